@@ -1,0 +1,1 @@
+"""The site, the HTTP API and the command line."""

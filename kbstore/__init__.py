@@ -1,0 +1,1 @@
+"""The store: models, the services that change them, and jobs."""

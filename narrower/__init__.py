@@ -1,0 +1,1 @@
+"""Keep RDF data as specific as its ontology."""

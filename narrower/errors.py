@@ -1,0 +1,13 @@
+"""The ways in which Narrower says no. Each message is whole, and meant for the user."""
+
+
+class Refusal(Exception):
+    """A request that cannot be met. Nothing was changed."""
+
+
+class BadInput(Refusal):
+    """A file, table or argument that cannot be understood."""
+
+
+class Conflict(Refusal):
+    """A request that contradicts what the knowledge base now holds."""

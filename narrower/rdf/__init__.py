@@ -1,0 +1,1 @@
+"""RDF terms and datasets, and reading and writing them."""
