@@ -1,7 +1,7 @@
 """A set of RDF statements, with each term held once and statements as rows of integers."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -36,7 +36,7 @@ class Dataset:
 
     terms: TermTable
     quads: Ids
-    """One row of subject, predicate, object and graph for each statement."""
+    """One row of subject, predicate, object and graph each, as `without_repeats` orders them."""
     prefixes: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     """What its reader noticed and the user should know."""
@@ -61,6 +61,14 @@ class Dataset:
         """The statements of all graphs together."""
         return {quad[:3] for quad in self}
 
+    def with_quads(self, quads: Ids) -> Self:
+        """A dataset of these rows, in any order, over the same term table."""
+        return replace(self, quads=without_repeats(quads))
+
+    def edited(self, removed: Iterable[Quad] = (), added: Iterable[Triple | Quad] = ()) -> Self:
+        kept = self.quads[~among(self.quads, encode(removed, self.terms))]
+        return self.with_quads(np.concatenate([kept, encode(added, self.terms)]))
+
 
 def encode(statements: Iterable[Triple | Quad], terms: TermTable) -> Ids:
     rows = ((*statement, DEFAULT_GRAPH)[:4] for statement in statements)
@@ -69,8 +77,28 @@ def encode(statements: Iterable[Triple | Quad], terms: TermTable) -> Ids:
 
 def without_repeats(quads: Ids) -> Ids:
     """The distinct rows, ordered by subject, object, predicate and graph."""
-    wide = quads.astype(np.int64)
-    quads = quads[np.lexsort((wide[:, 1] << 32 | wide[:, 3], wide[:, 0] << 32 | wide[:, 2]))]
+    quads = quads[_order(quads)]
     first = np.ones(len(quads), dtype=bool)
     first[1:] = (quads[1:] != quads[:-1]).any(axis=1)
     return quads[first]
+
+
+def among(quads: Ids, others: Ids) -> NDArray[np.bool_]:
+    """For each row, whether it is one of the others. `quads` must have no repeats."""
+    found = np.zeros(len(quads), dtype=bool)
+    if len(quads) and len(others):
+        near = np.flatnonzero(np.isin(quads[:, 0], others[:, 0]))
+        both = np.concatenate([quads[near], others])
+        order = _order(both)
+        repeated = (both[order[1:]] == both[order[:-1]]).all(axis=1)
+        # The sort is stable, so the first of two equal rows is ours.
+        ours = order[:-1][repeated]
+        found[near[ours[ours < len(near)]]] = True
+    return found
+
+
+def _order(quads: Ids) -> NDArray[np.intp]:
+    subjects, predicates, objects, graphs = quads.T
+    return np.lexsort(
+        (predicates.astype(np.int64) << 32 | graphs, subjects.astype(np.int64) << 32 | objects)
+    )

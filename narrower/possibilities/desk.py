@@ -1,0 +1,171 @@
+"""Checking a batch of decisions against the few instances and links that it names."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from narrower.errors import Conflict
+from narrower.possibilities import verdicts
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
+from narrower.rdf.terms import Term, Triple
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema, Vocabulary
+
+
+class Verdict(StrEnum):
+    """In the order in which a batch applies them."""
+
+    ACCEPT = "accept"
+    REJECT = "reject"
+    REOPEN = "reopen"
+
+
+class Standing(StrEnum):
+    CERTAIN = "certain"
+    POSSIBLE = "possible"
+    FALSE = "false"
+
+
+class Decision(NamedTuple):
+    triple: Triple
+    verdict: Verdict
+    place: str = ""
+    """Where it was written, such as a file and row, for messages."""
+
+
+class DecisionConflict(Conflict):
+    def __init__(self, decision: Decision, reason: str) -> None:
+        place = f"{decision.place}: " if decision.place else ""
+        super().__init__(f"{place}cannot {decision.verdict} {' '.join(decision.triple)}: {reason}.")
+        self.decision = decision
+        self.reason = reason
+
+
+def nodes_of(triple: Triple) -> tuple[Term, ...]:
+    """The instance, or the pair, that a triple is about."""
+    subject, predicate, object_ = triple
+    return (subject,) if predicate == RDF.type else (subject, object_)
+
+
+def term_of(triple: Triple) -> Term:
+    """The class or the property that a triple says of it."""
+    return triple[2] if triple[1] == RDF.type else triple[1]
+
+
+def vocabulary_of(schema: Schema, triple: Triple) -> Vocabulary:
+    return schema.classes if triple[1] == RDF.type else schema.properties
+
+
+@dataclass
+class Desk:
+    """Holds the instances and links that some triples name, and changes them in place."""
+
+    schema: Schema
+    instances: dict[Term, Profile]
+    links: dict[tuple[Term, Term], LinkProfile]
+    renamed: Mapping[Term, Term] = field(default_factory=dict)
+    """Terms that upgrades renamed. A decision on the old name would otherwise be lost."""
+
+    def decide(self, decisions: Iterable[Decision]) -> list[Decision]:
+        """Apply all or, raising `DecisionConflict`, none. Returns those that changed something."""
+        order = list(Verdict)
+        draft = Desk(self.schema, dict(self.instances), dict(self.links), self.renamed)
+        effective = []
+        for decision in sorted(decisions, key=lambda decision: order.index(decision.verdict)):
+            if draft.check(decision):
+                draft._apply(decision)
+                effective.append(decision)
+        self.instances, self.links = draft.instances, draft.links
+        return effective
+
+    def standing(self, triple: Triple) -> Standing:
+        if not all(node in self.instances for node in nodes_of(triple)):
+            return Standing.FALSE
+        certain, possible = self._certain_and_possible(triple)
+        term = self._bit(triple)
+        if term & certain:
+            return Standing.CERTAIN
+        return Standing.POSSIBLE if term & possible else Standing.FALSE
+
+    def check(self, decision: Decision) -> bool:
+        """Whether the decision would change anything. Raises if it cannot be made."""
+        triple, verdict, _ = decision
+        standing = self.standing(triple)
+        reason = self._why_undecidable(triple, standing)
+        if not reason and verdict is Verdict.REJECT and standing is Standing.CERTAIN:
+            reason = "it is certain"
+        if not reason and verdict is not Verdict.REJECT and standing is Standing.FALSE:
+            reason = self._why_invalid(triple)
+            if not reason and verdict is Verdict.ACCEPT:
+                reason = "it is false (it was rejected, or never became possible)"
+        if reason:
+            raise DecisionConflict(decision, reason)
+        return standing is (Standing.FALSE if verdict is Verdict.REOPEN else Standing.POSSIBLE)
+
+    def _why_undecidable(self, triple: Triple, standing: Standing) -> str:
+        term, vocabulary = term_of(triple), vocabulary_of(self.schema, triple)
+        if term in self.renamed and standing is Standing.FALSE:
+            return f"{term} was renamed to {self.renamed[term]}"
+        if term not in vocabulary:
+            what = "class" if vocabulary is self.schema.classes else "property"
+            return f"{term} is not a {what} of the current ontology"
+        for node in nodes_of(triple):
+            if node not in self.instances:
+                return f"{node} is not an instance in this knowledge base"
+        if self.instances[triple[0]].basis.sort is not Sort.RESOURCE:
+            return f"{triple[0]} is a literal or belongs to the ontology, and is not curated"
+        if not self._bit(triple) & vocabulary.candidates and standing is not Standing.CERTAIN:
+            return f"{term} is a built-in term or a datatype"
+        return ""
+
+    def _why_invalid(self, triple: Triple) -> str:
+        schema, term = self.schema, self._bit(triple)
+        if triple[1] != RDF.type:
+            fits = term & self._pair(triple).fits(schema)
+            return "" if fits else "the pair does not fit the property's domain and range"
+        certain = self.instances[triple[0]].basis.certain(schema)
+        against = schema.disjoint_with(schema.classes.above(term)) & certain
+        if against:
+            return f"it is disjoint with {schema.classes.members(against)[0]}, which is certain"
+        return ""
+
+    def _apply(self, decision: Decision) -> None:
+        subject, predicate, object_ = triple = decision.triple
+        term, instances = self._bit(triple), self.instances
+        if predicate == RDF.type:
+            instances[subject] = _ON_CLASS[decision.verdict](self.schema, instances[subject], term)
+            return
+        change = _ON_PROPERTY[decision.verdict]
+        self.links[subject, object_] = change(self.schema, self._pair(triple), term)
+        if decision.verdict is Verdict.ACCEPT:
+            instances[subject] = verdicts.as_subject_of(instances[subject], term)
+            instances[object_] = verdicts.as_object_of(instances[object_], term)
+
+    def _certain_and_possible(self, triple: Triple) -> tuple[Mask, Mask]:
+        if triple[1] == RDF.type:
+            profile = self.instances[triple[0]]
+            return profile.basis.certain(self.schema), profile.classes
+        pair = self._pair(triple)
+        return pair.certain(self.schema), pair.possible
+
+    def _pair(self, triple: Triple) -> Pair:
+        subject, _, object_ = triple
+        link = self.links.get((subject, object_), LinkProfile())
+        return Pair(self.instances[subject], self.instances[object_], link)
+
+    def _bit(self, triple: Triple) -> Mask:
+        return vocabulary_of(self.schema, triple).bit(term_of(triple))
+
+
+_ON_CLASS = {
+    Verdict.ACCEPT: verdicts.accept_class,
+    Verdict.REJECT: verdicts.reject_classes,
+    Verdict.REOPEN: verdicts.reopen_class,
+}
+_ON_PROPERTY = {
+    Verdict.ACCEPT: verdicts.accept_property,
+    Verdict.REJECT: verdicts.reject_properties,
+    Verdict.REOPEN: verdicts.reopen_property,
+}

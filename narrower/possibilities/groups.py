@@ -1,0 +1,110 @@
+"""Many things that share few values, and finding those values without a loop over the things."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+T = TypeVar("T", bound=Hashable)
+Numbers = NDArray[Any]
+
+NONE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Groups(Generic[T]):
+    """Thing `i` has the value `values[index[i]]`, or none where that index is `NONE`."""
+
+    values: list[T]
+    index: Numbers
+
+    @classmethod
+    def merging(cls, values: Iterable[T], index: Numbers) -> "Groups[T]":
+        """The same, with equal values made one."""
+        positions: dict[T, int] = {}
+        merged = [positions.setdefault(value, len(positions)) for value in values]
+        return cls(list(positions), np.array([*merged, NONE], np.int32)[index])
+
+    def get(self, thing: int) -> T | None:
+        position = self.index[thing] if 0 <= thing < len(self.index) else NONE
+        return None if position == NONE else self.values[position]
+
+    def sizes(self) -> Counter[T]:
+        sizes = Counter[T]()
+        counts = np.bincount(self.index[self.index != NONE], minlength=len(self.values))
+        for value, size in zip(self.values, counts.tolist(), strict=True):
+            if size:
+                sizes[value] += size
+        return sizes
+
+    def padded(self, length: int) -> Numbers:
+        """A copy of the index, for this many things."""
+        return np.concatenate([self.index, np.full(length - len(self.index), NONE, np.int32)])
+
+    def where(self, chosen: Iterable[bool]) -> Numbers:
+        """For each thing, whether its value is among the chosen ones."""
+        flags: Numbers = np.array([*chosen, False], bool)[self.index]
+        return flags
+
+
+def distinct(keys: Numbers) -> Numbers:
+    """The keys in order, once each. Sorting is several times faster here than `np.unique`."""
+    keys = np.sort(keys)
+    return keys[_starts_a_run(keys)]
+
+
+def combinations(*columns: Numbers) -> tuple[Numbers, Numbers]:
+    """One example row of each distinct combination, and for each row its combination."""
+    key = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        width = int(column.max(initial=0)) + 2
+        if int(key.max(initial=0)) * width >= 2**62:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * width + column + 1
+    _, examples, combination = np.unique(key, return_index=True, return_inverse=True)
+    return examples, combination
+
+
+def collect(owners: Numbers, items: Numbers) -> tuple[Numbers, Groups[tuple[int, ...]]]:
+    """The distinct owners, grouped by their items. Rows must be sorted, and have no repeats."""
+    starts = np.flatnonzero(_starts_a_run(owners))
+    packed = items.astype(np.int64).tobytes()
+    bounds = (np.append(starts, len(owners)) * 8).tolist()
+    positions: dict[bytes, int] = {}
+    runs = map(packed.__getitem__, map(slice, bounds, bounds[1:]))
+    index = np.fromiter((positions.setdefault(run, len(positions)) for run in runs), np.int32)
+    values = [tuple(np.frombuffer(run, np.int64).tolist()) for run in positions]
+    return owners[starts], Groups(values, index)
+
+
+def positions_in(keys: Numbers, wanted: Numbers) -> Numbers:
+    """Where each wanted key is among the sorted keys, or `NONE`."""
+    if not len(keys):
+        return np.full(len(wanted), NONE)
+    positions = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[positions] == wanted, positions, NONE)
+
+
+def looked_up(keys: Numbers, index: Numbers, wanted: Numbers) -> Numbers:
+    """The index entry of each wanted key, or `NONE`."""
+    found: Numbers = np.append(index, NONE).astype(np.int32)[positions_in(keys, wanted)]
+    return found
+
+
+def pair_keys(subjects: Numbers, objects: Numbers) -> Numbers:
+    """One sortable integer for each ordered pair of term numbers."""
+    keys: Numbers = subjects.astype(np.int64) << 32 | objects
+    return keys
+
+
+def ends_of(pairs: Numbers) -> tuple[Numbers, Numbers]:
+    return pairs >> 32, pairs & 0xFFFFFFFF
+
+
+def _starts_a_run(keys: Numbers) -> Numbers:
+    first = np.ones(len(keys), bool)
+    first[1:] = keys[1:] != keys[:-1]
+    return first

@@ -1,0 +1,35 @@
+"""The three kinds of possibility."""
+
+from enum import StrEnum
+from typing import Literal
+
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Vocabulary
+
+
+class Kind(StrEnum):
+    REFINEMENT = "refinement"
+    """Some term above it is certain. This is the curators' work."""
+    UNRELATED = "unrelated"
+    """Nothing above it is certain."""
+    DEPRECATED = "deprecated"
+    """The term is deprecated or an alias, whatever is above it."""
+
+
+Kinds = Kind | Literal["refinement", "unrelated", "deprecated", "all"]
+
+
+def of_kind(kind: Kinds, possible: Mask, certain: Mask, vocabulary: Vocabulary) -> Mask:
+    """Those of the possible terms that are of this kind."""
+    if kind == "all":
+        return possible & vocabulary.candidates
+    if Kind(kind) is Kind.DEPRECATED:
+        return possible & vocabulary.deprecated
+    related = vocabulary.below(certain)
+    return possible & vocabulary.live & (related if kind == Kind.REFINEMENT else ~related)
+
+
+def kind_of(number: int, certain: Mask, vocabulary: Vocabulary) -> Kind:
+    if vocabulary.deprecated >> number & 1:
+        return Kind.DEPRECATED
+    return Kind.REFINEMENT if vocabulary.up[number] & certain else Kind.UNRELATED

@@ -1,0 +1,203 @@
+"""Every instance and link of a knowledge base with its profile, in memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from narrower.possibilities.census import Census
+from narrower.possibilities.desk import Desk, nodes_of
+from narrower.possibilities.groups import (
+    NONE,
+    Groups,
+    Numbers,
+    combinations,
+    distinct,
+    ends_of,
+    looked_up,
+    pair_keys,
+    positions_in,
+)
+from narrower.possibilities.listing import Record
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile
+from narrower.possibilities.tally import Tally
+from narrower.possibilities.transition import Transition
+from narrower.rdf.dataset import TermTable
+from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    schema: Schema
+    terms: TermTable
+    instances: Groups[Profile]
+    """By term number."""
+    pairs: Numbers
+    """The links' sorted keys."""
+    links: Groups[LinkProfile]
+
+    @classmethod
+    def specific(cls, schema: Schema, terms: TermTable, census: Census) -> "Population":
+        """Nothing is possible."""
+        instances = Groups([Profile(basis) for basis in census.bases.values], census.bases.index)
+        links = Groups([LinkProfile(mask) for mask in census.stated.values], census.stated.index)
+        return cls(schema, terms, instances, census.pairs, links)
+
+    @classmethod
+    def empty(cls, schema: Schema, terms: TermTable) -> "Population":
+        nothing = np.zeros(0, np.int32)
+        return cls(
+            schema, terms, Groups([], nothing), nothing.astype(np.int64), Groups([], nothing)
+        )
+
+    def after(self, transition: Transition, census: Census) -> "Population":
+        """The population once the data is as the census says. Each group is computed once."""
+        before = Groups(self.instances.values, self.instances.padded(len(census.bases.index)))
+        nodes = np.flatnonzero(census.bases.index != NONE)
+        examples, combination = combinations(before.index[nodes], census.bases.index[nodes])
+        moves: Groups[tuple[Profile | None, Profile]] = Groups([], census.bases.index.copy())
+        moves.index[nodes] = combination
+        for node in nodes[examples].tolist():
+            old, basis = before.get(node), census.bases.values[census.bases.index[node]]
+            moves.values.append((old, transition.profile(old, basis)))
+        instances = Groups.merging((new for _, new in moves.values), moves.index)
+        pairs, links = self._links_after(transition, census, moves)
+        return Population(transition.new, self.terms, instances, pairs, links)
+
+    def _links_after(
+        self, transition: Transition, census: Census, moves: Groups[tuple[Profile | None, Profile]]
+    ) -> tuple[Numbers, Groups[LinkProfile]]:
+        subjects, objects = ends_of(self.pairs)
+        surviving = (moves.index[subjects] != NONE) & (moves.index[objects] != NONE)
+        pairs = distinct(np.concatenate([census.pairs, self.pairs[surviving]]))
+        old = looked_up(self.pairs, self.links.index, pairs)
+        stated = looked_up(census.pairs, census.stated.index, pairs)
+        subjects, objects = ends_of(pairs)
+
+        # Ends that differ only in what a link cannot see count as one.
+        schema = transition.new
+        as_subject = Groups.merging(
+            (
+                (a and a.as_subject, b.as_subject, b.basis.fits_as_subject(schema))
+                for a, b in moves.values
+            ),
+            moves.index,
+        )
+        as_object = Groups.merging(
+            (
+                (a and a.as_object, b.as_object, b.basis.fits_as_object(schema))
+                for a, b in moves.values
+            ),
+            moves.index,
+        )
+        examples, combination = combinations(
+            old, stated, as_subject.index[subjects], as_object.index[objects]
+        )
+
+        def link_after(row: int) -> LinkProfile:
+            old_subject, subject = moves.values[moves.index[subjects[row]]]
+            old_object, object_ = moves.values[moves.index[objects[row]]]
+            is_new = old[row] == NONE
+            link = LinkProfile() if is_new else self.links.values[old[row]]
+            before = Pair(old_subject, old_object, link) if old_subject and old_object else None
+            mask = 0 if stated[row] == NONE else census.stated.values[stated[row]]
+            return transition.link(before, is_new, Pair(subject, object_), mask)
+
+        return pairs, Groups.merging(map(link_after, examples.tolist()), combination)
+
+    def tally(self) -> Tally:
+        return Tally().add(self.schema, self.instances.sizes().items(), self.links.sizes().items())
+
+    def profile(self, instance: Term) -> Profile | None:
+        return self.instances.get(self.terms.get(instance, NONE))
+
+    def link(self, subject: Term, object_: Term) -> LinkProfile | None:
+        if subject not in self.terms or object_ not in self.terms:
+            return None
+        key = self.terms[subject] << 32 | self.terms[object_]
+        return self.links.get(positions_in(self.pairs, np.array([key]))[0])
+
+    def desk(self, triples: Iterable[Triple]) -> Desk:
+        """The instances and links that these triples name."""
+        named = {nodes_of(triple) for triple in triples}
+        pairs = [(nodes[0], nodes[1]) for nodes in named if len(nodes) == 2]
+        return Desk(
+            self.schema,
+            {node: found for nodes in named for node in nodes if (found := self.profile(node))},
+            {pair: link for pair in pairs if (link := self.link(*pair))},
+        )
+
+    def with_profiles(
+        self, instances: Mapping[Term, Profile], links: Mapping[tuple[Term, Term], LinkProfile]
+    ) -> "Population":
+        """The population with these instances and pairs pointed at other profiles."""
+        index = self.instances.index.copy()
+        index[[self.terms[term] for term in instances]] = _after(self.instances, len(instances))
+        ends = np.array([[self.terms[s], self.terms[o]] for s, o in links], np.int64).reshape(-1, 2)
+        keys = pair_keys(ends[:, 0], ends[:, 1])
+        pairs = distinct(np.concatenate([self.pairs, keys]))
+        link_index = looked_up(self.pairs, self.links.index, pairs)
+        link_index[positions_in(pairs, keys)] = _after(self.links, len(links))
+        return Population(
+            self.schema,
+            self.terms,
+            Groups.merging([*self.instances.values, *instances.values()], index),
+            pairs,
+            Groups.merging([*self.links.values, *links.values()], link_index),
+        )
+
+    def records(self, *, refining: bool = False, instance: Term | None = None) -> Iterator[Record]:
+        """Instances with their links; with `refining`, only those that are not fully specific."""
+        schema, texts = self.schema, self.terms.texts
+        subjects, objects = ends_of(self.pairs)
+        links = self.links.where(
+            not refining or bool(v.refinements(schema)) for v in self.links.values
+        )
+        chosen = self.instances.where(
+            not refining or bool(v.refinements(schema)) for v in self.instances.values
+        )
+        chosen[subjects[links]] = True
+        nodes = np.flatnonzero(chosen)
+        if instance is not None:
+            nodes = nodes[nodes == self.terms.get(instance, NONE)]
+        subjects, objects, link_index = subjects[links], objects[links], self.links.index[links]
+        starts, ends = (np.searchsorted(subjects, nodes, side) for side in ("left", "right"))
+        for node, start, end in zip(nodes.tolist(), starts.tolist(), ends.tolist(), strict=True):
+            profile = self._profile_of(node)
+            rows = zip(objects[start:end].tolist(), link_index[start:end].tolist(), strict=True)
+            pairs = {
+                texts[other]: Pair(profile, self._profile_of(other), self.links.values[link])
+                for other, link in rows
+            }
+            yield Record(texts[node], profile, pairs)
+
+    def objects(self, properties: Mask) -> Iterator[tuple[Term, Profile]]:
+        """The instances that may be the object of one of these properties."""
+        chosen = self.instances.where(bool(v.as_object & properties) for v in self.instances.values)
+        for node in np.flatnonzero(chosen).tolist():
+            yield self.terms.texts[node], self._profile_of(node)
+
+    def link_groups(self) -> Counter[Pair]:
+        """How many links there are of each link profile between each two profiles."""
+        subjects, objects = ends_of(self.pairs)
+        index = self.instances.index
+        examples, combination = combinations(self.links.index, index[subjects], index[objects])
+        groups = Counter[Pair]()
+        for row, size in zip(examples.tolist(), np.bincount(combination).tolist(), strict=True):
+            link = self.links.values[self.links.index[row]]
+            groups[Pair(self._profile_of(subjects[row]), self._profile_of(objects[row]), link)] += (
+                size
+            )
+        return groups
+
+    def _profile_of(self, node: int) -> Profile:
+        position: int = self.instances.index[node]
+        return self.instances.values[position]
+
+
+def _after(groups: Groups[Profile] | Groups[LinkProfile], count: int) -> Numbers:
+    """The positions of so many values, appended to those of the groups."""
+    return np.arange(count) + len(groups.values)

@@ -1,0 +1,100 @@
+"""A whole knowledge base as one value, and the changes that lead from one value to the next."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from narrower.possibilities.census import Census
+from narrower.possibilities.desk import Decision, Verdict
+from narrower.possibilities.population import Population
+from narrower.possibilities.profiles import Assumption
+from narrower.possibilities.transition import Succession, Transition
+from narrower.rdf.dataset import Dataset, encode
+from narrower.rdf.terms import DEFAULT_GRAPH, Term
+from narrower.schema.ontology import Ontology, Usage
+from narrower.schema.schema import Schema
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Its data, and that of every state that follows from it, share one term table."""
+
+    ontology: Ontology
+    data: Dataset
+    population: Population
+
+    @classmethod
+    def start(
+        cls, ontology: Ontology, data: Dataset, assume: Assumption = Assumption.SPECIFIC
+    ) -> "State":
+        schema, census = _survey(ontology, data)
+        if assume is Assumption.SPECIFIC:
+            return cls(ontology, data, Population.specific(schema, data.terms, census))
+        transition = Transition(schema, schema, new_terms_open=False, assume=assume)
+        return cls(ontology, data, Population.empty(schema, data.terms).after(transition, census))
+
+    @property
+    def schema(self) -> Schema:
+        return self.population.schema
+
+    def upgraded(
+        self,
+        ontology: Ontology,
+        data: Dataset | None = None,
+        succession: Succession | None = None,
+        since: Population | None = None,
+    ) -> "State":
+        """The state under a new version, with the data as a plan rewrote it.
+
+        With `since`, the rule is applied once from that earlier population (section 7), and
+        `succession` must cover all the plans in between.
+        """
+        data = self.data if data is None else data
+        before = since or self.population
+        schema, census = _survey(ontology, data)
+        transition = Transition(before.schema, schema, new_terms_open=True, succession=succession)
+        return State(ontology, data, before.after(transition, census))
+
+    def with_data(self, data: Dataset, assume: Assumption | None = None) -> "State":
+        """The state once the data is this. Only new instances and links start as assumed."""
+        schema, census = _survey(self.ontology, data)
+        transition = Transition(self.schema, schema, new_terms_open=False, assume=assume)
+        return State(self.ontology, data, self.population.after(transition, census))
+
+    def completed(self, ontology: Ontology, assume: Assumption) -> "State":
+        """The state once the ontology has a missing import, whose terms start as assumed."""
+        schema, census = _survey(ontology, self.data)
+        is_open = assume is Assumption.OPEN
+        transition = Transition(self.schema, schema, new_terms_open=is_open, assume=assume)
+        return State(ontology, self.data, self.population.after(transition, census))
+
+    def decided(
+        self, decisions: Iterable[Decision], renamed: Mapping[Term, Term] | None = None
+    ) -> "State":
+        decisions = list(decisions)
+        desk = self.population.desk(decision.triple for decision in decisions)
+        desk.renamed = renamed or {}
+        accepted = [d.triple for d in desk.decide(decisions) if d.verdict is Verdict.ACCEPT]
+        data = self.data
+        if accepted:
+            quads = encode(accepted, data.terms)
+            quads[:, 3] = _home_graphs(data)[quads[:, 0]]
+            data = data.with_quads(np.concatenate([data.quads, quads]))
+        population = self.population.with_profiles(desk.instances, desk.links)
+        return replace(self, data=data, population=population)
+
+
+def _survey(ontology: Ontology, data: Dataset) -> tuple[Schema, Census]:
+    usage = Usage.of(data)
+    schema = ontology.schema(usage)
+    return schema, Census.take(schema, data, usage.extension)
+
+
+def _home_graphs(data: Dataset) -> np.ndarray:
+    """For each term, the first graph that describes it, or else the first that points to it."""
+    subjects, _, objects, graphs = data.quads[np.argsort(-data.quads[:, 3], kind="stable")].T
+    homes = np.full(len(data.terms), data.terms[DEFAULT_GRAPH], np.int32)
+    homes[objects] = graphs
+    homes[subjects] = graphs
+    return homes

@@ -1,0 +1,119 @@
+"""Exact counts of possibilities, as sums and products of profile sizes."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from narrower.possibilities.kinds import Kind
+from narrower.possibilities.profiles import LinkProfile, Profile, Sort
+from narrower.rdf.terms import Term
+from narrower.schema.hierarchy import Hierarchy
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
+
+
+class Question(NamedTuple):
+    """How often one term is possible as one kind."""
+
+    term: Term
+    is_class: bool
+    kind: Kind
+    size: int
+
+
+@dataclass
+class Tally:
+    """Counts by term. It is additive, so a change costs only the profiles that it resizes."""
+
+    sorts: Counter[str] = field(default_factory=Counter)
+    class_refinements: Counter[Term] = field(default_factory=Counter)
+    classes: Counter[Term] = field(default_factory=Counter)
+    subjects: Counter[Term] = field(default_factory=Counter)
+    objects: Counter[Term] = field(default_factory=Counter)
+    link_refinements: Counter[Term] = field(default_factory=Counter)
+    link_departures: Counter[Term] = field(default_factory=Counter)
+    """What links add to the product of subjects and objects. It may be negative."""
+
+    def add(
+        self,
+        schema: Schema,
+        profiles: Iterable[tuple[Profile, int]],
+        links: Iterable[tuple[LinkProfile, int]],
+    ) -> "Tally":
+        """Count profiles in with their sizes, or out with negative ones."""
+        refinements, classes, subjects, objects = (Counter[Mask]() for _ in range(4))
+        for profile, size in profiles:
+            self.sorts[profile.basis.sort.name] += size
+            refinements[profile.refinements(schema)] += size
+            classes[profile.classes] += size
+            subjects[profile.as_subject] += size
+            objects[profile.as_object] += size
+        link_refinements, departures = Counter[Mask](), Counter[Mask]()
+        for link, size in links:
+            link_refinements[link.refinements(schema)] += size
+            departures[link.added] += size
+            departures[link.removed] -= size
+        self.class_refinements.update(by_term(refinements, schema.classes))
+        self.classes.update(by_term(classes, schema.classes))
+        self.subjects.update(by_term(subjects, schema.properties))
+        self.objects.update(by_term(objects, schema.properties))
+        self.link_refinements.update(by_term(link_refinements, schema.properties))
+        self.link_departures.update(by_term(departures, schema.properties))
+        return self
+
+    @property
+    def instances(self) -> int:
+        """Without literals and the ontology's own individuals."""
+        return self.sorts[Sort.RESOURCE.name]
+
+    def questions(self, schema: Schema) -> list[Question]:
+        """Every term that is possible somewhere, largest first."""
+        return sorted(self._questions(schema), key=lambda question: (-question.size, question.term))
+
+    def totals(self, schema: Schema) -> dict[Kind, int]:
+        totals = dict.fromkeys(Kind, 0)
+        for question in self._questions(schema):
+            totals[question.kind] += question.size
+        return totals
+
+    def _questions(self, schema: Schema) -> Iterator[Question]:
+        pairs = {term: size * self.objects[term] for term, size in self.subjects.items()}
+        for term, departure in self.link_departures.items():
+            pairs[term] = pairs.get(term, 0) + departure
+        for vocabulary, sizes, refinements in (
+            (schema.classes, self.classes, self.class_refinements),
+            (schema.properties, pairs, self.link_refinements),
+        ):
+            for term, size in sizes.items():
+                bit = 1 << vocabulary.number[term]
+                if bit & vocabulary.candidates:
+                    rest = Kind.DEPRECATED if bit & vocabulary.deprecated else Kind.UNRELATED
+                    refining = refinements[term]
+                    for kind, part in ((Kind.REFINEMENT, refining), (rest, size - refining)):
+                        if part:
+                            yield Question(term, vocabulary is schema.classes, kind, part)
+
+    def counters(self) -> dict[str, dict[str, int]]:
+        """Its whole content, without zeros. `Tally.of` reverses this."""
+        return {
+            f.name: {key: size for key, size in getattr(self, f.name).items() if size}
+            for f in fields(self)
+        }
+
+    @classmethod
+    def of(cls, counters: Mapping[str, Mapping[str, int]]) -> "Tally":
+        return cls(**{name: Counter(counter) for name, counter in counters.items()})
+
+
+def by_term(weights: Mapping[Mask, int], hierarchy: Hierarchy) -> dict[Term, int]:
+    """For each term, the total weight of the sets that hold it."""
+    width = (len(hierarchy) + 7) // 8
+    totals = np.zeros(width * 8, dtype=np.int64)
+    for mask, weight in weights.items():
+        if mask and weight:
+            packed = np.frombuffer(mask.to_bytes(width, "little"), np.uint8)
+            totals[np.unpackbits(packed, bitorder="little").view(bool)] += weight
+    return {hierarchy.terms[number]: int(totals[number]) for number in np.flatnonzero(totals)}

@@ -1,0 +1,161 @@
+"""The one rule that carries possibilities from one state to the next.
+
+It is what Algorithms 1 and 2 of the specificity paper come down to. A term is possible when
+
+1. it is in the new schema, is not certain, and fits; and
+2. every term at or above it that existed before is certain now or was possible before.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from narrower.possibilities.profiles import Assumption, Basis, LinkProfile, Pair, Profile, Sort
+from narrower.rdf.terms import Term
+from narrower.schema.hierarchy import Hierarchy
+from narrower.schema.masks import Mask, bits, union
+from narrower.schema.schema import Schema
+
+
+@dataclass(frozen=True)
+class Succession:
+    """What a plan means for possibilities, apart from the triples that it rewrites."""
+
+    renames: Mapping[Term, Term] = field(default_factory=dict)
+    """Old name to new name. Possibilities and rejections follow."""
+    asks: Mapping[Term, tuple[Term, ...]] = field(default_factory=dict)
+    """Wherever the key is stated, its successors become possible."""
+
+    def then(self, later: "Succession") -> "Succession":
+        """The effect of this one followed by a later one."""
+
+        def name(term: Term) -> Term:
+            return later.renames.get(term, term)
+
+        asks = {name(old): tuple(map(name, new)) for old, new in self.asks.items()}
+        for old, new in later.asks.items():
+            asks[old] = tuple(dict.fromkeys(asks.get(old, ()) + new))
+        renames = {**later.renames, **{old: name(new) for old, new in self.renames.items()}}
+        return Succession({old: new for old, new in renames.items() if old != new}, asks)
+
+
+class Passage:
+    """The rule for one hierarchy."""
+
+    def __init__(
+        self, old: Hierarchy, new: Hierarchy, succession: Succession, new_terms_open: bool
+    ) -> None:
+        self._new = new
+        self._successors = [new.bit(succession.renames.get(term, term)) for term in old.terms]
+        self._unmoved = old.terms == new.terms and not succession.renames
+        self._asks = [(new.bit(term), new.mask(to)) for term, to in succession.asks.items()]
+        inherited = union(self._successors)
+        # A renamed term that the new version still has is no news.
+        self._existed = inherited | new.mask(old.terms) if new_terms_open else new.everything
+        self._without_past = self._existed & ~inherited
+        self.carried = cache(self._carried)
+        self.possible = cache(self._possible)
+
+    def _carried(self, old: Mask) -> Mask:
+        """A set of the old hierarchy's terms, in the new one."""
+        return old if self._unmoved else union(self._successors[number] for number in bits(old))
+
+    def _possible(self, certain: Mask, before: Mask | None) -> Mask:
+        """The rule, except for what must fit. With `before` None, nothing was false."""
+        if before is None:
+            return self._new.everything & ~certain
+        allowed = self.carried(before)
+        # A term that nobody could have rejected must not take its descendants down with it.
+        allowed |= self._new.above(allowed) & self._without_past
+        false = self._new.below(self._existed & ~(certain | allowed))
+        return self._new.everything & ~certain & ~false
+
+    def asked(self, stated: Mask, allowed: Mask) -> Mask:
+        """The allowed successors that the plan asks about, with their ancestors (Lemma 1)."""
+        return self._new.above(union(to for term, to in self._asks if term & stated) & allowed)
+
+
+class Transition:
+    """From profiles under one schema to profiles under the next, which may be the same one.
+
+    `new_terms_open` is true of an upgrade, and false of a change to the data alone. `assume` is
+    how new instances and new links start; without it a new link keeps what its pair had.
+    """
+
+    def __init__(
+        self,
+        old: Schema,
+        new: Schema,
+        *,
+        new_terms_open: bool,
+        succession: Succession | None = None,
+        assume: Assumption | None = None,
+    ) -> None:
+        succession = succession or Succession()
+        self.old, self.new = old, new
+        self._assume = assume
+        self._classes = Passage(old.classes, new.classes, succession, new_terms_open)
+        self._properties = Passage(old.properties, new.properties, succession, new_terms_open)
+
+    def profile(self, before: Profile | None, basis: Basis) -> Profile:
+        """The profile of an instance that now has this basis. None stands for a new instance."""
+        start = self._start()
+        classes, as_subject, as_object = before[1:] if before else (start, start, start)
+        return Profile(
+            basis,
+            self._possible_classes(basis, classes),
+            self._properties.possible(0, as_subject) & basis.fits_as_subject(self.new),
+            self._properties.possible(0, as_object) & basis.fits_as_object(self.new),
+        )
+
+    def _possible_classes(self, basis: Basis, before: Mask | None) -> Mask:
+        if basis.sort is not Sort.RESOURCE:
+            return 0
+        certain = basis.certain(self.new)
+        allowed = ~self.new.ruled_out_by(certain)
+        asked = self._classes.asked(basis.types, allowed)
+        return self._classes.possible(certain, before) & allowed | asked & ~certain
+
+    def link(self, before: Pair | None, is_new: bool, ends: Pair, stated: Mask) -> LinkProfile:
+        """The profile of a link between `ends` that now states these properties.
+
+        `before` is None if either end is new, and `is_new` says that the pair was no link.
+        """
+        unknown = before is None or (is_new and self._assume is not None)
+        was_possible = self._start() if before is None or unknown else before.possible
+        certain = self.new.properties.above(stated)
+        fits = ends.fits(self.new)
+        asked = self._properties.asked(stated, fits)
+        possible = self._properties.possible(certain, was_possible) & fits | asked & ~certain
+        return ends.linked(self.new, stated, possible)
+
+    def _start(self) -> Mask | None:
+        return None if self._assume is Assumption.OPEN else 0
+
+    # The rest serves upgrades that change no triple, and so can work from profiles alone.
+
+    def kept_profile(self, before: Profile) -> Profile:
+        sort, types, subject_of, object_of = before.basis
+        carried = self._properties.carried
+        basis = Basis(sort, self._classes.carried(types), carried(subject_of), carried(object_of))
+        return self.profile(before, basis)
+
+    def kept_link(self, before: Pair, ends: Pair) -> LinkProfile:
+        return self.link(before, False, ends, self._properties.carried(before.link.stated))
+
+    def kept_link_for_any_ends(self, link: LinkProfile, widest: Mask) -> LinkProfile | None:
+        """The link's next profile if its ends cannot matter, or None if they may.
+
+        `widest` holds every property that is in the default of any pair. The rule is monotone,
+        so what it does not make possible from there, it makes possible for no pair.
+        """
+        passage, old, new = self._properties, self.old.properties, self.new.properties
+        stated = passage.carried(link.stated)
+        certain = new.above(stated)
+        default = widest & ~(old.below(old.above(link.stated)) & ~link.removed)
+        reachable = passage.possible(0, default)
+        reachable |= passage.possible(certain, default & ~link.removed | link.added)
+        departing = new.below(certain | passage.carried(link.added | link.removed))
+        if reachable & departing or passage.asked(stated, new.everything):
+            return None
+        return LinkProfile(stated)

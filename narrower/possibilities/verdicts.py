@@ -1,0 +1,68 @@
+"""What accepting, rejecting and reopening one term does to a profile.
+
+These trust that the term is possible (or, to reopen it, false). `Desk` checks that first.
+"""
+
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
+
+
+def accept_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:
+    basis = profile.basis._replace(types=profile.basis.types | class_)
+    certain = basis.certain(schema)
+    return profile._replace(
+        basis=basis, classes=profile.classes & ~certain & ~schema.ruled_out_by(certain)
+    )
+
+
+def reject_classes(schema: Schema, profile: Profile, classes: Mask) -> Profile:
+    return profile._replace(classes=profile.classes & ~schema.classes.below(classes))
+
+
+def reopen_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:
+    opened = schema.classes.above(class_) & ~profile.basis.certain(schema)
+    return profile._replace(classes=profile.classes | opened)
+
+
+def accept_property(schema: Schema, pair: Pair, property_: Mask) -> LinkProfile:
+    """The link's next profile. Its ends change too: see `as_subject_of` and `as_object_of`."""
+    possible = pair.possible & ~schema.properties.above(property_)
+    return pair.linked(schema, pair.link.stated | property_, possible)
+
+
+def reject_properties(schema: Schema, pair: Pair, properties: Mask) -> LinkProfile:
+    possible = pair.possible & ~schema.properties.below(properties)
+    return pair.linked(schema, pair.link.stated, possible)
+
+
+def reopen_property(schema: Schema, pair: Pair, property_: Mask) -> LinkProfile:
+    opened = schema.properties.above(property_) & ~pair.certain(schema)
+    return pair.linked(schema, pair.link.stated, pair.possible | opened)
+
+
+def as_subject_of(profile: Profile, property_: Mask) -> Profile:
+    """The profile of an accepted triple's subject. It fitted already, so it gains no class."""
+    basis = profile.basis
+    return profile._replace(basis=basis._replace(subject_of=basis.subject_of | property_))
+
+
+def as_object_of(profile: Profile, property_: Mask) -> Profile:
+    basis = profile.basis
+    if basis.sort is Sort.LITERAL:
+        return profile
+    return profile._replace(basis=basis._replace(object_of=basis.object_of | property_))
+
+
+def close_subject(schema: Schema, profile: Profile, properties: Mask) -> Profile:
+    """Reject the properties for this subject and every object. Its links need `close_link`."""
+    return profile._replace(as_subject=profile.as_subject & ~schema.properties.below(properties))
+
+
+def close_link(schema: Schema, link: LinkProfile, properties: Mask) -> LinkProfile:
+    """A link whose subject was closed. Below a property that it has for certain, nothing is lost."""
+    hierarchy = schema.properties
+    rejected = hierarchy.below(properties & ~hierarchy.above(link.stated))
+    return LinkProfile(
+        link.stated, link.added & ~rejected, link.removed & ~hierarchy.below(properties)
+    )

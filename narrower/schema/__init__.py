@@ -1,0 +1,1 @@
+"""What an ontology says about classes and properties, in a form that is quick to ask."""

@@ -1,0 +1,61 @@
+"""What Narrower understands of an ontology, as plain terms that can be stored."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+from narrower.rdf.terms import Term, is_iri
+from narrower.rdf.vocabulary import OWL, RDF, RDFS
+
+TOPS = frozenset({RDFS.Resource, OWL.Thing, OWL.topObjectProperty, OWL.topDataProperty})
+
+Pairs = frozenset[tuple[Term, Term]]
+Choices = frozenset[tuple[Term, ...]]
+
+
+@dataclass(frozen=True)
+class Axioms:
+    classes: frozenset[Term]
+    properties: frozenset[Term]
+    subclasses: Pairs
+    """(child, parent). An equivalence is two pairs."""
+    subproperties: Pairs
+    universal: frozenset[Term]
+    """Classes at or above the top, which everything has."""
+    disjoint: Pairs
+    domains: Pairs
+    """(property, class): the class must hold, and is inferred."""
+    ranges: Pairs
+    domain_choices: Choices
+    """(property, class, class, ...): one of the classes must hold, and none is inferred."""
+    range_choices: Choices
+    literals_only: frozenset[Term]
+    no_literals: frozenset[Term]
+    datatypes: frozenset[Term]
+    deprecated: frozenset[Term]
+    individuals: Pairs
+    """(individual, class) for the ontology's own individuals."""
+
+    def with_terms(self, classes: Iterable[Term], properties: Iterable[Term]) -> Self:
+        """The same with the terms that the data uses, which stay even if nothing defines them."""
+        return replace(
+            self,
+            classes=self.classes | {term for term in classes if is_named(term)},
+            properties=self.properties | {term for term in properties if is_named(term)},
+        )
+
+    def to_json(self) -> dict[str, list[Any]]:
+        return {field.name: sorted(getattr(self, field.name)) for field in fields(self)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, list[Any]]) -> Self:
+        sets: dict[str, Any] = {
+            name: frozenset(item if isinstance(item, str) else tuple(item) for item in items)
+            for name, items in stored.items()
+        }
+        return cls(**sets)
+
+
+def is_named(term: Term) -> bool:
+    """Whether the term can have a place in a hierarchy."""
+    return is_iri(term) and term not in TOPS and term != RDF.type

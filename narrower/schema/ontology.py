@@ -1,0 +1,130 @@
+"""An ontology as its files give it, and the schema that it makes together with some data."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.graph import Graph
+from narrower.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, local_name, value_of
+from narrower.rdf.vocabulary import OWL, RDF, is_built_in
+from narrower.schema import reading
+from narrower.schema.axioms import Axioms
+from narrower.schema.glossary import LABELS, Glossary, preferred_text
+from narrower.schema.schema import Schema
+
+_SCHEMA_PREDICATES = (
+    *reading.CLASS_RELATIONS,
+    *reading.PROPERTY_RELATIONS,
+    *reading.SIGNATURES,
+    OWL.disjointWith,
+)
+_SCHEMA_TYPES = (*reading.CLASS_TYPES, *reading.PROPERTY_TYPES, OWL.AllDisjointClasses)
+
+
+class Usage(NamedTuple):
+    """What some data brings to the schema."""
+
+    classes: frozenset[Term] = frozenset()
+    properties: frozenset[Term] = frozenset()
+    extension: frozenset[Triple] = frozenset()
+    """The data's own schema triples, with all else that it says of their subjects."""
+
+    @classmethod
+    def of(cls, data: Dataset) -> "Usage":
+        texts, (subjects, predicates, objects, _) = data.terms.texts, data.quads.T
+        typing = predicates == data.terms.get(RDF.type, -1)
+        declaring = np.isin(predicates, _numbers(data, _SCHEMA_PREDICATES))
+        declaring |= typing & np.isin(objects, _numbers(data, _SCHEMA_TYPES))
+        return cls(
+            frozenset(texts[number] for number in np.unique(objects[typing]).tolist()),
+            frozenset(texts[number] for number in np.unique(predicates).tolist()),
+            frozenset(_described(data, set(subjects[declaring].tolist()))),
+        )
+
+
+class Ontology:
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.prefixes = dataset.prefixes
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph(self.dataset.triples())
+
+    @cached_property
+    def axioms(self) -> Axioms:
+        """What it says by itself, whatever the data."""
+        return reading.read_axioms(self.graph, self.prefixes)
+
+    def schema(self, usage: Usage) -> Schema:
+        axioms = self.axioms
+        if usage.extension:
+            axioms = reading.read_axioms(self._extended(usage.extension), self.prefixes)
+        return Schema(axioms.with_terms(usage.classes, usage.properties))
+
+    def glossary(self, schema: Schema, extension: frozenset[Triple] = frozenset()) -> Glossary:
+        terms = {*schema.classes.terms, *schema.properties.terms, *schema.individuals}
+        return Glossary.read(self._extended(extension), sorted(terms), self.prefixes)
+
+    def _extended(self, extension: frozenset[Triple]) -> Graph:
+        if not extension:
+            return self.graph
+        # The data's blank nodes are not the ontology's, even where their labels are the same.
+        apart = ((_apart(s), p, _apart(o)) for s, p, o in extension)
+        return Graph([*self.graph.triples, *apart])
+
+    @cached_property
+    def names(self) -> set[Term]:
+        """The IRIs under which it, and the imports that came with it, can be imported."""
+        versions = {version for _, version in self.graph.pairs(OWL.versionIRI)}
+        return {name for name in self.graph.typed(OWL.Ontology) | versions if is_iri(name)}
+
+    @cached_property
+    def missing_imports(self) -> list[Term]:
+        """What it imports and its files do not hold. Nothing is ever fetched."""
+        present = {_bare(name) for name in self.names}
+        wanted = {target for _, target in self.graph.pairs(OWL.imports) if is_iri(target)}
+        return sorted(t for t in wanted if _bare(t) not in present and not is_built_in(t))
+
+    @cached_property
+    def title(self) -> str:
+        """Its name and version as it gives them, or the empty string."""
+        imported = {_bare(target) for _, target in self.graph.pairs(OWL.imports)}
+        for header in sorted(self.graph.typed(OWL.Ontology)):
+            if _bare(header) not in imported:
+                name = preferred_text(self.graph.about(header), LABELS)
+                versions = self.graph.objects(header, OWL.versionInfo)
+                version = next((value_of(v).strip() for v in versions if is_literal(v)), "")
+                if len(version) > 20 or version in name:
+                    version = ""
+                return f"{name or local_name(header)} {version}".strip() if name or version else ""
+        return ""
+
+
+def _numbers(data: Dataset, terms: Iterable[Term]) -> list[int]:
+    return [data.terms[term] for term in terms if term in data.terms]
+
+
+def _described(data: Dataset, subjects: set[int]) -> set[Triple]:
+    """The triples about these subjects, and about the blank nodes that they lead to."""
+    texts = data.terms.texts
+    triples: set[Triple] = set()
+    seen: set[int] = set()
+    while subjects:
+        seen |= subjects
+        rows = data.quads[np.isin(data.quads[:, 0], list(subjects))].tolist()
+        triples |= {(texts[s], texts[p], texts[o]) for s, p, o, _ in rows}
+        subjects = {o for _, _, o, _ in rows if is_blank(texts[o])} - seen
+    return triples
+
+
+def _apart(term: Term) -> Term:
+    return f"{term}.data" if is_blank(term) else term
+
+
+def _bare(name: Term) -> str:
+    """An ontology's IRI without the differences that publishers treat as none."""
+    return value_of(name).rstrip("/#").removeprefix("https:").removeprefix("http:")

@@ -1,0 +1,105 @@
+"""One version of the ontology, compiled: what follows from what, and what fits where."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+
+from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import is_built_in
+from narrower.schema.axioms import Axioms, Choices, Pairs
+from narrower.schema.hierarchy import Hierarchy
+from narrower.schema.masks import Mask, bits, union
+
+_REMEMBERED = 65_536
+
+
+class Vocabulary(Hierarchy):
+    """A hierarchy that knows which of its terms may be offered."""
+
+    def __init__(self, terms: frozenset[Term], edges: Pairs, axioms: Axioms) -> None:
+        super().__init__(terms, edges)
+        never = self.mask(filter(is_built_in, terms)) | self.mask(axioms.datatypes)
+        self.candidates: Mask = self.everything & ~never
+        """The rest take part in all reasoning, but are never listed, counted or decided."""
+        self.deprecated: Mask = self.mask(axioms.deprecated) & self.candidates
+        self.live: Mask = self.candidates & ~self.deprecated
+
+
+class End:
+    """One end of the properties: their domains, or their ranges, with all that are inherited."""
+
+    def __init__(
+        self, classes: Hierarchy, properties: Hierarchy, required: Pairs, choices: Choices
+    ) -> None:
+        self._everything = properties.everything
+        self._implied = [0] * len(properties)
+        for property_, class_ in required:
+            for number in bits(properties.below(properties.bit(property_))):
+                self._implied[number] |= classes.above(classes.bit(class_))
+        self._needing: dict[Mask, Mask] = defaultdict(int)
+        for property_, *one_of in (*required, *choices):
+            self._needing[classes.mask(one_of)] |= properties.below(properties.bit(property_))
+        self.implied = lru_cache(_REMEMBERED)(self._implied_by)
+        self.fitting = lru_cache(_REMEMBERED)(self._fitting)
+
+    def _implied_by(self, properties: Mask) -> Mask:
+        """The classes of whatever stands at this end of these properties."""
+        return union(self._implied[number] for number in bits(properties))
+
+    def _fitting(self, certain: Mask) -> Mask:
+        """The properties at whose end a resource with these classes may stand."""
+        unmet = union(needing for one_of, needing in self._needing.items() if not one_of & certain)
+        return self._everything & ~unmet
+
+
+class Schema:
+    def __init__(self, axioms: Axioms) -> None:
+        self.axioms = axioms
+        self.classes = classes = Vocabulary(axioms.classes, axioms.subclasses, axioms)
+        self.properties = properties = Vocabulary(axioms.properties, axioms.subproperties, axioms)
+        self.domains = End(classes, properties, axioms.domains, axioms.domain_choices)
+        self.ranges = End(classes, properties, axioms.ranges, axioms.range_choices)
+        self.universal = classes.above(classes.mask(axioms.universal))
+        self.taking_literals = self._properties_except(axioms.no_literals)
+        self.taking_resources = self._properties_except(axioms.literals_only)
+
+        self._disjoint: dict[int, Mask] = defaultdict(int)
+        for first, second in axioms.disjoint:
+            if first in classes and second in classes:
+                self._disjoint[classes.number[first]] |= classes.bit(second)
+                self._disjoint[classes.number[second]] |= classes.bit(first)
+        self._with_disjoints = union(1 << number for number in self._disjoint)
+
+    def _properties_except(self, terms: Iterable[Term]) -> Mask:
+        return self.properties.everything & ~self.properties.below(self.properties.mask(terms))
+
+    def defines(self, term: Term) -> bool:
+        """Whether the term is a class or a property."""
+        return term in self.classes or term in self.properties
+
+    def disjoint_with(self, classes: Mask) -> Mask:
+        """The classes that are declared disjoint with one of these."""
+        return union(self._disjoint[number] for number in bits(classes & self._with_disjoints))
+
+    def ruled_out_by(self, certain: Mask) -> Mask:
+        """The classes at or below one that is disjoint with a certain class."""
+        return self.classes.below(self.disjoint_with(certain))
+
+    def clashes(self, certain: Mask) -> list[tuple[Term, Term]]:
+        """The pairs among these classes that are declared disjoint."""
+        terms = self.classes.terms
+        return [
+            (terms[first], terms[second])
+            for first in bits(certain & self._with_disjoints)
+            for second in bits(self._disjoint[first] & certain)
+            if first <= second
+        ]
+
+    @cached_property
+    def individuals(self) -> dict[Term, Mask]:
+        """The ontology's own individuals, with their stated classes."""
+        types: dict[Term, Mask] = defaultdict(int)
+        for individual, class_ in self.axioms.individuals:
+            if not self.defines(individual):
+                types[individual] |= self.classes.bit(class_)
+        return dict(types)
