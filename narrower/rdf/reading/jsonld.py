@@ -1,0 +1,80 @@
+"""JSON-LD, with each context that it names by address put in place, so that none is fetched."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyoxigraph as ox
+
+from narrower.errors import BadInput
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.jsonld_contexts import Contexts
+from narrower.rdf.reading.options import Options
+from narrower.rdf.reading.oxigraph import cause_of, collect
+from narrower.rdf.reading.spelling import has_scheme
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
+_CONTEXT_KEY = re.compile(r'(?<!\\)"@context"\s*:\s*')
+_KEYWORD_KEY = re.compile(r'"@\w+"\s*:|"\w+:[^"]*"\s*:')
+
+
+def read_jsonld(document: Document, options: Options) -> Dataset:
+    text = document.text()
+    options.limits.check_nesting(document.name, _depth(text))
+    unmapped: dict[str, None] = {}
+
+    def is_mapped(quad: ox.Quad) -> bool:
+        """JSON-LD leaves out a key that its context does not define. Lenient parsing does not."""
+        if not (mapped := has_scheme(quad.predicate.value)):
+            unmapped[quad.predicate.value] = None
+        return mapped
+
+    with document.rewritten(_with_contexts_inlined(text, document, options)) as whole:
+        try:
+            dataset = collect(whole, ox.RdfFormat.JSON_LD, options, keep=is_mapped)
+        except SyntaxError as error:
+            raise _explained(error, document) from error
+    if not unmapped:
+        return dataset
+    if not _KEYWORD_KEY.search(text):
+        raise document.other_kind("this is JSON with no @context, so it is not JSON-LD")
+    keys = ", ".join(map(repr, list(unmapped)[:10])) + ", …" * (len(unmapped) > 10)
+    warning = f"{document.name}: keys that its @context does not define were left out: {keys}."
+    return replace(dataset, warnings=(warning,))
+
+
+def _depth(text: str) -> int:
+    structure = np.frombuffer(_STRING.sub("", text).encode(), np.uint8)
+    brackets = structure[np.isin(structure, list(b"[]{}"))]
+    return int(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
+
+
+def _with_contexts_inlined(text: str, document: Document, options: Options) -> Iterator[bytes]:
+    """Only contexts are decoded and written again, so numbers and line numbers stay as they are."""
+    contexts = Contexts(document, options.contexts)
+    decoder = json.JSONDecoder()
+    position = added = 0
+    while key := _CONTEXT_KEY.search(text, position):
+        try:
+            context, end = decoder.raw_decode(text, key.end())
+            inlined = json.dumps(contexts.inlined(context))
+        except json.JSONDecodeError as error:
+            raise document.fault(f"the JSON is broken: {error.msg}", error.lineno) from error
+        except RecursionError:
+            raise document.fault("its @context is nested too deeply, or includes itself") from None
+        added += len(inlined)
+        options.limits.check_size(document.name, len(text) + added, len(text))
+        lines = "\n" * text.count("\n", key.end(), end)
+        yield (text[position : key.end()] + inlined + lines).encode()
+        position = end
+    yield text[position:].encode()
+
+
+def _explained(error: SyntaxError, document: Document) -> BadInput:
+    cause = cause_of(error)
+    if "end of file" in cause.lower():
+        cause = "the JSON ends before it is complete. The file is cut short"
+    return document.fault(cause, error.lineno)

@@ -1,0 +1,94 @@
+"""The one reader behind every door."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from narrower.errors import BadInput
+from narrower.progress import Progress, part_of, silent
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.reading.decoding import decoded
+from narrower.rdf.reading.documents import Document, OtherKindOfFile
+from narrower.rdf.reading.inspection import DEFAULT_BASE, findings
+from narrower.rdf.reading.jsonld import read_jsonld
+from narrower.rdf.reading.limits import Limits
+from narrower.rdf.reading.merging import detached, merge
+from narrower.rdf.reading.options import Options
+from narrower.rdf.reading.rdfxml import read_rdfxml
+from narrower.rdf.reading.sniffing import Syntax, syntax_of
+from narrower.rdf.reading.sources import File, NamedFile, Source, opened
+from narrower.rdf.reading.turtle import read_turtle_family
+from narrower.rdf.reading.unpacking import Unpacker
+from narrower.rdf.terms import iri
+from narrower.rdf.validity import is_valid_iri
+
+_READERS: Mapping[Syntax, Callable[[Document, Options], Dataset]] = {
+    Syntax.TURTLE_FAMILY: read_turtle_family,
+    Syntax.RDF_XML: read_rdfxml,
+    Syntax.JSON_LD: read_jsonld,
+}
+
+
+def read(
+    *sources: Source,
+    base: str | None = None,
+    contexts: Mapping[str, File] | None = None,
+    limits: Limits | None = None,
+    progress: Progress = silent,
+) -> Dataset:
+    """All the statements of the sources together. The same sources give the same dataset.
+
+    `base` is what relative IRIs resolve against, and `contexts` gives a file for the address of
+    each JSON-LD context. Raises BadInput with the file, the line and the cause.
+    """
+    if base and not is_valid_iri(iri(base)):
+        raise BadInput(f"The base must be a whole IRI, such as https://example.org/, not {base}.")
+    limits = limits or Limits.from_environment()
+
+    def parts() -> Iterator[Dataset]:
+        for index, source in enumerate(sources):
+            share = part_of(progress, index / len(sources), (index + 1) / len(sources))
+            yield from _parts(source, Options(base or DEFAULT_BASE, contexts or {}, limits, share))
+
+    return merge(parts())
+
+
+def _parts(source: Source, options: Options) -> Iterator[Dataset]:
+    if isinstance(source, Dataset):
+        yield detached(source)
+    elif isinstance(source, str | os.PathLike | NamedFile):
+        with opened(source) as packed:
+            yield from _read_file(packed, options)
+    else:
+        # rdflib takes longer to import than most files take to read.
+        from narrower.rdf.rdflib_graphs import from_rdflib
+
+        yield from_rdflib(source)
+
+
+def _read_file(packed: Document, options: Options) -> Iterator[Dataset]:
+    """A dataset for each RDF file in an archive, or just the one for any other file."""
+    left_out = []
+    has_rdf = False
+    for document in Unpacker(packed, options.limits).documents():
+        try:
+            yield _read_document(document, options)
+            has_rdf = True
+        except OtherKindOfFile:
+            if document.name == packed.name:
+                raise
+            left_out.append(document.name.removeprefix(f"{packed.name}/"))
+    names = ", ".join(left_out[:5]) + ", …" * (len(left_out) > 5)
+    if not has_rdf:
+        raise packed.fault(f"this archive holds no RDF file{f', only {names}' if names else ''}")
+    if left_out:
+        warning = f"{packed.name}: files that are not RDF were left out: {names}."
+        yield replace(Dataset.of([]), warnings=(warning,))
+
+
+def _read_document(raw: Document, options: Options) -> Dataset:
+    with decoded(raw) as document:
+        dataset = _READERS[syntax_of(document)](document, options)
+    options.limits.check_term(document.name, max(dataset.terms.texts, key=len))
+    warnings = (*document.warnings, *dataset.warnings, *findings(document.name, dataset))
+    return replace(dataset, warnings=warnings)

@@ -1,0 +1,60 @@
+"""From the text that pyoxigraph gives a term to the one spelling of `narrower.rdf.terms`.
+
+The two differ for few terms, so statements are numbered first and only those terms are redone.
+"""
+
+import re
+from urllib.parse import urljoin
+
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.reading.blank_nodes import stable_labels
+from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.merging import renamed
+from narrower.rdf.reading.options import Options
+from narrower.rdf.terms import DEFAULT_GRAPH, Term, iri
+
+_IRI = r"<[A-Za-z][A-Za-z0-9+.-]*+:[^\x00-\x1f\x7f<>\\\ufffe\uffff]*+>"
+_QUOTED = r'"(?:[^"\\]++|\\.)*+"'
+_LANGUAGE = r"[a-z]++(?:--?[a-z0-9]++)*+"
+_RIGHT = re.compile(rf"{_IRI}|{_QUOTED}(?:@{_LANGUAGE}|\^\^{_IRI})?")
+_LITERAL = re.compile(rf"({_QUOTED})(@|\^\^)(.*)", re.S)
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+
+
+def respelled(parsed: Dataset, document: Document, options: Options) -> Dataset:
+    default_graph, *others = (text for text in parsed.terms.texts if not _RIGHT.fullmatch(text))
+    changes = stable_labels([text for text in others if text.startswith("_:")], document)
+    for text in others:
+        if text.startswith("<"):
+            changes[text] = absolute_iri(text[1:-1], options.base)
+        elif match := _LITERAL.fullmatch(text):
+            quoted, mark, suffix = match.groups()
+            if mark == "@":
+                changes[text] = quoted + language_suffix(suffix, document)
+            else:
+                changes[text] = f"{quoted}^^{absolute_iri(suffix[1:-1], options.base)}"
+    # The default graph is always there, and renaming it alone is not worth a new table.
+    parsed.terms.texts[0] = DEFAULT_GRAPH
+    parsed.terms[DEFAULT_GRAPH] = parsed.terms.pop(default_graph)
+    return renamed(parsed, changes)
+
+
+def has_scheme(value: str) -> bool:
+    return _SCHEME.match(value) is not None
+
+
+def absolute_iri(value: str, base: str) -> Term:
+    if has_scheme(value):
+        return iri(value)
+    try:
+        return iri(urljoin(base, value))
+    except ValueError:
+        return iri(base + value)
+
+
+def language_suffix(tag: str, document: Document) -> str:
+    """XML and JSON let anything stand as a language, and `en_US` often does."""
+    mended = tag.strip().lower().replace("_", "-")
+    if mended and not re.fullmatch(_LANGUAGE, mended):
+        raise document.fault(f"{tag[:40]!r} is not a language tag, such as 'en' or 'pt-BR'")
+    return f"@{mended}" if mended else ""
