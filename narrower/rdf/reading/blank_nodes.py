@@ -4,15 +4,11 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from itertools import count
 
+from narrower.rdf.grammar import PLAIN_NAME
 from narrower.rdf.reading.documents import Document
 from narrower.rdf.terms import Term
 
-_LETTER = (
-    "A-Za-z0-9_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d"
-    "\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-_INNER = f"{_LETTER}\u00b7\u0300-\u036f\u203f\u2040\\-"
-_WRITABLE = re.compile(f"_:[{_LETTER}][{_INNER}.]*+(?<!\\.)")
+_WRITABLE = re.compile(f"_:{PLAIN_NAME}")
 # pyoxigraph labels an anonymous node with a random 128-bit number.
 _RANDOM = re.compile(r"_:[0-9a-f]{20,32}")
 _WRITTEN_NUMBERS = (re.compile(rb"_:([0-9a-f]{20,32})"), re.compile(rb'nodeID="([0-9a-f]{20,32})'))

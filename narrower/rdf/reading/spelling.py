@@ -7,18 +7,17 @@ import re
 from urllib.parse import urljoin
 
 from narrower.rdf.dataset import Dataset
+from narrower.rdf.grammar import LANGUAGE, QUOTED, SCHEME
 from narrower.rdf.reading.blank_nodes import stable_labels
 from narrower.rdf.reading.documents import Document
 from narrower.rdf.reading.merging import renamed
 from narrower.rdf.reading.options import Options
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, iri
 
-_IRI = r"<[A-Za-z][A-Za-z0-9+.-]*+:[^\x00-\x1f\x7f<>\\\ufffe\uffff]*+>"
-_QUOTED = r'"(?:[^"\\]++|\\.)*+"'
-_LANGUAGE = r"[a-z]++(?:--?[a-z0-9]++)*+"
-_RIGHT = re.compile(rf"{_IRI}|{_QUOTED}(?:@{_LANGUAGE}|\^\^{_IRI})?")
-_LITERAL = re.compile(rf"({_QUOTED})(@|\^\^)(.*)", re.S)
-_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_IRI = rf"<{SCHEME}[^\x00-\x1f\x7f<>\\\ufffe\uffff]*+>"
+_RIGHT = re.compile(rf"{_IRI}|{QUOTED}(?:@{LANGUAGE}|\^\^{_IRI})?")
+_LITERAL = re.compile(rf"({QUOTED})(@|\^\^)(.*)", re.S)
+_SCHEME = re.compile(SCHEME)
 
 
 def respelled(parsed: Dataset, document: Document, options: Options) -> Dataset:
@@ -55,6 +54,6 @@ def absolute_iri(value: str, base: str) -> Term:
 def language_suffix(tag: str, document: Document) -> str:
     """XML and JSON let anything stand as a language, and `en_US` often does."""
     mended = tag.strip().lower().replace("_", "-")
-    if mended and not re.fullmatch(_LANGUAGE, mended):
+    if mended and not re.fullmatch(LANGUAGE, mended):
         raise document.fault(f"{tag[:40]!r} is not a language tag, such as 'en' or 'pt-BR'")
     return f"@{mended}" if mended else ""
