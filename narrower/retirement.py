@@ -15,6 +15,7 @@ from narrower.rdf.vocabulary import (
     OBO,
     OBO_IN_OWL,
     OWL,
+    RDF,
     TERM_STATUS,
     Namespace,
     schema_org,
@@ -26,12 +27,19 @@ REPLACED_BY = (
     BRICK.isReplacedBy,
     *schema_org("supersededBy"),
 )
-DEPRECATED_TYPES = (OWL.DeprecatedClass, OWL.DeprecatedProperty)
 
+_DEPRECATED_TYPES = (OWL.DeprecatedClass, OWL.DeprecatedProperty)
 _SHACL = Namespace("http://www.w3.org/ns/shacl#")
 # Brick 1.3 was released with the first spelling.
 _MITIGATION_RULE = (BRICK.deprecationMigitationRule, BRICK.deprecationMitigationRule)
 _RETYPING = re.compile(r"\s*CONSTRUCT\s*\{\s*\$this\s+(?:a|rdf:type)\s+<([^<>\s]+)>[\s.]*\}")
+
+PREDICATES = frozenset(
+    {OWL.deprecated, TERM_STATUS.term_status, DCTERMS.replaces, OBO_IN_OWL.consider, *REPLACED_BY}
+    | {BRICK.aliasOf, BRICK.deprecation, BRICK.deprecationMitigationMessage, *_MITIGATION_RULE}
+    | {_SHACL.rule, _SHACL.construct}
+)
+"""All that is read here besides types, for a caller that will not index a whole dataset."""
 
 _ABSOLUTE_IRI = re.compile(r"(?:[A-Za-z][\w+.-]*://|urn:)\S+")
 _OBO_ID = re.compile(r"([A-Za-z][A-Za-z0-9]*)[:_](\w+)")
@@ -59,7 +67,7 @@ def retirements(
     graph: Graph, prefixes: Mapping[str, str] = MappingProxyType({})
 ) -> dict[Term, Retirement]:
     """Every term that is deprecated, replaced or an alias, in sorted order."""
-    resolver = _Resolver(graph, prefixes)
+    resolver = SuccessorResolver(graph, prefixes)
     replacements: dict[Term, list[Term]] = defaultdict(list)
     for term, successor in _replacements(graph, resolver):
         if resolver.resolve(successor) != term:
@@ -85,6 +93,8 @@ def retirements(
 
 def says_deprecated(predicate: Term, value: Term) -> bool:
     """Whether a triple with this predicate and object marks its subject as deprecated."""
+    if predicate == RDF.type:
+        return value in _DEPRECATED_TYPES
     if predicate == OWL.deprecated:
         return value_of(value).strip().lower() in ("true", "1")
     if predicate == TERM_STATUS.term_status:
@@ -93,7 +103,7 @@ def says_deprecated(predicate: Term, value: Term) -> bool:
 
 
 def _marked_deprecated(graph: Graph) -> set[Term]:
-    return graph.typed(*DEPRECATED_TYPES) | {
+    return graph.typed(*_DEPRECATED_TYPES) | {
         term
         for predicate in (OWL.deprecated, TERM_STATUS.term_status, BRICK.deprecation)
         for term, value in graph.pairs(predicate)
@@ -101,7 +111,7 @@ def _marked_deprecated(graph: Graph) -> set[Term]:
     }
 
 
-def _replacements(graph: Graph, resolver: "_Resolver") -> Iterator[tuple[Term, Term]]:
+def _replacements(graph: Graph, resolver: "SuccessorResolver") -> Iterator[tuple[Term, Term]]:
     """Each replaced term with a successor, which may still be text."""
     yield from graph.pairs(*REPLACED_BY)
     for successor, replaced in graph.pairs(DCTERMS.replaces):
@@ -131,7 +141,7 @@ def _advice(graph: Graph, term: Term) -> str:
     return " ".join(dict.fromkeys(messages))
 
 
-class _Resolver:
+class SuccessorResolver:
     """Finds the IRI that a successor stands for, however it is written."""
 
     def __init__(self, graph: Graph, prefixes: Mapping[str, str]) -> None:

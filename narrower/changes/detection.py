@@ -1,0 +1,85 @@
+"""From two versions to their changes. Heuristic changes come before composite ones, and those
+before basic ones."""
+
+from collections.abc import Collection, Iterable, Set
+
+from narrower.changes.basic import DECLARATIONS, detect_basic
+from narrower.changes.change import Change
+from narrower.changes.comparison import Comparison, Side
+from narrower.changes.delta import Delta, translated
+from narrower.changes.matching import Findings, Matcher, find_matches
+from narrower.changes.moves import detect_moves
+from narrower.changes.owl import detect_owl
+from narrower.changes.result import Diff
+from narrower.changes.structures import detect_structures, pair_structures
+from narrower.changes.successions import Successions
+from narrower.changes.version import Version
+from narrower.changes.whole_terms import detect_whole_terms
+from narrower.changes.wording import detect_edits
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.terms import Term, Triple, is_iri
+
+
+def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = True) -> Diff:
+    """The changes from one version to another, with all their graphs taken together.
+
+    `matching` switches all matchers on or off, or names those to use.
+    """
+    matchers = (tuple(Matcher) if matching else ()) if isinstance(matching, bool) else matching
+    old_triples = old.triples()
+    before, after = Version(old_triples, old.prefixes), Version(new.triples(), new.prefixes)
+    delta = Delta.between(before.triples, after.triples)
+    findings = find_matches(before, after, matchers)
+    successions = Successions(findings, after)
+    renamings: list[Change] = []
+    if names := successions.names:
+        delta, renamings = delta.without_renamings(names, after.triples, successions.renaming_of)
+        before = Version({translated(triple, names) for triple in old_triples}, old.prefixes)
+
+    comparison = _comparison(before, after, before.described, after.described)
+    comparison.put(renamings)
+    _detect(comparison, delta, successions, edits=Matcher.EDIT_DISTANCE in matchers)
+    return Diff(comparison.result(), findings.matches, old_triples, names, dict(comparison.found))
+
+
+def diff_triples(
+    added: Iterable[Triple], deleted: Iterable[Triple], context: Iterable[Triple] = ()
+) -> Diff:
+    """The changes in a changeset, where the rest of the two versions is not at hand.
+
+    A term counts as new or gone only if its declaration is, and blank nodes keep their labels.
+    `context` is whatever else is known to hold, such as the ontology, and sharpens the result.
+    """
+    came, went = set(added), set(deleted)
+    came, went = came - went, went - came
+    unchanged = set(context) - came - went
+    before, after = Version(unchanged | went, {}), Version(unchanged | came, {})
+    comparison = _comparison(before, after, _declared(before), _declared(after))
+    _detect(comparison, Delta.given(came, went), Successions(Findings(), after), edits=True)
+    return Diff(comparison.result(), [], before.triples, {}, dict(comparison.found))
+
+
+def _declared(version: Version) -> set[Term]:
+    declarations = set().union(*DECLARATIONS.values())
+    return {s for s, p, o in version.triples if (p, o) in declarations and is_iri(s)}
+
+
+def _comparison(old: Version, new: Version, in_old: Set[Term], in_new: Set[Term]) -> Comparison:
+    return Comparison(
+        Side("Add", new, old, in_new - in_old), Side("Delete", old, new, in_old - in_new)
+    )
+
+
+def _detect(comparison: Comparison, delta: Delta, successions: Successions, *, edits: bool) -> None:
+    names = successions.names
+    detect_basic(comparison, delta, names)
+    detect_structures(comparison, comparison.additions, delta.added_groups, {})
+    detect_structures(comparison, comparison.deletions, delta.deleted_groups, names)
+    detect_owl(comparison)
+    successions.take_handed_over(comparison)
+    if edits:
+        detect_edits(comparison)
+    detect_whole_terms(comparison)
+    successions.take_whole_terms(comparison)
+    detect_moves(comparison)
+    pair_structures(comparison)

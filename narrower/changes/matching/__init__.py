@@ -1,0 +1,59 @@
+"""Matchers: which old terms live on in which new ones, and on what evidence."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+
+from narrower.changes.matching.candidates import Candidates
+from narrower.changes.matching.codes import match_codes
+from narrower.changes.matching.declared import match_declared
+from narrower.changes.matching.labels import match_labels
+from narrower.changes.matching.match import Match, Matcher, MatchKind
+from narrower.changes.matching.namespaces import NamespaceMove, match_namespaces
+from narrower.changes.matching.neighbourhoods import match_neighbourhoods
+from narrower.changes.version import Version
+from narrower.rdf.graph import Graph
+from narrower.rdf.terms import Term
+
+__all__ = ["Findings", "Match", "MatchKind", "Matcher", "find_matches", "match_terms"]
+
+
+@dataclass(frozen=True)
+class Findings:
+    matches: list[Match] = field(default_factory=list)
+    moves: list[NamespaceMove] = field(default_factory=list)
+
+
+def match_terms(
+    old: Graph,
+    new: Graph,
+    *,
+    also_old: Iterable[Term] = (),
+    prefixes: Mapping[str, str] = MappingProxyType({}),
+    matchers: Collection[Matcher] = tuple(Matcher),
+) -> list[Match]:
+    """What became of the old version's terms. No old term is in more than one match.
+
+    `also_old` holds the classes and properties that the data uses, whether or not the old version
+    has them. `prefixes` resolve successors that are written as prefixed names.
+    """
+    before, after = Version(old.triples, prefixes), Version(new.triples, prefixes)
+    return find_matches(before, after, matchers, also_old).matches
+
+
+def find_matches(
+    old: Version, new: Version, matchers: Collection[Matcher], also_old: Iterable[Term] = ()
+) -> Findings:
+    used = set(also_old)
+    candidates = Candidates(old, new, used)
+    moves = match_namespaces(candidates) if Matcher.NAMESPACE in matchers else []
+    # New names come first, since a successor that is an old term renamed is not a new term.
+    if Matcher.CODE in matchers:
+        match_codes(candidates)
+    if Matcher.LABEL in matchers:
+        match_labels(candidates)
+    if Matcher.DECLARED in matchers:
+        match_declared(candidates, used)
+    if Matcher.NEIGHBOURHOOD in matchers:
+        match_neighbourhoods(candidates)
+    return Findings(sorted(candidates.matches, key=lambda match: match.old), moves)

@@ -1,0 +1,75 @@
+"""Classes and properties that keep a label, or a local name but for its spelling."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+from narrower.changes.matching.candidates import Candidates
+from narrower.changes.matching.codes import code_of
+from narrower.changes.matching.match import Match, Matcher, MatchKind
+from narrower.changes.phrases import quoted
+from narrower.changes.version import DOMAINS, PARENTS, RANGES, Version
+from narrower.rdf.terms import Term, is_iri, language_of, local_name, value_of
+
+_Label = tuple[str, str]
+
+
+def match_labels(candidates: Candidates) -> None:
+    if not candidates.unexplained():
+        return
+    old, new = candidates.old, candidates.new
+    pairs = {a: b for a, b in candidates.sole_partners(_labels) if not codes_differ(a, b)}
+    # A parent may be renamed along with its children.
+    names = candidates.names | pairs
+    uses = [_label_uses(version) for version in (old, new)] if pairs else []
+    for term, successor in pairs.items():
+        shared = sorted(_labels(old, term) & _labels(new, successor))
+        telling = [label for label in shared if all(used[label] == 1 for used in uses)]
+        same_place = _place(old, term, names) == _place(new, successor, {})
+        # One translation in common proves little if the labels of another language disagree.
+        agreed = _languages(old, term) & _languages(new, successor) <= {tag for _, tag in shared}
+        evidence = f"both have the label {quoted((telling or shared)[0][0])}"
+        evidence += " and the same place" if same_place else ", in different places"
+        _accept(candidates, term, successor, evidence, bool(telling) and same_place and agreed)
+
+    for term, successor in list(candidates.sole_partners(lambda _, term: [_letters(term)])):
+        _accept(candidates, term, successor, "both have nearly the same local name", strong=False)
+
+
+def codes_differ(term: Term, other: Term) -> bool:
+    """P164 is never P164i, however alike they look."""
+    return len({code_of(term), code_of(other)} - {None}) > 1
+
+
+def _accept(candidates: Candidates, old: Term, new: Term, evidence: str, strong: bool) -> None:
+    sort = candidates.new.sort_of(new)
+    candidates.accept(
+        Match(MatchKind.RENAME, (old,), (new,), Matcher.LABEL, evidence, strong, sort)
+    )
+
+
+def _labels(version: Version, term: Term) -> set[_Label]:
+    return {
+        (text, language_of(label).partition("-")[0] or "en")
+        for label in version.labels.get(term, ())
+        if (text := " ".join(value_of(label).casefold().split()))
+    }
+
+
+def _languages(version: Version, term: Term) -> set[str]:
+    return {language for _, language in _labels(version, term)}
+
+
+def _label_uses(version: Version) -> Counter[_Label]:
+    return Counter(label for term in version.vocabulary for label in _labels(version, term))
+
+
+def _place(version: Version, term: Term, names: Mapping[Term, Term]) -> list[set[Term]]:
+    return [
+        {names.get(end, end) for end in version.schema.objects(term, *predicates) if is_iri(end)}
+        for predicates in (PARENTS, DOMAINS, RANGES)
+    ]
+
+
+def _letters(term: Term) -> str:
+    return re.sub(r"[_-]", "", local_name(term)).casefold()

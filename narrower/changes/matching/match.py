@@ -1,0 +1,45 @@
+"""A matcher's claim that old terms live on in new ones."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from narrower.changes.version import Sort
+from narrower.rdf.terms import Term
+
+
+class Matcher(StrEnum):
+    NAMESPACE = "namespace"
+    CODE = "code"
+    LABEL = "label"
+    DECLARED = "declared"
+    NEIGHBOURHOOD = "neighbourhood"
+    EDIT_DISTANCE = "edit distance"
+    """For labels, comments and annotations. It matches texts, and so gives no `Match`."""
+
+
+class MatchKind(StrEnum):
+    RENAME = "rename"
+    """One old term and one new term that stands for nothing else."""
+    REPLACE = "replace"
+    """One old term and a successor that is more than it: an existing or a shared term."""
+    MERGE = "merge"
+    """Several old terms and one new term."""
+    SPLIT = "split"
+    """One old term and several terms, all new but for the old term itself, if it stays."""
+    CHOICE = "choice"
+    """One old term and successors among which the ontology leaves a person to choose."""
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    kind: MatchKind
+    old: tuple[Term, ...]
+    new: tuple[Term, ...]
+    matcher: Matcher
+    evidence: str
+    """A clause in plain English: "both have the code E22"."""
+    strong: bool
+    """Whether the data may follow it without a person looking."""
+    sort: Sort
+    via: tuple[Term, ...] = ()
+    """The retired terms of the new version that lie between `old` and `new`."""

@@ -1,0 +1,36 @@
+"""Terms, lists and counts as they stand in a sentence."""
+
+from collections.abc import Callable, Sequence
+
+from narrower.rdf.terms import Term, is_literal, value_of
+
+Argument = Term | tuple[Term, ...]
+NameOf = Callable[[Term], str]
+
+_LONGEST_QUOTE = 80
+_LONGEST_LIST = 4
+
+
+def phrase(argument: Argument, name_of: NameOf) -> str:
+    if not isinstance(argument, str):
+        shown = argument if len(argument) <= _LONGEST_LIST else argument[: _LONGEST_LIST - 1]
+        more = [f"{len(argument) - len(shown):,} more"] if shown is not argument else []
+        return listed([phrase(term, name_of) for term in shown] + more)
+    return quoted(value_of(argument)) if is_literal(argument) else name_of(argument)
+
+
+def quoted(text: str) -> str:
+    text = " ".join(text.split())
+    return f"“{text}”" if len(text) <= _LONGEST_QUOTE else f"“{text[: _LONGEST_QUOTE - 1]}…”"
+
+
+def listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def counted(count: int, noun: str) -> str:
+    if count == 1:
+        return f"1 {noun}"
+    if noun.endswith("y"):
+        return f"{count:,} {noun[:-1]}ies"
+    return f"{count:,} {noun}{'es' if noun.endswith('s') else 's'}"

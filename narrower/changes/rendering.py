@@ -1,0 +1,132 @@
+"""A diff as text, Markdown or JSON."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import groupby
+from types import MappingProxyType
+from typing import Literal, Protocol
+
+from narrower.changes.change import Change
+from narrower.changes.phrases import Argument, NameOf, counted
+from narrower.changes.result import Diff
+from narrower.rdf.terms import Term, is_blank, local_name, value_of
+from narrower.rdf.vocabulary import STANDARD_PREFIXES
+
+Format = Literal["text", "markdown", "json"]
+
+# Control characters, line separators and the marks that reorder text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# An underscore inside a word is no markup. The last three would let a renderer make a link.
+_MARKUP = re.compile(r"[\\`*\[\]<>&|~#!$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
+
+
+class Containing(Protocol):
+    """What is needed here of a complex change."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def arguments(self) -> tuple[Argument, ...]: ...
+    @property
+    def contains(self) -> "Sequence[Change | Containing]": ...
+    def describe(self, name_of: NameOf) -> str: ...
+
+
+def render(
+    diff: Diff,
+    format: Format = "text",
+    prefixes: Mapping[str, str] = MappingProxyType({}),
+    complex_changes: Sequence[Containing] = (),
+) -> str:
+    """The whole report, ending in a line break. Complex changes come first."""
+    if format == "json":
+        objects = (
+            _json(change) for changes in (complex_changes, diff.changes) for change in changes
+        )
+        lines = ",\n".join(_printable(json.dumps(item, ensure_ascii=False)) for item in objects)
+        return f"[\n{lines}\n]\n" if lines else "[]\n"
+    layout = _markdown if format == "markdown" else _text
+    sections = _sections(diff, complex_changes, _shortener(prefixes))
+    return "".join(f"{_printable(line)}\n" for line in layout(diff, sections))
+
+
+_Entry = tuple[str, str]
+"""A change's name and its sentence."""
+_Sections = Iterable[tuple[str, list[_Entry]]]
+
+
+def _sections(diff: Diff, complex_changes: Sequence[Containing], name_of: NameOf) -> _Sections:
+    for name, named in groupby(complex_changes, lambda change: change.name):
+        yield (
+            name.replace("_", " "),
+            [
+                (name, f"{change.describe(name_of)} ({counted(len(change.contains), 'change')})")
+                for change in named
+            ],
+        )
+    for category, changes in groupby(diff.changes, lambda change: change.category):
+        yield (
+            category.capitalize(),
+            [(change.name, change.describe(name_of) + _evidence(change)) for change in changes],
+        )
+
+
+def _evidence(change: Change) -> str:
+    return f" ({change.evidence})" if change.evidence else ""
+
+
+def _text(diff: Diff, sections: _Sections) -> Iterator[str]:
+    yield from _heading(diff)
+    for title, entries in sections:
+        yield from ("", f"{title} ({len(entries):,})")
+        yield from (f"  {name}: {sentence}" for name, sentence in entries)
+
+
+def _markdown(diff: Diff, sections: _Sections) -> Iterator[str]:
+    yield from ("# Changes", "", " ".join(_heading(diff)))
+    for title, entries in sections:
+        yield from ("", f"## {title} ({len(entries):,})", "")
+        for name, sentence in entries:
+            escaped = _MARKUP.sub(r"\\\g<0>", sentence)
+            yield f"- `{name}` {escaped}"
+
+
+def _heading(diff: Diff) -> Iterator[str]:
+    yield f"{diff.summary}."
+    if diff.changes:
+        added, deleted = counted(len(diff.added), "triple"), f"{len(diff.deleted):,}"
+        yield f"{counted(len(diff.changes), 'change')} for {added} added and {deleted} deleted."
+
+
+def _json(change: Change | Containing) -> dict[str, object]:
+    item: dict[str, object] = {"change": change.name, "arguments": change.arguments}
+    if not isinstance(change, Change):
+        return item | {"contains": [_json(part) for part in change.contains]}
+    item["added"] = [f"{s} {p} {o} ." for s, p, o in change.added]
+    item["deleted"] = [f"{s} {p} {o} ." for s, p, o in change.deleted]
+    return item | {"evidence": change.evidence} if change.evidence else item
+
+
+def _printable(text: str) -> str:
+    """In JSON too, this escape stands for the character."""
+    return _UNPRINTABLE.sub(lambda char: f"\\u{ord(char[0]):04X}", text)
+
+
+def _shortener(prefixes: Mapping[str, str]) -> Callable[[Term], str]:
+    longest_first = sorted((STANDARD_PREFIXES | dict(prefixes)).items(), key=lambda p: -len(p[1]))
+
+    @cache
+    def name_of(term: Term) -> str:
+        if is_blank(term):
+            return "an unnamed node"
+        value = value_of(term)
+        for prefix, namespace in longest_first:
+            if value.startswith(namespace) and value != namespace:
+                return f"{prefix}:{value.removeprefix(namespace)}"
+        # The last part of an IRI such as .../object/12/title does not tell it from others.
+        name = local_name(term)
+        return name if "_" in name or (not name.islower() and not name.isdigit()) else term
+
+    return name_of

@@ -1,0 +1,151 @@
+"""One version of an ontology or of data, with what change detection asks of it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
+from enum import StrEnum
+from functools import cached_property
+from itertools import chain
+from operator import itemgetter
+
+from narrower import retirement
+from narrower.rdf.graph import Graph
+from narrower.rdf.terms import Term, Triple, is_iri
+from narrower.rdf.vocabulary import OWL, RDF, RDFS, SKOS, XSD, is_built_in, schema_org
+
+
+class Sort(StrEnum):
+    """What a term is. Each has one sort in a version, spelled as in the names of changes."""
+
+    CLASS = "Class"
+    PROPERTY = "Property"
+    INDIVIDUAL = "Individual"
+    METACLASS = "Metaclass"
+    METAPROPERTY = "Metaproperty"
+
+
+CLASS_TYPES = (RDFS.Class, OWL.Class)
+PROPERTY_TYPES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
+LABELS = (RDFS.label, SKOS.prefLabel)
+DOMAINS = (RDFS.domain, *schema_org("domainIncludes"))
+RANGES = (RDFS.range, *schema_org("rangeIncludes"))
+PARENTS = (RDFS.subClassOf, RDFS.subPropertyOf)
+
+_TOP = (RDFS.Resource, OWL.Thing)
+_LITERAL_TYPES = (RDFS.Literal, RDF.langString, RDF.XMLLiteral, RDF.HTML, RDF.PlainLiteral)
+_CHARACTERISTICS = tuple(
+    OWL[f"{name}Property"]
+    for name in ("Functional", "InverseFunctional", "Transitive", "Symmetric", "Deprecated")
+)
+_BETWEEN_CLASSES = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith)
+_BETWEEN_PROPERTIES = (RDFS.subPropertyOf, OWL.equivalentProperty, OWL.inverseOf)
+_SCHEMA_PREDICATES = frozenset((*_BETWEEN_CLASSES, *_BETWEEN_PROPERTIES, *DOMAINS, *RANGES))
+_SCHEMA_TYPES = frozenset(
+    {*CLASS_TYPES, *PROPERTY_TYPES, *_CHARACTERISTICS}
+    | {OWL.DeprecatedClass, OWL.Ontology, RDFS.Datatype}
+)
+
+
+class Version:
+    """Only the schema is indexed, since data may run to millions of triples."""
+
+    def __init__(self, triples: Set[Triple], prefixes: Mapping[str, str]) -> None:
+        self.triples = triples
+        self.prefixes = prefixes
+        self.described = set(filter(is_iri, set(map(itemgetter(0), triples))))
+        """The named terms that it says something about."""
+        indexed = _SCHEMA_PREDICATES | retirement.PREDICATES
+        self.schema = Graph((s, p, o) for s, p, o in triples if p in indexed or o in _SCHEMA_TYPES)
+        self._ancestors: dict[Term, frozenset[Term]] = {}
+
+    def sort_of(self, term: Term) -> Sort:
+        return self.vocabulary.get(term, Sort.INDIVIDUAL)
+
+    def parents(self, term: Term) -> list[Term]:
+        return [parent for parent in self.schema.objects(term, *PARENTS) if is_iri(parent)]
+
+    def ancestors(self, term: Term) -> frozenset[Term]:
+        if term not in self._ancestors:
+            found: set[Term] = set()
+            waiting = [term]
+            while waiting:
+                unseen = set(self.parents(waiting.pop())) - found
+                found |= unseen
+                waiting += unseen
+            self._ancestors[term] = frozenset(found)
+        return self._ancestors[term]
+
+    def is_below(self, term: Term, other: Term) -> bool:
+        if other in _TOP:
+            return term not in _TOP and not self.is_datatype(term)
+        if other == RDFS.Literal:
+            return term != other and self.is_datatype(term)
+        return other in self.ancestors(term)
+
+    def is_datatype(self, term: Term) -> bool:
+        return (
+            term.startswith(f"<{XSD}")
+            or term in _LITERAL_TYPES
+            or RDFS.Datatype in self.schema.objects(term, RDF.type)
+        )
+
+    @cached_property
+    def vocabulary(self) -> dict[Term, Sort]:
+        """Its classes and properties, whether declared or only used."""
+        schema = self.schema
+        metaclasses = self._descendants(CLASS_TYPES)
+        metaproperties = self._descendants(PROPERTY_TYPES)
+        typings = [(s, o) for s, p, o in self.triples if p == RDF.type]
+        # From the weakest sign to the strongest, so that the last word wins.
+        signs: list[tuple[Iterable[Term], Sort]] = [
+            (set(map(itemgetter(1), self.triples)), Sort.PROPERTY),
+            ({class_ for _, class_ in typings}, Sort.CLASS),
+            ((class_ for _, class_ in schema.pairs(*DOMAINS, *RANGES)), Sort.CLASS),
+            (chain(*schema.pairs(*_BETWEEN_CLASSES)), Sort.CLASS),
+            ((term for term, _ in schema.pairs(*DOMAINS, *RANGES)), Sort.PROPERTY),
+            (chain(*schema.pairs(*_BETWEEN_PROPERTIES)), Sort.PROPERTY),
+            ((term for term, class_ in typings if class_ in metaclasses), Sort.CLASS),
+            ((term for term, class_ in typings if class_ in metaproperties), Sort.PROPERTY),
+            (schema.typed(*CLASS_TYPES, OWL.DeprecatedClass), Sort.CLASS),
+            (schema.typed(*PROPERTY_TYPES, *_CHARACTERISTICS), Sort.PROPERTY),
+            (metaclasses, Sort.METACLASS),
+            (metaproperties, Sort.METAPROPERTY),
+        ]
+        sorts = {term: sort for terms, sort in signs for term in terms}
+        return {term: sort for term, sort in sorts.items() if is_iri(term)}
+
+    @cached_property
+    def own_vocabulary(self) -> set[Term]:
+        return {term for term in self.vocabulary if not is_built_in(term)}
+
+    @cached_property
+    def in_schema(self) -> set[Term]:
+        """The terms that its hierarchies, domains and ranges name."""
+        return set(chain.from_iterable(self.schema.pairs(*_SCHEMA_PREDICATES)))
+
+    @cached_property
+    def mentioned(self) -> set[Term]:
+        return set(chain.from_iterable(self.triples))
+
+    @cached_property
+    def labels(self) -> Mapping[Term, list[Term]]:
+        labels = defaultdict(list)
+        for subject, predicate, label in self.triples:
+            if predicate in LABELS:
+                labels[subject].append(label)
+        return dict(labels)
+
+    @cached_property
+    def retirements(self) -> dict[Term, retirement.Retirement]:
+        return retirement.retirements(self.schema, self.prefixes)
+
+    def _descendants(self, roots: Iterable[Term]) -> set[Term]:
+        children = defaultdict(list)
+        for child, parent in self.schema.pairs(RDFS.subClassOf):
+            children[parent].append(child)
+        found: set[Term] = set()
+        waiting = list(roots)
+        while waiting:
+            unseen = set(children.get(waiting.pop(), ())) - found
+            found |= unseen
+            waiting += unseen
+        return found
