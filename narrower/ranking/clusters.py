@@ -1,0 +1,73 @@
+"""Look-alikes: instances, or pairs, that one answer can settle together."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from narrower.possibilities.desk import term_of
+from narrower.possibilities.listing import Possibility
+from narrower.ranking.clues import Source
+from narrower.ranking.evidence import Evidence
+from narrower.ranking.examples import Traits, name_traits, shape_traits
+from narrower.ranking.ranker import Ranker
+from narrower.ranking.suggestion import Suggestion
+from narrower.rdf.terms import Term
+
+
+class Cluster(NamedTuple):
+    term: Term
+    """The class or property that is the best suggestion of every member."""
+    size: int
+    """How many it stands for."""
+    members: list[Suggestion]
+    """Least typical first, for that is where a mistake would hide."""
+
+    @property
+    def typical(self) -> Suggestion:
+        """The member whose confidence and reasons speak for the cluster."""
+        return self.members[-1]
+
+
+class _Member(NamedTuple):
+    suggestion: Suggestion
+    traits: Traits
+    size: int
+
+
+def look_alikes(
+    ranker: Ranker,
+    choices: Iterable[Sequence[Possibility]],
+    evidence: Evidence,
+    sizes: Mapping[Term, int] | None = None,
+) -> list[Cluster]:
+    """Those that share their best suggestion and the grounds for it, largest cluster first.
+
+    For a large group, give the choices of one instance of each likeness and profile, and in `sizes`
+    how many each of these instances stands for.
+    """
+    groups: dict[Hashable, list[_Member]] = defaultdict(list)
+    for case, assessment in ranker.assess(choices, evidence):
+        if assessment:
+            [best] = ranker.suggestions(case, assessment, top=1)
+            concept = int(
+                assessment.shortlist.concept_of_term[case.choices.index(Possibility(*best[:5]))]
+            )
+            words = frozenset(assessment.wording.quotes(concept).get(Source.NAME, ()))
+            traits = name_traits(case.ends) | shape_traits(case.ends)
+            member = _Member(best, traits, (sizes or {}).get(best.subject, 1))
+            groups[term_of(best.triple), words].append(member)
+    return sorted(map(_cluster, groups.values()), key=lambda cluster: -cluster.size)
+
+
+def _cluster(members: Sequence[_Member]) -> Cluster:
+    size = sum(member.size for member in members)
+    holders = Counter[Hashable]()
+    for member in members:
+        holders.update(dict.fromkeys(member.traits, member.size))
+
+    def typicality(member: _Member) -> tuple[float, float]:
+        return fmean([holders[t] for t in member.traits] or [0]), member.suggestion.score
+
+    ordered = [member.suggestion for member in sorted(members, key=typicality)]
+    return Cluster(term_of(ordered[0].triple), size, ordered)

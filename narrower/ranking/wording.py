@@ -1,0 +1,113 @@
+"""How far the words around an instance bear out the names of its candidates."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from narrower.ranking.clues import Clues, Source
+from narrower.ranking.lexicon import Shortlist
+from narrower.ranking.spelling import Matches, Speller
+from narrower.ranking.weights import Floats
+from narrower.ranking.words import without_number
+
+_ACRONYM = {2: 0.3, 3: 0.7, 4: 0.8, 5: 0.8}
+"""The strength of initials by their number, since a few letters match by chance."""
+_WORTH_SAYING = 0.3
+
+
+class Wording:
+    """Each concept is judged by whichever of its names is best supported."""
+
+    def __init__(self, speller: Speller, shortlist: Shortlist, clues: Clues) -> None:
+        self._shortlist = shortlist
+        self._quotes: dict[tuple[Source, str], str] = {}
+        self._acronyms: dict[int, str] = {}
+        strengths = np.zeros((len(Source), len(shortlist.words)))
+        for source, words in clues.words.items():
+            self._match(source, _readings(speller, source, words), strengths[source])
+        support = strengths[:, shortlist.word_of_slot]
+        self._match_acronyms(clues.words[Source.NAME], support[Source.NAME])
+
+        is_news = np.ones(len(shortlist.words))
+        is_news[[shortlist.words[word] for word in clues.given if word in shortlist.words]] = 0
+        news = is_news[shortlist.word_of_slot]
+        worth = news * shortlist.rarity_of_slot
+        reached = np.maximum.accumulate(support)
+        self._gains = np.diff(reached, axis=0, prepend=0)
+        found = np.array([self._by_name(gain * worth) for gain in self._gains])
+        missing = self._by_name((1 - reached[-1]) * worth)
+        self._best_names = self._best(found[Source.NAME] + found.sum(axis=0) - missing)
+
+        self.found: Floats = found[:, self._best_names]
+        """For each source and concept, the rarity of the words that it supports."""
+        self.missing: Floats = missing[self._best_names]
+        """For each concept, the rarity of the words that nothing supports."""
+        self.length: Floats = self._by_name(news)[self._best_names]
+        self.named: Floats = self._by_name(news * support[Source.NAME])[self._best_names]
+
+    def quotes(self, concept: int) -> dict[Source, list[str]]:
+        """The words of the data that support the concept."""
+        quotes: dict[Source, list[str]] = {}
+        name = self._best_names[concept]
+        first = int(self._shortlist.name_of_slot.searchsorted(name))
+        for slot, word in enumerate(self._shortlist.names[name], first):
+            gains = self._gains[:, slot].tolist()
+            if max(gains) >= _WORTH_SAYING:
+                source = Source(gains.index(max(gains)))
+                acronym = self._acronyms.get(slot) if source is Source.NAME else None
+                quote = acronym or self._quotes[source, word]
+                if quote not in quotes.setdefault(source, []):
+                    quotes[source].append(quote)
+        return quotes
+
+    def _match(
+        self, source: Source, readings: Iterator[tuple[str, Matches]], strengths: Floats
+    ) -> None:
+        numbers = self._shortlist.words
+        for quote, matches in readings:
+            for word, strength in matches.items():
+                if word in numbers and strength > strengths[numbers[word]]:
+                    strengths[numbers[word]] = strength
+                    self._quotes[source, word] = quote if quote == word else without_number(quote)
+
+    def _match_acronyms(self, words: Sequence[str], support: Floats) -> None:
+        """`rat` supports return, air and temperature where a name has them in a row."""
+        initials, name_of_slot = self._shortlist.initials, self._shortlist.name_of_slot
+        for word in dict.fromkeys(map(without_number, words)):
+            strength = _ACRONYM.get(len(word))
+            start = -1
+            while strength and (start := initials.find(word, start + 1)) >= 0:
+                slots = range(start, start + len(word))
+                if (
+                    word not in self._shortlist.words
+                    and name_of_slot[start] == name_of_slot[slots[-1]]
+                ):
+                    for slot in slots:
+                        if strength > support[slot]:
+                            support[slot], self._acronyms[slot] = strength, word
+
+    def _by_name(self, slots: Floats) -> Floats:
+        return np.bincount(self._shortlist.name_of_slot, slots).astype(float)
+
+    def _best(self, merits: Floats) -> list[int]:
+        """For each concept, its name of the greatest merit."""
+        concepts = self._shortlist.concept_of_name
+        order = np.lexsort((-merits, concepts))
+        best: list[int] = order[np.diff(concepts, prepend=-1) > 0].tolist()
+        return best
+
+
+def _readings(
+    speller: Speller, source: Source, words: Sequence[str]
+) -> Iterator[tuple[str, Matches]]:
+    """Each piece of the data with the ontology's words that it may stand for."""
+    match = speller.loose if source <= Source.CONTEXT else speller.close
+    yield from ((word, match(word)) for word in words)
+    if source is Source.NAME:
+        # The ontology may write as one word, or as initials, what the data spells out.
+        yield from ((f"{a} {b}", {a + b: 1.0}) for a, b in pairwise(words))
+        for length in (3, 4):
+            for start in range(len(words) - length + 1):
+                run = words[start : start + length]
+                yield " ".join(run), {"".join(word[0] for word in run): _ACRONYM[length]}
