@@ -1,0 +1,45 @@
+"""Worksheets for a spreadsheet. No cell becomes a formula, and `read_table` gives each one back."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+
+from narrower.errors import BadInput
+from narrower.rdf.writing.chunks import in_chunks
+from narrower.tables.formulas import guarded
+
+MEDIA_TYPES: Mapping[str, str] = {
+    "tsv": "text/tab-separated-values",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def write_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], format: str
+) -> Iterator[bytes]:
+    if format == "xlsx":
+        from narrower.tables.workbooks import write_workbook
+
+        return write_workbook(header, rows)
+    if format == "tsv":
+        return in_chunks(map(_tsv_line, chain([header], rows)))
+    if format == "csv":
+        # Without the byte order mark, Excel takes the file for Windows-1252.
+        return in_chunks(chain(["\ufeff"], map(_csv_line, chain([header], rows))))
+    raise BadInput(f"There is no format {format!r}. Choose one of {', '.join(MEDIA_TYPES)}.")
+
+
+def _tsv_line(row: Sequence[str]) -> str:
+    """A row stays on one line, so that cut and awk can be used on it."""
+    one_line = (cell.translate({ord(char): " " for char in "\t\r\n"}) for cell in row)
+    return "\t".join(_cell(cell, quote_for='"') for cell in one_line) + "\n"
+
+
+def _csv_line(row: Sequence[str]) -> str:
+    # Where the list separator is a semicolon, Excel would begin a new cell at a bare one.
+    return ",".join(_cell(cell, quote_for='",;\t\r\n') for cell in row) + "\r\n"
+
+
+def _cell(text: str, quote_for: str) -> str:
+    text = guarded(text)
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in quote_for) else text
