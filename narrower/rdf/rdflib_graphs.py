@@ -1,7 +1,6 @@
 """To and from rdflib, without letting it rewrite literals ("007" as "7", "yes" as "false")."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import cache
 
 import rdflib
@@ -11,8 +10,7 @@ from rdflib.term import Node
 from narrower.errors import BadInput
 from narrower.rdf import terms
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.reading.blank_nodes import fresh_labels, is_writable
-from narrower.rdf.reading.merging import renamed
+from narrower.rdf.reading.merging import with_writable_labels
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
 
 
@@ -20,10 +18,7 @@ def from_rdflib(graph: rdflib.Graph) -> Dataset:
     """A graph's triples, or the quads of an rdflib dataset."""
     prefixes = {prefix: str(namespace) for prefix, namespace in graph.namespaces()}
     # rdflib's order follows string hashes, which differ from run to run.
-    dataset = Dataset.of(sorted(_quads(graph)))
-    unfit = [term for term in dataset.terms if terms.is_blank(term) and not is_writable(term)]
-    changes = dict(zip(unfit, fresh_labels(dataset.terms), strict=False))
-    return replace(renamed(dataset, changes), prefixes=prefixes)
+    return with_writable_labels(Dataset.of(sorted(_quads(graph)), prefixes))
 
 
 def to_rdflib_graph(

@@ -5,9 +5,19 @@ merged with the others by `merging`.
 """
 
 from narrower.rdf.reading.inspection import DEFAULT_BASE
+from narrower.rdf.reading.isolation import read_isolated
 from narrower.rdf.reading.jsonld_contexts import MissingContext
 from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.reader import read
 from narrower.rdf.reading.sources import File, NamedFile, Source
 
-__all__ = ["DEFAULT_BASE", "File", "Limits", "MissingContext", "NamedFile", "Source", "read"]
+__all__ = [
+    "DEFAULT_BASE",
+    "File",
+    "Limits",
+    "MissingContext",
+    "NamedFile",
+    "Source",
+    "read",
+    "read_isolated",
+]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, is_iri
-from narrower.rdf.validity import is_valid_iri
+from narrower.rdf.validity import is_valid
 
 DEFAULT_BASE = "https://narrower.invalid/"
 """What relative IRIs resolve against. A file's own path would leak, and differ between machines."""
@@ -16,7 +16,7 @@ def findings(name: str, dataset: Dataset) -> Iterator[str]:
     if not len(dataset):
         yield f"{name} holds no statements."
     iris = list(filter(is_iri, dataset.terms.texts))
-    if invalid := [term for term in iris if not is_valid_iri(term)]:
+    if invalid := [term for term in iris if not is_valid(term)]:
         yield f"{name} has {_counted(invalid, 'invalid')}, kept as written: {_examples(invalid)}."
     start = f"<{DEFAULT_BASE}"
     if relative := [term for term in iris if term.startswith(start)]:

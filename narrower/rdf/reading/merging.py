@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from narrower.rdf.dataset import Dataset, Ids, TermTable, without_repeats
-from narrower.rdf.reading.blank_nodes import fresh_labels
+from narrower.rdf.reading.blank_nodes import fresh_labels, is_writable
 from narrower.rdf.terms import Term, is_blank
 
 
@@ -36,6 +36,11 @@ def renamed(dataset: Dataset, changes: Mapping[Term, Term]) -> Dataset:
         return dataset
     terms = TermTable()
     return replace(dataset, terms=terms, quads=_renumbered(dataset, changes, terms))
+
+
+def with_writable_labels(dataset: Dataset) -> Dataset:
+    unfit = [term for term in dataset.terms if is_blank(term) and not is_writable(term)]
+    return renamed(dataset, dict(zip(unfit, fresh_labels(dataset.terms), strict=False)))
 
 
 def detached(dataset: Dataset) -> Dataset:

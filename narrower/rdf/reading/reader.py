@@ -13,19 +13,23 @@ from narrower.rdf.reading.inspection import DEFAULT_BASE, findings
 from narrower.rdf.reading.jsonld import read_jsonld
 from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.merging import detached, merge
+from narrower.rdf.reading.obo import read_obo
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.rdfxml import read_rdfxml
 from narrower.rdf.reading.sniffing import Syntax, syntax_of
 from narrower.rdf.reading.sources import File, NamedFile, Source, opened
+from narrower.rdf.reading.trix import read_trix
 from narrower.rdf.reading.turtle import read_turtle_family
 from narrower.rdf.reading.unpacking import Unpacker
 from narrower.rdf.terms import iri
-from narrower.rdf.validity import is_valid_iri
+from narrower.rdf.validity import is_valid
 
 _READERS: Mapping[Syntax, Callable[[Document, Options], Dataset]] = {
     Syntax.TURTLE_FAMILY: read_turtle_family,
     Syntax.RDF_XML: read_rdfxml,
+    Syntax.TRIX: read_trix,
     Syntax.JSON_LD: read_jsonld,
+    Syntax.OBO: read_obo,
 }
 
 
@@ -41,7 +45,7 @@ def read(
     `base` is what relative IRIs resolve against, and `contexts` gives a file for the address of
     each JSON-LD context. Raises BadInput with the file, the line and the cause.
     """
-    if base and not is_valid_iri(iri(base)):
+    if base and not is_valid(iri(base)):
         raise BadInput(f"The base must be a whole IRI, such as https://example.org/, not {base}.")
     limits = limits or Limits.from_environment()
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import TYPE_CHECKING, TypeAlias, Union
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Union
 
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
@@ -30,6 +30,10 @@ class NamedFile:
 
 File: TypeAlias = str | os.PathLike[str] | NamedFile
 Source: TypeAlias = Union[File, Dataset, "rdflib.Graph"]
+
+
+def is_file(source: Source) -> TypeGuard[File]:
+    return isinstance(source, str | os.PathLike | NamedFile)
 
 
 def name_of(file: File) -> str:

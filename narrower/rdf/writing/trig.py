@@ -9,7 +9,7 @@ from operator import itemgetter
 from narrower.rdf.grammar import PREFIX
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import Quad, Term, iri
-from narrower.rdf.validity import is_valid_iri
+from narrower.rdf.validity import is_valid
 from narrower.rdf.vocabulary import RDF, STANDARD_PREFIXES
 from narrower.rdf.writing.descriptions import Description, descriptions
 
@@ -18,7 +18,7 @@ def write_trig(quads: Iterable[Quad], prefixes: Mapping[str, str]) -> Iterator[s
     declared = STANDARD_PREFIXES | {
         prefix: namespace
         for prefix, namespace in prefixes.items()
-        if re.fullmatch(PREFIX, prefix) and is_valid_iri(iri(namespace))
+        if re.fullmatch(PREFIX, prefix) and is_valid(iri(namespace))
     }
 
     @lru_cache(maxsize=50_000)
