@@ -1,0 +1,116 @@
+"""What a person should know about data that has just been read, before anyone works on it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from narrower.changes import Matcher, match_terms
+from narrower.changes.phrases import counted
+from narrower.clashes import Clash, clashing, summarised
+from narrower.plain import Plain
+from narrower.possibilities.profiles import Sort
+from narrower.possibilities.state import State
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.graph import Graph
+from narrower.rdf.terms import Term, split_iri
+from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
+from narrower.report_text import NameOf, paragraphs, section
+from narrower.schema.axioms import Axioms
+from narrower.term_uses import term_uses
+
+
+@dataclass(frozen=True)
+class NearNamespace(Plain):
+    """The data writes the ontology's terms under another spelling of its namespace."""
+
+    used: str
+    defined: str
+    statements: int
+    mapping: Mapping[Term, Term]
+
+
+@dataclass(frozen=True)
+class ImportReport(Plain):
+    triples: int
+    instances: int
+    classes: int
+    """Those that the data uses, as with `properties`."""
+    properties: int
+    unknown: Mapping[Term, int]
+    """Terms that neither the ontology nor the data defines, with their statements."""
+    near_namespaces: tuple[NearNamespace, ...]
+    deprecated: Mapping[Term, int]
+    clashes: tuple[Clash, ...]
+    missing_imports: tuple[Term, ...]
+    warnings: tuple[str, ...]
+
+    def describe(self, name_of: NameOf = str) -> str:
+        def uses(counts: Mapping[Term, int]) -> Iterator[str]:
+            for term, count in sorted(counts.items(), key=lambda use: (-use[1], use[0])):
+                yield f"{name_of(term)}: {counted(count, 'statement')}"
+
+        return paragraphs(
+            f"{counted(self.triples, 'statement')} about {counted(self.instances, 'instance')}, "
+            f"using {counted(self.classes, 'class')} and {counted(self.properties, 'property')}.",
+            section(
+                "Namespaces that nearly match (an upgrade with the proposed plan maps them)",
+                (
+                    f"the data has {near.used} where the ontology has {near.defined}: "
+                    f"{counted(len(near.mapping), 'term')}, {counted(near.statements, 'statement')}"
+                    for near in self.near_namespaces
+                ),
+            ),
+            section("Terms that the ontology does not know", uses(self.unknown)),
+            section("Deprecated terms in use", uses(self.deprecated)),
+            section("Disjointness clashes", (clash.describe(name_of) for clash in self.clashes)),
+            section("Imports that are missing", self.missing_imports),
+            section("Warnings", self.warnings),
+        )
+
+
+def import_report(state: State) -> ImportReport:
+    schema, axioms, population = state.schema, state.ontology.axioms, state.population
+    uses = term_uses(state.data)
+    defined = axioms.classes | axioms.properties
+    foreign = [term for term in uses if term not in defined and not is_built_in(term)]
+    unknown = {term: uses[term] for term in _undescribed(foreign, state.data)}
+    sizes = population.instances.sizes()
+    return ImportReport(
+        triples=len(state.data),
+        instances=sum(n for profile, n in sizes.items() if profile.basis.sort is Sort.RESOURCE),
+        classes=sum(term in schema.classes for term in uses),
+        properties=sum(term in schema.properties for term in uses),
+        unknown=unknown,
+        near_namespaces=_near_namespaces(unknown, axioms),
+        deprecated={term: n for term, n in uses.items() if term in schema.axioms.deprecated},
+        clashes=summarised(clashing(population), population),
+        missing_imports=tuple(state.ontology.missing_imports),
+        warnings=(*state.ontology.dataset.warnings, *state.data.warnings),
+    )
+
+
+def _undescribed(terms: Iterable[Term], data: Dataset) -> list[Term]:
+    described = np.zeros(len(data.terms), bool)
+    described[data.quads[:, 0]] = True
+    return [term for term in terms if not described[data.terms[term]]]
+
+
+def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearNamespace, ...]:
+    # The matcher that proposes the plan, but shown only the namesakes: this runs on every import.
+    names = {split_iri(term)[1] for term in unknown}
+    namesakes = Graph(
+        (term, RDF.type, kind)
+        for terms, kind in ((axioms.classes, RDFS.Class), (axioms.properties, RDF.Property))
+        for term in terms
+        if names and split_iri(term)[1] in names
+    )
+    mappings: dict[tuple[str, str], dict[Term, Term]] = {}
+    statements = Counter[tuple[str, str]]()
+    for match in match_terms(namesakes, namesakes, also_old=unknown, matchers=[Matcher.NAMESPACE]):
+        (old,), (new,) = match.old, match.new
+        namespaces = split_iri(old)[0], split_iri(new)[0]
+        mappings.setdefault(namespaces, {})[old] = new
+        statements[namespaces] += unknown[old]
+    return tuple(NearNamespace(*pair, n, mappings[pair]) for pair, n in statements.most_common())

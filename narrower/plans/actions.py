@@ -1,0 +1,189 @@
+"""What a plan can do, described so that a form, a table and the checks all read the same list."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    """What a term is to an ontology."""
+
+    CLASS = "class"
+    PROPERTY = "property"
+    INDIVIDUAL = "individual"
+
+
+class Takes(StrEnum):
+    """What may stand in an argument's cell."""
+
+    CLASS = "class"
+    PROPERTY = "property"
+    LIKE_OLD = "like_old"
+    """A class if `old` is a class, a property if it is a property."""
+    NUMBER = "number"
+
+
+@dataclass(frozen=True)
+class Argument:
+    column: str
+    label: str
+    takes: Takes
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class Action:
+    label: str
+    help: str
+    applies_to: tuple[Role, ...]
+    arguments: tuple[Argument, ...] = ()
+    """With `new`, if the action uses it. Other cells of its row are ignored."""
+    is_fate: bool = True
+    """It says what becomes of the term itself, so the term can have no other such action."""
+    repeats: bool = False
+    """One term may have several rows of it."""
+    deletes: bool = False
+    is_pattern: bool = False
+
+
+_ANY = tuple(Role)
+_CLASS, _PROPERTY = (Role.CLASS,), (Role.PROPERTY,)
+
+ACTIONS: Mapping[str, Action] = {
+    "rename": Action(
+        "Rename",
+        "It is the same thing under a new name: statements, suggestions and rejections all follow.",
+        _ANY,
+        (Argument("new", "New name", Takes.LIKE_OLD),),
+    ),
+    "replace": Action(
+        "Replace",
+        "Its statements move to another term; what curators rejected for the old one does not.",
+        _ANY,
+        (Argument("new", "Successor", Takes.LIKE_OLD),),
+    ),
+    "ask": Action(
+        "Ask curators",
+        "Its statements stay, and curators choose among the successors for each of them.",
+        _CLASS + _PROPERTY,
+        (Argument("new", "Successor to offer", Takes.LIKE_OLD),),
+        repeats=True,
+    ),
+    "keep": Action("Keep", "Its statements stay as they are.", _ANY),
+    "generalize": Action(
+        "Generalize",
+        "Its statements move up to the nearest broader terms that the new version still has.",
+        _CLASS + _PROPERTY,
+        (Argument("new", "Only to this broader term", Takes.LIKE_OLD, required=False),),
+    ),
+    "delete": Action(
+        "Delete statements",
+        "The statements that use it are deleted; the rest of each record stays.",
+        _CLASS + _PROPERTY,
+        deletes=True,
+    ),
+    "merge_into_parent": Action(
+        "Merge into parent",
+        "Its instances, and your own subclasses and properties of it, pass to its parent class.",
+        _CLASS,
+        (Argument("new", "Only into this parent", Takes.CLASS, required=False),),
+        is_pattern=True,
+    ),
+    "cut": Action(
+        "Cut class",
+        "Its instances, and those of the subclasses that go with it, are deleted with all that is "
+        "said of them; its properties stay in use elsewhere.",
+        _CLASS,
+        deletes=True,
+        is_pattern=True,
+    ),
+    "delete_subtree": Action(
+        "Delete subtree",
+        "Its instances and those of its subclasses are deleted, and so is every use of the "
+        "properties that go with those classes.",
+        _CLASS,
+        deletes=True,
+        is_pattern=True,
+    ),
+    "move_property": Action(
+        "Move along a link",
+        "Each value of this property moves from its record to the record that it is linked to.",
+        _PROPERTY,
+        (
+            Argument("link", "Link to follow", Takes.PROPERTY),
+            Argument("class", "Only from instances of", Takes.CLASS, required=False),
+            Argument("new", "Property once moved", Takes.PROPERTY, required=False),
+        ),
+        is_fate=False,
+        repeats=True,
+        is_pattern=True,
+    ),
+    "split": Action(
+        "Split class",
+        "Each instance gets a linked record of a second class, which takes over some properties.",
+        _CLASS,
+        (
+            Argument("new", "Class of the new records", Takes.CLASS),
+            Argument("link", "Link to the new record", Takes.PROPERTY),
+            Argument("property", "Property to move", Takes.PROPERTY, required=False),
+        ),
+        is_fate=False,
+        repeats=True,
+        is_pattern=True,
+    ),
+    "join": Action(
+        "Join classes",
+        "Each instance is folded into the record that links to it, which takes over its values.",
+        _CLASS,
+        (
+            Argument("new", "Class that remains", Takes.CLASS),
+            Argument("link", "Link from that class to this", Takes.PROPERTY),
+        ),
+        is_fate=False,
+        repeats=True,
+        is_pattern=True,
+    ),
+    "to_instances": Action(
+        "Subclasses into instances",
+        "Its subclasses become entries of a vocabulary, to which their instances then point.",
+        _CLASS,
+        (
+            Argument("new", "Class of the entries", Takes.CLASS),
+            Argument("property", "Property from a record to its entry", Takes.PROPERTY),
+            Argument("link", "Link to the broader entry", Takes.PROPERTY, required=False),
+        ),
+        is_fate=False,
+        is_pattern=True,
+    ),
+    "to_classes": Action(
+        "Instances into subclasses",
+        "Its instances become classes, and the records that point to one become its instances.",
+        _CLASS,
+        (
+            Argument("new", "Parent of the new classes", Takes.CLASS),
+            Argument("property", "Property from a record to its entry", Takes.PROPERTY),
+            Argument("link", "Link to the broader entry", Takes.PROPERTY, required=False),
+        ),
+        is_fate=False,
+        is_pattern=True,
+    ),
+    "cardinality": Action(
+        "Check the number of values",
+        "Records with too many or too few values are listed for a person; nothing is changed.",
+        _PROPERTY,
+        (
+            Argument("class", "Only for instances of", Takes.CLASS, required=False),
+            Argument("min", "At least", Takes.NUMBER, required=False),
+            Argument("max", "At most", Takes.NUMBER, required=False),
+        ),
+        is_fate=False,
+        repeats=True,
+        is_pattern=True,
+    ),
+}
+
+MOVES = ("rename", "replace")
+GENERALIZATIONS = ("generalize", "merge_into_parent")
+
+ARGUMENT_COLUMNS = ("link", "property", "class", "min", "max")
+"""The columns that patterns use besides `new`."""

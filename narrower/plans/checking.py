@@ -1,0 +1,164 @@
+"""Refusing a plan that cannot be carried out as written, with the row and the reason."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from narrower.plans.actions import ACTIONS, GENERALIZATIONS, MOVES, Action, Argument, Role, Takes
+from narrower.plans.routes import Routes
+from narrower.plans.steps import BadPlan, Step
+from narrower.plans.versions import Versions
+from narrower.rdf.terms import Term, is_iri, local_name
+from narrower.schema.ontology import Ontology
+from narrower.schema.schema import Schema
+
+_A = {Role.CLASS: "a class", Role.PROPERTY: "a property", Role.INDIVIDUAL: "an individual"}
+_MOST_DIGITS = 9
+
+
+def check(steps: Sequence[Step], schema: Schema, ontology: Ontology) -> None:
+    for step in steps:
+        _check_cells(step)
+    _check_agreement(steps)
+    routes = Routes(steps)
+    for step in steps:
+        routes.chain(step.old)
+    terms = _TermCheck(Versions(schema, ontology, routes))
+    for step in steps:
+        terms.check(step)
+
+
+def action_of(step: Step) -> Action:
+    if step.action in ACTIONS:
+        return ACTIONS[step.action]
+    problem = f'there is no action "{step.action}"' if step.action else "the action is missing"
+    close = get_close_matches(step.action, ACTIONS, n=1)
+    hint = f'perhaps "{close[0]}" is meant' if close else f"the actions are {', '.join(ACTIONS)}"
+    raise BadPlan(step, f"{problem}; {hint}")
+
+
+def _check_cells(step: Step) -> None:
+    arguments = action_of(step).arguments
+    if not is_iri(step.old):
+        raise BadPlan(step, 'the column "old" must hold the IRI of a term')
+    for argument in arguments:
+        column, cell = argument.column, step[argument.column]
+        if not cell:
+            if argument.required:
+                needed = argument.label.lower()
+                raise BadPlan(step, f'{step.action} needs the column "{column}" ({needed})')
+        elif argument.takes is Takes.NUMBER:
+            if not cell.isdecimal() or len(cell) > _MOST_DIGITS:
+                raise BadPlan(step, f'the column "{column}" must hold a whole number, not "{cell}"')
+        elif not is_iri(cell):
+            raise BadPlan(step, f'the column "{column}" must hold the IRI of a term, not {cell}')
+    if step.action == "cardinality":
+        _check_bounds(step)
+    if step.action == "ask" and step.new == step.old:
+        raise BadPlan(step, f"{step.old} cannot be its own successor")
+    if step.action in ("move_property", "split") and step["link"] in (step.old, step["property"]):
+        raise BadPlan(step, f"{step['link']} cannot be moved along itself")
+
+
+def _check_bounds(step: Step) -> None:
+    if not step["min"] and not step["max"]:
+        raise BadPlan(step, 'cardinality needs the column "min" or "max"')
+    if step["min"] and not step["class"]:
+        raise BadPlan(step, '"min" needs the column "class", to say what must have these values')
+    if step["min"] and step["max"] and int(step["min"]) > int(step["max"]):
+        raise BadPlan(step, '"min" is more than "max"')
+
+
+def _check_agreement(steps: Sequence[Step]) -> None:
+    firsts: dict[tuple[Term, str], Step] = {}
+    renamed_to: dict[Term, Step] = {}
+    for step in steps:
+        action = ACTIONS[step.action]
+        first = firsts.setdefault((step.old, "" if action.is_fate else step.action), step)
+        same_cells = all(first[a.column] == step[a.column] for a in action.arguments)
+        if first.action != step.action or not (action.repeats or same_cells):
+            both_move = first.action in MOVES and step.action in MOVES and not same_cells
+            hint = "; to let curators choose, use ask" if both_move else ""
+            raise BadPlan(step, f"this contradicts {_cited(first)}{hint}")
+        if step.action == "rename" and renamed_to.setdefault(step.new, step).old != step.old:
+            # One term's rejections and the other's possibilities could not both follow.
+            reason = "two terms cannot take one name; to merge them, use replace"
+            raise BadPlan(step, f"this contradicts {_cited(renamed_to[step.new])}: {reason}")
+
+
+def _cited(step: Step) -> str:
+    row = f"{step.action} {step.old} {step.new}".strip()
+    return f'{step.place} ("{row}")' if step.place else f'the row "{row}"'
+
+
+class _TermCheck:
+    """Each term must be known, and be the kind of term that its column takes."""
+
+    def __init__(self, versions: Versions) -> None:
+        self._versions = versions
+        self._routes = versions.routes
+        self._led_to = {step.new for step in self._routes.moves.values()}
+
+    def check(self, step: Step) -> None:
+        action = ACTIONS[step.action]
+        roles = self._roles_of_old(step)
+        if not roles & set(action.applies_to):
+            wanted = " or ".join(_A[role] for role in action.applies_to)
+            raise BadPlan(step, f"{step.action} is for {wanted}, and {step.old} is {_a(roles)}")
+        for argument in action.arguments:
+            if step[argument.column] and argument.takes is not Takes.NUMBER:
+                self._check_argument(step, argument, roles)
+        if step.action in GENERALIZATIONS:
+            self._check_broader(step)
+
+    def _roles_of_old(self, step: Step) -> set[Role]:
+        versions, term = self._versions, step.old
+        if roles := versions.old_roles[term]:
+            return roles
+        # A chain may pass through names that came and went between the two versions.
+        if term in self._led_to or term in versions.ontology.axioms.deprecated:
+            return self._roles(self._routes.end(term)) or set(Role)
+        # The data may point to the ontology's individual under a namespace that nearly matches.
+        if Role.INDIVIDUAL in versions.new_roles[step.new] and local_name(term) == local_name(
+            step.new
+        ):
+            return {Role.INDIVIDUAL}
+        if versions.new_roles[term]:
+            raise BadPlan(step, f'{term} is only in the new version, so it cannot stand in "old"')
+        raise BadPlan(step, f"{term} is unknown: neither the current ontology nor the data has it")
+
+    def _check_argument(self, step: Step, argument: Argument, old_roles: set[Role]) -> None:
+        term = step[argument.column]
+        end = self._routes.end(term)
+        roles = self._roles(end)
+        if not roles and end != term:
+            return  # The row that names the end is the one to refuse.
+        if not roles:
+            raise BadPlan(step, f"{term} is unknown: neither the new version nor the data has it")
+        if argument.takes is Takes.LIKE_OLD:
+            if not roles & old_roles:
+                raise BadPlan(step, f"{step.old} is {_a(old_roles)}, but {end} is {_a(roles)}")
+        elif Role(argument.takes) not in roles | self._versions.old_roles[term]:
+            wanted = f'the column "{argument.column}" takes a {argument.takes}'
+            raise BadPlan(step, f"{wanted}, but {term} is {_a(roles)}")
+        if argument.column == "new" and self._versions.is_emptied(end):
+            fate = self._routes.fates[end]
+            if step.action not in MOVES or ACTIONS[fate.action].deletes:
+                raise BadPlan(step, f"this leads to {end}, which contradicts {_cited(fate)}")
+
+    def _check_broader(self, step: Step) -> None:
+        broader = self._versions.broader(step)
+        if not broader:
+            reason = "has no ancestor that the new version keeps; use keep, replace or delete"
+            raise BadPlan(step, f"{step.old} {reason}")
+        if step.new and broader[0] not in self._versions.ancestors(step.old):
+            raise BadPlan(
+                step, f"{step.new} is not above {step.old}; to move it there, use replace"
+            )
+
+    def _roles(self, term: Term) -> set[Role]:
+        """The data's own terms stay, so the current schema counts where the new one is silent."""
+        return self._versions.new_roles[term] or self._versions.old_roles[term]
+
+
+def _a(roles: set[Role]) -> str:
+    return " and ".join(_A[role] for role in sorted(roles))

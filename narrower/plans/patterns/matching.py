@@ -1,0 +1,73 @@
+"""Finding the instances and statements that a pattern's row speaks of."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from narrower.plans.draft import OBJECT, SUBJECT, Draft
+from narrower.plans.versions import Versions
+from narrower.possibilities.census import sort_of
+from narrower.possibilities.groups import Numbers, distinct, ends_of, pair_keys
+from narrower.possibilities.profiles import Sort
+from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.schema import End
+
+
+def named(draft: Draft, term: Term, versions: Versions) -> Numbers:
+    """The term's numbers, under its old name and its new one."""
+    return draft.numbers(versions.routes.names(term))
+
+
+def instances_of(draft: Draft, class_: Term, versions: Versions) -> Numbers:
+    """The instances for which the class is certain, whether stated or inferred."""
+    schema = versions.schema
+    itself = schema.classes.bit(versions.current_name(class_))
+
+    def implying(end: End) -> Numbers:
+        properties = enumerate(schema.properties.terms)
+        return draft.numbers(term for n, term in properties if end.implied(1 << n) & itself)
+
+    types = draft.numbers([class_, *schema.classes.members(schema.classes.below(itself))])
+    typed = draft.quads[draft.rows(predicates=draft.numbers([RDF.type]), objects=types), SUBJECT]
+    subjects = draft.quads[draft.rows(predicates=implying(schema.domains)), SUBJECT]
+    objects = draft.quads[draft.rows(predicates=implying(schema.ranges)), OBJECT]
+    described = distinct(np.concatenate([typed, subjects]))
+    return distinct(
+        np.concatenate(
+            [
+                curated(draft, described, versions, described=True),
+                curated(draft, objects, versions, described=False),
+            ]
+        )
+    )
+
+
+def typing_as(draft: Draft, nodes: Numbers, class_: Term, versions: Versions) -> Numbers:
+    """The rows that give the nodes this class, or one above or below it."""
+    classes = versions.schema.classes
+    itself = classes.bit(class_)
+    kin = draft.numbers(classes.members(classes.above(itself) | classes.below(itself)))
+    return draft.rows(nodes, draft.numbers([RDF.type]), kin)
+
+
+def curated(draft: Draft, nodes: Numbers, versions: Versions, *, described: bool) -> Numbers:
+    """Those of the nodes that are neither literals nor the ontology's own."""
+    schema = versions.schema
+    return those(draft, nodes, lambda t: sort_of(t, schema, described=described) is Sort.RESOURCE)
+
+
+def those(draft: Draft, nodes: Numbers, test: Callable[[Term], bool]) -> Numbers:
+    """The distinct nodes whose term passes the test."""
+    nodes, texts = distinct(nodes), draft.terms.texts
+    return np.array([node for node in nodes.tolist() if test(texts[node])], np.int32)
+
+
+def pairs_of(draft: Draft, rows: Numbers) -> tuple[Numbers, Numbers]:
+    """The rows' subjects and objects. A pair that several graphs state comes once."""
+    return ends_of(distinct(pair_keys(draft.quads[rows, SUBJECT], draft.quads[rows, OBJECT])))
+
+
+def occurrences(draft: Draft, nodes: Numbers) -> Numbers:
+    """For each term number, how often it is among the nodes."""
+    return np.bincount(nodes, minlength=len(draft.terms))

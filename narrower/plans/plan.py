@@ -1,0 +1,79 @@
+"""A migration plan: term by term, what happens to the data when the ontology changes."""
+
+from collections.abc import Set
+from dataclasses import dataclass
+from functools import cached_property
+
+from narrower.plain import Plain
+from narrower.plans import checking
+from narrower.plans.actions import ACTIONS, ARGUMENT_COLUMNS
+from narrower.plans.draft import Draft
+from narrower.plans.rewriting import carry_out
+from narrower.plans.routes import Routes
+from narrower.plans.steps import Step
+from narrower.plans.versions import Versions
+from narrower.possibilities.transition import Succession
+from narrower.rdf.dataset import Dataset, encode
+from narrower.rdf.terms import Term
+from narrower.schema.ontology import Ontology
+from narrower.schema.schema import Schema
+
+_LEAVING_DATA_ALONE = ("keep", "ask", "cardinality")
+
+
+@dataclass(frozen=True)
+class Plan(Plain):
+    """In its methods `schema` is the current schema, and `ontology` the new version."""
+
+    steps: tuple[Step, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "steps", tuple(self.steps))
+
+    def check(self, schema: Schema, ontology: Ontology) -> None:
+        """Raises `BadPlan` unless it can be carried out. The other methods rely on that."""
+        checking.check(self.steps, schema, ontology)
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes(self.steps)
+
+    @property
+    def succession(self) -> Succession:
+        return self.routes.succession
+
+    def changes_any(self, terms: Set[Term]) -> bool:
+        """False only if data that uses just these terms, in any position, is left as it is."""
+        return any(
+            # A pattern reaches subclasses and inferred instances, which its row does not name.
+            step.old in terms or ACTIONS[step.action].is_pattern
+            for step in self.steps
+            if step.action not in _LEAVING_DATA_ALONE
+        )
+
+    def rewrite(
+        self, data: Dataset, schema: Schema, ontology: Ontology, *, within: Dataset | None = None
+    ) -> Dataset:
+        """The data as the plan leaves it, over the same term table.
+
+        To follow a few statements through an upgrade, give the whole data as `within`: where a
+        pattern sends a statement depends on its neighbours.
+        """
+        if within is None or not any(ACTIONS[step.action].is_pattern for step in self.steps):
+            return self.draft(data, schema, ontology).result()
+        draft = self.draft(within, schema, ontology)
+        followed = draft.descendants(encode(data, within.terms))
+        return data.with_quads(encode(followed, data.terms))
+
+    def draft(self, data: Dataset, schema: Schema, ontology: Ontology) -> Draft:
+        """The rewritten data, with an account of each step."""
+        return carry_out(self.steps, data, Versions(schema, ontology, self.routes))
+
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        """A header and rows, which `read_plan` reads back."""
+        used = [column for column in ARGUMENT_COLUMNS if any(s[column] for s in self.steps)]
+        rows = [
+            [step.action, step.old, step.new, *(step[column] for column in used), step.evidence]
+            for step in self.steps
+        ]
+        return ["action", "old", "new", *used, "evidence"], rows
