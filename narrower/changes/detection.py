@@ -1,15 +1,16 @@
 """From two versions to their changes. Heuristic changes come before composite ones, and those
 before basic ones."""
 
-from collections.abc import Collection, Iterable, Set
+from collections.abc import Collection, Iterable, Mapping, Set
 
 from narrower.changes.basic import DECLARATIONS, detect_basic
-from narrower.changes.change import Change
+from narrower.changes.collector import collector_paused
 from narrower.changes.comparison import Comparison, Side
 from narrower.changes.delta import Delta, translated
-from narrower.changes.matching import Findings, Matcher, find_matches
+from narrower.changes.matching import Match, Matcher, find_matches
 from narrower.changes.moves import detect_moves
 from narrower.changes.owl import detect_owl
+from narrower.changes.renamings import Renamings
 from narrower.changes.result import Diff
 from narrower.changes.structures import detect_structures, pair_structures
 from narrower.changes.successions import Successions
@@ -20,28 +21,29 @@ from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, Triple, is_iri
 
 
+@collector_paused()
 def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = True) -> Diff:
     """The changes from one version to another, with all their graphs taken together.
 
     `matching` switches all matchers on or off, or names those to use.
     """
     matchers = (tuple(Matcher) if matching else ()) if isinstance(matching, bool) else matching
-    old_triples = old.triples()
-    before, after = Version(old_triples, old.prefixes), Version(new.triples(), new.prefixes)
+    old_triples = _triples(old)
+    before, after = Version(old_triples, old.prefixes), Version(_triples(new), new.prefixes)
     delta = Delta.between(before.triples, after.triples)
     findings = find_matches(before, after, matchers)
-    successions = Successions(findings, after)
-    renamings: list[Change] = []
-    if names := successions.names:
-        delta, renamings = delta.without_renamings(names, after.triples, successions.renaming_of)
+    renamings = Renamings(findings, after)
+    if names := renamings.names:
+        delta = renamings.absorb(delta, before.triples, after.triples)
         before = Version({translated(triple, names) for triple in old_triples}, old.prefixes)
 
     comparison = _comparison(before, after, before.described, after.described)
-    comparison.put(renamings)
-    _detect(comparison, delta, successions, edits=Matcher.EDIT_DISTANCE in matchers)
+    comparison.put(renamings.changes())
+    _detect(comparison, delta, names, renamings.other_matches, Matcher.EDIT_DISTANCE in matchers)
     return Diff(comparison.result(), findings.matches, old_triples, names, dict(comparison.found))
 
 
+@collector_paused()
 def diff_triples(
     added: Iterable[Triple], deleted: Iterable[Triple], context: Iterable[Triple] = ()
 ) -> Diff:
@@ -55,8 +57,15 @@ def diff_triples(
     unchanged = set(context) - came - went
     before, after = Version(unchanged | went, {}), Version(unchanged | came, {})
     comparison = _comparison(before, after, _declared(before), _declared(after))
-    _detect(comparison, Delta.given(came, went), Successions(Findings(), after), edits=True)
+    _detect(comparison, Delta.given(came, went), {}, (), edits=True)
     return Diff(comparison.result(), [], before.triples, {}, dict(comparison.found))
+
+
+def _triples(dataset: Dataset) -> Set[Triple]:
+    """In the order of their making, in which they are scanned twice as fast as in a set's."""
+    text_of = dataset.terms.texts.__getitem__
+    subjects, predicates, objects = (map(text_of, ids) for ids in dataset.quads.T[:3].tolist())
+    return dict.fromkeys(zip(subjects, predicates, objects, strict=True)).keys()
 
 
 def _declared(version: Version) -> set[Term]:
@@ -70,16 +79,22 @@ def _comparison(old: Version, new: Version, in_old: Set[Term], in_new: Set[Term]
     )
 
 
-def _detect(comparison: Comparison, delta: Delta, successions: Successions, *, edits: bool) -> None:
-    names = successions.names
+def _detect(
+    comparison: Comparison,
+    delta: Delta,
+    names: Mapping[Term, Term],
+    matches: Iterable[Match],
+    edits: bool,
+) -> None:
+    successions = Successions(comparison, matches, names)
     detect_basic(comparison, delta, names)
     detect_structures(comparison, comparison.additions, delta.added_groups, {})
     detect_structures(comparison, comparison.deletions, delta.deleted_groups, names)
     detect_owl(comparison)
-    successions.take_handed_over(comparison)
+    successions.take_handed_over()
     if edits:
         detect_edits(comparison)
     detect_whole_terms(comparison)
-    successions.take_whole_terms(comparison)
+    successions.take_whole_terms()
     detect_moves(comparison)
     pair_structures(comparison)

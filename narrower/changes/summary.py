@@ -7,7 +7,15 @@ from narrower.changes.catalogue import CATALOGUE
 from narrower.changes.change import Change
 from narrower.changes.phrases import counted
 
-_MOST_COUNTS = 6
+_MOST_COUNTS = 8
+_HEADLINES = {
+    ("namespace", "moved"): 0,
+    **{
+        (noun, verb): rank
+        for rank, verb in enumerate(("renamed", "added", "removed"), start=1)
+        for noun in ("class", "property", "individual")
+    },
+}
 
 
 def summary_of(changes: Sequence[Change]) -> str:
@@ -19,7 +27,7 @@ def summary_of(changes: Sequence[Change]) -> str:
         tallies[CATALOGUE[name].noun, CATALOGUE[name].verb] += count
 
     # Whole terms that come and go say most, whatever their place in the list of changes.
-    ordered = sorted(tallies, key=lambda tally: tally[0] not in ("namespace", "class", "property"))
+    ordered = sorted(tallies, key=lambda tally: _HEADLINES.get(tally, len(_HEADLINES)))
     shown = ordered if len(ordered) <= _MOST_COUNTS else ordered[: _MOST_COUNTS - 1]
     clauses = [f"{counted(tallies[noun, verb], noun)} {verb}".rstrip() for noun, verb in shown]
     if others := len(changes) - sum(tallies[tally] for tally in shown):

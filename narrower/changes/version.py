@@ -1,7 +1,7 @@
 """One version of an ontology or of data, with what change detection asks of it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from enum import StrEnum
 from functools import cached_property
 from itertools import chain
@@ -53,8 +53,15 @@ class Version:
         self.prefixes = prefixes
         self.described = set(filter(is_iri, set(map(itemgetter(0), triples))))
         """The named terms that it says something about."""
-        indexed = _SCHEMA_PREDICATES | retirement.PREDICATES
-        self.schema = Graph((s, p, o) for s, p, o in triples if p in indexed or o in _SCHEMA_TYPES)
+        self._by_predicate: dict[Term, list[Triple]] = defaultdict(list)
+        for triple in triples:
+            self._by_predicate[triple[1]].append(triple)
+        self.schema = Graph(
+            chain(
+                self._with(*_SCHEMA_PREDICATES, *retirement.PREDICATES),
+                (triple for triple in self._with(RDF.type) if triple[2] in _SCHEMA_TYPES),
+            )
+        )
         self._ancestors: dict[Term, frozenset[Term]] = {}
 
     def sort_of(self, term: Term) -> Sort:
@@ -94,10 +101,10 @@ class Version:
         schema = self.schema
         metaclasses = self._descendants(CLASS_TYPES)
         metaproperties = self._descendants(PROPERTY_TYPES)
-        typings = [(s, o) for s, p, o in self.triples if p == RDF.type]
+        typings = [(s, o) for s, _, o in self._with(RDF.type)]
         # From the weakest sign to the strongest, so that the last word wins.
         signs: list[tuple[Iterable[Term], Sort]] = [
-            (set(map(itemgetter(1), self.triples)), Sort.PROPERTY),
+            (self._by_predicate, Sort.PROPERTY),
             ({class_ for _, class_ in typings}, Sort.CLASS),
             ((class_ for _, class_ in schema.pairs(*DOMAINS, *RANGES)), Sort.CLASS),
             (chain(*schema.pairs(*_BETWEEN_CLASSES)), Sort.CLASS),
@@ -129,14 +136,16 @@ class Version:
     @cached_property
     def labels(self) -> Mapping[Term, list[Term]]:
         labels = defaultdict(list)
-        for subject, predicate, label in self.triples:
-            if predicate in LABELS:
-                labels[subject].append(label)
+        for subject, _, label in self._with(*LABELS):
+            labels[subject].append(label)
         return dict(labels)
 
     @cached_property
     def retirements(self) -> dict[Term, retirement.Retirement]:
         return retirement.retirements(self.schema, self.prefixes)
+
+    def _with(self, *predicates: Term) -> Iterator[Triple]:
+        return chain.from_iterable(self._by_predicate.get(p, ()) for p in predicates)
 
     def _descendants(self, roots: Iterable[Term]) -> set[Term]:
         children = defaultdict(list)

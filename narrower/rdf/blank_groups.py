@@ -1,10 +1,11 @@
 """Recognising blank nodes across files, where their labels mean nothing.
 
 A restriction, a list or a nested record is a *group*: blank nodes that are linked to each other,
-with every triple that mentions one of them. Groups are compared by content.
+with every triple that mentions one of them. Groups are compared by content. A node that several
+others share is a group by itself if its content tells it apart, and they refer to it by that.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -33,23 +34,32 @@ def with_blank_nodes(triples: Iterable[Triple]) -> list[Triple]:
 def blank_groups(triples: Iterable[Triple]) -> list[BlankGroup]:
     """The groups among distinct triples, in the order of their smallest labels."""
     mentions: dict[Term, list[Triple]] = defaultdict(list)
+    links = []
+    for triple in triples:
+        if triple[0][0] == "_":
+            mentions[triple[0]].append(triple)
+            if triple[2][0] == "_":
+                links.append(triple)
+        elif triple[2][0] == "_":
+            mentions[triple[2]].append(triple)
+
+    shared = _shared_leaves(mentions, links)
     neighbours: dict[Term, list[Term]] = defaultdict(list)
-    for triple in with_blank_nodes(triples):
-        subject, _, object_ = triple
-        if subject[0] != "_":
-            mentions[object_].append(triple)
-            continue
-        mentions[subject].append(triple)
-        if object_[0] == "_":
+    for subject, _, object_ in links:
+        if object_ not in shared:
             neighbours[subject].append(object_)
             neighbours[object_].append(subject)
 
     groups = []
     seen: set[Term] = set()
     for start in sorted(mentions.keys() | neighbours.keys()):
-        if start not in seen:
-            nodes = _connected(start, neighbours, seen)
-            groups.append(_group(nodes, [triple for node in nodes for triple in mentions[node]]))
+        if start in neighbours:
+            if start not in seen:
+                nodes = _connected(start, neighbours, seen)
+                together = [triple for node in nodes for triple in mentions[node]]
+                groups.append(_group(nodes, together, shared))
+        else:
+            groups.append(_group([start], mentions[start], shared))
     return groups
 
 
@@ -106,11 +116,31 @@ def _connected(start: Term, neighbours: Mapping[Term, list[Term]], seen: set[Ter
     return nodes
 
 
-def _group(nodes: list[Term], triples: list[Triple]) -> BlankGroup:
-    if len(nodes) > 1:
-        nodes = content_order(nodes, triples)
-    place = {node: f"_:{number}" for number, node in enumerate(nodes)}.get
-    content = frozenset([(place(s, s), p, place(o, o)) for s, p, o in triples])
+def _shared_leaves(mentions: Mapping[Term, list[Triple]], links: list[Triple]) -> dict[Term, Term]:
+    """A name made of its content for each node that several others use and that uses none.
+
+    Brick 1.2 states each restriction once and puts it in many lists. Were those lists one group,
+    any change to one class would change them all.
+    """
+    uses = Counter(object_ for _, _, object_ in links)
+    holders = defaultdict(list)
+    for node in (node for node, count in uses.items() if count > 1):
+        said = mentions.get(node, ())
+        if said and not any(is_blank(s) and is_blank(o) for s, _, o in said):
+            edges = (f"{p} {o}" if s == node else f"^{p} {s}" for s, p, o in said)
+            holders[" ".join(sorted(edges))].append(node)
+    return {nodes[0]: f"[{content}]" for content, nodes in holders.items() if len(nodes) == 1}
+
+
+def _group(nodes: list[Term], triples: list[Triple], shared: Mapping[Term, Term]) -> BlankGroup:
+    named = shared.get
+    read = [(named(s, s), p, named(o, o)) for s, p, o in triples] if shared else triples
+    if len(nodes) == 1:
+        place = {nodes[0]: "_:0"}.get
+    else:
+        nodes = content_order(nodes, read)
+        place = {node: f"_:{number}" for number, node in enumerate(nodes)}.get
+    content = frozenset([(place(s, s), p, place(o, o)) for s, p, o in read])
     return BlankGroup(tuple(nodes), tuple(triples), content)
 
 

@@ -33,7 +33,9 @@ def match_labels(candidates: Candidates) -> None:
         _accept(candidates, term, successor, evidence, bool(telling) and same_place and agreed)
 
     for term, successor in list(candidates.sole_partners(lambda _, term: [_letters(term)])):
-        _accept(candidates, term, successor, "both have nearly the same local name", strong=False)
+        same = local_name(term) == local_name(successor)
+        evidence = f"both have {'the' if same else 'nearly the'} same local name"
+        _accept(candidates, term, successor, evidence, strong=False)
 
 
 def codes_differ(term: Term, other: Term) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from itertools import chain
+from itertools import chain, filterfalse
 
 from narrower.changes.basic import DECLARATIONS
 from narrower.changes.matching.candidates import Candidates
@@ -33,8 +33,10 @@ def match_neighbourhoods(candidates: Candidates) -> None:
     settled = {term for match in candidates.matches for term in match.old}
     losers = (old.own_vocabulary & old.described | namesakes) - settled
     gainers = (new.own_vocabulary & new.described | namesakes) - new.retirements.keys()
-    lost = _links(old.triples - new.triples, losers, names)
-    gained = _links(new.triples - old.triples, gainers, {})
+    if not (losers and gainers):
+        return
+    lost = _links(filterfalse(new.triples.__contains__, old.triples), losers, names)
+    gained = _links(filterfalse(old.triples.__contains__, new.triples), gainers, {})
     for term, image in names.items():
         # What only followed a new name was not gained by anyone.
         if term in old.described:
@@ -160,7 +162,7 @@ def _namesakes(candidates: Candidates) -> set[Term]:
 
 
 def _links(
-    triples: Set[Triple], terms: Set[Term], names: Mapping[Term, Term]
+    triples: Iterable[Triple], terms: Set[Term], names: Mapping[Term, Term]
 ) -> dict[Term, set[Triple]]:
     links = defaultdict(set)
     for s, p, o in triples:
