@@ -10,7 +10,7 @@ from narrower.rdf.vocabulary import RDF, STANDARD_PREFIXES
 
 _BRACKETED = re.compile(r"<([^<>]*)>")
 _BLANK = re.compile(r"_:\S+")
-_LITERAL = re.compile(rf"({QUOTED})(?:@({LANGUAGE})|\^\^([^\"_].*))?", re.S)
+_LITERAL = re.compile(rf"({QUOTED})(?:@({LANGUAGE})|\^\^(<[^<>]*>|[^\s\"_<]*:.*))?", re.S)
 _PREFIXED = re.compile(r"([^\s:/<\"]*):(.*)", re.S)
 _WITH_AUTHORITY = re.compile(rf"{SCHEME}//")
 _ESCAPED_PUNCTUATION = re.compile(r"\\([_~.!$&'()*+,;=/?#@%-])")

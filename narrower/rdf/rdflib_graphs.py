@@ -55,7 +55,13 @@ def to_rdflib_term(term: Term) -> Node:
     value = terms.value_of(term)
     if not term.endswith(">"):
         return rdflib.Literal(value, lang=terms.language_of(term) or None)
-    return rdflib.Literal(value, datatype=terms.value_of(terms.datatype_of(term)), normalize=False)
+    datatype = rdflib.URIRef(terms.value_of(terms.datatype_of(term)))
+    typed = rdflib.Literal(value, datatype=datatype, normalize=False)
+    if str(typed) != value:
+        # rdflib tidies the spaces in an xsd:token even when it is told not to normalise.
+        typed = rdflib.Literal(value)
+        typed._datatype = datatype
+    return typed
 
 
 def from_rdflib_term(node: Node) -> Term:

@@ -64,7 +64,9 @@ class Document:
         return f"{self.name}, line {line}" if line else self.name
 
     def fault(self, cause: str, line: int | None = None) -> BadInput:
-        return BadInput(f"{self.place(line)}: {cause.rstrip('.')}.")
+        # A cause may quote the file, and a control character would garble the user's terminal.
+        printable = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in cause)
+        return BadInput(f"{self.place(line)}: {printable.rstrip('.')}.")
 
     def other_kind(self, cause: str) -> OtherKindOfFile:
         return OtherKindOfFile(f"{self.name}: {cause}.")

@@ -36,7 +36,7 @@ def read_jsonld(document: Document, options: Options) -> Dataset:
         try:
             dataset = collect(whole, ox.RdfFormat.JSON_LD, options, keep=is_mapped)
         except SyntaxError as error:
-            raise _explained(error, document) from error
+            raise _explained(error, text, document) from error
     if not unmapped:
         return dataset
     if not _KEYWORD_KEY.search(text):
@@ -55,14 +55,14 @@ def _depth(text: str) -> int:
 def _with_contexts_inlined(text: str, document: Document, options: Options) -> Iterator[bytes]:
     """Only contexts are decoded and written again, so numbers and line numbers stay as they are."""
     contexts = Contexts(document, options.contexts)
-    decoder = json.JSONDecoder()
+    decoder = json.JSONDecoder(parse_int=float)
     position = added = 0
     while key := _CONTEXT_KEY.search(text, position):
         try:
             context, end = decoder.raw_decode(text, key.end())
             inlined = json.dumps(contexts.inlined(context))
         except json.JSONDecodeError as error:
-            raise document.fault(f"the JSON is broken: {error.msg}", error.lineno) from error
+            raise _broken_json(error, document) from error
         except RecursionError:
             raise document.fault("its @context is nested too deeply, or includes itself") from None
         added += len(inlined)
@@ -73,8 +73,20 @@ def _with_contexts_inlined(text: str, document: Document, options: Options) -> I
     yield text[position:].encode()
 
 
-def _explained(error: SyntaxError, document: Document) -> BadInput:
-    cause = cause_of(error)
-    if "end of file" in cause.lower():
-        cause = "the JSON ends before it is complete. The file is cut short"
-    return document.fault(cause, error.lineno)
+def _explained(error: SyntaxError, text: str, document: Document) -> BadInput:
+    """Where it is the JSON itself that is broken, Python's parser says more clearly how."""
+    try:
+        json.loads(text, parse_int=str)
+    except json.JSONDecodeError as broken:
+        return _broken_json(broken, document)
+    except RecursionError:
+        pass
+    return document.fault(cause_of(error), error.lineno)
+
+
+def _broken_json(error: json.JSONDecodeError, document: Document) -> BadInput:
+    if error.msg.startswith("Unterminated") or not error.doc[error.pos :].strip():
+        return document.fault("the JSON ends unfinished. The file is cut short", error.lineno)
+    if error.msg == "Extra data":
+        return document.fault("more follows the JSON. Put all values in one [array]", error.lineno)
+    return document.fault(f"the JSON is broken: {error.msg.removesuffix(' at')}", error.lineno)

@@ -14,7 +14,9 @@ from narrower.rdf.reading.documents import Document
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.spelling import respelled
 
-_BATCH = 5_000
+# A batch this small is freed before the garbage collector takes an interest in it.
+_BATCH = 250
+_BATCHES_PER_REPORT = 100
 _PARTS = attrgetter("subject", "predicate", "object", "graph_name")
 _POSITION = re.compile(r"Parser error (?:at|between) line .*?: ")
 
@@ -35,8 +37,8 @@ def collect(
     parser = parse(document.rewound(), syntax, options)
     terms = TermTable([str(ox.DefaultGraph())])
     rows = [np.empty(0, np.int32)]
-    for batch in _batches(document, filter(keep, parser) if keep else parser):
-        # No Python code runs per statement here, which makes reading twice as fast.
+    for count, batch in enumerate(_batches(document, filter(keep, parser) if keep else parser)):
+        # This is where the time goes, so the loops over statements are left to C.
         nodes = list(chain.from_iterable(map(_PARTS, batch)))
         if ox.Triple in map(type, nodes[2::4]):
             raise document.fault(
@@ -44,7 +46,8 @@ def collect(
                 "Export it with classic reification or named graphs"
             )
         rows.append(np.fromiter(map(terms.__getitem__, map(str, nodes)), np.int32, len(nodes)))
-        options.report(document, size)
+        if count % _BATCHES_PER_REPORT == 0:
+            options.report(document, size)
     quads = np.concatenate(rows).reshape(-1, 4)
     return respelled(Dataset(terms, quads, parser.prefixes), document, options)
 

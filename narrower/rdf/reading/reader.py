@@ -1,6 +1,7 @@
 """The one reader behind every door."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
@@ -31,6 +32,11 @@ _READERS: Mapping[Syntax, Callable[[Document, Options], Dataset]] = {
     Syntax.JSON_LD: read_jsonld,
     Syntax.OBO: read_obo,
 }
+_RDF_SUFFIX = re.compile(
+    r"\.(?:jsonld|n[3qt]|obo|ofn|omn|ow[lx]|rdfs?|tri[gx]|ttl|(?P<general>json|xml))"
+    r"(?:\.(?:bz2|gz|xz))?$",
+    re.I,
+)
 
 
 def read(
@@ -75,19 +81,27 @@ def _read_file(packed: Document, options: Options) -> Iterator[Dataset]:
     left_out = []
     has_rdf = False
     for document in Unpacker(packed, options.limits).documents():
+        member = document.name.removeprefix(f"{packed.name}/")
         try:
             yield _read_document(document, options)
             has_rdf = True
-        except OtherKindOfFile:
-            if document.name == packed.name:
+        except BadInput as error:
+            if document.name == packed.name or _was_meant_as_rdf(member, error):
                 raise
-            left_out.append(document.name.removeprefix(f"{packed.name}/"))
+            left_out.append(member)
     names = ", ".join(left_out[:5]) + ", …" * (len(left_out) > 5)
     if not has_rdf:
         raise packed.fault(f"this archive holds no RDF file{f', only {names}' if names else ''}")
     if left_out:
         warning = f"{packed.name}: files that are not RDF were left out: {names}."
         yield replace(Dataset.of([]), warnings=(warning,))
+
+
+def _was_meant_as_rdf(member: str, error: BadInput) -> bool:
+    """An archive's README is no reason to refuse it, but a broken RDF file is."""
+    if suffix := _RDF_SUFFIX.search(member):
+        return not (isinstance(error, OtherKindOfFile) and suffix["general"])
+    return False
 
 
 def _read_document(raw: Document, options: Options) -> Dataset:

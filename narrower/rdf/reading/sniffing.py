@@ -3,6 +3,7 @@
 import re
 from enum import Enum, auto
 
+from narrower.errors import BadInput
 from narrower.rdf.reading.documents import Document
 from narrower.rdf.vocabulary import OWL, RDF
 
@@ -65,7 +66,8 @@ def _xml_syntax(document: Document, head: str) -> Syntax:
         return Syntax.TRIX
     if name == "Ontology" and str(OWL) in head and not re.search(r":about\s*=", attributes):
         raise _needs_converting(document, "OWL/XML")
-    if name != "RDF" and str(RDF) not in head:
+    # A lone resource may be the root, named as its class is: with a namespace and a capital.
+    if str(RDF) not in head and not (name[0].isupper() and "xmlns" in attributes):
         raise document.other_kind(f"this is XML with the root <{name}>, but not RDF/XML")
     return Syntax.RDF_XML
 
@@ -75,7 +77,7 @@ def _title(page: str) -> str:
     return f" (“{' '.join(title[1].split())}”)" if title else ""
 
 
-def _needs_converting(document: Document, syntax: str) -> Exception:
+def _needs_converting(document: Document, syntax: str) -> BadInput:
     return document.fault(
         f"this is {syntax}, which Narrower does not read. Save it from Protégé as RDF/XML or "
         "Turtle, or run `robot convert --input FILE --output converted.ttl`"

@@ -32,13 +32,14 @@ class Unpacker:
 
     def __init__(self, packed: Document, limits: Limits) -> None:
         self._packed = packed
-        self._packed_size = packed.size()
         self._limits = limits
+        self._consumed = 0
         self._produced = 0
 
     def documents(self) -> Iterator[Document]:
         """The plain files. Each is open only until the next is asked for."""
-        self._limits.check_size(self._packed.name, self._packed_size, self._packed_size)
+        size = self._packed.size()
+        self._limits.check_size(self._packed.name, size, size)
         return self._unpack(self._packed, layers=0)
 
     def _unpack(self, document: Document, layers: int) -> Iterator[Document]:
@@ -59,7 +60,7 @@ class Unpacker:
     def _members(self, document: Document, layers: int) -> Iterator[Document]:
         with _reporting_damage(document):
             archive = zipfile.ZipFile(document.rewound())
-        for member in sorted(archive.infolist(), key=lambda member: member.filename):
+        for member in archive.infolist():
             if member.filename.endswith("/") or _is_hidden(member.filename):
                 continue
             named = replace(document, name=f"{document.name}/{member.filename}")
@@ -74,7 +75,9 @@ class Unpacker:
         with stream, _reporting_damage(document):
             while chunk := stream.read(CHUNK_BYTES):
                 self._produced += len(chunk)
-                self._limits.check_size(self._packed.name, self._produced, self._packed_size)
+                # Measured against what was read so far, a bomb shows in its first megabytes.
+                self._consumed = max(self._consumed, self._packed.stream.tell())
+                self._limits.check_size(self._packed.name, self._produced, self._consumed)
                 yield chunk
 
 

@@ -1,0 +1,56 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from narrower.errors import BadInput
+from narrower.rdf.patches import rdf_patch, read_rdf_patch
+from narrower.rdf.vocabulary import XSD
+from tests.narrower.rdf.files import upload
+from tests.narrower.rdf.strategies import quads, seeded
+
+
+def read_content(content):
+    with upload(content, "change.rdfp") as file:
+        return read_rdf_patch(file)
+
+
+@seeded(60)
+@given(st.lists(quads, max_size=6, unique=True))
+def test_a_patch_reads_back_the_same(statements):
+    removed, added = statements[::2], statements[1::2]
+    assert read_content(b"".join(rdf_patch(removed, added))) == (removed, added)
+
+
+def test_only_the_net_effect_of_committed_transactions_counts():
+    patch = """H id <uuid:1> .
+        TX .
+        PA "e" "http://e.org/" .
+        A <s:s> <p:p> "undone" .
+        A <_:x> e:p 1.50 <g:g>.  # As Jena writes it.
+        TC .
+        TX .
+        D <s:s> <p:p> "aborted" .
+        TA .
+        D <s:s> <p:p> "undone" .
+        D _:x <p:p> "# no comment"@en.
+    """
+    assert read_content(patch) == (
+        [("_:x", "<p:p>", '"# no comment"@en', "")],
+        [("_:x", "<http://e.org/p>", f'"1.50"^^{XSD.decimal}', "<g:g>")],
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("TX .\nA <s:s> <p:p> <o:o> .\n", "cut short"),
+        ("TX .\nA <s:s> <p:p> .\n", "change.rdfp, line 2: A needs three or four terms"),
+        ('D "s" <p:p> <o:o> .', "line 1: only an object can be a literal"),
+        ("A e:s <p:p> <o:o> .", "line 1: The prefix e:"),
+        ("TC .", "line 1: TC is out of place"),
+        ("INSERT DATA {}", "line 1: this is not RDF Patch"),
+    ],
+)
+def test_faults(content, message):
+    with pytest.raises(BadInput, match=message):
+        read_content(content)
