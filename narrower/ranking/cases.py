@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from narrower.possibilities.desk import nodes_of
+from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Possibility
 from narrower.possibilities.profiles import Basis, Profile, Sort
 from narrower.ranking.evidence import Evidence, Facts, Precedent
@@ -21,8 +22,7 @@ class Case(NamedTuple):
     choices: Sequence[Possibility]
     ends: Sequence[Facts]
     """The instance, or the subject and the object. Empty if there are no choices."""
-    precedents: Sequence[Sequence[Precedent]]
-    """For each end."""
+    precedents: Sequence[Precedent]
 
     @property
     def is_pair(self) -> bool:
@@ -45,11 +45,20 @@ def _cases_of(batch: Sequence[Sequence[Possibility]], evidence: Evidence) -> Ite
     for precedent in evidence.precedents(set(keys.values()) - {UNLIKE_ANY}):
         precedents[precedent.likeness, precedent.as_object].append(precedent)
     for choices, each in zip(batch, ends, strict=True):
-        yield Case(
-            choices,
-            [facts[node] for node in each],
-            [precedents[keys[node], position == 1] for position, node in enumerate(each)],
-        )
+        by_end = [precedents[keys[node], position == 1] for position, node in enumerate(each)]
+        yield Case(choices, [facts[node] for node in each], _bearing_on(choices, by_end))
+
+
+def _bearing_on(
+    choices: Sequence[Possibility], by_end: Sequence[Sequence[Precedent]]
+) -> Sequence[Precedent]:
+    """An instance's own. For a pair, its object's or else its subject's.
+
+    They say how two things are related, not whether: a pair with nothing to refine gets none.
+    """
+    if len(by_end) == 2 and not any(choice.kind is Kind.REFINEMENT for choice in choices):
+        return ()
+    return next(filter(None, reversed(by_end)), ())
 
 
 def _bare(node: Term) -> Facts:

@@ -5,11 +5,10 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from narrower.possibilities.profiles import Basis, Profile
+from narrower.possibilities.profiles import Basis
 from narrower.ranking.evidence import Facts
 from narrower.ranking.lexicon import Lexicon
-from narrower.ranking.names import LONGEST_TEXT, folder_of, name_of
-from narrower.ranking.words import words_of
+from narrower.ranking.names import folder_words, name_words, own_words
 from narrower.rdf.terms import is_iri, is_literal
 from narrower.schema.masks import Mask, union
 from narrower.schema.schema import Schema
@@ -31,8 +30,11 @@ class Source(IntEnum):
 
 class Clues(NamedTuple):
     words: Mapping[Source, Sequence[str]]
+    certain: Mask
     given: Sequence[str]
-    """The words of what is certain already. They tell no candidate from another."""
+    """The words of what is certain. They tell no candidate from another."""
+    of_neighbours: Mask = 0
+    """The classes of an instance's neighbours."""
 
 
 class ClueFinder:
@@ -45,45 +47,46 @@ class ClueFinder:
     def of_instance(self, facts: Facts) -> Clues:
         neighbours = (*facts.outgoing, *facts.incoming)
         classes = [self._classes_of(n.profile.basis) for n in neighbours if n.profile]
+        of_neighbours = union(certain for _, certain in classes)
         own, borrowed = _apart(
-            [words_of(name_of(facts.term)), words_of(facts.label[:LONGEST_TEXT])],
-            {words_of(name_of(n.term)) for n in neighbours if is_iri(n.term)},
+            own_words(facts.term, facts.label),
+            {name_words(n.term) for n in neighbours if is_iri(n.term)},
         )
         basis = facts.profile.basis
-        values = (n.term for n in facts.outgoing if is_literal(n.term) or not _is_typed(n.profile))
+        # What has no stated class is a value too: a unit, a tag, a term from a thesaurus.
+        values = (n.term for n in facts.outgoing if not (n.profile and n.profile.basis.types))
         words = {
             Source.NAME: own,
-            Source.CONTEXT: (*borrowed, *words_of(folder_of(facts.term))),
+            Source.CONTEXT: (*borrowed, *folder_words(facts.term)),
             Source.NEIGHBOURS: self._classes.words(union(lowest for lowest, _ in classes)),
             Source.PROPERTIES: self._properties.words(basis.subject_of | basis.object_of),
-            Source.VALUES: [word for value in values for word in words_of(name_of(value))],
-            Source.KINDS_OF_NEIGHBOUR: self._classes.words(union(all_ for _, all_ in classes)),
+            Source.VALUES: [word for value in values for word in name_words(value)],
+            Source.KINDS_OF_NEIGHBOUR: self._classes.words(of_neighbours),
         }
-        return Clues(words, self._classes.words(self._classes_of(basis)[1]))
+        _, certain = self._classes_of(basis)
+        return Clues(words, certain, self._classes.words(certain), of_neighbours)
 
     def of_pair(self, subject: Facts, object_: Facts) -> Clues:
         """A property is mostly named for its object: has title, author, birth place."""
         subject_lowest, subject_all = self._classes_of(subject.profile.basis)
         object_lowest, object_all = self._classes_of(object_.profile.basis)
-        name = (*words_of(name_of(object_.term)), *words_of(object_.label[:LONGEST_TEXT]))
-        stated = (n.predicate for n in subject.outgoing if n.term == object_.term)
+        name, label = own_words(object_.term, object_.label)
         is_value = is_literal(object_.term)
         words = {
             Source.NAME: () if is_value else (*name, *self._classes.words(object_lowest)),
-            Source.CONTEXT: words_of(name_of(subject.term)),
+            Source.CONTEXT: name_words(subject.term),
             Source.NEIGHBOURS: self._classes.words(subject_lowest),
-            Source.VALUES: name if is_value else (),
+            Source.VALUES: name if is_value else label,
             Source.KINDS_OF_NEIGHBOUR: self._classes.words(subject_all | object_all),
         }
-        return Clues(words, self._properties.words(self._schema.properties.mask(stated)))
+        properties = self._schema.properties
+        stated = (n.predicate for n in subject.outgoing if n.term == object_.term)
+        certain = properties.above(properties.mask(stated))
+        return Clues(words, certain, self._properties.words(certain))
 
     def _lowest_and_all_classes(self, basis: Basis) -> tuple[Mask, Mask]:
         certain = basis.certain(self._schema)
         return self._schema.classes.lowest(certain), certain
-
-
-def _is_typed(profile: Profile | None) -> bool:
-    return bool(profile and profile.basis.types)
 
 
 def _apart(
@@ -95,9 +98,10 @@ def _apart(
     """
     own: list[str] = []
     borrowed: list[str] = []
+    longest_first = sorted(others, key=lambda other: (-len(other), other))
     for name in dict.fromkeys(names):
         text = f" {' '.join(name)} "
-        for other in sorted(others, key=lambda other: (-len(other), other)):
+        for other in longest_first:
             quoted = f" {' '.join(other)} "
             if other and quoted in text and quoted != text:
                 text = text.replace(quoted, " ", 1)

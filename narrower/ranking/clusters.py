@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from narrower.possibilities.desk import term_of
 from narrower.possibilities.listing import Possibility
+from narrower.ranking.assessment import Assessment
+from narrower.ranking.cases import Case
 from narrower.ranking.clues import Source
 from narrower.ranking.evidence import Evidence
-from narrower.ranking.examples import Traits, name_traits, shape_traits
-from narrower.ranking.ranker import Ranker
-from narrower.ranking.suggestion import Suggestion
+from narrower.ranking.names import likeness
+from narrower.ranking.ranker import Ranker, suggestions
+from narrower.ranking.similarity import name_traits, shape_traits
+from narrower.ranking.suggestion import Confidence, Suggestion
 from narrower.rdf.terms import Term
 
 
@@ -31,7 +34,7 @@ class Cluster(NamedTuple):
 
 class _Member(NamedTuple):
     suggestion: Suggestion
-    traits: Traits
+    traits: frozenset[Hashable]
     size: int
 
 
@@ -49,15 +52,20 @@ def look_alikes(
     groups: dict[Hashable, list[_Member]] = defaultdict(list)
     for case, assessment in ranker.assess(choices, evidence):
         if assessment:
-            [best] = ranker.suggestions(case, assessment, top=1)
-            concept = int(
-                assessment.shortlist.concept_of_term[case.choices.index(Possibility(*best[:5]))]
-            )
-            words = frozenset(assessment.wording.quotes(concept).get(Source.NAME, ()))
+            [best] = suggestions(case, assessment, top=1)
             traits = name_traits(case.ends) | shape_traits(case.ends)
             member = _Member(best, traits, (sizes or {}).get(best.subject, 1))
-            groups[term_of(best.triple), words].append(member)
+            groups[term_of(best.triple), best.confidence, _grounds(case, assessment)].append(member)
     return sorted(map(_cluster, groups.values()), key=lambda cluster: -cluster.size)
+
+
+def _grounds(case: Case, assessment: Assessment) -> Hashable:
+    """The words of its name that support its best suggestion."""
+    [(_, concept)] = assessment.best(1)
+    if assessment.confidence(concept) is Confidence.NO_EVIDENCE:
+        # Knowing nothing of two things does not make them alike.
+        return likeness(case.ends[-1].term, case.ends[-1].label)
+    return frozenset(assessment.wording.quotes(concept).get(Source.NAME, ()))
 
 
 def _cluster(members: Sequence[_Member]) -> Cluster:

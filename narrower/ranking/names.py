@@ -1,16 +1,17 @@
 """What an instance is called, and the key that it shares with those called alike."""
 
 import re
+from functools import lru_cache
 from hashlib import blake2b
 from urllib.parse import unquote
 
-from narrower.ranking.words import without_accents
+from narrower.ranking.words import without_accents, words_of
 from narrower.rdf.terms import Term, is_iri, is_literal, value_of
 
 UNLIKE_ANY = 0
 """The likeness of an instance with no usable name or label. It is not shared with anything."""
 
-LONGEST_TEXT = 160
+_LONGEST_TEXT = 160
 """Characters of a name, label or value that are read. What says its kind comes early."""
 
 _LETTER = re.compile(r"[^\W\d_]")
@@ -35,23 +36,31 @@ def likeness(term: Term, label: str = "") -> int:
     name = name_of(term)
     pattern = _pattern(name)
     if label and (not pattern or (" " not in pattern and _NUMBER.search(name))):
-        pattern = _pattern(label[:LONGEST_TEXT]) or pattern
+        pattern = _pattern(label[:_LONGEST_TEXT]) or pattern
     if not pattern:
         return UNLIKE_ANY
     digest = blake2b(pattern.encode(errors="replace"), digest_size=8).digest()
     return int.from_bytes(digest) >> 1
 
 
+@lru_cache(32_768)
+def name_words(term: Term) -> tuple[str, ...]:
+    return words_of(name_of(term))
+
+
+def own_words(term: Term, label: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The words of its name, and those of its label."""
+    return name_words(term), words_of(label[:_LONGEST_TEXT])
+
+
+def folder_words(term: Term) -> tuple[str, ...]:
+    """The words of the IRI's part before the name, which often says what kind of thing follows."""
+    return words_of(_split(_path_and_name(term)[0])[1])
+
+
 def name_of(term: Term) -> str:
     """A literal's text, or the end of an IRI from its last part that has a letter."""
-    if is_literal(term):
-        return value_of(term)[:LONGEST_TEXT]
-    return _path_and_name(term)[1]
-
-
-def folder_of(term: Term) -> str:
-    """The last part with a letter before the name, which often says what kind of thing is in it."""
-    return _split(_path_and_name(term)[0])[1]
+    return value_of(term)[:_LONGEST_TEXT] if is_literal(term) else _path_and_name(term)[1]
 
 
 def _path_and_name(term: Term) -> tuple[str, str]:
@@ -67,7 +76,7 @@ def _split(path: str) -> tuple[str, str]:
     cut = len(path)
     while cut >= 0 and not _LETTER.search(path, cut):
         cut = path.rfind("/", 0, cut)
-    return path[: max(cut, 0)], path[cut + 1 :][-LONGEST_TEXT:]
+    return path[: max(cut, 0)], path[cut + 1 :][-_LONGEST_TEXT:]
 
 
 def _pattern(text: str) -> str:

@@ -6,12 +6,14 @@ import numpy as np
 
 from narrower.possibilities.desk import Verdict
 from narrower.ranking.evidence import Precedent
-from narrower.ranking.lexicon import Shortlist
+from narrower.ranking.shortlist import Shortlist
 from narrower.ranking.weights import Floats
 from narrower.schema.hierarchy import Hierarchy
 
 _DOUBT = 0.15
 """Counted as a vote for something else, so that one decision says less than ten."""
+_MERCY = 0.001
+"""Leaves a rejected term with good evidence ahead of the many that have none."""
 
 
 class Votes:
@@ -28,15 +30,17 @@ class Votes:
                 continue
             if precedent.verdict is Verdict.REJECT:
                 self.rejected[shortlist.among(hierarchy.down[number])] += precedent.times
-            elif number in shortlist.place:
-                self.accepted[shortlist.place[number]] += precedent.times
+            elif number in shortlist.concept_of_number:
+                self.accepted[shortlist.concept_of_number[number]] += precedent.times
 
-    def applied_to(self, chances: Floats) -> Floats:
-        """Votes that agree overrule all other evidence. Votes that scatter leave it be.
+    def chances(self, odds: Floats, of_none: float) -> Floats:
+        """The chance of each concept, from these votes and the odds that all else gives it.
 
-        A likeness that covers many classes, as `point 1` to `point 900` would, thus does no harm.
+        Accepts that agree overrule the odds, and accepts that scatter leave them be. So a likeness
+        that covers many classes, as `point 1` to `point 900` would, does no harm.
         """
-        claims = (self.accepted / (self.accepted.sum() + _DOUBT)) ** 2
-        upheld = 1 - self.rejected / (self.rejected + self.accepted + _DOUBT / 10)
-        applied: Floats = (claims + (1 - claims.sum()) * chances) * upheld
-        return applied
+        upheld = 1 - self.rejected / (self.rejected + self.accepted + _MERCY)
+        claims = upheld * (self.accepted / (self.accepted.sum() + _DOUBT)) ** 2
+        odds = upheld * odds
+        chances: Floats = claims + (1 - claims.sum()) * odds / (odds.sum() + of_none)
+        return chances

@@ -1,16 +1,11 @@
 """Saying in a few words why a term is suggested."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from narrower.ranking.assessment import Assessment
 from narrower.ranking.clues import Source
-from narrower.schema.glossary import Glossary
-
-NO_EVIDENCE = "no evidence; ordered by distance"
 
 _MOST_REASONS = 3
-_SIMILAR = 0.25
 _OF_INSTANCE = {
     Source.NAME: "name has",
     Source.CONTEXT: "named after",
@@ -23,22 +18,21 @@ _OF_PAIR = {
     Source.NAME: "object has",
     Source.CONTEXT: "subject has",
     Source.NEIGHBOURS: "subject has",
-    Source.VALUES: "value has",
+    Source.VALUES: "object has",
     Source.KINDS_OF_NEIGHBOUR: "classes mention",
 }
 
 
-def why(assessment: Assessment, concept: int, glossary: Glossary, *, of_pair: bool) -> str:
+def why(assessment: Assessment, concept: int, *, of_pair: bool) -> str:
     decisions = list(_decisions(assessment, concept))
     if not assessment.supported[concept]:
-        return "; ".join(decisions) or NO_EVIDENCE
+        return "; ".join(decisions) or "no evidence"
     reasons = list(_words(assessment, concept, _OF_PAIR if of_pair else _OF_INSTANCE))
-    if witness := assessment.hints.witnesses.get(concept):
-        reasons.insert(1, f"{'meant for' if of_pair else 'expected by'} {glossary.label(witness)}")
-    kept = [*islice(reasons, _MOST_REASONS - len(decisions)), *decisions]
-    if not kept and assessment.resemblance.in_use[concept]:
-        return "accepted for others"
-    return "; ".join(kept) or "a faint likeness in wording"
+    if witness := assessment.signature.witnesses.get(concept):
+        reasons.insert(1, f"{'meant for' if of_pair else 'expected by'} {witness}")
+    if not reasons and (word := assessment.definition.witnesses.get(concept)):
+        reasons.append(f"definition mentions {word}")
+    return "; ".join([*reasons[: _MOST_REASONS - len(decisions)], *decisions])
 
 
 def _words(assessment: Assessment, concept: int, phrases: dict[Source, str]) -> Iterator[str]:
@@ -52,11 +46,11 @@ def _decisions(assessment: Assessment, concept: int) -> Iterator[str]:
     votes, resemblance = assessment.votes, assessment.resemblance
     if accepted := int(votes.accepted[concept]):
         yield f"{accepted:,} like it {'was' if accepted == 1 else 'were'} accepted"
-    elif resemblance.by_name[concept] >= _SIMILAR:
+    elif resemblance.similar_name[concept]:
         yield "accepted for a similar name"
-    elif resemblance.by_shape[concept] >= _SIMILAR:
+    elif resemblance.similar_shape[concept]:
         yield "accepted for others with these properties"
     if rejected := int(votes.rejected[concept]):
         yield f"{rejected:,} like it {'was' if rejected == 1 else 'were'} rejected"
-    elif resemblance.rejected[concept] >= _SIMILAR:
+    elif resemblance.rejected[concept]:
         yield "rejected for a similar name"

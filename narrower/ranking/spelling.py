@@ -82,7 +82,7 @@ class Speller:
                 # Short words turn up inside long ones by chance.
                 if part != word and part in self._known and (at_an_end or len(part) > 3):
                     yield from ((other, _PART * s) for other, s in self.close(part).items())
-                    for rest in (word[:start], word[stop:]):
+                    for rest in () if word in self._known else (word[:start], word[stop:]):
                         yield from ((other, _PART * s) for other, s in self._expansions(rest))
         if len(word) >= _SHORTEST_STEM:
             yield from ((other, _PART * _STEM) for other in self._words if word in other)
@@ -90,4 +90,5 @@ class Speller:
 
 def _share_a_stem(first: str, second: str) -> bool:
     shared = Prefix.similarity(first, second)
-    return shared >= _SHORTEST_STEM and max(len(first), len(second)) - shared <= 3
+    ending = max(len(first), len(second)) - shared
+    return shared >= _SHORTEST_STEM and ending <= max(3, shared - 2)

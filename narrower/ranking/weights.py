@@ -12,22 +12,36 @@ T = TypeVar("T")
 class Features(NamedTuple, Generic[T]):
     """One value for each kind of evidence: its measure for some candidates, or its weight."""
 
+    # The rarity of the candidate's words that each `Source` supports.
     name: T
     context: T
     neighbours: T
     properties: T
     values: T
     kinds_of_neighbour: T
-    missing: T
-    length: T
+
     named: T
+    """How many of its words the instance's name supports, rare or not."""
+    claimed: T
+    """The rarity of all its words. What nothing supports is thus a loss."""
     signature: T
+    held_by_neighbour: T
+    """A neighbour's class explains its own words: what has a type is not therefore one."""
+
+    # The measures of `Resemblance`.
     similar_name: T
+    same_terms: T
     similar_shape: T
-    in_use: T
+
+    footing: T
+    """The share of what is certain that it refines."""
     distance: T
     no_evidence: T
     constant: T
+    """Against "none of these", which scores 0."""
 
 
-WEIGHTS = Features(6, 2, 2, 2, 1, 1, -2, -0.3, 0.5, 4, 6, 3, 1, -0.2, -2, -1.0)
+# Fitted and printed by `python -m benchmarks.ranking`: see docs/ranking.md.
+WEIGHTS = Features(
+    1.7, 1.7, 2.0, 3.0, 1.1, 0.3, 3.3, -2.5, 4.0, -2.7, 2.4, 3.6, 2.5, 5.0, -0.7, -4.0, -2.5
+)

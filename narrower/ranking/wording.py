@@ -1,19 +1,19 @@
 """How far the words around an instance bear out the names of its candidates."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from narrower.ranking.clues import Clues, Source
-from narrower.ranking.lexicon import Shortlist
+from narrower.ranking.shortlist import Shortlist
 from narrower.ranking.spelling import Matches, Speller
 from narrower.ranking.weights import Floats
 from narrower.ranking.words import without_number
 
 _ACRONYM = {2: 0.3, 3: 0.7, 4: 0.8, 5: 0.8}
 """The strength of initials by their number, since a few letters match by chance."""
-_WORTH_SAYING = 0.3
 
 
 class Wording:
@@ -31,35 +31,39 @@ class Wording:
 
         is_news = np.ones(len(shortlist.words))
         is_news[[shortlist.words[word] for word in clues.given if word in shortlist.words]] = 0
-        news = is_news[shortlist.word_of_slot]
+        self._news = news = is_news[shortlist.word_of_slot]
         worth = news * shortlist.rarity_of_slot
-        reached = np.maximum.accumulate(support)
-        self._gains = np.diff(reached, axis=0, prepend=0)
+        self._gains = np.diff(np.maximum.accumulate(support), axis=0, prepend=0)
         found = np.array([self._by_name(gain * worth) for gain in self._gains])
-        missing = self._by_name((1 - reached[-1]) * worth)
-        self._best_names = self._best(found[Source.NAME] + found.sum(axis=0) - missing)
+        claimed = self._by_name(worth)
+        named = self._by_name(news * support[Source.NAME])
+        # Roughly as the weights have it, but a choice that depended on them could not be fitted.
+        self._best_names = best = self._best(2 * named + found.sum(axis=0) - claimed)
 
-        self.found: Floats = found[:, self._best_names]
+        self.found: Floats = found[:, best]
         """For each source and concept, the rarity of the words that it supports."""
-        self.missing: Floats = missing[self._best_names]
-        """For each concept, the rarity of the words that nothing supports."""
-        self.length: Floats = self._by_name(news)[self._best_names]
-        self.named: Floats = self._by_name(news * support[Source.NAME])[self._best_names]
+        self.claimed: Floats = claimed[best]
+        self.named: Floats = named[best]
 
     def quotes(self, concept: int) -> dict[Source, list[str]]:
         """The words of the data that support the concept."""
         quotes: dict[Source, list[str]] = {}
         name = self._best_names[concept]
-        first = int(self._shortlist.name_of_slot.searchsorted(name))
-        for slot, word in enumerate(self._shortlist.names[name], first):
-            gains = self._gains[:, slot].tolist()
-            if max(gains) >= _WORTH_SAYING:
-                source = Source(gains.index(max(gains)))
+        for slot, word in enumerate(self._shortlist.names[name], self._shortlist.first_slots[name]):
+            source = self._sources[slot]
+            if source is Source.NAME or (source is not None and self._news[slot]):
                 acronym = self._acronyms.get(slot) if source is Source.NAME else None
                 quote = acronym or self._quotes[source, word]
                 if quote not in quotes.setdefault(source, []):
                     quotes[source].append(quote)
         return quotes
+
+    @cached_property
+    def _sources(self) -> list[Source | None]:
+        """For each slot, the source that adds most to its support."""
+        sources = (*Source, None)
+        best = np.where(self._gains.any(axis=0), self._gains.argmax(axis=0), len(Source))
+        return [sources[number] for number in best.tolist()]
 
     def _match(
         self, source: Source, readings: Iterator[tuple[str, Matches]], strengths: Floats

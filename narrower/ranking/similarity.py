@@ -1,0 +1,60 @@
+"""How alike instances, or pairs, are in their names and in their properties."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from narrower.ranking.evidence import Facts
+from narrower.ranking.names import own_words
+from narrower.ranking.weights import Floats
+from narrower.ranking.words import without_number
+from narrower.schema.masks import bits
+
+
+def name_traits(ends: Sequence[Facts]) -> frozenset[tuple[int, str]]:
+    """The words of each end's name and label, without their numbers."""
+    return frozenset(
+        (position, without_number(word))
+        for position, end in enumerate(ends)
+        for words in own_words(end.term, end.label)
+        for word in words
+    )
+
+
+def shape_traits(ends: Sequence[Facts]) -> frozenset[tuple[int, int]]:
+    """The properties that each end has, and those that point to it."""
+    bases = [end.profile.basis for end in ends]
+    roles = (mask for basis in bases for mask in (basis.subject_of, basis.object_of))
+    return frozenset((role, number) for role, mask in enumerate(roles) for number in bits(mask))
+
+
+class TraitIndex:
+    """Cosine similarity to each of some sets of traits, with rare traits counting for more."""
+
+    def __init__(self, sets: Sequence[frozenset[Hashable]]) -> None:
+        holders = defaultdict(list)
+        for row, traits in enumerate(sets):
+            for trait in traits:
+                holders[trait].append(row)
+        self._holders = {trait: np.array(rows) for trait, rows in holders.items()}
+        self._unseen = _weight(0, len(sets))
+        self._weights = {trait: _weight(len(rows), len(sets)) for trait, rows in holders.items()}
+        self._norms = np.array([self._norm(traits) for traits in sets])
+
+    def similarities(self, traits: frozenset[Hashable]) -> Floats:
+        shared = np.zeros_like(self._norms)
+        for trait in traits & self._holders.keys():
+            shared[self._holders[trait]] += self._weights[trait]
+        # Sets have no fixed order, so the last digits would differ from one run to the next.
+        similarities: Floats = (shared / (self._norms * self._norm(traits))).round(6)
+        return similarities
+
+    def _norm(self, traits: frozenset[Hashable]) -> float:
+        return math.sqrt(sum(self._weights.get(trait, self._unseen) for trait in traits)) or 1
+
+
+def _weight(holders: int, sets: int) -> float:
+    """The square of a smoothed inverse document frequency."""
+    return math.log(1 + (sets + 1) / (holders + 1)) ** 2
