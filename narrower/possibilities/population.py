@@ -53,6 +53,24 @@ class Population:
             schema, terms, Groups([], nothing), nothing.astype(np.int64), Groups([], nothing)
         )
 
+    def renamed(self, names: Mapping[Term, Term]) -> "Population":
+        """The same with the ontology's individuals, and their links, under their new names."""
+        moved = {
+            self.terms[new]: self.terms[old]
+            for old, new in names.items()
+            if self.profile(old) and not self.profile(new)
+        }
+        if not moved:
+            return self
+        numbers = np.arange(len(self.terms))
+        numbers[[*moved, *moved.values()]] = [*moved.values(), *moved]
+        subjects, objects = ends_of(self.pairs)
+        pairs = pair_keys(numbers[subjects], numbers[objects])
+        order = np.argsort(pairs)
+        instances = Groups(self.instances.values, self.instances.padded(len(numbers))[numbers])
+        links = Groups(self.links.values, self.links.index[order])
+        return Population(self.schema, self.terms, instances, pairs[order], links)
+
     def after(self, transition: Transition, census: Census) -> "Population":
         """The population once the data is as the census says. Each group is computed once."""
         before = Groups(self.instances.values, self.instances.padded(len(census.bases.index)))

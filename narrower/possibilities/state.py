@@ -51,7 +51,7 @@ class State:
         `succession` must cover all the plans in between.
         """
         data = self.data if data is None else data
-        before = since or self.population
+        before = (since or self.population).renamed(succession.renames if succession else {})
         schema, census = _survey(ontology, data)
         transition = Transition(before.schema, schema, new_terms_open=True, succession=succession)
         return State(ontology, data, before.after(transition, census))
