@@ -1,24 +1,21 @@
 """What a person should know about data that has just been read, before anyone works on it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from narrower.changes import Matcher, match_terms
-from narrower.changes.phrases import counted
+from narrower.changes.phrases import NameOf, counted
 from narrower.clashes import Clash, clashing, summarised
 from narrower.plain import Plain
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.state import State
-from narrower.rdf.dataset import Dataset
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
-from narrower.report_text import NameOf, paragraphs, section
+from narrower.report_text import largest_first, paragraphs, section
 from narrower.schema.axioms import Axioms
-from narrower.term_uses import term_uses
+from narrower.term_uses import described_terms, vocabulary_uses
 
 
 @dataclass(frozen=True)
@@ -47,10 +44,6 @@ class ImportReport(Plain):
     warnings: tuple[str, ...]
 
     def describe(self, name_of: NameOf = str) -> str:
-        def uses(counts: Mapping[Term, int]) -> Iterator[str]:
-            for term, count in sorted(counts.items(), key=lambda use: (-use[1], use[0])):
-                yield f"{name_of(term)}: {counted(count, 'statement')}"
-
         return paragraphs(
             f"{counted(self.triples, 'statement')} about {counted(self.instances, 'instance')}, "
             f"using {counted(self.classes, 'class')} and {counted(self.properties, 'property')}.",
@@ -62,8 +55,13 @@ class ImportReport(Plain):
                     for near in self.near_namespaces
                 ),
             ),
-            section("Terms that the ontology does not know", uses(self.unknown)),
-            section("Deprecated terms in use", uses(self.deprecated)),
+            section(
+                "Terms that the ontology does not know",
+                largest_first(self.unknown, "statement", name_of),
+            ),
+            section(
+                "Deprecated terms in use", largest_first(self.deprecated, "statement", name_of)
+            ),
             section("Disjointness clashes", (clash.describe(name_of) for clash in self.clashes)),
             section("Imports that are missing", self.missing_imports),
             section("Warnings", self.warnings),
@@ -72,10 +70,11 @@ class ImportReport(Plain):
 
 def import_report(state: State) -> ImportReport:
     schema, axioms, population = state.schema, state.ontology.axioms, state.population
-    uses = term_uses(state.data)
+    uses = vocabulary_uses(state.data)
     defined = axioms.classes | axioms.properties
     foreign = [term for term in uses if term not in defined and not is_built_in(term)]
-    unknown = {term: uses[term] for term in _undescribed(foreign, state.data)}
+    own = described_terms(state.data, foreign)
+    unknown = {term: uses[term] for term in foreign if term not in own}
     sizes = population.instances.sizes()
     return ImportReport(
         triples=len(state.data),
@@ -89,12 +88,6 @@ def import_report(state: State) -> ImportReport:
         missing_imports=tuple(state.ontology.missing_imports),
         warnings=(*state.ontology.dataset.warnings, *state.data.warnings),
     )
-
-
-def _undescribed(terms: Iterable[Term], data: Dataset) -> list[Term]:
-    described = np.zeros(len(data.terms), bool)
-    described[data.quads[:, 0]] = True
-    return [term for term in terms if not described[data.terms[term]]]
 
 
 def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearNamespace, ...]:

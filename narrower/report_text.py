@@ -1,10 +1,9 @@
 """The parts that the engine's plain-text reports share."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from narrower.changes.phrases import NameOf, counted
 from narrower.rdf.terms import Term
-
-NameOf = Callable[[Term], str]
 
 _MOST_LINES = 20
 
@@ -19,6 +18,11 @@ def section(title: str, lines: Iterable[str]) -> str:
 
 def paragraphs(*parts: str) -> str:
     return "\n\n".join(filter(None, parts))
+
+
+def largest_first(counts: Mapping[Term, int], noun: str, name_of: NameOf) -> Iterator[str]:
+    for term in sorted(counts, key=lambda term: (-counts[term], term)):
+        yield f"{name_of(term)}: {counted(counts[term], noun)}"
 
 
 def such_as(examples: Sequence[Term], name_of: NameOf) -> str:

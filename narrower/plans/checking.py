@@ -7,7 +7,7 @@ from narrower.plans.actions import ACTIONS, GENERALIZATIONS, MOVES, Action, Argu
 from narrower.plans.routes import Routes
 from narrower.plans.steps import BadPlan, Step
 from narrower.plans.versions import Versions
-from narrower.rdf.terms import Term, is_iri, local_name
+from narrower.rdf.terms import Term, is_iri, split_iri
 from narrower.schema.ontology import Ontology
 from narrower.schema.schema import Schema
 
@@ -97,6 +97,8 @@ class _TermCheck:
         self._versions = versions
         self._routes = versions.routes
         self._led_to = {step.new for step in self._routes.moves.values()}
+        defined = (step for step in self._routes.moves.values() if versions.new_roles[step.new])
+        self._namespace_moves = set(filter(None, map(_namespaces, defined)))
 
     def check(self, step: Step) -> None:
         action = ACTIONS[step.action]
@@ -118,9 +120,7 @@ class _TermCheck:
         if term in self._led_to or term in versions.ontology.axioms.deprecated:
             return self._roles(self._routes.end(term)) or set(Role)
         # The data may point to the ontology's individual under a namespace that nearly matches.
-        if Role.INDIVIDUAL in versions.new_roles[step.new] and local_name(term) == local_name(
-            step.new
-        ):
+        if _namespaces(step) and Role.INDIVIDUAL in versions.new_roles[step.new]:
             return {Role.INDIVIDUAL}
         if versions.new_roles[term]:
             raise BadPlan(step, f'{term} is only in the new version, so it cannot stand in "old"')
@@ -132,6 +132,8 @@ class _TermCheck:
         roles = self._roles(end)
         if not roles and end != term:
             return  # The row that names the end is the one to refuse.
+        if not roles and _namespaces(step) in self._namespace_moves:
+            return  # No version defines it, but it goes along with its neighbours.
         if not roles:
             raise BadPlan(step, f"{term} is unknown: neither the new version nor the data has it")
         if argument.takes is Takes.LIKE_OLD:
@@ -158,6 +160,12 @@ class _TermCheck:
     def _roles(self, term: Term) -> set[Role]:
         """The data's own terms stay, so the current schema counts where the new one is silent."""
         return self._versions.new_roles[term] or self._versions.old_roles[term]
+
+
+def _namespaces(step: Step) -> tuple[str, str] | None:
+    """From where to where the step moves its term, if it changes nothing but the namespace."""
+    (source, old), (target, new) = split_iri(step.old), split_iri(step.new)
+    return (source, target) if step.action in MOVES and old == new else None
 
 
 def _a(roles: set[Role]) -> str:

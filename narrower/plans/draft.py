@@ -41,7 +41,7 @@ class Draft:
     """Rows keep their positions: a removed one is only marked, and new ones come at the end."""
 
     def __init__(self, source: Dataset, steps: Sequence[Step]) -> None:
-        self._source = source
+        self.source = source
         self._steps = {step: number for number, step in enumerate(dict.fromkeys(steps))}
         self.terms = source.terms
         self.quads: Numbers = source.quads.copy()
@@ -107,17 +107,17 @@ class Draft:
 
     def result(self) -> Dataset:
         if (self._authors == NONE).all():
-            return self._source
-        return self._source.with_quads(self.quads[self._present])
+            return self.source
+        return self.source.with_quads(self.quads[self._present])
 
     def descendants(self, quads: Numbers) -> Dataset:
         """What became of these statements of the source."""
-        chosen = np.append(among(self._source.quads, quads), False)
-        return self._source.with_quads(self.quads[self._present & chosen[self._origins]])
+        chosen = np.append(among(self.source.quads, quads), False)
+        return self.source.with_quads(self.quads[self._present & chosen[self._origins]])
 
     def effects(self) -> list[Effect]:
         """One for each step that touched a statement."""
-        original = np.arange(len(self.quads)) < len(self._source)
+        original = np.arange(len(self.quads)) < len(self.source)
         present, touched = self._present, self._authors != NONE
         counts = (
             np.bincount(self._authors[rows & touched], minlength=len(self._steps)).tolist()

@@ -4,9 +4,10 @@ import numpy as np
 
 from narrower.plans.actions import Role
 from narrower.plans.draft import OBJECT, SUBJECT, Draft
+from narrower.plans.patterns.matching import spared_members
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.possibilities.groups import Numbers, distinct
+from narrower.possibilities.groups import Numbers
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF, RDFS
 
@@ -37,7 +38,9 @@ def delete_subtree(draft: Draft, step: Step, versions: Versions) -> None:
 def _delete_instances(draft: Draft, step: Step, classes: Numbers, versions: Versions) -> None:
     # Only a stated type condemns an instance. An inferred one may vanish with the new version.
     typing = draft.numbers([RDF.type])
-    instances = distinct(draft.quads[draft.rows(predicates=typing, objects=classes), SUBJECT])
+    memberships = draft.rows(predicates=typing, objects=classes)
+    spared = spared_members(draft, step, versions)
+    instances = np.setdiff1d(draft.quads[memberships, SUBJECT], spared)
     draft.report(step, "deleted with all that is said of them", instances)
 
     hierarchy = versions.schema.classes
@@ -46,6 +49,7 @@ def _delete_instances(draft: Draft, step: Step, classes: Numbers, versions: Vers
     unrelated = ~np.isin(types[:, OBJECT], np.concatenate([classes, above]))
     draft.report(step, "deleted although they have another class too", types[unrelated, SUBJECT])
 
+    draft.remove(step, memberships)
     draft.remove(step, draft.rows(subjects=instances))
     draft.remove(step, draft.rows(objects=instances))
 

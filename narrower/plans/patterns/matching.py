@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from narrower.plans.draft import OBJECT, SUBJECT, Draft
+from narrower.plans.draft import OBJECT, PREDICATE, SUBJECT, Draft
+from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.census import sort_of
 from narrower.possibilities.groups import Numbers, distinct, ends_of, pair_keys
@@ -23,24 +24,39 @@ def instances_of(draft: Draft, class_: Term, versions: Versions) -> Numbers:
     """The instances for which the class is certain, whether stated or inferred."""
     schema = versions.schema
     itself = schema.classes.bit(versions.current_name(class_))
-
-    def implying(end: End) -> Numbers:
-        properties = enumerate(schema.properties.terms)
-        return draft.numbers(term for n, term in properties if end.implied(1 << n) & itself)
-
     types = draft.numbers([class_, *schema.classes.members(schema.classes.below(itself))])
     typed = draft.quads[draft.rows(predicates=draft.numbers([RDF.type]), objects=types), SUBJECT]
-    subjects = draft.quads[draft.rows(predicates=implying(schema.domains)), SUBJECT]
-    objects = draft.quads[draft.rows(predicates=implying(schema.ranges)), OBJECT]
-    described = distinct(np.concatenate([typed, subjects]))
-    return distinct(
-        np.concatenate(
-            [
-                curated(draft, described, versions, described=True),
-                curated(draft, objects, versions, described=False),
-            ]
-        )
+
+    def inferred(end: End, column: int) -> Numbers:
+        # The current domains and ranges hold of the data as it came, not of what has been moved.
+        properties = enumerate(schema.properties.terms)
+        implying = draft.numbers(term for n, term in properties if end.implied(1 << n) & itself)
+        quads = draft.source.quads
+        nodes: Numbers = quads[np.isin(quads[:, PREDICATE], implying), column]
+        return nodes
+
+    subjects = np.concatenate([typed, inferred(schema.domains, SUBJECT)])
+    objects = inferred(schema.ranges, OBJECT)
+    found = np.union1d(
+        curated(draft, subjects, versions, described=True),
+        curated(draft, objects, versions, described=False),
     )
+    mentioned = [
+        draft.quads[draft.rows(found), SUBJECT],
+        draft.quads[draft.rows(objects=found), OBJECT],
+    ]
+    return distinct(np.concatenate(mentioned))
+
+
+def spared_members(draft: Draft, step: Step, versions: Versions) -> Numbers:
+    """Report and return the instances of the subclasses that do not leave with the step's class."""
+    classes = versions.schema.classes
+    leaving = classes.mask([step.old, *versions.leaving_with(step.old)])
+    staying = draft.numbers(classes.members(classes.below(classes.bit(step.old)) & ~leaving))
+    rows = draft.rows(predicates=draft.numbers([RDF.type]), objects=staying)
+    members = distinct(draft.quads[rows, SUBJECT])
+    draft.report(step, "spared, as their subclass stays or has a row of its own", members)
+    return members
 
 
 def typing_as(draft: Draft, nodes: Numbers, class_: Term, versions: Versions) -> Numbers:

@@ -4,7 +4,7 @@ import numpy as np
 
 from narrower.plans.actions import Role
 from narrower.plans.draft import OBJECT, PREDICATE, SUBJECT, Draft
-from narrower.plans.patterns.matching import instances_of, named, those, typing_as
+from narrower.plans.patterns.matching import instances_of, named, spared_members, those, typing_as
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.groups import Numbers
@@ -17,6 +17,7 @@ from narrower.schema.reading import CLASS_RELATIONS, CLASS_TYPES
 
 def to_instances(draft: Draft, step: Step, versions: Versions) -> None:
     entries = versions.leaving_with(step.old)
+    spared_members(draft, step, versions)
     numbers, typing = draft.numbers(entries), draft.numbers([RDF.type])
     draft.remove(step, draft.rows(numbers, typing, draft.numbers(CLASS_TYPES)))
     draft.remove(step, draft.rows(numbers, draft.numbers(CLASS_RELATIONS)))

@@ -1,0 +1,153 @@
+"""What to do about one term. A wrong move is worse than none, so what is in doubt is only shown."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+
+from narrower.changes import Match, Matcher, MatchKind
+from narrower.plans.actions import Role
+from narrower.plans.proposal import Problem
+from narrower.plans.statuses import Statuses
+from narrower.plans.steps import Step
+from narrower.plans.versions import Roles
+from narrower.rdf.terms import Term, literal, local_name
+
+
+@dataclass
+class Advice:
+    name: Term
+    """What the term is called once its steps are taken."""
+    evidence: str = ""
+    chain: tuple[Term, ...] = ()
+    steps: list[Step] = field(default_factory=list)
+    suggestions: list[Step] = field(default_factory=list)
+    problems: list[tuple[Problem, Term]] = field(default_factory=list)
+
+
+class Adviser:
+    """Remembers the new names that it has given out, so the first term to ask has the claim."""
+
+    def __init__(
+        self,
+        current: Roles,
+        statuses: Statuses,
+        matches: Iterable[Match],
+        asked: Mapping[Term, Collection[Term]],
+    ) -> None:
+        self._current, self._statuses, self._asked = current, statuses, asked
+        self._matches = {term: match for match in matches for term in match.old}
+        self._names_taken: set[Term] = set()
+
+    def advise(self, term: Term, *, is_used: bool) -> Advice:
+        advice = Advice(term)
+        if match := self._matches.get(term):
+            advice.evidence = match.evidence
+            if match.matcher is Matcher.DECLARED:
+                self._follow_declaration(term, match, advice, is_used)
+            else:
+                self._follow_resemblance(term, match, advice)
+        if is_used:
+            self._note_retirement(term, advice)
+        return advice
+
+    def roles(self, term: Term) -> set[Role]:
+        return self._current[term] or {Role.INDIVIDUAL}
+
+    def _follow_resemblance(self, term: Term, match: Match, advice: Advice) -> None:
+        successors = [new for new in match.new if new != term and self._is_alike(term, new)]
+        is_rename = match.kind is MatchKind.RENAME
+        if len(match.new) > 1:
+            if self._can_be_asked(term):
+                advice.suggestions += [
+                    _step("ask", term, new, match.evidence) for new in successors
+                ]
+        elif not match.strong:
+            action = "rename" if is_rename else "replace"
+            advice.suggestions += [_step(action, term, new, match.evidence) for new in successors]
+        elif successors:
+            self._move(advice, successors[0], match.evidence, is_rename=is_rename)
+        else:
+            advice.problems.append((Problem.UNLIKE_SUCCESSOR, match.new[0]))
+
+    def _follow_declaration(self, term: Term, match: Match, advice: Advice, is_used: bool) -> None:
+        name = self._name_in_new_namespace(term, match)
+        advice.chain = tuple(t for t in self._statuses.onward(name) if t in match.via)
+        ends = dict.fromkeys(end for new in match.new for end in self._ends(new))
+        problems = {end: self._problem_with(term, end) for end in ends}
+        advice.problems += [(problem, end) for end, problem in problems.items() if problem]
+        sound = [end for end, problem in problems.items() if not problem]
+
+        is_choice = match.kind in (MatchKind.CHOICE, MatchKind.SPLIT)
+        # A successor that could not be read may be a rival of the one that could.
+        if len(sound) == 1 and not (is_choice or self._statuses.retirement(name).unresolved):
+            self._move(advice, sound[0], match.evidence, is_rename=match.kind is MatchKind.RENAME)
+            return
+        if name != term:
+            self._move(advice, name, "it moves with its namespace", is_rename=True)
+        if is_used and self._can_be_asked(term):
+            self._ask(term, sound, advice)
+
+    def _ask(self, term: Term, successors: Iterable[Term], advice: Advice) -> None:
+        earlier = set(self._asked.get(term, ()))
+        earlier |= {new for t in earlier & self._matches.keys() for new in self._matches[t].new}
+        for successor in successors:
+            if successor in earlier:
+                evidence = "curators were asked this before"
+                advice.suggestions.append(_step("ask", advice.name, successor, evidence))
+            else:
+                advice.steps.append(_step("ask", advice.name, successor, advice.evidence))
+
+    def _move(self, advice: Advice, successor: Term, evidence: str, *, is_rename: bool) -> None:
+        # Rejections may follow only to a name that has no past of its own, nor another term's.
+        if is_rename and not (
+            self._statuses.old_roles[successor] or successor in self._names_taken
+        ):
+            self._names_taken.add(successor)
+            advice.steps.append(_step("rename", advice.name, successor, evidence))
+        else:
+            advice.steps.append(_step("replace", advice.name, successor, evidence))
+        advice.name = successor
+
+    def _note_retirement(self, term: Term, advice: Advice) -> None:
+        said = self._statuses.retirement(advice.name)
+        advice.problems += [(Problem.UNRESOLVED_SUCCESSOR, literal(t)) for t in said.unresolved]
+        if said.deprecated and not any(
+            (said.replaced_by, said.consider, said.alias_of, said.unresolved)
+        ):
+            advice.problems.append((Problem.NO_SUCCESSOR, ""))
+        # An alias is not wrong to use, so to leave it is the admin's choice.
+        for preferred in said.alias_of:
+            if self._is_alike(term, preferred):
+                evidence = f"it is an alias of {local_name(preferred)}"
+                advice.evidence = advice.evidence or evidence
+                advice.suggestions.append(_step("replace", term, preferred, evidence))
+
+    def _name_in_new_namespace(self, term: Term, match: Match) -> Term:
+        """A term that both moved and was retired has one match, which passes through that name."""
+        namesakes = (t for t in match.via if local_name(t) == local_name(term))
+        if self._statuses.new_roles[term]:
+            return term
+        return next((name for name in namesakes if self._is_alike(term, name)), term)
+
+    def _ends(self, successor: Term) -> list[Term]:
+        """Where its own successors lead, or itself if they only lead round in a cycle."""
+        onward = self._statuses.onward(successor)
+        return [term for term in onward if not self._statuses.successors(term)] or [successor]
+
+    def _problem_with(self, term: Term, end: Term) -> Problem | None:
+        if self._statuses.successors(end):
+            return Problem.CYCLE
+        if self._statuses.retirement(end).deprecated:
+            return Problem.DEPRECATED_SUCCESSOR
+        if not self._statuses.new_roles[end]:
+            return Problem.UNDEFINED_SUCCESSOR
+        return None if self._is_alike(term, end) else Problem.UNLIKE_SUCCESSOR
+
+    def _is_alike(self, term: Term, successor: Term) -> bool:
+        return bool(self.roles(term) & self._statuses.new_roles[successor])
+
+    def _can_be_asked(self, term: Term) -> bool:
+        return Role.INDIVIDUAL not in self.roles(term)
+
+
+def _step(action: str, old: Term, new: Term, evidence: str) -> Step:
+    return Step(action, old, new, evidence=evidence)

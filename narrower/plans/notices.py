@@ -1,0 +1,68 @@
+"""Signs that an upload is not the version that its admin meant to upload."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from narrower.changes.phrases import counted
+from narrower.import_report import ImportReport
+from narrower.plain import Plain
+from narrower.plans.routes import Routes
+from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_nodes
+from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import is_built_in
+from narrower.schema.ontology import Ontology
+
+# Unrelated ontologies still share a few terms, from FOAF or Dublin Core.
+_LEAST_SHARED = 0.1
+
+
+class NoticeKind(StrEnum):
+    SAME_VERSION = "same_version"
+    UNRELATED = "unrelated"
+    NEAR_NAMESPACE = "near_namespace"
+    MISSING_IMPORT = "missing_import"
+    NO_INSTANCE_AFFECTED = "no_instance_affected"
+
+
+@dataclass(frozen=True)
+class Notice(Plain):
+    kind: NoticeKind
+    message: str
+
+
+def about_versions(old: Ontology, new: Ontology, routes: Routes) -> Iterator[Notice]:
+    if _is_same(old, new):
+        yield Notice(NoticeKind.SAME_VERSION, "This is the same version as the current one.")
+    before, after = _vocabulary(old), _vocabulary(new)
+    shared = sum(routes.end(term) in after for term in before)
+    if before and (not shared or shared < _LEAST_SHARED * min(len(before), len(after))):
+        yield Notice(
+            NoticeKind.UNRELATED,
+            f"This may be an unrelated ontology: with this plan it keeps {shared:,} of the "
+            f"{len(before):,} current classes and properties.",
+        )
+
+
+def about_data(report: ImportReport) -> Iterator[Notice]:
+    for near in report.near_namespaces:
+        yield Notice(
+            NoticeKind.NEAR_NAMESPACE,
+            f"The data has {near.used} where the ontology has {near.defined}, in "
+            f"{counted(near.statements, 'statement')}. The proposed plan maps them.",
+        )
+    for name in report.missing_imports:
+        yield Notice(NoticeKind.MISSING_IMPORT, f"The import {name} is missing. Upload it too.")
+
+
+def _is_same(old: Ontology, new: Ontology) -> bool:
+    before, after = old.graph.triples, new.graph.triples
+    differing = before ^ after
+    if len(before) != len(after) or len(with_blank_nodes(differing)) < len(differing):
+        return False
+    return not differing or not paired_groups(blank_groups(before), blank_groups(after))[1]
+
+
+def _vocabulary(ontology: Ontology) -> set[Term]:
+    axioms = ontology.axioms
+    return {term for term in axioms.classes | axioms.properties if not is_built_in(term)}

@@ -1,0 +1,164 @@
+"""What an upgrade would do, to be read before it is applied."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from narrower.changes.phrases import NameOf, counted
+from narrower.clashes import Clash
+from narrower.import_report import import_report
+from narrower.plain import Plain
+from narrower.plans import consequences, notices
+from narrower.plans.draft import Effect, Finding
+from narrower.plans.notices import Notice, NoticeKind
+from narrower.plans.plan import Plan
+from narrower.plans.routes import Routes
+from narrower.plans.statuses import Status, Statuses
+from narrower.plans.steps import Step
+from narrower.plans.versions import Versions
+from narrower.possibilities.kinds import Kind
+from narrower.possibilities.state import State
+from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import is_built_in
+from narrower.report_text import largest_first, paragraphs, section, such_as
+from narrower.term_uses import described_terms, uses_of
+
+_QUESTIONS = 10
+
+
+@dataclass(frozen=True)
+class Leftover(Plain):
+    """A term that the data still uses, though the new version drops or deprecates it."""
+
+    term: Term
+    status: Status
+    statements: int
+    ancestors: tuple[Term, ...]
+    """Where `generalize` would send them."""
+
+
+@dataclass(frozen=True)
+class Preview(Plain):
+    rewritten: int
+    added: int
+    removed: int
+    merged: int
+    """Rewritten or added statements that the data has already."""
+    effects: tuple[Effect, ...]
+    """Those of the steps that touch a statement, largest first."""
+    findings: tuple[Finding, ...]
+    types_lost: Mapping[Term, int]
+    """For each class, the instances of which it was inferred and no longer holds."""
+    types_gained: Mapping[Term, int]
+    clashes: tuple[Clash, ...]
+    """Only those that the upgrade brings."""
+    leftovers: tuple[Leftover, ...]
+    possible_before: Mapping[Kind, int]
+    possible_after: Mapping[Kind, int]
+    questions: Mapping[Term, int]
+    """The terms that will be refinements most often."""
+    notices: tuple[Notice, ...]
+
+    @property
+    def affects_instances(self) -> bool:
+        return all(notice.kind is not NoticeKind.NO_INSTANCE_AFFECTED for notice in self.notices)
+
+    def headline(self, changes: str) -> str:
+        """A diff's summary, with what it means for this data if that is nothing."""
+        return changes if self.affects_instances else f"{changes}, no instance affected"
+
+    def describe(self, name_of: NameOf = str) -> str:
+        merged = f" {self.merged:,} of them merge with others." if self.merged else ""
+        return paragraphs(
+            "\n".join(notice.message for notice in self.notices),
+            f"Statements: {self.rewritten:,} rewritten, {self.added:,} added, "
+            f"{self.removed:,} removed.{merged}",
+            section("By row of the plan", (_effect(e, name_of) for e in self.effects)),
+            section("To look at", (_finding(f, name_of) for f in self.findings)),
+            section("Still in use", (_leftover(left, name_of) for left in self.leftovers)),
+            section("Inferred types lost", largest_first(self.types_lost, "instance", name_of)),
+            section("Inferred types gained", largest_first(self.types_gained, "instance", name_of)),
+            section("New disjointness clashes", (c.describe(name_of) for c in self.clashes)),
+            section("Possible triples", self._totals()),
+            section("Largest questions", largest_first(self.questions, "refinement", name_of)),
+        )
+
+    def _totals(self) -> Iterator[str]:
+        for kind in Kind:
+            yield f"{kind}: {self.possible_before[kind]:,} now, {self.possible_after[kind]:,} after"
+
+
+def preview(before: State, after: State, plan: Plan) -> Preview:
+    """`after` is `before` as upgraded with this plan."""
+    routes, old, new = plan.routes, before.population, after.population
+    draft = plan.draft(before.data, before.schema, after.ontology)
+    effects = sorted(draft.effects(), key=lambda e: -(e.rewritten + e.added + e.removed))
+    added, removed = sum(e.added for e in effects), sum(e.removed for e in effects)
+    types = consequences.inferred_type_changes(old, new, routes)
+    clashes = consequences.new_clashes(old, new, routes)
+    leftovers = tuple(_leftovers(before, after, routes))
+    earlier, later = old.tally(), new.tally()
+    questions = later.questions(after.schema)
+    refinements = [question for question in questions if question.kind is Kind.REFINEMENT]
+    report = import_report(after)
+
+    found = [*notices.about_versions(before.ontology, after.ontology, routes)]
+    found += notices.about_data(report)
+    followed = {q._replace(term=routes.end(q.term)) for q in earlier.questions(before.schema)}
+    newly_retired = {left.term for left in leftovers} - before.schema.axioms.deprecated
+    if not (
+        any((effects, draft.findings, *types, clashes, newly_retired, report.near_namespaces))
+        or followed != set(questions)
+        or consequences.inferred_links_change(old, new, routes)
+    ):
+        found.append(Notice(NoticeKind.NO_INSTANCE_AFFECTED, "No instance affected."))
+
+    return Preview(
+        rewritten=sum(effect.rewritten for effect in effects),
+        added=added,
+        removed=removed,
+        merged=len(before.data) + added - removed - len(after.data),
+        effects=tuple(effects),
+        findings=tuple(draft.findings),
+        types_lost=types.lost,
+        types_gained=types.gained,
+        clashes=clashes,
+        leftovers=leftovers,
+        possible_before=earlier.totals(before.schema),
+        possible_after=later.totals(after.schema),
+        questions={question.term: question.size for question in refinements[:_QUESTIONS]},
+        notices=tuple(found),
+    )
+
+
+def _leftovers(before: State, after: State, routes: Routes) -> Iterator[Leftover]:
+    statuses = Statuses(before.ontology, after.ontology)
+    versions = Versions(before.schema, after.ontology, routes)
+    schema, earlier = after.schema, before.schema.individuals
+    individuals = earlier.keys() - described_terms(after.data, earlier)
+    terms = {*schema.classes.terms, *schema.properties.terms, *individuals}
+    uses = uses_of(after.data, (t for t in terms if statuses[t].is_retired and not is_built_in(t)))
+    for term in sorted(uses, key=lambda term: (-uses[term].statements, term)):
+        ancestors = versions.nearest_survivors(versions.current_name(term))
+        yield Leftover(term, statuses[term], uses[term].statements, tuple(ancestors))
+
+
+def _row(step: Step, name_of: NameOf) -> str:
+    return " ".join([step.action, *map(name_of, filter(None, (step.old, step.new)))])
+
+
+def _effect(effect: Effect, name_of: NameOf) -> str:
+    counts = {"rewritten": effect.rewritten, "added": effect.added, "removed": effect.removed}
+    done = ", ".join(f"{count:,} {verb}" for verb, count in counts.items() if count)
+    return f"{_row(effect.step, name_of)}: {done}"
+
+
+def _finding(finding: Finding, name_of: NameOf) -> str:
+    instances = f"{counted(finding.count, 'instance')} {finding.message}"
+    return f"{_row(finding.step, name_of)}: {instances}, {such_as(finding.examples, name_of)}"
+
+
+def _leftover(left: Leftover, name_of: NameOf) -> str:
+    fate = "an alias" if left.status is Status.ALIAS else left.status
+    offer = " and ".join(map(name_of, left.ancestors))
+    line = f"{name_of(left.term)} is {fate}: {counted(left.statements, 'statement')}"
+    return f"{line}, which generalize would move to {offer}" if offer else line

@@ -1,0 +1,48 @@
+"""What a new version makes of each term."""
+
+from enum import StrEnum
+
+from narrower.plans.versions import Roles
+from narrower.rdf.terms import Term
+from narrower.retirement import Retirement, retirements
+from narrower.schema.ontology import Ontology
+
+
+class Status(StrEnum):
+    KEPT = "kept"
+    DROPPED = "dropped"
+    DEPRECATED = "deprecated"
+    ALIAS = "alias"
+    UNKNOWN = "unknown"
+    """Neither version has it."""
+
+    @property
+    def is_retired(self) -> bool:
+        return self not in (Status.KEPT, Status.UNKNOWN)
+
+
+class Statuses:
+    def __init__(self, old: Ontology, new: Ontology) -> None:
+        self.old_roles, self.new_roles = Roles(old.axioms), Roles(new.axioms)
+        self._retirements = retirements(new.graph, new.prefixes)
+
+    def __getitem__(self, term: Term) -> Status:
+        if said := self._retirements.get(term):
+            return Status.DEPRECATED if said.deprecated else Status.ALIAS
+        if self.new_roles[term]:
+            return Status.KEPT
+        return Status.DROPPED if self.old_roles[term] else Status.UNKNOWN
+
+    def retirement(self, term: Term) -> Retirement:
+        return self._retirements.get(term, Retirement())
+
+    def successors(self, term: Term) -> tuple[Term, ...]:
+        said = self.retirement(term)
+        return said.replaced_by or said.consider
+
+    def onward(self, term: Term) -> list[Term]:
+        """The term, its successors, theirs and so on, nearest first."""
+        reached = [term]
+        for each in reached:
+            reached += [later for later in self.successors(each) if later not in reached]
+        return reached

@@ -1,0 +1,46 @@
+"""What the data alone has in a namespace that is being mapped, and so no matcher speaks of."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from narrower.changes import Match, Matcher
+from narrower.plans.statuses import Status, Statuses
+from narrower.plans.steps import Step
+from narrower.possibilities.state import State
+from narrower.rdf.terms import Term, iri, split_iri
+from narrower.schema.ontology import Ontology
+
+
+def stray_individuals(
+    state: State, ontology: Ontology, matches: Iterable[Match], statuses: Statuses
+) -> Iterator[Step]:
+    """Values such as http://schema.org/InStock, where the ontology has them under https."""
+    evidence = "the ontology has this individual under its own namespace"
+    mapped = _namespaces(match for match in matches if match.matcher is Matcher.NAMESPACE)
+    for individual in sorted({term for term, _ in ontology.axioms.individuals}) if mapped else ():
+        home, name = split_iri(individual)
+        for stray in (iri(used + name) for used, defined in mapped.items() if defined == home):
+            is_plain_value = stray in state.data.terms and not state.schema.defines(stray)
+            if is_plain_value and statuses[stray] is Status.UNKNOWN:
+                yield Step("replace", stray, individual, evidence=evidence)
+
+
+def undefined_terms(
+    terms: Iterable[Term], state: State, matches: Collection[Match], statuses: Statuses
+) -> Iterator[Step]:
+    """Terms that neither version defines. They go along if the ontology leaves their namespace."""
+    evidence = "it moves with its namespace, though neither version defines it"
+    moved = _namespaces(
+        match
+        for match in matches
+        if match.matcher is Matcher.NAMESPACE and statuses.old_roles[match.old[0]]
+    )
+    for term in terms:
+        home, name = split_iri(term)
+        if home in moved and statuses[term] is Status.UNKNOWN:
+            image = iri(moved[home] + name)
+            if statuses[image] is Status.UNKNOWN and not state.schema.defines(image):
+                yield Step("rename", term, image, evidence=evidence)
+
+
+def _namespaces(matches: Iterable[Match]) -> dict[str, str]:
+    return {split_iri(match.old[0])[0]: split_iri(match.new[0])[0] for match in matches}
