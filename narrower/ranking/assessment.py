@@ -79,6 +79,11 @@ class Assessment:
         odds = np.exp(logits - peak) * (1 - _REJECTION * self.resemblance.rejected)
         return self.votes.chances(odds, of_none=np.exp(-peak))
 
+    @property
+    def is_answered(self) -> bool:
+        """Whether it has what curators chose for its like, and none of them has gone further."""
+        return bool(self.votes.chosen & self.clues.certain) and not self.votes.accepted.any()
+
     def best(self, top: int | None) -> list[tuple[int, int]]:
         """The position among the choices, and the concept, of the best; nearer first in a tie."""
         concepts = self.shortlist.concept_of_term

@@ -25,6 +25,8 @@ class Cluster(NamedTuple):
     """How many it stands for."""
     members: list[Suggestion]
     """Least typical first, for that is where a mistake would hide."""
+    saving: int
+    """The size, less those that have an answer already and only may go deeper."""
 
     @property
     def typical(self) -> Suggestion:
@@ -36,6 +38,7 @@ class _Member(NamedTuple):
     suggestion: Suggestion
     traits: frozenset[Hashable]
     size: int
+    is_answered: bool
 
 
 def look_alikes(
@@ -44,7 +47,7 @@ def look_alikes(
     evidence: Evidence,
     sizes: Mapping[Term, int] | None = None,
 ) -> list[Cluster]:
-    """Those that share their best suggestion and the grounds for it, largest cluster first.
+    """Those that share their best suggestion and the grounds for it, largest saving first.
 
     For a large group, give the choices of one instance of each likeness and profile, and in `sizes`
     how many each of these instances stands for.
@@ -54,9 +57,13 @@ def look_alikes(
         if assessment:
             [best] = suggestions(case, assessment, top=1)
             traits = name_traits(case.ends) | shape_traits(case.ends)
-            member = _Member(best, traits, (sizes or {}).get(best.subject, 1))
+            member = _Member(
+                best, traits, (sizes or {}).get(best.subject, 1), assessment.is_answered
+            )
             groups[term_of(best.triple), best.confidence, _grounds(case, assessment)].append(member)
-    return sorted(map(_cluster, groups.values()), key=lambda cluster: -cluster.size)
+    return sorted(
+        map(_cluster, groups.values()), key=lambda cluster: (-cluster.saving, -cluster.size)
+    )
 
 
 def _grounds(case: Case, assessment: Assessment) -> Hashable:
@@ -78,4 +85,5 @@ def _cluster(members: Sequence[_Member]) -> Cluster:
         return fmean([holders[t] for t in member.traits] or [0]), member.suggestion.score
 
     ordered = [member.suggestion for member in sorted(members, key=typicality)]
-    return Cluster(term_of(ordered[0].triple), size, ordered)
+    saving = sum(member.size for member in members if not member.is_answered)
+    return Cluster(term_of(ordered[0].triple), size, ordered, saving)

@@ -9,6 +9,7 @@ from narrower.ranking.evidence import Precedent
 from narrower.ranking.shortlist import Shortlist
 from narrower.ranking.weights import Floats
 from narrower.schema.hierarchy import Hierarchy
+from narrower.schema.masks import Mask
 
 _DOUBT = 0.15
 """Counted as a vote for something else, so that one decision says less than ten."""
@@ -24,14 +25,17 @@ class Votes:
     ) -> None:
         self.accepted = np.zeros(len(shortlist))
         self.rejected = np.zeros(len(shortlist))
+        self.chosen: Mask = 0
+        """Every term that was accepted, whether or not it is a candidate here."""
         for precedent in precedents:
             number = hierarchy.number.get(precedent.term)
             if number is None:
                 continue
             if precedent.verdict is Verdict.REJECT:
                 self.rejected[shortlist.among(hierarchy.down[number])] += precedent.times
-            elif number in shortlist.concept_of_number:
-                self.accepted[shortlist.concept_of_number[number]] += precedent.times
+            else:
+                self.accepted[shortlist.among(1 << number)] += precedent.times
+                self.chosen |= 1 << number
 
     def chances(self, odds: Floats, of_none: float) -> Floats:
         """The chance of each concept, from these votes and the odds that all else gives it.

@@ -43,5 +43,21 @@ class Features(NamedTuple, Generic[T]):
 
 # Fitted and printed by `python -m benchmarks.ranking`: see docs/ranking.md.
 WEIGHTS = Features(
-    1.7, 1.7, 2.0, 3.0, 1.1, 0.3, 3.3, -2.5, 4.0, -2.7, 2.4, 3.6, 2.5, 5.0, -0.7, -4.0, -2.5
+    name=1.75,
+    context=1.73,
+    neighbours=2.17,
+    properties=3.06,
+    values=0.99,
+    kinds_of_neighbour=0.53,
+    named=3.26,
+    claimed=-2.54,
+    signature=3.8,
+    held_by_neighbour=-2.61,
+    similar_name=2.3,
+    same_terms=3.68,
+    similar_shape=2.02,
+    footing=4.95,
+    distance=-0.73,
+    no_evidence=-4.0,
+    constant=-2.68,
 )
