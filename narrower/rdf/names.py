@@ -9,7 +9,7 @@ from narrower.rdf.terms import Term, datatype_of, iri, is_iri, is_literal, liter
 from narrower.rdf.vocabulary import RDF, STANDARD_PREFIXES
 
 _BRACKETED = re.compile(r"<([^<>]*)>")
-_BLANK = re.compile(r"_:\S+")
+_BLANK = re.compile(f"_:{PLAIN_NAME}")
 _LITERAL = re.compile(rf"({QUOTED})(?:@({LANGUAGE})|\^\^(<[^<>]*>|[^\s\"_<]*:.*))?", re.S)
 _PREFIXED = re.compile(r"([^\s:/<\"]*):(.*)", re.S)
 _WITH_AUTHORITY = re.compile(rf"{SCHEME}//")
@@ -40,7 +40,7 @@ def parse_term(text: str, prefixes: Mapping[str, str]) -> Term:
         return _expanded(match[1], match[2], prefixes)
     raise BadInput(
         f"{text[:100]!r} is not a term. Write an IRI, a prefixed name such as rdf:type, "
-        'or a literal in "quotes".'
+        'or a literal in "quotes" (which a spreadsheet may have taken off).'
     )
 
 

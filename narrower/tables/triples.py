@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import NamedTuple
+from unicodedata import normalize
 
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
@@ -35,7 +36,7 @@ def read_decisions(source: File, prefixes: Mapping[str, str]) -> list[DecisionRo
     """The rows that were decided, in order."""
     decisions = []
     for row in read_table(source, required=(*_COLUMNS, "decision")).rows:
-        word = row["decision"].casefold()
+        word = normalize("NFKC", row["decision"]).casefold().removesuffix(".")
         if word in _ACCEPTS or word in _REJECTS:
             decisions.append(DecisionRow(row.place, _triple(row, prefixes), word in _ACCEPTS))
         elif word not in _SKIPS:

@@ -8,6 +8,7 @@ from narrower.rdf.reading.blank_nodes import fresh_labels
 from narrower.rdf.reading.documents import Document
 from narrower.rdf.reading.obo_stanzas import Clause, Stanza, stanzas
 from narrower.rdf.reading.options import Options
+from narrower.rdf.reading.spelling import absolute_iri, has_scheme
 from narrower.rdf.terms import Term, Triple, iri, literal
 from narrower.rdf.vocabulary import OBO, OBO_IN_OWL, OWL, RDF, RDFS, STANDARD_PREFIXES, XSD
 
@@ -16,14 +17,15 @@ _PREFIXES = STANDARD_PREFIXES | {"obo": str(OBO), "oboInOwl": str(OBO_IN_OWL)}
 
 
 def read_obo(document: Document, options: Options) -> Dataset:
-    translator = _Translator(document)
+    translator = _Translator(document, options)
     terms = TermTable()
-    return Dataset(terms, encode(translator.triples(options), terms), translator.prefixes)
+    return Dataset(terms, encode(translator.triples(), terms), translator.prefixes)
 
 
 class _Translator:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, options: Options) -> None:
         self._document = document
+        self._options = options
         self._header, *relations = (s for s in stanzas(document) if s.kind != "Term")
         self._ontology = self._header.first("ontology")
         self._labels = fresh_labels()
@@ -41,14 +43,14 @@ class _Translator:
             if relation.first("is_metadata_tag") == "true"
         }
 
-    def triples(self, options: Options) -> Iterator[Triple]:
+    def triples(self) -> Iterator[Triple]:
         yield from self._about_ontology()
         size = self._document.size()
         for count, stanza in enumerate(stanzas(self._document)):
             if stanza.kind in tags.KINDS:
                 yield from self._about_entity(stanza)
             if count % 1000 == 0:
-                options.report(self._document, size)
+                self._options.report(self._document, size)
 
     def _about_ontology(self) -> Iterator[Triple]:
         ontology = _ontology_iri(self._ontology) if self._ontology else next(self._labels)
@@ -148,11 +150,11 @@ class _Translator:
         space, colon, local = identifier.partition(":")
         if not colon:
             return iri(f"{OBO}{self._ontology or 'TEMP'}#{identifier}")
-        if local.startswith("//") or space == "urn":
-            return iri(identifier)
-        return iri(self.prefixes.get(space, f"{OBO}{space}_") + local)
+        if not (local.startswith("//") or space == "urn"):
+            identifier = self.prefixes.get(space, f"{OBO}{space}_") + local
+        return absolute_iri(identifier, self._options.base)
 
 
 def _ontology_iri(name: str) -> Term:
     stem = name.removesuffix(".obo").removesuffix(".owl")
-    return iri(name if ":" in name else f"{OBO}{stem}.owl")
+    return iri(name if has_scheme(name) else f"{OBO}{stem}.owl")

@@ -24,7 +24,9 @@ _XML_ROOT = re.compile(
 )
 _XML = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE|[\w.:-]+\s+[\w.:-]+\s*=\s*[\"'])")
 _HTML = re.compile(
-    r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body)[\s>]", re.I | re.S
+    r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
+    r"(?:<(?:!doctype\s+html|html|head|body)[\s>]|<(?:h1|title)>\w[^<]*</)",
+    re.I | re.S,
 )
 # Turtle can begin with a bracket and TriG with a brace, but neither goes on like this.
 _JSON = re.compile(r"""\s*(?:[\[\s]*+\{\s*"|\[[\[\s]*+[\["]|(?:[\[\]\s,]|\{\s*\})++\Z)""")

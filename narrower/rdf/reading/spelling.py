@@ -4,7 +4,8 @@ The two differ for few terms, so statements are numbered first and only those te
 """
 
 import re
-from urllib.parse import urljoin
+
+import pyoxigraph as ox
 
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.grammar import LANGUAGE, QUOTED, SCHEME
@@ -15,7 +16,7 @@ from narrower.rdf.reading.options import Options
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, iri
 
 _IRI = rf"<{SCHEME}[^\x00-\x1f\x7f<>\\\ufffe\uffff]*+>"
-_RIGHT = re.compile(rf"{_IRI}|{QUOTED}(?:@{LANGUAGE}|\^\^{_IRI})?")
+_RIGHT = re.compile(rf"{_IRI}|{QUOTED}(?:@(?!.*[A-Z]){LANGUAGE}|\^\^{_IRI})?")
 _LITERAL = re.compile(rf"({QUOTED})(@|\^\^)(.*)", re.S)
 _SCHEME = re.compile(SCHEME)
 
@@ -45,10 +46,10 @@ def has_scheme(value: str) -> bool:
 def absolute_iri(value: str, base: str) -> Term:
     if has_scheme(value):
         return iri(value)
-    try:
-        return iri(urljoin(base, value))
-    except ValueError:
-        return iri(base + value)
+    # The Turtle parser resolves it, so that even an invalid IRI is the same in every syntax.
+    [quad] = ox.parse(f"{iri(value)} a [] .", ox.RdfFormat.TURTLE, base_iri=base, lenient=True)
+    resolved = iri(quad.subject.value)
+    return resolved if has_scheme(resolved[1:]) else iri(base + value)
 
 
 def language_suffix(tag: str, document: Document) -> str:

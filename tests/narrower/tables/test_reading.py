@@ -17,7 +17,7 @@ HEADER = ["subject", "predicate", "object", "label", "decision"]
 ROWS = [
     ["<http://e.org/a,b>", "a", "e:Café", "Café; small", "accept"],
     ["e:b", "e:p", r'"a \"b\""@en', '"Sunset" at sea', "reject"],
-    ["e:c", "e:p", '"plain"', '"Untitled', "Yes"],
+    ["e:c", "e:p", '"plain"', '"Untitled', "Yes."],
     ["e:d", "e:p", "e:o", '12"', ""],
 ]
 DECISIONS = [

@@ -34,7 +34,7 @@ SAMPLES = {
     "json-ld": """{
   "@context": {"e": "http://e.org/"},
   "@id": "e:vase",
-  "e:note": {"@value": "Café\\nau lait", "@language": "fr"},
+  "e:note": {"@value": "Café\\nau lait", "@language": "FR"},
   "e:height": {"@value": "007", "@type": "e:cm"}
 }
 """,

@@ -141,6 +141,7 @@ def test_progress_rises_and_can_stop_the_read():
         ("subject,predicate,object\n", "does not look like RDF"),
         ("<!DOCTYPE html><title>404 Not Found</title>", "a web page (“404 Not Found”)"),
         ('<?xml version="1.0"?><Error><Code>Denied</Code></Error>', "XML with the root <Error>"),
+        ("<h1>Forbidden</h1>", "a web page"),
         ('{"message": "Not Found"}', "JSON with no @context"),
         (SAMPLES["json-ld"][:-20], "cut short"),
         (b"%PDF-1.7", "not a text file"),
