@@ -31,7 +31,7 @@ class Containing(Protocol):
     def arguments(self) -> tuple[Argument, ...]: ...
     @property
     def contains(self) -> "Sequence[Change | Containing]": ...
-    def describe(self, name_of: NameOf) -> str: ...
+    def details(self, name_of: NameOf) -> str: ...
 
 
 def render(
@@ -62,7 +62,7 @@ def _sections(diff: Diff, complex_changes: Sequence[Containing], name_of: NameOf
         yield (
             name.replace("_", " "),
             [
-                (name, f"{change.describe(name_of)} ({counted(len(change.contains), 'change')})")
+                (name, f"{change.details(name_of)} ({counted(len(change.contains), 'change')})")
                 for change in named
             ],
         )
@@ -101,7 +101,8 @@ def _heading(diff: Diff) -> Iterator[str]:
 
 
 def _json(change: Change | Containing) -> dict[str, object]:
-    item: dict[str, object] = {"change": change.name, "arguments": change.arguments}
+    arguments = [argument or () for argument in change.arguments]
+    item: dict[str, object] = {"change": change.name, "arguments": arguments}
     if not isinstance(change, Change):
         return item | {"contains": [_json(part) for part in change.contains]}
     item["added"] = [f"{s} {p} {o} ." for s, p, o in change.added]
