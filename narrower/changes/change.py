@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from narrower.changes.catalogue import CATALOGUE, Category
-from narrower.changes.phrases import Argument, NameOf, phrase
+from narrower.changes.phrases import Argument, NameOf, phrase, telling_apart
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal, value_of
 
 _OPTIONAL_PART = re.compile(r"\[[^\]]*\{(\w+)\}\]")
@@ -46,6 +46,8 @@ class Change(NamedTuple):
         named = self._named_arguments()
         if self.name == "Move_Namespace":
             name_of = value_of
+        elif self.category is Category.RENAMED:
+            name_of = telling_apart(resources_in(self.arguments), name_of)
         template = _OPTIONAL_PART.sub(
             lambda part: part[0][1:-1] if named[part[1]] else "", CATALOGUE[self.name].sentence
         )

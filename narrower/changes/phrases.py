@@ -1,6 +1,7 @@
 """Terms, lists and counts as they stand in a sentence."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 
 from narrower.rdf.terms import Term, is_literal, value_of
 
@@ -17,6 +18,12 @@ def phrase(argument: Argument, name_of: NameOf) -> str:
         more = [f"{len(argument) - len(shown):,} more"] if shown is not argument else []
         return listed([phrase(term, name_of) for term in shown] + more)
     return quoted(value_of(argument)) if is_literal(argument) else name_of(argument)
+
+
+def telling_apart(terms: Iterable[Term], name_of: NameOf) -> NameOf:
+    """Terms that have the same name are given with their IRIs: not "Renamed Room to Room"."""
+    uses = Counter(map(name_of, terms))
+    return lambda term: name if uses[name := name_of(term)] == 1 else f"{name} ({value_of(term)})"
 
 
 def quoted(text: str) -> str:

@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import chain, groupby
 from types import MappingProxyType
 from typing import Literal, Protocol
 
-from narrower.changes.change import Change
+from narrower.changes.change import Change, resources_in
 from narrower.changes.phrases import Argument, NameOf, counted
 from narrower.changes.result import Diff
 from narrower.rdf.terms import Term, is_blank, local_name, value_of
@@ -16,6 +17,7 @@ from narrower.rdf.vocabulary import STANDARD_PREFIXES
 
 Format = Literal["text", "markdown", "json"]
 
+_JSON = json.JSONEncoder(ensure_ascii=False, check_circular=False)
 # Control characters, line separators and the marks that reorder text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # An underscore inside a word is no markup. The last three would let a renderer make a link.
@@ -45,10 +47,10 @@ def render(
         objects = (
             _json(change) for changes in (complex_changes, diff.changes) for change in changes
         )
-        lines = ",\n".join(_printable(json.dumps(item, ensure_ascii=False)) for item in objects)
+        lines = ",\n".join(_printable(_JSON.encode(item)) for item in objects)
         return f"[\n{lines}\n]\n" if lines else "[]\n"
     layout = _markdown if format == "markdown" else _text
-    sections = _sections(diff, complex_changes, _shortener(prefixes))
+    sections = _sections(diff, complex_changes, _shortener(diff, prefixes))
     return "".join(f"{_printable(line)}\n" for line in layout(diff, sections))
 
 
@@ -115,8 +117,15 @@ def _printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda char: f"\\u{ord(char[0]):04X}", text)
 
 
-def _shortener(prefixes: Mapping[str, str]) -> Callable[[Term], str]:
+def _shortener(diff: Diff, prefixes: Mapping[str, str]) -> NameOf:
+    """Prefixed names; else local names, where no other term in the report has the same."""
     longest_first = sorted((STANDARD_PREFIXES | dict(prefixes)).items(), key=lambda p: -len(p[1]))
+
+    @cache
+    def uses_of_local_names() -> Counter[str]:
+        changes = chain.from_iterable(diff.found.values())
+        terms = resources_in(argument for change in changes for argument in change.arguments)
+        return Counter(map(local_name, terms))
 
     @cache
     def name_of(term: Term) -> str:
@@ -126,8 +135,7 @@ def _shortener(prefixes: Mapping[str, str]) -> Callable[[Term], str]:
         for prefix, namespace in longest_first:
             if value.startswith(namespace) and value != namespace:
                 return f"{prefix}:{value.removeprefix(namespace)}"
-        # The last part of an IRI such as .../object/12/title does not tell it from others.
         name = local_name(term)
-        return name if "_" in name or (not name.islower() and not name.isdigit()) else term
+        return name if uses_of_local_names()[name] == 1 and name[:1].isalpha() else term
 
     return name_of

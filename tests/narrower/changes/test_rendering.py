@@ -4,7 +4,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from narrower.changes import Format, render
-from narrower.rdf.terms import literal
+from narrower.rdf.terms import literal, local_name
 from narrower.rdf.vocabulary import RDFS
 from tests.narrower.changes.snippets import EX, PREFIXES, classes, compare
 
@@ -60,3 +60,11 @@ def test_control_characters_do_not_reach_a_terminal(format: Format) -> None:
 def test_json_keeps_such_characters() -> None:
     (change,) = json.loads(labelled("a\x9b\u202eb", "json"))
     assert change["arguments"][1] == literal("a\x9b\u202eb")
+
+
+def test_terms_with_the_same_name_are_told_apart() -> None:
+    result = compare(BASE + "<http://a.org/Room> a owl:Class .", BASE + classes("Room"))
+    assert "Renamed <http://a.org/Room> to <http://example.org/Room>." in render(result)
+    assert result.changes[0].describe(local_name) == (
+        "Renamed Room (http://a.org/Room) to Room (http://example.org/Room)."
+    )
