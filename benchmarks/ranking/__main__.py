@@ -11,6 +11,7 @@ from benchmarks.ranking import baselines, corpus
 from benchmarks.ranking.curator import Curator, one_by_one
 from benchmarks.ranking.fitting import Observation, fit, observe
 from benchmarks.ranking.measures import Accuracy, accuracy, first_suggestions, marks
+from benchmarks.ranking.timing import timings
 from benchmarks.ranking.trials import Trial
 from narrower.ranking import Confidence, Ranker
 
@@ -59,6 +60,7 @@ def main() -> None:
         map(_confidence, results),
     )
     _report_curator(rankers[buildings[0]], buildings[0])
+    _table(("Work", "ms"), ((work, f"{ms:.0f}") for work, ms in timings(buildings[0])))
     print("Fitted on everything:", fit([o for each in observed.values() for o in each]))
 
 

@@ -8,7 +8,7 @@
         best = suggestions[0]  # a possibility's fields, with score, confidence and why
 
     for cluster in look_alikes(ranker, choices, evidence):     # largest saving first
-        cluster.term, cluster.size, cluster.members            # least typical first
+        cluster.term, cluster.size, cluster.members            # least typical member first
 
 A store keeps `likeness(term, label)` for each instance and answers the three look-ups of
 `Evidence`. Nothing is trained or remembered here, so a decision teaches the next call, and an undo

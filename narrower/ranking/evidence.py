@@ -9,7 +9,7 @@ from narrower.rdf.terms import Term
 
 MOST_NEIGHBOURS = 16
 """How many statements in each direction are worth fetching for one instance."""
-MOST_EXAMPLES = 400
+MOST_EXAMPLES = 200
 
 
 class Neighbour(NamedTuple):

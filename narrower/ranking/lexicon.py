@@ -5,7 +5,7 @@ from collections import Counter
 from functools import lru_cache
 
 from narrower.ranking.spelling import Speller
-from narrower.ranking.words import words_of
+from narrower.ranking.words import substance, words_of
 from narrower.rdf.terms import Term, local_name
 from narrower.schema.glossary import Glossary
 from narrower.schema.hierarchy import Hierarchy
@@ -21,7 +21,9 @@ class Lexicon:
         """By term number. The first is the one that people see."""
         uses = Counter(word for names in self.names for word in set().union(*names))
         scale = math.log(len(hierarchy) + 1)
-        self.rarity = {word: 1 - math.log(count) / scale for word, count in uses.items()}
+        self.rarity = {
+            word: substance(word) * (1 - math.log(count) / scale) for word, count in uses.items()
+        }
         """From 1 for a word in one term's names, down towards 0 for a word in all."""
         self.speller = Speller(uses)
         self.words = lru_cache(4096)(self._words)
@@ -36,4 +38,4 @@ def _names(term: Term, glossary: Glossary) -> list[Name]:
     # Beside a label, a name with digits is a code, such as PATO_0000014 or E22_Man-Made_Object.
     is_code = entry.label and any(char.isdigit() for char in own)
     texts = (entry.label, "" if is_code else own, *entry.synonyms)
-    return list(dict.fromkeys(filter(None, map(words_of, texts)))) or [(own,)]
+    return list(dict.fromkeys(filter(None, map(words_of, texts)))) or [(term,)]

@@ -13,6 +13,7 @@ UNLIKE_ANY = 0
 
 _LONGEST_TEXT = 160
 """Characters of a name, label or value that are read. What says its kind comes early."""
+_LONGEST_PATH = 2000
 
 _LETTER = re.compile(r"[^\W\d_]")
 # A UUID or a hash: its letters are digits too.
@@ -69,7 +70,7 @@ def _path_and_name(term: Term) -> tuple[str, str]:
     scheme, slashes, rest = value_of(term).partition("//")
     # A host names the publisher, and a URN's scheme nothing at all.
     path = rest.replace("#", "/").partition("/")[2] if slashes else re.sub("[:#]", "/", scheme)
-    return _split(_HEXADECIMAL.sub("0", unquote(path)))
+    return _split(_HEXADECIMAL.sub("0", unquote(path[-_LONGEST_PATH:])))
 
 
 def _split(path: str) -> tuple[str, str]:

@@ -13,8 +13,8 @@ from narrower.schema.masks import Mask
 
 _DOUBT = 0.15
 """Counted as a vote for something else, so that one decision says less than ten."""
-_MERCY = 0.001
-"""Leaves a rejected term with good evidence ahead of the many that have none."""
+_MERCY = 0.1
+"""Counted as a vote for a rejected term, which may have been wrong for just one oddity."""
 
 
 class Votes:
@@ -45,6 +45,8 @@ class Votes:
         """
         upheld = 1 - self.rejected / (self.rejected + self.accepted + _MERCY)
         claims = upheld * (self.accepted / (self.accepted.sum() + _DOUBT)) ** 2
-        odds = upheld * odds
+        # However well its name fits, what was mostly rejected does not come first again.
+        ceiling = odds.max(where=self.rejected <= self.accepted, initial=0) or of_none
+        odds = upheld * odds.clip(max=ceiling)
         chances: Floats = claims + (1 - claims.sum()) * odds / (odds.sum() + of_none)
         return chances

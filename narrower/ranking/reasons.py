@@ -30,7 +30,8 @@ def why(assessment: Assessment, concept: int, *, of_pair: bool) -> str:
     reasons = list(_words(assessment, concept, _OF_PAIR if of_pair else _OF_INSTANCE))
     if witness := assessment.signature.witnesses.get(concept):
         reasons.insert(1, f"{'meant for' if of_pair else 'expected by'} {witness}")
-    if not reasons and (word := assessment.definition.witnesses.get(concept)):
+    word = assessment.definition.witnesses.get(concept)
+    if word and not assessment.wording.found[:, concept].any():
         reasons.append(f"definition mentions {word}")
     return "; ".join([*reasons[: _MOST_REASONS - len(decisions)], *decisions])
 

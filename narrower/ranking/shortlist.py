@@ -35,6 +35,7 @@ class Shortlist:
         ]
         self.names = [name for _, name in named]
         self.concept_of_name = np.array([place for place, _ in named])
+        self.first_names = self.concept_of_name.searchsorted(np.arange(len(places)))
         lengths = [len(name) for name in self.names]
         self.first_slots = [0, *accumulate(lengths)]
         self.name_of_slot = np.repeat(np.arange(len(named)), lengths)

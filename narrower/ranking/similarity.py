@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,23 +11,34 @@ from narrower.ranking.evidence import Facts
 from narrower.ranking.names import own_words
 from narrower.ranking.weights import Floats
 from narrower.ranking.words import without_number
-from narrower.schema.masks import bits
+from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask, bits
 
 
 def name_traits(ends: Sequence[Facts]) -> frozenset[tuple[int, str]]:
     """The words of each end's name and label, without their numbers."""
-    return frozenset(
-        (position, without_number(word))
-        for position, end in enumerate(ends)
-        for words in own_words(end.term, end.label)
-        for word in words
-    )
+    return _name_traits(*((end.term, end.label) for end in ends))
 
 
 def shape_traits(ends: Sequence[Facts]) -> frozenset[tuple[int, int]]:
     """The properties that each end has, and those that point to it."""
     bases = [end.profile.basis for end in ends]
-    roles = (mask for basis in bases for mask in (basis.subject_of, basis.object_of))
+    return _shape_traits(*(mask for basis in bases for mask in (basis.subject_of, basis.object_of)))
+
+
+# The same examples come back for page after page.
+@lru_cache(4096)
+def _name_traits(*ends: tuple[Term, str]) -> frozenset[tuple[int, str]]:
+    return frozenset(
+        (position, without_number(word))
+        for position, end in enumerate(ends)
+        for words in own_words(*end)
+        for word in words
+    )
+
+
+@lru_cache(4096)
+def _shape_traits(*roles: Mask) -> frozenset[tuple[int, int]]:
     return frozenset((role, number) for role, mask in enumerate(roles) for number in bits(mask))
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from narrower.ranking.clues import Clues, Source
 from narrower.ranking.shortlist import Shortlist
@@ -33,12 +34,15 @@ class Wording:
         is_news[[shortlist.words[word] for word in clues.given if word in shortlist.words]] = 0
         self._news = news = is_news[shortlist.word_of_slot]
         worth = news * shortlist.rarity_of_slot
-        self._gains = np.diff(np.maximum.accumulate(support), axis=0, prepend=0)
+        # What each source adds to those before it.
+        self._gains = support.copy()
+        self._gains[1:] = (support[1:] - np.maximum.accumulate(support[:-1])).clip(min=0)
         found = np.array([self._by_name(gain * worth) for gain in self._gains])
         claimed = self._by_name(worth)
         named = self._by_name(news * support[Source.NAME])
         # Roughly as the weights have it, but a choice that depended on them could not be fitted.
-        self._best_names = best = self._best(2 * named + found.sum(axis=0) - claimed)
+        merits = np.where(found.any(axis=0), 2 * named + found.sum(axis=0) - claimed, -np.inf)
+        self._best_names = best = self._best(merits)
 
         self.found: Floats = found[:, best]
         """For each source and concept, the rarity of the words that it supports."""
@@ -48,7 +52,7 @@ class Wording:
     def quotes(self, concept: int) -> dict[Source, list[str]]:
         """The words of the data that support the concept."""
         quotes: dict[Source, list[str]] = {}
-        name = self._best_names[concept]
+        name = int(self._best_names[concept])
         for slot, word in enumerate(self._shortlist.names[name], self._shortlist.first_slots[name]):
             source = self._sources[slot]
             if source is Source.NAME or (source is not None and self._news[slot]):
@@ -94,11 +98,10 @@ class Wording:
     def _by_name(self, slots: Floats) -> Floats:
         return np.bincount(self._shortlist.name_of_slot, slots).astype(float)
 
-    def _best(self, merits: Floats) -> list[int]:
+    def _best(self, merits: Floats) -> NDArray[np.intp]:
         """For each concept, its name of the greatest merit."""
-        concepts = self._shortlist.concept_of_name
-        order = np.lexsort((-merits, concepts))
-        best: list[int] = order[np.diff(concepts, prepend=-1) > 0].tolist()
+        order = np.lexsort((-merits, self._shortlist.concept_of_name))
+        best: NDArray[np.intp] = order[self._shortlist.first_names]
         return best
 
 

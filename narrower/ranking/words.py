@@ -52,6 +52,11 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(words)
 
 
+def substance(word: str) -> float:
+    """How much of a word it is. Overlapping pairs have each character twice, so each is half."""
+    return 0.5 if _SHAPES[ord(word[0])] == "#" else 1
+
+
 def without_accents(text: str) -> str:
     if text.isascii():
         return text
