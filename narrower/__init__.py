@@ -1,1 +1,60 @@
-"""Keep RDF data as specific as its ontology."""
+"""Keep RDF data as specific as its ontology. `docs/library.md` describes these names.
+
+They are imported on first use, so that a command that needs none of them starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from narrower.errors import BadInput, Conflict, Refusal
+
+if TYPE_CHECKING:
+    from narrower.changes import Change, Diff
+    from narrower.comparison import diff
+    from narrower.knowledge_base import KnowledgeBase
+    from narrower.plans import Plan, Preview, Step
+    from narrower.possibilities.desk import Standing
+    from narrower.possibilities.kinds import Kind
+    from narrower.possibilities.listing import Possibility
+    from narrower.ranking import Suggestion
+    from narrower.rdf.dataset import Dataset
+    from narrower.rdf.reading import read
+
+__all__ = [
+    "BadInput",
+    "Change",
+    "Conflict",
+    "Dataset",
+    "Diff",
+    "Kind",
+    "KnowledgeBase",
+    "Plan",
+    "Possibility",
+    "Preview",
+    "Refusal",
+    "Standing",
+    "Step",
+    "Suggestion",
+    "diff",
+    "read",
+]
+
+_HOMES = {
+    "changes": ("Change", "Diff"),
+    "comparison": ("diff",),
+    "knowledge_base": ("KnowledgeBase",),
+    "plans": ("Plan", "Preview", "Step"),
+    "possibilities.desk": ("Standing",),
+    "possibilities.kinds": ("Kind",),
+    "possibilities.listing": ("Possibility",),
+    "ranking": ("Suggestion",),
+    "rdf.dataset": ("Dataset",),
+    "rdf.reading": ("read",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"narrower.{module}"), name)
+    raise AttributeError(f"module 'narrower' has no attribute {name!r}")

@@ -34,6 +34,10 @@ class Decision(NamedTuple):
     place: str = ""
     """Where it was written, such as a file and row, for messages."""
 
+    @classmethod
+    def answering(cls, triple: Triple, accept: bool, place: str = "") -> "Decision":
+        return cls(triple, Verdict.ACCEPT if accept else Verdict.REJECT, place)
+
 
 class DecisionConflict(Conflict):
     def __init__(self, decision: Decision, reason: str) -> None:
@@ -71,7 +75,7 @@ class Desk:
     def decide(self, decisions: Iterable[Decision]) -> list[Decision]:
         """Apply all or, raising `DecisionConflict`, none. Returns those that changed something."""
         order = list(Verdict)
-        draft = Desk(self.schema, dict(self.instances), dict(self.links), self.renamed)
+        draft = self.copy()
         effective = []
         for decision in sorted(decisions, key=lambda decision: order.index(decision.verdict)):
             if draft.check(decision):
@@ -79,6 +83,13 @@ class Desk:
                 effective.append(decision)
         self.instances, self.links = draft.instances, draft.links
         return effective
+
+    def copy(self) -> "Desk":
+        return Desk(self.schema, dict(self.instances), dict(self.links), self.renamed)
+
+    def possible(self, triple: Triple) -> Mask:
+        """All that is possible for the triple's instance, or its pair."""
+        return self._certain_and_possible(triple)[1]
 
     def standing(self, triple: Triple) -> Standing:
         if not all(node in self.instances for node in nodes_of(triple)):

@@ -75,7 +75,10 @@ class State:
         decisions = list(decisions)
         desk = self.population.desk(decision.triple for decision in decisions)
         desk.renamed = renamed or {}
-        accepted = [d.triple for d in desk.decide(decisions) if d.verdict is Verdict.ACCEPT]
+        effective = desk.decide(decisions)
+        if not effective:
+            return self
+        accepted = [decision.triple for decision in effective if decision.verdict is Verdict.ACCEPT]
         data = self.data
         if accepted:
             quads = encode(accepted, data.terms)

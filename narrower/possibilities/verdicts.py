@@ -54,15 +54,21 @@ def as_object_of(profile: Profile, property_: Mask) -> Profile:
     return profile._replace(basis=basis._replace(object_of=basis.object_of | property_))
 
 
-def close_subject(schema: Schema, profile: Profile, properties: Mask) -> Profile:
-    """Reject the properties for this subject and every object. Its links need `close_link`."""
+def close(schema: Schema, profile: Profile, classes: Mask, properties: Mask) -> Profile:
+    """Reject these terms, except those that are refinements here or lie above one.
+
+    The properties are closed for every object. The subject's links then need `close_link`.
+    """
+    spared = schema.classes.above(profile.refinements(schema))
+    profile = reject_classes(schema, profile, classes & profile.classes & ~spared)
     return profile._replace(as_subject=profile.as_subject & ~schema.properties.below(properties))
 
 
 def close_link(schema: Schema, link: LinkProfile, properties: Mask) -> LinkProfile:
-    """A link whose subject was closed. Below a property that it has for certain, nothing is lost."""
     hierarchy = schema.properties
-    rejected = hierarchy.below(properties & ~hierarchy.above(link.stated))
-    return LinkProfile(
-        link.stated, link.added & ~rejected, link.removed & ~hierarchy.below(properties)
-    )
+    certain, closed = hierarchy.above(link.stated), hierarchy.below(properties)
+    spared = hierarchy.above(link.refinements(schema))
+    rejected = hierarchy.below(properties & ~certain & ~spared)
+    # What is spared can no longer come from the default, so the link must hold it itself.
+    added = link.added & ~rejected | spared & closed & ~certain
+    return LinkProfile(link.stated, added, link.removed & ~closed)

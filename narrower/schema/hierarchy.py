@@ -34,8 +34,8 @@ class Hierarchy:
         self.down = list(self.equivalents)
         """For each term, itself and all below it."""
         for number in reversed(range(len(self.terms))):
-            for parent in bits(self.parents[number]):
-                self.down[parent] |= self.down[number]
+            for above in bits(self.parents[number]):
+                self.down[above] |= self.down[number]
 
     def _add(self, component: Sequence[Term], stated_parents: Mapping[Term, list[Term]]) -> None:
         itself = self.mask(component)

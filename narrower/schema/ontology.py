@@ -49,6 +49,7 @@ class Ontology:
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
         self.prefixes = dataset.prefixes
+        self._axioms: dict[frozenset[Triple], Axioms] = {}
 
     @cached_property
     def graph(self) -> Graph:
@@ -57,13 +58,16 @@ class Ontology:
     @cached_property
     def axioms(self) -> Axioms:
         """What it says by itself, whatever the data."""
-        return reading.read_axioms(self.graph, self.prefixes)
+        return self.axioms_with(Usage())
+
+    def axioms_with(self, usage: Usage) -> Axioms:
+        if usage.extension not in self._axioms:
+            graph = self._extended(usage.extension)
+            self._axioms[usage.extension] = reading.read_axioms(graph, self.prefixes)
+        return self._axioms[usage.extension].with_terms(usage.classes, usage.properties)
 
     def schema(self, usage: Usage) -> Schema:
-        axioms = self.axioms
-        if usage.extension:
-            axioms = reading.read_axioms(self._extended(usage.extension), self.prefixes)
-        return Schema(axioms.with_terms(usage.classes, usage.properties))
+        return Schema(self.axioms_with(usage))
 
     def glossary(self, schema: Schema, extension: frozenset[Triple] = frozenset()) -> Glossary:
         terms = {*schema.classes.terms, *schema.properties.terms, *schema.individuals}
@@ -102,6 +106,10 @@ class Ontology:
                     version = ""
                 return f"{name or local_name(header)} {version}".strip() if name or version else ""
         return ""
+
+
+def same_ontology(first: Term, second: Term) -> bool:
+    return _bare(first) == _bare(second)
 
 
 def _numbers(data: Dataset, terms: Iterable[Term]) -> list[int]:

@@ -1,0 +1,235 @@
+"""The library's front door: the whole loop, in memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Literal, cast
+
+from narrower.errors import BadInput
+from narrower.plans import Plan, Preview, preview, propose, read_plan
+from narrower.possibilities.desk import Decision, Standing, Verdict
+from narrower.possibilities.inference import by_subject, with_inferred
+from narrower.possibilities.kinds import Kind, Kinds
+from narrower.possibilities.listing import Lister, Possibility, listing_length
+from narrower.possibilities.profiles import Assumption, Sort
+from narrower.possibilities.state import State
+from narrower.possibilities.transition import Succession
+from narrower.ranking import MemoryEvidence, Ranker, Suggestion
+from narrower.rdf.names import parse_term
+from narrower.rdf.reading import File, Source, read
+from narrower.rdf.terms import Quad, Term, Triple
+from narrower.rdf.writing import write
+from narrower.schema.ontology import Ontology, Usage
+from narrower.suggestions import Choices, Listing, Order
+from narrower.tables import read_triples
+
+if TYPE_CHECKING:
+    import rdflib
+
+Sources = Source | list[Source] | tuple[Source, ...]
+"""A path, an rdflib graph or a dataset, or a list of them."""
+Statement = Sequence[object]
+"""Subject, predicate and object first: rdflib terms, N-Triples text, IRIs or prefixed names."""
+
+
+class KnowledgeBase:
+    """Data, its ontology, and which further triples are possible. Refusals change nothing."""
+
+    def __init__(
+        self,
+        schema: Sources,
+        data: Sources,
+        *,
+        assume: str = "specific",
+        possible: Iterable[Statement] | File | None = None,
+    ) -> None:
+        if assume not in list(Assumption):
+            raise BadInput(f"assume must be 'specific' or 'open', not {assume!r}.")
+        self._state = State.start(_ontology(schema), read(*_each(data)), Assumption(assume))
+        self._decisions: list[Decision] = []
+        self._renames = Succession()
+        self._settled, self._since_settled = self._state.population, Succession()
+        """Where a direct upgrade starts from, and the plans since."""
+        if isinstance(possible, str | PathLike):
+            rows = read_triples(possible, self.prefixes)
+            self._decide([Decision(row.triple, Verdict.REOPEN, row.place) for row in rows])
+        elif possible is not None:
+            self.decide(reopen=cast(Iterable[Statement], possible))
+
+    @property
+    def prefixes(self) -> Mapping[str, str]:
+        return {**self._state.ontology.prefixes, **self._state.data.prefixes}
+
+    def plan(self, schema: Sources) -> Plan:
+        """How the data should follow a new version. It never deletes."""
+        return propose(self._state, _ontology(schema), asked=self._renames.asks).plan
+
+    def preview(
+        self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
+    ) -> Preview:
+        after, chosen = self._upgraded(_ontology(schema), plan, direct)
+        return preview(self._state, after, chosen)
+
+    def upgrade(
+        self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
+    ) -> None:
+        """Move to a new version. `plan` is a plan, a table's path, or "auto" for the proposed one.
+
+        With `direct`, the upgrades since the last decision count as this one step.
+        """
+        self._state, chosen = self._upgraded(_ontology(schema), plan, direct)
+        self._since_settled = self._since_settled.then(chosen.succession)
+        self._renames = self._renames.then(chosen.succession)
+
+    def _upgraded(
+        self, ontology: Ontology, plan: Plan | File | None, direct: bool
+    ) -> tuple[State, Plan]:
+        state = self._state
+        if plan == "auto":
+            plan = propose(state, ontology, asked=self._renames.asks).plan
+        elif not isinstance(plan, Plan):
+            plan = read_plan(plan, {**self.prefixes, **ontology.prefixes}) if plan else Plan()
+        plan.check(state.schema, ontology)
+        data = plan.rewrite(state.data, state.schema, ontology)
+        if direct:
+            succession = self._since_settled.then(plan.succession)
+            return state.upgraded(ontology, data, succession, self._settled), plan
+        return state.upgraded(ontology, data, plan.succession), plan
+
+    def possible(
+        self, kind: Kinds = "refinement", *, instance: object = None
+    ) -> Iterator[Possibility]:
+        """Nearest first for each instance and pair. Unrelated ones often run to billions."""
+        return (possibility for choice in self._choices(kind, instance) for possibility in choice)
+
+    def suggestions(
+        self, kind: Kinds = "refinement", *, instance: object = None, top: int | None = None
+    ) -> Iterator[Suggestion]:
+        """The same with scores, best first, and only the `top` of each instance and pair."""
+        return (s for ranked in self._rank(self._choices(kind, instance), top) for s in ranked)
+
+    def listing(
+        self,
+        kind: Kinds = "refinement",
+        *,
+        instance: object = None,
+        top: int | None = None,
+        order: Order | None = None,
+    ) -> Listing:
+        return Listing(self._choices(kind, instance), self._rank, top, order)
+
+    def count(
+        self, kind: Kinds = "refinement", *, instance: object = None, top: int | None = None
+    ) -> int:
+        """Exact, without listing anything."""
+        population = self._state.population
+        if instance is None and top is None:
+            totals = population.tally().totals(population.schema)
+            return sum(totals.values()) if kind == "all" else totals[_checked(kind)]
+        everyone = population.instances.sizes()
+        if instance is None:
+            subjects, links = everyone, population.link_groups()
+        else:
+            [record] = population.records(instance=self._instance(instance))
+            subjects, links = Counter([record.profile]), Counter(record.links.values())
+        return listing_length(population.schema, subjects, everyone, links, kind, top)
+
+    def standing(self, *triple: object) -> Standing:
+        """Whether the triple is certain, possible or false."""
+        terms = self._triple(triple)
+        return self._state.population.desk([terms]).standing(terms)
+
+    def accept(self, *triple: object) -> None:
+        """State the triple. It and all above it become certain."""
+        self.decide(accept=[triple])
+
+    def reject(self, *triple: object) -> None:
+        """Make the triple and all below it false."""
+        self.decide(reject=[triple])
+
+    def decide(
+        self,
+        *,
+        accept: Iterable[Statement] = (),
+        reject: Iterable[Statement] = (),
+        reopen: Iterable[Statement] = (),
+    ) -> None:
+        """One batch, in this order: all of it applies or, raising `Conflict`, none."""
+        batches = zip(Verdict, (accept, reject, reopen), strict=True)
+        self._decide([Decision(self._triple(t), v) for v, batch in batches for t in batch])
+
+    def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
+        """The data without the ontology. The default graph is the empty string."""
+        state = self._state
+        if not inferred:
+            return iter(state.data)
+        about: dict[Term, list[Quad]] = {record.term: [] for record in state.population.records()}
+        about |= dict(by_subject(state.data))
+        subjects = ((term, state.population.profile(term), quads) for term, quads in about.items())
+        return with_inferred(state.schema, subjects)
+
+    def serialize(
+        self,
+        format: Literal["nt", "nq", "ttl", "trig", "rdfxml", "jsonld"] = "ttl",
+        *,
+        inferred: bool = False,
+    ) -> str:
+        return b"".join(write(self.quads(inferred=inferred), format, self.prefixes)).decode()
+
+    def to_rdflib(self, *, inferred: bool = False) -> "rdflib.Graph":
+        from narrower.rdf.rdflib_graphs import to_rdflib_graph
+
+        return to_rdflib_graph(self.quads(inferred=inferred), self.prefixes)
+
+    def _decide(self, decisions: list[Decision]) -> None:
+        before, self._state = self._state, self._state.decided(decisions, self._renames.renames)
+        if self._state is not before:
+            self._decisions += decisions
+            self._settled, self._since_settled = self._state.population, Succession()
+
+    def _choices(self, kind: Kinds, instance: object) -> Choices:
+        population = self._state.population
+        records = population.records(
+            refining=kind != "all" and _checked(kind) is Kind.REFINEMENT,
+            instance=None if instance is None else self._instance(instance),
+        )
+        return Lister(population.schema, kind).choices(records, population.objects)
+
+    def _rank(self, choices: Choices, top: int | None) -> Iterator[list[Suggestion]]:
+        state = self._state
+        glossary = state.ontology.glossary(state.schema, Usage.of(state.data).extension)
+        evidence = MemoryEvidence(state, self._decisions)
+        return Ranker(state.schema, glossary).rank(choices, evidence, top)
+
+    def _instance(self, instance: object) -> Term:
+        term = self._term(instance)
+        profile = self._state.population.profile(term)
+        if profile is None or profile.basis.sort is Sort.LITERAL:
+            raise BadInput(f"{term} is not an instance in the data.")
+        return term
+
+    def _triple(self, statement: Statement) -> Triple:
+        if len(statement) < 3:
+            raise BadInput(f"A triple needs a subject, a predicate and an object: {statement!r}.")
+        return self._term(statement[0]), self._term(statement[1]), self._term(statement[2])
+
+    def _term(self, term: object) -> Term:
+        if type(term) is str:
+            return parse_term(term, self.prefixes)
+        from narrower.rdf.rdflib_graphs import from_rdflib_term
+
+        return from_rdflib_term(cast("rdflib.term.Node", term))
+
+
+def _each(sources: Sources) -> Sequence[Source]:
+    return sources if isinstance(sources, list | tuple) else [sources]
+
+
+def _ontology(sources: Sources) -> Ontology:
+    return Ontology(read(*_each(sources)))
+
+
+def _checked(kind: str) -> Kind:
+    if kind not in list(Kind):
+        raise BadInput(f"kind must be {', '.join(Kind)} or all, not {kind!r}.")
+    return Kind(kind)
