@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class StoreConfig(AppConfig):
+    name = "kbstore"
+    default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from kbstore.storage import lookups
+
+        lookups.register()

@@ -1,0 +1,23 @@
+"""Who asks for a change, and how they follow it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.contrib.auth.models import User
+
+from kbstore.models import Changeset
+from narrower.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class Caller:
+    name: str
+    user: User | None = None
+    reason: str = ""
+    progress: Progress = silent
+    before_commit: Callable[[Changeset], None] | None = None
+    """Runs inside the change's transaction: a job marks itself done there, or stops the change."""
+
+    @classmethod
+    def of(cls, user: User, reason: str = "") -> "Caller":
+        return cls(user.username, user, reason)

@@ -1,0 +1,111 @@
+"""One worker's go at one job."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from threading import Event, Thread
+from typing import Any
+
+from django.db import DatabaseError, connection
+from django.utils import timezone
+
+from kbstore.caller import Caller
+from kbstore.models import Changeset, Job, KnowledgeBase
+from kbstore.storage.documents import Files
+from narrower.progress import part_of
+from narrower.rdf.reading import NamedFile, read_isolated
+
+_BEAT_SECONDS = 0.5
+
+
+class Stopped(Exception):
+    """The job was cancelled, or given to another worker."""
+
+
+class Attempt:
+    def __init__(self, job: Job, folder: Path) -> None:
+        self.job = job
+        self.arguments: dict[str, Any] = job.arguments
+        self._folder = folder
+        self._row = Job.objects.filter(pk=job.pk, attempt=job.attempt, status=Job.Status.RUNNING)
+        self._state = {"stage": "Starting", "progress": 0.0}
+        self._stopped = Event()
+        self.finished = False
+
+    @property
+    def kb(self) -> KnowledgeBase:
+        assert self.job.kb is not None
+        return self.job.kb
+
+    def progress(self, stage: str, done: float) -> None:
+        if self._stopped.is_set():
+            raise Stopped
+        self._state = {"stage": stage, "progress": done}
+
+    def caller(self, start: float = 0) -> Caller:
+        """For the service that does the rest of the work. Its changeset finishes the job."""
+        author, reason = self.job.author, self.arguments.get("reason", "")
+        progress = part_of(self.progress, start, 1)
+        return Caller(author.username, author, reason, progress, self._finish_with)
+
+    def _finish_with(self, changeset: Changeset) -> None:
+        self.finish({"changeset": changeset.number}, kb=changeset.kb_id)
+
+    def finish(self, result: dict[str, Any], *, keep_files: bool = False, **fields: Any) -> None:
+        """Call it in the transaction that writes the job's work, so that it never applies twice."""
+        if not self._row.update(status=Job.Status.DONE, progress=1, result=result, **fields):
+            raise Stopped
+        if not keep_files:
+            self.job.uploads.all().delete()
+        self.finished = True
+
+    def fail(self, error: str, result: dict[str, Any] | None = None) -> None:
+        self._row.update(status=Job.Status.FAILED, error=error, result=result or {})
+
+    def files(self, purpose: str) -> list[NamedFile]:
+        return [file for its_purpose, file in self._uploads if its_purpose == purpose]
+
+    def read(self, purpose: str, start: float, end: float) -> Files:
+        """Parse the files in a process of their own, whose crash ends only this job."""
+        files = self.files(purpose)
+        dataset = read_isolated(
+            *files,
+            base=self.arguments.get("base") or None,
+            contexts={url: file for url, file in self._uploads if ":" in url},
+            progress=part_of(self.progress, start, end),
+        )
+        return Files([file.name for file in files], dataset)
+
+    @cached_property
+    def _uploads(self) -> list[tuple[str, NamedFile]]:
+        found = []
+        for upload in self.job.uploads.order_by("id"):
+            path = self._folder / str(upload.pk)
+            with path.open("wb") as file:
+                chunks = upload.chunks.order_by("id").values_list("content", flat=True)
+                file.writelines(chunks.iterator(chunk_size=1))
+            found.append((upload.purpose, NamedFile(upload.name, path)))
+        return found
+
+    @contextmanager
+    def heartbeat(self) -> Iterator[None]:
+        """A thread with its own connection reports, even while the work is in a transaction."""
+        over = Event()
+        thread = Thread(target=self._beat, args=(over,), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            over.set()
+            thread.join()
+
+    def _beat(self, over: Event) -> None:
+        try:
+            while not over.wait(_BEAT_SECONDS):
+                # On SQLite a long write, perhaps this job's own, can keep the beat waiting.
+                with suppress(DatabaseError):
+                    if not self._row.update(heartbeat=timezone.now(), **self._state):
+                        self._stopped.set()
+        finally:
+            connection.close()

@@ -1,0 +1,85 @@
+"""Submitting, cancelling and reviving jobs."""
+
+import logging
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import IO, Any, NamedTuple
+
+from celery import current_app
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from kbstore.models import Job, KnowledgeBase, Upload, UploadChunk
+
+RUN_JOB = "kbstore.run_job"
+MOST_ATTEMPTS = 5
+
+_CHUNK_BYTES = 4 << 20
+_UPLOADS_KEPT = timedelta(days=7)
+
+logger = logging.getLogger(__name__)
+
+
+class Attachment(NamedTuple):
+    purpose: str
+    name: str
+    content: IO[bytes]
+
+
+def submit(
+    kind: Job.Kind,
+    author: User,
+    kb: KnowledgeBase | None,
+    arguments: dict[str, Any] | None = None,
+    attachments: Iterable[Attachment] = (),
+    *,
+    files_of: Job | None = None,
+) -> Job:
+    """`files_of` is a finished job whose files this one takes over."""
+    with transaction.atomic():
+        job = Job.objects.create(kind=kind, author=author, kb=kb, arguments=arguments or {})
+        if files_of:
+            files_of.uploads.update(job=job)
+        for purpose, name, content in attachments:
+            upload = Upload.objects.create(job=job, purpose=purpose, name=name)
+            while chunk := content.read(_CHUNK_BYTES):
+                UploadChunk.objects.create(upload=upload, content=chunk)
+        transaction.on_commit(lambda: wake_worker(job.pk))
+    return job
+
+
+def cancel(job: Job) -> bool:
+    """False if it is too late. Otherwise the job can no longer write, whatever its worker does."""
+    unfinished = Job.objects.filter(pk=job.pk, status__in=Job.UNFINISHED)
+    return bool(unfinished.update(status=Job.Status.CANCELLED))
+
+
+def wake_worker(job_id: int) -> bool:
+    try:
+        current_app.signature(RUN_JOB, args=(job_id,)).apply_async(retry=False)
+    except Exception as error:  # Each broker has its own errors, and none may fail the page.
+        logger.warning("Job %s waits, since the broker cannot be reached: %s", job_id, error)
+        return False
+    return True
+
+
+def sweep() -> None:
+    """Requeue the jobs whose worker died or whose message was lost. Every worker does this."""
+    now = timezone.now()
+    silent = Job.objects.filter(heartbeat__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS))
+    if abandoned := list(silent.filter(status=Job.Status.RUNNING).values_list("pk", flat=True)):
+        dead = silent.filter(pk__in=abandoned, status=Job.Status.RUNNING)
+        dead.filter(attempt__gte=MOST_ATTEMPTS).update(
+            status=Job.Status.FAILED,
+            error=f"Its worker died {MOST_ATTEMPTS} times, perhaps for lack of memory.",
+        )
+        dead.update(status=Job.Status.QUEUED, stage="Starting again", progress=0)
+    # A message too many does no harm: only one worker's claim on the row succeeds.
+    for job_id in list(silent.filter(status=Job.Status.QUEUED).values_list("pk", flat=True)):
+        if wake_worker(job_id):
+            Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(heartbeat=now)
+    stale = Upload.objects.filter(job__created__lt=now - _UPLOADS_KEPT)
+    if (stale := stale.exclude(job__status__in=Job.UNFINISHED)).exists():
+        stale.delete()

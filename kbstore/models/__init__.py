@@ -1,0 +1,41 @@
+"""The tables. `docs/architecture.md` explains how they fit together."""
+
+from kbstore.models.history import Changeset, Entry, InstanceMove, Lesson, LinkMove, Mention
+from kbstore.models.jobs import Job, Upload, UploadChunk
+from kbstore.models.knowledge_bases import KnowledgeBase
+from kbstore.models.ontologies import Document, Draft, Revision, Version
+from kbstore.models.profiles import LinkProfileRow, ProfileRow
+from kbstore.models.statements import Instance, Link, Statement, TermRow
+from kbstore.models.team import ApiToken, Invitation, Membership, Role
+from kbstore.models.teamwork import Comment, Flag, Lease, Vote
+
+__all__ = [
+    "ApiToken",
+    "Changeset",
+    "Comment",
+    "Document",
+    "Draft",
+    "Entry",
+    "Flag",
+    "Instance",
+    "InstanceMove",
+    "Invitation",
+    "Job",
+    "KnowledgeBase",
+    "Lease",
+    "Lesson",
+    "Link",
+    "LinkMove",
+    "LinkProfileRow",
+    "Membership",
+    "Mention",
+    "ProfileRow",
+    "Revision",
+    "Role",
+    "Statement",
+    "TermRow",
+    "Upload",
+    "UploadChunk",
+    "Version",
+    "Vote",
+]

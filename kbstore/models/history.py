@@ -1,0 +1,169 @@
+"""The log. Undo, history, patches and past states are all read from it."""
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE, KnowledgeBase
+from kbstore.models.ontologies import Revision
+from kbstore.models.statements import UNCHECKED, TermRow
+
+NO_PROFILE = 0
+
+
+class Changeset(models.Model):
+    """One transaction. The first one lists no triples: past states are found by going back."""
+
+    class Action(models.TextChoices):
+        CREATE = "create", "Creation"
+        UPGRADE = "upgrade", "Upgrade"
+        IMPORT = "import", "Import supplied"
+        DECIDE = "decide", "Decision"
+        BULK = "bulk", "Bulk decision"
+        REOPEN = "reopen", "Reopening"
+        ADD = "add", "Data added"
+        REPLACE = "replace", "Data replaced"
+        CORRECT = "correct", "Correction"
+        RETRACT = "retract", "Retraction"
+        PATCH = "patch", "Patch"
+        UNDO = "undo", "Undo"
+
+    DECISIONS = (Action.DECIDE, Action.BULK, Action.REOPEN)
+    """These add no term and no instance, and remove nothing."""
+    CURATION = (*DECISIONS, Action.CORRECT, Action.RETRACT)
+
+    id = models.BigIntegerField(primary_key=True)
+    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="changesets", db_index=False)
+    action = models.CharField(max_length=10, choices=Action)
+    author = models.CharField(max_length=150)
+    """A name, which outlives the account."""
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", db_index=False
+    )
+    time = models.DateTimeField(default=timezone.now)
+    summary = models.TextField()
+    reason = models.TextField(blank=True)
+    details = models.JSONField(default=dict)
+
+    revision_before = models.ForeignKey(Revision, models.CASCADE, null=True, related_name="+")
+    revision = models.ForeignKey(Revision, models.CASCADE, related_name="+")
+    undoes = models.OneToOneField("self", models.DO_NOTHING, null=True, related_name="undo")
+    undone = models.BooleanField(default=False)
+
+    added = models.BigIntegerField(default=0)
+    removed = models.BigIntegerField(default=0)
+    decided = models.BigIntegerField(default=0)
+    counts = models.JSONField(default=dict)
+    """The knowledge base's counts just after it."""
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["author", "id"], name="changeset_by_author"),
+            models.Index(fields=["user", "id"], name="changeset_by_user"),
+            models.Index(fields=["action", "id"], name="changeset_by_action"),
+            models.Index(fields=["kb", "time"], name="changeset_by_time"),
+        )
+
+    def __str__(self) -> str:
+        return f"changeset {self.number} ({self.summary}, by {self.author})"
+
+    @property
+    def number(self) -> int:
+        return self.id % IDS_PER_KNOWLEDGE_BASE
+
+    @property
+    def original(self) -> "Changeset":
+        """The change that this one undoes or redoes in the end; itself if it is no undo."""
+        return self.undoes.original if self.undoes else self
+
+    @property
+    def touches_everything(self) -> bool:
+        return self.revision_before_id != self.revision_id
+
+
+class Entry(models.Model):
+    """What a changeset did to one triple."""
+
+    class Effect(models.IntegerChoices):
+        """The opposite of each is its negative."""
+
+        ADDED = 1
+        REMOVED = -1
+        REJECTED = 2
+        REOPENED = -2
+
+    pk = models.CompositePrimaryKey(
+        "changeset", "subject", "object", "predicate", "graph", "effect"
+    )
+    changeset = models.ForeignKey(Changeset, related_name="entries", **UNCHECKED)
+    subject = models.ForeignKey(TermRow, related_name="entries", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    graph = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    effect = models.SmallIntegerField(choices=Effect)
+    curated = models.BooleanField()
+
+    class Meta:
+        indexes = (models.Index(fields=["subject", "changeset"], name="entry_by_subject"),)
+
+    def __str__(self) -> str:
+        return f"{self.get_effect_display()}: {self.subject} {self.predicate} {self.object}"
+
+
+class Mention(models.Model):
+    """A class or property that a changeset is about, to find changesets by term."""
+
+    pk = models.CompositePrimaryKey("term", "changeset")
+    term = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    changeset = models.ForeignKey(Changeset, related_name="mentions", **UNCHECKED)
+
+    def __str__(self) -> str:
+        return str(self.term)
+
+
+class Lesson(models.Model):
+    """What a changeset decided for instances of one likeness. Ranking learns from these."""
+
+    pk = models.CompositePrimaryKey("changeset", "ordinal")
+    changeset = models.ForeignKey(Changeset, related_name="+", **UNCHECKED)
+    ordinal = models.BigIntegerField()
+    likeness = models.BigIntegerField(db_index=True)
+    term = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    accepted = models.BooleanField()
+    as_object = models.BooleanField()
+    times = models.BigIntegerField()
+    """Negative where decisions were taken back."""
+    subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    """With the object, one of the triples that were decided."""
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+
+    def __str__(self) -> str:
+        return f"{self.term}, {self.times} times"
+
+
+class Move(models.Model):
+    """The profile before and after. Where they are equal, it records only that it was touched."""
+
+    changeset = models.ForeignKey(Changeset, related_name="+", **UNCHECKED)
+    before = models.BigIntegerField()
+    after = models.BigIntegerField()
+
+    class Meta:
+        abstract = True
+
+
+class InstanceMove(Move):
+    pk = models.CompositePrimaryKey("changeset", "term")
+    term = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+
+    def __str__(self) -> str:
+        return f"{self.term}: {self.before} to {self.after}"
+
+
+class LinkMove(Move):
+    pk = models.CompositePrimaryKey("changeset", "subject", "object")
+    subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.object}: {self.before} to {self.after}"

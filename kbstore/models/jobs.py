@@ -1,0 +1,67 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from kbstore.models.knowledge_bases import KnowledgeBase
+
+
+class Job(models.Model):
+    class Kind(models.TextChoices):
+        CREATE = "create", "Creating the knowledge base"
+        REVIEW = "review", "Comparing the new version"
+        PREVIEW = "preview", "Previewing the upgrade"
+        APPLY = "apply", "Upgrading"
+        UPGRADE = "upgrade", "Upgrading from files"
+        IMPORT = "import", "Supplying an import"
+        ADD = "add", "Loading data"
+
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, null=True, related_name="jobs")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=10, choices=Kind)
+    arguments = models.JSONField(default=dict)
+    created = models.DateTimeField(auto_now_add=True)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    attempt = models.PositiveSmallIntegerField(default=0)
+    """A worker may write only while this is the number under which it claimed the job."""
+    heartbeat = models.DateTimeField(default=timezone.now)
+    stage = models.TextField(blank=True)
+    progress = models.FloatField(default=0)
+    result = models.JSONField(default=dict)
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    @property
+    def unfinished(self) -> bool:
+        return self.status in self.UNFINISHED
+
+
+class Upload(models.Model):
+    """A job's file. It lies in the database, so that workers need no folder in common."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="uploads")
+    purpose = models.TextField()
+    """`schema`, `data`, `possible`, `plan`, or the URL of the JSON-LD context that it is."""
+    name = models.TextField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class UploadChunk(models.Model):
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="chunks")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Part of {self.upload}"

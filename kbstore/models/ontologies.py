@@ -1,0 +1,75 @@
+from uuid import uuid4
+
+from django.conf import settings
+from django.db import models
+
+from kbstore.models.knowledge_bases import KnowledgeBase
+
+
+class Document(models.Model):
+    """The triples of ontology files that were uploaded together."""
+
+    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="+")
+    files = models.JSONField()
+    content = models.BinaryField()
+    names = models.JSONField()
+    """The IRIs under which it can be imported."""
+
+    def __str__(self) -> str:
+        return ", ".join(self.files)
+
+
+class Version(models.Model):
+    """A version of the ontology. Supplying an import makes a new row with the same number."""
+
+    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="versions")
+    number = models.PositiveIntegerField()
+    title = models.TextField()
+    document = models.ForeignKey(Document, models.CASCADE, related_name="+")
+    imports = models.ManyToManyField(Document, related_name="+")
+    missing_imports = models.JSONField(default=list)
+    previous = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
+    plan = models.JSONField(null=True)
+    """How the data followed from the previous version."""
+    renamed = models.JSONField(default=dict)
+    """Every name that a plan has changed so far, with what it is now."""
+    created = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Revision(models.Model):
+    """The schema that a version makes with the data. Possible sets belong to one revision."""
+
+    version = models.ForeignKey(Version, models.CASCADE, related_name="revisions")
+    token = models.UUIDField(default=uuid4)
+    """Processes cache the schema under this. It changes when the data gains or loses a term."""
+    schema = models.BinaryField()
+    glossary = models.BinaryField()
+    tally = models.JSONField(default=dict)
+    outsiders = models.JSONField(default=list)
+    """At least the numbers of those subjects and objects of the data that are no instances."""
+
+    def __str__(self) -> str:
+        return f"Revision {self.pk}"
+
+
+class Draft(models.Model):
+    """An uploaded version that is under review. Nothing has changed yet."""
+
+    kb = models.OneToOneField(KnowledgeBase, models.CASCADE, related_name="+")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True)
+    created = models.DateTimeField(auto_now_add=True)
+    title = models.TextField()
+    document = models.ForeignKey(Document, models.CASCADE, related_name="+")
+    against = models.ForeignKey(Version, models.CASCADE, related_name="+")
+    review = models.BinaryField()
+    """The changes, the proposal and the new version's labels, as its pages show them."""
+    plan = models.JSONField()
+    direct = models.BooleanField(default=False)
+    preview = models.JSONField(null=True)
+    """None whenever the plan has changed since it was computed."""
+
+    def __str__(self) -> str:
+        return self.title

@@ -1,0 +1,77 @@
+"""The large tables. They are written in bulk, so their references are not checked row by row."""
+
+from typing import Any
+
+from django.db import models
+
+UNCHECKED: dict[str, Any] = {
+    "on_delete": models.DO_NOTHING,
+    "db_constraint": False,
+    "db_index": False,
+}
+
+
+class TermRow(models.Model):
+    """A term in N-Triples syntax. Number 0 is the default graph."""
+
+    id = models.BigIntegerField(primary_key=True)
+    digest = models.BigIntegerField(db_index=True)
+    """Indexed in place of the text, which may be too long for PostgreSQL's indexes."""
+    text = models.TextField()
+
+    class Meta:
+        db_table = "kbstore_term"
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Statement(models.Model):
+    """A stated triple. One index serves all: links lead to it from an object or a property."""
+
+    pk = models.CompositePrimaryKey("subject", "object", "predicate", "graph")
+    subject = models.ForeignKey(TermRow, related_name="statements", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    graph = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    curated = models.BooleanField()
+    """Whether a curator stated it, so that it outlives a fresh export of the data."""
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.predicate} {self.object}"
+
+
+class Instance(models.Model):
+    term = models.OneToOneField(TermRow, primary_key=True, related_name="+", **UNCHECKED)
+    profile = models.BigIntegerField()
+    likeness = models.BigIntegerField()
+    """Equal for instances with alike names, and 0 for what is not curated."""
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["profile", "term"], name="instance_by_profile"),
+            models.Index(
+                fields=["likeness"], name="instance_by_likeness", condition=models.Q(likeness__gt=0)
+            ),
+        )
+
+    def __str__(self) -> str:
+        return str(self.term)
+
+
+class Link(models.Model):
+    """An ordered pair of instances with a triple or a decision."""
+
+    pk = models.CompositePrimaryKey("subject", "object")
+    subject = models.ForeignKey(Instance, related_name="links", **UNCHECKED)
+    object = models.ForeignKey(Instance, related_name="incoming", **UNCHECKED)
+    profile = models.BigIntegerField()
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["profile", "subject"], name="link_by_profile"),
+            models.Index(fields=["object"], name="link_by_object"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.subject} to {self.object}"

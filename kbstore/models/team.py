@@ -1,0 +1,51 @@
+from django.conf import settings
+from django.db import models
+
+from kbstore.models.knowledge_bases import KnowledgeBase
+
+
+class Role(models.TextChoices):
+    """Each may do all that those before it may."""
+
+    VIEWER = "viewer"
+    CURATOR = "curator"
+    REVIEWER = "reviewer"
+    ADMIN = "admin"
+
+    def includes(self, other: "Role") -> bool:
+        return list(Role).index(self) >= list(Role).index(other)
+
+
+class Membership(models.Model):
+    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["kb", "user"], name="one_role_each"),)
+
+    def __str__(self) -> str:
+        return f"{self.user} is {self.role} of {self.kb}"
+
+
+class Invitation(models.Model):
+    """A link that makes one person a member, once."""
+
+    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=10, choices=Role)
+    recipient = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64, unique=True)
+    expires = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Invitation for {self.recipient}"
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,61 @@
+"""What curators leave for each other. None of it changes triples, so none of it is in the log."""
+
+from django.conf import settings
+from django.db import models
+
+from kbstore.models.statements import UNCHECKED, TermRow
+
+
+class Lease(models.Model):
+    """One curator has this instance on screen, so the others are given different ones."""
+
+    term = models.OneToOneField(TermRow, primary_key=True, related_name="+", **UNCHECKED)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    expires = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.term} is with {self.user}"
+
+
+class Vote(models.Model):
+    class Outcome(models.TextChoices):
+        OPEN = "open"
+        UPHELD = "upheld"
+        OVERRULED = "overruled"
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    subject = models.ForeignKey(TermRow, related_name="votes", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    accept = models.BooleanField()
+    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN)
+    disputed = models.BooleanField(default=False)
+    complete = models.BooleanField(default=False)
+    """Its voter has answered every refinement of the subject."""
+
+    class Meta:
+        indexes = (models.Index(fields=["outcome", "subject"], name="vote_by_subject"),)
+
+    def __str__(self) -> str:
+        return f"{self.user} {'accepts' if self.accept else 'rejects'}"
+
+
+class Comment(models.Model):
+    term = models.ForeignKey(TermRow, models.DO_NOTHING, related_name="+", db_constraint=False)
+    author = models.CharField(max_length=150)
+    text = models.TextField()
+    time = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Flag(models.Model):
+    """A curator is not sure of this instance. It waits for a reviewer."""
+
+    term = models.OneToOneField(TermRow, primary_key=True, related_name="+", **UNCHECKED)
+    author = models.CharField(max_length=150)
+    time = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.author} is not sure of {self.term}"

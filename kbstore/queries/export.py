@@ -1,0 +1,99 @@
+"""The data as it is, or as it was, streamed in bounded memory."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from kbstore.models import Entry, Instance, KnowledgeBase, Statement, TermRow
+from kbstore.models.history import NO_PROFILE
+from kbstore.queries.history import changeset_numbered
+from kbstore.storage import bulk, revisions
+from kbstore.storage.images import Pointers, moves_since
+from kbstore.storage.reading import Reading, reading
+from kbstore.storage.shelves import profile_shelf
+from narrower.possibilities.groups import Numbers, distinct
+from narrower.possibilities.inference import by_subject, with_inferred
+from narrower.rdf.dataset import Ids, among, without_repeats
+from narrower.rdf.terms import Quad, Term
+from narrower.rdf.writing import write
+
+_SUBJECTS_AT_ONCE = 50_000
+_QUAD = ("subject", "predicate", "object", "graph")
+
+
+def export(
+    kb: KnowledgeBase, format: str, *, inferred: bool = False, at: int | None = None
+) -> Iterator[bytes]:
+    """The data without the ontology; with `at`, as it stood just after that changeset."""
+    with reading(kb) as store:
+        yield from write(Past(store, at).quads(inferred=inferred), format, store.kb.prefixes)
+
+
+def net_change(store: Reading, since: int) -> tuple[Ids, Ids]:
+    """The quads, by term number, that were removed and added after that changeset."""
+    base = store.kb.base
+    entries = Entry.objects.filter(
+        changeset__gt=base + since,
+        changeset__lte=store.kb.ids[1],
+        effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED),
+    )
+    rows = bulk.fetch(entries, *_QUAD, "effect")
+    quads, which = np.unique(rows[:, :4] - base, axis=0, return_inverse=True)
+    balance = np.bincount(which.ravel(), rows[:, 4], len(quads))
+    return quads[balance < 0].astype(np.int32), quads[balance > 0].astype(np.int32)
+
+
+class Past:
+    """The state just after a changeset: the present one with the later log taken back."""
+
+    def __init__(self, store: Reading, number: int | None = None) -> None:
+        self._store = store
+        self.changeset = changeset_numbered(store, store.kb.head if number is None else number)
+        self._removed, self._added = net_change(store, self.changeset.number)
+        self.compiled = revisions.compiled(self.changeset.revision_id)
+
+    def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
+        store = self._store
+        moved, _ = moves_since(store, self.changeset.number, "before")
+        for first in range(0, len(store.lexicon), _SUBJECTS_AT_ONCE):
+            rows = self._stated(first, first + _SUBJECTS_AT_ONCE)
+            instances = self._instances(first, first + _SUBJECTS_AT_ONCE, moved) if inferred else {}
+            numbers = np.concatenate([rows.ravel(), np.array(list(instances), np.int32)])
+            texts = _texts(store, distinct(numbers))
+            stated = ((texts[s], texts[p], texts[o], texts[g]) for s, p, o, g in rows.tolist())
+            if inferred:
+                yield from self._with_inferred(stated, {texts[n]: p for n, p in instances.items()})
+            else:
+                yield from stated
+
+    def _stated(self, first: int, end: int) -> Ids:
+        base = self._store.kb.base
+        page = Statement.objects.filter(subject__gte=base + first, subject__lt=base + end)
+        rows = (bulk.fetch(page, *_QUAD) - base).astype(np.int32)
+        restored = self._removed[(self._removed[:, 0] >= first) & (self._removed[:, 0] < end)]
+        return without_repeats(np.concatenate([rows[~among(rows, self._added)], restored]))
+
+    def _instances(self, first: int, end: int, moved: Pointers) -> dict[int, int]:
+        base = self._store.kb.base
+        page = Instance.objects.filter(term__gte=base + first, term__lt=base + end)
+        pointers = Pointers.of(bulk.fetch(page, "term", "profile"), base).overlaid(moved)
+        here = (pointers.keys >= first) & (pointers.keys < end)
+        return dict(
+            zip(pointers.keys[here].tolist(), pointers.profiles[here].tolist(), strict=True)
+        )
+
+    def _with_inferred(
+        self, stated: Iterator[Quad], instances: Mapping[Term, int]
+    ) -> Iterator[Quad]:
+        profiles = profile_shelf(self._store.kb, self.compiled).get(instances.values())
+        about: dict[Term, list[Quad]] = {instance: [] for instance in instances}
+        about |= dict(by_subject(stated))
+        subjects = ((s, profiles.get(instances.get(s, NO_PROFILE)), q) for s, q in about.items())
+        return with_inferred(self.compiled.schema, subjects)
+
+
+def _texts(store: Reading, numbers: Numbers) -> dict[int, Term]:
+    """Not through the lexicon, which would remember them all."""
+    base = store.kb.base
+    rows = TermRow.objects.filter(id__among=numbers.astype(np.int64) + base)
+    return {id_ - base: text for id_, text in rows.values_list("id", "text")}

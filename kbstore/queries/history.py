@@ -1,0 +1,80 @@
+"""Reading the log."""
+
+from typing import Any
+
+from kbstore.models import Changeset, Entry
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.possibilities.desk import DecisionConflict, nodes_of, term_of, vocabulary_of
+from narrower.rdf.terms import Triple
+from narrower.rdf.vocabulary import RDF
+
+
+def changeset_numbered(store: Reading, number: int) -> Changeset:
+    if not 1 <= number <= store.kb.head:
+        raise BadInput(
+            f"{store.kb.name} has no changeset {number}. They run from 1 to {store.kb.head}."
+        )
+    return store.changesets.get(id=store.kb.base + number)
+
+
+def as_json(changeset: Changeset) -> dict[str, Any]:
+    base = changeset.id - changeset.number
+    return {
+        "id": changeset.number,
+        "action": changeset.action,
+        "author": changeset.author,
+        "time": changeset.time.isoformat(),
+        "summary": changeset.summary,
+        "reason": changeset.reason,
+        "added": changeset.added,
+        "removed": changeset.removed,
+        "decided": changeset.decided,
+        "undoes": changeset.undoes_id and changeset.undoes_id - base,
+        "undone": changeset.undone,
+    }
+
+
+def explained(store: Reading, conflict: DecisionConflict) -> DecisionConflict:
+    """The conflict, saying who made the decision that it runs into, if anyone did."""
+    entry = _settling_entry(store, conflict.decision.triple)
+    if entry is None:
+        return conflict
+    changeset = entry.changeset
+    done = "rejected" if entry.effect == Entry.Effect.REJECTED else "accepted"
+    term = entry.object if entry.predicate.text == RDF.type else entry.predicate
+    label = store.compiled.glossary.label(term.text)
+    reason = f"{changeset.author} {done} “{label}” in changeset {changeset.number}"
+    return DecisionConflict(conflict.decision, reason)
+
+
+def _settling_entry(store: Reading, triple: Triple) -> Entry | None:
+    """The newest standing decision on the same instance or pair that settles the triple."""
+    nodes = nodes_of(triple)
+    ids, vocabulary = store.lexicon.ids(nodes), vocabulary_of(store.schema, triple)
+    term = vocabulary.bit(term_of(triple))
+    if not term or len(ids) < len(set(nodes)):
+        return None
+    entries = Entry.objects.filter(
+        subject=ids[nodes[0]],
+        changeset__undone=False,
+        changeset__action__in=Changeset.CURATION,
+        curated=True,
+    )
+    column = "object" if len(nodes) == 1 else "predicate"
+    accepts = vocabulary.below(term)
+    if len(nodes) == 1:
+        entries = entries.filter(predicate=store.term_id(RDF.type))
+        accepts |= store.schema.ruled_out_by(vocabulary.above(term))
+    else:
+        entries = entries.filter(object=ids[nodes[1]])
+    settling = {
+        Entry.Effect.ADDED.value: accepts,
+        Entry.Effect.REJECTED.value: vocabulary.above(term),
+    }
+    for entry in entries.select_related("changeset", "predicate", "object").order_by(
+        "-changeset_id"
+    ):
+        if vocabulary.bit(getattr(entry, column).text) & settling.get(entry.effect, 0):
+            return entry
+    return None

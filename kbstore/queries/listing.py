@@ -1,0 +1,133 @@
+"""Listing and counting possibilities, a page of instances at a time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+
+from django.db.models import Count
+
+from kbstore.models import Instance, Link
+from kbstore.queries.evidence import StoredEvidence, ranker_of
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.possibilities.kinds import Kind, Kinds, of_kind
+from narrower.possibilities.listing import Lister, Possibility, Record, listing_length
+from narrower.possibilities.profiles import Pair, Profile, Sort
+from narrower.ranking import Suggestion
+from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask
+from narrower.suggestions import Listing, Order
+
+_PAGE = 2_000
+
+
+def instance_id(store: Reading, instance: Term) -> int:
+    id_ = store.lexicon.id(instance)
+    if id_ is None or not Instance.objects.filter(term=id_).exists():
+        raise BadInput(f"{instance} is not an instance in {store.kb.name}.")
+    return id_
+
+
+def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> list[Record]:
+    """These instances in this order; with `refining`, only their links that have refinements."""
+    profile_ids = dict(Instance.objects.filter(term__among=ids).values_list("term", "profile"))
+    links = Link.objects.filter(subject__among=ids)
+    rows = list(links.values_list("subject", "object", "profile", "object__profile"))
+    link_profiles = store.link_profiles.get(row[2] for row in rows)
+    if refining:
+        rows = [row for row in rows if link_profiles[row[2]].refinements(store.schema)]
+    profiles = store.profiles.get([*profile_ids.values(), *(row[3] for row in rows)])
+    texts = store.lexicon.texts([*profile_ids, *(row[1] for row in rows)])
+    pairs: dict[int, dict[Term, Pair]] = defaultdict(dict)
+    for subject, object_, link, other in sorted(rows):
+        ends = profiles[profile_ids[subject]], profiles[other]
+        pairs[subject][texts[object_]] = Pair(*ends, link_profiles[link])
+    return [Record(texts[i], profiles[profile_ids[i]], pairs[i]) for i in ids if i in profile_ids]
+
+
+def choices(
+    store: Reading, kind: Kinds, instance: Term | None = None, *, first: int = 0
+) -> Iterator[list[Possibility]]:
+    """One list for each instance or pair, in order of subject from the id `first` on."""
+    refining = kind == Kind.REFINEMENT
+    pages = [[instance_id(store, instance)]] if instance else _subject_pages(store, kind, first)
+
+    @cache
+    def profiles_taking(properties: Mask) -> list[int]:
+        return store.profiles.where(lambda profile: profile.as_object & properties)
+
+    def objects(properties: Mask) -> Iterator[tuple[Term, Profile]]:
+        fitting = Instance.objects.filter(profile__among=profiles_taking(properties)).order_by(
+            "term"
+        )
+        last = 0
+        while rows := list(
+            fitting.filter(term__gt=last).values_list("term", "profile")[: _PAGE * 10]
+        ):
+            texts = store.lexicon.texts(id_ for id_, _ in rows)
+            yield from ((texts[id_], store.profiles[profile]) for id_, profile in rows)
+            last = rows[-1][0]
+
+    found = (record for ids in pages for record in records(store, ids, refining=refining))
+    return Lister(store.schema, kind).choices(found, objects)
+
+
+def ranked(
+    store: Reading, lists: Iterable[Sequence[Possibility]], top: int | None = None
+) -> Iterator[list[Suggestion]]:
+    return ranker_of(store.compiled).rank(lists, StoredEvidence(store), top)
+
+
+def listing(
+    store: Reading,
+    kind: Kinds,
+    instance: Term | None = None,
+    top: int | None = None,
+    order: Order | None = None,
+    *,
+    first: int = 0,
+) -> Listing:
+    return Listing(choices(store, kind, instance, first=first), partial(ranked, store), top, order)
+
+
+def count(store: Reading, kind: Kinds, instance: Term | None = None, top: int | None = None) -> int:
+    """The listing's length, found without making it."""
+    if instance is None and top is None:
+        totals: dict[str, int] = store.kb.counts["possible"]
+        return sum(totals.values()) if kind == "all" else totals[kind]
+    everyone = store.profiles.sizes()
+    if instance is not None:
+        [record] = records(store, [instance_id(store, instance)])
+        subjects, links = Counter([record.profile]), Counter(record.links.values())
+        return listing_length(store.schema, subjects, everyone, links, kind, top)
+    departing = store.link_profiles.where(lambda link: link.added | link.removed)
+    groups = Link.objects.filter(profile__among=departing).values_list(
+        "subject__profile", "object__profile", "profile"
+    )
+    links = Counter[Pair]()
+    for s, o, link, size in groups.annotate(Count("subject")):
+        links[Pair(store.profiles[s], store.profiles[o], store.link_profiles[link])] += size
+    return listing_length(store.schema, everyone, everyone, links, kind, top)
+
+
+def _subject_pages(store: Reading, kind: Kinds, first: int) -> Iterator[list[int]]:
+    schema = store.schema
+
+    def has_any(profile: Profile) -> bool:
+        return profile.basis.sort is Sort.RESOURCE and bool(
+            of_kind(kind, profile.classes, profile.basis.certain(schema), schema.classes)
+            or of_kind(kind, profile.as_subject, 0, schema.properties)
+        )
+
+    instances = Instance.objects.filter(profile__among=store.profiles.where(has_any))
+    links = Link.objects.filter(
+        profile__among=store.link_profiles.where(
+            lambda link: of_kind(
+                kind, link.added, schema.properties.above(link.stated), schema.properties
+            )
+        )
+    )
+    ids = {*instances.filter(term__gte=first).values_list("term", flat=True)}
+    ids.update(links.filter(subject__gte=first).values_list("subject", flat=True))
+    ordered = sorted(ids)
+    return (ordered[start : start + _PAGE] for start in range(0, len(ordered), _PAGE))

@@ -1,0 +1,80 @@
+"""What to call terms on a page: labels in place of IRIs."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from kbstore.storage.labels import labels_of
+from kbstore.storage.reading import Reading
+from narrower.ranking.names import name_of
+from narrower.rdf.names import shorten
+from narrower.rdf.terms import Term, is_iri, is_literal, value_of
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.glossary import plain_name
+
+
+class Name(NamedTuple):
+    term: Term
+    number: int | None
+    """Its number in the knowledge base, by which pages refer to it."""
+    label: str
+    short: str
+    """Its prefixed name, if it has one."""
+    code: str = ""
+    definition: str = ""
+    in_schema: bool = False
+
+    @property
+    def is_literal(self) -> bool:
+        return is_literal(self.term)
+
+    @property
+    def url(self) -> str:
+        """Where it may be followed to. Other schemes could run scripts."""
+        address = value_of(self.term) if is_iri(self.term) else ""
+        return address if address.lower().startswith(("http://", "https://")) else ""
+
+
+class Namer:
+    """Call `load` with all that a page shows, and it takes a fixed number of queries."""
+
+    def __init__(self, store: Reading) -> None:
+        self._store = store
+        self._names: dict[Term, Name] = {}
+
+    def load(self, terms: Iterable[Term]) -> "Namer":
+        store, known = self._store, self._store.compiled.numbers
+        wanted = {term for term in terms if term not in self._names}
+        ids = store.lexicon.ids(term for term in wanted if term not in known)
+        resources = [id_ for term, id_ in ids.items() if not is_literal(term)]
+        labels = labels_of(store, resources) if resources else {}
+        for term in wanted:
+            number = ids[term] - store.kb.base if term in ids else known.get(term)
+            self._names[term] = self._named(term, number, labels.get(ids.get(term, 0), ""))
+        return self
+
+    def by_id(self, ids: Iterable[int]) -> dict[int, Name]:
+        texts = self._store.lexicon.texts(ids)
+        self.load(texts.values())
+        return {id_: self._names[term] for id_, term in texts.items()}
+
+    def name(self, term: Term) -> Name:
+        return self._names.get(term) or self.load([term])._names[term]
+
+    def label(self, term: Term) -> str:
+        return self.name(term).label
+
+    def _named(self, term: Term, number: int | None, label: str) -> Name:
+        glossary = self._store.compiled.glossary
+        short = shorten(term, self._store.kb.prefixes)
+        if term == RDF.type:
+            return Name(term, number, "is a", short, in_schema=True)
+        if self._store.schema.defines(term):
+            definition = glossary[term].definition
+            return Name(
+                term, number, glossary.label(term), short, glossary.code(term), definition, True
+            )
+        # The end of an IRI such as …/artist/2595 says little without the word before it.
+        fallback = name_of(term) if is_iri(term) else ""
+        return Name(
+            term, number, label or glossary[term].label or fallback or plain_name(term), short
+        )

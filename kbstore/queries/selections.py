@@ -1,0 +1,159 @@
+"""Choosing among the instances, or the pairs, for which one term is possible."""
+
+import re
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, Value
+
+from kbstore.models import Instance, Link, Statement
+from kbstore.storage.reading import Reading
+from narrower.errors import Conflict
+from narrower.possibilities.kinds import Kind, of_kind
+from narrower.rdf.terms import Term, literal
+from narrower.schema.glossary import INSTANCE_LABELS
+from narrower.schema.masks import Mask
+
+Row = tuple[int, int]
+"""The term numbers of a subject and of the other end, which is 0 where there is none."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A question, narrowed by filters that must all hold. Numbers are term numbers."""
+
+    term: Term
+    is_class: bool
+    kind: Kind = Kind.REFINEMENT
+    classes: tuple[int, ...] = ()
+    values: tuple[tuple[int, int], ...] = ()
+    """Predicate and object of statements about the subject."""
+    incoming: tuple[tuple[int, int], ...] = ()
+    """Predicate and subject of statements that point to it."""
+    text: str = ""
+    alike: tuple[int, ...] = ()
+    """Instances, one of which it must be named like."""
+    other: int = 0
+    """The other end of a property."""
+    other_text: str = ""
+    only: tuple[Row, ...] | None = None
+    without: tuple[Row, ...] = ()
+
+    @property
+    def of_links(self) -> bool:
+        return not self.is_class and self.kind is Kind.REFINEMENT
+
+    @property
+    def lacks_other_end(self) -> bool:
+        """An unrelated property fits too many pairs to list, so its rows are subjects alone."""
+        return not self.is_class and not self.of_links and not self.other
+
+
+def term_bit(store: Reading, selection: Selection) -> Mask:
+    vocabulary = store.schema.classes if selection.is_class else store.schema.properties
+    if bit := vocabulary.bit(selection.term) & vocabulary.candidates:
+        return bit
+    what = "class" if selection.is_class else "property"
+    raise Conflict(f"{selection.term} is not a {what} of the current ontology that can be decided.")
+
+
+def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
+    """Rows with the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
+    base, bit = store.kb.base, term_bit(store, selection)
+    rows: QuerySet[Any]
+    if selection.of_links:
+        profiles = store.link_profiles.refining(selection.term).values("id")
+        rows = Link.objects.filter(profile__in=profiles).annotate(s=F("subject"), o=F("object"))
+        rows = rows.filter(named_with(store, selection.other_text, "object", "object__term__text"))
+        if selection.other:
+            rows = rows.filter(object=base + selection.other)
+    else:
+        standing = (_class_possible if selection.is_class else _subject_fits)(store, selection, bit)
+        other = Value(base + (0 if selection.is_class else selection.other), BigIntegerField())
+        rows = Instance.objects.filter(standing).annotate(s=F("term"), o=other)
+
+    rows = rows.filter(*_subject_filters(store, selection))
+    if selection.only is not None:
+        rows = rows.filter(_any_of(selection.only, base, selection.of_links))
+    if selection.without:
+        rows = rows.exclude(_any_of(selection.without, base, selection.of_links))
+    return rows
+
+
+def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
+    """Each word is in one of the node's labels or, if it has none, in the end of its IRI."""
+    words = text.replace("\0", " ").split()
+    if not words:
+        return Q()
+    predicates = store.lexicon.ids(INSTANCE_LABELS).values()
+    labels = Statement.objects.filter(subject=OuterRef(node), predicate__among=predicates)
+    conditions = Q()
+    for word in words:
+        escaped = literal(word)[1:-1]
+        in_own_text = Q(**{f"{its_text}__mentions": escaped})
+        if not re.search("[/#:]", word):
+            in_name = rf'^"|{re.escape(word)}[^/#]*(/[^a-z]*)?>?$'
+            in_own_text &= Q(**{f"{its_text}__iregex": in_name}) & ~Q(Exists(labels))
+        conditions &= Q(Exists(labels.filter(object__text__mentions=escaped))) | in_own_text
+    return conditions
+
+
+def _class_possible(store: Reading, selection: Selection, bit: Mask) -> Q:
+    if selection.kind is Kind.REFINEMENT:
+        return Q(profile__in=store.profiles.refining(selection.term).values("id"))
+    schema = store.schema
+    return Q(
+        profile__among=store.profiles.where(
+            lambda p: of_kind(
+                selection.kind, p.classes & bit, p.basis.certain(schema), schema.classes
+            )
+        )
+    )
+
+
+def _subject_fits(store: Reading, selection: Selection, bit: Mask) -> Q:
+    by_default = Q(profile__among=store.profiles.where(lambda profile: profile.as_subject & bit))
+    adding = Link.objects.filter(profile__among=store.link_profiles.where(lambda v: v.added & bit))
+    if not selection.other:
+        return by_default | Q(term__in=adding.values("subject"))
+    other = store.kb.base + selection.other
+    added = Q(term__in=adding.filter(object=other).values("subject"))
+    profile = Instance.objects.filter(term=other).values_list("profile", flat=True).first()
+    if profile is None or not store.profiles[profile].as_object & bit:
+        return added
+    removing = store.link_profiles.where(lambda link: link.removed & bit)
+    removed = Link.objects.filter(profile__among=removing, object=other).values("subject")
+    return by_default & ~Q(term__in=removed) | added
+
+
+def _subject_filters(store: Reading, selection: Selection) -> list[Q | Exists]:
+    base, schema = store.kb.base, store.schema
+    node, instance = ("subject", "subject__") if selection.of_links else ("term", "")
+    filters: list[Q | Exists] = [named_with(store, selection.text, node, f"{instance}term__text")]
+    for number in selection.classes:
+        bit = schema.classes.bit(store.compiled.terms.get(number, ""))
+        certain = store.profiles.where(lambda p, bit=bit: p.basis.certain(schema) & bit)  # type: ignore[misc]
+        filters.append(Q(**{f"{instance}profile__among": certain}))
+    for ends, here, there in (
+        (selection.values, "subject", "object"),
+        (selection.incoming, "object", "subject"),
+    ):
+        for predicate, end in ends:
+            triple = {here: OuterRef(node), "predicate": base + predicate, there: base + end}
+            filters.append(Exists(Statement.objects.filter(**triple)))
+    if selection.alike:
+        examples = [base + number for number in selection.alike]
+        keys = Instance.objects.filter(term__among=examples, likeness__gt=0).values("likeness")
+        filters.append(Q(**{f"{instance}likeness__in": keys}) | Q(**{f"{node}__among": examples}))
+    return filters
+
+
+def _any_of(rows: tuple[Row, ...], base: int, of_links: bool) -> Q:
+    if not of_links or not rows:
+        return Q(s__among=[base + subject for subject, _ in rows])
+    objects: dict[int, list[int]] = {}
+    for subject, object_ in rows:
+        objects.setdefault(base + subject, []).append(base + object_)
+    return reduce(or_, (Q(subject=s, object__among=others) for s, others in objects.items()))

@@ -1,0 +1,1 @@
+"""How the engine's values lie in the database, and the transactions that guard them."""

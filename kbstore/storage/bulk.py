@@ -1,0 +1,137 @@
+"""Moving many rows between arrays and tables, several times faster than the ORM does."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import Model, QuerySet
+
+from narrower.possibilities.groups import Numbers
+
+Columns = Mapping[str, Numbers | int]
+"""By column name: an array, or one value for every row."""
+
+_ROWS_AT_ONCE = 50_000
+_BINARY_TYPES = {"bigint": ">i8", "smallint": ">i2", "boolean": "?"}
+_BINARY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+_BINARY_TRAILER = b"\xff\xff"
+
+
+def fetch(rows: QuerySet[Any, Any], *columns: str) -> Numbers:
+    """Integer columns as an array with one row each."""
+    blocks = [np.zeros(0, np.int64)]
+    try:
+        sql, params = rows.values_list(*columns).query.sql_with_params()
+    except EmptyResultSet:
+        return blocks[0].reshape(-1, len(columns))
+    with connection.cursor() as cursor:
+        cursor.execute(sql, params)
+        while block := cursor.fetchmany(_ROWS_AT_ONCE):
+            blocks.append(np.fromiter(chain.from_iterable(block), np.int64))
+    return np.concatenate(blocks).reshape(-1, len(columns))
+
+
+def insert(model: type[Model], columns: Columns) -> None:
+    """Insert rows of integers."""
+    if connection.vendor != "postgresql":
+        if _length(columns):
+            insert_rows(model, list(columns), _rows(columns))
+        return
+    types = {field.column: field.db_type(connection) for field in model._meta.concrete_fields}
+    layout = [("width", ">i2")]
+    for name in columns:
+        layout += [(f"{name} size", ">i4"), (name, _BINARY_TYPES[str(types[name])])]
+    for block in _blocks(columns):
+        packed = np.empty(_length(block), layout)
+        packed["width"] = len(block)
+        for name, values in block.items():
+            packed[f"{name} size"], packed[name] = packed[name].itemsize, values
+        sql = f"COPY {_table(model)} ({_names(columns)}) FROM STDIN (FORMAT binary)"
+        with connection.cursor() as cursor, cursor.copy(sql) as copy:
+            copy.write(_BINARY_HEADER + packed.tobytes() + _BINARY_TRAILER)
+
+
+def insert_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Insert rows of integers and text."""
+    target = f"{_table(model)} ({_names(names)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            marks = ", ".join(["%s"] * len(names))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)  # type: ignore[arg-type]
+
+
+def update(
+    model: type[Model], keys: Columns, name: str, values: Numbers, *, add: bool = False
+) -> None:
+    """Set one column of the rows with these keys, or add to it."""
+    assignment = f'UPDATE {_table(model)} AS t SET "{name}" = ' + (f't."{name}" + ' if add else "")
+    columns = {"value": values, **keys}
+    if connection.vendor == "postgresql":
+        _join(f"{assignment} given.value FROM", columns, keys)
+    else:
+        _repeat(f"{assignment} %s", columns, keys)
+
+
+def delete(model: type[Model], keys: Columns) -> None:
+    if connection.vendor == "postgresql":
+        _join(f"DELETE FROM {_table(model)} AS t USING", keys, keys)
+    else:
+        _repeat(f"DELETE FROM {_table(model)}", keys, keys)
+
+
+def analyse(models: Iterable[type[Model]]) -> None:
+    """Tell the query planner how large these tables have become."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {', '.join(map(_table, models))}")
+
+
+def _join(statement: str, columns: Columns, keys: Columns) -> None:
+    arrays = ", ".join(["%s::bigint[]"] * len(columns))
+    match = " AND ".join(f't."{name}" = given."{name}"' for name in keys)
+    sql = f"{statement} unnest({arrays}) AS given({_names(columns)}) WHERE {match}"
+    for block in _blocks(columns):
+        with connection.cursor() as cursor:
+            cursor.execute(sql, [f"{{{str(values.tolist())[1:-1]}}}" for values in block.values()])
+
+
+def _repeat(statement: str, columns: Columns, keys: Columns) -> None:
+    if _length(columns):
+        match = " AND ".join(f'"{name}" = %s' for name in keys)
+        with connection.cursor() as cursor:
+            cursor.executemany(f"{statement} WHERE {match}", _rows(columns))  # type: ignore[arg-type]
+
+
+def _length(columns: Columns) -> int:
+    return max(len(values) for values in columns.values() if isinstance(values, np.ndarray))
+
+
+def _blocks(columns: Columns) -> Iterator[dict[str, Numbers]]:
+    length = _length(columns)
+    for start in range(0, length, _ROWS_AT_ONCE):
+        yield {
+            name: np.broadcast_to(values, length)[start : start + _ROWS_AT_ONCE]
+            for name, values in columns.items()
+        }
+
+
+def _rows(columns: Columns) -> Iterator[tuple[int, ...]]:
+    return chain.from_iterable(
+        zip(*(values.tolist() for values in block.values()), strict=True)
+        for block in _blocks(columns)
+    )
+
+
+def _table(model: type[Model]) -> str:
+    return f'"{model._meta.db_table}"'
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)

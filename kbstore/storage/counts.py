@@ -1,0 +1,42 @@
+"""Keeping a revision's tally, and the counts drawn from it, in step with each changeset."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from kbstore.storage.reading import Reading
+from narrower.possibilities.profiles import Sort
+from narrower.possibilities.tally import Tally
+
+
+def afresh(store: Reading) -> dict[str, Any]:
+    profiles, links = store.profiles, store.link_profiles
+    sizes = [(profiles[id_], size) for id_, size in profiles.live().items()]
+    tally = Tally().add(store.schema, sizes, links.sizes().items())
+    return _saved(store, tally, sum(profile.basis.sort is Sort.RESOURCE for profile, _ in sizes))
+
+
+def adjusted(
+    store: Reading, profiles: Mapping[int, int], links: Mapping[int, int]
+) -> dict[str, Any]:
+    """After these profiles and link profiles have been resized by so much."""
+    sizes = store.profiles.load(store.profiles.rows.filter(id__among=profiles)) if profiles else {}
+    in_use = store.kb.counts["profiles"] + sum(
+        (sizes[id_] > 0) - (sizes[id_] - change > 0)
+        for id_, change in profiles.items()
+        if store.profiles[id_].basis.sort is Sort.RESOURCE
+    )
+    tally = store.tally().add(
+        store.schema,
+        [(store.profiles[id_], change) for id_, change in profiles.items()],
+        [(link, links[id_]) for id_, link in store.link_profiles.get(links).items()],
+    )
+    return _saved(store, tally, in_use)
+
+
+def _saved(store: Reading, tally: Tally, profiles: int) -> dict[str, Any]:
+    store.revision.update(tally=store.compiled.notation.write_tally(tally))
+    return {
+        "instances": tally.instances,
+        "profiles": profiles,
+        "possible": {kind.value: total for kind, total in tally.totals(store.schema).items()},
+    }

@@ -1,0 +1,62 @@
+"""Ontology files in the database."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+from kbstore.models import Document, KnowledgeBase, Version
+from kbstore.storage.packing import pack_dataset, unpack_dataset
+from narrower.errors import BadInput
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.reading import read
+from narrower.schema.ontology import Ontology, same_ontology
+
+
+class Files(NamedTuple):
+    """Files that were read together."""
+
+    names: Sequence[str]
+    dataset: Dataset
+
+    @classmethod
+    def of(cls, document: Document) -> "Files":
+        return cls(document.files, unpack_dataset(document.content))
+
+    @classmethod
+    def named(cls, paths: Iterable[str], dataset: Dataset) -> "Files":
+        """Other people see these names, so they do not say where the files lay."""
+        return cls([PurePath(path).name for path in paths], dataset)
+
+    def ontology(self) -> Ontology:
+        if not len(self.dataset):
+            raise BadInput(f"{', '.join(self.names)} holds no statement, so it is no ontology.")
+        return Ontology(self.dataset)
+
+    def title(self, ontology: Ontology) -> str:
+        return ontology.title or ", ".join(self.names)
+
+
+def save_document(kb: KnowledgeBase, files: Files, names: Iterable[str] = ()) -> Document:
+    content = pack_dataset(files.dataset)
+    return Document.objects.create(
+        kb=kb, files=list(files.names), content=content, names=list(names)
+    )
+
+
+def with_imports(ontology: Ontology, imports: Iterable[Document]) -> Ontology:
+    datasets = [unpack_dataset(document.content) for document in imports]
+    return Ontology(read(ontology.dataset, *datasets)) if datasets else ontology
+
+
+def ontology_of(version: Version) -> Ontology:
+    main = Ontology(unpack_dataset(version.document.content))
+    return with_imports(main, version.imports.order_by("id"))
+
+
+def imports_kept(version: Version, newer: Ontology) -> list[Document]:
+    """The imports supplied to this version that the newer files do not replace."""
+    return [
+        document
+        for document in version.imports.order_by("id")
+        if not any(same_ontology(a, b) for a in document.names for b in newer.names)
+    ]

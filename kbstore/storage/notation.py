@@ -1,0 +1,123 @@
+"""Writing profiles and tallies with term numbers, which mean the same in every revision."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+from narrower.possibilities.profiles import Basis, LinkProfile, Profile, Sort
+from narrower.possibilities.tally import Tally
+from narrower.rdf.terms import Term
+from narrower.schema.hierarchy import Hierarchy
+from narrower.schema.intervals import Interval, from_intervals, to_intervals
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
+
+_REMEMBERED = 65_536
+_INTERVAL = re.compile(r"\[(?:(\*)|\{([\d,]+)\})?,?(\d+)\]")
+
+
+class SetNotation:
+    """Sets of one hierarchy's terms. A term that it no longer has is read as absent."""
+
+    def __init__(self, hierarchy: Hierarchy, numbers: Mapping[Term, int]) -> None:
+        self._hierarchy = hierarchy
+        self._names = {term: str(numbers[term]) for term in hierarchy.terms}
+        self._terms = {name: term for term, name in self._names.items()}
+        self.write_list = lru_cache(_REMEMBERED)(self._write_list)
+        self.read_list = lru_cache(_REMEMBERED)(self._read_list)
+        self.write_intervals = lru_cache(_REMEMBERED)(self._write_intervals)
+        self.read_intervals = lru_cache(_REMEMBERED)(self._read_intervals)
+
+    def _write_list(self, mask: Mask) -> str:
+        names = sorted(self._names[term] for term in self._hierarchy.members(mask))
+        return f" {' '.join(names)} " if names else ""
+
+    def _read_list(self, text: str) -> Mask:
+        return self._hierarchy.mask(self._terms.get(name, "") for name in text.split())
+
+    def _write_intervals(self, mask: Mask) -> str:
+        return " ".join(sorted(map(self._write_interval, to_intervals(mask, self._hierarchy))))
+
+    def _write_interval(self, interval: Interval) -> str:
+        upper = self._names[interval.upper]
+        if interval.lower is None:
+            return f"[*,{upper}]"
+        lower = ",".join(sorted(self._names[term] for term in interval.lower))
+        return f"[{{{lower}}},{upper}]" if lower else f"[{upper}]"
+
+    def _read_intervals(self, text: str) -> Mask:
+        terms = self._terms
+        intervals = (
+            Interval(terms[upper], None if star else tuple(terms[n] for n in lower.split(",") if n))
+            for star, lower, upper in _INTERVAL.findall(text)
+            if upper in terms
+        )
+        return from_intervals(intervals, self._hierarchy)
+
+
+class Notation:
+    PROFILE_COLUMNS = (
+        *("sort", "types", "subject_of", "object_of"),
+        *("classes", "as_subject", "as_object"),
+    )
+    LINK_COLUMNS = ("stated", "added", "removed")
+
+    def __init__(self, schema: Schema, numbers: Mapping[Term, int]) -> None:
+        self._schema = schema
+        self._numbers = numbers
+        self._terms = {str(number): term for term, number in numbers.items()}
+        self.classes = SetNotation(schema.classes, numbers)
+        self.properties = SetNotation(schema.properties, numbers)
+
+    def write_profile(self, profile: Profile) -> tuple[Any, ...]:
+        """The values of `PROFILE_COLUMNS`, and then the refinements."""
+        (sort, types, subject_of, object_of), classes, as_subject, as_object = profile
+        return (
+            int(sort),
+            self.classes.write_list(types),
+            self.properties.write_list(subject_of),
+            self.properties.write_list(object_of),
+            self.classes.write_intervals(classes),
+            self.properties.write_intervals(as_subject),
+            self.properties.write_intervals(as_object),
+            self.classes.write_list(profile.refinements(self._schema)),
+        )
+
+    def read_profile(self, row: Sequence[Any]) -> Profile:
+        sort, types, subject_of, object_of, classes, as_subject, as_object = row
+        listed, intervals = self.properties.read_list, self.properties.read_intervals
+        return Profile(
+            Basis(Sort(sort), self.classes.read_list(types), listed(subject_of), listed(object_of)),
+            self.classes.read_intervals(classes),
+            intervals(as_subject),
+            intervals(as_object),
+        )
+
+    def write_link(self, link: LinkProfile) -> tuple[Any, ...]:
+        """The values of `LINK_COLUMNS`, and then the refinements."""
+        return (
+            self.properties.write_list(link.stated),
+            self.properties.write_intervals(link.added),
+            self.properties.write_intervals(link.removed),
+            self.properties.write_list(link.refinements(self._schema)),
+        )
+
+    def read_link(self, row: Sequence[Any]) -> LinkProfile:
+        stated, added, removed = row
+        intervals = self.properties.read_intervals
+        return LinkProfile(self.properties.read_list(stated), intervals(added), intervals(removed))
+
+    def write_tally(self, tally: Tally) -> dict[str, dict[str, int]]:
+        return {
+            name: {str(self._numbers.get(key, key)): size for key, size in counter.items()}
+            for name, counter in tally.counters().items()
+        }
+
+    def read_tally(self, stored: Mapping[str, Mapping[str, int]]) -> Tally:
+        return Tally.of(
+            {
+                name: {self._terms.get(key, key): size for key, size in counter.items()}
+                for name, counter in stored.items()
+            }
+        )

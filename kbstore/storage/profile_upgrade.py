@@ -1,0 +1,168 @@
+"""An upgrade computed from profiles alone, at a cost that does not follow the number of instances.
+
+It serves whenever the upgrade changes no triple, and nothing starts or stops being an instance.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from kbstore.models import Instance, Link, Statement, Version
+from kbstore.storage import bulk
+from kbstore.storage.packing import pack
+from kbstore.storage.reading import Reading
+from kbstore.storage.writing import Writing
+from narrower.plans import Plan
+from narrower.possibilities.census import sort_of
+from narrower.possibilities.groups import Numbers, combinations
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
+from narrower.possibilities.transition import Transition
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.terms import Term, is_blank
+from narrower.schema.masks import union
+from narrower.schema.ontology import Ontology, Usage
+from narrower.schema.schema import Schema
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The next revision's shelves, and the links that must point elsewhere."""
+
+    head: int
+    profiles: dict[int, Profile]
+    sizes: dict[int, int]
+    links: dict[int, LinkProfile]
+    link_sizes: Counter[int]
+    moves: Numbers
+    """Rows of subject, object, and link profile before and after."""
+
+
+class ProfileUpgrade:
+    def __init__(self, store: Reading, ontology: Ontology, plan: Plan) -> None:
+        self._ontology, self._plan = ontology, plan
+        self._old = store.compiled
+        self.usage = usage_of(store)
+        self.schema = ontology.schema(self.usage)
+        self._transition = Transition(
+            store.schema, self.schema, new_terms_open=True, succession=plan.succession
+        )
+        self._profile = cache(self._transition.kept_profile)
+        self._link = cache(self._transition.kept_link)
+
+    def serves(self, store: Reading) -> bool:
+        """Whether it gives the right result for the store as it is now."""
+        usage = usage_of(store)
+        if store.compiled is not self._old or usage.extension != self.usage.extension:
+            return False
+        if self._ontology.axioms_with(usage) != self.schema.axioms:
+            return False
+        outsiders = set(store.lexicon.texts(_outsiders(store)).values())
+        named = _instances_among(store, {step.old for step in self._plan.steps})
+        extension = {term for triple in usage.extension for term in triple}
+        used = {*usage.classes, *usage.properties, *outsiders, *named, *extension}
+        return not self._plan.changes_any(used) and self._same_instances(store, outsiders)
+
+    def _same_instances(self, store: Reading, outsiders: set[Term]) -> bool:
+        old, new = store.schema, self.schema
+        if any(not is_blank(t) and sort_of(t, new, described=True) is not None for t in outsiders):
+            return False
+        defined = {t for t in (*new.classes.terms, *new.properties.terms) if not old.defines(t)}
+        individuals = new.individuals.keys() - old.individuals.keys()
+        if _instances_among(store, defined | individuals):
+            return False
+        pointed_at = store.profiles.where(lambda profile: profile.basis.sort is Sort.INDIVIDUAL)
+        terms = Instance.objects.filter(profile__among=pointed_at).values_list(
+            "term__text", flat=True
+        )
+        return all(_types_of(term, old) == _types_of(term, new) for term in terms)
+
+    def compute(self, store: Reading) -> Outcome:
+        """A second call computes only what the decisions made in between have brought."""
+        sizes = store.profiles.live()
+        before = store.profiles.get(sizes)
+        profiles = {id_: self._profile(profile) for id_, profile in before.items()}
+        widest = union(p.as_subject for p in before.values()) & union(
+            p.as_object for p in before.values()
+        )
+        link_sizes = Counter(store.link_profiles.live())
+        links: dict[int, LinkProfile] = {}
+        for id_, link in store.link_profiles.get(link_sizes).items():
+            if (settled := self._transition.kept_link_for_any_ends(link, widest)) is not None:
+                links[id_] = settled
+        moves = self._split(store, profiles, links, link_sizes)
+        return Outcome(store.kb.head, profiles, sizes, links, link_sizes, moves)
+
+    def _split(
+        self,
+        store: Reading,
+        profiles: Mapping[int, Profile],
+        links: dict[int, LinkProfile],
+        sizes: Counter[int],
+    ) -> Numbers:
+        """Settle the link profiles that depend on their ends. The largest part keeps the id."""
+        unsettled = Link.objects.filter(profile__among=sizes.keys() - links.keys())
+        rows = bulk.fetch(
+            unsettled, "subject", "object", "profile", "subject__profile", "object__profile"
+        )
+        examples, combination = combinations(*(rows[:, 2:] - store.kb.base).T)
+        outcomes = []
+        parts = Counter[tuple[int, LinkProfile]]()
+        for (id_, s, o), size in zip(
+            rows[examples, 2:].tolist(), np.bincount(combination).tolist(), strict=True
+        ):
+            before = Pair(store.profiles[s], store.profiles[o], store.link_profiles[id_])
+            outcomes.append((id_, self._link(before, Pair(profiles[s], profiles[o]))))
+            parts[outcomes[-1]] += size
+
+        ids: dict[tuple[int, LinkProfile], int] = {}
+        next_id = max(sizes, default=store.kb.base) + 1
+        for (id_, link), size in parts.most_common():
+            new_id = next_id if id_ in links else id_
+            next_id += new_id == next_id
+            links[new_id], ids[id_, link], sizes[new_id] = link, new_id, size
+        after = np.array([ids[outcome] for outcome in outcomes], np.int64)[combination]
+        moves: Numbers = np.column_stack([rows[:, :3], after])[after != rows[:, 2]]
+        return moves
+
+    @cached_property
+    def glossary(self) -> bytes:
+        return pack(self._ontology.glossary(self.schema, self.usage.extension).entries)
+
+    def save(self, store: Writing, outcome: Outcome, version: Version, glossary: bytes) -> None:
+        store.new_revision(
+            self.schema, version=version, glossary=glossary, outsiders=store.outsiders()
+        )
+        store.profiles.put(outcome.profiles, outcome.sizes)
+        store.link_profiles.put(outcome.links, outcome.link_sizes)
+        store.move_links(outcome.moves[:, :2], outcome.moves[:, 2], outcome.moves[:, 3])
+
+
+def usage_of(store: Reading) -> Usage:
+    """What the data brings to the schema, found without reading the instances' triples."""
+    schema = store.schema
+    bases = [p.basis for p in store.profiles.sizes() if p.basis.sort is Sort.RESOURCE]
+    local = Statement.objects.filter(subject__among=_outsiders(store))
+    usage = Usage.of(Dataset.of(store.quads(local)))
+    return Usage(
+        usage.classes.union(schema.classes.members(union(basis.types for basis in bases))),
+        usage.properties.union(schema.properties.members(union(b.subject_of for b in bases))),
+        usage.extension,
+    )
+
+
+def _outsiders(store: Reading) -> set[int]:
+    ids = {store.kb.base + number for number in store.outsiders()}
+    return ids - set(Instance.objects.filter(term__among=ids).values_list("term", flat=True))
+
+
+def _instances_among(store: Reading, terms: set[Term]) -> list[Term]:
+    instances = Instance.objects.filter(term__among=store.lexicon.ids(terms).values())
+    return list(instances.values_list("term__text", flat=True))
+
+
+def _types_of(individual: Term, schema: Schema) -> set[Term] | None:
+    types = schema.individuals.get(individual)
+    return None if types is None else set(schema.classes.members(types))

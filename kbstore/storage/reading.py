@@ -1,0 +1,135 @@
+"""A knowledge base as one transaction sees it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from uuid import UUID
+
+from django.db.models import F, QuerySet
+
+from kbstore.models import Changeset, Instance, KnowledgeBase, Link, Revision, Statement, Version
+from kbstore.storage import revisions
+from kbstore.storage.lexicon import Lexicon
+from kbstore.storage.locks import snapshot
+from kbstore.storage.revisions import Compiled
+from kbstore.storage.shelves import Shelf, link_shelf, profile_shelf
+from narrower.possibilities.desk import Desk, nodes_of
+from narrower.possibilities.profiles import LinkProfile, Profile
+from narrower.possibilities.tally import Tally
+from narrower.rdf.terms import Quad, Term, Triple
+from narrower.schema.schema import Schema
+
+
+class Reading:
+    def __init__(self, kb: KnowledgeBase) -> None:
+        fresh = KnowledgeBase.objects.annotate(token=F("revision__token")).get(pk=kb.pk)
+        self.kb: KnowledgeBase = fresh
+        self.lexicon = Lexicon(fresh)
+        self._token: UUID | None = fresh.token
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        assert self.kb.revision_id is not None
+        return revisions.compiled(self.kb.revision_id, self._token)
+
+    @property
+    def schema(self) -> Schema:
+        return self.compiled.schema
+
+    @cached_property
+    def profiles(self) -> Shelf[Profile]:
+        return profile_shelf(self.kb, self.compiled)
+
+    @cached_property
+    def link_profiles(self) -> Shelf[LinkProfile]:
+        return link_shelf(self.kb, self.compiled)
+
+    @cached_property
+    def version(self) -> Version:
+        return Version.objects.get(revisions=self.kb.revision_id)
+
+    @property
+    def revision(self) -> QuerySet[Revision]:
+        return Revision.objects.filter(pk=self.compiled.revision_id)
+
+    @property
+    def statements(self) -> QuerySet[Statement]:
+        return Statement.objects.filter(subject__gte=self.kb.ids[0], subject__lte=self.kb.ids[1])
+
+    @property
+    def instances(self) -> QuerySet[Instance]:
+        return Instance.objects.filter(term__gte=self.kb.ids[0], term__lte=self.kb.ids[1])
+
+    @property
+    def links(self) -> QuerySet[Link]:
+        return Link.objects.filter(subject__gte=self.kb.ids[0], subject__lte=self.kb.ids[1])
+
+    @property
+    def changesets(self) -> QuerySet[Changeset]:
+        return Changeset.objects.filter(id__range=self.kb.ids)
+
+    def tally(self) -> Tally:
+        return self.compiled.notation.read_tally(
+            self.revision.values_list("tally", flat=True).get()
+        )
+
+    def outsiders(self) -> list[int]:
+        return list(self.revision.values_list("outsiders", flat=True).get())
+
+    def term_id(self, term: Term) -> int:
+        """The id of a class, a property or `rdf:type`, without a query."""
+        return self.kb.base + self.compiled.numbers[term]
+
+    def spelled(self, rows: Iterable[Iterable[int]]) -> list[Quad]:
+        """Rows of subject, predicate, object and graph ids, as terms."""
+        ids = [tuple(row) for row in rows]
+        texts = self.lexicon.texts({id_ for row in ids for id_ in row})
+        return [(texts[s], texts[p], texts[o], texts[g]) for s, p, o, g in ids]
+
+    def quads(self, statements: QuerySet[Statement]) -> list[Quad]:
+        return self.spelled(statements.values_list("subject", "predicate", "object", "graph"))
+
+    def desk(self, triples: Iterable[Triple]) -> "StoredDesk":
+        return StoredDesk(self, {nodes_of(triple) for triple in triples})
+
+    def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
+        return dict(Instance.objects.filter(term__among=instances).values_list("term", "profile"))
+
+
+class StoredDesk(Desk):
+    """A desk that remembers which rows it was filled from."""
+
+    def __init__(self, store: Reading, named: set[tuple[Term, ...]]) -> None:
+        self.ids = store.lexicon.ids(node for nodes in named for node in nodes)
+        self.profile_ids = store.profile_ids(self.ids.values())
+        pairs = {
+            (self.ids[nodes[0]], self.ids[nodes[1]]): (nodes[0], nodes[1])
+            for nodes in named
+            if len(nodes) == 2 and all(node in self.ids for node in nodes)
+        }
+        self.link_ids: dict[tuple[Term, Term], int] = {}
+        if pairs:
+            rows = Link.objects.filter(subject__among={subject for subject, _ in pairs})
+            for subject, object_, profile in rows.values_list("subject", "object", "profile"):
+                if (subject, object_) in pairs:
+                    self.link_ids[pairs[subject, object_]] = profile
+
+        profiles = store.profiles.get(self.profile_ids.values())
+        links = store.link_profiles.get(self.link_ids.values())
+        super().__init__(
+            store.schema,
+            {
+                t: profiles[self.profile_ids[i]]
+                for t, i in self.ids.items()
+                if i in self.profile_ids
+            },
+            {pair: links[id_] for pair, id_ in self.link_ids.items()},
+            store.compiled.renamed,
+        )
+
+
+@contextmanager
+def reading(kb: KnowledgeBase) -> Iterator[Reading]:
+    """Readers see the state before a change or after it, never a mixture."""
+    with snapshot():
+        yield Reading(kb)

@@ -1,0 +1,146 @@
+"""One revision's profiles, or its link profiles, by id and by content."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+from zlib import crc32
+
+import numpy as np
+from django.db.models import Max, QuerySet
+
+from kbstore.models import KnowledgeBase, LinkProfileRow, ProfileRow
+from kbstore.models.history import NO_PROFILE
+from kbstore.storage import bulk
+from kbstore.storage.locks import Lock, lock
+from kbstore.storage.notation import Notation
+from kbstore.storage.revisions import Compiled
+from narrower.possibilities.groups import NONE, Groups, Numbers, distinct
+from narrower.possibilities.profiles import LinkProfile, Profile
+from narrower.rdf.terms import Term
+
+T = TypeVar("T", bound=Hashable)
+
+
+class Form(NamedTuple, Generic[T]):
+    model: type[ProfileRow] | type[LinkProfileRow]
+    columns: Sequence[str]
+    read: Callable[[Sequence[Any]], T]
+    write: Callable[[T], tuple[Any, ...]]
+
+
+class Shelf(Generic[T]):
+    """Two ids may have equal content: an upgrade does not repoint things just to merge them."""
+
+    def __init__(self, kb: KnowledgeBase, compiled: Compiled, form: Form[T]) -> None:
+        self._kb = kb
+        self._compiled = compiled
+        self._form = form
+        self._values: dict[int, T] = {}
+
+    @property
+    def rows(self) -> QuerySet[Any]:
+        return self._form.model.objects.filter(revision=self._compiled.revision_id)
+
+    def get(self, ids: Iterable[int]) -> dict[int, T]:
+        wanted = set(ids) - {NO_PROFILE}
+        if unseen := wanted - self._values.keys():
+            self.load(self.rows.filter(id__among=unseen))
+        return {id_: self._values[id_] for id_ in wanted}
+
+    def __getitem__(self, id_: int) -> T:
+        return self._values[id_] if id_ in self._values else self.get([id_])[id_]
+
+    def load(self, rows: QuerySet[Any]) -> dict[int, int]:
+        """Read these rows, and return their sizes by id."""
+        sizes = {}
+        for row in rows.values_list("id", "size", *self._form.columns):
+            self._values[row[0]], sizes[row[0]] = self._form.read(row[2:]), row[1]
+        return sizes
+
+    def live(self) -> dict[int, int]:
+        """The sizes of those that are in use, by id."""
+        return self.load(self.rows.filter(size__gt=0))
+
+    def sizes(self) -> Counter[T]:
+        sizes = Counter[T]()
+        for id_, size in self.live().items():
+            sizes[self._values[id_]] += size
+        return sizes
+
+    def refining(self, term: Term | None = None) -> QuerySet[Any]:
+        """The rows in use that have this refinement, or any."""
+        rows = self.rows.filter(size__gt=0)
+        if term is None:
+            return rows.exclude(refinements="")
+        return rows.filter(refinements__contains=f" {self._compiled.numbers.get(term)} ")
+
+    def where(self, chosen: Callable[[T], object]) -> list[int]:
+        """The ids in use whose content passes the test."""
+        return [id_ for id_ in self.live() if chosen(self._values[id_])]
+
+    def groups(self, ids: Numbers) -> Groups[T]:
+        """Things that point to these ids, as the engine holds them."""
+        used = distinct(ids[ids != NO_PROFILE])
+        values = self.get(used.tolist())
+        index = np.where(ids == NO_PROFILE, NONE, np.searchsorted(used, ids)).astype(np.int32)
+        return Groups([values[id_] for id_ in used.tolist()], index)
+
+    def intern(self, values: Iterable[T]) -> dict[T, int]:
+        """An id for each, adding with size 0 those that are not here yet."""
+        wanted = dict.fromkeys(values)
+        found = self._find(wanted)
+        if len(found) < len(wanted):
+            lock(Lock.NEW_PROFILES, self._kb.pk)
+            found |= self._find([value for value in wanted if value not in found])
+            new = dict(enumerate((v for v in wanted if v not in found), self.next_id()))
+            self.put(new, {})
+            found |= {value: id_ for id_, value in new.items()}
+        return found
+
+    def _find(self, values: Iterable[T]) -> dict[T, int]:
+        wanted = {self._form.write(value)[:-1]: value for value in values}
+        if not wanted:
+            return {}
+        rows = self.rows.filter(digest__among=[_digest(content) for content in wanted])
+        found = {
+            wanted[row[1:]]: row[0]
+            for row in rows.order_by("size", "-id").values_list("id", *self._form.columns)
+            if row[1:] in wanted
+        }
+        self._values |= {id_: value for value, id_ in found.items()}
+        return found
+
+    def next_id(self) -> int:
+        last: int | None = self.rows.aggregate(last=Max("id"))["last"]
+        return (last or self._kb.base) + 1
+
+    def put(self, values: Mapping[int, T], sizes: Mapping[int, int]) -> None:
+        self._values |= values
+        revision = self._compiled.revision_id
+        written = ((id_, self._form.write(value)) for id_, value in values.items())
+        bulk.insert_rows(
+            self._form.model,
+            ("revision_id", "id", "size", "digest", *self._form.columns, "refinements"),
+            ((revision, id_, sizes.get(id_, 0), _digest(row[:-1]), *row) for id_, row in written),
+        )
+
+    def resize(self, changes: Mapping[int, int]) -> None:
+        ids, amounts = (np.array(list(part), np.int64) for part in (changes, changes.values()))
+        keys: bulk.Columns = {"revision_id": self._compiled.revision_id, "id": ids}
+        bulk.update(self._form.model, keys, "size", amounts, add=True)
+
+
+def profile_shelf(kb: KnowledgeBase, compiled: Compiled) -> Shelf[Profile]:
+    notation = compiled.notation
+    form = Form(ProfileRow, Notation.PROFILE_COLUMNS, notation.read_profile, notation.write_profile)
+    return Shelf(kb, compiled, form)
+
+
+def link_shelf(kb: KnowledgeBase, compiled: Compiled) -> Shelf[LinkProfile]:
+    notation = compiled.notation
+    form = Form(LinkProfileRow, Notation.LINK_COLUMNS, notation.read_link, notation.write_link)
+    return Shelf(kb, compiled, form)
+
+
+def _digest(content: tuple[Any, ...]) -> int:
+    return crc32("|".join(map(str, content)).encode())
