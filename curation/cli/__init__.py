@@ -1,0 +1,45 @@
+"""The `narrower` command.
+
+Each command imports what it needs when it runs, so that `--help` need not load Django or numpy.
+"""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from curation.cli import curating, exporting, files, knowledge_bases, serving, upgrading
+from narrower.errors import Refusal
+
+
+class Refusing(click.Group):
+    """Turns a refusal into one message and exit status 1."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            raise click.ClickException(str(refusal)) from None
+        except BrokenPipeError:
+            # The reader, such as `head`, has all that it wants.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return None
+
+
+@click.group(cls=Refusing, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="narrower")
+def main() -> None:
+    """Keep RDF data as specific as its ontology."""
+
+
+@main.group()
+def kb() -> None:
+    """Work on the knowledge bases in the store."""
+
+
+for command in (serving.serve, files.suggest, files.diff):
+    main.add_command(command)
+for module in (knowledge_bases, upgrading, curating, exporting):
+    for command in module.COMMANDS:
+        kb.add_command(command)

@@ -1,0 +1,3 @@
+from curation.cli import main
+
+main(prog_name="narrower")

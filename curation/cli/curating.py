@@ -1,0 +1,105 @@
+"""Listing possibilities, deciding them, and taking decisions back."""
+
+from typing import Any
+
+import click
+
+from curation.cli import options
+from curation.cli.store import caller, knowledge_base
+from curation.cli.terminal import print_json, print_listing, print_rows, say
+
+
+@click.command()
+@options.KB
+@options.LISTING
+def possible(
+    name: str, kind: Any, instance: str | None, top: int | None, order: Any, count: bool
+) -> None:
+    """List the triples that are possible."""
+    kb = knowledge_base(name)
+    from kbstore.queries import listing
+    from kbstore.storage.reading import reading
+    from narrower.rdf.names import parse_term
+
+    with reading(kb) as store:
+        subject = parse_term(instance, store.kb.prefixes) if instance else None
+        if count:
+            click.echo(listing.count(store, kind, subject, top))
+        else:
+            print_listing(listing.listing(store, kind, subject, top, order))
+
+
+@click.command()
+@options.KB
+@click.argument("table")
+@options.REASON
+def decide(name: str, table: str, reason: str) -> None:
+    """Accept and reject the triples in TABLE: all of them, or none."""
+    kb = knowledge_base(name)
+    from kbstore.services import decisions
+    from narrower.possibilities.desk import Decision
+    from narrower.tables import read_decisions
+
+    rows = read_decisions(table, kb.prefixes)
+    chosen = [Decision.answering(row.triple, row.accept, row.place) for row in rows]
+    changeset = decisions.decide(kb, chosen, caller(reason)).changeset
+    if changeset:
+        say(f"{changeset.summary} (changeset {changeset.number}).")
+    else:
+        say("Nothing changed: " + ("all of that holds already." if rows else "no row is decided."))
+
+
+@click.command()
+@options.KB
+@click.argument("triple", metavar="SUBJECT PREDICATE OBJECT", nargs=3)
+@options.REASON
+def reopen(name: str, triple: tuple[str, str, str], reason: str) -> None:
+    """Make a false triple possible again, with whatever lies above it."""
+    kb = knowledge_base(name)
+    from kbstore.services import decisions
+    from narrower.possibilities.desk import Decision, Verdict
+    from narrower.rdf.names import parse_term
+
+    subject, predicate, object_ = (parse_term(term, kb.prefixes) for term in triple)
+    decision = Decision((subject, predicate, object_), Verdict.REOPEN)
+    changeset = decisions.decide(kb, [decision], caller(reason)).changeset
+    say(f"{changeset.summary}." if changeset else "Nothing changed: it is not false.")
+
+
+@click.command()
+@options.KB
+@click.option("--json", "as_json", is_flag=True)
+def log(name: str, as_json: bool) -> None:
+    """List the changesets, newest first."""
+    kb = knowledge_base(name)
+    from kbstore.queries import history
+
+    changesets = map(history.as_json, kb.changesets.filter(id__range=kb.ids).order_by("-id"))
+    if as_json:
+        print_json(list(changesets))
+    else:
+        columns = ("id", "time", "author", "action", "summary")
+        print_rows(
+            columns, ([" ".join(str(c[key]).split()) for key in columns] for c in changesets)
+        )
+
+
+@click.command()
+@options.KB
+@click.argument("number", metavar="[ID]", type=int, required=False)
+@click.option("--together", is_flag=True, help="Also undo the later changes that are in its way.")
+@options.REASON
+def undo(name: str, number: int | None, together: bool, reason: str) -> None:
+    """Take back changeset ID, or the newest that is neither an undo nor undone."""
+    kb = knowledge_base(name)
+    from kbstore.services import undo as service
+
+    if together and number is not None:
+        done = service.roll_back(kb, number, caller(reason))
+    else:
+        done = [service.undo(kb, number, caller(reason))]
+    for changeset in done:
+        say(f"{changeset.summary} (now changeset {changeset.number}).")
+
+
+COMMANDS = (possible, decide, reopen, log, undo)

@@ -1,0 +1,151 @@
+"""Creating knowledge bases, feeding them data, and asking how they stand."""
+
+from functools import partial
+
+import click
+
+from curation.cli import options
+from curation.cli.store import caller, knowledge_base, open_store
+from curation.cli.terminal import print_json, progress_bar, read_files, say, warn
+from narrower.wording import counted
+
+
+@click.command()
+@options.KB
+@click.option("--schema", metavar="FILE", multiple=True, required=True, help="The ontology.")
+@click.option("--data", metavar="FILE", multiple=True, required=True)
+@options.ASSUME
+@click.option("--possible", metavar="TABLE", help="Triples that start as possible.")
+@click.option("--title", default="", help="What the site calls it.")
+@options.READING
+def create(
+    name: str,
+    schema: tuple[str, ...],
+    data: tuple[str, ...],
+    assume: str,
+    possible: str | None,
+    title: str,
+    base: str | None,
+    contexts: dict[str, str],
+) -> None:
+    """Make a knowledge base. Repeat --schema and --data for several files."""
+    open_store()
+    from kbstore.services import creation
+    from kbstore.storage.documents import Files
+    from narrower.import_report import ImportReport
+    from narrower.possibilities.profiles import Assumption
+    from narrower.progress import part_of
+    from narrower.rdf.names import shorten
+    from narrower.tables import read_triples
+
+    creation.check_name(name)
+    with progress_bar() as progress:
+        ontology = read_files(schema, base, contexts, progress, (0, 0.05))
+        dataset = read_files(data, base, contexts, progress, (0.05, 0.35))
+        prefixes = {**ontology.prefixes, **dataset.prefixes}
+        changeset = creation.create(
+            name,
+            Files.named(schema, ontology),
+            dataset,
+            caller(progress=part_of(progress, 0.35, 1)),
+            title=title,
+            assume=Assumption(assume),
+            possible=read_triples(possible, prefixes) if possible else (),
+        )
+    report = ImportReport.from_json(changeset.details["report"])
+    warn(report.describe(partial(shorten, prefixes=prefixes)))
+    say(f"Created {name}.")
+
+
+@click.command()
+@options.KB
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.ASSUME
+@click.option(
+    "--replace",
+    is_flag=True,
+    help="The files are a fresh export of all the data. Curators' decisions are kept.",
+)
+@options.DRY_RUN
+@options.REASON
+@options.READING
+def add(
+    name: str,
+    files: tuple[str, ...],
+    assume: str,
+    replace: bool,
+    dry_run: bool,
+    reason: str,
+    base: str | None,
+    contexts: dict[str, str],
+) -> None:
+    """Add data. --assume covers only what is new."""
+    kb = knowledge_base(name)
+    from kbstore.services.data import load_data
+    from narrower.possibilities.profiles import Assumption
+    from narrower.progress import part_of
+    from narrower.rdf.names import shorten
+
+    with progress_bar() as progress:
+        loaded = load_data(
+            kb,
+            read_files(files, base, contexts, progress, (0, 0.3)),
+            caller(reason, part_of(progress, 0.3, 1)),
+            assume=Assumption(assume),
+            replace=replace,
+            dry_run=dry_run,
+        )
+    name_of = partial(shorten, prefixes=kb.prefixes)
+    warn(loaded.report.describe(name_of))
+    say(loaded.summary.describe(name_of))
+    if not loaded.changeset:
+        warn("Nothing was changed.")
+
+
+@click.command()
+@options.KB
+@click.option("--json", "as_json", is_flag=True)
+def status(name: str, as_json: bool) -> None:
+    """Show its version and counts."""
+    kb = knowledge_base(name)
+    from kbstore.queries import knowledge_bases
+
+    found = knowledge_bases.status(kb)
+    if as_json:
+        print_json(found)
+        return
+    sizes = (counted(found[f"{noun}s"], noun) for noun in ("triple", "instance", "profile"))
+    possible = (f"{size:,} {kind}" for kind, size in found["possible"].items())
+    say(f"{kb}: version {found['version']} ({found['ontology']}), changeset {found['changeset']}")
+    say(f"{', '.join(sizes)}\nPossible: {', '.join(possible)}")
+    for missing in found["missing_imports"]:
+        say(f"Missing import: {missing}")
+
+
+@click.command("list")
+def list_() -> None:
+    """Print the names of all knowledge bases."""
+    open_store()
+    from kbstore.models import KnowledgeBase
+
+    for name in KnowledgeBase.objects.order_by("name").values_list("name", flat=True):
+        click.echo(name)
+
+
+@click.command()
+@options.KB
+@click.option("--yes", is_flag=True, help="Do not ask.")
+def delete(name: str, yes: bool) -> None:
+    """Delete it with its whole history. This cannot be undone."""
+    kb = knowledge_base(name)
+    from kbstore.services import creation
+
+    if not yes:
+        click.confirm(
+            f"Delete {name} and its {counted(kb.head, 'changeset')}?", abort=True, err=True
+        )
+    creation.delete(kb)
+    say(f"Deleted {name}.")
+
+
+COMMANDS = (create, add, status, list_, delete)

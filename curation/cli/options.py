@@ -1,0 +1,69 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _pairs(ctx: click.Context, _: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in value for value in values):
+        raise click.BadParameter("write it as URL=FILE.")
+    return {url: file for url, _, file in (value.rpartition("=") for value in values)}
+
+
+KB = click.argument("name", metavar="KB")
+ASSUME = click.option(
+    "--assume",
+    type=click.Choice(["specific", "open"]),
+    default="specific",
+    show_default=True,
+    help="specific: nothing else is true of the data. open: whatever is valid may be.",
+)
+REASON = click.option("--reason", default="", help="Why, for the history.")
+DRY_RUN = click.option(
+    "--dry-run", is_flag=True, help="Show what would change, and change nothing."
+)
+READING: Callable[[Any], Any] = together(
+    click.option("--base", metavar="IRI", help="What relative IRIs resolve against."),
+    click.option(
+        "--context",
+        "contexts",
+        metavar="URL=FILE",
+        multiple=True,
+        callback=_pairs,
+        help="A local copy of a remote JSON-LD context.",
+    ),
+)
+LISTING: Callable[[Any], Any] = together(
+    click.option(
+        "--kind",
+        type=click.Choice(["refinement", "unrelated", "deprecated", "all"]),
+        default="refinement",
+        show_default=True,
+    ),
+    click.option("--instance", metavar="IRI", help="Only triples with this subject."),
+    click.option(
+        "--top",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="The best N classes of each instance and properties of each pair, best first.",
+    ),
+    click.option(
+        "--order",
+        type=click.Choice(["score", "distance"]),
+        help="What is best. With --top it is the score; without, the distance.",
+    ),
+    click.option("--count", is_flag=True, help="Print how many there are, and list nothing."),
+)

@@ -1,0 +1,125 @@
+"""Planning and applying new versions of the ontology."""
+
+from functools import partial
+
+import click
+
+from curation.cli import options
+from curation.cli.store import caller, knowledge_base
+from curation.cli.terminal import print_bytes, print_rows, progress_bar, read_files, say, warn
+from narrower.wording import counted
+
+SCHEMA = click.argument("schema", metavar="SCHEMA...", nargs=-1, required=True)
+
+
+@click.command()
+@options.KB
+@SCHEMA
+@click.option("--format", type=click.Choice(["tsv", "sssom"]), default="tsv", show_default=True)
+@options.READING
+def plan(
+    name: str, schema: tuple[str, ...], format: str, base: str | None, contexts: dict[str, str]
+) -> None:
+    """Propose how the data should follow a new version. Edit it, and give it to upgrade."""
+    kb = knowledge_base(name)
+    from kbstore.services.upgrades import Upgrade
+    from kbstore.storage.documents import Files
+    from narrower.plans import write_sssom
+    from narrower.rdf.names import shorten
+
+    with progress_bar() as progress:
+        files = Files.named(schema, read_files(schema, base, contexts, progress, (0, 0.3)))
+        progress("Proposing a plan", 0.3)
+        candidate = Upgrade(kb, files)
+        proposal = candidate.propose()
+    name_of = partial(shorten, prefixes=candidate.prefixes)
+    warn(*(caution.describe(name_of) for caution in proposal.warnings))
+    if format == "sssom":
+        print_bytes([write_sssom(proposal.plan, candidate.prefixes).encode()])
+    else:
+        print_rows(*proposal.table())
+
+
+@click.command()
+@options.KB
+@SCHEMA
+@click.option("--plan", "table", metavar="auto|TABLE", help="Without it, the data stays as it is.")
+@click.option(
+    "--direct",
+    is_flag=True,
+    help="Compute as if the upgrades since the last other change had been this one step.",
+)
+@options.DRY_RUN
+@options.REASON
+@options.READING
+def upgrade(
+    name: str,
+    schema: tuple[str, ...],
+    table: str | None,
+    direct: bool,
+    dry_run: bool,
+    reason: str,
+    base: str | None,
+    contexts: dict[str, str],
+) -> None:
+    """Move to a new version of the ontology, and compute what has become possible."""
+    kb = knowledge_base(name)
+    from kbstore.services.upgrades import Upgrade
+    from kbstore.storage.documents import Files
+    from narrower.plans import Plan, read_plan
+    from narrower.progress import part_of
+    from narrower.rdf.names import shorten
+
+    with progress_bar() as progress:
+        files = Files.named(schema, read_files(schema, base, contexts, progress, (0, 0.2)))
+        candidate = Upgrade(kb, files)
+        name_of = partial(shorten, prefixes=candidate.prefixes)
+        if table == "auto":
+            progress("Proposing a plan", 0.2)
+            proposal = candidate.propose()
+            chosen = proposal.plan
+            warn(*(caution.describe(name_of) for caution in proposal.warnings))
+        else:
+            chosen = read_plan(table, candidate.prefixes) if table else Plan()
+        if dry_run:
+            progress("Previewing", 0.5)
+            result = candidate.preview(chosen, direct=direct).describe(name_of)
+        else:
+            warn(*candidate.notices(chosen))
+            asking = caller(reason, part_of(progress, 0.5, 1))
+            changeset = candidate.apply(chosen, asking, direct=direct)
+            work = counted(changeset.counts["possible"]["refinement"], "refinement")
+            result = f"{changeset.summary} (changeset {changeset.number}): {work} to decide."
+    say(result)
+
+
+@click.command("import")
+@options.KB
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option(
+    "--as", "iri", metavar="IRI", help="Which import it is, if it does not say so itself."
+)
+@options.REASON
+@options.READING
+def import_(
+    name: str,
+    files: tuple[str, ...],
+    iri: str | None,
+    reason: str,
+    base: str | None,
+    contexts: dict[str, str],
+) -> None:
+    """Supply an ontology that the current version imports. This is no upgrade."""
+    kb = knowledge_base(name)
+    from kbstore.services.imports import supply_import
+    from kbstore.storage.documents import Files
+    from narrower.rdf.names import parse_term
+
+    which = parse_term(iri, kb.prefixes) if iri else ""
+    with progress_bar() as progress:
+        supplied = Files.named(files, read_files(files, base, contexts, progress))
+        changeset = supply_import(kb, supplied, caller(reason, progress), which)
+    say(f"{changeset.summary} (changeset {changeset.number}).")
+
+
+COMMANDS = (plan, upgrade, import_)

@@ -1,0 +1,1 @@
+"""What pages ask of people, and checking their answers."""

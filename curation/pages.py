@@ -1,0 +1,81 @@
+"""What every page has in common: who may open it, and whether htmx wants only a part of it."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django_htmx.middleware import HtmxDetails
+
+from kbstore.caller import Caller
+from kbstore.models import KnowledgeBase, Role
+from kbstore.queries.access import role_of
+
+View = Callable[..., HttpResponseBase]
+
+
+class Request(HttpRequest):
+    """A signed-in user's request. Under `needs` it also has the knowledge base and their role."""
+
+    user: User
+    htmx: HtmxDetails
+    kb: KnowledgeBase
+    role: Role
+
+
+def needs(role: Role) -> Callable[[View], View]:
+    """For a view under `/kb/<name>/`. To a non-member the knowledge base does not exist."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, kb: str, **arguments: Any) -> HttpResponseBase:
+            found = KnowledgeBase.objects.filter(name=kb).first()
+            held = found and role_of(request.user, found)
+            if not found or not held:
+                raise Http404
+            request.kb, request.role = found, held
+            require(request, role)
+            return view(request, **arguments)
+
+        return guarded
+
+    return decorate
+
+
+def require(request: Request, role: Role) -> None:
+    if not request.role.includes(role):
+        raise PermissionDenied(f"This needs the role {role}, and yours here is {request.role}.")
+
+
+def caller_of(request: Request) -> Caller:
+    return Caller.of(request.user, request.POST.get("reason", "").replace("\0", "").strip())
+
+
+def wants_part(request: Request) -> bool:
+    htmx = request.htmx
+    return bool(htmx) and not htmx.boosted and not htmx.history_restore_request
+
+
+def page(
+    request: Request,
+    template: str,
+    context: dict[str, Any] | None = None,
+    *,
+    part: str = "",
+    status: int = 200,
+) -> HttpResponse:
+    """The whole page or, if htmx asks and it has one, its partial of this name."""
+    name = f"{template}#{part}" if part and wants_part(request) else template
+    return render(request, name, context, status=status)
+
+
+def knowledge_base(request: HttpRequest) -> dict[str, Any]:
+    """Gives templates `kb`, and `may.curator` and the like."""
+    role: Role | None = getattr(request, "role", None)
+    if role is None:
+        return {}
+    return {"kb": vars(request)["kb"], "may": {other.value: role.includes(other) for other in Role}}

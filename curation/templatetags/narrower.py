@@ -1,0 +1,40 @@
+"""Filters that every template has."""
+
+from django import template
+from django.urls import reverse
+
+from narrower import wording
+
+register = template.Library()
+
+_LARGE = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"))
+
+
+@register.filter
+def counted(number: int, noun: str) -> str:
+    """`{{ n|counted:"class" }}` gives "1 class" or "6,328 classes"."""
+    return wording.counted(number, noun)
+
+
+@register.filter
+def rough(number: int) -> str:
+    """Exact below a million, and "4.4 billion" above."""
+    size, word = next(((size, word) for size, word in _LARGE if number >= size), (1, ""))
+    return f"{number / size:,.1f} {word}" if word else f"{number:,}"
+
+
+@register.filter
+def percent(share: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{int(share * 100)}%"
+
+
+@register.filter
+def kb_path(name: str) -> str:
+    return reverse("overview", args=[name])
+
+
+@register.filter
+def tab_of(path: str) -> str:
+    """`/kb/museum/history/7` belongs to the tab `history`."""
+    return "".join(path.split("/")[3:4]) if path.startswith("/kb/") else "none"

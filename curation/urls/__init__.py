@@ -1,0 +1,26 @@
+"""The site's routes. Those of one knowledge base are grouped by the tab that they belong to."""
+
+from django.urls import include, path
+
+from curation.urls import accounts, curate, data, history, ontology, settings
+from curation.views import home, jobs, overview
+
+knowledge_base = [
+    path("", overview.overview, name="overview"),
+    *curate.patterns,
+    *ontology.patterns,
+    *data.patterns,
+    *history.patterns,
+    *settings.patterns,
+]
+
+urlpatterns = [
+    path("", home.knowledge_bases, name="home"),
+    path("healthz", home.health, name="health"),
+    path("new", home.create, name="create"),
+    path("jobs/<int:job>", jobs.follow, name="job"),
+    path("jobs/<int:job>/cancel", jobs.cancel, name="job-cancel"),
+    path("jobs/<int:job>/context", jobs.supply_context, name="job-context"),
+    *accounts.patterns,
+    path("kb/<slug:kb>/", include(knowledge_base)),
+]

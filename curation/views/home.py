@@ -1,0 +1,48 @@
+"""The list of knowledge bases, and making one."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import PermissionDenied
+from django.db import DatabaseError
+from django.db.models import F
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_http_methods, require_safe
+
+from curation.forms.uploads import CreateForm
+from curation.pages import Request, page
+from kbstore.jobs.queue import submit
+from kbstore.models import Job, KnowledgeBase
+from kbstore.queries.access import visible_to
+
+
+@require_safe
+def knowledge_bases(request: Request) -> HttpResponse:
+    creating = Job.objects.filter(author=request.user, kb=None, status__in=Job.UNFINISHED)
+    context = {
+        "knowledge_bases": visible_to(request.user).annotate(
+            ontology=F("revision__version__title")
+        ),
+        "jobs": creating,
+    }
+    return page(request, "home.html", context)
+
+
+@require_http_methods(["GET", "POST"])
+def create(request: Request) -> HttpResponse:
+    if not request.user.is_superuser:
+        raise PermissionDenied("Only site admins can create knowledge bases.")
+    form = CreateForm(request.POST or None, request.FILES or None)
+    if form.is_valid():
+        job = submit(Job.Kind.CREATE, request.user, None, form.arguments(), form.attachments())
+        return redirect("job", job.pk)
+    return page(request, "create.html", {"form": form}, status=422 if form.errors else 200)
+
+
+@login_not_required
+@require_safe
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        KnowledgeBase.objects.exists()
+    except DatabaseError:
+        return JsonResponse({"status": "no database"}, status=503)
+    return JsonResponse({"status": "ok"})

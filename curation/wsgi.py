@@ -1,0 +1,9 @@
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+from curation import celery  # noqa: F401  Pages send jobs through this app.
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "curation.settings")
+
+application = get_wsgi_application()

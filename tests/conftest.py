@@ -1,0 +1,91 @@
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+from tests.servers import Installation
+
+
+@pytest.fixture
+def demo(db):
+    """The demo at its second version, with work waiting."""
+    from curation import demo
+
+    return demo.load()
+
+
+@pytest.fixture
+def cast(demo):
+    """A user of each role in the demo, a second curator, a site admin and an outsider, by name."""
+    from django.contrib.auth.models import User
+
+    from kbstore.models import Membership
+
+    roles = {role: role for role in ("viewer", "curator", "reviewer", "admin")}
+    roles["colleague"] = "curator"
+    users = {name: User.objects.create_user(name) for name in (*roles, "outsider")}
+    for name, role in roles.items():
+        Membership.objects.create(kb=demo, user=users[name], role=role)
+    return {**users, "root": User.objects.create_superuser("root")}
+
+
+@pytest.fixture
+def signed_in(cast):
+    """Makes a test client for one of the cast."""
+    from django.test import Client
+
+    def client_of(name):
+        client = Client()
+        client.force_login(cast[name])
+        return client
+
+    return client_of
+
+
+@pytest.fixture
+def run_jobs(transactional_db):
+    """Does what a worker would with the queued jobs, and returns the last of them."""
+    from curation import celery  # noqa: F401
+    from kbstore.jobs import runner
+    from kbstore.models import Job
+
+    def run():
+        for job in Job.objects.filter(status=Job.Status.QUEUED).order_by("id"):
+            runner.run(job.pk)
+        return Job.objects.latest("id")
+
+    return run
+
+
+@pytest.fixture
+def cli(db):
+    """Runs `narrower` in this process, and checks its exit status."""
+    from curation.cli import main
+
+    def run(*arguments, status=0, stdin=None):
+        result = CliRunner().invoke(main, list(map(str, arguments)), stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return run
+
+
+@pytest.fixture
+def installation(tmp_path):
+    with Installation(tmp_path) as made:
+        yield made
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module only: while Playwright's event loop runs, Django refuses to query."""
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()

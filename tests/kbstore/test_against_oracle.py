@@ -1,0 +1,107 @@
+"""Through random lives, the store agrees with the paper read plainly, and undo retraces them."""
+
+import random
+
+import pytest
+
+from kbstore.queries import listing
+from kbstore.queries.selections import Selection
+from kbstore.services import bulk_decisions, undo
+from kbstore.storage.reading import reading
+from narrower.possibilities.desk import Verdict, term_of
+from narrower.possibilities.kinds import Kind
+from tests import stores
+from tests.oracle import TYPE, Oracle
+from tests.scenarios import live, random_data, random_ontology
+
+pytestmark = pytest.mark.django_db
+
+
+def begin(seed):
+    rng = random.Random(seed)
+    ontology, data = random_ontology(rng), random_data(rng)
+    assume = rng.choice(["specific", "open"])
+    return rng, Oracle(ontology, data, assume), stores.create(ontology, data, assume=assume)
+
+
+def follow(kb, action, argument):
+    if action in ("upgrade", "direct"):
+        return stores.upgrade(kb, argument, direct=action == "direct")
+    return stores.decide(kb, action, argument)
+
+
+def assert_agrees(kb, oracle):
+    offered = oracle.offered()
+    assert stores.possible(kb) == offered
+    assert stores.possible(kb, "refinement") == oracle.refinements()
+    assert stores.triples(kb) == oracle.world.data
+    assert stores.triples(kb, inferred=True) & oracle.world.base == oracle.world.certain
+    with reading(kb) as store:
+        assert listing.count(store, "all") == len(offered)
+        assert listing.count(store, "all", top=1) == len(
+            {(s, p == TYPE or o) for s, p, o in offered}
+        )
+    stores.assert_consistent(kb)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_upgrades_and_decisions(seed):
+    rng, oracle, kb = begin(seed)
+    assert_agrees(kb, oracle)
+    for action, argument in live(rng, oracle, steps=7):
+        follow(kb, action, argument)
+        assert_agrees(kb, oracle)
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_undoing_in_reverse_retraces_every_state(seed):
+    rng, oracle, kb = begin(seed)
+    states = [stores.whole(kb)]
+    for action, argument in live(rng, oracle, steps=6):
+        follow(kb, action, argument)
+        states.append(stores.whole(kb))
+    for number, (stated, inferred, _, _) in enumerate(states, 1):
+        assert stores.triples(kb, at=number) == stated
+        assert stores.triples(kb, at=number, inferred=True) == inferred
+    for expected in reversed(states[:-1]):
+        undo.undo(kb, None, stores.TESTER)
+        assert stores.whole(kb) == expected
+    stores.assert_consistent(kb)
+
+
+@pytest.mark.parametrize("seed", range(200, 220))
+def test_a_bulk_decision_equals_deciding_each_triple(seed):
+    rng, oracle, kb = begin(seed)
+    for action, argument in live(rng, oracle, steps=3):
+        follow(kb, action, argument)
+    for _ in range(3):
+        refining = rng.random() < 0.6 and oracle.refinements()
+        if not (pool := sorted(refining or oracle.offered() - oracle.refinements())):
+            continue
+        example, verdict = rng.choice(pool), rng.choice([Verdict.ACCEPT, Verdict.REJECT])
+        term, is_class, other = term_of(example), example[1] == TYPE, 0
+        chosen = [triple for triple in pool if term_of(triple) == term]
+        if not is_class and not refining:
+            other = stores.number(kb, example[2])
+            chosen = [triple for triple in oracle.offered() if triple[1:] == example[1:]]
+        kind = Kind.REFINEMENT if refining else Kind.UNRELATED
+        selection = Selection(term, is_class, kind, other=other)
+        bulk_decisions.decide_all(kb, selection, verdict, stores.TESTER, expected=len(chosen))
+        for triple in chosen:
+            getattr(oracle, verdict)(triple)
+        assert_agrees(kb, oracle)
+
+
+@pytest.mark.parametrize("seed", range(300, 315))
+def test_closing_rejects_all_that_no_refinement_needs(seed):
+    rng, oracle, kb = begin(seed)
+    for action, argument in live(rng, oracle, steps=4):
+        follow(kb, action, argument)
+    world, refinements = oracle.world, oracle.refinements()
+    terms = sorted({term_of(triple) for triple in oracle.offered()})
+    terms = set(rng.sample(terms, (len(terms) + 1) // 2))
+    bulk_decisions.close_terms(kb, terms & world.classes, terms & world.properties, stores.TESTER)
+    needed = {above for triple in refinements for above in world.supertriples(triple)}
+    oracle.false |= world.subtriples({t for t in oracle.offered() - needed if term_of(t) in terms})
+    assert oracle.refinements() == refinements
+    assert_agrees(kb, oracle)

@@ -1,0 +1,101 @@
+"""Short ways to make and inspect a stored knowledge base. Terms are N-Triples text."""
+
+from collections import Counter
+
+from kbstore.caller import Caller
+from kbstore.queries import listing
+from kbstore.queries.export import Past
+from kbstore.services import creation, decisions
+from kbstore.services.upgrades import Upgrade
+from kbstore.storage.documents import Files
+from kbstore.storage.images import Image
+from kbstore.storage.reading import reading
+from narrower.plans import Plan
+from narrower.possibilities.census import Census
+from narrower.possibilities.desk import Decision, Verdict
+from narrower.possibilities.profiles import Assumption
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.reading import read
+from narrower.schema.ontology import Usage
+
+TESTER = Caller("tester")
+
+
+def museum(name):
+    """A term of the demo's ontology."""
+    return f"<https://harbour.example/ontology#{name}>"
+
+
+def item(name):
+    """An instance of the demo's collection."""
+    return f"<https://harbour.example/collection/{name}>"
+
+
+def dataset(source):
+    """From a path, a dataset or a set of triples."""
+    return Dataset.of(sorted(source)) if isinstance(source, set | frozenset) else read(source)
+
+
+def files(source):
+    return Files(["ontology.ttl"], dataset(source))
+
+
+def create(ontology, data, name="test", assume="specific"):
+    return creation.create(
+        name, files(ontology), dataset(data), TESTER, assume=Assumption(assume)
+    ).kb
+
+
+def upgrade(kb, ontology, plan=None, direct=False):
+    candidate = Upgrade(kb, files(ontology))
+    plan = candidate.propose().plan if plan == "auto" else plan or Plan()
+    return candidate.apply(plan, TESTER, direct=direct)
+
+
+def decide(kb, verdict, *triples, caller=TESTER):
+    return decisions.decide(kb, [Decision(t, Verdict(verdict)) for t in triples], caller).changeset
+
+
+def possible(kb, kind="all"):
+    with reading(kb) as store:
+        return {possibility.triple for possibility in listing.listing(store, kind)}
+
+
+def triples(kb, at=None, inferred=False):
+    with reading(kb) as store:
+        return {quad[:3] for quad in Past(store, at).quads(inferred=inferred)}
+
+
+def whole(kb):
+    """All that an undo must restore."""
+    with reading(kb) as store:
+        return triples(kb), triples(kb, inferred=True), possible(kb), store.kb.counts
+
+
+def number(kb, term):
+    """The number by which pages and selections name a term."""
+    with reading(kb) as store:
+        return store.lexicon.id(term) - kb.base
+
+
+def assert_consistent(kb):
+    """Profiles, their sizes and the counts are what the triples and pointers give afresh."""
+    with reading(kb) as store:
+        image = Image.load(store)
+        state, counts = image.state, store.kb.counts
+        population = state.population
+        census = Census.take(state.schema, state.data, Usage.of(state.data).extension)
+        for node in range(len(state.data.terms)):
+            profile = population.instances.get(node)
+            assert (profile and profile.basis) == census.bases.get(node), state.data.terms.texts[
+                node
+            ]
+        stated = {key: population.links.get(row).stated for row, key in enumerate(population.pairs)}
+        expected = {key: census.stated.get(row) for row, key in enumerate(census.pairs)}
+        assert {key: mask for key, mask in stated.items() if mask} == expected
+        assert store.profiles.live() == Counter(image.instances.profiles.tolist())
+        assert store.link_profiles.live() == Counter(image.links.profiles.tolist())
+        tally = population.tally()
+        assert store.tally().counters() == tally.counters()
+        assert counts["possible"] == tally.totals(state.schema)
+        assert (counts["triples"], counts["instances"]) == (len(state.data), tally.instances)
