@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TESTS ?= -m "not slow"
 
 .PHONY: install run test lint
 
@@ -15,7 +16,7 @@ run: install
 	$(BIN)/narrower serve --demo $(if $(PORT),--port $(PORT))
 
 test: install
-	$(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .
