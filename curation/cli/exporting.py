@@ -28,4 +28,20 @@ def export(name: str, format: str, inferred: bool, at: int | None) -> None:
     print_bytes(query.export(kb, format, inferred=inferred, at=at))
 
 
-COMMANDS = (export,)
+@click.command()
+@options.KB
+@click.option(
+    "--since", type=int, metavar="ID", required=True, help="The last changeset that it has."
+)
+@click.option(
+    "--format", type=click.Choice(["sparql", "rdf-patch"]), default="sparql", show_default=True
+)
+def patch(name: str, since: int, format: str) -> None:
+    """Print what brings another store's copy of the data up to date."""
+    kb = knowledge_base(name)
+    from kbstore.queries import patches
+
+    print_bytes(patches.patch(kb, since, format))
+
+
+COMMANDS = (export, patch)

@@ -1,0 +1,61 @@
+"""What to download. These forms are sent with GET, so an address can be kept and used again."""
+
+from typing import Any
+
+from django import forms
+
+from kbstore.queries.patches import PATCH_FORMATS
+from narrower.errors import BadInput
+from narrower.rdf.writing import FORMATS
+
+
+class DownloadForm(forms.Form):
+    """Whatever an address leaves out has its field's initial value."""
+
+    use_required_attribute = False
+
+    @classmethod
+    def chosen(cls, parameters: Any) -> dict[str, Any]:
+        defaults = {name: field.initial for name, field in cls.base_fields.items()}
+        form = cls({**defaults, **parameters.dict()})
+        if not form.is_valid():
+            faults = (f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
+            raise BadInput(" ".join(faults))
+        return form.cleaned_data
+
+
+class ExportForm(DownloadForm):
+    format = forms.ChoiceField(
+        label="Syntax", choices=[(f.name, f.label) for f in FORMATS.values()], initial="ttl"
+    )
+    at = forms.IntegerField(
+        label="As at changeset",
+        min_value=1,
+        required=False,
+        widget=forms.NumberInput({"placeholder": "latest"}),
+    )
+    inferred = forms.BooleanField(label="Include inferred statements", required=False)
+
+
+class PatchForm(DownloadForm):
+    since = forms.IntegerField(label="Since changeset", min_value=1, initial=1)
+    format = forms.ChoiceField(
+        label="Language",
+        choices=[(name, format.label) for name, format in PATCH_FORMATS.items()],
+        initial="sparql",
+    )
+
+
+class WorksheetForm(DownloadForm):
+    format = forms.ChoiceField(
+        label="File type",
+        choices=[("xlsx", "Excel (XLSX)"), ("csv", "CSV"), ("tsv", "TSV")],
+        initial="xlsx",
+    )
+    top = forms.IntegerField(
+        label="Best for each instance",
+        min_value=1,
+        max_value=1_000_000,
+        required=False,
+        widget=forms.NumberInput({"placeholder": "all"}),
+    )

@@ -1,0 +1,1 @@
+"""The Data tab: taking the result out, and bringing more data in."""

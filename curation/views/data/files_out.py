@@ -1,0 +1,30 @@
+"""The downloads."""
+
+from django.http.response import HttpResponseBase
+from django.views.decorators.http import require_safe
+
+from curation.downloads import download
+from curation.forms.downloads import ExportForm, PatchForm
+from curation.pages import Request, needs
+from kbstore.models import Role
+from kbstore.queries import patches
+from kbstore.queries.export import export as exported
+from narrower.rdf.writing import FORMATS
+
+
+@require_safe
+@needs(Role.VIEWER)
+def export(request: Request) -> HttpResponseBase:
+    kb, chosen = request.kb, ExportForm.chosen(request.GET)
+    format, at = FORMATS[chosen["format"]], chosen["at"]
+    name = kb.name + (f"-at-{at}" if at else "") + ("-inferred" if chosen["inferred"] else "")
+    return download(exported(kb, **chosen), f"{name}.{format.extension}", format.media_type)
+
+
+@require_safe
+@needs(Role.VIEWER)
+def patch(request: Request) -> HttpResponseBase:
+    kb, chosen = request.kb, PatchForm.chosen(request.GET)
+    format = patches.PATCH_FORMATS[chosen["format"]]
+    name = f"{kb.name}-since-{chosen['since']}.{format.extension}"
+    return download(patches.patch(kb, **chosen), name, format.media_type)
