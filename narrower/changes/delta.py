@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
-from itertools import count, filterfalse
+from itertools import count
 from typing import Self
 
-from narrower.rdf.blank_groups import BlankGroup, blank_groups, paired_groups, with_blank_nodes
+from narrower.rdf.blank_groups import BlankGroup, blank_groups, paired_groups
 from narrower.rdf.terms import Term, Triple
 
 
@@ -19,12 +19,11 @@ class Delta:
 
     @classmethod
     def between(cls, old: Set[Triple], new: Set[Triple]) -> Self:
-        old_blank, new_blank = with_blank_nodes(old), with_blank_nodes(new)
-        old_groups, new_groups = blank_groups(old_blank), blank_groups(new_blank)
+        old_groups, new_groups = blank_groups(old), blank_groups(new)
         unchanged, deleted_groups, added_groups = paired_groups(old_groups, new_groups)
         return cls(
-            set(filterfalse(old.__contains__, new)).difference(new_blank),
-            set(filterfalse(new.__contains__, old)).difference(old_blank),
+            ground_difference(new, old),
+            ground_difference(old, new),
             _relabelled(added_groups, unchanged, old_groups),
             deleted_groups,
         )
@@ -33,11 +32,16 @@ class Delta:
     def given(cls, added: Set[Triple], deleted: Set[Triple]) -> Self:
         """For triples whose blank node labels are lasting identities."""
         return cls(
-            set(added).difference(with_blank_nodes(added)),
-            set(deleted).difference(with_blank_nodes(deleted)),
+            ground_difference(added, deleted),
+            ground_difference(deleted, added),
             blank_groups(added),
             blank_groups(deleted),
         )
+
+
+def ground_difference(triples: Set[Triple], others: Set[Triple]) -> set[Triple]:
+    """The triples without blank nodes that the others lack."""
+    return {t for t in triples if t not in others and t[0][0] != "_" and t[2][0] != "_"}
 
 
 def translated(triple: Triple, names: Mapping[Term, Term]) -> Triple:

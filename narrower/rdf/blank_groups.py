@@ -133,8 +133,9 @@ def _shared_leaves(mentions: Mapping[Term, list[Triple]], links: list[Triple]) -
 
 
 def _group(nodes: list[Term], triples: list[Triple], shared: Mapping[Term, Term]) -> BlankGroup:
-    named = shared.get
-    read = [(named(s, s), p, named(o, o)) for s, p, o in triples] if shared else triples
+    read = triples
+    if shared:
+        read = [(shared.get(s, s), p, shared.get(o, o)) for s, p, o in triples]
     if len(nodes) == 1:
         place = {nodes[0]: "_:0"}.get
     else:

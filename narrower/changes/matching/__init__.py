@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
+from narrower.changes.delta import Delta, ground_difference
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.codes import match_codes
 from narrower.changes.matching.declared import match_declared
@@ -38,11 +39,17 @@ def match_terms(
     has them. `prefixes` resolve successors that are written as prefixed names.
     """
     before, after = Version(old.triples, prefixes), Version(new.triples, prefixes)
-    return find_matches(before, after, matchers, also_old).matches
+    added = ground_difference(new.triples, old.triples)
+    deleted = ground_difference(old.triples, new.triples)
+    return find_matches(before, after, Delta(added, deleted, [], []), matchers, also_old).matches
 
 
 def find_matches(
-    old: Version, new: Version, matchers: Collection[Matcher], also_old: Iterable[Term] = ()
+    old: Version,
+    new: Version,
+    delta: Delta,
+    matchers: Collection[Matcher],
+    also_old: Iterable[Term] = (),
 ) -> Findings:
     used = set(also_old)
     candidates = Candidates(old, new, used)
@@ -55,5 +62,5 @@ def find_matches(
     if Matcher.DECLARED in matchers:
         match_declared(candidates, used)
     if Matcher.NEIGHBOURHOOD in matchers:
-        match_neighbourhoods(candidates)
+        match_neighbourhoods(candidates, delta)
     return Findings(sorted(candidates.matches, key=lambda match: match.old), moves)

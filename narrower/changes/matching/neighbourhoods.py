@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from itertools import chain, filterfalse
+from itertools import chain
 
 from narrower.changes.basic import DECLARATIONS
+from narrower.changes.delta import Delta
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.labels import codes_differ
 from narrower.changes.matching.match import Match, Matcher, MatchKind
@@ -25,7 +26,7 @@ _Links = Mapping[Term, set[Triple]]
 """Each term's triples, with the term itself blanked out."""
 
 
-def match_neighbourhoods(candidates: Candidates) -> None:
+def match_neighbourhoods(candidates: Candidates, delta: Delta) -> None:
     if not (candidates.gone or candidates.fresh):
         return
     old, new, names = candidates.old, candidates.new, candidates.names
@@ -35,8 +36,8 @@ def match_neighbourhoods(candidates: Candidates) -> None:
     gainers = (new.own_vocabulary & new.described | namesakes) - new.retirements.keys()
     if not (losers and gainers):
         return
-    lost = _links(filterfalse(new.triples.__contains__, old.triples), losers, names)
-    gained = _links(filterfalse(old.triples.__contains__, new.triples), gainers, {})
+    lost = _links(delta.deleted, losers, names)
+    gained = _links(delta.added, gainers, {})
     for term, image in names.items():
         # What only followed a new name was not gained by anyone.
         if term in old.described:
@@ -166,7 +167,7 @@ def _links(
 ) -> dict[Term, set[Triple]]:
     links = defaultdict(set)
     for s, p, o in triples:
-        if (s in terms or p in terms or o in terms) and not (is_blank(s) or is_blank(o)):
+        if s in terms or p in terms or o in terms:
             subject, predicate, object_ = names.get(s, s), names.get(p, p), names.get(o, o)
             if s in terms and (p, o) not in _DECLARATIONS:
                 links[s].add((_HERE, predicate, object_))
