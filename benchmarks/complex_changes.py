@@ -89,10 +89,15 @@ def by_sparql(quads: str) -> Counter[str]:
     return counts
 
 
-def timed(work: Callable[[], T]) -> tuple[T, float]:
-    gc.collect()
-    start = time.process_time()
-    return work(), time.process_time() - start
+def timed(work: Callable[[], T], runs: int = 3) -> tuple[T, float]:
+    """The result, and the least CPU time that it took."""
+    seconds = []
+    for _ in range(runs):
+        gc.collect()
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return result, min(seconds)
 
 
 def measure(size: int) -> None:
@@ -104,7 +109,7 @@ def measure(size: int) -> None:
     )
     expected, theirs = timed(lambda: by_sparql(quads))
     old, new = Dataset.of(deleted), Dataset.of(added)
-    changes, diffing = timed(lambda: diff(old, new))
+    changes, diffing = timed(lambda: diff(old, new), runs=1)
     definitions = parse_definitions(DEFINITIONS)
     found, ours = timed(lambda: detect(definitions, changes))
     if Counter(change.name for change in found) != expected:
