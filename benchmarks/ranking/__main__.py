@@ -59,6 +59,7 @@ def main() -> None:
         ("Trial", "Likely", "Of those, right", "Sure, a tenth", "Of those, right"),
         map(_confidence, results),
     )
+    _table(("Trial, shipped weights", "No decisions", "A tenth"), map(_as_shipped, trials))
     _report_curator(rankers[buildings[0]], buildings[0])
     _table(("Work", "ms"), ((work, f"{ms:.0f}") for work, ms in timings(buildings[0])))
     print("Fitted on everything:", fit([o for each in observed.values() for o in each]))
@@ -115,6 +116,17 @@ def _confidence(results: Results) -> list[str]:
     after = sum((result.marks for result in results.after), Counter())
     likely = shares(results.before.marks, Confidence.LIKELY)
     return [_title(results.trial), *likely, *shares(after, Confidence.SURE)]
+
+
+def _as_shipped(trial: Trial) -> list[str]:
+    """Not held out: the shipped weights were fitted on every trial."""
+    ranker = Ranker(trial.state.schema, trial.glossary)
+
+    def share(each: Trial) -> float:
+        return accuracy(each, (s.triple for s in first_suggestions(ranker, each))).by_instance
+
+    after = fmean(share(trial.with_accepted(0.1, seed)) for seed in _SEEDS)
+    return [_title(trial), _percent(share(trial)), _percent(after)]
 
 
 def _report_curator(ranker: Ranker, trial: Trial) -> None:
