@@ -9,6 +9,8 @@ from kbstore.models.ontologies import Revision
 from kbstore.models.statements import UNCHECKED, TermRow
 
 NO_PROFILE = 0
+TOUCHES_EVERYTHING = ~models.Q(revision=models.F("revision_before"))
+"""The changesets that give the knowledge base another schema, its creation among them."""
 
 
 class Changeset(models.Model):
@@ -62,6 +64,7 @@ class Changeset(models.Model):
             models.Index(fields=["user", "id"], name="changeset_by_user"),
             models.Index(fields=["action", "id"], name="changeset_by_action"),
             models.Index(fields=["kb", "time"], name="changeset_by_time"),
+            models.Index(fields=["id"], name="changeset_switching", condition=TOUCHES_EVERYTHING),
         )
 
     def __str__(self) -> str:
@@ -74,7 +77,10 @@ class Changeset(models.Model):
     @property
     def original(self) -> "Changeset":
         """The change that this one undoes or redoes in the end; itself if it is no undo."""
-        return self.undoes.original if self.undoes else self
+        changeset = self
+        while changeset.undoes:
+            changeset = changeset.undoes
+        return changeset
 
     @property
     def touches_everything(self) -> bool:
@@ -117,6 +123,9 @@ class Mention(models.Model):
     term = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
     changeset = models.ForeignKey(Changeset, related_name="mentions", **UNCHECKED)
 
+    class Meta:
+        indexes = (models.Index(fields=["changeset"], name="mention_by_changeset"),)
+
     def __str__(self) -> str:
         return str(self.term)
 
@@ -156,6 +165,9 @@ class InstanceMove(Move):
     pk = models.CompositePrimaryKey("changeset", "term")
     term = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
 
+    class Meta:
+        indexes = (models.Index(fields=["term", "changeset"], name="move_by_instance"),)
+
     def __str__(self) -> str:
         return f"{self.term}: {self.before} to {self.after}"
 
@@ -164,6 +176,9 @@ class LinkMove(Move):
     pk = models.CompositePrimaryKey("changeset", "subject", "object")
     subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
     object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+
+    class Meta:
+        indexes = (models.Index(fields=["object", "changeset"], name="move_by_object"),)
 
     def __str__(self) -> str:
         return f"{self.subject} {self.object}: {self.before} to {self.after}"

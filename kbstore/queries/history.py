@@ -1,5 +1,6 @@
 """Reading the log."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from kbstore.models import Changeset, Entry
@@ -16,6 +17,12 @@ def changeset_numbered(store: Reading, number: int) -> Changeset:
             f"{store.kb.name} has no changeset {number}. They run from 1 to {store.kb.head}."
         )
     return store.changesets.get(id=store.kb.base + number)
+
+
+def numbered(store: Reading, numbers: Iterable[int]) -> list[Changeset]:
+    """Newest first."""
+    ids = [store.kb.base + number for number in numbers]
+    return list(Changeset.objects.filter(id__among=ids).select_related("undoes").order_by("-id"))
 
 
 def as_json(changeset: Changeset) -> dict[str, Any]:

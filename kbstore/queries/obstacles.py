@@ -1,56 +1,138 @@
-"""Which later changes are in the way of undoing a changeset."""
+"""Which later changes are in the way of undoing a changeset.
 
-from typing import Any
+A later change is in the way if it touched the same instance or pair, or if one of the two touched
+an instance and the other a pair with that instance at one end. An upgrade touches everything.
+A change and its undo cancel out: neither is in the way of anything.
+"""
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+from django.db.models import Exists, OuterRef, Q
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove
+from kbstore.models.history import TOUCHES_EVERYTHING
+from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
+from narrower.possibilities.groups import Numbers, distinct, pair_keys
+from narrower.rdf.vocabulary import RDF
+
+_NEVER = np.iinfo(np.int64).max
+
+
+class Obstacles(NamedTuple):
+    """Changesets by their numbers."""
+
+    reverted: Changeset
+    """The changeset itself or, if it was undone and redone, the redo that now has its effect."""
+    later: list[int]
+    """All that must be undone first, newest first: what is in its way, what is in theirs, ..."""
+    direct: frozenset[int]
+
+    @property
+    def fingerprint(self) -> str:
+        """By which to tell that the set is still the one that somebody agreed to."""
+        return sha256(str([self.reverted.number, *self.later]).encode()).hexdigest()[:16]
+
+
+def obstacles(store: Reading, target: Changeset) -> Obstacles:
+    reverted = latest_form(target)
+    standing = _standing_after(store, reverted)
+    if reverted.touches_everything or not len(standing):
+        later = standing[::-1].tolist()
+        return Obstacles(reverted, later, frozenset(later))
+
+    switching = Changeset.objects.filter(
+        TOUCHES_EVERYTHING, id__range=(reverted.id, store.kb.ids[1])
+    )
+    upgrades = np.intersect1d(bulk.fetch(switching, "id")[:, 0] - store.kb.base, standing)
+    # From the first upgrade on, everything is in the way, so no more need be read.
+    end = int(upgrades.min(initial=store.kb.head + 1))
+    touches = _Touches(store, np.append(reverted.number, standing[standing < end]))
+    direct = found = touches.building_on(np.array([reverted.number]))
+    while len(more := touches.building_on(np.append(found, reverted.number))) > len(found):
+        found = more
+    later = np.concatenate([found, standing[standing >= end]])[::-1].tolist()
+    return Obstacles(reverted, later, frozenset([*direct.tolist(), *upgrades.tolist()]))
 
 
 def latest_form(changeset: Changeset) -> Changeset:
-    """The changeset itself or, if it was undone and redone, the redo that now has its effect."""
     while following := Changeset.objects.filter(undoes=changeset).first():
         changeset = following
     return changeset
 
 
-def in_the_way(store: Reading, target: Changeset) -> list[Changeset]:
-    """Newest first. A change and its undo cancel out: neither is in the way of anything."""
-    later = store.changesets.filter(id__gt=target.id)
-    if not target.touches_everything:
-        touching = {id_ for rows in _overlaps(store, target) for id_ in rows.distinct()}
-        later = later.filter(Q(id__among=touching) | ~Q(revision=F("revision_before")))
-    standing: dict[int, Changeset] = {}
-    for changeset in later.defer("details", "counts").order_by("id"):
-        if standing.pop(changeset.undoes_id or 0, None) is None:
-            standing[changeset.id] = changeset
-    return list(reversed(standing.values()))
+def _standing_after(store: Reading, target: Changeset) -> Numbers:
+    """The numbers of the later changesets that are not cancelled by another later one."""
+    undos = Changeset.objects.filter(undoes__gt=target.id, undoes__lte=store.kb.ids[1])
+    cancelled: set[int] = set()
+    for undo, undone in sorted((bulk.fetch(undos, "id", "undoes") - store.kb.base).tolist()):
+        if undone not in cancelled:
+            cancelled |= {undo, undone}
+    later = np.arange(target.number + 1, store.kb.head + 1)
+    return later[~np.isin(later, list(cancelled))]
 
 
-def _overlaps(store: Reading, target: Changeset) -> list[QuerySet[Any, int]]:
-    """Later work on the same instance or pair, or on a pair with that instance at one end."""
-    since = {"changeset__gt": target.id, "changeset__lte": store.kb.ids[1]}
-    instances = InstanceMove.objects.filter(changeset=target)
-    pairs = LinkMove.objects.filter(changeset=target)
-    same_pair = {"subject": OuterRef("subject"), "object": OuterRef("object")}
-    same_triple = Entry.objects.filter(
-        changeset=target, predicate=OuterRef("predicate"), **same_pair
+class _Touches:
+    """What some changesets touched, as rows of a changeset's number and a key."""
+
+    def __init__(self, store: Reading, numbers: Numbers) -> None:
+        base = store.kb.base
+        span = Q(changeset__gte=base + int(numbers[0]), changeset__lte=base + int(numbers[-1]))
+        moves = bulk.fetch(InstanceMove.objects.filter(span), "changeset", "term")
+        nodes = np.concatenate([moves, *_other_nodes(store, numbers)]) - base
+        links = bulk.fetch(LinkMove.objects.filter(span), "changeset", "subject", "object") - base
+        nodes, links = (rows[np.isin(rows[:, 0], numbers)] for rows in (nodes, links))
+        ends = np.concatenate([links[:, [0, 1]], links[:, [0, 2]]])
+        pairs = np.column_stack([links[:, 0], pair_keys(links[:, 1], links[:, 2])])
+        # Keys become positions, so that each round is a few array look-ups.
+        keys = distinct(np.concatenate([nodes[:, 1], ends[:, 1], pairs[:, 1]]))
+        for rows in (nodes, ends, pairs):
+            rows[:, 1] = np.searchsorted(keys, rows[:, 1])
+        self._size = len(keys)
+        self._meetings = ((nodes, (nodes, ends)), (ends, (nodes,)), (pairs, (pairs,)))
+
+    def building_on(self, numbers: Numbers) -> Numbers:
+        """Those that touched what one of these had touched before them, in order."""
+        found = []
+        for earlier, others in self._meetings:
+            chosen = earlier[np.isin(earlier[:, 0], numbers)]
+            first = np.full(self._size, _NEVER)
+            np.minimum.at(first, chosen[:, 1], chosen[:, 0])
+            found += [rows[rows[:, 0] > first[rows[:, 1]], 0] for rows in others]
+        return distinct(np.concatenate(found))
+
+
+def _other_nodes(store: Reading, numbers: Numbers) -> list[Numbers]:
+    """Classes and properties that the data speaks of, or that came or went with the data.
+
+    They are no instances and so have no moves, but an undo could turn them into instances.
+    """
+    base = store.kb.base
+    loads = Changeset.objects.filter(
+        action__in=set(Changeset.Action) - {*Changeset.DECISIONS},
+        id__range=(base + int(numbers[0]), base + int(numbers[-1])),
     )
-    overlaps: list[QuerySet[Any]] = [
-        InstanceMove.objects.filter(
-            Exists(instances.filter(term=OuterRef("term")))
-            | Q(term__in=pairs.values("subject"))
-            | Q(term__in=pairs.values("object")),
-            **since,
-        ),
-        LinkMove.objects.filter(
-            Exists(pairs.filter(**same_pair))
-            | Exists(instances.filter(term=OuterRef("subject")))
-            | Exists(instances.filter(term=OuterRef("object"))),
-            **since,
-        ),
-        # Triples about classes and properties touch no instance.
-        Entry.objects.filter(Exists(same_triple), **since),
+    own = {"changeset": OuterRef("changeset")}
+    entries = Entry.objects.filter(changeset__in=loads.values("id")).exclude(
+        Exists(
+            LinkMove.objects.filter(subject=OuterRef("subject"), object=OuterRef("object"), **own)
+        )
+    )
+    subjects = entries.exclude(Exists(InstanceMove.objects.filter(term=OuterRef("subject"), **own)))
+    objects = entries.exclude(predicate=store.term_id(RDF.type))
+    terms = [
+        (id_, term)
+        for id_, *changes in loads.filter(details__has_key="terms_added").values_list(
+            "id", "details__terms_added", "details__terms_removed"
+        )
+        for change in changes
+        for term in (*change["classes"], *change["properties"])
     ]
-    return [rows.values_list("changeset", flat=True) for rows in overlaps]
+    ids = store.lexicon.ids(term for _, term in terms)
+    return [
+        bulk.fetch(subjects, "changeset", "subject"),
+        bulk.fetch(objects, "changeset", "object"),
+        np.array([(id_, ids[term]) for id_, term in terms], np.int64).reshape(-1, 2),
+    ]

@@ -17,7 +17,6 @@ from narrower.plans import Plan, Preview, Proposal, preview, propose
 from narrower.plans.notices import about_versions
 from narrower.possibilities.state import State
 from narrower.possibilities.transition import Succession
-from narrower.schema.schema import Schema
 
 Saver = Callable[[Writing, Version], None]
 
@@ -76,7 +75,8 @@ class Upgrade:
             before = store.schema
             version = self._new_version(plan)
             save(store, version)
-            store.mention(_terms(before) ^ _terms(store.schema) | {s.old for s in plan.steps})
+            changed = before.axioms.terms_differing_from(store.schema.axioms)
+            store.mention(changed | {step.old for step in plan.steps})
             store.details |= {"version": version.number, "direct": direct}
             return store.commit(Changeset.Action.UPGRADE, f"Upgraded to {version.title}")
 
@@ -143,7 +143,3 @@ def _last_curated(store: Reading) -> Changeset:
 
 def _composed(plans: Iterable[Plan]) -> Succession:
     return reduce(Succession.then, (plan.succession for plan in plans), Succession())
-
-
-def _terms(schema: Schema) -> frozenset[str]:
-    return schema.axioms.classes | schema.axioms.properties

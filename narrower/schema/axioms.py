@@ -44,6 +44,14 @@ class Axioms:
             properties=self.properties | {term for term in properties if is_named(term)},
         )
 
+    def terms_differing_from(self, other: Self) -> set[Term]:
+        """Those of which the two say something else, such as a class with another parent."""
+        return {
+            item if isinstance(item, str) else item[0]
+            for field in fields(self)
+            for item in getattr(self, field.name) ^ getattr(other, field.name)
+        }
+
     def to_json(self) -> dict[str, list[Any]]:
         return {field.name: sorted(getattr(self, field.name)) for field in fields(self)}
 
