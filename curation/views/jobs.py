@@ -25,6 +25,7 @@ _STARTED_FROM = {
     Job.Kind.APPLY: "ontology",
     Job.Kind.UPGRADE: "ontology",
     Job.Kind.IMPORT: "ontology",
+    Job.Kind.TRY: "definitions",
     Job.Kind.ADD: "data",
 }
 

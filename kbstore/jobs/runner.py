@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from django.db.models import F
 from django.utils import timezone
 
-from kbstore.jobs import loading, upgrading
+from kbstore.jobs import loading, trials, upgrading
 from kbstore.jobs.attempt import Attempt, Stopped
 from kbstore.models import Job
 from narrower.errors import Refusal
@@ -21,6 +21,10 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.ADD: loading.add,
     Job.Kind.IMPORT: loading.supply_import,
     Job.Kind.UPGRADE: upgrading.upgrade,
+    Job.Kind.REVIEW: upgrading.review,
+    Job.Kind.PREVIEW: upgrading.preview,
+    Job.Kind.APPLY: upgrading.apply,
+    Job.Kind.TRY: trials.try_definitions,
 }
 
 

@@ -66,6 +66,8 @@ class Draft(models.Model):
     against = models.ForeignKey(Version, models.CASCADE, related_name="+")
     review = models.BinaryField()
     """The changes, the proposal and the new version's labels, as its pages show them."""
+    notices = models.JSONField(default=list)
+    """Signs that it is not the version that was meant."""
     plan = models.JSONField()
     direct = models.BooleanField(default=False)
     preview = models.JSONField(null=True)

@@ -1,0 +1,11 @@
+"""The complex changes that a knowledge base's team has defined."""
+
+from kbstore.models import KnowledgeBase
+from narrower.complex_changes import parse_definitions
+
+
+def save_definitions(kb: KnowledgeBase, text: str, name: str = "definitions") -> tuple[str, ...]:
+    """Returns the names that it defines. They change no triple, so this makes no changeset."""
+    names = parse_definitions(text, name).names
+    KnowledgeBase.objects.filter(pk=kb.pk).update(definitions=text)
+    return names

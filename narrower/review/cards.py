@@ -1,0 +1,90 @@
+"""The terms of two versions, as people know them and look them up."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+from narrower.changes.phrases import NameOf
+from narrower.errors import BadInput
+from narrower.plain import Plain
+from narrower.plans import Role
+from narrower.rdf.graph import Graph
+from narrower.rdf.names import parse_term, shorten
+from narrower.rdf.terms import Term, is_blank
+from narrower.rdf.vocabulary import is_built_in
+from narrower.schema.glossary import LABELS, Entry, Glossary, plain_name, preferred_text
+
+_BRACKETED_END = re.compile(r".* \((<[^<>]*>|[^\s()]*:[^\s()]*)\)", re.S)
+
+
+@dataclass(frozen=True)
+class Card(Plain):
+    term: Term
+    label: str
+    short: str
+    before: tuple[Role, ...] = ()
+    """What it is now, to the current version or to the data."""
+    after: tuple[Role, ...] = ()
+    statements: int = 0
+
+    @property
+    def spelled(self) -> str:
+        """Readable and yet exact. `Cards.meant_by` reads it back."""
+        return f"{self.label} ({self.short})"
+
+
+class Cards:
+    def __init__(self, cards: Iterable[Card], prefixes: Mapping[str, str]) -> None:
+        self._cards = {card.term: card for card in cards}
+        self._prefixes = prefixes
+
+    def __getitem__(self, term: Term) -> Card:
+        return self._cards.get(term) or Card(term, plain_name(term), shorten(term, self._prefixes))
+
+    def having(self, roles: Iterable[Role], *, new: bool) -> list[Card]:
+        """The terms that have one of the roles in the new version, or in the current one."""
+        wanted = set(roles)
+        return [c for c in self._cards.values() if wanted & {*(c.after if new else c.before)}]
+
+    def meant_by(self, text: str, *choices: Sequence[Card]) -> Term:
+        """From an IRI, a prefixed name, or a label in the first of the choices that has it."""
+        if match := _BRACKETED_END.fullmatch(text):
+            with suppress(BadInput):
+                return parse_term(match[1], self._prefixes)
+        for cards in choices:
+            named = [card for card in cards if card.label.casefold() == text.casefold()]
+            if len(named) == 1:
+                return named[0].term
+            if named:
+                names = ", ".join(card.short for card in named)
+                raise BadInput(f"Several terms are called “{text}”: {names}. Pick one.")
+        if ":" not in text:
+            raise BadInput(f"No term that fits here is called “{text}”. Pick one from the list.")
+        return parse_term(text, self._prefixes)
+
+
+def matching(cards: Iterable[Card], query: str) -> list[Card]:
+    """Those with all its words. Labels that begin with it come first, then the most used."""
+    query = query.casefold().strip()
+    found = (c for c in cards if all(word in c.spelled.casefold() for word in query.split()))
+    return sorted(
+        found, key=lambda c: (not c.label.casefold().startswith(query), -c.statements, c.label)
+    )
+
+
+def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:
+    """Names a term by its label in the first graph that gives one, after its code."""
+
+    @cache
+    def name_of(term: Term) -> str:
+        if is_blank(term):
+            return "an unnamed node"
+        if is_built_in(term):
+            return shorten(term, prefixes)
+        labels = (preferred_text(graph.about(term), LABELS) for graph in graphs)
+        glossary = Glossary({term: Entry(next(filter(None, labels), ""))})
+        return f"{glossary.code(term)} {glossary.label(term)}".strip()
+
+    return name_of
