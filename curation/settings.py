@@ -1,6 +1,7 @@
 """Embedded when nothing is set; deployed with DATABASE_URL and REDIS_URL (docs/deployment.md)."""
 
 import os
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -116,7 +117,10 @@ TEMPLATES = [
 ]
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSETS / "static"]
+# As an installed app, django-ninja would make every command wait for pydantic to load.
+_ninja = find_spec("ninja")
+assert _ninja is not None
+STATICFILES_DIRS = [ASSETS / "static", Path(str(_ninja.origin)).with_name("static")]
 WHITENOISE_USE_FINDERS = True
 
 CONTENT_SECURITY_POLICY = {

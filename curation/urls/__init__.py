@@ -2,6 +2,7 @@
 
 from django.urls import include, path
 
+from curation import api
 from curation.urls import accounts, curate, data, history, ontology, settings
 from curation.views import home, jobs, overview
 
@@ -22,5 +23,6 @@ urlpatterns = [
     path("jobs/<int:job>/cancel", jobs.cancel, name="job-cancel"),
     path("jobs/<int:job>/context", jobs.supply_context, name="job-context"),
     *accounts.patterns,
+    path("api/", api.urls()),
     path("kb/<slug:kb>/", include(knowledge_base)),
 ]

@@ -1,0 +1,49 @@
+"""The HTTP API (docs/api.md), with a module for each subject.
+
+A module's `router` lies under `/api/kbs/{kb}`, and each of its routes names the role that it needs
+with `auth=Member(Role.X)`. A `site_router` lies under `/api`. Views just raise refusals.
+"""
+
+from importlib.metadata import version
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.urls import re_path
+from django.views.decorators.csrf import csrf_exempt
+
+from curation.api import knowledge_bases
+from curation.api.access import Member, Token
+from curation.api.errors import handle_errors, problem
+from curation.api.openapi import DescribedAPI, OfflineSwagger
+from kbstore.models import Role
+
+api = DescribedAPI(
+    title="Narrower",
+    version=version("narrower"),
+    description="Make a token on your account page, and give it under Authorize.",
+    urls_namespace="api",
+    auth=Token(),
+    docs=OfflineSwagger(),
+)
+handle_errors(api)
+
+for site_router in (knowledge_bases.site_router,):
+    api.add_router("", site_router)
+for router in (knowledge_bases.router,):
+    # A route that forgets to name a role is for admins only.
+    api.add_router("/kbs/{kb}", router, auth=Member(Role.ADMIN))
+
+
+def urls() -> tuple[list[Any], str, str]:
+    patterns, app, namespace = api.urls
+    patterns = [pattern for pattern in patterns if getattr(pattern, "name", "") != "api-root"]
+    patterns.append(re_path("", _unknown, name="unknown"))
+    for pattern in patterns:
+        login_not_required(pattern.callback)
+    return patterns, app, namespace
+
+
+@csrf_exempt
+def _unknown(request: HttpRequest) -> HttpResponse:
+    return problem(404, "There is no such route. /api/docs lists them.")

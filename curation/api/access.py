@@ -1,0 +1,48 @@
+"""Who may call a route. These run before the request is parsed, so an outsider learns nothing."""
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest
+from ninja.security import HttpBearer
+
+from curation.pages import Request, require
+from kbstore.models import KnowledgeBase, Role
+from kbstore.queries.access import role_of
+from kbstore.services.tokens import owner_of
+
+
+class Token(HttpBearer):
+    """Any valid token. A session never counts, so the API needs no defence against CSRF."""
+
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
+        if user := owner_of(token.strip()):
+            request.user = user
+            self.check(request)  # type: ignore[arg-type]
+        return user
+
+    def check(self, request: Request) -> None:
+        """Raise if this user may not go on."""
+
+
+class SiteAdmin(Token):
+    def check(self, request: Request) -> None:
+        if not request.user.is_superuser:
+            raise PermissionDenied("Only site admins can do this.")
+
+
+class Member(Token):
+    """`auth=Member(Role.X)`, for a route under `/kbs/{kb}`. The view finds it in `request.kb`."""
+
+    def __init__(self, role: Role) -> None:
+        super().__init__()
+        self.role = role
+
+    def check(self, request: Request) -> None:
+        assert request.resolver_match is not None
+        name = request.resolver_match.kwargs["kb"]
+        found = None if "\0" in name else KnowledgeBase.objects.filter(name=name).first()
+        held = found and role_of(request.user, found)
+        if not found or not held:
+            raise Http404("There is no such knowledge base.")
+        request.kb, request.role = found, held
+        require(request, self.role)

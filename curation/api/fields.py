@@ -1,0 +1,44 @@
+"""The types that requests are made of."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from kbstore.models import KnowledgeBase
+from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
+from narrower.errors import BadInput
+from narrower.rdf.names import parse_term
+from narrower.rdf.terms import Term
+
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+
+
+class BadField(BadInput):
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(f"{field}: {message}")
+        self.field, self.message = field, message
+
+
+def _storable(text: str) -> str:
+    if _NOT_TEXT.search(text):
+        raise ValueError("it holds a NUL or half a surrogate pair")
+    return text
+
+
+Text = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
+TermText = Annotated[str, Field(description="N-Triples syntax, a bare IRI or a prefixed name.")]
+Number = Annotated[int, Field(ge=1, lt=IDS_PER_KNOWLEDGE_BASE)]
+
+
+class Body(BaseModel):
+    """A misspelt filter must not silently widen what is decided, so unknown fields are refused."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+def term_in(kb: KnowledgeBase, text: str, field: str) -> Term:
+    try:
+        return parse_term(text, kb.prefixes)
+    except BadInput as refusal:
+        raise BadField(field, str(refusal)) from None

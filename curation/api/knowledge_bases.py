@@ -1,0 +1,41 @@
+"""Listing knowledge bases, and how one stands."""
+
+from typing import Any
+
+from ninja import Router, Schema
+
+from curation.api.access import Member
+from curation.pages import Request
+from kbstore.models import Role
+from kbstore.queries import knowledge_bases
+from kbstore.queries.access import visible_to
+from narrower.possibilities.kinds import Kind
+
+site_router = Router(tags=["Knowledge bases"])
+router = Router(tags=["Knowledge bases"])
+
+
+class Status(Schema):
+    name: str
+    title: str
+    version: int
+    ontology: str
+    changeset: int
+    triples: int
+    instances: int
+    profiles: int
+    possible: dict[Kind, int]
+    missing_imports: list[str]
+    votes_needed: int
+
+
+@site_router.get("/kbs", response=list[Status])
+def list_knowledge_bases(request: Request) -> list[dict[str, Any]]:
+    """Those in which the token's owner has a role."""
+    return [knowledge_bases.status(kb) for kb in visible_to(request.user)]
+
+
+@router.get("", auth=Member(Role.VIEWER), response=Status)
+def status(request: Request) -> dict[str, Any]:
+    """The same as `narrower kb status --json`."""
+    return knowledge_bases.status(request.kb)
