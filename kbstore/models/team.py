@@ -34,6 +34,7 @@ class Invitation(models.Model):
     kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="invitations")
     role = models.CharField(max_length=10, choices=Role)
     recipient = models.CharField(max_length=200)
+    inviter = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     digest = models.CharField(max_length=64, unique=True)
     expires = models.DateTimeField()
 
