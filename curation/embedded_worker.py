@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
@@ -31,8 +32,12 @@ def _supervise(over: Event) -> None:
 
 
 def _work() -> None:
+    from celery.exceptions import SecurityWarning
+
     from curation.celery import app
 
+    # Its advice to use --uid does not apply: this worker is whoever ran `narrower serve`.
+    warnings.simplefilter("ignore", SecurityWarning)
     Thread(target=_end_with_server, daemon=True).start()
     options = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(["--quiet", "worker", "--loglevel=WARNING", *options])

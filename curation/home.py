@@ -24,3 +24,13 @@ def secret_key() -> str:
             draft.flush()
             os.link(draft.name, path)
     return path.read_text().strip()
+
+
+def remember_address(address: str) -> None:
+    (home() / "address").write_text(address)
+
+
+def last_address() -> str:
+    """Where `narrower serve` last listened, or would listen by default."""
+    path = home() / "address"
+    return path.read_text().strip() if path.exists() else "http://127.0.0.1:8000"

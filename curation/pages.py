@@ -51,6 +51,11 @@ def require(request: Request, role: Role) -> None:
         raise PermissionDenied(f"This needs the role {role}, and yours here is {request.role}.")
 
 
+def require_site_admin(request: Request) -> None:
+    if not request.user.is_superuser:
+        raise PermissionDenied("Only site admins can do this.")
+
+
 def caller_of(request: Request) -> Caller:
     return Caller.of(request.user, request.POST.get("reason", "").replace("\0", "").strip())
 

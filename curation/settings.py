@@ -1,14 +1,16 @@
 """Embedded when nothing is set; deployed with DATABASE_URL and REDIS_URL (docs/deployment.md)."""
 
 import os
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
 from curation.home import home, secret_key
+from narrower.errors import BadInput
 
 PACKAGE = Path(__file__).resolve().parent
 # A checkout has the templates and static files beside the package, and a wheel inside it.
@@ -17,11 +19,15 @@ ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 DEBUG = os.environ.get("NARROWER_DEBUG") == "1"
 SECRET_KEY = os.environ.get("NARROWER_SECRET_KEY") or secret_key()
 
-SITE_URL = os.environ.get("NARROWER_URL", "http://127.0.0.1:8000").rstrip("/")
-_site = urlsplit(SITE_URL)
-ALLOWED_HOSTS = [_site.hostname or "", "localhost", "127.0.0.1", "[::1]"]
+SITE_URL = os.environ.get("NARROWER_URL", "").rstrip("/")
+_site = urlsplit(SITE_URL or "http://127.0.0.1:8000")
+if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
+    raise BadInput(f"NARROWER_URL must be like https://narrower.example.org, not {SITE_URL!r}.")
+ALLOWED_HOSTS = [_site.hostname, "localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += os.environ.get("NARROWER_ALLOWED_HOSTS", "").replace(",", " ").split()
-CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+PROXIES = int(os.environ.get("NARROWER_PROXIES") or _site.scheme == "https")
+"""How many reverse proxies stand in front. Narrower has no TLS, so HTTPS means at least one."""
 if _site.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -74,6 +80,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_htmx",
     "template_partials",
     "kbstore",
@@ -93,6 +100,7 @@ MIDDLEWARE = [
     "curation.middleware.HtmxResponses",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "curation.middleware.Refusals",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "curation.urls"
 TEMPLATES = [
@@ -141,6 +149,31 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By the pair, so that neither a colleague in the same office nor a stranger can lock someone out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "account/locked.html"
+
+_mail = urlsplit(os.environ.get("NARROWER_SMTP_URL", ""))
+SENDS_MAIL = bool(_mail.geturl())
+if SENDS_MAIL:
+    _ports = {"smtp": 25, "smtp+tls": 587, "smtps": 465}
+    if _mail.scheme not in _ports or not _mail.hostname:
+        raise BadInput("NARROWER_SMTP_URL must begin with smtp://, smtp+tls:// or smtps://.")
+    EMAIL_HOST, EMAIL_PORT = _mail.hostname, _mail.port or _ports[_mail.scheme]
+    EMAIL_HOST_USER = unquote(_mail.username or "")
+    EMAIL_HOST_PASSWORD = unquote(_mail.password or "")
+    EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+tls", _mail.scheme == "smtps"
+    EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("NARROWER_MAIL_FROM") or f"narrower@{_site.hostname}"
+
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 << 20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
@@ -150,5 +183,5 @@ LOGGING = {
     "disable_existing_loggers": False,
     "handlers": {"stderr": {"class": "logging.StreamHandler"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue")},
 }

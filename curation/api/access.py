@@ -1,11 +1,10 @@
 """Who may call a route. These run before the request is parsed, so an outsider learns nothing."""
 
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest
 from ninja.security import HttpBearer
 
-from curation.pages import Request, require
+from curation.pages import Request, require, require_site_admin
 from kbstore.models import KnowledgeBase, Role
 from kbstore.queries.access import role_of
 from kbstore.services.tokens import owner_of
@@ -26,8 +25,7 @@ class Token(HttpBearer):
 
 class SiteAdmin(Token):
     def check(self, request: Request) -> None:
-        if not request.user.is_superuser:
-            raise PermissionDenied("Only site admins can do this.")
+        require_site_admin(request)
 
 
 class Member(Token):

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from curation.cli import curating, exporting, files, knowledge_bases, serving, upgrading
+from curation.cli import curating, exporting, files, knowledge_bases, serving, upgrading, users
 from narrower.errors import Refusal
 
 
@@ -38,7 +38,7 @@ def kb() -> None:
     """Work on the knowledge bases in the store."""
 
 
-for command in (serving.serve, files.suggest, files.diff):
+for command in (serving.serve, files.suggest, files.diff, users.user):
     main.add_command(command)
 for module in (knowledge_bases, upgrading, curating, exporting):
     for command in module.COMMANDS:

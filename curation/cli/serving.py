@@ -2,8 +2,11 @@
 
 import os
 import signal
+import socket
 import sys
+from collections.abc import Iterator
 from contextlib import nullcontext
+from typing import Any
 
 import click
 
@@ -11,53 +14,38 @@ from curation.cli.store import open_store
 from curation.cli.terminal import say
 from narrower.errors import Refusal
 
-_EVERY_INTERFACE = ("0.0.0.0", "::", "*")
+_EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+"""Each with the address by which this machine reaches itself there."""
 
 
 @click.command()
 @click.option("--demo", is_flag=True, help="Load a small museum collection with work waiting.")
-@click.option("--host", default="127.0.0.1", show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 lets others in.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 @click.option("--threads", type=click.IntRange(min=1), default=8, show_default=True)
 def serve(demo: bool, host: str, port: int, threads: int) -> None:
     """Run the site. Without REDIS_URL it also runs its own worker."""
-    if host not in _EVERY_INTERFACE:
-        os.environ["NARROWER_ALLOWED_HOSTS"] = (
-            f"{os.environ.get('NARROWER_ALLOWED_HOSTS', '')} {host}"
-        )
+    _allow(host)
     open_store()
     from django.conf import settings
-    from waitress.server import create_server
 
     from curation import demo as example
     from curation.embedded_worker import embedded_worker
-    from curation.wsgi import application
-    from kbstore.services.accounts import create_first_admin
-    from narrower.rdf.reading import Limits
+    from curation.home import remember_address
 
-    try:
-        server = create_server(
-            application,
-            host=host,
-            port=port,
-            threads=threads,
-            max_request_body_size=Limits.from_environment().file_bytes,
-            # Behind a proxy, Django decides what X-Forwarded-Proto means.
-            clear_untrusted_proxy_headers=not settings.SITE_URL.startswith("https:"),
-        )
-    except (OSError, ValueError) as error:
-        raise Refusal(f"Cannot listen on {host}:{port} ({error}). Choose another --port.") from None
-
+    server = _listen(host, port, threads)
     if demo:
         example.load()
-    listening = f"http://{host}:{getattr(server, 'effective_port', port)}"
-    lines = [f"Narrower is running at {os.environ.get('NARROWER_URL') or listening}"]
-    # A deployment's output goes to logs, which are no place for a password.
-    if not os.environ.get("NARROWER_URL") and (first := create_first_admin()):
-        lines.append(f"Sign in as {first.username} with the password {first.password}")
-        lines.append("It is shown only this once.")
-    elif demo:
-        lines.append("Sign in as before. To set a new password, run: narrower user password admin")
+    # A name with several addresses has a socket for each.
+    port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+    here = f"http://{_bracketed(_EVERY_INTERFACE.get(host, host))}:{port}"
+    lines = [f"Narrower is running at {settings.SITE_URL or here}"]
+    if not settings.SITE_URL:
+        shared = f"http://{socket.gethostname()}:{port}" if host in _EVERY_INTERFACE else here
+        remember_address(shared)
+        if shared != here:
+            lines.append(f"Other machines reach it at {shared}, without encryption.")
+    lines += _how_to_sign_in(remind=demo)
     if demo:
         lines.append(f"The demo's next ontology version, ready to upload: {example.NEXT_VERSION}")
     say("\n".join(lines))
@@ -65,3 +53,61 @@ def serve(demo: bool, host: str, port: int, threads: int) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with nullcontext() if settings.REDIS_URL else embedded_worker():
         server.run()
+
+
+def _allow(host: str) -> None:
+    """Before the settings are read. On every interface, who knows by what name people come?"""
+    given = os.environ.get("NARROWER_ALLOWED_HOSTS", "")
+    if host not in _EVERY_INTERFACE:
+        os.environ["NARROWER_ALLOWED_HOSTS"] = f"{given} {_bracketed(host)}"
+    elif not given and not os.environ.get("NARROWER_URL"):
+        os.environ["NARROWER_ALLOWED_HOSTS"] = "*"
+
+
+def _bracketed(host: str) -> str:
+    return f"[{host}]" if ":" in host else host
+
+
+def _listen(host: str, port: int, threads: int) -> Any:
+    from django.conf import settings
+    from waitress.server import create_server
+
+    from curation.wsgi import application
+    from narrower.rdf.reading import Limits
+
+    proxy: dict[str, Any] = {}
+    if settings.PROXIES:
+        proxy = {
+            "trusted_proxy": "*",
+            "trusted_proxy_count": settings.PROXIES,
+            "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+        }
+    try:
+        return create_server(
+            application,
+            host=host,
+            port=port,
+            threads=threads,
+            max_request_body_size=Limits.from_environment().file_bytes,
+            **proxy,
+        )
+    except (OSError, ValueError) as error:
+        raise Refusal(
+            f"Cannot listen on {host}:{port} ({error}). Choose another --port or --host."
+        ) from None
+
+
+def _how_to_sign_in(*, remind: bool) -> Iterator[str]:
+    from django.conf import settings
+
+    from kbstore.queries.team import site_admins
+    from kbstore.services.accounts import create_first_admin
+
+    # A deployment's output goes to logs, which are no place for a password.
+    if not settings.SITE_URL and (first := create_first_admin()):
+        yield f"Sign in as {first.username} with the password {first.password}"
+        yield "It is shown only this once."
+    elif not (admin := site_admins().first()):
+        yield "There is no site admin yet. To make one, run: narrower user admin NAME"
+    elif remind:
+        yield f"Sign in as before. To set a new password, run: narrower user password {admin}"

@@ -1,3 +1,16 @@
-from django.urls import URLPattern
+from django.urls import path
 
-patterns: list[URLPattern] = []
+from curation.views import members, preferences
+
+patterns = [
+    path("settings", members.members, name="settings"),
+    path("settings/members/<int:member>", members.change_role, name="member-role"),
+    path("settings/members/<int:member>/remove", members.remove, name="member-remove"),
+    path(
+        "settings/invitations/<int:invitation>/withdraw",
+        members.withdraw_invitation,
+        name="invitation-withdraw",
+    ),
+    path("settings/general", preferences.general, name="settings-general"),
+    path("settings/delete", preferences.delete, name="settings-delete"),
+]

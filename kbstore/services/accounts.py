@@ -1,10 +1,19 @@
-"""User accounts."""
+"""User accounts. Only site admins and the command line manage them, never a knowledge base's admin.
+
+An account may have rights in several knowledge bases, so whoever can set its password has them all.
+"""
 
 import secrets
+from itertools import chain, count
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
-from django.db import IntegrityError
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+
+from kbstore.models import Invitation
+from kbstore.queries.team import site_admins
+from narrower.errors import BadInput, Conflict
 
 
 class Credentials(NamedTuple):
@@ -14,11 +23,79 @@ class Credentials(NamedTuple):
 
 def create_first_admin() -> Credentials | None:
     """On a store that has no site admin yet, make one with a generated password."""
-    if User.objects.filter(is_superuser=True).exists():
+    if site_admins().exists():
         return None
-    credentials = Credentials("admin", secrets.token_hex(8))
+    # A member who happens to be called admin must not be promoted.
+    names = chain(["admin"], (f"admin{number}" for number in count(2)))
+    free = next(name for name in names if not User.objects.filter(username__iexact=name).exists())
+    credentials = Credentials(free, secrets.token_hex(8))
     try:
         User.objects.create_superuser(credentials.username, password=credentials.password)
     except IntegrityError:
         return None
     return credentials
+
+
+def named(name: str) -> User:
+    user = User.objects.filter(username=_checked(name)).first()
+    if user is None:
+        raise BadInput(f"There is no user named {name!r}.")
+    return _active(user)
+
+
+def found_or_created(name: str) -> User:
+    """A new account has no password, until its owner sets one through a link."""
+    user = User.objects.filter(username=_checked(name)).first()
+    return _active(user) if user else create(name)
+
+
+def create(name: str, password: str | None = None, email: str = "") -> User:
+    # The history names people, so two must not differ by case alone.
+    if taken := User.objects.filter(username__iexact=_checked(name)).first():
+        raise Conflict(f"There is already a user named {taken.username}.")
+    try:
+        with transaction.atomic():
+            return User.objects.create_user(name, email, password)
+    except IntegrityError:
+        raise Conflict(f"There is already a user named {name}.") from None
+
+
+def set_email(user: User, email: str) -> None:
+    User.objects.filter(pk=user.pk).update(email=email)
+
+
+def set_site_admin(user: User, is_site_admin: bool) -> None:
+    _change(user, is_superuser=is_site_admin)
+
+
+def set_active(user: User, is_active: bool) -> None:
+    """An inactive account keeps its roles and its history, but no session or token of it works."""
+    _change(user, is_active=is_active)
+
+
+def _change(user: User, **fields: bool) -> None:
+    with transaction.atomic():
+        # Locked, so that two site admins cannot remove each other.
+        before = list(site_admins().select_for_update(no_key=True))
+        if not all(fields.values()):
+            if before == [user]:
+                raise Conflict(f"{user.username} is the only site admin.")
+            Invitation.objects.filter(inviter=user).delete()
+        User.objects.filter(pk=user.pk).update(**fields)
+
+
+def _active(user: User) -> User:
+    if not user.is_active:
+        raise Conflict(f"The account {user.username} is deactivated. A site admin can restore it.")
+    return user
+
+
+def _checked(name: str) -> str:
+    normal = User.normalize_username(name)
+    try:
+        User._meta.get_field("username").clean(normal, None)
+    except ValidationError:
+        raise BadInput(
+            f"{name!a} cannot name a user. Use up to 150 letters, digits and @ . + - _"
+        ) from None
+    return normal

@@ -1,0 +1,81 @@
+"""Joining, signing in again, and one's own account."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth
+from django.contrib.auth.models import User
+from django.core.cache import cache
+from django.utils.safestring import mark_safe
+
+from curation.links import password_link
+
+_PASSWORD_HELP = mark_safe("At least 8 characters; not a common one, and not only digits.")
+_SECONDS_BETWEEN_MAILS = 60
+
+
+def _brief(form: forms.BaseForm, first: str, second: str) -> None:
+    form.fields[first].help_text = _PASSWORD_HELP
+    form.fields[second].help_text = ""
+    form.fields[second].label = "The same again"
+
+
+class JoinForm(auth.UserCreationForm):  # type: ignore[type-arg]
+    class Meta:
+        model = User
+        fields = ("username", "email")
+        field_classes = {"username": auth.UsernameField}
+        labels = {"email": "E-mail address"}
+        help_texts = {
+            "username": "The history shows it beside your decisions.",
+            "email": "Only for resetting your password.",
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _brief(self, "password1", "password2")
+
+
+class SetPasswordForm(auth.SetPasswordForm):  # type: ignore[type-arg]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _brief(self, "new_password1", "new_password2")
+
+
+class ChangePasswordForm(auth.PasswordChangeForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _brief(self, "new_password1", "new_password2")
+        self.fields["old_password"].widget.attrs.pop("autofocus")
+
+
+class ForgottenForm(auth.PasswordResetForm):
+    def send_mail(self, *args: Any, **kwargs: Any) -> None:
+        context = args[2]
+        # One mail a minute, so that the form cannot flood an inbox.
+        if cache.add(f"reset-{context['user'].pk}", True, _SECONDS_BETWEEN_MAILS):
+            context["link"] = password_link(context["user"])
+            super().send_mail(*args, **kwargs)
+
+
+class EmailForm(forms.Form):
+    """Whoever sets the address can reset the password, so it asks for the password."""
+
+    email = forms.EmailField(label="E-mail address", max_length=254, required=False)
+    password = forms.CharField(
+        label="Your password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, user: User, *args: Any) -> None:
+        super().__init__(*args, initial={"email": user.email})
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError("That is not your password.")
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label="What it is for", max_length=100)

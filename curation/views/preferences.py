@@ -1,0 +1,53 @@
+"""The Settings tab: the title, crowd mode, and deleting the knowledge base."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_http_methods, require_POST
+
+from curation.forms.settings import DeletionForm, GeneralForm
+from curation.pages import Request, needs, page, require_site_admin
+from kbstore.caller import Caller
+from kbstore.models import Role
+from kbstore.queries.team import possible_voters
+from kbstore.services import creation, preferences
+
+
+@needs(Role.ADMIN)
+@require_http_methods(["GET", "HEAD", "POST"])
+def general(request: Request) -> HttpResponse:
+    if request.method != "POST":
+        return _page(request)
+    kb, form = request.kb, GeneralForm(request.POST)
+    if not form.is_valid():
+        return _page(request, form=form)
+    needed = form.cleaned_data["votes_needed"]
+    caller = Caller.of(request.user, f"The votes needed were lowered to {needed}.")
+    changeset = preferences.set_votes_needed(kb, needed, caller)
+    preferences.set_title(kb, form.cleaned_data["title"])
+    applied = f" Open votes were now enough: {changeset.summary}." if changeset else ""
+    messages.success(request, f"Saved.{applied}")
+    return redirect("settings-general", kb.name)
+
+
+@needs(Role.ADMIN)
+@require_POST
+def delete(request: Request) -> HttpResponse:
+    require_site_admin(request)
+    form = DeletionForm(request.kb, request.POST)
+    if not form.is_valid():
+        return _page(request, deletion=form)
+    creation.delete(request.kb)
+    messages.success(request, f"Deleted {request.kb}.")
+    return redirect("home")
+
+
+def _page(request: Request, **refused: GeneralForm | DeletionForm) -> HttpResponse:
+    kb = request.kb
+    context = {
+        "form": GeneralForm(initial={"title": kb.title, "votes_needed": kb.votes_needed}),
+        "deletion": DeletionForm(kb),
+        "voters": possible_voters(kb),
+        **refused,
+    }
+    return page(request, "settings/general.html", context, status=422 if refused else 200)

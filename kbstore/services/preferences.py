@@ -1,0 +1,37 @@
+"""What an admin can set for a knowledge base: its title, and how many votes a decision needs."""
+
+from kbstore.caller import Caller
+from kbstore.models import Changeset, KnowledgeBase
+from kbstore.services.decisions import apply_decisions
+from kbstore.storage.ballots import ballots_of, open_votes
+from kbstore.storage.writing import Writing, writing
+from narrower import voting
+from narrower.possibilities.desk import DecisionConflict
+
+
+def set_title(kb: KnowledgeBase, title: str) -> None:
+    KnowledgeBase.objects.filter(pk=kb.pk).update(title=title)
+
+
+def set_votes_needed(kb: KnowledgeBase, needed: int, caller: Caller) -> Changeset | None:
+    """Lowering it applies the open votes that are now enough. Disputes stay with the reviewers."""
+    with writing(kb, caller, exclusive=True) as store:
+        KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=needed)
+        return _apply_agreed(store, needed) if needed < store.kb.votes_needed else None
+
+
+def _apply_agreed(store: Writing, needed: int) -> Changeset | None:
+    """Their voters will not be asked again, so nothing else would ever apply them."""
+    ballots = ballots_of(store, open_votes(store)).values()
+    desk = store.desk(ballot.triple for ballot in ballots)
+    agreed = [
+        decision
+        for group in voting.by_nodes(ballots).values()
+        for decision in voting.agreed(store.schema, group, desk.possible(group[0].triple), needed)
+    ]
+    while True:
+        try:
+            return apply_decisions(store, desk, agreed).changeset
+        except DecisionConflict as conflict:
+            # An accepted property can settle a class, through its domain, against other votes.
+            agreed.remove(conflict.decision)
