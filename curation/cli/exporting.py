@@ -1,10 +1,14 @@
 """Taking the result out."""
 
+from pathlib import Path
+
 import click
 
 from curation.cli import options
-from curation.cli.store import knowledge_base
-from curation.cli.terminal import print_bytes, warn
+from curation.cli.saving import save
+from curation.cli.store import knowledge_base, open_store
+from curation.cli.terminal import print_bytes, progress_bar, say, warn
+from narrower.wording import counted
 
 
 @click.command()
@@ -44,4 +48,69 @@ def patch(name: str, since: int, format: str) -> None:
     print_bytes(patches.patch(kb, since, format))
 
 
-COMMANDS = (export, patch)
+@click.command()
+@options.KB
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True))
+@click.option(
+    "--format",
+    type=click.Choice(["xlsx", "csv", "tsv"]),
+    help="Without it, FILE's extension decides.",
+)
+@click.option("--term", metavar="IRI", help="Only this class or property, likeliest first.")
+@click.option(
+    "--top",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Only the best N of each instance and of each pair.",
+)
+def worksheet(name: str, file: str, format: str | None, term: str | None, top: int | None) -> None:
+    """Write the refinements as a table to fill in, and then give to decide."""
+    format = format or ("tsv" if file == "-" else Path(file).suffix[1:].lower())
+    if format not in ("xlsx", "csv", "tsv"):
+        raise click.UsageError("End FILE in .xlsx, .csv or .tsv, or give --format.")
+    kb = knowledge_base(name)
+    from kbstore.queries import worksheets
+    from narrower.rdf.names import parse_term
+
+    save(worksheets.worksheet(kb, format, term and parse_term(term, kb.prefixes), top), file)
+
+
+@click.command()
+@options.KB
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True))
+def dump(name: str, file: str) -> None:
+    """Write an archive of the whole knowledge base, with its history."""
+    kb = knowledge_base(name)
+    from kbstore.archive import archive
+
+    with progress_bar() as progress:
+        save(archive(kb, progress), file)
+    if file != "-":
+        say(f"Dumped {name} to {file}.")
+
+
+@click.command()
+@options.KB
+@click.argument("file")
+@click.option(
+    "--members",
+    is_flag=True,
+    help="Give its roles and votes to the accounts of the same names, making those that are new.",
+)
+def restore(name: str, file: str, members: bool) -> None:
+    """Make a knowledge base, under any unused name, from an archive."""
+    open_store()
+    from kbstore import archive
+
+    with progress_bar() as progress:
+        restored = archive.restore(name, file, members=members, progress=progress)
+    if restored.new_accounts:
+        warn(f"These accounts are new, and have no password: {', '.join(restored.new_accounts)}.")
+    if not members and (restored.members or restored.votes):
+        left_out = f"{counted(restored.members, 'member')} and {counted(restored.votes, 'vote')}"
+        warn(f"Its {left_out} were left out. To have them, restore it with --members.")
+    statements = counted(restored.kb.counts["triples"], "statement")
+    say(f"Restored {name}: {statements}, {counted(restored.kb.head, 'changeset')}.")
+
+
+COMMANDS = (export, patch, worksheet, dump, restore)

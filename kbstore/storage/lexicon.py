@@ -13,6 +13,10 @@ from narrower.rdf.terms import DEFAULT_GRAPH, Term
 _PAGE = 200_000
 
 
+def term_digest(base: int, term: Term) -> int:
+    return base + crc32(term.encode(errors="surrogatepass"))
+
+
 class Lexicon:
     """Looks terms up in batches, and remembers what it has seen. Terms are never deleted."""
 
@@ -24,7 +28,7 @@ class Lexicon:
     def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The ids of those terms that it has."""
         terms = list(terms)
-        if unseen := {self._digest(term) for term in terms if term not in self._ids}:
+        if unseen := {term_digest(self._kb.base, term) for term in terms if term not in self._ids}:
             self._remember(TermRow.objects.filter(digest__among=unseen).values_list("id", "text"))
         return {term: self._ids[term] for term in terms if term in self._ids}
 
@@ -72,11 +76,8 @@ class Lexicon:
     def _append(self, terms: Sequence[Term], first: int) -> None:
         base = self._kb.base
         ids = range(base + first, base + first + len(terms))
-        digests = (base + crc32(term.encode()) for term in terms)
+        digests = (term_digest(base, term) for term in terms)
         bulk.insert_rows(TermRow, ("id", "digest", "text"), zip(ids, digests, terms, strict=True))
-
-    def _digest(self, term: Term) -> int:
-        return self._kb.base + crc32(term.encode(errors="surrogatepass"))
 
     def _remember(self, rows: Iterable[tuple[int, Term]]) -> None:
         for id_, text in rows:

@@ -101,7 +101,7 @@ class Shelf(Generic[T]):
         wanted = {self._form.write(value)[:-1]: value for value in values}
         if not wanted:
             return {}
-        rows = self.rows.filter(digest__among=[_digest(content) for content in wanted])
+        rows = self.rows.filter(digest__among=[content_digest(content) for content in wanted])
         found = {
             wanted[row[1:]]: row[0]
             for row in rows.order_by("size", "-id").values_list("id", *self._form.columns)
@@ -121,7 +121,10 @@ class Shelf(Generic[T]):
         bulk.insert_rows(
             self._form.model,
             ("revision_id", "id", "size", "digest", *self._form.columns, "refinements"),
-            ((revision, id_, sizes.get(id_, 0), _digest(row[:-1]), *row) for id_, row in written),
+            (
+                (revision, id_, sizes.get(id_, 0), content_digest(row[:-1]), *row)
+                for id_, row in written
+            ),
         )
 
     def resize(self, changes: Mapping[int, int]) -> None:
@@ -142,5 +145,5 @@ def link_shelf(kb: KnowledgeBase, compiled: Compiled) -> Shelf[LinkProfile]:
     return Shelf(kb, compiled, form)
 
 
-def _digest(content: tuple[Any, ...]) -> int:
+def content_digest(content: tuple[Any, ...]) -> int:
     return crc32("|".join(map(str, content)).encode())

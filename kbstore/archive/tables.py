@@ -1,0 +1,269 @@
+"""The archive's tables, in the order in which they are restored.
+
+These names are a promise to every later release, and so are written out, not taken from the
+models. When a model changes, change what a column maps to. To change the columns themselves, raise
+`manifest.VERSION` and keep reading the earlier ones.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import Model, Q
+
+from kbstore import models
+from kbstore.archive import values
+from kbstore.archive.values import Kind, Numbered, Position, Typed
+from kbstore.models import KnowledgeBase
+from kbstore.storage.lexicon import term_digest
+from kbstore.storage.notation import Notation
+from kbstore.storage.shelves import content_digest
+
+Block = Mapping[str, values.Values]
+"""Some rows, as the values of each field."""
+
+JSON, TEXT, INTEGER, BOOLEAN = Kind(), Typed(str), Typed(int), Typed(bool)
+LIST, OBJECT, PACKED = Typed(list), Typed(dict), values.Packed()
+TIME, PROFILE, ACCOUNT = values.Time(), values.ProfileNumber(), values.Account()
+TERM, CHANGESET = Numbered("terms", first=0), Numbered("changesets", first=1)
+DOCUMENT, VERSION, REVISION = map(Position, ("documents", "versions", "revisions"))
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    model: type[Model]
+    owner: str
+    """The field that leads to the knowledge base, or whose id lies in its range."""
+    columns: Mapping[str, tuple[str, Kind]]
+    """By its name in the archive: the model's field and the kind of value."""
+    derived: Mapping[str, Callable[[Block, KnowledgeBase], values.Values]] = field(
+        default_factory=dict
+    )
+    """The fields that restoring works out again."""
+    by_position: bool = False
+    """Other tables refer to its rows by `Position`."""
+    personal: bool = False
+    """Its rows mean nothing without their accounts."""
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.jsonl"
+
+    def rows_of(self, kb: KnowledgeBase) -> Any:
+        first, last = kb.ids
+        ranged = Q(**{f"{self.owner}__gte": first, f"{self.owner}__lte": last})
+        owned = Q(**{self.owner: kb.pk}) if self.owner.endswith(("kb", "pk")) else ranged
+        keys = [key.attname for key in self.model._meta.pk_fields]
+        return self.model._default_manager.filter(owned).order_by(*keys)
+
+
+def _same(kind: Kind, *names: str) -> dict[str, tuple[str, Kind]]:
+    """Columns that are called as their fields are."""
+    return {name: (name, kind) for name in names}
+
+
+def _own(block: Block, kb: KnowledgeBase) -> list[int]:
+    return [kb.pk for _ in next(iter(block.values()))]
+
+
+def _term_digests(block: Block, kb: KnowledgeBase) -> list[int]:
+    return [term_digest(kb.base, text) for text in block["text"]]
+
+
+def _digests(columns: tuple[str, ...]) -> Callable[[Block, KnowledgeBase], list[int]]:
+    return lambda block, _: list(map(content_digest, zip(*map(block.get, columns), strict=True)))
+
+
+_TRIPLE = _same(TERM, "subject", "predicate", "object")
+_QUAD = {**_TRIPLE, "graph": ("graph", TERM)}
+_IN_CHANGESET = _same(CHANGESET, "changeset")
+_MOVE = _same(PROFILE, "before", "after")
+_SHARED = {"revision": ("revision", REVISION), "number": ("id", PROFILE), **_same(INTEGER, "size")}
+
+TABLES = (
+    Table(
+        "terms",
+        models.TermRow,
+        "id",
+        {"number": ("id", TERM), "text": ("text", TEXT)},
+        {"digest": _term_digests},
+    ),
+    Table(
+        "documents",
+        models.Document,
+        "kb",
+        {**_same(LIST, "files", "names"), **_same(PACKED, "content")},
+        {"kb": _own},
+        by_position=True,
+    ),
+    Table(
+        "versions",
+        models.Version,
+        "kb",
+        {
+            "number": ("number", INTEGER),
+            "title": ("title", TEXT),
+            "created": ("created", TIME),
+            "document": ("document", DOCUMENT),
+            "missing_imports": ("missing_imports", LIST),
+            "previous": ("previous", VERSION),
+            "plan": ("plan", JSON),
+            "renamed": ("renamed", OBJECT),
+        },
+        {"kb": _own},
+        by_position=True,
+    ),
+    Table(
+        "imports",
+        models.Version.imports.through,
+        "version__kb",
+        {"version": ("version", VERSION), "document": ("document", DOCUMENT)},
+    ),
+    Table(
+        "revisions",
+        models.Revision,
+        "version__kb",
+        {
+            "version": ("version", VERSION),
+            **_same(PACKED, "schema", "glossary"),
+            "tally": ("tally", OBJECT),
+            "outsiders": ("outsiders", LIST),
+        },
+        by_position=True,
+    ),
+    Table(
+        "profiles",
+        models.ProfileRow,
+        "revision__version__kb",
+        {
+            **_SHARED,
+            "sort": ("sort", INTEGER),
+            **_same(TEXT, "types", "subject_of", "object_of"),
+            **_same(TEXT, "classes", "as_subject", "as_object", "refinements"),
+        },
+        {"digest": _digests(Notation.PROFILE_COLUMNS)},
+    ),
+    Table(
+        "link_profiles",
+        models.LinkProfileRow,
+        "revision__version__kb",
+        {**_SHARED, **_same(TEXT, "stated", "added", "removed", "refinements")},
+        {"digest": _digests(Notation.LINK_COLUMNS)},
+    ),
+    Table("statements", models.Statement, "subject", {**_QUAD, **_same(BOOLEAN, "curated")}),
+    Table(
+        "instances",
+        models.Instance,
+        "term",
+        {**_same(TERM, "term"), **_same(PROFILE, "profile"), **_same(INTEGER, "likeness")},
+    ),
+    Table(
+        "links",
+        models.Link,
+        "subject",
+        {**_same(TERM, "subject", "object"), **_same(PROFILE, "profile")},
+    ),
+    Table(
+        "changesets",
+        models.Changeset,
+        "id",
+        {
+            "number": ("id", CHANGESET),
+            **_same(TEXT, "action", "author"),
+            "account": ("user", ACCOUNT),
+            "time": ("time", TIME),
+            **_same(TEXT, "summary", "reason"),
+            **_same(REVISION, "revision_before", "revision"),
+            "undoes": ("undoes", Numbered("changesets", first=1, optional=True)),
+            "undone": ("undone", BOOLEAN),
+            **_same(INTEGER, "added", "removed", "decided"),
+            **_same(OBJECT, "counts", "details"),
+        },
+        {"kb": _own},
+    ),
+    Table(
+        "entries",
+        models.Entry,
+        "changeset",
+        {**_IN_CHANGESET, **_QUAD, **_same(INTEGER, "effect"), **_same(BOOLEAN, "curated")},
+    ),
+    Table(
+        "instance_moves",
+        models.InstanceMove,
+        "changeset",
+        {**_IN_CHANGESET, **_same(TERM, "term"), **_MOVE},
+    ),
+    Table(
+        "link_moves",
+        models.LinkMove,
+        "changeset",
+        {**_IN_CHANGESET, **_same(TERM, "subject", "object"), **_MOVE},
+    ),
+    Table("mentions", models.Mention, "term", {**_IN_CHANGESET, **_same(TERM, "term")}),
+    Table(
+        "lessons",
+        models.Lesson,
+        "changeset",
+        {
+            **_IN_CHANGESET,
+            **_same(INTEGER, "ordinal", "likeness", "times"),
+            **_same(BOOLEAN, "accepted", "as_object"),
+            **_same(TERM, "term", "subject", "object"),
+        },
+    ),
+    Table(
+        "comments",
+        models.Comment,
+        "term",
+        {**_same(TERM, "term"), **_same(TEXT, "author", "text"), **_same(TIME, "time")},
+    ),
+    Table(
+        "flags",
+        models.Flag,
+        "term",
+        {**_same(TERM, "term"), **_same(TEXT, "author"), **_same(TIME, "time")},
+    ),
+    Table(
+        "members",
+        models.Membership,
+        "kb",
+        {"account": ("user", ACCOUNT), "role": ("role", TEXT)},
+        {"kb": _own},
+        personal=True,
+    ),
+    Table(
+        "votes",
+        models.Vote,
+        "subject",
+        {
+            "account": ("user", ACCOUNT),
+            **_TRIPLE,
+            **_same(BOOLEAN, "accept", "disputed", "complete"),
+            "outcome": ("outcome", TEXT),
+            "time": ("time", TIME),
+            "closed_by": ("closed_by", JSON),
+        },
+        personal=True,
+    ),
+)
+
+KNOWLEDGE_BASE = Table(
+    "knowledge_base",
+    KnowledgeBase,
+    "pk",
+    {
+        **_same(TEXT, "title", "assume"),
+        "created": ("created", TIME),
+        "head": ("head", INTEGER),
+        "revision": ("revision", REVISION),
+        **_same(OBJECT, "counts", "prefixes"),
+        "has_graphs": ("has_graphs", BOOLEAN),
+        "votes_needed": ("votes_needed", INTEGER),
+        "rules": ("rules", LIST),
+        "definitions": ("definitions", TEXT),
+    },
+)
+"""One row, which points to a revision and so comes last."""
+
+ALL_TABLES = (*TABLES, KNOWLEDGE_BASE)

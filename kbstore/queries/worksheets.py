@@ -1,0 +1,70 @@
+"""The refinements as a table with labels, for curators to fill in away from the site."""
+
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain, islice
+
+from kbstore.models import KnowledgeBase
+from kbstore.queries import listing
+from kbstore.queries.names import Namer
+from kbstore.queries.selections import Selection, matching
+from kbstore.storage.reading import Reading, reading
+from narrower.errors import BadInput
+from narrower.possibilities.desk import nodes_of, term_of
+from narrower.possibilities.kinds import Kind
+from narrower.possibilities.listing import Lister, Possibility
+from narrower.ranking import Suggestion
+from narrower.rdf.terms import Term
+from narrower.tables import write_table
+
+# What people read and write comes first, and the terms that an upload is read by come last.
+HEADER = (
+    *("instance", "suggestion", "other end", "decision", "score", "confidence", "why"),
+    *("subject", "predicate", "object"),
+)
+_AT_ONCE = 2_000
+
+
+def worksheet(
+    kb: KnowledgeBase, format: str, term: Term | None = None, top: int | None = None
+) -> Generator[bytes, None, None]:
+    """Each instance's and pair's `top` refinements, best first; or one term's, likeliest first."""
+    with reading(kb) as store:
+        choices = _choices_with(store, term) if term else listing.choices(store, Kind.REFINEMENT)
+        found: Iterable[Suggestion] = chain.from_iterable(listing.ranked(store, choices, top))
+        if term:
+            found = sorted((s for s in found if term_of(s.triple) == term), key=lambda s: -s.score)
+        yield from write_table(HEADER, _rows(store, iter(found)), format)
+
+
+def _choices_with(store: Reading, term: Term) -> Iterator[list[Possibility]]:
+    """Whole lists of choices, since a term's score depends on its rivals."""
+    roles = ((True, store.schema.classes), (False, store.schema.properties))
+    selections = [Selection(term, is_class) for is_class, terms in roles if term in terms]
+    if not selections:
+        raise BadInput(f"{term} is not a class or a property in {store.kb.name}.")
+    ids = sorted(
+        {s for each in selections for s in matching(store, each).values_list("s", flat=True)}
+    )
+    pages = (ids[start : start + _AT_ONCE] for start in range(0, len(ids), _AT_ONCE))
+    records = (record for page in pages for record in listing.records(store, page, refining=True))
+    # A refinement is never about a pair that is no link, so no other objects are needed.
+    for choice in Lister(store.schema, Kind.REFINEMENT).choices(records, lambda _: ()):
+        if any(term_of(possibility.triple) == term for possibility in choice):
+            yield choice
+
+
+def _rows(store: Reading, suggestions: Iterator[Suggestion]) -> Iterator[tuple[str, ...]]:
+    while page := list(islice(suggestions, _AT_ONCE)):
+        names = Namer(store).load(term for suggestion in page for term in suggestion.triple)
+        for suggestion in page:
+            subject, *other = nodes_of(suggestion.triple)
+            yield (
+                names.label(subject),
+                names.label(term_of(suggestion.triple)),
+                "".join(map(names.label, other)),
+                "",
+                f"{suggestion.score:.2f}",
+                suggestion.confidence.value,
+                " ".join(suggestion.why.split()),
+                *suggestion.triple,
+            )
