@@ -48,7 +48,7 @@ class ImportReport(Plain):
             f"{counted(self.triples, 'statement')} about {counted(self.instances, 'instance')}, "
             f"using {counted(self.classes, 'class')} and {counted(self.properties, 'property')}.",
             section(
-                "Namespaces that nearly match (an upgrade with the proposed plan maps them)",
+                "Namespaces that nearly match (`narrower kb map` maps them)",
                 (
                     f"the data has {near.used} where the ontology has {near.defined}: "
                     f"{counted(len(near.mapping), 'term')}, {counted(near.statements, 'statement')}"

@@ -66,6 +66,11 @@ def create(
     is_flag=True,
     help="The files are a fresh export of all the data. Curators' decisions are kept.",
 )
+@click.option(
+    "--follow-plans",
+    is_flag=True,
+    help="Apply the plans of earlier upgrades first, for files that still use the old terms.",
+)
 @options.DRY_RUN
 @options.REASON
 @options.READING
@@ -74,6 +79,7 @@ def add(
     files: tuple[str, ...],
     assume: str,
     replace: bool,
+    follow_plans: bool,
     dry_run: bool,
     reason: str,
     base: str | None,
@@ -93,13 +99,32 @@ def add(
             caller(reason, part_of(progress, 0.3, 1)),
             assume=Assumption(assume),
             replace=replace,
+            follow_plans=follow_plans,
             dry_run=dry_run,
         )
     name_of = partial(shorten, prefixes=kb.prefixes)
     warn(loaded.report.describe(name_of))
     say(loaded.summary.describe(name_of))
+    if loaded.outdated.statements:
+        warn("", loaded.outdated.describe(name_of, followed=follow_plans))
     if not loaded.changeset:
         warn("Nothing was changed.")
+    elif loaded.outdated.statements and not follow_plans:
+        warn(f"`narrower kb undo {name} {loaded.changeset.number}` takes this load back.")
+
+
+@click.command("map")
+@options.KB
+@click.argument("namespaces", metavar="[NAMESPACE]...", nargs=-1)
+@options.REASON
+def map_(name: str, namespaces: tuple[str, ...], reason: str) -> None:
+    """Move the data's terms from a namespace that nearly matches to the ontology's own."""
+    kb = knowledge_base(name)
+    from kbstore.services.namespaces import map_namespaces
+
+    with progress_bar() as progress:
+        changeset = map_namespaces(kb, namespaces, caller(reason, progress))
+    say(f"{changeset.summary} (changeset {changeset.number}).")
 
 
 @click.command()
@@ -148,4 +173,4 @@ def delete(name: str, yes: bool) -> None:
     say(f"Deleted {name}.")
 
 
-COMMANDS = (create, add, status, list_, delete)
+COMMANDS = (create, add, map_, status, list_, delete)

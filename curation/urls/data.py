@@ -1,9 +1,18 @@
 from django.urls import path
 
-from curation.views.data import files_out, tab
+from curation.views.data import files_out, loads, tab, worksheets
 
 patterns = [
     path("data", tab.data, name="data"),
     path("data/export", files_out.export, name="export"),
     path("data/patch", files_out.patch, name="patch"),
+    path("data/archive", files_out.archive, name="archive"),
+    path("data/worksheet", worksheets.blank, name="worksheet"),
+    path("data/decisions", worksheets.filled, name="worksheet-upload"),
+    path("data/load", loads.start, name="load"),
+    path("data/preview", loads.preview, name="load-preview"),
+    path("data/preview/<int:job>/apply", loads.apply, name="load-apply"),
+    path("data/preview/<int:job>/follow-plans", loads.follow_plans, name="load-follow-plans"),
+    path("data/preview/<int:job>/discard", loads.discard, name="load-discard"),
+    path("data/map", loads.map_namespace, name="map-namespace"),
 ]

@@ -27,6 +27,7 @@ _STARTED_FROM = {
     Job.Kind.IMPORT: "ontology",
     Job.Kind.TRY: "definitions",
     Job.Kind.ADD: "data",
+    Job.Kind.MAP: "data",
 }
 
 

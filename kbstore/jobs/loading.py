@@ -1,7 +1,8 @@
 """The jobs that bring files into a knowledge base."""
 
 from kbstore.jobs.attempt import Attempt
-from kbstore.services import creation, data, imports
+from kbstore.queries.load_previews import LoadPreview
+from kbstore.services import creation, data, imports, namespaces
 from narrower.possibilities.profiles import Assumption
 from narrower.tables import read_triples
 
@@ -32,11 +33,17 @@ def add(attempt: Attempt) -> None:
         attempt.caller(0.3),
         assume=Assumption(arguments["assume"]),
         replace=arguments["replace"],
+        follow_plans=arguments.get("follow_plans", False),
         dry_run=arguments["dry_run"],
     )
     if not attempt.finished:
-        result = {"refresh": loaded.summary.to_json(), "report": loaded.report.to_json()}
+        attempt.progress("Describing the changes", 0.7)
+        result = LoadPreview.of(attempt.kb, loaded).to_json()
         attempt.finish(result, keep_files=arguments["dry_run"])
+
+
+def map_namespace(attempt: Attempt) -> None:
+    namespaces.map_namespaces(attempt.kb, [attempt.arguments["namespace"]], attempt.caller())
 
 
 def supply_import(attempt: Attempt) -> None:

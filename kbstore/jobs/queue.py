@@ -12,6 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from kbstore.models import Job, KnowledgeBase, Upload, UploadChunk
+from narrower.errors import Conflict
 
 RUN_JOB = "kbstore.run_job"
 MOST_ATTEMPTS = 5
@@ -40,8 +41,8 @@ def submit(
     """`files_of` is a finished job whose files this one takes over."""
     with transaction.atomic():
         job = Job.objects.create(kind=kind, author=author, kb=kb, arguments=arguments or {})
-        if files_of:
-            files_of.uploads.update(job=job)
+        if files_of and not files_of.uploads.update(job=job):
+            raise Conflict("Those files were used already, or have expired. Upload them again.")
         for purpose, name, content in attachments:
             upload = Upload.objects.create(job=job, purpose=purpose, name=name)
             while chunk := content.read(_CHUNK_BYTES):
@@ -54,6 +55,11 @@ def cancel(job: Job) -> bool:
     """False if it is too late. Otherwise the job can no longer write, whatever its worker does."""
     unfinished = Job.objects.filter(pk=job.pk, status__in=Job.UNFINISHED)
     return bool(unfinished.update(status=Job.Status.CANCELLED))
+
+
+def discard_files(job: Job) -> None:
+    """Of a preview that is not going to be applied."""
+    job.uploads.all().delete()
 
 
 def wake_worker(job_id: int) -> bool:

@@ -19,6 +19,7 @@ logger = logging.getLogger(__name__)
 WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.CREATE: loading.create,
     Job.Kind.ADD: loading.add,
+    Job.Kind.MAP: loading.map_namespace,
     Job.Kind.IMPORT: loading.supply_import,
     Job.Kind.UPGRADE: upgrading.upgrade,
     Job.Kind.REVIEW: upgrading.review,

@@ -14,6 +14,7 @@ class Job(models.Model):
         UPGRADE = "upgrade", "Upgrading from files"
         IMPORT = "import", "Supplying an import"
         ADD = "add", "Loading data"
+        MAP = "map", "Mapping a namespace"
         TRY = "try", "Trying the definitions"
 
     class Status(models.TextChoices):

@@ -1,21 +1,24 @@
 """Adding data, or taking a fresh export in place of it."""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
-
-from django.db.models import QuerySet
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, Entry, KnowledgeBase
 from kbstore.storage.images import Image
 from kbstore.storage.reading import Reading, reading
+from kbstore.storage.replay import migrations
 from kbstore.storage.saving import save_difference
 from kbstore.storage.writing import writing
 from narrower import refresh
+from narrower.errors import BadInput
 from narrower.import_report import ImportReport, import_report
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.terms import Triple
+from narrower.rdf.terms import Term, Triple, is_blank
+from narrower.refresh.following import Outdated, followed, successors
 from narrower.wording import counted
 
 
@@ -24,6 +27,7 @@ class Loaded(NamedTuple):
     after: State
     summary: refresh.Summary
     report: ImportReport
+    outdated: Outdated
     changeset: Changeset | None = None
     """None in a dry run, and if the data was there already."""
 
@@ -35,25 +39,34 @@ def load_data(
     *,
     assume: Assumption = Assumption.SPECIFIC,
     replace: bool = False,
+    follow_plans: bool = False,
     dry_run: bool = False,
 ) -> Loaded:
-    """With `replace`, curators' decisions are kept for the instances that are still there."""
+    """With `replace`, curators' decisions are kept for the instances that are still there.
+
+    With `follow_plans`, the data first goes through the plans of the upgrades so far.
+    """
+    if replace and not len(data):
+        raise BadInput("The export holds no statement, so it cannot replace the data.")
+    load = partial(_loaded, data=data, assume=assume, replace=replace, follow_plans=follow_plans)
     caller.progress("Comparing with the present data", 0)
     with reading(kb) as store:
         image = Image.load(store)
-        loaded = _loaded(store, image, data, assume, replace)
+        loaded = load(store, image)
     if dry_run:
         return loaded
     caller.progress("Storing the difference", 0.6)
     with writing(kb, caller, exclusive=True) as store:
         if store.kb.head != image.head:
             image = image.caught_up(store)
-            loaded = _loaded(store, image, data, assume, replace)
+            loaded = load(store, image)
         summary = loaded.summary
         if not summary.added and not summary.removed:
             return loaded
         save_difference(store, image, loaded.after, image.curated)
         store.details |= {"report": loaded.report.to_json(), "refresh": summary.to_json()}
+        if follow_plans:
+            store.details["followed_plans"] = loaded.outdated.to_json()
         added = counted(summary.added, "statement")
         if replace:
             text = f"Replaced the data: {added} added, {summary.removed:,} removed"
@@ -62,30 +75,46 @@ def load_data(
 
 
 def _loaded(
-    store: Reading, image: Image, data: Dataset, assume: Assumption, replace: bool
+    store: Reading,
+    image: Image,
+    *,
+    data: Dataset,
+    assume: Assumption,
+    replace: bool,
+    follow_plans: bool,
 ) -> Loaded:
+    state, plans, renamed = image.state, migrations(store), store.compiled.renamed
+    retracted = _logged(store, Entry.Effect.REMOVED) if replace else set()
+    # The export may have a retracted triple under the names of then or of now.
+    named = {triple for triple in retracted if not any(map(is_blank, triple))}
+    blank = _under(successors(plans, state.ontology) | renamed, retracted - named)
+    retracted = named | _under(renamed, named) | blank
+
+    migrated, outdated = followed(data, plans, state.ontology, retracted)
+    incoming = migrated if follow_plans else data
     if replace:
-        first, last = store.kb.ids
-        standing = Entry.objects.filter(
-            changeset__gte=first,
-            changeset__lte=last,
-            changeset__action__in=Changeset.CURATION,
-            changeset__undone=False,
-        )
         accepted = list(image.curated_data())
-        retracted = _triples(store, standing.filter(effect=Entry.Effect.REMOVED))
-        rejected = _triples(store, standing.filter(effect=Entry.Effect.REJECTED))
+        rejected = _under(renamed, _logged(store, Entry.Effect.REJECTED))
         decided = {*(quad[:3] for quad in accepted), *rejected}
-        result = refresh.replace(image.state, data, assume, accepted, retracted, decided)
+        result = refresh.replace(state, incoming, assume, accepted, retracted, decided)
     else:
-        result = refresh.add(image.state, data, assume)
-    return Loaded(image.state, result.state, result.summary, import_report(result.state))
+        result = refresh.add(state, incoming, assume)
+    return Loaded(state, result.state, result.summary, import_report(result.state), outdated)
 
 
-def _triples(store: Reading, entries: QuerySet[Entry]) -> set[Triple]:
-    """Under the names that their terms have now."""
-    now = store.compiled.renamed
-    logged = {
-        q[:3] for q in store.spelled(entries.values_list("subject", "predicate", "object", "graph"))
-    }
-    return {(s, now.get(p, p), now.get(o, o)) for s, p, o in logged}
+def _logged(store: Reading, effect: Entry.Effect) -> set[Triple]:
+    """The triples to which curators did this, unless it was undone."""
+    first, last = store.kb.ids
+    entries = Entry.objects.filter(
+        changeset__gte=first,
+        changeset__lte=last,
+        changeset__action__in=Changeset.CURATION,
+        changeset__undone=False,
+        effect=effect,
+    )
+    rows = entries.values_list("subject", "predicate", "object", "graph")
+    return {quad[:3] for quad in store.spelled(rows)}
+
+
+def _under(names: Mapping[Term, Term], triples: set[Triple]) -> set[Triple]:
+    return {(s, names.get(p, p), names.get(o, o)) for s, p, o in triples}

@@ -57,7 +57,9 @@ class Upgrade:
             after = self._upgraded(store, plan, direct)
         return preview(self.image.state, after, plan)
 
-    def apply(self, plan: Plan, caller: Caller, *, direct: bool = False) -> Changeset:
+    def apply(
+        self, plan: Plan, caller: Caller, *, direct: bool = False, summary: str = ""
+    ) -> Changeset:
         """Compute while curators go on; then switch over, taking in what they did meanwhile."""
         caller.progress("Computing what is possible", 0)
         with reading(self._kb) as store:
@@ -78,7 +80,7 @@ class Upgrade:
             changed = before.axioms.terms_differing_from(store.schema.axioms)
             store.mention(changed | {step.old for step in plan.steps})
             store.details |= {"version": version.number, "direct": direct}
-            return store.commit(Changeset.Action.UPGRADE, f"Upgraded to {version.title}")
+            return store.commit(Changeset.Action.UPGRADE, summary or f"Upgraded to {version.title}")
 
     def _computed(
         self, store: Reading, plan: Plan, direct: bool, by_profile: ProfileUpgrade | None

@@ -56,9 +56,9 @@ def replace(
     curated = data.with_quads(encode(accepted, terms)).quads
     withdrawn = encode(retracted, terms)
     # What was retracted and later accepted is in the data now, and the later word holds.
-    withdrawn = withdrawn[~_any_graph(withdrawn, curated[among(curated, data.quads)])]
+    withdrawn = withdrawn[~in_any_graph(withdrawn, curated[among(curated, data.quads)])]
     quads = np.concatenate([exported, curated[_still_there(curated, exported, state)]])
-    quads = quads[~_any_graph(quads, withdrawn)]
+    quads = quads[~in_any_graph(quads, withdrawn)]
 
     after = state.with_data(_successor(data, quads, fresh), assume)
     return Refresh(after, with_decisions(summarise(state, after), state, after, decided))
@@ -76,7 +76,7 @@ def _renumbered(incoming: Dataset, terms: TermTable, labels: Mapping[Term, Term]
     return quads
 
 
-def _any_graph(quads: Numbers, others: Numbers) -> Numbers:
+def in_any_graph(quads: Numbers, others: Numbers) -> Numbers:
     """For each row, whether the others have its triple."""
     found = np.zeros(len(quads), bool)
     near = np.flatnonzero(np.isin(quads[:, 0], others[:, 0]))

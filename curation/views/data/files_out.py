@@ -1,11 +1,13 @@
 """The downloads."""
 
 from django.http.response import HttpResponseBase
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from curation.downloads import download
 from curation.forms.downloads import ExportForm, PatchForm
 from curation.pages import Request, needs
+from kbstore.archive import archive as archived
 from kbstore.models import Role
 from kbstore.queries import patches
 from kbstore.queries.export import export as exported
@@ -28,3 +30,10 @@ def patch(request: Request) -> HttpResponseBase:
     format = patches.PATCH_FORMATS[chosen["format"]]
     name = f"{kb.name}-since-{chosen['since']}.{format.extension}"
     return download(patches.patch(kb, **chosen), name, format.media_type)
+
+
+@require_safe
+@needs(Role.ADMIN)
+def archive(request: Request) -> HttpResponseBase:
+    name = f"{request.kb.name}-{timezone.localdate()}.narrower.zip"
+    return download(archived(request.kb), name, "application/zip")

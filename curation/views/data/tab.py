@@ -1,14 +1,46 @@
 """The tab's own page."""
 
+from typing import Any
+
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
-from curation.forms.downloads import ExportForm
+from curation.forms.data import FilledWorksheetForm, LoadForm
+from curation.forms.downloads import ExportForm, PatchForm, WorksheetForm
 from curation.pages import Request, needs, page
 from kbstore.models import Role
+from kbstore.queries.load_previews import open_loads
+from kbstore.queries.reports import latest_report
+from kbstore.storage.reading import reading
+from kbstore.storage.replay import has_moved_data
+
+_LOADS_SHOWN = 5
 
 
 @require_safe
 @needs(Role.VIEWER)
 def data(request: Request) -> HttpResponse:
-    return page(request, "data/data.html", {"export": ExportForm()})
+    return data_page(request)
+
+
+def data_page(request: Request, **refused: Any) -> HttpResponse:
+    """`refused` holds a form with errors, which takes the place of its blank self."""
+    with reading(request.kb) as store:
+        forms = {
+            "export": ExportForm(auto_id="export-%s"),
+            "patch": PatchForm(auto_id="patch-%s"),
+            "worksheet": WorksheetForm(auto_id="worksheet-%s"),
+            "filled": FilledWorksheetForm(),
+            "load": LoadForm(),
+        }
+        for number in (forms["export"].fields["at"], forms["patch"].fields["since"]):
+            number.widget.attrs["max"] = store.kb.head
+        loads = open_loads(store.kb).select_related("author").prefetch_related("uploads")
+        context = {
+            **forms,
+            **refused,
+            "report": latest_report(store),
+            "has_plans": has_moved_data(store),
+            "loads": loads.defer("result")[:_LOADS_SHOWN],
+        }
+        return page(request, "data/data.html", context, status=422 if refused else 200)

@@ -1,0 +1,40 @@
+"""Bringing data and filled-in worksheets to a knowledge base."""
+
+from typing import Any
+
+from django import forms
+
+from curation.forms.uploads import SYNTAXES, FilesField, UploadForm, assume_field, base_field
+
+
+class LoadForm(UploadForm):
+    data = FilesField(label="Data files", help_text=SYNTAXES)  # type: ignore[assignment]
+    mode = forms.ChoiceField(
+        label="What are they?",
+        choices=[
+            ("add", "More data: add it to what is here"),
+            ("replace", "A fresh export of all the data: replace it, and keep curators' decisions"),
+        ],
+        initial="add",
+        widget=forms.RadioSelect,
+    )
+    follow_plans = forms.BooleanField(
+        label="Apply the plans of earlier upgrades to it",
+        required=False,
+        initial=True,
+        help_text="Needed as long as the system that it comes from uses the old terms.",
+    )
+    assume = assume_field("How specific is what is new?")
+    base = base_field()
+
+    def arguments(self) -> dict[str, Any]:
+        arguments = super().arguments()
+        replace = arguments.pop("mode") == "replace"
+        return arguments | {"replace": replace}
+
+
+class FilledWorksheetForm(forms.Form):
+    worksheet = forms.FileField(
+        label="Filled-in worksheet",
+        help_text="All its decisions are taken or, if one of them conflicts, none.",
+    )

@@ -1,0 +1,97 @@
+"""Adding and replacing data, always by way of a preview; and mapping a namespace."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from curation.forms.data import LoadForm
+from curation.pages import Request, caller_of, needs, page
+from curation.views.data.tab import data_page
+from kbstore.jobs import queue
+from kbstore.models import Job, Role
+from kbstore.queries.load_previews import LoadPreview
+from kbstore.queries.names import Namer
+from kbstore.queries.reports import Report, Uses, latest_report
+from kbstore.storage.reading import reading
+from narrower.errors import Conflict
+
+_PREVIEWING = {"dry_run": True, "next": "load-preview"}
+
+
+@require_POST
+@needs(Role.ADMIN)
+def start(request: Request) -> HttpResponse:
+    form = LoadForm(request.POST, request.FILES)
+    if not form.is_valid():
+        return data_page(request, load=form)
+    arguments = form.arguments() | _PREVIEWING
+    job = queue.submit(Job.Kind.ADD, request.user, request.kb, arguments, form.attachments())
+    return redirect("job", job.pk)
+
+
+@require_safe
+@needs(Role.ADMIN)
+def preview(request: Request) -> HttpResponse:
+    job = _previewed(request, request.GET.get("job", ""))
+    found = LoadPreview.from_json(job.result)
+    unmatched, overruled = found.refresh.unmatched_examples, found.refresh.overruled_examples
+    with reading(request.kb) as store:
+        namer = Namer(store).load(term for triple in (*unmatched, *overruled) for term in triple)
+        context = {
+            "job": job,
+            "files": job.uploads.filter(purpose="data").order_by("id"),
+            "preview": found,
+            "report": Report.of(found.report, namer),
+            "outdated": Uses.of(found.outdated.terms, namer),
+            "unmatched": [list(map(namer.name, triple)) for triple in unmatched],
+            "overruled": [list(map(namer.name, triple)) for triple in overruled],
+        }
+        return page(request, "data/preview.html", context)
+
+
+@require_POST
+@needs(Role.ADMIN)
+def apply(request: Request, job: int) -> HttpResponse:
+    return _again(request, job, {"dry_run": False, "next": "data"})
+
+
+@require_POST
+@needs(Role.ADMIN)
+def follow_plans(request: Request, job: int) -> HttpResponse:
+    return _again(request, job, {"follow_plans": True, **_PREVIEWING})
+
+
+@require_POST
+@needs(Role.ADMIN)
+def discard(request: Request, job: int) -> HttpResponse:
+    queue.discard_files(_previewed(request, str(job)))
+    messages.info(request, "The files were discarded. Nothing was changed.")
+    return redirect("data", request.kb.name)
+
+
+@require_POST
+@needs(Role.ADMIN)
+def map_namespace(request: Request) -> HttpResponse:
+    namespace = request.POST.get("namespace")
+    with reading(request.kb) as store:
+        if namespace not in [near.used for near in latest_report(store).found.near_namespaces]:
+            raise Conflict("That namespace needs no mapping now. Reload the page.")
+    arguments = {"namespace": namespace, "next": "data"}
+    return redirect("job", queue.submit(Job.Kind.MAP, request.user, request.kb, arguments).pk)
+
+
+def _again(request: Request, job: int, changed: dict[str, Any]) -> HttpResponse:
+    previewed = _previewed(request, str(job))
+    arguments = previewed.arguments | changed | {"reason": caller_of(request).reason}
+    again = queue.submit(Job.Kind.ADD, request.user, request.kb, arguments, files_of=previewed)
+    return redirect("job", again.pk)
+
+
+def _previewed(request: Request, number: str) -> Job:
+    if not (number.isdecimal() and len(number) < 19):
+        raise Http404
+    previews = request.kb.jobs.filter(kind=Job.Kind.ADD, arguments__dry_run=True)
+    return get_object_or_404(previews, pk=int(number), status=Job.Status.DONE)
