@@ -1,3 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
 
-patterns: list[URLPattern] = []
+from curation.views.history import changesets, log, rollback, states
+
+patterns = [
+    path("history", log.history, name="history"),
+    path("history/prov", log.provenance, name="history-prov"),
+    path("history/state/<int:number>", states.state, name="history-state"),
+    path("history/<int:number>", changesets.changeset, name="changeset"),
+    path("history/<int:number>/plan", changesets.plan, name="changeset-plan"),
+    path("history/<int:number>/ontology", changesets.ontology, name="changeset-ontology"),
+    path("history/<int:number>/affected", changesets.affected, name="changeset-affected"),
+    path("history/<int:number>/rollback", rollback.rollback, name="rollback"),
+]

@@ -13,8 +13,10 @@ from django.db.models import Exists, OuterRef, Q
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove
 from kbstore.models.history import TOUCHES_EVERYTHING
+from kbstore.queries.history import changeset_numbered
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
+from narrower.errors import Conflict
 from narrower.possibilities.groups import Numbers, distinct, pair_keys
 from narrower.rdf.vocabulary import RDF
 
@@ -34,6 +36,21 @@ class Obstacles(NamedTuple):
     def fingerprint(self) -> str:
         """By which to tell that the set is still the one that somebody agreed to."""
         return sha256(str([self.reverted.number, *self.later]).encode()).hexdigest()[:16]
+
+
+def target_of(store: Reading, number: int | None) -> Changeset:
+    """The changeset that is meant, unless no undo of it can ever be."""
+    if number is None:
+        target = store.changesets.filter(undoes=None, undone=False).latest("id")
+        if target.action == Changeset.Action.CREATE:
+            raise Conflict(f"There is nothing left to undo: {store.kb.name} is as it was created.")
+        return target
+    target = changeset_numbered(store, number)
+    if target.action == Changeset.Action.CREATE:
+        raise Conflict(f"Changeset 1 is the creation of {store.kb.name}, which cannot be undone.")
+    if target.undone:
+        raise Conflict(f"Changeset {target.number} is undone already.")
+    return target
 
 
 def obstacles(store: Reading, target: Changeset) -> Obstacles:

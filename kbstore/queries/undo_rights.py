@@ -1,10 +1,15 @@
 """Who may undo what."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from django.contrib.auth.models import User
 
 from kbstore.models import Changeset, Role
+from kbstore.queries.history import numbered
+from kbstore.queries.obstacles import Obstacles
+from kbstore.storage.reading import Reading
+
+_AT_ONCE = 1000
 
 
 def why_not(user: User, role: Role | None, changesets: Iterable[Changeset]) -> str:
@@ -26,3 +31,14 @@ def why_not(user: User, role: Role | None, changesets: Iterable[Changeset]) -> s
                 f"because it is the work of {others[0]}."
             )
     return ""
+
+
+def why_not_together(store: Reading, user: User, role: Role, found: Obstacles) -> str:
+    """The same for a changeset with all that is in its way, of which it reads only what it must."""
+
+    def changesets() -> Iterator[Changeset]:
+        yield found.reverted
+        for start in range(0, len(found.later), _AT_ONCE):
+            yield from numbered(store, found.later[start : start + _AT_ONCE])
+
+    return why_not(user, role, changesets())

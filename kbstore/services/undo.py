@@ -5,10 +5,9 @@ from django.core.exceptions import PermissionDenied
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.queries.access import role_of
-from kbstore.queries.history import changeset_numbered, numbered
-from kbstore.queries.obstacles import Obstacles, obstacles
+from kbstore.queries.history import numbered
+from kbstore.queries.obstacles import obstacles, target_of
 from kbstore.queries.undo_rights import why_not
-from kbstore.storage.reading import Reading
 from kbstore.storage.reverting import revert
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
@@ -58,28 +57,9 @@ def roll_back(
         found = obstacles(store, target)
         if expected is not None and expected != found.fingerprint:
             raise ObstaclesChanged(target)
-        chosen = to_revert(store, found)
+        chosen = [*numbered(store, found.later), found.reverted]
         _check_rights(store, chosen)
         return [revert(Writing(kb, caller), changeset) for changeset in chosen]
-
-
-def target_of(store: Reading, number: int | None) -> Changeset:
-    """The changeset that is meant, unless no undo of it can ever be."""
-    if number is None:
-        target = store.changesets.filter(undoes=None, undone=False).latest("id")
-        if target.action == Changeset.Action.CREATE:
-            raise Conflict(f"There is nothing left to undo: {store.kb.name} is as it was created.")
-        return target
-    target = changeset_numbered(store, number)
-    if target.action == Changeset.Action.CREATE:
-        raise Conflict(f"Changeset 1 is the creation of {store.kb.name}, which cannot be undone.")
-    if target.undone:
-        raise Conflict(f"Changeset {target.number} is undone already.")
-    return target
-
-
-def to_revert(store: Reading, found: Obstacles) -> list[Changeset]:
-    return [*numbered(store, found.later), found.reverted]
 
 
 def _check_rights(store: Writing, changesets: list[Changeset]) -> None:

@@ -1,0 +1,87 @@
+"""What the history's pages are asked."""
+
+from datetime import date, datetime, time
+from typing import Any, Self
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.http import Http404, QueryDict
+from django.utils import timezone
+
+from kbstore.models import Changeset
+from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
+from kbstore.queries.log import Filter
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.rdf.terms import Term
+
+
+def _number() -> forms.IntegerField:
+    return forms.IntegerField(required=False, min_value=1, max_value=IDS_PER_KNOWLEDGE_BASE - 1)
+
+
+def _day() -> forms.DateField:
+    # At the calendar's very ends, a change of zone overflows.
+    limits = [MinValueValidator(date(2, 1, 1)), MaxValueValidator(date(9998, 1, 1))]
+    return forms.DateField(required=False, validators=limits)
+
+
+class Parameters(forms.Form):
+    """A query string. Only a link that was made by hand can be malformed."""
+
+    @classmethod
+    def read(cls, query: QueryDict) -> Self:
+        form = cls(query)
+        for name, errors in form.errors.items():
+            raise BadInput(f"The parameter {name} cannot be used. {errors[0]}")
+        return form
+
+    def value(self, name: str) -> Any:
+        return self.cleaned_data[name]
+
+    def term_in(self, store: Reading, name: str) -> Term:
+        """The term whose number the parameter gives, if it gives one."""
+        if not (number := self.value(name)):
+            return ""
+        if term := store.lexicon.text(store.kb.base + number):
+            return term
+        raise Http404
+
+
+class LogParameters(Parameters):
+    author = forms.CharField(required=False, max_length=150)
+    action = forms.ChoiceField(required=False, choices=Changeset.Action.choices)
+    since = _day()
+    until = _day()
+    term = _number()
+    instance = _number()
+    before = _number()
+    find = forms.CharField(required=False, max_length=200)
+
+    def filter(self, store: Reading) -> Filter:
+        since, until = (
+            day and timezone.make_aware(datetime.combine(day, hour))
+            for day, hour in ((self.value("since"), time.min), (self.value("until"), time.max))
+        )
+        about = (self.term_in(store, name) for name in ("term", "instance"))
+        return Filter(self.value("author"), self.value("action"), since, until, *about)
+
+
+class ChangesetParameters(Parameters):
+    page = _number()
+    step = _number()
+    after = _number()
+    terms_after = _number()
+    whole = forms.BooleanField(required=False)
+
+
+class StateParameters(Parameters):
+    at = forms.CharField(required=False, max_length=40)
+    page = _number()
+
+
+class PatchForm(forms.Form):
+    patch = forms.FileField(
+        label="RDF Patch", help_text="From the Data tab of another copy, or from any other tool."
+    )
+    reason = forms.CharField(required=False, max_length=2000, help_text="For the history.")

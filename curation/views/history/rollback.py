@@ -1,0 +1,59 @@
+"""Whether a changeset can still be rolled back, and doing so."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_http_methods
+
+from curation.forms.history import ChangesetParameters
+from curation.pages import Request, caller_of, needs, page, require
+from curation.views.history.changesets import found_or_404, frame
+from kbstore.models import Role
+from kbstore.queries.contents import Contents
+from kbstore.queries.history import numbered
+from kbstore.queries.obstacles import obstacles, target_of
+from kbstore.queries.undo_rights import why_not_together
+from kbstore.services.undo import roll_back
+from kbstore.storage.reading import reading
+from narrower.errors import Conflict
+from narrower.wording import counted
+
+_PAGE = 50
+
+
+@needs(Role.VIEWER)
+@require_http_methods(["GET", "HEAD", "POST"])
+def rollback(request: Request, number: int) -> HttpResponse:
+    if request.method != "POST":
+        return _prospect(request, number)
+    require(request, Role.CURATOR)
+    try:
+        expected = request.POST.get("expected", "")
+        *others, last = roll_back(request.kb, number, caller_of(request), expected=expected)
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+        return _prospect(request, number, status=409)
+    also = f" It also undid {counted(len(others), 'later change')}." if others else ""
+    messages.success(request, f"{last.summary}.{also}")
+    return redirect("changeset", request.kb.name, last.number)
+
+
+def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
+    asked = ChangesetParameters.read(request.GET)
+    with reading(request.kb) as store:
+        shown = found_or_404(store, number)
+        context = frame(store, shown, Contents(store, shown))
+        try:
+            found = obstacles(store, target_of(store, number))
+        except Conflict as never:
+            context["never"] = never
+        else:
+            paged = Paginator(found.later, _PAGE).get_page(asked.value("page"))
+            context |= {
+                "obstacles": found,
+                "paged": paged,
+                "changesets": numbered(store, paged),
+                "forbidden": why_not_together(store, request.user, request.role, found),
+            }
+    return page(request, "history/rollback.html", context, part="verdict", status=status)

@@ -1,0 +1,81 @@
+"""What a changeset affected, as it stood before and after."""
+
+from typing import NamedTuple
+
+from django.db.models import F
+
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
+from kbstore.queries.past import InstanceState, TermState, instance_states, term_states
+from kbstore.storage.reading import Reading
+from narrower.rdf.terms import Term
+
+
+class AffectedInstance(NamedTuple):
+    term: Term
+    number: int
+    before: InstanceState
+    after: InstanceState
+
+
+class AffectedTerm(NamedTuple):
+    term: Term
+    number: int
+    before: TermState
+    after: TermState
+
+
+def affected_instances(
+    store: Reading, changeset: Changeset, limit: int, after: int = 0
+) -> list[AffectedInstance]:
+    """By term number. For the next page, give the last one's as `after`.
+
+    An upgrade may give any instance new refinements, so lists only those whose statements changed.
+    """
+    base = store.kb.base
+    sources = [Entry.objects.annotate(node=F("subject"), text=F("subject__text")).values("node")]
+    if not changeset.touches_everything:
+        sources += [
+            InstanceMove.objects.annotate(node=F("term"), text=F("term__text"))
+            .exclude(before=F("after"))
+            .values("node"),
+            LinkMove.objects.annotate(node=F("subject"), text=F("subject__text")).values("node"),
+        ]
+    found = {
+        row["node"]
+        for rows in sources
+        for row in rows.filter(changeset=changeset, node__gt=base + after)
+        .exclude(text__startswith='"')
+        .order_by("node")
+        .distinct()[:limit]
+    }
+    if not (ids := sorted(found)[:limit]):
+        return []
+    earlier = Changeset.objects.get(id=changeset.id - 1)
+    was, now = (instance_states(store, ids, moment) for moment in (earlier, changeset))
+    texts = store.lexicon.texts(ids)
+    return [AffectedInstance(texts[id_], id_ - base, was[id_], now[id_]) for id_ in ids]
+
+
+def affected_terms(
+    store: Reading, changeset: Changeset, limit: int, after: int = 0
+) -> list[AffectedTerm]:
+    """The classes and properties that came, went, or got another name or place. Paged likewise."""
+    if not changeset.revision_before_id or not changeset.touches_everything:
+        return []
+    base = store.kb.base
+    mentions = Mention.objects.filter(changeset=changeset).order_by("term_id")
+    found: list[AffectedTerm] = []
+    while len(found) < limit:
+        rows = mentions.filter(term__gt=base + after).values_list("term__text", "term")
+        if not (ids := dict(rows[:limit])):
+            break
+        was = term_states(store, ids, changeset.revision_before_id)
+        now = term_states(store, ids, changeset.revision_id)
+        found += [
+            AffectedTerm(term, id_ - base, was[term], now[term])
+            for term, id_ in ids.items()
+            # A renamed term is mentioned under both names, and is given once.
+            if was[term] != now[term] and was[term].name == term
+        ]
+        after = max(ids.values()) - base
+    return found[:limit]

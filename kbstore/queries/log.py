@@ -1,0 +1,156 @@
+"""Finding changesets. Each filter follows an index, so a page costs the same in any size of log."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from django.contrib.auth.models import User
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.utils import timezone
+
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, Statement, TermRow
+from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
+from kbstore.queries.history import changeset_numbered
+from kbstore.queries.lineage import Lineage
+from kbstore.storage import bulk
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.rdf.terms import Term
+
+_AT_ONCE = 2000
+_RECENT = 200
+
+
+@dataclass(frozen=True)
+class Filter:
+    """All that are given must hold. Both ends of the period belong to it."""
+
+    author: str = ""
+    action: str = ""
+    since: datetime | None = None
+    until: datetime | None = None
+    term: Term = ""
+    """A class or property: changes to it or to anything below it, under any of their names."""
+    instance: Term = ""
+    """Changes to it, to its links either way, and to the blank nodes that hang from it."""
+
+
+def newest(store: Reading, wanted: Filter, limit: int, before: int = 0) -> list[Changeset]:
+    """Newest first. For the next page, give the last one's number as `before`."""
+    base = store.kb.base
+    first, last = base + 1, base + (min(before - 1, store.kb.head) if before else store.kb.head)
+    if wanted.since:
+        later = store.kb.changesets.filter(time__gte=wanted.since).order_by("time")
+        # Numbers and times are in the same order, so a period is a range of numbers.
+        first = later.values_list("id", flat=True).first() or last + 1
+    if wanted.until:
+        last = min(last, _last_until(store, wanted.until) or base)
+    rows = Changeset.objects.filter(id__range=(first, last)).defer("details", "counts")
+    if wanted.author:
+        rows = rows.filter(author=wanted.author)
+    if wanted.action:
+        rows = rows.filter(action=wanted.action)
+    if wanted.instance:
+        rows = rows.filter(id__among=_touching(store, wanted.instance))
+    rows = rows.order_by("-id")
+    return _mentioning(store, wanted.term, rows, last, limit) if wanted.term else list(rows[:limit])
+
+
+def every(store: Reading, wanted: Filter) -> Iterator[Changeset]:
+    before = 0
+    while found := newest(store, wanted, _AT_ONCE, before):
+        yield from found
+        before = found[-1].number
+
+
+def people(store: Reading) -> list[str]:
+    """Members, and whoever else has changed something lately."""
+    members = User.objects.filter(memberships__kb=store.kb).values_list("username", flat=True)
+    recent = store.changesets.order_by("-id").values_list("author", flat=True)[:_RECENT]
+    return sorted({*members, *recent}, key=str.casefold)
+
+
+def changeset_at(store: Reading, moment: str) -> Changeset:
+    """The one that is named by its number, or the last by a date or time. By default the newest."""
+    moment = moment.strip()
+    if not moment or (moment.isdecimal() and len(moment) < 20):
+        return changeset_numbered(store, int(moment or store.kb.head))
+    if id_ := _last_until(store, parse_time(moment, end_of_day=True)):
+        return Changeset.objects.get(id=id_)
+    raise BadInput(f"{store.kb.name} did not exist yet at {moment}.")
+
+
+def parse_time(text: str, *, end_of_day: bool = False) -> datetime:
+    """ISO 8601. A time with no zone is in the site's."""
+    try:
+        if len(text) <= len("2025-03-14"):
+            moment = datetime.combine(
+                date.fromisoformat(text), time.max if end_of_day else time.min
+            )
+        else:
+            moment = datetime.fromisoformat(text)
+        # At the calendar's very ends, a change of zone overflows.
+        if 1 < moment.year < 9999:
+            return moment if moment.tzinfo else timezone.make_aware(moment)
+    except ValueError:
+        pass
+    raise BadInput(f"{text[:40]!r} is no date or time. Write 2025-03-14, or 2025-03-14T16:30.")
+
+
+def _last_until(store: Reading, moment: datetime) -> int | None:
+    earlier = store.kb.changesets.filter(time__lte=moment).order_by("-time")
+    return earlier.values_list("id", flat=True).first()
+
+
+def _mentioning(
+    store: Reading, term: Term, rows: QuerySet[Changeset], last: int, limit: int
+) -> list[Changeset]:
+    """Reads only each term's newest mentions, and goes deeper while other filters leave too few."""
+    terms = store.lexicon.ids(Lineage(store).family(term)).values()
+    own = Mention.objects.filter(term=OuterRef("id"), changeset__lte=last).order_by("-changeset_id")
+    depth = limit
+    while True:
+        deepest = TermRow.objects.filter(id__among=terms).annotate(
+            floor=Subquery(own.values("changeset")[depth : depth + 1])
+        )
+        floor = max(filter(None, deepest.values_list("floor", flat=True)), default=0)
+        mentions = Mention.objects.filter(
+            term__among=terms, changeset__gte=floor, changeset__lte=last
+        )
+        found = list(rows.filter(id__among=bulk.fetch(mentions, "changeset")[:, 0])[:limit])
+        if len(found) == limit or not floor:
+            return found
+        depth *= 16
+
+
+def _touching(store: Reading, instance: Term) -> set[int]:
+    ids = set(store.lexicon.ids(Lineage(store).names(instance)).values())
+    nodes = _with_blank_nodes(ids)
+    sources = (
+        Entry.objects.filter(subject__among=nodes),
+        InstanceMove.objects.filter(term__among=nodes),
+        LinkMove.objects.filter(object__among=ids),
+    )
+    found = {id_ for rows in sources for id_ in bulk.fetch(rows, "changeset")[:, 0].tolist()}
+    # An upgrade counts as touching every instance that there is, and so does the creation.
+    moves = InstanceMove.objects.filter(term__among=ids).order_by("changeset_id")
+    first = moves.values_list("changeset", "before").first()
+    if first or store.profile_ids(ids):
+        born = first[0] if first and first[1] == NO_PROFILE else store.kb.base
+        upgrades = Changeset.objects.filter(TOUCHES_EVERYTHING, id__range=(born, store.kb.ids[1]))
+        found.update(upgrades.values_list("id", flat=True))
+    return found
+
+
+def _with_blank_nodes(ids: set[int]) -> set[int]:
+    """Also those that hung from them once."""
+    found, newest = set(ids), ids
+    while newest:
+        below = {"subject__among": newest, "object__text__startswith": "_:"}
+        newest = {
+            id_
+            for model in (Statement, Entry)
+            for id_ in model.objects.filter(**below).values_list("object", flat=True)
+        } - found
+        found |= newest
+    return found

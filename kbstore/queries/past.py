@@ -1,0 +1,197 @@
+"""How an instance or a term stood just after a changeset."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from copy import copy
+from typing import Any, NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from kbstore.models import Changeset, Entry, InstanceMove, Link, LinkMove, Revision, Statement
+from kbstore.models.history import NO_PROFILE
+from kbstore.queries.lineage import Lineage
+from kbstore.queries.names import Name, Namer
+from kbstore.storage import revisions
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.rdf.terms import Term, is_literal
+from narrower.rdf.vocabulary import RDF
+
+Fact = tuple[Term, Term]
+"""A predicate and an object."""
+
+_STATING = (Entry.Effect.ADDED, Entry.Effect.REMOVED)
+
+
+class InstanceState(NamedTuple):
+    exists: bool
+    stated: list[Fact]
+    classes: list[Term]
+    """All that were certain, stated or inferred."""
+    refinements: list[Fact]
+
+    @property
+    def facts(self) -> list[tuple[str, Fact]]:
+        """Each with its standing."""
+        stated = set(self.stated)
+        typings = ((RDF.type, class_) for class_ in self.classes)
+        return [
+            *(("stated", fact) for fact in self.stated),
+            *(("inferred", fact) for fact in typings if fact not in stated),
+            *(("possible", fact) for fact in self.refinements),
+        ]
+
+
+class TermState(NamedTuple):
+    exists: bool
+    name: Term
+    """What it was called then."""
+    label: str = ""
+    definition: str = ""
+    deprecated: bool = False
+    parents: tuple[Term, ...] = ()
+    children: tuple[Term, ...] = ()
+    domains: tuple[Term, ...] = ()
+    ranges: tuple[Term, ...] = ()
+
+    @property
+    def relations(self) -> dict[str, tuple[Term, ...]]:
+        ends = {"domain": self.domains, "range": self.ranges}
+        return {"below": self.parents, **ends, "above": self.children}
+
+
+class Then(Reading):
+    """Has the schema, labels and profiles of an earlier revision, and the rows of today."""
+
+    def __init__(self, store: Reading, revision_id: int) -> None:
+        self.kb, self.lexicon, self._token = copy(store.kb), store.lexicon, None
+        self.kb.revision_id = revision_id
+
+
+def instance_states(
+    store: Reading, ids: Collection[int], changeset: Changeset
+) -> dict[int, InstanceState]:
+    then = Then(store, changeset.revision_id)
+    later = Q(changeset__gt=changeset.id, changeset__lte=store.kb.ids[1])
+    stated = _stated(store, ids, later)
+    pointers = {(id_,): profile for id_, profile in store.profile_ids(ids).items()}
+    pointers = _taken_back(pointers, InstanceMove.objects.filter(later, term__among=ids), "term")
+    profiles, schema = then.profiles.get(pointers.values()), then.schema
+    linked = _link_refinements(then, ids, later)
+    states = {}
+    for id_ in ids:
+        profile = profiles.get(pointers.get((id_,), NO_PROFILE))
+        certain = profile.basis.certain(schema) & schema.classes.candidates if profile else 0
+        possible = schema.classes.members(profile.refinements(schema)) if profile else []
+        states[id_] = InstanceState(
+            bool(profile or stated[id_]),
+            sorted(stated[id_], key=lambda fact: (fact[0] != RDF.type, fact)),
+            schema.classes.members(certain)[::-1],
+            [*((RDF.type, class_) for class_ in possible), *sorted(linked[id_])],
+        )
+    return states
+
+
+def term_states(store: Reading, terms: Iterable[Term], revision_id: int) -> dict[Term, TermState]:
+    """Each under the name that it had in that revision."""
+    then, lineage = Then(store, revision_id), Lineage(store)
+    states = {}
+    for term in terms:
+        names = [then.compiled.renamed.get(term, term), term, *sorted(lineage.names(term))]
+        name = next(filter(then.schema.defines, names), None)
+        states[term] = _term_state(then, name) if name else TermState(False, term)
+    return states
+
+
+def is_term(store: Reading, term: Term) -> bool:
+    """Whether it has ever been a class or a property. What the store never held is refused."""
+    if store.schema.defines(term):
+        return True
+    id_ = store.lexicon.id(term)
+    if id_ is None or is_literal(term):
+        raise BadInput(f"{store.kb.name} has never had an instance, class or property {term}.")
+    if store.profile_ids([id_]) or InstanceMove.objects.filter(term=id_).exists():
+        return False
+    kept = Revision.objects.filter(version__kb=store.kb).values_list("id", "token")
+    return any(revisions.compiled(*revision).schema.defines(term) for revision in kept)
+
+
+def names_around(store: Reading, changeset: Changeset, terms: Iterable[Term]) -> dict[Term, Name]:
+    """Classes and properties as they were called then. Only present instances keep a link."""
+    wanted = set(terms)
+    names: dict[Term, Name] = {}
+    if changeset.revision_before_id and changeset.touches_everything:
+        before = Then(store, changeset.revision_before_id)
+        names = {term: Namer(before).name(term) for term in wanted if before.schema.defines(term)}
+    after = Then(store, changeset.revision_id)
+    wanted = {term for term in wanted if term not in names or after.schema.defines(term)}
+    namer = Namer(after).load(wanted)
+    ids = store.lexicon.ids(term for term in wanted if not namer.name(term).in_schema)
+    present = store.profile_ids(ids.values())
+    for term in wanted:
+        name = namer.name(term)
+        names[term] = name if name.in_schema or ids.get(term) in present else _unlinked(name)
+    return names
+
+
+def _unlinked(name: Name) -> Name:
+    return name._replace(number=None)
+
+
+def _term_state(then: Then, term: Term) -> TermState:
+    axioms, glossary = then.schema.axioms, then.compiled.glossary
+    edges = axioms.subclasses if term in axioms.classes else axioms.subproperties
+
+    def said(*relations: Iterable[tuple[Term, ...]]) -> tuple[Term, ...]:
+        rows = (row for relation in relations for row in relation if row[0] == term)
+        return tuple(sorted({other for row in rows for other in row[1:]}))
+
+    return TermState(
+        True,
+        term,
+        glossary.label(term),
+        glossary[term].definition,
+        term in axioms.deprecated,
+        said(edges),
+        tuple(sorted(child for child, parent in edges if parent == term)),
+        said(axioms.domains, axioms.domain_choices),
+        said(axioms.ranges, axioms.range_choices),
+    )
+
+
+def _stated(store: Reading, ids: Collection[int], later: Q) -> dict[int, set[Fact]]:
+    columns = ("subject", "predicate", "object")
+    # A triple may be in several graphs, so count it.
+    copies = Counter(Statement.objects.filter(subject__among=ids).values_list(*columns))
+    entries = Entry.objects.filter(later, subject__among=ids, effect__in=_STATING)
+    for subject, predicate, object_, effect in entries.values_list(*columns, "effect"):
+        copies[subject, predicate, object_] -= effect
+    texts = store.lexicon.texts(id_ for triple in +copies for id_ in triple[1:])
+    stated = defaultdict(set)
+    for subject, predicate, object_ in +copies:
+        stated[subject].add((texts[predicate], texts[object_]))
+    return stated
+
+
+def _link_refinements(then: Then, ids: Collection[int], later: Q) -> dict[int, list[Fact]]:
+    links = Link.objects.filter(subject__among=ids).values_list("subject", "object", "profile")
+    moves = LinkMove.objects.filter(later, subject__among=ids)
+    pointers = _taken_back({(s, o): profile for s, o, profile in links}, moves, "subject", "object")
+    properties = {
+        id_: then.schema.properties.members(link.refinements(then.schema))
+        for id_, link in then.link_profiles.get(pointers.values()).items()
+    }
+    refining = {pair: properties[id_] for pair, id_ in pointers.items() if properties.get(id_)}
+    texts = then.lexicon.texts(object_ for _, object_ in refining)
+    found = defaultdict(list)
+    for (subject, object_), offered in refining.items():
+        found[subject] += [(property_, texts[object_]) for property_ in offered]
+    return found
+
+
+def _taken_back(
+    pointers: dict[Any, int], moves: QuerySet[Any], *key: str
+) -> dict[tuple[int, ...], int]:
+    """The profile ids before the earliest of these moves."""
+    rows = moves.order_by("-changeset_id").values_list(*key, "before")
+    return pointers | {row[:-1]: row[-1] for row in rows}
