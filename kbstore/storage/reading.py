@@ -16,6 +16,7 @@ from kbstore.storage.shelves import Shelf, link_shelf, profile_shelf
 from narrower.possibilities.desk import Desk, nodes_of
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
+from narrower.propagation.rulebook import Rulebook
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.schema.schema import Schema
 
@@ -35,6 +36,10 @@ class Reading:
     @property
     def schema(self) -> Schema:
         return self.compiled.schema
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return self.compiled.rulebook(self.kb.rules)
 
     @cached_property
     def profiles(self) -> Shelf[Profile]:

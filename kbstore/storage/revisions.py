@@ -1,13 +1,16 @@
 """Storing a revision's schema, and keeping it compiled in each process."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache, partial
 from threading import Lock
+from typing import Any
 from uuid import UUID
 
 from kbstore.models import Revision
 from kbstore.storage.notation import Notation
 from kbstore.storage.packing import pack, unpack
+from narrower.propagation.rulebook import Rulebook
+from narrower.propagation.rules import Rule
 from narrower.rdf.terms import Term
 from narrower.schema.axioms import Axioms
 from narrower.schema.glossary import Entry, Glossary
@@ -27,6 +30,11 @@ class Compiled:
         self.numbers = numbers
         """Of its classes and properties, and of `rdf:type`."""
         self.notation = Notation(schema, numbers)
+        self._rulebook = lru_cache(2)(partial(Rulebook, schema))
+
+    def rulebook(self, stored: Iterable[Mapping[str, Any]]) -> Rulebook:
+        """A knowledge base's rules, under the names that their properties have here."""
+        return self._rulebook(tuple(Rule.from_json(rule).renamed(self.renamed) for rule in stored))
 
     @cached_property
     def terms(self) -> dict[int, Term]:

@@ -35,6 +35,8 @@ class Axioms:
     deprecated: frozenset[Term]
     individuals: Pairs
     """(individual, class) for the ontology's own individuals."""
+    inverses: Pairs = frozenset()
+    """Properties that say the same in opposite directions. Only propagation rules read these."""
 
     def with_terms(self, classes: Iterable[Term], properties: Iterable[Term]) -> Self:
         """The same with the terms that the data uses, which stay even if nothing defines them."""

@@ -24,6 +24,11 @@ _SCHEMA_PREDICATES = (
 _SCHEMA_TYPES = (*reading.CLASS_TYPES, *reading.PROPERTY_TYPES, OWL.AllDisjointClasses)
 
 
+def declares(predicate: Term, object_: Term) -> bool:
+    """Whether a triple of the data with these extends the schema."""
+    return predicate in _SCHEMA_PREDICATES or (predicate == RDF.type and object_ in _SCHEMA_TYPES)
+
+
 class Usage(NamedTuple):
     """What some data brings to the schema."""
 

@@ -79,7 +79,13 @@ def read_axioms(graph: Graph, prefixes: Mapping[str, str]) -> Axioms:
             for individual, class_ in graph.pairs(RDF.type)
             if is_iri(individual) and individual not in classes and individual not in properties
         ),
+        inverses=_among(_inverse_pairs(graph), properties, properties),
     )
+
+
+def _inverse_pairs(graph: Graph) -> Iterator[tuple[Term, Term]]:
+    yield from graph.pairs(OWL.inverseOf, *schema_org("inverseOf"))
+    yield from ((property_, property_) for property_ in graph.typed(OWL.SymmetricProperty))
 
 
 def _subclass_pairs(graph: Graph) -> Iterator[tuple[Term, Term]]:

@@ -1,0 +1,1 @@
+"""Rules of the form "this property passes along that one", and what follows from them."""

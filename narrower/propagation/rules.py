@@ -1,0 +1,85 @@
+"""Rules as people write them, and the ready-made ones."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from narrower.errors import BadInput
+from narrower.rdf.names import parse_term
+from narrower.rdf.terms import Term, local_name, split_iri
+from narrower.schema.schema import Schema
+
+PRESETS = {
+    "cidoc-provenance": (
+        ("R1", "P14_carried_out_by", "P9_consists_of"),
+        ("R2", "P16i_was_used_for", "P46_is_composed_of"),
+        ("R3", "P12i_was_present_at", "P128_carries"),
+    )
+}
+"""Each rule's name, with the local names of what passes and of what it passes along."""
+
+
+class Step(NamedTuple):
+    """A property, followed from subject to object or else backwards."""
+
+    property: Term
+    backwards: bool = False
+
+    @classmethod
+    def parse(cls, text: str, prefixes: Mapping[str, str]) -> "Step":
+        """As in SPARQL, `^ex:partOf` is `ex:partOf` backwards."""
+        return cls(parse_term(text.removeprefix("^"), prefixes), text.startswith("^"))
+
+    def renamed(self, names: Mapping[Term, Term]) -> "Step":
+        return Step(names.get(self.property, self.property), self.backwards)
+
+
+class Rule(NamedTuple):
+    """If `x passes z` and `x along y`, then `y passes z`."""
+
+    passes: Step
+    along: Step
+    name: str = ""
+
+    def renamed(self, names: Mapping[Term, Term]) -> "Rule":
+        return Rule(self.passes.renamed(names), self.along.renamed(names), self.name)
+
+    def missing_from(self, schema: Schema) -> list[Term]:
+        """While the schema lacks one of its properties, the rule does nothing."""
+        named = (self.passes.property, self.along.property)
+        return [term for term in named if term not in schema.properties]
+
+    def check(self, schema: Schema) -> None:
+        if missing := self.missing_from(schema):
+            raise BadInput(f"{missing[0]} is not a property of the current ontology.")
+
+    def to_json(self) -> dict[str, Any]:
+        return {"name": self.name, "passes": self.passes._asdict(), "along": self.along._asdict()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Rule":
+        return cls(Step(**stored["passes"]), Step(**stored["along"]), stored["name"])
+
+
+def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule]:
+    """Those of its rules whose properties the schema has, in any namespace or under later names."""
+    if name not in PRESETS:
+        raise BadInput(f"There is no preset named {name!r}. There is: {', '.join(PRESETS)}.")
+    known = sorted({*schema.properties.terms, *renamed})
+
+    def found(wanted: str) -> dict[str, Step]:
+        steps = {
+            split_iri(t)[0]: Step(t).renamed(renamed) for t in known if local_name(t) == wanted
+        }
+        return {space: step for space, step in steps.items() if step.property in schema.properties}
+
+    rules = []
+    for label, passing, leading in PRESETS[name]:
+        passes, along = found(passing), found(leading)
+        rules += [Rule(passes[space], along[space], label) for space in passes if space in along]
+    if not rules:
+        _, passing, leading = PRESETS[name][0]
+        raise BadInput(
+            f"The preset {name} does not fit this ontology: it needs properties such as "
+            f"{passing} and {leading}."
+        )
+    return list(dict.fromkeys(rules))

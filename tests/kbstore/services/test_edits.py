@@ -1,0 +1,79 @@
+"""Small edits, made from a few queries, against the engine's view of the whole."""
+
+import random
+
+import pytest
+
+from kbstore.models import Changeset, Instance, InstanceMove, LinkMove
+from kbstore.services import corrections
+from kbstore.services.undo import undo
+from kbstore.storage import editing
+from kbstore.storage.images import Image
+from kbstore.storage.reading import reading
+from narrower.errors import Conflict
+from narrower.rdf.vocabulary import RDFS
+from tests import stores
+from tests.scenarios import random_data, random_ontology
+from tests.stores import TESTER, item, museum
+
+
+def edit(kb, removed=(), added=()):
+    quads = ([(*triple, "")[:4] for triple in triples] for triples in (removed, added))
+    return corrections.edit(kb, *quads, TESTER, Changeset.Action.CORRECT, "Edited")
+
+
+def outcome(kb, changeset):
+    """The state, and what the changeset says that it touched."""
+    with reading(kb) as store:
+        image = Image.load(store)
+        moves = {"changeset": changeset}
+        return (
+            stores.whole(kb),
+            set(image.curated_data()),
+            set(store.instances.values_list("term__text", "likeness")),
+            set(InstanceMove.objects.filter(**moves).values_list("term__text")),
+            set(LinkMove.objects.filter(**moves).values_list("subject__text", "object__text")),
+        )
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_local_way_equals_the_general_one_and_undo_restores(db, monkeypatch, seed):
+    rng = random.Random(seed)
+    kb = stores.create(random_ontology(rng), random_data(rng) | random_data(rng), assume="open")
+    for _ in range(3):
+        if offered := sorted(stores.possible(kb)):
+            stores.decide(kb, rng.choice(["accept", "reject"]), rng.choice(offered))
+        before = stores.whole(kb)
+        stated = sorted(before[0])
+        removed = rng.sample(stated, min(len(stated), rng.randint(1, 3)))
+        added = set(rng.choices(sorted(random_data(rng)), k=rng.randint(0, 2))) - before[0]
+
+        with monkeypatch.context() as patch:
+            patch.setattr(editing, "edit_locally", lambda *_: False)
+            expected = outcome(kb, edit(kb, removed, added))
+        undo(kb, None, TESTER)
+        assert outcome(kb, edit(kb, removed, added)) == expected
+        stores.assert_consistent(kb)
+        if rng.random() < 0.5:
+            undo(kb, None, TESTER)
+            assert stores.whole(kb) == before
+
+
+def test_an_edit_among_instances_does_not_load_the_whole(demo, monkeypatch):
+    monkeypatch.delattr(Image, "load")
+    old = (item("storm"), RDFS.label, '"Storm off the breakwater"')
+    new = (item("storm"), RDFS.label, '"Fishing fleet at dawn"')
+    edit(demo, [old], [new, (item("storm"), museum("depicts"), item("a_new_place"))])
+
+    likeness = dict(Instance.objects.values_list("term__text", "likeness"))
+    assert likeness[item("storm")] == likeness[item("fishing_fleet")]
+    assert likeness[item("a_new_place")]
+    assert old[2] not in likeness
+
+
+def test_removing_what_is_not_stated_changes_nothing(demo):
+    before = stores.whole(demo)
+    with pytest.raises(Conflict, match="is not stated"):
+        edit(demo, [(item("storm"), RDFS.label, '"Calm"')], [(item("storm"), RDFS.label, '"A"')])
+    assert edit(demo, added=[min(before[0])]) is None
+    assert stores.whole(demo) == before
