@@ -18,7 +18,7 @@ _JOBS = (Job.Kind.REVIEW, Job.Kind.PREVIEW, Job.Kind.APPLY, Job.Kind.UPGRADE, Jo
 
 class UnderReview:
     def __init__(self, store: Reading, draft: Draft) -> None:
-        self._store, self.draft = store, draft
+        self.store, self.draft = store, draft
         self.plan = Plan.from_json(draft.plan)
 
     @classmethod
@@ -38,7 +38,7 @@ class UnderReview:
     @property
     def is_outdated(self) -> bool:
         """Whether the ontology has changed under it."""
-        return self.draft.against_id != self._store.version.pk
+        return self.draft.against_id != self.store.version.pk
 
     @property
     def is_edited(self) -> bool:
@@ -50,14 +50,14 @@ class UnderReview:
 
     @property
     def changes_since_preview(self) -> int:
-        return self._store.kb.head - self.draft.preview["head"] if self.draft.preview else 0
+        return self.store.kb.head - self.draft.preview["head"] if self.draft.preview else 0
 
     @cached_property
     def faults(self) -> dict[Step, str]:
         # A plan that has a preview has passed its check, unless the data has changed since.
         if self.preview and not self.changes_since_preview:
             return {}
-        return faults(self.plan, self._store.schema, self.ontology)
+        return faults(self.plan, self.store.schema, self.ontology)
 
     @property
     def ontology(self) -> Ontology:

@@ -20,7 +20,7 @@ from narrower.review import review
 Finish = Callable[[], None]
 """Runs inside the transaction that writes: a job marks itself done there, or stops the write."""
 
-_GONE = "The version under review was applied, discarded or replaced meanwhile."
+GONE = "The version under review was applied, discarded or replaced meanwhile."
 _EDITED = "The plan was changed meanwhile. Look at its preview again."
 
 
@@ -147,7 +147,7 @@ def _current_candidate(draft: Draft) -> Upgrade:
 def _draft(kb: KnowledgeBase, draft_id: int) -> Draft:
     draft = Draft.objects.select_related("kb", "document").filter(kb=kb, pk=draft_id).first()
     if not draft:
-        raise Conflict(_GONE)
+        raise Conflict(GONE)
     return draft
 
 
@@ -156,7 +156,7 @@ def _held(kb: KnowledgeBase, draft_id: int, key: str = "") -> Iterator[Draft]:
     with transaction.atomic():
         draft = Draft.objects.select_for_update().defer("review").filter(kb=kb, pk=draft_id).first()
         if not draft:
-            raise Conflict(_GONE)
+            raise Conflict(GONE)
         if key and key != key_of_draft(draft):
             raise Conflict(_EDITED)
         yield draft

@@ -1,0 +1,85 @@
+"""What the Ontology tab asks for, but for the rows of a plan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import BadRequest
+from django.http import QueryDict
+
+from curation.forms.uploads import SYNTAXES, FilesField, UploadForm, base_field
+from narrower.complex_changes import DefinitionError, parse_definitions
+
+
+def parameters(form: type[forms.Form], query: QueryDict) -> dict[str, Any]:
+    """For what our own pages send, so that a mistake in it is a bad request."""
+    bound = form(query)
+    if not bound.is_valid():
+        raise BadRequest(bound.errors.as_text())
+    return bound.cleaned_data
+
+
+class Browsing(forms.Form):
+    q = forms.CharField(required=False, max_length=500)
+    show = forms.CharField(required=False, max_length=500)
+    page = forms.IntegerField(required=False, min_value=1)
+    of = forms.ChoiceField(required=False, choices=[(c, c) for c in ("classes", "properties")])
+    under = forms.IntegerField(required=False, min_value=0, max_value=1 << 31)
+    start = forms.IntegerField(required=False, min_value=0, max_value=1 << 31)
+    job = forms.IntegerField(required=False, min_value=0, max_value=1 << 62)
+
+
+class AboutDraft(forms.Form):
+    draft = forms.IntegerField(min_value=1, max_value=1 << 62)
+    key = forms.CharField(required=False, max_length=100)
+
+
+class NewVersionForm(UploadForm):
+    schema = FilesField(label="New version", help_text=SYNTAXES)
+    base = base_field()
+
+
+class ImportForm(UploadForm):
+    name = forms.CharField()
+    schema = FilesField()
+
+
+class DefinitionsForm(UploadForm):
+    text = forms.CharField(
+        label="Definitions",
+        required=False,
+        strip=False,
+        max_length=100_000,
+        widget=forms.Textarea({"rows": 22, "spellcheck": "false", "wrap": "off"}),
+    )
+    old_version = forms.ChoiceField(label="From", required=False)
+    new_version = forms.ChoiceField(label="To", required=False)
+    old = forms.FileField(label="Older file", required=False)
+    new = forms.FileField(label="Newer file", required=False)
+
+    mistake: DefinitionError | None = None
+
+    def __init__(self, versions: Sequence[tuple[str, str]], *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("old_version", "new_version"):
+            self.fields[name].choices = versions  # type: ignore[attr-defined]
+
+    def clean_text(self) -> str:
+        text: str = self.cleaned_data["text"].replace("\r\n", "\n")
+        try:
+            parse_definitions(text)
+        except DefinitionError as mistake:
+            self.mistake = mistake
+            place = f"Line {mistake.line}, column {mistake.column}"
+            raise forms.ValidationError(f"{place}: {mistake.problem}") from None
+        return text
+
+    def has_two_sides(self) -> bool:
+        """Whether it names two things to compare. If not, it says so."""
+        given = self.cleaned_data
+        versions = {given["old_version"], given["new_version"]} - {""}
+        if bool(given["old"]) != bool(given["new"]):
+            self.add_error("new" if given["old"] else "old", "Choose both files, or neither.")
+        elif not given["old"] and len(versions) < 2:
+            self.add_error(None, "Choose two different versions, or two files.")
+        return not self.errors

@@ -1,0 +1,85 @@
+"""One row of a plan. Its fields follow from its action."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+
+from narrower.errors import BadInput
+from narrower.plans import ACTIONS, Role, Step, Takes
+from narrower.review.cards import Card, Cards
+
+_CHOICES = [
+    (title, [(name, a.label) for name, a in ACTIONS.items() if a.is_pattern == patterns])
+    for title, patterns in (("For one term", False), ("Evolution patterns", True))
+]
+
+
+class RowForm(forms.Form):
+    old = forms.CharField(label="Term")
+    action = forms.ChoiceField(choices=_CHOICES)
+
+    def __init__(self, cards: Cards, cells: Mapping[str, Any], *, bound: bool = False) -> None:
+        super().__init__(cells if bound else None, initial=dict(cells.items()), auto_id="row-%s")
+        self._cards, self._cells = cards, cells
+        self.action = ACTIONS.get(cells.get("action", ""), ACTIONS["rename"])
+        self._takes = {argument.column: argument.takes for argument in self.action.arguments}
+        for argument in self.action.arguments:
+            self.fields[argument.column] = (
+                forms.IntegerField(label=argument.label, required=argument.required, min_value=0)
+                if argument.takes is Takes.NUMBER
+                else forms.CharField(label=argument.label, required=argument.required)
+            )
+        self.fields["evidence"] = forms.CharField(label="Note", required=False, max_length=1000)
+        self.pickers = ["old", *(c for c, takes in self._takes.items() if takes != Takes.NUMBER)]
+        for column in self.pickers:
+            self.fields[column].widget.attrs |= {
+                "list": f"row-{column}-options",
+                "autocomplete": "off",
+                "placeholder": "Search by label",
+            }
+
+    @classmethod
+    def of(cls, cards: Cards, step: Step) -> "RowForm":
+        cells = {"action": step.action, "old": cards[step.old].spelled, "evidence": step.evidence}
+        for argument in ACTIONS[step.action].arguments:
+            if cell := step[argument.column]:
+                is_term = argument.takes is not Takes.NUMBER
+                cells[argument.column] = cards[cell].spelled if is_term else cell
+        return cls(cards, cells)
+
+    def arguments(self) -> Iterator[forms.BoundField]:
+        return (self[column] for column in self._takes)
+
+    def choices(self, column: str) -> list[list[Card]]:
+        """The terms that may stand in a column: the likely ones, and then the others."""
+        if column == "old":
+            return [self._cards.having(roles, new=False) for roles in self._roles_of_old()]
+        takes = self._takes[column]
+        roles = self._like_old() if takes is Takes.LIKE_OLD else (Role(takes),)
+        leaving = [card for card in self._cards.having(roles, new=False) if not card.after]
+        return [self._cards.having(roles, new=True), leaving]
+
+    def clean(self) -> None:
+        for column in self.pickers:
+            if text := self.cleaned_data.get(column):
+                try:
+                    self.cleaned_data[column] = self._cards.meant_by(text, *self.choices(column))
+                except BadInput as error:
+                    self.add_error(column, str(error))
+
+    def step(self) -> Step:
+        given = self.cleaned_data
+        cells = {c: str(given[c]) for c in self._takes if given[c] not in ("", None)}
+        return Step(given["action"], given["old"], cells.pop("new", ""), cells, given["evidence"])
+
+    def _roles_of_old(self) -> tuple[tuple[Role, ...], ...]:
+        fitting = self.action.applies_to
+        return fitting, tuple(role for role in Role if role not in fitting)
+
+    def _like_old(self) -> tuple[Role, ...]:
+        with suppress(BadInput):
+            old = self._cards.meant_by(self._cells.get("old", "").strip(), *self.choices("old"))
+            return self._cards[old].before or self._cards[old].after or self.action.applies_to
+        return self.action.applies_to

@@ -1,0 +1,1 @@
+"""The Ontology tab: terms and versions, and the review of a new version."""

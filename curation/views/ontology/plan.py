@@ -1,0 +1,193 @@
+"""The third step: how the data follows."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.views.decorators.http import require_http_methods, require_safe
+
+from curation.forms.ontology import Browsing, parameters
+from curation.forms.plan_rows import RowForm
+from curation.pages import Request, needs, page
+from curation.views.ontology.flow import posted_draft, shows_draft
+from curation.views.ontology.rows import plan_file, shown
+from kbstore.models import Role
+from kbstore.queries.drafts import UnderReview
+from kbstore.queries.versions import actions_in
+from kbstore.services import drafts
+from kbstore.storage.reading import reading
+from narrower.errors import BadInput, Conflict
+from narrower.plans import Plan, Step, editing, read_plan
+from narrower.rdf.reading import NamedFile
+from narrower.review.agenda import Topic
+from narrower.review.cards import Cards
+from narrower.wording import counted
+
+_PAGE = 50
+_IRI = re.compile(r"<[^<>]*>")
+_FILTERS: dict[str, tuple[str, Callable[[Topic], object]]] = {
+    "": ("All", lambda topic: True),
+    "faults": ("To be mended", lambda topic: topic.faults),
+    "used": ("In your data", lambda topic: topic.card.statements),
+    "open": ("Worth a look", lambda topic: topic.needs_a_look),
+    "unused": ("Not in your data", lambda topic: not topic.card.statements),
+}
+
+Edit = Callable[[Plan], Plan]
+
+
+@needs(Role.ADMIN)
+@require_http_methods(["GET", "HEAD", "POST"])
+def plan(request: Request) -> HttpResponseBase:
+    if request.method != "POST":
+        return shows_draft(_show)(request)
+    with reading(request.kb) as store:
+        current = posted_draft(request, store)
+        if request.POST.get("do") == "save":
+            form = RowForm(current.review.cards, request.POST, bound=True)
+            if not form.is_valid():
+                return _show(request, current, form, status=422)
+            edit, step = _saving(request.GET.get("edit", ""), form.step()), form.step()
+        else:
+            try:
+                edit, step = _edit(request, current)
+            except BadInput as refusal:
+                return _show(request, current, refusal=str(refusal), status=422)
+    drafts.edit(request.kb, current.draft.pk, edit)
+    with reading(request.kb) as store:
+        return _back_to(request, posted_draft(request, store), step)
+
+
+@needs(Role.ADMIN)
+@require_safe
+@shows_draft
+def download_plan(request: Request, current: UnderReview) -> HttpResponseBase:
+    return plan_file(request, current.plan, f"{request.kb.name}-plan", current.review.prefixes)
+
+
+def _show(
+    request: Request,
+    current: UnderReview,
+    form: RowForm | None = None,
+    refusal: str = "",
+    status: int = 200,
+) -> HttpResponse:
+    asked, cards = parameters(Browsing, request.GET), current.review.cards
+    filters = _filtered(current, asked["q"])
+    if asked["show"] not in filters:
+        raise Http404
+    paged = Paginator(filters[asked["show"]], _PAGE).get_page(asked["page"])
+    topics = [_topic(topic, cards) for topic in paged]
+    key = request.GET.get("edit", "")
+    edited = next((r["step"] for t in topics for r in t["rows"] if r["key"] == key), None)
+    if not form and edited:
+        form = RowForm.of(cards, edited)
+    elif not form and key == "new":
+        old = request.GET.get("old", "")
+        form = RowForm(cards, {"old": old and cards[old].spelled})
+    context = {
+        "current": current,
+        "filters": [(name, _FILTERS[name][0], len(found)) for name, found in filters.items()],
+        "show": asked["show"],
+        "q": asked["q"],
+        "paged": paged,
+        "topics": topics,
+        "actions": actions_in(current.plan),
+        "form": form,
+        "edited": edited and key,
+        "refusal": refusal,
+    }
+    return page(request, "ontology/plan.html", context, part="topics", status=status)
+
+
+def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
+    words = query.casefold().split()
+    topics = [t for t in current.agenda() if all(w in t.card.spelled.casefold() for w in words)]
+    return {name: list(filter(test, topics)) for name, (_, test) in _FILTERS.items()}
+
+
+def _topic(topic: Topic, cards: Cards) -> dict[str, Any]:
+    def row(step: Step) -> dict[str, Any]:
+        fault = _IRI.sub(lambda iri: cards[iri[0]].short, topic.faults.get(step, ""))
+        return shown(step, cards.__getitem__) | {"fault": fault}
+
+    case = topic.case
+    return {
+        "topic": topic,
+        "anchor": _anchor(topic),
+        "rows": [*map(row, topic.steps)],
+        "offers": [*map(row, topic.offers)],
+        "chain": [cards[term].label for term in case.chain] if case else [],
+        "ancestors": [cards[term].label for term in case.ancestors] if case else [],
+        "cautions": [c.describe(lambda term: cards[term].label) for c in topic.cautions],
+    }
+
+
+def _anchor(topic: Topic) -> str:
+    return f"term-{editing.key_of(Step('', topic.card.term))}"
+
+
+def _saving(key: str, step: Step) -> Edit:
+    if key in ("", "new"):
+        return partial(editing.added, new=step)
+    return partial(editing.changed, key=key, new=step)
+
+
+def _edit(request: Request, current: UnderReview) -> tuple[Edit, Step | None]:
+    """What a button asks for, and the row to come back to."""
+    if key := request.POST.get("remove"):
+        return partial(editing.without, key=key), editing.row_of(current.plan, key)
+    if key := request.POST.get("adopt"):
+        offers = (offer for topic in current.agenda() for offer in topic.offers)
+        if offer := next((offer for offer in offers if editing.key_of(offer) == key), None):
+            return partial(editing.adopted, new=offer), offer
+        raise Conflict("That is no longer on offer: the plan was changed meanwhile.")
+    match request.POST.get("do"):
+        case "propose":
+            whole = current.review.proposal.plan
+        case "empty":
+            whole = Plan()
+        case "upload":
+            whole = _uploaded(request, current)
+        case _:
+            raise BadRequest("There is no such edit.")
+    messages.success(request, f"The plan now has {counted(len(whole.steps), 'row')}.")
+    return lambda _: whole, None
+
+
+def _uploaded(request: Request, current: UnderReview) -> Plan:
+    if not (file := request.FILES.get("table")):
+        raise BadInput("Choose the file of the plan.")
+    with TemporaryDirectory() as folder:
+        copy = NamedFile(file.name or "The plan", Path(folder, "plan"))
+        with copy.path.open("wb") as stream:
+            stream.writelines(file.chunks())
+        found = read_plan(copy, current.review.prefixes)
+    found.check(current.store.schema, current.ontology)
+    # Row numbers of the file would mislead once the plan is edited here.
+    return Plan(tuple(dict.fromkeys(replace(step, place="") for step in found.steps)))
+
+
+def _back_to(request: Request, current: UnderReview, step: Step | None) -> HttpResponse:
+    """The page that was open, or the one that has the row, scrolled to its term."""
+    if not step:
+        return redirect(request.path)
+    query, asked = request.GET.copy(), parameters(Browsing, request.GET)
+    for done in ("edit", "old"):
+        query.pop(done, None)
+    anchor = ""
+    for position, topic in enumerate(_filtered(current, asked["q"]).get(asked["show"], ())):
+        if step in topic.steps or step.old == topic.card.term:
+            query["page"], anchor = str(position // _PAGE + 1), f"#{_anchor(topic)}"
+            break
+    return redirect(f"{request.path}?{query.urlencode()}{anchor}")

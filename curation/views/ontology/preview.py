@@ -1,0 +1,93 @@
+"""The last two steps: what the upgrade would do, and doing it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from curation.forms.ontology import AboutDraft, parameters
+from curation.pages import Request, caller_of, needs, page
+from curation.views.ontology.flow import begin, posted_draft, shows_draft
+from curation.views.ontology.rows import shown
+from kbstore.models import Changeset, Job, Role
+from kbstore.queries.drafts import UnderReview
+from kbstore.queries.names import Namer
+from kbstore.services import drafts
+from kbstore.storage.reading import reading
+from narrower.plans import NoticeKind, Preview
+from narrower.possibilities.kinds import Kind
+from narrower.rdf.terms import Term
+
+
+@needs(Role.ADMIN)
+@require_safe
+@shows_draft
+def preview(request: Request, current: UnderReview) -> HttpResponse:
+    newest = current.store.changesets.values_list("action", flat=True).latest("id")
+    context = {"current": current, "follows_upgrade": newest == Changeset.Action.UPGRADE}
+    if current.preview:
+        context |= _figures(current, current.preview)
+    return page(request, "ontology/preview.html", context)
+
+
+@needs(Role.ADMIN)
+@require_POST
+def compute(request: Request) -> HttpResponse:
+    """Leads to a preview of the plan and the data as they are now."""
+    if "options" in request.POST:
+        draft_id = parameters(AboutDraft, request.POST)["draft"]
+        drafts.set_direct(request.kb, draft_id, "direct" in request.POST)
+    with reading(request.kb) as store:
+        current = posted_draft(request, store)
+        if current.is_outdated or (current.preview and not current.changes_since_preview):
+            return redirect("upgrade-preview", request.kb.name)
+        if current.faults:
+            return redirect("upgrade-plan", request.kb.name)
+    return begin(request, Job.Kind.PREVIEW, {"draft": current.draft.pk})
+
+
+@needs(Role.ADMIN)
+@require_POST
+def apply(request: Request) -> HttpResponse:
+    arguments = parameters(AboutDraft, request.POST) | {"reason": caller_of(request).reason}
+    return begin(request, Job.Kind.APPLY, arguments)
+
+
+def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
+    card = current.review.cards.__getitem__
+    examples = [*(f.examples for f in seen.findings), *(c.examples for c in seen.clashes)]
+    namer = Namer(current.store).load(term for some in examples for term in some)
+
+    def largest_first(counts: Mapping[Term, int]) -> list[tuple[Any, int]]:
+        return [(card(term), counts[term]) for term in sorted(counts, key=lambda t: -counts[t])]
+
+    before, after = seen.possible_before, seen.possible_after
+    return {
+        "seen": seen,
+        # Those about the version itself stand above every step.
+        "notices": [
+            notice
+            for notice in seen.notices
+            if notice.message not in current.draft.notices
+            and notice.kind is not NoticeKind.MISSING_IMPORT
+        ],
+        "possible": {kind.value: {"now": before[kind], "after": after[kind]} for kind in Kind},
+        "questions": largest_first(seen.questions),
+        "effects": [(shown(effect.step, card), effect) for effect in seen.effects],
+        "findings": [
+            (shown(f.step, card), f, [*map(namer.name, f.examples)]) for f in seen.findings
+        ],
+        "leftovers": [
+            (card(left.term), left, [card(term).label for term in left.ancestors])
+            for left in seen.leftovers
+        ],
+        "types_lost": largest_first(seen.types_lost),
+        "types_gained": largest_first(seen.types_gained),
+        "lost": sum(seen.types_lost.values()),
+        "clashes": [
+            (card(c.first), card(c.second), c, [*map(namer.name, c.examples)]) for c in seen.clashes
+        ],
+        "clashing": sum(clash.instances for clash in seen.clashes),
+    }

@@ -1,0 +1,72 @@
+"""The rows of a plan on a page: shown, picked for, and downloaded."""
+
+from collections.abc import Callable, Mapping
+from itertools import chain
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.http import HttpResponse, StreamingHttpResponse
+from django.views.decorators.http import require_safe
+
+from curation.downloads import download
+from curation.forms.plan_rows import RowForm
+from curation.pages import Request, needs, page
+from curation.views.ontology.flow import shows_draft
+from kbstore.models import Role
+from kbstore.queries.drafts import UnderReview
+from narrower.plans import ACTIONS, Plan, Step, Takes, write_sssom
+from narrower.plans.editing import key_of
+from narrower.rdf.terms import Term
+from narrower.review.cards import matching
+from narrower.tables import MEDIA_TYPES, write_table
+
+_OPTIONS = 20
+
+
+def shown(step: Step, name_of: Callable[[Term], Any]) -> dict[str, Any]:
+    """For `ontology/row.html`. `name_of` gives something with a `label` and a `short` name."""
+    action = ACTIONS[step.action]
+    return {
+        "step": step,
+        "key": key_of(step),
+        "action": action,
+        "old": name_of(step.old),
+        "new": step.new and name_of(step.new),
+        "arguments": [
+            (argument.label, cell if argument.takes is Takes.NUMBER else name_of(cell).label)
+            for argument in action.arguments
+            if argument.column != "new" and (cell := step[argument.column])
+        ],
+    }
+
+
+def plan_file(
+    request: Request, plan: Plan, name: str, prefixes: Mapping[str, str]
+) -> StreamingHttpResponse:
+    format = request.GET.get("format", "tsv")
+    if format == "sssom":
+        text = write_sssom(plan, prefixes)
+        return download([text.encode()], f"{name}.sssom.tsv", MEDIA_TYPES["tsv"])
+    if format not in MEDIA_TYPES:
+        raise BadRequest("There is no such format.")
+    return download(write_table(*plan.table(), format), f"{name}.{format}", MEDIA_TYPES[format])
+
+
+@needs(Role.ADMIN)
+@require_safe
+@shows_draft
+def fields(request: Request, current: UnderReview) -> HttpResponse:
+    """The fields of the action that was just chosen."""
+    form = RowForm(current.review.cards, request.GET)
+    return page(request, "ontology/row_form.html#arguments", {"form": form})
+
+
+@needs(Role.ADMIN)
+@require_safe
+@shows_draft
+def term_options(request: Request, current: UnderReview) -> HttpResponse:
+    form, column = RowForm(current.review.cards, request.GET), request.GET.get("column", "")
+    if column not in form.pickers:
+        raise BadRequest("That column holds no term.")
+    found = chain(*(matching(cards, request.GET.get(column, "")) for cards in form.choices(column)))
+    return page(request, "ontology/term_options.html", {"cards": list(found)[:_OPTIONS]})

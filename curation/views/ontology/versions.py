@@ -1,0 +1,44 @@
+"""An earlier or the current version, with the plan that it was applied with."""
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, StreamingHttpResponse
+from django.views.decorators.http import require_safe
+
+from curation.forms.ontology import Browsing, parameters
+from curation.pages import Request, needs, page
+from curation.views.ontology.rows import plan_file, shown
+from kbstore.models import Role
+from kbstore.queries.names import Namer
+from kbstore.queries.versions import Edition, editions
+from kbstore.storage.reading import Reading, reading
+from narrower.rdf.terms import is_iri
+
+_PAGE = 100
+
+
+@needs(Role.VIEWER)
+@require_safe
+def version(request: Request, number: int) -> HttpResponse:
+    with reading(request.kb) as store:
+        edition, asked = _edition(store, number), parameters(Browsing, request.GET)
+        paged = Paginator(edition.plan.steps, _PAGE).get_page(asked["page"])
+        cells = (cell for step in paged for cell in (step.old, step.new, *step.arguments.values()))
+        namer = Namer(store).load(filter(is_iri, cells))
+        rows = [shown(step, namer.name) for step in paged]
+    context = {"edition": edition, "paged": paged, "rows": rows}
+    return page(request, "ontology/version.html", context)
+
+
+@needs(Role.VIEWER)
+@require_safe
+def download_plan(request: Request, number: int) -> StreamingHttpResponse:
+    with reading(request.kb) as store:
+        plan = _edition(store, number).plan
+    return plan_file(request, plan, f"{request.kb.name}-plan-{number}", request.kb.prefixes)
+
+
+def _edition(store: Reading, number: int) -> Edition:
+    for edition in editions(store):
+        if edition.version.number == number:
+            return edition
+    raise Http404

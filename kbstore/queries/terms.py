@@ -1,0 +1,124 @@
+"""The current version's classes and properties, with how much the data uses each."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from kbstore.storage.documents import ontology_of
+from kbstore.storage.reading import Reading
+from narrower.possibilities.profiles import Sort
+from narrower.possibilities.tally import Question, by_term
+from narrower.rdf.terms import Term, local_name
+from narrower.retirement import Retirement, retirements
+from narrower.schema.masks import Mask
+
+
+class Terms:
+    """The classes, or the properties."""
+
+    def __init__(self, store: Reading, *, classes: bool) -> None:
+        self._store, self.are_classes = store, classes
+        self.hierarchy = store.schema.classes if classes else store.schema.properties
+        self.all = self.hierarchy.members(self.hierarchy.candidates)
+
+    def children(self, term: Term) -> list[Term]:
+        """Of the empty string, the terms at the top."""
+        return self._by_label(self._children.get(term, ()))
+
+    def parents(self, term: Term) -> list[Term]:
+        return self._related(self.hierarchy.parents, term)
+
+    def equivalents(self, term: Term) -> list[Term]:
+        return self._related(self.hierarchy.equivalents, term)
+
+    def path_to(self, term: Term) -> list[Term]:
+        """One line of its ancestors, from the top."""
+        path = [term]
+        while parents := self.parents(path[-1]):
+            path.append(parents[0])
+        return path[:0:-1]
+
+    def search(self, query: str) -> list[Term]:
+        """By label, synonym or name. Labels that begin with the query come first."""
+        glossary, query = self._store.compiled.glossary, query.casefold().strip()
+
+        def matches(term: Term) -> bool:
+            names = " ".join([glossary.label(term), local_name(term), *glossary[term].synonyms])
+            return query == term[1:-1].casefold() or all(
+                word in names.casefold() for word in query.split()
+            )
+
+        found = self._by_label(filter(matches, self.all))
+        return sorted(found, key=lambda t: not glossary.label(t).casefold().startswith(query))
+
+    def is_deprecated(self, term: Term) -> bool:
+        return term in self._store.schema.axioms.deprecated
+
+    @cached_property
+    def stated(self) -> dict[Term, int]:
+        """For each term, the instances or pairs of which the data states it."""
+        return by_term(self._sizes[0], self.hierarchy)
+
+    @cached_property
+    def certain(self) -> dict[Term, int]:
+        return by_term(self._sizes[1], self.hierarchy)
+
+    def questions(self, term: Term) -> list[Question]:
+        every = self._store.tally().questions(self._store.schema)
+        return [q for q in every if q.term == term and q.is_class == self.are_classes]
+
+    def signature(self, term: Term, *, domain: bool) -> list[tuple[Term, ...]]:
+        """A property's domains or ranges, inherited ones too. Of each tuple, one must hold."""
+        axioms, hierarchy = self._store.schema.axioms, self.hierarchy
+        above = set(hierarchy.members(hierarchy.above(hierarchy.bit(term))))
+        required = axioms.domains if domain else axioms.ranges
+        choices = axioms.domain_choices if domain else axioms.range_choices
+        classes = self._store.schema.classes
+        lowest = classes.lowest(classes.mask(class_ for of, class_ in required if of in above))
+        one_of = sorted({choice[1:] for choice in choices if choice[0] in above})
+        return [*((class_,) for class_ in classes.members(lowest)), *one_of]
+
+    def properties_at(self, class_: Term, *, domain: bool) -> list[Term]:
+        """The properties that name this class as their domain, or as their range."""
+        axioms = self._store.schema.axioms
+        required = axioms.domains if domain else axioms.ranges
+        choices = axioms.domain_choices if domain else axioms.range_choices
+        return self._by_label({row[0] for row in (*required, *choices) if class_ in row[1:]})
+
+    def retirement(self, term: Term) -> Retirement:
+        if not self.is_deprecated(term):
+            return Retirement()
+        ontology = ontology_of(self._store.version)
+        found = retirements(ontology.graph, ontology.prefixes)
+        return found.get(term, Retirement(deprecated=True))
+
+    @cached_property
+    def _children(self) -> dict[Term, list[Term]]:
+        children = defaultdict(list)
+        for term in self.all:
+            for parent in self.parents(term) or [""]:
+                children[parent].append(term)
+        return children
+
+    @cached_property
+    def _sizes(self) -> tuple[Counter[Mask], Counter[Mask]]:
+        stated, certain = Counter[Mask](), Counter[Mask]()
+        if self.are_classes:
+            for profile, size in self._store.profiles.sizes().items():
+                if profile.basis.sort is Sort.RESOURCE:
+                    stated[profile.basis.types] += size
+                    certain[profile.basis.certain(self._store.schema)] += size
+        else:
+            for link, size in self._store.link_profiles.sizes().items():
+                stated[link.stated] += size
+                certain[self.hierarchy.above(link.stated)] += size
+        return stated, certain
+
+    def _related(self, masks: list[Mask], term: Term) -> list[Term]:
+        hierarchy = self.hierarchy
+        others = hierarchy.candidates & ~hierarchy.bit(term)
+        return hierarchy.members(masks[hierarchy.number[term]] & others)
+
+    def _by_label(self, terms: Iterable[Term]) -> list[Term]:
+        label = self._store.compiled.glossary.label
+        return sorted(terms, key=lambda term: (label(term).casefold(), term))
