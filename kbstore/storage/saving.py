@@ -170,10 +170,10 @@ def _intern(shelf: Shelf[T], before: Numbers, groups: Groups[T], base: int) -> N
     examples, combination = combinations(np.maximum(before - base, 0), groups.index)
     old_ids = before[examples].tolist()
     wanted = [groups.values[position] for position in groups.index[examples].tolist()]
-    old = shelf.get(old_ids)
     parts = list(zip(old_ids, wanted, strict=True))
-    ids = shelf.intern(value for id_, value in parts if old.get(id_) != value)
-    after = [id_ if old.get(id_) == value else ids[value] for id_, value in parts]
+    kept = shelf.holding(parts)
+    ids = shelf.intern(value for id_, value in parts if (id_, value) not in kept)
+    after = [id_ if (id_, value) in kept else ids[value] for id_, value in parts]
     result: Numbers = np.array(after, np.int64)[combination]
     return result
 

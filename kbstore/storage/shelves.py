@@ -85,6 +85,15 @@ class Shelf(Generic[T]):
         index = np.where(ids == NO_PROFILE, NONE, np.searchsorted(used, ids)).astype(np.int32)
         return Groups([values[id_] for id_ in used.tolist()], index)
 
+    def holding(self, pairs: Sequence[tuple[int, T]]) -> set[tuple[int, T]]:
+        """Those pairs whose id is written as that content.
+
+        Reading would not tell: it passes over a term that the data has lost, and may regain.
+        """
+        rows = self.rows.filter(id__among={id_ for id_, _ in pairs})
+        stored = {row[0]: row[1:] for row in rows.values_list("id", *self._form.columns)}
+        return {pair for pair in pairs if stored.get(pair[0]) == self._form.write(pair[1])[:-1]}
+
     def intern(self, values: Iterable[T]) -> dict[T, int]:
         """An id for each, adding with size 0 those that are not here yet."""
         wanted = dict.fromkeys(values)

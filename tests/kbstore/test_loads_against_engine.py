@@ -1,0 +1,121 @@
+"""Through random loads, decisions and upgrades the store agrees with the engine in memory."""
+
+import random
+
+import pytest
+
+from kbstore.queries.export import Past
+from kbstore.services import undo
+from kbstore.services.data import load_data
+from kbstore.storage.reading import reading
+from narrower import refresh
+from narrower.possibilities.desk import Decision, Verdict
+from narrower.possibilities.listing import Lister
+from narrower.possibilities.profiles import Assumption
+from narrower.possibilities.state import State
+from narrower.rdf.dataset import Dataset
+from narrower.schema.ontology import Ontology
+from tests import stores
+from tests.oracle import TYPE, w3c
+from tests.scenarios import CLASSES, PROPERTIES, RESOURCES, random_data, random_ontology
+
+pytestmark = pytest.mark.django_db
+
+GRAPHS = ["", "", "<http://example.org/g1>", "<http://example.org/g2>"]
+OWN_CLASS, OWN_PROPERTY = "<http://example.org/Local>", "<http://example.org/local>"
+NEWCOMER = "<http://example.org/newcomer>"
+
+
+def random_quads(rng, kept=()):
+    """With terms that no ontology has, schema triples, and triples about classes."""
+    extras = [
+        (NEWCOMER, TYPE, rng.choice([OWN_CLASS, *CLASSES])),
+        (rng.choice(RESOURCES), OWN_PROPERTY, NEWCOMER),
+        (OWN_CLASS, w3c("rdfs:subClassOf"), rng.choice(CLASSES)),
+        (OWN_PROPERTY, w3c("rdfs:subPropertyOf"), rng.choice(PROPERTIES)),
+        (OWN_PROPERTY, w3c("rdfs:domain"), rng.choice(CLASSES)),
+        (OWN_CLASS, w3c("rdfs:label"), '"Our own"'),
+        (NEWCOMER, TYPE, w3c("owl:Class")),
+    ]
+    triples = sorted(random_data(rng)) + [extra for extra in extras if rng.random() < 0.2]
+    quads = [(*triple, rng.choice(GRAPHS)) for triple in triples[: rng.randint(1, len(triples))]]
+    return sorted({*quads, *(quad for quad in sorted(kept) if rng.random() < 0.8)})
+
+
+def offered(state):
+    population = state.population
+    choices = Lister(state.schema, "all").choices(population.records(), population.objects)
+    return {found.triple for choice in choices for found in choice}
+
+
+def stored_quads(kb, at=None):
+    with reading(kb) as store:
+        return set(Past(store, at).quads())
+
+
+class Twins:
+    """One life, lived in the store and in memory."""
+
+    def __init__(self, rng):
+        self.rng, self.accepted = rng, set()
+        self.ontology, quads = random_ontology(rng), random_quads(rng)
+        assume = rng.choice(list(Assumption))
+        self.kb = stores.create(self.ontology, set(quads), assume=assume)
+        self.state = State.start(self._ontology(), Dataset.of(quads), assume)
+
+    def _ontology(self):
+        return Ontology(stores.dataset(self.ontology))
+
+    def add(self):
+        quads, assume = random_quads(self.rng), self.rng.choice(list(Assumption))
+        self.state = refresh.add(self.state, Dataset.of(quads), assume).state
+        return load_data(self.kb, Dataset.of(quads), stores.TESTER, assume=assume).changeset
+
+    def replace(self):
+        quads = random_quads(self.rng, set(self.state.data) - self.accepted)
+        assume, accepted = self.rng.choice(list(Assumption)), sorted(self.accepted)
+        self.state = refresh.replace(self.state, Dataset.of(quads), assume, accepted).state
+        self.accepted &= set(self.state.data)
+        loaded = load_data(self.kb, Dataset.of(quads), stores.TESTER, assume=assume, replace=True)
+        return loaded.changeset
+
+    def upgrade(self):
+        self.ontology = random_ontology(self.rng, self.ontology)
+        self.state = self.state.upgraded(self._ontology())
+        return stores.upgrade(self.kb, self.ontology)
+
+    def decide(self):
+        if not (possible := sorted(offered(self.state))):
+            return self.upgrade()
+        triple, before = self.rng.choice(possible), set(self.state.data)
+        verdict = self.rng.choice([Verdict.ACCEPT, Verdict.REJECT])
+        self.state = self.state.decided([Decision(triple, verdict)])
+        self.accepted |= set(self.state.data) - before
+        return stores.decide(self.kb, verdict, triple)
+
+    def snapshot(self):
+        with reading(self.kb) as store:
+            return stored_quads(self.kb), stores.whole(self.kb), store.schema.axioms
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_loads_agree_with_the_engine_and_undo_retraces_them(seed):
+    twins = Twins(rng := random.Random(seed))
+    kb, states = twins.kb, [twins.snapshot()]
+    for step in rng.choices(
+        [twins.add, twins.replace, twins.upgrade, twins.decide], (2, 3, 1, 3), k=7
+    ):
+        if step():
+            states.append(twins.snapshot())
+        quads, (_, _, possible, _), axioms = states[-1]
+        assert quads == set(twins.state.data)
+        assert possible == offered(twins.state)
+        assert axioms == twins.state.schema.axioms
+        stores.assert_consistent(kb)
+    for number, (quads, (_, inferred, _, _), _) in enumerate(states, 1):
+        assert stored_quads(kb, at=number) == quads
+        assert stores.triples(kb, at=number, inferred=True) == inferred
+    for expected in reversed(states[:-1]):
+        undo.undo(kb, None, stores.TESTER)
+        assert twins.snapshot() == expected
+        stores.assert_consistent(kb)
