@@ -1,3 +1,19 @@
-from django.urls import URLPattern
+from django.urls import path
 
-patterns: list[URLPattern] = []
+from curation.views import progress, review
+from curation.views.curate import bulk, focus, panel, questions
+
+patterns = [
+    path("curate", questions.questions, name="curate"),
+    path("curate/count", questions.work_left, name="work-left"),
+    path("curate/unrelated", questions.unrelated, name="unrelated"),
+    path("curate/look-alikes", questions.clusters, name="look-alikes"),
+    path("curate/instances", questions.instances, name="open-instances"),
+    path("curate/group", bulk.group, name="group"),
+    path("curate/group/facets", bulk.group_facets, name="group-facets"),
+    path("curate/focus", focus.focus, name="focus"),
+    path("curate/suggestions/<int:number>", panel.suggestions, name="suggestions"),
+    path("curate/suggestions/<int:number>/terms", panel.terms, name="standings"),
+    path("review", review.review, name="review"),
+    path("progress", progress.progress, name="progress"),
+]

@@ -4,10 +4,29 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from curation.pages import Request, needs, page
-from kbstore.models import Role
+from kbstore.models import Draft, Job, Role
+from kbstore.queries import review
+from kbstore.queries.knowledge_bases import versions
+from kbstore.queries.progress import specificity
+from kbstore.queries.reports import latest_report
+from kbstore.storage.reading import reading
+
+_RECENT = 6
 
 
 @needs(Role.VIEWER)
 @require_safe
 def overview(request: Request) -> HttpResponse:
-    return page(request, "kb/base.html")
+    with reading(request.kb) as store:
+        request.kb = kb = store.kb
+        context = {
+            "possible": kb.counts["possible"],
+            "specificity": specificity(store),
+            "versions": versions(store.version),
+            "recent": store.changesets.defer("details").order_by("-id")[:_RECENT],
+            "jobs": kb.jobs.filter(status__in=Job.UNFINISHED),
+            "draft": Draft.objects.filter(kb=kb).values_list("title", flat=True).first(),
+            "to_review": len(review.waiting(store)),
+            "findings": latest_report(store),
+        }
+        return page(request, "overview.html", context)

@@ -2,6 +2,7 @@
 
 from django.conf import settings
 from django.db import models
+from django.utils import timezone
 
 from kbstore.models.statements import UNCHECKED, TermRow
 
@@ -29,6 +30,10 @@ class Vote(models.Model):
     object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
     accept = models.BooleanField()
     outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN)
+    time = models.DateTimeField(default=timezone.now)
+    """The same for the votes of one action."""
+    closed_by = models.BigIntegerField(null=True, db_index=True)
+    """The number of the changeset that settled it."""
     disputed = models.BooleanField(default=False)
     complete = models.BooleanField(default=False)
     """Its voter has answered every refinement of the subject."""

@@ -1,6 +1,7 @@
 """One verdict for all that a selection holds: computed for each profile, and written by sets."""
 
 from collections.abc import Callable, Collection, Hashable
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from narrower.errors import BadInput, Conflict
 from narrower.possibilities import verdicts
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.groups import Numbers, combinations, distinct, pair_keys, positions_in
+from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
@@ -47,8 +49,12 @@ def decide_all(
     *,
     expected: int | None = None,
     outright: bool = False,
+    only: bool = False,
 ) -> BulkDecided:
-    """`expected` is how many the curator was shown. In crowd mode it votes, unless `outright`."""
+    """`expected` is how many the curator was shown. In crowd mode it votes, unless `outright`.
+
+    With `only`, accepting a class also rejects the instances' other class refinements.
+    """
     if selection.lacks_other_end and verdict is Verdict.ACCEPT:
         raise BadInput("To accept a property, choose its other end.")
     with writing(kb, caller, exclusive=False) as store:
@@ -77,10 +83,11 @@ def decide_all(
         if selection.lacks_other_end:
             _close(store, rows[:, 0], profiles[:, 0], 0, bit)
             store.mention([selection.term])
+        elif selection.is_class:
+            _decide_class(store, rows, profiles, bit, verdict, only)
+            note_verdict(store, verdict, triples)
         else:
-            (_decide_class if selection.is_class else _decide_pairs)(
-                store, rows, profiles, bit, verdict
-            )
+            _decide_pairs(store, rows, profiles, bit, verdict)
             note_verdict(store, verdict, triples)
         if not store.changed_anything:
             return BulkDecided(None, len(rows))
@@ -89,6 +96,8 @@ def decide_all(
         )
         label = store.compiled.glossary.label(selection.term)
         summary = f"{PAST_TENSE[verdict].capitalize()} “{label}” for {whom}"
+        if only and selection.is_class and verdict is Verdict.ACCEPT:
+            summary += ", and rejected their other refinements"
         return BulkDecided(
             store.commit(Changeset.Action.BULK, summary, decided=len(rows)), len(rows)
         )
@@ -120,6 +129,33 @@ def close_terms(
         )
 
 
+def reject_remaining(kb: KnowledgeBase, expected: int, caller: Caller) -> Changeset | None:
+    """Reject every refinement that is left, which leaves the knowledge base fully specific."""
+    with writing(kb, caller, exclusive=True) as store:
+        schema, left = store.schema, store.kb.counts["possible"]["refinement"]
+        if left != expected:
+            raise CountChanged(expected, left)
+        if not left:
+            return None
+        store.mention(q.term for q in store.tally().questions(schema) if q.kind is Kind.REFINEMENT)
+        instances = Instance.objects.filter(profile__in=store.profiles.refining().values("id"))
+        ids, before = bulk.fetch(instances, "term", "profile").T
+        after = _mapped(
+            store.profiles,
+            before,
+            lambda p: verdicts.reject_classes(schema, p, p.refinements(schema)),
+        )
+        store.move_instances(ids, before, after)
+        links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
+        rows = bulk.fetch(links, "subject", "object", "profile")
+        after = _mapped(
+            store.link_profiles, rows[:, 2], partial(verdicts.reject_refinements, schema)
+        )
+        store.move_links(rows[:, :2], rows[:, 2], after)
+        summary = f"Rejected the remaining {counted(left, 'refinement')}"
+        return store.commit(Changeset.Action.BULK, summary, decided=left)
+
+
 def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers]:
     """The matching ids of subject and other end, with their profile ids, all locked."""
     chosen = matching(store, selection)
@@ -135,9 +171,10 @@ def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers
 
 
 def _decide_class(
-    store: Writing, rows: Numbers, profiles: Numbers, bit: Mask, verdict: Verdict
+    store: Writing, rows: Numbers, profiles: Numbers, bit: Mask, verdict: Verdict, only: bool
 ) -> None:
-    change = verdicts.accept_class if verdict is Verdict.ACCEPT else verdicts.reject_classes
+    accept = verdicts.accept_only if only else verdicts.accept_class
+    change = accept if verdict is Verdict.ACCEPT else verdicts.reject_classes
     before = profiles[:, 0]
     after = _mapped(store.profiles, before, lambda profile: change(store.schema, profile, bit))
     store.move_instances(rows[:, 0], before, after)

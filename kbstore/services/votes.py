@@ -1,7 +1,11 @@
 """A curator's answers: decisions where one vote is enough, and votes in crowd mode."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import partial
 from typing import NamedTuple
+
+from django.utils import timezone
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase, Vote
@@ -34,12 +38,15 @@ def answer(
         return cast_votes(store, decisions)
 
 
-def withdraw_votes(kb: KnowledgeBase, subjects: Iterable[int], caller: Caller) -> int:
-    """Take back the caller's open votes on the instances with these term numbers."""
+def withdraw_votes(kb: KnowledgeBase, time: datetime, caller: Caller) -> int:
+    """Take back those of the votes that the caller cast at that time which are still open."""
     with writing(kb, caller, exclusive=False) as store:
-        locked = store.profile_ids([store.kb.base + number for number in subjects])
-        votes = open_votes(store).filter(subject__among=locked)
-        withdrawn, _ = votes.filter(user=caller.user).delete()
+        own = open_votes(store).filter(user=caller.user, time=time)
+        votes = open_votes(store).filter(
+            subject__among=store.profile_ids(own.values_list("subject", flat=True))
+        )
+        withdrawn, _ = own.delete()
+        votes.filter(user=caller.user).update(complete=False)
         mark_disputes(store, ballots_of(store, votes))
         return withdrawn
 
@@ -87,8 +94,9 @@ def _record(store: Writing, cast: Sequence[Ballot], earlier: dict[int, Ballot]) 
     Vote.objects.filter(id__among=replaced).delete()
     ids, user = store.lexicon.ids(t for ballot in cast for t in ballot.triple), store.caller.user
     assert user is not None
+    cast_by = partial(Vote, user=user, time=timezone.now())
     Vote.objects.bulk_create(
-        Vote(user=user, subject_id=ids[s], predicate_id=ids[p], object_id=ids[o], accept=accept)
+        cast_by(subject_id=ids[s], predicate_id=ids[p], object_id=ids[o], accept=accept)
         for _, (s, p, o), accept in cast
     )
 

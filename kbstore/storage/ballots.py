@@ -9,9 +9,13 @@ from narrower.rdf.terms import Triple
 from narrower.voting import Ballot, by_nodes, disputed
 
 
-def open_votes(store: Reading) -> QuerySet[Vote]:
+def all_votes(store: Reading) -> QuerySet[Vote]:
     first, last = store.kb.ids
-    return Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject__gte=first, subject__lte=last)
+    return Vote.objects.filter(subject__gte=first, subject__lte=last)
+
+
+def open_votes(store: Reading) -> QuerySet[Vote]:
+    return all_votes(store).filter(outcome=Vote.Outcome.OPEN)
 
 
 def ballots_of(store: Reading, votes: QuerySet[Vote]) -> dict[int, Ballot]:
@@ -28,6 +32,8 @@ def ballots_of(store: Reading, votes: QuerySet[Vote]) -> dict[int, Ballot]:
 
 def close_answered(store: Reading, changeset: Changeset) -> None:
     """Close the votes on whatever the changeset made certain or false."""
+    if changeset.undoes:
+        _revive(store, changeset.undoes)
     votes = open_votes(store)
     if not votes.exists():
         return
@@ -47,8 +53,9 @@ def close_answered(store: Reading, changeset: Changeset) -> None:
         upheld = {
             id_ for id_, s in closed.items() if ballots[id_].accept == (s is Standing.CERTAIN)
         }
-        Vote.objects.filter(id__among=upheld).update(outcome=Vote.Outcome.UPHELD)
-        Vote.objects.filter(id__among=closed.keys() - upheld).update(outcome=Vote.Outcome.OVERRULED)
+        outcomes = {Vote.Outcome.UPHELD: upheld, Vote.Outcome.OVERRULED: closed.keys() - upheld}
+        for outcome, ids in outcomes.items():
+            Vote.objects.filter(id__among=ids).update(outcome=outcome, closed_by=changeset.number)
     else:
         Vote.objects.filter(id__among=closed).delete()
         # There may be new refinements for the voters to answer.
@@ -63,6 +70,13 @@ def mark_disputes(store: Reading, ballots: dict[int, Ballot]) -> None:
     ids = {id_ for id_, ballot in ballots.items() if ballot in contested}
     Vote.objects.filter(id__among=ids).update(disputed=True)
     Vote.objects.filter(id__among=ballots.keys() - ids, disputed=True).update(disputed=False)
+
+
+def _revive(store: Reading, undone: Changeset) -> None:
+    """The votes that it settled count again, except those of the person who settled them."""
+    settled = all_votes(store).filter(closed_by=undone.number)
+    settled.filter(user=undone.user).delete()
+    settled.update(outcome=Vote.Outcome.OPEN, closed_by=None)
 
 
 def _follow_renames(store: Reading, votes: QuerySet[Vote]) -> None:

@@ -1,6 +1,7 @@
 """Moving many rows between arrays and tables, several times faster than the ORM does."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -32,6 +33,23 @@ def fetch(rows: QuerySet[Any, Any], *columns: str) -> Numbers:
         while block := cursor.fetchmany(_ROWS_AT_ONCE):
             blocks.append(np.fromiter(chain.from_iterable(block), np.int64))
     return np.concatenate(blocks).reshape(-1, len(columns))
+
+
+def fetch_each(queries: Sequence[QuerySet[Any, Any]]) -> list[list[tuple[Any, ...]]]:
+    """The rows of several `values_list` queries of one shape, in one round trip."""
+    parts, params = [], list[Any]()
+    for position, query in enumerate(queries):
+        with suppress(EmptyResultSet):
+            sql, its_params = query.query.sql_with_params()
+            parts.append(f"SELECT {position}, part.* FROM ({sql}) AS part")
+            params += its_params
+    results: list[list[tuple[Any, ...]]] = [[] for _ in queries]
+    if parts:
+        with connection.cursor() as cursor:
+            cursor.execute(" UNION ALL ".join(parts), params)
+            for row in cursor.fetchall():
+                results[row[0]].append(row[1:])
+    return results
 
 
 def insert(model: type[Model], columns: Columns) -> None:

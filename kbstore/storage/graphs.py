@@ -1,7 +1,7 @@
 """Which graph a curator's triple goes to."""
 
 import numpy as np
-from django.db.models import Min
+from django.db.models import F, Min
 
 from kbstore.models import Link, Statement
 from kbstore.storage.reading import Reading
@@ -16,9 +16,9 @@ def in_home_graphs(store: Reading, triples: Numbers) -> Numbers:
         about = Statement.objects.filter(subject__among=subjects)
         homes = dict(about.values_list("subject").annotate(Min("graph")))
         if rest := set(subjects) - homes.keys():
-            pointing = Link.objects.filter(object__among=rest).values("subject")
-            incoming = Statement.objects.filter(subject__in=pointing, object__among=rest)
-            homes |= dict(incoming.values_list("object").annotate(Min("graph")))
+            via = "subject__term__statements"
+            incoming = Link.objects.filter(object__among=rest, **{f"{via}__object": F("object")})
+            homes |= dict(incoming.values_list("object").annotate(Min(f"{via}__graph")))
     graphs = np.array([homes.get(subject, store.kb.base) for subject in subjects], np.int64)
     return np.column_stack([triples, graphs])
 

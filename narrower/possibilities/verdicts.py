@@ -20,6 +20,13 @@ def reject_classes(schema: Schema, profile: Profile, classes: Mask) -> Profile:
     return profile._replace(classes=profile.classes & ~schema.classes.below(classes))
 
 
+def accept_only(schema: Schema, profile: Profile, class_: Mask) -> Profile:
+    """Accept the class, and reject the other refinements that lie neither above nor below it."""
+    accepted = accept_class(schema, profile, class_)
+    finer = schema.classes.above(schema.classes.below(class_) & accepted.classes)
+    return reject_classes(schema, accepted, profile.refinements(schema) & accepted.classes & ~finer)
+
+
 def reopen_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:
     opened = schema.classes.above(class_) & ~profile.basis.certain(schema)
     return profile._replace(classes=profile.classes | opened)
@@ -39,6 +46,11 @@ def reject_properties(schema: Schema, pair: Pair, properties: Mask) -> LinkProfi
 def reopen_property(schema: Schema, pair: Pair, property_: Mask) -> LinkProfile:
     opened = schema.properties.above(property_) & ~pair.certain(schema)
     return pair.linked(schema, pair.link.stated, pair.possible | opened)
+
+
+def reject_refinements(schema: Schema, link: LinkProfile) -> LinkProfile:
+    """The ends do not matter: all that lies below a certain property is the link's own."""
+    return link._replace(added=link.added & ~schema.properties.below(link.refinements(schema)))
 
 
 def as_subject_of(profile: Profile, property_: Mask) -> Profile:

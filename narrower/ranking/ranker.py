@@ -20,6 +20,7 @@ from narrower.ranking.signatures import Signatures
 from narrower.ranking.suggestion import Suggestion
 from narrower.ranking.weights import WEIGHTS, Features
 from narrower.ranking.wording import Wording
+from narrower.rdf.terms import Triple
 from narrower.schema.glossary import Glossary
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.schema import Schema
@@ -52,6 +53,16 @@ class Ranker:
         """For each list of one instance's or pair's choices, its `top` best, best first."""
         for case, assessment in self.assess(choices, evidence):
             yield suggestions(case, assessment, top) if assessment else []
+
+    def judge(
+        self, choices: Iterable[Sequence[Possibility]], wanted: Iterable[Triple], evidence: Evidence
+    ) -> Iterator[Suggestion]:
+        """For each list, how one of its triples fares among the others, be it the best or not."""
+        for (case, assessment), triple in zip(self.assess(choices, evidence), wanted, strict=True):
+            assert assessment is not None
+            position = [choice.triple for choice in case.choices].index(triple)
+            concept = int(assessment.shortlist.concept_of_term[position])
+            yield _suggestion(case, assessment, position, concept)
 
     def assess(
         self, choices: Iterable[Sequence[Possibility]], evidence: Evidence
@@ -91,12 +102,13 @@ class Ranker:
 
 
 def suggestions(case: Case, assessment: Assessment, top: int | None) -> list[Suggestion]:
-    return [
-        Suggestion(
-            *case.choices[position],
-            float(assessment.scores[concept]),
-            assessment.confidence(concept),
-            why(assessment, concept, of_pair=case.is_pair),
-        )
-        for position, concept in assessment.best(top)
-    ]
+    return [_suggestion(case, assessment, *best) for best in assessment.best(top)]
+
+
+def _suggestion(case: Case, assessment: Assessment, position: int, concept: int) -> Suggestion:
+    return Suggestion(
+        *case.choices[position],
+        float(assessment.scores[concept]),
+        assessment.confidence(concept),
+        why(assessment, concept, of_pair=case.is_pair),
+    )

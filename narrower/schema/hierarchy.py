@@ -88,6 +88,14 @@ class Hierarchy:
         """Those of these that have none of the others strictly above them."""
         return union(1 << n for n in bits(mask) if not self.up[n] & mask & ~self.equivalents[n])
 
+    def path_down_to(self, number: int) -> list[Term]:
+        """The terms on a shortest way from the top to this one, without it."""
+        path = []
+        while parents := self.parents[number]:
+            number = min(bits(parents), key=self._depths.__getitem__)
+            path.append(self.terms[number])
+        return path[::-1]
+
     def distance(self, number: int, certain: Mask) -> int:
         """Steps up to the nearest certain term, or to the top if none is above (section 8)."""
         if not self.up[number] & certain:

@@ -1,0 +1,99 @@
+"""A question and its filters, as they stand in an address. So they survive reload and back."""
+
+import re
+from typing import Any
+
+from django.http import Http404, QueryDict
+
+from kbstore.queries.selections import Row, Selection
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.possibilities.kinds import Kind
+
+_NUMBER = re.compile(r"[0-9]{1,9}")
+_MOST_FILTERS = 20
+_MOST_NUMBERS = 900
+_LONGEST_SEARCH = 200
+
+
+def number_in(query: QueryDict, name: str, default: int = 0) -> int:
+    return _number(name, query[name]) if query.get(name) else default
+
+
+def text_in(query: QueryDict, name: str) -> str:
+    return query.get(name, "").replace("\0", "").strip()[:_LONGEST_SEARCH]
+
+
+def numbers_in(query: QueryDict, name: str) -> tuple[int, ...]:
+    """Written as `3.14.15`."""
+    return tuple(_number(name, part) for part in _parts(query, name))
+
+
+def rows_in(query: QueryDict, name: str) -> tuple[Row, ...]:
+    """Written as `3-14.15-0`."""
+    return tuple(row_from(name, part) for part in _parts(query, name))
+
+
+def row_from(name: str, text: str) -> Row:
+    first, _, second = text.partition("-")
+    return _number(name, first), _number(name, second or "0")
+
+
+def selection_in(store: Reading, query: QueryDict) -> Selection | None:
+    """None if the address names no question."""
+    is_class = bool(query.get("class"))
+    if not is_class and not query.get("property"):
+        return None
+    term = store.compiled.terms.get(number_in(query, "class" if is_class else "property"), "")
+    vocabulary = store.schema.classes if is_class else store.schema.properties
+    if not vocabulary.bit(term) & vocabulary.candidates:
+        raise Http404
+    if (kind := query.get("kind") or Kind.REFINEMENT) not in list(Kind):
+        raise BadInput(f"kind must be one of {', '.join(Kind)}.")
+    return Selection(
+        term,
+        is_class,
+        Kind(kind),
+        classes=numbers_in(query, "is")[:_MOST_FILTERS],
+        values=rows_in(query, "has")[:_MOST_FILTERS],
+        incoming=rows_in(query, "of")[:_MOST_FILTERS],
+        text=text_in(query, "q"),
+        alike=numbers_in(query, "like"),
+        other=0 if is_class else number_in(query, "other"),
+        other_text=text_in(query, "other_q"),
+    )
+
+
+def query_of(store: Reading, selection: Selection) -> str:
+    """The reverse of `selection_in`."""
+    values = {
+        "class" if selection.is_class else "property": store.compiled.numbers[selection.term],
+        "kind": selection.kind is not Kind.REFINEMENT and selection.kind.value,
+        "is": ".".join(map(str, selection.classes)),
+        "has": written(selection.values),
+        "of": written(selection.incoming),
+        "q": selection.text,
+        "like": ".".join(map(str, selection.alike)),
+        "other": selection.other,
+        "other_q": selection.other_text,
+    }
+    query = QueryDict(mutable=True)
+    query.update({name: str(value) for name, value in values.items() if value})
+    return query.urlencode()
+
+
+def written(rows: tuple[Row, ...]) -> str:
+    return ".".join(f"{first}-{second}" for first, second in rows)
+
+
+def _parts(query: QueryDict, name: str) -> list[str]:
+    parts = [part for part in query.get(name, "").split(".") if part]
+    if len(parts) > _MOST_NUMBERS:
+        raise BadInput(f"At most {_MOST_NUMBERS} can be picked one by one. Use a filter for more.")
+    return parts
+
+
+def _number(name: str, text: Any) -> int:
+    if not _NUMBER.fullmatch(text):
+        raise BadInput(f"{name} must be a number.")
+    return int(text)

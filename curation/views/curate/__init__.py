@@ -1,0 +1,1 @@
+"""The Curate tab: questions, the bulk view and the focus view."""

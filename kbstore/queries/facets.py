@@ -1,0 +1,106 @@
+"""The ways in which a selection can be narrowed, with how many each would leave."""
+
+import re
+from collections import Counter
+from typing import Any, NamedTuple
+
+from django.db.models import Count, F, QuerySet
+
+from kbstore.models import Link, Statement
+from kbstore.queries.names import Name, Namer
+from kbstore.queries.selections import Selection, matching, named_with
+from kbstore.storage.labels import labels_of
+from kbstore.storage.reading import Reading
+from narrower.possibilities.tally import by_term
+from narrower.ranking.names import name_of
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.masks import Mask
+
+_MOST = 12
+_MOST_LABELS_READ = 20_000
+_WORD = re.compile(r"[^\W\d_]{3,}")
+
+
+class Facet(NamedTuple):
+    names: tuple[Name, ...]
+    """A class; or a property and the other end; or the other end alone."""
+    size: int
+
+
+class Facets(NamedTuple):
+    classes: list[Facet]
+    values: list[Facet]
+    incoming: list[Facet]
+    others: list[Facet]
+    words: list[tuple[str, int]]
+
+
+def facets(store: Reading, selection: Selection, search: str = "") -> Facets:
+    """Sizes count subjects. What all of them share would narrow nothing, and is left out."""
+    rows = matching(store, selection)
+    subjects = rows.values("s")
+    profile = "subject__profile" if selection.of_links else "profile"
+    sizes = dict(rows.values_list(profile).annotate(Count("s", distinct=True)))
+    total = sum(sizes.values())
+
+    about = Statement.objects.filter(subject__in=subjects).exclude(
+        predicate=store.term_id(RDF.type)
+    )
+    about = about.filter(named_with(store, search, "object", "object__text"))
+    via = "subject__term__statements"
+    pointing = Link.objects.filter(
+        named_with(store, search, "subject", "subject__term__text"),
+        object__in=subjects,
+        **{f"{via}__object": F("object")},
+    )
+    # One that picks out a single row is of use only to someone who looked for it.
+    bounds = (1 if search else 2, total)
+    found = [
+        _classes(store, sizes, total),
+        _largest(about.values_list("predicate", "object"), "subject", *bounds),
+        _largest(pointing.values_list(f"{via}__predicate", "subject"), "object", *bounds),
+        _largest(rows.values_list("o"), "s", 1, total + 1) if selection.of_links else [],
+    ]
+    names = Namer(store).by_id({id_ for part in found for row in part for id_ in row[:-1]})
+    classes, values, incoming, others = (
+        [Facet(tuple(names[id_] for id_ in row[:-1]), row[-1]) for row in part] for part in found
+    )
+    words = _words(store, subjects, total) if total <= _MOST_LABELS_READ else []
+    return Facets(classes, values, incoming, others if len(others) > 1 else [], words)
+
+
+def _largest(groups: QuerySet[Any, Any], member: str, least: int, below: int) -> list[Any]:
+    sized = groups.annotate(size=Count(member, distinct=True))
+    return list(sized.filter(size__gte=least, size__lt=below).order_by("-size")[: _MOST * 2])
+
+
+def _classes(store: Reading, sizes: dict[int, int], total: int) -> list[tuple[int, int]]:
+    classes, weights = store.schema.classes, Counter[Mask]()
+    for id_, profile in store.profiles.get(sizes).items():
+        weights[profile.basis.certain(store.schema)] += sizes[id_]
+    counts = by_term(weights, classes)
+    telling = [
+        (store.term_id(term), size)
+        for term, size in counts.items()
+        # A class with just the same instances as one below it adds nothing.
+        if size < total and not _has_equal_below(store, term, counts)
+    ]
+    return sorted(telling, key=lambda facet: -facet[1])[:_MOST]
+
+
+def _has_equal_below(store: Reading, term: str, counts: dict[str, int]) -> bool:
+    classes = store.schema.classes
+    number = classes.number[term]
+    below = classes.members(classes.down[number] & ~classes.equivalents[number])
+    return any(counts.get(other) == counts[term] for other in below)
+
+
+def _words(store: Reading, subjects: QuerySet[Any, Any], total: int) -> list[tuple[str, int]]:
+    ids = set(subjects.values_list("s", flat=True))
+    labels = labels_of(store, ids)
+    unlabelled = map(name_of, store.lexicon.texts(ids - labels.keys()).values())
+    texts = [text.casefold() for text in (*labels.values(), *unlabelled)]
+    common = Counter(word for text in texts for word in set(_WORD.findall(text)))
+    # The filter finds a word inside others too, so count it that way.
+    sizes = [(word, sum(word in text for text in texts)) for word, _ in common.most_common(_MOST)]
+    return sorted(((w, size) for w, size in sizes if 1 < size < total), key=lambda item: -item[1])

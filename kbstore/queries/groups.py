@@ -1,0 +1,66 @@
+"""A selection's rows as the bulk view shows them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Case, Q, QuerySet, When
+
+from kbstore.models import Instance, Link
+from kbstore.queries.evidence import StoredEvidence, ranker_of
+from kbstore.queries.listing import records
+from kbstore.queries.portraits import Portrait, portraits
+from kbstore.queries.queue import choices_of
+from kbstore.queries.selections import Selection, matching, named_with, term_bit
+from kbstore.storage.reading import Reading
+from narrower.possibilities.kinds import Kind
+from narrower.ranking import Suggestion
+from narrower.rdf.vocabulary import RDF
+
+_MOST_ENDS = 12
+
+
+def ordered(store: Reading, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
+    """Ids of subject and other end. Look-alikes come in the order of the examples that name them."""
+    rows = matching(store, selection)
+    if len(selection.alike) > 1 and selection.is_class:
+        ids = [store.kb.base + number for number in selection.alike]
+        keys = dict(Instance.objects.filter(term__among=ids).values_list("term", "likeness"))
+        places = [
+            When(likeness=keys[id_], then=place) for place, id_ in enumerate(ids) if id_ in keys
+        ]
+        return rows.order_by(Case(*places, default=0), "s").values_list("s", "o")
+    return rows.order_by(*(("s", "o") if selection.of_links else ("s",))).values_list("s", "o")
+
+
+def evidence(
+    store: Reading, selection: Selection, rows: Sequence[tuple[int, int]]
+) -> list[Suggestion | None]:
+    """For each row of refinements, how the selection's term fares among all its choices."""
+    if selection.kind is not Kind.REFINEMENT:
+        return [None] * len(rows)
+    found = {r.term: r for r in records(store, [subject for subject, _ in rows], refining=True)}
+    texts = store.lexicon.texts(id_ for row in rows for id_ in row)
+    lists, wanted = [], []
+    for subject, other in ((texts[s], texts[o]) for s, o in rows):
+        record = found[subject]
+        links = {} if selection.is_class else {other: record.links[other]}
+        lists.append(choices_of(store, record._replace(links=links))[-1])
+        wanted.append(
+            (subject, RDF.type, selection.term)
+            if selection.is_class
+            else (subject, selection.term, other)
+        )
+    return list(ranker_of(store.compiled).judge(lists, wanted, StoredEvidence(store)))
+
+
+def other_ends(store: Reading, selection: Selection) -> list[Portrait]:
+    """Instances that may be the object of an unrelated property, by the selection's search."""
+    bit = term_bit(store, selection)
+    adding = Link.objects.filter(profile__among=store.link_profiles.where(lambda v: v.added & bit))
+    fitting = Instance.objects.filter(
+        Q(profile__among=store.profiles.where(lambda profile: profile.as_object & bit))
+        | Q(term__in=adding.values("object")),
+        named_with(store, selection.other_text, "term", "term__text"),
+    )
+    ids = list(fitting.values_list("term", flat=True)[:_MOST_ENDS])
+    return sorted(portraits(store, ids, most=0).values(), key=lambda end: end.name.label)

@@ -1,0 +1,70 @@
+"""Clusters of instances that one answer can settle."""
+
+from typing import NamedTuple
+
+from django.db.models import Count, Min, Value
+
+from kbstore.models import Instance
+from kbstore.queries.evidence import StoredEvidence, ranker_of
+from kbstore.queries.listing import records
+from kbstore.queries.names import Name, Namer
+from kbstore.queries.queue import choices_of, open_instances
+from kbstore.queries.selections import Selection, matching
+from kbstore.storage import bulk
+from kbstore.storage.reading import Reading
+from narrower import ranking
+from narrower.ranking import Confidence, Suggestion
+
+MOST_PATTERNS = 500
+"""Only so many of the commonest name patterns are ranked. Others come up as these are decided."""
+_SHOWN_MEMBERS = 4
+
+
+class LookAlikes(NamedTuple):
+    name: Name
+    selection: Selection
+    size: int
+    typical: Suggestion
+    members: list[Name]
+    """The least typical few."""
+
+
+def look_alikes(store: Reading, within: Selection | None, most: int) -> list[LookAlikes]:
+    """Those with some evidence, in order of the work that one answer saves."""
+    rows = matching(store, within) if within else open_instances(store)[0]
+    patterns = rows.filter(likeness__gt=0).values_list("likeness", "profile")
+    commonest = patterns.annotate(example=Min("term"), size=Count("term")).order_by(
+        "-size", "example"
+    )
+    sizes = {example: size for _, _, example, size in commonest[:MOST_PATTERNS]}
+    examples = [record._replace(links={}) for record in records(store, list(sizes), refining=True)]
+    ids = store.lexicon.ids(record.term for record in examples)
+    clusters = ranking.look_alikes(
+        ranker_of(store.compiled),
+        (choice for record in examples for choice in choices_of(store, record)),
+        StoredEvidence(store),
+        {term: sizes[id_] for term, id_ in ids.items()},
+    )
+    clusters = [c for c in clusters if c.typical.confidence is not Confidence.NO_EVIDENCE]
+    clusters = clusters[:most]
+
+    selections = [
+        Selection(c.term, True, alike=tuple(ids[m.subject] - store.kb.base for m in c.members))
+        for c in clusters
+    ]
+    counts = [
+        Instance.objects.filter(term__in=matching(store, selection).values("s"))
+        .annotate(all=Value(0))
+        .values("all")
+        .annotate(size=Count("term"))
+        .values_list("size")
+        for selection in selections
+    ]
+    unusual = [[member.subject for member in c.members[:_SHOWN_MEMBERS]] for c in clusters]
+    namer = Namer(store).load(term for members in unusual for term in members)
+    return [
+        LookAlikes(namer.name(c.term), selection, size, c.typical, [*map(namer.name, members)])
+        for c, selection, [(size,)], members in zip(
+            clusters, selections, bulk.fetch_each(counts), unusual, strict=True
+        )
+    ]

@@ -1,0 +1,73 @@
+"""How far the curation has come."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models import Count, Q, Sum
+
+from kbstore.models import Changeset, Vote
+from kbstore.queries.queue import open_count
+from kbstore.storage.ballots import all_votes
+from kbstore.storage.reading import Reading
+
+_MOST_POINTS = 200
+
+
+class Agreement(NamedTuple):
+    voter: str
+    upheld: int
+    settled: int
+    open: int
+
+    @property
+    def share(self) -> float:
+        return self.upheld / self.settled if self.settled else 0
+
+
+class Specificity(NamedTuple):
+    open: int
+    instances: int
+
+    @property
+    def specific(self) -> int:
+        return self.instances - self.open
+
+    @property
+    def share(self) -> float:
+        return self.specific / self.instances if self.instances else 1
+
+
+def specificity(store: Reading) -> Specificity:
+    return Specificity(open_count(store), store.kb.counts["instances"])
+
+
+def work_over_time(store: Reading) -> list[tuple[datetime, int]]:
+    """The refinements left after evenly spaced changesets, the newest among them."""
+    head, step = store.kb.base + store.kb.head, store.kb.head // _MOST_POINTS + 1
+    chosen = Changeset.objects.filter(id__among=range(head, store.kb.base, -step)).order_by("id")
+    return [
+        (time, counts["possible"]["refinement"])
+        for time, counts in chosen.values_list("time", "counts")
+    ]
+
+
+def decisions_by_curator(store: Reading) -> list[tuple[str, int]]:
+    """Of those that still stand."""
+    standing = store.changesets.filter(action__in=Changeset.DECISIONS, undone=False)
+    totals = standing.values_list("author").annotate(total=Sum("decided")).order_by("-total")
+    return [(author, int(total)) for author, total in totals]
+
+
+def agreement(store: Reading) -> list[Agreement]:
+    """For each voter, how many of their settled votes went their way."""
+    is_open = Q(outcome=Vote.Outcome.OPEN)
+    rows = (
+        all_votes(store)
+        .values_list("user__username")
+        .annotate(
+            upheld=Count("id", filter=Q(outcome=Vote.Outcome.UPHELD)),
+            settled=Count("id", filter=~is_open),
+            open=Count("id", filter=is_open),
+        )
+    )
+    return [Agreement(*row) for row in rows.order_by("user__username")]

@@ -1,0 +1,109 @@
+"""The work that is left: by question, and by instance."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
+from django.db.models.expressions import BaseExpression
+
+from kbstore.models import Instance, Link
+from kbstore.queries.selections import Selection, matching, named_with
+from kbstore.storage import bulk
+from kbstore.storage.reading import Reading
+from narrower.possibilities.kinds import Kind, Kinds
+from narrower.possibilities.listing import Lister, Possibility, Record
+from narrower.possibilities.tally import Question
+from narrower.rdf.terms import Term
+
+_SAMPLE = 2_000
+"""With more profiles than this, a question goes without saying what it narrows."""
+
+
+def questions(store: Reading, kind: Kind = Kind.REFINEMENT) -> list[Question]:
+    """Largest first. Of equals, first the one whose rejection would settle the most below it."""
+    schema = store.schema
+    found = [question for question in store.tally().questions(schema) if question.kind is kind]
+
+    def saving(question: Question) -> tuple[int, int]:
+        vocabulary = schema.classes if question.is_class else schema.properties
+        return -question.size, -vocabulary.down[vocabulary.number[question.term]].bit_count()
+
+    return sorted(found, key=saving)
+
+
+def selection_of(question: Question) -> Selection:
+    return Selection(question.term, question.is_class, question.kind)
+
+
+def examples(store: Reading, asked: Sequence[Question], each: int) -> list[list[tuple[int, ...]]]:
+    """For each question, the ids of subject and other end of a few of its rows."""
+    rows = [matching(store, selection_of(question)).values_list("s", "o") for question in asked]
+    return bulk.fetch_each([query[:each] for query in rows])
+
+
+def narrowed(store: Reading, asked: Sequence[Question]) -> list[Term | None]:
+    """For each refinement, the nearest term above it that is certain wherever it is asked."""
+    schema = store.schema
+    classes = [
+        (profile.classes, profile.basis.certain(schema))
+        for profile in store.profiles.get(
+            store.profiles.load(store.profiles.refining()[:_SAMPLE])
+        ).values()
+    ]
+    links = [
+        (link.added, schema.properties.above(link.stated))
+        for link in store.link_profiles.get(
+            store.link_profiles.load(store.link_profiles.refining()[:_SAMPLE])
+        ).values()
+    ]
+    found: list[Term | None] = []
+    for question in asked:
+        vocabulary, profiles = (
+            (schema.classes, classes) if question.is_class else (schema.properties, links)
+        )
+        bit = vocabulary.bit(question.term)
+        shared = vocabulary.above(bit) & ~bit if len(profiles) < _SAMPLE else 0
+        for possible, certain in profiles:
+            shared &= certain if possible & bit else -1
+        found.append(next(iter(vocabulary.members(vocabulary.lowest(shared))), None))
+    return found
+
+
+def choices_of(
+    store: Reading, record: Record, kind: Kinds = Kind.REFINEMENT
+) -> list[list[Possibility]]:
+    """A list for the instance's classes, and one for each of its links, where there is any."""
+    return list(Lister(store.schema, kind).choices([record], lambda _: ()))
+
+
+def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
+    """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
+    instances = Instance.objects.filter(profile__in=store.profiles.refining().values("id"))
+    links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
+    return [
+        instances.filter(named_with(store, text, "term", "term__text")).annotate(s=F("term")),
+        links.filter(named_with(store, text, "subject", "subject__term__text")).annotate(
+            s=F("subject")
+        ),
+    ]
+
+
+def open_count(store: Reading, text: str = "") -> int:
+    instances, links = open_instances(store, text)
+    refining = store.profiles.refining()
+    counted = Instance.objects.filter(term=OuterRef("s"), profile__in=refining.values("id"))
+    by_links_alone = links.filter(~Exists(counted)).values("s").distinct().count()
+    if text:
+        return instances.count() + by_links_alone
+    return int(refining.aggregate(size=Sum("size"))["size"] or 0) + by_links_alone
+
+
+def subjects_after(
+    sources: Collection[QuerySet[Any]], after: int, limit: int, *filters: Q | BaseExpression
+) -> list[int]:
+    """The lowest ids `s` above `after`, so that paging costs the same anywhere in the queue."""
+    pages = [
+        rows.filter(*filters, s__gt=after).order_by("s").values_list("s").distinct()[:limit]
+        for rows in sources
+    ]
+    return sorted({id_ for rows in bulk.fetch_each(pages) for (id_,) in rows})[:limit]

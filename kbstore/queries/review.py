@@ -1,0 +1,61 @@
+"""What waits for a reviewer: disagreements, and instances that a curator was not sure of."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from kbstore.models import Comment, Flag
+from kbstore.queries.names import Name, Namer
+from kbstore.storage.ballots import ballots_of, open_votes
+from kbstore.storage.reading import Reading
+from narrower.possibilities.desk import nodes_of, term_of
+from narrower.rdf.terms import Triple
+
+
+class Contested(NamedTuple):
+    name: Name
+    other: Name | None
+    accepting: list[str]
+    rejecting: list[str]
+
+
+class Case(NamedTuple):
+    name: Name
+    contested: list[Contested]
+    flag: Flag | None
+    comments: list[Comment]
+
+
+def waiting(store: Reading) -> list[int]:
+    """The ids of the instances, in order."""
+    disputed = open_votes(store).filter(disputed=True).values_list("subject", flat=True)
+    return sorted({*disputed.distinct(), *_flags(store).values_list("term", flat=True)})
+
+
+def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
+    ballots = ballots_of(
+        store, open_votes(store).filter(disputed=True, subject__among=ids)
+    ).values()
+    namer = Namer(store).load(term for ballot in ballots for term in ballot.triple)
+    contested: dict[Triple, Contested] = {}
+    for voter, triple, accept in sorted(ballots):
+        other = next(map(namer.name, nodes_of(triple)[1:]), None)
+        item = contested.setdefault(triple, Contested(namer.name(term_of(triple)), other, [], []))
+        (item.accepting if accept else item.rejecting).append(voter)
+    flags = {flag.term_id: flag for flag in _flags(store).filter(term__among=ids)}
+    comments = list(Comment.objects.filter(term__among=ids).order_by("id"))
+    return [
+        Case(
+            name,
+            [item for triple, item in contested.items() if triple[0] == name.term],
+            flags.get(id_),
+            [comment for comment in comments if comment.term_id == id_],
+        )
+        for id_, name in namer.by_id(ids).items()
+    ]
+
+
+def _flags(store: Reading) -> QuerySet[Flag]:
+    first, last = store.kb.ids
+    return Flag.objects.filter(term__gte=first, term__lte=last)

@@ -1,0 +1,68 @@
+"""Searching the whole ontology for one instance, so that a curator can reopen what is false."""
+
+from typing import NamedTuple
+
+from kbstore.queries.listing import records
+from kbstore.queries.names import Name, Namer
+from kbstore.storage.reading import Reading
+from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict
+from narrower.rdf.terms import Term, Triple
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.schema import Vocabulary
+
+_MOST_TERMS = 8
+_MOST_PAIRS = 12
+
+
+class Found(NamedTuple):
+    name: Name
+    other: Name | None
+    standing: Standing
+    obstacle: str
+    """Why it cannot be reopened, if it cannot."""
+
+
+class Standings(NamedTuple):
+    triples: list[Found]
+    unlinked: list[Name]
+    """Properties that it may have with instances that it has no link to."""
+
+
+def search_standings(store: Reading, instance: int, text: str) -> Standings:
+    schema, words = store.schema, text.casefold().split()
+    if not words:
+        return Standings([], [])
+    [record] = records(store, [instance])
+    properties = _search(store, schema.properties, words)
+    pairs = [
+        (record.term, term, other)
+        for term in properties
+        for other, pair in record.links.items()
+        if schema.properties.bit(term) & pair.fits(schema)
+    ]
+    triples: list[Triple] = [
+        (record.term, RDF.type, c) for c in _search(store, schema.classes, words)
+    ]
+    triples += pairs[:_MOST_PAIRS]
+    desk = store.desk(triples)
+    namer = Namer(store).load([*properties, *(term for triple in triples for term in triple[1:])])
+
+    def found(triple: Triple) -> Found:
+        try:
+            desk.check(Decision(triple, Verdict.REOPEN))
+            obstacle = ""
+        except DecisionConflict as conflict:
+            obstacle = conflict.reason
+        term, other = (
+            (triple[2], None) if triple[1] == RDF.type else (triple[1], namer.name(triple[2]))
+        )
+        return Found(namer.name(term), other, desk.standing(triple), obstacle)
+
+    unlinked = [t for t in properties if schema.properties.bit(t) & record.profile.as_subject]
+    return Standings([*map(found, triples)], [*map(namer.name, unlinked)])
+
+
+def _search(store: Reading, vocabulary: Vocabulary, words: list[str]) -> list[Term]:
+    glossary = store.compiled.glossary
+    terms = [term for term in vocabulary.members(vocabulary.live) if glossary.mentions(term, words)]
+    return sorted(terms, key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]

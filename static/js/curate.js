@@ -1,0 +1,118 @@
+// The focus view's keys, and the bulk view's ticks.
+
+const formatted = (number) => Number(number).toLocaleString("en");
+
+// Keys. A control's data-key is the key that presses, chooses or focuses it.
+
+// Keys typed while an answer is on its way are dropped: they would land on suggestions not yet seen.
+const isBusy = () => document.querySelector("#work :is(form, button).htmx-request, #work.htmx-settling");
+const isTyping = (element) => element.matches("textarea, select, input:not([type=radio], [type=checkbox])");
+
+function choose(radio) {
+  if (!radio) return;
+  radio.checked = true;
+  radio.closest(".offer").scrollIntoView({ block: "nearest" });
+  showAlike(radio);
+}
+
+function showAlike(radio) {
+  const actions = document.querySelector("[data-alike-actions]");
+  if (!actions) return;
+  actions.hidden = radio.dataset.alike < 2;
+  for (const count of actions.querySelectorAll("[data-alike]")) count.textContent = formatted(radio.dataset.alike);
+}
+
+function moveChoice(step) {
+  const radios = [...document.querySelectorAll("input[name=chosen]")];
+  choose(radios[radios.findIndex((radio) => radio.checked) + step]);
+}
+
+const STEPS = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 };
+
+document.addEventListener("keydown", (event) => {
+  const { target, key } = event;
+  // Enter in a field would press the form's first button, which decides.
+  if (key === "Enter" && target.matches("#bulk input, #panel input")) {
+    event.preventDefault();
+    document.getElementById(target.dataset.enter)?.click();
+    return;
+  }
+  const view = document.querySelector("[data-keys]");
+  if (!view || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (isTyping(target)) {
+    if (key === "Escape") target.blur();
+    return;
+  }
+  if (key in STEPS) {
+    event.preventDefault();
+    moveChoice(STEPS[key]);
+    return;
+  }
+  // With caps lock on, a plain "a" must not decide all that are alike.
+  const meant = key.length === 1 && !event.shiftKey ? key.toLowerCase() : key;
+  const control = [...view.querySelectorAll("[data-key]")].find((each) => each.dataset.key === meant);
+  if (!control || control.closest("[hidden]") || (key === " " && target.matches("button"))) return;
+  event.preventDefault();
+  if (control.type === "radio") choose(control);
+  else if (isTyping(control)) control.focus();
+  else if (!event.repeat && !isBusy()) control.click();
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.name === "chosen") showAlike(target);
+  else if (target.matches("[data-row]")) flip(target);
+  else if (target.matches("[data-tick-all]")) tickAll(target.form, target.checked);
+});
+
+document.addEventListener("htmx:load", () => {
+  const list = document.querySelector(".offers");
+  const chosen = list?.querySelector(".offer:has(:checked)");
+  if (chosen && !list.scrollTop) list.scrollTop = chosen.offsetTop - list.clientHeight / 2;
+});
+
+// Ticks. All rows that match are ticked, or none, except for the flipped ones. That goes into the
+// address, so it survives a reload, another page and another filter.
+
+function flip(box) {
+  const { flipped, expected } = box.form.elements;
+  const rows = new Set(flipped.value.split(".").filter(Boolean));
+  if (!rows.delete(box.dataset.row)) rows.add(box.dataset.row);
+  flipped.value = [...rows].join(".");
+  setCount(box.form, Number(expected.value) + (box.checked ? 1 : -1));
+}
+
+function tickAll(form, on) {
+  form.elements.ticked.value = on ? "all" : "none";
+  form.elements.flipped.value = "";
+  for (const box of form.querySelectorAll("[data-row]")) box.checked = on;
+  setCount(form, on ? form.dataset.total : 0);
+}
+
+function setCount(form, count) {
+  form.elements.expected.value = count;
+  for (const shown of form.querySelectorAll("[data-ticked]")) shown.textContent = formatted(count);
+  for (const button of form.querySelectorAll("button")) button.disabled = !Number(count);
+  history.replaceState(history.state, "", withTicks(location.href));
+}
+
+function withTicks(address) {
+  const url = new URL(address);
+  const form = document.getElementById("bulk");
+  for (const [name, usual] of [["ticked", "all"], ["flipped", ""]]) {
+    const value = form ? form.elements[name].value : new URL(location.href).searchParams.get(name) ?? usual;
+    if (value === usual) url.searchParams.delete(name);
+    else url.searchParams.set(name, value);
+  }
+  return url;
+}
+
+document.addEventListener("click", ({ target }) => {
+  const link = target.closest("[data-keeps-ticks] a");
+  if (link) link.href = withTicks(link.href);
+});
+
+document.addEventListener("formdata", ({ target, formData }) => {
+  if (!target.matches("[data-keeps-ticks]")) return;
+  const kept = withTicks(location.href).searchParams;
+  for (const name of ["ticked", "flipped"]) if (kept.has(name)) formData.set(name, kept.get(name));
+});
