@@ -9,7 +9,16 @@ from typing import Any
 
 import click
 
-from curation.cli import curating, exporting, files, knowledge_bases, serving, upgrading, users
+from curation.cli import (
+    curating,
+    exporting,
+    files,
+    history,
+    knowledge_bases,
+    serving,
+    upgrading,
+    users,
+)
 from narrower.errors import Refusal
 
 
@@ -40,6 +49,6 @@ def kb() -> None:
 
 for command in (serving.serve, files.suggest, files.diff, users.user):
     main.add_command(command)
-for module in (knowledge_bases, upgrading, curating, exporting):
+for module in (knowledge_bases, upgrading, curating, history, exporting):
     for command in module.COMMANDS:
         kb.add_command(command)

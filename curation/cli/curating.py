@@ -1,4 +1,4 @@
-"""Listing possibilities, deciding them, and taking decisions back."""
+"""Listing possibilities, and deciding them."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import click
 
 from curation.cli import options
 from curation.cli.store import caller, knowledge_base
-from curation.cli.terminal import print_json, print_listing, print_rows, say
+from curation.cli.terminal import print_listing, say
 
 
 @click.command()
@@ -66,40 +66,4 @@ def reopen(name: str, triple: tuple[str, str, str], reason: str) -> None:
     say(f"{changeset.summary}." if changeset else "Nothing changed: it is not false.")
 
 
-@click.command()
-@options.KB
-@click.option("--json", "as_json", is_flag=True)
-def log(name: str, as_json: bool) -> None:
-    """List the changesets, newest first."""
-    kb = knowledge_base(name)
-    from kbstore.queries import history
-
-    changesets = map(history.as_json, kb.changesets.filter(id__range=kb.ids).order_by("-id"))
-    if as_json:
-        print_json(list(changesets))
-    else:
-        columns = ("id", "time", "author", "action", "summary")
-        print_rows(
-            columns, ([" ".join(str(c[key]).split()) for key in columns] for c in changesets)
-        )
-
-
-@click.command()
-@options.KB
-@click.argument("number", metavar="[ID]", type=int, required=False)
-@click.option("--together", is_flag=True, help="Also undo the later changes that are in its way.")
-@options.REASON
-def undo(name: str, number: int | None, together: bool, reason: str) -> None:
-    """Take back changeset ID, or the newest that is neither an undo nor undone."""
-    kb = knowledge_base(name)
-    from kbstore.services import undo as service
-
-    if together and number is not None:
-        done = service.roll_back(kb, number, caller(reason))
-    else:
-        done = [service.undo(kb, number, caller(reason))]
-    for changeset in done:
-        say(f"{changeset.summary} (now changeset {changeset.number}).")
-
-
-COMMANDS = (possible, decide, reopen, log, undo)
+COMMANDS = (possible, decide, reopen)

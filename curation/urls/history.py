@@ -1,10 +1,11 @@
 from django.urls import path
 
-from curation.views.history import changesets, log, rollback, states
+from curation.views.history import changesets, log, patches, rollback, states
 
 patterns = [
     path("history", log.history, name="history"),
     path("history/prov", log.provenance, name="history-prov"),
+    path("history/patch", patches.patch, name="history-patch"),
     path("history/state/<int:number>", states.state, name="history-state"),
     path("history/<int:number>", changesets.changeset, name="changeset"),
     path("history/<int:number>/plan", changesets.plan, name="changeset-plan"),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from typing import Self
 
 from django.contrib.auth.models import User
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -12,9 +13,11 @@ from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, St
 from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
 from kbstore.queries.history import changeset_numbered
 from kbstore.queries.lineage import Lineage
+from kbstore.queries.past import is_term
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
+from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term
 
 _AT_ONCE = 2000
@@ -33,6 +36,24 @@ class Filter:
     """A class or property: changes to it or to anything below it, under any of their names."""
     instance: Term = ""
     """Changes to it, to its links either way, and to the blank nodes that hang from it."""
+
+    @classmethod
+    def parse(
+        cls, store: Reading, author: str, action: str, since: str, until: str, **about: str
+    ) -> Self:
+        """From text, as people write it. `about` is `term` and `instance`."""
+        if action and action not in Changeset.Action.values:
+            known = ", ".join(Changeset.Action.values)
+            raise BadInput(f"There is no action {action!r}. Choose one of {known}.")
+        terms = {key: parse_term(text, store.kb.prefixes) for key, text in about.items() if text}
+        for key, term in terms.items():
+            # An empty answer would say that nothing ever happened to it.
+            if is_term(store, term) != (key == "term"):
+                other = "an instance" if key == "term" else "a term"
+                raise BadInput(f"{term} is {other}, so ask for it as that.")
+        first = parse_time(since) if since else None
+        last = parse_time(until, end_of_day=True) if until else None
+        return cls(author, action, first, last, **terms)
 
 
 def newest(store: Reading, wanted: Filter, limit: int, before: int = 0) -> list[Changeset]:

@@ -1,0 +1,196 @@
+"""Questions to the history, rollbacks and patches."""
+
+from typing import Any
+
+from django.http import Http404, StreamingHttpResponse
+from ninja import Field, File, Form, Query, Router, Schema, UploadedFile
+
+from curation.api.access import Member
+from curation.api.fields import BadField, Body, Number, Text, blamed_on, term_in
+from curation.api.log import Conditions, Logged
+from curation.downloads import download
+from curation.incoming import on_disk
+from curation.pages import Request
+from kbstore.caller import Caller
+from kbstore.models import Changeset, Role
+from kbstore.queries import affected, history, history_json, log
+from kbstore.queries.obstacles import obstacles, target_of
+from kbstore.queries.prov import log_as_turtle
+from kbstore.queries.undo_rights import why_not_together
+from kbstore.services import patches, undo
+from kbstore.storage.reading import Reading, reading
+from narrower.errors import BadInput
+
+router = Router(tags=["History"])
+
+_VIEWER = Member(Role.VIEWER)
+_PATCH: Any = File(..., description="An RDF Patch.")
+
+
+class InstanceState(Schema):
+    exists: bool
+    stated: list[tuple[str, str]] = Field(description="Predicates and objects.")
+    classes: list[str] = Field(description="All that were certain, stated or inferred.")
+    refinements: list[tuple[str, str]]
+
+
+class TermState(Schema):
+    exists: bool
+    name: str = Field(description="What it was called then.")
+    label: str
+    definition: str
+    deprecated: bool
+    parents: list[str]
+    children: list[str]
+    domains: list[str]
+    ranges: list[str]
+
+
+class State(Schema):
+    changeset: int
+    instance: InstanceState | None
+    term: TermState | None
+
+
+class Moment(Schema):
+    of: Text = Field(description="An instance, class or property.")
+    at: Text = Field("", description="A changeset's number, a date or a time. By default, now.")
+
+
+class Paging(Schema):
+    limit: int = Field(100, ge=1, le=1000)
+    cursor: Number | None = None
+
+
+class AffectedInstance(Schema):
+    name: str
+    before: InstanceState
+    after: InstanceState
+
+
+class AffectedTerm(Schema):
+    name: str
+    before: TermState
+    after: TermState
+
+
+class AffectedInstances(Schema):
+    items: list[AffectedInstance]
+    next: int | None
+
+
+class AffectedTerms(Schema):
+    items: list[AffectedTerm]
+    next: int | None
+
+
+class Prospect(Schema):
+    compatible: bool
+    in_the_way: list[int] = Field(description="All that must be undone with it, newest first.")
+    fingerprint: str
+    forbidden: str = Field(description="Why you may not roll these back; empty if you may.")
+
+
+class Rollback(Body):
+    fingerprint: Text = Field(description="From the GET. 409 if what is in the way has changed.")
+    reason: Text = ""
+
+
+class PatchOptions(Schema):
+    dry_run: bool = False
+    reason: Text = ""
+
+
+class Patched(Schema):
+    summary: str
+    added: int
+    removed: int
+    changeset: int | None
+
+
+@router.get("/log/prov", auth=_VIEWER)
+def provenance(request: Request, conditions: Query[Conditions]) -> StreamingHttpResponse:
+    """The log as PROV-O, in Turtle."""
+    with reading(request.kb) as store:
+        wanted = conditions.filter(store)
+    return download(log_as_turtle(request.kb, wanted), f"{request.kb.name}-log.ttl", "text/turtle")
+
+
+@router.get("/state", auth=_VIEWER, response=State)
+def past_state(request: Request, moment: Query[Moment]) -> dict[str, Any]:
+    """How an instance, class or property stood."""
+    term = term_in(request.kb, moment.of, "of")
+    with reading(request.kb) as store:
+        with blamed_on("at"):
+            changeset = log.changeset_at(store, moment.at)
+        with blamed_on("of"):
+            return history_json.state(store, term, changeset)
+
+
+@router.get("/log/{int:number}/instances", auth=_VIEWER, response=AffectedInstances)
+def affected_instances(request: Request, number: int, paging: Query[Paging]) -> dict[str, Any]:
+    """The instances that a changeset affected, before and after."""
+    return _page(request, affected.affected_instances, number, paging)
+
+
+@router.get("/log/{int:number}/terms", auth=_VIEWER, response=AffectedTerms)
+def affected_terms(request: Request, number: int, paging: Query[Paging]) -> dict[str, Any]:
+    """The classes and properties that an upgrade affected, before and after."""
+    return _page(request, affected.affected_terms, number, paging)
+
+
+@router.get("/log/{int:number}/rollback", auth=_VIEWER, response=Prospect)
+def check_rollback(request: Request, number: int) -> dict[str, Any]:
+    """Whether it is still compatible. 409 if it is undone already, or is the creation."""
+    with reading(request.kb) as store:
+        found = obstacles(store, target_of(store, _changeset(store, number).number))
+        return {
+            "compatible": not found.later,
+            "in_the_way": found.later,
+            "fingerprint": found.fingerprint,
+            "forbidden": why_not_together(store, request.user, request.role, found),
+        }
+
+
+@router.post("/log/{int:number}/rollback", auth=Member(Role.CURATOR), response=list[Logged])
+def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, Any]]:
+    """Undo it with all that is in its way, or nothing. Answers with the new changesets."""
+    with reading(request.kb) as store:
+        _changeset(store, number)
+    caller = Caller.of(request.user, wish.reason)
+    done = undo.roll_back(request.kb, number, caller, expected=wish.fingerprint)
+    return list(map(history.as_json, done))
+
+
+@router.post("/patches", auth=Member(Role.ADMIN), response=Patched)
+def apply_patch(
+    request: Request, options: Form[PatchOptions], patch: UploadedFile = _PATCH
+) -> dict[str, Any]:
+    """409, with the reason, if it does not fit."""
+    # A misspelt or misplaced `dry_run` must not lead to the real thing.
+    for name in (*request.GET, *(request.POST.keys() - PatchOptions.model_fields.keys())):
+        raise BadField(name, "only patch, dry_run and reason are taken, and only in the form.")
+    with on_disk(patch) as file:
+        caller = Caller.of(request.user, options.reason)
+        done = patches.apply_patch(request.kb, file, caller, dry_run=options.dry_run)
+    return {
+        "summary": done.summary,
+        "added": len(done.fit.added),
+        "removed": len(done.fit.removed),
+        "changeset": done.changeset and done.changeset.number,
+    }
+
+
+def _changeset(store: Reading, number: int) -> Changeset:
+    try:
+        return history.changeset_numbered(store, number)
+    except BadInput as refusal:
+        raise Http404(str(refusal)) from None
+
+
+def _page(request: Request, source: Any, number: int, paging: Paging) -> dict[str, Any]:
+    with reading(request.kb) as store:
+        found = source(store, _changeset(store, number), paging.limit + 1, paging.cursor or 0)
+    items = found[: paging.limit]
+    more = items[-1].number if len(found) > paging.limit else None
+    return {"items": list(map(history_json.affected, items)), "next": more}

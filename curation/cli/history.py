@@ -1,0 +1,162 @@
+"""Asking the log, taking changes back, and taking in those of another copy."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import click
+
+from curation.cli import options
+from curation.cli.store import caller, knowledge_base
+from curation.cli.terminal import print_bytes, print_json, print_rows, say
+
+_JSON = click.option("--json", "as_json", is_flag=True)
+_AT_ONCE = 500
+
+
+@click.command()
+@options.KB
+@_JSON
+@click.option("--format", type=click.Choice(["text", "json", "prov"]), help="prov is PROV-O.")
+@click.option("--author", default="", metavar="NAME")
+@click.option("--action", default="", help="Such as decide, bulk, upgrade or undo.")
+@click.option("--since", default="", metavar="TIME", help="2025-03-14, or 2025-03-14T16:30.")
+@click.option("--until", default="", metavar="TIME")
+@click.option("--term", default="", metavar="IRI", help="Or anything below it, across renames.")
+@click.option("--instance", default="", metavar="IRI")
+def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None:
+    """List the changesets, newest first."""
+    kb = knowledge_base(name)
+    from kbstore.queries import history, prov
+    from kbstore.queries import log as query
+    from kbstore.storage.reading import reading
+
+    with reading(kb) as store:
+        wanted = query.Filter.parse(store, **conditions)
+        changesets = map(history.as_json, query.every(store, wanted))
+        if format == "prov":
+            print_bytes(prov.log_as_turtle(kb, wanted))
+        elif as_json or format == "json":
+            print_json(list(changesets))
+        else:
+            columns = ("id", "time", "author", "action", "summary")
+            print_rows(columns, ([_cell(c[key]) for key in columns] for c in changesets))
+
+
+@click.command()
+@options.KB
+@click.argument("iri")
+@click.option(
+    "--at", default="", metavar="ID|TIME", help="A changeset, date or time. Default: now."
+)
+@_JSON
+def state(name: str, iri: str, at: str, as_json: bool) -> None:
+    """Print how an instance, class or property stood."""
+    kb = knowledge_base(name)
+    from kbstore.queries import history_json
+    from kbstore.queries.log import changeset_at
+    from kbstore.storage.reading import reading
+    from narrower.rdf.names import parse_term
+
+    with reading(kb) as store:
+        found = history_json.state(store, parse_term(iri, kb.prefixes), changeset_at(store, at))
+    if as_json:
+        print_json(found)
+    else:
+        print_rows(("field", "value"), _fields(found["instance"] or found["term"]))
+
+
+@click.command()
+@options.KB
+@click.argument("number", metavar="ID", type=int)
+@_JSON
+def show(name: str, number: int, as_json: bool) -> None:
+    """Print what changeset ID affected, before and after."""
+    kb = knowledge_base(name)
+    from kbstore.queries import affected, history, history_json
+    from kbstore.storage.reading import reading
+
+    with reading(kb) as store:
+        changeset = history.changeset_numbered(store, number)
+
+        def every(source: Callable[..., list[Any]]) -> Iterator[dict[str, Any]]:
+            after = 0
+            while found := source(store, changeset, _AT_ONCE, after):
+                yield from map(history_json.affected, found)
+                after = found[-1].number
+
+        terms, instances = every(affected.affected_terms), every(affected.affected_instances)
+        if as_json:
+            lists = {"terms": list(terms), "instances": list(instances)}
+            print_json(history.as_json(changeset) | lists)
+        else:
+            rows = (row for some in (terms, instances) for each in some for row in _changed(each))
+            print_rows(("name", "when", "field", "value"), rows)
+
+
+@click.command()
+@options.KB
+@click.argument("number", metavar="[ID]", type=int, required=False)
+@click.option("--together", is_flag=True, help="Also undo the later changes that are in its way.")
+@options.DRY_RUN
+@options.REASON
+def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: str) -> None:
+    """Take back changeset ID, or the newest that is neither an undo nor undone."""
+    kb = knowledge_base(name)
+    from kbstore.queries.history import numbered
+    from kbstore.queries.obstacles import obstacles, target_of
+    from kbstore.services import undo as service
+    from kbstore.storage.reading import reading
+
+    if dry_run:
+        with reading(kb) as store:
+            target = target_of(store, number)
+            later = numbered(store, obstacles(store, target).later)
+        if later and not together:
+            raise service.InTheWay(target, later)
+        for changeset in (*later, target):
+            say(f"Would undo {changeset}.")
+        return
+    if together:
+        done = service.roll_back(kb, number, caller(reason))
+    else:
+        done = [service.undo(kb, number, caller(reason))]
+    for changeset in done:
+        say(f"{changeset.summary} (now changeset {changeset.number}).")
+
+
+@click.command()
+@options.KB
+@click.argument("file")
+@options.DRY_RUN
+@options.REASON
+def apply(name: str, file: str, dry_run: bool, reason: str) -> None:
+    """Apply the RDF Patch in FILE, if all of it fits."""
+    kb = knowledge_base(name)
+    from kbstore.services.patches import apply_patch
+
+    say(apply_patch(kb, file, caller(reason), dry_run=dry_run).summary)
+
+
+def _cell(value: object) -> str:
+    return " ".join(str(value).split())
+
+
+def _fields(state: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """A row for each value, and for each member of a list."""
+    for field, value in state.items():
+        if isinstance(value, bool):
+            yield field, "yes" if value else "no"
+        elif isinstance(value, str):
+            yield from [(field, _cell(value))] if value else []
+        else:
+            yield from ((field, v if isinstance(v, str) else " ".join(v)) for v in value)
+
+
+def _changed(affected: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    """The rows that only one side has."""
+    before, after = (dict.fromkeys(_fields(affected[side])) for side in ("before", "after"))
+    for when, own, other in (("before", before, after), ("after", after, before)):
+        yield from ((affected["name"], when, *row) for row in own if row not in other)
+
+
+COMMANDS = (log, state, show, undo, apply)

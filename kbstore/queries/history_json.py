@@ -1,0 +1,23 @@
+"""The history's answers as plain values, for the API and the command line."""
+
+from typing import Any
+
+from kbstore.models import Changeset
+from kbstore.queries import past
+from kbstore.queries.affected import AffectedInstance, AffectedTerm
+from kbstore.storage.reading import Reading
+from narrower.rdf.terms import Term
+
+
+def state(store: Reading, term: Term, moment: Changeset) -> dict[str, Any]:
+    """With `instance` or `term`, whichever it is."""
+    found: dict[str, Any] = {"changeset": moment.number, "instance": None, "term": None}
+    if past.is_term(store, term):
+        stood = past.term_states(store, [term], moment.revision_id)[term]
+        return found | {"term": stood._asdict()}
+    id_ = store.lexicon.ids([term])[term]
+    return found | {"instance": past.instance_states(store, [id_], moment)[id_]._asdict()}
+
+
+def affected(what: AffectedInstance | AffectedTerm) -> dict[str, Any]:
+    return {"name": what.term, "before": what.before._asdict(), "after": what.after._asdict()}

@@ -1,0 +1,89 @@
+"""Applying an RDF Patch from another copy."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from kbstore.caller import Caller
+from kbstore.models import Changeset, KnowledgeBase, TermRow
+from kbstore.services import corrections
+from kbstore.storage.reading import Reading, reading
+from kbstore.storage.statements import StoredStatements
+from kbstore.storage.writing import writing
+from narrower.errors import Conflict
+from narrower.rdf.names import shorten
+from narrower.rdf.patches import read_rdf_patch
+from narrower.rdf.patches.compatibility import Fit, fit
+from narrower.rdf.reading.sources import File
+from narrower.rdf.terms import Quad, is_blank
+from narrower.wording import counted
+
+_NAMED = 3
+_LONGEST = 300
+
+
+class DoesNotFit(Conflict):
+    def __init__(self, store: Reading, found: Fit) -> None:
+        def naming(verb: str, quads: list[Quad], state: str) -> str:
+            lines = (
+                " ".join(shorten(t, store.kb.prefixes) for t in q if t) for q in quads[:_NAMED]
+            )
+            examples = "; ".join(line[:_LONGEST] for line in lines)
+            more = f"; and {len(quads) - _NAMED:,} more" if len(quads) > _NAMED else ""
+            how_many = counted(len(quads), "statement")
+            return f" It {verb} {how_many} that {store.kb.name} {state}: {examples}{more}."
+
+        reasons = naming("removes", found.missing, "does not have") if found.missing else ""
+        reasons += naming("adds", found.present, "has already") if found.present else ""
+        if len(found.missing) + len(found.present) == len(found.removed) + len(found.added):
+            reasons += " It may have been applied before."
+        super().__init__(f"The patch does not fit.{reasons}")
+
+
+class Patched(NamedTuple):
+    fit: Fit
+    changeset: Changeset | None
+    """None in a dry run, and for an empty patch."""
+
+    @property
+    def summary(self) -> str:
+        if not self.fit.added and not self.fit.removed:
+            return "The patch is empty."
+        done = self.changeset.summary if self.changeset else f"The patch fits: {_size(self.fit)}"
+        if not self.fit.relabelled:
+            return f"{done}."
+        nodes = counted(self.fit.relabelled, "new blank node")
+        return f"{done}. Labels that are taken here are replaced, for {nodes}."
+
+
+def apply_patch(kb: KnowledgeBase, file: File, caller: Caller, *, dry_run: bool = False) -> Patched:
+    """All of it or, raising `DoesNotFit`, none."""
+    removed, added = read_rdf_patch(file)
+    with reading(kb) if dry_run else writing(kb, caller, exclusive=True) as store:
+        found = _fit(store, removed, added)
+        if not found.fits:
+            raise DoesNotFit(store, found)
+        if dry_run:
+            return Patched(found, None)
+        action, summary = Changeset.Action.PATCH, f"Applied a patch: {_size(found)}"
+        changeset = corrections.edit(kb, found.removed, found.added, caller, action, summary)
+        return Patched(found, changeset)
+
+
+def _size(found: Fit) -> str:
+    return f"{counted(len(found.added), 'statement')} added, {len(found.removed):,} removed"
+
+
+def _fit(store: Reading, removed: list[Quad], added: list[Quad]) -> Fit:
+    def held_among(quads: Collection[Quad]) -> set[Quad]:
+        return set(StoredStatements(store).between({(s, o) for s, _, o, _ in quads}))
+
+    labels: dict[str, int] = {}
+    if any(is_blank(term) for quad in (*removed, *added) for term in quad):
+        terms = TermRow.objects.filter(id__range=store.kb.ids, text__startswith="_:")
+        labels = dict(terms.values_list("text", "id"))
+    ids = labels.values()
+    blank = store.statements.filter(Q(subject__among=ids) | Q(object__among=ids))
+    triples = {quad[:3] for quad in store.quads(blank)} if labels else set()
+    return fit(removed, added, held_among, triples, labels.keys())

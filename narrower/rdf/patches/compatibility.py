@@ -1,0 +1,96 @@
+"""Whether a patch from another copy fits this one.
+
+As in Auer and Herre, "A Versioning and Evolution Framework for RDF Knowledge Bases", it fits if all
+that it removes is there and nothing that it adds is. Blank nodes go by their labels, except in
+whole groups, which go by their content.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Set
+from typing import NamedTuple
+
+from narrower.rdf.blank_groups import BlankGroup, blank_groups, paired_groups
+from narrower.rdf.reading.blank_nodes import fresh_labels
+from narrower.rdf.terms import Quad, Term, Triple, is_blank
+
+
+class Fit(NamedTuple):
+    """The patch in this copy's labels."""
+
+    removed: list[Quad]
+    added: list[Quad]
+    missing: list[Quad]
+    """To be removed, but not there."""
+    present: list[Quad]
+    """To be added, but there already."""
+    relabelled: int
+    """New blank nodes whose labels were taken."""
+
+    @property
+    def fits(self) -> bool:
+        return not self.missing and not self.present
+
+
+def fit(
+    removed: Collection[Quad],
+    added: Collection[Quad],
+    held_among: Callable[[Collection[Quad]], Set[Quad]],
+    blank: Set[Triple],
+    used: Set[Term],
+) -> Fit:
+    """`blank` is the data's triples with a blank node, and `used` every label it ever had."""
+    here = blank_groups(blank)
+    labels = _by_content(_groups(removed), here, blank)
+    in_removed = {term for quad in removed for term in quad}
+    links = {(s, o) for s, _, o in blank}
+    live = {node for link in links for node in link}
+    whole = [
+        group
+        for group in _groups(added)
+        if in_removed.isdisjoint(group.nodes) and _is_new(group, live, links)
+    ]
+    touched = {labels.get(term, term) for term in in_removed}
+    twins, _, new = paired_groups([g for g in here if touched.isdisjoint(g.nodes)], whole)
+    labels |= _corresponding(twins)
+    taken = [node for group in new for node in group.nodes if node in live]
+    fresh = fresh_labels(used, in_removed, {term for quad in added for term in quad})
+    labels |= dict(zip(taken, fresh, strict=False))
+
+    going, coming = (
+        [(labels.get(s, s), p, labels.get(o, o), g) for s, p, o, g in quads]
+        for quads in (removed, added)
+    )
+    held = held_among([*going, *coming])
+    missing, present = [q for q in going if q not in held], [q for q in coming if q in held]
+    return Fit(going, coming, missing, present, len(taken))
+
+
+def _groups(quads: Iterable[Quad]) -> list[BlankGroup]:
+    return blank_groups(dict.fromkeys(quad[:3] for quad in quads))
+
+
+def _by_content(
+    groups: list[BlankGroup], here: list[BlankGroup], blank: Set[Triple]
+) -> dict[Term, Term]:
+    """This copy's labels for the groups to be removed that it has under others."""
+    strangers = [group for group in groups if not blank >= set(group.triples)]
+    known = {node for group in groups if blank >= set(group.triples) for node in group.nodes}
+    free = [group for group in here if known.isdisjoint(group.nodes)]
+    return _corresponding(paired_groups(free, strangers)[0])
+
+
+def _corresponding(pairs: Iterable[tuple[BlankGroup, BlankGroup]]) -> dict[Term, Term]:
+    return {
+        theirs: ours
+        for our_group, their_group in pairs
+        for ours, theirs in zip(our_group.nodes, their_group.nodes, strict=True)
+    }
+
+
+def _is_new(group: BlankGroup, live: Set[Term], links: Set[tuple[Term, Term]]) -> bool:
+    """Both copies may have given a label to different nodes. A group is no amendment to the node
+    that has its label here if it describes all its nodes, and hangs them where they do not hang."""
+    if live.isdisjoint(group.nodes):
+        return True
+    anchors = {(s, o) for s, _, o in group.triples if not is_blank(s)}
+    described = {s for s, _, _ in group.triples}
+    return bool(anchors) and links.isdisjoint(anchors) and described.issuperset(group.nodes)
