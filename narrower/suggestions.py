@@ -15,6 +15,10 @@ Choices = Iterable[Sequence[Possibility]]
 Rank = Callable[[Choices, int | None], Iterator[list["Suggestion"]]]
 
 
+def by_score(top: int | None, order: Order | None) -> bool:
+    return order == "score" or (order is None and top is not None)
+
+
 @dataclass(frozen=True)
 class Listing:
     """Can be read once. Without `top` or an `order` it is by distance, which costs no scoring."""
@@ -26,7 +30,7 @@ class Listing:
 
     @property
     def is_scored(self) -> bool:
-        return self.order == "score" or (self.order is None and self.top is not None)
+        return by_score(self.top, self.order)
 
     @property
     def header(self) -> tuple[str, ...]:

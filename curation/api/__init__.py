@@ -9,10 +9,21 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.urls import re_path
+from django.urls import path, re_path
 from django.views.decorators.csrf import csrf_exempt
+from django.views.generic import RedirectView
 
-from curation.api import knowledge_bases
+from curation.api import (
+    decisions,
+    exports,
+    groups,
+    history,
+    jobs,
+    knowledge_bases,
+    log,
+    possibilities,
+    uploads,
+)
 from curation.api.access import Member, Token
 from curation.api.errors import handle_errors, problem
 from curation.api.openapi import DescribedAPI, OfflineSwagger
@@ -28,17 +39,32 @@ api = DescribedAPI(
 )
 handle_errors(api)
 
-for site_router in (knowledge_bases.site_router,):
+for site_router in (
+    knowledge_bases.site_router,
+    jobs.site_router,
+):
     api.add_router("", site_router)
-for router in (knowledge_bases.router,):
+for router in (
+    knowledge_bases.router,
+    possibilities.router,
+    decisions.router,
+    groups.router,
+    uploads.router,
+    log.router,
+    history.router,
+    exports.router,
+):
     # A route that forgets to name a role is for admins only.
     api.add_router("/kbs/{kb}", router, auth=Member(Role.ADMIN))
 
 
 def urls() -> tuple[list[Any], str, str]:
     patterns, app, namespace = api.urls
-    patterns = [pattern for pattern in patterns if getattr(pattern, "name", "") != "api-root"]
-    patterns.append(re_path("", _unknown, name="unknown"))
+    patterns = [
+        *(pattern for pattern in patterns if pattern.name != "api-root"),
+        path("", RedirectView.as_view(pattern_name="api:openapi-view"), name="api-root"),
+        re_path("", _unknown, name="unknown"),
+    ]
     for pattern in patterns:
         login_not_required(pattern.callback)
     return patterns, app, namespace

@@ -53,7 +53,7 @@ def _response(request: HttpRequest, error: Any) -> JsonResponse:
             return _invalid([(error.field, error.message)])
         case Refusal():
             return problem(422, error)
-        case HttpError(__cause__=RequestDataTooBig()):
+        case RequestDataTooBig():
             return problem(413, "body: it is too large. Send it in several requests.")
         case HttpError(__cause__=json.JSONDecodeError() as cause):
             return problem(400, f"body: it is not JSON. {cause}.")

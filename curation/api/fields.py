@@ -1,7 +1,9 @@
 """The types that requests are made of."""
 
 import re
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -28,6 +30,7 @@ def _storable(text: str) -> str:
 
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
 TermText = Annotated[str, Field(description="N-Triples syntax, a bare IRI or a prefixed name.")]
+KindOrAll = Literal["refinement", "unrelated", "deprecated", "all"]
 Number = Annotated[int, Field(ge=1, lt=IDS_PER_KNOWLEDGE_BASE)]
 
 
@@ -38,7 +41,13 @@ class Body(BaseModel):
 
 
 def term_in(kb: KnowledgeBase, text: str, field: str) -> Term:
-    try:
+    with blamed_on(field):
         return parse_term(text, kb.prefixes)
+
+
+@contextmanager
+def blamed_on(field: str) -> Iterator[None]:
+    try:
+        yield
     except BadInput as refusal:
         raise BadField(field, str(refusal)) from None

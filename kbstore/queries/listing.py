@@ -7,6 +7,7 @@ from functools import cache, partial
 from django.db.models import Count
 
 from kbstore.models import Instance, Link
+from kbstore.queries import propagated
 from kbstore.queries.evidence import StoredEvidence, ranker_of
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
@@ -37,39 +38,45 @@ def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> li
     if refining:
         rows = [row for row in rows if link_profiles[row[2]].refinements(store.schema)]
     profiles = store.profiles.get([*profile_ids.values(), *(row[3] for row in rows)])
-    texts = store.lexicon.texts([*profile_ids, *(row[1] for row in rows)])
+    linked = {
+        (s, o): Pair(profiles[profile_ids[s]], profiles[other], link_profiles[link])
+        for s, o, link, other in rows
+    }
+    linked = propagated.as_listed(store, profile_ids, linked, refining=refining)
+    texts = store.lexicon.texts([*profile_ids, *(object_ for _, object_ in linked)])
     pairs: dict[int, dict[Term, Pair]] = defaultdict(dict)
-    for subject, object_, link, other in sorted(rows):
-        ends = profiles[profile_ids[subject]], profiles[other]
-        pairs[subject][texts[object_]] = Pair(*ends, link_profiles[link])
+    for subject, object_ in sorted(linked):
+        pairs[subject][texts[object_]] = linked[subject, object_]
     return [Record(texts[i], profiles[profile_ids[i]], pairs[i]) for i in ids if i in profile_ids]
 
 
-def choices(
-    store: Reading, kind: Kinds, instance: Term | None = None, *, first: int = 0
-) -> Iterator[list[Possibility]]:
-    """One list for each instance or pair, in order of subject from the id `first` on."""
+def choices(store: Reading, kind: Kinds, instance: Term | None = None) -> Iterator[list[Possibility]]:
+    """One list for each instance or pair, in order of subject."""
     refining = kind == Kind.REFINEMENT
-    pages = [[instance_id(store, instance)]] if instance else _subject_pages(store, kind, first)
+    pages = [[instance_id(store, instance)]] if instance else subject_pages(store, kind)
 
     @cache
     def profiles_taking(properties: Mask) -> list[int]:
         return store.profiles.where(lambda profile: profile.as_object & properties)
 
     def objects(properties: Mask) -> Iterator[tuple[Term, Profile]]:
-        fitting = Instance.objects.filter(profile__among=profiles_taking(properties)).order_by(
-            "term"
-        )
-        last = 0
-        while rows := list(
-            fitting.filter(term__gt=last).values_list("term", "profile")[: _PAGE * 10]
-        ):
-            texts = store.lexicon.texts(id_ for id_, _ in rows)
-            yield from ((texts[id_], store.profiles[profile]) for id_, profile in rows)
-            last = rows[-1][0]
+        return instances_with(store, profiles_taking(properties))
 
     found = (record for ids in pages for record in records(store, ids, refining=refining))
     return Lister(store.schema, kind).choices(found, objects)
+
+
+def instances_with(
+    store: Reading, profiles: Sequence[int], after: int = 0, at_once: int = _PAGE * 10
+) -> Iterator[tuple[Term, Profile]]:
+    """The instances that have one of these profiles, in order, beyond the id `after`."""
+    fitting = Instance.objects.filter(profile__among=profiles).order_by("term")
+    while profiles and (
+        rows := list(fitting.filter(term__gt=after).values_list("term", "profile")[:at_once])
+    ):
+        texts = store.lexicon.texts(id_ for id_, _ in rows)
+        yield from ((texts[id_], store.profiles[profile]) for id_, profile in rows)
+        after = rows[-1][0]
 
 
 def ranked(
@@ -84,10 +91,8 @@ def listing(
     instance: Term | None = None,
     top: int | None = None,
     order: Order | None = None,
-    *,
-    first: int = 0,
 ) -> Listing:
-    return Listing(choices(store, kind, instance, first=first), partial(ranked, store), top, order)
+    return Listing(choices(store, kind, instance), partial(ranked, store), top, order)
 
 
 def count(store: Reading, kind: Kinds, instance: Term | None = None, top: int | None = None) -> int:
@@ -104,13 +109,13 @@ def count(store: Reading, kind: Kinds, instance: Term | None = None, top: int | 
     groups = Link.objects.filter(profile__among=departing).values_list(
         "subject__profile", "object__profile", "profile"
     )
-    links = Counter[Pair]()
+    links = propagated.regrouped(store)
     for s, o, link, size in groups.annotate(Count("subject")):
         links[Pair(store.profiles[s], store.profiles[o], store.link_profiles[link])] += size
     return listing_length(store.schema, everyone, everyone, links, kind, top)
 
 
-def _subject_pages(store: Reading, kind: Kinds, first: int) -> Iterator[list[int]]:
+def subject_pages(store: Reading, kind: Kinds, first: int = 0) -> Iterator[list[int]]:
     schema = store.schema
 
     def has_any(profile: Profile) -> bool:

@@ -6,7 +6,6 @@ from kbstore.services.decisions import apply_decisions
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.writing import Writing, writing
 from narrower import voting
-from narrower.possibilities.desk import DecisionConflict
 
 
 def set_title(kb: KnowledgeBase, title: str) -> None:
@@ -29,9 +28,4 @@ def _apply_agreed(store: Writing, needed: int) -> Changeset | None:
         for group in voting.by_nodes(ballots).values()
         for decision in voting.agreed(store.schema, group, desk.possible(group[0].triple), needed)
     ]
-    while True:
-        try:
-            return apply_decisions(store, desk, agreed).changeset
-        except DecisionConflict as conflict:
-            # An accepted property can settle a class, through its domain, against other votes.
-            agreed.remove(conflict.decision)
+    return apply_decisions(store, desk, agreed).changeset

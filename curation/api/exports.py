@@ -1,0 +1,46 @@
+"""Taking the result out, streamed."""
+
+from typing import Literal
+
+from django.http.response import HttpResponseBase
+from ninja import Field, Query, Router, Schema
+
+from curation.api.access import Member
+from curation.api.fields import Number, blamed_on
+from curation.downloads import download
+from curation.pages import Request
+from kbstore.models import Role
+from kbstore.queries import export as exports
+from kbstore.queries import patches
+from narrower.rdf.writing import FORMATS
+
+router = Router(tags=["Downloads"])
+
+
+class ExportOptions(Schema):
+    format: Literal["nt", "nq", "ttl", "trig", "rdfxml", "jsonld"] = "nt"
+    inferred: bool = False
+    at: Number | None = Field(None, description="As it stood just after this changeset.")
+
+
+class PatchOptions(Schema):
+    since: Number = Field(description="The changeset that the other store is at.")
+    format: Literal["sparql", "rdf-patch"] = "sparql"
+
+
+@router.get("/export", auth=Member(Role.VIEWER))
+def export(request: Request, options: Query[ExportOptions]) -> HttpResponseBase:
+    """The data, without the ontology."""
+    kb, format = request.kb, FORMATS[options.format]
+    chunks = exports.export(kb, format.name, inferred=options.inferred, at=options.at)
+    with blamed_on("at"):
+        return download(chunks, f"{kb.name}.{format.extension}", format.media_type)
+
+
+@router.get("/patch", auth=Member(Role.VIEWER))
+def patch(request: Request, options: Query[PatchOptions]) -> HttpResponseBase:
+    """All that has changed since a changeset, to bring another store up to date."""
+    kb, format = request.kb, patches.PATCH_FORMATS[options.format]
+    with blamed_on("since"):
+        chunks = patches.patch(kb, options.since, options.format)
+    return download(chunks, f"{kb.name}.{format.extension}", format.media_type)

@@ -1,0 +1,70 @@
+"""Listing what is possible."""
+
+from typing import Any
+
+from ninja import Field, Query, Router, Schema
+
+from curation.api.access import Member
+from curation.api.fields import KindOrAll, Number, TermText, blamed_on, term_in
+from curation.pages import Request
+from kbstore.models import Role
+from kbstore.queries import listing
+from kbstore.queries.listing_pages import Position, listing_page
+from kbstore.storage.reading import reading
+from narrower.possibilities.kinds import Kind
+from narrower.ranking.suggestion import Confidence
+from narrower.suggestions import Order
+
+router = Router(tags=["Curating"])
+
+
+class Filters(Schema):
+    kind: KindOrAll = "refinement"
+    instance: TermText | None = Field(None, description="Only triples with this subject.")
+    top: Number | None = Field(None, description="The best N for each instance and each pair.")
+    order: Order | None = Field(None, description="By default score with `top`, else distance.")
+    count: bool = Field(False, description="Only count, and list nothing.")
+    limit: int = Field(100, ge=1, le=5000)
+    cursor: str | None = Field(
+        None, pattern=r"^[0-9]{1,9}-[0-9]{1,9}$", description="The last page's `next`."
+    )
+
+
+class Possible(Schema):
+    subject: str
+    predicate: str
+    object: str
+    kind: Kind
+    distance: int
+    score: float
+    confidence: Confidence
+    why: str
+
+
+class PossiblePage(Schema):
+    count: int = Field(description="In all pages together.")
+    items: list[Possible]
+    next: str | None = Field(description="The next page's cursor, or null on the last page.")
+
+
+@router.get("/possible", auth=Member(Role.VIEWER), response=PossiblePage)
+def possible(request: Request, filters: Query[Filters]) -> dict[str, Any]:
+    """A page never splits one instance's classes or one pair's properties.
+
+    So it can be shorter than `limit`, and is longer if the first of those alone is.
+    """
+    with reading(request.kb) as store:
+        instance = None
+        if filters.instance is not None:
+            instance = term_in(store.kb, filters.instance, "instance")
+            with blamed_on("instance"):
+                listing.instance_id(store, instance)
+        count = listing.count(store, filters.kind, instance, filters.top)
+        if filters.count or not count:
+            return {"count": count, "items": [], "next": None}
+        start = Position(*map(int, filters.cursor.split("-"))) if filters.cursor else Position()
+        items, following = listing_page(
+            store, filters.kind, instance, filters.top, filters.order, start, filters.limit
+        )
+    cursor = following and f"{following.subject}-{following.other}"
+    return {"count": count, "items": [item._asdict() for item in items], "next": cursor}

@@ -1,0 +1,115 @@
+"""A request's filters, checked and turned into the store's `Selection`."""
+
+from typing import Annotated, Literal
+
+from ninja import Field
+
+from curation.api.fields import BadField, Body, TermText, Text, term_in
+from kbstore.queries.selections import Row, Selection
+from kbstore.storage.reading import Reading
+from narrower.possibilities.kinds import Kind
+
+# Each filter is a condition in one SQL query, and SQLite takes 1,000 of those.
+_MOST_FILTERS = 20
+_MOST_ROWS = 500
+
+Words = Annotated[Text, Field(max_length=200)]
+
+
+class Value(Body):
+    predicate: TermText
+    object: TermText
+
+
+class Pointer(Body):
+    subject: TermText
+    predicate: TermText
+
+
+class Ends(Body):
+    subject: TermText
+    object: TermText | None = Field(None, description="For a refinement of a property.")
+
+
+class Group(Body):
+    """Those for which the term is possible, narrowed by filters that must all hold."""
+
+    term: TermText
+    of: Literal["class", "property"] | None = Field(None, description="For a term that is both.")
+    kind: Kind = Kind.REFINEMENT
+    classes: list[TermText] = Field([], max_length=_MOST_FILTERS, description="Certain classes.")
+    values: list[Value] = Field([], max_length=_MOST_FILTERS, description="Its statements.")
+    incoming: list[Pointer] = Field([], max_length=_MOST_FILTERS, description="Links to it.")
+    text: Words = Field("", description="Words in the subject's label.")
+    other: TermText | None = Field(None, description="A property's other end.")
+    other_text: Words = Field("", description="Words in the label of a refinement's other end.")
+    only: list[Ends] | None = Field(None, max_length=_MOST_ROWS)
+    without: list[Ends] = Field([], max_length=_MOST_ROWS)
+
+
+class Resolver:
+    """Refuses a filter that would be ignored, since more would then be decided than was meant."""
+
+    def __init__(self, store: Reading, group: Group) -> None:
+        self._store, self._group = store, group
+        term = term_in(store.kb, group.term, "term")
+        self._whole = Selection(term, self._is_class(term), group.kind)
+
+    def selection(self) -> Selection:
+        group, whole, number = self._group, self._whole, self._number
+        if whole.is_class and group.other is not None:
+            raise BadField("other", "a class has no other end.")
+        if group.other_text and not whole.of_links:
+            raise BadField("other_text", "it narrows only refinements of a property.")
+        return Selection(
+            whole.term,
+            whole.is_class,
+            whole.kind,
+            classes=tuple(number(text, f"classes[{n}]") for n, text in enumerate(group.classes)),
+            values=tuple(
+                (
+                    number(v.predicate, f"values[{n}].predicate"),
+                    number(v.object, f"values[{n}].object"),
+                )
+                for n, v in enumerate(group.values)
+            ),
+            incoming=tuple(
+                (
+                    number(p.predicate, f"incoming[{n}].predicate"),
+                    number(p.subject, f"incoming[{n}].subject"),
+                )
+                for n, p in enumerate(group.incoming)
+            ),
+            text=group.text,
+            other=0 if group.other is None else number(group.other, "other"),
+            other_text=group.other_text,
+            only=None if group.only is None else self._rows(group.only, "only"),
+            without=self._rows(group.without, "without"),
+        )
+
+    def _is_class(self, term: str) -> bool:
+        schema = self._store.schema
+        if self._group.of:
+            return self._group.of == "class"
+        if term in schema.classes and term in schema.properties:
+            raise BadField("of", f"{term} is both a class and a property. Say which is meant.")
+        return term not in schema.properties
+
+    def _rows(self, rows: list[Ends], field: str) -> tuple[Row, ...]:
+        return tuple(self._row(ends, f"{field}[{n}]") for n, ends in enumerate(rows))
+
+    def _row(self, ends: Ends, place: str) -> Row:
+        if self._whole.of_links != (ends.object is not None):
+            raise BadField(
+                f"{place}.object", "give it for a property's refinements, and only then."
+            )
+        other = 0 if ends.object is None else self._number(ends.object, f"{place}.object")
+        return self._number(ends.subject, f"{place}.subject"), other
+
+    def _number(self, text: str, field: str) -> int:
+        kb = self._store.kb
+        term = term_in(kb, text, field)
+        id_ = self._store.lexicon.id(term)
+        if id_ is None:
+            raise BadField(field, f"{term} does not occur in {kb.name}.")
+        return id_ - kb.base

@@ -1,0 +1,108 @@
+"""A listing in pages that cost the same however far into billions of triples they lie.
+
+A page holds whole choices (all that is listed for one instance, or one pair), and a position names
+a choice, not an offset. So deciding one page does not shift the next.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from heapq import merge
+from operator import itemgetter
+from typing import NamedTuple
+
+from kbstore.queries import listing
+from kbstore.storage.reading import Reading
+from narrower.possibilities.kinds import Kind, Kinds, of_kind
+from narrower.possibilities.listing import Lister, Possibility, Record
+from narrower.possibilities.profiles import Pair
+from narrower.ranking import Suggestion
+from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask
+from narrower.suggestions import Order, by_score
+
+_AT_ONCE = 250
+
+
+class Position(NamedTuple):
+    """Term numbers. An instance's classes have the other end 0, so they come before its pairs."""
+
+    subject: int = 0
+    other: int = 0
+
+
+class ListingPage(NamedTuple):
+    suggestions: list[Suggestion]
+    next: Position | None
+
+
+def listing_page(
+    store: Reading,
+    kind: Kinds,
+    instance: Term | None,
+    top: int | None,
+    order: Order | None,
+    start: Position,
+    limit: int,
+) -> ListingPage:
+    """At most `limit`, unless the first choice alone has more."""
+    chosen: list[list[Possibility]] = []
+    following = None
+    for position, choice in _Walk(store, kind, start).choices(instance):
+        limit -= min(len(choice), top or len(choice))
+        if limit < 0 and chosen:
+            following = position
+            break
+        chosen.append(choice)
+    if by_score(top, order):
+        return ListingPage(
+            [s for best in listing.ranked(store, chosen, top) for s in best], following
+        )
+    scored = {s.triple: s for ranked in listing.ranked(store, chosen) for s in ranked}
+    return ListingPage([scored[p.triple] for choice in chosen for p in choice[:top]], following)
+
+
+class _Walk:
+    def __init__(self, store: Reading, kind: Kinds, start: Position) -> None:
+        self._store, self._kind, self._start = store, kind, start
+        self._lister = Lister(store.schema, kind)
+        self._profiles_taking = cache(self._find_profiles_taking)
+
+    def choices(self, instance: Term | None) -> Iterator[tuple[Position, list[Possibility]]]:
+        for record in self._records(instance):
+            subject = self._number(record.term)
+            first = self._start.other if subject == self._start.subject else 0
+            if not first and (classes := self._lister.classes(record.term, record.profile)):
+                yield Position(subject), classes
+            for other, term, pair in self._pairs(record, first):
+                if properties := self._lister.properties(record.term, term, pair):
+                    yield Position(subject, other), properties
+
+    def _records(self, instance: Term | None) -> Iterator[Record]:
+        store, first = self._store, self._store.kb.base + self._start.subject
+        if instance:
+            pages = iter([[id_ for id_ in [listing.instance_id(store, instance)] if id_ >= first]])
+        else:
+            pages = listing.subject_pages(store, self._kind, first)
+        for ids in pages:
+            for start in range(0, len(ids), _AT_ONCE):
+                some = ids[start : start + _AT_ONCE]
+                yield from listing.records(store, some, refining=self._kind == Kind.REFINEMENT)
+
+    def _pairs(self, record: Record, first: int) -> Iterator[tuple[int, Term, Pair]]:
+        """Links and other pairs in one order, since a decision turns such a pair into a link."""
+        store, profile = self._store, record.profile
+        links = ((self._number(term), term, pair) for term, pair in record.links.items())
+        properties = of_kind(self._kind, profile.as_subject, 0, store.schema.properties)
+        fitting, after = self._profiles_taking(properties), store.kb.base + first - 1
+        others = (
+            (self._number(term), term, Pair(profile, its_profile))
+            for term, its_profile in listing.instances_with(store, fitting, after, _AT_ONCE)
+            if term not in record.links
+        )
+        return merge((link for link in links if link[0] >= first), others, key=itemgetter(0))
+
+    def _find_profiles_taking(self, properties: Mask) -> Sequence[int]:
+        return self._store.profiles.where(lambda p: p.as_object & properties) if properties else ()
+
+    def _number(self, term: Term) -> int:
+        return self._store.lexicon.ids([term])[term] - self._store.kb.base
