@@ -20,7 +20,7 @@ _MOST_ENDS = 12
 
 
 def ordered(store: Reading, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
-    """Ids of subject and other end. Look-alikes come in the order of the examples that name them."""
+    """Ids of subject and other end. Look-alikes come in the order of their examples."""
     rows = matching(store, selection)
     if len(selection.alike) > 1 and selection.is_class:
         ids = [store.kb.base + number for number in selection.alike]
