@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-TESTS ?= -m "not slow"
+TESTS ?= -m "not slow and not install"
 
 .PHONY: install run test lint
 

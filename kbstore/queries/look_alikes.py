@@ -30,7 +30,7 @@ class LookAlikes(NamedTuple):
 
 
 def look_alikes(store: Reading, within: Selection | None, most: int) -> list[LookAlikes]:
-    """Those with some evidence, in order of the work that one answer saves."""
+    """Those with some evidence, by the work that one answer saves, and the doubtful ones last."""
     rows = matching(store, within) if within else open_instances(store)[0]
     patterns = rows.filter(likeness__gt=0).values_list("likeness", "profile")
     commonest = patterns.annotate(example=Min("term"), size=Count("term")).order_by(
@@ -46,7 +46,7 @@ def look_alikes(store: Reading, within: Selection | None, most: int) -> list[Loo
         {term: sizes[id_] for term, id_ in ids.items()},
     )
     clusters = [c for c in clusters if c.typical.confidence is not Confidence.NO_EVIDENCE]
-    clusters = clusters[:most]
+    clusters = sorted(clusters, key=lambda c: c.typical.confidence is Confidence.UNSURE)[:most]
 
     selections = [
         Selection(c.term, True, alike=tuple(ids[m.subject] - store.kb.base for m in c.members))

@@ -16,7 +16,7 @@ INSTANCE_LABELS = (*LABELS, *schema_org("headline"), RDF.value)
 
 _DEFINITIONS = (SKOS.definition, OBO.IAO_0000115, RDFS.comment, DCTERMS.description, DC.description)
 _SYNONYMS = (SKOS.altLabel, OBO_IN_OWL.hasExactSynonym, OBO_IN_OWL.hasRelatedSynonym)
-_CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?(?=_[A-Za-z])")
+_CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?(?:_[A-Z]\d+)?(?=_[A-Za-z])")
 
 
 class Entry(NamedTuple):

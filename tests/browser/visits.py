@@ -23,3 +23,17 @@ def visit(browser, installation, username="admin", password=None, **options):
         expect(page.get_by_role("heading", name="Knowledge bases")).to_be_visible()
         yield page
         assert not errors
+
+
+def upgrade_through_the_pages(page, version, leave_data=False):
+    """From the Ontology tab to the overview, with the proposed plan or with none."""
+    page.get_by_label("New version").set_input_files(version)
+    page.get_by_role("button", name="Upload and review").click()
+    page.get_by_role("link", name="Continue to the plan").click()
+    if leave_data:
+        empty = page.get_by_role("button", name="Leave the data as it is")
+        empty.click()
+        expect(empty).to_have_count(0)
+    page.get_by_role("button", name="Continue to the preview").click()
+    page.get_by_role("button", name="Apply").click()
+    expect(page.locator("#notices")).to_contain_text("Upgraded to")

@@ -23,6 +23,7 @@ from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 from narrower.possibilities.tally import Question
+from narrower.ranking import Confidence
 
 _ROWS = 50
 _STATEMENTS = 4
@@ -57,6 +58,7 @@ def group(request: Request) -> HttpResponse:
         ids, total = list(paged), paged.paginator.count
         known = portraits(store, [subject for subject, _ in ids], _STATEMENTS)
         others = namer.by_id(other for _, other in ids if other != base)
+        suggestions = groups.evidence(store, selection, ids)
         rows = [
             {
                 "key": written(
@@ -67,9 +69,7 @@ def group(request: Request) -> HttpResponse:
                 "other": others.get(other),
                 "suggestion": suggestion,
             }
-            for (subject, other), suggestion in zip(
-                ids, groups.evidence(store, selection, ids), strict=True
-            )
+            for (subject, other), suggestion in zip(ids, suggestions, strict=True)
         ]
         whole = Selection(selection.term, selection.is_class, selection.kind)
         untouched = not ticks.none and not ticks.flipped
@@ -81,6 +81,9 @@ def group(request: Request) -> HttpResponse:
             "filters": list(_filters(store, namer, selection)),
             "paged": paged,
             "rows": rows,
+            "has_evidence": any(
+                s and s.confidence is not Confidence.NO_EVIDENCE for s in suggestions
+            ),
             "ticks": ticks,
             "flipped": written(ticks.flipped),
             "ticked": total if untouched else matching(store, ticks.applied_to(selection)).count(),

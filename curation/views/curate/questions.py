@@ -15,7 +15,7 @@ from kbstore.models import Role
 from kbstore.queries import queue
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.look_alikes import look_alikes
-from kbstore.queries.names import Namer
+from kbstore.queries.names import Name, Namer
 from kbstore.queries.portraits import portraits
 from kbstore.queries.selections import Selection
 from kbstore.services import bulk_decisions
@@ -38,14 +38,16 @@ def questions(request: Request) -> HttpResponse:
         found = _searched(store, queue.questions(store), text_in(request.GET, "q"))
         paged = Paginator(found, _QUESTIONS).get_page(request.GET.get("page"))
         shown = list(paged)
-        examples = queue.examples(store, shown, _EXAMPLES)
+        examples = queue.examples(store, shown, _EXAMPLES * 5)
         namer = Namer(store)
         names = namer.by_id({id_ for rows in examples for row in rows for id_ in row})
         cards = [
             {
                 **described(store, namer, question),
                 "narrows": above and namer.name(above),
-                "examples": [(names[s], None if question.is_class else names[o]) for s, o in rows],
+                "examples": _unlike(
+                    [(names[s], None if question.is_class else names[o]) for s, o in rows]
+                ),
             }
             for question, rows, above in zip(
                 shown, examples, queue.narrowed(store, shown), strict=True
@@ -131,6 +133,11 @@ def described(store: Reading, namer: Namer, question: Question) -> dict[str, Any
         "path": [namer.name(term) for term in path],
         "query": query_of(store, queue.selection_of(question)),
     }
+
+
+def _unlike(examples: Sequence[tuple[Name, Name | None]]) -> list[tuple[Name, Name | None]]:
+    """A few with different labels: three that are called the same would tell nothing."""
+    return list({example[0].label.casefold(): example for example in examples}.values())[:_EXAMPLES]
 
 
 def _standing(request: Request, store: Reading) -> dict[str, Any]:

@@ -95,7 +95,8 @@ def test_what_fits_a_range(axiom, takes_literals, takes_resources):
 def test_built_in_terms_and_datatypes_are_never_candidates():
     kb = open_kb(
         """:A rdfs:subClassOf owl:Thing . :p rdfs:range xsd:string, rdf:List .
-        :Year a rdfs:Datatype . plain:Text a plain:DataType . plain:URL rdfs:subClassOf plain:Text .""",
+        :Year a rdfs:Datatype . plain:Text a plain:DataType .
+        plain:URL rdfs:subClassOf plain:Text .""",
         ':x rdfs:label "x" ; a owl:NamedIndividual .',
     )
     assert {short(found.object) for found in kb.possible("all")} == {":A"}

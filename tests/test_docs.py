@@ -1,0 +1,92 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+from curation.cli import main
+from tests.servers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def commands(group=main, path="narrower"):
+    for name, command in group.commands.items():
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{path} {name}")
+        else:
+            yield f"{path} {name}", command
+
+
+def flags(command):
+    return {flag for option in command.params for flag in option.opts if flag.startswith("--")}
+
+
+def test_the_tutorials_commands_print_what_it_says(installation, tmp_path):
+    (tmp_path / "curation").mkdir()
+    (tmp_path / "curation/demo").symlink_to(ROOT / "curation/demo")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    session = "".join(blocks(ROOT / "docs/tutorial.md", "console"))
+    steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.M)
+    assert len(steps) > 5
+    for command, expected in steps:
+        printed = subprocess.check_output(
+            command,
+            shell=True,
+            cwd=tmp_path,
+            env={**installation.environment, "PATH": path},
+            text=True,
+        )
+        assert printed.split() == expected.split(), command
+
+
+def test_the_librarys_examples(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    result = doctest.testfile(
+        "docs/library.md", module_relative=False, optionflags=doctest.ELLIPSIS
+    )
+    assert result.attempted
+    assert not result.failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_that_a_page_shows_exists_with_its_flags(page):
+    known = dict(commands())
+    for line in re.findall(r"(?:^|[`$] ?|bin/)(narrower [a-z][^`\n|>#]*)", page.read_text(), re.M):
+        name = next((name for name in known if f"{line} ".startswith(f"{name} ")), None)
+        assert name or shlex.split(line)[1:] in (["kb"], ["user"]), line
+        assert not name or set(re.findall(r"--[a-z-]+", line)) <= flags(known[name]), line
+
+
+def test_the_reference_has_every_command_and_flag():
+    reference = (ROOT / "docs/commands.md").read_text()
+    for name, command in commands():
+        assert f"`{name.removeprefix('narrower ')}" in reference, name
+        assert not {flag for flag in flags(command) if flag not in reference}, name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    text = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text()
+    assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
