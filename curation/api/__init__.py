@@ -14,6 +14,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 
 from curation.api import (
+    corrections,
     decisions,
     exports,
     groups,
@@ -49,6 +50,7 @@ for router in (
     possibilities.router,
     decisions.router,
     groups.router,
+    corrections.router,
     uploads.router,
     log.router,
     history.router,

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from curation.cli import (
+    correcting,
     curating,
     exporting,
     files,
@@ -49,6 +50,6 @@ def kb() -> None:
 
 for command in (serving.serve, files.suggest, files.diff, users.user):
     main.add_command(command)
-for module in (knowledge_bases, upgrading, curating, history, exporting):
+for module in (knowledge_bases, upgrading, curating, correcting, history, exporting):
     for command in module.COMMANDS:
         kb.add_command(command)

@@ -3,12 +3,13 @@
 from django.urls import include, path
 
 from curation import api
-from curation.urls import accounts, curate, data, history, ontology, settings
+from curation.urls import accounts, curate, data, history, instances, ontology, settings
 from curation.views import home, jobs, overview
 
 knowledge_base = [
     path("", overview.overview, name="overview"),
     *curate.patterns,
+    *instances.patterns,
     *ontology.patterns,
     *data.patterns,
     *history.patterns,

@@ -1,6 +1,6 @@
 """The data as it is, or as it was, streamed in bounded memory."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history import changeset_numbered
 from kbstore.storage import bulk, revisions
 from kbstore.storage.images import Pointers, moves_since
+from kbstore.storage.propagation import closure_then
 from kbstore.storage.reading import Reading, reading
 from kbstore.storage.shelves import profile_shelf
 from narrower.possibilities.groups import Numbers, distinct
@@ -54,7 +55,7 @@ class Past:
 
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
         store = self._store
-        moved, _ = moves_since(store, self.changeset.number, "before")
+        moved, links = moves_since(store, self.changeset.number, "before")
         for first in range(0, len(store.lexicon), _SUBJECTS_AT_ONCE):
             rows = self._stated(first, first + _SUBJECTS_AT_ONCE)
             instances = self._instances(first, first + _SUBJECTS_AT_ONCE, moved) if inferred else {}
@@ -62,7 +63,8 @@ class Past:
             texts = _texts(store, distinct(numbers))
             stated = ((texts[s], texts[p], texts[o], texts[g]) for s, p, o, g in rows.tolist())
             if inferred:
-                yield from self._with_inferred(stated, {texts[n]: p for n, p in instances.items()})
+                profiles = {texts[n]: p for n, p in instances.items()}
+                yield from self._with_inferred(stated, profiles, self._propagated(instances, links))
             else:
                 yield from stated
 
@@ -82,14 +84,27 @@ class Past:
             zip(pointers.keys[here].tolist(), pointers.profiles[here].tolist(), strict=True)
         )
 
+    def _propagated(self, subjects: Iterable[int], moved: Pointers) -> list[tuple[Term, Term, int]]:
+        """What today's rules give these subjects, by the links as they stood."""
+        store, base = self._store, self._store.kb.base
+        if not store.kb.rules:
+            return []
+        ids = [base + number for number in subjects]
+        found = closure_then(store, self.compiled, moved).outgoing(ids)
+        texts = _texts(store, np.array(list(found), np.int64).ravel() - base)
+        return [(texts[s - base], texts[o - base], mask) for (s, o), mask in sorted(found.items())]
+
     def _with_inferred(
-        self, stated: Iterator[Quad], instances: Mapping[Term, int]
+        self,
+        stated: Iterator[Quad],
+        instances: Mapping[Term, int],
+        propagated: Iterable[tuple[Term, Term, int]],
     ) -> Iterator[Quad]:
         profiles = profile_shelf(self._store.kb, self.compiled).get(instances.values())
         about: dict[Term, list[Quad]] = {instance: [] for instance in instances}
         about |= dict(by_subject(stated))
         subjects = ((s, profiles.get(instances.get(s, NO_PROFILE)), q) for s, q in about.items())
-        return with_inferred(self.compiled.schema, subjects)
+        return with_inferred(self.compiled.schema, subjects, propagated)
 
 
 def _texts(store: Reading, numbers: Numbers) -> dict[int, Term]:

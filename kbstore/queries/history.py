@@ -6,7 +6,13 @@ from typing import Any
 from kbstore.models import Changeset, Entry
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
-from narrower.possibilities.desk import DecisionConflict, nodes_of, term_of, vocabulary_of
+from narrower.possibilities.desk import (
+    DecisionConflict,
+    Propagated,
+    nodes_of,
+    term_of,
+    vocabulary_of,
+)
 from narrower.rdf.terms import Triple
 from narrower.rdf.vocabulary import RDF
 
@@ -45,7 +51,7 @@ def as_json(changeset: Changeset) -> dict[str, Any]:
 def explained(store: Reading, conflict: DecisionConflict) -> DecisionConflict:
     """The conflict, saying who made the decision that it runs into, if anyone did."""
     entry = _settling_entry(store, conflict.decision.triple)
-    if entry is None:
+    if entry is None or isinstance(conflict, Propagated):
         return conflict
     changeset = entry.changeset
     done = "rejected" if entry.effect == Entry.Effect.REJECTED else "accepted"

@@ -7,7 +7,15 @@ from kbstore.storage.labels import labels_of
 from kbstore.storage.reading import Reading
 from narrower.ranking.names import name_of
 from narrower.rdf.names import shorten
-from narrower.rdf.terms import Term, is_iri, is_literal, value_of
+from narrower.rdf.terms import (
+    Term,
+    datatype_of,
+    is_iri,
+    is_literal,
+    language_of,
+    local_name,
+    value_of,
+)
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.glossary import plain_name
 
@@ -26,6 +34,13 @@ class Name(NamedTuple):
     @property
     def is_literal(self) -> bool:
         return is_literal(self.term)
+
+    @property
+    def qualifier(self) -> str:
+        """A literal's language, or the name of its datatype unless it is plain text."""
+        if not self.is_literal or self.term.endswith('"'):
+            return ""
+        return language_of(self.term) or local_name(datatype_of(self.term))
 
     @property
     def url(self) -> str:

@@ -7,6 +7,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.expressions import BaseExpression
 
 from kbstore.models import Instance, Link
+from kbstore.queries.propagated import unsettled
 from kbstore.queries.selections import Selection, matching, named_with
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
@@ -80,6 +81,7 @@ def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
     """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
     instances = Instance.objects.filter(profile__in=store.profiles.refining().values("id"))
     links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
+    links = unsettled(store, links)
     return [
         instances.filter(named_with(store, text, "term", "term__text")).annotate(s=F("term")),
         links.filter(named_with(store, text, "subject", "subject__term__text")).annotate(

@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, Value
 
 from kbstore.models import Instance, Link, Statement
+from kbstore.queries import propagated
 from kbstore.storage.reading import Reading
 from narrower.errors import Conflict
 from narrower.possibilities.kinds import Kind, of_kind
@@ -66,6 +67,7 @@ def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
     if selection.of_links:
         profiles = store.link_profiles.refining(selection.term).values("id")
         rows = Link.objects.filter(profile__in=profiles).annotate(s=F("subject"), o=F("object"))
+        rows = propagated.unsettled(store, rows, bit)
         rows = rows.filter(named_with(store, selection.other_text, "object", "object__term__text"))
         if selection.other:
             rows = rows.filter(object=base + selection.other)
@@ -73,6 +75,8 @@ def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
         standing = (_class_possible if selection.is_class else _subject_fits)(store, selection, bit)
         other = Value(base + (0 if selection.is_class else selection.other), BigIntegerField())
         rows = Instance.objects.filter(standing).annotate(s=F("term"), o=other)
+        if selection.other and not selection.is_class:
+            rows = propagated.not_given(store, rows, bit, base + selection.other)
 
     rows = rows.filter(*_subject_filters(store, selection))
     if selection.only is not None:

@@ -1,14 +1,74 @@
 """Stating, retracting and replacing single statements."""
 
 from collections.abc import Iterable
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+from django.db import transaction
 
 from kbstore.caller import Caller
-from kbstore.models import Changeset, KnowledgeBase
+from kbstore.models import Changeset, KnowledgeBase, Role
+from kbstore.queries.effects import effects_of
+from kbstore.queries.names import Namer
 from kbstore.storage.editing import apply_edit
+from kbstore.storage.graphs import in_home_graphs
+from kbstore.storage.reading import Reading
 from kbstore.storage.statements import StoredStatements
 from kbstore.storage.writing import Writing, writing
+from narrower.corrections.correction import Correction
+from narrower.corrections.effects import Effects
+from narrower.corrections.statements import Edit
 from narrower.errors import Conflict
-from narrower.rdf.terms import Quad
+from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
+
+_LONGEST_LABEL = 60
+
+
+class Outdated(Conflict):
+    def __init__(self) -> None:
+        super().__init__("The data has changed since that preview, so nothing was done.")
+
+
+class Preview(NamedTuple):
+    effects: Effects
+    possible: dict[str, int]
+    """By how much the count of each kind would change."""
+    token: str
+    """Stands for the statements that it would remove and add."""
+
+    @property
+    def in_words(self) -> str:
+        changes = ", ".join(f"{n:+,} {kind}" for kind, n in self.possible.items() if n)
+        return changes and f"Possibilities in all: {changes}."
+
+
+def role_needed(kb: KnowledgeBase) -> Role:
+    """Where decisions take several votes, one curator's correction would go round them."""
+    return Role.REVIEWER if kb.votes_needed > 1 else Role.CURATOR
+
+
+def correct(
+    kb: KnowledgeBase, correction: Correction, caller: Caller, *, expected: str = ""
+) -> Changeset | None:
+    """None if it only states what is stated. `expected` is the token of a preview."""
+    with writing(kb, caller, exclusive=True) as store:
+        planned = correction.edit(StoredStatements(store), store.compiled.renamed)
+        if expected and expected != _token(planned):
+            raise Outdated
+        return _correct(store, correction, planned)
+
+
+def preview(kb: KnowledgeBase, correction: Correction, caller: Caller) -> Preview:
+    """Makes the correction and rolls it back, so that the preview cannot differ from the deed."""
+    with writing(kb, caller, exclusive=True) as store:
+        earlier = Reading(kb)
+        planned = correction.edit(StoredStatements(earlier), earlier.compiled.renamed)
+        changed = _correct(store, correction, planned)
+        effects = effects_of(earlier, store, planned) if changed else Effects()
+        was, now = (view.kb.counts["possible"] for view in (earlier, store))
+        transaction.set_rollback(True)
+    return Preview(effects, {kind: now[kind] - was[kind] for kind in now}, _token(planned))
 
 
 def edit(
@@ -27,6 +87,13 @@ def edit(
         return _edit(store, set(removed), set(added), action, summary)
 
 
+def _correct(store: Writing, correction: Correction, planned: Edit) -> Changeset | None:
+    action = Changeset.Action.CORRECT if correction.state else Changeset.Action.RETRACT
+    store.details["correction"] = correction._asdict()
+    added = _in_their_graphs(store, planned)
+    return _edit(store, set(planned.removed), added, action, _summary(store, correction))
+
+
 def _edit(
     store: Writing, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
 ) -> Changeset | None:
@@ -39,3 +106,41 @@ def _edit(
         return None
     apply_edit(store, leaving, coming)
     return store.commit(action, summary)
+
+
+def _in_their_graphs(store: Reading, planned: Edit) -> set[Quad]:
+    """A new value goes where the old one was, and all else where its subject is described."""
+    homes: dict[Term, Term] = {}
+    if store.kb.has_graphs and planned.added:
+        ids = store.lexicon.ids(subject for subject, _, _ in planned.added)
+        subjects = np.array(list(ids.values()), np.int64).reshape(-1, 1)
+        graphs = in_home_graphs(store, subjects)[:, -1].tolist()
+        texts = store.lexicon.texts(graphs)
+        homes = {subject: texts[graph] for subject, graph in zip(ids, graphs, strict=True)}
+    vacated = {(s, p): graph for s, p, _, graph in sorted(planned.removed)}
+    return {
+        (s, p, o, vacated.get((s, p), homes.get(s, DEFAULT_GRAPH))) for s, p, o in planned.added
+    }
+
+
+def _summary(store: Reading, correction: Correction) -> str:
+    old, new, keep = correction
+    namer = Namer(store).load([*(old or ()), *(new or ())])
+
+    def label(term: Term) -> str:
+        text = " ".join(namer.label(term).replace("\0", " ").split())
+        return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+
+    def said(triple: Triple) -> str:
+        return f"“{label(triple[1])} {label(triple[2])}”"
+
+    if old and new:
+        summary = f"Replaced {said(old)} with “{label(new[2])}” for {label(old[0])}"
+    else:
+        [triple] = filter(None, (old, new))
+        summary = f"{'Retracted' if old else 'Stated'} {said(triple)} for {label(triple[0])}"
+    return summary + (", keeping its consequences" if old and keep else "")
+
+
+def _token(planned: Edit) -> str:
+    return sha256(repr([sorted(part) for part in planned]).encode()).hexdigest()[:16]

@@ -1,9 +1,11 @@
 """Keeping a revision's tally, and the counts drawn from it, in step with each changeset."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from kbstore.storage import propagated_counts
 from kbstore.storage.reading import Reading
+from narrower.possibilities.groups import Numbers
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Tally
 
@@ -12,13 +14,18 @@ def afresh(store: Reading) -> dict[str, Any]:
     profiles, links = store.profiles, store.link_profiles
     sizes = [(profiles[id_], size) for id_, size in profiles.live().items()]
     tally = Tally().add(store.schema, sizes, links.sizes().items())
+    if store.kb.rules:
+        propagated_counts.afresh(store, tally)
     return _saved(store, tally, sum(profile.basis.sort is Sort.RESOURCE for profile, _ in sizes))
 
 
 def adjusted(
-    store: Reading, profiles: Mapping[int, int], links: Mapping[int, int]
+    store: Reading,
+    profiles: Mapping[int, int],
+    links: Mapping[int, int],
+    moves: Callable[[], tuple[Numbers, Numbers]],
 ) -> dict[str, Any]:
-    """After these profiles and link profiles have been resized by so much."""
+    """After these profiles and link profiles have been resized by so much, by these moves."""
     sizes = store.profiles.load(store.profiles.rows.filter(id__among=profiles)) if profiles else {}
     in_use = store.kb.counts["profiles"] + sum(
         (sizes[id_] > 0) - (sizes[id_] - change > 0)
@@ -30,6 +37,8 @@ def adjusted(
         [(store.profiles[id_], change) for id_, change in profiles.items()],
         [(link, links[id_]) for id_, link in store.link_profiles.get(links).items()],
     )
+    if store.kb.rules:
+        propagated_counts.adjust(store, tally, *moves())
     return _saved(store, tally, in_use)
 
 

@@ -10,6 +10,7 @@ from django.db.models import F, QuerySet
 from kbstore.models import Changeset, Instance, KnowledgeBase, Link, Revision, Statement, Version
 from kbstore.storage import revisions
 from kbstore.storage.lexicon import Lexicon
+from kbstore.storage.link_source import LinkSource
 from kbstore.storage.locks import snapshot
 from kbstore.storage.revisions import Compiled
 from kbstore.storage.shelves import Shelf, link_shelf, profile_shelf
@@ -17,6 +18,7 @@ from narrower.possibilities.desk import Desk, nodes_of
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
 from narrower.propagation.rulebook import Rulebook
+from narrower.propagation.settling import propagator
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.schema.schema import Schema
 
@@ -95,7 +97,15 @@ class Reading:
         return self.spelled(statements.values_list("subject", "predicate", "object", "graph"))
 
     def desk(self, triples: Iterable[Triple]) -> "StoredDesk":
-        return StoredDesk(self, {nodes_of(triple) for triple in triples})
+        triples = list(triples)
+        desk = StoredDesk(self, {nodes_of(triple) for triple in triples})
+        if (
+            self.kb.rules
+            and self.schema.properties.mask(t[1] for t in triples) & self.rulebook.gives
+        ):
+            links = LinkSource(self.link_profiles)
+            desk.propagate = propagator(self.rulebook, links, desk.pairs, self.lexicon.texts)
+        return desk
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
         return dict(Instance.objects.filter(term__among=instances).values_list("term", "profile"))
@@ -107,7 +117,7 @@ class StoredDesk(Desk):
     def __init__(self, store: Reading, named: set[tuple[Term, ...]]) -> None:
         self.ids = store.lexicon.ids(node for nodes in named for node in nodes)
         self.profile_ids = store.profile_ids(self.ids.values())
-        pairs = {
+        self.pairs = pairs = {
             (self.ids[nodes[0]], self.ids[nodes[1]]): (nodes[0], nodes[1])
             for nodes in named
             if len(nodes) == 2 and all(node in self.ids for node in nodes)

@@ -187,8 +187,18 @@ class Writing(Reading):
         if self.kb.revision_id == self._revision_before:
             self.profiles.resize(profiles)
             self.link_profiles.resize(links)
-        found = counts.afresh(self) if self._recount else counts.adjusted(self, profiles, links)
-        return {"triples": triples, **found}
+        if self._recount:
+            return {"triples": triples, **counts.afresh(self)}
+        return {"triples": triples, **counts.adjusted(self, profiles, links, self.moves)}
+
+    def moves(self) -> tuple[Numbers, Numbers]:
+        """Rows for the instances and for the links: their keys, and profiles before and after."""
+
+        def rows(log: type[Model], width: int) -> Numbers:
+            blocks = [np.column_stack([*c.values()]) for model, c in self._log if model is log]
+            return np.concatenate([np.zeros((0, width), np.int64), *blocks])
+
+        return rows(InstanceMove, 3), rows(LinkMove, 4)
 
     def count_in(self, statements: int) -> None:
         """Count statements that were loaded without being logged."""

@@ -1,8 +1,9 @@
 """Checking a batch of decisions against the few instances and links that it names."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from itertools import groupby
 from typing import NamedTuple
 
 from narrower.errors import Conflict
@@ -47,6 +48,15 @@ class DecisionConflict(Conflict):
         self.reason = reason
 
 
+class Propagated(DecisionConflict):
+    def __init__(self, decision: Decision, source: Triple) -> None:
+        super().__init__(decision, f"a rule propagates it from {' '.join(source)}")
+
+
+Propagate = Callable[[Mapping[tuple[Term, Term], LinkProfile]], Mapping[Triple, Triple]]
+"""What rules give a desk's pairs if its links are these, each with the statement it comes from."""
+
+
 def nodes_of(triple: Triple) -> tuple[Term, ...]:
     """The instance, or the pair, that a triple is about."""
     subject, predicate, object_ = triple
@@ -71,21 +81,35 @@ class Desk:
     links: dict[tuple[Term, Term], LinkProfile]
     renamed: Mapping[Term, Term] = field(default_factory=dict)
     """Terms that upgrades renamed. A decision on the old name would otherwise be lost."""
+    propagate: Propagate | None = None
+    _propagated: Mapping[Triple, Triple] | None = field(default=None, init=False)
 
     def decide(self, decisions: Iterable[Decision]) -> list[Decision]:
         """Apply all or, raising `DecisionConflict`, none. Returns those that changed something."""
         order = list(Verdict)
         draft = self.copy()
         effective = []
-        for decision in sorted(decisions, key=lambda decision: order.index(decision.verdict)):
-            if draft.check(decision):
-                draft._apply(decision)
-                effective.append(decision)
-        self.instances, self.links = draft.instances, draft.links
+        ordered = sorted(decisions, key=lambda decision: order.index(decision.verdict))
+        for verdict, batch in groupby(ordered, lambda decision: decision.verdict):
+            for decision in batch:
+                if draft.check(decision):
+                    draft._apply(decision)
+                    effective.append(decision)
+            if verdict is Verdict.ACCEPT:
+                draft._propagated = None
+        self.instances, self.links, self._propagated = draft.instances, draft.links, None
         return effective
 
     def copy(self) -> "Desk":
-        return Desk(self.schema, dict(self.instances), dict(self.links), self.renamed)
+        return Desk(self.schema, dict(self.instances), dict(self.links), self.renamed, self.propagate)
+
+    def source(self, triple: Triple) -> Triple | None:
+        """The statement from which a rule propagates the triple, if one does."""
+        if self.propagate is None or triple[1] == RDF.type:
+            return None
+        if self._propagated is None:
+            self._propagated = self.propagate(self.links)
+        return self._propagated.get(triple)
 
     def possible(self, triple: Triple) -> Mask:
         """All that is possible for the triple's instance, or its pair."""
@@ -96,7 +120,7 @@ class Desk:
             return Standing.FALSE
         certain, possible = self._certain_and_possible(triple)
         term = self._bit(triple)
-        if term & certain:
+        if term & certain or self.source(triple):
             return Standing.CERTAIN
         return Standing.POSSIBLE if term & possible else Standing.FALSE
 
@@ -106,6 +130,9 @@ class Desk:
         standing = self.standing(triple)
         reason = self._why_undecidable(triple, standing)
         if not reason and verdict is Verdict.REJECT and standing is Standing.CERTAIN:
+            certain, _ = self._certain_and_possible(triple)
+            if not self._bit(triple) & certain and (source := self.source(triple)):
+                raise Propagated(decision, source)
             reason = "it is certain"
         if not reason and verdict is not Verdict.REJECT and standing is Standing.FALSE:
             reason = self._why_invalid(triple)

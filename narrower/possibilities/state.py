@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from narrower.possibilities.census import Census
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.possibilities.desk import Decision, Propagate, Verdict
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.transition import Succession, Transition
@@ -70,11 +70,14 @@ class State:
         return State(ontology, self.data, self.population.after(transition, census))
 
     def decided(
-        self, decisions: Iterable[Decision], renamed: Mapping[Term, Term] | None = None
+        self,
+        decisions: Iterable[Decision],
+        renamed: Mapping[Term, Term] | None = None,
+        propagate: Propagate | None = None,
     ) -> "State":
         decisions = list(decisions)
         desk = self.population.desk(decision.triple for decision in decisions)
-        desk.renamed = renamed or {}
+        desk.renamed, desk.propagate = renamed or {}, propagate
         effective = desk.decide(decisions)
         if not effective:
             return self

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.possibilities.kinds import Kind
-from narrower.possibilities.profiles import LinkProfile, Profile, Sort
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask
@@ -36,6 +36,9 @@ class Tally:
     link_refinements: Counter[Term] = field(default_factory=Counter)
     link_departures: Counter[Term] = field(default_factory=Counter)
     """What links add to the product of subjects and objects. It may be negative."""
+    propagated: Counter[Term] = field(default_factory=Counter)
+    """How many of a property's possible pairs have it by a rule, and so are not counted."""
+    propagated_refinements: Counter[Term] = field(default_factory=Counter)
 
     def add(
         self,
@@ -64,6 +67,19 @@ class Tally:
         self.link_departures.update(by_term(departures, schema.properties))
         return self
 
+    def add_propagated(self, schema: Schema, groups: Iterable[tuple[Pair, Mask, int]]) -> None:
+        """Count in, or out, so many pairs to which rules propagate these properties."""
+        possible, refinements = Counter[Mask](), Counter[Mask]()
+        for pair, properties, size in groups:
+            possible[pair.possible & properties & schema.properties.candidates] += size
+            refinements[pair.link.refinements(schema) & properties] += size
+        self.propagated.update(by_term(possible, schema.properties))
+        self.propagated_refinements.update(by_term(refinements, schema.properties))
+
+    def pairs(self, property_: Term) -> int:
+        """For how many pairs the profiles make the property possible."""
+        return self.subjects[property_] * self.objects[property_] + self.link_departures[property_]
+
     @property
     def instances(self) -> int:
         """Without literals and the ontology's own individuals."""
@@ -80,12 +96,11 @@ class Tally:
         return totals
 
     def _questions(self, schema: Schema) -> Iterator[Question]:
-        pairs = {term: size * self.objects[term] for term, size in self.subjects.items()}
-        for term, departure in self.link_departures.items():
-            pairs[term] = pairs.get(term, 0) + departure
+        properties = {**self.subjects, **self.link_departures}
+        pairs = {term: self.pairs(term) - self.propagated[term] for term in properties}
         for vocabulary, sizes, refinements in (
             (schema.classes, self.classes, self.class_refinements),
-            (schema.properties, pairs, self.link_refinements),
+            (schema.properties, pairs, self.link_refinements - self.propagated_refinements),
         ):
             for term, size in sizes.items():
                 bit = 1 << vocabulary.number[term]

@@ -25,8 +25,6 @@ class Fact(NamedTuple):
 
 class Derivation(NamedTuple):
     rule: Rule
-    via: Node
-    """The holder that handed the value on."""
     source: Link
     """Where the value is stated."""
 
@@ -86,6 +84,11 @@ class Closure:
                 found[value, holder] |= backward
         return {ends: properties for ends, properties in found.items() if properties}
 
+    def outgoing(self, subjects: Collection[Node]) -> dict[Ends, Mask]:
+        """The same for the pairs that start at one of these nodes."""
+        chosen = set(subjects)
+        return {ends: found for ends, found in self.about(chosen).items() if ends[0] in chosen}
+
     def between(self, pairs: Collection[Ends]) -> dict[Ends, Mask]:
         """The propagated properties of those of these pairs that have any."""
         self.prepare({node for ends in pairs for node in ends})
@@ -115,7 +118,7 @@ class Closure:
 
     def state(self, link: Link) -> None:
         """Take in a link that the source does not have."""
-        self._add(link[0], link[1], Spelling(link[2], 0), link)
+        self._add(link[0], link[1], Spelling(link[2], 0))
         self._settle()
 
     def causes(self, ends: Ends, property_: Mask) -> set[Fact]:
@@ -189,7 +192,7 @@ class Closure:
                 return
             # In order, so that the same question is always given the same explanation.
             for link in sorted(set(self._links(wanted))):
-                self._add(link[0], link[1], Spelling(link[2], 0), link)
+                self._add(link[0], link[1], Spelling(link[2], 0))
 
     def _wanted(self) -> Iterator[Wanted]:
         while relation := next((r for r in self._relations if r.waiting), None):
@@ -218,14 +221,16 @@ class Closure:
             ]
         return self._feeding[said]
 
-    def _add(self, first: Node, second: Node, said: Spelling, source: Link) -> None:
+    def _add(self, first: Node, second: Node, said: Spelling, source: Link | None = None) -> None:
+        """What is said has a `source` if it is derived, and is its own if it is stated."""
         for rule, is_value, flipped in self._fed_by(said):
             holder, other = (second, first) if flipped else (first, second)
             relation = (self._values if is_value else self._along)[rule]
             if other in relation.of.get(holder, ()):
                 continue
-            relation.learn(holder, other, source)
-            relation.inverse.learn(other, holder, source)
+            behind = source or (first, second, said.forward & relation.spelling[flipped])
+            relation.learn(holder, other, behind)
+            relation.inverse.learn(other, holder, behind)
             for fact in self._joined(rule, is_value, holder, other):
                 if fact not in self._derived:
                     stated = self._values[rule].of[holder][fact.value]

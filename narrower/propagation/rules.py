@@ -1,6 +1,7 @@
 """Rules as people write them, and the ready-made ones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 from narrower.errors import BadInput
@@ -42,6 +43,15 @@ class Rule(NamedTuple):
 
     def renamed(self, names: Mapping[Term, Term]) -> "Rule":
         return Rule(self.passes.renamed(names), self.along.renamed(names), self.name)
+
+    def says_the_same_as(self, other: "Rule") -> bool:
+        return (self.passes, self.along) == (other.passes, other.along)
+
+    def named_apart_from(self, others: Iterable["Rule"]) -> "Rule":
+        """With its own name if that is free, and otherwise with a number."""
+        taken, stem = {"", *(other.name for other in others)}, self.name or "Rule"
+        names = chain([self.name], (f"{stem} {number}" for number in count(1 + bool(self.name))))
+        return self._replace(name=next(name for name in names if name not in taken))
 
     def missing_from(self, schema: Schema) -> list[Term]:
         """While the schema lacks one of its properties, the rule does nothing."""

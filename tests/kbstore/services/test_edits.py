@@ -66,8 +66,8 @@ def test_an_edit_among_instances_does_not_load_the_whole(demo, monkeypatch):
     edit(demo, [old], [new, (item("storm"), museum("depicts"), item("a_new_place"))])
 
     likeness = dict(Instance.objects.values_list("term__text", "likeness"))
-    assert likeness[item("storm")] == likeness[item("fishing_fleet")]
     assert likeness[item("a_new_place")]
+    assert new[2] in likeness
     assert old[2] not in likeness
 
 

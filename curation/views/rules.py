@@ -1,0 +1,45 @@
+"""The settings page for propagation rules."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_http_methods
+
+from curation.forms.corrections import RuleForm
+from curation.pages import Request, caller_of, needs, page
+from kbstore.models import Role
+from kbstore.queries.rules import described, presets_on_offer
+from kbstore.services import rules as service
+from kbstore.storage.reading import reading
+from narrower.errors import Refusal
+from narrower.wording import counted
+
+
+@needs(Role.ADMIN)
+@require_http_methods(["GET", "HEAD", "POST"])
+def rules(request: Request) -> HttpResponse:
+    if request.method == "POST":
+        try:
+            messages.success(request, _change(request))
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+        return redirect("rules", request.kb.name)
+    with reading(request.kb) as store:
+        context = {
+            "rules": described(store),
+            "presets": presets_on_offer(store),
+            "settled": store.tally().propagated.total(),
+        }
+    return page(request, "settings/rules.html", context)
+
+
+def _change(request: Request) -> str:
+    kb, posted, caller = request.kb, request.POST, caller_of(request)
+    if "remove" in posted:
+        service.remove_rule(kb, posted["remove"], caller)
+        return f"Removed {posted['remove']}."
+    if "preset" in posted:
+        added = len(service.add_preset(kb, posted["preset"], caller))
+    else:
+        added = service.add_rule(kb, RuleForm(posted).rule(), caller)
+    return f"Added {counted(int(added), 'rule')}." if added else "That is there already."

@@ -1,0 +1,64 @@
+"""Terms to choose from, for a few words that someone has typed."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from kbstore.queries.instances import search
+from kbstore.queries.names import Name, Namer
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.rdf.names import parse_term
+from narrower.rdf.terms import Term, is_literal, local_name
+from narrower.rdf.vocabulary import RDF, RDFS
+
+_OFFERED = 8
+
+
+def predicates(store: Reading, text: str, subject: int) -> list[Name]:
+    """Those that the instance with this id fits come first."""
+    schema, properties = store.schema, store.schema.properties
+    profile = store.profile_ids([subject]).get(subject)
+    fitting = store.profiles[profile].basis.fits_as_subject(schema) if profile else 0
+    usable = properties.everything & ~properties.deprecated
+    tiers = (
+        [RDF.type, RDFS.label],
+        properties.members(usable & fitting),
+        [*properties.members(usable & ~fitting), RDFS.comment],
+    )
+    return _matching(store, text, tiers)
+
+
+def properties(store: Reading, text: str) -> list[Name]:
+    vocabulary = store.schema.properties
+    return _matching(store, text, [vocabulary.members(vocabulary.candidates)])
+
+
+def classes(store: Reading, text: str) -> list[Name]:
+    return _matching(store, text, [store.schema.classes.members(store.schema.classes.live)])
+
+
+def instances(store: Reading, text: str) -> list[Name]:
+    found = search(store, text, None, 0, _OFFERED).rows if text.strip() else []
+    return _with_typed(store, text, [row.name for row in found])
+
+
+def _matching(store: Reading, text: str, tiers: Iterable[Iterable[Term]]) -> list[Name]:
+    glossary, wanted = store.compiled.glossary, text.casefold().strip()
+    ranked = []
+    for tier, terms in enumerate(tiers):
+        for term in terms:
+            label = "is a" if term == RDF.type else glossary.label(term).casefold()
+            names = f"{label} {local_name(term).casefold()}"
+            if all(word in names for word in wanted.split()):
+                exact = wanted and wanted in (label, glossary.code(term).casefold())
+                ranked.append((not exact, tier, not label.startswith(wanted), label, term))
+    best = list(dict.fromkeys(row[-1] for row in sorted(ranked)))[:_OFFERED]
+    return _with_typed(store, text, [*map(Namer(store).load(best).name, best)])
+
+
+def _with_typed(store: Reading, text: str, found: list[Name]) -> list[Name]:
+    """An IRI or a prefixed name may be typed out, also one that is new."""
+    with suppress(BadInput):
+        if ":" in text and not is_literal(term := parse_term(text, store.kb.prefixes)):
+            return [Namer(store).name(term), *(name for name in found if name.term != term)]
+    return found

@@ -1,0 +1,60 @@
+"""A knowledge base's propagation rules, in words."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from kbstore.queries.names import Name, Namer
+from kbstore.storage.reading import Reading
+from narrower.errors import BadInput
+from narrower.propagation.rules import PRESETS, Rule, Step, preset
+from narrower.rdf.terms import Term
+
+
+class Described(NamedTuple):
+    rule: Rule
+    passes: Name
+    along: Name
+    missing: list[Term]
+    """Its properties that the ontology no longer has. While there is one, it does nothing."""
+
+    @property
+    def sentence(self) -> str:
+        def clause(step: Step, name: Name, first: str, second: str) -> str:
+            first, second = (second, first) if step.backwards else (first, second)
+            return f"{first} “{name.label}” {second}"
+
+        passes = self.rule.passes, self.passes
+        given, along = clause(*passes, "X", "Z"), clause(self.rule.along, self.along, "X", "Y")
+        return f"If {given} and {along}, then {clause(*passes, 'Y', 'Z')}."
+
+    def to_json(self) -> dict[str, Any]:
+        return {**self.rule.to_json(), "sentence": self.sentence, "missing": self.missing}
+
+
+def rules_of(store: Reading) -> list[Rule]:
+    """Under the names that their properties have now."""
+    return [Rule.from_json(rule).renamed(store.compiled.renamed) for rule in store.kb.rules]
+
+
+def described(store: Reading) -> list[Described]:
+    rules = rules_of(store)
+    name = (
+        Namer(store)
+        .load(step.property for rule in rules for step in (rule.passes, rule.along))
+        .name
+    )
+    return [
+        Described(r, name(r.passes.property), name(r.along.property), r.missing_from(store.schema))
+        for r in rules
+    ]
+
+
+def presets_on_offer(store: Reading) -> list[str]:
+    """Those that fit the ontology, and would add a rule."""
+    present, offered = rules_of(store), []
+    for name in PRESETS:
+        with suppress(BadInput):
+            rules = preset(name, store.schema, store.compiled.renamed)
+            if not all(any(map(rule.says_the_same_as, present)) for rule in rules):
+                offered.append(name)
+    return offered

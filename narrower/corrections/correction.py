@@ -1,0 +1,59 @@
+"""What a curator asks for, and the statements that it comes down to."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from narrower.corrections.retraction import retraction
+from narrower.corrections.statements import Edit, Statements
+from narrower.errors import BadInput, Conflict
+from narrower.possibilities.desk import term_of
+from narrower.rdf.terms import Term, Triple, is_iri, is_literal
+from narrower.rdf.vocabulary import RDF
+
+
+class Correction(NamedTuple):
+    """With both triples it is a replacement."""
+
+    retract: Triple | None = None
+    state: Triple | None = None
+    keep_consequences: bool = False
+
+    def edit(self, statements: Statements, renamed: Mapping[Term, Term]) -> Edit:
+        """Empty if it asks to state what is stated."""
+        if self.retract == self.state:
+            raise BadInput("The new value is the same as the old one.")
+        for triple in filter(None, (self.retract, self.state)):
+            if (term := term_of(triple)) in renamed and not statements.rulebook.schema.defines(
+                term
+            ):
+                raise Conflict(f"{term} was renamed to {renamed[term]}.")
+        edit, there = Edit(), set()
+        if new := self.state:
+            _check_new(statements, new)
+            there = {quad for quad in statements.between([(new[0], new[2])]) if quad[:3] == new}
+            edit = Edit(added=frozenset({new}))
+        if self.retract:
+            keep = self.keep_consequences
+            edit = retraction(statements, self.retract, keep_consequences=keep, instead=new)
+        return Edit(edit.removed - there, edit.added - {quad[:3] for quad in there})
+
+
+def _check_new(statements: Statements, triple: Triple) -> None:
+    """Its object may be new, and so may its term. What it says of its ends' classes is inferred."""
+    schema = statements.rulebook.schema
+    subject, predicate, object_ = triple
+    if is_literal(subject):
+        raise BadInput(f"{subject} is a literal, and cannot be the subject of a statement.")
+    if not is_iri(term := term_of(triple)):
+        what = "class" if predicate == RDF.type else "property"
+        raise BadInput(f"{term} cannot be a {what}: that takes an IRI.")
+    instances = statements.profiles([subject, term])
+    if subject not in instances and not schema.defines(subject):
+        raise Conflict(f"{subject} is not an instance in this knowledge base.")
+    if term in instances:
+        raise Conflict(f"{term} is an instance, not a class or a property.")
+    if bit := schema.properties.bit(predicate):
+        if is_literal(object_) and not bit & schema.taking_literals:
+            raise Conflict(f"{predicate} takes an instance as its value, not a literal.")
+        if not is_literal(object_) and not bit & schema.taking_resources:
+            raise Conflict(f"{predicate} takes a literal as its value, not an instance.")

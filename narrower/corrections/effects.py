@@ -1,0 +1,108 @@
+"""What follows from a correction: the differences between profiles, spelled out as triples."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from narrower.possibilities.profiles import Pair, Profile, Sort
+from narrower.rdf.terms import Term, Triple
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
+
+Clash = tuple[Term, Term, Term]
+"""An instance and two of its classes that are disjoint."""
+
+
+class Scene(NamedTuple):
+    """Some instances and pairs, before a change or after it."""
+
+    schema: Schema
+    instances: Mapping[Term, Profile]
+    pairs: Mapping[tuple[Term, Term], Pair]
+    propagated: Mapping[tuple[Term, Term], Mask]
+
+    def certain(self) -> set[Triple]:
+        schema = self.schema
+        classes = {term: profile.basis.certain(schema) for term, profile in self._resources()}
+        properties = {
+            ends: pair.certain(schema) | self.propagated.get(ends, 0)
+            for ends, pair in self.pairs.items()
+            if pair.subject.basis.sort is Sort.RESOURCE
+        }
+        return self._triples(classes, properties)
+
+    def refinements(self) -> set[Triple]:
+        schema = self.schema
+        classes = {term: profile.refinements(schema) for term, profile in self._resources()}
+        properties = {
+            ends: pair.link.refinements(schema) & ~self.propagated.get(ends, 0)
+            for ends, pair in self.pairs.items()
+        }
+        return self._triples(classes, properties)
+
+    def clashes(self) -> set[Clash]:
+        return {
+            (term, min(classes), max(classes))
+            for term, profile in self._resources()
+            for classes in self.schema.clashes(profile.basis.certain(self.schema))
+        }
+
+    def names(self) -> set[Term]:
+        return {term for term, _ in self._resources()}
+
+    def _resources(self) -> Iterator[tuple[Term, Profile]]:
+        return ((t, p) for t, p in self.instances.items() if p.basis.sort is Sort.RESOURCE)
+
+    def _triples(
+        self, classes: Mapping[Term, Mask], properties: Mapping[tuple[Term, Term], Mask]
+    ) -> set[Triple]:
+        schema = self.schema
+        return {
+            *(
+                (s, RDF.type, c)
+                for s, mask in classes.items()
+                for c in schema.classes.members(mask)
+            ),
+            *((s, p, o) for (s, o), m in properties.items() for p in schema.properties.members(m)),
+        }
+
+
+@dataclass(frozen=True)
+class Effects:
+    removed: list[Triple] = field(default_factory=list)
+    added: list[Triple] = field(default_factory=list)
+    lost: list[Triple] = field(default_factory=list)
+    """Inferred or propagated before, and no longer certain."""
+    gained: list[Triple] = field(default_factory=list)
+    dropped: list[Triple] = field(default_factory=list)
+    """Refinements that are no longer asked about, and did not become certain."""
+    offered: list[Triple] = field(default_factory=list)
+    """Possibilities that are now refinements."""
+    new_clashes: list[Clash] = field(default_factory=list)
+    ended_clashes: list[Clash] = field(default_factory=list)
+    new_instances: list[Term] = field(default_factory=list)
+    gone_instances: list[Term] = field(default_factory=list)
+    new_terms: list[Term] = field(default_factory=list)
+    """Classes and properties that neither the ontology nor the data had."""
+
+    @classmethod
+    def between(
+        cls, before: Scene, after: Scene, removed: set[Triple], added: set[Triple]
+    ) -> "Effects":
+        was, now = before.certain(), after.certain()
+        asked, asking = before.refinements(), after.refinements()
+        terms = (*after.schema.classes.terms, *after.schema.properties.terms)
+        return cls(
+            removed=sorted(removed),
+            added=sorted(added),
+            lost=sorted(was - now - removed),
+            gained=sorted(now - was - added),
+            dropped=sorted(asked - asking - now),
+            offered=sorted(asking - asked),
+            new_clashes=sorted(after.clashes() - before.clashes()),
+            ended_clashes=sorted(before.clashes() - after.clashes()),
+            new_instances=sorted(after.names() - before.names()),
+            gone_instances=sorted(before.names() - after.names()),
+            new_terms=sorted({term for term in terms if not before.schema.defines(term)}),
+        )

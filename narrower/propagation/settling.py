@@ -1,0 +1,45 @@
+"""What propagated statements mean for possibilities: profiles stay, but nobody is asked."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from narrower.possibilities.desk import Propagate
+from narrower.possibilities.profiles import LinkProfile, Pair
+from narrower.propagation.closure import Closure
+from narrower.propagation.links import Ends, Links, Node, overlaid
+from narrower.propagation.rulebook import Rulebook
+from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import Mask, bits
+from narrower.schema.schema import Schema
+
+
+def without_propagated(schema: Schema, pair: Pair, propagated: Mask) -> Pair:
+    """The pair as listings see it."""
+    if not pair.possible & propagated:
+        return pair
+    return pair._replace(link=pair.linked(schema, pair.link.stated, pair.possible & ~propagated))
+
+
+def propagator(
+    rulebook: Rulebook,
+    links: Links,
+    pairs: Mapping[Ends, tuple[Term, Term]],
+    terms_of: Callable[[Iterable[Node]], Mapping[Node, Term]],
+) -> Propagate:
+    """For a desk that holds these pairs."""
+    properties = rulebook.schema.properties.terms
+
+    def propagate(on_desk: Mapping[tuple[Term, Term], LinkProfile]) -> dict[Triple, Triple]:
+        stated = {ends: on_desk[pair].stated for ends, pair in pairs.items() if pair in on_desk}
+        closure = Closure(rulebook, overlaid(links, stated))
+        sources = {
+            (pairs[ends][0], properties[n], pairs[ends][1]): closure.explain(ends, 1 << n).source
+            for ends, given in closure.between(pairs).items()
+            for n in bits(given)
+        }
+        terms = terms_of({node for s, o, _ in sources.values() for node in (s, o)})
+        return {
+            triple: (terms[s], properties[stated.bit_length() - 1], terms[o])
+            for triple, (s, o, stated) in sources.items()
+        }
+
+    return propagate
