@@ -83,7 +83,7 @@ def collect(owners: Numbers, items: Numbers) -> tuple[Numbers, Groups[tuple[int,
 def positions_in(keys: Numbers, wanted: Numbers) -> Numbers:
     """Where each wanted key is among the sorted keys, or `NONE`."""
     if not len(keys):
-        return np.full(len(wanted), NONE)
+        return np.full(wanted.shape, NONE)
     positions = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     return np.where(keys[positions] == wanted, positions, NONE)
 

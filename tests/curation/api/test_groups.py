@@ -74,3 +74,9 @@ def test_the_largest_filters_can_be_run(script):
 def test_a_filter_that_cannot_narrow_is_refused_rather_than_ignored(script, filters, field):
     body = {"term": "m:OilPainting", "decision": "accept", **filters}
     assert script("curator").send("decisions/bulk", body, 422)["errors"][0]["field"] == field
+
+
+def test_filters_that_match_nothing_decide_nothing(script):
+    body = {**IN_OIL, "text": "zeppelin", "decision": "accept"}
+    done = script("curator").send("decisions/bulk", body)
+    assert (done["matched"], done["changeset"]) == (0, None)
