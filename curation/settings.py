@@ -12,6 +12,14 @@ import dj_database_url
 from curation.home import home, secret_key
 from narrower.errors import BadInput
 
+
+def _number(name: str, default: float) -> float:
+    text = os.environ.get(name, "").strip()
+    if text and not text.replace(".", "", 1).isdecimal():
+        raise BadInput(f"{name} must be a number, not {text!r}.")
+    return float(text or default)
+
+
 PACKAGE = Path(__file__).resolve().parent
 # A checkout has the templates and static files beside the package, and a wheel inside it.
 ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
@@ -26,7 +34,7 @@ if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
 ALLOWED_HOSTS = [_site.hostname, "localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += os.environ.get("NARROWER_ALLOWED_HOSTS", "").replace(",", " ").split()
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
-PROXIES = int(os.environ.get("NARROWER_PROXIES") or _site.scheme == "https")
+PROXIES = int(_number("NARROWER_PROXIES", _site.scheme == "https"))
 """How many reverse proxies stand in front. Narrower has no TLS, so HTTPS means at least one."""
 if _site.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
@@ -69,7 +77,7 @@ CELERY_TASK_DEFAULT_QUEUE = os.environ.get("NARROWER_QUEUE", "narrower")
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = bool(REDIS_URL)
 
-JOB_SILENCE_SECONDS = float(os.environ.get("NARROWER_JOB_SILENCE_SECONDS", 30))
+JOB_SILENCE_SECONDS = _number("NARROWER_JOB_SILENCE_SECONDS", 30)
 """A job with no heartbeat for this long is given to another worker."""
 LEASE_SECONDS = 300
 
