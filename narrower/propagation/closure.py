@@ -234,9 +234,7 @@ class Closure:
             for fact in self._joined(rule, is_value, holder, other):
                 if fact not in self._derived:
                     stated = self._values[rule].of[holder][fact.value]
-                    self._derived[fact] = Derivation(
-                        self.rulebook.passings[rule].rule, holder, stated
-                    )
+                    self._derived[fact] = Derivation(self.rulebook.passings[rule].rule, stated)
                     self._news.append((fact, stated))
 
     def _joined(self, rule: int, is_value: bool, holder: Node, other: Node) -> list[Fact]:
