@@ -43,6 +43,12 @@ class ImportReport(Plain):
     missing_imports: tuple[Term, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def unmatched(self) -> dict[Term, int]:
+        """The unknown terms that mapping a namespace would not settle."""
+        mapped = {term for near in self.near_namespaces for term in near.mapping}
+        return {term: uses for term, uses in self.unknown.items() if term not in mapped}
+
     def describe(self, name_of: NameOf = str) -> str:
         return paragraphs(
             f"{counted(self.triples, 'statement')} about {counted(self.instances, 'instance')}, "
@@ -57,7 +63,7 @@ class ImportReport(Plain):
             ),
             section(
                 "Terms that the ontology does not know",
-                largest_first(self.unknown, "statement", name_of),
+                largest_first(self.unmatched, "statement", name_of),
             ),
             section(
                 "Deprecated terms in use", largest_first(self.deprecated, "statement", name_of)

@@ -162,7 +162,7 @@ def _check_whole(store: Reading, sizes: dict[str, int]) -> None:
     """Checksums show that the tables are as written. This shows that they belong together."""
 
     def pointing(rows: QuerySet[Any]) -> dict[int, int]:
-        return dict(rows.values_list("profile").annotate(Count("*")))
+        return dict(rows.values_list("profile").annotate(Count("profile")))
 
     kb = store.kb
     if kb.revision_id is None or kb.head != sizes["changesets"]:

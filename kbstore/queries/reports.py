@@ -52,13 +52,11 @@ class Report(NamedTuple):
 
     @classmethod
     def of(cls, found: ImportReport, namer: Namer) -> "Report":
-        mapped = {term for near in found.near_namespaces for term in near.mapping}
-        unknown = {term: uses for term, uses in found.unknown.items() if term not in mapped}
         clashes = found.clashes[:_SHOWN]
         name = namer.load(t for c in clashes for t in (c.first, c.second, *c.examples)).name
         return cls(
             found,
-            Uses.of(unknown, namer),
+            Uses.of(found.unmatched, namer),
             Uses.of(found.deprecated, namer),
             [
                 NamedClash(name(c.first), name(c.second), c.instances, [*map(name, c.examples)])

@@ -25,6 +25,9 @@ def data(request: Request) -> HttpResponse:
 
 def data_page(request: Request, **refused: Any) -> HttpResponse:
     """`refused` holds a form with errors, which takes the place of its blank self."""
+    for form in refused.values():
+        # This scrolls to the message, which may lie far down the page.
+        form.fields[next(iter(form.errors))].widget.attrs["autofocus"] = True
     with reading(request.kb) as store:
         forms = {
             "export": ExportForm(auto_id="export-%s"),
