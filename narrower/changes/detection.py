@@ -4,7 +4,6 @@ before basic ones."""
 from collections.abc import Collection, Iterable, Mapping, Set
 
 from narrower.changes.basic import DECLARATIONS, detect_basic
-from narrower.changes.collector import collector_paused
 from narrower.changes.comparison import Comparison, Side
 from narrower.changes.delta import Delta, translated
 from narrower.changes.matching import Match, Matcher, find_matches
@@ -17,6 +16,7 @@ from narrower.changes.successions import Successions
 from narrower.changes.version import Version
 from narrower.changes.whole_terms import detect_whole_terms
 from narrower.changes.wording import detect_edits
+from narrower.collector import collector_paused
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, Triple, is_iri
 

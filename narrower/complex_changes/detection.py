@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from operator import attrgetter
 
 from narrower.changes import Diff
-from narrower.changes.collector import collector_paused
+from narrower.collector import collector_paused
 from narrower.complex_changes.definitions import Definitions
 from narrower.complex_changes.grouping import instances
 from narrower.complex_changes.instance import ComplexChange
