@@ -53,16 +53,28 @@ def suggest(
     "--format", type=click.Choice(["text", "markdown", "json"]), default="text", show_default=True
 )
 @click.option("--no-matching", is_flag=True, help="Do not look for renames, merges and splits.")
+@click.option(
+    "--definitions",
+    metavar="FILE",
+    help="Find these complex changes too. The ready sets are brick, cidoc-crm and obo.",
+)
 @options.READING
 def diff(
-    old: str, new: str, format: Any, no_matching: bool, base: str | None, contexts: dict[str, str]
+    old: str,
+    new: str,
+    format: Any,
+    no_matching: bool,
+    definitions: str | None,
+    base: str | None,
+    contexts: dict[str, str],
 ) -> None:
     """Say what changed from OLD to NEW, which are two ontologies or two sets of data."""
-    from narrower import changes
+    from narrower import comparison
 
+    defined = None if definitions is None else comparison.read_definitions(definitions)
     with progress_bar() as progress:
         before = read_files([old], base, contexts, progress, (0, 0.3))
         after = read_files([new], base, contexts, progress, (0.3, 0.6))
         progress("Comparing", 0.6)
-        found = changes.diff(before, after, matching=not no_matching)
-    print_bytes([changes.render(found, format, {**before.prefixes, **after.prefixes}).encode()])
+        found = comparison.diff(before, after, matching=not no_matching, definitions=defined)
+    print_bytes([found.render(format).encode()])

@@ -122,4 +122,21 @@ def import_(
     say(f"{changeset.summary} (changeset {changeset.number}).")
 
 
-COMMANDS = (plan, upgrade, import_)
+@click.command()
+@options.KB
+@click.argument("file", required=False)
+def definitions(name: str, file: str | None) -> None:
+    """Print the definitions of complex changes, or replace them with FILE or a ready set."""
+    kb = knowledge_base(name)
+    if file is None:
+        print_bytes([kb.definitions.encode()])
+        return
+    from kbstore.services.definitions import save_definitions
+    from narrower.comparison import definitions_text
+    from narrower.rdf.reading.sources import name_of
+
+    names = save_definitions(kb, definitions_text(file), name_of(file))
+    say(f"Saved {counted(len(names), 'definition')}.")
+
+
+COMMANDS = (plan, upgrade, import_, definitions)

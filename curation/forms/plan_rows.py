@@ -23,9 +23,9 @@ class RowForm(forms.Form):
     def __init__(self, cards: Cards, cells: Mapping[str, Any], *, bound: bool = False) -> None:
         super().__init__(cells if bound else None, initial=dict(cells.items()), auto_id="row-%s")
         self._cards, self._cells = cards, cells
-        self.action = ACTIONS.get(cells.get("action", ""), ACTIONS["rename"])
-        self._takes = {argument.column: argument.takes for argument in self.action.arguments}
-        for argument in self.action.arguments:
+        self.chosen = ACTIONS.get(cells.get("action", ""), ACTIONS["rename"])
+        self._takes = {argument.column: argument.takes for argument in self.chosen.arguments}
+        for argument in self.chosen.arguments:
             self.fields[argument.column] = (
                 forms.IntegerField(label=argument.label, required=argument.required, min_value=0)
                 if argument.takes is Takes.NUMBER
@@ -75,11 +75,11 @@ class RowForm(forms.Form):
         return Step(given["action"], given["old"], cells.pop("new", ""), cells, given["evidence"])
 
     def _roles_of_old(self) -> tuple[tuple[Role, ...], ...]:
-        fitting = self.action.applies_to
+        fitting = self.chosen.applies_to
         return fitting, tuple(role for role in Role if role not in fitting)
 
     def _like_old(self) -> tuple[Role, ...]:
         with suppress(BadInput):
             old = self._cards.meant_by(self._cells.get("old", "").strip(), *self.choices("old"))
-            return self._cards[old].before or self._cards[old].after or self.action.applies_to
-        return self.action.applies_to
+            return self._cards[old].before or self._cards[old].after or self.chosen.applies_to
+        return self.chosen.applies_to

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from hashlib import blake2b
 
 from narrower.errors import Conflict
@@ -35,6 +36,8 @@ def without(plan: Plan, key: str) -> Plan:
 def changed(plan: Plan, key: str, new: Step) -> Plan:
     """The row keeps its place, since patterns run in order."""
     old = row_of(plan, key)
+    if new != old and new.evidence == old.evidence:
+        new = replace(new, evidence="")  # It spoke for what the row said before.
     return _of(new if step == old else step for step in plan.steps)
 
 

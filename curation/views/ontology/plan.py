@@ -57,7 +57,8 @@ def plan(request: Request) -> HttpResponseBase:
             form = RowForm(current.review.cards, request.POST, bound=True)
             if not form.is_valid():
                 return _show(request, current, form, status=422)
-            edit, step = _saving(request.GET.get("edit", ""), form.step()), form.step()
+            step: Step | None = form.step()
+            edit = _saving(request.GET.get("edit", ""), form.step())
         else:
             try:
                 edit, step = _edit(request, current)

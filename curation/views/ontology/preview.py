@@ -79,6 +79,7 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         "findings": [
             (shown(f.step, card), f, [*map(namer.name, f.examples)]) for f in seen.findings
         ],
+        "asked": current.plan.succession.asks,
         "leftovers": [
             (card(left.term), left, [card(term).label for term in left.ancestors])
             for left in seen.leftovers

@@ -28,6 +28,9 @@ def shown(step: Step, name_of: Callable[[Term], Any]) -> dict[str, Any]:
     action = ACTIONS[step.action]
     return {
         "step": step,
+        # A template would take `step.action` for a column of the step, and find it empty.
+        "name": step.action,
+        "evidence": step.evidence,
         "key": key_of(step),
         "action": action,
         "old": name_of(step.old),
