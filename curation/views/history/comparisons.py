@@ -41,7 +41,9 @@ def instance_rows(instances: Iterable[AffectedInstance]) -> list[Comparison]:
 
 
 def term_rows(terms: Iterable[AffectedTerm]) -> list[Comparison]:
-    return [_compared(t, _term_lines(t.before), _term_lines(t.after)) for t in terms]
+    return [
+        _compared(t, _term_lines(t.before, t.after), _term_lines(t.after, t.before)) for t in terms
+    ]
 
 
 def _compared(
@@ -58,11 +60,12 @@ def _instance_lines(state: InstanceState) -> Iterator[Line]:
     yield from state.facts
 
 
-def _term_lines(state: TermState) -> Iterator[Line]:
+def _term_lines(state: TermState, other: TermState) -> Iterator[Line]:
     if not state.exists:
         yield "not in the ontology", ()
         return
-    yield "named", (literal(value_of(state.name)),)
+    if other.exists:
+        yield "named", (literal(value_of(state.name)),)
     if state.deprecated:
         yield "deprecated", ()
     yield from ((word, (term,)) for word, terms in state.relations.items() for term in terms)

@@ -1,0 +1,56 @@
+import json
+
+import rdflib
+from rdflib.namespace import PROV, RDFS
+
+from curation import demo as demonstration
+from kbstore.caller import Caller
+from narrower.rdf.vocabulary import RDF
+from tests import stores
+from tests.stores import decide, item, museum
+
+OIL = (item("storm"), RDF.type, museum("OilPainting"))
+
+
+def test_the_three_questions(demo, cli):
+    decide(demo, "accept", OIL)
+    oil = f"{OIL[1]} {OIL[2]}"
+    assert f"refinements\t{oil}" in cli("kb", "state", "demo", "c:storm", "--at", 2).stdout
+    assert f"stated\t{oil}" in cli("kb", "state", "demo", "c:storm").stdout
+    term = json.loads(cli("kb", "state", "demo", "m:OilPainting", "--json").stdout)["term"]
+    assert term["parents"] == [museum("Painting")]
+    found = json.loads(cli("kb", "log", "demo", "--term", "m:Artwork", "--json").stdout)
+    assert [changeset["id"] for changeset in found] == [3, 2]
+    assert f"{OIL[0]}\tafter\tstated\t{oil}" in cli("kb", "show", "demo", 3).stdout
+    assert "has never had" in cli("kb", "log", "demo", "--instance", "c:strom", status=1).stderr
+
+
+def test_the_log_as_prov(demo, cli):
+    decide(demo, "accept", OIL, caller=Caller("Zoë <z>", reason='The "file"\nsays so'))
+    cli("kb", "undo", "demo")
+    graph = rdflib.Graph().parse(data=cli("kb", "log", "demo", "--format", "prov").stdout)
+    ours = rdflib.Namespace("urn:narrower:demo:")
+    assert len([*graph.subjects(rdflib.RDF.type, PROV.Activity)]) == 4
+    decision = graph.value(ours["changeset/4"], PROV.wasInformedBy)
+    assert str(graph.value(decision, RDFS.comment)) == 'The "file"\nsays so'
+    assert str(graph.value(graph.value(decision, PROV.wasAssociatedWith), RDFS.label)) == "Zoë <z>"
+    assert len([*graph.transitive_objects(ours["state/4"], PROV.wasRevisionOf)]) == 4
+    assert all(p in PROV for p in graph.predicates() if p.startswith(str(PROV)))
+
+
+def test_undoing_until_nothing_is_left(demo, cli):
+    decide(demo, "accept", OIL)
+    assert "later work builds on it" in cli("kb", "undo", "demo", 2, status=1).stderr
+    assert cli("kb", "undo", "demo", 2, "--together", "--dry-run").stdout.count("Would undo") == 2
+    assert cli("kb", "undo", "demo", 2, "--together").stdout.count("Undid") == 2
+    assert "nothing left to undo" in cli("kb", "undo", "demo", status=1).stderr
+
+
+def test_a_patch_carries_work_to_another_copy(demo, cli):
+    copy = demonstration.load("copy")
+    decide(demo, "accept", OIL)
+    patch = cli("kb", "patch", "demo", "--since", 2, "--format", "rdf-patch").stdout
+    assert "fits" in cli("kb", "apply", "copy", "-", "--dry-run", stdin=patch).stdout
+    cli("kb", "apply", "copy", "-", stdin=patch)
+    assert stores.whole(copy)[:3] == stores.whole(demo)[:3]
+    assert "does not fit" in cli("kb", "apply", "copy", "-", stdin=patch, status=1).stderr

@@ -1,0 +1,147 @@
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from curation.demo import NEXT_VERSION
+from kbstore.caller import Caller
+from kbstore.queries.contents import PART
+from kbstore.services.data import load_data
+from narrower.rdf.vocabulary import RDF
+from tests import stores
+from tests.stores import TESTER, decide, item, museum
+
+HISTORY = "/kb/demo/history"
+OIL = (item("storm"), RDF.type, museum("OilPainting"))
+
+
+def text(response, status=200):
+    assert response.status_code == status
+    return " ".join(re.sub(r"<[^>]*>", " ", response.text).split())
+
+
+def listed(response):
+    return [changeset.number for changeset in response.context["changesets"]]
+
+
+def paintings(kb, prefix, count):
+    triples = {(item(f"{prefix}{n}"), RDF.type, museum("Painting")) for n in range(count)}
+    return load_data(kb, stores.dataset(triples), TESTER).changeset.number
+
+
+@pytest.fixture
+def worked(demo, cast):
+    decide(demo, "accept", OIL, caller=Caller.of(cast["curator"], "<b>See the file</b>"))
+    decide(demo, "reject", (*OIL[:2], museum("Highlight")), caller=Caller.of(cast["colleague"]))
+    return demo
+
+
+def test_filters_and_pickers(worked, signed_in):
+    client, painting = signed_in("viewer"), stores.number(worked, museum("Painting"))
+    for query, expected in {
+        "": [4, 3, 2, 1],
+        "author=curator": [3],
+        "action=upgrade": [2],
+        "until=2001-01-01": [],
+        "since=2001-01-01&before=3": [2, 1],
+        f"term={painting}": [3, 2],
+        f"instance={stores.number(worked, item('regatta'))}": [2, 1],
+    }.items():
+        assert listed(client.get(f"{HISTORY}?{query}")) == expected, query
+    found = client.get(f"{HISTORY}?author=curator&find=painting", headers={"HX-Request": "true"})
+    assert f'href="?author=curator&amp;term={painting}"' in found.text
+    assert "Storm off the breakwater" in text(client.get(f"{HISTORY}?find=breakwater"))
+
+
+def test_malformed_addresses_and_outsiders_are_refused(demo, signed_in):
+    client = signed_in("viewer")
+    for path in (
+        *("?term=x", "?term=999999", "?since=soon", "?until=9999-12-31", "?author=%00"),
+        *("?action=x", f"?before={10**30}", "/0", f"/{10**30}", "/2?step=-1", "/1/ontology"),
+        *(f"/state/{10**30}", "/state/0", "/state/5?at=never", "/2/affected?after=x", "/patch"),
+    ):
+        assert client.get(HISTORY + path).status_code in (403, 404, 422), path
+    assert signed_in("outsider").get(HISTORY).status_code == 404
+
+
+def test_a_changeset_says_who_why_and_what(worked, signed_in):
+    client = signed_in("viewer")
+    response = client.get(f"{HISTORY}/3")
+    assert "&lt;b&gt;See the file" in response.text
+    assert re.search("Decision by curator .* c:storm rdf:type m:OilPainting", text(response))
+    assert "Rejected Storm off the breakwater is a Highlight" in text(client.get(f"{HISTORY}/4"))
+    sides = text(client.get(f"{HISTORY}/3/affected"))
+    assert re.search("possible is a Oil painting .* stated is a Oil painting", sides)
+    state = f"{HISTORY}/state/{stores.number(worked, OIL[0])}"
+    assert "Oil painting possible" in text(client.get(f"{state}?at=2"))
+    assert "Oil painting stated" in text(client.get(state))
+    assert "first state" in text(client.get(f"{HISTORY}/1"))
+
+
+def test_an_upgrade_opens_from_its_plan_to_its_triples(demo, signed_in):
+    stores.upgrade(demo, NEXT_VERSION, "auto")
+    client, old = signed_in("viewer"), stores.number(demo, museum("Organisation"))
+    assert "Rename Organisation" in text(client.get(f"{HISTORY}/3/plan"))
+    step = client.get(f"{HISTORY}/3?step={old}&whole=1").context["part"].report
+    lines = {t for g in step.groups for i in g.items for t in (*i.added, *i.deleted)}
+    assert {line.split()[-1] for line in lines} == {"m:Organisation", "m:Organization"}
+    assert "Renamed" in text(client.get(f"{HISTORY}/3/ontology"))
+    assert "Barometer" in text(client.get(f"{HISTORY}/3/affected"))
+    assert "not in the ontology" in text(
+        client.get(f"{HISTORY}/state/{stores.number(demo, museum('Barometer'))}?at=2")
+    )
+
+
+def test_complex_changes_come_first_and_filter(worked, signed_in):
+    worked.definitions = (
+        "CREATE COMPLEX CHANGE Typed(x, c) { CHANGE LIST Add_Type_To_Individual(x, c); };"
+    )
+    worked.save(update_fields=["definitions"])
+    response = signed_in("viewer").get(f"{HISTORY}/3?change=Typed")
+    assert [group.is_complex for group in response.context["part"].report.groups] == [True, False]
+    assert response.text.count('class="card flush changes"') == 1
+
+
+def test_a_large_changeset_is_paged_and_takes_no_more_queries(demo, signed_in):
+    client, counts = signed_in("viewer"), []
+    for number in (paintings(demo, "a", 30), paintings(demo, "b", PART + 5)):
+        with CaptureQueriesContext(connection) as queries:
+            for path in ("", f"/{number}", f"/{number}/affected", f"/{number}/rollback"):
+                assert len(text(client.get(HISTORY + path))) < 10_000
+        counts.append(len(queries))
+    assert counts[1] <= counts[0]
+    assert client.get(f"{HISTORY}/4?page=2").context["part"].report.groups[0].count == 5
+
+
+def test_rolling_back_together(worked, signed_in):
+    address, reviewer = f"{HISTORY}/3/rollback", signed_in("reviewer")
+    assert "work of colleague" in text(signed_in("curator").get(address))
+    shown = reviewer.get(address)
+    assert listed(shown) == [4]
+    form = {"expected": shown.context["obstacles"].fingerprint, "reason": "Wrong file"}
+    for who in ("viewer", "curator"):
+        assert signed_in(who).post(address, form).status_code == 403
+    assert "has changed since" in text(reviewer.post(address, {"expected": "stale"}), 409)
+    assert OIL in stores.triples(worked)
+    assert re.search(
+        "Undid changeset 3.*Wrong file", text(reviewer.post(address, form, follow=True))
+    )
+    assert OIL in stores.possible(worked)
+    assert "undone already" in text(reviewer.post(address, form), 409)
+
+
+def test_checking_and_applying_a_patch(demo, signed_in):
+    line = f"A {' '.join(OIL)} .\n"
+
+    def send(button, content=line):
+        upload = SimpleUploadedFile("mine.rdfp", content.encode())
+        return admin.post(f"{HISTORY}/patch", {"patch": upload, button: "1"}, follow=True)
+
+    admin = signed_in("admin")
+    assert "The patch fits" in text(send("check"))
+    assert OIL not in stores.triples(demo)
+    assert "Applied a patch: 1 statement added" in text(send("apply"))
+    assert "does not fit" in text(send("apply"), 409)
+    assert "mine.rdfp" in text(send("apply", "INSERT DATA {}"), 422)
