@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Literal, cast
 
+from narrower.corrections.correction import Correction
+from narrower.corrections.in_memory import corrected
 from narrower.errors import BadInput
 from narrower.plans import Plan, Preview, preview, propose, read_plan
 from narrower.possibilities.desk import Decision, Standing, Verdict
@@ -14,6 +16,8 @@ from narrower.possibilities.listing import Lister, Possibility, listing_length
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.state import State
 from narrower.possibilities.transition import Succession
+from narrower.propagation.in_memory import Propagation
+from narrower.propagation.rules import Rule, Step, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
 from narrower.rdf.names import parse_term
 from narrower.rdf.reading import File, Source, read
@@ -48,6 +52,7 @@ class KnowledgeBase:
         self._state = State.start(_ontology(schema), read(*_each(data)), Assumption(assume))
         self._decisions: list[Decision] = []
         self._renames = Succession()
+        self._rules: list[Rule] = []
         self._settled, self._since_settled = self._state.population, Succession()
         """Where a direct upgrade starts from, and the plans since."""
         if isinstance(possible, str | PathLike):
@@ -80,6 +85,7 @@ class KnowledgeBase:
         self._state, chosen = self._upgraded(_ontology(schema), plan, direct)
         self._since_settled = self._since_settled.then(chosen.succession)
         self._renames = self._renames.then(chosen.succession)
+        self._rules = [rule.renamed(chosen.succession.renames) for rule in self._rules]
 
     def _upgraded(
         self, ontology: Ontology, plan: Plan | File | None, direct: bool
@@ -122,7 +128,7 @@ class KnowledgeBase:
         self, kind: Kinds = "refinement", *, instance: object = None, top: int | None = None
     ) -> int:
         """Exact, without listing anything."""
-        population = self._state.population
+        population = self._propagation.as_listed()
         if instance is None and top is None:
             totals = population.tally().totals(population.schema)
             return sum(totals.values()) if kind == "all" else totals[_checked(kind)]
@@ -137,7 +143,9 @@ class KnowledgeBase:
     def standing(self, *triple: object) -> Standing:
         """Whether the triple is certain, possible or false."""
         terms = self._triple(triple)
-        return self._state.population.desk([terms]).standing(terms)
+        desk = self._state.population.desk([terms])
+        desk.propagate = self._propagation.for_desk([terms])
+        return desk.standing(terms)
 
     def accept(self, *triple: object) -> None:
         """State the triple. It and all above it become certain."""
@@ -158,6 +166,24 @@ class KnowledgeBase:
         batches = zip(Verdict, (accept, reject, reopen), strict=True)
         self._decide([Decision(self._triple(t), v) for v, batch in batches for t in batch])
 
+    def state(self, *triple: object) -> None:
+        """Add a statement about an instance, whether or not it is possible."""
+        self._correct(Correction(state=self._triple(triple)))
+
+    def retract(self, *triple: object, keep_consequences: bool = False) -> None:
+        """Remove all that implies a certain triple. What followed goes too, or else is stated."""
+        self._correct(Correction(self._triple(triple), None, keep_consequences))
+
+    def add_rule(self, passes: str, along: str) -> None:
+        """If `x passes z` and `x along y`, then `y passes z`. `^` before either turns it round."""
+        rule = Rule(Step.parse(passes, self.prefixes), Step.parse(along, self.prefixes))
+        rule.check(self._state.schema)
+        self._rules.append(rule)
+
+    def add_preset(self, name: str) -> None:
+        """Add ready-made propagation rules: "cidoc-provenance"."""
+        self._rules += preset(name, self._state.schema, self._renames.renames)
+
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
         """The data without the ontology. The default graph is the empty string."""
         state = self._state
@@ -166,7 +192,7 @@ class KnowledgeBase:
         about: dict[Term, list[Quad]] = {record.term: [] for record in state.population.records()}
         about |= dict(by_subject(state.data))
         subjects = ((term, state.population.profile(term), quads) for term, quads in about.items())
-        return with_inferred(state.schema, subjects)
+        return with_inferred(state.schema, subjects, self._propagation.everything())
 
     def serialize(
         self,
@@ -181,14 +207,24 @@ class KnowledgeBase:
 
         return to_rdflib_graph(self.quads(inferred=inferred), self.prefixes)
 
+    @property
+    def _propagation(self) -> Propagation:
+        return Propagation(self._state.population, self._rules)
+
+    def _correct(self, correction: Correction) -> None:
+        self._state = corrected(self._state, correction, self._rules, self._renames.renames)
+        self._settled, self._since_settled = self._state.population, Succession()
+
     def _decide(self, decisions: list[Decision]) -> None:
-        before, self._state = self._state, self._state.decided(decisions, self._renames.renames)
+        propagate = self._propagation.for_desk(decision.triple for decision in decisions)
+        before = self._state
+        self._state = before.decided(decisions, self._renames.renames, propagate)
         if self._state is not before:
             self._decisions += decisions
             self._settled, self._since_settled = self._state.population, Succession()
 
     def _choices(self, kind: Kinds, instance: object) -> Choices:
-        population = self._state.population
+        population = self._propagation.as_listed()
         records = population.records(
             refining=kind != "all" and _checked(kind) is Kind.REFINEMENT,
             instance=None if instance is None else self._instance(instance),

@@ -43,7 +43,7 @@ class Line(NamedTuple):
     object: Name
     origin: Origin
     grounds: tuple[Name, ...]
-    """The class or property that it is inferred from, or the statement that it is propagated from."""
+    """The term that it is inferred from, or the statement that it is propagated from."""
     rule: str
 
     @property

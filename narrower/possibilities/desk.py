@@ -101,7 +101,9 @@ class Desk:
         return effective
 
     def copy(self) -> "Desk":
-        return Desk(self.schema, dict(self.instances), dict(self.links), self.renamed, self.propagate)
+        return Desk(
+            self.schema, dict(self.instances), dict(self.links), self.renamed, self.propagate
+        )
 
     def source(self, triple: Triple) -> Triple | None:
         """The statement from which a rule propagates the triple, if one does."""

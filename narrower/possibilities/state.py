@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from narrower.collector import collector_paused
 from narrower.possibilities.census import Census
 from narrower.possibilities.desk import Decision, Propagate, Verdict
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.transition import Succession, Transition
-from narrower.rdf.dataset import Dataset, encode
-from narrower.rdf.terms import DEFAULT_GRAPH, Term
+from narrower.rdf.dataset import Dataset, Ids, encode
+from narrower.rdf.terms import DEFAULT_GRAPH, Term, Triple
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.schema import Schema
 
@@ -38,6 +39,7 @@ class State:
     def schema(self) -> Schema:
         return self.population.schema
 
+    @collector_paused()
     def upgraded(
         self,
         ontology: Ontology,
@@ -84,11 +86,14 @@ class State:
         accepted = [decision.triple for decision in effective if decision.verdict is Verdict.ACCEPT]
         data = self.data
         if accepted:
-            quads = encode(accepted, data.terms)
-            quads[:, 3] = _home_graphs(data)[quads[:, 0]]
-            data = data.with_quads(np.concatenate([data.quads, quads]))
+            data = data.with_quads(np.concatenate([data.quads, self.in_home_graphs(accepted)]))
         population = self.population.with_profiles(desk.instances, desk.links)
         return replace(self, data=data, population=population)
+
+    def in_home_graphs(self, triples: Iterable[Triple]) -> Ids:
+        quads = encode(triples, self.data.terms)
+        quads[:, 3] = _home_graphs(self.data)[quads[:, 0]]
+        return quads
 
 
 def _survey(ontology: Ontology, data: Dataset) -> tuple[Schema, Census]:

@@ -23,7 +23,7 @@ class Wanted(NamedTuple):
 Links = Callable[[Sequence[Wanted]], Iterable[Link]]
 
 
-def in_memory(links: Iterable[Link]) -> Links:
+def indexed(links: Iterable[Link]) -> Links:
     at: dict[tuple[Node, bool], list[Link]] = defaultdict(list)
     for link in links:
         at[link[0], True].append(link)
@@ -41,7 +41,7 @@ def overlaid(links: Links, stated: Mapping[Ends, Mask]) -> Links:
     """The links as they were, or would be, with just these properties stated of these pairs."""
     if not stated:
         return links
-    changed = in_memory((*ends, properties) for ends, properties in stated.items())
+    changed = indexed((*ends, properties) for ends, properties in stated.items())
 
     def find(wanted: Sequence[Wanted]) -> Iterator[Link]:
         yield from (link for link in links(wanted) if link[:2] not in stated)

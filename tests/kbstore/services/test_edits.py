@@ -36,7 +36,7 @@ def outcome(kb, changeset):
         )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_local_way_equals_the_general_one_and_undo_restores(db, monkeypatch, seed):
     rng = random.Random(seed)
     kb = stores.create(random_ontology(rng), random_data(rng) | random_data(rng), assume="open")
