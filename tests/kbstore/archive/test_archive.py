@@ -29,7 +29,16 @@ from tests.turtle import dataset
 pytestmark = pytest.mark.django_db
 
 # Each with the reason that docs/archive.md gives.
-NOT_ARCHIVED = {"ApiToken", "Invitation", "Draft", "Lease", "Job", "Upload", "UploadChunk"}
+NOT_ARCHIVED = {
+    "ApiToken",
+    "Invitation",
+    "Draft",
+    "Lease",
+    "Job",
+    "Upload",
+    "UploadChunk",
+    "UpgradePart",
+}
 MADE_ANEW = {"KnowledgeBase.name", "Revision.token"}
 
 
