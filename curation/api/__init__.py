@@ -5,12 +5,12 @@ with `auth=Member(Role.X)`. A `site_router` lies under `/api`. Views just raise 
 """
 
 from importlib.metadata import version
-from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.urls import path, re_path
+from django.urls import URLPattern, path, re_path
 from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
 from django.views.generic import RedirectView
 
 from curation.api import (
@@ -60,11 +60,13 @@ for router in (
     api.add_router("/kbs/{kb}", router, auth=Member(Role.ADMIN))
 
 
-def urls() -> tuple[list[Any], str, str]:
-    patterns, app, namespace = api.urls
+def urls() -> tuple[list[URLPattern], str, str]:
+    own, app, namespace = api.urls
     patterns = [
-        *(pattern for pattern in patterns if pattern.name != "api-root"),
-        path("", RedirectView.as_view(pattern_name="api:openapi-view"), name="api-root"),
+        *(each for each in own if isinstance(each, URLPattern) and each.name != "api-root"),
+        path(
+            "", require_safe(RedirectView.as_view(pattern_name="api:openapi-view")), name="api-root"
+        ),
         re_path("", _unknown, name="unknown"),
     ]
     for pattern in patterns:

@@ -61,10 +61,7 @@ class OfflineSwagger(DocsBase):
             "validatorUrl": None,
             "defaultModelsExpandDepth": 0,
         }
-        return _swagger(request, json.dumps(options))  # type: ignore[no-any-return]
-
-
-# Its style sheet holds its icons, and it offers downloads as blobs.
-@csp_update({"img-src": ["data:", "blob:"]})
-def _swagger(request: HttpRequest, options: str) -> HttpResponse:
-    return render(request, "api/docs.html", {"options": options})
+        response = render(request, "api/docs.html", {"options": json.dumps(options)})
+        # Its style sheet holds its icons, and it offers downloads as blobs.
+        csp_update({"img-src": ["data:", "blob:"]})(lambda _: response)(request)
+        return response

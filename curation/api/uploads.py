@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
+from ninja import Field, Form, Router, Schema, Status, UploadedFile
+from ninja.params.functions import File
 
 from curation.api.access import Member, SiteAdmin
 from curation.api.fields import BadField, Text, blamed_on
