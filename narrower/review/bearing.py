@@ -26,7 +26,8 @@ class Bearing:
     def _terms(self, change: AnyChange) -> set[Term]:
         if not isinstance(change, Change):
             return {term for part in change.contains for term in self._terms(part)}
-        if not change.structural:
+        # Nothing is inferred from inverses, and one release may add hundreds.
+        if not change.structural or change.name.endswith("_Inverse"):
             return set()
         terms = {*change.terms, *(self._old_names.get(term, term) for term in change.terms)}
         if change.category in _INHERITED:

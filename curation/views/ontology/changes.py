@@ -133,8 +133,8 @@ def _sections(report: ChangeReport, words: Sequence[str]) -> Iterator[Section]:
         for group in report.groups
     ]
     simple = [section for section in groups if not section.is_complex]
+    # They stay in the order of their categories: a rename matters more than a larger new axiom.
     touching = [each for section in simple for each in section.changes if each.item.statements]
-    touching.sort(key=lambda each: -each.item.statements)
     yield from (section for section in groups if section.is_complex)
     yield Section(_TOUCHING, "Touching your data", False, touching)
     yield from simple
