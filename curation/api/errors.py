@@ -12,7 +12,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from curation.api.fields import BadField
 from kbstore.models import KnowledgeBase
-from kbstore.services.bulk_decisions import CountChanged
+from kbstore.services.decisions import CountChanged
 from kbstore.services.undo import InTheWay
 from narrower.errors import Conflict, Refusal
 

@@ -1,38 +1,28 @@
 """One verdict for all that a selection holds: computed for each profile, and written by sets."""
 
-from collections.abc import Callable, Collection, Hashable
-from functools import partial
-from typing import NamedTuple, TypeVar
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
 from kbstore.caller import Caller
-from kbstore.models import Changeset, Instance, KnowledgeBase, Link
+from kbstore.models import Changeset, KnowledgeBase, Link
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.selections import Selection, matching, term_bit
-from kbstore.services.decisions import PAST_TENSE, note_verdict
+from kbstore.services.closing import close_for
+from kbstore.services.decisions import PAST_TENSE, CountChanged, note_verdict
 from kbstore.services.votes import cast_votes
 from kbstore.storage import bulk
-from kbstore.storage.shelves import Shelf
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities import verdicts
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.groups import Numbers, combinations, distinct, pair_keys, positions_in
-from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
 from narrower.wording import counted
-
-T = TypeVar("T", bound=Hashable)
-
-
-class CountChanged(Conflict):
-    def __init__(self, expected: int, found: int) -> None:
-        super().__init__(f"That would now decide {found:,}, not {expected:,}. Nothing was decided.")
-        self.found = found
 
 
 class BulkDecided(NamedTuple):
@@ -50,10 +40,12 @@ def decide_all(
     expected: int | None = None,
     outright: bool = False,
     only: bool = False,
+    also: Collection[Term] = (),
 ) -> BulkDecided:
     """`expected` is how many the curator was shown. In crowd mode it votes, unless `outright`.
 
     With `only`, accepting a class also rejects the instances' other class refinements.
+    Rejecting one rejects the classes in `also` with it.
     """
     if selection.lacks_other_end and verdict is Verdict.ACCEPT:
         raise BadInput("To accept a property, choose its other end.")
@@ -81,10 +73,11 @@ def decide_all(
             return BulkDecided(cast_votes(store, decisions).changeset, len(rows))
 
         if selection.lacks_other_end:
-            _close(store, rows[:, 0], profiles[:, 0], 0, bit)
+            close_for(store, rows[:, 0], profiles[:, 0], 0, bit)
             store.mention([selection.term])
         elif selection.is_class:
-            _decide_class(store, rows, profiles, bit, verdict, only)
+            more = store.schema.classes.mask(also) if verdict is Verdict.REJECT else 0
+            _decide_class(store, rows, profiles, bit, verdict, only, more)
             note_verdict(store, verdict, triples)
         else:
             _decide_pairs(store, rows, profiles, bit, verdict)
@@ -98,62 +91,11 @@ def decide_all(
         summary = f"{PAST_TENSE[verdict].capitalize()} “{label}” for {whom}"
         if only and selection.is_class and verdict is Verdict.ACCEPT:
             summary += ", and rejected their other refinements"
+        elif set(also) - {selection.term}:
+            summary += f", with {counted(len(set(also)) - 1, 'other class')}"
         return BulkDecided(
             store.commit(Changeset.Action.BULK, summary, decided=len(rows)), len(rows)
         )
-
-
-def close_terms(
-    kb: KnowledgeBase, classes: Collection[Term], properties: Collection[Term], caller: Caller
-) -> Changeset | None:
-    """Reject unrelated terms everywhere, except where a refinement lies at or below them."""
-    with writing(kb, caller, exclusive=True) as store:
-        schema = store.schema
-        class_mask, property_mask = schema.classes.mask(classes), schema.properties.mask(properties)
-        affected = store.profiles.where(
-            lambda p: p.classes & class_mask or p.as_subject & property_mask
-        )
-        linked = store.link_profiles.where(lambda link: link.added & property_mask)
-        instances = Instance.objects.filter(profile__among=affected) | Instance.objects.filter(
-            term__in=Link.objects.filter(profile__among=linked).values("subject")
-        )
-        rows = bulk.fetch(instances, "term", "profile")
-        _close(store, rows[:, 0], rows[:, 1], class_mask, property_mask)
-        if not store.changed_anything:
-            return None
-        terms = [*classes, *properties]
-        store.mention(terms)
-        what = f"“{store.compiled.glossary.label(terms[0])}”" if len(terms) == 1 else ""
-        return store.commit(
-            Changeset.Action.BULK, f"Closed {what or counted(len(terms), 'unrelated term')}"
-        )
-
-
-def reject_remaining(kb: KnowledgeBase, expected: int, caller: Caller) -> Changeset | None:
-    """Reject every refinement that is left, which leaves the knowledge base fully specific."""
-    with writing(kb, caller, exclusive=True) as store:
-        schema, left = store.schema, store.kb.counts["possible"]["refinement"]
-        if left != expected:
-            raise CountChanged(expected, left)
-        if not left:
-            return None
-        store.mention(q.term for q in store.tally().questions(schema) if q.kind is Kind.REFINEMENT)
-        instances = Instance.objects.filter(profile__in=store.profiles.refining().values("id"))
-        ids, before = bulk.fetch(instances, "term", "profile").T
-        after = _mapped(
-            store.profiles,
-            before,
-            lambda p: verdicts.reject_classes(schema, p, p.refinements(schema)),
-        )
-        store.move_instances(ids, before, after)
-        links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
-        rows = bulk.fetch(links, "subject", "object", "profile")
-        after = _mapped(
-            store.link_profiles, rows[:, 2], partial(verdicts.reject_refinements, schema)
-        )
-        store.move_links(rows[:, :2], rows[:, 2], after)
-        summary = f"Rejected the remaining {counted(left, 'refinement')}"
-        return store.commit(Changeset.Action.BULK, summary, decided=left)
 
 
 def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers]:
@@ -171,12 +113,18 @@ def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers
 
 
 def _decide_class(
-    store: Writing, rows: Numbers, profiles: Numbers, bit: Mask, verdict: Verdict, only: bool
+    store: Writing,
+    rows: Numbers,
+    profiles: Numbers,
+    bit: Mask,
+    verdict: Verdict,
+    only: bool,
+    more: Mask,
 ) -> None:
     accept = verdicts.accept_only if only else verdicts.accept_class
     change = accept if verdict is Verdict.ACCEPT else verdicts.reject_classes
     before = profiles[:, 0]
-    after = _mapped(store.profiles, before, lambda profile: change(store.schema, profile, bit))
+    after = store.profiles.mapped(before, lambda p: change(store.schema, p, bit | more & p.classes))
     store.move_instances(rows[:, 0], before, after)
 
 
@@ -221,34 +169,6 @@ def _note_ends(store: Writing, rows: Numbers, profiles: Numbers, bit: Mask) -> N
     after = before.copy()
     for end, change in enumerate((as_subject, as_object)):
         here = np.isin(nodes, rows[:, end])
-        after[here] = _mapped(store.profiles, after[here], change)
+        after[here] = store.profiles.mapped(after[here], change)
     moved = after != before
     store.move_instances(nodes[moved], before[moved], after[moved])
-
-
-def _close(store: Writing, ids: Numbers, before: Numbers, classes: Mask, properties: Mask) -> None:
-    schema = store.schema
-    after = _mapped(
-        store.profiles, before, lambda p: verdicts.close(schema, p, classes, properties)
-    )
-    store.move_instances(ids[after != before], before[after != before], after[after != before])
-    closed = schema.properties.below(properties)
-    affected = store.link_profiles.where(lambda link: (link.added | link.removed) & closed)
-    links = Link.objects.filter(profile__among=affected, subject__among=ids)
-    rows = bulk.fetch(links, "subject", "object", "profile")
-    after = _mapped(
-        store.link_profiles, rows[:, 2], lambda v: verdicts.close_link(schema, v, properties)
-    )
-    moved = after != rows[:, 2]
-    store.move_links(rows[moved, :2], rows[moved, 2], after[moved])
-
-
-def _mapped(shelf: Shelf[T], ids: Numbers, change: Callable[[T], T]) -> Numbers:
-    """The ids after the change, which is computed once for each."""
-    used, position = np.unique(ids, return_inverse=True)
-    old = shelf.get(used.tolist())
-    new = {id_: changed for id_, value in old.items() if (changed := change(value)) != value}
-    interned = shelf.intern(new.values())
-    after = [interned[new[id_]] if id_ in new else id_ for id_ in used.tolist()]
-    result: Numbers = np.array(after, np.int64)[position]
-    return result

@@ -13,12 +13,19 @@ from kbstore.queries.names import Namer
 from kbstore.storage.graphs import in_home_graphs, in_no_graph
 from kbstore.storage.reading import StoredDesk
 from kbstore.storage.writing import Writing, writing
+from narrower.errors import Conflict
 from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, nodes_of, term_of
 from narrower.possibilities.groups import Numbers
 from narrower.rdf.vocabulary import RDF
 from narrower.wording import counted
 
 PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.REOPEN: "reopened"}
+
+
+class CountChanged(Conflict):
+    def __init__(self, expected: int, found: int) -> None:
+        super().__init__(f"That would now decide {found:,}, not {expected:,}. Nothing was decided.")
+        self.found = found
 
 
 class Decided(NamedTuple):

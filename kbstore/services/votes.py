@@ -43,7 +43,7 @@ def withdraw_votes(kb: KnowledgeBase, time: datetime, caller: Caller) -> int:
     with writing(kb, caller, exclusive=False) as store:
         own = open_votes(store).filter(user=caller.user, time=time)
         votes = open_votes(store).filter(
-            subject__among=store.profile_ids(own.values_list("subject", flat=True))
+            subject__among=store.profile_ids(set(own.values_list("subject", flat=True)))
         )
         withdrawn, _ = own.delete()
         votes.filter(user=caller.user).update(complete=False)

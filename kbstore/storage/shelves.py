@@ -58,8 +58,15 @@ class Shelf(Generic[T]):
         return sizes
 
     def live(self) -> dict[int, int]:
-        """The sizes of those that are in use, by id."""
-        return self.load(self.rows.filter(size__gt=0))
+        """Read those that are in use, and return their sizes by id."""
+        if not self._values:
+            return self.load(self.rows.filter(size__gt=0))
+        self.get(sizes := self.in_use())
+        return sizes
+
+    def in_use(self) -> dict[int, int]:
+        """Their sizes by id, without their content."""
+        return dict(self.rows.filter(size__gt=0).values_list("id", "size"))
 
     def sizes(self) -> Counter[T]:
         sizes = Counter[T]()
@@ -105,6 +112,16 @@ class Shelf(Generic[T]):
             self.put(new, {})
             found |= {value: id_ for id_, value in new.items()}
         return found
+
+    def mapped(self, ids: Numbers, change: Callable[[T], T]) -> Numbers:
+        """The ids after the change, which is computed once for each."""
+        used, position = np.unique(ids, return_inverse=True)
+        old = self.get(used.tolist())
+        new = {id_: changed for id_, value in old.items() if (changed := change(value)) != value}
+        interned = self.intern(new.values())
+        after = [interned[new[id_]] if id_ in new else id_ for id_ in used.tolist()]
+        result: Numbers = np.array(after, np.int64)[position]
+        return result
 
     def _find(self, values: Iterable[T]) -> dict[T, int]:
         wanted = {self._form.write(value)[:-1]: value for value in values}

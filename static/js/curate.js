@@ -19,6 +19,7 @@ function showAlike(radio) {
   const actions = document.querySelector("[data-alike-actions]");
   if (!actions) return;
   actions.hidden = radio.dataset.alike < 2;
+  actions.querySelector("[data-for-classes]")?.toggleAttribute("hidden", !radio.value.endsWith("-0"));
   for (const count of actions.querySelectorAll("[data-alike]")) count.textContent = formatted(radio.dataset.alike);
 }
 

@@ -22,7 +22,7 @@ def visit(browser, installation, username="admin", password=None, **options):
         page.get_by_role("button", name="Sign in").click()
         expect(page.get_by_role("heading", name="Knowledge bases")).to_be_visible()
         yield page
-        assert not errors
+        assert not errors, errors
 
 
 def upgrade_through_the_pages(page, version, leave_data=False):

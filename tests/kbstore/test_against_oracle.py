@@ -6,7 +6,7 @@ import pytest
 
 from kbstore.queries import listing
 from kbstore.queries.selections import Selection
-from kbstore.services import bulk_decisions, undo
+from kbstore.services import bulk_decisions, closing, undo
 from kbstore.storage.reading import reading
 from narrower.possibilities.desk import Verdict, term_of
 from narrower.possibilities.kinds import Kind
@@ -100,7 +100,7 @@ def test_closing_rejects_all_that_no_refinement_needs(seed):
     world, refinements = oracle.world, oracle.refinements()
     terms = sorted({term_of(triple) for triple in oracle.offered()})
     terms = set(rng.sample(terms, (len(terms) + 1) // 2))
-    bulk_decisions.close_terms(kb, terms & world.classes, terms & world.properties, stores.TESTER)
+    closing.close_terms(kb, terms & world.classes, terms & world.properties, stores.TESTER)
     needed = {above for triple in refinements for above in world.supertriples(triple)}
     oracle.false |= world.subtriples({t for t in oracle.offered() - needed if term_of(t) in terms})
     assert oracle.refinements() == refinements

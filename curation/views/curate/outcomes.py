@@ -1,5 +1,6 @@
 """What a curator is told after an action, in place."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from django.http import HttpResponse
@@ -8,8 +9,10 @@ from django_htmx.http import trigger_client_event
 from curation.pages import Request, caller_of
 from kbstore.models import Changeset, Role
 from kbstore.queries.selections import Selection
-from kbstore.services.bulk_decisions import CountChanged, decide_all
+from kbstore.services.bulk_decisions import decide_all
+from kbstore.services.decisions import CountChanged
 from narrower.possibilities.desk import Verdict
+from narrower.rdf.terms import Term
 from narrower.wording import counted
 
 BULK_ACTIONS = {"accept": Verdict.ACCEPT, "only": Verdict.ACCEPT, "reject": Verdict.REJECT}
@@ -42,7 +45,9 @@ class Outcome(NamedTuple):
         return 409 if self.level == "warning" else 200
 
 
-def decided_in_bulk(request: Request, selection: Selection, action: str, expected: int) -> Outcome:
+def decided_in_bulk(
+    request: Request, selection: Selection, action: str, expected: int, also: Collection[Term] = ()
+) -> Outcome:
     # Nobody can vote on a property for every other end, so there a reviewer's word is final.
     outright = selection.lacks_other_end and request.role.includes(Role.REVIEWER)
     try:
@@ -54,6 +59,7 @@ def decided_in_bulk(request: Request, selection: Selection, action: str, expecte
             expected=expected,
             outright=outright,
             only=action == "only",
+            also=also,
         )
     except CountChanged as changed:
         return Outcome.ask_again(changed)

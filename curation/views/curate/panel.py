@@ -23,6 +23,7 @@ from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 
 _DIGITS = 9
+_FOR_ALL_ALIKE = {"accept-alike": "accept", "reject-alike": "reject", "none-alike": "reject"}
 
 
 @needs(Role.VIEWER)
@@ -111,11 +112,12 @@ def _answer(request: Request, instance: int, action: str, key: str, outright: bo
         if action != "none" and not chosen:
             raise BadInput("Choose a suggestion first.")
         others = rivals(store.schema, chosen[0], shown) if action == "only" else []
-    if action in ("accept-alike", "reject-alike"):
+    if action in _FOR_ALL_ALIKE:
         [triple], number = chosen, instance - request.kb.base
         selection = Selection(term_of(triple), triple[1] == RDF.type, alike=(number,))
         expected = number_in(request.POST, f"alike-{key}")
-        return decided_in_bulk(request, selection, action.removesuffix("-alike"), expected)
+        classes = [o for _, p, o in shown if p == RDF.type and action == "none-alike"]
+        return decided_in_bulk(request, selection, _FOR_ALL_ALIKE[action], expected, classes)
     if action == "reopen":
         reopened = decisions.decide(
             request.kb, [Decision(chosen[0], Verdict.REOPEN)], caller_of(request)

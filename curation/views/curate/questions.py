@@ -18,8 +18,8 @@ from kbstore.queries.look_alikes import look_alikes
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.portraits import portraits
 from kbstore.queries.selections import Selection
-from kbstore.services import bulk_decisions
-from kbstore.services.bulk_decisions import CountChanged
+from kbstore.services import closing
+from kbstore.services.decisions import CountChanged
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
@@ -169,7 +169,7 @@ def _act(request: Request) -> Outcome:
         if kb.votes_needed > 1:
             require(request, Role.REVIEWER)
         if action == "reject-remaining":
-            return Outcome.of(bulk_decisions.reject_remaining(kb, expected, caller))
+            return Outcome.of(closing.reject_remaining(kb, expected, caller))
         if action != "close":
             raise BadInput("do must name an action.")
         if not selection and len(listed) != expected:
@@ -181,7 +181,7 @@ def _act(request: Request) -> Outcome:
 
 def _closed(request: Request, terms: Sequence[Selection | Question]) -> Outcome:
     classes, properties = ([t.term for t in terms if t.is_class is side] for side in (True, False))
-    changeset = bulk_decisions.close_terms(request.kb, classes, properties, caller_of(request))
+    changeset = closing.close_terms(request.kb, classes, properties, caller_of(request))
     if changeset:
         return Outcome.of(changeset)
     return Outcome("Nothing was closed: refinements lie below it. Decide those first.", "info")

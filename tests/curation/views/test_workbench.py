@@ -209,6 +209,13 @@ class TestFocusView:
         desk.answer("sextant_1", "accept-alike", sextant, **{f"alike-{offer.key}": 2})
         assert (item("sextant_2"), TYPE, sextant) in stores.triples(demo)
 
+    def test_none_of_these_for_all_like_this(self, demo, desk):
+        page = desk.look_at("sextant_1").context
+        counts = {f"alike-{page['chosen'].key}": 2}
+        desk.answer("sextant_1", "none-alike", museum("Sextant"), shown=page["shown"], **counts)
+        assert classes_open(demo, "sextant_1") == classes_open(demo, "sextant_2") == set()
+        assert classes_open(demo, "compass")
+
     def test_one_decision_teaches_the_next_page_and_its_undo_unteaches(self, desk):
         def best():
             return desk.look_at("sextant_2").context["chosen"].suggestion
