@@ -49,7 +49,7 @@ def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None
     "--at", default="", metavar="ID|TIME", help="A changeset, date or time. Default: now."
 )
 @_JSON
-def state(name: str, iri: str, at: str, as_json: bool) -> None:
+def stood(name: str, iri: str, at: str, as_json: bool) -> None:
     """Print how an instance, class or property stood."""
     kb = knowledge_base(name)
     from kbstore.queries import history_json
@@ -159,4 +159,4 @@ def _changed(affected: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
         yield from ((affected["name"], when, *row) for row in own if row not in other)
 
 
-COMMANDS = (log, state, show, undo, apply)
+COMMANDS = (log, stood, show, undo, apply)

@@ -15,9 +15,9 @@ OIL = (item("storm"), RDF.type, museum("OilPainting"))
 def test_the_three_questions(demo, cli):
     decide(demo, "accept", OIL)
     oil = f"{OIL[1]} {OIL[2]}"
-    assert f"refinements\t{oil}" in cli("kb", "state", "demo", "c:storm", "--at", 2).stdout
-    assert f"stated\t{oil}" in cli("kb", "state", "demo", "c:storm").stdout
-    term = json.loads(cli("kb", "state", "demo", "m:OilPainting", "--json").stdout)["term"]
+    assert f"refinements\t{oil}" in cli("kb", "stood", "demo", "c:storm", "--at", 2).stdout
+    assert f"stated\t{oil}" in cli("kb", "stood", "demo", "c:storm").stdout
+    term = json.loads(cli("kb", "stood", "demo", "m:OilPainting", "--json").stdout)["term"]
     assert term["parents"] == [museum("Painting")]
     found = json.loads(cli("kb", "log", "demo", "--term", "m:Artwork", "--json").stdout)
     assert [changeset["id"] for changeset in found] == [3, 2]
