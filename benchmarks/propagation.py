@@ -1,6 +1,6 @@
 """Propagating on demand, beside storing every propagated statement (the paper's section 7).
 
-python -m benchmarks.propagation [--triples N] [--assume open]
+python -m benchmarks.propagation [--triples N] [--assume open] [--cpu]
 
 It prints the table of docs/corrections.md, and works in a store of its own that it throws away.
 """
@@ -12,7 +12,7 @@ import sqlite3
 import statistics
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -71,14 +71,15 @@ def hierarchies(size: int, rng: random.Random) -> Iterator[Triple]:
 
 
 class Stopwatch:
-    def __init__(self) -> None:
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self._clock = clock
         self.laps: dict[str, list[float]] = defaultdict(list)
 
     @contextmanager
     def lap(self, name: str) -> Iterator[None]:
-        start = time.perf_counter()
+        start = self._clock()
         yield
-        self.laps[name].append(time.perf_counter() - start)
+        self.laps[name].append(self._clock() - start)
 
     def cell(self, name: str) -> str:
         laps = sorted(self.laps[name])
@@ -107,6 +108,16 @@ class Table:
             self._db.executemany("DELETE FROM statement WHERE (s, p, o) = (?, ?, ?)", removed)
             self._db.executemany("INSERT OR IGNORE INTO statement VALUES (?, ?, ?)", added)
 
+    def propagate(self, by: int, part_of: int) -> None:
+        with self._db:
+            self._db.execute(
+                "INSERT OR IGNORE INTO statement WITH RECURSIVE given(s, o) AS ("
+                "SELECT s, o FROM statement WHERE p = :by UNION SELECT part.s, given.o "
+                "FROM given JOIN statement AS part ON part.o = given.s AND part.p = :part_of"
+                ") SELECT s, :by, o FROM given",
+                {"by": by, "part_of": part_of},
+            )
+
     def about(self, node: int) -> list[Row]:
         query = (
             "SELECT * FROM statement WHERE s = :n UNION ALL SELECT * FROM statement WHERE o = :n"
@@ -121,7 +132,7 @@ class Table:
         return f"{rows:,} ({size / 1e6:,.0f} MB)"
 
 
-def run(size: int, assume: Assumption, folder: Path) -> None:
+def run(size: int, assume: Assumption, folder: Path, clock: Callable[[], float]) -> None:
     from kbstore.caller import Caller
     from kbstore.queries.descriptions import Description
     from kbstore.services import corrections, creation, decisions, rules
@@ -130,7 +141,8 @@ def run(size: int, assume: Assumption, folder: Path) -> None:
     from kbstore.storage.propagation import closure_of
     from kbstore.storage.reading import reading
 
-    rng, caller, ours, theirs = random.Random(1), Caller("benchmark"), Stopwatch(), Stopwatch()
+    rng, caller = random.Random(1), Caller("benchmark")
+    ours, theirs = Stopwatch(clock), Stopwatch(clock)
     data = Dataset.of(hierarchies(size, rng))
     kb = creation.create("parts", Files(["crm.ttl"], ontology()), data, caller, assume=assume).kb
     with ours.lap("Turning the rules on"):
@@ -152,8 +164,7 @@ def run(size: int, assume: Assumption, folder: Path) -> None:
     table.write([], data.quads[:, :3].tolist())
     stated_size = table.size()
     with theirs.lap("Turning the rules on"):
-        for start in range(0, len(activities), 20_000):
-            table.write([], sorted(propagated(activities[start : start + 20_000])))
+        table.propagate(numbers[BY], numbers[PART_OF])
     print("| | Computed on demand | Stored |\n|---|---|---|")
     print(f"| Statements (as a bare table) | {stated_size} | {table.size()} |")
 
@@ -198,12 +209,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--triples", type=int, default=1_000_000)
     parser.add_argument("--assume", type=Assumption, default=Assumption.SPECIFIC)
+    parser.add_argument("--cpu", action="store_true", help="Count CPU time, for a busy machine.")
     arguments = parser.parse_args()
+    clock = time.process_time if arguments.cpu else time.perf_counter
     with TemporaryDirectory() as folder:
         os.environ["NARROWER_HOME"] = folder
         os.environ.pop("DATABASE_URL", None)
         open_store()
-        run(max(arguments.triples, 1_000), arguments.assume, Path(folder))
+        run(max(arguments.triples, 1_000), arguments.assume, Path(folder), clock)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import BigIntegerField, ExpressionWrapper, F, Q
 
 from kbstore.models import Instance, Link, TermRow
 from kbstore.queries.names import Name, Namer
@@ -46,7 +46,8 @@ def search(store: Reading, text: str, class_: Term | None, start: int, limit: in
         instances = Instance.objects.filter(profile__among=sizes)
     else:
         # The sum keeps the planner off the index of profiles, which would need a sort.
-        instances = instances.alias(unindexed=F("profile") + 0).filter(unindexed__among=sizes)
+        unindexed = ExpressionWrapper(F("profile") + 0, BigIntegerField())
+        instances = instances.alias(unindexed=unindexed).filter(unindexed__among=sizes)
     instances = instances.filter(named_with(store, text, "term", "term__text")).order_by("term")
     rows = list(instances.values_list("term", "profile")[start : start + limit + 1])
 

@@ -53,6 +53,8 @@ def near_pairs(pairs: Collection[Ends]) -> Q:
 
 def link_ids(pairs: Collection[Ends]) -> dict[Ends, int]:
     """The profile ids of those of these pairs that are links."""
+    if not pairs:
+        return {}
     rows = LinkRow.objects.filter(near_pairs(pairs)).values_list("subject", "object", "profile")
     return {(s, o): profile for s, o, profile in rows if (s, o) in pairs}
 

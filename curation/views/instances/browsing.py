@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
-from curation.forms.selections import number_in
+from curation.forms.selections import number_in, text_in
 from curation.pages import Request, needs, page
 from kbstore.models import Role
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
@@ -36,7 +36,7 @@ class Part(NamedTuple):
 @needs(Role.VIEWER)
 @require_safe
 def instances(request: Request) -> HttpResponse:
-    text = request.GET.get("q", "")[:200]
+    text = text_in(request.GET, "q")
     number, class_number = number_in(request.GET, "page", 1) or 1, number_in(request.GET, "class")
     start = (number - 1) * _INSTANCES
     with reading(request.kb) as store:

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.corrections import CorrectionForm
-from curation.forms.selections import number_in
+from curation.forms.selections import number_in, text_in
 from curation.pages import Request, caller_of, needs, page, require
 from curation.views.instances.browsing import name_at
 from kbstore.models import Role
@@ -89,7 +89,7 @@ def _apply(request: Request, number: int, correction: Correction, token: str) ->
 @require_safe
 def options(request: Request, field: str) -> HttpResponse:
     """A picker's choices for the words in it."""
-    text = request.GET.get(f"find_{field}", "")[:500].replace("\0", " ")
+    text = text_in(request.GET, f"find_{field}")
     with reading(request.kb) as store:
         if field == "predicate":
             found = pickers.predicates(store, text, store.kb.base + number_in(request.GET, "of"))

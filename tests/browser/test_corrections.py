@@ -1,0 +1,37 @@
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser.visits import visit
+
+
+def serious_findings(page):
+    found = Axe().run(page).response["violations"]
+    return [finding["id"] for finding in found if finding["impact"] in ("serious", "critical")]
+
+
+def test_finding_an_instance_and_correcting_it(browser, installation):
+    installation.start_server("--demo")
+    with visit(browser, installation) as page:
+        page.goto("/kb/demo/instances")
+        page.get_by_label("Search instances").fill("storm")
+        expect(page.get_by_text("1 to 1 of 1")).to_be_visible()
+        page.get_by_role("link", name="Storm off the breakwater").click()
+        assert not serious_findings(page)
+
+        page.get_by_role("link", name="Add a statement").click()
+        page.get_by_role("searchbox", name="Property").fill("depi")
+        page.get_by_role("radio", name="depicts").check()
+        page.get_by_role("searchbox", name="Value").fill("marsh")
+        page.locator("#options-object").get_by_role("radio").first.check()
+        expect(page.locator("#preview")).to_contain_text("Statements added")
+        assert not serious_findings(page)
+        page.get_by_role("button", name="Add", exact=True).click()
+        expect(page.locator("#outgoing")).to_contain_text("by a curator")
+
+        page.get_by_role("link", name="Retract is a Painting").click()
+        expect(page.locator("#preview")).to_contain_text("No longer inferred")
+        page.get_by_label("Is stated and stays").check()
+        expect(page.locator("#preview")).to_contain_text("Statements added")
+        page.get_by_role("button", name="Retract").click()
+        expect(page.get_by_text("keeping its consequences")).to_be_visible()
+        expect(page.get_by_role("link", name="Retract is a Painting")).to_have_count(0)
