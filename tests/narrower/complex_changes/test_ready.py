@@ -44,7 +44,7 @@ QUERIES = {
             {added("?t ?p ?s")} GRAPH :old {{ ?t a owl:Class }} }}""",
     },
     "brick": {
-        "Term_retired_with_successor": f"?t ?s WHERE {{ {REPLACED} }}",
+        "Term_replaced": f"?t ?s WHERE {{ {REPLACED} }}",
         "Term_handed_to_RealEstateCore": f"""?t ?s WHERE {{ {REPLACED}
             FILTER STRSTARTS(STR(?s), "https://w3id.org/rec#") }}""",
         "Aliases_added": f"?p WHERE {{ {added('?t brick:aliasOf ?p')} }}",
