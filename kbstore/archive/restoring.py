@@ -71,7 +71,7 @@ def _verified(file: ZipFile, document: Document) -> Manifest:
     manifest = read_manifest(file, document.name)
     for table in ALL_TABLES:
         with file.open(table.file) as member:
-            checksum = file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+            checksum = file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
         if checksum != manifest.tables[table.name].sha256:
             raise ValueError(f"{table.file} does not match its checksum")
     return manifest

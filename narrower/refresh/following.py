@@ -26,7 +26,7 @@ class Migration(NamedTuple):
 
 @dataclass(frozen=True)
 class Outdated(Plain):
-    """The incoming statements that earlier plans would rewrite or remove."""
+    """The incoming statements that earlier plans would rewrite or remove; or else, add."""
 
     statements: int
     terms: Mapping[Term, int]
@@ -71,7 +71,9 @@ def followed(
         result = plan.rewrite(result.with_quads(result.quads[~gone]), schema, ontology)
     if result is data:
         return data, Outdated(0, {})
-    changed = data.with_quads(data.quads[~among(data.quads, np.vstack([result.quads, withdrawn]))])
+    rewritten = data.quads[~among(data.quads, np.vstack([result.quads, withdrawn]))]
+    added = result.quads[~among(result.quads, data.quads)]
+    changed = data.with_quads(rewritten if len(rewritten) else added)
     return result, Outdated(len(changed), vocabulary_uses(changed))
 
 

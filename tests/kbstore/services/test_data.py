@@ -12,6 +12,8 @@ from narrower.errors import BadInput
 from narrower.plans import Plan, Step
 from narrower.possibilities.desk import Verdict
 from tests import stores
+from tests.narrower.plans.upgrades import plan_of
+from tests.scenarios import n_triples
 from tests.turtle import dataset, short, term, triple
 
 pytestmark = pytest.mark.django_db
@@ -129,6 +131,28 @@ def test_a_generalized_class_goes_to_the_parent_that_it_had_then():
     kb = stores.create(dataset(":A rdfs:subClassOf :B ."), dataset(":x a :A ."))
     stores.upgrade(kb, dataset(":B a owl:Class ."), Plan((Step("generalize", term(":A")),)))
     assert replace(kb, ":x a :A .", follow_plans=True).changeset is None
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "split :Person :Address link=:address property=:street",
+        "split :Person :Address link=:address",
+        "to_instances :Work :Genre link=:broader property=:genre",
+        "cut :Novel",
+    ],
+)
+def test_a_pattern_is_followed_once_whether_or_not_the_export_has_had_it(row):
+    schema = ":Person a owl:Class . :Work a owl:Class . :street a rdf:Property ."
+    export = ':ann a :Person ; :street "Quay" . [] a :Person ; :street "Pier" . :n a :Novel .'
+    kb = stores.create(dataset(f"{schema} :Novel rdfs:subClassOf :Work ."), dataset(export))
+    added = """:Address a owl:Class . :Genre a owl:Class .
+        :address a rdf:Property . :broader a rdf:Property . :genre a rdf:Property ."""
+    stores.upgrade(kb, dataset(schema + added), plan_of(row))
+    behind = replace(kb, export, follow_plans=True)
+    assert (behind.changeset, behind.outdated.statements > 0) == (None, True)
+    abreast = replace(kb, n_triples(stores.triples(kb)), follow_plans=True)
+    assert (abreast.changeset, abreast.outdated.statements) == (None, 0)
 
 
 def test_a_dry_run_counts_the_decisions_that_find_no_match(kb):
