@@ -1,5 +1,6 @@
 """A diff worded for a page: complex changes first, then changes, each down to its triples."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -141,6 +142,15 @@ def _named_in(changes: Iterable[AnyChange], limit: int | None) -> set[Term]:
     return terms
 
 
+def _sentence(change: AnyChange, name_of: NameOf, short: NameOf) -> str:
+    """Terms that share a label are told apart: not "Room is replaced by Room"."""
+    names = {term: name_of(term) for term in _named_in([change], 0)}
+    uses = Counter(names.values())
+    return change.describe(
+        lambda t: names[t] if uses[names[t]] == 1 else f"{names[t]} ({short(t)})"
+    )
+
+
 def _item(
     change: AnyChange, statements: int, name_of: NameOf, short: NameOf, limit: int | None
 ) -> Item:
@@ -149,10 +159,10 @@ def _item(
         tuple(" ".join(map(short, triple)) for triple in triples[:limit])
         for triples in (deleted, added)
     )
-    some_parts = tuple(part.describe(name_of) for part in parts[:limit])
+    some_parts = tuple(_sentence(part, name_of, short) for part in parts[:limit])
     return Item(
         change.name,
-        change.describe(name_of),
+        _sentence(change, name_of, short),
         change.evidence if isinstance(change, Change) else "",
         statements,
         some_parts,

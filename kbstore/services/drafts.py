@@ -14,6 +14,7 @@ from kbstore.storage.documents import Files, save_document
 from kbstore.storage.packing import pack, unpack
 from narrower.errors import Conflict
 from narrower.plans import BadPlan, Plan
+from narrower.plans.notices import about_versions
 from narrower.progress import Progress
 from narrower.review import review
 
@@ -108,6 +109,7 @@ def _reviewed(
     progress("Finding the changes", 0.3)
     state = candidate.image.state
     found = review(state, candidate.ontology, proposal, kb.definitions, candidate.prefixes)
+    notices = about_versions(state.ontology, candidate.ontology, proposal.plan.routes)
     progress("Trying the plan on the data", 0.6)
     plan = proposal.plan if edited is None else edited
     try:
@@ -118,7 +120,7 @@ def _reviewed(
         "title": candidate.title,
         "against": candidate.against,
         "review": pack(found.to_json()),
-        "notices": candidate.notices(proposal.plan),
+        "notices": [notice.message for notice in notices],
         "plan": plan.to_json(),
         "direct": direct,
         "preview": figures,

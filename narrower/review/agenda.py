@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from narrower.plans import ACTIONS, Plan, Step
+from narrower.plans import ACTIONS, Plan, Status, Step
 from narrower.plans.proposal import Case, Caution
 from narrower.rdf.terms import Term
 from narrower.review.cards import Card
@@ -38,7 +38,9 @@ class Topic:
     def _alternatives(self) -> Iterator[Step]:
         if case := self.case:
             yield from case.suggestions
-            if case.ancestors and case.status.is_retired and self.is_left_alone:
+            # The nearest term above an alias is its preferred name, which is suggested already.
+            is_going = case.status in (Status.DROPPED, Status.DEPRECATED)
+            if case.ancestors and is_going and self.is_left_alone:
                 yield Step("generalize", case.term)
 
 

@@ -29,6 +29,7 @@ class Review(Plain):
     prefixes: Mapping[str, str]
     definitions: str
     """Those by which its complex changes were found."""
+    missing_imports: tuple[str, ...] = ()
 
     @cached_property
     def cards(self) -> Cards:
@@ -70,4 +71,5 @@ def review(
         ),
         prefixes,
         definitions,
+        tuple(ontology.missing_imports),
     )

@@ -43,3 +43,8 @@ def test_broken_definitions_are_named_and_hide_no_change():
     report = ChangeReport.of(MOVES, "CREATE NONSENSE", short)
     assert "line 1, column 8" in report.problem
     assert report.groups == ChangeReport.of(MOVES, "", short).groups
+
+
+def test_terms_that_share_a_label_are_told_apart():
+    report = ChangeReport.of(MOVES, MOVED, lambda _: "Room", prefixes=PREFIXES)
+    assert report.groups[0].items[0].sentence == "Work moved: work = Room (:a); to = Room (:y)."

@@ -70,12 +70,12 @@ def test_a_move_bears_on_the_statements_below_it_and_wording_on_none():
     assert weights == {"Move_Class": 2, "Add_Label": 0}
 
 
-def test_an_alias_and_an_ancestor_are_on_offer_until_the_plan_takes_one():
+def test_an_aliass_preferred_name_is_on_offer_until_the_plan_takes_it():
     old = ":AHU rdfs:subClassOf :Unit . :Handler rdfs:subClassOf :Unit ."
     found = reviewed(old, ":x a :AHU .", old + ":AHU brick:aliasOf :Handler .")
     (topic,) = agenda(found, found.proposal.plan, {})
     assert topic.needs_a_look
-    assert lines_of(Plan(topic.offers)) == {"replace :AHU :Handler", "generalize :AHU"}
+    assert lines_of(Plan(topic.offers)) == {"replace :AHU :Handler"}
     (topic,) = agenda(found, plan_of("replace :AHU :Handler"), {})
     assert (topic.needs_a_look, topic.offers) == (False, [])
 
