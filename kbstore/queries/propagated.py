@@ -105,7 +105,8 @@ def unsettled(store: Reading, links: QuerySet[Any], refinement: Mask = 0) -> Que
         if (propagated & refinement if refinement else not left)
     ]
     key = (F("subject") - base) * (1 << 32) + (F("object") - base)
-    return links.alias(pair=ExpressionWrapper(key, BigIntegerField())).exclude(pair__among=keys)
+    keyed: QuerySet[Any] = links.alias(pair=ExpressionWrapper(key, BigIntegerField()))
+    return keyed.exclude(pair__among=keys)
 
 
 def _settled_links(store: Reading) -> dict[Ends, Settled]:

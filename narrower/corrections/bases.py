@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable
 
 from narrower.corrections.statements import Statements
 from narrower.possibilities.census import sort_of
-from narrower.possibilities.desk import nodes_of
 from narrower.possibilities.profiles import Basis, Sort
 from narrower.rdf.terms import Quad, Term, Triple, is_literal
 from narrower.rdf.vocabulary import RDF
@@ -21,7 +20,7 @@ def bases_after(
     """None for what is then no instance. All that is `removed` must be stated."""
     schema = statements.rulebook.schema
     gone, new = _by_end(removed), _by_end((*triple, "") for triple in added)
-    nodes = {node for statement in (*removed, *added) for node in nodes_of(statement[:3])}
+    nodes = {node for node, _ in (*gone, *new)}
     before = statements.profiles(nodes)
 
     def remains(node: Term, predicates: Collection[Term] | None, outgoing: bool) -> bool:

@@ -88,7 +88,10 @@ def in_any_graph(quads: Numbers, others: Numbers) -> Numbers:
 def _still_there(curated: Numbers, exported: Numbers, state: State) -> Numbers:
     """For each accepted quad, whether the export has its instance, or both ends of its link."""
     terms = state.data.terms
-    present = np.zeros(len(terms), bool)
+    # A value or an instance that a curator brought in was never the export's to take away.
+    present = np.ones(len(terms), bool)
+    imported = state.data.quads[~among(state.data.quads, curated)]
+    present[imported[:, 0]] = present[imported[:, 2]] = False
     present[exported[:, 0]] = present[exported[:, 2]] = True
     as_object = present.copy()
     as_object[[terms[term] for term in state.schema.individuals if term in terms]] = True

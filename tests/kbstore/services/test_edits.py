@@ -6,10 +6,12 @@ import pytest
 
 from kbstore.models import Changeset, Instance, InstanceMove, LinkMove
 from kbstore.services import corrections
+from kbstore.services.data import load_data
 from kbstore.services.undo import undo
 from kbstore.storage import editing
 from kbstore.storage.images import Image
 from kbstore.storage.reading import reading
+from narrower.corrections.correction import Correction
 from narrower.errors import Conflict
 from narrower.rdf.vocabulary import RDFS
 from tests import stores
@@ -77,3 +79,16 @@ def test_removing_what_is_not_stated_changes_nothing(demo):
         edit(demo, [(item("storm"), RDFS.label, '"Calm"')], [(item("storm"), RDFS.label, '"A"')])
     assert edit(demo, added=[min(before[0])]) is None
     assert stores.whole(demo) == before
+
+
+def test_corrections_outlive_a_fresh_export_of_the_old_data(demo):
+    exported = stores.dataset(stores.triples(demo))
+    label = item("storm"), RDFS.label
+    old, new = (*label, '"Storm off the breakwater"'), (*label, '"Gale off the breakwater"')
+    corrections.correct(demo, Correction(old, new), TESTER)
+    corrections.correct(
+        demo, Correction(state=(item("storm"), museum("depicts"), item("mole"))), TESTER
+    )
+    corrected = stores.triples(demo)
+    load_data(demo, exported, TESTER, replace=True)
+    assert stores.triples(demo) == corrected
