@@ -101,5 +101,5 @@ def options(request: Request, field: str) -> HttpResponse:
             found = pickers.classes(store, text)
         else:
             found = pickers.instances(store, text)
-    context = {"field": field, "options": found, "text": text}
+    context = {"field": field, "options": found, "text": text, "picked": request.GET.get(field)}
     return render(request, "instances/picker.html#options", context)
