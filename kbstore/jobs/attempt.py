@@ -7,10 +7,12 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
+from django.conf import settings
 from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from kbstore.caller import Caller
+from kbstore.jobs.helpers import call_helpers
 from kbstore.models import Changeset, Job, KnowledgeBase
 from kbstore.storage.documents import Files
 from narrower.progress import part_of
@@ -47,7 +49,8 @@ class Attempt:
         """For the service that does the rest of the work. Its changeset finishes the job."""
         author, reason = self.job.author, self.arguments.get("reason", "")
         progress = part_of(self.progress, start, 1)
-        return Caller(author.username, author, reason, progress, self._finish_with)
+        helpers = call_helpers if settings.REDIS_URL else None
+        return Caller(author.username, author, reason, progress, self._finish_with, helpers)
 
     def _finish_with(self, changeset: Changeset) -> None:
         self.finish({"changeset": changeset.number}, kb=changeset.kb_id)

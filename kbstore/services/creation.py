@@ -12,6 +12,7 @@ from kbstore.storage.documents import Files, save_document
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.saving import save_first
 from kbstore.storage.writing import Writing
+from narrower.collector import collector_paused
 from narrower.errors import BadInput, Conflict
 from narrower.import_report import import_report
 from narrower.possibilities.desk import Decision, Verdict
@@ -60,6 +61,7 @@ def new_knowledge_base(name: str, **fields: object) -> KnowledgeBase:
         raise Conflict(f"There is already a knowledge base named {name}.") from None
 
 
+@collector_paused()
 def create(
     name: str,
     schema: Files,

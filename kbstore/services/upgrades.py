@@ -11,7 +11,9 @@ from kbstore.storage.images import Image
 from kbstore.storage.profile_upgrade import ProfileUpgrade
 from kbstore.storage.reading import Reading, reading
 from kbstore.storage.saving import save_difference
+from kbstore.storage.shared_upgrade import share
 from kbstore.storage.writing import Writing, writing
+from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
 from narrower.plans.notices import about_versions
@@ -51,28 +53,32 @@ class Upgrade:
         missing = [f"The import {name} is missing." for name in self.ontology.missing_imports]
         return [*(notice.message for notice in found), *missing]
 
+    @collector_paused()
     def preview(self, plan: Plan, *, direct: bool = False) -> Preview:
         with reading(self._kb) as store:
             plan.check(store.schema, self.ontology)
             after = self._upgraded(store, plan, direct)
         return preview(self.image.state, after, plan)
 
+    @collector_paused()
     def apply(
         self, plan: Plan, caller: Caller, *, direct: bool = False, summary: str = ""
     ) -> Changeset:
         """Compute while curators go on; then switch over, taking in what they did meanwhile."""
         caller.progress("Computing what is possible", 0)
         with reading(self._kb) as store:
-            self._check_version(store)
-            plan.check(store.schema, self.ontology)
+            self._check(store, plan)
             direct = direct and _last_curated(store).number < store.kb.head
             by_profile = None if direct else ProfileUpgrade(store, self.ontology, plan)
+        if by_profile and caller.call_helpers:
+            share(store, by_profile, caller.call_helpers)
+        with reading(self._kb) as store:
+            self._check(store, plan)
             head, save = store.kb.head, self._computed(store, plan, direct, by_profile)
         caller.progress("Switching to the new version", 0.7)
         with writing(self._kb, caller, exclusive=True) as store:
             if store.kb.head != head:
-                self._check_version(store)
-                plan.check(store.schema, self.ontology)
+                self._check(store, plan)
                 save = self._computed(store, plan, direct, by_profile)
             before = store.schema
             version = self._new_version(plan)
@@ -129,6 +135,10 @@ class Upgrade:
         )
         version.imports.set(self._imports)
         return version
+
+    def _check(self, store: Reading, plan: Plan) -> None:
+        self._check_version(store)
+        plan.check(store.schema, self.ontology)
 
     def _check_version(self, store: Reading) -> None:
         if store.version.pk != self.against.pk:

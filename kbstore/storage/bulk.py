@@ -1,8 +1,8 @@
 """Moving many rows between arrays and tables, several times faster than the ORM does."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from itertools import chain
+from contextlib import contextmanager, suppress
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ Columns = Mapping[str, Numbers | int]
 """By column name: an array, or one value for every row."""
 
 _ROWS_AT_ONCE = 50_000
+_SQLITE_VALUES = 999
 _BINARY_TYPES = {"bigint": ">i8", "smallint": ">i2", "boolean": "?"}
 _BINARY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _BINARY_TRAILER = b"\xff\xff"
@@ -81,8 +82,34 @@ def insert_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequenc
                 for row in rows:
                     copy.write_row(row)
         else:
-            marks = ", ".join(["%s"] * len(names))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)  # type: ignore[arg-type]
+            # Many rows to a statement. OR FAIL spares SQLite a journal for taking one back.
+            sql, marks = f"INSERT OR FAIL INTO {target} VALUES ", f"({','.join('?' * len(names))})"
+            values, at_once = chain.from_iterable(rows), _SQLITE_VALUES // len(names) * len(names)
+            with connection.wrap_database_errors:
+                while block := tuple(islice(values, at_once)):
+                    statement = sql + ",".join([marks] * (len(block) // len(names)))
+                    connection.connection.execute(statement, block)
+
+
+@contextmanager
+def indexed_afterwards(model: type[Model], rows: int) -> Iterator[None]:
+    """For inserting so many rows, in a transaction. Where they outnumber those that are there,
+    sorting them all into new indexes is quicker. On PostgreSQL that would lock readers out."""
+    indexes = []
+    with connection.cursor() as cursor:
+        worthwhile = connection.vendor == "sqlite" and rows >= _ROWS_AT_ONCE
+        if worthwhile and not model._default_manager.all()[rows:].exists():
+            cursor.execute(
+                "SELECT name, sql FROM sqlite_master "
+                "WHERE type = 'index' AND tbl_name = %s AND sql IS NOT NULL",
+                [model._meta.db_table],
+            )
+            indexes = cursor.fetchall()
+        for name, _ in indexes:
+            cursor.execute(f'DROP INDEX "{name}"')
+        yield
+        for _, definition in indexes:
+            cursor.execute(definition)
 
 
 def update(

@@ -10,7 +10,7 @@ from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.intervals import Interval, from_intervals, to_intervals
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema
 
 _REMEMBERED = 65_536
@@ -24,17 +24,19 @@ class SetNotation:
         self._hierarchy = hierarchy
         self._names = {term: str(numbers[term]) for term in hierarchy.terms}
         self._terms = {name: term for term, name in self._names.items()}
+        self._name_of_bit = list(self._names.values())
+        self._bit_of_name = {name: 1 << bit for bit, name in enumerate(self._name_of_bit)}
         self.write_list = lru_cache(_REMEMBERED)(self._write_list)
         self.read_list = lru_cache(_REMEMBERED)(self._read_list)
         self.write_intervals = lru_cache(_REMEMBERED)(self._write_intervals)
         self.read_intervals = lru_cache(_REMEMBERED)(self._read_intervals)
 
     def _write_list(self, mask: Mask) -> str:
-        names = sorted(self._names[term] for term in self._hierarchy.members(mask))
+        names = sorted(map(self._name_of_bit.__getitem__, bits(mask)))
         return f" {' '.join(names)} " if names else ""
 
     def _read_list(self, text: str) -> Mask:
-        return self._hierarchy.mask(self._terms.get(name, "") for name in text.split())
+        return union(filter(None, map(self._bit_of_name.get, text.split())))
 
     def _write_intervals(self, mask: Mask) -> str:
         return " ".join(sorted(map(self._write_interval, to_intervals(mask, self._hierarchy))))

@@ -4,7 +4,7 @@ It serves whenever the upgrade changes no triple, and nothing starts or stops be
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -14,17 +14,21 @@ from kbstore.models import Instance, Link, Statement, Version
 from kbstore.storage import bulk
 from kbstore.storage.packing import pack
 from kbstore.storage.reading import Reading
+from kbstore.storage.shelves import Shelf
 from kbstore.storage.writing import Writing
 from narrower.plans import Plan
 from narrower.possibilities.census import sort_of
 from narrower.possibilities.groups import Numbers, combinations
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
-from narrower.possibilities.transition import Transition
+from narrower.possibilities.transition import Succession, Transition
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, is_blank
 from narrower.schema.masks import union
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.schema import Schema
+
+Step = tuple[Profile, Profile]
+"""A profile before and after."""
 
 
 @dataclass(frozen=True)
@@ -43,18 +47,18 @@ class Outcome:
 class ProfileUpgrade:
     def __init__(self, store: Reading, ontology: Ontology, plan: Plan) -> None:
         self._ontology, self._plan = ontology, plan
-        self._old = store.compiled
+        self._old, self._head = store.compiled, store.kb.head
         self.usage = usage_of(store)
         self.schema = ontology.schema(self.usage)
-        self._transition = Transition(
-            store.schema, self.schema, new_terms_open=True, succession=plan.succession
-        )
-        self._profile = cache(self._transition.kept_profile)
+        self.succession = plan.succession
+        self._transition = upgrading(store.schema, self.schema, self.succession)
+        self.steps: dict[int, Step] = {}
+        """Those computed so far, by profile id."""
         self._link = cache(self._transition.kept_link)
 
     def serves(self, store: Reading) -> bool:
         """Whether it gives the right result for the store as it is now."""
-        usage = usage_of(store)
+        usage = self.usage if store.kb.head == self._head else usage_of(store)
         if store.compiled is not self._old or usage.extension != self.usage.extension:
             return False
         if self._ontology.axioms_with(usage) != self.schema.axioms:
@@ -73,32 +77,33 @@ class ProfileUpgrade:
         individuals = new.individuals.keys() - old.individuals.keys()
         if _instances_among(store, defined | individuals):
             return False
-        pointed_at = store.profiles.where(lambda profile: profile.basis.sort is Sort.INDIVIDUAL)
-        terms = Instance.objects.filter(profile__among=pointed_at).values_list(
+        pointed_at = store.profiles.rows.filter(sort=Sort.INDIVIDUAL).values_list("id", flat=True)
+        terms = Instance.objects.filter(profile__among=list(pointed_at)).values_list(
             "term__text", flat=True
         )
         return all(_types_of(term, old) == _types_of(term, new) for term in terms)
 
+    def advance(self, shelf: Shelf[Profile], ids: Iterable[int]) -> None:
+        self.steps |= steps_of(shelf, ids, self._transition)
+
     def compute(self, store: Reading) -> Outcome:
         """A second call computes only what the decisions made in between have brought."""
-        sizes = store.profiles.live()
-        before = store.profiles.get(sizes)
-        profiles = {id_: self._profile(profile) for id_, profile in before.items()}
-        widest = union(p.as_subject for p in before.values()) & union(
-            p.as_object for p in before.values()
-        )
+        sizes = store.profiles.in_use()
+        self.advance(store.profiles, sizes.keys() - self.steps.keys())
+        before = [self.steps[id_][0] for id_ in sizes]
+        profiles = {id_: self.steps[id_][1] for id_ in sizes}
+        widest = union(p.as_subject for p in before) & union(p.as_object for p in before)
         link_sizes = Counter(store.link_profiles.live())
         links: dict[int, LinkProfile] = {}
         for id_, link in store.link_profiles.get(link_sizes).items():
             if (settled := self._transition.kept_link_for_any_ends(link, widest)) is not None:
                 links[id_] = settled
-        moves = self._split(store, profiles, links, link_sizes)
+        moves = self._split(store, links, link_sizes)
         return Outcome(store.kb.head, profiles, sizes, links, link_sizes, moves)
 
     def _split(
         self,
         store: Reading,
-        profiles: Mapping[int, Profile],
         links: dict[int, LinkProfile],
         sizes: Counter[int],
     ) -> Numbers:
@@ -113,8 +118,9 @@ class ProfileUpgrade:
         for (id_, s, o), size in zip(
             rows[examples, 2:].tolist(), np.bincount(combination).tolist(), strict=True
         ):
-            before = Pair(store.profiles[s], store.profiles[o], store.link_profiles[id_])
-            outcomes.append((id_, self._link(before, Pair(profiles[s], profiles[o]))))
+            (old_subject, subject), (old_object, object_) = self.steps[s], self.steps[o]
+            before = Pair(old_subject, old_object, store.link_profiles[id_])
+            outcomes.append((id_, self._link(before, Pair(subject, object_))))
             parts[outcomes[-1]] += size
 
         ids: dict[tuple[int, LinkProfile], int] = {}
@@ -140,15 +146,29 @@ class ProfileUpgrade:
         store.move_links(outcome.moves[:, :2], outcome.moves[:, 2], outcome.moves[:, 3])
 
 
+def upgrading(old: Schema, new: Schema, succession: Succession) -> Transition:
+    return Transition(old, new, new_terms_open=True, succession=succession)
+
+
+def steps_of(shelf: Shelf[Profile], ids: Iterable[int], transition: Transition) -> dict[int, Step]:
+    return {id_: (old, transition.kept_profile(old)) for id_, old in shelf.get(ids).items()}
+
+
 def usage_of(store: Reading) -> Usage:
     """What the data brings to the schema, found without reading the instances' triples."""
-    schema = store.schema
-    bases = [p.basis for p in store.profiles.sizes() if p.basis.sort is Sort.RESOURCE]
+    schema, notation = store.schema, store.compiled.notation
+    resources = store.profiles.rows.filter(size__gt=0, sort=Sort.RESOURCE)
+    types, properties = (
+        " ".join(set("".join(resources.values_list(column, flat=True).distinct()).split()))
+        for column in ("types", "subject_of")
+    )
     local = Statement.objects.filter(subject__among=_outsiders(store))
     usage = Usage.of(Dataset.of(store.quads(local)))
     return Usage(
-        usage.classes.union(schema.classes.members(union(basis.types for basis in bases))),
-        usage.properties.union(schema.properties.members(union(b.subject_of for b in bases))),
+        usage.classes.union(schema.classes.members(notation.classes.read_list(types))),
+        usage.properties.union(
+            schema.properties.members(notation.properties.read_list(properties))
+        ),
         usage.extension,
     )
 

@@ -41,7 +41,8 @@ _ROWS_AT_ONCE = 200_000
 def save_first(store: Writing, state: State, version: Version, progress: Progress) -> None:
     base, quads, population = store.kb.base, state.data.quads, state.population
     progress("Storing terms", 0)
-    store.lexicon.save(state.data.terms)
+    with bulk.indexed_afterwards(TermRow, len(state.data.terms)):
+        store.lexicon.save(state.data.terms)
     _new_revision(store, state, version)
     for start in range(0, len(quads), _ROWS_AT_ONCE):
         progress("Storing statements", 0.25 + 0.3 * start / len(quads))
@@ -53,13 +54,15 @@ def save_first(store: Writing, state: State, version: Version, progress: Progres
     nodes, groups = _instances_of(state)
     profiles = _inherit(store.profiles, _NOTHING.at(nodes), groups, base)
     likeness = likenesses(state)[nodes]
-    bulk.insert(Instance, {"term_id": nodes + base, "profile": profiles, "likeness": likeness})
+    with bulk.indexed_afterwards(Instance, len(nodes)):
+        bulk.insert(Instance, {"term_id": nodes + base, "profile": profiles, "likeness": likeness})
     progress("Storing links", 0.7)
     subjects, objects = ends_of(population.pairs)
     profiles = _inherit(store.link_profiles, _NOTHING.at(subjects), population.links, base)
-    bulk.insert(
-        Link, {"subject_id": subjects + base, "object_id": objects + base, "profile": profiles}
-    )
+    with bulk.indexed_afterwards(Link, len(subjects)):
+        bulk.insert(
+            Link, {"subject_id": subjects + base, "object_id": objects + base, "profile": profiles}
+        )
     bulk.analyse([TermRow, Statement, Instance, Link])
     _remember_context(store, state)
 
@@ -152,8 +155,9 @@ def _inherit(shelf: Shelf[T], before: Numbers, groups: Groups[T], base: int) -> 
     values: dict[int, T] = {}
     id_of_value: dict[int, int] = {}
     ids = np.zeros(len(examples), np.int64)
+    old_ids, positions = before[examples].tolist(), groups.index[examples].tolist()
     for part in np.argsort(-sizes, kind="stable").tolist():
-        id_, position = int(before[examples[part]]), int(groups.index[examples[part]])
+        id_, position = old_ids[part], positions[part]
         if id_ == NO_PROFILE or id_ in values:
             id_ = id_of_value.get(position, next_id)
             next_id += id_ == next_id

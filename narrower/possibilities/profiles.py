@@ -22,6 +22,14 @@ class Sort(IntEnum):
     INDIVIDUAL = 2
     """One of the ontology's own, which the data only points to. Like a literal, not curated."""
 
+    def fits_as_subject(self, schema: Schema, certain: Mask) -> Mask:
+        return schema.domains.fitting(certain) if self is Sort.RESOURCE else 0
+
+    def fits_as_object(self, schema: Schema, certain: Mask) -> Mask:
+        if self is Sort.LITERAL:
+            return schema.taking_literals
+        return schema.ranges.fitting(certain) & schema.taking_resources
+
 
 class Basis(NamedTuple):
     """What an instance's certain classes follow from."""
@@ -42,12 +50,10 @@ class Basis(NamedTuple):
         )
 
     def fits_as_subject(self, schema: Schema) -> Mask:
-        return schema.domains.fitting(self.certain(schema)) if self.sort is Sort.RESOURCE else 0
+        return self.sort.fits_as_subject(schema, self.certain(schema))
 
     def fits_as_object(self, schema: Schema) -> Mask:
-        if self.sort is Sort.LITERAL:
-            return schema.taking_literals
-        return schema.ranges.fitting(self.certain(schema)) & schema.taking_resources
+        return self.sort.fits_as_object(schema, self.certain(schema))
 
 
 class Profile(NamedTuple):

@@ -13,7 +13,7 @@ from functools import cache
 from narrower.possibilities.profiles import Assumption, Basis, LinkProfile, Pair, Profile, Sort
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask, bits, union
+from narrower.schema.masks import Mask, image, union
 from narrower.schema.schema import Schema
 
 
@@ -58,7 +58,7 @@ class Passage:
 
     def _carried(self, old: Mask) -> Mask:
         """A set of the old hierarchy's terms, in the new one."""
-        return old if self._unmoved else union(self._successors[number] for number in bits(old))
+        return old if self._unmoved else image(old, self._successors)
 
     def _possible(self, certain: Mask, before: Mask | None) -> Mask:
         """The rule, except for what must fit. With `before` None, nothing was false."""
@@ -96,24 +96,28 @@ class Transition:
         self._assume = assume
         self._classes = Passage(old.classes, new.classes, succession, new_terms_open)
         self._properties = Passage(old.properties, new.properties, succession, new_terms_open)
+        self._possible = cache(self._possible_sets)
 
     def profile(self, before: Profile | None, basis: Basis) -> Profile:
         """The profile of an instance that now has this basis. None stands for a new instance."""
-        start = self._start()
-        classes, as_subject, as_object = before[1:] if before else (start, start, start)
-        return Profile(
-            basis,
-            self._possible_classes(basis, classes),
-            self._properties.possible(0, as_subject) & basis.fits_as_subject(self.new),
-            self._properties.possible(0, as_object) & basis.fits_as_object(self.new),
+        were = before[1:] if before else (self._start(),) * 3
+        certain = basis.certain(self.new)
+        return Profile(basis, *self._possible(basis.sort, basis.types, certain, were))
+
+    def _possible_sets(
+        self, sort: Sort, types: Mask, certain: Mask, before: tuple[Mask | None, ...]
+    ) -> tuple[Mask, Mask, Mask]:
+        """Many profiles differ only in their properties, and share these."""
+        classes, as_subject, as_object = before
+        return (
+            self._possible_classes(types, certain, classes) if sort is Sort.RESOURCE else 0,
+            self._properties.possible(0, as_subject) & sort.fits_as_subject(self.new, certain),
+            self._properties.possible(0, as_object) & sort.fits_as_object(self.new, certain),
         )
 
-    def _possible_classes(self, basis: Basis, before: Mask | None) -> Mask:
-        if basis.sort is not Sort.RESOURCE:
-            return 0
-        certain = basis.certain(self.new)
+    def _possible_classes(self, types: Mask, certain: Mask, before: Mask | None) -> Mask:
         allowed = ~self.new.ruled_out_by(certain)
-        asked = self._classes.asked(basis.types, allowed)
+        asked = self._classes.asked(types, allowed)
         return self._classes.possible(certain, before) & allowed | asked & ~certain
 
     def link(self, before: Pair | None, is_new: bool, ends: Pair, stated: Mask) -> LinkProfile:

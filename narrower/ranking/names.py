@@ -15,6 +15,7 @@ _LONGEST_TEXT = 160
 """Characters of a name, label or value that are read. What says its kind comes early."""
 _LONGEST_PATH = 2000
 
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
 _LETTER = re.compile(r"[^\W\d_]")
 # A UUID or a hash: its letters are digits too.
 _HEXADECIMAL = re.compile(r"[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}|[0-9a-f]{16,}", re.I)
@@ -34,14 +35,23 @@ def likeness(term: Term, label: str = "") -> int:
     >>> likeness("<urn:x:point17>", "Fan 1") == likeness("_:b", "Fan 2")
     True
     """
-    name = name_of(term)
-    pattern = _pattern(name)
-    if label and (not pattern or (" " not in pattern and _NUMBER.search(name))):
+    # Most names differ only in their digits, which do not matter unless they spell an escape.
+    pattern, says_little = _name_pattern(
+        term if "%" in term or "\\" in term else term.translate(_DIGITS_AS_ZERO)
+    )
+    if label and says_little:
         pattern = _pattern(label[:_LONGEST_TEXT]) or pattern
     if not pattern:
         return UNLIKE_ANY
     digest = blake2b(pattern.encode(errors="replace"), digest_size=8).digest()
     return int.from_bytes(digest) >> 1
+
+
+@lru_cache(32_768)
+def _name_pattern(term: Term) -> tuple[str, bool]:
+    name = name_of(term)
+    pattern = _pattern(name)
+    return pattern, not pattern or (" " not in pattern and bool(_NUMBER.search(name)))
 
 
 @lru_cache(32_768)

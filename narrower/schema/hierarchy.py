@@ -59,7 +59,7 @@ class Hierarchy:
 
     def bit(self, term: Term) -> Mask:
         """The set of this term alone; empty if it is not in this hierarchy."""
-        return self.mask((term,))
+        return 1 << self.number[term] if term in self.number else 0
 
     def members(self, mask: Mask) -> list[Term]:
         return [self.terms[number] for number in bits(mask)]

@@ -1,6 +1,6 @@
 """Sets of one hierarchy's terms, held as the bits of an integer."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 Mask = int
 
@@ -17,4 +17,14 @@ def union(masks: Iterable[Mask]) -> Mask:
     result = 0
     for mask in masks:
         result |= mask
+    return result
+
+
+def image(mask: Mask, table: Sequence[Mask]) -> Mask:
+    """The union of the table's entries for the members. Spelt out, since each profile needs it."""
+    result = 0
+    while mask:
+        number = mask.bit_length() - 1
+        result |= table[number]
+        mask ^= 1 << number
     return result

@@ -8,7 +8,7 @@ from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.axioms import Axioms, Choices, Pairs
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask, bits, union
+from narrower.schema.masks import Mask, bits, image, union
 
 _REMEMBERED = 65_536
 
@@ -44,7 +44,7 @@ class End:
 
     def _implied_by(self, properties: Mask) -> Mask:
         """The classes of whatever stands at this end of these properties."""
-        return union(self._implied[number] for number in bits(properties))
+        return image(properties, self._implied)
 
     def _fitting(self, certain: Mask) -> Mask:
         """The properties at whose end a resource with these classes may stand."""
@@ -63,12 +63,12 @@ class Schema:
         self.taking_literals = self._properties_except(axioms.no_literals)
         self.taking_resources = self._properties_except(axioms.literals_only)
 
-        self._disjoint: dict[int, Mask] = defaultdict(int)
+        self._disjoint = [0] * len(classes)
         for first, second in axioms.disjoint:
             if first in classes and second in classes:
                 self._disjoint[classes.number[first]] |= classes.bit(second)
                 self._disjoint[classes.number[second]] |= classes.bit(first)
-        self._with_disjoints = union(1 << number for number in self._disjoint)
+        self._with_disjoints = union(self._disjoint)
 
     def _properties_except(self, terms: Iterable[Term]) -> Mask:
         return self.properties.everything & ~self.properties.below(self.properties.mask(terms))
@@ -79,7 +79,7 @@ class Schema:
 
     def disjoint_with(self, classes: Mask) -> Mask:
         """The classes that are declared disjoint with one of these."""
-        return union(self._disjoint[number] for number in bits(classes & self._with_disjoints))
+        return image(classes & self._with_disjoints, self._disjoint)
 
     def ruled_out_by(self, certain: Mask) -> Mask:
         """The classes at or below one that is disjoint with a certain class."""

@@ -1,11 +1,14 @@
 """RDF/XML. expat reads the XML, and pyoxigraph reads the RDF in a plain copy of it.
 
 pyoxigraph alone accepts a file that is cut short, expands entities without bound, stumbles on CDATA
-and adds namespaces to XML literals. The copy has none of these things.
+and adds namespaces to XML literals. The copy has none of these things. Most files have none either,
+so expat only checks them.
 """
 
+import re
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from io import RawIOBase
 from typing import IO, cast
@@ -23,12 +26,19 @@ from narrower.rdf.vocabulary import RDF
 from narrower.rdf.xml_text import escape_attribute, escape_text
 
 _PARSE_TYPE = f"{RDF}parseType"
+_PLAIN_PARSE_TYPES = ("Resource", "Collection", "Triple")
+_PLAIN_START = re.compile(rb"""<\?xml version=(["'])1\.0\1(?: encoding=\1(?i:utf-8)\1)? ?\?>""")
 
 
 def read_rdfxml(document: Document, options: Options) -> Dataset:
-    copier = _PlainCopier(document, replace(options, progress=part_of(options.progress, 0, 0.5)))
+    first_half = replace(options, progress=part_of(options.progress, 0, 0.5))
+    second_half = replace(options, progress=part_of(options.progress, 0.5, 1))
+    # Whatever pyoxigraph finds fault with is explained, or mended, by way of the copy.
+    with suppress(_NotPlain, SyntaxError):
+        prefixes = _PlainChecker(document, first_half).check()
+        return replace(collect(document, ox.RdfFormat.RDF_XML, second_half), prefixes=prefixes)
+    copier = _PlainCopier(document, first_half)
     with document.rewritten(copier.chunks()) as plain:
-        second_half = replace(options, progress=part_of(options.progress, 0.5, 1))
         try:
             dataset = collect(plain, ox.RdfFormat.RDF_XML, second_half)
         except SyntaxError as error:
@@ -36,17 +46,63 @@ def read_rdfxml(document: Document, options: Options) -> Dataset:
     return replace(dataset, prefixes=copier.prefixes)
 
 
+class _NotPlain(Exception):
+    pass
+
+
+class _PlainChecker(XmlReader):
+    """Checks the XML, and gives up at the first thing that a copy would put differently."""
+
+    _in_leaf = _comment_in_leaf = False
+
+    def check(self) -> dict[str, str]:
+        """Returns the prefixes."""
+        document, parser = self.document, self.parser
+        if not _PLAIN_START.match(document.head(64)) or any(b"\r" in c for c in document.chunks()):
+            raise _NotPlain
+        parser.CharacterDataHandler, parser.CommentHandler = None, self._comment
+        parser.StartDoctypeDeclHandler = parser.StartCdataSectionHandler = self._give_up
+        parser.ProcessingInstructionHandler = self._give_up
+        deque(self.steps(), maxlen=0)
+        return self.prefixes
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._in_leaf, self._comment_in_leaf = True, False
+        self.depth += 1
+        if self.depth > self.options.limits.nesting:
+            raise _NotPlain
+        for attribute, value in attributes.items():
+            # A space may stand for a line break, which XML replaces and pyoxigraph keeps.
+            if " " in value or ("parseType" in attribute and value not in _PLAIN_PARSE_TYPES):
+                raise _NotPlain
+
+    def _end(self, name: str) -> None:
+        if self._comment_in_leaf:  # pyoxigraph may drop the white space around it.
+            raise _NotPlain
+        self._in_leaf = False
+        self.depth -= 1
+
+    def _comment(self, text: str) -> None:
+        self._comment_in_leaf = self._in_leaf
+
+    def declare(self, prefix: str | None, namespace: str | None) -> None:
+        if namespace and " " in namespace:
+            raise _NotPlain
+        super().declare(prefix, namespace)
+
+    def _give_up(self, *_: object) -> None:
+        raise _NotPlain
+
+
 class _PlainCopier(XmlReader):
     """Writes elements and text again, each element on the line where it was."""
 
     def __init__(self, document: Document, options: Options) -> None:
         super().__init__(document, options)
-        self.prefixes: dict[str, str] = {}
         self._pieces: list[str] = []
         self._declarations = ""
         self._lines_written = 1
         self._literal: XmlLiteral | None = None
-        self.parser.StartNamespaceDeclHandler = self._declare
         self.parser.CommentHandler = self._comment
 
     def chunks(self) -> Iterator[bytes]:
@@ -61,7 +117,7 @@ class _PlainCopier(XmlReader):
         tag = f"<{name.written}{self._declarations}"
         self._declarations = ""
         for attribute, value in attributes.items():
-            if attribute.iri == _PARSE_TYPE and value not in ("Resource", "Collection", "Triple"):
+            if attribute.iri == _PARSE_TYPE and value not in _PLAIN_PARSE_TYPES:
                 self._literal = XmlLiteral()
                 tag += f' {attribute.prefix}:datatype="{RDF}XMLLiteral"'
             else:
@@ -88,13 +144,12 @@ class _PlainCopier(XmlReader):
             self.text(content)
         self._pieces.append(f"</{name.written}>")
 
-    def _declare(self, prefix: str | None, namespace: str | None) -> None:
+    def declare(self, prefix: str | None, namespace: str | None) -> None:
         if self._literal:
             return
         attribute = f"xmlns:{prefix}" if prefix else "xmlns"
         self._declarations += f' {attribute}="{escape_attribute(namespace or "")}"'
-        if namespace and prefix != "xml":
-            self.prefixes.setdefault(prefix or "", namespace)
+        super().declare(prefix, namespace)
 
     def _comment(self, text: str) -> None:
         if self._literal:

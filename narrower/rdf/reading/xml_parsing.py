@@ -40,6 +40,7 @@ class XmlReader:
         self.document = document
         self.options = options
         self.depth = 0
+        self.prefixes: dict[str, str] = {}
         self._names = _Names()
         self._size = document.size()
         self._expanded = 0
@@ -49,6 +50,7 @@ class XmlReader:
         self.parser.namespace_prefixes = True
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
+        self.parser.StartNamespaceDeclHandler = self.declare
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._text
         self.parser.ExternalEntityRefHandler = self._refuse_external_entity
@@ -62,6 +64,10 @@ class XmlReader:
 
     def end(self, name: Name) -> None:
         raise NotImplementedError
+
+    def declare(self, prefix: str | None, namespace: str | None) -> None:
+        if namespace and prefix != "xml":
+            self.prefixes.setdefault(prefix or "", namespace)
 
     def steps(self) -> Iterator[None]:
         """Read the document, with a pause after each chunk."""

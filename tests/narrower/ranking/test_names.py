@@ -45,3 +45,7 @@ def test_what_has_no_name_is_like_nothing(term: str) -> None:
 @pytest.mark.parametrize("term", [ex("a" + "/1" * 50_000), ex("%ff%"), ex("x\ud800")])
 def test_any_iri_has_a_key_that_fits_a_signed_column(term: str) -> None:
     assert 0 <= likeness(term, "label") < 2**63
+
+
+def test_the_digits_of_an_escape_are_no_number():
+    assert likeness("<urn:x:%41hu_1>") == likeness("<urn:x:Ahu_2>") != likeness("<urn:x:%42hu_1>")

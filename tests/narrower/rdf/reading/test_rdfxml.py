@@ -1,6 +1,6 @@
 import pytest
 
-from narrower.rdf.terms import value_of
+from narrower.rdf.terms import is_blank, value_of
 from tests.narrower.rdf.files import read_content, refusal_of
 from tests.narrower.rdf.reading.samples import RDF_XML, rdf_xml
 
@@ -44,3 +44,35 @@ def test_an_external_entity_is_never_opened(tmp_path):
     (other := tmp_path / "other.txt").write_text("private")
     doctype = f'<!DOCTYPE rdf:RDF [<!ENTITY other SYSTEM "{other.as_uri()}">]>'
     assert "defined in another file" in refusal_of(rdf_xml("<p>&other;</p>", doctype))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "<p>a<!-- b -->c</p>",
+        "<p> <!-- b -->c <!-- d --> </p>",
+        "<p>a<?b?>c</p>",
+        "<p> </p><q/><r>\n</r>",
+        "<p>a &amp; &#x20;&#13;&#233; &lt;&gt;&quot;&apos; ></p>",
+        "<p>a<![CDATA[<b>]]></p>",
+        "<p>a\r\nb\rc</p>",
+        '<p rdf:value="a\n\tb"/>',
+        "<p rdf:value='a&#10;\"&amp;'/>",
+        '<p rdf:parseType="Literal"><b/></p>',
+        '<p rdf:parseType="Resource"><!-- a --> <q xml:lang="EN">b</q></p>',
+        '<p rdf:parseType="Collection"><A rdf:about="a"/> <!-- a --> <B/></p>',
+        '<x:p xmlns:x="http://x.org/a&amp;b#" xml:base="http://y.org/" rdf:resource="c"/>',
+    ],
+)
+def test_a_file_is_read_alike_with_a_copy_and_without(body):
+    """One with a DOCTYPE is always copied."""
+    declaration = '<?xml version="1.0" encoding="UTF-8"?>'
+    direct, copied = (
+        read_content(rdf_xml(body, declaration + doctype)) for doctype in ("", "<!DOCTYPE rdf:RDF>")
+    )
+    assert canonical(direct) == canonical(copied)
+    assert direct.prefixes == copied.prefixes
+
+
+def canonical(dataset):
+    return sorted(tuple("_" if is_blank(term) else term for term in quad) for quad in dataset)
