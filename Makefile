@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TESTS ?= -m "not slow and not install"
 
-.PHONY: install run test lint
+.PHONY: install run test lint bench
 
 install: .venv/installed
 
@@ -17,6 +17,9 @@ run: install
 
 test: install
 	$(BIN)/pytest --numprocesses auto --dist loadfile $(TESTS)
+
+bench: install
+	$(BIN)/python -m benchmarks.scale $(if $(DATA),--data $(DATA)) $(BENCH)
 
 lint: install
 	$(BIN)/ruff check .

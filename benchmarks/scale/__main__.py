@@ -1,0 +1,127 @@
+"""Narrower beside its peers. With DATABASE_URL set, on PostgreSQL as well as on SQLite."""
+
+import argparse
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.scale import commands, pages, shapes, workers
+from benchmarks.scale.measuring import Store
+from benchmarks.scale.plot import growth_plot
+from tests.servers import DATABASE_URL, REDIS_URL
+
+PARTS = ("regular", "irregular", "paper", "real", "pages", "workers", "growth")
+
+
+class Bench:
+    """Each of `PARTS` is a method."""
+
+    def __init__(self, options: argparse.Namespace, folder: Path) -> None:
+        self._options, self._folder = options, folder
+
+    def regular(self) -> None:
+        case = self._case(shapes.regular)
+        for store in self._stores():
+            commands.beside_peers(store, case, upgrade_goal=0.5)
+            commands.space(store)
+            commands.start_up(store)
+
+    def irregular(self) -> None:
+        case = self._case(shapes.irregular)
+        for store in self._stores():
+            commands.beside_peers(store, case, upgrade_goal=3)
+
+    def paper(self) -> None:
+        from benchmarks.scale.engine import beside_algorithm_1
+
+        _apart(
+            beside_algorithm_1, self._case(shapes.paper, shapes.PAPER_TRIPLES * self._options.times)
+        )
+
+    def real(self) -> None:
+        for case in shapes.real(self._options.data) if self._options.data else ():
+            for store in self._stores():
+                commands.whole_loop(store, case)
+
+    def pages(self) -> None:
+        options = self._options
+        case = self._case(getattr(shapes, options.shape))
+        for store in self._stores():
+            commands.create(store, case)
+            store.run("kb", "upgrade", commands.KB, case.new)
+            print(f"\nPages with {case.name} on {store.database}")
+            pages.ranking(store)
+            urls = pages.serve(store, options.web if store.database == "PostgreSQL" else 1)
+            pages.curators(store, urls, options.curators, options.seconds)
+            pages.bulk_decision(store, urls[0])
+
+    def workers(self) -> None:
+        if not (DATABASE_URL and REDIS_URL):
+            print("\nTo compare one worker with two, set DATABASE_URL and REDIS_URL.")
+            return
+        case = self._case(shapes.irregular)
+        with TemporaryDirectory(dir=self._folder) as home, Store(home) as store:
+            commands.create(store, case)
+            workers.one_and_two(store, case)
+
+    def growth(self) -> None:
+        size = self._options.size
+        runs: dict[str, dict[int, commands.Runs]] = defaultdict(dict)
+        for triples in (size // 100, size // 10, size, size * 10):
+            case = self._case(shapes.regular, triples)
+            for store in self._stores():
+                found = runs[store.database]
+                found[triples] = commands.whole_loop(store, case)
+                if triples > size:
+                    commands.growth(found[size], found[triples])
+        if self._options.plot:
+            self._options.plot.write_text(growth_plot(runs))
+
+    def _case(self, shape: object, size: int | None = None) -> shapes.Case:
+        return _apart(shapes.generated, shape, size or self._options.size, self._folder)
+
+    def _stores(self) -> Iterator[Store]:
+        for url in dict.fromkeys((None, DATABASE_URL or None)):
+            if self._options.database in (None, "postgresql" if url else "sqlite"):
+                with TemporaryDirectory(dir=self._folder) as home, Store(home, url, None) as store:
+                    yield store
+
+
+def _apart(work, *arguments):
+    """In another process, whose memory the commands that are measured later do not inherit."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks.scale", description=__doc__)
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    add("--size", type=int, default=1_000_000, help="triples; growth goes to ten times as many")
+    add("--times", type=int, default=100, help="the size of the paper's data, in multiples")
+    add("--data", type=Path, metavar="DATA_DIR", help="the real ontologies and data")
+    add("--database", choices=("sqlite", "postgresql"), help="only this one")
+    add("--shape", choices=("regular", "irregular"), default="regular", help="for the pages")
+    add("--curators", type=int, default=20)
+    add("--seconds", type=int, default=60, help="how long the curators work")
+    add("--web", type=int, default=2, help="web processes on PostgreSQL")
+    add("--plot", type=Path, metavar="FILE.svg", help="where growth draws its plot")
+    add("--keep", type=Path, metavar="DIR", help="keep the generated files here, and reuse them")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"there is no part named {', '.join(sorted(unknown))}")
+    if options.database == "postgresql" and not DATABASE_URL:
+        parser.error("set DATABASE_URL")
+    options.data = options.data and options.data.resolve()
+    with TemporaryDirectory(prefix="narrower-bench-") as scratch:
+        folder = Path(options.keep or scratch).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        for part in options.parts or PARTS:
+            getattr(Bench(options, folder), part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,130 @@
+"""Curators at a real server on this machine."""
+
+import re
+import time
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from html import unescape
+from http.client import HTTPConnection
+from random import Random
+from urllib.parse import urlencode, urlsplit
+
+from benchmarks.scale.commands import KB
+from benchmarks.scale.measuring import Store, report
+
+PAUSE = 2
+_CSRF = "c" * 32
+_CURATE = f"/kb/{KB}/curate"
+_ADDRESS = re.compile(r'id="panel" hx-post="([^"]*)"')
+_SHOWN = re.compile(r'name="shown" value="([^"]*)"')
+_CHOSEN = re.compile(r'name="chosen" value="([^"]*)"[^>]* checked')
+
+Times = dict[str, list[float]]
+
+
+class Browser:
+    def __init__(self, url: str, session: str, times: Times) -> None:
+        self._connection = HTTPConnection(urlsplit(url).netloc, timeout=120)
+        self._times = times
+        self._headers = {
+            "Cookie": f"sessionid={session}; csrftoken={_CSRF}",
+            "X-CSRFToken": _CSRF,
+            "Content-Type": "application/x-www-form-urlencoded",
+        }
+
+    def visit(self, what: str, address: str, form: dict[str, object] | None = None) -> str:
+        headers = self._headers | ({"HX-Request": "true"} if form or what == "Focus" else {})
+        start = time.perf_counter()
+        self._connection.request(
+            "POST" if form else "GET", address, form and urlencode(form), headers
+        )
+        response = self._connection.getresponse()
+        page = response.read().decode()
+        self._times[what].append(time.perf_counter() - start)
+        assert response.status == 200, (address, response.status, page[:300])
+        return page
+
+
+def serve(store: Store, processes: int) -> list[str]:
+    urls = []
+    for _ in range(processes):
+        store.start_server()
+        urls.append(store.url)
+    return urls
+
+
+def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None:
+    """Of ten actions, eight are decisions in the focus view and two open another page.
+
+    Each curator starts at a random place in the queue, so that all kinds of instance come up.
+    """
+    sessions, questions = store.probe("sessions", KB, how_many), store.probe("questions", KB)
+    terms = store.probe("terms", KB)
+    times: Times = defaultdict(list)
+    for url in urls:  # The first request to a process loads its code and the ontology.
+        warming = Browser(url, sessions[0], defaultdict(list))
+        for path in ("", f"/group?{questions[0][0]}", "/focus"):
+            warming.visit("Focus", _CURATE + path)
+    start = time.monotonic()
+
+    def work(number: int) -> None:
+        random, browser = Random(number), Browser(urls[number % len(urls)], sessions[number], times)
+        page = ""
+        for turn in range(seconds // PAUSE):
+            # Each acts at a moment of their own in every period, so some collide, as people do.
+            time.sleep(max(start + (turn + random.random()) * PAUSE - time.monotonic(), 0))
+            chance, chosen = random.random(), _CHOSEN.search(page)
+            if not chosen:
+                page = browser.visit("Focus", f"{_CURATE}/focus?after={random.randrange(terms)}")
+            elif chance < 0.1:
+                browser.visit("Questions", _CURATE)
+            elif chance < 0.2:
+                browser.visit("Group", f"{_CURATE}/group?{random.choice(questions[:15])[0]}")
+            else:
+                verdict = "accept" if chance < 0.7 else "none"
+                form = {"do": verdict, "chosen": chosen[1], "shown": _found(_SHOWN, page)}
+                page = browser.visit("Decision", _found(_ADDRESS, page), form)
+
+    with ThreadPoolExecutor(how_many) as pool:
+        list(pool.map(work, range(how_many)))
+    for what, taken in sorted(times.items()):
+        report(f"{what} page", _spread(taken))
+    everything = [time for taken in times.values() for time in taken]
+    work_done = f"{how_many} curators, web processes: {len(urls)}"
+    report(work_done, _spread(everything), "150 ms", _percentile(everything, 0.95) < 0.15)
+
+
+def bulk_decision(store: Store, url: str) -> None:
+    """On the largest question about a class, with the page that answers it."""
+    query, _, size = next(q for q in store.probe("questions", KB) if q[1])
+    times: Times = defaultdict(list)
+    browser = Browser(url, store.probe("sessions", KB, 1)[0], times)
+    address = f"{_CURATE}/group?{query}"
+    browser.visit("Group", address)
+    for work, action, outcome in (
+        (f"Accept for {size:,}", "accept", f"for {size:,} instances"),
+        ("Undo it", "undo", "Undid changeset"),
+    ):
+        assert outcome in browser.visit(work, address, {"do": action, "expected": size})
+        report(work, f"{times[work][0]:.2f} s", "5 s", times[work][0] < 5)
+
+
+def ranking(store: Store) -> None:
+    for decisions in (0, 500):
+        for page, taken in store.probe("ranking", KB, decisions).items():
+            report(
+                f"Rank {page}", f"{taken:.0f} ms after {decisions} decisions", "50 ms", taken < 50
+            )
+
+
+def _found(pattern: re.Pattern[str], page: str) -> str:
+    return unescape(pattern.findall(page)[0])
+
+
+def _percentile(times: list[float], share: float) -> float:
+    return sorted(times)[int(share * len(times))]
+
+
+def _spread(times: list[float]) -> str:
+    middle, slow = (1000 * _percentile(times, share) for share in (0.5, 0.95))
+    return f"median {middle:.0f} ms, 95% within {slow:.0f} ms, of {len(times)}"

@@ -1,0 +1,162 @@
+"""Questions that are asked inside a store's own process. Each prints its answer as JSON."""
+
+# ruff: noqa: E402
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from random import Random
+from statistics import median
+from time import perf_counter, sleep
+from typing import Any
+
+from curation.cli.store import caller, open_store
+
+open_store()
+
+import numpy as np
+from django.db import connection
+from django.test import Client
+
+from benchmarks.scale.plain import Plain
+from curation.forms.selections import query_of
+from kbstore.models import Job, KnowledgeBase, Role
+from kbstore.queries import groups, listing, queue
+from kbstore.queries.knowledge_bases import named
+from kbstore.queries.selections import matching
+from kbstore.services import accounts, decisions, members
+from kbstore.storage import bulk
+from kbstore.storage.reading import Reading, reading
+from narrower.possibilities.desk import Decision, Verdict
+from narrower.rdf.reading import read
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.ontology import Ontology, Usage
+
+_SAMPLE = 300
+_PAGES = 21
+_PATIENCE = 1200
+
+
+def check(kb: KnowledgeBase, old: str, new: str, data: str) -> dict[str, int]:
+    """The stored refinements of a sample must be those of the plain algorithm."""
+    dataset = read(data)
+    usage, quads = Usage.of(dataset), dataset.quads
+    subjects = np.unique(quads[:, 0])
+    sample = Random(1).sample(subjects.tolist(), min(_SAMPLE, len(subjects)))
+    near = np.union1d(sample, quads[np.isin(quads[:, 0], sample), 2])
+    typing = quads[:, 1] == dataset.terms[RDF.type]
+    about = np.isin(quads[:, 0], near) | np.isin(quads[:, 2], near) & ~typing
+    before, after = (Ontology(read(path)).axioms_with(usage) for path in (old, new))
+    plain = Plain(before, after, list(dataset.with_quads(quads[about]).triples()))
+    with reading(kb) as store:
+        ids = store.lexicon.ids(dataset.terms.texts[number] for number in sample)
+        records = listing.records(store, list(ids.values()), refining=True)
+        found = {p.triple for r in records for ps in queue.choices_of(store, r) for p in ps}
+        candidates = sum(q.size for q in queue.questions(store) if q.is_class)
+    terms = [record.term for record in records]
+    expected = {*plain.new_classes(terms), *plain.new_properties(terms, linked_only=True)}
+    assert found == expected, (list(found - expected)[:3], list(expected - found)[:3])
+    assert kb.counts["triples"] == len(dataset)
+    return {"checked": len(found), "class_candidates": candidates, **kb.counts}
+
+
+def space(kb: KnowledgeBase) -> dict[str, int]:
+    """Bytes with indexes, beside a real table that has a row for each refinement."""
+    on_postgresql = connection.vendor == "postgresql"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "CREATE TABLE listed (s bigint, term bigint, o bigint, PRIMARY KEY (s, term, o))"
+            + ("" if on_postgresql else " WITHOUT ROWID")
+        )
+        store = Reading(kb)
+        for question in queue.questions(store):
+            rows = matching(store, queue.selection_of(question)).values_list("s", "o")
+            sql, params = rows.query.sql_with_params()
+            term = store.term_id(question.term)
+            cursor.execute(f"INSERT INTO listed SELECT s, {term}, o FROM ({sql}) AS q", params)
+
+        def size(table: str) -> int:
+            cursor.execute(
+                "SELECT pg_total_relation_size(%s)"
+                if on_postgresql
+                else "SELECT sum(pgsize) FROM dbstat JOIN sqlite_master USING (name) "
+                "WHERE tbl_name = %s",
+                [table],
+            )
+            return int(cursor.fetchone()[0])
+
+        sizes = {
+            "profiles": size("kbstore_profile") + size("kbstore_linkprofile"),
+            "pointers": size("kbstore_instance") + size("kbstore_link"),
+            "listed": size("listed"),
+        }
+        cursor.execute("DROP TABLE listed")
+    return sizes
+
+
+def sessions(kb: KnowledgeBase, curators: str) -> list[str]:
+    keys = []
+    for number in range(int(curators)):
+        user, client = accounts.found_or_created(f"curator{number}"), Client()
+        members.set_role(kb, user, Role.CURATOR)
+        client.force_login(user)
+        keys.append(client.session.session_key)
+    return keys
+
+
+def upgrade_job(kb: KnowledgeBase, new: str) -> float:
+    """Seconds from submitting it until it is done."""
+    from curation import celery  # noqa: F401
+    from kbstore.jobs.queue import Attachment, submit
+
+    with Path(new).open("rb") as file:
+        author = accounts.found_or_created("admin")
+        job = submit(Job.Kind.UPGRADE, author, kb, {}, [Attachment("schema", new, file)])
+    start = perf_counter()
+    while job.unfinished:
+        assert perf_counter() - start < _PATIENCE, "no worker finished the job"
+        sleep(0.05)
+        job.refresh_from_db()
+    assert job.status == Job.Status.DONE, job.error
+    return perf_counter() - start
+
+
+def terms(kb: KnowledgeBase) -> int:
+    return len(Reading(kb).lexicon)
+
+
+def questions(kb: KnowledgeBase) -> list[tuple[str, bool, int]]:
+    with reading(kb) as store:
+        found = queue.questions(store)
+        return [(query_of(store, queue.selection_of(q)), q.is_class, q.size) for q in found]
+
+
+def ranking(kb: KnowledgeBase, earlier_decisions: str) -> dict[str, float]:
+    """Median milliseconds that ranking takes for a page, with all its look-ups in the store."""
+    random = Random(1)
+    with reading(kb) as store:
+        selection = queue.selection_of(next(q for q in queue.questions(store) if q.is_class))
+        rows = bulk.fetch(groups.ordered(store, selection), "s", "o").tolist()
+        ids = random.sample([s for s, _ in rows], _PAGES * 50 + int(earlier_decisions))
+        decided = listing.records(store, ids[_PAGES * 50 :], refining=True)
+        triples = [random.choice(queue.choices_of(store, r)[0]).triple for r in decided]
+    for triple in triples:
+        decisions.decide(kb, [Decision(triple, Verdict.ACCEPT)], caller())
+
+    def milliseconds(instances: int, top: int | None) -> float:
+        times = []
+        for page in range(_PAGES):
+            with reading(kb) as store:
+                records = listing.records(store, ids[page * 50 :][:instances], refining=True)
+                choices = [c for r in records for c in queue.choices_of(store, r)[:top]]
+                start = perf_counter()
+                list(listing.ranked(store, choices, top))
+                times.append(perf_counter() - start)
+        return 1000 * median(times)
+
+    return {"one instance": milliseconds(1, None), "a table of 50": milliseconds(50, 1)}
+
+
+if __name__ == "__main__":
+    probe: Callable[..., Any] = globals()[sys.argv[1]]
+    print(json.dumps(probe(named(sys.argv[2]), *sys.argv[3:])))
