@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from django.db.models import Count
-
-from kbstore.models import Instance, Link
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.queue import choices_of
+from kbstore.queries.twins import twins_of
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Reading
 from narrower import voting
@@ -131,18 +129,13 @@ def _add_votes(
 
 
 def _alike(store: Reading, instance: int) -> dict[Term, int]:
-    likeness = Instance.objects.values_list("likeness", flat=True).get(term=instance)
-    twins = store.instances.filter(likeness=likeness, likeness__gt=0)
-    if not likeness:
-        twins = Instance.objects.filter(term=instance)
-    refining = store.link_profiles.refining().values("id")
-    links = Link.objects.filter(subject__in=twins.values("term"), profile__in=refining)
+    twins = twins_of(store, instance)
     counts: dict[Term, int] = {}
-    for rows, key, shelf, vocabulary in (
-        (twins, "term", store.profiles, store.schema.classes),
-        (links, "subject", store.link_profiles, store.schema.properties),
+    for sizes, shelf, vocabulary in (
+        (twins.profiles, store.profiles, store.schema.classes),
+        (twins.links, store.link_profiles, store.schema.properties),
     ):
-        sizes, weights = dict(rows.values_list("profile").annotate(Count(key))), Counter[Mask]()
+        weights = Counter[Mask]()
         for id_, profile in shelf.get(sizes).items():
             weights[profile.refinements(store.schema)] += sizes[id_]
         counts |= by_term(weights, vocabulary)

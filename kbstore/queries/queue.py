@@ -8,7 +8,7 @@ from django.db.models.expressions import BaseExpression
 
 from kbstore.models import Instance, Link
 from kbstore.queries.propagated import unsettled
-from kbstore.queries.selections import Selection, matching, named_with
+from kbstore.queries.selections import Selection, has_refinement, matching, named_with
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower.possibilities.kinds import Kind, Kinds
@@ -16,6 +16,7 @@ from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import Question
 from narrower.rdf.terms import Term
 
+_MOST_LINKS_COUNTED = 10_000
 _SAMPLE = 2_000
 """With more profiles than this, a question goes without saying what it narrows."""
 
@@ -79,7 +80,7 @@ def choices_of(
 
 def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
     """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
-    instances = Instance.objects.filter(profile__in=store.profiles.refining().values("id"))
+    instances = Instance.objects.filter(has_refinement(store))
     links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
     links = unsettled(store, links)
     return [
@@ -90,10 +91,15 @@ def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
     ]
 
 
+def is_quick_to_count(store: Reading) -> bool:
+    """`open_count` reads every link that has a refinement."""
+    return store.tally().link_refinements.total() <= _MOST_LINKS_COUNTED
+
+
 def open_count(store: Reading, text: str = "") -> int:
     instances, links = open_instances(store, text)
     refining = store.profiles.refining()
-    counted = Instance.objects.filter(term=OuterRef("s"), profile__in=refining.values("id"))
+    counted = Instance.objects.filter(has_refinement(store), term=OuterRef("s"))
     by_links_alone = links.filter(~Exists(counted)).values("s").distinct().count()
     if text:
         return instances.count() + by_links_alone

@@ -17,6 +17,8 @@ from narrower.rdf.terms import Term, literal
 from narrower.schema.glossary import INSTANCE_LABELS
 from narrower.schema.masks import Mask
 
+_INSTANCES_TO_A_PROFILE = 4
+
 Row = tuple[int, int]
 """The term numbers of a subject and of the other end, which is 0 where there is none."""
 
@@ -86,6 +88,29 @@ def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
     return rows
 
 
+def size_of(store: Reading, selection: Selection) -> int:
+    """How many rows match. For a question without filters, the tally knows."""
+    term = selection.term
+    if selection != Selection(term, selection.is_class):
+        return matching(store, selection).count()
+    tally = store.tally()
+    if selection.is_class:
+        return tally.class_refinements[term]
+    return tally.link_refinements[term] - tally.propagated_refinements[term]
+
+
+def has_refinement(store: Reading, class_: Term | None = None) -> Q:
+    """Of instances: this class is a refinement, or any is.
+
+    Where most have a profile of their own, looking at each one's lets a page stop when it is full.
+    SQLite would first list all the profiles.
+    """
+    profiles, counts = store.profiles.refining(class_), store.kb.counts
+    if counts["profiles"] * _INSTANCES_TO_A_PROFILE > counts["instances"]:
+        return Q(Exists(profiles.filter(id=OuterRef("profile"))))
+    return Q(profile__in=profiles.values("id"))
+
+
 def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
     """Each word is in one of the node's labels or, if it has none, in the end of its IRI."""
     words = text.replace("\0", " ").split()
@@ -106,7 +131,7 @@ def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
 
 def _class_possible(store: Reading, selection: Selection, bit: Mask) -> Q:
     if selection.kind is Kind.REFINEMENT:
-        return Q(profile__in=store.profiles.refining(selection.term).values("id"))
+        return has_refinement(store, selection.term)
     schema = store.schema
     return Q(
         profile__among=store.profiles.where(

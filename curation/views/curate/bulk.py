@@ -18,7 +18,7 @@ from kbstore.queries import groups
 from kbstore.queries.facets import Facet, facets
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.portraits import portraits
-from kbstore.queries.selections import Row, Selection, matching
+from kbstore.queries.selections import Row, Selection, size_of
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
@@ -54,8 +54,10 @@ def group(request: Request) -> HttpResponse:
         ticks = Ticks.within(request.POST if outcome.status != 200 else QueryDict())
     with reading(request.kb) as store:
         selection, namer, base = _selection(store, request), Namer(store), store.kb.base
-        paged = Paginator(groups.ordered(store, selection), _ROWS).get_page(request.GET.get("page"))
-        ids, total = list(paged), paged.paginator.count
+        paginator = Paginator(groups.ordered(store, selection), _ROWS)
+        paginator.count = total = size_of(store, selection)
+        paged = paginator.get_page(request.GET.get("page"))
+        ids = list(paged)
         known = portraits(store, [subject for subject, _ in ids], _STATEMENTS)
         others = namer.by_id(other for _, other in ids if other != base)
         suggestions = groups.evidence(store, selection, ids)
@@ -86,8 +88,8 @@ def group(request: Request) -> HttpResponse:
             ),
             "ticks": ticks,
             "flipped": written(ticks.flipped),
-            "ticked": total if untouched else matching(store, ticks.applied_to(selection)).count(),
-            "unfiltered": total if selection == whole else matching(store, whole).count(),
+            "ticked": total if untouched else size_of(store, ticks.applied_to(selection)),
+            "unfiltered": total if selection == whole else size_of(store, whole),
             "ends": _ends(store, selection),
             "outcome": outcome,
         }

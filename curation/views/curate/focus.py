@@ -18,7 +18,7 @@ from kbstore.models import Flag, Instance, Role, Vote
 from kbstore.queries import queue
 from kbstore.queries.names import Namer
 from kbstore.queries.portraits import portraits
-from kbstore.queries.selections import Selection, matching
+from kbstore.queries.selections import Selection, matching, size_of
 from kbstore.services.leases import lease, lease_next
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
@@ -101,7 +101,7 @@ def focus(request: Request) -> HttpResponse:
             "start": walk.address(None),
             "asked": selection and Namer(store).name(selection.term),
             "asked_query": selection and query_of(store, selection),
-            "left": _left(request, store, walk),
+            **_left(request, store, walk),
             "possible": store.kb.counts["possible"],
         }
         if instance:
@@ -137,7 +137,10 @@ def _act(request: Request, walk: Walk) -> tuple[Outcome, int | None]:
     return outcome, walk.after(instance)
 
 
-def _left(request: Request, store: Reading, walk: Walk) -> int:
+def _left(request: Request, store: Reading, walk: Walk) -> dict[str, Any]:
     if walk.selection:
-        return walk.sources[0].count()
-    return queue.open_count(store, text_in(request.GET, "q"))
+        return {"left": size_of(store, walk.selection)}
+    text = text_in(request.GET, "q")
+    if text or queue.is_quick_to_count(store):
+        return {"left": queue.open_count(store, text), "unit": "instance"}
+    return {"left": store.kb.counts["possible"]["refinement"], "unit": "refinement"}

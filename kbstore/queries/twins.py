@@ -1,0 +1,83 @@
+"""How many instances that are named alike, and how many of their links, have each profile.
+
+Tens of thousands may be named alike, which is too many to count for every page. So each process
+counts the large sets once, and then keeps them in step with the log.
+"""
+
+from collections import Counter
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+
+from kbstore.models import Changeset, Instance, InstanceMove, Link, LinkMove
+from kbstore.storage.reading import Reading
+from kbstore.storage.revisions import Compiled
+
+FEWEST_REMEMBERED = 1_000
+_KEPT = 8
+_CHANGESETS_TO_CATCH_UP = 5_000
+
+
+class Twins(NamedTuple):
+    head: int
+    profiles: Counter[int]
+    links: Counter[int]
+    """Right for the link profiles that have refinements, and of no use for the others."""
+
+
+_known: WeakKeyDictionary[Compiled, dict[int, tuple[Twins, ...]]] = WeakKeyDictionary()
+
+
+def twins_of(store: Reading, instance: int) -> Twins:
+    """It is one of them itself."""
+    likeness = Instance.objects.values_list("likeness", flat=True).get(term=instance)
+    if not likeness:
+        return _counted(store, Instance.objects.filter(term=instance))
+    known, alike = _known.setdefault(store.compiled, {}), store.instances.filter(likeness=likeness)
+    # A reader that began before the last count cannot see the log up to it, so takes an older one.
+    counts = known.get(likeness, ())
+    earlier = next((twins for twins in counts if twins.head <= store.kb.head), None)
+    # The partial index serves only a query that repeats its condition.
+    twins = (earlier and _caught_up(store, earlier, likeness)) or _counted(
+        store, alike.filter(likeness__gt=0)
+    )
+    if twins.profiles.total() >= FEWEST_REMEMBERED and (not counts or counts[0].head < twins.head):
+        known[likeness] = (twins, *counts)[:_KEPT]
+    return twins
+
+
+def _counted(store: Reading, instances: QuerySet[Instance]) -> Twins:
+    refining = store.link_profiles.refining().values("id")
+    links = Link.objects.filter(subject__in=instances.values("term"), profile__in=refining)
+    profiles, link_profiles = (
+        Counter(dict(rows.values_list("profile").annotate(size=Count("*"))))
+        for rows in (instances, links)
+    )
+    return Twins(store.kb.head, profiles, link_profiles)
+
+
+def _caught_up(store: Reading, twins: Twins, likeness: int) -> Twins | None:
+    """None if counting afresh is better, or needed: only decisions leave all names alone."""
+    head, base = store.kb.head, store.kb.base
+    between = (base + twins.head + 1, base + head)
+    if head - twins.head > _CHANGESETS_TO_CATCH_UP:
+        return None
+    if store.changesets.filter(id__range=between).exclude(action__in=Changeset.DECISIONS).exists():
+        return None
+
+    def moved(sizes: Counter[int], moves: QuerySet[Any], node: str) -> Counter[int]:
+        its = Instance.objects.filter(term=OuterRef(node)).values("likeness")
+        rows = moves.filter(changeset__gte=between[0], changeset__lte=between[1])
+        rows = rows.alias(likeness=Subquery(its)).filter(likeness=likeness)
+        sizes = sizes.copy()
+        for before, after, size in rows.values_list("before", "after").annotate(size=Count("*")):
+            sizes[before] -= size
+            sizes[after] += size
+        return +sizes
+
+    return Twins(
+        head,
+        moved(twins.profiles, InstanceMove.objects.all(), "term"),
+        moved(twins.links, LinkMove.objects.all(), "subject"),
+    )
