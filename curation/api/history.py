@@ -3,7 +3,8 @@
 from typing import Any
 
 from django.http import Http404, StreamingHttpResponse
-from ninja import Field, File, Form, Query, Router, Schema, UploadedFile
+from ninja import Field, Form, Query, Router, Schema, UploadedFile
+from ninja.params.functions import File
 
 from curation.api.access import Member
 from curation.api.fields import BadField, Body, Number, Text, blamed_on, term_in

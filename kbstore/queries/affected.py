@@ -1,8 +1,8 @@
 """What a changeset affected, as it stood before and after."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.queries.past import InstanceState, TermState, instance_states, term_states
@@ -32,7 +32,9 @@ def affected_instances(
     An upgrade may give any instance new refinements, so lists only those whose statements changed.
     """
     base = store.kb.base
-    sources = [Entry.objects.annotate(node=F("subject"), text=F("subject__text")).values("node")]
+    sources: list[QuerySet[Any, Any]] = [
+        Entry.objects.annotate(node=F("subject"), text=F("subject__text")).values("node")
+    ]
     if not changeset.touches_everything:
         sources += [
             InstanceMove.objects.annotate(node=F("term"), text=F("term__text"))

@@ -9,9 +9,9 @@ from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import TOUCHES_EVERYTHING
 from kbstore.queries.history import changeset_numbered
 from kbstore.storage import bulk
@@ -96,9 +96,14 @@ class _Touches:
 
     def __init__(self, store: Reading, numbers: Numbers) -> None:
         base = store.kb.base
-        span = Q(changeset__gte=base + int(numbers[0]), changeset__lte=base + int(numbers[-1]))
+        first, last = base + int(numbers[0]), base + int(numbers[-1])
+        span = Q(changeset__gte=first, changeset__lte=last)
+        edits = Changeset.objects.filter(
+            action__in=set(Changeset.Action) - {*Changeset.DECISIONS}, id__range=(first, last)
+        )
         moves = bulk.fetch(InstanceMove.objects.filter(span), "changeset", "term")
-        nodes = np.concatenate([moves, *_other_nodes(store, numbers)]) - base
+        terms = [*_statements_about_terms(store, edits), _terms_of_the_data(store, edits)]
+        nodes = np.concatenate([moves, *terms]) - base
         links = bulk.fetch(LinkMove.objects.filter(span), "changeset", "subject", "object") - base
         nodes, links = (rows[np.isin(rows[:, 0], numbers)] for rows in (nodes, links))
         ends = np.concatenate([links[:, [0, 1]], links[:, [0, 2]]])
@@ -121,35 +126,38 @@ class _Touches:
         return distinct(np.concatenate(found))
 
 
-def _other_nodes(store: Reading, numbers: Numbers) -> list[Numbers]:
-    """Classes and properties that the data speaks of, or that came or went with the data.
-
-    They are no instances and so have no moves, but an undo could turn them into instances.
-    """
-    base = store.kb.base
-    loads = Changeset.objects.filter(
-        action__in=set(Changeset.Action) - {*Changeset.DECISIONS},
-        id__range=(base + int(numbers[0]), base + int(numbers[-1])),
-    )
+def _statements_about_terms(store: Reading, edits: QuerySet[Changeset]) -> list[Numbers]:
+    """The subjects and objects that are no instances, and so have no moves."""
     own = {"changeset": OuterRef("changeset")}
-    entries = Entry.objects.filter(changeset__in=loads.values("id")).exclude(
-        Exists(
-            LinkMove.objects.filter(subject=OuterRef("subject"), object=OuterRef("object"), **own)
-        )
-    )
+    linked = LinkMove.objects.filter(subject=OuterRef("subject"), object=OuterRef("object"), **own)
+    entries = Entry.objects.filter(changeset__in=edits.values("id")).exclude(Exists(linked))
     subjects = entries.exclude(Exists(InstanceMove.objects.filter(term=OuterRef("subject"), **own)))
     objects = entries.exclude(predicate=store.term_id(RDF.type))
-    terms = [
-        (id_, term)
-        for id_, *changes in loads.filter(details__has_key="terms_added").values_list(
-            "id", "details__terms_added", "details__terms_removed"
-        )
-        for change in changes
-        for term in (*change["classes"], *change["properties"])
-    ]
-    ids = store.lexicon.ids(term for _, term in terms)
     return [
         bulk.fetch(subjects, "changeset", "subject"),
         bulk.fetch(objects, "changeset", "object"),
-        np.array([(id_, ids[term]) for id_, term in terms], np.int64).reshape(-1, 2),
     ]
+
+
+def _terms_of_the_data(store: Reading, edits: QuerySet[Changeset]) -> Numbers:
+    """The terms that came with their first statement or went with their last.
+
+    A term's last statement is its last only because of the changes that removed the others.
+    """
+    changes = edits.filter(details__has_key="terms_added")
+    came, went = (
+        [
+            (id_, term)
+            for id_, terms in changes.values_list("id", f"details__{key}")
+            for term in (*terms["classes"], *terms["properties"])
+        ]
+        for key in ("terms_added", "terms_removed")
+    )
+    ids = store.lexicon.ids(term for _, term in (*came, *went))
+    rows = [(id_, ids[term]) for id_, term in (*came, *went)]
+    if went:
+        rows += Mention.objects.filter(
+            term__among={ids[term] for _, term in went},
+            changeset__in=edits.filter(removed__gt=0).values("id"),
+        ).values_list("changeset", "term")
+    return np.array(rows, np.int64).reshape(-1, 2)

@@ -74,8 +74,8 @@ def instance_states(
     then = Then(store, changeset.revision_id)
     later = Q(changeset__gt=changeset.id, changeset__lte=store.kb.ids[1])
     stated = _stated(store, ids, later)
-    pointers = {(id_,): profile for id_, profile in store.profile_ids(ids).items()}
-    pointers = _taken_back(pointers, InstanceMove.objects.filter(later, term__among=ids), "term")
+    now = {(id_,): profile for id_, profile in store.profile_ids(ids).items()}
+    pointers = _taken_back(now, InstanceMove.objects.filter(later, term__among=ids), "term")
     profiles, schema = then.profiles.get(pointers.values()), then.schema
     linked = _link_refinements(then, ids, later)
     states = {}
@@ -183,7 +183,7 @@ def _link_refinements(then: Then, ids: Collection[int], later: Q) -> dict[int, l
     }
     refining = {pair: properties[id_] for pair, id_ in pointers.items() if properties.get(id_)}
     texts = then.lexicon.texts(object_ for _, object_ in refining)
-    found = defaultdict(list)
+    found: dict[int, list[Fact]] = defaultdict(list)
     for (subject, object_), offered in refining.items():
         found[subject] += [(property_, texts[object_]) for property_ in offered]
     return found

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, Version
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
+from kbstore.storage.documents import ontology_of
 from kbstore.storage.labels import refresh_likeness
+from kbstore.storage.revisions import Compiled
 from kbstore.storage.writing import Writing
 from narrower.possibilities.groups import Numbers, distinct
 from narrower.rdf.terms import Term
@@ -64,27 +67,23 @@ def _restore_terms(store: Writing, target: Changeset, gone: Numbers, back: Numbe
     classes, properties = _used_in(store, back)
     if removed := target.details.get("terms_removed"):
         classes, properties = classes | {*removed["classes"]}, properties | {*removed["properties"]}
-    # It may have come with another changeset, which was undone while this one still used it.
-    outsiders = {store.compiled.terms.get(number) for number in store.outsiders()}
-    loose_classes, loose_properties = (used - outsiders for used in _used_in(store, gone))
-    brought = list(
-        store.changesets.filter(
-            action__in=set(Changeset.Action) - {*Changeset.DECISIONS},
-            revision=store.compiled.revision_id,
-            details__has_key="terms_added",
-        ).values_list("details__terms_added", flat=True)
-    )
+    # A term that the data speaks of stays, unless it came with this very changeset.
+    spoken_of = {store.compiled.terms.get(number) for number in store.outsiders()}
+    loose = set().union(*_used_in(store, gone)) - spoken_of
+    loose = {term for term in loose if _is_unconnected(store.schema, term)}
+    if loose:
+        loose -= _terms_of_ontology(store.compiled)
     own = target.details.get("terms_added", {})
 
-    def leaving(sort: str, loose: set[Term], column: str) -> set[Term]:
-        data_only = {term for added in brought for term in added[sort]}
-        return _unused(store, loose & data_only | {*own.get(sort, ())}, column)
+    def leaving(sort: str, column: str) -> set[Term]:
+        terms = loose & getattr(store.schema.axioms, sort) | {*own.get(sort, ())}
+        return _unused(store, terms, column)
 
     axioms = store.schema.axioms
     axioms = replace(
         axioms,
-        classes=axioms.classes - leaving("classes", loose_classes, "object"),
-        properties=axioms.properties - leaving("properties", loose_properties, "predicate"),
+        classes=axioms.classes - leaving("classes", "object"),
+        properties=axioms.properties - leaving("properties", "predicate"),
     ).with_terms(classes, properties)
     if axioms != store.schema.axioms:
         store.change_terms(Schema(axioms))
@@ -100,10 +99,23 @@ def _used_in(store: Writing, quads: Numbers) -> tuple[set[Term], set[Term]]:
     return classes, properties
 
 
+def _is_unconnected(schema: Schema, term: Term) -> bool:
+    return all(
+        terms.above(bit := terms.bit(term)) | terms.below(bit) == bit
+        for terms in (schema.classes, schema.properties)
+    )
+
+
+@lru_cache(4)
+def _terms_of_ontology(compiled: Compiled) -> frozenset[Term]:
+    """Kept, since reading the ontology takes far longer than undoing a decision."""
+    axioms = ontology_of(Version.objects.get(revisions=compiled.revision_id)).axioms
+    return axioms.classes | axioms.properties
+
+
 def _unused(store: Writing, terms: Iterable[Term], column: str) -> set[Term]:
-    if not (ids := store.lexicon.ids(terms)):
-        return set()
-    statements = store.statements.filter(**{f"{column}__among": ids.values()})
+    statements = store.statements
     if column == "object":
         statements = statements.filter(predicate=store.term_id(RDF.type))
-    return ids.keys() - set(statements.values_list(f"{column}__text", flat=True).distinct())
+    ids = store.lexicon.ids(terms)
+    return {term for term, id_ in ids.items() if not statements.filter(**{column: id_}).exists()}

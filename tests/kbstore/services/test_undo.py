@@ -124,6 +124,16 @@ def test_a_term_of_the_data_leaves_with_its_last_use_in_any_order(demo):
             assert store.schema.defines(museum("Odd")) is stays
 
 
+def test_removing_the_last_use_of_a_term_builds_on_removing_the_others(demo):
+    uses = [typed(name, "Odd") for name in ("storm", "regatta")]
+    add(demo, *uses)
+    first, last = (
+        corrections.edit(demo, [(*use, "")], [], TESTER, Changeset.Action.RETRACT, "Retracted")
+        for use in uses
+    )
+    assert found(demo, first.number).later == [last.number]
+
+
 def test_a_statement_about_a_class_builds_on_the_change_that_made_it_one(demo):
     first = add(demo, typed("a", "Odd"))
     second = add(demo, (item("storm"), RDFS.seeAlso, museum("Odd")))
