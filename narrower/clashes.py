@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from narrower.changes.phrases import NameOf, counted
+from narrower.changes.phrases import NameOf
 from narrower.plain import Plain
 from narrower.possibilities.groups import Numbers
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term
 from narrower.report_text import such_as
+from narrower.wording import counted
 
 _EXAMPLES = 3
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from narrower.changes import Matcher, match_terms
-from narrower.changes.phrases import NameOf, counted
+from narrower.changes.phrases import NameOf
 from narrower.clashes import Clash, clashing, summarised
 from narrower.plain import Plain
 from narrower.possibilities.profiles import Sort
@@ -16,6 +16,7 @@ from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
 from narrower.report_text import largest_first, paragraphs, section
 from narrower.schema.axioms import Axioms
 from narrower.term_uses import described_terms, vocabulary_uses
+from narrower.wording import counted
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from narrower.changes.phrases import NameOf, counted
+from narrower.changes.phrases import NameOf
 from narrower.rdf.terms import Term
+from narrower.wording import counted
 
 _MOST_LINES = 20
 

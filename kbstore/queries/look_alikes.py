@@ -46,7 +46,7 @@ def look_alikes(store: Reading, within: Selection | None, most: int) -> list[Loo
         {term: sizes[id_] for term, id_ in ids.items()},
     )
     clusters = [c for c in clusters if c.typical.confidence is not Confidence.NO_EVIDENCE]
-    clusters = sorted(clusters, key=lambda c: c.typical.confidence is Confidence.UNSURE)[:most]
+    clusters = clusters[:most]
 
     selections = [
         Selection(c.term, True, alike=tuple(ids[m.subject] - store.kb.base for m in c.members))

@@ -49,6 +49,8 @@ class Upgrade:
 
     def notices(self, plan: Plan) -> list[str]:
         """Signs that this is not the version that was meant, found without reading the data."""
+        with reading(self._kb) as store:
+            plan.check(store.schema, self.ontology)
         found = about_versions(ontology_of(self.against), self.ontology, plan.routes)
         missing = [f"The import {name} is missing." for name in self.ontology.missing_imports]
         return [*(notice.message for notice in found), *missing]

@@ -6,7 +6,6 @@ from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
 from narrower.changes import CATALOGUE
-from narrower.changes.phrases import counted
 from narrower.complex_changes.operators import FUNCTIONS, named
 from narrower.complex_changes.parsing import DEEPEST_NESTING
 from narrower.complex_changes.syntax import (
@@ -25,6 +24,7 @@ from narrower.complex_changes.syntax import (
     free_variables,
     parts_of,
 )
+from narrower.wording import counted
 
 # A definition may take the name of any other change, so that new ones never break it.
 _SIMPLE = re.compile(

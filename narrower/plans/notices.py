@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.changes.phrases import counted
 from narrower.import_report import ImportReport
 from narrower.plain import Plain
 from narrower.plans.routes import Routes
@@ -12,6 +11,7 @@ from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_no
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
+from narrower.wording import counted
 
 # Unrelated ontologies still share a few terms, from FOAF or Dublin Core.
 _LEAST_SHARED = 0.1

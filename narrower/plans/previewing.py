@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from narrower.changes.phrases import NameOf, counted
+from narrower.changes.phrases import NameOf
 from narrower.clashes import Clash
 from narrower.import_report import import_report
 from narrower.plain import Plain
@@ -21,6 +21,7 @@ from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.report_text import largest_first, paragraphs, section, such_as
 from narrower.term_uses import described_terms, uses_of
+from narrower.wording import counted
 
 _QUESTIONS = 10
 

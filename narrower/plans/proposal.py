@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.changes.phrases import NameOf, counted, phrase
+from narrower.changes.phrases import NameOf, phrase
 from narrower.plain import Plain
 from narrower.plans.actions import Role
 from narrower.plans.plan import Plan
 from narrower.plans.statuses import Status
 from narrower.plans.steps import Step
 from narrower.rdf.terms import Term
+from narrower.wording import counted
 
 
 @dataclass(frozen=True)

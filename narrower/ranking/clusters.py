@@ -61,9 +61,13 @@ def look_alikes(
                 best, traits, (sizes or {}).get(best.subject, 1), assessment.is_answered
             )
             groups[term_of(best.triple), best.confidence, _grounds(case, assessment)].append(member)
-    return sorted(
-        map(_cluster, groups.values()), key=lambda cluster: (-cluster.saving, -cluster.size)
-    )
+    return sorted(map(_cluster, groups.values()), key=_worth, reverse=True)
+
+
+def _worth(cluster: Cluster) -> tuple[bool, int, int]:
+    """A doubtful cluster seldom takes one answer, however large it is."""
+    trusted = cluster.typical.confidence in (Confidence.SURE, Confidence.LIKELY)
+    return trusted and cluster.saving > 0, cluster.saving, cluster.size
 
 
 def _grounds(case: Case, assessment: Assessment) -> Hashable:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from narrower.changes.phrases import NameOf, counted
+from narrower.changes.phrases import NameOf
 from narrower.plain import Plain
 from narrower.plans import Plan
 from narrower.rdf.dataset import Dataset, among, encode
@@ -16,6 +16,7 @@ from narrower.report_text import largest_first, section
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.schema import Schema
 from narrower.term_uses import vocabulary_uses
+from narrower.wording import counted
 
 
 class Migration(NamedTuple):

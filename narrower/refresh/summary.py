@@ -6,7 +6,7 @@ from dataclasses import replace as altered
 
 import numpy as np
 
-from narrower.changes.phrases import NameOf, counted
+from narrower.changes.phrases import NameOf
 from narrower.plain import Plain
 from narrower.possibilities.desk import Standing, nodes_of
 from narrower.possibilities.groups import Numbers
@@ -15,6 +15,7 @@ from narrower.possibilities.state import State
 from narrower.rdf.dataset import among
 from narrower.rdf.terms import Term, Triple
 from narrower.report_text import paragraphs, section
+from narrower.wording import counted
 
 _EXAMPLES = 5
 
