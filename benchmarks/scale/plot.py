@@ -1,4 +1,4 @@
-"""Time against size, on logarithmic axes, as an SVG."""
+"""Processor time against size, on logarithmic axes, as an SVG."""
 
 from collections.abc import Mapping
 from math import log10
@@ -32,7 +32,7 @@ def growth_plot(by_database: Mapping[str, Mapping[int, Runs]]) -> str:
     for column, (work, colour) in enumerate(_COLOURS.items()):
         for dashes, (database, runs) in zip(("none", "6 4"), by_database.items(), strict=False):
             line = f'fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}"'
-            points = " ".join(f"{x(size)},{y(runs[size][column].seconds)}" for size in sizes)
+            points = " ".join(f"{x(size)},{y(runs[size][column].cpu_seconds)}" for size in runs)
             parts.append(f'<polyline points="{points}" {line}/>')
             parts.append(f'<path d="M{_RIGHT + 20} {legend}h28" {line}/>')
             parts.append(_text(_RIGHT + 56, legend + 4, f"{work}, {database}", "start"))
@@ -41,7 +41,7 @@ def growth_plot(by_database: Mapping[str, Mapping[int, Runs]]) -> str:
         [
             '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 680 350" width="680" '
             'font-family="sans-serif" font-size="12">',
-            "<title>Time of whole commands against the number of triples</title>",
+            "<title>Processor time of whole commands against the number of triples</title>",
             *parts,
             "</svg>\n",
         ]
