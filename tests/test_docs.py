@@ -8,10 +8,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import click
 import pytest
 
 from curation.cli import main
+from tests.release.interface import commands
 from tests.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -19,14 +19,6 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
-
-
-def commands(group=main, path="narrower"):
-    for name, command in group.commands.items():
-        if isinstance(command, click.Group):
-            yield from commands(command, f"{path} {name}")
-        else:
-            yield f"{path} {name}", command
 
 
 def flags(command):
@@ -62,7 +54,7 @@ def test_the_librarys_examples(monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_that_a_page_shows_exists_with_its_flags(page):
-    known = dict(commands())
+    known = dict(commands(main))
     for line in re.findall(r"(?:^|[`$] ?|bin/)(narrower [a-z][^`\n|>#]*)", page.read_text(), re.M):
         name = next((name for name in known if f"{line} ".startswith(f"{name} ")), None)
         assert name or shlex.split(line)[1:] in (["kb"], ["user"]), line
@@ -71,7 +63,7 @@ def test_every_command_that_a_page_shows_exists_with_its_flags(page):
 
 def test_the_reference_has_every_command_and_flag():
     reference = (ROOT / "docs/commands.md").read_text()
-    for name, command in commands():
+    for name, command in commands(main):
         assert f"`{name.removeprefix('narrower ')}" in reference, name
         assert not {flag for flag in flags(command) if flag not in reference}, name
 

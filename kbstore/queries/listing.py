@@ -50,7 +50,9 @@ def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> li
     return [Record(texts[i], profiles[profile_ids[i]], pairs[i]) for i in ids if i in profile_ids]
 
 
-def choices(store: Reading, kind: Kinds, instance: Term | None = None) -> Iterator[list[Possibility]]:
+def choices(
+    store: Reading, kind: Kinds, instance: Term | None = None
+) -> Iterator[list[Possibility]]:
     """One list for each instance or pair, in order of subject."""
     refining = kind == Kind.REFINEMENT
     pages = [[instance_id(store, instance)]] if instance else subject_pages(store, kind)

@@ -171,25 +171,27 @@ def test_every_page_is_accessible_and_fits_a_tablet(browser, site, scheme):
             page.get_by_label("New version").set_input_files(f"{DEMO}/museum-3.ttl")
             page.get_by_role("button", name="Upload and review").click()
             page.wait_for_url("**/upgrade/changes*")
+        axe = Axe()
         waiting, seen, faults = ["/", "/kb/demo/", "/nowhere"], set(), []
         while waiting:
             address = waiting.pop(0)
-            kind = re.sub(r"\d+", "N", re.sub(r"=[^&]*", "", address))
+            kind = re.sub(r"\d+", "N", address.partition("=")[0])
             if kind in seen or re.match("/kb/(?!demo)|/api", address):
                 continue
             seen.add(kind)
             if "text/html" not in page.request.get(address).headers["content-type"]:
                 continue
-            response = page.goto(address, wait_until="networkidle")
+            response = page.goto(address)
+            expect(page.locator(".htmx-request")).to_have_count(0)
             assert response.status == (404 if address == "/nowhere" else 200), address
-            for violation in Axe().run(page).response["violations"]:
+            for violation in axe.run(page).response["violations"]:
                 if violation["impact"] in ("serious", "critical"):
                     faults.append((address, violation["id"], violation["nodes"][0]["html"]))
             if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 faults.append((address, "wider than a tablet"))
             links = "links => links.filter(a => a.origin == origin).map(a => a.pathname + a.search)"
             waiting += page.locator("a[href]").evaluate_all(links)
-        assert not faults
+        assert not faults, "\n".join(map(str, faults))
         assert len(seen) > 30
 
 

@@ -1,0 +1,32 @@
+"""What each release stored opens whole, and can be worked on."""
+
+import gzip
+import json
+
+import pytest
+
+from tests.release.stores import RELEASES, answers
+from tests.servers import Installation
+
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES, ids=lambda r: r.name)]
+
+
+def assert_whole(installation, release):
+    expected = json.loads(gzip.decompress((release / "answers.json.gz").read_bytes()))
+    assert answers(installation) == expected
+    installation.run("kb", "undo", "museum", 4, "--together")
+    rolled_back = installation.run("kb", "export", "museum", "--format", "nq").stdout
+    assert set(expected["export museum --format nq --at 3"]) < set(rolled_back.splitlines())
+
+
+def test_its_store(release, tmp_path):
+    (tmp_path / "home").mkdir()
+    stored = gzip.decompress((release / "store.sqlite3.gz").read_bytes())
+    (tmp_path / "home/narrower.sqlite3").write_bytes(stored)
+    with Installation(tmp_path, None, None) as installation:
+        assert_whole(installation, release)
+
+
+def test_its_archive(release, installation):
+    installation.run("kb", "restore", "museum", release / "archive.zip", "--members")
+    assert_whole(installation, release)
