@@ -134,7 +134,7 @@ class Table:
 
 def run(size: int, assume: Assumption, folder: Path, clock: Callable[[], float]) -> None:
     from kbstore.caller import Caller
-    from kbstore.queries.descriptions import Description
+    from kbstore.queries.instances.descriptions import Description
     from kbstore.services import corrections, creation, decisions, rules
     from kbstore.services.undo import undo
     from kbstore.storage.documents import Files

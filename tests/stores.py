@@ -4,7 +4,7 @@ from collections import Counter
 
 from kbstore.caller import Caller
 from kbstore.queries import listing
-from kbstore.queries.export import Past
+from kbstore.queries.data.export import Past
 from kbstore.services import creation, decisions
 from kbstore.services.upgrades import Upgrade
 from kbstore.storage.documents import Files

@@ -21,9 +21,10 @@ from django.test import Client
 from benchmarks.scale.plain import Plain
 from curation.forms.selections import query_of
 from kbstore.models import Job, KnowledgeBase, Role
-from kbstore.queries import groups, listing, queue
+from kbstore.queries import listing
 from kbstore.queries.knowledge_bases import named
-from kbstore.queries.selections import matching
+from kbstore.queries.workbench import groups, queue
+from kbstore.queries.workbench.selections import matching
 from kbstore.services import accounts, decisions, members
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading, reading

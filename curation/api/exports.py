@@ -10,8 +10,8 @@ from curation.api.fields import Number, blamed_on
 from curation.downloads import download
 from curation.pages import Request
 from kbstore.models import Role
-from kbstore.queries import export as exports
-from kbstore.queries import patches
+from kbstore.queries.data import export as exports
+from kbstore.queries.data import patches
 from narrower.rdf.writing import FORMATS
 
 router = Router(tags=["Downloads"])

@@ -10,7 +10,7 @@ from curation.api.selections import Group, Resolver
 from curation.pages import Request
 from kbstore.caller import Caller
 from kbstore.models import Role
-from kbstore.queries.selections import matching
+from kbstore.queries.workbench.selections import matching
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.storage.reading import reading
 from narrower.possibilities.desk import Verdict

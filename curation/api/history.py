@@ -14,10 +14,10 @@ from curation.incoming import on_disk
 from curation.pages import Request
 from kbstore.caller import Caller
 from kbstore.models import Changeset, Role
-from kbstore.queries import affected, history, history_json, log
-from kbstore.queries.obstacles import obstacles, target_of
-from kbstore.queries.prov import log_as_turtle
-from kbstore.queries.undo_rights import why_not_together
+from kbstore.queries.history import affected, answers, changesets, log
+from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.queries.history.prov import log_as_turtle
+from kbstore.queries.history.undo_rights import why_not_together
 from kbstore.services import patches, undo
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
@@ -125,7 +125,7 @@ def past_state(request: Request, moment: Query[Moment]) -> dict[str, Any]:
         with blamed_on("at"):
             changeset = log.changeset_at(store, moment.at)
         with blamed_on("of"):
-            return history_json.state(store, term, changeset)
+            return answers.state(store, term, changeset)
 
 
 @router.get("/log/{int:number}/instances", auth=_VIEWER, response=AffectedInstances)
@@ -160,7 +160,7 @@ def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, A
         _changeset(store, number)
     caller = Caller.of(request.user, wish.reason)
     done = undo.roll_back(request.kb, number, caller, expected=wish.fingerprint)
-    return list(map(history.as_json, done))
+    return list(map(changesets.as_json, done))
 
 
 @router.post("/patches", auth=Member(Role.ADMIN), response=Patched)
@@ -184,7 +184,7 @@ def apply_patch(
 
 def _changeset(store: Reading, number: int) -> Changeset:
     try:
-        return history.changeset_numbered(store, number)
+        return changesets.changeset_numbered(store, number)
     except BadInput as refusal:
         raise Http404(str(refusal)) from None
 
@@ -194,4 +194,4 @@ def _page(request: Request, source: Any, number: int, paging: Paging) -> dict[st
         found = source(store, _changeset(store, number), paging.limit + 1, paging.cursor or 0)
     items = found[: paging.limit]
     more = items[-1].number if len(found) > paging.limit else None
-    return {"items": list(map(history_json.affected, items)), "next": more}
+    return {"items": list(map(answers.affected, items)), "next": more}

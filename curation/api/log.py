@@ -9,8 +9,8 @@ from curation.api.fields import Body, Number, Text, blamed_on
 from curation.pages import Request
 from kbstore.caller import Caller
 from kbstore.models import Role
-from kbstore.queries import history
-from kbstore.queries.log import Filter, newest
+from kbstore.queries.history import changesets
+from kbstore.queries.history.log import Filter, newest
 from kbstore.services import undo as service
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
@@ -70,7 +70,7 @@ def log(request: Request, paging: Query[Paging]) -> dict[str, Any]:
         before = paging.cursor + 1 if paging.cursor else 0
         found = newest(store, paging.filter(store), paging.limit + 1, before)
     rest = found[paging.limit].number if len(found) > paging.limit else None
-    return {"items": list(map(history.as_json, found[: paging.limit])), "next": rest}
+    return {"items": list(map(changesets.as_json, found[: paging.limit])), "next": rest}
 
 
 @router.post("/undo", auth=Member(Role.CURATOR), response=Undone)

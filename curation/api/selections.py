@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from ninja import Field
 
 from curation.api.fields import BadField, Body, TermText, Text, term_in
-from kbstore.queries.selections import Row, Selection
+from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.storage.reading import Reading
 from narrower.possibilities.kinds import Kind
 

@@ -108,7 +108,7 @@ def _parsed(kb: "KnowledgeBase", texts: "Triple") -> "Triple":
 
 
 def _correct(kb: "KnowledgeBase", correction: "Correction", dry_run: bool, reason: str) -> None:
-    from kbstore.queries.effects import sections
+    from kbstore.queries.instances.effects import sections
     from kbstore.services import corrections
     from kbstore.storage.reading import reading
     from narrower.wording import counted

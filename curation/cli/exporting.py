@@ -24,7 +24,7 @@ from narrower.wording import counted
 def export(name: str, format: str, inferred: bool, at: int | None) -> None:
     """Print the data, without the ontology."""
     kb = knowledge_base(name)
-    from kbstore.queries import export as query
+    from kbstore.queries.data import export as query
     from narrower.rdf.writing import FORMATS
 
     if kb.has_graphs and not FORMATS[format].keeps_graphs:
@@ -43,7 +43,7 @@ def export(name: str, format: str, inferred: bool, at: int | None) -> None:
 def patch(name: str, since: int, format: str) -> None:
     """Print what brings another store's copy of the data up to date."""
     kb = knowledge_base(name)
-    from kbstore.queries import patches
+    from kbstore.queries.data import patches
 
     print_bytes(patches.patch(kb, since, format))
 
@@ -69,7 +69,7 @@ def worksheet(name: str, file: str, format: str | None, term: str | None, top: i
     if format not in ("xlsx", "csv", "tsv"):
         raise click.UsageError("End FILE in .xlsx, .csv or .tsv, or give --format.")
     kb = knowledge_base(name)
-    from kbstore.queries import worksheets
+    from kbstore.queries.data import worksheets
     from narrower.rdf.names import parse_term
 
     save(worksheets.worksheet(kb, format, term and parse_term(term, kb.prefixes), top), file)

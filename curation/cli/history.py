@@ -26,20 +26,20 @@ _AT_ONCE = 500
 def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None:
     """List the changesets, newest first."""
     kb = knowledge_base(name)
-    from kbstore.queries import history, prov
-    from kbstore.queries import log as query
+    from kbstore.queries.history import changesets, prov
+    from kbstore.queries.history import log as query
     from kbstore.storage.reading import reading
 
     with reading(kb) as store:
         wanted = query.Filter.parse(store, **conditions)
-        changesets = map(history.as_json, query.every(store, wanted))
+        found = map(changesets.as_json, query.every(store, wanted))
         if format == "prov":
             print_bytes(prov.log_as_turtle(kb, wanted))
         elif as_json or format == "json":
-            print_json(list(changesets))
+            print_json(list(found))
         else:
             columns = ("id", "time", "author", "action", "summary")
-            print_rows(columns, ([_cell(c[key]) for key in columns] for c in changesets))
+            print_rows(columns, ([_cell(c[key]) for key in columns] for c in found))
 
 
 @click.command()
@@ -52,13 +52,13 @@ def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None
 def stood(name: str, iri: str, at: str, as_json: bool) -> None:
     """Print how an instance, class or property stood."""
     kb = knowledge_base(name)
-    from kbstore.queries import history_json
-    from kbstore.queries.log import changeset_at
+    from kbstore.queries.history import answers
+    from kbstore.queries.history.log import changeset_at
     from kbstore.storage.reading import reading
     from narrower.rdf.names import parse_term
 
     with reading(kb) as store:
-        found = history_json.state(store, parse_term(iri, kb.prefixes), changeset_at(store, at))
+        found = answers.state(store, parse_term(iri, kb.prefixes), changeset_at(store, at))
     if as_json:
         print_json(found)
     else:
@@ -72,22 +72,22 @@ def stood(name: str, iri: str, at: str, as_json: bool) -> None:
 def show(name: str, number: int, as_json: bool) -> None:
     """Print what changeset ID affected, before and after."""
     kb = knowledge_base(name)
-    from kbstore.queries import affected, history, history_json
+    from kbstore.queries.history import affected, answers, changesets
     from kbstore.storage.reading import reading
 
     with reading(kb) as store:
-        changeset = history.changeset_numbered(store, number)
+        changeset = changesets.changeset_numbered(store, number)
 
         def every(source: Callable[..., list[Any]]) -> Iterator[dict[str, Any]]:
             after = 0
             while found := source(store, changeset, _AT_ONCE, after):
-                yield from map(history_json.affected, found)
+                yield from map(answers.affected, found)
                 after = found[-1].number
 
         terms, instances = every(affected.affected_terms), every(affected.affected_instances)
         if as_json:
             lists = {"terms": list(terms), "instances": list(instances)}
-            print_json(history.as_json(changeset) | lists)
+            print_json(changesets.as_json(changeset) | lists)
         else:
             rows = (row for some in (terms, instances) for each in some for row in _changed(each))
             print_rows(("name", "when", "field", "value"), rows)
@@ -102,8 +102,8 @@ def show(name: str, number: int, as_json: bool) -> None:
 def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: str) -> None:
     """Take back changeset ID, or the newest that is neither an undo nor undone."""
     kb = knowledge_base(name)
-    from kbstore.queries.history import numbered
-    from kbstore.queries.obstacles import obstacles, target_of
+    from kbstore.queries.history.changesets import numbered
+    from kbstore.queries.history.obstacles import obstacles, target_of
     from kbstore.services import undo as service
     from kbstore.storage.reading import reading
 

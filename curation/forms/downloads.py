@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from kbstore.queries.patches import PATCH_FORMATS
+from kbstore.queries.data.patches import PATCH_FORMATS
 from narrower.errors import BadInput
 from narrower.rdf.writing import FORMATS
 

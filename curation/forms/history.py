@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from kbstore.models import Changeset
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
-from kbstore.queries.log import Filter
+from kbstore.queries.history.log import Filter
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
-from kbstore.queries.selections import Row, Selection
+from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind

@@ -5,10 +5,10 @@ from django.views.decorators.http import require_safe
 
 from curation.pages import Request, needs, page
 from kbstore.models import Draft, Job, Role
-from kbstore.queries import review
+from kbstore.queries.data.reports import latest_report
 from kbstore.queries.knowledge_bases import versions
-from kbstore.queries.progress import specificity
-from kbstore.queries.reports import latest_report
+from kbstore.queries.workbench import review
+from kbstore.queries.workbench.progress import specificity
 from kbstore.storage.reading import reading
 
 _RECENT = 6

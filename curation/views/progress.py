@@ -8,9 +8,9 @@ from curation.forms.selections import query_of
 from curation.pages import Request, needs, page
 from curation.plots import step_plot
 from kbstore.models import Role
-from kbstore.queries import progress as query
-from kbstore.queries import queue
 from kbstore.queries.names import Namer
+from kbstore.queries.workbench import progress as query
+from kbstore.queries.workbench import queue
 from kbstore.storage.reading import reading
 
 _TERMS = 12

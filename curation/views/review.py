@@ -9,7 +9,7 @@ from curation.pages import Request, needs, page
 from curation.views.curate.outcomes import announced
 from curation.views.curate.panel import act_on, instance_numbered
 from kbstore.models import Role
-from kbstore.queries import review as query
+from kbstore.queries.workbench import review as query
 from kbstore.storage.reading import reading
 
 _CASES = 20

@@ -1,7 +1,7 @@
 """The jobs that bring files into a knowledge base."""
 
 from kbstore.jobs.attempt import Attempt
-from kbstore.queries.load_previews import LoadPreview
+from kbstore.queries.data.load_previews import LoadPreview
 from kbstore.services import creation, data, imports, namespaces
 from narrower.possibilities.profiles import Assumption
 from narrower.tables import read_triples

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kbstore.jobs.attempt import Attempt
 from kbstore.models import Version
-from kbstore.queries.drafts import UnderReview
+from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import reading
 from narrower.change_report import ChangeReport

@@ -8,7 +8,7 @@ from django.db.models import Count
 
 from kbstore.models import Instance, Link
 from kbstore.queries import propagated
-from kbstore.queries.evidence import StoredEvidence, ranker_of
+from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind

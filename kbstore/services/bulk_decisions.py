@@ -8,7 +8,7 @@ import numpy as np
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase, Link
 from kbstore.models.history import NO_PROFILE
-from kbstore.queries.selections import Selection, matching, term_bit
+from kbstore.queries.workbench.selections import Selection, matching, term_bit
 from kbstore.services.closing import close_for
 from kbstore.services.decisions import PAST_TENSE, CountChanged, note_verdict
 from kbstore.services.votes import cast_votes

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase, Role
-from kbstore.queries.effects import effects_of
+from kbstore.queries.instances.effects import effects_of
 from kbstore.queries.names import Namer
 from kbstore.storage.editing import apply_edit
 from kbstore.storage.graphs import in_home_graphs

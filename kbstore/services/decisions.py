@@ -8,7 +8,7 @@ import numpy as np
 from kbstore.caller import Caller
 from kbstore.models import Changeset, Entry, KnowledgeBase
 from kbstore.models.history import NO_PROFILE
-from kbstore.queries.history import explained
+from kbstore.queries.history.changesets import explained
 from kbstore.queries.names import Namer
 from kbstore.storage.graphs import in_home_graphs, in_no_graph
 from kbstore.storage.reading import StoredDesk

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, Document, Draft, KnowledgeBase
-from kbstore.queries.drafts import key_of_draft
+from kbstore.queries.ontology.drafts import key_of_draft
 from kbstore.services.upgrades import Upgrade
 from kbstore.storage.documents import Files, save_document
 from kbstore.storage.packing import pack, unpack

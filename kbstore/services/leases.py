@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from kbstore.models import Flag, Lease, Vote
-from kbstore.queries.queue import subjects_after
+from kbstore.queries.workbench.queue import subjects_after
 
 _CANDIDATES = 30
 

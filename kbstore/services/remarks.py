@@ -4,7 +4,7 @@ from django.db import transaction
 
 from kbstore.caller import Caller
 from kbstore.models import Comment, Flag, KnowledgeBase
-from kbstore.queries.queue import open_instances
+from kbstore.queries.workbench.queue import open_instances
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput
 

@@ -5,9 +5,9 @@ from django.core.exceptions import PermissionDenied
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.queries.access import role_of
-from kbstore.queries.history import numbered
-from kbstore.queries.obstacles import obstacles, target_of
-from kbstore.queries.undo_rights import why_not
+from kbstore.queries.history.changesets import numbered
+from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.queries.history.undo_rights import why_not
 from kbstore.storage.reverting import revert
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase, Vote
-from kbstore.queries.history import explained
+from kbstore.queries.history.changesets import explained
 from kbstore.queries.listing import records
 from kbstore.services.decisions import apply_decisions
 from kbstore.storage.ballots import ballots_of, mark_disputes, open_votes

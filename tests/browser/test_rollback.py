@@ -7,7 +7,7 @@ from tests.browser.visits import visit
 DECISIONS = """
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
-from kbstore.queries.selections import Selection
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services.bulk_decisions import decide_all
 from narrower.possibilities.desk import Verdict
 from narrower.rdf.vocabulary import RDF

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from kbstore.queries import listing
-from kbstore.queries.selections import Selection
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services import bulk_decisions, closing, undo
 from kbstore.storage.reading import reading
 from narrower.possibilities.desk import Verdict, term_of

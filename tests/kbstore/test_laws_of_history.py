@@ -6,10 +6,10 @@ from functools import partial
 import pytest
 
 from kbstore.models import Changeset
-from kbstore.queries import affected, log, past
-from kbstore.queries.export import export
-from kbstore.queries.obstacles import obstacles
-from kbstore.queries.selections import Selection
+from kbstore.queries.data.export import export
+from kbstore.queries.history import affected, log, past
+from kbstore.queries.history.obstacles import obstacles
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services import bulk_decisions, corrections, undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading

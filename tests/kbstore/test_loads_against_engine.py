@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from kbstore.queries.export import Past
+from kbstore.queries.data.export import Past
 from kbstore.services import undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading

@@ -14,11 +14,11 @@ from curation.pages import Request, caller_of, needs, page, require
 from curation.views.curate.outcomes import BULK_ACTIONS, Outcome, announced, decided_in_bulk
 from curation.views.curate.questions import described
 from kbstore.models import Role
-from kbstore.queries import groups
-from kbstore.queries.facets import Facet, facets
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.portraits import portraits
-from kbstore.queries.selections import Row, Selection, size_of
+from kbstore.queries.workbench import groups
+from kbstore.queries.workbench.facets import Facet, facets
+from kbstore.queries.workbench.portraits import portraits
+from kbstore.queries.workbench.selections import Row, Selection, size_of
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput

@@ -15,10 +15,10 @@ from curation.pages import Request, caller_of, needs, page, require, wants_part
 from curation.views.curate.outcomes import Outcome, announced
 from curation.views.curate.panel import act_on, panel_of
 from kbstore.models import Flag, Instance, Role, Vote
-from kbstore.queries import queue
 from kbstore.queries.names import Namer
-from kbstore.queries.portraits import portraits
-from kbstore.queries.selections import Selection, matching, size_of
+from kbstore.queries.workbench import queue
+from kbstore.queries.workbench.portraits import portraits
+from kbstore.queries.workbench.selections import Selection, matching, size_of
 from kbstore.services.leases import lease, lease_next
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading

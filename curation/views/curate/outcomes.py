@@ -8,7 +8,7 @@ from django_htmx.http import trigger_client_event
 
 from curation.pages import Request, caller_of
 from kbstore.models import Changeset, Role
-from kbstore.queries.selections import Selection
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.services.decisions import CountChanged
 from narrower.possibilities.desk import Verdict

@@ -9,9 +9,9 @@ from curation.forms.selections import number_in, row_from, text_in
 from curation.pages import Request, caller_of, needs, page, require
 from curation.views.curate.outcomes import Outcome, announced, decided_in_bulk
 from kbstore.models import Comment, Flag, Instance, Role
-from kbstore.queries import offers
-from kbstore.queries.selections import Selection
-from kbstore.queries.standings import search_standings
+from kbstore.queries.workbench import offers
+from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.standings import search_standings
 from kbstore.services import decisions, remarks, votes
 from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading

@@ -12,12 +12,12 @@ from curation.pages import Request, caller_of, needs, page, require
 from curation.templatetags.narrower import rough
 from curation.views.curate.outcomes import BULK_ACTIONS, Outcome, announced, decided_in_bulk
 from kbstore.models import Role
-from kbstore.queries import queue
 from kbstore.queries.listing import ranked, records
-from kbstore.queries.look_alikes import look_alikes
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.portraits import portraits
-from kbstore.queries.selections import Selection
+from kbstore.queries.workbench import queue
+from kbstore.queries.workbench.look_alikes import look_alikes
+from kbstore.queries.workbench.portraits import portraits
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services import closing
 from kbstore.services.decisions import CountChanged
 from kbstore.services.second_thoughts import take_back_last

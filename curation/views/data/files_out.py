@@ -9,8 +9,8 @@ from curation.forms.downloads import ExportForm, PatchForm
 from curation.pages import Request, needs
 from kbstore.archive import archive as archived
 from kbstore.models import Role
-from kbstore.queries import patches
-from kbstore.queries.export import export as exported
+from kbstore.queries.data import patches
+from kbstore.queries.data.export import export as exported
 from narrower.rdf.writing import FORMATS
 
 

@@ -12,9 +12,9 @@ from curation.pages import Request, caller_of, needs, page
 from curation.views.data.tab import data_page
 from kbstore.jobs import queue
 from kbstore.models import Job, Role
-from kbstore.queries.load_previews import LoadPreview
+from kbstore.queries.data.load_previews import LoadPreview
+from kbstore.queries.data.reports import Report, Uses, latest_report
 from kbstore.queries.names import Namer
-from kbstore.queries.reports import Report, Uses, latest_report
 from kbstore.storage.reading import reading
 from narrower.errors import Conflict
 

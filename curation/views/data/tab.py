@@ -9,8 +9,8 @@ from curation.forms.data import FilledWorksheetForm, LoadForm
 from curation.forms.downloads import ExportForm, PatchForm, WorksheetForm
 from curation.pages import Request, needs, page
 from kbstore.models import Role
-from kbstore.queries.load_previews import open_loads
-from kbstore.queries.reports import latest_report
+from kbstore.queries.data.load_previews import open_loads
+from kbstore.queries.data.reports import latest_report
 from kbstore.storage.reading import reading
 from kbstore.storage.replay import has_moved_data
 

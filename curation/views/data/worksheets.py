@@ -17,7 +17,7 @@ from curation.forms.downloads import WorksheetForm
 from curation.pages import Request, caller_of, needs
 from curation.views.data.tab import data_page
 from kbstore.models import KnowledgeBase, Role
-from kbstore.queries import worksheets
+from kbstore.queries.data import worksheets
 from kbstore.services.votes import answer
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput, Refusal

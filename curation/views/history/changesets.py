@@ -11,10 +11,10 @@ from curation.forms.history import ChangesetParameters
 from curation.pages import Request, needs, page
 from curation.views.history.comparisons import instance_rows, term_rows
 from kbstore.models import Changeset, Role
-from kbstore.queries import affected as query
-from kbstore.queries.contents import PART, Contents
-from kbstore.queries.history import changeset_numbered
-from kbstore.queries.past import names_around
+from kbstore.queries.history import affected as query
+from kbstore.queries.history.changesets import changeset_numbered
+from kbstore.queries.history.contents import PART, Contents
+from kbstore.queries.history.past import names_around
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 

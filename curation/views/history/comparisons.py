@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from kbstore.queries.affected import AffectedInstance, AffectedTerm
+from kbstore.queries.history.affected import AffectedInstance, AffectedTerm
+from kbstore.queries.history.past import InstanceState, TermState
 from kbstore.queries.names import Name
-from kbstore.queries.past import InstanceState, TermState
 from narrower.rdf.terms import Term, literal, value_of
 
 _LINES = 8

@@ -7,10 +7,10 @@ from curation.downloads import download
 from curation.forms.history import LogParameters
 from curation.pages import Request, needs, page, wants_part
 from kbstore.models import Changeset, Role
-from kbstore.queries import log
-from kbstore.queries.history_search import instances_named, terms_named
+from kbstore.queries.history import log
+from kbstore.queries.history.prov import log_as_turtle
+from kbstore.queries.history.search import instances_named, terms_named
 from kbstore.queries.names import Namer
-from kbstore.queries.prov import log_as_turtle
 from kbstore.storage.reading import reading
 
 PAGE = 50

@@ -10,10 +10,10 @@ from curation.forms.history import ChangesetParameters
 from curation.pages import Request, caller_of, needs, page, require
 from curation.views.history.changesets import found_or_404, frame
 from kbstore.models import Role
-from kbstore.queries.contents import Contents
-from kbstore.queries.history import numbered
-from kbstore.queries.obstacles import obstacles, target_of
-from kbstore.queries.undo_rights import why_not_together
+from kbstore.queries.history.changesets import numbered
+from kbstore.queries.history.contents import Contents
+from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.queries.history.undo_rights import why_not_together
 from kbstore.services.undo import roll_back
 from kbstore.storage.reading import reading
 from narrower.errors import Conflict

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from curation.forms.history import StateParameters
 from curation.pages import Request, needs, page
 from kbstore.models import Changeset, Role
-from kbstore.queries import log, past
+from kbstore.queries.history import log, past
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term

@@ -12,8 +12,8 @@ from curation.forms.selections import number_in, text_in
 from curation.pages import Request, needs, page
 from kbstore.models import Role
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
-from kbstore.queries import instances as finding
-from kbstore.queries.descriptions import Description, Line
+from kbstore.queries.instances import search as finding
+from kbstore.queries.instances.descriptions import Description, Line
 from kbstore.queries.names import Name, Namer
 from kbstore.services.corrections import role_needed
 from kbstore.storage.reading import Reading, reading

@@ -12,8 +12,8 @@ from curation.forms.selections import number_in, text_in
 from curation.pages import Request, caller_of, needs, page, require
 from curation.views.instances.browsing import name_at
 from kbstore.models import Role
-from kbstore.queries import pickers
-from kbstore.queries.effects import sections
+from kbstore.queries.instances import pickers
+from kbstore.queries.instances.effects import sections
 from kbstore.queries.names import Name, Namer
 from kbstore.services import corrections
 from kbstore.storage.reading import reading

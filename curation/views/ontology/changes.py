@@ -14,7 +14,7 @@ from curation.pages import Request, needs, page
 from curation.views.ontology.flow import shows_draft
 from curation.views.ontology.trees import unfolded
 from kbstore.models import Role
-from kbstore.queries.drafts import UnderReview
+from kbstore.queries.ontology.drafts import UnderReview
 from narrower.change_report import ChangeReport, Item
 from narrower.review.outline import TOP, Mark
 

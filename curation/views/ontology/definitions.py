@@ -12,8 +12,8 @@ from curation.pages import Request, needs, page, require
 from kbstore.jobs.queue import submit
 from kbstore.jobs.trials import DRAFT
 from kbstore.models import Job, Role
-from kbstore.queries.drafts import UnderReview
 from kbstore.queries.knowledge_bases import versions
+from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.definitions import save_definitions
 from kbstore.storage.reading import reading
 from narrower.change_report import ChangeReport

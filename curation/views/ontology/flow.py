@@ -14,7 +14,7 @@ from curation.forms.ontology import AboutDraft, parameters
 from curation.pages import Request, View, needs
 from kbstore.jobs.queue import Attachment, submit
 from kbstore.models import Job, Role
-from kbstore.queries.drafts import UnderReview
+from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services import drafts
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import Conflict

@@ -11,8 +11,8 @@ from curation.views.ontology.flow import begin
 from curation.views.ontology.terms import browser
 from kbstore.jobs.queue import Attachment, submit
 from kbstore.models import Document, Job, Role
-from kbstore.queries.drafts import UnderReview, running_jobs
-from kbstore.queries.versions import editions
+from kbstore.queries.ontology.drafts import UnderReview, running_jobs
+from kbstore.queries.ontology.versions import editions
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 

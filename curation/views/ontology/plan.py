@@ -22,8 +22,8 @@ from curation.pages import Request, needs, page
 from curation.views.ontology.flow import posted_draft, shows_draft
 from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
-from kbstore.queries.drafts import UnderReview
-from kbstore.queries.versions import actions_in
+from kbstore.queries.ontology.drafts import UnderReview
+from kbstore.queries.ontology.versions import actions_in
 from kbstore.services import drafts
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput, Conflict

@@ -12,8 +12,8 @@ from curation.pages import Request, caller_of, needs, page
 from curation.views.ontology.flow import begin, posted_draft, shows_draft
 from curation.views.ontology.rows import shown
 from kbstore.models import Changeset, Job, Role
-from kbstore.queries.drafts import UnderReview
 from kbstore.queries.names import Namer
+from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services import drafts
 from kbstore.storage.reading import reading
 from narrower.plans import NoticeKind, Preview

@@ -13,7 +13,7 @@ from curation.forms.plan_rows import RowForm
 from curation.pages import Request, needs, page
 from curation.views.ontology.flow import shows_draft
 from kbstore.models import Role
-from kbstore.queries.drafts import UnderReview
+from kbstore.queries.ontology.drafts import UnderReview
 from narrower.plans import ACTIONS, Plan, Step, Takes, write_sssom
 from narrower.plans.editing import key_of
 from narrower.rdf.terms import Term

@@ -13,7 +13,7 @@ from curation.pages import Request, needs, page
 from curation.views.ontology.trees import unfolded
 from kbstore.models import Role
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.terms import Terms
+from kbstore.queries.ontology.terms import Terms
 from kbstore.storage.reading import Reading, reading
 from narrower.rdf.terms import Term, is_iri, value_of
 

@@ -9,7 +9,7 @@ from curation.pages import Request, needs, page
 from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
 from kbstore.queries.names import Namer
-from kbstore.queries.versions import Edition, editions
+from kbstore.queries.ontology.versions import Edition, editions
 from kbstore.storage.reading import Reading, reading
 from narrower.rdf.terms import is_iri
 

@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from curation.demo import COLLECTION, NEXT_VERSION
 from curation.downloads import download
 from kbstore.models import KnowledgeBase, Vote
-from kbstore.queries.export import export
+from kbstore.queries.data.export import export
 from kbstore.services.data import load_data
 from narrower.rdf.writing import FORMATS
 from tests import stores

@@ -15,7 +15,7 @@ from kbstore import models
 from kbstore.archive import archive, restore
 from kbstore.archive.tables import ALL_TABLES
 from kbstore.caller import Caller
-from kbstore.queries.history import as_json
+from kbstore.queries.history.changesets import as_json
 from kbstore.services import creation, remarks, undo
 from kbstore.services.imports import supply_import
 from kbstore.services.votes import answer

@@ -4,7 +4,7 @@ import pytest
 
 from curation.demo import NEXT_VERSION
 from kbstore.caller import Caller
-from kbstore.queries import contents, log, past
+from kbstore.queries.history import contents, log, past
 from kbstore.services import closing, undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from kbstore.queries import twins
+from kbstore.queries.workbench import twins
 from kbstore.services import undo
 from kbstore.storage.reading import reading
 from tests import stores

@@ -3,8 +3,8 @@
 import pytest
 
 from kbstore.models import Changeset
-from kbstore.queries.reports import latest_report
-from kbstore.queries.selections import Selection
+from kbstore.queries.data.reports import latest_report
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services import bulk_decisions, corrections, undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading

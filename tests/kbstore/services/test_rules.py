@@ -6,9 +6,10 @@ from contextlib import suppress
 
 import pytest
 
-from kbstore.queries import listing, queue
+from kbstore.queries import listing
 from kbstore.queries.rules import described
-from kbstore.queries.selections import Selection, matching
+from kbstore.queries.workbench import queue
+from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.services import corrections, rules
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.services.undo import undo

@@ -3,8 +3,8 @@ from django.core.exceptions import PermissionDenied
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset
-from kbstore.queries.history import changeset_numbered
-from kbstore.queries.obstacles import obstacles
+from kbstore.queries.history.changesets import changeset_numbered
+from kbstore.queries.history.obstacles import obstacles
 from kbstore.services import corrections, undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.db.models import F, QuerySet
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
-from kbstore.queries.past import InstanceState, TermState, instance_states, term_states
+from kbstore.queries.history.past import InstanceState, TermState, instance_states, term_states
 from kbstore.storage.reading import Reading
 from narrower.rdf.terms import Term
 

@@ -8,7 +8,7 @@ from django.db.models import Count, F, QuerySet
 
 from kbstore.models import Link, Statement
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.selections import Selection, matching, named_with
+from kbstore.queries.workbench.selections import Selection, matching, named_with
 from kbstore.storage.labels import labels_of
 from kbstore.storage.reading import Reading
 from narrower.possibilities.tally import by_term

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from django.contrib.auth.models import User
 
 from kbstore.models import Changeset, Role
-from kbstore.queries.history import numbered
-from kbstore.queries.obstacles import Obstacles
+from kbstore.queries.history.changesets import numbered
+from kbstore.queries.history.obstacles import Obstacles
 from kbstore.storage.reading import Reading
 
 _AT_ONCE = 1000

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.selections import named_with
+from kbstore.queries.workbench.selections import named_with
 from kbstore.storage.reading import Reading
 from narrower.rdf.terms import value_of
 

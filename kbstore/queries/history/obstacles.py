@@ -13,7 +13,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import TOUCHES_EVERYTHING
-from kbstore.queries.history import changeset_numbered
+from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower.errors import Conflict

@@ -6,7 +6,7 @@ from itertools import chain, islice
 from kbstore.models import KnowledgeBase
 from kbstore.queries import listing
 from kbstore.queries.names import Namer
-from kbstore.queries.selections import Selection, matching
+from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 from narrower.possibilities.desk import nodes_of, term_of

@@ -3,8 +3,8 @@
 from typing import Any
 
 from kbstore.models import Changeset
-from kbstore.queries import past
-from kbstore.queries.affected import AffectedInstance, AffectedTerm
+from kbstore.queries.history import past
+from kbstore.queries.history.affected import AffectedInstance, AffectedTerm
 from kbstore.storage.reading import Reading
 from narrower.rdf.terms import Term
 

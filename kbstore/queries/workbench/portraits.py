@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from kbstore.models import Instance
-from kbstore.queries.evidence import statements_near
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.workbench.evidence import statements_near
 from kbstore.storage.reading import Reading
 from narrower.rdf.terms import value_of
 

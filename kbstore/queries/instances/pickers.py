@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
-from kbstore.queries.instances import search
+from kbstore.queries.instances.search import search
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput

@@ -8,7 +8,7 @@ from django.db.models.expressions import BaseExpression
 
 from kbstore.models import Instance, Link
 from kbstore.queries.propagated import unsettled
-from kbstore.queries.selections import Selection, has_refinement, matching, named_with
+from kbstore.queries.workbench.selections import Selection, has_refinement, matching, named_with
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower.possibilities.kinds import Kind, Kinds

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from kbstore.models import Changeset, Entry, InstanceMove, Link, LinkMove, Revision, Statement
 from kbstore.models.history import NO_PROFILE
-from kbstore.queries.lineage import Lineage
+from kbstore.queries.history.lineage import Lineage
 from kbstore.queries.names import Name, Namer
 from kbstore.storage import revisions
 from kbstore.storage.reading import Reading

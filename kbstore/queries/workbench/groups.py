@@ -6,11 +6,11 @@ from typing import Any
 from django.db.models import Case, Q, QuerySet, When
 
 from kbstore.models import Instance, Link
-from kbstore.queries.evidence import StoredEvidence, ranker_of
 from kbstore.queries.listing import records
-from kbstore.queries.portraits import Portrait, portraits
-from kbstore.queries.queue import choices_of
-from kbstore.queries.selections import Selection, matching, named_with, term_bit
+from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
+from kbstore.queries.workbench.portraits import Portrait, portraits
+from kbstore.queries.workbench.queue import choices_of
+from kbstore.queries.workbench.selections import Selection, matching, named_with, term_bit
 from kbstore.storage.reading import Reading
 from narrower.possibilities.kinds import Kind
 from narrower.ranking import Suggestion

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from kbstore.models import KnowledgeBase
-from kbstore.queries.export import Past, net_change
-from kbstore.queries.history import changeset_numbered
+from kbstore.queries.data.export import Past, net_change
+from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset

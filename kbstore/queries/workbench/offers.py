@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.queue import choices_of
-from kbstore.queries.twins import twins_of
+from kbstore.queries.workbench.queue import choices_of
+from kbstore.queries.workbench.twins import twins_of
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Reading
 from narrower import voting

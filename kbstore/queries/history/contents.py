@@ -8,8 +8,8 @@ from typing import NamedTuple
 from django.db.models import Count, Q, QuerySet
 
 from kbstore.models import Changeset, Entry, Mention, Version
+from kbstore.queries.history.past import Then, names_around
 from kbstore.queries.names import Name
-from kbstore.queries.past import Then, names_around
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import Reading
 from narrower.change_report import ChangeReport

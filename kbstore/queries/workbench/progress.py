@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db.models import Count, Q, Sum
 
 from kbstore.models import Changeset, Vote
-from kbstore.queries.queue import open_count
+from kbstore.queries.workbench.queue import open_count
 from kbstore.storage.ballots import all_votes
 from kbstore.storage.reading import Reading
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from kbstore.models import Entry, Instance, KnowledgeBase, Statement, TermRow
 from kbstore.models.history import NO_PROFILE
-from kbstore.queries.history import changeset_numbered
+from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import bulk, revisions
 from kbstore.storage.images import Pointers, moves_since
 from kbstore.storage.propagation import closure_then

@@ -11,9 +11,9 @@ from django.utils import timezone
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, Statement, TermRow
 from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
-from kbstore.queries.history import changeset_numbered
-from kbstore.queries.lineage import Lineage
-from kbstore.queries.past import is_term
+from kbstore.queries.history.changesets import changeset_numbered
+from kbstore.queries.history.lineage import Lineage
+from kbstore.queries.history.past import is_term
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput

@@ -5,11 +5,11 @@ from typing import NamedTuple
 from django.db.models import Count, Min, Value
 
 from kbstore.models import Instance
-from kbstore.queries.evidence import StoredEvidence, ranker_of
 from kbstore.queries.listing import records
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.queue import choices_of, open_instances
-from kbstore.queries.selections import Selection, matching
+from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
+from kbstore.queries.workbench.queue import choices_of, open_instances
+from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower import ranking

@@ -1,0 +1,1 @@
+"""Reports on data that comes in, and the files that go out."""

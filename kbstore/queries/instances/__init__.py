@@ -1,0 +1,1 @@
+"""Finding an instance, and what holds of it."""

@@ -1,0 +1,1 @@
+"""The ontology's versions and terms."""

@@ -1,0 +1,1 @@
+"""What curators and reviewers see of the work that is left."""
