@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 TESTS ?= -m "not slow and not install"
 
+# The tests start many processes, and each would compile the project again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install run test lint bench
 
 install: .venv/installed

@@ -9,7 +9,7 @@ from django.db.models import Count
 from kbstore.models import Instance, Link
 from kbstore.queries import propagated
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Reading, links_from, profiles_of
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record, listing_length
@@ -31,9 +31,8 @@ def instance_id(store: Reading, instance: Term) -> int:
 
 def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> list[Record]:
     """These instances in this order; with `refining`, only their links that have refinements."""
-    profile_ids = dict(Instance.objects.filter(term__among=ids).values_list("term", "profile"))
-    links = Link.objects.filter(subject__among=ids)
-    rows = list(links.values_list("subject", "object", "profile", "object__profile"))
+    profile_ids = dict(profiles_of(ids))
+    rows = links_from(ids)
     link_profiles = store.link_profiles.get(row[2] for row in rows)
     if refining:
         rows = [row for row in rows if link_profiles[row[2]].refinements(store.schema)]

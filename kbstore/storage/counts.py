@@ -26,7 +26,7 @@ def adjusted(
     moves: Callable[[], tuple[Numbers, Numbers]],
 ) -> dict[str, Any]:
     """After these profiles and link profiles have been resized by so much, by these moves."""
-    sizes = store.profiles.load(store.profiles.rows.filter(id__among=profiles)) if profiles else {}
+    sizes = store.profiles.sizes_of(profiles) if profiles else {}
     in_use = store.kb.counts["profiles"] + sum(
         (sizes[id_] > 0) - (sizes[id_] - change > 0)
         for id_, change in profiles.items()

@@ -7,6 +7,7 @@ import numpy as np
 
 from kbstore.models import Instance, Statement
 from kbstore.storage import bulk
+from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
 from narrower.possibilities.groups import NONE, Numbers
 from narrower.possibilities.profiles import Sort
@@ -17,12 +18,17 @@ from narrower.schema.glossary import INSTANCE_LABELS, preferred_text
 
 _AT_ONCE = 50_000
 
+_values = Prepared(
+    lambda subjects, predicates: Statement.objects.filter(
+        subject__among=subjects, predicate__among=predicates
+    ).values_list("subject", "predicate", "object__text")
+)
+
 
 def labels_of(store: Reading, ids: Iterable[int]) -> dict[int, str]:
     """For those that have one."""
-    predicates = {id_: term for term, id_ in store.lexicon.ids(INSTANCE_LABELS).items()}
-    rows = Statement.objects.filter(subject__among=ids, predicate__among=predicates)
-    return _preferred(rows.values_list("subject", "predicate", "object__text"), predicates)
+    predicates = store.label_properties
+    return _preferred(_values(ids, predicates), predicates)
 
 
 def refresh_likeness(store: Reading, ids: Numbers) -> None:

@@ -7,10 +7,16 @@ from django.db.models import Max
 
 from kbstore.models import KnowledgeBase, TermRow
 from kbstore.storage import bulk
+from kbstore.storage.prepared import Prepared
 from narrower.rdf.dataset import TermTable
 from narrower.rdf.terms import DEFAULT_GRAPH, Term
 
 _PAGE = 200_000
+
+_by_id = Prepared(lambda ids: TermRow.objects.filter(id__among=ids).values_list("id", "text"))
+_by_digest = Prepared(
+    lambda digests: TermRow.objects.filter(digest__among=digests).values_list("id", "text")
+)
 
 
 def term_digest(base: int, term: Term) -> int:
@@ -29,7 +35,7 @@ class Lexicon:
         """The ids of those terms that it has."""
         terms = list(terms)
         if unseen := {term_digest(self._kb.base, term) for term in terms if term not in self._ids}:
-            self._remember(TermRow.objects.filter(digest__among=unseen).values_list("id", "text"))
+            self._remember(_by_digest(unseen))
         return {term: self._ids[term] for term in terms if term in self._ids}
 
     def id(self, term: Term) -> int | None:
@@ -40,7 +46,7 @@ class Lexicon:
         first, last = self._kb.ids
         ids = [id_ for id_ in ids if first <= id_ <= last]
         if unseen := {id_ for id_ in ids if id_ not in self._texts}:
-            self._remember(TermRow.objects.filter(id__among=unseen).values_list("id", "text"))
+            self._remember(_by_id(unseen))
         return {id_: self._texts[id_] for id_ in ids if id_ in self._texts}
 
     def text(self, id_: int) -> Term | None:

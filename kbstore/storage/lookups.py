@@ -1,7 +1,9 @@
 """Two lookups that behave the same on SQLite and PostgreSQL."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.signals import connection_created
 from django.db.models import BigIntegerField, ForeignObject, Lookup, TextField
@@ -11,6 +13,12 @@ from django.db.models.sql.compiler import SQLCompiler
 Sql = tuple[str, tuple[Any, ...]]
 
 
+def id_list(ids: Iterable[int]) -> str:
+    """The one parameter that stands for all these ids."""
+    listed = ",".join(map(str, map(int, ids.tolist() if hasattr(ids, "tolist") else ids)))
+    return f"{{{listed}}}" if connection.vendor == "postgresql" else f"[{listed}]"
+
+
 class Among(Lookup):
     """`id__among=ids` is `id__in=ids` with a single parameter, however many ids there are."""
 
@@ -18,14 +26,13 @@ class Among(Lookup):
     prepare_rhs = False
 
     def get_prep_lookup(self) -> str:
-        ids = self.rhs.tolist() if hasattr(self.rhs, "tolist") else self.rhs
-        return ",".join(str(int(id_)) for id_ in ids)
+        return id_list(self.rhs)
 
     def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Sql:
         column, params = self.process_lhs(compiler, connection)
         if connection.vendor == "postgresql":
-            return f"{column} = ANY(%s::bigint[])", (*params, f"{{{self.rhs}}}")
-        return f"{column} IN (SELECT value FROM json_each(%s))", (*params, f"[{self.rhs}]")
+            return f"{column} = ANY(%s::bigint[])", (*params, self.rhs)
+        return f"{column} IN (SELECT value FROM json_each(%s))", (*params, self.rhs)
 
 
 class Mentions(IContains):

@@ -1,5 +1,6 @@
 """A knowledge base as one transaction sees it."""
 
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -12,6 +13,7 @@ from kbstore.storage import revisions
 from kbstore.storage.lexicon import Lexicon
 from kbstore.storage.link_source import LinkSource
 from kbstore.storage.locks import snapshot
+from kbstore.storage.prepared import Prepared
 from kbstore.storage.revisions import Compiled
 from kbstore.storage.shelves import Shelf, link_shelf, profile_shelf
 from narrower.possibilities.desk import Desk, nodes_of
@@ -20,15 +22,28 @@ from narrower.possibilities.tally import Tally
 from narrower.propagation.rulebook import Rulebook
 from narrower.propagation.settling import propagator
 from narrower.rdf.terms import Quad, Term, Triple
+from narrower.schema.glossary import INSTANCE_LABELS
 from narrower.schema.schema import Schema
+
+profiles_of = Prepared(
+    lambda ids: Instance.objects.filter(term__among=ids).values_list("term", "profile")
+)
+links_from = Prepared(
+    lambda subjects: Link.objects.filter(subject__among=subjects).values_list(
+        "subject", "object", "profile", "object__profile"
+    )
+)
+_tally = Prepared(lambda pk: Revision.objects.filter(pk=pk).values_list("tally"))
+_with_token = Prepared(
+    lambda pk: KnowledgeBase.objects.annotate(token=F("revision__token")).filter(pk=pk)
+)
 
 
 class Reading:
     def __init__(self, kb: KnowledgeBase) -> None:
-        fresh = KnowledgeBase.objects.annotate(token=F("revision__token")).get(pk=kb.pk)
-        self.kb: KnowledgeBase = fresh
+        self.kb = fresh = _as_it_stands(kb)
         self.lexicon = Lexicon(fresh)
-        self._token: UUID | None = fresh.token
+        self._token: UUID | None = vars(fresh)["token"] and UUID(str(vars(fresh)["token"]))
 
     @cached_property
     def compiled(self) -> Compiled:
@@ -76,12 +91,17 @@ class Reading:
         return Changeset.objects.filter(id__range=self.kb.ids)
 
     def tally(self) -> Tally:
-        return self.compiled.notation.read_tally(
-            self.revision.values_list("tally", flat=True).get()
-        )
+        [(stored,)] = _tally(self.compiled.revision_id)
+        return self.compiled.notation.read_tally(json.loads(stored))
 
     def outsiders(self) -> list[int]:
         return list(self.revision.values_list("outsiders", flat=True).get())
+
+    @property
+    def label_properties(self) -> dict[int, Term]:
+        """By id. The schema has every property that the data uses."""
+        numbers = self.compiled.numbers
+        return {self.term_id(term): term for term in INSTANCE_LABELS if term in numbers}
 
     def term_id(self, term: Term) -> int:
         """The id of a class, a property or `rdf:type`, without a query."""
@@ -108,7 +128,7 @@ class Reading:
         return desk
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
-        return dict(Instance.objects.filter(term__among=instances).values_list("term", "profile"))
+        return dict(profiles_of(instances))
 
 
 class StoredDesk(Desk):
@@ -124,8 +144,7 @@ class StoredDesk(Desk):
         }
         self.link_ids: dict[tuple[Term, Term], int] = {}
         if pairs:
-            rows = Link.objects.filter(subject__among={subject for subject, _ in pairs})
-            for subject, object_, profile in rows.values_list("subject", "object", "profile"):
+            for subject, object_, profile, _ in links_from({subject for subject, _ in pairs}):
                 if (subject, object_) in pairs:
                     self.link_ids[pairs[subject, object_]] = profile
 
@@ -141,6 +160,12 @@ class StoredDesk(Desk):
             {pair: links[id_] for pair, id_ in self.link_ids.items()},
             store.compiled.renamed,
         )
+
+
+def _as_it_stands(kb: KnowledgeBase) -> KnowledgeBase:
+    for fresh in KnowledgeBase.objects.raw(*_with_token.statement(kb.pk)):
+        return fresh
+    raise KnowledgeBase.DoesNotExist
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 from zlib import crc32
 
@@ -13,6 +14,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.notation import Notation
+from kbstore.storage.prepared import Prepared
 from kbstore.storage.revisions import Compiled
 from narrower.possibilities.groups import NONE, Groups, Numbers, distinct
 from narrower.possibilities.profiles import LinkProfile, Profile
@@ -23,7 +25,7 @@ T = TypeVar("T", bound=Hashable)
 
 class Form(NamedTuple, Generic[T]):
     model: type[ProfileRow] | type[LinkProfileRow]
-    columns: Sequence[str]
+    columns: tuple[str, ...]
     read: Callable[[Sequence[Any]], T]
     write: Callable[[T], tuple[Any, ...]]
 
@@ -44,7 +46,7 @@ class Shelf(Generic[T]):
     def get(self, ids: Iterable[int]) -> dict[int, T]:
         wanted = set(ids) - {NO_PROFILE}
         if unseen := wanted - self._values.keys():
-            self.load(self.rows.filter(id__among=unseen))
+            self.sizes_of(unseen)
         return {id_: self._values[id_] for id_ in wanted}
 
     def __getitem__(self, id_: int) -> T:
@@ -52,8 +54,19 @@ class Shelf(Generic[T]):
 
     def load(self, rows: QuerySet[Any]) -> dict[int, int]:
         """Read these rows, and return their sizes by id."""
+        return self._remember(rows.values_list("id", "size", *self._form.columns))
+
+    def sizes_of(self, ids: Iterable[int]) -> dict[int, int]:
+        """As `load`, for these ids."""
+        return self._remember(self._among("id", ids))
+
+    def _among(self, column: str, values: Iterable[int]) -> list[Any]:
+        query = _rows_by(self._form.model, column, self._form.columns)
+        return query(self._compiled.revision_id, values)
+
+    def _remember(self, rows: Iterable[Sequence[Any]]) -> dict[int, int]:
         sizes = {}
-        for row in rows.values_list("id", "size", *self._form.columns):
+        for row in rows:
             self._values[row[0]], sizes[row[0]] = self._form.read(row[2:]), row[1]
         return sizes
 
@@ -127,12 +140,9 @@ class Shelf(Generic[T]):
         wanted = {self._form.write(value)[:-1]: value for value in values}
         if not wanted:
             return {}
-        rows = self.rows.filter(digest__among=[content_digest(content) for content in wanted])
-        found = {
-            wanted[row[1:]]: row[0]
-            for row in rows.order_by("size", "-id").values_list("id", *self._form.columns)
-            if row[1:] in wanted
-        }
+        rows = self._among("digest", [content_digest(content) for content in wanted])
+        largest_last = sorted(rows, key=lambda row: (row[1], -row[0]))
+        found = {wanted[row[2:]]: row[0] for row in largest_last if row[2:] in wanted}
         self._values |= {id_: value for value, id_ in found.items()}
         return found
 
@@ -157,6 +167,17 @@ class Shelf(Generic[T]):
         ids, amounts = (np.array(list(part), np.int64) for part in (changes, changes.values()))
         keys: bulk.Columns = {"revision_id": self._compiled.revision_id, "id": ids}
         bulk.update(self._form.model, keys, "size", amounts, add=True)
+
+
+@cache
+def _rows_by(
+    model: type[ProfileRow] | type[LinkProfileRow], column: str, content: tuple[str, ...]
+) -> Prepared:
+    return Prepared(
+        lambda revision, values: model.objects.filter(
+            revision=revision, **{f"{column}__among": values}
+        ).values_list("id", "size", *content)
+    )
 
 
 def profile_shelf(kb: KnowledgeBase, compiled: Compiled) -> Shelf[Profile]:

@@ -67,9 +67,10 @@ class Glossary:
 def preferred_text(about: Mapping[Term, Sequence[Term]], predicates: Sequence[Term]) -> str:
     """The text of the first predicate that has any: English, else untagged, else any language."""
     for predicate in predicates:
-        texts = [o for o in about.get(predicate, ()) if is_literal(o) and value_of(o).strip()]
-        if texts:
-            return value_of(min(texts, key=_language_rank)).strip()
+        if predicate in about:
+            texts = {o: v for o in about[predicate] if is_literal(o) and (v := value_of(o).strip())}
+            if texts:
+                return texts[min(texts, key=_language_rank if len(texts) > 1 else None)]
     return ""
 
 

@@ -106,7 +106,7 @@ def focus(request: Request) -> HttpResponse:
         }
         if instance:
             context["portrait"] = portraits(store, [instance], _STATEMENTS)[instance]
-            context |= panel_of(request, store, instance, selection and selection.term)
+            context |= panel_of(request, store, instance, selection.term if selection else None)
         response = page(request, "curate/focus.html", context, part="work")
     response = announced(response, outcome if request.method == "POST" else None)
     moved = wants_part(request) and request.htmx.current_url_abs_path != context["address"]

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from django.db import connection
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
-from kbstore.models import Changeset, Instance, Lesson
+from kbstore.models import Changeset, Lesson
 from kbstore.storage.labels import labels_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.prepared import Prepared
+from kbstore.storage.reading import Reading, profiles_of
 from kbstore.storage.revisions import Compiled
 from narrower.possibilities.desk import Verdict
 from narrower.ranking import Example, Facts, Neighbour, Precedent, Ranker
@@ -30,6 +32,30 @@ _INCOMING = """
     FROM (SELECT subject_id FROM kbstore_link WHERE object_id = {node} LIMIT {most}) AS near
     JOIN kbstore_statement AS s ON s.subject_id = near.subject_id AND s.object_id = {node}"""
 _NODES_AT_ONCE = 250
+
+
+@Prepared
+def _sums(likenesses: Collection[int], first: int, last: int) -> QuerySet[Any, Any]:
+    lessons = Lesson.objects.filter(
+        likeness__among=likenesses, changeset__gte=first, changeset__lte=last
+    )
+    return lessons.values_list("likeness", "term__text", "accepted", "as_object").annotate(
+        Sum("times")
+    )
+
+
+@Prepared
+def _recent_lessons(first: int, last: int) -> QuerySet[Any, Any]:
+    standing = Changeset.objects.filter(
+        id__range=(first, last), action__in=Changeset.CURATION, undone=False
+    )
+    lessons = Lesson.objects.filter(
+        changeset__in=standing.order_by("-id").values("id")[:MOST_EXAMPLES],
+        ordinal__lt=_EXAMPLES_OF_ONE_CHANGESET,
+        as_object=False,
+        times__gt=0,
+    ).order_by("-accepted", "ordinal", "-changeset_id")
+    return lessons.values_list("subject", "term", "object", "accepted")[:MOST_EXAMPLES]
 
 
 def ranker_of(compiled: Compiled) -> Ranker:
@@ -71,7 +97,7 @@ class StoredEvidence:
         named = self._named(store.lexicon.ids(instances).values())
         sides = [statements_near(store, named, incoming=incoming) for incoming in (False, True)]
         texts = store.lexicon.texts({id_ for rows in sides for row in rows for id_ in row[1:]})
-        profile_ids = _profile_ids({row[2] for rows in sides for row in rows})
+        profile_ids = dict(profiles_of({row[2] for rows in sides for row in rows}))
         profiles = store.profiles.get(profile_ids.values())
         near: dict[tuple[int, int], list[Neighbour]] = defaultdict(list)
         for side, rows in enumerate(sides):
@@ -84,15 +110,10 @@ class StoredEvidence:
         }
 
     def precedents(self, likenesses: Collection[int]) -> Iterator[Precedent]:
-        first, last = self._store.kb.ids
-        lessons = Lesson.objects.filter(
-            likeness__among=likenesses, changeset__gte=first, changeset__lte=last
-        )
-        sums = lessons.values_list("likeness", "term__text", "accepted", "as_object")
-        for likeness, term, accepted, as_object, times in sums.annotate(Sum("times")):
+        for likeness, term, accepted, as_object, times in _sums(likenesses, *self._store.kb.ids):
             if times > 0:
                 yield Precedent(
-                    likeness, self._now(term), _verdict(accepted), int(times), as_object
+                    likeness, self._now(term), _verdict(accepted), int(times), bool(as_object)
                 )
 
     def examples(self) -> list[Example]:
@@ -101,15 +122,7 @@ class StoredEvidence:
     @cached_property
     def _examples(self) -> list[Example]:
         store = self._store
-        standing = store.changesets.filter(action__in=Changeset.CURATION, undone=False)
-        recent = list(standing.order_by("-id").values_list("id", flat=True)[:MOST_EXAMPLES])
-        lessons = Lesson.objects.filter(
-            changeset__among=recent,
-            ordinal__lt=_EXAMPLES_OF_ONE_CHANGESET,
-            as_object=False,
-            times__gt=0,
-        ).order_by("-accepted", "ordinal", "-changeset_id")
-        rows = list(lessons.values_list("subject", "term", "object", "accepted")[:MOST_EXAMPLES])
+        rows = _recent_lessons(*store.kb.ids)
         named = self._named({id_ for s, _, o, _ in rows for id_ in (s, o)})
         terms = store.lexicon.texts(row[1] for row in rows)
         return [
@@ -120,7 +133,7 @@ class StoredEvidence:
 
     def _named(self, ids: Iterable[int]) -> dict[int, Facts]:
         store = self._store
-        profile_ids = _profile_ids(ids)
+        profile_ids = dict(profiles_of(ids))
         profiles = store.profiles.get(profile_ids.values())
         texts, labels = store.lexicon.texts(profile_ids), labels_of(store, profile_ids)
         return {
@@ -130,10 +143,6 @@ class StoredEvidence:
 
     def _now(self, term: Term) -> Term:
         return self._store.compiled.renamed.get(term, term)
-
-
-def _profile_ids(ids: Iterable[int]) -> dict[int, int]:
-    return dict(Instance.objects.filter(term__among=ids).values_list("term", "profile"))
 
 
 def _verdict(accepted: bool) -> Verdict:

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from kbstore.models import Instance
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.evidence import statements_near
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Reading, profiles_of
 from narrower.rdf.terms import value_of
 
 Facts = list[tuple[Name, list[Name]]]
@@ -25,7 +24,7 @@ class Portrait(NamedTuple):
 def portraits(store: Reading, ids: Sequence[int], most: int) -> dict[int, Portrait]:
     """With up to `most` statements in each direction, and none that only repeats the name."""
     schema = store.schema
-    profile_ids = dict(Instance.objects.filter(term__among=ids).values_list("term", "profile"))
+    profile_ids = dict(profiles_of(ids))
     lowest = {
         id_: schema.classes.members(schema.classes.lowest(profile.basis.certain(schema)))
         for id_, profile in store.profiles.get(profile_ids.values()).items()

@@ -14,7 +14,6 @@ from kbstore.storage.reading import Reading
 from narrower.errors import Conflict
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.rdf.terms import Term, literal
-from narrower.schema.glossary import INSTANCE_LABELS
 from narrower.schema.masks import Mask
 
 _INSTANCES_TO_A_PROFILE = 4
@@ -116,7 +115,7 @@ def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
     words = text.replace("\0", " ").split()
     if not words:
         return Q()
-    predicates = store.lexicon.ids(INSTANCE_LABELS).values()
+    predicates = store.label_properties
     labels = Statement.objects.filter(subject=OuterRef(node), predicate__among=predicates)
     conditions = Q()
     for word in words:

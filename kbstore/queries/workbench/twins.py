@@ -5,12 +5,14 @@ counts the large sets once, and then keeps them in step with the log.
 """
 
 from collections import Counter
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 
 from kbstore.models import Changeset, Instance, InstanceMove, Link, LinkMove
+from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
 from kbstore.storage.revisions import Compiled
 
@@ -29,18 +31,39 @@ class Twins(NamedTuple):
 _known: WeakKeyDictionary[Compiled, dict[int, tuple[Twins, ...]]] = WeakKeyDictionary()
 
 
+def _moves(
+    log: type[InstanceMove] | type[LinkMove], node: str, first: int, last: int, likeness: int
+) -> QuerySet[Any, Any]:
+    its = Instance.objects.filter(term=OuterRef(node)).values("likeness")
+    rows = log.objects.filter(changeset__gte=first, changeset__lte=last)
+    rows = rows.alias(likeness=Subquery(its)).filter(likeness=likeness)
+    return rows.values_list("before", "after").annotate(size=Count("*"))
+
+
+_instance_moves = Prepared(partial(_moves, InstanceMove, "term"))
+_link_moves = Prepared(partial(_moves, LinkMove, "subject"))
+_likeness = Prepared(lambda id_: Instance.objects.filter(term=id_).values_list("likeness"))
+_other_change = Prepared(
+    lambda first, last: (
+        Changeset.objects.filter(id__range=(first, last))
+        .exclude(action__in=Changeset.DECISIONS)
+        .values_list("id")[:1]
+    )
+)
+
+
 def twins_of(store: Reading, instance: int) -> Twins:
     """It is one of them itself."""
-    likeness = Instance.objects.values_list("likeness", flat=True).get(term=instance)
+    [(likeness,)] = _likeness(instance)
     if not likeness:
         return _counted(store, Instance.objects.filter(term=instance))
-    known, alike = _known.setdefault(store.compiled, {}), store.instances.filter(likeness=likeness)
+    known = _known.setdefault(store.compiled, {})
     # A reader that began before the last count cannot see the log up to it, so takes an older one.
     counts = known.get(likeness, ())
     earlier = next((twins for twins in counts if twins.head <= store.kb.head), None)
     # The partial index serves only a query that repeats its condition.
     twins = (earlier and _caught_up(store, earlier, likeness)) or _counted(
-        store, alike.filter(likeness__gt=0)
+        store, store.instances.filter(likeness=likeness, likeness__gt=0)
     )
     if twins.profiles.total() >= FEWEST_REMEMBERED and (not counts or counts[0].head < twins.head):
         known[likeness] = (twins, *counts)[:_KEPT]
@@ -63,21 +86,16 @@ def _caught_up(store: Reading, twins: Twins, likeness: int) -> Twins | None:
     between = (base + twins.head + 1, base + head)
     if head - twins.head > _CHANGESETS_TO_CATCH_UP:
         return None
-    if store.changesets.filter(id__range=between).exclude(action__in=Changeset.DECISIONS).exists():
+    if head == twins.head:
+        return twins
+    if _other_change(*between):
         return None
 
-    def moved(sizes: Counter[int], moves: QuerySet[Any], node: str) -> Counter[int]:
-        its = Instance.objects.filter(term=OuterRef(node)).values("likeness")
-        rows = moves.filter(changeset__gte=between[0], changeset__lte=between[1])
-        rows = rows.alias(likeness=Subquery(its)).filter(likeness=likeness)
+    def moved(sizes: Counter[int], moves: Prepared) -> Counter[int]:
         sizes = sizes.copy()
-        for before, after, size in rows.values_list("before", "after").annotate(size=Count("*")):
+        for before, after, size in moves(*between, likeness):
             sizes[before] -= size
             sizes[after] += size
         return +sizes
 
-    return Twins(
-        head,
-        moved(twins.profiles, InstanceMove.objects.all(), "term"),
-        moved(twins.links, LinkMove.objects.all(), "subject"),
-    )
+    return Twins(head, moved(twins.profiles, _instance_moves), moved(twins.links, _link_moves))
