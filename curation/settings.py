@@ -48,8 +48,10 @@ if _database_url := os.environ.get("DATABASE_URL"):
     DATABASES = {
         "default": dj_database_url.parse(_database_url, conn_max_age=600, conn_health_checks=True)
     }
-    # Compiling a query costs more than any of ours takes to run.
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("options", "-c jit=off")
+    # Compiling a query costs more than any of ours takes to run. The default cost of a page suits
+    # spinning disks: with it, a bulk decision would read whole tables and not use their keys.
+    _planner = "-c jit=off -c random_page_cost=1.1"
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("options", _planner)
 else:
     DATABASES = {
         "default": {

@@ -106,7 +106,8 @@ def bulk_decision(store: Store, url: str) -> None:
         ("Undo it", "undo", "Undid changeset"),
     ):
         assert outcome in browser.visit(work, address, {"do": action, "expected": size})
-        report(work, f"{times[work][0]:.2f} s", "5 s", times[work][0] < 5)
+        [taken] = times[work]
+        report(work, f"{taken:.2f} s", "5 s for 100,000", taken < 5 * size / 100_000)
 
 
 def ranking(store: Store) -> None:

@@ -35,6 +35,7 @@ from narrower.schema.ontology import Ontology, Usage
 
 _SAMPLE = 300
 _PAGES = 21
+_ROWS = 25
 _PATIENCE = 1200
 
 
@@ -145,8 +146,8 @@ def ranking(kb: KnowledgeBase, earlier_decisions: str) -> dict[str, float]:
     with reading(kb) as store:
         selection = queue.selection_of(next(q for q in queue.questions(store) if q.is_class))
         rows = bulk.fetch(groups.ordered(store, selection), "s", "o").tolist()
-        ids = random.sample([s for s, _ in rows], _PAGES * 50 + int(earlier_decisions))
-        decided = listing.records(store, ids[_PAGES * 50 :], refining=True)
+        ids = random.sample([s for s, _ in rows], _PAGES * _ROWS + int(earlier_decisions))
+        decided = listing.records(store, ids[_PAGES * _ROWS :], refining=True)
         triples = [random.choice(queue.choices_of(store, r)[0]).triple for r in decided]
     for triple in triples:
         decisions.decide(kb, [Decision(triple, Verdict.ACCEPT)], caller())
@@ -155,14 +156,14 @@ def ranking(kb: KnowledgeBase, earlier_decisions: str) -> dict[str, float]:
         times = []
         for page in range(_PAGES):
             with reading(kb) as store:
-                records = listing.records(store, ids[page * 50 :][:instances], refining=True)
+                records = listing.records(store, ids[page * _ROWS :][:instances], refining=True)
                 choices = [c for r in records for c in queue.choices_of(store, r)[:top]]
                 start = perf_counter()
                 list(listing.ranked(store, choices, top))
                 times.append(perf_counter() - start)
         return 1000 * median(times)
 
-    return {"one instance": milliseconds(1, None), "a table of 50": milliseconds(50, 1)}
+    return {"one instance": milliseconds(1, None), "a table": milliseconds(_ROWS, 1)}
 
 
 if __name__ == "__main__":

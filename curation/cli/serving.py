@@ -1,5 +1,6 @@
 """Running the site."""
 
+import gc
 import os
 import signal
 import socket
@@ -52,6 +53,8 @@ def serve(demo: bool, host: str, port: int, threads: int) -> None:
 
     # A page makes dozens of short queries, and after each would wait 5 ms for a busy thread.
     sys.setswitchinterval(0.0005)
+    # Otherwise the collector stops a page now and then to walk through all that was imported.
+    gc.freeze()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with nullcontext() if settings.REDIS_URL else embedded_worker():
         server.run()

@@ -1,5 +1,7 @@
 """Filters that every template has."""
 
+from functools import lru_cache
+
 from django import template
 from django.urls import reverse
 
@@ -30,6 +32,7 @@ def percent(share: float) -> str:
 
 
 @register.filter
+@lru_cache
 def kb_path(name: str) -> str:
     return reverse("overview", args=[name])
 

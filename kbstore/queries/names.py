@@ -10,6 +10,7 @@ from narrower.rdf.names import shorten
 from narrower.rdf.terms import (
     Term,
     datatype_of,
+    is_blank,
     is_iri,
     is_literal,
     language_of,
@@ -18,6 +19,8 @@ from narrower.rdf.terms import (
 )
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.glossary import plain_name
+
+_BLANK_DIGITS = 6
 
 
 class Name(NamedTuple):
@@ -88,8 +91,11 @@ class Namer:
             return Name(
                 term, number, glossary.label(term), short, glossary.code(term), definition, True
             )
-        # The end of an IRI such as …/artist/2595 says little without the word before it.
-        fallback = name_of(term) if is_iri(term) else ""
-        return Name(
-            term, number, label or glossary[term].label or fallback or plain_name(term), short
-        )
+        return Name(term, number, label or glossary[term].label or _unlabelled(term), short)
+
+
+def _unlabelled(term: Term) -> str:
+    if is_blank(term):
+        return f"unnamed {term[2:][:_BLANK_DIGITS]}"
+    # The end of an IRI such as …/artist/2595 says little without the word before it.
+    return (is_iri(term) and name_of(term)) or plain_name(term)

@@ -10,16 +10,16 @@ from narrower.possibilities.groups import Numbers
 
 def in_home_graphs(store: Reading, triples: Numbers) -> Numbers:
     """Each triple in the first graph that describes its subject, or else that points to it."""
-    homes: dict[int, int] = {}
-    subjects = triples[:, 0].tolist()
-    if store.kb.has_graphs:
-        about = Statement.objects.filter(subject__among=subjects)
-        homes = dict(about.values_list("subject").annotate(Min("graph")))
-        if rest := set(subjects) - homes.keys():
-            via = "subject__term__statements"
-            incoming = Link.objects.filter(object__among=rest, **{f"{via}__object": F("object")})
-            homes |= dict(incoming.values_list("object").annotate(Min(f"{via}__graph")))
-    graphs = np.array([homes.get(subject, store.kb.base) for subject in subjects], np.int64)
+    if not store.kb.has_graphs:
+        return in_no_graph(store, triples)
+    subjects, default = triples[:, 0].tolist(), store.kb.base
+    about = Statement.objects.filter(subject__among=subjects)
+    homes = dict(about.values_list("subject").annotate(Min("graph")))
+    if rest := set(subjects) - homes.keys():
+        via = "subject__term__statements"
+        incoming = Link.objects.filter(object__among=rest, **{f"{via}__object": F("object")})
+        homes |= dict(incoming.values_list("object").annotate(Min(f"{via}__graph")))
+    graphs = np.array([homes.get(subject, default) for subject in subjects], np.int64)
     return np.column_stack([triples, graphs])
 
 

@@ -4,9 +4,16 @@ import numpy as np
 
 from kbstore.models import Changeset, Entry, Instance, Lesson
 from kbstore.storage import bulk
+from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
 from narrower.possibilities.groups import Numbers, combinations, distinct, positions_in
 from narrower.rdf.vocabulary import RDF
+
+_likenesses = Prepared(
+    lambda ids: (
+        Instance.objects.filter(term__among=ids).order_by("term").values_list("term", "likeness")
+    )
+)
 
 
 def record(store: Reading, changeset: Changeset, entries: list[tuple[int, Numbers]]) -> None:
@@ -22,8 +29,7 @@ def record(store: Reading, changeset: Changeset, entries: list[tuple[int, Number
     rows = np.concatenate([np.arange(len(quads)), np.flatnonzero(~typing)])
     as_object = np.arange(len(rows)) >= len(quads)
     nodes = np.where(as_object, quads[rows, 2], quads[rows, 0])
-    instances = Instance.objects.filter(term__among=distinct(nodes)).order_by("term")
-    known = bulk.fetch(instances, "term", "likeness")
+    known = np.array(_likenesses(distinct(nodes)), np.int64).reshape(-1, 2)
     likeness = np.append(known[:, 1], 0)[positions_in(known[:, 0], nodes)]
 
     examples, combination = combinations(

@@ -26,6 +26,7 @@ from kbstore.models import (
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import ballots, bulk, counts, lessons, revisions
 from kbstore.storage.locks import Lock, lock
+from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
 from kbstore.storage.revisions import Compiled
 from narrower.possibilities.groups import Numbers, distinct
@@ -34,6 +35,15 @@ from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Schema
 
 QUAD_COLUMNS = ("subject_id", "predicate_id", "object_id", "graph_id")
+
+_locked_profiles = Prepared(
+    lambda ids: (
+        Instance.objects.filter(term__among=ids)
+        .order_by("term")
+        .select_for_update(no_key=True)
+        .values_list("term", "profile")
+    )
+)
 
 
 class Writing(Reading):
@@ -56,8 +66,7 @@ class Writing(Reading):
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
         """Locks the instances, and with them the pairs that they are the subject of."""
-        rows = Instance.objects.filter(term__among=instances).order_by("term")
-        return dict(rows.select_for_update(no_key=True).values_list("term", "profile"))
+        return dict(_locked_profiles(instances))
 
     def add_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
         bulk.insert(Statement, {**_named(quads), "curated": curated})

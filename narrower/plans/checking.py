@@ -98,7 +98,7 @@ class _TermCheck:
         self._routes = versions.routes
         self._led_to = {step.new for step in self._routes.moves.values()}
         defined = (step for step in self._routes.moves.values() if versions.new_roles[step.new])
-        self._namespace_moves = set(filter(None, map(_namespaces, defined)))
+        self._namespace_moves = set(filter(None, map(namespaces_of, defined)))
 
     def check(self, step: Step) -> None:
         action = ACTIONS[step.action]
@@ -120,7 +120,7 @@ class _TermCheck:
         if term in self._led_to or term in versions.ontology.axioms.deprecated:
             return self._roles(self._routes.end(term)) or set(Role)
         # The data may point to the ontology's individual under a namespace that nearly matches.
-        if _namespaces(step) and Role.INDIVIDUAL in versions.new_roles[step.new]:
+        if namespaces_of(step) and Role.INDIVIDUAL in versions.new_roles[step.new]:
             return {Role.INDIVIDUAL}
         if versions.new_roles[term]:
             raise BadPlan(step, f'{term} is only in the new version, so it cannot stand in "old"')
@@ -132,7 +132,7 @@ class _TermCheck:
         roles = self._roles(end)
         if not roles and end != term:
             return  # The row that names the end is the one to refuse.
-        if not roles and _namespaces(step) in self._namespace_moves:
+        if not roles and namespaces_of(step) in self._namespace_moves:
             return  # No version defines it, but it goes along with its neighbours.
         if not roles:
             raise BadPlan(step, f"{term} is unknown: neither the new version nor the data has it")
@@ -162,7 +162,7 @@ class _TermCheck:
         return self._versions.new_roles[term] or self._versions.old_roles[term]
 
 
-def _namespaces(step: Step) -> tuple[str, str] | None:
+def namespaces_of(step: Step) -> tuple[str, str] | None:
     """From where to where the step moves its term, if it changes nothing but the namespace."""
     (source, old), (target, new) = split_iri(step.old), split_iri(step.new)
     return (source, target) if step.action in MOVES and old == new else None

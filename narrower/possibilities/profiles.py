@@ -49,6 +49,10 @@ class Basis(NamedTuple):
             | schema.ranges.implied(self.object_of)
         )
 
+    def most_specific(self, schema: Schema) -> Mask:
+        """The lowest of its certain classes, each under the name that the data uses."""
+        return schema.classes.one_of_each(schema.classes.lowest(self.certain(schema)), self.types)
+
     def fits_as_subject(self, schema: Schema) -> Mask:
         return self.sort.fits_as_subject(schema, self.certain(schema))
 

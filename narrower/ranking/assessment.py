@@ -16,6 +16,7 @@ from narrower.ranking.wording import Wording
 
 _SURE = 0.9
 _LIKELY = 0.5
+_BORNE_OUT = 0.5
 _REJECTION = 0.9
 """The share of its odds that a term loses by being rejected for a name of the same words."""
 
@@ -98,4 +99,13 @@ class Assessment:
         # A name can match a class perfectly and still leave out what makes it more specific.
         if score >= _SURE and self.votes.accepted[concept]:
             return Confidence.SURE
-        return Confidence.LIKELY if score >= _LIKELY else Confidence.UNSURE
+        is_likely = score >= _LIKELY and self._is_borne_out(concept)
+        return Confidence.LIKELY if is_likely else Confidence.UNSURE
+
+    def _is_borne_out(self, concept: int) -> bool:
+        """The best of poor choices scores well too: `air` alone makes no air quality sensor."""
+        others = (self.votes.accepted, self.signature.strengths, *self.resemblance[:3])
+        return bool(
+            self.wording.found[:, concept].sum() > _BORNE_OUT * self.wording.claimed[concept]
+            or any(strengths[concept] for strengths in others)
+        )

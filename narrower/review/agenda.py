@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from narrower.plans import ACTIONS, Plan, Status, Step
+from narrower.plans.checking import namespaces_of
 from narrower.plans.proposal import Case, Caution
 from narrower.rdf.terms import Term
 from narrower.review.cards import Card
@@ -45,7 +46,10 @@ class Topic:
 
 
 def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic]:
-    """The most used terms first. The order does not depend on the plan, so editing moves none."""
+    """The most used terms first, except that those which only change their namespace come last.
+
+    The order does not depend on the plan, so editing moves none.
+    """
     cases = {case.term: case for case in review.proposal.cases}
     # A term that moves with its namespace is asked about under its new name.
     earlier = {
@@ -69,4 +73,16 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
         )
         for term, rows in steps.items()
     )
-    return sorted(topics, key=lambda t: (-t.card.statements, t.card.label, t.card.term))
+    routine = _only_moved(review.proposal.plan)
+    return sorted(
+        topics, key=lambda t: (t.card.term in routine, -t.card.statements, t.card.label, t.card.term)
+    )
+
+
+def _only_moved(plan: Plan) -> set[Term]:
+    named = {step.old for step in plan.steps}
+    return {
+        step.old
+        for step in plan.steps
+        if step.action == "rename" and namespaces_of(step) and step.new not in named
+    }

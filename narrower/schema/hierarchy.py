@@ -88,6 +88,11 @@ class Hierarchy:
         """Those of these that have none of the others strictly above them."""
         return union(1 << n for n in bits(mask) if not self.up[n] & mask & ~self.equivalents[n])
 
+    def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:
+        """These without repeats: of equivalent terms a preferred one, or else the first."""
+        alike = (self.equivalents[number] & mask for number in bits(mask))
+        return union((chosen := terms & preferred or terms) & -chosen for terms in alike)
+
     def path_down_to(self, number: int) -> list[Term]:
         """The terms on a shortest way from the top to this one, without it."""
         path = []

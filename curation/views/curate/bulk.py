@@ -25,7 +25,7 @@ from narrower.errors import BadInput
 from narrower.possibilities.tally import Question
 from narrower.ranking import Confidence
 
-_ROWS = 50
+_ROWS = 25
 _STATEMENTS = 4
 
 

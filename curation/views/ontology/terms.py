@@ -32,6 +32,7 @@ def browser(request: Request, store: Reading) -> dict[str, Any]:
     def row(term: Term) -> dict[str, Any]:
         return {
             "name": namer.name(term),
+            "has_namesake": terms.has_namesake(term),
             "deprecated": terms.is_deprecated(term),
             "count": terms.certain.get(term, 0),
         }

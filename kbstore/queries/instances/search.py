@@ -53,8 +53,9 @@ def search(store: Reading, text: str, class_: Term | None, start: int, limit: in
 
     namer = Namer(store)
     names = namer.by_id(id_ for id_, _ in rows[:limit])
-    certain = {profile: store.profiles[profile].basis.certain(schema) for _, profile in rows}
-    lowest = {p: schema.classes.members(schema.classes.lowest(m)) for p, m in certain.items()}
+    bases = {profile: store.profiles[profile].basis for _, profile in rows}
+    certain = {profile: basis.certain(schema) for profile, basis in bases.items()}
+    lowest = {p: schema.classes.members(basis.most_specific(schema)) for p, basis in bases.items()}
     namer.load(term for terms in lowest.values() for term in terms)
     found = [
         Found(names[id_], [*map(namer.name, lowest[p])], bool(schema.clashes(certain[p])))

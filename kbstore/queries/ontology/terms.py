@@ -51,6 +51,9 @@ class Terms:
         found = self._by_label(filter(matches, self.all))
         return sorted(found, key=lambda t: not glossary.label(t).casefold().startswith(query))
 
+    def has_namesake(self, term: Term) -> bool:
+        return self._labels[self._store.compiled.glossary.label(term)] > 1
+
     def is_deprecated(self, term: Term) -> bool:
         return term in self._store.schema.axioms.deprecated
 
@@ -91,6 +94,10 @@ class Terms:
         ontology = ontology_of(self._store.version)
         found = retirements(ontology.graph, ontology.prefixes)
         return found.get(term, Retirement(deprecated=True))
+
+    @cached_property
+    def _labels(self) -> Counter[str]:
+        return Counter(map(self._store.compiled.glossary.label, self.all))
 
     @cached_property
     def _children(self) -> dict[Term, list[Term]]:

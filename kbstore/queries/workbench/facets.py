@@ -75,15 +75,16 @@ def _largest(groups: QuerySet[Any, Any], member: str, least: int, below: int) ->
 
 
 def _classes(store: Reading, sizes: dict[int, int], total: int) -> list[tuple[int, int]]:
-    classes, weights = store.schema.classes, Counter[Mask]()
+    classes, weights, stated = store.schema.classes, Counter[Mask](), 0
     for id_, profile in store.profiles.get(sizes).items():
         weights[profile.basis.certain(store.schema)] += sizes[id_]
+        stated |= profile.basis.types
     counts = by_term(weights, classes)
     telling = [
-        (store.term_id(term), size)
-        for term, size in counts.items()
+        (store.term_id(term), counts[term])
+        for term in classes.members(classes.one_of_each(classes.mask(counts), stated))
         # A class with just the same instances as one below it adds nothing.
-        if size < total and not _has_equal_below(store, term, counts)
+        if counts[term] < total and not _has_equal_below(store, term, counts)
     ]
     return sorted(telling, key=lambda facet: -facet[1])[:_MOST]
 

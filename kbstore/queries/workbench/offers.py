@@ -101,7 +101,7 @@ def _tree(
     ranks, offers = {term: rank for rank, term in enumerate(shown)}, []
     for term, depth in outline(list(shown), vocabulary):
         nearest = vocabulary.lowest(vocabulary.up[vocabulary.number[term]] & certain)
-        narrows = [namer.name(above) for above in vocabulary.members(nearest)]
+        narrows = [*map(namer.name, vocabulary.members(vocabulary.one_of_each(nearest, 0)))]
         offers.append(
             Offer(
                 namer.name(term),

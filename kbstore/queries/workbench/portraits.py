@@ -26,7 +26,7 @@ def portraits(store: Reading, ids: Sequence[int], most: int) -> dict[int, Portra
     schema = store.schema
     profile_ids = dict(profiles_of(ids))
     lowest = {
-        id_: schema.classes.members(schema.classes.lowest(profile.basis.certain(schema)))
+        id_: schema.classes.members(profile.basis.most_specific(schema))
         for id_, profile in store.profiles.get(profile_ids.values()).items()
     }
     sides = [statements_near(store, ids, incoming=side, most=most) for side in (False, True)]
