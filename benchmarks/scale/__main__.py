@@ -37,9 +37,8 @@ class Bench:
     def paper(self) -> None:
         from benchmarks.scale.engine import beside_algorithm_1
 
-        _apart(
-            beside_algorithm_1, self._case(shapes.paper, shapes.PAPER_TRIPLES * self._options.times)
-        )
+        for shape, triples in shapes.PAPER_SIZES.items():
+            _apart(beside_algorithm_1, self._case(shape, triples * self._options.times))
 
     def real(self) -> None:
         for case in shapes.real(self._options.data) if self._options.data else ():

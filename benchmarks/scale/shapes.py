@@ -9,7 +9,7 @@ from typing import NamedTuple
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF, RDFS
 
-PAPER_TRIPLES = 3_790
+_PAPER_LINKS = 2_890
 _DEEPEST = 7
 _SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprstvz" for vowel in "aeiou"]
 
@@ -87,12 +87,24 @@ Shape = tuple[list[Triple], Iterator[Triple]]
 """The old version and the data. The model is left as the new version."""
 
 
-def paper(model: Model, size: int) -> Shape:
-    """Section 10.1.2 with the proportions of its Table 7: 900 types to 2,890 links."""
+def paper_table(model: Model, size: int) -> Shape:
+    """Section 10.1.2 with the total of its Table 7, which leaves 9 instances for each class."""
+    return _paper(model, size - size * _PAPER_LINKS // PAPER_SIZES[paper_table])
+
+
+def paper_text(model: Model, size: int) -> Shape:
+    """Section 10.1.2 as its text has it: 100 instances for each class."""
+    return _paper(model, size - size * _PAPER_LINKS // PAPER_SIZES[paper_text])
+
+
+PAPER_SIZES = {paper_table: 900 + _PAPER_LINKS, paper_text: 10_000 + _PAPER_LINKS}
+
+
+def _paper(model: Model, instances: int) -> Shape:
     model.grow(100, 289)
     old, classes, properties = list(model.triples), list(model.lineage), list(model.ends)
     model.refine(model.random.sample(model.leaves(), 14), model.random.sample(properties, 10))
-    typed = {_node("i", n): classes[n % 100] for n in range(size * 900 // PAPER_TRIPLES)}
+    typed = {_node("i", n): classes[n % 100] for n in range(instances)}
     members = model.members(typed)
 
     def data() -> Iterator[Triple]:
