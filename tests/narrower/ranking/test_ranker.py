@@ -97,6 +97,13 @@ def test_a_name_alone_is_never_sure() -> None:
     assert best.confidence is Confidence.LIKELY
 
 
+def test_the_best_of_poor_choices_is_not_likely() -> None:
+    ontology = below("Sensor", "Air_Quality_Sensor", "Air_Flow_Rate_Limit_Sensor")
+    best = Workshop(ontology, typed("Sensor", "mixed_air")).ranked("mixed_air")
+    assert best["Air_Quality_Sensor"].score > 0.5
+    assert best["Air_Quality_Sensor"].confidence is Confidence.UNSURE
+
+
 def test_the_object_tells_the_property() -> None:
     ontology = below("identifiedBy", "hasCode", "hasTitle", relation=RDFS.subPropertyOf)
     workshop = Workshop(ontology, [(ex("x"), ex("identifiedBy"), ex("y")), *typed("Title", "y")])

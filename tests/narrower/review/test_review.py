@@ -80,6 +80,14 @@ def test_an_aliass_preferred_name_is_on_offer_until_the_plan_takes_it():
     assert (topic.needs_a_look, topic.offers) == (False, [])
 
 
+def test_terms_that_only_change_their_namespace_come_last_however_much_they_are_used():
+    tree = "{0}:Fan rdfs:subClassOf {0}:Device . {0}:Pump rdfs:subClassOf {0}:Device ."
+    old = tree.format("v1") + "v1:Valve rdfs:subClassOf v1:Device ."
+    found = reviewed(old, ":x a v1:Fan . :y a v1:Fan . :z a v1:Valve .", tree.format("v2"))
+    topics = agenda(found, found.proposal.plan, {})
+    assert [topic.card.label for topic in topics] == ["Valve", "Fan", "Device", "Pump"]
+
+
 def test_terms_are_found_by_label_and_never_guessed():
     both = """:A a owl:Class ; rdfs:label "Bank (river)" . :B a owl:Class ; rdfs:label "Twin" .
         :C a owl:Class ; rdfs:label "twin" . :D a owl:Class ; rdfs:label "Sand bank" ."""
