@@ -55,7 +55,9 @@ class Bench:
             store.probe("vacuum", commands.KB)
             pages.ranking(store)
             urls = pages.serve(store, options.web if store.database == "PostgreSQL" else 1)
-            pages.curators(store, urls, options.curators, options.seconds)
+            for how_many in options.curators:
+                pages.curators(store, urls, how_many, options.seconds)
+            pages.counting_pages(store, urls[0])
             pages.bulk_decision(store, urls[0])
 
     def workers(self) -> None:
@@ -105,7 +107,7 @@ def main() -> None:
     add("--data", type=Path, metavar="DATA_DIR", help="the real ontologies and data")
     add("--database", choices=("sqlite", "postgresql"), help="only this one")
     add("--shape", choices=("regular", "irregular"), default="regular", help="for the pages")
-    add("--curators", type=int, default=20)
+    add("--curators", type=int, nargs="+", default=[20, 5], help="how many, in each round")
     add("--seconds", type=int, default=60, help="how long the curators work")
     add("--web", type=int, default=2, help="web processes on PostgreSQL")
     add("--plot", type=Path, metavar="FILE.svg", help="where growth draws its plot")

@@ -13,6 +13,7 @@ from benchmarks.scale.commands import KB
 from benchmarks.scale.measuring import Store, report
 
 PAUSE = 2
+_WARM_UP_TURNS = 5
 _CSRF = "c" * 32
 _CURATE = f"/kb/{KB}/curate"
 _ADDRESS = re.compile(r'id="panel" hx-post="([^"]*)"')
@@ -23,9 +24,9 @@ Times = dict[str, list[float]]
 
 
 class Browser:
-    def __init__(self, url: str, session: str, times: Times) -> None:
+    def __init__(self, url: str, session: str) -> None:
         self._connection = HTTPConnection(urlsplit(url).netloc, timeout=120)
-        self._times = times
+        self.times: Times = defaultdict(list)
         self._headers = {
             "Cookie": f"sessionid={session}; csrftoken={_CSRF}",
             "X-CSRFToken": _CSRF,
@@ -40,7 +41,7 @@ class Browser:
         )
         response = self._connection.getresponse()
         page = response.read().decode()
-        self._times[what].append(time.perf_counter() - start)
+        self.times[what].append(time.perf_counter() - start)
         assert response.status == 200, (address, response.status, page[:300])
         return page
 
@@ -57,20 +58,23 @@ def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None
     """Of ten actions, eight are decisions in the focus view and two open another page.
 
     Each curator starts at a random place in the queue, so that all kinds of instance come up.
+    The first turns, in which all arrive at once at servers that have just started, are not timed.
     """
     sessions, questions = store.probe("sessions", KB, how_many), store.probe("questions", KB)
     terms = store.probe("terms", KB)
     times: Times = defaultdict(list)
     for url in urls:  # The first request to a process loads its code and the ontology.
-        warming = Browser(url, sessions[0], defaultdict(list))
+        warming = Browser(url, sessions[0])
         for path in ("", f"/group?{questions[0][0]}", "/focus"):
             warming.visit("Focus", _CURATE + path)
     start = time.monotonic()
 
     def work(number: int) -> None:
-        random, browser = Random(number), Browser(urls[number % len(urls)], sessions[number], times)
+        random, browser = Random(number), Browser(urls[number % len(urls)], sessions[number])
         page = ""
-        for turn in range(seconds // PAUSE):
+        for turn in range(_WARM_UP_TURNS + seconds // PAUSE):
+            if turn == _WARM_UP_TURNS:
+                browser.times = times
             # Each acts at a moment of their own in every period, so some collide, as people do.
             time.sleep(max(start + (turn + random.random()) * PAUSE - time.monotonic(), 0))
             chance, chosen = random.random(), _CHOSEN.search(page)
@@ -94,11 +98,25 @@ def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None
     report(work_done, _spread(everything), "150 ms", _percentile(everything, 0.95) < 0.15)
 
 
+def counting_pages(store: Store, url: str) -> None:
+    """Those that read a whole question, or the whole queue. One curator, after a first visit."""
+    query = next(query for query, is_class, _ in store.probe("questions", KB) if is_class)
+    browser = Browser(url, store.probe("sessions", KB, 1)[0])
+    for what, address in (
+        ("Overview", f"/kb/{KB}/"),
+        ("Facets of the largest question", f"{_CURATE}/group/facets?{query}"),
+        ("Look-alikes", f"{_CURATE}/look-alikes"),
+        ("Searching the queue", f"{_CURATE}/instances?q=bada"),
+    ):
+        for _ in range(2):
+            browser.visit(what, address)
+        report(what, f"{browser.times[what][-1]:.2f} s")
+
+
 def bulk_decision(store: Store, url: str) -> None:
     """On the largest question about a class, with the page that answers it."""
     query, _, size = next(q for q in store.probe("questions", KB) if q[1])
-    times: Times = defaultdict(list)
-    browser = Browser(url, store.probe("sessions", KB, 1)[0], times)
+    browser = Browser(url, store.probe("sessions", KB, 1)[0])
     address = f"{_CURATE}/group?{query}"
     browser.visit("Group", address)
     for work, action, outcome in (
@@ -106,7 +124,7 @@ def bulk_decision(store: Store, url: str) -> None:
         ("Undo it", "undo", "Undid changeset"),
     ):
         assert outcome in browser.visit(work, address, {"do": action, "expected": size})
-        [taken] = times[work]
+        [taken] = browser.times[work]
         report(work, f"{taken:.2f} s", "5 s for 100,000", taken < 5 * size / 100_000)
 
 

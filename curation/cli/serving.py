@@ -51,8 +51,6 @@ def serve(demo: bool, host: str, port: int, threads: int) -> None:
         lines.append(f"The demo's next ontology version, ready to upload: {example.NEXT_VERSION}")
     say("\n".join(lines))
 
-    # A page makes dozens of short queries, and after each would wait 5 ms for a busy thread.
-    sys.setswitchinterval(0.0005)
     # Otherwise the collector stops a page now and then to walk through all that was imported.
     gc.freeze()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from curation.views.ontology import (
     changes,
@@ -27,7 +27,7 @@ upgrade = [
     path("discard", flow.discard, name="upgrade-discard"),
 ]
 
-patterns = [
+patterns: list[URLPattern | URLResolver] = [
     path("ontology", front.ontology, name="ontology"),
     path("ontology/demo-version", front.review_demo_version, name="demo-version"),
     path("ontology/imports", front.supply_import, name="supply-import"),

@@ -13,8 +13,6 @@ from django.utils import timezone
 from kbstore.models import Flag, Lease, Vote
 from kbstore.queries.workbench.queue import subjects_after
 
-_CANDIDATES = 30
-
 
 def lease(user: User, instance: int) -> str:
     """Take the instance in place of any other. Returns who has it, if someone else does."""
@@ -42,7 +40,7 @@ def lease_next(
         ~Exists(Flag.objects.filter(term=here)),
         ~Exists(own_votes.filter(Q(complete=True) | (voted or Q()))),
     )
-    for instance in subjects_after(sources, after, _CANDIDATES, *available):
+    for instance in subjects_after(sources, after, *available):
         if not lease(user, instance):
             return instance
     return None

@@ -75,7 +75,8 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
     )
     routine = _only_moved(review.proposal.plan)
     return sorted(
-        topics, key=lambda t: (t.card.term in routine, -t.card.statements, t.card.label, t.card.term)
+        topics,
+        key=lambda t: (t.card.term in routine, -t.card.statements, t.card.label, t.card.term),
     )
 
 

@@ -54,7 +54,7 @@ class Walk:
             if request.role.includes(Role.CURATOR):
                 found = lease_next(request.user, self.sources, start, self._voted)
             else:
-                found = next(iter(queue.subjects_after(self.sources, start, 1)), None)
+                found = next(queue.subjects_after(self.sources, start), None)
             if found:
                 return found
         return None

@@ -1,6 +1,7 @@
 """The queue: questions, unrelated terms, look-alikes and open instances."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -28,6 +29,7 @@ from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 
 _QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
+_ROWS_READ = 500
 
 
 @needs(Role.VIEWER)
@@ -92,7 +94,8 @@ def instances(request: Request) -> HttpResponse:
     text = text_in(request.GET, "q")
     with reading(request.kb) as store:
         after = store.kb.base + number_in(request.GET, "after")
-        ids = queue.subjects_after(queue.open_instances(store, text), after, _INSTANCES + 1)
+        sources = queue.open_instances(store, text)
+        ids = [*islice(queue.subjects_after(sources, after, at_once=_ROWS_READ), _INSTANCES + 1)]
         shown, namer = ids[:_INSTANCES], Namer(store)
         choices = [queue.choices_of(store, r) for r in records(store, shown, refining=True)]
         best = ranked(store, [lists[0] for lists in choices if lists], top=1)

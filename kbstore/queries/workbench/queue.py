@@ -1,6 +1,6 @@
 """The work that is left: by question, and by instance."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
@@ -107,11 +107,21 @@ def open_count(store: Reading, text: str = "") -> int:
 
 
 def subjects_after(
-    sources: Collection[QuerySet[Any]], after: int, limit: int, *filters: Q | BaseExpression
-) -> list[int]:
-    """The lowest ids `s` above `after`, so that paging costs the same anywhere in the queue."""
-    pages = [
-        rows.filter(*filters, s__gt=after).order_by("s").values_list("s").distinct()[:limit]
-        for rows in sources
-    ]
-    return sorted({id_ for rows in bulk.fetch_each(pages) for (id_,) in rows})[:limit]
+    sources: Collection[QuerySet[Any]], after: int, *filters: Q | BaseExpression, at_once: int = 10
+) -> Iterator[int]:
+    """The ids `s` above `after` in order, at a cost that is the same anywhere in the queue."""
+    while True:
+        # With DISTINCT, SQLite would read every row before it gave the first.
+        pages = bulk.fetch_each(
+            [
+                rows.filter(*filters, s__gt=after).order_by("s").values_list("s")[:at_once]
+                for rows in sources
+            ]
+        )
+        found = sorted({id_ for page in pages for (id_,) in page})
+        cut_short = [page[-1][0] for page in pages if len(page) == at_once]
+        if not cut_short:
+            yield from found
+            return
+        after = min(cut_short)
+        yield from (id_ for id_ in found if id_ <= after)
