@@ -1,3 +1,4 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -9,6 +10,7 @@ def serious_findings(page):
     return [finding["id"] for finding in found if finding["impact"] in ("serious", "critical")]
 
 
+@pytest.mark.slow
 def test_finding_an_instance_and_correcting_it(browser, installation):
     installation.start_server("--demo")
     with visit(browser, installation) as page:

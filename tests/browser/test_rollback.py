@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.visits import visit
@@ -20,6 +21,7 @@ decide(kb, "accept", (item("low_tide"), RDF.type, museum("Watercolour")))
 """
 
 
+@pytest.mark.slow
 def test_finding_a_wrong_bulk_decision_and_rolling_it_back(browser, installation):
     installation.start_server("--demo")
     installation.python(DECISIONS)

@@ -1,5 +1,6 @@
 """The upgrade of the demo in Chromium, with its plan edited on the page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from curation.demo import NEXT_VERSION
@@ -7,6 +8,7 @@ from tests.browser.visits import visit
 from tests.stores import museum
 
 
+@pytest.mark.slow
 def test_upload_changes_plan_preview_and_apply(browser, installation):
     installation.serve("--demo")
     with visit(browser, installation) as page:

@@ -134,6 +134,7 @@ def test_the_queue_can_be_emptied_by_keyboard_alone(browser, site):
     assert re.search("fishing_fleet> .*OilPainting>", gained)
 
 
+@pytest.mark.slow
 def test_two_browsers_in_crowd_mode(browser, site):
     before = exported(site, "crowd")
     with visit(browser, site, "first", "x") as first, visit(browser, site, "second", "x") as second:
