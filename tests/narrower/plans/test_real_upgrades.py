@@ -1,3 +1,5 @@
+import pytest
+
 from narrower.possibilities.state import State
 from narrower.rdf.reading import read
 from narrower.rdf.terms import local_name
@@ -5,7 +7,7 @@ from narrower.schema.ontology import Ontology
 from tests.narrower.plans.upgrades import upgrade_as_proposed
 from tests.shared import DATA, needs_shared
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.slow]
 
 
 def upgraded(folder, old, new, data):

@@ -1,3 +1,5 @@
+import pytest
+
 from benchmarks.ranking.corpus import buildings
 from benchmarks.ranking.measures import accuracy, first_suggestions, marks
 from narrower.ranking import Confidence, Ranker
@@ -5,6 +7,7 @@ from tests.shared import DATA, needs_shared
 
 
 @needs_shared
+@pytest.mark.slow
 def test_the_true_class_comes_first_in_a_real_building() -> None:
     [soda] = buildings(DATA, ("soda-1.2",))
     ranker = Ranker(soda.state.schema, soda.glossary)

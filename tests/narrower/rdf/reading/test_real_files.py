@@ -9,7 +9,7 @@ from narrower.rdf.writing import FORMATS, write
 from tests.narrower.rdf.files import read_content
 from tests.shared import DATA, needs_shared
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.slow]
 
 FILES = sorted(path for path in DATA.glob("*/*") if path.parent.name != "w3c")
 DATA_FILES = [path for path in FILES if re.search("amon|example|gtc|mortar|soda", path.name)]
