@@ -9,7 +9,8 @@ from django.db.models import Count
 from kbstore.models import Instance, Link
 from kbstore.queries import propagated
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
-from kbstore.storage.reading import Reading, links_from, profiles_of
+from kbstore.storage.prepared import Prepared
+from kbstore.storage.reading import Reading, profiles_of
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record, listing_length
@@ -20,6 +21,12 @@ from narrower.schema.masks import Mask
 from narrower.suggestions import Listing, Order
 
 _PAGE = 2_000
+
+_links_with_objects = Prepared(
+    lambda subjects: Link.objects.filter(subject__among=subjects).values_list(
+        "subject", "object", "profile", "object__profile"
+    )
+)
 
 
 def instance_id(store: Reading, instance: Term) -> int:
@@ -32,7 +39,7 @@ def instance_id(store: Reading, instance: Term) -> int:
 def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> list[Record]:
     """These instances in this order; with `refining`, only their links that have refinements."""
     profile_ids = dict(profiles_of(ids))
-    rows = links_from(ids)
+    rows = _links_with_objects(ids)
     link_profiles = store.link_profiles.get(row[2] for row in rows)
     if refining:
         rows = [row for row in rows if link_profiles[row[2]].refinements(store.schema)]

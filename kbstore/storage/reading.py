@@ -28,9 +28,10 @@ from narrower.schema.schema import Schema
 profiles_of = Prepared(
     lambda ids: Instance.objects.filter(term__among=ids).values_list("term", "profile")
 )
-links_from = Prepared(
+"""For those who may hold a `Writing`, whose `profile_ids` would lock the instances."""
+_links_from = Prepared(
     lambda subjects: Link.objects.filter(subject__among=subjects).values_list(
-        "subject", "object", "profile", "object__profile"
+        "subject", "object", "profile"
     )
 )
 _tally = Prepared(lambda pk: Revision.objects.filter(pk=pk).values_list("tally"))
@@ -144,7 +145,7 @@ class StoredDesk(Desk):
         }
         self.link_ids: dict[tuple[Term, Term], int] = {}
         if pairs:
-            for subject, object_, profile, _ in links_from({subject for subject, _ in pairs}):
+            for subject, object_, profile in _links_from({subject for subject, _ in pairs}):
                 if (subject, object_) in pairs:
                     self.link_ids[pairs[subject, object_]] = profile
 

@@ -12,7 +12,7 @@ from django.db.models import QuerySet, Sum
 from kbstore.models import Changeset, Lesson
 from kbstore.storage.labels import labels_of
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading, profiles_of
+from kbstore.storage.reading import Reading
 from kbstore.storage.revisions import Compiled
 from narrower.possibilities.desk import Verdict
 from narrower.ranking import Example, Facts, Neighbour, Precedent, Ranker
@@ -97,7 +97,7 @@ class StoredEvidence:
         named = self._named(store.lexicon.ids(instances).values())
         sides = [statements_near(store, named, incoming=incoming) for incoming in (False, True)]
         texts = store.lexicon.texts({id_ for rows in sides for row in rows for id_ in row[1:]})
-        profile_ids = dict(profiles_of({row[2] for rows in sides for row in rows}))
+        profile_ids = store.profile_ids({row[2] for rows in sides for row in rows})
         profiles = store.profiles.get(profile_ids.values())
         near: dict[tuple[int, int], list[Neighbour]] = defaultdict(list)
         for side, rows in enumerate(sides):
@@ -133,7 +133,7 @@ class StoredEvidence:
 
     def _named(self, ids: Iterable[int]) -> dict[int, Facts]:
         store = self._store
-        profile_ids = dict(profiles_of(ids))
+        profile_ids = store.profile_ids(ids)
         profiles = store.profiles.get(profile_ids.values())
         texts, labels = store.lexicon.texts(profile_ids), labels_of(store, profile_ids)
         return {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.evidence import statements_near
-from kbstore.storage.reading import Reading, profiles_of
+from kbstore.storage.reading import Reading
 from narrower.rdf.terms import value_of
 
 Facts = list[tuple[Name, list[Name]]]
@@ -24,7 +24,7 @@ class Portrait(NamedTuple):
 def portraits(store: Reading, ids: Sequence[int], most: int) -> dict[int, Portrait]:
     """With up to `most` statements in each direction, and none that only repeats the name."""
     schema = store.schema
-    profile_ids = dict(profiles_of(ids))
+    profile_ids = store.profile_ids(ids)
     lowest = {
         id_: schema.classes.members(profile.basis.most_specific(schema))
         for id_, profile in store.profiles.get(profile_ids.values()).items()
