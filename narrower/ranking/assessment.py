@@ -39,14 +39,19 @@ class Assessment:
     def supported(self) -> Floats:
         """1 where anything speaks for the concept, else 0."""
         supported: Floats = np.sign(
-            self.wording.found.sum(axis=0)
-            + self.signature.strengths
-            + self.definition.strengths
+            self.wording.found.sum(axis=0) + self.definition.strengths + self._besides_words
+        )
+        return supported
+
+    @cached_property
+    def _besides_words(self) -> Floats:
+        """Above 0 where decisions, or a property's domain or range, speak for the concept."""
+        return (
+            self.signature.strengths
             + self.resemblance.similar_name
             + self.resemblance.similar_shape
             + self.votes.accepted
         )
-        return supported
 
     @property
     def features(self) -> Features[Floats]:
@@ -104,8 +109,7 @@ class Assessment:
 
     def _is_borne_out(self, concept: int) -> bool:
         """The best of poor choices scores well too: `air` alone makes no air quality sensor."""
-        others = (self.votes.accepted, self.signature.strengths, *self.resemblance[:3])
         return bool(
             self.wording.found[:, concept].sum() > _BORNE_OUT * self.wording.claimed[concept]
-            or any(strengths[concept] for strengths in others)
+            or self._besides_words[concept]
         )
