@@ -117,7 +117,7 @@ def outcome(kb):
     return *sets, {key: value for key, value in counts.items() if key != "profiles"}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(8))
 def test_past_exports_are_kept_and_undoing_in_reverse_gives_the_first_state(seed):
     run = Run(seed)
     kb = run.kb
@@ -135,7 +135,7 @@ def test_past_exports_are_kept_and_undoing_in_reverse_gives_the_first_state(seed
         assert exported(kb, at=number, inferred=True) == inferred
 
 
-@pytest.mark.parametrize("seed", [*range(100, 106), 2056, 2076])
+@pytest.mark.parametrize("seed", [*range(100, 112), 2056, 2076])
 def test_a_rollback_equals_replaying_the_log_without_what_it_took_back(seed):
     run = Run(seed)
     replays = dict(enumerate(run.steps(7, CURATING), 2))
