@@ -7,6 +7,7 @@ from kbstore.queries import listing
 from kbstore.queries.data.export import Past
 from kbstore.services import creation, decisions
 from kbstore.services.upgrades import Upgrade
+from kbstore.storage import term_counts
 from kbstore.storage.documents import Files
 from kbstore.storage.images import Image
 from kbstore.storage.reading import reading
@@ -95,6 +96,7 @@ def assert_consistent(kb):
         assert {key: mask for key, mask in stated.items() if mask} == expected
         assert store.profiles.live() == Counter(image.instances.profiles.tolist())
         assert store.link_profiles.live() == Counter(image.links.profiles.tolist())
+        assert term_counts.stored(store) == term_counts.counted_afresh(store)
         tally = population.tally()
         assert store.tally().counters() == tally.counters()
         assert counts["possible"] == tally.totals(state.schema)

@@ -17,7 +17,7 @@ from kbstore.archive.tables import ALL_TABLES, KNOWLEDGE_BASE, TABLES, Block, Ta
 from kbstore.archive.values import Numbering
 from kbstore.models import KnowledgeBase
 from kbstore.services.creation import check_name, new_knowledge_base
-from kbstore.storage import bulk
+from kbstore.storage import bulk, term_counts
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
@@ -99,6 +99,7 @@ def _restored(
     bulk.analyse(table.model for table in TABLES)
     store = Reading(kb)
     _check_whole(store, sizes)
+    term_counts.add(term_counts.counted_afresh(store))
     return Restored(store.kb, sizes["members"], sizes["votes"], new_accounts)
 
 

@@ -5,7 +5,7 @@ from kbstore.models.jobs import Job, UpgradePart, Upload, UploadChunk
 from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow
-from kbstore.models.statements import Instance, Link, Statement, TermRow
+from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow
 from kbstore.models.team import ApiToken, Invitation, Membership, Role
 from kbstore.models.teamwork import Comment, Flag, Lease, Vote
 
@@ -33,6 +33,7 @@ __all__ = [
     "Revision",
     "Role",
     "Statement",
+    "TermCount",
     "TermRow",
     "UpgradePart",
     "Upload",

@@ -27,7 +27,7 @@ class TermRow(models.Model):
 
 
 class Statement(models.Model):
-    """A stated triple. One index serves all: links lead to it from an object or a property."""
+    """A stated triple. Its key and its two indexes find it from any of its three terms."""
 
     pk = models.CompositePrimaryKey("subject", "object", "predicate", "graph")
     subject = models.ForeignKey(TermRow, related_name="statements", **UNCHECKED)
@@ -37,8 +37,30 @@ class Statement(models.Model):
     curated = models.BooleanField()
     """Whether a curator stated it, so that it outlives a fresh export of the data."""
 
+    class Meta:
+        indexes = (
+            models.Index(fields=["predicate", "subject"], name="statement_by_predicate"),
+            models.Index(fields=["object", "predicate"], name="statement_by_object"),
+        )
+
     def __str__(self) -> str:
         return f"{self.subject} {self.predicate} {self.object}"
+
+
+class TermCount(models.Model):
+    """How many statements have a predicate, so that no report has to count them.
+
+    `rdf:type` has a row for each class. Any other predicate has one row for all its objects, in
+    which the object is term number 0.
+    """
+
+    pk = models.CompositePrimaryKey("predicate", "object")
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    statements = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.predicate} {self.object}: {self.statements}"
 
 
 class Instance(models.Model):

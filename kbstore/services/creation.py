@@ -28,6 +28,7 @@ _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 # The tables whose rows belong to a knowledge base by this column's range.
 _RANGED = (
     (models.Statement, "subject"),
+    (models.TermCount, "predicate"),
     (models.Link, "subject"),
     (models.Instance, "term"),
     *((model, "term") for model in (models.Mention, models.Lease, models.Comment, models.Flag)),

@@ -124,6 +124,22 @@ def update(
         _repeat(f"{assignment} %s", columns, keys)
 
 
+def add_or_insert(
+    model: type[Model], keys: Sequence[str], name: str, rows: Sequence[Sequence[int]]
+) -> None:
+    """Add each row's last value to a column of the row with its keys, which is made if need be."""
+    table, marks = _table(model), f"({','.join(['%s'] * (len(keys) + 1))})"
+    at_once = _SQLITE_VALUES // (len(keys) + 1)
+    for block in (rows[start : start + at_once] for start in range(0, len(rows), at_once)):
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"INSERT INTO {table} ({_names([*keys, name])}) "
+                f"VALUES {','.join([marks] * len(block))} ON CONFLICT ({_names(keys)}) "
+                f'DO UPDATE SET "{name}" = {table}."{name}" + excluded."{name}"',
+                list(chain.from_iterable(block)),
+            )
+
+
 def delete(model: type[Model], keys: Columns) -> None:
     if connection.vendor == "postgresql":
         _join(f"DELETE FROM {_table(model)} AS t USING", keys, keys)

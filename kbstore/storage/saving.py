@@ -14,7 +14,7 @@ from kbstore.storage.images import Image, Pointers
 from kbstore.storage.labels import likenesses, refresh_likeness
 from kbstore.storage.packing import pack
 from kbstore.storage.shelves import Shelf
-from kbstore.storage.writing import QUAD_COLUMNS, Writing
+from kbstore.storage.writing import Writing
 from narrower.possibilities.groups import (
     NONE,
     Groups,
@@ -44,11 +44,10 @@ def save_first(store: Writing, state: State, version: Version, progress: Progres
     with bulk.indexed_afterwards(TermRow, len(state.data.terms)):
         store.lexicon.save(state.data.terms)
     _new_revision(store, state, version)
-    for start in range(0, len(quads), _ROWS_AT_ONCE):
-        progress("Storing statements", 0.25 + 0.3 * start / len(quads))
-        block = quads[start : start + _ROWS_AT_ONCE].astype(np.int64) + base
-        bulk.insert(Statement, {**dict(zip(QUAD_COLUMNS, block.T, strict=True)), "curated": False})
-    store.count_in(len(quads))
+    with bulk.indexed_afterwards(Statement, len(quads)):
+        for start in range(0, len(quads), _ROWS_AT_ONCE):
+            progress("Storing statements", 0.25 + 0.3 * start / len(quads))
+            store.insert_unlogged(quads[start : start + _ROWS_AT_ONCE].astype(np.int64) + base)
 
     progress("Storing instances", 0.55)
     nodes, groups = _instances_of(state)

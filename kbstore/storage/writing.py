@@ -24,7 +24,7 @@ from kbstore.models import (
     Statement,
 )
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage import ballots, bulk, counts, lessons, revisions
+from kbstore.storage import ballots, bulk, counts, lessons, revisions, term_counts
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
@@ -63,6 +63,7 @@ class Writing(Reading):
         self._resized = {InstanceMove: Counter[int](), LinkMove: Counter[int]()}
         self._curated: list[tuple[int, Numbers]] = []
         self._recount = False
+        self._uses = Counter[tuple[int, int]]()
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
         """Locks the instances, and with them the pairs that they are the subject of."""
@@ -71,10 +72,12 @@ class Writing(Reading):
     def add_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
         bulk.insert(Statement, {**_named(quads), "curated": curated})
         self.note(quads, Entry.Effect.ADDED, curated)
+        self._uses.update(term_counts.of(self, quads))
 
     def remove_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
         bulk.delete(Statement, _named(quads))
         self.note(quads, Entry.Effect.REMOVED, curated)
+        self._uses.subtract(term_counts.of(self, quads))
 
     def note(self, quads: Numbers, effect: int, curated: Numbers | bool = True) -> None:
         if len(quads):
@@ -161,6 +164,7 @@ class Writing(Reading):
         added, removed = self._effects[effect.ADDED], self._effects[effect.REMOVED]
         self.kb.counts = self._counted(self.kb.counts.get("triples", 0) + added - removed)
         counter.update(counts=self.kb.counts, revision=self.kb.revision_id)
+        term_counts.add(self._uses)
         changeset = Changeset.objects.create(
             id=self.kb.base + self.kb.head,
             kb=self.kb,
@@ -209,9 +213,11 @@ class Writing(Reading):
 
         return rows(InstanceMove, 3), rows(LinkMove, 4)
 
-    def count_in(self, statements: int) -> None:
-        """Count statements that were loaded without being logged."""
-        self._effects[Entry.Effect.ADDED] += statements
+    def insert_unlogged(self, quads: Numbers) -> None:
+        """Store statements of the first import, which are counted but not logged."""
+        bulk.insert(Statement, {**_named(quads), "curated": False})
+        self._effects[Entry.Effect.ADDED] += len(quads)
+        self._uses.update(term_counts.of(self, quads))
 
     def new_revision(self, schema: Schema, **fields: Any) -> None:
         """Make a revision with no profiles yet, and switch to it."""
