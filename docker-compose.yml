@@ -8,10 +8,10 @@ x-narrower: &narrower
     - path: .env
       required: false
   environment:
-    DATABASE_URL: postgresql://narrower@postgres/narrower
-    # Apart from the URL, so that it needs no escaping.
+    DATABASE_URL: ${DATABASE_URL:-postgresql://narrower@postgres/narrower}
+    # Apart from the URL, so that it needs no escaping. A password in the URL comes first.
     PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
-    REDIS_URL: redis://redis:6379/0
+    REDIS_URL: ${REDIS_URL:-redis://redis:6379/0}
     NARROWER_URL: ${NARROWER_URL:?set it in .env to the address that people will use}
   volumes:
     - home:/var/lib/narrower

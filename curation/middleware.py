@@ -1,10 +1,17 @@
 """Making refusals and redirects work the same with and without htmx."""
 
 from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlsplit
 
-from django.http import HttpResponse, HttpResponseRedirect
+from django.contrib import messages
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.cache import patch_cache_control, patch_vary_headers
+from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRedirect, reswap, retarget
 
 from curation.pages import Request, wants_part
@@ -31,8 +38,34 @@ class HtmxResponses(Middleware):
         return response
 
 
+class SignInRequired(LoginRequiredMiddleware):
+    """Sends a visitor to sign in, and from there back to the page that they were on."""
+
+    def handle_no_permission(self, request: Any, view_func: Any) -> HttpResponseRedirect:
+        is_action = request.method not in ("GET", "HEAD")
+        if is_action and request.path != reverse("sign-out"):
+            messages.warning(
+                request, "Your session had ended, so nothing was changed. Sign in and try again."
+            )
+        if not is_action and not wants_part(request):
+            return redirect_to_login(request.get_full_path())
+        # The request's own address is that of an action or of a part, and is no page to open.
+        page = request.htmx.current_url or request.headers.get("Referer", "")
+        if not url_has_allowed_host_and_scheme(page, request.get_host()):
+            page = reverse("home")
+        return redirect_to_login(urlsplit(page)._replace(scheme="", netloc="").geturl())
+
+
 class Refusals(Middleware):
     """A refusal that a view does not show in place becomes a notice, or a page of its own."""
+
+    def __call__(self, request: Request) -> HttpResponse:
+        response = self.get_response(request)
+        # A refused form is shown at its action's address, which a browser may then open again.
+        opened = request.method == "GET" and "text/html" in request.headers.get("Accept", "")
+        if opened and isinstance(response, HttpResponseNotAllowed) and not _is_api(request):
+            response.content = render(request, "405.html").content
+        return response
 
     def process_exception(self, request: Request, error: Exception) -> HttpResponse | None:
         if not isinstance(error, Refusal):
@@ -44,3 +77,7 @@ class Refusals(Middleware):
             request, "parts/notice.html", {"message": error, "level": "error"}, status=status
         )
         return reswap(retarget(notice, "#notices"), "innerHTML")
+
+
+def _is_api(request: Request) -> bool:
+    return request.path.startswith("/api/")

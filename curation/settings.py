@@ -1,7 +1,9 @@
 """Embedded when nothing is set; deployed with DATABASE_URL and REDIS_URL (docs/deployment.md)."""
 
 import os
+import sqlite3
 from datetime import timedelta
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -45,17 +47,14 @@ if _site.scheme == "https":
 
 DATABASES: dict[str, Any]
 if _database_url := os.environ.get("DATABASE_URL"):
-    DATABASES = {
-        "default": dj_database_url.parse(_database_url, conn_max_age=600, conn_health_checks=True)
-    }
-    # Compiling a query costs more than any of ours takes to run. The default cost of a page suits
-    # spinning disks: with it, a bulk decision would read whole tables and not use their keys.
-    _planner = "-c jit=off -c random_page_cost=1.1"
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("options", _planner)
+    if not _database_url.startswith(("postgres://", "postgresql://", "pgsql://")):
+        raise BadInput("DATABASE_URL must begin with postgresql://. Leave it unset for SQLite.")
+    _database = dj_database_url.parse(_database_url, conn_max_age=600, conn_health_checks=True)
+    DATABASES = {"default": {**_database, "ENGINE": "kbstore.db.postgresql"}}
 else:
     DATABASES = {
         "default": {
-            "ENGINE": "django.db.backends.sqlite3",
+            "ENGINE": "kbstore.db.sqlite",
             "NAME": home() / "narrower.sqlite3",
             "CONN_MAX_AGE": 600,
             "OPTIONS": {
@@ -69,9 +68,12 @@ else:
     }
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
-CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{home() / 'broker.sqlite3'}"
+CELERY_BROKER_URL = REDIS_URL or "sqla+sqlite:///broker.sqlite3"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
-    {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {}
+    {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0}
+    if REDIS_URL
+    # The file's path is no part of the URL, where a ?, a ; or a % in it would mean something else.
+    else {"creator": partial(sqlite3.connect, home() / "broker.sqlite3", check_same_thread=False)}
 )
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -108,7 +110,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "curation.middleware.HtmxResponses",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "curation.middleware.SignInRequired",
     "curation.middleware.Refusals",
     "axes.middleware.AxesMiddleware",
 ]
@@ -155,6 +157,7 @@ CONTENT_SECURITY_POLICY = {
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
+CSRF_FAILURE_VIEW = "curation.views.signing_in.expired_form"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")

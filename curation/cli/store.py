@@ -78,20 +78,20 @@ def _migrate() -> None:
 @contextmanager
 def _alone() -> Iterator[None]:
     """Commands that start together on a new store must not both migrate it."""
-    import sqlite3
     from contextlib import closing
 
-    from django.db import connection
+    from django.db import connection, connections
 
-    from curation.home import home
+    from curation.home import file_lock
 
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        # A transaction on a second connection holds the lock. Behind a connection pooler, a
+        # session's lock could be taken in one server session and released in another.
+        with closing(connections.create_connection("default")) as other:
+            other.set_autocommit(False)
+            with other.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_MIGRATION_LOCK])
             yield
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])
     else:
-        # An empty database is a file lock that works on every system.
-        with closing(sqlite3.connect(home() / "migration.lock", timeout=600)) as lock:
-            lock.execute("BEGIN EXCLUSIVE")
+        with file_lock("migration"):
             yield

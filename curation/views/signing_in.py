@@ -6,12 +6,24 @@ from axes.utils import reset as lift_lockout
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth
-from django.http import HttpResponse
-from django.urls import reverse_lazy
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse, reverse_lazy
+from django.views.csrf import csrf_failure
 
 from curation.forms.accounts import ForgottenForm, SetPasswordForm
 
 BY_PASSWORD = "django.contrib.auth.backends.ModelBackend"
+
+
+def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Answer a form whose CSRF token is out of date, as all are once their user signs in again.
+
+    When a session ends, each open tab shows the sign-in form. After the first, they just go on.
+    """
+    if request.path == reverse("sign-in") and request.user.is_authenticated:
+        return redirect(auth.LoginView(request=request).get_success_url())
+    return csrf_failure(request, reason)
 
 
 class Forgotten(auth.PasswordResetView):

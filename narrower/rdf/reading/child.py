@@ -1,43 +1,51 @@
-"""The process that `read_isolated` starts. Its one argument is its end of the connection."""
+"""The process that `read_isolated` starts.
+
+It takes one pickled request from standard input, and writes pickled messages to standard output:
+any number of progress reports, and then a dataset or a refusal.
+"""
 
 import os
-import resource
-import sys
-from multiprocessing.connection import Connection
-from threading import Thread
+import pickle
+from contextlib import suppress
 
 from narrower.errors import BadInput
+from narrower.processes import exit_with_parent, pipe_from_parent
 from narrower.rdf.reading.reader import read
 
 
-def serve(connection: Connection) -> None:
-    sources, base, contexts, limits = connection.recv()
-    Thread(target=_exit_with_parent, args=[connection], daemon=True).start()
-    _lower(resource.RLIMIT_CORE, 0)
-    _lower(resource.RLIMIT_DATA, limits.memory_bytes)
+def serve() -> None:
+    requests, messages = pipe_from_parent(), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must go to the log, and not among the messages.
+    sources, base, contexts, limits = pickle.load(requests)
+    exit_with_parent(requests)
+    _lower_limit("RLIMIT_CORE", 0)
+    _lower_limit("RLIMIT_DATA", limits.memory_bytes)
+
+    def send(message: object) -> None:
+        pickle.dump(message, messages, pickle.HIGHEST_PROTOCOL)
+        messages.flush()
 
     def progress(stage: str, done: float) -> None:
-        connection.send((stage, done))
+        send((stage, done))
 
     try:
         dataset = read(*sources, base=base, contexts=contexts, limits=limits, progress=progress)
     except BadInput as refusal:
-        connection.send(refusal)
+        send(refusal)
     else:
-        connection.send(dataset)
+        send(dataset)
 
 
-def _exit_with_parent(connection: Connection) -> None:
-    """The parent sends nothing more, so the wait ends only when it is gone, however it went."""
-    connection.poll(None)
-    os._exit(1)
+def _lower_limit(name: str, ceiling: int) -> None:
+    """Lower a limit where the system can. Windows has no limits, and macOS refuses some."""
+    with suppress(ImportError, AttributeError, OSError, ValueError, OverflowError):
+        import resource
 
-
-def _lower(kind: int, ceiling: int) -> None:
-    soft, hard = resource.getrlimit(kind)
-    if soft == resource.RLIM_INFINITY or ceiling < soft:
-        resource.setrlimit(kind, (ceiling, hard))
+        kind = getattr(resource, name)
+        soft, hard = resource.getrlimit(kind)
+        if soft == resource.RLIM_INFINITY or ceiling < soft:
+            resource.setrlimit(kind, (ceiling, hard))
 
 
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])))
+    serve()

@@ -23,7 +23,7 @@ class Limits:
     literal_length: int = 10_000_000
     """The characters in one term."""
     memory_bytes: int = 4 * 2**30
-    """The memory of the process that `read_isolated` starts."""
+    """The memory of the process that `read_isolated` starts, where the system can cap it."""
 
     @classmethod
     def from_environment(cls) -> Self:

@@ -1,0 +1,1 @@
+"""What Narrower needs of its two databases, beyond what Django gives."""
