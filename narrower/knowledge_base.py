@@ -15,7 +15,6 @@ from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, listing_length
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.state import State
-from narrower.possibilities.transition import Succession
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import Rule, Step, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
@@ -24,6 +23,7 @@ from narrower.rdf.reading import File, Source, read
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
 from narrower.schema.ontology import Ontology, Usage
+from narrower.schema.renames import TermMapping
 from narrower.suggestions import Choices, Listing, Order
 from narrower.tables import read_triples
 
@@ -51,9 +51,9 @@ class KnowledgeBase:
             raise BadInput(f"assume must be 'specific' or 'open', not {assume!r}.")
         self._state = State.start(_ontology(schema), read(*_each(data)), Assumption(assume))
         self._decisions: list[Decision] = []
-        self._renames = Succession()
+        self._renames = TermMapping()
         self._rules: list[Rule] = []
-        self._settled, self._since_settled = self._state.population, Succession()
+        self._settled, self._since_settled = self._state.population, TermMapping()
         """Where a direct upgrade starts from, and the plans since."""
         if isinstance(possible, str | PathLike):
             rows = read_triples(possible, self.prefixes)
@@ -213,7 +213,7 @@ class KnowledgeBase:
 
     def _correct(self, correction: Correction) -> None:
         self._state = corrected(self._state, correction, self._rules, self._renames.renames)
-        self._settled, self._since_settled = self._state.population, Succession()
+        self._settled, self._since_settled = self._state.population, TermMapping()
 
     def _decide(self, decisions: list[Decision]) -> None:
         propagate = self._propagation.for_desk(decision.triple for decision in decisions)
@@ -221,7 +221,7 @@ class KnowledgeBase:
         self._state = before.decided(decisions, self._renames.renames, propagate)
         if self._state is not before:
             self._decisions += decisions
-            self._settled, self._since_settled = self._state.population, Succession()
+            self._settled, self._since_settled = self._state.population, TermMapping()
 
     def _choices(self, kind: Kinds, instance: object) -> Choices:
         population = self._propagation.as_listed()

@@ -18,7 +18,7 @@ from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
 from narrower.plans.notices import about_versions
 from narrower.possibilities.state import State
-from narrower.possibilities.transition import Succession
+from narrower.schema.renames import TermMapping
 
 Saver = Callable[[Writing, Version], None]
 
@@ -120,7 +120,7 @@ class Upgrade:
     def _new_version(self, plan: Plan) -> Version:
         axioms = self.ontology.axioms
         in_use_again = (axioms.classes | axioms.properties) - axioms.deprecated
-        renames = Succession(self.against.renamed).then(plan.succession).renames
+        renames = TermMapping(self.against.renamed).then(plan.succession).renames
         version = Version.objects.create(
             kb=self._kb,
             number=self.against.number + 1,
@@ -155,5 +155,5 @@ def _last_curated(store: Reading) -> Changeset:
     return store.changesets.exclude(action=Changeset.Action.UPGRADE).latest("id")
 
 
-def _composed(plans: Iterable[Plan]) -> Succession:
-    return reduce(Succession.then, (plan.succession for plan in plans), Succession())
+def _composed(plans: Iterable[Plan]) -> TermMapping:
+    return reduce(TermMapping.then, (plan.succession for plan in plans), TermMapping())

@@ -20,11 +20,12 @@ from narrower.plans import Plan
 from narrower.possibilities.census import sort_of
 from narrower.possibilities.groups import Numbers, combinations
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
-from narrower.possibilities.transition import Succession, Transition
+from narrower.possibilities.transition import Transition
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, is_blank
 from narrower.schema.masks import union
 from narrower.schema.ontology import Ontology, Usage
+from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 
 Step = tuple[Profile, Profile]
@@ -146,7 +147,7 @@ class ProfileUpgrade:
         store.move_links(outcome.moves[:, :2], outcome.moves[:, 2], outcome.moves[:, 3])
 
 
-def upgrading(old: Schema, new: Schema, succession: Succession) -> Transition:
+def upgrading(old: Schema, new: Schema, succession: TermMapping) -> Transition:
     return Transition(old, new, new_terms_open=True, succession=succession)
 
 

@@ -17,8 +17,9 @@ from kbstore.storage.reading import Reading
 from kbstore.storage.shelves import profile_shelf
 from narrower.collector import collector_paused
 from narrower.possibilities.profiles import Basis, Profile, Sort
-from narrower.possibilities.transition import Succession, Transition
+from narrower.possibilities.transition import Transition
 from narrower.schema.axioms import Axioms
+from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 
 FEWEST_PROFILES = 20_000
@@ -59,7 +60,7 @@ def help_with(kb_id: int) -> None:
     @cache
     def transition(old: Schema, order: bytes) -> Transition:
         axioms, renames, asks = unpack(order)
-        succession = Succession(renames, {term: tuple(to) for term, to in asks.items()})
+        succession = TermMapping(renames, {term: tuple(to) for term, to in asks.items()})
         return upgrading(old, Schema(Axioms.from_json(axioms)), succession)
 
     waiting = UpgradePart.objects.filter(kb=kb_id, claimed=False)

@@ -12,10 +12,10 @@ from narrower.plans.rewriting import carry_out
 from narrower.plans.routes import Routes
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.possibilities.transition import Succession
 from narrower.rdf.dataset import Dataset, encode
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
+from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 
 _LEAVING_DATA_ALONE = ("keep", "ask", "cardinality")
@@ -39,7 +39,7 @@ class Plan(Plain):
         return Routes(self.steps)
 
     @property
-    def succession(self) -> Succession:
+    def succession(self) -> TermMapping:
         return self.routes.succession
 
     def changes_any(self, terms: Set[Term]) -> bool:

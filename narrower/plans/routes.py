@@ -5,8 +5,8 @@ from functools import cached_property
 
 from narrower.plans.actions import ACTIONS, MOVES
 from narrower.plans.steps import BadPlan, Step
-from narrower.possibilities.transition import Succession
 from narrower.rdf.terms import Term
+from narrower.schema.renames import TermMapping
 
 
 class Routes:
@@ -47,9 +47,9 @@ class Routes:
         return {old: self.end(old) for old in self.moves if self.is_renamed(old)}
 
     @property
-    def succession(self) -> Succession:
+    def succession(self) -> TermMapping:
         asks: dict[Term, dict[Term, None]] = {}
         for step in self._steps:
             if step.action == "ask":
                 asks.setdefault(step.old, {})[self.end(step.new)] = None
-        return Succession(self._renames, {old: tuple(new) for old, new in asks.items()})
+        return TermMapping(self._renames, {old: tuple(new) for old, new in asks.items()})

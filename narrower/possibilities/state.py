@@ -10,10 +10,11 @@ from narrower.possibilities.census import Census
 from narrower.possibilities.desk import Decision, Propagate, Verdict
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
-from narrower.possibilities.transition import Succession, Transition
+from narrower.possibilities.transition import Transition
 from narrower.rdf.dataset import Dataset, Ids, encode
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, Triple
 from narrower.schema.ontology import Ontology, Usage
+from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 
 
@@ -44,7 +45,7 @@ class State:
         self,
         ontology: Ontology,
         data: Dataset | None = None,
-        succession: Succession | None = None,
+        succession: TermMapping | None = None,
         since: Population | None = None,
     ) -> "State":
         """The state under a new version, with the data as a plan rewrote it.

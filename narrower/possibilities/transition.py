@@ -6,44 +6,20 @@ It is what Algorithms 1 and 2 of the specificity paper come down to. A term is p
 2. every term at or above it that existed before is certain now or was possible before.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import cache
 
 from narrower.possibilities.profiles import Assumption, Basis, LinkProfile, Pair, Profile, Sort
-from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, image, union
+from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
-
-
-@dataclass(frozen=True)
-class Succession:
-    """What a plan means for possibilities, apart from the triples that it rewrites."""
-
-    renames: Mapping[Term, Term] = field(default_factory=dict)
-    """Old name to new name. Possibilities and rejections follow."""
-    asks: Mapping[Term, tuple[Term, ...]] = field(default_factory=dict)
-    """Wherever the key is stated, its successors become possible."""
-
-    def then(self, later: "Succession") -> "Succession":
-        """The effect of this one followed by a later one."""
-
-        def name(term: Term) -> Term:
-            return later.renames.get(term, term)
-
-        asks = {name(old): tuple(map(name, new)) for old, new in self.asks.items()}
-        for old, new in later.asks.items():
-            asks[old] = tuple(dict.fromkeys(asks.get(old, ()) + new))
-        renames = {**later.renames, **{old: name(new) for old, new in self.renames.items()}}
-        return Succession({old: new for old, new in renames.items() if old != new}, asks)
 
 
 class Passage:
     """The rule for one hierarchy."""
 
     def __init__(
-        self, old: Hierarchy, new: Hierarchy, succession: Succession, new_terms_open: bool
+        self, old: Hierarchy, new: Hierarchy, succession: TermMapping, new_terms_open: bool
     ) -> None:
         self._new = new
         self._successors = [new.bit(succession.renames.get(term, term)) for term in old.terms]
@@ -88,10 +64,10 @@ class Transition:
         new: Schema,
         *,
         new_terms_open: bool,
-        succession: Succession | None = None,
+        succession: TermMapping | None = None,
         assume: Assumption | None = None,
     ) -> None:
-        succession = succession or Succession()
+        succession = succession or TermMapping()
         self.old, self.new = old, new
         self._assume = assume
         self._classes = Passage(old.classes, new.classes, succession, new_terms_open)
