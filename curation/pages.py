@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
@@ -12,6 +13,7 @@ from django.shortcuts import render
 from django_htmx.middleware import HtmxDetails
 
 from kbstore.caller import Caller
+from kbstore.confirmation import fingerprint
 from kbstore.models import KnowledgeBase, Role
 from kbstore.queries.access import role_of
 
@@ -57,7 +59,16 @@ def require_site_admin(request: Request) -> None:
 
 
 def caller_of(request: Request) -> Caller:
-    return Caller.of(request.user, request.POST.get("reason", "").replace("\0", "").strip())
+    """The sender of a form. Its `{% identity %}` and its fields together name the action.
+
+    So each button of a page is an action of its own, and pressing one twice is a repeat.
+    """
+    form, identity = request.POST, None
+    if token := form.get("identity"):
+        fields = {name: values for name, values in form.lists() if name != "csrfmiddlewaretoken"}
+        identity = UUID(fingerprint(request.user.pk, token, request.path, fields))
+    reason = form.get("reason", "").replace("\0", "").strip()
+    return Caller(request.user.username, request.user, reason, identity=identity)
 
 
 def wants_part(request: Request) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from uuid import UUID
 
 from django.contrib.auth.models import User
 
@@ -19,6 +20,10 @@ class Caller:
     """Runs inside the change's transaction: a job marks itself done there, or stops the change."""
     call_helpers: Callable[[int], None] | None = None
     """Asks idle workers to help with the upgrade of the knowledge base with this id."""
+    identity: UUID | None = None
+    """Names the action. One that is sent again with the same identity is not done again."""
+    request: str = ""
+    """A fingerprint of the request, where its sender chose the identity and might reuse it."""
 
     @classmethod
     def of(cls, user: User, reason: str = "") -> "Caller":

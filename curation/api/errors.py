@@ -11,6 +11,7 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from curation.api.fields import BadField
+from kbstore.confirmation import AlreadyDone, NotAsShown
 from kbstore.models import KnowledgeBase
 from kbstore.services.decisions import CountChanged
 from kbstore.services.undo import InTheWay
@@ -43,6 +44,11 @@ def _response(request: HttpRequest, error: Any) -> JsonResponse:
             return problem(404, str(error) or "Not found.")
         case CountChanged():
             return problem(409, error, found=error.found)
+        case NotAsShown():
+            now = {"fingerprint": error.fingerprint, "differences": error.differences}
+            return problem(409, error, **now, **error.facts)
+        case AlreadyDone():
+            return problem(409, error, changesets=[done.number for done in error.changesets])
         case InTheWay():
             return problem(409, error, in_the_way=[later.number for later in error.later])
         case Conflict():

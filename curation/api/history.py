@@ -8,6 +8,7 @@ from ninja.params.functions import File
 
 from curation.api.access import Member
 from curation.api.fields import BadField, Body, Number, Text, blamed_on, term_in
+from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.log import Conditions, Logged
 from curation.downloads import download
 from curation.incoming import on_disk
@@ -153,12 +154,17 @@ def check_rollback(request: Request, number: int) -> dict[str, Any]:
         }
 
 
-@router.post("/log/{int:number}/rollback", auth=Member(Role.CURATOR), response=list[Logged])
+@router.post(
+    "/log/{int:number}/rollback",
+    auth=Member(Role.CURATOR),
+    response=list[Logged],
+    openapi_extra=IDEMPOTENT,
+)
 def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, Any]]:
     """Undo it with all that is in its way, or nothing. Answers with the new changesets."""
     with reading(request.kb) as store:
         _changeset(store, number)
-    caller = Caller.of(request.user, wish.reason)
+    caller = api_caller(request, wish.reason)
     done = undo.roll_back(request.kb, number, caller, expected=wish.fingerprint)
     return list(map(changesets.as_json, done))
 

@@ -1,15 +1,23 @@
 """Filters that every template has."""
 
 from functools import lru_cache
+from uuid import uuid4
 
 from django import template
 from django.urls import reverse
+from django.utils.html import format_html
 
 from narrower import wording
 
 register = template.Library()
 
 _LARGE = ((10**12, "trillion"), (10**9, "billion"), (10**6, "million"))
+
+
+@register.simple_tag
+def identity() -> str:
+    """A hidden field by which a form that is sent twice is done once. See `pages.caller_of`."""
+    return format_html('<input type="hidden" name="identity" value="{}">', uuid4())
 
 
 @register.filter

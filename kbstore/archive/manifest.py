@@ -12,7 +12,7 @@ from narrower.plain import Plain
 
 FILE = "manifest.json"
 FORMAT = "narrower-archive"
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,9 @@ def read_manifest(file: ZipFile, name: str) -> Manifest:
         )
     manifest = Manifest.from_json(stored)
     found = {table: contents.columns for table, contents in manifest.tables.items()}
-    if found != {table.name: tuple(table.columns) for table in ALL_TABLES}:
-        raise ValueError(f"its tables are not those of version {VERSION}")
+    tables = [table for table in ALL_TABLES if table.since <= its_version]
+    if found != {table.name: table.columns_in(its_version) for table in tables}:
+        raise ValueError(f"its tables are not those of version {its_version}")
     return manifest
 
 

@@ -69,7 +69,7 @@ def _verified(file: ZipFile, document: Document) -> Manifest:
     unpacked = sum(member.file_size for member in file.infolist())
     Limits.from_environment().check_size(document.name, unpacked, document.size())
     manifest = read_manifest(file, document.name)
-    for table in ALL_TABLES:
+    for table in (table for table in ALL_TABLES if table.name in manifest.tables):
         with file.open(table.file) as member:
             checksum = file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
         if checksum != manifest.tables[table.name].sha256:
@@ -86,15 +86,17 @@ def _restored(
     new_accounts = _find_accounts(manifest, numbering) if members else []
     done = 0
     for table in (table for table in TABLES if members or not table.personal):
+        if table.name not in sizes:
+            continue
         progress(f"Restoring {table.file}", done / sum(sizes.values()))
         done += sizes[table.name]
-        for block in _blocks(file, table, numbering):
+        for block in _blocks(file, table, manifest, numbering):
             derived = {field: derive(block, kb) for field, derive in table.derived.items()}
             if table.by_position:
                 _create(table, {**block, **derived}, numbering.keys[table.name])
             else:
                 _insert(table, {**block, **derived})
-    [block] = _blocks(file, KNOWLEDGE_BASE, numbering)
+    [block] = _blocks(file, KNOWLEDGE_BASE, manifest, numbering)
     KNOWLEDGE_BASE.rows_of(kb).update(**_only_row(KNOWLEDGE_BASE, block))
     bulk.analyse(table.model for table in TABLES)
     store = Reading(kb)
@@ -114,15 +116,21 @@ def _find_accounts(manifest: Manifest, numbering: Numbering) -> list[str]:
     return missing
 
 
-def _blocks(file: ZipFile, table: Table, numbering: Numbering) -> Iterator[Block]:
-    count = 0
+def _blocks(
+    file: ZipFile, table: Table, manifest: Manifest, numbering: Numbering
+) -> Iterator[Block]:
+    count, names = 0, manifest.tables[table.name].columns
     with file.open(table.file) as lines:
         while block := list(islice(lines, 1 if table.by_position else _ROWS_AT_ONCE)):
             count += len(block)
             try:
                 columns = zip(*json.loads(b"[%b]" % b",".join(block)), strict=True)
-                stored = zip(table.columns.values(), columns, strict=True)
-                yield {field: kind.read(values, numbering) for (field, kind), values in stored}
+                stored = {name: (value,) * len(block) for name, (_, value) in table.added.items()}
+                stored.update(zip(names, columns, strict=True))
+                yield {
+                    field: kind.read(stored[name], numbering)
+                    for name, (field, kind) in table.columns.items()
+                }
             except ValueError as error:
                 raise ValueError(f"in {table.file}, {error}") from error
     if count != numbering.sizes[table.name]:
@@ -133,7 +141,7 @@ def _insert(table: Table, block: Block) -> None:
     fields = [_field(table, name) for name in block]
     columns = (
         [field.get_db_prep_save(value, connection) for value in values]
-        if field.get_internal_type() in ("DateTimeField", "JSONField")
+        if field.get_internal_type() in ("DateTimeField", "JSONField", "UUIDField")
         else values
         for field, values in zip(fields, block.values(), strict=True)
     )

@@ -1,8 +1,8 @@
 """The archive's tables, in the order in which they are restored.
 
 These names are a promise to every later release, and so are written out, not taken from the
-models. When a model changes, change what a column maps to. To change the columns themselves, raise
-`manifest.VERSION` and keep reading the earlier ones.
+models. When a model changes, change what a column maps to. A table or a column that is added says
+which `manifest.VERSION` first had it, so that earlier archives can still be read.
 """
 
 from collections.abc import Callable, Mapping
@@ -25,6 +25,7 @@ Block = Mapping[str, values.Values]
 JSON, TEXT, INTEGER, BOOLEAN = Kind(), Typed(str), Typed(int), Typed(bool)
 LIST, OBJECT, PACKED = Typed(list), Typed(dict), values.Packed()
 TIME, PROFILE, ACCOUNT = values.Time(), values.ProfileNumber(), values.Account()
+IDENTITY = values.Identity()
 TERM, CHANGESET = Numbered("terms", first=0), Numbered("changesets", first=1)
 DOCUMENT, VERSION, REVISION = map(Position, ("documents", "versions", "revisions"))
 
@@ -45,6 +46,13 @@ class Table:
     """Other tables refer to its rows by `Position`."""
     personal: bool = False
     """Its rows mean nothing without their accounts."""
+    since: int = 1
+    """The first version of the archive that has this table."""
+    added: Mapping[str, tuple[int, Any]] = field(default_factory=dict)
+    """For each later column: the first version that has it, and its value in earlier ones."""
+
+    def columns_in(self, version: int) -> tuple[str, ...]:
+        return tuple(name for name in self.columns if self.added.get(name, (1,))[0] <= version)
 
     @property
     def file(self) -> str:
@@ -213,6 +221,31 @@ TABLES = (
         },
     ),
     Table(
+        "voters",
+        models.Voter,
+        "changeset",
+        {
+            **_IN_CHANGESET,
+            **_same(INTEGER, "ordinal", "upheld", "overruled"),
+            **_same(TEXT, "name", "reason"),
+        },
+        since=2,
+    ),
+    Table(
+        "receipts",
+        models.Receipt,
+        "kb",
+        {
+            "identity": ("identity", IDENTITY),
+            "account": ("user", ACCOUNT),
+            "time": ("time", TIME),
+            "request": ("request", TEXT),
+            **_same(JSON, "first", "last", "outcome"),
+        },
+        {"kb": _own},
+        since=2,
+    ),
+    Table(
         "comments",
         models.Comment,
         "term",
@@ -243,8 +276,11 @@ TABLES = (
             "outcome": ("outcome", TEXT),
             "time": ("time", TIME),
             "closed_by": ("closed_by", JSON),
+            "reason": ("reason", TEXT),
+            **_same(IDENTITY, "action", "replaced_by"),
         },
         personal=True,
+        added={"reason": (2, ""), "action": (2, None), "replaced_by": (2, None)},
     ),
 )
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
+from uuid import UUID
 
 from kbstore.models.history import NO_PROFILE
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
@@ -52,6 +53,16 @@ class Time(Kind):
 
     def read(self, values: Values, numbering: Numbering) -> Values:
         return [datetime.fromisoformat(text).astimezone(UTC) for text in _checked(values, str)]
+
+
+class Identity(Kind):
+    """A UUID, or null."""
+
+    def write(self, values: Values, numbering: Numbering) -> Values:
+        return [value and str(value) for value in values]
+
+    def read(self, values: Values, numbering: Numbering) -> Values:
+        return [None if text is None else UUID(text) for text in values]
 
 
 class Packed(Kind):

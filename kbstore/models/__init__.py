@@ -1,10 +1,11 @@
 """The tables. `docs/architecture.md` explains how they fit together."""
 
-from kbstore.models.history import Changeset, Entry, InstanceMove, Lesson, LinkMove, Mention
+from kbstore.models.history import Changeset, Entry, InstanceMove, Lesson, LinkMove, Mention, Voter
 from kbstore.models.jobs import Job, UpgradePart, Upload, UploadChunk
 from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow
+from kbstore.models.receipts import Receipt
 from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow
 from kbstore.models.team import ApiToken, Invitation, Membership, Role
 from kbstore.models.teamwork import Comment, Flag, Lease, Vote
@@ -30,6 +31,7 @@ __all__ = [
     "Membership",
     "Mention",
     "ProfileRow",
+    "Receipt",
     "Revision",
     "Role",
     "Statement",
@@ -40,4 +42,5 @@ __all__ = [
     "UploadChunk",
     "Version",
     "Vote",
+    "Voter",
 ]

@@ -130,6 +130,26 @@ class Mention(models.Model):
         return str(self.term)
 
 
+class Voter(models.Model):
+    """Someone whose votes a changeset settled, with a reason that they gave for them."""
+
+    pk = models.CompositePrimaryKey("changeset", "ordinal")
+    changeset = models.ForeignKey(Changeset, related_name="voters", **UNCHECKED)
+    ordinal = models.BigIntegerField()
+    name = models.CharField(max_length=150)
+    """A name, which outlives the account."""
+    reason = models.TextField(blank=True)
+    upheld = models.BigIntegerField()
+    overruled = models.BigIntegerField()
+    """How many of the votes with this reason went their way, and how many did not."""
+
+    class Meta:
+        indexes = (models.Index(fields=["name", "changeset"], name="voter_by_name"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Lesson(models.Model):
     """What a changeset decided for instances of one likeness. Ranking learns from these."""
 

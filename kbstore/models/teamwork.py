@@ -23,6 +23,7 @@ class Vote(models.Model):
         OPEN = "open"
         UPHELD = "upheld"
         OVERRULED = "overruled"
+        REPLACED = "replaced"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     subject = models.ForeignKey(TermRow, related_name="votes", **UNCHECKED)
@@ -32,6 +33,11 @@ class Vote(models.Model):
     outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN)
     time = models.DateTimeField(default=timezone.now)
     """The same for the votes of one action."""
+    reason = models.TextField(blank=True, default="")
+    action = models.UUIDField(null=True, db_index=True)
+    """The identity of the action that cast it. Votes of release 0.1.0 have none."""
+    replaced_by = models.UUIDField(null=True)
+    """The action in which its voter changed their mind. Undoing that brings this vote back."""
     closed_by = models.BigIntegerField(null=True, db_index=True)
     """The number of the changeset that settled it."""
     disputed = models.BooleanField(default=False)

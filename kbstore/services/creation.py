@@ -35,7 +35,7 @@ _RANGED = (
     (models.Vote, "subject"),
     *(
         (m, "changeset")
-        for m in (models.Entry, models.Lesson, models.InstanceMove, models.LinkMove)
+        for m in (models.Entry, models.Lesson, models.Voter, models.InstanceMove, models.LinkMove)
     ),
     (models.TermRow, "id"),
     (models.Changeset, "id"),

@@ -3,6 +3,7 @@
 from django.core.exceptions import PermissionDenied
 
 from kbstore.caller import Caller
+from kbstore.confirmation import AlreadyDone, confirm
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.queries.access import role_of
 from kbstore.queries.history.changesets import numbered
@@ -26,14 +27,6 @@ class InTheWay(Conflict):
         self.later = later
 
 
-class ObstaclesChanged(Conflict):
-    def __init__(self, target: Changeset) -> None:
-        super().__init__(
-            f"What is in the way of changeset {target.number} has changed since it was shown. "
-            "Nothing was rolled back. Look at it again."
-        )
-
-
 def undo(kb: KnowledgeBase, number: int | None, caller: Caller) -> Changeset:
     """Without a number, the newest changeset that is neither an undo nor undone."""
     with writing(kb, caller, exclusive=True) as store:
@@ -52,11 +45,24 @@ def roll_back(
 
     `expected` is the fingerprint of the obstacles that the caller was shown.
     """
+    try:
+        return _roll_back(kb, number, caller, expected)
+    except AlreadyDone as done:
+        return done.changesets
+
+
+def _roll_back(
+    kb: KnowledgeBase, number: int | None, caller: Caller, expected: str | None
+) -> list[Changeset]:
     with writing(kb, caller, exclusive=True) as store:
         target = target_of(store, number)
         found = obstacles(store, target)
-        if expected is not None and expected != found.fingerprint:
-            raise ObstaclesChanged(target)
+        confirm(
+            expected,
+            found.fingerprint,
+            f"What is in the way of changeset {target.number} has changed since it was shown. "
+            "Nothing was rolled back. Look at it again.",
+        )
         chosen = [*numbered(store, found.later), found.reverted]
         _check_rights(store, chosen)
         return [revert(Writing(kb, caller), changeset) for changeset in chosen]

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import F, Model
 
 from kbstore.caller import Caller
+from kbstore.confirmation import once, record_changeset
 from kbstore.models import (
     Changeset,
     Entry,
@@ -188,6 +189,7 @@ class Writing(Reading):
         if changeset.original.action in Changeset.CURATION:
             lessons.record(self, changeset, self._curated)
         ballots.close_answered(self, changeset)
+        record_changeset(self.caller, changeset)
         if self.caller.before_commit:
             self.caller.before_commit(changeset)
         return changeset
@@ -229,10 +231,14 @@ class Writing(Reading):
 
 @contextmanager
 def writing(kb: KnowledgeBase, caller: Caller, *, exclusive: bool) -> Iterator[Writing]:
-    """One transaction. Decisions run side by side, and any other change runs alone."""
+    """One transaction. Decisions run side by side, and any other change runs alone.
+
+    Raises `AlreadyDone` if the caller's action has been done before.
+    """
     with transaction.atomic():
         lock(Lock.KNOWLEDGE_BASE, kb.pk, shared=not exclusive)
-        yield Writing(kb, caller)
+        with once(kb, caller):
+            yield Writing(kb, caller)
 
 
 def _named(quads: Numbers) -> dict[str, Numbers]:

@@ -5,12 +5,12 @@ an instance and the other a pair with that instance at one end. An upgrade touch
 A change and its undo cancel out: neither is in the way of anything.
 """
 
-from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from kbstore.confirmation import fingerprint
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
@@ -35,7 +35,7 @@ class Obstacles(NamedTuple):
     @property
     def fingerprint(self) -> str:
         """By which to tell that the set is still the one that somebody agreed to."""
-        return sha256(str([self.reverted.number, *self.later]).encode()).hexdigest()[:16]
+        return fingerprint(self.reverted.number, self.later)
 
 
 def target_of(store: Reading, number: int | None) -> Changeset:

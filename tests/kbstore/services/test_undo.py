@@ -2,6 +2,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from kbstore.caller import Caller
+from kbstore.confirmation import NotAsShown
 from kbstore.models import Changeset
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.obstacles import obstacles
@@ -67,7 +68,7 @@ def test_a_rollback_is_refused_if_more_has_come_in_its_way(tangle):
     decide(tangle, "accept", *oil("low_tide"))
     assert found(tangle, 3).fingerprint == shown
     decide(tangle, "accept", typed("regatta", "Watercolour"))
-    with pytest.raises(undo.ObstaclesChanged):
+    with pytest.raises(NotAsShown):
         undo.roll_back(tangle, 3, TESTER, expected=shown)
     assert not undone(tangle)
 
