@@ -30,6 +30,7 @@ pytestmark = pytest.mark.django_db
 
 # Each with the reason that docs/archive.md gives.
 NOT_ARCHIVED = {
+    "TermCount",
     "ApiToken",
     "Invitation",
     "Draft",
