@@ -20,6 +20,7 @@ from curation.cli import (
     upgrading,
     users,
 )
+from curation.cli.terminal import harmless, prepare_streams
 from narrower.errors import Refusal
 
 
@@ -30,7 +31,7 @@ class Refusing(click.Group):
         try:
             return super().invoke(ctx)
         except Refusal as refusal:
-            raise click.ClickException(str(refusal)) from None
+            raise click.ClickException(harmless(str(refusal))) from None
         except BrokenPipeError:
             # The reader, such as `head`, has all that it wants.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -41,6 +42,7 @@ class Refusing(click.Group):
 @click.version_option(package_name="narrower")
 def main() -> None:
     """Keep RDF data as specific as its ontology."""
+    prepare_streams()
 
 
 @main.group()

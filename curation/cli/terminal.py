@@ -1,10 +1,12 @@
 """Results go to standard output; progress and warnings to standard error."""
 
+import codecs
 import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from io import TextIOWrapper
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -16,7 +18,29 @@ if TYPE_CHECKING:
     from narrower.rdf.dataset import Dataset
     from narrower.suggestions import Listing
 
-_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# Control characters but for tab and line feed, line separators, overrides of the direction of
+# text, and lone surrogates.
+_STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_CELL_ENDS = {ord("\t"): "\\t", ord("\n"): "\\n"}
+
+
+def harmless(text: str) -> str:
+    """The text with whatever could steer a terminal written as an escape, such as `\\u001B`.
+
+    N-Triples reads those escapes, so a term that is printed this way is still the same term.
+    """
+    return _STEERING.sub(lambda found: f"\\u{ord(found[0]):04X}", text)
+
+
+def prepare_streams() -> None:
+    """Write UTF-8 to files and pipes, whatever the system's default encoding.
+
+    A terminal keeps its own encoding, and is given an escape for each character that it lacks.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 @contextmanager
@@ -36,7 +60,7 @@ def progress_bar() -> Iterator[Progress]:
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Starting", total=1)
-        yield lambda stage, done: bar.update(task, description=stage, completed=done)
+        yield lambda stage, done: bar.update(task, description=harmless(stage), completed=done)
 
 
 def read_files(
@@ -53,12 +77,12 @@ def read_files(
 
 def say(text: str) -> None:
     """A result for people. Labels from files must not steer the terminal."""
-    click.echo(_CONTROLS.sub("\ufffd", text))
+    click.echo(harmless(text))
 
 
 def warn(*messages: str) -> None:
     for message in messages:
-        click.echo(_CONTROLS.sub("\ufffd", message), err=True)
+        click.echo(harmless(message), err=True)
 
 
 def print_json(value: object) -> None:
@@ -66,13 +90,23 @@ def print_json(value: object) -> None:
 
 
 def print_bytes(chunks: Iterable[bytes]) -> None:
+    """A file's content. It is exact in a file or a pipe, and harmless on a terminal."""
+    if sys.stdout.isatty():
+        texts = codecs.iterdecode(chunks, "utf-8", "replace")
+        chunks = (harmless(text.replace("\r\n", "\n")).encode() for text in texts)
     sys.stdout.buffer.writelines(chunks)
     sys.stdout.buffer.flush()
 
 
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Tab-separated and unquoted. No term holds a tab or a line break."""
-    print_bytes(("\t".join(row) + "\n").encode() for row in chain([header], rows))
+    """Tab-separated and unquoted. Rows are harmless in a pipe too, since it may end at `head`."""
+    print_bytes(map(_line, chain([header], rows)))
+
+
+def _line(row: Sequence[str]) -> bytes:
+    if not "".join(row).isprintable():
+        row = [harmless(cell).translate(_CELL_ENDS) for cell in row]
+    return ("\t".join(row) + "\n").encode()
 
 
 def print_listing(listing: "Listing") -> None:

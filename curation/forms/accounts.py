@@ -5,13 +5,9 @@ from typing import Any
 from django import forms
 from django.contrib.auth import forms as auth
 from django.contrib.auth.models import User
-from django.core.cache import cache
 from django.utils.safestring import mark_safe
 
-from curation.links import password_link
-
 _PASSWORD_HELP = mark_safe("At least 8 characters; not a common one, and not only digits.")
-_SECONDS_BETWEEN_MAILS = 60
 
 
 def _brief(form: forms.BaseForm, first: str, second: str) -> None:
@@ -49,13 +45,12 @@ class ChangePasswordForm(auth.PasswordChangeForm):
         self.fields["old_password"].widget.attrs.pop("autofocus")
 
 
-class ForgottenForm(auth.PasswordResetForm):
-    def send_mail(self, *args: Any, **kwargs: Any) -> None:
-        context = args[2]
-        # One mail a minute, so that the form cannot flood an inbox.
-        if cache.add(f"reset-{context['user'].pk}", True, _SECONDS_BETWEEN_MAILS):
-            context["link"] = password_link(context["user"])
-            super().send_mail(*args, **kwargs)
+class SignInForm(auth.AuthenticationForm):
+    # One message for all three causes, so that it does not show which accounts exist.
+    error_messages = {
+        "invalid_login": "The name or the password is wrong, or the account is deactivated. "
+        "Capitals matter in both. A site admin can restore an account."
+    }
 
 
 class EmailForm(forms.Form):

@@ -4,7 +4,7 @@ from django.urls import path
 from curation.views import account, joining, signing_in, users
 
 patterns = [
-    path("sign-in", auth.LoginView.as_view(template_name="account/sign_in.html"), name="sign-in"),
+    path("sign-in", signing_in.SignIn.as_view(), name="sign-in"),
     path("sign-out", auth.LogoutView.as_view(), name="sign-out"),
     path("password", signing_in.Forgotten.as_view(), name="forgotten"),
     path("password/<uidb64>/<token>", signing_in.SetPassword.as_view(), name="set-password"),

@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -28,9 +28,10 @@ def account(request: Request) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: Request, token: int) -> HttpResponse:
-    if not tokens.revoke(request.user, token):
-        raise Http404
-    messages.success(request, "The token is revoked.")
+    if tokens.revoke(request.user, token):
+        messages.success(request, "The token is revoked.")
+    else:
+        messages.warning(request, "That token was revoked already, or is not one of yours.")
     return redirect("account")
 
 

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -63,7 +63,11 @@ def withdraw_invitation(request: Request, invitation: int) -> HttpResponse:
 
 
 def _give(request: Request, member: int, role: Role | None) -> HttpResponse:
-    user = get_object_or_404(team.members(request.kb), user__pk=member).user
+    membership = team.members(request.kb).filter(user__pk=member).first()
+    if membership is None:
+        messages.warning(request, "That person is not a member any more. Nothing was changed.")
+        return redirect("settings", request.kb.name)
+    user = membership.user
     service.change_role(request.kb, user, role, by=request.user)
     news = f"now has the role {role}" if role else "is no longer a member"
     messages.success(request, f"{user.username} {news}.")

@@ -1,4 +1,4 @@
-"""For someone who cannot sign in: asking for a link, and setting a password through one."""
+"""Signing in and, for someone who cannot, asking for a link and setting a password through it."""
 
 from typing import Any
 
@@ -11,9 +11,16 @@ from django.shortcuts import redirect
 from django.urls import reverse, reverse_lazy
 from django.views.csrf import csrf_failure
 
-from curation.forms.accounts import ForgottenForm, SetPasswordForm
+from curation.forms.accounts import SetPasswordForm, SignInForm
+from curation.mail import send_password_links
+from narrower.errors import Refusal
 
 BY_PASSWORD = "django.contrib.auth.backends.ModelBackend"
+
+
+class SignIn(auth.LoginView):
+    form_class = SignInForm
+    template_name = "account/sign_in.html"
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
@@ -22,15 +29,12 @@ def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     When a session ends, each open tab shows the sign-in form. After the first, they just go on.
     """
     if request.path == reverse("sign-in") and request.user.is_authenticated:
-        return redirect(auth.LoginView(request=request).get_success_url())
+        return redirect(SignIn(request=request).get_success_url())
     return csrf_failure(request, reason)
 
 
 class Forgotten(auth.PasswordResetView):
-    form_class = ForgottenForm
     template_name = "account/forgotten.html"
-    subject_template_name = "account/reset_subject.txt"
-    email_template_name = "account/reset_mail.txt"
     success_url = reverse_lazy("sign-in")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -39,8 +43,17 @@ class Forgotten(auth.PasswordResetView):
     def form_valid(self, form: Any) -> HttpResponse:
         if not settings.SENDS_MAIL:
             return self.form_invalid(form)
-        messages.success(self.request, "If an account has that address, a link is on its way.")
-        return super().form_valid(form)
+        try:
+            send_password_links(list(form.get_users(form.cleaned_data["email"])))
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+            return self.form_invalid(form)
+        messages.info(
+            self.request,
+            "If an account has that address, Narrower has tried to mail it a link. "
+            "If none arrives in a few minutes, try again or ask a site admin for one.",
+        )
+        return redirect(self.get_success_url())
 
 
 class SetPassword(auth.PasswordResetConfirmView):

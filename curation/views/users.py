@@ -15,7 +15,7 @@ from narrower.errors import BadInput
 _CHANGES = {
     "promote": (accounts.set_site_admin, True, "is now a site admin"),
     "demote": (accounts.set_site_admin, False, "is no longer a site admin"),
-    "restore": (accounts.set_active, True, "can sign in again"),
+    "restore": (accounts.set_active, True, "can sign in again, and their API tokens work again"),
     "deactivate": (accounts.set_active, False, "can no longer sign in or use the API"),
 }
 
@@ -31,6 +31,7 @@ def change(request: Request, user: int) -> HttpResponse:
     require_site_admin(request)
     account, action = get_object_or_404(User, pk=user), request.POST.get("action")
     if action == "link":
+        accounts.require_active(account)
         link = password_link(account, request)
         context = {"accounts": team.accounts(), "owner": account, "link": link}
         return page(request, "account/users.html", context)

@@ -7,7 +7,7 @@ from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow
 from kbstore.models.receipts import Receipt
 from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow
-from kbstore.models.team import ApiToken, Invitation, Membership, Role
+from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role
 from kbstore.models.teamwork import Comment, Flag, Lease, Vote
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "Link",
     "LinkMove",
     "LinkProfileRow",
+    "MailFailure",
     "Membership",
     "Mention",
     "ProfileRow",

@@ -50,3 +50,16 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class MailFailure(models.Model):
+    """Why the last password link that a user asked for could not be mailed."""
+
+    user = models.OneToOneField(
+        settings.AUTH_USER_MODEL, models.CASCADE, related_name="mail_failure"
+    )
+    time = models.DateTimeField(auto_now=True)
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason

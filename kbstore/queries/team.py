@@ -21,7 +21,8 @@ def site_admins() -> QuerySet[User]:
 
 
 def accounts() -> QuerySet[User]:
-    return User.objects.prefetch_related("memberships__kb").order_by(Lower("username"))
+    users = User.objects.select_related("mail_failure")
+    return users.prefetch_related("memberships__kb").order_by(Lower("username"))
 
 
 def possible_voters(kb: KnowledgeBase) -> int:

@@ -7,11 +7,14 @@ import secrets
 from itertools import chain, count
 from typing import NamedTuple
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 
-from kbstore.models import Invitation
+from kbstore.models import Invitation, MailFailure
 from kbstore.queries.team import site_admins
 from narrower.errors import BadInput, Conflict
 
@@ -40,13 +43,13 @@ def named(name: str) -> User:
     user = User.objects.filter(username=_checked(name)).first()
     if user is None:
         raise BadInput(f"There is no user named {name!r}.")
-    return _active(user)
+    return require_active(user)
 
 
 def found_or_created(name: str) -> User:
     """A new account has no password, until its owner sets one through a link."""
     user = User.objects.filter(username=_checked(name)).first()
-    return _active(user) if user else create(name)
+    return require_active(user) if user else create(name)
 
 
 def create(name: str, password: str | None = None, email: str = "") -> User:
@@ -69,8 +72,28 @@ def set_site_admin(user: User, is_site_admin: bool) -> None:
 
 
 def set_active(user: User, is_active: bool) -> None:
-    """An inactive account keeps its roles and its history, but no session or token of it works."""
-    _change(user, is_active=is_active)
+    """An inactive account keeps its roles, its history and its tokens, but none of them works.
+
+    Its sessions end for good. Restoring ends them too, in case one began during the deactivation.
+    """
+    with transaction.atomic():
+        if User.objects.filter(pk=user.pk, is_active=not is_active).exists():
+            _change(user, is_active=is_active)
+            _end_sessions(user)
+
+
+def record_mail(user: User, failure: str | None) -> None:
+    """Keep for site admins why the user's password link was not mailed. None means that it was."""
+    if failure is None:
+        MailFailure.objects.filter(user=user).delete()
+    else:
+        MailFailure.objects.update_or_create(user=user, defaults={"reason": failure})
+
+
+def _end_sessions(user: User) -> None:
+    sessions = Session.objects.filter(expire_date__gt=timezone.now())
+    own = [each.pk for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]
+    Session.objects.filter(pk__in=own).delete()
 
 
 def _change(user: User, **fields: bool) -> None:
@@ -84,7 +107,7 @@ def _change(user: User, **fields: bool) -> None:
         User.objects.filter(pk=user.pk).update(**fields)
 
 
-def _active(user: User) -> User:
+def require_active(user: User) -> User:
     if not user.is_active:
         raise Conflict(f"The account {user.username} is deactivated. A site admin can restore it.")
     return user

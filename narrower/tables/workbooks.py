@@ -9,13 +9,17 @@ from tempfile import TemporaryFile
 
 import openpyxl
 from openpyxl.cell import Cell, WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from narrower.errors import BadInput, Refusal
 from narrower.rdf.reading.documents import Document
 from narrower.rdf.reading.limits import Limits
+from narrower.tables.cell_escapes import escaped, unescaped
 
 _MOST_ROWS = 1_048_576
 _LONGEST_CELL = 32_767
@@ -42,9 +46,9 @@ def write_workbook(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iter
         sheet.column_dimensions[get_column_letter(number)].width = _COLUMN_WIDTH
 
     def cell(text: str, font: Font | None = None) -> Cell:
-        if len(text) > _LONGEST_CELL:
+        if len(stored := escaped(text)) > _LONGEST_CELL:
             raise Refusal(f"{text[:40]}… is too long for a cell of a workbook. Choose TSV or CSV.")
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
+        made = WriteOnlyCell(sheet, stored)
         made.data_type = "s"  # openpyxl takes text that begins with = for a formula.
         if font:
             made.font = font
@@ -68,10 +72,23 @@ def _check_archive(document: Document, limits: Limits) -> None:
         raise document.fault("this is not an XLSX workbook. Save the table as XLSX, CSV or TSV")
 
 
+class _Reader(ExcelReader):
+    """Leaves shared strings as they are stored. openpyxl would undo half of their escaping."""
+
+    def read_strings(self) -> None:
+        if part := self.package.find(SHARED_STRINGS):
+            with self.archive.open(part.PartName[1:]) as source:
+                for _, node in iterparse(source):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        self.shared_strings.append(Text.from_tree(node).content)
+                        node.clear()
+
+
 def _sheets(document: Document) -> dict[str, list[list[str]]]:
     sheets = {}
-    workbook = openpyxl.load_workbook(document.rewound(), read_only=True, data_only=True)
-    with closing(workbook):
+    reader = _Reader(document.rewound(), read_only=True, data_only=True)
+    reader.read()
+    with closing(reader.wb) as workbook:
         for sheet in workbook.worksheets:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # Some writers state a size that cuts rows off.
@@ -83,4 +100,4 @@ def _sheets(document: Document) -> dict[str, list[list[str]]]:
 def _text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None else str(value)
+    return "" if value is None else unescaped(str(value))

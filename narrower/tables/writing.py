@@ -1,5 +1,6 @@
 """Worksheets for a spreadsheet. No cell becomes a formula, and `read_table` gives each one back."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
@@ -12,6 +13,9 @@ MEDIA_TYPES: Mapping[str, str] = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+
+# A term has these escaped already. In a label, they would make the file look binary.
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
 def write_table(
@@ -41,5 +45,5 @@ def _csv_line(row: Sequence[str]) -> str:
 
 
 def _cell(text: str, quote_for: str) -> str:
-    text = guarded(text)
+    text = guarded(_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04X}", text))
     return '"' + text.replace('"', '""') + '"' if any(c in text for c in quote_for) else text

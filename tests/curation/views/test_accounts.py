@@ -8,6 +8,7 @@ from axes.models import AccessAttempt
 from django.core.cache import cache
 from django.db.models import F
 from django.test import Client
+from django.urls import reverse
 
 from curation.links import password_link
 from kbstore.models import ApiToken
@@ -113,9 +114,11 @@ def test_a_token_is_shown_once_stored_hashed_and_revoked_by_its_owner(curator, s
     assert tokens.owner_of(token) == curator
     assert token not in client.get("/account").text + str(ApiToken.objects.values().get())
     revoke = f"/account/tokens/{ApiToken.objects.get().pk}/revoke"
-    assert signed_in("root").post(revoke).status_code == 404
-    client.post(revoke)
+    assert "not one of yours" in signed_in("root").post(revoke, follow=True).text
+    assert tokens.owner_of(token) == curator
+    assert "The token is revoked." in client.post(revoke, follow=True).text
     assert tokens.owner_of(token) is None
+    assert "was revoked already" in client.post(revoke, follow=True).text
 
 
 def test_a_deactivated_account_has_no_way_in_until_it_is_restored(curator, signed_in):
@@ -125,6 +128,44 @@ def test_a_deactivated_account_has_no_way_in_until_it_is_restored(curator, signe
     assert not set_password(link)
     root.post(f"/users/{curator.pk}", {"action": "restore"})
     assert sign_in(OLD) == 302
+
+
+def test_restoring_an_account_revives_none_of_its_sessions(curator, signed_in):
+    session, colleague, root = signed_in("curator"), signed_in("colleague"), signed_in("root")
+    root.post(f"/users/{curator.pk}", {"action": "deactivate"})
+    root.post(f"/users/{curator.pk}", {"action": "restore"})
+    assert (session.get("/account").status_code, colleague.get("/account").status_code) == (
+        302,
+        200,
+    )
+
+
+def test_a_second_press_of_restore_signs_nobody_out(curator, signed_in):
+    session = signed_in("curator")
+    signed_in("root").post(f"/users/{curator.pk}", {"action": "restore"})
+    assert session.get("/account").status_code == 200
+
+
+def test_a_deactivated_user_gets_a_true_reason_that_shows_no_account(curator, signed_in):
+    signed_in("root").post(f"/users/{curator.pk}", {"action": "deactivate"})
+    attempts = [("curator", OLD), ("viewer", "guess"), ("nobody", "guess")]
+    [reason] = {
+        str(Client().post("/sign-in", {"username": name, "password": word}).context["form"].errors)
+        for name, word in attempts
+    }
+    assert "or the account is deactivated" in reason
+
+
+def test_no_link_is_made_that_a_deactivated_account_could_not_use(curator, signed_in):
+    root = signed_in("root")
+    root.post(f"/users/{curator.pk}", {"action": "deactivate"})
+    assert "is deactivated" in root.post(f"/users/{curator.pk}", {"action": "link"}).text
+
+
+def test_removing_a_member_twice_says_so(curator, signed_in):
+    admin, remove = signed_in("admin"), reverse("member-remove", args=["demo", curator.pk])
+    admin.post(remove)
+    assert "is not a member any more" in admin.post(remove, follow=True).text
 
 
 def test_the_site_keeps_one_site_admin(cast, signed_in):

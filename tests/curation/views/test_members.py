@@ -84,7 +84,8 @@ def test_roles_are_changed_and_taken_away(signed_in, cast, demo):
     assert role_of(cast["viewer"], demo) == "reviewer"
     admin.post(f"{path}/remove")
     assert role_of(cast["viewer"], demo) is None
-    assert admin.post(path, {"role": "admin"}).status_code == 404
+    assert "not a member any more" in admin.post(path, {"role": "admin"}, follow=True).text
+    assert role_of(cast["viewer"], demo) is None
 
 
 def test_the_only_admin_cannot_step_down(signed_in, cast, demo):

@@ -33,6 +33,7 @@ NOT_ARCHIVED = {
     "TermCount",
     "ApiToken",
     "Invitation",
+    "MailFailure",
     "Draft",
     "Lease",
     "Job",
