@@ -83,6 +83,8 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = bool(REDIS_URL)
 
 JOB_SILENCE_SECONDS = _number("NARROWER_JOB_SILENCE_SECONDS", 30)
 """A job with no heartbeat for this long is given to another worker."""
+BUSY_SECONDS = _number("NARROWER_BUSY_SECONDS", 5)
+"""How long a request that writes waits for a lock before it says that the database is busy."""
 LEASE_SECONDS = 300
 
 INSTALLED_APPS = [
@@ -102,6 +104,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "curation.failures.Outages",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -111,6 +114,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "curation.middleware.HtmxResponses",
     "curation.middleware.SignInRequired",
+    "curation.admission.Admission",
     "curation.middleware.Refusals",
     "axes.middleware.AxesMiddleware",
 ]

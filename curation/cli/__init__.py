@@ -21,11 +21,12 @@ from curation.cli import (
     users,
 )
 from curation.cli.terminal import harmless, prepare_streams
+from kbstore.db.failures import outage_behind
 from narrower.errors import Refusal
 
 
 class Refusing(click.Group):
-    """Turns a refusal into one message and exit status 1."""
+    """Turns a refusal or an outage, such as a full disk, into one message and exit status 1."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -36,6 +37,10 @@ class Refusing(click.Group):
             # The reader, such as `head`, has all that it wants.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return None
+        except Exception as error:
+            if outage := outage_behind(error):
+                raise click.ClickException(outage.message) from None
+            raise
 
 
 @click.group(cls=Refusing, context_settings={"help_option_names": ["-h", "--help"]})

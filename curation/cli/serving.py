@@ -23,7 +23,13 @@ _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 @click.option("--demo", is_flag=True, help="Load a small museum collection with work waiting.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 lets others in.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
-@click.option("--threads", type=click.IntRange(min=1), default=8, show_default=True)
+@click.option(
+    "--threads",
+    type=click.IntRange(min=1),
+    default=8,
+    show_default=True,
+    help="For pages. Writes get as many again, and downloads a quarter as many.",
+)
 def serve(demo: bool, host: str, port: int, threads: int) -> None:
     """Run the site. Without REDIS_URL it also runs its own worker."""
     _allow(host)
@@ -73,11 +79,13 @@ def _bracketed(host: str) -> str:
 
 def _listen(host: str, port: int, threads: int) -> Any:
     from django.conf import settings
-    from waitress.server import create_server
 
+    from curation import server
     from curation.wsgi import application
     from narrower.rdf.reading import Limits
 
+    # A bad limit is refused now, and not at the first upload.
+    Limits.from_environment()
     proxy: dict[str, Any] = {}
     if settings.PROXIES:
         proxy = {
@@ -86,14 +94,7 @@ def _listen(host: str, port: int, threads: int) -> Any:
             "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
         }
     try:
-        return create_server(
-            application,
-            host=host,
-            port=port,
-            threads=threads,
-            max_request_body_size=Limits.from_environment().file_bytes,
-            **proxy,
-        )
+        return server.create(application, threads, host=host, port=port, **proxy)
     except (OSError, ValueError) as error:
         raise Refusal(
             f"Cannot listen on {host}:{port} ({error}). Choose another --port or --host."

@@ -27,3 +27,6 @@ urlpatterns = [
     path("api/", api.urls()),
     path("kb/<slug:kb>/", include(knowledge_base)),
 ]
+
+handler400 = "curation.failures.bad_request"
+handler500 = "curation.failures.server_error"

@@ -2,7 +2,6 @@
 
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
-from django.db import DatabaseError
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
@@ -10,8 +9,9 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.uploads import CreateForm
 from curation.pages import Request, page
+from kbstore.db.health import present_outage
 from kbstore.jobs.queue import submit
-from kbstore.models import Job, KnowledgeBase
+from kbstore.models import Job
 from kbstore.queries.access import visible_to
 
 
@@ -41,8 +41,6 @@ def create(request: Request) -> HttpResponse:
 @login_not_required
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
-    try:
-        KnowledgeBase.objects.exists()
-    except DatabaseError:
-        return JsonResponse({"status": "no database"}, status=503)
+    if outage := present_outage():
+        return JsonResponse({"status": outage.value}, status=503)
     return JsonResponse({"status": "ok"})

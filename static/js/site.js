@@ -12,6 +12,7 @@ const FAILURES = {
 };
 
 document.addEventListener("htmx:responseError", ({ detail }) => {
+  if (detail.xhr.getResponseHeader("Narrower-Notice")) return showError(detail.xhr.responseText);
   showError(FAILURES[detail.xhr.status] ?? "Something went wrong on the server. Reload the page to see how things stand.");
 });
 
