@@ -54,11 +54,7 @@ class Admission(Middleware):
         if (asking or size > ANYONE_BYTES) and (refused := _refuse_sender(request, route)):
             return refused
         if size > most:
-            advice = "Send less at a time."
-            if takes_files:
-                advice = "Send fewer files at a time, or raise NARROWER_MAX_FILE_BYTES."
-            limit = filesizeformat(most)
-            return refusal(request, 413, f"This is larger than {limit}, the limit here. {advice}")
+            return refusal(request, 413, _too_large(most, takes_files))
         if asking:
             return HttpResponse(status=204, headers={BODY_LIMIT: most})
         if takes_files and size > limits.file_bytes and (refused := _refuse_files(request, limits)):
@@ -67,6 +63,13 @@ class Admission(Middleware):
             with kept_files_attached(request):
                 return self.get_response(request)
         return self.get_response(request)
+
+
+def _too_large(most: int, takes_files: bool) -> str:
+    advice = "Send it in several requests."
+    if takes_files:
+        advice = "Send fewer files at a time, or raise NARROWER_MAX_FILE_BYTES."
+    return f"The request's body is too large: the limit here is {filesizeformat(most)}. {advice}"
 
 
 def _refuse_sender(request: Request, route: ResolverMatch | None) -> HttpResponse | None:

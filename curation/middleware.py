@@ -15,6 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRedirect, reswap, retarget
 
 from curation.pages import Request, wants_part
+from curation.routes import is_api
 from narrower.errors import Conflict, Refusal
 
 
@@ -63,7 +64,7 @@ class Refusals(Middleware):
         response = self.get_response(request)
         # A refused form is shown at its action's address, which a browser may then open again.
         opened = request.method == "GET" and "text/html" in request.headers.get("Accept", "")
-        if opened and isinstance(response, HttpResponseNotAllowed) and not _is_api(request):
+        if opened and isinstance(response, HttpResponseNotAllowed) and not is_api(request.path):
             response.content = render(request, "405.html").content
         return response
 
@@ -77,7 +78,3 @@ class Refusals(Middleware):
             request, "parts/notice.html", {"message": error, "level": "error"}, status=status
         )
         return reswap(retarget(notice, "#notices"), "innerHTML")
-
-
-def _is_api(request: Request) -> bool:
-    return request.path.startswith("/api/")

@@ -5,7 +5,7 @@ and the server has few threads. A wait that runs out raises an error whose outag
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Any
 
@@ -22,15 +22,11 @@ def waiting_at_most(seconds: float) -> Iterator[None]:
     """Give up on any lock that is not free within this time. Enter it outside transactions."""
     # To PostgreSQL, a limit of 0 means none.
     token = _milliseconds.set(max(1, round(seconds * 1000)))
+    limit = _with_busy_timeout if connection.vendor == "sqlite" else _with_lock_timeout
+    is_nested = limit in connection.execute_wrappers
     try:
-        if connection.vendor == "sqlite":
-            with _busy_timeout():
-                yield
-        elif _with_lock_timeout in connection.execute_wrappers:
+        with nullcontext() if is_nested else connection.execute_wrapper(limit):
             yield
-        else:
-            with connection.execute_wrapper(_with_lock_timeout):
-                yield
     finally:
         _milliseconds.reset(token)
 
@@ -46,17 +42,17 @@ def if_free(seconds: float = 0) -> Iterator[None]:
             raise
 
 
-@contextmanager
-def _busy_timeout() -> Iterator[None]:
-    connection.ensure_connection()
+def _with_busy_timeout(execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
+    """SQLite's readers never wait, and a transaction waits only as it begins."""
     sqlite = connection.connection
+    if sqlite.in_transaction or sql.startswith("SELECT"):
+        return execute(sql, *arguments)
     [(usual,)] = sqlite.execute("PRAGMA busy_timeout")
     sqlite.execute(f"PRAGMA busy_timeout = {_milliseconds.get()}")
     try:
-        yield
+        return execute(sql, *arguments)
     finally:
-        if connection.connection is sqlite:
-            sqlite.execute(f"PRAGMA busy_timeout = {usual}")
+        sqlite.execute(f"PRAGMA busy_timeout = {usual}")
 
 
 def _with_lock_timeout(execute: Callable[..., Any], sql: Any, *arguments: Any) -> Any:
