@@ -28,6 +28,10 @@ class NearNamespace(Plain):
     statements: int
     mapping: Mapping[Term, Term]
 
+    def describe(self) -> str:
+        size = f"{counted(len(self.mapping), 'term')}, {counted(self.statements, 'statement')}"
+        return f"the data has {self.used} where the ontology has {self.defined}: {size}"
+
 
 @dataclass(frozen=True)
 class ImportReport(Plain):
@@ -56,11 +60,7 @@ class ImportReport(Plain):
             f"using {counted(self.classes, 'class')} and {counted(self.properties, 'property')}.",
             section(
                 "Namespaces that nearly match (`narrower kb map` maps them)",
-                (
-                    f"the data has {near.used} where the ontology has {near.defined}: "
-                    f"{counted(len(near.mapping), 'term')}, {counted(near.statements, 'statement')}"
-                    for near in self.near_namespaces
-                ),
+                (near.describe() for near in self.near_namespaces),
             ),
             section(
                 "Terms that the ontology does not know",

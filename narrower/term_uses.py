@@ -46,6 +46,12 @@ def uses_of(data: Dataset, terms: Iterable[Term]) -> dict[Term, Use]:
     }
 
 
+def statements_using(data: Dataset, terms: Iterable[Term]) -> Dataset:
+    """The statements that have one of the terms as their predicate or their object."""
+    numbers = [data.terms[term] for term in terms if term in data.terms]
+    return data.with_quads(data.quads[np.isin(data.quads[:, 1:3], numbers).any(axis=1)])
+
+
 def described_terms(data: Dataset, terms: Iterable[Term]) -> set[Term]:
     """Those of the terms that the data has as a subject."""
     described = np.zeros(len(data.terms), bool)

@@ -7,8 +7,10 @@ from ninja import Field, Router, Schema
 
 from curation.api.access import Member
 from curation.api.fields import Body, TermText, Text, blamed_on, term_in
+from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.pages import Request, require
 from kbstore.caller import Caller
+from kbstore.confirmation import AlreadyDone
 from kbstore.models import KnowledgeBase, Role
 from kbstore.queries.rules import described
 from kbstore.services import corrections, rules
@@ -52,7 +54,8 @@ class Asked(Body):
 
 class Confirmed(Asked):
     reason: Text = ""
-    token: Text = Field("", description="A preview's. If other statements would change, 409.")
+    fingerprint: Text = Field("", description="A preview's. If other statements would change, 409.")
+    token: Text = Field("", description="Another name for `fingerprint`.")
 
 
 class Corrected(Schema):
@@ -66,7 +69,8 @@ class Previewed(Schema):
         description="Triples, clashes and terms, by what befalls them."
     )
     possible: dict[str, int] = Field(description="By how much each kind's count would change.")
-    token: str
+    fingerprint: str
+    token: str = Field(description="Another name for `fingerprint`.")
 
 
 class NewRule(Body):
@@ -91,11 +95,16 @@ class RuleOut(Schema):
     missing: list[str] = Field(description="While the ontology lacks any, the rule does nothing.")
 
 
-@router.post("/corrections", auth=Member(Role.CURATOR), response=Corrected)
+@router.post(
+    "/corrections", auth=Member(Role.CURATOR), response=Corrected, openapi_extra=IDEMPOTENT
+)
 def correct(request: Request, asked: Confirmed) -> dict[str, Any]:
     """State, retract or replace, in one changeset. In crowd mode this needs a reviewer."""
-    caller = Caller.of(request.user, asked.reason)
-    done = corrections.correct(request.kb, asked.parsed(request), caller, expected=asked.token)
+    caller, shown = api_caller(request, asked.reason), asked.fingerprint or asked.token or None
+    try:
+        done = corrections.correct(request.kb, asked.parsed(request), caller, shown=shown)
+    except AlreadyDone as repeat:
+        done = repeat.changeset
     if done is None:
         return {"changeset": None, "removed": 0, "added": 0}
     return {"changeset": done.number, "removed": done.removed, "added": done.added}
@@ -105,7 +114,7 @@ def correct(request: Request, asked: Confirmed) -> dict[str, Any]:
 def preview_correction(request: Request, asked: Asked) -> dict[str, Any]:
     """All that the correction would change. Nothing is changed."""
     found = corrections.preview(request.kb, asked.parsed(request), Caller.of(request.user))
-    return {**found._asdict(), "effects": asdict(found.effects)}
+    return {**found._asdict(), "effects": asdict(found.effects), "token": found.fingerprint}
 
 
 @router.get("/rules", auth=Member(Role.VIEWER), response=list[RuleOut])

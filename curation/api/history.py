@@ -13,7 +13,6 @@ from curation.api.log import Conditions, Logged
 from curation.downloads import download
 from curation.incoming import on_disk
 from curation.pages import Request
-from kbstore.caller import Caller
 from kbstore.models import Changeset, Role
 from kbstore.queries.history import affected, answers, changesets, log
 from kbstore.queries.history.obstacles import obstacles, target_of
@@ -100,6 +99,7 @@ class Rollback(Body):
 
 class PatchOptions(Schema):
     dry_run: bool = False
+    fingerprint: Text = Field("", description="A dry run's. If it no longer holds, 409.")
     reason: Text = ""
 
 
@@ -108,6 +108,7 @@ class Patched(Schema):
     added: int
     removed: int
     changeset: int | None
+    fingerprint: str
 
 
 @router.get("/log/prov", auth=_VIEWER)
@@ -169,22 +170,23 @@ def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, A
     return list(map(changesets.as_json, done))
 
 
-@router.post("/patches", auth=Member(Role.ADMIN), response=Patched)
+@router.post("/patches", auth=Member(Role.ADMIN), response=Patched, openapi_extra=IDEMPOTENT)
 def apply_patch(
     request: Request, options: Form[PatchOptions], patch: UploadedFile = _PATCH
 ) -> dict[str, Any]:
     """409, with the reason, if it does not fit."""
     # A misspelt or misplaced `dry_run` must not lead to the real thing.
     for name in (*request.GET, *(request.POST.keys() - PatchOptions.model_fields.keys())):
-        raise BadField(name, "only patch, dry_run and reason are taken, and only in the form.")
+        raise BadField(name, "there is no such field, or it belongs in the form.")
+    caller, shown = api_caller(request, options.reason), options.fingerprint or None
     with on_disk(patch) as file:
-        caller = Caller.of(request.user, options.reason)
-        done = patches.apply_patch(request.kb, file, caller, dry_run=options.dry_run)
+        done = patches.apply_patch(request.kb, file, caller, dry_run=options.dry_run, shown=shown)
     return {
         "summary": done.summary,
         "added": len(done.fit.added),
         "removed": len(done.fit.removed),
         "changeset": done.changeset and done.changeset.number,
+        "fingerprint": done.fingerprint,
     }
 
 

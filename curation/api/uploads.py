@@ -8,10 +8,11 @@ from ninja.params.functions import File
 
 from curation.api.access import Member, SiteAdmin
 from curation.api.fields import BadField, Text, blamed_on
+from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.jobs import JobState
 from curation.api.knowledge_bases import site_router
 from curation.pages import Request
-from kbstore.jobs.queue import Attachment, submit
+from kbstore.jobs.queue import Attachment, submit, submit_once
 from kbstore.models import Job, KnowledgeBase, Role
 from kbstore.services.creation import check_name
 from narrower.possibilities.profiles import Assumption
@@ -37,21 +38,26 @@ class NewKnowledgeBase(Reading):
     name: Text
     title: Text = Field("", max_length=200)
     assume: Assumption = Assumption.SPECIFIC
+    strict: bool = Field(
+        False, description="Fail, and not only warn, if the files seem to be the wrong ones."
+    )
 
 
-class NewVersion(Reading):
-    plan: Literal["none", "auto"] = Field("none", description="Or send a `plan_table`.")
-    direct: bool = False
+class Previewable(Reading):
     dry_run: bool = False
+    fingerprint: Text = Field("", description="A dry run's. If it no longer holds, the job fails.")
     reason: Text = ""
 
 
-class NewData(Reading):
+class NewVersion(Previewable):
+    plan: Literal["none", "auto"] = Field("none", description="Or send a `plan_table`.")
+    direct: bool = False
+
+
+class NewData(Previewable):
     assume: Assumption = Assumption.SPECIFIC
     replace: bool = Field(False, description="The files are a fresh export of all the data.")
     follow_plans: bool = Field(False, description="Apply the plans of earlier upgrades first.")
-    dry_run: bool = False
-    reason: Text = ""
 
 
 # On the router that lists them, since all methods of a path must share one.
@@ -71,7 +77,9 @@ def create_knowledge_base(
     return _submit(request, Job.Kind.CREATE, None, options, files, context)
 
 
-@router.post("/versions", auth=Member(Role.ADMIN), response={202: JobState})
+@router.post(
+    "/versions", auth=Member(Role.ADMIN), response={202: JobState}, openapi_extra=IDEMPOTENT
+)
 def upload_version(
     request: Request,
     options: Form[NewVersion],
@@ -86,7 +94,7 @@ def upload_version(
     return _submit(request, Job.Kind.UPGRADE, request.kb, options, files, context)
 
 
-@router.post("/data", auth=Member(Role.ADMIN), response={202: JobState})
+@router.post("/data", auth=Member(Role.ADMIN), response={202: JobState}, openapi_extra=IDEMPOTENT)
 def upload_data(
     request: Request, options: Form[NewData], data: Many = _DATA, context: Many = _CONTEXTS
 ) -> Status[Job]:
@@ -107,7 +115,10 @@ def _submit(
     _refuse_strays(request, options, files)
     copies = {url: [file] for url, file in zip(options.context_url, contexts, strict=True)}
     arguments = options.model_dump(mode="json", exclude={"context_url"})
-    return Status(202, submit(kind, request.user, kb, arguments, _attached({**files, **copies})))
+    attached = _attached({**files, **copies})
+    if kb is None:
+        return Status(202, submit(kind, request.user, kb, arguments, attached))
+    return Status(202, submit_once(kind, api_caller(request), kb, arguments, attached))
 
 
 def _refuse_strays(request: Request, options: Reading, files: dict[str, Many]) -> None:

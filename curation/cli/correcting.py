@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from curation.cli import options
+from curation.cli.confirming import offer
 from curation.cli.store import caller, knowledge_base
 from curation.cli.terminal import print_json, say
 
@@ -26,30 +27,36 @@ _TRIPLE = click.argument("triple", metavar="SUBJECT PREDICATE OBJECT", nargs=3)
     help="State what followed from it, unless that implies it.",
 )
 @click.option("--instead", metavar="OBJECT", help="A new value, to state in the same changeset.")
-@options.DRY_RUN
+@options.PREVIEWING
 @options.REASON
 def retract(
-    name: str, triple: "Triple", keep: bool, instead: str | None, dry_run: bool, reason: str
+    name: str,
+    triple: "Triple",
+    keep: bool,
+    instead: str | None,
+    dry_run: bool,
+    shown: str | None,
+    reason: str,
 ) -> None:
     """Take back a certain triple, by removing all that implies it."""
     kb = knowledge_base(name)
     from narrower.corrections.correction import Correction
 
     new = None if instead is None else _parsed(kb, (*triple[:2], instead))
-    _correct(kb, Correction(_parsed(kb, triple), new, keep), dry_run, reason)
+    _correct(kb, Correction(_parsed(kb, triple), new, keep), dry_run, shown, reason)
 
 
 @click.command()
 @options.KB
 @_TRIPLE
-@options.DRY_RUN
+@options.PREVIEWING
 @options.REASON
-def state(name: str, triple: "Triple", dry_run: bool, reason: str) -> None:
+def state(name: str, triple: "Triple", dry_run: bool, shown: str | None, reason: str) -> None:
     """Add one statement about an instance, whether or not it is possible."""
     kb = knowledge_base(name)
     from narrower.corrections.correction import Correction
 
-    _correct(kb, Correction(state=_parsed(kb, triple)), dry_run, reason)
+    _correct(kb, Correction(state=_parsed(kb, triple)), dry_run, shown, reason)
 
 
 @click.command()
@@ -107,14 +114,16 @@ def _parsed(kb: "KnowledgeBase", texts: "Triple") -> "Triple":
     return subject, predicate, object_
 
 
-def _correct(kb: "KnowledgeBase", correction: "Correction", dry_run: bool, reason: str) -> None:
+def _correct(
+    kb: "KnowledgeBase", correction: "Correction", dry_run: bool, shown: str | None, reason: str
+) -> None:
     from kbstore.queries.instances.effects import sections
     from kbstore.services import corrections
     from kbstore.storage.reading import reading
     from narrower.wording import counted
 
     if not dry_run:
-        if done := corrections.correct(kb, correction, caller(reason)):
+        if done := corrections.correct(kb, correction, caller(reason), shown=shown):
             size = f"{counted(done.removed, 'statement')} removed, {done.added:,} added"
             say(f"{done.summary}: {size} (changeset {done.number}).")
         else:
@@ -129,6 +138,7 @@ def _correct(kb: "KnowledgeBase", correction: "Correction", dry_run: bool, reaso
             if section.left_out:
                 say(f"  and {section.left_out:,} more")
     say(f"{preview.in_words} Nothing was changed: this was a dry run.".strip())
+    offer(preview.fingerprint)
 
 
 COMMANDS = (retract, state, rules)

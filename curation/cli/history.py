@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from curation.cli import options
+from curation.cli.confirming import offer
 from curation.cli.store import caller, knowledge_base
 from curation.cli.terminal import print_bytes, print_json, print_rows, say
 
@@ -127,14 +128,17 @@ def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: s
 @click.command()
 @options.KB
 @click.argument("file")
-@options.DRY_RUN
+@options.PREVIEWING
 @options.REASON
-def apply(name: str, file: str, dry_run: bool, reason: str) -> None:
+def apply(name: str, file: str, dry_run: bool, shown: str | None, reason: str) -> None:
     """Apply the RDF Patch in FILE, if all of it fits."""
     kb = knowledge_base(name)
     from kbstore.services.patches import apply_patch
 
-    say(apply_patch(kb, file, caller(reason), dry_run=dry_run).summary)
+    patched = apply_patch(kb, file, caller(reason), dry_run=dry_run, shown=shown)
+    say(patched.summary)
+    if dry_run:
+        offer(patched.fingerprint)
 
 
 def _cell(value: object) -> str:

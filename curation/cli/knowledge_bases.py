@@ -5,6 +5,7 @@ from functools import partial
 import click
 
 from curation.cli import options
+from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base, open_store
 from curation.cli.terminal import print_json, progress_bar, read_files, say, warn
 from narrower.wording import counted
@@ -17,6 +18,7 @@ from narrower.wording import counted
 @options.ASSUME
 @click.option("--possible", metavar="TABLE", help="Triples that start as possible.")
 @click.option("--title", default="", help="What the site calls it.")
+@options.STRICT
 @options.READING
 def create(
     name: str,
@@ -25,6 +27,7 @@ def create(
     assume: str,
     possible: str | None,
     title: str,
+    strict: bool | None,
     base: str | None,
     contexts: dict[str, str],
 ) -> None:
@@ -32,6 +35,7 @@ def create(
     open_store()
     from kbstore.services import creation
     from kbstore.storage.documents import Files
+    from narrower.checks import wrong_files
     from narrower.import_report import ImportReport
     from narrower.possibilities.profiles import Assumption
     from narrower.progress import part_of
@@ -42,7 +46,11 @@ def create(
     with progress_bar() as progress:
         ontology = read_files(schema, base, contexts, progress, (0, 0.05))
         dataset = read_files(data, base, contexts, progress, (0.05, 0.35))
-        prefixes = {**ontology.prefixes, **dataset.prefixes}
+    prefixes = {**ontology.prefixes, **dataset.prefixes}
+    # A question must not be put while a progress bar redraws the terminal.
+    if doubts := wrong_files.about_creation(Files.named(schema, ontology).ontology(), dataset):
+        on_doubt(strict, doubts)
+    with progress_bar() as progress:
         changeset = creation.create(
             name,
             Files.named(schema, ontology),
@@ -71,7 +79,7 @@ def create(
     is_flag=True,
     help="Apply the plans of earlier upgrades first, for files that still use the old terms.",
 )
-@options.DRY_RUN
+@options.PREVIEWING
 @options.REASON
 @options.READING
 def add(
@@ -81,6 +89,7 @@ def add(
     replace: bool,
     follow_plans: bool,
     dry_run: bool,
+    shown: str | None,
     reason: str,
     base: str | None,
     contexts: dict[str, str],
@@ -101,9 +110,10 @@ def add(
             replace=replace,
             follow_plans=follow_plans,
             dry_run=dry_run,
+            shown=shown,
         )
     name_of = partial(shorten, prefixes=kb.prefixes)
-    warn(loaded.report.describe(name_of))
+    warn(loaded.report.describe(name_of), *(f"Warning: {doubt}" for doubt in loaded.doubts))
     say(loaded.summary.describe(name_of))
     if loaded.outdated.statements:
         warn("", loaded.outdated.describe(name_of, followed=follow_plans))
@@ -111,20 +121,31 @@ def add(
         warn("Nothing was changed.")
     elif loaded.outdated.statements and not follow_plans:
         warn(f"`narrower kb undo {name} {loaded.changeset.number}` takes this load back.")
+    if loaded.scope:
+        offer(loaded.scope.fingerprint)
 
 
 @click.command("map")
 @options.KB
 @click.argument("namespaces", metavar="[NAMESPACE]...", nargs=-1)
+@options.PREVIEWING
 @options.REASON
-def map_(name: str, namespaces: tuple[str, ...], reason: str) -> None:
+def map_(
+    name: str, namespaces: tuple[str, ...], dry_run: bool, shown: str | None, reason: str
+) -> None:
     """Move the data's terms from a namespace that nearly matches to the ontology's own."""
     kb = knowledge_base(name)
     from kbstore.services.namespaces import map_namespaces
 
     with progress_bar() as progress:
-        changeset = map_namespaces(kb, namespaces, caller(reason, progress))
-    say(f"{changeset.summary} (changeset {changeset.number}).")
+        asking = caller(reason, progress)
+        mapped = map_namespaces(kb, namespaces, asking, dry_run=dry_run, shown=shown)
+    if changeset := mapped.changeset:
+        say(f"{changeset.summary} (changeset {changeset.number}).")
+        return
+    for near in mapped.namespaces:
+        say(f"To be mapped: {near.describe()}.")
+    offer(mapped.fingerprint)
 
 
 @click.command()

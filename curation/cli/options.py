@@ -35,6 +35,18 @@ REASON = click.option("--reason", default="", help="Why, for the history.")
 DRY_RUN = click.option(
     "--dry-run", is_flag=True, help="Show what would change, and change nothing."
 )
+FINGERPRINT = click.option(
+    "--fingerprint",
+    "shown",
+    metavar="TEXT",
+    help="What a dry run printed. If that preview no longer holds, nothing is done.",
+)
+PREVIEWING: Callable[[Any], Any] = together(DRY_RUN, FINGERPRINT)
+STRICT = click.option(
+    "--strict/--no-strict",
+    default=None,
+    help="Refuse files that seem to be the wrong ones, or only warn. A terminal asks.",
+)
 READING: Callable[[Any], Any] = together(
     click.option("--base", metavar="IRI", help="What relative IRIs resolve against."),
     click.option(

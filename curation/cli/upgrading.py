@@ -5,6 +5,7 @@ from functools import partial
 import click
 
 from curation.cli import options
+from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base
 from curation.cli.terminal import print_bytes, print_rows, progress_bar, read_files, say, warn
 from narrower.wording import counted
@@ -49,7 +50,7 @@ def plan(
     is_flag=True,
     help="Compute as if the upgrades since the last other change had been this one step.",
 )
-@options.DRY_RUN
+@options.PREVIEWING
 @options.REASON
 @options.READING
 def upgrade(
@@ -58,6 +59,7 @@ def upgrade(
     table: str | None,
     direct: bool,
     dry_run: bool,
+    shown: str | None,
     reason: str,
     base: str | None,
     contexts: dict[str, str],
@@ -83,14 +85,17 @@ def upgrade(
             chosen = read_plan(table, candidate.prefixes) if table else Plan()
         if dry_run:
             progress("Previewing", 0.5)
-            result = candidate.preview(chosen, direct=direct).describe(name_of)
+            previewed = candidate.preview(chosen, direct=direct)
+            result = previewed.figures.describe(name_of)
         else:
             warn(*candidate.notices(chosen))
             asking = caller(reason, part_of(progress, 0.5, 1))
-            changeset = candidate.apply(chosen, asking, direct=direct)
+            changeset = candidate.apply(chosen, asking, direct=direct, shown=shown)
             work = counted(changeset.counts["possible"]["refinement"], "refinement")
             result = f"{changeset.summary} (changeset {changeset.number}): {work} to decide."
     say(result)
+    if dry_run:
+        offer(previewed.scope.fingerprint)
 
 
 @click.command("import")
@@ -99,12 +104,14 @@ def upgrade(
 @click.option(
     "--as", "iri", metavar="IRI", help="Which import it is, if it does not say so itself."
 )
+@options.STRICT
 @options.REASON
 @options.READING
 def import_(
     name: str,
     files: tuple[str, ...],
     iri: str | None,
+    strict: bool | None,
     reason: str,
     base: str | None,
     contexts: dict[str, str],
@@ -118,7 +125,8 @@ def import_(
     which = parse_term(iri, kb.prefixes) if iri else ""
     with progress_bar() as progress:
         supplied = Files.named(files, read_files(files, base, contexts, progress))
-        changeset = supply_import(kb, supplied, caller(reason, progress), which)
+    doubting = partial(on_doubt, strict)
+    changeset = supply_import(kb, supplied, caller(reason), which, on_doubt=doubting)
     say(f"{changeset.summary} (changeset {changeset.number}).")
 
 

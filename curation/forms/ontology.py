@@ -31,7 +31,12 @@ class Browsing(forms.Form):
 
 class AboutDraft(forms.Form):
     draft = forms.IntegerField(min_value=1, max_value=1 << 62)
-    key = forms.CharField(required=False, max_length=100)
+
+
+class Shown(forms.Form):
+    """The fingerprint of what a page showed."""
+
+    fingerprint = forms.CharField(required=False, max_length=100)
 
 
 class NewVersionForm(UploadForm):
@@ -39,7 +44,7 @@ class NewVersionForm(UploadForm):
     base = base_field()
 
 
-class ImportForm(UploadForm):
+class ImportForm(UploadForm, Shown):
     name = forms.CharField()
     schema = FilesField()
 

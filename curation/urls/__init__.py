@@ -4,7 +4,7 @@ from django.urls import include, path
 
 from curation import api
 from curation.urls import accounts, curate, data, history, instances, ontology, settings
-from curation.views import home, jobs, overview
+from curation.views import home, jobs, overview, questions
 
 knowledge_base = [
     path("", overview.overview, name="overview"),
@@ -23,6 +23,7 @@ urlpatterns = [
     path("jobs/<int:job>", jobs.follow, name="job"),
     path("jobs/<int:job>/cancel", jobs.cancel, name="job-cancel"),
     path("jobs/<int:job>/context", jobs.supply_context, name="job-context"),
+    path("jobs/<int:job>/question", questions.question, name="job-question"),
     *accounts.patterns,
     path("api/", api.urls()),
     path("kb/<slug:kb>/", include(knowledge_base)),

@@ -12,6 +12,7 @@ patterns = [
     path("data/load", loads.start, name="load"),
     path("data/preview", loads.preview, name="load-preview"),
     path("data/preview/<int:job>/apply", loads.apply, name="load-apply"),
+    path("data/preview/<int:job>/again", loads.preview_again, name="load-again"),
     path("data/preview/<int:job>/follow-plans", loads.follow_plans, name="load-follow-plans"),
     path("data/preview/<int:job>/discard", loads.discard, name="load-discard"),
     path("data/map", loads.map_namespace, name="map-namespace"),

@@ -33,9 +33,11 @@ _STARTED_FROM = {
 
 @require_safe
 def follow(request: Request, job: int) -> HttpResponse:
-    found = _visible(request, job)
+    found = visible_job(request, job)
     if found.status == Job.Status.DONE:
         return _lead_on(request, found)
+    if "question" in found.result:
+        return redirect(_question_page(found))
     back = reverse("create")
     if found.kb:
         back = reverse(_STARTED_FROM[Job.Kind(found.kind)], args=[found.kb.name])
@@ -52,7 +54,7 @@ def follow(request: Request, job: int) -> HttpResponse:
 
 @require_POST
 def cancel(request: Request, job: int) -> HttpResponse:
-    if not queue.cancel(_visible(request, job)):
+    if not queue.cancel(visible_job(request, job)):
         messages.warning(request, "It had finished before it could be cancelled.")
     return redirect("job", job)
 
@@ -60,7 +62,7 @@ def cancel(request: Request, job: int) -> HttpResponse:
 @require_POST
 def supply_context(request: Request, job: int) -> HttpResponse:
     """Try a job again, with the JSON-LD context that it lacked."""
-    failed, form = _visible(request, job), ContextForm(request.POST, request.FILES)
+    failed, form = visible_job(request, job), ContextForm(request.POST, request.FILES)
     if "missing_context" not in failed.result or not form.is_valid():
         raise BadInput("Choose the file of the JSON-LD context that the job asked for.")
     files = [a._replace(purpose=failed.result["missing_context"]) for a in form.attachments()]
@@ -69,7 +71,7 @@ def supply_context(request: Request, job: int) -> HttpResponse:
     return redirect("job", again.pk)
 
 
-def _visible(request: Request, job_id: int) -> Job:
+def visible_job(request: Request, job_id: int) -> Job:
     job = get_object_or_404(Job.objects.select_related("kb"), pk=job_id)
     role = role_of(request.user, job.kb) if job.kb else None
     if job.kb and role:
@@ -78,6 +80,15 @@ def _visible(request: Request, job_id: int) -> Job:
     elif not request.user.is_superuser:
         raise Http404
     return job
+
+
+def _question_page(job: Job) -> str:
+    """Where a job that ended with a question puts it: on a new preview, or on a page of its own."""
+    if job.kb and job.kind == Job.Kind.ADD:
+        return f"{reverse('load-preview', args=[job.kb.name])}?job={job.pk}"
+    if job.kb and job.kind == Job.Kind.APPLY:
+        return reverse("upgrade-preview", args=[job.kb.name])
+    return reverse("job-question", args=[job.pk])
 
 
 def _lead_on(request: Request, job: Job) -> HttpResponse:

@@ -34,6 +34,8 @@ class Attempt:
         self._state = {"stage": "Starting", "progress": 0.0}
         self._stopped = Event()
         self.finished = False
+        self.notes: dict[str, Any] = {}
+        """What the result holds besides the changeset's number, such as warnings."""
 
     @property
     def kb(self) -> KnowledgeBase:
@@ -53,7 +55,7 @@ class Attempt:
         return Caller(author.username, author, reason, progress, self._finish_with, helpers)
 
     def _finish_with(self, changeset: Changeset) -> None:
-        self.finish({"changeset": changeset.number}, kb=changeset.kb_id)
+        self.finish({"changeset": changeset.number, **self.notes}, kb=changeset.kb_id)
 
     def finish(self, result: dict[str, Any], *, keep_files: bool = False, **fields: Any) -> None:
         """Call it in the transaction that writes the job's work, so that it never applies twice."""

@@ -1,7 +1,11 @@
 """The jobs that bring files into a knowledge base."""
 
+from functools import partial
+
+from kbstore.confirmation import NotAsShown
 from kbstore.jobs.attempt import Attempt
-from kbstore.queries.data.load_previews import LoadPreview
+from kbstore.jobs.questions import ask_again, asking, is_from_page, on_doubt
+from kbstore.queries.data.load_previews import LoadPreview, preview_in
 from kbstore.services import creation, data, imports, namespaces
 from narrower.possibilities.profiles import Assumption
 from narrower.tables import read_triples
@@ -10,42 +14,68 @@ from narrower.tables import read_triples
 def create(attempt: Attempt) -> None:
     arguments = attempt.arguments
     schema, files = attempt.read("schema", 0, 0.1), attempt.read("data", 0.1, 0.4)
+    if arguments.get("swapped"):
+        schema, files = files, schema
     prefixes = {**schema.dataset.prefixes, **files.dataset.prefixes}
-    creation.create(
-        arguments["name"],
-        schema,
-        files.dataset,
-        attempt.caller(0.4),
-        title=arguments.get("title", ""),
-        assume=Assumption(arguments["assume"]),
-        possible=[
-            row for file in attempt.files("possible") for row in read_triples(file, prefixes)
-        ],
-    )
+    possible = [row for file in attempt.files("possible") for row in read_triples(file, prefixes)]
+    with asking(attempt):
+        creation.create(
+            arguments["name"],
+            schema,
+            files.dataset,
+            attempt.caller(0.4),
+            title=arguments.get("title", ""),
+            assume=Assumption(arguments["assume"]),
+            possible=possible,
+            on_doubt=partial(on_doubt, attempt),
+        )
 
 
 def add(attempt: Attempt) -> None:
-    """A dry run keeps its files, for the job that applies it."""
+    """A dry run keeps its files, for the job that applies it. So does a page's stale preview."""
     arguments = attempt.arguments
-    loaded = data.load_data(
+    load = partial(
+        data.load_data,
         attempt.kb,
         attempt.read("data", 0, 0.3).dataset,
         attempt.caller(0.3),
         assume=Assumption(arguments["assume"]),
         replace=arguments["replace"],
         follow_plans=arguments.get("follow_plans", False),
-        dry_run=arguments["dry_run"],
     )
-    if not attempt.finished:
-        attempt.progress("Describing the changes", 0.7)
-        result = LoadPreview.of(attempt.kb, loaded).to_json()
-        attempt.finish(result, keep_files=arguments["dry_run"])
+    # A page's job from release 0.1.0 has no fingerprint, and the empty one matches nothing.
+    shown = arguments.get("fingerprint") or ("" if is_from_page(attempt) else None)
+    with asking(attempt):
+        try:
+            loaded = load(dry_run=arguments["dry_run"], shown=shown)
+        except NotAsShown:
+            if not is_from_page(attempt):
+                raise
+            preview = LoadPreview.of(attempt.kb, load(dry_run=True))
+            earlier = attempt.kb.jobs.filter(pk=arguments.get("follows", 0)).first()
+            seen = preview_in(earlier).scope if earlier and shown else ""
+            ask_again(attempt, preview.scope, seen, {"preview": preview.to_json()})
+            return
+        if not attempt.finished:
+            attempt.progress("Describing the changes", 0.7)
+            result = LoadPreview.of(attempt.kb, loaded).to_json()
+            attempt.finish(result, keep_files=arguments["dry_run"])
 
 
 def map_namespace(attempt: Attempt) -> None:
-    namespaces.map_namespaces(attempt.kb, [attempt.arguments["namespace"]], attempt.caller())
+    chosen, shown = [attempt.arguments["namespace"]], attempt.arguments.get("fingerprint")
+    with asking(attempt):
+        namespaces.map_namespaces(attempt.kb, chosen, attempt.caller(), shown=shown or None)
 
 
 def supply_import(attempt: Attempt) -> None:
     files = attempt.read("schema", 0, 0.3)
-    imports.supply_import(attempt.kb, files, attempt.caller(0.3), attempt.arguments.get("name", ""))
+    with asking(attempt):
+        imports.supply_import(
+            attempt.kb,
+            files,
+            attempt.caller(0.3),
+            attempt.arguments.get("name", ""),
+            shown=attempt.arguments.get("fingerprint") or None,
+            on_doubt=partial(on_doubt, attempt),
+        )

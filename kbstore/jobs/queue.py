@@ -11,6 +11,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
+from kbstore.caller import Caller
+from kbstore.confirmation import AlreadyDone, once, record_outcome
 from kbstore.models import Job, KnowledgeBase, Upload, UploadChunk
 from narrower.errors import Conflict
 
@@ -49,6 +51,40 @@ def submit(
                 UploadChunk.objects.create(upload=upload, content=chunk)
         transaction.on_commit(lambda: wake_worker(job.pk))
     return job
+
+
+def submit_once(
+    kind: Job.Kind,
+    caller: Caller,
+    kb: KnowledgeBase,
+    arguments: dict[str, Any],
+    attachments: Iterable[Attachment] = (),
+) -> Job:
+    """Submit a job, or return the one that an action with the caller's identity has started."""
+    assert caller.user is not None
+    try:
+        with once(kb, caller):
+            job = submit(kind, caller.user, kb, arguments, attachments)
+            record_outcome(kb, caller, job=job.pk)
+    except AlreadyDone as repeat:
+        return kb.jobs.get(pk=repeat.receipt.outcome["job"])
+    return job
+
+
+def follow_up(earlier: Job, author: User, arguments: dict[str, Any]) -> Job:
+    """Submit the job that answers a preview or a question, with the same files.
+
+    There is one answer to each. Giving the same one again returns the job that it started.
+    """
+    arguments = arguments | {"follows": earlier.pk}
+    with transaction.atomic():
+        Job.objects.select_for_update().values("pk").get(pk=earlier.pk)
+        answers = Job.objects.filter(kb=earlier.kb, kind=earlier.kind, pk__gt=earlier.pk)
+        answer = answers.filter(arguments__follows=earlier.pk).first()
+        if answer and (answer.author, answer.arguments) == (author, arguments):
+            return answer
+        files_of = None if earlier.kind == Job.Kind.MAP else earlier
+        return submit(Job.Kind(earlier.kind), author, earlier.kb, arguments, files_of=files_of)
 
 
 def cancel(job: Job) -> bool:

@@ -2,7 +2,10 @@
 
 from functools import partial
 
+from kbstore.confirmation import NotAsShown
 from kbstore.jobs.attempt import Attempt
+from kbstore.jobs.questions import ask_again, asking
+from kbstore.queries.ontology.drafts import scope_of_draft
 from kbstore.services import drafts
 from kbstore.services.upgrades import Upgrade
 from narrower.plans import Plan, read_plan
@@ -23,7 +26,17 @@ def preview(attempt: Attempt) -> None:
 
 
 def apply(attempt: Attempt) -> None:
-    drafts.apply(attempt.kb, attempt.arguments["draft"], attempt.arguments["key"], attempt.caller())
+    """Apply a draft as it was previewed, or else preview it again and ask."""
+    # A job from release 0.1.0 has no fingerprint, and the empty one matches nothing.
+    draft_id, shown = attempt.arguments["draft"], attempt.arguments.get("fingerprint", "")
+    try:
+        drafts.apply(attempt.kb, draft_id, shown, attempt.caller())
+    except NotAsShown:
+        earlier = scope_of_draft(draft_id)
+        drafts.preview(attempt.kb, draft_id, attempt.progress, finish=lambda: None)
+        if not (now := scope_of_draft(draft_id)):
+            raise
+        ask_again(attempt, now, earlier if earlier and earlier.fingerprint == shown else shown)
 
 
 def upgrade(attempt: Attempt) -> None:
@@ -39,6 +52,9 @@ def upgrade(attempt: Attempt) -> None:
     direct = arguments.get("direct", False)
     if arguments.get("dry_run"):
         attempt.progress("Previewing", 0.6)
-        attempt.finish({"preview": candidate.preview(plan, direct=direct).to_json()})
-    else:
-        candidate.apply(plan, attempt.caller(0.5), direct=direct)
+        figures, scope, _ = candidate.preview(plan, direct=direct)
+        attempt.finish({"preview": figures.to_json(), "fingerprint": scope.fingerprint})
+        return
+    with asking(attempt):
+        shown = arguments.get("fingerprint") or None
+        candidate.apply(plan, attempt.caller(0.5), direct=direct, shown=shown)

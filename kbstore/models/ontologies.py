@@ -66,6 +66,8 @@ class Draft(models.Model):
     against = models.ForeignKey(Version, models.CASCADE, related_name="+")
     review = models.BinaryField()
     """The changes, the proposal and the new version's labels, as its pages show them."""
+    head = models.BigIntegerField(default=0)
+    """The changeset that the review's counts and proposal are true of, or 0 if that is unknown."""
     notices = models.JSONField(default=list)
     """Signs that it is not the version that was meant."""
     plan = models.JSONField()

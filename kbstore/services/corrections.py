@@ -1,13 +1,14 @@
 """Stating, retracting and replacing single statements."""
 
 from collections.abc import Iterable
-from hashlib import sha256
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from django.db import transaction
 
 from kbstore.caller import Caller
+from kbstore.confirmation import confirm, fingerprint
 from kbstore.models import Changeset, KnowledgeBase, Role
 from kbstore.queries.instances.effects import effects_of
 from kbstore.queries.names import Namer
@@ -23,18 +24,16 @@ from narrower.errors import Conflict
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
 
 _LONGEST_LABEL = 60
-
-
-class Outdated(Conflict):
-    def __init__(self) -> None:
-        super().__init__("The data has changed since that preview, so nothing was done.")
+_NOT_AS_SHOWN = (
+    "This would remove or add other statements than that preview showed, so nothing was done."
+)
 
 
 class Preview(NamedTuple):
     effects: Effects
     possible: dict[str, int]
     """By how much the count of each kind would change."""
-    token: str
+    fingerprint: str
     """Stands for the statements that it would remove and add."""
 
     @property
@@ -49,26 +48,25 @@ def role_needed(kb: KnowledgeBase) -> Role:
 
 
 def correct(
-    kb: KnowledgeBase, correction: Correction, caller: Caller, *, expected: str = ""
+    kb: KnowledgeBase, correction: Correction, caller: Caller, *, shown: str | None = None
 ) -> Changeset | None:
-    """None if it only states what is stated. `expected` is the token of a preview."""
+    """None if it only states what is stated. `shown` is the fingerprint of a preview."""
     with writing(kb, caller, exclusive=True) as store:
         planned = correction.edit(StoredStatements(store), store.compiled.renamed)
-        if expected and expected != _token(planned):
-            raise Outdated
+        confirm(shown, _fingerprint(planned), _NOT_AS_SHOWN)
         return _correct(store, correction, planned)
 
 
 def preview(kb: KnowledgeBase, correction: Correction, caller: Caller) -> Preview:
     """Makes the correction and rolls it back, so that the preview cannot differ from the deed."""
-    with writing(kb, caller, exclusive=True) as store:
+    with writing(kb, replace(caller, identity=None), exclusive=True) as store:
         earlier = Reading(kb)
         planned = correction.edit(StoredStatements(earlier), earlier.compiled.renamed)
         changed = _correct(store, correction, planned)
         effects = effects_of(earlier, store, planned) if changed else Effects()
         was, now = (view.kb.counts["possible"] for view in (earlier, store))
         transaction.set_rollback(True)
-    return Preview(effects, {kind: now[kind] - was[kind] for kind in now}, _token(planned))
+    return Preview(effects, {kind: now[kind] - was[kind] for kind in now}, _fingerprint(planned))
 
 
 def edit(
@@ -84,19 +82,20 @@ def edit(
     Removing what is not stated is a conflict. What is added counts as the curators' own.
     """
     with writing(kb, caller, exclusive=True) as store:
-        return _edit(store, set(removed), set(added), action, summary)
+        return edit_within(store, set(removed), set(added), action, summary)
 
 
 def _correct(store: Writing, correction: Correction, planned: Edit) -> Changeset | None:
     action = Changeset.Action.CORRECT if correction.state else Changeset.Action.RETRACT
     store.details["correction"] = correction._asdict()
     added = _in_their_graphs(store, planned)
-    return _edit(store, set(planned.removed), added, action, _summary(store, correction))
+    return edit_within(store, set(planned.removed), added, action, _summary(store, correction))
 
 
-def _edit(
+def edit_within(
     store: Writing, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
 ) -> Changeset | None:
+    """As `edit`, in a transaction that is open already."""
     stated = StoredStatements(store).curated_between({(q[0], q[2]) for q in removed | added})
     if missing := removed - stated.keys():
         raise Conflict(f"{' '.join(min(missing)).strip()} is not stated, so it cannot be removed.")
@@ -142,5 +141,5 @@ def _summary(store: Reading, correction: Correction) -> str:
     return summary + (", keeping its consequences" if old and keep else "")
 
 
-def _token(planned: Edit) -> str:
-    return sha256(repr([sorted(part) for part in planned]).encode()).hexdigest()[:16]
+def _fingerprint(planned: Edit) -> str:
+    return fingerprint(planned.removed, planned.added)

@@ -1,7 +1,7 @@
 """Making and deleting knowledge bases."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from django.db import IntegrityError, transaction
 
@@ -12,6 +12,7 @@ from kbstore.storage.documents import Files, save_document
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.saving import save_first
 from kbstore.storage.writing import Writing
+from narrower.checks import wrong_files
 from narrower.collector import collector_paused
 from narrower.errors import BadInput, Conflict
 from narrower.import_report import import_report
@@ -72,11 +73,18 @@ def create(
     title: str = "",
     assume: Assumption = Assumption.SPECIFIC,
     possible: Iterable[TripleRow] = (),
+    on_doubt: Callable[[Sequence[str]], None] | None = None,
 ) -> Changeset:
-    """The first changeset's details hold the import report."""
+    """The first changeset's details hold the import report.
+
+    If the files do not seem to be an ontology and its data, `on_doubt` is told why before anything
+    is done, and may raise to stop it.
+    """
     check_name(name)
     caller.progress("Finding profiles", 0)
     ontology = schema.ontology()
+    if on_doubt and (doubts := wrong_files.about_creation(ontology, data)):
+        on_doubt(doubts)
     state = State.start(ontology, data, assume)
     if given := [Decision(row.triple, Verdict.REOPEN, row.place) for row in possible]:
         state = state.decided(given)

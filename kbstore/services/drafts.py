@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from django.db import transaction
+from django.utils import timezone
 
 from kbstore.caller import Caller
+from kbstore.confirmation import NotAsShown, refuse_repeat
 from kbstore.models import Changeset, Document, Draft, KnowledgeBase
-from kbstore.queries.ontology.drafts import key_of_draft
 from kbstore.services.upgrades import Upgrade
 from kbstore.storage.documents import Files, save_document
 from kbstore.storage.packing import pack, unpack
@@ -39,14 +40,7 @@ def start(kb: KnowledgeBase, files: Files, caller: Caller, finish: Finish) -> No
 def compare_again(kb: KnowledgeBase, draft_id: int, progress: Progress, finish: Finish) -> None:
     """With the ontology, data and definitions as they are now. An edited plan is kept."""
     draft = _draft(kb, draft_id)
-    plan = Plan.from_json(draft.plan)
-    is_edited = plan != Plan.from_json(unpack(draft.review)["proposal"]["plan"])
-    fields = _reviewed(kb, _candidate(draft), progress, plan if is_edited else None, draft.direct)
-    with _held(kb, draft_id, key_of_draft(draft)) as held:
-        # Processes cache a review under its draft's id.
-        held.delete()
-        Draft.objects.create(kb=kb, author=draft.author, document=draft.document, **fields)
-        finish()
+    _update(draft, _reviewed_again(draft, _candidate(draft), progress), finish)
 
 
 def edit(kb: KnowledgeBase, draft_id: int, change: Callable[[Plan], Plan]) -> None:
@@ -67,34 +61,58 @@ def set_direct(kb: KnowledgeBase, draft_id: int, direct: bool) -> None:
 
 
 def preview(kb: KnowledgeBase, draft_id: int, progress: Progress, finish: Finish) -> None:
+    """Try the plan. If the data has changed, the review's counts and rows are made anew too."""
     draft = _draft(kb, draft_id)
-    progress("Trying the plan on the data", 0.1)
-    figures = _previewed(_current_candidate(draft), Plan.from_json(draft.plan), draft.direct)
-    with _held(kb, draft_id, key_of_draft(draft)) as held:
-        held.preview = figures
-        held.save(update_fields=["preview"])
-        finish()
+    candidate = _current_candidate(draft)
+    if draft.head != draft.kb.head:
+        fields = _reviewed_again(draft, candidate, progress)
+    else:
+        progress("Trying the plan on the data", 0.1)
+        fields = {"preview": _previewed(candidate, Plan.from_json(draft.plan), draft.direct)}
+    _update(draft, fields, finish)
 
 
-def apply(kb: KnowledgeBase, draft_id: int, key: str, caller: Caller) -> Changeset:
-    """`key` stands for the plan that the admin saw. No other is applied."""
+def apply(kb: KnowledgeBase, draft_id: int, shown: str, caller: Caller) -> Changeset:
+    """`shown` is the fingerprint of the preview that the admin saw. No other is applied."""
+    refuse_repeat(kb, caller)
     draft = _draft(kb, draft_id)
-    if key_of_draft(draft) != key:
-        raise Conflict(_EDITED)
 
     def close(changeset: Changeset) -> None:
-        with _held(kb, draft_id, key) as held:
+        with _held(kb, draft_id) as held:
+            if _is_edited_since(draft, held):
+                raise NotAsShown(_EDITED, differences=[_EDITED])
             held.delete()
         if caller.before_commit:
             caller.before_commit(changeset)
 
-    closing = replace(caller, before_commit=close)
-    return _current_candidate(draft).apply(Plan.from_json(draft.plan), closing, direct=draft.direct)
+    closing, plan = replace(caller, before_commit=close), Plan.from_json(draft.plan)
+    return _current_candidate(draft).apply(plan, closing, direct=draft.direct, shown=shown)
 
 
 def discard(kb: KnowledgeBase, draft_id: int) -> None:
     with _held(kb, draft_id):
         _delete(draft_id)
+
+
+def _update(draft: Draft, fields: dict[str, object], finish: Finish) -> None:
+    """Store what was computed from the draft, unless its plan was edited meanwhile."""
+    with _held(draft.kb, draft.pk) as held:
+        if _is_edited_since(draft, held):
+            raise Conflict(_EDITED)
+        Draft.objects.filter(pk=draft.pk).update(**fields)
+        finish()
+
+
+def _is_edited_since(earlier: Draft, now: Draft) -> bool:
+    return (earlier.plan, earlier.direct) != (now.plan, now.direct)
+
+
+def _reviewed_again(draft: Draft, candidate: Upgrade, progress: Progress) -> dict[str, object]:
+    plan = Plan.from_json(draft.plan)
+    is_edited = plan != Plan.from_json(unpack(draft.review)["proposal"]["plan"])
+    fields = _reviewed(draft.kb, candidate, progress, plan if is_edited else None, draft.direct)
+    # Processes cache a review under its draft's id and time.
+    return fields | {"created": timezone.now()}
 
 
 def _reviewed(
@@ -107,7 +125,7 @@ def _reviewed(
     progress("Proposing a plan", 0)
     proposal = candidate.propose()
     progress("Finding the changes", 0.3)
-    state = candidate.image.state
+    state, head = candidate.image.state, candidate.image.head
     found = review(state, candidate.ontology, proposal, kb.definitions, candidate.prefixes)
     notices = about_versions(state.ontology, candidate.ontology, proposal.plan.routes)
     progress("Trying the plan on the data", 0.6)
@@ -120,6 +138,7 @@ def _reviewed(
         "title": candidate.title,
         "against": candidate.against,
         "review": pack(found.to_json()),
+        "head": head,
         "notices": [notice.message for notice in notices],
         "plan": plan.to_json(),
         "direct": direct,
@@ -128,8 +147,8 @@ def _reviewed(
 
 
 def _previewed(candidate: Upgrade, plan: Plan, direct: bool) -> dict[str, object]:
-    figures = candidate.preview(plan, direct=direct)
-    return {"figures": figures.to_json(), "head": candidate.image.head}
+    figures, scope, head = candidate.preview(plan, direct=direct)
+    return {"figures": figures.to_json(), "scope": scope.to_json(), "head": head}
 
 
 def _candidate(draft: Draft) -> Upgrade:
@@ -154,13 +173,11 @@ def _draft(kb: KnowledgeBase, draft_id: int) -> Draft:
 
 
 @contextmanager
-def _held(kb: KnowledgeBase, draft_id: int, key: str = "") -> Iterator[Draft]:
+def _held(kb: KnowledgeBase, draft_id: int) -> Iterator[Draft]:
     with transaction.atomic():
         draft = Draft.objects.select_for_update().defer("review").filter(kb=kb, pk=draft_id).first()
         if not draft:
             raise Conflict(GONE)
-        if key and key != key_of_draft(draft):
-            raise Conflict(_EDITED)
         yield draft
 
 

@@ -1,11 +1,17 @@
 """Supplying an ontology that the current version imports. That completes it, and is no upgrade."""
 
+from collections.abc import Callable, Sequence
+
 from kbstore.caller import Caller
+from kbstore.confirmation import confirm, refuse_repeat
 from kbstore.models import Changeset, KnowledgeBase, Version
-from kbstore.storage.documents import Files, save_document
+from kbstore.scope import imports_fingerprint
+from kbstore.storage.documents import Files, ontology_of, save_document
 from kbstore.storage.images import Image
+from kbstore.storage.reading import reading
 from kbstore.storage.saving import save_difference
 from kbstore.storage.writing import writing
+from narrower.checks import wrong_files
 from narrower.errors import BadInput
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.reading import read
@@ -14,10 +20,30 @@ from narrower.rdf.vocabulary import OWL, RDF
 from narrower.schema.ontology import Ontology, same_ontology
 
 
-def supply_import(kb: KnowledgeBase, files: Files, caller: Caller, name: Term = "") -> Changeset:
-    """`name` says which import it is, for files that do not say so themselves."""
+def supply_import(
+    kb: KnowledgeBase,
+    files: Files,
+    caller: Caller,
+    name: Term = "",
+    *,
+    shown: str | None = None,
+    on_doubt: Callable[[Sequence[str]], None] | None = None,
+) -> Changeset:
+    """`name` says which import it is, for files that do not say so themselves.
+
+    `shown` is the `imports_fingerprint` of the version that the admin saw. If the files do not seem
+    to be that import, `on_doubt` is told why before anything is done, and may raise to stop it.
+    """
+    refuse_repeat(kb, caller)
     caller.progress("Completing the ontology", 0)
-    names = files.ontology().names | ({name} if name else set())
+    offered = files.ontology()
+    names = offered.names | ({name} if name else set())
+    if name and on_doubt:
+        with reading(kb) as store:
+            importing = ontology_of(store.version)
+        is_missing = any(same_ontology(name, missing) for missing in importing.missing_imports)
+        if is_missing and (doubts := wrong_files.about_import(name, offered, importing)):
+            on_doubt(doubts)
     with writing(kb, caller, exclusive=True) as store:
         current = store.version
         supplied = [m for m in current.missing_imports if any(same_ontology(m, n) for n in names)]
@@ -27,6 +53,8 @@ def supply_import(kb: KnowledgeBase, files: Files, caller: Caller, name: Term = 
                 f"{', '.join(files.names)} is not one of the missing imports ({missing}). "
                 "If it is one under another name, say which."
             )
+        changed = f"The ontology has changed since: it is now {current.title}. Nothing was done."
+        confirm(shown, imports_fingerprint(current), changed)
         dataset = files.dataset.edited(added=[(m, RDF.type, OWL.Ontology) for m in supplied])
         image = Image.load(store)
         ontology = Ontology(read(image.state.ontology.dataset, dataset))

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from kbstore.caller import Caller
+from kbstore.confirmation import AlreadyDone, confirm, fingerprint, record_outcome
 from kbstore.models import Changeset, KnowledgeBase, TermRow
 from kbstore.services import corrections
 from kbstore.storage.reading import Reading, reading
 from kbstore.storage.statements import StoredStatements
-from kbstore.storage.writing import writing
+from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
 from narrower.rdf.names import shorten
 from narrower.rdf.patches import read_rdf_patch
@@ -21,6 +22,10 @@ from narrower.wording import counted
 
 _NAMED = 3
 _LONGEST = 300
+_NOT_AS_SHOWN = (
+    "The patch, the ontology or the statements that it removes are not those that were checked, "
+    "so nothing was done. Check it again."
+)
 
 
 class DoesNotFit(Conflict):
@@ -45,6 +50,8 @@ class Patched(NamedTuple):
     fit: Fit
     changeset: Changeset | None
     """None in a dry run, and for an empty patch."""
+    fingerprint: str
+    """Stands for the patch, the current version and the statements that it removes here."""
 
     @property
     def summary(self) -> str:
@@ -57,18 +64,45 @@ class Patched(NamedTuple):
         return f"{done}. Labels that are taken here are replaced, for {nodes}."
 
 
-def apply_patch(kb: KnowledgeBase, file: File, caller: Caller, *, dry_run: bool = False) -> Patched:
-    """All of it or, raising `DoesNotFit`, none."""
+def apply_patch(
+    kb: KnowledgeBase,
+    file: File,
+    caller: Caller,
+    *,
+    dry_run: bool = False,
+    shown: str | None = None,
+) -> Patched:
+    """All of it or, raising `DoesNotFit`, none. `shown` is the fingerprint of a dry run."""
     removed, added = read_rdf_patch(file)
+    try:
+        return _patched(kb, removed, added, caller, dry_run, shown)
+    except AlreadyDone as repeat:
+        relabelled, now = (repeat.receipt.outcome[key] for key in ("relabelled", "fingerprint"))
+        return Patched(Fit(removed, added, [], [], relabelled), repeat.changeset, now)
+
+
+def _patched(
+    kb: KnowledgeBase,
+    removed: list[Quad],
+    added: list[Quad],
+    caller: Caller,
+    dry_run: bool,
+    shown: str | None,
+) -> Patched:
     with reading(kb) if dry_run else writing(kb, caller, exclusive=True) as store:
         found = _fit(store, removed, added)
         if not found.fits:
             raise DoesNotFit(store, found)
-        if dry_run:
-            return Patched(found, None)
+        now = fingerprint(set(removed), set(added), store.version.pk, set(found.removed))
+        if not isinstance(store, Writing):
+            return Patched(found, None, now)
+        confirm(shown, now, _NOT_AS_SHOWN)
+        record_outcome(kb, caller, relabelled=found.relabelled, fingerprint=now)
         action, summary = Changeset.Action.PATCH, f"Applied a patch: {_size(found)}"
-        changeset = corrections.edit(kb, found.removed, found.added, caller, action, summary)
-        return Patched(found, changeset)
+        changeset = corrections.edit_within(
+            store, {*found.removed}, {*found.added}, action, summary
+        )
+        return Patched(found, changeset, now)
 
 
 def _size(found: Fit) -> str:

@@ -2,10 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, reduce
+from typing import NamedTuple
+
+from django.db.models import Q
 
 from kbstore.caller import Caller
+from kbstore.confirmation import refuse_repeat
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.queries.knowledge_bases import versions
+from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import Files, imports_kept, ontology_of, save_document, with_imports
 from kbstore.storage.images import Image
 from kbstore.storage.profile_upgrade import ProfileUpgrade
@@ -17,10 +22,22 @@ from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
 from narrower.plans.notices import about_versions
+from narrower.plans.statuses import Statuses
 from narrower.possibilities.state import State
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.digests import digest
+from narrower.rdf.terms import Term
 from narrower.schema.renames import TermMapping
+from narrower.term_uses import described_terms, statements_using
 
 Saver = Callable[[Writing, Version], None]
+
+
+class Previewed(NamedTuple):
+    figures: Preview
+    scope: Scope
+    head: int
+    """The changeset that it is true of."""
 
 
 class Upgrade:
@@ -56,17 +73,36 @@ class Upgrade:
         return [*(notice.message for notice in found), *missing]
 
     @collector_paused()
-    def preview(self, plan: Plan, *, direct: bool = False) -> Preview:
+    def preview(self, plan: Plan, *, direct: bool = False) -> Previewed:
         with reading(self._kb) as store:
             plan.check(store.schema, self.ontology)
             after = self._upgraded(store, plan, direct)
-        return preview(self.image.state, after, plan)
+            scope = self._scope(store, plan, direct, by_profile=None)
+        return Previewed(preview(self.image.state, after, plan), scope, store.kb.head)
 
     @collector_paused()
     def apply(
-        self, plan: Plan, caller: Caller, *, direct: bool = False, summary: str = ""
+        self,
+        plan: Plan,
+        caller: Caller,
+        *,
+        direct: bool = False,
+        summary: str = "",
+        shown: str | None = None,
     ) -> Changeset:
-        """Compute while curators go on; then switch over, taking in what they did meanwhile."""
+        """Compute while curators go on; then switch over, taking in what they did meanwhile.
+
+        `shown` is the fingerprint of a preview's scope. If that no longer holds, nothing is done.
+        """
+        refuse_repeat(self._kb, caller)
+        asked_direct = direct
+
+        def computed(store: Reading) -> Saver:
+            self._check(store, plan)
+            if shown is not None:
+                self._scope(store, plan, asked_direct, by_profile).confirm(shown, store.version)
+            return self._computed(store, plan, direct, by_profile)
+
         caller.progress("Computing what is possible", 0)
         with reading(self._kb) as store:
             self._check(store, plan)
@@ -75,13 +111,11 @@ class Upgrade:
         if by_profile and caller.call_helpers:
             share(store, by_profile, caller.call_helpers)
         with reading(self._kb) as store:
-            self._check(store, plan)
-            head, save = store.kb.head, self._computed(store, plan, direct, by_profile)
+            head, save = store.kb.head, computed(store)
         caller.progress("Switching to the new version", 0.7)
         with writing(self._kb, caller, exclusive=True) as store:
             if store.kb.head != head:
-                self._check(store, plan)
-                save = self._computed(store, plan, direct, by_profile)
+                save = computed(store)
             before = store.schema
             version = self._new_version(plan)
             save(store, version)
@@ -89,6 +123,33 @@ class Upgrade:
             store.mention(changed | {step.old for step in plan.steps})
             store.details |= {"version": version.number, "direct": direct}
             return store.commit(Changeset.Action.UPGRADE, summary or f"Upgraded to {version.title}")
+
+    def _scope(
+        self, store: Reading, plan: Plan, direct: bool, by_profile: ProfileUpgrade | None
+    ) -> Scope:
+        if by_profile and by_profile.serves(store):
+            removed, kept = Dataset.of(()), _mentioning(store, self._retired)
+        else:
+            self.image = image = self.image.caught_up(store)
+            rewrite = plan.draft(image.state.data, image.state.schema, self.ontology)
+            removed, kept = rewrite.removed(), rewrite.result()
+        # An individual that the data describes is the data's own, whatever the ontology does.
+        own = described_terms(kept, self._retired & store.schema.individuals.keys())
+        return Scope(
+            self._digest,
+            plan_digest(plan, direct=direct),
+            store.version.pk,
+            StatementSet.of(removed),
+            StatementSet.of(statements_using(kept, self._retired - own)),
+        )
+
+    @cached_property
+    def _digest(self) -> str:
+        return digest(self._files.dataset)
+
+    @cached_property
+    def _retired(self) -> set[Term]:
+        return Statuses(ontology_of(self.against), self.ontology).retired()
 
     def _computed(
         self, store: Reading, plan: Plan, direct: bool, by_profile: ProfileUpgrade | None
@@ -148,6 +209,13 @@ class Upgrade:
                 f"The ontology of {self._kb.name} changed meanwhile: it is now "
                 f"{store.version.title}. Start the upgrade again."
             )
+
+
+def _mentioning(store: Reading, terms: set[Term]) -> Dataset:
+    """The stored statements that have one of the terms in any place."""
+    ids = list(store.lexicon.ids(terms).values())
+    found = Q(subject__among=ids) | Q(predicate__among=ids) | Q(object__among=ids)
+    return Dataset.of(store.quads(store.statements.filter(found)) if ids else ())
 
 
 def _last_curated(store: Reading) -> Changeset:

@@ -110,6 +110,10 @@ class Draft:
             return self.source
         return self.source.with_quads(self.quads[self._present])
 
+    def removed(self) -> Dataset:
+        """The statements of the source that are deleted, and not merely rewritten."""
+        return self.source.with_quads(self.source.quads[~self._present[: len(self.source)]])
+
     def descendants(self, quads: Numbers) -> Dataset:
         """What became of these statements of the source."""
         chosen = np.append(among(self.source.quads, quads), False)

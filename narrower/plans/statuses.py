@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from narrower.plans.versions import Roles
 from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import is_built_in
 from narrower.retirement import Retirement, retirements
 from narrower.schema.ontology import Ontology
 
@@ -32,6 +33,11 @@ class Statuses:
         if self.new_roles[term]:
             return Status.KEPT
         return Status.DROPPED if self.old_roles[term] else Status.UNKNOWN
+
+    def retired(self) -> set[Term]:
+        """All terms that the new version drops, deprecates or keeps only as an alias."""
+        terms = {*self.old_roles.terms(), *self._retirements}
+        return {term for term in terms if self[term].is_retired and not is_built_in(term)}
 
     def retirement(self, term: Term) -> Retirement:
         return self._retirements.get(term, Retirement())

@@ -32,6 +32,10 @@ class Roles:
     def __getitem__(self, term: Term) -> set[Role]:
         return {role for role, terms in self._terms.items() if term in terms}
 
+    def terms(self) -> set[Term]:
+        """All that have a role."""
+        return {term for terms in self._terms.values() for term in terms}
+
 
 @dataclass(frozen=True, eq=False)
 class Versions:

@@ -8,11 +8,13 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from curation.forms.data import LoadForm
+from curation.forms.ontology import Shown, parameters
 from curation.pages import Request, caller_of, needs, page
 from curation.views.data.tab import data_page
+from kbstore.confirmation import receipt_of
 from kbstore.jobs import queue
 from kbstore.models import Job, Role
-from kbstore.queries.data.load_previews import LoadPreview
+from kbstore.queries.data.load_previews import preview_in, previews
 from kbstore.queries.data.reports import Report, Uses, latest_report
 from kbstore.queries.names import Namer
 from kbstore.storage.reading import reading
@@ -36,7 +38,7 @@ def start(request: Request) -> HttpResponse:
 @needs(Role.ADMIN)
 def preview(request: Request) -> HttpResponse:
     job = _previewed(request, request.GET.get("job", ""))
-    found = LoadPreview.from_json(job.result)
+    found = preview_in(job)
     unmatched, overruled = found.refresh.unmatched_examples, found.refresh.overruled_examples
     with reading(request.kb) as store:
         namer = Namer(store).load(term for triple in (*unmatched, *overruled) for term in triple)
@@ -44,6 +46,7 @@ def preview(request: Request) -> HttpResponse:
             "job": job,
             "files": job.uploads.filter(purpose="data").order_by("id"),
             "preview": found,
+            "is_outdated": found.scope.version != store.version.pk,
             "report": Report.of(found.report, namer),
             "outdated": Uses.of(found.outdated.terms, namer),
             "unmatched": [list(map(namer.name, triple)) for triple in unmatched],
@@ -56,6 +59,12 @@ def preview(request: Request) -> HttpResponse:
 @needs(Role.ADMIN)
 def apply(request: Request, job: int) -> HttpResponse:
     return _again(request, job, {"dry_run": False, "next": "data"})
+
+
+@require_POST
+@needs(Role.ADMIN)
+def preview_again(request: Request, job: int) -> HttpResponse:
+    return _again(request, job, _PREVIEWING)
 
 
 @require_POST
@@ -75,23 +84,25 @@ def discard(request: Request, job: int) -> HttpResponse:
 @require_POST
 @needs(Role.ADMIN)
 def map_namespace(request: Request) -> HttpResponse:
-    namespace = request.POST.get("namespace")
+    namespace, caller = request.POST.get("namespace"), caller_of(request)
     with reading(request.kb) as store:
-        if namespace not in [near.used for near in latest_report(store).found.near_namespaces]:
+        unmapped = [near.used for near in latest_report(store).found.near_namespaces]
+        if namespace not in unmapped and not receipt_of(request.kb, caller.identity):
             raise Conflict("That namespace needs no mapping now. Reload the page.")
-    arguments = {"namespace": namespace, "next": "data"}
-    return redirect("job", queue.submit(Job.Kind.MAP, request.user, request.kb, arguments).pk)
+    shown = parameters(Shown, request.POST)
+    arguments = {"namespace": namespace, "next": "data", **shown}
+    job = queue.submit_once(Job.Kind.MAP, caller, request.kb, arguments)
+    return redirect("job", job.pk)
 
 
 def _again(request: Request, job: int, changed: dict[str, Any]) -> HttpResponse:
     previewed = _previewed(request, str(job))
-    arguments = previewed.arguments | changed | {"reason": caller_of(request).reason}
-    again = queue.submit(Job.Kind.ADD, request.user, request.kb, arguments, files_of=previewed)
+    agreed = {"fingerprint": preview_in(previewed).fingerprint, "reason": caller_of(request).reason}
+    again = queue.follow_up(previewed, request.user, previewed.arguments | changed | agreed)
     return redirect("job", again.pk)
 
 
 def _previewed(request: Request, number: str) -> Job:
     if not (number.isdecimal() and len(number) < 19):
         raise Http404
-    previews = request.kb.jobs.filter(kind=Job.Kind.ADD, arguments__dry_run=True)
-    return get_object_or_404(previews, pk=int(number), status=Job.Status.DONE)
+    return get_object_or_404(previews(request.kb), pk=int(number))

@@ -32,7 +32,8 @@ def patch(request: Request) -> HttpResponse:
     try:
         with on_disk(form.cleaned_data["patch"]) as file:
             checking = "apply" not in request.POST
-            patched = apply_patch(request.kb, file, caller_of(request), dry_run=checking)
+            caller, shown = caller_of(request), request.POST.get("fingerprint") or None
+            patched = apply_patch(request.kb, file, caller, dry_run=checking, shown=shown)
     except Refusal as refusal:
         return respond(409 if isinstance(refusal, Conflict) else 422, problem=refusal)
     if patched.changeset:
@@ -45,4 +46,6 @@ def patch(request: Request) -> HttpResponse:
         for quad in quads[:_SHOWN]
     ]
     left_out = sum(map(len, sides.values())) - len(lines)
-    return respond(summary=patched.summary, lines=lines, left_out=left_out)
+    return respond(
+        summary=patched.summary, fingerprint=patched.fingerprint, lines=lines, left_out=left_out
+    )

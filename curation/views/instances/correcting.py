@@ -77,7 +77,7 @@ def _asked(form: CorrectionForm, mode: str, name: Name, old: list[Name]) -> Corr
 
 
 def _apply(request: Request, number: int, correction: Correction, token: str) -> HttpResponse:
-    changeset = corrections.correct(request.kb, correction, caller_of(request), expected=token)
+    changeset = corrections.correct(request.kb, correction, caller_of(request), shown=token)
     if changeset:
         messages.success(request, f"{changeset.summary} (changeset {changeset.number}).")
     else:

@@ -11,8 +11,8 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from curation.forms.ontology import AboutDraft, parameters
-from curation.pages import Request, View, needs
-from kbstore.jobs.queue import Attachment, submit
+from curation.pages import Request, View, caller_of, needs
+from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services import drafts
@@ -30,7 +30,7 @@ _JOBS: dict[Job.Kind, dict[str, Any]] = {
 def begin(
     request: Request, kind: Job.Kind, arguments: dict[str, Any], files: Iterable[Attachment] = ()
 ) -> HttpResponse:
-    job = submit(kind, request.user, request.kb, arguments | _JOBS[kind], files)
+    job = submit_once(kind, caller_of(request), request.kb, _JOBS[kind] | arguments, files)
     return redirect("job", job.pk)
 
 
@@ -61,7 +61,8 @@ def posted_draft(request: Request, store: Reading) -> UnderReview:
 @needs(Role.ADMIN)
 @require_POST
 def compare_again(request: Request) -> HttpResponse:
-    return begin(request, Job.Kind.REVIEW, {"draft": parameters(AboutDraft, request.POST)["draft"]})
+    to_plan = {"step": 3, "next": "upgrade-plan"} if "to_plan" in request.POST else {}
+    return begin(request, Job.Kind.REVIEW, parameters(AboutDraft, request.POST) | to_plan)
 
 
 @needs(Role.ADMIN)

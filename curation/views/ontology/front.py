@@ -6,13 +6,14 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from curation import demo
 from curation.forms.ontology import ImportForm, NewVersionForm
-from curation.pages import Request, needs, page, require, wants_part
+from curation.pages import Request, caller_of, needs, page, require, wants_part
 from curation.views.ontology.flow import begin
 from curation.views.ontology.terms import browser
-from kbstore.jobs.queue import Attachment, submit
+from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Document, Job, Role
 from kbstore.queries.ontology.drafts import UnderReview, running_jobs
 from kbstore.queries.ontology.versions import editions
+from kbstore.scope import imports_fingerprint
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 
@@ -37,6 +38,7 @@ def ontology(request: Request) -> HttpResponse:
             if request.role.includes(Role.ADMIN):
                 context |= {
                     "form": form,
+                    "imports_fingerprint": imports_fingerprint(store.version),
                     "current": UnderReview.of(store),
                     "jobs": running_jobs(store.kb),
                     "offers_demo": _awaits_demo_version(store),
@@ -62,8 +64,10 @@ def supply_import(request: Request) -> HttpResponse:
     form = ImportForm(request.POST, request.FILES)
     if not form.is_valid():
         raise BadInput("Choose the file of the missing import. It cannot be empty.")
-    arguments = form.arguments() | {"next": "ontology"}
-    job = submit(Job.Kind.IMPORT, request.user, request.kb, arguments, form.attachments())
+    arguments = form.arguments() | {"next": "ontology", "strict": True}
+    job = submit_once(
+        Job.Kind.IMPORT, caller_of(request), request.kb, arguments, form.attachments()
+    )
     return redirect("job", job.pk)
 
 

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
-from curation.forms.ontology import AboutDraft, parameters
+from curation.forms.ontology import AboutDraft, Shown, parameters
 from curation.pages import Request, caller_of, needs, page
 from curation.views.ontology.flow import begin, posted_draft, shows_draft
 from curation.views.ontology.rows import shown
@@ -29,6 +29,10 @@ def preview(request: Request, current: UnderReview) -> HttpResponse:
     context = {"current": current, "follows_upgrade": newest == Changeset.Action.UPGRADE}
     if current.preview:
         context |= _figures(current, current.preview)
+    if tried := current.last_try(request.user):
+        context["reason"] = tried.arguments.get("reason", "")
+        if current.scope and tried.result.get("fingerprint") == current.scope.fingerprint:
+            context["differences"] = tried.result.get("question")
     return page(request, "ontology/preview.html", context)
 
 
@@ -41,7 +45,7 @@ def compute(request: Request) -> HttpResponse:
         drafts.set_direct(request.kb, draft_id, "direct" in request.POST)
     with reading(request.kb) as store:
         current = posted_draft(request, store)
-        if current.is_outdated or (current.preview and not current.changes_since_preview):
+        if current.is_outdated or (current.scope and not current.changes_since_preview):
             return redirect("upgrade-preview", request.kb.name)
         if current.faults:
             return redirect("upgrade-plan", request.kb.name)
@@ -51,8 +55,8 @@ def compute(request: Request) -> HttpResponse:
 @needs(Role.ADMIN)
 @require_POST
 def apply(request: Request) -> HttpResponse:
-    arguments = parameters(AboutDraft, request.POST) | {"reason": caller_of(request).reason}
-    return begin(request, Job.Kind.APPLY, arguments)
+    arguments = parameters(AboutDraft, request.POST) | parameters(Shown, request.POST)
+    return begin(request, Job.Kind.APPLY, arguments | {"reason": caller_of(request).reason})
 
 
 def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kbstore.models import Job, KnowledgeBase, Upload
+from kbstore.scope import Scope
 from kbstore.services.data import Loaded
 from narrower.change_report import ChangeReport
 from narrower.changes import diff_triples
@@ -20,6 +21,7 @@ from narrower.review.cards import labeller
 
 _MOST_DESCRIBED = 100_000
 _SHOWN = 20
+_NO_SCOPE = Scope("", "", 0)
 
 
 @dataclass(frozen=True)
@@ -29,16 +31,34 @@ class LoadPreview(Plain):
     report: ImportReport
     outdated: Outdated
     changes: ChangeReport
+    warnings: tuple[str, ...] = ()
+    """Signs that the files are no data."""
+    scope: Scope = _NO_SCOPE
+    fingerprint: str = ""
+    """The scope's. It is empty unless this is a dry run, and in a preview of release 0.1.0."""
 
     @classmethod
     def of(cls, kb: KnowledgeBase, loaded: Loaded) -> Self:
-        changes = _changes(kb, loaded)
-        return cls(kb.head, loaded.summary, loaded.report, loaded.outdated, changes)
+        found = (loaded.summary, loaded.report, loaded.outdated, _changes(kb, loaded))
+        scope, fingerprint = loaded.scope or _NO_SCOPE, loaded.scope and loaded.scope.fingerprint
+        return cls(kb.head, *found, loaded.doubts, scope, fingerprint or "")
+
+
+def previews(kb: KnowledgeBase) -> QuerySet[Job]:
+    """Dry runs, and loads that were refused and previewed again."""
+    dry = Q(status=Job.Status.DONE, arguments__dry_run=True)
+    again = Q(status=Job.Status.FAILED, result__has_key="preview")
+    return kb.jobs.filter(dry | again, kind=Job.Kind.ADD)
+
+
+def preview_in(job: Job) -> LoadPreview:
+    """What one of the `previews` found."""
+    return LoadPreview.from_json(job.result.get("preview", job.result))
 
 
 def open_loads(kb: KnowledgeBase) -> QuerySet[Job]:
     """Loads that are under way, and previews that nobody has applied or discarded."""
-    waiting = Q(Exists(Upload.objects.filter(job=OuterRef("pk"))), status=Job.Status.DONE)
+    waiting = Q(Exists(Upload.objects.filter(job=OuterRef("pk"))), pk__in=previews(kb))
     loads = kb.jobs.filter(Q(status__in=Job.UNFINISHED) | waiting, kind=Job.Kind.ADD)
     return loads.order_by("-id")
 

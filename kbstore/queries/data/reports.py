@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from kbstore.models import Changeset
+from kbstore.models import Changeset, Version
 from kbstore.queries.names import Name, Namer
+from kbstore.scope import mapping_fingerprint
 from kbstore.storage.reading import Reading
-from narrower.import_report import ImportReport
+from narrower.import_report import ImportReport, NearNamespace
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term
 from narrower.schema.masks import union
@@ -49,6 +50,8 @@ class Report(NamedTuple):
     changeset: Changeset | None = None
     """The load that it is about. In a preview there is none yet."""
     upgraded_since: bool = False
+    version: Version | None = None
+    """The current one, where a namespace can be mapped."""
 
     @classmethod
     def of(cls, found: ImportReport, namer: Namer) -> "Report":
@@ -63,6 +66,14 @@ class Report(NamedTuple):
                 for c in clashes
             ],
         )
+
+    @property
+    def near_namespaces(self) -> list[tuple[NearNamespace, str]]:
+        """Each with the fingerprint that the button which maps it sends."""
+        return [
+            (near, mapping_fingerprint(self.version, [near]) if self.version else "")
+            for near in self.found.near_namespaces
+        ]
 
     @property
     def has_findings(self) -> bool:
@@ -82,7 +93,9 @@ def latest_report(store: Reading) -> Report:
         found = _still_so(store, found, upgraded=changeset.revision_id != store.kb.revision_id)
     report = Report.of(found, Namer(store))
     return report._replace(
-        changeset=changeset, upgraded_since=changeset.revision_id != store.kb.revision_id
+        changeset=changeset,
+        upgraded_since=changeset.revision_id != store.kb.revision_id,
+        version=store.version,
     )
 
 

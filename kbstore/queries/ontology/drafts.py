@@ -2,13 +2,17 @@
 
 from datetime import datetime
 from functools import cached_property, lru_cache
+from typing import Any
+
+from django.contrib.auth.models import User
 
 from kbstore.models import Draft, Job, KnowledgeBase
+from kbstore.scope import Scope
 from kbstore.storage.documents import Files, imports_kept, with_imports
 from kbstore.storage.packing import unpack
 from kbstore.storage.reading import Reading
 from narrower.plans import Plan, Preview, Step
-from narrower.plans.editing import faults, key_of
+from narrower.plans.editing import faults
 from narrower.review import Review
 from narrower.review.agenda import Topic, agenda
 from narrower.schema.ontology import Ontology
@@ -31,9 +35,15 @@ class UnderReview:
     def review(self) -> Review:
         return _review(self.draft.pk, self.draft.created)
 
-    @property
-    def key(self) -> str:
-        return key_of_draft(self.draft)
+    @cached_property
+    def scope(self) -> Scope | None:
+        """What applying the preview agrees to. A preview that release 0.1.0 stored has none."""
+        return _scope_in(self.draft.preview)
+
+    def last_try(self, user: User) -> Job | None:
+        """The newest job by which this admin asked to apply it, with the reason that they typed."""
+        tries = self.store.kb.jobs.filter(kind=Job.Kind.APPLY, author=user)
+        return tries.filter(arguments__draft=self.draft.pk).order_by("id").last()
 
     @property
     def is_outdated(self) -> bool:
@@ -52,6 +62,11 @@ class UnderReview:
     def changes_since_preview(self) -> int:
         return self.store.kb.head - self.draft.preview["head"] if self.draft.preview else 0
 
+    @property
+    def has_old_counts(self) -> bool:
+        """Whether the data has changed since the review counted it."""
+        return self.draft.head != self.store.kb.head
+
     @cached_property
     def faults(self) -> dict[Step, str]:
         # A plan that has a preview has passed its check, unless the data has changed since.
@@ -67,16 +82,19 @@ class UnderReview:
         return agenda(self.review, self.plan, self.faults)
 
 
-def key_of_draft(draft: Draft) -> str:
-    """Changes with the version, the plan and its options: with all that an admin agrees to."""
-    return f"{draft.pk}-{key_of(*Plan.from_json(draft.plan).steps)}-{draft.direct:d}"
+def scope_of_draft(draft_id: int) -> Scope | None:
+    return _scope_in(Draft.objects.filter(pk=draft_id).values_list("preview", flat=True).first())
+
+
+def _scope_in(preview: dict[str, Any] | None) -> Scope | None:
+    return Scope.from_json(preview["scope"]) if preview and "scope" in preview else None
 
 
 def running_jobs(kb: KnowledgeBase) -> list[Job]:
     return list(kb.jobs.filter(kind__in=_JOBS, status__in=Job.UNFINISHED).order_by("id"))
 
 
-# A draft's review and files never change. A restored database may reuse its id, but not its time.
+# A draft gets a new time with each new review. A restored database may reuse its id, but not that.
 @lru_cache(2)
 def _review(draft_id: int, created: datetime) -> Review:
     return Review.from_json(unpack(Draft.objects.values_list("review", flat=True).get(pk=draft_id)))

@@ -168,6 +168,8 @@ def test_a_fresh_export_is_previewed_and_applied_once(preview, demo, signed_in, 
     assert stores.whole(demo) == before
 
     applying = client.post(f"{DATA}/preview/{job.pk}/apply", {"reason": "Spring export"})
+    repeat = client.post(f"{DATA}/preview/{job.pk}/apply", {"reason": "Spring export"})
+    assert repeat.url == applying.url
     assert client.post(f"{DATA}/preview/{job.pk}/apply").status_code == 409
     run_jobs()
     text = client.get(applying.url, follow=True).text

@@ -8,6 +8,7 @@ from curation.demo import NEXT_VERSION
 from kbstore.models import Draft
 from narrower.plans import Plan
 from narrower.rdf.terms import local_name
+from tests.forms import form_with
 
 
 class Admin:
@@ -43,9 +44,11 @@ class Admin:
     def apply(self, **data):
         self.post("/upgrade/preview/compute")
         self.work()
-        key = self.get("/upgrade/preview").context["current"].key
-        self.post("/upgrade/apply", key=key, **data)
+        self.apply_form().send(**data)
         return self.work()
+
+    def apply_form(self):
+        return form_with(self.get("/upgrade/preview"), "Apply")
 
     @staticmethod
     def file(name, content):

@@ -108,10 +108,12 @@ def test_replacing_and_discarding_leave_no_files_behind(admin, demo):
 def test_an_ontology_that_changed_meanwhile_is_noticed_and_edits_are_kept(admin, demo):
     admin.upload()
     admin.post("/upgrade/plan?edit=new", do="save", action="delete", old="Curio")
-    key = admin.get("/upgrade/preview").context["current"].key
+    admin.post("/upgrade/preview/compute")
+    admin.work()
+    stale = admin.apply_form()
     stores.upgrade(demo, CURRENT_VERSION)
 
-    admin.post("/upgrade/apply", key=key)
+    stale.send()
     assert "The ontology changed during this review" in admin.text_of(admin.work())
     assert all("Compare again" in admin.text(f"/upgrade/{step}") for step in STEPS)
     admin.post("/upgrade/compare-again")
@@ -124,16 +126,17 @@ def test_an_ontology_that_changed_meanwhile_is_noticed_and_edits_are_kept(admin,
 
 def test_only_the_plan_that_was_seen_is_applied_and_only_once(admin, demo):
     admin.upload()
-    key = admin.get("/upgrade/preview").context["current"].key
-    admin.post("/upgrade/apply", key=key)
+    admin.apply_form().send()
     admin.post("/upgrade/plan", do="empty")
-    assert "The plan was changed meanwhile" in admin.text_of(admin.work())
-    assert "The plan has changed" in admin.text("/upgrade/preview")
+    again = admin.text_of(admin.work())
+    assert "The plan or the options are not the ones that were previewed" in again
+    assert "Every statement stays as it is" in again
     assert head(demo) == 2
 
-    admin.post("/upgrade/plan", do="propose")
-    for _ in range(2):
-        admin.post("/upgrade/apply", key=key)
+    form, other_tab = admin.apply_form(), admin.apply_form()
+    assert form.send().url == form.send().url
+    assert "Upgraded to" in admin.text_of(admin.work())
+    other_tab.send()
     assert "was applied, discarded or replaced meanwhile" in admin.text_of(admin.work())
     assert head(demo) == 3
 

@@ -1,0 +1,1 @@
+"""What a person should know about files and data before anyone works on them."""
