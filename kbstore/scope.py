@@ -24,11 +24,11 @@ from narrower.rdf.terms import Term
 from narrower.wording import counted
 
 NOT_AS_PREVIEWED = "The preview no longer holds, so nothing was done."
+UNKNOWN_FINGERPRINT = "It came without a fingerprint that this release can check."
 
 _MOST_LISTED = 1000
 _EXAMPLES = 3
 _LONGEST_EXAMPLE = 200
-_PARTS = ("files", "plan", "version", "removed", "left")
 _PART_LENGTH = 10
 
 
@@ -67,9 +67,12 @@ class Scope(Plain):
 
     @property
     def fingerprint(self) -> str:
-        """One short digest for each part, so that it alone tells which part has changed."""
-        parts = (self.files, self.plan, self.version, self.removed.digest, self.left.digest)
-        return "-".join(fingerprint(part)[:_PART_LENGTH] for part in parts)
+        return fingerprint_in_parts(self._parts)
+
+    @property
+    def _parts(self) -> dict[str, object]:
+        statements = {"removed": self.removed.digest, "left": self.left.digest}
+        return {"files": self.files, "plan": self.plan, "version": self.version, **statements}
 
     def confirm(self, shown: str | None, version: Version) -> None:
         """Raise `NotAsShown` unless this is what was shown. None means that nothing was."""
@@ -84,11 +87,9 @@ class Scope(Plain):
     ) -> list[str]:
         """How it differs from an earlier scope, or from what is known of one by its fingerprint."""
         earlier = shown if isinstance(shown, Scope) else None
-        theirs = (earlier.fingerprint if earlier else str(shown)).split("-")
-        if len(theirs) != len(_PARTS):
-            return ["That preview has no fingerprint of this release, so it cannot be checked."]
-        ours = self.fingerprint.split("-")
-        changed = {part for part, a, b in zip(_PARTS, ours, theirs, strict=True) if a != b}
+        changed = changed_parts(earlier.fingerprint if earlier else str(shown), self._parts)
+        if changed is None:
+            return [UNKNOWN_FINGERPRINT]
         sentences: Mapping[str, str] = {
             "files": "The files are not the ones that were previewed.",
             "version": f"The ontology has changed since: it is now {version.title}.",
@@ -101,6 +102,19 @@ class Scope(Plain):
             doing = "leave {} on retired terms"
             found += _compared(doing, self.left, earlier and earlier.left, name_of)
         return found
+
+
+def fingerprint_in_parts(parts: Mapping[str, object]) -> str:
+    """A short digest for each part, so that the fingerprint alone tells which has changed."""
+    return "-".join(fingerprint(part)[:_PART_LENGTH] for part in parts.values())
+
+
+def changed_parts(shown: str, parts: Mapping[str, object]) -> list[str] | None:
+    """The names of those that are not as shown. None if `shown` is no fingerprint of such parts."""
+    theirs, ours = shown.split("-"), fingerprint_in_parts(parts).split("-")
+    if len(theirs) != len(ours):
+        return None
+    return [name for name, a, b in zip(parts, ours, theirs, strict=True) if a != b]
 
 
 def plan_digest(plan: Plan, *, direct: bool) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 from django.db import transaction
 
 from kbstore.caller import Caller
-from kbstore.confirmation import confirm, fingerprint
+from kbstore.confirmation import NotAsShown
 from kbstore.models import Changeset, KnowledgeBase, Role
 from kbstore.queries.instances.effects import effects_of
 from kbstore.queries.names import Namer
+from kbstore.scope import NOT_AS_PREVIEWED, UNKNOWN_FINGERPRINT, changed_parts, fingerprint_in_parts
 from kbstore.storage.editing import apply_edit
 from kbstore.storage.graphs import in_home_graphs
 from kbstore.storage.reading import Reading
@@ -24,9 +25,6 @@ from narrower.errors import Conflict
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
 
 _LONGEST_LABEL = 60
-_NOT_AS_SHOWN = (
-    "This would remove or add other statements than that preview showed, so nothing was done."
-)
 
 
 class Preview(NamedTuple):
@@ -34,7 +32,7 @@ class Preview(NamedTuple):
     possible: dict[str, int]
     """By how much the count of each kind would change."""
     fingerprint: str
-    """Stands for the statements that it would remove and add."""
+    """Stands for the effects."""
 
     @property
     def in_words(self) -> str:
@@ -52,21 +50,59 @@ def correct(
 ) -> Changeset | None:
     """None if it only states what is stated. `shown` is the fingerprint of a preview."""
     with writing(kb, caller, exclusive=True) as store:
-        planned = correction.edit(StoredStatements(store), store.compiled.renamed)
-        confirm(shown, _fingerprint(planned), _NOT_AS_SHOWN)
-        return _correct(store, correction, planned)
+        if shown is None:
+            planned = correction.edit(StoredStatements(store), store.compiled.renamed)
+            return _correct(store, correction, planned)
+        changeset, found = _corrected(store, correction)
+        _confirm(shown, found)
+        return changeset
 
 
 def preview(kb: KnowledgeBase, correction: Correction, caller: Caller) -> Preview:
     """Makes the correction and rolls it back, so that the preview cannot differ from the deed."""
     with writing(kb, replace(caller, identity=None), exclusive=True) as store:
-        earlier = Reading(kb)
-        planned = correction.edit(StoredStatements(earlier), earlier.compiled.renamed)
-        changed = _correct(store, correction, planned)
-        effects = effects_of(earlier, store, planned) if changed else Effects()
-        was, now = (view.kb.counts["possible"] for view in (earlier, store))
+        _, found = _corrected(store, correction)
         transaction.set_rollback(True)
-    return Preview(effects, {kind: now[kind] - was[kind] for kind in now}, _fingerprint(planned))
+    return found
+
+
+def _corrected(store: Writing, correction: Correction) -> tuple[Changeset | None, Preview]:
+    """Make the correction, and describe what it did."""
+    earlier = Reading(store.kb)
+    planned = correction.edit(StoredStatements(earlier), earlier.compiled.renamed)
+    changeset = _correct(store, correction, planned)
+    effects = effects_of(earlier, store, planned) if changeset else Effects()
+    was, now = (view.kb.counts["possible"] for view in (earlier, store))
+    possible = {kind: now[kind] - was[kind] for kind in now}
+    return changeset, Preview(effects, possible, fingerprint_in_parts(_parts(effects)))
+
+
+def _confirm(shown: str, found: Preview) -> None:
+    if shown != found.fingerprint:
+        changed = changed_parts(shown, _parts(found.effects))
+        differences = [f"There is a difference in {part}." for part in changed or ()]
+        differences = differences or [UNKNOWN_FINGERPRINT]
+        message = " ".join([NOT_AS_PREVIEWED, *differences])
+        raise NotAsShown(message, fingerprint=found.fingerprint, differences=differences)
+
+
+def _parts(effects: Effects) -> dict[str, object]:
+    """All that a preview lists, under the words by which a refusal names what is different."""
+    return {
+        "the statements that it removes or adds": (effects.removed, effects.added),
+        "what is inferred": (
+            effects.lost,
+            effects.gained,
+            effects.new_clashes,
+            effects.ended_clashes,
+        ),
+        "the refinements that it drops or offers": (effects.dropped, effects.offered),
+        "the instances and terms that come or go": (
+            effects.new_instances,
+            effects.gone_instances,
+            effects.new_terms,
+        ),
+    }
 
 
 def edit(
@@ -139,7 +175,3 @@ def _summary(store: Reading, correction: Correction) -> str:
         [triple] = filter(None, (old, new))
         summary = f"{'Retracted' if old else 'Stated'} {said(triple)} for {label(triple[0])}"
     return summary + (", keeping its consequences" if old and keep else "")
-
-
-def _fingerprint(planned: Edit) -> str:
-    return fingerprint(planned.removed, planned.added)

@@ -35,7 +35,7 @@ def correcting(kb, triple, more=""):
 
 
 def token_of(preview):
-    return re.search(r'name="token" value="(\w+)"', preview.content.decode())[1]
+    return re.search(r'name="token" value="([\w-]+)"', preview.content.decode())[1]
 
 
 def test_searching_and_filtering(demo, signed_in):
@@ -100,7 +100,9 @@ def test_what_was_not_previewed_is_not_done(demo, signed_in):
     curator, url = signed_in("curator"), correcting(demo, PAINTING)
     token = token_of(curator.post(url, {"keep": "false"}, headers=HTMX))
     corrections.correct(demo, Correction(state=(*PAINTING[:2], museum("OilPainting"))), TESTER)
-    assert "since that preview" in words(curator.post(url, {"confirm": "1", "token": token}), 409)
+    assert "The preview no longer holds" in words(
+        curator.post(url, {"confirm": "1", "token": token}), 409
+    )
     assert PAINTING in stores.triples(demo)
 
 
