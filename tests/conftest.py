@@ -5,6 +5,8 @@ from click.testing import CliRunner
 
 from tests.servers import Installation
 
+pytest.register_assert_rewrite("tests.lives", "tests.stores")
+
 
 @pytest.fixture
 def demo(db):

@@ -1,9 +1,11 @@
 """The specificity paper read plainly: explicit sets of true, false and possible triples.
 
 It follows rules R1 to R5 and Definition 9, keeps the false triples that Narrower never stores,
-and shares no code with it. Terms are N-Triples text.
+and shares no code with it. Terms are N-Triples text, and a plan is a list of (action, old, new).
+What the paper leaves out follows docs/concepts.md and docs/plans.md.
 """
 
+from copy import copy
 from itertools import product
 
 NAMESPACES = {
@@ -49,13 +51,69 @@ def closure(terms, edges):
     return above
 
 
+def term_in(triple):
+    """The class or the property that a triple says of its instance or pair."""
+    return triple[2] if triple[1] == TYPE else triple[1]
+
+
+def local_extension(data):
+    """The data's schema triples, with all else that it says of their subjects and blank nodes."""
+    relations = "subClassOf", "subPropertyOf", "domain", "range"
+    relations = {w3c(f"rdfs:{name}") for name in relations} | {w3c("owl:disjointWith")}
+    kinds = {w3c("owl:Class"), w3c("rdf:Property")}
+    subjects = {s for s, p, o in data if p in relations or (p == TYPE and o in kinds)}
+    while more := {o for s, _, o in data if s in subjects and o[0] == "_"} - subjects:
+        subjects |= more
+    return {triple for triple in data if triple[0] in subjects}
+
+
+def route(plan, term):
+    """The term, and each name that the plan's renames and replacements lead on to."""
+    for action, old, new in plan:
+        if old == term and action in ("rename", "replace"):
+            return [(action, new), *route(plan, new)]
+    return []
+
+
+def moved(plan, term):
+    """Where the plan sends the term's statements."""
+    return [term, *(new for _, new in route(plan, term))][-1]
+
+
+def renamed(plans, term):
+    """What the term is called after these plans. A replacement makes it another term."""
+    for plan in plans:
+        if all(action == "rename" for action, _ in route(plan, term)):
+            term = moved(plan, term)
+    return term
+
+
+def rewritten(plan, statements):
+    """Triples or quads as the plan leaves them."""
+    deleted = {old for action, old, _ in plan if action == "delete"}
+    return {
+        (renamed([plan], s), moved(plan, p), moved(plan, o), *graph)
+        for s, p, o, *graph in statements
+        if term_in((s, p, o)) not in deleted
+    }
+
+
+def paired(roles):
+    """The triples whose subject and object both have their role."""
+    subjects = [(node, p) for node, role, p in roles if role == "subject"]
+    objects = [(node, p) for node, role, p in roles if role == "object"]
+    return {(s, p, o) for s, p in subjects for o, same in objects if p == same}
+
+
 class World:
     """An ontology and some data, with their closure."""
 
     def __init__(self, ontology, data):
         self.ontology, self.data = set(ontology), set(data)
         self.by_predicate = {}
-        for s, p, o in self.ontology:
+        extension = local_extension(self.data)
+        in_schema = {term for triple in extension for term in triple if term[0] == "_"}
+        for s, p, o in self.ontology | extension:
             self.by_predicate.setdefault(p, set()).add((s, o))
         self.read_terms()
         self.instances = {
@@ -63,7 +121,7 @@ class World:
             for s, p, o in self.data
             for node in ((s,) if p == TYPE else (s, o))
             if node not in self.classes and node not in self.properties and not built_in(node)
-        }
+        } - in_schema
         described = {s for s, _, _ in self.data}
         self.given = {
             (s, o) for s, o in self.pairs("rdf:type") if s[0] == "<" and s not in described
@@ -117,6 +175,7 @@ class World:
         )
         self.superclasses = closure(self.classes, subclasses)
         self.superproperties = closure(self.properties, subproperties)
+        self.deprecated = {term for term, _ in self.pairs("owl:deprecated")}
         self.disjoint = self.pairs("owl:disjointWith")
         self.disjoint |= {(b, a) for a, b in self.disjoint}
 
@@ -145,22 +204,27 @@ class World:
             return not members or any(self.fits(node, member) for member in members)
         return node[0] == '"' if is_datatype(end) else end in self.types[node]
 
-    def invalid(self):
-        """Definition 4, and the classes that disjointness rules out."""
+    def fitting(self):
+        """Each (instance, role, property) where the instance fits as that "subject" or "object"."""
         found = set()
         only_literals = self.declared("owl:DatatypeProperty")
         no_literals = self.declared("owl:ObjectProperty")
         for p, above in self.superproperties.items():
             domains, ranges = self.ends(p, "rdfs:domain"), self.ends(p, "rdfs:range")
-            subjects = {s for s in self.curated if all(self.fits(s, end) for end in domains)}
-            objects = {
-                o
+            found |= {
+                (s, "subject", p) for s in self.curated if all(self.fits(s, end) for end in domains)
+            }
+            found |= {
+                (o, "object", p)
                 for o in self.instances
                 if all(self.fits(o, end) for end in ranges)
                 and not above & (no_literals if o[0] == '"' else only_literals)
             }
-            pairs = product(self.curated, self.instances)
-            found |= {(s, p, o) for s, o in pairs if s not in subjects or o not in objects}
+        return found
+
+    def invalid(self):
+        """Definition 4, and the classes that disjointness rules out."""
+        found = {t for t in self.base if t[1] != TYPE} - paired(self.fitting())
         for s in self.curated:
             against = {b for a, b in self.disjoint if a in self.types[s]}
             found |= {(s, TYPE, c) for c in self.classes if self.superclasses[c] & against}
@@ -175,11 +239,20 @@ class World:
     def subtriples(self, triples):
         return {triple for triple in self.base if not self.supertriples(triple).isdisjoint(triples)}
 
+    def pairs_with_triples(self):
+        return {(s, o) for s, p, o in self.data if p != TYPE and {s, o} <= self.instances}
+
 
 class Oracle:
+    """Its sets are replaced and never changed, so a shallow copy keeps a state."""
+
     def __init__(self, ontology, data, assume="specific"):
         self.world = world = World(ontology, data)
         self.false = world.base - world.certain if assume == "specific" else world.invalid()
+        self.roles = set() if assume == "specific" else world.fitting()
+        """What is possible for each instance with a partner that nothing was ever said of."""
+        self.links = world.pairs_with_triples()
+        """The pairs that have had a triple or a decision."""
         self.before_upgrades = None
 
     @property
@@ -193,37 +266,103 @@ class Oracle:
 
     def refinements(self):
         world = self.world
-        return {t for t in self.offered() if world.supertriples(t) & world.certain}
+        live = {t for t in self.offered() if term_in(t) not in world.deprecated}
+        return {t for t in live if world.supertriples(t) & world.certain}
 
-    def upgrade(self, ontology, direct=False):
-        self.before_upgrades = self.before_upgrades or (self.world, self.false)
-        old, false = self.before_upgrades if direct else (self.world, self.false)
-        new = World(ontology, self.world.data)
-        # Of what was no instance before, nothing was possible.
-        false = false | {
-            (s, p, o)
-            for s, p, o in new.base - old.base
-            if (o in old.classes if p == TYPE else p in old.properties)
+    def upgrade(self, ontology, direct=False, plan=()):
+        start, plans = self.before_upgrades or (copy(self), [])
+        plans = [*plans, plan]
+        self.before_upgrades = start, plans
+        if not direct:
+            start, plans = copy(self), [plan]
+        self.follow(start, World(ontology, rewritten(plan, self.world.data)), plans)
+        for n, earlier in enumerate(plans, 1):
+            for action, old, new in earlier:
+                if action == "ask":
+                    self.ask(renamed(plans[n:], old), renamed(plans[n:], moved(earlier, new)))
+
+    def ask(self, old, new):
+        world = self.world
+        stated = (triple for triple in world.data if term_in(triple) == old)
+        asked = {(s, p, new) if p == TYPE else (s, new, o) for s, p, o in stated}
+        for triple in asked & world.base - world.invalid():
+            self.false = self.false - world.supertriples(triple)
+
+    def change_data(self, data, assume=None):
+        """`assume` is how new instances and links start. Without it a pair keeps what it had."""
+        self.follow(copy(self), World(self.world.ontology, data), None, assume)
+        self.before_upgrades = None
+
+    def follow(self, start, new, plans, assume=None):
+        """Go from an earlier state to a new world. `plans` is None where only the data changes."""
+        old = start.world
+
+        def term(name):
+            return renamed(plans or (), name)
+
+        def node(name):
+            return name if term(name) in old.instances else term(name)
+
+        def carried(s, p, o):
+            return (s, p, term(o)) if p == TYPE else (s, term(p), node(o))
+
+        old_terms, new_terms = old.classes | old.properties, new.classes | new.properties
+        inherited = set(map(term, old_terms))
+        existed = new_terms if plans is None else inherited | old_terms
+        # Nobody could have rejected these, so they take nothing that is below them away.
+        without_past = existed - inherited
+        newcomers = new.instances - set(map(node, old.instances))
+
+        roles = {(node(i), role, term(p)) for i, role, p in start.roles}
+        roles |= {
+            (i, role, above)
+            for i, role, p in roles
+            for above in new.superproperties.get(p, set()) & without_past
         }
-        self.world = new
-        self.false = (
-            new.subtriples(false - new.certain)  # R1, R2
-            | new.invalid()  # R3
-            | new.subtriples(old.certain - new.certain)  # R4, R5
-        )
+        if assume == "open":
+            roles |= {*product(newcomers, ["subject", "object"], new.properties)}
+
+        links = {(node(s), node(o)) for s, o in start.links}
+        links = {pair for pair in links if new.instances.issuperset(pair)}
+        new_links = new.pairs_with_triples() - links
+        links |= new_links
+        allowed = {carried(*triple) for triple in start.possible} & new.base
+        allowed |= {
+            above
+            for triple in allowed
+            for above in new.supertriples(triple)
+            if term_in(above) in without_past
+        }
+        allowed |= {(s, p, o) for s, p, o in paired(roles) if (s, o) not in links}
+        if assume:
+            fresh = {*product(newcomers, [TYPE], new.classes)}
+            fresh |= {(s, p, o) for s, o in new_links for p in new.properties}
+            allowed = allowed | fresh if assume == "open" else allowed - fresh
+
+        # What was false (R1, R2), and what was certain and is not (R4, R5).
+        false = {t for t in new.base - new.certain - allowed if term_in(t) in existed}
+        self.world, self.links = new, links
+        self.false = new.subtriples(false) | new.invalid()  # R3
+        self.roles = {
+            (i, role, p)
+            for i, role, p in new.fitting()
+            if all((i, role, above) in roles for above in new.superproperties[p] & existed)
+        }
 
     def accept(self, triple):
         self.world = World(self.world.ontology, self.world.data | {triple})
-        self.false |= self.world.invalid()
-        self.before_upgrades = None
+        self.decided(triple, self.false | self.world.invalid())
 
     def reject(self, triple):
-        self.false |= self.world.subtriples({triple})
-        self.before_upgrades = None
+        self.decided(triple, self.false | self.world.subtriples({triple}))
 
     def reopen(self, triple):
-        self.false -= self.world.supertriples(triple)
-        self.before_upgrades = None
+        self.decided(triple, self.false - self.world.supertriples(triple))
+
+    def decided(self, triple, false):
+        self.false, self.before_upgrades = false, None
+        if triple[1] != TYPE:
+            self.links = self.links | {(triple[0], triple[2])}
 
     def lemma_1_holds(self, possible):
         allowed = possible | self.world.certain

@@ -1,12 +1,25 @@
 """Small random ontologies, data and lives of a knowledge base, each made from a seed."""
 
-from tests.oracle import TYPE, w3c
+import os
+
+from tests.oracle import TYPE, built_in, moved, rewritten, w3c
 
 CLASSES = [f"<http://example.org/C{n}>" for n in range(8)]
 PROPERTIES = [f"<http://example.org/p{n}>" for n in range(5)]
 RESOURCES = [f"<http://example.org/i{n}>" for n in range(4)] + ["_:blank"]
 LITERALS = ['"one"', f'"02"^^{w3c("xsd:integer")}']
 INDIVIDUAL = "<http://example.org/red>"
+SPARE_CLASSES = [f"<http://example.org/D{n}>" for n in range(3)]
+SPARE_PROPERTIES = [f"<http://example.org/q{n}>" for n in range(2)]
+INDIVIDUALS = [INDIVIDUAL, "<http://example.org/crimson>"]
+OWN_CLASS, OWN_PROPERTY = "<http://example.org/Local>", "<http://example.org/local>"
+NEWCOMER = "<http://example.org/newcomer>"
+GRAPHS = ["", "", "<http://example.org/g1>", "<http://example.org/g2>"]
+
+
+def seeds(usual, first=0):
+    """So many seeds, or as many as NARROWER_LIVES says."""
+    return range(first, first + int(os.environ.get("NARROWER_LIVES", usual)))
 
 
 def random_ontology(rng, previous=()):
@@ -53,6 +66,91 @@ def random_data(rng):
     for _ in range(rng.randint(0, 6)):
         triples.add((rng.choice(RESOURCES), rng.choice(predicates), rng.choice(objects)))
     return triples
+
+
+def awkward_triples(rng, chance):
+    """Terms that no ontology has, schema triples, and nodes that change what they are."""
+    class_, property_, resource = map(rng.choice, (CLASSES, PROPERTIES, RESOURCES[:-1]))
+    triples = [
+        (NEWCOMER, TYPE, rng.choice([OWN_CLASS, *CLASSES])),
+        (resource, OWN_PROPERTY, NEWCOMER),
+        (OWN_CLASS, w3c("rdfs:subClassOf"), class_),
+        (rng.choice(CLASSES), w3c("rdfs:subClassOf"), OWN_CLASS),
+        (OWN_PROPERTY, w3c("rdfs:subPropertyOf"), property_),
+        (OWN_PROPERTY, w3c("rdfs:domain"), rng.choice(CLASSES)),
+        (OWN_CLASS, w3c("rdfs:label"), '"Our own"'),
+        (NEWCOMER, TYPE, w3c("owl:Class")),
+        (resource, TYPE, NEWCOMER),
+        (resource, property_, rng.choice([OWN_CLASS, NEWCOMER, *INDIVIDUALS])),
+        (INDIVIDUAL, w3c("rdfs:label"), '"Red"@en'),
+    ]
+    return {triple for triple in triples if rng.random() < chance}
+
+
+def local_union(rng, label):
+    """A domain that the data declares with blank nodes, whose labels begin with `label`."""
+    union, first, second = (f"{label}{part}" for part in "abc")
+    return {
+        (OWN_PROPERTY, w3c("rdfs:domain"), union),
+        (union, w3c("owl:unionOf"), first),
+        (first, w3c("rdf:first"), rng.choice(CLASSES[:4])),
+        (first, w3c("rdf:rest"), second),
+        (second, w3c("rdf:first"), rng.choice(CLASSES[4:])),
+        (second, w3c("rdf:rest"), w3c("rdf:nil")),
+    }
+
+
+def random_plan(rng, world, wanted=()):
+    """A plan and the version that it leads to. It leans towards the `wanted` terms.
+
+    Names come from a small pool, so they are soon merged, swapped and taken up again.
+    """
+    terms = sorted(t for t in world.classes | world.properties if not built_in(t))
+    used = sorted({term for triple in world.data for term in triple} & set(terms))
+    individuals = sorted({s for s, _ in world.given} & set(INDIVIDUALS))
+    plan, taken = [], {NEWCOMER}
+    for _ in range(rng.randint(1, 3)):
+        pools = [terms, used, used, sorted(set(wanted) & set(terms)), individuals]
+        old = rng.choice(rng.choice([pool for pool in pools if pool]))
+        if old in individuals:
+            names, actions = INDIVIDUALS, ["rename", "replace"]
+        else:
+            is_class = old in world.classes
+            names = CLASSES + SPARE_CLASSES if is_class else PROPERTIES + SPARE_PROPERTIES
+            actions = ["rename", "rename", "rename", "replace", "ask", "delete"]
+        action, free = rng.choice(actions), [n for n in names if n not in {old, *taken}]
+        if old in taken or not free:
+            continue
+        unused = [name for name in free if name not in terms]
+        news = rng.sample(unused if unused and rng.random() < 0.8 else free, 1)
+        if action == "delete":
+            plan.append((action, old, ""))
+        elif action == "ask":
+            plan += [(action, old, new) for new in sorted({*news, rng.choice(free)})]
+        elif len(free) > 1 and rng.random() < 0.1:
+            via = rng.choice([name for name in free if name not in news])
+            plan += [(action, old, via), (rng.choice(["rename", "replace"]), via, *news)]
+        else:
+            plan.append((action, old, *news))
+        taken |= {term for row in plan for term in row[1:]}
+    return plan, _next_version(rng, world, plan)
+
+
+def _next_version(rng, world, plan):
+    ontology = rewritten([row for row in plan if row[0] == "rename"], world.ontology)
+    if rng.random() < 0.5:
+        ontology = random_ontology(rng, ontology)
+    kinds = dict.fromkeys(PROPERTIES + SPARE_PROPERTIES + [OWN_PROPERTY], w3c("rdf:Property"))
+    kinds |= dict.fromkeys(INDIVIDUALS, rng.choice(CLASSES))
+    for old in dict.fromkeys(old for _, old, _ in plan):
+        fate = rng.choice(["dropped", "dropped", "deprecated", "left"])
+        if fate != "left":
+            ontology = {t for t in ontology if old not in t or "_:" in t[0]}
+        if fate == "deprecated" and old not in INDIVIDUALS:
+            ontology.add((old, TYPE, kinds.get(old, w3c("owl:Class"))))
+            ontology.add((old, w3c("owl:deprecated"), f'"true"^^{w3c("xsd:boolean")}'))
+    ends = {moved(plan, new) for _, _, new in plan if new}
+    return ontology | {(end, TYPE, kinds.get(end, w3c("owl:Class"))) for end in ends}
 
 
 def live(rng, oracle, steps):

@@ -1,20 +1,29 @@
 """Short ways to make and inspect a stored knowledge base. Terms are N-Triples text."""
 
 from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from django.contrib.auth.models import User
 
 from kbstore.caller import Caller
+from kbstore.models import KnowledgeBase, Membership
 from kbstore.queries import listing
 from kbstore.queries.data.export import Past
-from kbstore.services import creation, decisions
+from kbstore.services import corrections, creation, decisions, patches, rules, undo, votes
+from kbstore.services.data import load_data
 from kbstore.services.upgrades import Upgrade
-from kbstore.storage import term_counts
+from kbstore.storage import ballots, term_counts
 from kbstore.storage.documents import Files
 from kbstore.storage.images import Image
 from kbstore.storage.reading import reading
-from narrower.plans import Plan
+from narrower.corrections.correction import Correction
+from narrower.plans import Plan, Step
 from narrower.possibilities.census import Census
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.profiles import Assumption
+from narrower.propagation.rules import Rule
+from narrower.propagation.rules import Step as PathStep
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
 from narrower.schema.ontology import Usage
@@ -55,6 +64,65 @@ def upgrade(kb, ontology, plan=None, direct=False):
 
 def decide(kb, verdict, *triples, caller=TESTER):
     return decisions.decide(kb, [Decision(t, Verdict(verdict)) for t in triples], caller).changeset
+
+
+def plan_of(rows):
+    return Plan(tuple(Step(*row) for row in rows))
+
+
+def vote(kb, voter, triple, accept):
+    """One of the two votes that a decision needs."""
+    user, _ = User.objects.get_or_create(username=voter)
+    Membership.objects.get_or_create(kb=kb, user=user, role="curator")
+    KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=2)
+    answered = votes.answer(kb, [Decision.answering(triple, accept)], Caller.of(user))
+    KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=1)
+    return answered.changeset
+
+
+def open_votes(kb):
+    with reading(kb) as store:
+        found = ballots.ballots_of(store, ballots.open_votes(store))
+        return {(ballot.voter, ballot.triple, ballot.accept) for ballot in found.values()}
+
+
+def load(kb, quads, assume="specific", **options):
+    return load_data(kb, dataset(quads), TESTER, assume=Assumption(assume), **options).changeset
+
+
+def patch(kb, removed, added):
+    changes = [("D", quad) for quad in sorted(removed)] + [("A", quad) for quad in sorted(added)]
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "changes.rdfp")
+        path.write_text("".join(f"{sign} {' '.join(quad)} .\n" for sign, quad in changes))
+        return patches.apply_patch(kb, path, TESTER).changeset
+
+
+def correct(kb, retract=None, state=None):
+    return corrections.correct(kb, Correction(retract, state), TESTER)
+
+
+def rule(passes, along):
+    """Each is a property, with `^` before it if it is followed backwards."""
+    return Rule(PathStep.parse(passes, {}), PathStep.parse(along, {}))
+
+
+def add_rule(kb, passes, along):
+    rules.add_rule(kb, rule(passes, along), TESTER)
+
+
+def undo_newest(kb):
+    return undo.undo(kb, None, TESTER)
+
+
+def count(kb, kind):
+    with reading(kb) as store:
+        return listing.count(store, kind)
+
+
+def quads(kb, at=None):
+    with reading(kb) as store:
+        return set(Past(store, at).quads())
 
 
 def possible(kb, kind="all"):
@@ -98,6 +166,9 @@ def assert_consistent(kb):
         assert store.link_profiles.live() == Counter(image.links.profiles.tolist())
         assert term_counts.stored(store) == term_counts.counted_afresh(store)
         tally = population.tally()
+        # What rules propagate is not in the profiles. The lives check it against the oracle.
+        tally.propagated = store.tally().propagated
+        tally.propagated_refinements = store.tally().propagated_refinements
         assert store.tally().counters() == tally.counters()
         assert counts["possible"] == tally.totals(state.schema)
         assert (counts["triples"], counts["instances"]) == (len(state.data), tally.instances)

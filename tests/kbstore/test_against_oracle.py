@@ -12,7 +12,7 @@ from narrower.possibilities.desk import Verdict, term_of
 from narrower.possibilities.kinds import Kind
 from tests import stores
 from tests.oracle import TYPE, Oracle
-from tests.scenarios import live, random_data, random_ontology
+from tests.scenarios import live, random_data, random_ontology, seeds
 
 pytestmark = pytest.mark.django_db
 
@@ -44,7 +44,7 @@ def assert_agrees(kb, oracle):
     stores.assert_consistent(kb)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_upgrades_and_decisions(seed):
     rng, oracle, kb = begin(seed)
     assert_agrees(kb, oracle)
@@ -53,7 +53,7 @@ def test_upgrades_and_decisions(seed):
         assert_agrees(kb, oracle)
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", seeds(12, first=100))
 def test_undoing_in_reverse_retraces_every_state(seed):
     rng, oracle, kb = begin(seed)
     states = [stores.whole(kb)]
@@ -69,7 +69,7 @@ def test_undoing_in_reverse_retraces_every_state(seed):
     stores.assert_consistent(kb)
 
 
-@pytest.mark.parametrize("seed", range(200, 220))
+@pytest.mark.parametrize("seed", seeds(20, first=200))
 def test_a_bulk_decision_equals_deciding_each_triple(seed):
     rng, oracle, kb = begin(seed)
     for action, argument in live(rng, oracle, steps=3):
@@ -92,7 +92,7 @@ def test_a_bulk_decision_equals_deciding_each_triple(seed):
         assert_agrees(kb, oracle)
 
 
-@pytest.mark.parametrize("seed", range(300, 315))
+@pytest.mark.parametrize("seed", seeds(15, first=300))
 def test_closing_rejects_all_that_no_refinement_needs(seed):
     rng, oracle, kb = begin(seed)
     for action, argument in live(rng, oracle, steps=4):

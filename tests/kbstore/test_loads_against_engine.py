@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from kbstore.queries.data.export import Past
 from kbstore.services import undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading
@@ -16,28 +15,13 @@ from narrower.possibilities.state import State
 from narrower.rdf.dataset import Dataset
 from narrower.schema.ontology import Ontology
 from tests import stores
-from tests.oracle import TYPE, w3c
-from tests.scenarios import CLASSES, PROPERTIES, RESOURCES, random_data, random_ontology
+from tests.scenarios import GRAPHS, awkward_triples, random_data, random_ontology, seeds
 
 pytestmark = pytest.mark.django_db
 
-GRAPHS = ["", "", "<http://example.org/g1>", "<http://example.org/g2>"]
-OWN_CLASS, OWN_PROPERTY = "<http://example.org/Local>", "<http://example.org/local>"
-NEWCOMER = "<http://example.org/newcomer>"
-
 
 def random_quads(rng, kept=()):
-    """With terms that no ontology has, schema triples, and triples about classes."""
-    extras = [
-        (NEWCOMER, TYPE, rng.choice([OWN_CLASS, *CLASSES])),
-        (rng.choice(RESOURCES), OWN_PROPERTY, NEWCOMER),
-        (OWN_CLASS, w3c("rdfs:subClassOf"), rng.choice(CLASSES)),
-        (OWN_PROPERTY, w3c("rdfs:subPropertyOf"), rng.choice(PROPERTIES)),
-        (OWN_PROPERTY, w3c("rdfs:domain"), rng.choice(CLASSES)),
-        (OWN_CLASS, w3c("rdfs:label"), '"Our own"'),
-        (NEWCOMER, TYPE, w3c("owl:Class")),
-    ]
-    triples = sorted(random_data(rng)) + [extra for extra in extras if rng.random() < 0.2]
+    triples = sorted(random_data(rng)) + sorted(awkward_triples(rng, 0.15))
     quads = [(*triple, rng.choice(GRAPHS)) for triple in triples[: rng.randint(1, len(triples))]]
     return sorted({*quads, *(quad for quad in sorted(kept) if rng.random() < 0.8)})
 
@@ -46,11 +30,6 @@ def offered(state):
     population = state.population
     choices = Lister(state.schema, "all").choices(population.records(), population.objects)
     return {found.triple for choice in choices for found in choice}
-
-
-def stored_quads(kb, at=None):
-    with reading(kb) as store:
-        return set(Past(store, at).quads())
 
 
 class Twins:
@@ -95,10 +74,10 @@ class Twins:
 
     def snapshot(self):
         with reading(self.kb) as store:
-            return stored_quads(self.kb), stores.whole(self.kb), store.schema.axioms
+            return stores.quads(self.kb), stores.whole(self.kb), store.schema.axioms
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_loads_agree_with_the_engine_and_undo_retraces_them(seed):
     twins = Twins(rng := random.Random(seed))
     kb, states = twins.kb, [twins.snapshot()]
@@ -113,7 +92,7 @@ def test_loads_agree_with_the_engine_and_undo_retraces_them(seed):
         assert axioms == twins.state.schema.axioms
         stores.assert_consistent(kb)
     for number, (quads, (_, inferred, _, _), _) in enumerate(states, 1):
-        assert stored_quads(kb, at=number) == quads
+        assert stores.quads(kb, at=number) == quads
         assert stores.triples(kb, at=number, inferred=True) == inferred
     for expected in reversed(states[:-1]):
         undo.undo(kb, None, stores.TESTER)

@@ -1,0 +1,28 @@
+"""After each step of a random life, the oracle, the library and the store agree.
+
+A failure prints the life so far. `NARROWER_LIVES=200` runs so many of each kind.
+"""
+
+import pytest
+
+from tests.lives import Life
+from tests.scenarios import seeds
+
+pytestmark = pytest.mark.django_db
+
+UPGRADES = {"upgrade": 1, "plan": 4, "decide": 2, "undo": 1}
+EDITS = {"add": 2, "replace": 2, "patch": 2, "state": 1, "retract": 2}
+KINDS = {
+    "plans": UPGRADES,
+    "edits": EDITS | {"upgrade": 1, "decide": 2, "undo": 2},
+    "loads": UPGRADES | {"add": 2, "replace": 4, "retract": 2},
+    "votes": UPGRADES | {"vote": 5, "undo": 3},
+    "rules": UPGRADES | {"rule": 3, "undo": 2, "add": 1},
+    "everything": UPGRADES | EDITS | {"vote": 2, "rule": 1, "undo": 3},
+}
+
+
+@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("kind", KINDS)
+def test_all_three_agree(kind, seed):
+    Life(f"{kind} {seed}", KINDS[kind]).live(10)

@@ -1,0 +1,238 @@
+"""What a knowledge base remembers besides its standings, read plainly from the manual.
+
+That is its graphs, the curators' work, its plans, votes and rules, and the states that an undo
+goes back to. Like the oracle, it shares no code with Narrower.
+"""
+
+from copy import copy
+from typing import NamedTuple
+
+from tests.oracle import TYPE, Oracle, World, renamed, rewritten
+
+
+class Version(NamedTuple):
+    number: int
+    """It tells apart two upgrades that are otherwise the same."""
+    plan: list
+    before: World
+    after: World
+
+
+class Written(NamedTuple):
+    """Terms under the names that they had after these versions."""
+
+    terms: tuple
+    versions: tuple
+
+
+class Vote(NamedTuple):
+    voter: str
+    triple: Written
+    accept: bool
+
+
+class State(NamedTuple):
+    """What an undo restores."""
+
+    oracle: Oracle
+    quads: frozenset
+    curated: frozenset = frozenset()
+    retracted: tuple = ()
+    versions: tuple = ()
+
+
+def triples_of(quads):
+    return {quad[:3] for quad in quads}
+
+
+def terms_of(world):
+    return world.classes | world.properties | {s for s, _ in world.pairs("rdf:type")}
+
+
+def live_terms(ontology):
+    world = World(ontology, ())
+    return (world.classes | world.properties) - world.deprecated
+
+
+def name_now(term, then, now):
+    """Back through the versions that were undone, and on through those that came instead.
+
+    None if the term came with an undone version, under a name that something else had before.
+    """
+    shared = sum(a is b for a, b in zip(then, now, strict=False))
+    displaced = False
+    for version in reversed(then[shared:]):
+        known = terms_of(version.before)
+        sources = [t for t in (term, *sorted(known)) if t in known]
+        sources = [t for t in sources if renamed([version.plan], t) == term]
+        if sources and not displaced:
+            term = sources[0]
+        elif renamed([version.plan], term) != term:
+            displaced = True
+    for version in now[shared:]:
+        if displaced:
+            displaced = renamed([version.plan], term) == term
+        else:
+            term = renamed([version.plan], term)
+    return None if displaced else term
+
+
+class Records:
+    def __init__(self, ontology, quads, assume):
+        self.state = State(Oracle(ontology, triples_of(quads), assume), frozenset(quads))
+        self.earlier = []
+        """For each change that stands, the state before it and the votes that it settled."""
+        self.votes, self.rules = [], []
+        self._upgrades = 0
+
+    @property
+    def oracle(self):
+        return self.state.oracle
+
+    @property
+    def world(self):
+        return self.state.oracle.world
+
+    def written(self, *terms):
+        return Written(terms, self.state.versions)
+
+    def now(self, written):
+        return tuple(name_now(t, written.versions, self.state.versions) for t in written.terms)
+
+    def _commit(self, oracle, deciding=False, **changes):
+        before, self.state = self.state, self.state._replace(oracle=oracle, **changes)
+        closed = self._close_votes()
+        self.earlier.append((before, closed if deciding else []))
+
+    def _close_votes(self):
+        possible = self.oracle.possible
+        closed = [vote for vote in self.votes if self.now(vote.triple) not in possible]
+        self.votes = [vote for vote in self.votes if vote not in closed]
+        return closed
+
+    def undo(self):
+        state, settled = self.earlier.pop()
+        self.state = state._replace(oracle=copy(state.oracle))
+        self.oracle.before_upgrades = None
+        self.votes += settled
+        self._close_votes()
+
+    def open_votes(self):
+        return {(vote.voter, self.now(vote.triple), vote.accept) for vote in self.votes}
+
+    def decide(self, verdict, triple, graph=""):
+        oracle = copy(self.oracle)
+        getattr(oracle, verdict)(triple)
+        added = {(*triple, graph)} if verdict == "accept" else set()
+        quads, curated = self.state.quads | added, self.state.curated | added
+        self._commit(oracle, verdict != "reopen", quads=quads, curated=curated)
+
+    def home_graphs(self, subject):
+        """The graphs that a curator's triple about it may go to."""
+        quads = self.state.quads
+        return {q[3] for q in quads if q[0] == subject} or {q[3] for q in quads if q[2] == subject}
+
+    def upgrade(self, ontology, plan, direct):
+        oracle, state = copy(self.oracle), self.state
+        oracle.upgrade(ontology, direct, plan)
+        self._upgrades += 1
+        self._commit(
+            oracle,
+            quads=frozenset(rewritten(plan, state.quads)),
+            curated=frozenset(rewritten(plan, state.curated)),
+            versions=(*state.versions, Version(self._upgrades, plan, self.world, oracle.world)),
+        )
+
+    def edit(self, removed, added):
+        """A correction or a patch: both are curators' work."""
+        state = self.state
+        retracted = (*state.retracted, *(self.written(*quad[:3]) for quad in removed))
+        curated = state.curated - removed | added
+        self._change(state.quads - removed | added, None, curated=curated, retracted=retracted)
+
+    def implying(self, triple):
+        """The statements that a retraction removes."""
+        world = self.world
+
+        def implies(s, p, o):
+            if triple[1] != TYPE or p == TYPE:
+                return (s, p, o) in world.base and triple in world.supertriples((s, p, o))
+            ends = world.ends(p, "rdfs:domain") if s == triple[0] else set()
+            ends |= world.ends(p, "rdfs:range") if o == triple[0] else set()
+            return any(triple[2] in world.superclasses.get(end, ()) for end in ends)
+
+        return {quad for quad in self.state.quads if implies(*quad[:3])}
+
+    def add(self, quads, assume, follow_plans):
+        quads = self._followed(quads, set()) if follow_plans else quads
+        self._change(self.state.quads | quads, assume)
+
+    def replace(self, export, assume, follow_plans):
+        state, retracted = self.state, self._retracted()
+        export = self._followed(export, retracted) if follow_plans else export
+        imported = {node for s, _, o, _ in state.quads - state.curated for node in (s, o)}
+        gone = imported - {node for s, _, o, _ in export for node in (s, o)}
+        individuals = {s for s, _ in self.world.pairs("rdf:type")} - self.world.classes
+        individuals -= self.world.properties
+        kept = {
+            (s, p, o, graph)
+            for s, p, o, graph in state.curated
+            if s not in gone and (p == TYPE or o not in gone or (o[0] == "<" and o in individuals))
+        }
+        quads = frozenset(quad for quad in export | kept if quad[:3] not in retracted)
+        self._change(quads, assume, curated=state.curated & quads)
+
+    def _change(self, quads, assume, **changes):
+        if quads != self.state.quads:
+            oracle = copy(self.oracle)
+            oracle.change_data(triples_of(quads), assume)
+            self._commit(oracle, quads=quads, **changes)
+
+    def _taken_up(self):
+        """For each name in use, how many versions lie up to the last one that lacked it."""
+        versions = enumerate(self.state.versions, 1)
+        live = live_terms(self.world.ontology)
+        return {t: n for n, v in versions for t in live - live_terms(v.after.ontology)}
+
+    def _retracted(self):
+        """Under today's names, and under those of then unless they mean something else today."""
+        taken_up, found = self._taken_up(), set()
+        for written in self.state.retracted:
+            now = self.now(written)
+            reused = {t for t in written.terms if taken_up.get(t, 0) > len(written.versions)}
+            found |= {now} if reused - set(now) else {now, written.terms}
+        return found - triples_of(self.state.curated)
+
+    def _followed(self, quads, retracted):
+        """A name of the file that a later version took up again joins in at that version."""
+        taken_up = self._taken_up()
+        quads = {tuple(f"waiting {t}" if t in taken_up else t for t in quad) for quad in quads}
+        for n, version in enumerate(self.state.versions, 1):
+            quads = rewritten(version.plan, {q for q in quads if q[:3] not in retracted})
+            joining = {f"waiting {t}": t for t in taken_up if taken_up[t] == n}
+            quads = {tuple(joining.get(t, t) for t in quad) for quad in quads}
+        return quads
+
+    def add_rule(self, passes, along):
+        backwards = passes[0] == "^", along[0] == "^"
+        self.rules.append((self.written(passes.lstrip("^"), along.lstrip("^")), backwards))
+
+    def propagated(self):
+        """If `x passes z` and `x along y`, then `y passes z`, until nothing more follows."""
+        world = self.world
+        links = {t for t in world.data if t[1] != TYPE and {t[0], t[2]} <= world.instances}
+        true, found = {above for t in links for above in world.supertriples(t)}, set()
+
+        def pairs(property_, backwards):
+            return {(o, s) if backwards else (s, o) for s, p, o in true if p == property_}
+
+        while True:
+            for written, (value_first, along_backwards) in self.rules:
+                passes, along = self.now(written)
+                for x, z in pairs(passes, value_first):
+                    for y in (y for same, y in pairs(along, along_backwards) if same == x):
+                        given = (z, passes, y) if value_first else (y, passes, z)
+                        found |= world.supertriples(given)
+            if found <= true:
+                return found
+            true |= found
