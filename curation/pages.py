@@ -66,7 +66,8 @@ def caller_of(request: Request) -> Caller:
     form, identity = request.POST, None
     if token := form.get("identity"):
         fields = {name: values for name, values in form.lists() if name != "csrfmiddlewaretoken"}
-        identity = UUID(fingerprint(request.user.pk, token, request.path, fields))
+        files = {name: [(f.name, f.size) for f in each] for name, each in request.FILES.lists()}
+        identity = UUID(fingerprint(request.user.pk, token, request.path, fields, files))
     reason = form.get("reason", "").replace("\0", "").strip()
     return Caller(request.user.username, request.user, reason, identity=identity)
 

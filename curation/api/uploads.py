@@ -12,7 +12,7 @@ from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.jobs import JobState
 from curation.api.knowledge_bases import site_router
 from curation.pages import Request
-from kbstore.jobs.queue import Attachment, submit, submit_once
+from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, KnowledgeBase, Role
 from kbstore.services.creation import check_name
 from narrower.possibilities.profiles import Assumption
@@ -61,7 +61,7 @@ class NewData(Previewable):
 
 
 # On the router that lists them, since all methods of a path must share one.
-@site_router.post("/kbs", auth=SiteAdmin(), response={202: JobState})
+@site_router.post("/kbs", auth=SiteAdmin(), response={202: JobState}, openapi_extra=IDEMPOTENT)
 def create_knowledge_base(
     request: Request,
     options: Form[NewKnowledgeBase],
@@ -116,8 +116,6 @@ def _submit(
     copies = {url: [file] for url, file in zip(options.context_url, contexts, strict=True)}
     arguments = options.model_dump(mode="json", exclude={"context_url"})
     attached = _attached({**files, **copies})
-    if kb is None:
-        return Status(202, submit(kind, request.user, kb, arguments, attached))
     return Status(202, submit_once(kind, api_caller(request), kb, arguments, attached))
 
 

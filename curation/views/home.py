@@ -11,9 +11,9 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.ontology import Browsing, parameters
 from curation.forms.uploads import CreateForm
-from curation.pages import Request, page
+from curation.pages import Request, caller_of, page
 from kbstore.db.health import present_outage
-from kbstore.jobs.queue import submit
+from kbstore.jobs.queue import submit_once
 from kbstore.models import Job
 from kbstore.queries.access import visible_to
 
@@ -37,7 +37,7 @@ def create(request: Request) -> HttpResponse:
     form = CreateForm(request.POST or None, request.FILES or None, initial=_typed_before(request))
     if form.is_valid():
         arguments = form.arguments() | {"ask": True, "strict": True}
-        job = submit(Job.Kind.CREATE, request.user, None, arguments, form.attachments())
+        job = submit_once(Job.Kind.CREATE, caller_of(request), None, arguments, form.attachments())
         return redirect("job", job.pk)
     return page(request, "create.html", {"form": form}, status=422 if form.errors else 200)
 

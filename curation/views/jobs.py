@@ -2,19 +2,22 @@
 
 from datetime import timedelta
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from curation.forms.uploads import ContextForm
 from curation.pages import Request, page, require
-from kbstore.jobs import queue
-from kbstore.models import Job, Role
+from curation.templatetags.jobs import job_notices
+from kbstore.jobs import live, queue
+from kbstore.models import Job
 from kbstore.queries.access import role_of
-from narrower.errors import BadInput
+from kbstore.queries.jobs import role_to_follow
+from narrower.errors import BadInput, Conflict
 
 _LONG_WAIT = timedelta(seconds=8)
 
@@ -34,19 +37,19 @@ _STARTED_FROM = {
 @require_safe
 def follow(request: Request, job: int) -> HttpResponse:
     found = visible_job(request, job)
+    is_news = queue.mark_seen(found, request.user)
     if found.status == Job.Status.DONE:
-        return _lead_on(request, found)
+        return _lead_on(request, found, is_news)
     if "question" in found.result:
         return redirect(_question_page(found))
-    back = reverse("create")
-    if found.kb:
-        back = reverse(_STARTED_FROM[Job.Kind(found.kind)], args=[found.kb.name])
     context = {
         "job": found,
-        "back": back,
+        "back": _back(found),
         "files": found.uploads.order_by("id"),
         "waiting_long": found.status == Job.Status.QUEUED
         and timezone.now() - found.created > _LONG_WAIT,
+        "silence_seconds": round(settings.JOB_SILENCE_SECONDS),
+        "may_restart": _may_restart(found),
         "context_form": ContextForm(),
     }
     return page(request, "jobs/job.html", context, part="state")
@@ -55,8 +58,21 @@ def follow(request: Request, job: int) -> HttpResponse:
 @require_POST
 def cancel(request: Request, job: int) -> HttpResponse:
     if not queue.cancel(visible_job(request, job)):
-        messages.warning(request, "It had finished before it could be cancelled.")
+        ended = visible_job(request, job)
+        if ended.status == Job.Status.DONE:
+            messages.warning(request, "It had finished before it could be cancelled.")
+        elif ended.unfinished:
+            messages.warning(request, "It is being saved at this moment, too late to cancel.")
     return redirect("job", job)
+
+
+@require_POST
+def restart(request: Request, job: int) -> HttpResponse:
+    """Submit a job anew, with the files that it kept."""
+    ended = visible_job(request, job)
+    if not _may_restart(ended):
+        raise Conflict("Only a job that was cancelled or interrupted can be started again.")
+    return _again(request, ended, [])
 
 
 @require_POST
@@ -66,9 +82,22 @@ def supply_context(request: Request, job: int) -> HttpResponse:
     if "missing_context" not in failed.result or not form.is_valid():
         raise BadInput("Choose the file of the JSON-LD context that the job asked for.")
     files = [a._replace(purpose=failed.result["missing_context"]) for a in form.attachments()]
-    kind = Job.Kind(failed.kind)
-    again = queue.submit(kind, request.user, failed.kb, failed.arguments, files, files_of=failed)
-    return redirect("job", again.pk)
+    return _again(request, failed, files)
+
+
+@require_safe
+def notices(request: Request) -> HttpResponse:
+    """The part of every page that reports on the user's jobs."""
+    shown = request.GET.get("besides", "")
+    return render(request, "jobs/notices.html", job_notices(request, shown))
+
+
+@require_POST
+def dismiss(request: Request, job: int) -> HttpResponse:
+    """Take a job's notice off its author's pages."""
+    own = Job.objects.filter(author=request.user)
+    queue.dismiss(get_object_or_404(own, pk=job))
+    return HttpResponse() if request.htmx else redirect("home")
 
 
 def visible_job(request: Request, job_id: int) -> Job:
@@ -76,10 +105,29 @@ def visible_job(request: Request, job_id: int) -> Job:
     role = role_of(request.user, job.kb) if job.kb else None
     if job.kb and role:
         request.kb, request.role = job.kb, role
-        require(request, Role.ADMIN)
+        require(request, role_to_follow(job, request.user))
     elif not request.user.is_superuser:
         raise Http404
-    return job
+    return live.current(job)
+
+
+def _may_restart(job: Job) -> bool:
+    """Whether it ended for a reason that lay in neither its files nor the knowledge base."""
+    return job.status == Job.Status.CANCELLED or "outage" in job.result
+
+
+def _again(request: Request, ended: Job, files: list[queue.Attachment]) -> HttpResponse:
+    kind = Job.Kind(ended.kind)
+    again = queue.submit(kind, request.user, ended.kb, ended.arguments, files, files_of=ended)
+    return redirect("job", again.pk)
+
+
+def _back(job: Job) -> str:
+    return (
+        reverse(_STARTED_FROM[Job.Kind(job.kind)], args=[job.kb.name])
+        if job.kb
+        else reverse("create")
+    )
 
 
 def _question_page(job: Job) -> str:
@@ -91,9 +139,9 @@ def _question_page(job: Job) -> str:
     return reverse("job-question", args=[job.pk])
 
 
-def _lead_on(request: Request, job: Job) -> HttpResponse:
+def _lead_on(request: Request, job: Job, is_news: bool) -> HttpResponse:
     assert job.kb is not None
-    if number := job.result.get("changeset"):
+    if (number := job.result.get("changeset")) and (is_news or job.author != request.user):
         messages.success(request, f"{job.kb.changesets.get(id=job.kb.base + number).summary}.")
     # Only our own views set `next`, and as a route's name, so it cannot lead off the site.
     address = reverse(job.arguments.get("next", "overview"), args=[job.kb.name])

@@ -1,17 +1,19 @@
 """One worker's go at one job."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
 from django.conf import settings
-from django.db import DatabaseError, connection
-from django.utils import timezone
+from django.db import Error, connection, transaction
 
 from kbstore.caller import Caller
+from kbstore.db.interrupting import interruptible
+from kbstore.jobs import live
 from kbstore.jobs.helpers import call_helpers
 from kbstore.models import Changeset, Job, KnowledgeBase
 from kbstore.storage.documents import Files
@@ -30,8 +32,8 @@ class Attempt:
         self.job = job
         self.arguments: dict[str, Any] = job.arguments
         self._folder = folder
-        self._row = Job.objects.filter(pk=job.pk, attempt=job.attempt, status=Job.Status.RUNNING)
-        self._state = {"stage": "Starting", "progress": 0.0}
+        self._row = live.claimed_row(job)
+        self._stage, self._done = "Starting", 0.0
         self._stopped = Event()
         self.finished = False
         self.notes: dict[str, Any] = {}
@@ -42,10 +44,18 @@ class Attempt:
         assert self.job.kb is not None
         return self.job.kb
 
+    @property
+    def stopped(self) -> bool:
+        """Whether the job is known to be cancelled, or given to another worker."""
+        return self._stopped.is_set() and not self.finished
+
     def progress(self, stage: str, done: float) -> None:
-        if self._stopped.is_set():
+        self._check()
+        self._stage, self._done = stage, done
+
+    def _check(self) -> None:
+        if self.stopped:
             raise Stopped
-        self._state = {"stage": stage, "progress": done}
 
     def caller(self, start: float = 0) -> Caller:
         """For the service that does the rest of the work. Its changeset finishes the job."""
@@ -59,14 +69,20 @@ class Attempt:
 
     def finish(self, result: dict[str, Any], *, keep_files: bool = False, **fields: Any) -> None:
         """Call it in the transaction that writes the job's work, so that it never applies twice."""
-        if not self._row.update(status=Job.Status.DONE, progress=1, result=result, **fields):
-            raise Stopped
-        if not keep_files:
-            self.job.uploads.all().delete()
-        self.finished = True
+        ended = {"status": Job.Status.DONE, "stage": self._stage, "progress": 1, "result": result}
+        with transaction.atomic():
+            if not keep_files:
+                self.job.uploads.all().delete()
+            if not self._row.update(**ended, **fields) or not live.begin_commit(self.job):
+                raise Stopped
+            self.finished = True
 
     def fail(self, error: str, result: dict[str, Any] | None = None) -> None:
-        self._row.update(status=Job.Status.FAILED, error=error, result=result or {})
+        """End the job without a change. If it was cancelled first, it stays so."""
+        with transaction.atomic():
+            ended = {"stage": self._stage, "progress": self._done, "result": result or {}}
+            if not live.record_if_cancelled(self.job):
+                self._row.update(status=Job.Status.FAILED, error=error, **ended)
 
     def files(self, purpose: str) -> list[NamedFile]:
         return [file for its_purpose, file in self._uploads if its_purpose == purpose]
@@ -95,22 +111,32 @@ class Attempt:
 
     @contextmanager
     def heartbeat(self) -> Iterator[None]:
-        """A thread with its own connection reports, even while the work is in a transaction."""
-        over = Event()
-        thread = Thread(target=self._beat, args=(over,), daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            over.set()
-            thread.join()
+        """Report from another thread while the work goes on, and stop the work if it is cancelled.
 
-    def _beat(self, over: Event) -> None:
-        try:
-            while not over.wait(_BEAT_SECONDS):
-                # On SQLite a long write, perhaps this job's own, can keep the beat waiting.
-                with suppress(DatabaseError):
-                    if not self._row.update(heartbeat=timezone.now(), **self._state):
+        The work stops at its next statement or report of progress, or within a statement.
+        """
+        over = Event()
+        with interruptible(self._check) as interrupt:
+            thread = Thread(target=self._beat, args=(over, interrupt), daemon=True)
+            thread.start()
+            try:
+                yield
+            finally:
+                over.set()
+                thread.join()
+
+    def _beat(self, over: Event, interrupt: Callable[[], None]) -> None:
+        with ExitStack() as stack:
+            stack.callback(connection.close)
+            with suppress(sqlite3.Error):
+                stack.enter_context(live.kept_open())
+            while not over.is_set():
+                try:
+                    if not live.beat(self.job, self._stage, self._done):
                         self._stopped.set()
-        finally:
-            connection.close()
+                except (Error, sqlite3.Error):
+                    # The next beat connects anew.
+                    connection.close()
+                if self.stopped:
+                    interrupt()
+                over.wait(_BEAT_SECONDS)

@@ -3,18 +3,25 @@
 import logging
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import partial
+from hashlib import sha256
 from typing import IO, Any, NamedTuple
+from uuid import UUID
 
 from celery import current_app
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from kbstore.caller import Caller
-from kbstore.confirmation import AlreadyDone, once, record_outcome
+from kbstore.confirmation import fingerprint
+from kbstore.db.waiting import if_free
+from kbstore.jobs import live
 from kbstore.models import Job, KnowledgeBase, Upload, UploadChunk
-from narrower.errors import Conflict
+from kbstore.storage.locks import Lock, lock
+from narrower.errors import BadInput, Conflict
 
 RUN_JOB = "kbstore.run_job"
 MOST_ATTEMPTS = 5
@@ -39,12 +46,38 @@ def submit(
     attachments: Iterable[Attachment] = (),
     *,
     files_of: Job | None = None,
+    identity: UUID | None = None,
 ) -> Job:
-    """`files_of` is a finished job whose files this one takes over."""
+    """Queue a job or, if this is a repeat, return the job that it repeats.
+
+    `files_of` is an ended job whose files this one takes over. A request is a repeat if it has the
+    `identity` of an earlier one, asks the same of the same `files_of`, or asks just what one of the
+    author's unfinished jobs is doing.
+    """
+    arguments, attachments = arguments or {}, list(attachments)
+    files = [(purpose, name, _digest(content)) for purpose, name, content in attachments]
+    request = fingerprint(kind, kb and kb.pk, arguments, files, files_of and files_of.pk)
+    repeated = partial(_repeated, author, request, identity, only_once=files_of is not None)
+    # The job that is repeated may hold the lock that this transaction would wait for.
+    if earlier := repeated():
+        return earlier
     with transaction.atomic():
-        job = Job.objects.create(kind=kind, author=author, kb=kb, arguments=arguments or {})
-        if files_of and not files_of.uploads.update(job=job):
-            raise Conflict("Those files were used already, or have expired. Upload them again.")
+        lock(Lock.JOBS_OF_USER, author.pk)
+        if earlier := repeated():
+            return earlier
+        job = Job.objects.create(
+            kind=kind,
+            author=author,
+            kb=kb,
+            arguments=arguments,
+            request=request,
+            identity=identity,
+            notify=True,
+        )
+        if files_of:
+            if not files_of.uploads.update(job=job) and files_of.takes_files:
+                raise Conflict("Those files were used already, or have expired. Upload them again.")
+            dismiss(files_of)
         for purpose, name, content in attachments:
             upload = Upload.objects.create(job=job, purpose=purpose, name=name)
             while chunk := content.read(_CHUNK_BYTES):
@@ -56,19 +89,13 @@ def submit(
 def submit_once(
     kind: Job.Kind,
     caller: Caller,
-    kb: KnowledgeBase,
+    kb: KnowledgeBase | None,
     arguments: dict[str, Any],
     attachments: Iterable[Attachment] = (),
 ) -> Job:
     """Submit a job, or return the one that an action with the caller's identity has started."""
     assert caller.user is not None
-    try:
-        with once(kb, caller):
-            job = submit(kind, caller.user, kb, arguments, attachments)
-            record_outcome(kb, caller, job=job.pk)
-    except AlreadyDone as repeat:
-        return kb.jobs.get(pk=repeat.receipt.outcome["job"])
-    return job
+    return submit(kind, caller.user, kb, arguments, attachments, identity=caller.identity)
 
 
 def follow_up(earlier: Job, author: User, arguments: dict[str, Any]) -> Job:
@@ -77,24 +104,54 @@ def follow_up(earlier: Job, author: User, arguments: dict[str, Any]) -> Job:
     There is one answer to each. Giving the same one again returns the job that it started.
     """
     arguments = arguments | {"follows": earlier.pk}
-    with transaction.atomic():
-        Job.objects.select_for_update().values("pk").get(pk=earlier.pk)
-        answers = Job.objects.filter(kb=earlier.kb, kind=earlier.kind, pk__gt=earlier.pk)
-        answer = answers.filter(arguments__follows=earlier.pk).first()
-        if answer and (answer.author, answer.arguments) == (author, arguments):
-            return answer
-        files_of = None if earlier.kind == Job.Kind.MAP else earlier
-        return submit(Job.Kind(earlier.kind), author, earlier.kb, arguments, files_of=files_of)
+    return submit(Job.Kind(earlier.kind), author, earlier.kb, arguments, files_of=earlier)
+
+
+def _repeated(author: User, request: str, identity: UUID | None, *, only_once: bool) -> Job | None:
+    own = Job.objects.filter(author=author).order_by("-id")
+    if identity and (earlier := own.filter(identity=identity).first()):
+        if earlier.request != request:
+            raise BadInput("That idempotency key was used for another request. Send a new one.")
+        return live.current(earlier)
+    earlier = own.filter(request=request).first()
+    return earlier if earlier and (live.current(earlier).unfinished or only_once) else None
+
+
+def _digest(content: IO[bytes]) -> str:
+    start, digest = content.tell(), sha256()
+    while chunk := content.read(_CHUNK_BYTES):
+        digest.update(chunk)
+    content.seek(start)
+    return digest.hexdigest()
 
 
 def cancel(job: Job) -> bool:
-    """False if it is too late. Otherwise the job can no longer write, whatever its worker does."""
-    unfinished = Job.objects.filter(pk=job.pk, status__in=Job.UNFINISHED)
-    return bool(unfinished.update(status=Job.Status.CANCELLED))
+    """False if it is too late. Otherwise the job can never write, whatever its worker does."""
+    return live.cancel(job)
+
+
+def requeue(jobs: QuerySet[Job]) -> int:
+    """Have these running jobs start again. Their present attempts can then no longer write."""
+    return jobs.update(status=Job.Status.QUEUED, stage="Starting again", progress=0)
+
+
+def mark_seen(job: Job, user: User) -> bool:
+    """Note that the author has seen the job's end, if that needs no wait. True if it is news."""
+    if not job.notify or job.unfinished or job.author_id != user.pk:
+        return False
+    with if_free():
+        dismiss(job)
+    return True
+
+
+def dismiss(job: Job) -> None:
+    """Stop telling the job's author about it."""
+    Job.objects.filter(pk=job.pk).update(notify=False)
 
 
 def discard_files(job: Job) -> None:
     """Of a preview that is not going to be applied."""
+    dismiss(job)
     job.uploads.all().delete()
 
 
@@ -110,14 +167,17 @@ def wake_worker(job_id: int) -> bool:
 def sweep() -> None:
     """Requeue the jobs whose worker died or whose message was lost. Every worker does this."""
     now = timezone.now()
-    silent = Job.objects.filter(heartbeat__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS))
-    if abandoned := list(silent.filter(status=Job.Status.RUNNING).values_list("pk", flat=True)):
-        dead = silent.filter(pk__in=abandoned, status=Job.Status.RUNNING)
-        dead.filter(attempt__gte=MOST_ATTEMPTS).update(
-            status=Job.Status.FAILED,
-            error=f"Its worker died {MOST_ATTEMPTS} times, perhaps for lack of memory.",
-        )
-        dead.update(status=Job.Status.QUEUED, stage="Starting again", progress=0)
+    lately = now - timedelta(seconds=settings.JOB_SILENCE_SECONDS)
+    silent = Job.objects.filter(heartbeat__lt=lately)
+    for job in silent.filter(status__in=Job.UNFINISHED).defer("arguments", "result"):
+        if live.record_if_cancelled(job) or job.status != Job.Status.RUNNING:
+            continue
+        if live.current(job).heartbeat < lately:
+            dead = live.claimed_row(job).filter(heartbeat__lt=lately)
+            if job.attempt >= MOST_ATTEMPTS:
+                error = f"Its worker died {MOST_ATTEMPTS} times, perhaps for lack of memory."
+                dead.update(status=Job.Status.FAILED, error=error)
+            requeue(dead)
     # A message too many does no harm: only one worker's claim on the row succeeds.
     for job_id in list(silent.filter(status=Job.Status.QUEUED).values_list("pk", flat=True)):
         if wake_worker(job_id):
@@ -125,3 +185,4 @@ def sweep() -> None:
     stale = Upload.objects.filter(job__created__lt=now - _UPLOADS_KEPT)
     if (stale := stale.exclude(job__status__in=Job.UNFINISHED)).exists():
         stale.delete()
+    live.forget_old()

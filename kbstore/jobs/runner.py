@@ -1,20 +1,29 @@
 """Claiming a job, doing it, and recording how it ended."""
 
 import logging
+import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.db.models import F
 from django.utils import timezone
 
-from kbstore.jobs import loading, trials, upgrading
+from kbstore.db.failures import Outage, outage_behind
+from kbstore.jobs import live, loading, queue, trials, upgrading
 from kbstore.jobs.attempt import Attempt, Stopped
 from kbstore.models import Job
 from narrower.errors import Refusal
 from narrower.rdf.reading import MissingContext
 
 logger = logging.getLogger(__name__)
+
+_PAUSE_SECONDS = 0.5
 
 WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.CREATE: loading.create,
@@ -32,7 +41,7 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
 def run(job_id: int) -> None:
     """Does nothing unless the job is queued, so a repeated message is harmless."""
     job = Job.objects.select_related("author", "kb").filter(pk=job_id).first()
-    if job is None:
+    if job is None or live.record_if_cancelled(job):
         return
     waiting = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED, attempt=job.attempt)
     if not waiting.update(
@@ -45,14 +54,49 @@ def run(job_id: int) -> None:
         try:
             with attempt.heartbeat():
                 WORK[job.kind](attempt)
-        except Stopped:
-            logger.info("Job %s was stopped", job_id)
-        except MissingContext as refusal:
-            attempt.fail(str(refusal), {"missing_context": refusal.url})
-        except Refusal as refusal:
-            attempt.fail(str(refusal))
         except Exception as error:
-            logger.exception("Job %s crashed", job_id)
-            attempt.fail(
-                f"Something went wrong ({type(error).__name__}). The worker's log has more."
-            )
+            _record_end(attempt, error)
+
+
+def _record_end(attempt: Attempt, error: Exception) -> None:
+    """Keep trying while the database is away. If it stays away, the sweep finds the job."""
+    outage, job = outage_behind(error), attempt.job
+    if isinstance(error, Stopped) or attempt.stopped:
+        logger.info("Job %s was stopped", job.pk)
+        record: Callable[[], object] = partial(live.record_if_cancelled, job)
+    elif outage:
+        logger.warning("Job %s was interrupted: %s", job.pk, outage)
+        record = partial(_after_outage, attempt, outage)
+    else:
+        record = partial(attempt.fail, *_failure(job, error))
+    deadline = time.monotonic() + settings.JOB_SILENCE_SECONDS
+    while True:
+        if outage is Outage.NO_DATABASE:
+            connection.close()
+        try:
+            record()
+        except Exception as another:
+            if not (outage := outage_behind(another)) or time.monotonic() > deadline:
+                raise
+            time.sleep(_PAUSE_SECONDS)
+        else:
+            return
+
+
+def _after_outage(attempt: Attempt, outage: Outage) -> None:
+    """A lost connection may have hidden a commit. Then the job is done, and this leaves it so."""
+    job = attempt.job
+    if outage is Outage.DISK_FULL or job.attempt >= queue.MOST_ATTEMPTS:
+        attempt.fail(outage.message, {"outage": outage.value})
+    elif queue.requeue(live.claimed_row(job)):
+        queue.wake_worker(job.pk)
+
+
+def _failure(job: Job, error: Exception) -> tuple[str, dict[str, Any]]:
+    """The message and the result of a job that failed so."""
+    if isinstance(error, MissingContext):
+        return str(error), {"missing_context": error.url}
+    if isinstance(error, Refusal | PermissionDenied):
+        return str(error), {}
+    logger.error("Job %s crashed", job.pk, exc_info=error)
+    return f"Something went wrong ({type(error).__name__}). The worker's log has more.", {}

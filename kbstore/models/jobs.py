@@ -4,6 +4,8 @@ from django.utils import timezone
 
 from kbstore.models.knowledge_bases import KnowledgeBase
 
+_NOTICED_SILENCE_SECONDS = 5
+
 
 class Job(models.Model):
     class Kind(models.TextChoices):
@@ -16,6 +18,11 @@ class Job(models.Model):
         ADD = "add", "Loading data"
         MAP = "map", "Mapping a namespace"
         TRY = "try", "Trying the definitions"
+        WORKSHEET = "worksheet", "Taking a worksheet's decisions"
+        ROLLBACK = "rollback", "Rolling back"
+        CHECK_PATCH = "check", "Checking a patch"
+        PATCH = "patch", "Applying a patch"
+        DELETE = "delete", "Deleting the knowledge base"
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -25,12 +32,17 @@ class Job(models.Model):
         CANCELLED = "cancelled"
 
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
+    BY_CURATORS = (Kind.WORKSHEET, Kind.ROLLBACK)
 
     kb = models.ForeignKey(KnowledgeBase, models.CASCADE, null=True, related_name="jobs")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=10, choices=Kind)
     arguments = models.JSONField(default=dict)
     created = models.DateTimeField(auto_now_add=True)
+    request = models.CharField(max_length=32, default="")
+    """A fingerprint of what was asked, with its files, by which a repeat is recognised."""
+    identity = models.UUIDField(null=True)
+    """Names the action that submitted it, if that had a name."""
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     attempt = models.PositiveSmallIntegerField(default=0)
@@ -40,6 +52,8 @@ class Job(models.Model):
     progress = models.FloatField(default=0)
     result = models.JSONField(default=dict)
     error = models.TextField(blank=True)
+    notify = models.BooleanField(default=False)
+    """Whether its author has yet to see how it ended."""
 
     def __str__(self) -> str:
         return self.get_kind_display()
@@ -47,6 +61,29 @@ class Job(models.Model):
     @property
     def unfinished(self) -> bool:
         return self.status in self.UNFINISHED
+
+    @property
+    def takes_files(self) -> bool:
+        """Whether it cannot be done without uploads."""
+        kind = self.Kind
+        without = (kind.MAP, kind.TRY, kind.ROLLBACK, kind.DELETE)
+        return self.kind not in without and "draft" not in self.arguments
+
+    @property
+    def silent_seconds(self) -> int:
+        return int((timezone.now() - self.heartbeat).total_seconds())
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether its worker has missed enough heartbeats for the user to be told."""
+        return (
+            self.status == self.Status.RUNNING and self.silent_seconds >= _NOTICED_SILENCE_SECONDS
+        )
+
+    @property
+    def is_restarted(self) -> bool:
+        """Whether an earlier attempt was cut short."""
+        return self.attempt > (1 if self.status == self.Status.RUNNING else 0) and self.unfinished
 
 
 class UpgradePart(models.Model):

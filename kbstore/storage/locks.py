@@ -15,14 +15,15 @@ from django.db import connection, transaction
 class Lock(IntEnum):
     KNOWLEDGE_BASE = 1
     NEW_PROFILES = 2
+    JOBS_OF_USER = 3
 
 
-def lock(what: Lock, kb_id: int, *, shared: bool = False) -> None:
-    """Hold the lock until the transaction ends."""
+def lock(what: Lock, key: int, *, shared: bool = False) -> None:
+    """Hold the lock on the knowledge base or user with this id until the transaction ends."""
     if connection.vendor == "postgresql":
         function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
         with connection.cursor() as cursor:
-            cursor.execute(f"SELECT {function}(%s, %s)", [int(what), kb_id])
+            cursor.execute(f"SELECT {function}(%s, %s)", [int(what), key])
 
 
 @contextmanager

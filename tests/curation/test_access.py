@@ -23,8 +23,12 @@ TABLE = {
     ("GET", "nobody"): """health sign-in forgotten set-password join
         api:api-root api:openapi-json api:openapi-view""",
     ("POST", "nobody"): "sign-in forgotten set-password join",
-    ("GET", "outsider"): "home account api:list_knowledge_bases",
-    ("POST", "outsider"): "sign-out account account-password account-email token-revoke",
+    ("GET", "outsider"): "home account job-notices api:list_knowledge_bases",
+    (
+        "POST",
+        "outsider",
+    ): """sign-out account account-password account-email token-revoke
+        job-dismiss""",
     ("GET", "viewer"): """overview progress
         curate work-left unrelated look-alikes open-instances group group-facets focus suggestions
         standings instances instance ontology term-tree term version version-plan definitions
@@ -45,7 +49,7 @@ TABLE = {
         upgrade-changes upgrade-change upgrade-hierarchy upgrade-plan upgrade-fields upgrade-terms
         upgrade-plan-file upgrade-preview
         api:follow_job""",
-    ("POST", "admin"): """job-cancel job-context
+    ("POST", "admin"): """job-cancel job-context job-restart
         settings settings-general member-role member-remove invitation-withdraw rules
         ontology definitions demo-version supply-import
         upgrade-plan upgrade-compute upgrade-apply upgrade-again upgrade-discard
@@ -65,6 +69,7 @@ WITHOUT_OBJECT = {
     "load-apply",
     "load-follow-plans",
     "load-discard",
+    "job-dismiss",
 }
 # Showing an instance leases it to the curator.
 WRITING_ON_GET = {"focus"}

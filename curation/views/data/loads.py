@@ -30,7 +30,9 @@ def start(request: Request) -> HttpResponse:
     if not form.is_valid():
         return data_page(request, load=form)
     arguments = form.arguments() | _PREVIEWING
-    job = queue.submit(Job.Kind.ADD, request.user, request.kb, arguments, form.attachments())
+    job = queue.submit_once(
+        Job.Kind.ADD, caller_of(request), request.kb, arguments, form.attachments()
+    )
     return redirect("job", job.pk)
 
 

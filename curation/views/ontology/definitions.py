@@ -8,8 +8,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods
 
 from curation.forms.ontology import Browsing, DefinitionsForm, parameters
-from curation.pages import Request, needs, page, require
-from kbstore.jobs.queue import submit
+from curation.pages import Request, caller_of, needs, page, require
+from kbstore.jobs import live
+from kbstore.jobs.queue import mark_seen, submit_once
 from kbstore.jobs.trials import DRAFT
 from kbstore.models import Job, Role
 from kbstore.queries.knowledge_bases import versions
@@ -38,6 +39,7 @@ def editor(request: Request) -> HttpResponse:
     if job_id := parameters(Browsing, request.GET)["job"]:
         require(request, Role.ADMIN)
         job = context["job"] = get_object_or_404(request.kb.jobs, kind=Job.Kind.TRY, pk=job_id)
+        mark_seen(live.current(job), request.user)
         initial |= job.arguments
         if report := job.result.get("report"):
             context["report"] = ChangeReport.from_json(report)
@@ -60,7 +62,9 @@ def _posted(request: Request, choices: list[tuple[str, str]]) -> HttpResponse:
         return redirect(request.path)
     if form.is_valid() and form.has_two_sides():
         arguments = form.arguments() | {"next": "definitions"}
-        job = submit(Job.Kind.TRY, request.user, request.kb, arguments, form.attachments())
+        job = submit_once(
+            Job.Kind.TRY, caller_of(request), request.kb, arguments, form.attachments()
+        )
         return redirect(f"{request.path}?job={job.pk}#trial")
     return _show(request, form)
 

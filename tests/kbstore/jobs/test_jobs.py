@@ -146,9 +146,9 @@ def test_a_missing_context_is_named_and_can_be_supplied(kb, submit, run_jobs, cl
 
 def test_files_pass_to_one_job_only_and_expire(submit):
     preview = submit(dry_run=True)
-    submit(files_of=preview)
+    assert submit(files_of=preview) == submit(files_of=preview)
     with pytest.raises(Conflict, match="used already"):
-        submit(files_of=preview)
+        submit(files_of=preview, replace=True)
     fall_silent(created=timezone.now() - timedelta(days=8))
     assert (Job.objects.count(), Upload.objects.count()) == (2, 1)
     fall_silent(status="failed")

@@ -1,0 +1,28 @@
+"""Jobs as their users follow them."""
+
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from kbstore.models import Job, Role
+from kbstore.queries.access import visible_to
+
+_NEWS_FOR = timedelta(days=7)
+_NEWS_AT_ONCE = 5
+
+
+def role_to_follow(job: Job, user: User) -> Role:
+    """An admin may follow and cancel any job of a knowledge base, and a curator their own."""
+    is_own = job.author_id == user.pk and job.kind in Job.BY_CURATORS
+    return Role.CURATOR if is_own else Role.ADMIN
+
+
+def unseen(user: User) -> list[Job]:
+    """The user's latest jobs whose end they have not seen, be it still to come. Newest first."""
+    jobs = Job.objects.filter(author=user, notify=True, created__gt=timezone.now() - _NEWS_FOR)
+    if not user.is_superuser:
+        jobs = jobs.filter(kb__in=visible_to(user).values("pk"))
+    return list(
+        jobs.select_related("kb").defer("arguments", "result").order_by("-id")[:_NEWS_AT_ONCE]
+    )
