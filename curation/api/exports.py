@@ -25,6 +25,7 @@ class ExportOptions(Schema):
 
 class PatchOptions(Schema):
     since: Number = Field(description="The changeset that the other store is at.")
+    until: Number | None = Field(None, description="The last changeset that the patch holds.")
     format: Literal["sparql", "rdf-patch"] = "sparql"
 
 
@@ -41,6 +42,6 @@ def export(request: Request, options: Query[ExportOptions]) -> HttpResponseBase:
 def patch(request: Request, options: Query[PatchOptions]) -> HttpResponseBase:
     """All that has changed since a changeset, to bring another store up to date."""
     kb, format = request.kb, patches.PATCH_FORMATS[options.format]
-    with blamed_on("since"):
-        chunks = patches.patch(kb, options.since, options.format)
+    with blamed_on("since" if options.until is None or options.since > kb.head else "until"):
+        chunks = patches.patch(kb, options.since, options.format, options.until)
     return download(chunks, f"{kb.name}.{format.extension}", format.media_type)

@@ -3,17 +3,19 @@
 from typing import Any
 
 from django.http import Http404, StreamingHttpResponse
-from ninja import Field, Form, Query, Router, Schema, UploadedFile
+from ninja import Field, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.params.functions import File
 
 from curation.api.access import Member
 from curation.api.fields import BadField, Body, Number, Text, blamed_on, term_in
 from curation.api.idempotency import IDEMPOTENT, api_caller
+from curation.api.jobs import JobState
 from curation.api.log import Conditions, Logged
 from curation.downloads import download
 from curation.incoming import on_disk
 from curation.pages import Request
-from kbstore.models import Changeset, Role
+from kbstore.jobs import queue
+from kbstore.models import Changeset, Job, Role
 from kbstore.queries.history import affected, answers, changesets, log
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.history.prov import log_as_turtle
@@ -25,6 +27,9 @@ from narrower.errors import BadInput
 router = Router(tags=["History"])
 
 _VIEWER = Member(Role.VIEWER)
+_AS_JOB: Any = Field(
+    False, description="Answer 202 with a job, which can be followed and cancelled."
+)
 _PATCH: Any = File(..., description="An RDF Patch.")
 
 
@@ -95,9 +100,11 @@ class Prospect(Schema):
 class Rollback(Body):
     fingerprint: Text = Field(description="From the GET. 409 if what is in the way has changed.")
     reason: Text = ""
+    as_job: bool = _AS_JOB
 
 
 class PatchOptions(Schema):
+    as_job: bool = _AS_JOB
     dry_run: bool = False
     fingerprint: Text = Field("", description="A dry run's. If it no longer holds, 409.")
     reason: Text = ""
@@ -158,27 +165,41 @@ def check_rollback(request: Request, number: int) -> dict[str, Any]:
 @router.post(
     "/log/{int:number}/rollback",
     auth=Member(Role.CURATOR),
-    response=list[Logged],
+    response={200: list[Logged], 202: JobState},
     openapi_extra=IDEMPOTENT,
 )
-def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, Any]]:
+def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, Any]] | Status[Job]:
     """Undo it with all that is in its way, or nothing. Answers with the new changesets."""
     with reading(request.kb) as store:
         _changeset(store, number)
     caller = api_caller(request, wish.reason)
+    if wish.as_job:
+        arguments = {"number": number, "fingerprint": wish.fingerprint, "reason": wish.reason}
+        return Status(202, queue.submit_once(Job.Kind.ROLLBACK, caller, request.kb, arguments))
     done = undo.roll_back(request.kb, number, caller, expected=wish.fingerprint)
     return list(map(changesets.as_json, done))
 
 
-@router.post("/patches", auth=Member(Role.ADMIN), response=Patched, openapi_extra=IDEMPOTENT)
+@router.post(
+    "/patches",
+    auth=Member(Role.ADMIN),
+    response={200: Patched, 202: JobState},
+    openapi_extra=IDEMPOTENT,
+)
 def apply_patch(
     request: Request, options: Form[PatchOptions], patch: UploadedFile = _PATCH
-) -> dict[str, Any]:
+) -> dict[str, Any] | Status[Job]:
     """409, with the reason, if it does not fit."""
     # A misspelt or misplaced `dry_run` must not lead to the real thing.
     for name in (*request.GET, *(request.POST.keys() - PatchOptions.model_fields.keys())):
         raise BadField(name, "there is no such field, or it belongs in the form.")
     caller, shown = api_caller(request, options.reason), options.fingerprint or None
+    if options.as_job:
+        assert patch.file is not None
+        kind = Job.Kind.CHECK_PATCH if options.dry_run else Job.Kind.PATCH
+        files = [queue.Attachment("patch", patch.name or "patch", patch.file)]
+        arguments = {"reason": options.reason, "fingerprint": shown}
+        return Status(202, queue.submit_once(kind, caller, request.kb, arguments, files))
     with on_disk(patch) as file:
         done = patches.apply_patch(request.kb, file, caller, dry_run=options.dry_run, shown=shown)
     return {

@@ -40,12 +40,15 @@ def export(name: str, format: str, inferred: bool, at: int | None) -> None:
 @click.option(
     "--format", type=click.Choice(["sparql", "rdf-patch"]), default="sparql", show_default=True
 )
-def patch(name: str, since: int, format: str) -> None:
+@click.option("--until", type=int, metavar="ID", help="The last changeset that the patch holds.")
+def patch(name: str, since: int, format: str, until: int | None) -> None:
     """Print what brings another store's copy of the data up to date."""
     kb = knowledge_base(name)
     from kbstore.queries.data import patches
 
-    print_bytes(patches.patch(kb, since, format))
+    if cause := patches.why_empty(kb, since, until):
+        warn(f"The patch is empty. {cause} For one changeset N, use --since N-1 --until N.")
+    print_bytes(patches.patch(kb, since, format, until))
 
 
 @click.command()

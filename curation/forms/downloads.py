@@ -39,6 +39,7 @@ class ExportForm(DownloadForm):
 
 class PatchForm(DownloadForm):
     since = forms.IntegerField(label="Since changeset", min_value=1, initial=1)
+    until = forms.IntegerField(label="Up to changeset", min_value=1, required=False)
     format = forms.ChoiceField(
         label="Language",
         choices=[(name, format.label) for name, format in PATCH_FORMATS.items()],

@@ -20,7 +20,9 @@ from kbstore.queries.access import visible_to
 
 @require_safe
 def knowledge_bases(request: Request) -> HttpResponse:
-    creating = Job.objects.filter(author=request.user, kb=None, status__in=Job.UNFINISHED)
+    creating = Job.objects.filter(
+        author=request.user, kind=Job.Kind.CREATE, status__in=Job.UNFINISHED
+    )
     context = {
         "knowledge_bases": visible_to(request.user).annotate(
             ontology=F("revision__version__title")

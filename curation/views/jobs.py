@@ -31,7 +31,11 @@ _STARTED_FROM = {
     Job.Kind.TRY: "definitions",
     Job.Kind.ADD: "data",
     Job.Kind.MAP: "data",
+    Job.Kind.WORKSHEET: "data",
+    Job.Kind.CHECK_PATCH: "history-patch",
+    Job.Kind.PATCH: "history-patch",
 }
+_LEADING_TO_CHANGESET = (Job.Kind.WORKSHEET, Job.Kind.ROLLBACK, Job.Kind.PATCH)
 
 
 @require_safe
@@ -123,11 +127,12 @@ def _again(request: Request, ended: Job, files: list[queue.Attachment]) -> HttpR
 
 
 def _back(job: Job) -> str:
-    return (
-        reverse(_STARTED_FROM[Job.Kind(job.kind)], args=[job.kb.name])
-        if job.kb
-        else reverse("create")
-    )
+    """The page that started the job."""
+    if job.kb is None:
+        return reverse("create" if job.kind == Job.Kind.CREATE else "home")
+    if job.kind == Job.Kind.ROLLBACK:
+        return reverse("rollback", args=[job.kb.name, job.arguments["number"]])
+    return reverse(_STARTED_FROM[Job.Kind(job.kind)], args=[job.kb.name])
 
 
 def _question_page(job: Job) -> str:
@@ -140,9 +145,18 @@ def _question_page(job: Job) -> str:
 
 
 def _lead_on(request: Request, job: Job, is_news: bool) -> HttpResponse:
-    assert job.kb is not None
-    if (number := job.result.get("changeset")) and (is_news or job.author != request.user):
-        messages.success(request, f"{job.kb.changesets.get(id=job.kb.base + number).summary}.")
+    kb, number = job.kb, job.result.get("changeset")
+    if kb and job.kind == Job.Kind.CHECK_PATCH:
+        return redirect(f"{_back(job)}?job={job.pk}")
+    if is_news or job.author != request.user:
+        if summary := job.result.get("summary"):
+            messages.success(request, summary)
+        elif kb and number:
+            messages.success(request, f"{kb.changesets.get(id=kb.base + number).summary}.")
+    if kb and number and job.kind in _LEADING_TO_CHANGESET:
+        return redirect("changeset", kb.name, number)
+    if kb is None or job.kind in _LEADING_TO_CHANGESET:
+        return redirect(_back(job))
     # Only our own views set `next`, and as a route's name, so it cannot lead off the site.
-    address = reverse(job.arguments.get("next", "overview"), args=[job.kb.name])
+    address = reverse(job.arguments.get("next", "overview"), args=[kb.name])
     return redirect(f"{address}?job={job.pk}" if "next" in job.arguments else address)

@@ -8,7 +8,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 from curation.forms.settings import DeletionForm, GeneralForm
 from curation.pages import Request, needs, page, require_site_admin
 from kbstore.caller import Caller
-from kbstore.models import Role
+from kbstore.jobs import queue
+from kbstore.jobs.sizes import is_large_knowledge_base
+from kbstore.models import Job, Role
 from kbstore.queries.team import possible_voters
 from kbstore.services import creation, preferences
 
@@ -37,6 +39,9 @@ def delete(request: Request) -> HttpResponse:
     form = DeletionForm(request.kb, request.POST)
     if not form.is_valid():
         return _page(request, deletion=form)
+    if is_large_knowledge_base(request.kb):
+        arguments = {"kb": request.kb.pk, "name": request.kb.name}
+        return redirect("job", queue.submit(Job.Kind.DELETE, request.user, None, arguments).pk)
     creation.delete(request.kb)
     messages.success(request, f"Deleted {request.kb}.")
     return redirect("home")

@@ -98,6 +98,12 @@ def submit_once(
     return submit(kind, caller.user, kb, arguments, attachments, identity=caller.identity)
 
 
+def started_by(caller: Caller) -> Job | None:
+    """The job that an action with the caller's identity has started, if any."""
+    jobs = Job.objects.filter(author=caller.user, identity=caller.identity)
+    return jobs.first() if caller.identity else None
+
+
 def follow_up(earlier: Job, author: User, arguments: dict[str, Any]) -> Job:
     """Submit the job that answers a preview or a question, with the same files.
 

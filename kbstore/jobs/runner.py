@@ -15,7 +15,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from kbstore.db.failures import Outage, outage_behind
-from kbstore.jobs import live, loading, queue, trials, upgrading
+from kbstore.jobs import editing, live, loading, queue, trials, upgrading
 from kbstore.jobs.attempt import Attempt, Stopped
 from kbstore.models import Job
 from narrower.errors import Refusal
@@ -35,6 +35,11 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.PREVIEW: upgrading.preview,
     Job.Kind.APPLY: upgrading.apply,
     Job.Kind.TRY: trials.try_definitions,
+    Job.Kind.WORKSHEET: editing.take_worksheet,
+    Job.Kind.ROLLBACK: editing.roll_back,
+    Job.Kind.CHECK_PATCH: editing.patch,
+    Job.Kind.PATCH: editing.patch,
+    Job.Kind.DELETE: editing.delete,
 }
 
 

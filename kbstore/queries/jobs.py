@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django.contrib.auth.models import User
+from django.db.models import Q
 from django.utils import timezone
 
 from kbstore.models import Job, Role
@@ -21,6 +22,7 @@ def role_to_follow(job: Job, user: User) -> Role:
 def unseen(user: User) -> list[Job]:
     """The user's latest jobs whose end they have not seen, be it still to come. Newest first."""
     jobs = Job.objects.filter(author=user, notify=True, created__gt=timezone.now() - _NEWS_FOR)
+    jobs = jobs.annotate(asks=Q(result__has_key="question"))
     if not user.is_superuser:
         jobs = jobs.filter(kb__in=visible_to(user).values("pk"))
     return list(

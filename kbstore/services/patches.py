@@ -1,7 +1,7 @@
 """Applying an RDF Patch from another copy."""
 
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -22,6 +22,8 @@ from narrower.wording import counted
 
 _NAMED = 3
 _LONGEST = 300
+_SHOWN = 20
+_LONGEST_LINE = 1000
 _NOT_AS_SHOWN = (
     "The patch, the ontology or the statements that it removes are not those that were checked, "
     "so nothing was done. Check it again."
@@ -63,6 +65,22 @@ class Patched(NamedTuple):
         nodes = counted(self.fit.relabelled, "new blank node")
         return f"{done}. Labels that are taken here are replaced, for {nodes}."
 
+    def outline(self, kb: KnowledgeBase) -> dict[str, Any]:
+        """JSON values for a page or a job's result, with the first statements of each side."""
+        sides = {"removed": self.fit.removed, "added": self.fit.added}
+        lines = [
+            (side, " ".join(shorten(term, kb.prefixes) for term in quad if term)[:_LONGEST_LINE])
+            for side, quads in sides.items()
+            for quad in quads[:_SHOWN]
+        ]
+        return {
+            **{side: len(quads) for side, quads in sides.items()},
+            "summary": self.summary,
+            "fingerprint": self.fingerprint,
+            "lines": lines,
+            "left_out": sum(map(len, sides.values())) - len(lines),
+        }
+
 
 def apply_patch(
     kb: KnowledgeBase,
@@ -73,7 +91,9 @@ def apply_patch(
     shown: str | None = None,
 ) -> Patched:
     """All of it or, raising `DoesNotFit`, none. `shown` is the fingerprint of a dry run."""
+    caller.progress("Reading the patch", 0.05)
     removed, added = read_rdf_patch(file)
+    caller.progress(f"Comparing {counted(len(removed) + len(added), 'statement')}", 0.4)
     try:
         return _patched(kb, removed, added, caller, dry_run, shown)
     except AlreadyDone as repeat:
@@ -97,6 +117,7 @@ def _patched(
         if not isinstance(store, Writing):
             return Patched(found, None, now)
         confirm(shown, now, _NOT_AS_SHOWN)
+        caller.progress("Storing the changes", 0.6)
         record_outcome(kb, caller, relabelled=found.relabelled, fingerprint=now)
         action, summary = Changeset.Action.PATCH, f"Applied a patch: {_size(found)}"
         changeset = corrections.edit_within(

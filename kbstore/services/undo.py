@@ -12,6 +12,7 @@ from kbstore.queries.history.undo_rights import why_not
 from kbstore.storage.reverting import revert
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
+from narrower.wording import counted
 
 _NAMED = 3
 
@@ -49,6 +50,13 @@ def roll_back(
         return _roll_back(kb, number, caller, expected)
     except AlreadyDone as done:
         return done.changesets
+
+
+def summary_of(rollback: list[Changeset]) -> str:
+    """What the changesets of one rollback did, as sentences."""
+    *others, last = rollback
+    also = f" It also undid {counted(len(others), 'later change')}." if others else ""
+    return f"{last.summary}.{also}"
 
 
 def _roll_back(

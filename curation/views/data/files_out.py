@@ -6,9 +6,9 @@ from django.views.decorators.http import require_safe
 
 from curation.downloads import download
 from curation.forms.downloads import ExportForm, PatchForm
-from curation.pages import Request, needs
+from curation.pages import Request, needs, page
 from kbstore.archive import archive as archived
-from kbstore.models import Role
+from kbstore.models import Changeset, KnowledgeBase, Role
 from kbstore.queries.data import patches
 from kbstore.queries.data.export import export as exported
 from narrower.rdf.writing import FORMATS
@@ -28,8 +28,19 @@ def export(request: Request) -> HttpResponseBase:
 def patch(request: Request) -> HttpResponseBase:
     kb, chosen = request.kb, PatchForm.chosen(request.GET)
     format = patches.PATCH_FORMATS[chosen["format"]]
-    name = f"{kb.name}-since-{chosen['since']}.{format.extension}"
+    since, until = chosen["since"], chosen["until"]
+    if cause := patches.why_empty(kb, since, until):
+        context = {"cause": cause, "changeset": _own_changes(kb, since)}
+        return page(request, "data/empty_patch.html", context, status=422)
+    span = f"since-{since}" if until is None else f"{since}-to-{until}"
+    name = f"{kb.name}-{span}.{format.extension}"
     return download(patches.patch(kb, **chosen), name, format.media_type)
+
+
+def _own_changes(kb: KnowledgeBase, number: int) -> Changeset | None:
+    """The changeset, if it changed statements. Whoever asks for a patch since it may mean those."""
+    changeset = kb.changesets.get(id=kb.base + number)
+    return changeset if number > 1 and (changeset.added or changeset.removed) else None
 
 
 @require_safe

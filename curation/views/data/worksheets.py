@@ -1,9 +1,5 @@
 """Worksheets: out to be filled in, and back as one batch of decisions."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
-
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -14,17 +10,17 @@ from django.views.decorators.http import require_POST, require_safe
 from curation.downloads import download
 from curation.forms.data import FilledWorksheetForm
 from curation.forms.downloads import WorksheetForm
+from curation.incoming import on_disk
 from curation.pages import Request, caller_of, needs
 from curation.views.data.tab import data_page
-from kbstore.models import KnowledgeBase, Role
+from kbstore.jobs import queue
+from kbstore.jobs.sizes import is_large_file
+from kbstore.models import Job, Role
 from kbstore.queries.data import worksheets
-from kbstore.services.votes import answer
+from kbstore.services.worksheets import RowsRefused, read_filled, take
 from kbstore.storage.reading import reading
-from narrower.errors import BadInput, Refusal
-from narrower.possibilities.desk import Decision
-from narrower.rdf.reading import NamedFile
-from narrower.tables import MEDIA_TYPES, read_decisions
-from narrower.wording import counted
+from narrower.errors import Refusal
+from narrower.tables import MEDIA_TYPES
 
 
 @require_safe
@@ -49,27 +45,21 @@ def filled(request: Request) -> HttpResponse:
     form = FilledWorksheetForm(request.POST, request.FILES)
     if not form.is_valid():
         return data_page(request, filled=form)
+    kb, caller, upload = request.kb, caller_of(request), form.cleaned_data["worksheet"]
+    if is_large_file(upload.size):
+        files = [queue.Attachment("worksheet", upload.name, upload)]
+        return redirect("job", queue.submit_once(Job.Kind.WORKSHEET, caller, kb, {}, files).pk)
     try:
-        decisions = _decisions_in(form.cleaned_data["worksheet"], request.kb)
-        changeset, pending = answer(request.kb, decisions, caller_of(request))
+        with on_disk(upload) as file:
+            taken = take(kb, read_filled(kb, file), caller)
+    except RowsRefused as refused:
+        for message in (refused.headline, *refused.faults):
+            form.add_error("worksheet", message)
+        return data_page(request, filled=form)
     except Refusal as refusal:
         form.add_error("worksheet", f"{refusal} Nothing was decided.")
         return data_page(request, filled=form)
-    if changeset:
-        messages.success(request, f"{changeset.summary} (changeset {changeset.number}).")
-    if pending:
-        messages.info(request, f"Recorded {counted(len(pending), 'vote')}, waiting for others'.")
-    if not changeset and not pending:
-        messages.info(request, "Nothing changed: all of that holds already.")
-    return redirect("data", request.kb.name)
-
-
-def _decisions_in(upload: Any, kb: KnowledgeBase) -> list[Decision]:
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "worksheet")
-        with path.open("wb") as file:
-            file.writelines(upload.chunks())
-        rows = read_decisions(NamedFile(upload.name, path), kb.prefixes)
-    if not rows:
-        raise BadInput(f"{upload.name} has no row with yes or no in its decision column.")
-    return [Decision.answering(row.triple, row.accept, row.place) for row in rows]
+    messages.success(request, taken.summary)
+    if taken.changeset:
+        return redirect("changeset", kb.name, taken.changeset.number)
+    return redirect("data", kb.name)

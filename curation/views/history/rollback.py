@@ -9,15 +9,16 @@ from django.views.decorators.http import require_http_methods
 from curation.forms.history import ChangesetParameters
 from curation.pages import Request, caller_of, needs, page, require
 from curation.views.history.changesets import found_or_404, frame
-from kbstore.models import Role
+from kbstore.jobs import queue
+from kbstore.jobs.sizes import is_large_rollback
+from kbstore.models import Job, Role
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.contents import Contents
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.history.undo_rights import why_not_together
-from kbstore.services.undo import roll_back
+from kbstore.services.undo import roll_back, summary_of
 from kbstore.storage.reading import reading
 from narrower.errors import Conflict
-from narrower.wording import counted
 
 _PAGE = 50
 
@@ -28,15 +29,19 @@ def rollback(request: Request, number: int) -> HttpResponse:
     if request.method != "POST":
         return _prospect(request, number)
     require(request, Role.CURATOR)
+    kb, caller, expected = request.kb, caller_of(request), request.POST.get("expected", "")
+    if job := queue.started_by(caller):
+        return redirect("job", job.pk)
+    if is_large_rollback(kb, number):
+        arguments = {"number": number, "fingerprint": expected, "reason": caller.reason}
+        return redirect("job", queue.submit_once(Job.Kind.ROLLBACK, caller, kb, arguments).pk)
     try:
-        expected = request.POST.get("expected", "")
-        *others, last = roll_back(request.kb, number, caller_of(request), expected=expected)
+        made = roll_back(kb, number, caller, expected=expected)
     except Conflict as conflict:
         messages.error(request, str(conflict))
         return _prospect(request, number, status=409)
-    also = f" It also undid {counted(len(others), 'later change')}." if others else ""
-    messages.success(request, f"{last.summary}.{also}")
-    return redirect("changeset", request.kb.name, last.number)
+    messages.success(request, summary_of(made))
+    return redirect("changeset", kb.name, made[-1].number)
 
 
 def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:

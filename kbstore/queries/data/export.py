@@ -30,12 +30,12 @@ def export(
         yield from write(Past(store, at).quads(inferred=inferred), format, store.kb.prefixes)
 
 
-def net_change(store: Reading, since: int) -> tuple[Ids, Ids]:
-    """The quads, by term number, that were removed and added after that changeset."""
+def net_change(store: Reading, since: int, until: int | None = None) -> tuple[Ids, Ids]:
+    """The quads, by term number, that were removed and added after `since`, up to `until`."""
     base = store.kb.base
     entries = Entry.objects.filter(
         changeset__gt=base + since,
-        changeset__lte=store.kb.ids[1],
+        changeset__lte=store.kb.ids[1] if until is None else base + until,
         effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED),
     )
     rows = bulk.fetch(entries, *_QUAD, "effect")

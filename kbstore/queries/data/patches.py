@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kbstore.models import KnowledgeBase
 from kbstore.queries.data.export import Past, net_change
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.storage.reading import reading
+from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.patches import rdf_patch, sparql_patch
@@ -25,18 +25,20 @@ PATCH_FORMATS: Mapping[str, PatchFormat] = {
 }
 
 
-def patch(kb: KnowledgeBase, since: int, format: str = "sparql") -> Iterator[bytes]:
-    """For a store that holds the data as it stood just after that changeset.
+def patch(
+    kb: KnowledgeBase, since: int, format: str = "sparql", until: int | None = None
+) -> Iterator[bytes]:
+    """For a store that holds the data as it stood just after `since`. It ends with `until`.
 
     Any refusal comes at once, and the stream holds no transaction.
     """
     if format not in PATCH_FORMATS:
         raise BadInput(f"There is no format {format!r}. Choose {' or '.join(PATCH_FORMATS)}.")
     with reading(kb) as store:
-        changeset_numbered(store, since)
+        _check_span(store, since, until)
         removed, added = (
             store.spelled((quads.astype("int64") + kb.base).tolist())
-            for quads in net_change(store, since)
+            for quads in net_change(store, since, until)
         )
         if format == "rdf-patch":
             return rdf_patch(removed, added)
@@ -44,6 +46,30 @@ def patch(kb: KnowledgeBase, since: int, format: str = "sparql") -> Iterator[byt
         needed = any(map(_has_blank_node, (*removed, *added)))
         before = filter(_has_blank_node, Past(store, since).quads()) if needed else ()
         return sparql_patch(removed, added, Dataset.of(before))
+
+
+def why_empty(kb: KnowledgeBase, since: int, until: int | None = None) -> str:
+    """Why that patch would change nothing, or the empty string if it would change something."""
+    with reading(kb) as store:
+        _check_span(store, since, until)
+        last = store.kb.head if until is None else until
+        counts = store.changesets.filter(id__in=(kb.base + since, kb.base + last))
+        sizes = {each.counts["triples"] for each in counts}
+        if len(sizes) > 1 or any(map(len, net_change(store, since, last))):
+            return ""
+    if since == last:
+        after = "there is none yet" if until is None else "this one ends there"
+        return f"A patch since changeset {since} holds the changesets after it, and {after}."
+    return (
+        f"The statements are the same after changeset {last} as after changeset {since}. "
+        "A rejection changes no statement, and an undo cancels what it takes back."
+    )
+
+
+def _check_span(store: Reading, since: int, until: int | None) -> None:
+    changeset_numbered(store, since)
+    if until is not None and changeset_numbered(store, until).number < since:
+        raise BadInput(f"A patch since changeset {since} cannot end with changeset {until}.")
 
 
 def _has_blank_node(quad: Quad) -> bool:

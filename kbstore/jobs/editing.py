@@ -1,0 +1,81 @@
+"""The jobs for changes that a request makes itself when they are small."""
+
+from dataclasses import replace
+from itertools import count
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+
+from kbstore.jobs.attempt import Attempt
+from kbstore.models import Changeset, Job, KnowledgeBase, Role
+from kbstore.queries.access import role_of
+from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.services import creation, patches, undo, worksheets
+from kbstore.storage.reading import reading
+from narrower.errors import Conflict
+from narrower.wording import counted
+
+
+def take_worksheet(attempt: Attempt) -> None:
+    attempt.progress("Reading the worksheet", 0.05)
+    [file] = attempt.files("worksheet")
+    worksheet = worksheets.read_filled(attempt.kb, file)
+    _require(attempt, Role.CURATOR)
+    attempt.progress(f"Checking and storing {counted(len(worksheet.decisions), 'decision')}", 0.6)
+    # Votes make no changeset, so the job cannot end with one.
+    caller = replace(attempt.caller(0.6), before_commit=None)
+    try:
+        with transaction.atomic():
+            taken = worksheets.take(attempt.kb, worksheet, caller)
+            number = taken.changeset and taken.changeset.number
+            attempt.finish({"changeset": number, "summary": taken.summary})
+    except worksheets.RowsRefused as refused:
+        attempt.fail(refused.headline, {"faults": refused.faults})
+
+
+def roll_back(attempt: Attempt) -> None:
+    """The job ends with the last of its changesets, and the others tell its progress."""
+    number, expected = attempt.arguments["number"], attempt.arguments["fingerprint"]
+    attempt.progress("Finding what is in the way", 0)
+    with reading(attempt.kb) as store:
+        total = len(obstacles(store, target_of(store, number)).later) + 1
+    counter = count(1)
+
+    def report(_: Changeset) -> None:
+        done = next(counter)
+        attempt.progress(f"Undid {done:,} of {counted(total, 'change')}", done / (total + 1))
+
+    attempt.progress(f"Undoing {counted(total, 'change')}", 0)
+    caller = replace(attempt.caller(), before_commit=report)
+    with transaction.atomic():
+        made = undo.roll_back(attempt.kb, number, caller, expected=expected)
+        numbers = {"first_changeset": made[0].number, "changeset": made[-1].number}
+        attempt.finish({**numbers, "summary": undo.summary_of(made)})
+
+
+def patch(attempt: Attempt) -> None:
+    """A check keeps its file, for the job that applies it."""
+    checking, [file] = attempt.job.kind == Job.Kind.CHECK_PATCH, attempt.files("patch")
+    _require(attempt, Role.ADMIN)
+    shown = attempt.arguments.get("fingerprint") or None
+    patched = patches.apply_patch(attempt.kb, file, attempt.caller(), dry_run=checking, shown=shown)
+    if not attempt.finished:
+        attempt.finish(patched.outline(attempt.kb), keep_files=checking)
+
+
+def delete(attempt: Attempt) -> None:
+    """This job belongs to no knowledge base, since it would be deleted with it."""
+    kb = KnowledgeBase.objects.filter(pk=attempt.arguments["kb"]).first()
+    if kb is None:
+        raise Conflict(f"{attempt.arguments['name']} has been deleted already.")
+    attempt.progress(f"Deleting {kb}", 0.1)
+    with transaction.atomic():
+        creation.delete(kb)
+        attempt.finish({"summary": f"Deleted {kb}."})
+
+
+def _require(attempt: Attempt, role: Role) -> None:
+    """The author may have lost their role while the job waited."""
+    held = role_of(attempt.job.author, attempt.kb)
+    if not (held and held.includes(role)):
+        raise PermissionDenied(f"This needs the role {role}, which its author has lost.")

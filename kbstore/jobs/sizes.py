@@ -1,0 +1,41 @@
+"""Which changes are small enough to be made within a request. The others are jobs.
+
+Each limit stands for about a second of work.
+"""
+
+from django.db.models import F, Sum
+
+from kbstore.models import KnowledgeBase
+from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.storage.reading import reading
+from narrower.errors import Conflict
+
+_FILE_BYTES = 100_000
+_CHANGESETS = 50
+_STATEMENTS = 20_000
+
+
+def is_large_file(size: int | None) -> bool:
+    """For a worksheet or a patch."""
+    return (size or 0) > _FILE_BYTES
+
+
+def is_large_knowledge_base(kb: KnowledgeBase) -> bool:
+    return bool(kb.counts["triples"] + kb.head > _STATEMENTS)
+
+
+def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
+    """False for one that will be refused, since that takes no time."""
+    with reading(kb) as store:
+        try:
+            found = obstacles(store, target_of(store, number))
+        except Conflict:
+            return False
+        if len(found.later) > _CHANGESETS:
+            return True
+        ids = [found.reverted.id, *(kb.base + later for later in found.later)]
+        chosen = store.changesets.filter(id__among=ids)
+        if any(each.touches_everything for each in chosen) and is_large_knowledge_base(store.kb):
+            return True
+        size = chosen.aggregate(size=Sum(F("added") + F("removed") + F("decided")))["size"]
+        return bool(size > _STATEMENTS)
