@@ -22,13 +22,14 @@ def take_worksheet(attempt: Attempt) -> None:
     worksheet = worksheets.read_filled(attempt.kb, file)
     _require(attempt, Role.CURATOR)
     attempt.progress(f"Checking and storing {counted(len(worksheet.decisions), 'decision')}", 0.6)
-    # Votes make no changeset, so the job cannot end with one.
+
+    def finish(taken: worksheets.Taken) -> None:
+        number = taken.changeset and taken.changeset.number
+        attempt.finish({"changeset": number, "summary": taken.summary})
+
     caller = replace(attempt.caller(0.6), before_commit=None)
     try:
-        with transaction.atomic():
-            taken = worksheets.take(attempt.kb, worksheet, caller)
-            number = taken.changeset and taken.changeset.number
-            attempt.finish({"changeset": number, "summary": taken.summary})
+        worksheets.take(attempt.kb, worksheet, caller, finish)
     except worksheets.RowsRefused as refused:
         attempt.fail(refused.headline, {"faults": refused.faults})
 

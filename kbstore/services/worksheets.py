@@ -1,7 +1,11 @@
 """Taking the decisions of a filled-in worksheet: all of them, or none."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
+
+from django.db import transaction
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
@@ -10,9 +14,10 @@ from kbstore.services.votes import answer
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.desk import Decision, DecisionConflict
+from narrower.rdf.names import parse_term
 from narrower.rdf.reading.sources import File, NamedFile
 from narrower.rdf.terms import Term
-from narrower.tables import read_decisions
+from narrower.tables import read_decisions, read_table
 from narrower.wording import counted
 
 _FAULTS_LISTED = 50
@@ -32,8 +37,7 @@ class RowsRefused(Conflict):
 
 class Worksheet(NamedTuple):
     decisions: list[Decision]
-    labels: dict[Term, str]
-    """What its rows call their records."""
+    file: File
 
 
 class Taken(NamedTuple):
@@ -53,9 +57,7 @@ class Taken(NamedTuple):
 
 def read_worksheet(kb: KnowledgeBase, file: File) -> Worksheet:
     rows = read_decisions(file, kb.prefixes)
-    labels = {row.triple[0]: row.instance for row in rows if row.instance}
-    labels |= {row.triple[2]: row.other_end for row in rows if row.other_end}
-    return Worksheet([Decision.answering(r.triple, r.accept, r.place) for r in rows], labels)
+    return Worksheet([Decision.answering(r.triple, r.accept, r.place) for r in rows], file)
 
 
 def read_filled(kb: KnowledgeBase, file: NamedFile) -> Worksheet:
@@ -66,13 +68,34 @@ def read_filled(kb: KnowledgeBase, file: NamedFile) -> Worksheet:
     return worksheet
 
 
-def take(kb: KnowledgeBase, worksheet: Worksheet, caller: Caller) -> Taken:
+def take(
+    kb: KnowledgeBase,
+    worksheet: Worksheet,
+    caller: Caller,
+    finish: Callable[[Taken], None] = lambda _: None,
+) -> Taken:
+    """`finish` runs in the transaction, also where the decisions make no changeset."""
     try:
-        changeset, pending = answer(kb, worksheet.decisions, caller)
+        with transaction.atomic():
+            changeset, pending = answer(kb, worksheet.decisions, caller)
+            finish(taken := Taken(changeset, len(pending)))
     except DecisionConflict as conflict:
-        caller.progress("Finding the rows that cannot be taken", 0.5)
+        caller.progress("Finding the rows that cannot be taken", 0.2)
+        labels = _labels(kb, worksheet.file)
         with reading(kb) as store:
-            faults = WorksheetFaults(store, worksheet.labels)
+            faults = WorksheetFaults(store, labels)
             found = list(islice(faults.of(worksheet.decisions), _FAULTS_LISTED + 1))
             raise RowsRefused(found or [faults.of_conflict(conflict)]) from None
-    return Taken(changeset, len(pending))
+    return taken
+
+
+def _labels(kb: KnowledgeBase, file: File) -> dict[Term, str]:
+    """What the worksheet calls its records, as far as it can be told."""
+    labels, columns = {}, {"subject": "instance", "object": "other end"}
+    with suppress(BadInput):
+        for row in read_table(file, required=[*columns], optional=[*columns.values()]).rows:
+            for term, label in columns.items():
+                if row[label]:
+                    with suppress(BadInput):
+                        labels[parse_term(row[term], kb.prefixes)] = row[label]
+    return labels

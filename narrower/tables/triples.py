@@ -11,7 +11,6 @@ from narrower.rdf.terms import Term, Triple, is_iri, is_literal
 from narrower.tables.reading import Row, read_table
 
 _COLUMNS = ("subject", "predicate", "object")
-_LABELS = ("instance", "other end")
 _ACCEPTS = {"accept", "accepted", "yes", "y", "true", "1"}
 _REJECTS = {"reject", "rejected", "no", "n", "false", "0"}
 _SKIPS = {"", "skip", "skipped"}
@@ -26,9 +25,6 @@ class DecisionRow(NamedTuple):
     place: str
     triple: Triple
     accept: bool
-    instance: str = ""
-    """The subject's label, where the table is a worksheet."""
-    other_end: str = ""
 
 
 def read_triples(source: File, prefixes: Mapping[str, str]) -> list[TripleRow]:
@@ -39,11 +35,10 @@ def read_triples(source: File, prefixes: Mapping[str, str]) -> list[TripleRow]:
 def read_decisions(source: File, prefixes: Mapping[str, str]) -> list[DecisionRow]:
     """The rows that were decided, in order."""
     decisions = []
-    for row in read_table(source, required=(*_COLUMNS, "decision"), optional=_LABELS).rows:
+    for row in read_table(source, required=(*_COLUMNS, "decision")).rows:
         word = normalize("NFKC", row["decision"]).casefold().removesuffix(".")
         if word in _ACCEPTS or word in _REJECTS:
-            triple, labels = _triple(row, prefixes), (row[column] for column in _LABELS)
-            decisions.append(DecisionRow(row.place, triple, word in _ACCEPTS, *labels))
+            decisions.append(DecisionRow(row.place, _triple(row, prefixes), word in _ACCEPTS))
         elif word not in _SKIPS:
             # Not even x is guessed at: on paper it ticks a box, and on the keyboard it rejects.
             raise BadInput(
