@@ -86,7 +86,7 @@ def agreed(
 
 
 def _in_at_least(needed: int, masks: Iterable[Mask]) -> Mask:
-    reached = [-1] + [0] * needed
+    reached: list[Mask] = [-1, *[0] * needed]
     for mask in masks:
         for count in range(needed, 0, -1):
             reached[count] |= reached[count - 1] & mask

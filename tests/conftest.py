@@ -3,9 +3,30 @@ import shutil
 import pytest
 from click.testing import CliRunner
 
+from narrower.schema import hierarchy
 from tests.servers import Installation
 
 pytest.register_assert_rewrite("tests.lives", "tests.stores")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--large-sets",
+        action="store_true",
+        help="hold every set of terms as a large hierarchy does, in all tests of this process",
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("--large-sets"):
+        hierarchy.LARGEST_SMALL = 0
+
+
+@pytest.fixture(params=["small", "large"])
+def either_form(request, monkeypatch):
+    """Runs a test twice: with sets of terms as integers, and as the runs of a large hierarchy."""
+    monkeypatch.setattr(hierarchy, "LARGEST_SMALL", 0 if request.param == "large" else 1 << 20)
+    return request.param
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from kbstore.storage.writing import Writing, writing
 from narrower import voting
 from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict, nodes_of
 from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask
 from narrower.voting import Ballot
 
 
@@ -106,7 +107,7 @@ def _mark_complete(store: Writing, own: Sequence[Ballot]) -> None:
     schema, groups = store.schema, voting.by_nodes(own)
     ids = store.lexicon.ids(ballot.triple[0] for ballot in own)
 
-    def answered(*nodes: Term) -> int:
+    def answered(*nodes: Term) -> Mask:
         ballots = groups.get(nodes, [])
         return voting.supported(schema, ballots) | voting.opposed(schema, ballots)
 

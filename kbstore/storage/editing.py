@@ -63,7 +63,7 @@ def edit_locally(store: Writing, removed: Mapping[Quad, bool], added: Collection
     transition = Transition(schema, schema, new_terms_open=False)
     ids = store.lexicon.intern(term for quad in sorted(changed) for term in quad)
     pairs = {(s, o) for s, p, o, _ in changed if p != RDF.type}
-    stated = dict.fromkeys(((ids[s], ids[o]) for s, o in pairs), 0)
+    stated: dict[tuple[int, int], Mask] = dict.fromkeys(((ids[s], ids[o]) for s, o in pairs), 0)
     for s, p, o, _ in {*statements.between(pairs), *added} - removed.keys():
         if p != RDF.type:
             stated[ids[s], ids[o]] |= schema.properties.bit(p)

@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
+from narrower.caching import cached
 from narrower.possibilities.profiles import Basis, LinkProfile, Profile, Sort
 from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.intervals import Interval, from_intervals, to_intervals
-from narrower.schema.masks import Mask, bits, union
+from narrower.schema.masks import Mask, bits
 from narrower.schema.schema import Schema
 
-_REMEMBERED = 65_536
 _INTERVAL = re.compile(r"\[(?:(\*)|\{([\d,]+)\})?,?(\d+)\]")
 
 
@@ -25,18 +24,19 @@ class SetNotation:
         self._names = {term: str(numbers[term]) for term in hierarchy.terms}
         self._terms = {name: term for term, name in self._names.items()}
         self._name_of_bit = list(self._names.values())
-        self._bit_of_name = {name: 1 << bit for bit, name in enumerate(self._name_of_bit)}
-        self.write_list = lru_cache(_REMEMBERED)(self._write_list)
-        self.read_list = lru_cache(_REMEMBERED)(self._read_list)
-        self.write_intervals = lru_cache(_REMEMBERED)(self._write_intervals)
-        self.read_intervals = lru_cache(_REMEMBERED)(self._read_intervals)
+        self._bit_of_name = dict(zip(self._name_of_bit, hierarchy.number.values(), strict=True))
+        self.write_list = cached(self._write_list)
+        self.read_list = cached(self._read_list)
+        self.write_intervals = cached(self._write_intervals)
+        self.read_intervals = cached(self._read_intervals)
 
     def _write_list(self, mask: Mask) -> str:
         names = sorted(map(self._name_of_bit.__getitem__, bits(mask)))
         return f" {' '.join(names)} " if names else ""
 
     def _read_list(self, text: str) -> Mask:
-        return union(filter(None, map(self._bit_of_name.get, text.split())))
+        known = self._bit_of_name
+        return self._hierarchy.of_numbers([known[name] for name in text.split() if name in known])
 
     def _write_intervals(self, mask: Mask) -> str:
         return " ".join(sorted(map(self._write_interval, to_intervals(mask, self._hierarchy))))

@@ -16,8 +16,16 @@ from narrower.schema.axioms import Axioms
 from narrower.schema.glossary import Entry, Glossary
 from narrower.schema.schema import Schema
 
-_KEPT = 8
+BUDGET = 256 << 20
+"""The bytes that the compiled revisions of one process may take."""
+_ALWAYS_KEPT = 2
+"""However large they are, since an upgrade works with the old revision and the new."""
+_BYTES_PER_AXIOM = 250
+_BYTES_PER_TERM = 1_000
+"""For its text, its number in each notation, and its entry in the glossary."""
+_BYTES_AT_LEAST = 1 << 20
 _compiled: dict[UUID, "Compiled"] = {}
+"""The one that was used last comes last."""
 _changing = Lock()
 
 
@@ -35,6 +43,14 @@ class Compiled:
     def rulebook(self, stored: Iterable[Mapping[str, Any]]) -> Rulebook:
         """A knowledge base's rules, under the names that their properties have here."""
         return self._rulebook(tuple(Rule.from_json(rule).renamed(self.renamed) for rule in stored))
+
+    @cached_property
+    def size(self) -> int:
+        """About how many bytes it takes. Its caches of sets have a budget of their own."""
+        schema = self.schema
+        axioms = sum(map(len, vars(schema.axioms).values()))
+        texts = _BYTES_PER_AXIOM * axioms + _BYTES_PER_TERM * len(self.numbers)
+        return _BYTES_AT_LEAST + schema.classes.size + schema.properties.size + texts
 
     @cached_property
     def terms(self) -> dict[int, Term]:
@@ -63,8 +79,9 @@ def glossary_from_json(stored: Mapping[Term, list[str]]) -> Glossary:
 def compiled(revision_id: int, token: UUID | None = None) -> Compiled:
     revision = Revision.objects.filter(pk=revision_id)
     token = token or revision.values_list("token", flat=True).get()
-    if found := _compiled.get(token):
-        return found
+    with _changing:
+        if found := _compiled.pop(token, None):
+            return _compiled.setdefault(token, found)
     stored = unpack(revision.values_list("schema", flat=True).get())
     schema = Schema(Axioms.from_json(stored["axioms"]))
     return remember(token, Compiled(revision_id, schema, stored["numbers"]))
@@ -72,7 +89,9 @@ def compiled(revision_id: int, token: UUID | None = None) -> Compiled:
 
 def remember(token: UUID, result: Compiled) -> Compiled:
     with _changing:
-        while len(_compiled) >= _KEPT:
-            del _compiled[next(iter(_compiled))]
+        _compiled.pop(token, None)
         _compiled[token] = result
+        size = sum(kept.size for kept in _compiled.values())
+        while size > BUDGET and len(_compiled) > _ALWAYS_KEPT:
+            size -= _compiled.pop(next(iter(_compiled))).size
     return result

@@ -22,7 +22,9 @@ class Implying:
         self._schema = statements.rulebook.schema
         self._subject = subject = triple[0]
         self._nodes = statements.nodes([subject, triple[2]])
-        self._classes = self._outgoing = self._incoming = 0
+        self._classes: Mask = 0
+        self._outgoing: Mask = 0
+        self._incoming: Mask = 0
         self._pairs: dict[Ends, Mask] = defaultdict(int)
         self.stated = {q for q in statements.between([(subject, triple[2])]) if q[:3] == triple}
         """The statements among them."""
@@ -51,7 +53,7 @@ class Implying:
             raise Conflict(f"{subject} belongs to the ontology, and is not curated.")
         if bit & schema.universal:
             raise Conflict(f"The ontology says that everything is a {class_}.")
-        each = [1 << number for number in range(len(schema.properties))]
+        each = [*map(schema.properties.only, range(len(schema.properties)))]
         self._classes = schema.classes.below(bit)
         self._outgoing = union(p for p in each if schema.domains.implied(p) & bit)
         self._incoming = union(p for p in each if schema.ranges.implied(p) & bit)

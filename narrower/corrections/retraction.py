@@ -84,8 +84,8 @@ class _Contraction:
         subject, object_ = self._terms[ends[0]], self._terms[ends[1]]
         lost &= ~self._implying.properties(ends) & ~self._after.properties(ends)
         for number in _generating(self._properties, 0 if is_literal(subject) else lost):
-            self._stated[ends] |= 1 << number
-            self._after.state((*ends, 1 << number))
+            self._stated[ends] |= self._properties.only(number)
+            self._after.state((*ends, self._properties.only(number)))
             yield subject, self._properties.terms[number], object_
 
     def _implies(self, fact: Fact) -> bool:
@@ -126,6 +126,6 @@ def _kept_classes(
 def _generating(hierarchy: Hierarchy, terms: Mask) -> Iterator[int]:
     """The fewest of these that imply them all: the lowest, and only one of any equivalents."""
     while terms:
-        number = terms.bit_length() - 1
+        number = hierarchy.in_order(terms)[-1]
         yield number
         terms &= ~hierarchy.up[number]

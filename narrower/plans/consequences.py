@@ -12,7 +12,6 @@ from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import by_term
 from narrower.rdf.terms import Term
-from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, bits, union
 
 
@@ -25,7 +24,7 @@ class TypeChanges(NamedTuple):
 
 def inferred_type_changes(before: Population, after: Population, routes: Routes) -> TypeChanges:
     old, new = before.schema, after.schema
-    images = _images(old.classes, new.classes, routes)
+    moved = old.classes.translation(new.classes, routes.end)
     was, now = before.instances.padded(len(after.terms)), after.instances.padded(len(after.terms))
     staying = np.flatnonzero((was >= 0) & (now >= 0))
     examples, combination = combinations(was[staying], now[staying])
@@ -34,20 +33,23 @@ def inferred_type_changes(before: Population, after: Population, routes: Routes)
         first, second = before.instances.values[was[node]], after.instances.values[now[node]]
         if second.basis.sort is Sort.RESOURCE:
             had, has = first.basis.certain(old), second.basis.certain(new)
-            inferred = bits(had & ~first.basis.types)
-            lost[union(1 << n for n in inferred if not images[n] & has)] += size
-            gained[has & ~second.basis.types & ~union(images[n] for n in bits(had))] += size
+            kept, only = moved(had), old.classes.only
+            # Usually all are kept, and then no class needs a look of its own.
+            if kept & ~has or kept.bit_count() < had.bit_count():
+                inferred = bits(had & ~first.basis.types)
+                lost[union(only(n) for n in inferred if not moved(only(n)) & has)] += size
+            gained[has & ~second.basis.types & ~kept] += size
     return TypeChanges(by_term(lost, old.classes), by_term(gained, new.classes))
 
 
 def inferred_links_change(before: Population, after: Population, routes: Routes) -> bool:
     """Whether some property in use has other superproperties than it had."""
     old, new = before.schema.properties, after.schema.properties
-    images = _images(old, new, routes)
+    moved = old.translation(new, routes.end)
     used = union(profile.basis.subject_of for profile in before.instances.sizes())
     return any(
-        new.above(images[n]) != union(images[above] for above in bits(old.up[n]))
-        or not all(images[above] for above in bits(old.up[n]))
+        new.above(moved(old.only(n))) != moved(old.up[n])
+        or not all(moved(old.only(above)) for above in bits(old.up[n]))
         for n in bits(used)
     )
 
@@ -59,7 +61,3 @@ def new_clashes(before: Population, after: Population, routes: Routes) -> tuple[
         if (first, second) in found:
             found[first, second] = np.setdiff1d(found[first, second], nodes)
     return summarised(found, after)
-
-
-def _images(old: Hierarchy, new: Hierarchy, routes: Routes) -> list[Mask]:
-    return [new.bit(routes.end(term)) for term in old.terms]

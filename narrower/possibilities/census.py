@@ -90,7 +90,9 @@ def _bases(schema: Schema, data: Dataset, sorts: Numbers, typing: Numbers) -> Gr
 
 def _basis(schema: Schema, texts: list[Term], items: tuple[int, ...]) -> Basis:
     sort = Sort(items[-1] & _NUMBER)
-    types = subject_of = object_of = 0
+    types: Mask = 0
+    subject_of: Mask = 0
+    object_of: Mask = 0
     for item in items[:-1]:
         term = texts[item & _NUMBER]
         if item >= _OBJECT_OF:

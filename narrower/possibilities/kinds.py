@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Literal
 
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, has
 from narrower.schema.schema import Vocabulary
 
 
@@ -30,6 +30,6 @@ def of_kind(kind: Kinds, possible: Mask, certain: Mask, vocabulary: Vocabulary) 
 
 
 def kind_of(number: int, certain: Mask, vocabulary: Vocabulary) -> Kind:
-    if vocabulary.deprecated >> number & 1:
+    if has(vocabulary.deprecated, number):
         return Kind.DEPRECATED
     return Kind.REFINEMENT if vocabulary.up[number] & certain else Kind.UNRELATED

@@ -1,8 +1,9 @@
 """Exact counts of possibilities, as sums and products of profile sizes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, has
+from narrower.schema.runs import runs_of
 from narrower.schema.schema import Schema
 
 
@@ -103,9 +105,9 @@ class Tally:
             (schema.properties, pairs, self.link_refinements - self.propagated_refinements),
         ):
             for term, size in sizes.items():
-                bit = 1 << vocabulary.number[term]
-                if bit & vocabulary.candidates:
-                    rest = Kind.DEPRECATED if bit & vocabulary.deprecated else Kind.UNRELATED
+                number = vocabulary.number[term]
+                if has(vocabulary.candidates, number):
+                    rest = Kind.DEPRECATED if has(vocabulary.deprecated, number) else Kind.UNRELATED
                     refining = refinements[term]
                     for kind, part in ((Kind.REFINEMENT, refining), (rest, size - refining)):
                         if part:
@@ -125,10 +127,28 @@ class Tally:
 
 def by_term(weights: Mapping[Mask, int], hierarchy: Hierarchy) -> dict[Term, int]:
     """For each term, the total weight of the sets that hold it."""
+    if not hierarchy.is_small:
+        totals_by_number = _by_runs(weights)
+        numbers = hierarchy.in_order(hierarchy.of_numbers(totals_by_number))
+        return {hierarchy.terms[number]: totals_by_number[number] for number in numbers}
     width = (len(hierarchy) + 7) // 8
     totals = np.zeros(width * 8, dtype=np.int64)
     for mask, weight in weights.items():
-        if mask and weight:
+        if mask and weight and isinstance(mask, int):
             packed = np.frombuffer(mask.to_bytes(width, "little"), np.uint8)
             totals[np.unpackbits(packed, bitorder="little").view(bool)] += weight
     return {hierarchy.terms[number]: int(totals[number]) for number in np.flatnonzero(totals)}
+
+
+def _by_runs(weights: Mapping[Mask, int]) -> dict[int, int]:
+    """The totals by number, from how they rise where a run starts and fall where it stops."""
+    rises: dict[int, int] = defaultdict(int)
+    for mask, weight in weights.items():
+        for start, stop in runs_of(mask):
+            rises[start] += weight
+            rises[stop] -= weight
+    totals, total = {}, 0
+    for start, stop in pairwise(sorted(rises)):
+        if total := total + rises[start]:
+            totals.update(dict.fromkeys(range(start, stop), total))
+    return totals

@@ -8,9 +8,10 @@ It is what Algorithms 1 and 2 of the specificity paper come down to. A term is p
 
 from functools import cache
 
+from narrower.possibilities.new_terms import NewTerms
 from narrower.possibilities.profiles import Assumption, Basis, LinkProfile, Pair, Profile, Sort
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask, image, union
+from narrower.schema.masks import Mask, image
 from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 
@@ -22,33 +23,43 @@ class Passage:
         self, old: Hierarchy, new: Hierarchy, succession: TermMapping, new_terms_open: bool
     ) -> None:
         self._new = new
-        self._successors = [new.bit(succession.renames.get(term, term)) for term in old.terms]
-        self._unmoved = old.terms == new.terms and not succession.renames
-        self._asks = [(new.bit(term), new.mask(to)) for term, to in succession.asks.items()]
-        inherited = union(self._successors)
+        renames = succession.renames
+        self._translated = old.translation(new, lambda term: renames.get(term, term))
+        self._unmoved = old.terms == new.terms and not renames
+        self._asks = {new.number[t]: new.mask(to) for t, to in succession.asks.items() if t in new}
+        self._asking = new.of_numbers(self._asks)
+        inherited = self._carried(old.everything)
         # A renamed term that the new version still has is no news.
         self._existed = inherited | new.mask(old.terms) if new_terms_open else new.everything
         self._without_past = self._existed & ~inherited
+        self._new_terms = NewTerms(new, self._existed)
         self.carried = cache(self._carried)
         self.possible = cache(self._possible)
 
     def _carried(self, old: Mask) -> Mask:
         """A set of the old hierarchy's terms, in the new one."""
-        return old if self._unmoved else image(old, self._successors)
+        return old if self._unmoved else self._translated(old)
 
     def _possible(self, certain: Mask, before: Mask | None) -> Mask:
-        """The rule, except for what must fit. With `before` None, nothing was false."""
+        """The rule, except for what must fit. With `before` None, nothing was false.
+
+        All above a certain term must be certain too. This looks only at the terms that were not
+        false and at those above them, since for any one instance nearly all terms are false.
+        """
         if before is None:
             return self._new.everything & ~certain
         allowed = self.carried(before)
+        above = self._new.above(allowed)
         # A term that nobody could have rejected must not take its descendants down with it.
-        allowed |= self._new.above(allowed) & self._without_past
-        false = self._new.below(self._existed & ~(certain | allowed))
-        return self._new.everything & ~certain & ~false
+        allowed |= above & self._without_past
+        if false := above & self._existed & ~allowed & ~certain:
+            allowed &= ~self._new.below(false)
+        return (allowed | self._new_terms.below_only(certain | allowed)) & ~certain
 
     def asked(self, stated: Mask, allowed: Mask) -> Mask:
         """The allowed successors that the plan asks about, with their ancestors (Lemma 1)."""
-        return self._new.above(union(to for term, to in self._asks if term & stated) & allowed)
+        asking = stated & self._asking
+        return self._new.above(image(asking, self._asks) & allowed) if asking else 0
 
 
 class Transition:

@@ -102,7 +102,7 @@ class Closure:
 
     def properties(self, ends: Ends) -> Mask:
         """Of a pair that has been asked about."""
-        found = 0
+        found: Mask = 0
         for fact, given in self._giving(ends):
             found |= given if fact in self._derived else 0
         return found

@@ -8,7 +8,7 @@ from narrower.propagation.closure import Closure
 from narrower.propagation.links import Ends, Links, Node, overlaid
 from narrower.propagation.rulebook import Rulebook
 from narrower.rdf.terms import Term, Triple
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
 
@@ -26,19 +26,21 @@ def propagator(
     terms_of: Callable[[Iterable[Node]], Mapping[Node, Term]],
 ) -> Propagate:
     """For a desk that holds these pairs."""
-    properties = rulebook.schema.properties.terms
+    properties = rulebook.schema.properties
 
     def propagate(on_desk: Mapping[tuple[Term, Term], LinkProfile]) -> dict[Triple, Triple]:
         stated = {ends: on_desk[pair].stated for ends, pair in pairs.items() if pair in on_desk}
         closure = Closure(rulebook, overlaid(links, stated))
         sources = {
-            (pairs[ends][0], properties[n], pairs[ends][1]): closure.explain(ends, 1 << n).source
+            (pairs[ends][0], term, pairs[ends][1]): closure.explain(
+                ends, properties.bit(term)
+            ).source
             for ends, given in closure.between(pairs).items()
-            for n in bits(given)
+            for term in properties.members(given)
         }
         terms = terms_of({node for s, o, _ in sources.values() for node in (s, o)})
         return {
-            triple: (terms[s], properties[stated.bit_length() - 1], terms[o])
+            triple: (terms[s], properties.members(stated)[-1], terms[o])
             for triple, (s, o, stated) in sources.items()
         }
 

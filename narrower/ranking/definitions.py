@@ -39,10 +39,10 @@ class Definitions:
 
     @cached_property
     def _defined_with(self) -> Mapping[str, Mask]:
-        terms: dict[str, Mask] = defaultdict(int)
-        for number, term in enumerate(self._lexicon.hierarchy.terms):
+        hierarchy, numbers = self._lexicon.hierarchy, defaultdict(list)
+        for number, term in enumerate(hierarchy.terms):
             words = set(words_of(self._glossary[term].definition[:_OPENING]))
             for word in words.difference(*self._lexicon.names[number]):
                 if len(word) >= _SHORTEST_WORD:
-                    terms[word] |= 1 << number
-        return terms
+                    numbers[word].append(number)
+        return {word: hierarchy.of_numbers(found) for word, found in numbers.items()}

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from functools import lru_cache
 
+from narrower.caching import cached
 from narrower.ranking.spelling import Speller
 from narrower.ranking.words import substance, words_of
 from narrower.rdf.terms import Term, local_name
 from narrower.schema.glossary import Glossary
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask
 
 Name = tuple[str, ...]
 
@@ -26,11 +26,12 @@ class Lexicon:
         }
         """From 1 for a word in one term's names, down towards 0 for a word in all."""
         self.speller = Speller(uses)
-        self.words = lru_cache(4096)(self._words)
+        self.words = cached(self._words)
 
     def _words(self, terms: Mask) -> tuple[str, ...]:
         """The words of these terms' first names, once each."""
-        return tuple(dict.fromkeys(word for n in bits(terms) for word in self.names[n][0]))
+        numbers = self.hierarchy.in_order(terms)
+        return tuple(dict.fromkeys(word for n in numbers for word in self.names[n][0]))
 
 
 def _names(term: Term, glossary: Glossary) -> list[Name]:

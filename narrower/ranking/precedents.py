@@ -34,8 +34,8 @@ class Votes:
             if precedent.verdict is Verdict.REJECT:
                 self.rejected[shortlist.among(hierarchy.down[number])] += precedent.times
             else:
-                self.accepted[shortlist.among(1 << number)] += precedent.times
-                self.chosen |= 1 << number
+                self.accepted[shortlist.among(hierarchy.only(number))] += precedent.times
+                self.chosen |= hierarchy.only(number)
 
     def chances(self, odds: Floats, of_none: float) -> Floats:
         """The chance of each concept, from these votes and the odds that all else gives it.

@@ -10,7 +10,7 @@ from narrower.ranking.hints import Hints
 from narrower.ranking.shortlist import Shortlist
 from narrower.rdf.terms import Term
 from narrower.schema.glossary import Glossary
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
 _MET_ALREADY = 0.3
@@ -29,7 +29,7 @@ class Signatures:
         """A property that expects one of some classes hints at each: the fewer, the more."""
         certain, hints = basis.certain(self._schema), Hints.none(len(shortlist))
         for used, expected in ((basis.subject_of, self._domains), (basis.object_of, self._ranges)):
-            for number in bits(used):
+            for number in self._schema.properties.in_order(used):
                 one_of = expected.get(number, 0)
                 concepts = set(shortlist.among(one_of))
                 for concept in concepts:
@@ -48,7 +48,7 @@ class Signatures:
             certain = basis.certain(self._schema)
             for number, concept in shortlist.concept_of_number.items():
                 if met := expected.get(number, 0) & certain:
-                    lowest = met.bit_length() - 1
+                    lowest = classes.in_order(met)[-1]
                     hints.strengths[concept] += classes.up[lowest].bit_count() / certain.bit_count()
                     hints.witnesses[concept] = self._label(classes.terms[lowest])
         return hints._replace(strengths=(hints.strengths / 2).clip(max=1))

@@ -1,11 +1,22 @@
 """Classes, or properties, ordered by subsumption."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from array import array
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+from itertools import accumulate, chain, pairwise
 
+from narrower.collector import collector_paused
 from narrower.rdf.terms import Term
-from narrower.schema.masks import Mask, bits, union
+from narrower.schema.bit_closure import BitClosure
+from narrower.schema.masks import Mask, Table, bits, image, union
+from narrower.schema.numbering import components_from_the_top, depth_first
+from narrower.schema.run_closure import RunClosure
+
+LARGEST_SMALL = 4_096
+"""A hierarchy of up to this many terms holds its sets as integers, and a larger one as runs."""
+
+_BYTES_PER_TERM = 80
+"""What `terms` and `number` take for each term, without its text."""
 
 
 class Hierarchy:
@@ -14,37 +25,47 @@ class Hierarchy:
     Terms are numbered so that each comes after all that are strictly above it.
     """
 
+    @collector_paused()
     def __init__(self, terms: Iterable[Term], edges: Iterable[tuple[Term, Term]]) -> None:
-        stated_parents: dict[Term, list[Term]] = {term: [] for term in sorted(terms)}
-        for child, parent in sorted(edges):
-            stated_parents[child].append(parent)
-        components = list(_components_from_the_top(stated_parents))
+        by_name = sorted(set(terms))
+        self.is_small = len(by_name) <= LARGEST_SMALL
+        parents = _parents_by_position(by_name, edges)
+        listed = components_from_the_top(parents)
+        components = listed if self.is_small else depth_first(listed, parents)
+        positions = list(chain.from_iterable(components))
 
-        self.terms = [term for component in components for term in component]
+        self.terms = [by_name[position] for position in positions]
         self.number = {term: number for number, term in enumerate(self.terms)}
-        self.everything: Mask = (1 << len(self.terms)) - 1
-        self.up: list[Mask] = []
+        numbers, ranks = _places(positions), _places(list(chain.from_iterable(listed)))
+        self._rank = array("i", map(ranks.__getitem__, positions))
+        closure = (BitClosure if self.is_small else RunClosure)(
+            (range(*ends) for ends in pairwise(accumulate(map(len, components), initial=0))),
+            [[numbers[parent] for parent in parents[position]] for position in positions],
+        )
+        self.size = closure.size + _BYTES_PER_TERM * len(positions)
+        """About how many bytes it takes, without what it has cached."""
+
+        self.only: Callable[[int], Mask] = closure.only
+        """The set of the term with this number alone."""
+        self.of_numbers: Callable[[Iterable[int]], Mask] = closure.of
+        self.everything = self.of_numbers(range(len(positions)))
+        self.leaves: Mask = closure.leaves
+        """The terms that have no other at or below them."""
+        self.up: Table = closure.up
         """For each term, itself and all above it."""
-        self.equivalents: list[Mask] = []
-        self.parents: list[Mask] = []
-        """For each term, those directly above it in the transitive reduction."""
-        for component in components:
-            self._add(component, stated_parents)
-
-        self.down = list(self.equivalents)
+        self.down: Table = closure.down
         """For each term, itself and all below it."""
-        for number in reversed(range(len(self.terms))):
-            for above in bits(self.parents[number]):
-                self.down[above] |= self.down[number]
-
-    def _add(self, component: Sequence[Term], stated_parents: Mapping[Term, list[Term]]) -> None:
-        itself = self.mask(component)
-        stated = self.mask(p for term in component for p in stated_parents[term]) & ~itself
-        ancestors = self.above(stated)
-        indirect = union(self.up[p] & ~self.equivalents[p] for p in bits(stated))
-        self.up += [itself | ancestors] * len(component)
-        self.equivalents += [itself] * len(component)
-        self.parents += [ancestors & ~indirect] * len(component)
+        self.equivalents: Table = closure.equivalents
+        self.parents: Table = closure.parents
+        """For each term, those directly above it in the transitive reduction."""
+        self.above: Callable[[Mask], Mask] = closure.above
+        """The terms at or above any of these."""
+        self.below: Callable[[Mask], Mask] = closure.below
+        """The terms at or below any of these."""
+        self.lowest: Callable[[Mask], Mask] = closure.lowest
+        """Those of these that have none of the others strictly below them."""
+        self.highest: Callable[[Mask], Mask] = closure.highest
+        """Those of these that have none of the others strictly above them."""
 
     def __contains__(self, term: object) -> bool:
         return term in self.number
@@ -55,94 +76,79 @@ class Hierarchy:
     def mask(self, terms: Iterable[Term]) -> Mask:
         """The set of those terms that are in this hierarchy."""
         number = self.number
-        return union(1 << number[term] for term in terms if term in number)
+        return self.of_numbers([number[term] for term in terms if term in number])
 
     def bit(self, term: Term) -> Mask:
         """The set of this term alone; empty if it is not in this hierarchy."""
-        return 1 << self.number[term] if term in self.number else 0
+        number = self.number.get(term)
+        return 0 if number is None else 1 << number if self.is_small else self.only(number)
+
+    def in_order(self, mask: Mask) -> list[int]:
+        """The members' numbers, broader terms first, in the same order for either form of set."""
+        return list(bits(mask)) if self.is_small else sorted(bits(mask), key=self._rank.__getitem__)
 
     def members(self, mask: Mask) -> list[Term]:
-        return [self.terms[number] for number in bits(mask)]
+        return [self.terms[number] for number in self.in_order(mask)]
 
-    def above(self, mask: Mask) -> Mask:
-        """The terms at or above any of these."""
-        result = 0
-        while mask:
-            result |= self.up[mask.bit_length() - 1]
-            mask &= ~result
-        return result
-
-    def below(self, mask: Mask) -> Mask:
-        """The terms at or below any of these."""
-        result = 0
-        while mask:
-            result |= self.down[(mask & -mask).bit_length() - 1]
-            mask &= ~result
-        return result
-
-    def lowest(self, mask: Mask) -> Mask:
-        """Those of these that have none of the others strictly below them."""
-        return union(1 << n for n in bits(mask) if not self.down[n] & mask & ~self.equivalents[n])
-
-    def highest(self, mask: Mask) -> Mask:
-        """Those of these that have none of the others strictly above them."""
-        return union(1 << n for n in bits(mask) if not self.up[n] & mask & ~self.equivalents[n])
+    def translation(
+        self, other: "Hierarchy", name: Callable[[Term], Term]
+    ) -> Callable[[Mask], Mask]:
+        """A function that gives those of a set's terms that another hierarchy has, by name."""
+        if other.is_small:
+            return partial(image, table=[other.bit(name(term)) for term in self.terms])
+        numbers = array("i", (other.number.get(name(term), -1) for term in self.terms))
+        return lambda mask: other.of_numbers({numbers[n] for n in bits(mask)} - {-1})
 
     def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:
         """These without repeats: of equivalent terms a preferred one, or else the first."""
         alike = (self.equivalents[number] & mask for number in bits(mask))
-        return union((chosen := terms & preferred or terms) & -chosen for terms in alike)
+        return self.of_numbers(next(bits(terms & preferred or terms)) for terms in alike)
 
     def path_down_to(self, number: int) -> list[Term]:
         """The terms on a shortest way from the top to this one, without it."""
         path = []
         while parents := self.parents[number]:
-            number = min(bits(parents), key=self._depths.__getitem__)
+            number = min(self.in_order(parents), key=self._depth)
             path.append(self.terms[number])
         return path[::-1]
 
     def distance(self, number: int, certain: Mask) -> int:
         """Steps up to the nearest certain term, or to the top if none is above (section 8)."""
         if not self.up[number] & certain:
-            return self._depths[number]
-        steps, reached = 0, 1 << number
+            return self._depth(number)
+        steps, reached = 0, self.equivalents[number]
         while not reached & certain:
             steps, reached = steps + 1, union(self.parents[n] for n in bits(reached))
         return steps
 
+    def _depth(self, number: int) -> int:
+        """The number of terms on a shortest way from the top down to this one, with it."""
+        depths, waiting = self._depths, [number]
+        while not depths[number]:
+            parents = list(bits(self.parents[waiting[-1]]))
+            if unknown := [parent for parent in parents if not depths[parent]]:
+                waiting += unknown
+            else:
+                depths[waiting.pop()] = 1 + min(map(depths.__getitem__, parents), default=0)
+        return depths[number]
+
     @cached_property
-    def _depths(self) -> list[int]:
-        depths: list[int] = []
-        for parents in self.parents:
-            depths.append(1 + min((depths[parent] for parent in bits(parents)), default=0))
-        return depths
+    def _depths(self) -> "array[int]":
+        """Those worked out so far, and 0 for the rest."""
+        return array("i", [0]) * len(self.terms)
 
 
-def _components_from_the_top(parents: Mapping[Term, Sequence[Term]]) -> Iterator[list[Term]]:
-    """The sets of equivalent terms, each after those above it (Kosaraju's algorithm)."""
-    children: dict[Term, list[Term]] = defaultdict(list)
-    for child, its_parents in parents.items():
-        for parent in its_parents:
-            children[parent].append(child)
-    seen: set[Term] = set()
-    finished = [term for root in reversed(list(parents)) for term in _walk(root, children, seen)]
-    seen = set()
-    for root in reversed(finished):
-        if component := sorted(_walk(root, parents, seen)):
-            yield component
+def _parents_by_position(terms: list[Term], edges: Iterable[tuple[Term, Term]]) -> list[list[int]]:
+    position = {term: place for place, term in enumerate(terms)}
+    parents: list[list[int]] = [[] for _ in terms]
+    for child, parent in edges:
+        parents[position[child]].append(position[parent])
+    return parents
 
 
-def _walk(root: Term, edges: Mapping[Term, Sequence[Term]], seen: set[Term]) -> Iterator[Term]:
-    """Unseen terms in depth-first postorder. No recursion: a chain may be thousands long."""
-    if root in seen:
-        return
-    seen.add(root)
-    stack = [(root, iter(edges[root]))]
-    while stack:
-        for term in stack[-1][1]:
-            if term not in seen:
-                seen.add(term)
-                stack.append((term, iter(edges[term])))
-                break
-        else:
-            yield stack.pop()[0]
+def _places(order: list[int]) -> list[int]:
+    """For each of the numbers from 0, where it stands in this order of them."""
+    places = [0] * len(order)
+    for place, number in enumerate(order):
+        places[number] = place
+    return places

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask, bits, union
+from narrower.schema.masks import Mask, bits, image, union
 
 
 class Interval(NamedTuple):
@@ -37,12 +37,11 @@ class Interval(NamedTuple):
 
 def to_intervals(mask: Mask, hierarchy: Hierarchy) -> list[Interval]:
     """Intervals that cover exactly the set, which must have no gap between two members."""
-    intervals = []
-    uncovered = mask
-    while uncovered:
-        upper = next(bits(uncovered))
+    intervals, covered_so_far = [], []
+    uppers = hierarchy.highest(mask & ~hierarchy.leaves)
+    for upper in bits(hierarchy.one_of_each(uppers, 0)):
         covered = hierarchy.down[upper] & mask
-        uncovered &= ~covered
+        covered_so_far.append(covered)
         lower: tuple[Term, ...] | None
         if covered == hierarchy.equivalents[upper]:
             lower = ()
@@ -51,8 +50,17 @@ def to_intervals(mask: Mask, hierarchy: Hierarchy) -> list[Interval]:
         else:
             lower = tuple(hierarchy.members(hierarchy.lowest(covered)))
         intervals.append(Interval(hierarchy.terms[upper], lower))
-    return intervals
+    # Most new terms are leaves, which are intervals by themselves unless one above covers them.
+    leaves = bits(mask & ~union(covered_so_far))
+    return intervals + [Interval(hierarchy.terms[leaf], ()) for leaf in leaves]
 
 
 def from_intervals(intervals: Iterable[Interval], hierarchy: Hierarchy) -> Mask:
-    return union(interval.mask(hierarchy) for interval in intervals)
+    masks, single = [], []
+    for interval in intervals:
+        if interval.lower == ():
+            single.append(hierarchy.number[interval.upper])
+        else:
+            masks.append(interval.mask(hierarchy))
+    terms = hierarchy.of_numbers(single)
+    return union([*masks, terms, image(terms & ~hierarchy.leaves, hierarchy.equivalents)])

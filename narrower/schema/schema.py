@@ -2,15 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property
 
+from narrower.caching import cached
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.axioms import Axioms, Choices, Pairs
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask, bits, image, union
-
-_REMEMBERED = 65_536
+from narrower.schema.masks import Mask, bits, has, image, union
 
 
 class Vocabulary(Hierarchy):
@@ -32,22 +31,27 @@ class End:
         self, classes: Hierarchy, properties: Hierarchy, required: Pairs, choices: Choices
     ) -> None:
         self._everything = properties.everything
-        self._implied = [0] * len(properties)
+        self._implied: list[Mask] = [0] * len(properties)
         for property_, class_ in required:
             for number in bits(properties.below(properties.bit(property_))):
                 self._implied[number] |= classes.above(classes.bit(class_))
         self._needing: dict[Mask, Mask] = defaultdict(int)
         for property_, *one_of in (*required, *choices):
             self._needing[classes.mask(one_of)] |= properties.below(properties.bit(property_))
-        self.implied = lru_cache(_REMEMBERED)(self._implied_by)
-        self.fitting = lru_cache(_REMEMBERED)(self._fitting)
+        self._expected = union(self._needing)
+        self._implying = properties.of_numbers(n for n, some in enumerate(self._implied) if some)
+        self.implied = cached(self._implied_by)
+        self._fitting_expected = cached(self._fitting)
 
     def _implied_by(self, properties: Mask) -> Mask:
         """The classes of whatever stands at this end of these properties."""
-        return image(properties, self._implied)
+        return image(properties & self._implying, self._implied)
+
+    def fitting(self, certain: Mask) -> Mask:
+        """The properties at whose end a resource with these classes may stand."""
+        return self._fitting_expected(certain & self._expected)
 
     def _fitting(self, certain: Mask) -> Mask:
-        """The properties at whose end a resource with these classes may stand."""
         unmet = union(needing for one_of, needing in self._needing.items() if not one_of & certain)
         return self._everything & ~unmet
 
@@ -63,12 +67,13 @@ class Schema:
         self.taking_literals = self._properties_except(axioms.no_literals)
         self.taking_resources = self._properties_except(axioms.literals_only)
 
-        self._disjoint = [0] * len(classes)
+        disjoint = defaultdict(list)
         for first, second in axioms.disjoint:
             if first in classes and second in classes:
-                self._disjoint[classes.number[first]] |= classes.bit(second)
-                self._disjoint[classes.number[second]] |= classes.bit(first)
-        self._with_disjoints = union(self._disjoint)
+                disjoint[classes.number[first]].append(second)
+                disjoint[classes.number[second]].append(first)
+        self._disjoint = {number: classes.mask(others) for number, others in disjoint.items()}
+        self._with_disjoints = classes.of_numbers(disjoint)
 
     def _properties_except(self, terms: Iterable[Term]) -> Mask:
         return self.properties.everything & ~self.properties.below(self.properties.mask(terms))
@@ -87,12 +92,13 @@ class Schema:
 
     def clashes(self, certain: Mask) -> list[tuple[Term, Term]]:
         """The pairs among these classes that are declared disjoint."""
-        terms = self.classes.terms
+        terms, numbers = self.classes.terms, self.classes.in_order(certain & self._with_disjoints)
         return [
             (terms[first], terms[second])
-            for first in bits(certain & self._with_disjoints)
-            for second in bits(self._disjoint[first] & certain)
-            if first <= second
+            for place, first in enumerate(numbers)
+            if self._disjoint[first] & certain
+            for second in numbers[place:]
+            if has(self._disjoint[first], second)
         ]
 
     @cached_property

@@ -14,7 +14,7 @@ from tests import stores
 from tests.oracle import TYPE, Oracle
 from tests.scenarios import live, random_data, random_ontology, seeds
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("either_form")]
 
 
 def begin(seed):

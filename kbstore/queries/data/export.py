@@ -17,6 +17,7 @@ from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.rdf.dataset import Ids, among, without_repeats
 from narrower.rdf.terms import Quad, Term
 from narrower.rdf.writing import write
+from narrower.schema.masks import Mask
 
 _SUBJECTS_AT_ONCE = 50_000
 _QUAD = ("subject", "predicate", "object", "graph")
@@ -84,7 +85,9 @@ class Past:
             zip(pointers.keys[here].tolist(), pointers.profiles[here].tolist(), strict=True)
         )
 
-    def _propagated(self, subjects: Iterable[int], moved: Pointers) -> list[tuple[Term, Term, int]]:
+    def _propagated(
+        self, subjects: Iterable[int], moved: Pointers
+    ) -> list[tuple[Term, Term, Mask]]:
         """What today's rules give these subjects, by the links as they stood."""
         store, base = self._store, self._store.kb.base
         if not store.kb.rules:

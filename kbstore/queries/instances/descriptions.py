@@ -16,7 +16,7 @@ from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Ends
 from narrower.rdf.terms import Term, Triple, is_literal
 from narrower.rdf.vocabulary import RDF
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask
 
 
 class Origin(StrEnum):
@@ -71,7 +71,7 @@ class Description:
         stated = dict(rows.order_by("curated").values_list("object__text", "curated"))
         lines = [_Line((self._term, RDF.type, c), _stated_by(by)) for c, by in stated.items()]
         certain = self._profile.basis.certain(schema) if self._profile else 0
-        for number in reversed(list(bits(certain & ~schema.classes.mask(stated)))):
+        for number in reversed(schema.classes.in_order(certain & ~schema.classes.mask(stated))):
             triple = self._term, RDF.type, schema.classes.terms[number]
             lines.append(_Line(triple, *self._why_class(number, stated)))
         return self._named(lines)
@@ -116,11 +116,11 @@ class Description:
         properties, lexicon = self._store.schema.properties, self._store.lexicon
         stated = self._stated(pairs)
         derived = [
-            (ends, number, self._closure.explain(ends, 1 << number))
+            (ends, number, self._closure.explain(ends, properties.only(number)))
             for ends in pairs
             for number in reversed(
-                list(
-                    bits(self._propagated[ends] & ~properties.above(properties.mask(stated[ends])))
+                properties.in_order(
+                    self._propagated[ends] & ~properties.above(properties.mask(stated[ends]))
                 )
             )
         ]
@@ -138,15 +138,16 @@ class Description:
 
     def _why_class(self, number: int, stated: Iterable[Term]) -> tuple[Origin, tuple[Term, ...]]:
         assert self._profile
-        schema, basis, bit = self._store.schema, self._profile.basis, 1 << number
+        schema, basis = self._store.schema, self._profile.basis
+        bit = schema.classes.only(number)
         if below := schema.classes.mask(stated) & schema.classes.down[number]:
             return Origin.SUBCLASS, (schema.classes.members(below)[0],)
         for origin, end, used in (
             (Origin.DOMAIN, schema.domains, basis.subject_of),
             (Origin.RANGE, schema.ranges, basis.object_of),
         ):
-            for property_ in bits(used):
-                if end.implied(1 << property_) & bit:
+            for property_ in schema.properties.in_order(used):
+                if end.implied(schema.properties.only(property_)) & bit:
                     return origin, (schema.properties.terms[property_],)
         return Origin.ONTOLOGY, ()
 

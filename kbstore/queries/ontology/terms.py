@@ -10,7 +10,7 @@ from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
 from narrower.rdf.terms import Term, local_name
 from narrower.retirement import Retirement, retirements
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, Table
 
 
 class Terms:
@@ -121,10 +121,10 @@ class Terms:
                 certain[self.hierarchy.above(link.stated)] += size
         return stated, certain
 
-    def _related(self, masks: list[Mask], term: Term) -> list[Term]:
+    def _related(self, masks: Table, term: Term) -> list[Term]:
         hierarchy = self.hierarchy
-        others = hierarchy.candidates & ~hierarchy.bit(term)
-        return hierarchy.members(masks[hierarchy.number[term]] & others)
+        related = hierarchy.members(masks[hierarchy.number[term]] & hierarchy.candidates)
+        return [other for other in related if other != term]
 
     def _by_label(self, terms: Iterable[Term]) -> list[Term]:
         label = self._store.compiled.glossary.label

@@ -14,7 +14,7 @@ from kbstore.storage.reading import Reading
 from narrower.possibilities.tally import by_term
 from narrower.ranking.names import name_of
 from narrower.rdf.vocabulary import RDF
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, union
 
 _MOST = 12
 _MOST_LABELS_READ = 20_000
@@ -75,10 +75,10 @@ def _largest(groups: QuerySet[Any, Any], member: str, least: int, below: int) ->
 
 
 def _classes(store: Reading, sizes: dict[int, int], total: int) -> list[tuple[int, int]]:
-    classes, weights, stated = store.schema.classes, Counter[Mask](), 0
-    for id_, profile in store.profiles.get(sizes).items():
+    classes, weights, profiles = store.schema.classes, Counter[Mask](), store.profiles.get(sizes)
+    for id_, profile in profiles.items():
         weights[profile.basis.certain(store.schema)] += sizes[id_]
-        stated |= profile.basis.types
+    stated = union(profile.basis.types for profile in profiles.values())
     counts = by_term(weights, classes)
     telling = [
         (store.term_id(term), counts[term])

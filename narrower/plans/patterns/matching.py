@@ -30,7 +30,9 @@ def instances_of(draft: Draft, class_: Term, versions: Versions) -> Numbers:
     def inferred(end: End, column: int) -> Numbers:
         # The current domains and ranges hold of the data as it came, not of what has been moved.
         properties = enumerate(schema.properties.terms)
-        implying = draft.numbers(term for n, term in properties if end.implied(1 << n) & itself)
+        implying = draft.numbers(
+            term for n, term in properties if end.implied(schema.properties.only(n)) & itself
+        )
         quads = draft.source.quads
         nodes: Numbers = quads[np.isin(quads[:, PREDICATE], implying), column]
         return nodes

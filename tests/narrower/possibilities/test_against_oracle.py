@@ -13,6 +13,8 @@ from tests.oracle import TYPE, Oracle
 from tests.scenarios import live, random_data, random_ontology
 from tests.shared import DATA, needs_shared
 
+pytestmark = pytest.mark.usefixtures("either_form")
+
 
 def dataset(triples):
     return Dataset.of(sorted(triples))
@@ -61,7 +63,7 @@ def test_every_possible_set_survives_as_intervals(seed):
             intervals = to_intervals(mask, hierarchy)
             assert from_intervals(intervals, hierarchy) == mask
             found = [t for t in hierarchy.terms if any(i.contains(t, hierarchy) for i in intervals)]
-            assert found == hierarchy.members(mask)
+            assert sorted(found) == sorted(hierarchy.members(mask))
 
 
 @needs_shared

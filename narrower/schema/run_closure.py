@@ -1,0 +1,159 @@
+"""What lies above and below what in a large hierarchy, worked out when it is asked for."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import accumulate, chain
+
+from narrower.caching import Cache, cached
+from narrower.schema.masks import Mask, bits, has
+from narrower.schema.numbering import Parents
+from narrower.schema.runs import Runs, runs_of
+
+_FEW = 256
+"""A set up to this size is looked at term by term."""
+
+
+class _Edges:
+    """The edges of all nodes in one array, so that those of a run of nodes are one slice."""
+
+    def __init__(self, targets: Parents) -> None:
+        self.targets = array("i", chain.from_iterable(targets))
+        self.starts = array("i", accumulate(map(len, targets), initial=0))
+
+    def leaving(self, start: int, stop: int) -> "array[int]":
+        return self.targets[self.starts[start] : self.starts[stop]]
+
+
+class RunClosure:
+    """It holds a few numbers for each term and edge. `Hierarchy` says what the attributes mean.
+
+    The numbering must be depth-first. Each term's last parent then makes a forest in which every
+    subtree is one run, and only the other edges need following. Equivalent terms are kept as a
+    chain, with their parents at its top and their children at its foot.
+    """
+
+    def __init__(self, components: Iterable[range], stated: Parents) -> None:
+        self._cycles = {
+            n: component for component in components if len(component) > 1 for n in component
+        }
+        self._on_cycles = Runs.of(self._cycles)
+        parents = [self._parents_in_chain(number, stated) for number in range(len(stated))]
+        self._parents = _Edges(parents)
+
+        self._chain_top = array("i", range(len(parents)))
+        """For each term, the start of a run up to it in which each is the next's only parent."""
+        other_children: list[list[int]] = [[] for _ in parents]
+        for number, above in enumerate(parents):
+            if above == (number - 1,):
+                self._chain_top[number] = self._chain_top[number - 1]
+            for parent in above[:-1]:
+                other_children[parent].append(number)
+        self._other_children = _Edges(other_children)
+
+        self._subtree_stop = stops = array("i", range(1, len(parents) + 1))
+        for number in reversed(range(len(parents))):
+            if (above := parents[number]) and stops[number] > stops[above[-1]]:
+                stops[above[-1]] = stops[number]
+
+        self.leaves = Runs.of(
+            set(range(len(parents))).difference(self._parents.targets, self._cycles)
+        )
+        self.size = 4 * (4 * len(parents) + 2 * len(self._parents.targets))
+        self.above = cached(self._above)
+        self.below = cached(self._below)
+        self._below_tops = cached(self._descend)
+        self.up: Cache[int, Mask] = Cache(lambda number: self._above(self.only(number)))
+        self.down: Cache[int, Mask] = Cache(lambda number: self._descend(self.only(number)))
+        self.equivalents: Cache[int, Mask] = Cache(self._equivalents)
+        self.parents: Cache[int, Mask] = Cache(self._nearest_parents)
+
+    def _parents_in_chain(self, number: int, stated: Parents) -> tuple[int, ...]:
+        cycles = self._cycles
+        itself = cycles.get(number, (number,))
+        if number != itself[0]:
+            return (number - 1,)
+        above = {cycles[p][-1] if p in cycles else p for n in itself for p in stated[n]}
+        above.discard(itself[-1])
+        return tuple(sorted(above))
+
+    @staticmethod
+    def only(number: int) -> Runs:
+        return Runs(array("i", (number, number + 1)))
+
+    of = staticmethod(Runs.of)
+
+    def _equivalents(self, number: int) -> Mask:
+        return Runs.of(self._cycles.get(number, (number,)))
+
+    def _with_equivalents(self, mask: Mask) -> Mask:
+        cycles = {self._cycles[number] for number in bits(mask & self._on_cycles)}
+        return mask | Runs.covering((c.start, c.stop) for c in cycles) if cycles else mask
+
+    def _stated_parents(self, number: int) -> "array[int]":
+        """The parents of the term and its equivalents, with one term for each cycle among them."""
+        if number in self._cycles:
+            number = self._cycles[number].start
+        return self._parents.leaving(number, number + 1)
+
+    def _nearest_parents(self, number: int) -> Mask:
+        stated = Runs.of(parents := self._stated_parents(number))
+        return self._with_equivalents(self.lowest(stated) if len(parents) > 1 else stated)
+
+    def _above(self, mask: Mask) -> Mask:
+        runs = list(runs_of(self._with_equivalents(mask)))
+        leaving, chain_top = self._parents.leaving, self._chain_top
+        waiting = list({p for start, stop in runs for p in leaving(start, stop) if p < start})
+        stops: dict[int, int] = {}
+        for number in waiting:
+            top = chain_top[number]
+            if top not in stops:
+                stops[top] = number + 1
+                waiting += leaving(top, top + 1)
+            elif number >= stops[top]:
+                stops[top] = number + 1
+        return Runs.covering([*runs, *stops.items()])
+
+    def _below(self, mask: Mask) -> Mask:
+        """Instances differ in their certain classes, but share the highest, and so the answer."""
+        if mask.bit_count() > _FEW:
+            return self._descend(mask)
+        members = set(bits(mask))
+        tops = (n for n in members if members.isdisjoint(self._parents.leaving(n, n + 1)))
+        return self._below_tops(Runs.of(tops))
+
+    def _descend(self, mask: Mask) -> Mask:
+        waiting = list(runs_of(self._with_equivalents(mask)))
+        found, reached = [], 0
+        while waiting:
+            start, stop = heappop(waiting)
+            if stop > reached:
+                start = max(start, reached)
+                reached = max(self._subtree_stop[start:stop])
+                found.append((start, reached))
+                for child in self._other_children.leaving(start, reached):
+                    if child >= reached:
+                        heappush(waiting, (child, child + 1))
+        return Runs.covering(found)
+
+    def lowest(self, mask: Mask) -> Mask:
+        parents = [self._parents.leaving(*run) for run in runs_of(mask & ~self._on_cycles)]
+        parents += map(self._stated_parents, bits(mask & self._on_cycles))
+        return mask & ~self._above(Runs.of(set(chain.from_iterable(parents))))
+
+    def highest(self, mask: Mask) -> Mask:
+        tops = (
+            number
+            for number in self._subtree_tops(mask)
+            if not any(has(mask, p) or self.up[p] & mask for p in self._stated_parents(number))
+        )
+        return mask & self._with_equivalents(Runs.of(tops))
+
+    def _subtree_tops(self, mask: Mask) -> Iterator[int]:
+        """The members that are in no other member's subtree."""
+        number = 0
+        for start, stop in runs_of(mask):
+            number = max(number, start)
+            while number < stop:
+                yield number
+                number = self._subtree_stop[number]
