@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from html import unescape
 from html.parser import HTMLParser
+from urllib.parse import urldefrag, urljoin
 
 from django.test import Client
 from django.utils.html import strip_tags
@@ -60,7 +61,8 @@ def form_with(response, button):
         if each.get("type") not in ("radio", "checkbox") or "checked" in each
     }
     action = pressed.get("formaction") or controls.actions[pressed["form"]]
-    return Form(response.client, action or response.wsgi_request.get_full_path(), fields)
+    address = urljoin(response.wsgi_request.get_full_path(), action or "")
+    return Form(response.client, urldefrag(address).url, fields)
 
 
 def text_of(response):
