@@ -1,6 +1,5 @@
 """A correction, and a rule, as their pages put them together."""
 
-import re
 from typing import Any
 
 from django import forms
@@ -22,17 +21,6 @@ _DATATYPES = {
     XSD.dateTime: "Date and time",
     XSD.gYear: "Year",
     XSD.anyURI: "Address",
-}
-_YEAR = r"-?\d{4,}"
-_DAY = rf"{_YEAR}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
-_ZONE = r"(Z|[+-]\d\d:\d\d)?"
-_FORMS = {
-    XSD.integer: (r"[+-]?\d+", "42"),
-    XSD.decimal: (r"[+-]?(\d+\.?\d*|\.\d+)", "4.2"),
-    XSD.boolean: ("true|false|1|0", "true or false"),
-    XSD.date: (_DAY + _ZONE, "1871-06-30"),
-    XSD.dateTime: (rf"{_DAY}T\d\d:\d\d:\d\d(\.\d+)?{_ZONE}", "1871-06-30T12:00:00"),
-    XSD.gYear: (_YEAR + _ZONE, "1871"),
 }
 
 
@@ -86,8 +74,6 @@ class CorrectionForm(forms.Form):
         text, datatype = given["text"].replace("\r\n", "\n"), given["datatype"] or XSD.string
         if given["language"] and datatype != XSD.string:
             raise BadInput("Only text can have a language.")
-        if text and datatype in _FORMS and not re.fullmatch(_FORMS[datatype][0], text, re.ASCII):
-            raise BadInput(f"{_DATATYPES[datatype]}: write it like {_FORMS[datatype][1]}.")
         return text and literal(text, datatype=datatype, language=given["language"])
 
 

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from kbstore.models import Link, Statement
 from kbstore.storage.link_source import LinkSource, near_pairs
+from kbstore.storage.ranges import declared_ranges
 from kbstore.storage.reading import Reading
 from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Links
@@ -35,6 +36,9 @@ class StoredStatements:
         pointers = self._store.profile_ids(ids.values())
         profiles = self._store.profiles.get(pointers.values())
         return {term: profiles[pointers[id_]] for term, id_ in ids.items() if id_ in pointers}
+
+    def ranges(self, property_: Term) -> set[Term]:
+        return declared_ranges(self._store, property_)
 
     def between(self, pairs: Collection[tuple[Term, Term]]) -> list[Quad]:
         return list(self.curated_between(pairs))

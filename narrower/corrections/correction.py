@@ -7,6 +7,7 @@ from narrower.corrections.retraction import retraction
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.desk import term_of
+from narrower.rdf.datatypes import fitted
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal
 from narrower.rdf.vocabulary import RDF
 
@@ -19,8 +20,9 @@ class Correction(NamedTuple):
     keep_consequences: bool = False
 
     def edit(self, statements: Statements, renamed: Mapping[Term, Term]) -> Edit:
-        """Empty if it asks to state what is stated."""
-        if self.retract == self.state:
+        """Empty if it asks to state what is stated. A new literal gets its range's datatype."""
+        new = self.state and _typed(statements, self.state)
+        if self.retract == new:
             raise BadInput("The new value is the same as the old one.")
         for triple in filter(None, (self.retract, self.state)):
             if (term := term_of(triple)) in renamed and not statements.rulebook.schema.defines(
@@ -28,7 +30,7 @@ class Correction(NamedTuple):
             ):
                 raise Conflict(f"{term} was renamed to {renamed[term]}.")
         edit, there = Edit(), set()
-        if new := self.state:
+        if new:
             _check_new(statements, new)
             there = {quad for quad in statements.between([(new[0], new[2])]) if quad[:3] == new}
             edit = Edit(added=frozenset({new}))
@@ -36,6 +38,18 @@ class Correction(NamedTuple):
             keep = self.keep_consequences
             edit = retraction(statements, self.retract, keep_consequences=keep, instead=new)
         return Edit(edit.removed - there, edit.added - {quad[:3] for quad in there})
+
+
+def _typed(statements: Statements, triple: Triple) -> Triple:
+    subject, predicate, value = triple
+    if not is_literal(value):
+        return triple
+    ranges = statements.ranges(predicate)
+    if not ranges:
+        properties = statements.rulebook.schema.properties
+        above = properties.members(properties.above(properties.bit(predicate)))
+        ranges = {range_ for parent in above for range_ in statements.ranges(parent)}
+    return subject, predicate, fitted(value, ranges)
 
 
 def _check_new(statements: Statements, triple: Triple) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from narrower.corrections.correction import Correction
 from narrower.possibilities.profiles import Pair, Profile, Sort
-from narrower.rdf.terms import Term, Triple
+from narrower.rdf.terms import Term, Triple, is_literal
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
@@ -85,6 +86,28 @@ class Effects:
     gone_instances: list[Term] = field(default_factory=list)
     new_terms: list[Term] = field(default_factory=list)
     """Classes and properties that neither the ontology nor the data had."""
+
+    def go_beyond(self, correction: Correction) -> bool:
+        """Whether anything is affected but the links or values that the correction names."""
+        named = {(s, o) for s, _, o in filter(None, (correction.retract, correction.state))}
+        if correction.state and is_literal(correction.state[2]):
+            # The value may have been given its range's datatype.
+            named |= {(s, o) for s, _, o in self.added[:1] if is_literal(o)}
+        return (
+            max(len(self.removed), len(self.added)) > 1
+            or any(
+                (s, o) not in named
+                for s, _, o in (
+                    *self.removed,
+                    *self.added,
+                    *self.lost,
+                    *self.gained,
+                    *self.dropped,
+                    *self.offered,
+                )
+            )
+            or any((self.new_clashes, self.new_instances, self.gone_instances, self.new_terms))
+        )
 
     @classmethod
     def between(

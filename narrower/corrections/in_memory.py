@@ -13,7 +13,7 @@ from narrower.propagation.links import Node
 from narrower.propagation.rules import Rule
 from narrower.rdf.dataset import Ids
 from narrower.rdf.terms import Quad, Term
-from narrower.rdf.vocabulary import RDF
+from narrower.rdf.vocabulary import RDF, RDFS
 
 
 def corrected(
@@ -40,6 +40,10 @@ class _Statements:
 
     def profiles(self, terms: Iterable[Term]) -> dict[Term, Profile]:
         return {term: found for term in terms if (found := self._state.population.profile(term))}
+
+    def ranges(self, property_: Term) -> set[Term]:
+        local = {quad[2] for quad in self.at(property_, [RDFS.range], outgoing=True)}
+        return local.union(self._state.ontology.declared_ranges.get(property_, ()))
 
     def between(self, pairs: Collection[tuple[Term, Term]]) -> list[Quad]:
         rows = self._having(self._data.quads, 0, (subject for subject, _ in pairs))

@@ -27,6 +27,9 @@ class Statements(Protocol):
     def profiles(self, terms: Iterable[Term]) -> Mapping[Term, Profile]:
         """Of those that are instances."""
 
+    def ranges(self, property_: Term) -> Collection[Term]:
+        """The ranges that the ontology or the data declares for just this property."""
+
     def between(self, pairs: Collection[tuple[Term, Term]]) -> list[Quad]:
         """The statements with one of these subjects and its object."""
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.rdf.dataset import Dataset
+from narrower.rdf.datatypes import RANGE_PREDICATES, ranges_in
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, local_name, value_of
 from narrower.rdf.vocabulary import OWL, RDF, is_built_in
@@ -84,6 +85,13 @@ class Ontology:
         # The data's blank nodes are not the ontology's, even where their labels are the same.
         apart = ((_apart(s), p, _apart(o)) for s, p, o in extension)
         return Graph([*self.graph.triples, *apart])
+
+    @cached_property
+    def declared_ranges(self) -> dict[Term, set[Term]]:
+        """Each property's ranges as they are stated, with the datatypes that axioms leave out."""
+        data = self.dataset
+        rows = data.quads[np.isin(data.quads[:, 1], _numbers(data, RANGE_PREDICATES))]
+        return ranges_in(Graph(data.with_quads(rows).triples()))
 
     @cached_property
     def names(self) -> set[Term]:

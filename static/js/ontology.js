@@ -18,3 +18,23 @@ if (mistake) {
   editor.setSelectionRange(lineStart + (mistake.dataset.column - 1), lineStart + lines[index].length);
   editor.scrollTop = (editor.scrollHeight * index) / lines.length - editor.clientHeight / 2;
 }
+
+// A plan row gets its action's fields from the server. What was typed meanwhile moves into them.
+let typedInRow = null;
+
+document.addEventListener("htmx:beforeSwap", ({ detail: { target } }) => {
+  if (target.id === "row-arguments") typedInRow = { fields: [...target.querySelectorAll("input")], focused: document.activeElement };
+});
+
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  if (target.id !== "row-arguments" || !typedInRow) return;
+  for (const old of typedInRow.fields) {
+    const field = document.getElementById(old.id);
+    if (!field) continue;
+    field.value = old.value;
+    if (old !== typedInRow.focused) continue;
+    field.focus();
+    if (old.selectionStart !== null) field.setSelectionRange(old.selectionStart, old.selectionEnd);
+  }
+  typedInRow = null;
+});

@@ -11,6 +11,7 @@ from curation.forms.corrections import CorrectionForm
 from curation.forms.selections import number_in, text_in
 from curation.pages import Request, caller_of, needs, page, require
 from curation.views.instances.browsing import name_at
+from kbstore.confirmation import AlreadyDone
 from kbstore.models import Role
 from kbstore.queries.instances import pickers
 from kbstore.queries.instances.effects import sections
@@ -49,6 +50,7 @@ def correct(request: Request, number: int) -> HttpResponse:
             context["preview"] = preview = corrections.preview(
                 request.kb, correction, caller_of(request)
             )
+            context["is_as_typed"] = not preview.effects.go_beyond(correction)
             with reading(request.kb) as store:
                 context["sections"] = sections(store, preview.effects)
     except Refusal as refusal:
@@ -77,7 +79,11 @@ def _asked(form: CorrectionForm, mode: str, name: Name, old: list[Name]) -> Corr
 
 
 def _apply(request: Request, number: int, correction: Correction, token: str) -> HttpResponse:
-    changeset = corrections.correct(request.kb, correction, caller_of(request), shown=token)
+    try:
+        changeset = corrections.correct(request.kb, correction, caller_of(request), shown=token)
+    except AlreadyDone as repeat:
+        messages.info(request, str(repeat))
+        return redirect("instance", request.kb.name, number)
     if changeset:
         messages.success(request, f"{changeset.summary} (changeset {changeset.number}).")
     else:

@@ -57,8 +57,11 @@ def plan(request: Request) -> HttpResponseBase:
             form = RowForm(current.review.cards, request.POST, bound=True)
             if not form.is_valid():
                 return _show(request, current, form, status=422)
+            key = request.GET.get("edit") or "new"
+            if key not in ("new", *map(editing.key_of, current.plan.steps)):
+                return _offer_as_new_row(request, current, form)
             step: Step | None = form.step()
-            edit = _saving(request.GET.get("edit", ""), form.step())
+            edit = _saving(key, form.step())
         else:
             try:
                 edit, step = _edit(request, current)
@@ -111,6 +114,14 @@ def _show(
     return page(request, "ontology/plan.html", context, part="topics", status=status)
 
 
+def _offer_as_new_row(request: Request, current: UnderReview, form: RowForm) -> HttpResponse:
+    """Keep what was typed for a row that someone has changed or removed meanwhile."""
+    request.GET = request.GET.copy()  # type: ignore[assignment]
+    request.GET["edit"] = "new"
+    refusal = "That row was changed or removed meanwhile. Save yours again to add it."
+    return _show(request, current, form, refusal, status=409)
+
+
 def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
     words = query.casefold().split()
     topics = [t for t in current.agenda() if all(w in t.card.spelled.casefold() for w in words)]
@@ -139,7 +150,7 @@ def _anchor(topic: Topic) -> str:
 
 
 def _saving(key: str, step: Step) -> Edit:
-    if key in ("", "new"):
+    if key == "new":
         return partial(editing.added, new=step)
     return partial(editing.changed, key=key, new=step)
 

@@ -37,7 +37,9 @@ def test_a_replace_is_held_to_its_dry_run(cli, demo, file, add):
     export = file("export.ttl", COLLECTION.read_text().replace("Net menders", "Menders"))
     stale = previewed(cli, "add", "demo", export, "--replace")
     add(item("gift"), RDF.type, museum("Painting"))
-    assert "It would remove 2 statements, and the preview had others" in cli(*stale, status=1).stderr
+    assert (
+        "It would remove 2 statements, and the preview had others" in cli(*stale, status=1).stderr
+    )
 
     command = previewed(cli, "add", "demo", export, "--replace")
     stores.decide(demo, "accept", min(stores.possible(demo, "refinement")))

@@ -110,7 +110,7 @@ def test_replacing_a_literal(demo, signed_in):
     old = item("storm"), museum("date"), f'"1874"^^{XSD.gYear}'
     curator, url = signed_in("curator"), correcting(demo, old, "&replace")
     form = {"kind": "literal", "text": "soon", "datatype": XSD.gYear}
-    assert "write it like 1871" in words(curator.post(url, form, headers=HTMX), 422)
+    assert "is not a year, such as 1871" in words(curator.post(url, form, headers=HTMX), 422)
     form["text"] = "1875"
     token = token_of(curator.post(url, form, headers=HTMX))
     before = stores.triples(demo)

@@ -1,5 +1,7 @@
 """A preview of a load, an upgrade or a mapping is applied as it was shown, or asked again."""
 
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -88,7 +90,8 @@ def test_as_many_removals_are_not_the_same_removals(admin, demo):
     add(demo, ":loan a m:Painting .")
     again = text_of(admin.press(preview, "Replace the data"))
     assert "as before, but not the same" in again
-    assert "New among them: “loan is a Painting”. No longer among them: “gift is a" in again
+    assert re.search(r"New among them: “\w* ?loan is a Painting”", again)
+    assert re.search(r"No longer among them: “\w* ?gift is a Painting”", again)
     assert newest(demo).action == "add"
 
 

@@ -28,7 +28,9 @@ def root(run_jobs, signed_in):
 
 def create(root, schema, data):
     form = form_with(root.get("/new"), "Create")
-    return root.finish(form.send(name="new", title="Ours", schema=upload(schema), data=upload(data)))
+    return root.finish(
+        form.send(name="new", title="Ours", schema=upload(schema), data=upload(data))
+    )
 
 
 def exists():
