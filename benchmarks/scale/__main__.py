@@ -8,12 +8,12 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.scale import commands, pages, shapes, workers
-from benchmarks.scale.measuring import Store
+from benchmarks.scale import commands, hierarchies, ontologies, pages, shapes, workers
+from benchmarks.scale.measuring import HERE, Checkout, Store
 from benchmarks.scale.plot import growth_plot
 from tests.servers import DATABASE_URL, REDIS_URL
 
-PARTS = ("regular", "irregular", "paper", "real", "pages", "workers", "growth")
+PARTS = ("regular", "irregular", "paper", "real", "pages", "workers", "growth", "hierarchies")
 
 
 class Bench:
@@ -82,14 +82,30 @@ class Bench:
         if self._options.plot:
             self._options.plot.write_text(growth_plot(runs))
 
+    def hierarchies(self) -> None:
+        for shape, classes in ontologies.CLASSES.items():
+            sizes = (int(classes * self._options.classes) // part for part in (10, 1))
+            cases = [self._case(shape, size) for size in sizes]
+            for store in self._stores(beside=True):
+                hierarchies.growth(store, *cases)
+
     def _case(self, shape: object, size: int | None = None) -> shapes.Case:
         return _apart(shapes.generated, shape, size or self._options.size, self._folder)
 
-    def _stores(self) -> Iterator[Store]:
+    def _stores(self, *, beside: bool = False) -> Iterator[Store]:
+        """A new store on each database. With `beside`, each is followed by the other checkout's."""
+        options = self._options
+        limits = {HERE: None}
+        if beside and options.beside:
+            limits[Checkout(options.beside.resolve())] = options.limit
         for url in dict.fromkeys((None, DATABASE_URL or None)):
-            if self._options.database in (None, "postgresql" if url else "sqlite"):
-                with TemporaryDirectory(dir=self._folder) as home, Store(home, url, None) as store:
-                    yield store
+            if options.database in (None, "postgresql" if url else "sqlite"):
+                for checkout, limit in limits.items():
+                    with (
+                        TemporaryDirectory(dir=self._folder) as home,
+                        Store(home, url, None, checkout=checkout, limit=limit) as store,
+                    ):
+                        yield store
 
 
 def _apart(work, *arguments):
@@ -104,8 +120,11 @@ def main() -> None:
     add("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
     add("--size", type=int, default=1_000_000, help="triples; growth goes to ten times as many")
     add("--times", type=int, default=100, help="the size of the paper's data, in multiples")
+    add("--classes", type=float, default=1, help="the size of the large hierarchies, in multiples")
     add("--data", type=Path, metavar="DATA_DIR", help="the real ontologies and data")
     add("--database", choices=("sqlite", "postgresql"), help="only this one")
+    add("--beside", type=Path, metavar="PATH", help="another checkout, to be measured as well")
+    add("--limit", type=float, default=30, help="seconds that a command of that checkout may take")
     add("--shape", choices=("regular", "irregular"), default="regular", help="for the pages")
     add("--curators", type=int, nargs="+", default=[20, 5], help="how many, in each round")
     add("--seconds", type=int, default=60, help="how long the curators work")

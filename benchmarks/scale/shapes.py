@@ -89,18 +89,18 @@ Shape = tuple[list[Triple], Iterator[Triple]]
 
 def paper_table(model: Model, size: int) -> Shape:
     """Section 10.1.2 with the total of its Table 7, which leaves 9 instances for each class."""
-    return _paper(model, size - size * _PAPER_LINKS // PAPER_SIZES[paper_table])
+    return _paper(model, size, size - size * _PAPER_LINKS // PAPER_SIZES[paper_table])
 
 
 def paper_text(model: Model, size: int) -> Shape:
     """Section 10.1.2 as its text has it: 100 instances for each class."""
-    return _paper(model, size - size * _PAPER_LINKS // PAPER_SIZES[paper_text])
+    return _paper(model, size, size - size * _PAPER_LINKS // PAPER_SIZES[paper_text])
 
 
 PAPER_SIZES = {paper_table: 900 + _PAPER_LINKS, paper_text: 10_000 + _PAPER_LINKS}
 
 
-def _paper(model: Model, instances: int) -> Shape:
+def _paper(model: Model, size: int, instances: int) -> Shape:
     model.grow(100, 289)
     old, classes, properties = list(model.triples), list(model.lineage), list(model.ends)
     model.refine(model.random.sample(model.leaves(), 14), model.random.sample(properties, 10))
@@ -114,7 +114,7 @@ def _paper(model: Model, instances: int) -> Shape:
             subject, object_ = (model.random.choice(members[c]) for c in model.ends[property_])
             yield subject, property_, object_
 
-    return old, data()
+    return old, islice(data(), size)
 
 
 def irregular(model: Model, size: int) -> Shape:
@@ -141,7 +141,7 @@ def irregular(model: Model, size: int) -> Shape:
             if objects := members[model.ends[property_][1]]:
                 yield subject, property_, random.choice(objects)
 
-    return old, data()
+    return old, islice(data(), size)
 
 
 def regular(model: Model, size: int) -> Shape:
@@ -191,7 +191,7 @@ def regular(model: Model, size: int) -> Shape:
         for number in count():
             yield from record(number)
 
-    return old, data()
+    return old, islice(data(), size)
 
 
 def generated(shape: Callable[[Model, int], Shape], size: int, folder: Path) -> Case:
@@ -201,7 +201,7 @@ def generated(shape: Callable[[Model, int], Shape], size: int, folder: Path) -> 
     if not case.new.exists():
         model = Model(seed=1)
         old, data = shape(model, size)
-        files = {case.data: islice(data, size), case.old: old, case.new: model.triples}
+        files = {case.data: data, case.old: old, case.new: model.triples}
         for path, triples in files.items():
             with path.open("w") as file:
                 file.writelines(f"{s} {p} {o} .\n" for s, p, o in triples)
