@@ -15,10 +15,10 @@ from tests.stores import TESTER
 def in_thread(work):
     """Do it on a connection of its own, as another request would, and return its result."""
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(_closing, work).result()
+        return pool.submit(closing_connection, work).result()
 
 
-def _closing(work):
+def closing_connection(work):
     try:
         return work()
     finally:
@@ -37,7 +37,7 @@ def long_change(kb, at_most=20):
             holding.clear()
 
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(_closing, hold)
+        pool.submit(closing_connection, hold)
         assert holding.wait(at_most)
         try:
             yield holding.is_set
