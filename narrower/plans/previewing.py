@@ -35,6 +35,8 @@ class Leftover(Plain):
     statements: int
     ancestors: tuple[Term, ...]
     """Where `generalize` would send them."""
+    preferred: tuple[Term, ...] = ()
+    """The names that the new version prefers, if it keeps this one as an alias."""
 
 
 @dataclass(frozen=True)
@@ -140,7 +142,8 @@ def _leftovers(before: State, after: State, routes: Routes) -> Iterator[Leftover
     uses = uses_of(after.data, (t for t in terms if statuses[t].is_retired and not is_built_in(t)))
     for term in sorted(uses, key=lambda term: (-uses[term].statements, term)):
         ancestors = versions.nearest_survivors(versions.current_name(term))
-        yield Leftover(term, statuses[term], uses[term].statements, tuple(ancestors))
+        preferred = statuses.retirement(term).alias_of
+        yield Leftover(term, statuses[term], uses[term].statements, tuple(ancestors), preferred)
 
 
 def _row(step: Step, name_of: NameOf) -> str:
@@ -162,4 +165,6 @@ def _leftover(left: Leftover, name_of: NameOf) -> str:
     fate = "an alias" if left.status is Status.ALIAS else left.status
     offer = " and ".join(map(name_of, left.ancestors))
     line = f"{name_of(left.term)} is {fate}: {counted(left.statements, 'statement')}"
+    if left.preferred:
+        return f"{line}, which replace could move to {' or '.join(map(name_of, left.preferred))}"
     return f"{line}, which generalize would move to {offer}" if offer else line

@@ -1,9 +1,13 @@
 """How many statements of some data a change of its ontology bears on."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
+
+import numpy as np
 
 from narrower.change_report import AnyChange
 from narrower.changes import Category, Change
+from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema
 
@@ -11,17 +15,32 @@ _INHERITED = (Category.MOVED, Category.DOMAIN_AND_RANGE, Category.AXIOMS)
 """What these say of a term holds for all below it too."""
 
 
+def counted_twice(data: Dataset, terms: Collection[Term]) -> Counter[tuple[Term, Term]]:
+    """The statements with one of the terms as predicate and one as object, counted by that pair."""
+    texts, pairs = data.terms.texts, data.quads[:, 1:3]
+    numbers = [data.terms[term] for term in terms if term in data.terms]
+    return Counter((texts[p], texts[o]) for p, o in pairs[np.isin(pairs, numbers).all(axis=1)])
+
+
 class Bearing:
     def __init__(
-        self, schema: Schema, statements: Mapping[Term, int], new_names: Mapping[Term, Term]
+        self,
+        schema: Schema,
+        statements: Mapping[Term, int],
+        new_names: Mapping[Term, Term],
+        twice: Mapping[tuple[Term, Term], int],
     ) -> None:
+        """`statements` counts by term, and `twice` is `counted_twice` for those terms."""
         self._hierarchies = (schema.classes, schema.properties)
         self._used = [hierarchy.mask(statements) for hierarchy in self._hierarchies]
-        self._statements = statements
+        self._statements, self._twice = statements, twice
         self._old_names = {new: old for old, new in new_names.items()}
 
     def statements(self, change: AnyChange) -> int:
-        return sum(self._statements.get(term, 0) for term in self._terms(change))
+        """Each counts once, even if the change concerns both its predicate and its object."""
+        terms = self._terms(change)
+        uses = sum(self._statements.get(term, 0) for term in terms)
+        return uses - sum(n for pair, n in self._twice.items() if terms.issuperset(pair))
 
     def _terms(self, change: AnyChange) -> set[Term]:
         if not isinstance(change, Change):

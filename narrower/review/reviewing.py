@@ -12,7 +12,7 @@ from narrower.plans.versions import Roles
 from narrower.possibilities.state import State
 from narrower.rdf.names import shorten
 from narrower.rdf.vocabulary import is_built_in
-from narrower.review.bearing import Bearing
+from narrower.review.bearing import Bearing, counted_twice
 from narrower.review.cards import Card, Cards, labeller
 from narrower.review.outline import Node, outline
 from narrower.schema.ontology import Ontology, Usage
@@ -51,7 +51,8 @@ def review(
     )
     uses = uses_of(state.data, (term for term in terms if not is_built_in(term)))
     statements = {term: use.statements for term, use in uses.items()}
-    bearing = Bearing(state.schema, statements, changes.new_names)
+    twice = counted_twice(state.data, statements)
+    bearing = Bearing(state.schema, statements, changes.new_names, twice)
     before, after = Roles(state.schema.axioms), Roles(ontology.axioms)
     return Review(
         ChangeReport.of(changes, definitions, name_of, prefixes=prefixes, weigh=bearing.statements),

@@ -30,10 +30,7 @@ def test_upload_changes_plan_preview_and_apply(browser, installation):
         curio.get_by_role("button", name="Adopt").click()
         expect(curio.get_by_role("button", name="Adopt")).to_have_count(0)
         curio.get_by_role("link", name="Change").click()
-        fields = page.locator("#row-arguments").element_handle()
         page.get_by_label("Action").select_option("replace")
-        fields.wait_for_element_state("hidden")  # The action's own fields take their place.
-        expect(page.locator(".htmx-settling, .htmx-request")).to_have_count(0)
         page.get_by_label("Successor").fill("repl")
         option = page.locator("#row-new-options option")
         expect(option).to_have_count(1)

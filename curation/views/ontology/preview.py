@@ -1,6 +1,6 @@
 """The last two steps: what the upgrade would do, and doing it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.http import HttpResponse
@@ -19,6 +19,8 @@ from kbstore.storage.reading import reading
 from narrower.plans import NoticeKind, Preview
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
+from narrower.review.agenda import Topic
+from narrower.review.cards import Card
 
 
 @needs(Role.ADMIN)
@@ -59,6 +61,14 @@ def apply(request: Request) -> HttpResponse:
     return begin(request, Job.Kind.APPLY, arguments | {"reason": caller_of(request).reason})
 
 
+def _ways_out(topic: Topic | None, card: Callable[[Term], Card]) -> tuple[list[str], list[str]]:
+    """The successors and the broader terms that the plan's page offers for a term."""
+    offers = topic.offers if topic else []
+    generalizes = any(step.action == "generalize" for step in offers)
+    broader = topic.case.ancestors if topic and topic.case and generalizes else ()
+    return [card(step.new).label for step in offers if step.new], [card(t).label for t in broader]
+
+
 def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
     card = current.review.cards.__getitem__
     examples = [*(f.examples for f in seen.findings), *(c.examples for c in seen.clashes)]
@@ -67,6 +77,11 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
     def largest_first(counts: Mapping[Term, int]) -> list[tuple[Any, int]]:
         return [(card(term), counts[term]) for term in sorted(counts, key=lambda t: -counts[t])]
 
+    topics = {
+        current.plan.routes.end(topic.card.term): topic
+        for topic in current.agenda()
+        if topic.card.statements
+    }
     before, after = seen.possible_before, seen.possible_after
     return {
         "seen": seen,
@@ -85,7 +100,7 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         ],
         "asked": current.plan.succession.asks,
         "leftovers": [
-            (card(left.term), left, [card(term).label for term in left.ancestors])
+            (card(left.term), left, *_ways_out(topics.get(left.term), card))
             for left in seen.leftovers
         ],
         "types_lost": largest_first(seen.types_lost),

@@ -1,19 +1,26 @@
 """An import report with its terms named, as `templates/data/report.html` shows it."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 from kbstore.models import Changeset, Version
 from kbstore.queries.names import Name, Namer
 from kbstore.scope import mapping_fingerprint
+from kbstore.storage import term_counts
 from kbstore.storage.reading import Reading
+from kbstore.storage.replay import standing_upgrades
+from narrower.clashes import Clash
 from narrower.import_report import ImportReport, NearNamespace
+from narrower.plans import Plan
 from narrower.possibilities.profiles import Sort
-from narrower.rdf.terms import Term
-from narrower.schema.masks import union
+from narrower.rdf.terms import Term, split_iri
 
 _SHOWN = 25
+
+_NameNow = Callable[[Term], Term]
 
 
 class Uses(NamedTuple):
@@ -89,40 +96,81 @@ def latest_report(store: Reading) -> Report:
     changeset = store.changesets.filter(action__in=loads, undone=False).latest("id")
     found = ImportReport.from_json(changeset.details["report"])
     found = replace(found, missing_imports=tuple(store.version.missing_imports))
+    upgraded = changeset.revision_id != store.kb.revision_id
     if changeset.number < store.kb.head:
-        found = _still_so(store, found, upgraded=changeset.revision_id != store.kb.revision_id)
+        found = _still_so(store, found, changeset, upgraded=upgraded)
     report = Report.of(found, Namer(store))
-    return report._replace(
-        changeset=changeset,
-        upgraded_since=changeset.revision_id != store.kb.revision_id,
-        version=store.version,
-    )
+    return report._replace(changeset=changeset, upgraded_since=upgraded, version=store.version)
 
 
-def _still_so(store: Reading, found: ImportReport, *, upgraded: bool) -> ImportReport:
-    """Told from the profiles and the schema, so that it costs nothing on much data."""
+def _still_so(
+    store: Reading, found: ImportReport, load: Changeset, *, upgraded: bool
+) -> ImportReport:
+    """The findings that remain, under today's names and with today's counts.
+
+    They are told from the counts by term, the profiles and the schema, so that this costs nothing
+    on much data.
+    """
     if not (found.unknown or found.deprecated or found.clashes):
         return found
-    schema, axioms = store.schema, store.schema.axioms
-    bases = [p.basis for p in store.profiles.sizes() if p.basis.sort is Sort.RESOURCE]
-    used = {*schema.classes.members(union(basis.types for basis in bases))}
-    used.update(schema.properties.members(union(basis.subject_of for basis in bases)))
-    clashing = {frozenset(pair) for b in bases for pair in schema.clashes(b.certain(schema))}
+    axioms, name_now = store.schema.axioms, _names_since(store, load)
+    uses = _uses(store, {name_now(term) for term in (*found.unknown, *found.deprecated)})
     known: set[Term] = set()
     if upgraded:
         placed = (axioms.subclasses, axioms.subproperties, axioms.domains, axioms.ranges)
         known = {term for pairs in placed for pair in pairs for term in pair}
         known.update(store.compiled.glossary.entries)
-
-    def those(uses: Mapping[Term, int], test: Callable[[Term], bool]) -> dict[Term, int]:
-        return {term: size for term, size in uses.items() if term in used and test(term)}
-
-    unknown = those(found.unknown, lambda term: term not in known)
-    near = found.near_namespaces
+    unknown = {t: uses[t] for t in map(name_now, found.unknown) if t in uses and t not in known}
     return replace(
         found,
         unknown=unknown,
-        near_namespaces=tuple(each for each in near if each.mapping.keys() & unknown.keys()),
-        deprecated=those(found.deprecated, axioms.deprecated.__contains__),
-        clashes=tuple(c for c in found.clashes if frozenset((c.first, c.second)) in clashing),
+        near_namespaces=tuple(_still_near(found.near_namespaces, unknown, name_now)),
+        deprecated={
+            t: uses[t]
+            for t in map(name_now, found.deprecated)
+            if t in uses and t in axioms.deprecated
+        },
+        clashes=tuple(_still_clashing(store, found.clashes, name_now)),
     )
+
+
+def _names_since(store: Reading, load: Changeset) -> _NameNow:
+    """Gives the term to which the plans since this load have moved a term's statements."""
+    later = standing_upgrades(store).filter(id__gt=load.id)
+    stored = later.values_list("revision__version__plan", flat=True)
+    routes = [Plan.from_json(plan).routes for plan in stored if plan]
+    return lambda term: reduce(lambda name, each: each.end(name), routes, term)
+
+
+def _uses(store: Reading, terms: set[Term]) -> Counter[Term]:
+    """The number of statements with each of these classes and properties that is in use."""
+    wanted = {store.term_id(term): term for term in terms if store.schema.defines(term)}
+    uses = Counter[Term]()
+    for ids, size in term_counts.stored(store).items():
+        uses.update({wanted[id_]: size for id_ in ids if id_ in wanted})
+    return uses
+
+
+def _still_near(
+    namespaces: Iterable[NearNamespace], unknown: Mapping[Term, int], name_now: _NameNow
+) -> Iterator[NearNamespace]:
+    for near in namespaces:
+        if mapping := {old: name_now(new) for old, new in near.mapping.items() if old in unknown}:
+            defined, _ = split_iri(min(mapping.values()))
+            yield NearNamespace(near.used, defined, sum(map(unknown.__getitem__, mapping)), mapping)
+
+
+def _still_clashing(
+    store: Reading, clashes: Sequence[Clash], name_now: _NameNow
+) -> Iterator[Clash]:
+    if not clashes:
+        return
+    schema, sizes = store.schema, Counter[frozenset[Term]]()
+    for profile, size in store.profiles.sizes().items():
+        if profile.basis.sort is Sort.RESOURCE:
+            pairs = map(frozenset, schema.clashes(profile.basis.certain(schema)))
+            sizes.update(dict.fromkeys(pairs, size))
+    for clash in clashes:
+        first, second = name_now(clash.first), name_now(clash.second)
+        if size := sizes[frozenset((first, second))]:
+            yield replace(clash, first=first, second=second, instances=size)

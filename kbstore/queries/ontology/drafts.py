@@ -1,5 +1,6 @@
 """The version that is under review, as its pages read it."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ from kbstore.storage.packing import unpack
 from kbstore.storage.reading import Reading
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
+from narrower.plans.versions import Versions
 from narrower.review import Review
 from narrower.review.agenda import Topic, agenda
 from narrower.schema.ontology import Ontology
@@ -79,7 +81,19 @@ class UnderReview:
         return _ontology(self.draft.pk, self.draft.created)
 
     def agenda(self) -> list[Topic]:
-        return agenda(self.review, self.plan, self.faults)
+        topics = agenda(self.review, self.plan, self.faults)
+        if not self.is_edited or self.faults:
+            return topics
+        # Where `generalize` leads depends on the other rows, and the review has the proposal's.
+        versions = Versions(self.store.schema, self.ontology, self.plan.routes)
+
+        def as_edited(topic: Topic) -> Topic:
+            if not topic.case or not topic.case.ancestors:
+                return topic
+            ancestors = tuple(versions.nearest_survivors(topic.case.term))
+            return replace(topic, case=replace(topic.case, ancestors=ancestors))
+
+        return list(map(as_edited, topics))
 
 
 def scope_of_draft(draft_id: int) -> Scope | None:

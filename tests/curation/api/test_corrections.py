@@ -27,3 +27,19 @@ def test_rules(demo, script):
     given = {t[:2] for t in stores.triples(demo, inferred=True)}
     assert (item("harbour"), museum("date")) in given
     assert admin.delete("rules/Dates").json() == []
+
+
+def test_a_correction_is_held_to_its_preview_and_done_once(demo, script):
+    curator, asked = script("curator"), {"retract": PAINTING}
+    stale = curator.send("corrections/preview", asked)["fingerprint"]
+    stores.decide(demo, "reject", (item("storm"), RDF.type, museum("OilPainting")))
+    refusal = curator.send("corrections", asked | {"fingerprint": stale}, 409)
+    assert refusal["differences"] == [
+        "There is a difference in the refinements that it drops or offers."
+    ]
+
+    asked["fingerprint"], key = refusal["fingerprint"], {"Idempotency-Key": "once"}
+    first, repeat = (
+        curator.post("corrections", asked, "application/json", headers=key) for _ in "12"
+    )
+    assert first.json() == repeat.json() == {"changeset": 4, "removed": 1, "added": 0}

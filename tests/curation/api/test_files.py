@@ -117,3 +117,50 @@ def test_a_download_is_what_the_command_prints(script, cli, demo, route, options
 @pytest.mark.parametrize(("route", "field"), [("export", "at"), ("patch", "since")])
 def test_an_unknown_changeset_is_named(script, route, field):
     assert script("viewer").ask(route, 422, **{field: 99})["errors"][0]["field"] == field
+
+
+def test_a_dry_runs_fingerprint_holds_an_upload_to_it(upload, demo):
+    export = COLLECTION.read_text().replace("Net menders", "Menders")
+    for path, form, difference in (
+        ("data", lambda: {"data": text("all.ttl", export), "replace": "true"}, "It would remove"),
+        ("versions", lambda: {"schema": file(NEXT_VERSION)}, "on retired terms"),
+    ):
+        shown = upload(path, **form(), dry_run="true")["result"]["fingerprint"]
+        upload("data", data=text("more.nt", f"{item(path)} {RDF.type} {museum('Curio')} ."))
+        before = stores.whole(demo)
+        refused = upload(path, **form(), fingerprint=shown)
+        assert (refused["status"], stores.whole(demo)) == ("failed", before)
+        assert difference in refused["result"]["differences"][0]
+        agreed = upload(path, **form(), fingerprint=refused["result"]["fingerprint"])
+        assert "changeset" in agreed["result"]
+
+
+def test_an_upload_with_the_same_key_starts_one_job(script):
+    admin, key = script("admin"), {"Idempotency-Key": "spring"}
+    sent = [admin.post("versions", {"schema": file(NEXT_VERSION)}, headers=key) for _ in range(2)]
+    assert [each.json()["id"] for each in sent] == [Job.objects.get().pk] * 2
+    assert admin.post("versions", {"schema": file(FIRST_VERSION)}, headers=key).status_code == 422
+
+
+def test_swapped_files_are_refused_or_warned_of(upload):
+    def create(**more):
+        return upload(
+            "/api/kbs", name="new", schema=file(COLLECTION), data=file(FIRST_VERSION), **more
+        )
+
+    refused, warned = create(strict="true"), create()
+    assert (refused["status"], warned["status"]) == ("failed", "done")
+    assert "seem to be swapped" in refused["error"]
+    assert warned["result"]["warnings"] == [refused["error"]]
+
+
+def test_a_patch_is_held_to_its_dry_run_and_answers_a_repeat_alike(script):
+    def send(name, **more):
+        patch = text("patch", f"A {item(name)} {RDF.type} {museum('Curio')} .")
+        return admin.post("patches", {"patch": patch, **more}, headers={"Idempotency-Key": name})
+
+    admin = script("admin")
+    shown = send("shell", dry_run="true").json()["fingerprint"]
+    assert send("coral", fingerprint=shown).status_code == 409
+    first, repeat = (send("shell", fingerprint=shown).json() for _ in range(2))
+    assert (first["changeset"], first) == (3, repeat)

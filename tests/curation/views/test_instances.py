@@ -153,3 +153,19 @@ def test_rules_are_set_by_admins_and_show_on_the_page(signed_in):
     own = {"passes": term(":P14_carried_out_by"), "along": term(":P9i_forms_part_of")}
     root.post(url, own | {"along_backwards": "true", "name": "Own"})
     assert source.replace("R1", "Own") in words(root.get(part))
+
+
+def test_a_value_must_exist_and_fit_the_range(demo, signed_in, cli):
+    curator, url = signed_in("curator"), f"{address(demo, item('storm'))}/correct"
+    typed = {"predicate": museum("date"), "kind": "literal", "datatype": XSD.string}
+    impossible = typed | {"predicate": "<urn:x:seen>", "text": "1871-02-31", "datatype": XSD.date}
+    for form, reason in ((impossible, "is not a date"), (typed | {"text": "soon"}, "takes a year")):
+        assert reason in words(curator.post(url, form, headers=HTMX), 422)
+    assert (
+        "takes a year" in cli("kb", "state", "demo", "c:storm", "m:date", '"soon"', status=1).stderr
+    )
+
+    typed["text"] = "1875"
+    token = token_of(curator.post(url, typed, headers=HTMX))
+    curator.post(url, typed | {"confirm": "yes", "token": token})
+    assert (item("storm"), museum("date"), f'"1875"^^{XSD.gYear}') in stores.triples(demo)
