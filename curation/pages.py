@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from django.contrib.auth.models import User
@@ -15,6 +15,7 @@ from django_htmx.middleware import HtmxDetails
 from kbstore.caller import Caller
 from kbstore.confirmation import fingerprint
 from kbstore.models import KnowledgeBase, Role
+from kbstore.policy import Policy
 from kbstore.queries.access import role_of
 
 View = Callable[..., HttpResponseBase]
@@ -58,6 +59,10 @@ def require_site_admin(request: Request) -> None:
         raise PermissionDenied("Only site admins can do this.")
 
 
+def policy_of(request: Request) -> Policy:
+    return Policy(request.user, request.role, request.kb.votes_needed)
+
+
 def caller_of(request: Request) -> Caller:
     """The sender of a form. Its `{% identity %}` and its fields together name the action.
 
@@ -91,8 +96,10 @@ def page(
 
 
 def knowledge_base(request: HttpRequest) -> dict[str, Any]:
-    """Gives templates `kb`, and `may.curator` and the like."""
+    """Gives templates `kb`, its `policy`, and `may.curator` and the like."""
     role: Role | None = getattr(request, "role", None)
     if role is None:
         return {}
-    return {"kb": vars(request)["kb"], "may": {other.value: role.includes(other) for other in Role}}
+    member = cast(Request, request)
+    may = {other.value: role.includes(other) for other in Role}
+    return {"kb": member.kb, "may": may, "policy": policy_of(member)}

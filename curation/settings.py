@@ -86,6 +86,18 @@ JOB_SILENCE_SECONDS = _number("NARROWER_JOB_SILENCE_SECONDS", 30)
 BUSY_SECONDS = _number("NARROWER_BUSY_SECONDS", 5)
 """How long a request that writes waits for a lock before it says that the database is busy."""
 LEASE_SECONDS = 300
+_IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
+CACHES: dict[str, dict[str, object]] = {
+    "default": {"BACKEND": _IN_MEMORY},
+    "leases": {"BACKEND": _IN_MEMORY, "LOCATION": "leases", "OPTIONS": {"MAX_ENTRIES": 10_000}},
+}
+if REDIS_URL:
+    CACHES["leases"] = {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": REDIS_URL,
+        "KEY_PREFIX": "narrower-lease",
+        "OPTIONS": {"socket_timeout": 0.5, "socket_connect_timeout": 0.5},
+    }
 
 INSTALLED_APPS = [
     "django.contrib.auth",

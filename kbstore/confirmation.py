@@ -50,6 +50,7 @@ class AlreadyDone(Conflict):
 
     def __init__(self, receipt: Receipt) -> None:
         self.receipt = receipt
+        self.outcome: dict[str, Any] = receipt.outcome or {}
         self.changesets = list(receipt.changesets)
         what = f": {self.changesets[-1]}" if self.changesets else ""
         super().__init__(f"That was done already{what}. It was not done again.")
@@ -92,7 +93,7 @@ def once(kb: KnowledgeBase, caller: Caller) -> Iterator[None]:
 
 
 def record_outcome(kb: KnowledgeBase, caller: Caller, **outcome: Any) -> None:
-    """Within `once`, store JSON values that a repeat finds in `AlreadyDone.receipt.outcome`."""
+    """Within `once`, store JSON values that a repeat finds in `AlreadyDone.outcome`."""
     if caller.identity:
         _receipts(kb, caller.identity).update(outcome=outcome)
 

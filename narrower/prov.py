@@ -3,7 +3,7 @@
 Each change is an activity, which uses one state of the data and generates the next.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import quote
@@ -26,6 +26,8 @@ class Activity(NamedTuple):
     ontology: tuple[int, str]
     """The key and title of the version that was in force after it."""
     undoes: int | None
+    voters: Sequence[tuple[str, str]] = ()
+    """The names and reasons of those whose votes it upheld."""
 
 
 def provenance(base: str, activities: Iterable[Activity]) -> Iterator[Quad]:
@@ -40,15 +42,18 @@ def provenance(base: str, activities: Iterable[Activity]) -> Iterator[Quad]:
         change, state = named("changeset", number), named("state", number)
         agent, ontology = named("agent", activity.author), named("ontology", activity.ontology[0])
         time = literal(activity.time.isoformat(), datatype=XSD.dateTime)
+        voters = {named("agent", name): name for name, _ in activity.voters}
+        voters.pop(agent, None)
+        reasons = dict.fromkeys([activity.reason, *(reason for _, reason in activity.voters)])
         earlier = named("state", number - 1) if number > 1 else ""
         yield from _about(
             change,
             (RDF.type, PROV.Activity),
             (RDFS.label, literal(activity.summary)),
-            (RDFS.comment, activity.reason and literal(activity.reason)),
+            *((RDFS.comment, reason and literal(reason)) for reason in reasons),
             (DCTERMS.type, literal(activity.action)),
             (PROV.endedAtTime, time),
-            (PROV.wasAssociatedWith, agent),
+            *((PROV.wasAssociatedWith, each) for each in (agent, *voters)),
             (PROV.used, earlier),
             (PROV.used, ontology),
             (PROV.wasInformedBy, named("changeset", activity.undoes) if activity.undoes else ""),
@@ -64,6 +69,7 @@ def provenance(base: str, activities: Iterable[Activity]) -> Iterator[Quad]:
         )
         for term, class_, label in (
             (agent, PROV.Agent, activity.author),
+            *((voter, PROV.Agent, name) for voter, name in voters.items()),
             (ontology, PROV.Entity, activity.ontology[1]),
         ):
             if term not in described:

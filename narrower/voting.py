@@ -48,8 +48,18 @@ def opposed(schema: Schema, ballots: Sequence[Ballot]) -> Mask:
     return rejected(schema, ballots) | schema.ruled_out_by(supported(schema, on_classes))
 
 
+def answered(schema: Schema, ballots: Sequence[Ballot]) -> Mask:
+    """The terms on which these votes take a side."""
+    return supported(schema, ballots) | opposed(schema, ballots)
+
+
 def contradict(schema: Schema, first: Ballot, second: Ballot) -> bool:
     return bool(supported(schema, (first, second)) & opposed(schema, (first, second)))
+
+
+def replaces(schema: Schema, new: Ballot, old: Ballot) -> bool:
+    """Whether a voter's new vote takes the place of an earlier one of their own."""
+    return new == old or contradict(schema, new, old)
 
 
 def disputed(schema: Schema, ballots: Sequence[Ballot]) -> set[Ballot]:

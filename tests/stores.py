@@ -10,7 +10,7 @@ from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase, Membership
 from kbstore.queries import listing
 from kbstore.queries.data.export import Past
-from kbstore.services import corrections, creation, decisions, patches, rules, undo, votes
+from kbstore.services import corrections, creation, decisions, patches, rules, undo
 from kbstore.services.data import load_data
 from kbstore.services.upgrades import Upgrade
 from kbstore.storage import ballots, term_counts
@@ -75,7 +75,7 @@ def vote(kb, voter, triple, accept):
     user, _ = User.objects.get_or_create(username=voter)
     Membership.objects.get_or_create(kb=kb, user=user, role="curator")
     KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=2)
-    answered = votes.answer(kb, [Decision.answering(triple, accept)], Caller.of(user))
+    answered = decisions.decide(kb, [Decision.answering(triple, accept)], Caller.of(user))
     KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=1)
     return answered.changeset
 

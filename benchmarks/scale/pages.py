@@ -18,6 +18,7 @@ _CSRF = "c" * 32
 _CURATE = f"/kb/{KB}/curate"
 _ADDRESS = re.compile(r'id="panel" hx-post="([^"]*)"')
 _SHOWN = re.compile(r'name="shown" value="([^"]*)"')
+_HIDDEN = re.compile(r'type="hidden" name="([^"]*)" value="([^"]*)"')
 _CHOSEN = re.compile(r'name="chosen" value="([^"]*)"[^>]* checked')
 
 Times = dict[str, list[float]]
@@ -118,12 +119,13 @@ def bulk_decision(store: Store, url: str) -> None:
     query, _, size = next(q for q in store.probe("questions", KB) if q[1])
     browser = Browser(url, store.probe("sessions", KB, 1)[0])
     address = f"{_CURATE}/group?{query}"
-    browser.visit("Group", address)
+    page = browser.visit("Group", address)
     for work, action, outcome in (
         (f"Accept for {size:,}", "accept", f"for {size:,} instances"),
         ("Undo it", "undo", "Undid changeset"),
     ):
-        assert outcome in browser.visit(work, address, {"do": action, "expected": size})
+        page = browser.visit(work, address, {**dict(_HIDDEN.findall(page)), "do": action})
+        assert outcome in page
         [taken] = browser.times[work]
         report(work, f"{taken:.2f} s", "5 s for 100,000", taken < 5 * size / 100_000)
 

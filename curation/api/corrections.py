@@ -8,7 +8,7 @@ from ninja import Field, Router, Schema
 from curation.api.access import Member
 from curation.api.fields import Body, TermText, Text, blamed_on, term_in
 from curation.api.idempotency import IDEMPOTENT, api_caller
-from curation.pages import Request, require
+from curation.pages import Request, policy_of
 from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone
 from kbstore.models import KnowledgeBase, Role
@@ -42,7 +42,7 @@ class Asked(Body):
 
     def parsed(self, request: Request) -> Correction:
         kb = request.kb
-        require(request, corrections.role_needed(kb))
+        policy_of(request).require_correct()
         if not self.retract and not self.state:
             raise BadInput("Give a statement to retract, one to state, or both.")
         return Correction(

@@ -7,10 +7,10 @@ from pydantic import BaseModel
 
 from curation.api.access import Member
 from curation.api.fields import Body, TermText, Text, term_in
+from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.pages import Request
-from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase, Role
-from kbstore.services import votes
+from kbstore.services import decisions as service
 from narrower.possibilities.desk import Decision, Verdict
 
 router = Router(tags=["Curating"])
@@ -35,6 +35,9 @@ class Answer(BaseModel):
 class Batch(Body):
     decisions: list[Answer]
     reason: Text = ""
+    ruling: bool = Field(
+        False, description="A reviewer's word on instances that wait for one. It needs no votes."
+    )
 
 
 class Outcome(Answer):
@@ -46,12 +49,13 @@ class Outcomes(Schema):
     decisions: list[Outcome]
 
 
-@router.post("/decisions", auth=Member(Role.CURATOR), response=Outcomes)
+@router.post("/decisions", auth=Member(Role.CURATOR), response=Outcomes, openapi_extra=IDEMPOTENT)
 def decide(request: Request, batch: Batch) -> dict[str, Any]:
     """All of them in one changeset or, on a conflict, none. Repeating a decision is harmless."""
     kb = request.kb
     decisions = [each.parsed(kb, f"decisions[{n}]") for n, each in enumerate(batch.decisions)]
-    changeset, waiting = votes.answer(kb, decisions, Caller.of(request.user, batch.reason))
+    caller = api_caller(request, batch.reason)
+    changeset, waiting = service.decide(kb, decisions, caller, ruling=batch.ruling)
     pending = set(waiting)
     outcomes = [
         {

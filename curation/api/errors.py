@@ -13,7 +13,6 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from curation.api.fields import BadField
 from kbstore.confirmation import AlreadyDone, NotAsShown
 from kbstore.models import KnowledgeBase
-from kbstore.services.decisions import CountChanged
 from kbstore.services.undo import InTheWay
 from narrower.errors import Conflict, Refusal
 
@@ -42,8 +41,6 @@ def _response(request: HttpRequest, error: Any) -> JsonResponse:
             return problem(403, error)
         case Http404() | KnowledgeBase.DoesNotExist():
             return problem(404, str(error) or "Not found.")
-        case CountChanged():
-            return problem(409, error, found=error.found)
         case NotAsShown():
             now = {"fingerprint": error.fingerprint, "differences": error.differences}
             return problem(409, error, **now, **error.facts)

@@ -6,11 +6,12 @@ from ninja import Field, Router, Schema
 
 from curation.api.access import Member
 from curation.api.fields import KindOrAll, Text
+from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.selections import Group, Resolver
 from curation.pages import Request
-from kbstore.caller import Caller
 from kbstore.models import Role
-from kbstore.queries.workbench.selections import matching
+from kbstore.queries.workbench.selections import decidable
+from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.storage.reading import reading
 from narrower.possibilities.desk import Verdict
@@ -37,7 +38,9 @@ class Match(Schema):
 
 class Matches(Schema):
     count: int
+    flagged: int = Field(description="How many more match, and are left to a reviewer.")
     examples: list[Match]
+    fingerprint: str = Field(description="Stands for exactly the triples that are counted.")
 
 
 class BulkAnswer(Group):
@@ -45,11 +48,15 @@ class BulkAnswer(Group):
     expected: int | None = Field(
         None, ge=0, description="If another number match, nothing is decided: 409, with `found`."
     )
+    fingerprint: Text | None = Field(
+        None, description="From `matches`. If other triples match by now, nothing is decided: 409."
+    )
     reason: Text = ""
 
 
 class BulkOutcome(Schema):
     matched: int
+    flagged: int = Field(0, description="How many more match, and were left to a reviewer, if any.")
     changeset: int | None
     status: Literal["applied", "pending"] = Field(description="Pending if any needs more votes.")
 
@@ -77,26 +84,32 @@ def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str
 def count_matches(request: Request, group: Group) -> dict[str, Any]:
     """How many a bulk decision with these filters would decide. Changes nothing."""
     with reading(request.kb) as store:
-        rows = matching(store, Resolver(store, group).selection())
-        first = list(rows.order_by("s", "o").values_list("s", "o")[:_EXAMPLES])
+        selection = Resolver(store, group).selection()
+        rows = decidable(store, selection).order_by("s", "o")
+        size, held, fingerprint = offered_by_rows(store, selection)
+        first = list(rows.values_list("s", "o")[:_EXAMPLES])
         texts = store.lexicon.texts(id_ for row in first for id_ in row)
         examples = [{"subject": texts[s], "object": texts[o] or None} for s, o in first]
-        return {"count": rows.count(), "examples": examples}
+        return {"count": size, "flagged": held, "examples": examples, "fingerprint": fingerprint}
 
 
-@router.post("/decisions/bulk", auth=Member(Role.CURATOR), response=BulkOutcome)
+@router.post(
+    "/decisions/bulk",
+    auth=Member(Role.CURATOR),
+    response=BulkOutcome,
+    exclude_defaults=True,
+    openapi_extra=IDEMPOTENT,
+)
 def decide_in_bulk(request: Request, answer: BulkAnswer) -> dict[str, Any]:
     """One verdict, in one changeset, for all that match."""
-    kb, caller = request.kb, Caller.of(request.user, answer.reason)
+    kb, caller = request.kb, api_caller(request, answer.reason)
     with reading(kb) as store:
         selection = Resolver(store, answer).selection()
-    changeset, matched = decide_all(
-        kb, selection, Verdict(answer.decision), caller, expected=answer.expected
-    )
-    with reading(kb) as store:
-        pending = store.kb.votes_needed > 1 and matching(store, selection).exists()
+    shown = Shown(answer.expected, answer.fingerprint)
+    done = decide_all(kb, selection, Verdict(answer.decision), caller, shown=shown)
     return {
-        "matched": matched,
-        "changeset": changeset and changeset.number,
-        "status": "pending" if pending else "applied",
+        "matched": done.matched,
+        "flagged": done.flagged,
+        "changeset": done.changeset and done.changeset.number,
+        "status": "pending" if done.pending else "applied",
     }

@@ -13,13 +13,12 @@ from curation.api.jobs import JobState
 from curation.api.log import Conditions, Logged
 from curation.downloads import download
 from curation.incoming import on_disk
-from curation.pages import Request
+from curation.pages import Request, policy_of
 from kbstore.jobs import queue
 from kbstore.models import Changeset, Job, Role
 from kbstore.queries.history import affected, answers, changesets, log
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.history.prov import log_as_turtle
-from kbstore.queries.history.undo_rights import why_not_together
 from kbstore.services import patches, undo
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
@@ -158,7 +157,7 @@ def check_rollback(request: Request, number: int) -> dict[str, Any]:
             "compatible": not found.later,
             "in_the_way": found.later,
             "fingerprint": found.fingerprint,
-            "forbidden": why_not_together(store, request.user, request.role, found),
+            "forbidden": policy_of(request).why_not_roll_back(store, found),
         }
 
 

@@ -6,16 +6,23 @@ from ninja import Field, Query, Router, Schema
 
 from curation.api.access import Member
 from curation.api.fields import Body, Number, Text, blamed_on
+from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.pages import Request
-from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries.history import changesets
 from kbstore.queries.history.log import Filter, newest
 from kbstore.services import undo as service
-from kbstore.services.second_thoughts import take_back_last
+from kbstore.services.second_thoughts import take_back
 from kbstore.storage.reading import Reading, reading
 
 router = Router(tags=["History"])
+
+
+class LoggedVoter(Schema):
+    name: str
+    reason: str
+    upheld: int
+    overruled: int
 
 
 class Logged(Schema):
@@ -30,6 +37,7 @@ class Logged(Schema):
     decided: int
     undoes: int | None
     undone: bool
+    voters: list[LoggedVoter] = Field([], description="Whose votes it settled, by reason, if any.")
 
 
 class LogPage(Schema):
@@ -63,7 +71,7 @@ class Undone(Schema):
     summary: str
 
 
-@router.get("/log", auth=Member(Role.VIEWER), response=LogPage)
+@router.get("/log", auth=Member(Role.VIEWER), response=LogPage, exclude_defaults=True)
 def log(request: Request, paging: Query[Paging]) -> dict[str, Any]:
     """The changesets, newest first."""
     with reading(request.kb) as store:
@@ -73,11 +81,11 @@ def log(request: Request, paging: Query[Paging]) -> dict[str, Any]:
     return {"items": list(map(changesets.as_json, found[: paging.limit])), "next": rest}
 
 
-@router.post("/undo", auth=Member(Role.CURATOR), response=Undone)
+@router.post("/undo", auth=Member(Role.CURATOR), response=Undone, openapi_extra=IDEMPOTENT)
 def undo(request: Request, wish: Undo) -> dict[str, str]:
     """409, with `in_the_way`, if later changesets build on it."""
-    kb, caller = request.kb, Caller.of(request.user, wish.reason)
+    kb, caller = request.kb, api_caller(request, wish.reason)
     if wish.changeset is None:
-        return {"summary": take_back_last(kb, caller).summary}
+        return {"summary": take_back(kb, None, caller).summary}
     with blamed_on("changeset"):
         return {"summary": service.undo(kb, wish.changeset, caller).summary}

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import Http404, QueryDict
 
 from kbstore.queries.workbench.selections import Row, Selection
+from kbstore.queries.workbench.shown import Shown
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind
@@ -59,6 +60,7 @@ def selection_in(store: Reading, query: QueryDict) -> Selection | None:
         incoming=rows_in(query, "of")[:_MOST_FILTERS],
         text=text_in(query, "q"),
         alike=numbers_in(query, "like"),
+        among=number_in(query, "among") if is_class else 0,
         other=0 if is_class else number_in(query, "other"),
         other_text=text_in(query, "other_q"),
     )
@@ -74,12 +76,28 @@ def query_of(store: Reading, selection: Selection) -> str:
         "of": written(selection.incoming),
         "q": selection.text,
         "like": ".".join(map(str, selection.alike)),
+        "among": selection.among,
         "other": selection.other,
         "other_q": selection.other_text,
     }
     query = QueryDict(mutable=True)
     query.update({name: str(value) for name, value in values.items() if value})
     return query.urlencode()
+
+
+def shown_in(form: QueryDict, unticked: tuple[Row, ...] = ()) -> Shown:
+    """What a form says that its page showed. `curate/shown.html` writes these fields."""
+    return Shown(
+        number_in(form, "expected"),
+        form.get("fingerprint"),
+        number_in(form, "seen") or None,
+        as_votes_in(form),
+        unticked,
+    )
+
+
+def as_votes_in(form: QueryDict) -> bool | None:
+    return form["answers"] == "votes" if "answers" in form else None
 
 
 def written(rows: tuple[Row, ...]) -> str:

@@ -1,13 +1,16 @@
 """The reviewers' queue."""
 
+from functools import partial
+
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.views.decorators.http import require_http_methods
 
 from curation.forms.selections import number_in
 from curation.pages import Request, needs, page
-from curation.views.curate.outcomes import announced
-from curation.views.curate.panel import act_on, instance_numbered
+from curation.views.curate.outcomes import Outcome, acted, announced
+from curation.views.curate.panel import answer, instance_numbered
+from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries.workbench import review as query
 from kbstore.storage.reading import reading
@@ -18,11 +21,13 @@ _CASES = 20
 @needs(Role.REVIEWER)
 @require_http_methods(["GET", "POST"])
 def review(request: Request) -> HttpResponse:
-    outcome = None
-    if request.method == "POST":
-        instance = instance_numbered(request, number_in(request.POST, "instance"))
-        outcome = act_on(request, instance, outright=True)
+    outcome = acted(request, partial(_rule, request))
     with reading(request.kb) as store:
         paged = Paginator(query.waiting(store), _CASES).get_page(request.GET.get("page"))
         context = {"paged": paged, "cases": query.cases(store, list(paged)), "outcome": outcome}
         return announced(page(request, "curate/review.html", context, part="work"), outcome)
+
+
+def _rule(request: Request, caller: Caller) -> Outcome:
+    instance = instance_numbered(request, number_in(request.POST, "instance"))
+    return answer(request, instance, caller, ruling=True)

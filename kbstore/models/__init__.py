@@ -8,7 +8,7 @@ from kbstore.models.profiles import LinkProfileRow, ProfileRow
 from kbstore.models.receipts import Receipt
 from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow
 from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role
-from kbstore.models.teamwork import Comment, Flag, Lease, Vote
+from kbstore.models.teamwork import Comment, Flag, Vote
 
 __all__ = [
     "ApiToken",
@@ -23,7 +23,6 @@ __all__ = [
     "Invitation",
     "Job",
     "KnowledgeBase",
-    "Lease",
     "Lesson",
     "Link",
     "LinkMove",

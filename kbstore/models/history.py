@@ -83,6 +83,18 @@ class Changeset(models.Model):
         return changeset
 
     @property
+    def voted_by(self) -> list["Voter"]:
+        """Whose votes it settled. A list of changesets should prefetch `voters`."""
+        if self.action not in (self.Action.DECIDE, self.Action.BULK):
+            return []
+        return sorted(self.voters.all(), key=lambda voter: voter.ordinal)
+
+    @property
+    def people(self) -> list[str]:
+        """Its author, and the voters whose votes it upheld."""
+        return [*dict.fromkeys([self.author, *(v.name for v in self.voted_by if v.upheld)])]
+
+    @property
     def touches_everything(self) -> bool:
         return self.revision_before_id != self.revision_id
 

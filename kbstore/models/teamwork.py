@@ -7,17 +7,6 @@ from django.utils import timezone
 from kbstore.models.statements import UNCHECKED, TermRow
 
 
-class Lease(models.Model):
-    """One curator has this instance on screen, so the others are given different ones."""
-
-    term = models.OneToOneField(TermRow, primary_key=True, related_name="+", **UNCHECKED)
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
-    expires = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return f"{self.term} is with {self.user}"
-
-
 class Vote(models.Model):
     class Outcome(models.TextChoices):
         OPEN = "open"

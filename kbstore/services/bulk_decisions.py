@@ -1,20 +1,23 @@
 """One verdict for all that a selection holds: computed for each profile, and written by sets."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from kbstore.caller import Caller
+from kbstore.confirmation import AlreadyDone, record_outcome
 from kbstore.models import Changeset, KnowledgeBase, Link
 from kbstore.models.history import NO_PROFILE
-from kbstore.queries.workbench.selections import Selection, matching, term_bit
+from kbstore.policy import Policy
+from kbstore.queries.workbench.selections import Selection, decidable, flagged, term_bit
+from kbstore.queries.workbench.shown import Shown, confirm_no_gain, confirm_rows
 from kbstore.services.closing import close_for
-from kbstore.services.decisions import PAST_TENSE, CountChanged, note_verdict
-from kbstore.services.votes import cast_votes
+from kbstore.services.verdicts import PAST_TENSE, note_verdict
+from kbstore.services.votes import cast_votes, confirm_voting
 from kbstore.storage import bulk
 from kbstore.storage.writing import Writing, writing
-from narrower.errors import BadInput, Conflict
+from narrower.errors import BadInput
 from narrower.possibilities import verdicts
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.groups import Numbers, combinations, distinct, pair_keys, positions_in
@@ -22,6 +25,7 @@ from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
 from narrower.wording import counted
 
 
@@ -29,6 +33,10 @@ class BulkDecided(NamedTuple):
     changeset: Changeset | None
     """None if nothing matched, or if all of it waits for more votes."""
     matched: int
+    pending: int = 0
+    """How many of its votes wait for others, or for a reviewer."""
+    flagged: int = 0
+    """How many more rows were left out, because their instances wait for a reviewer."""
 
 
 def decide_all(
@@ -37,70 +45,147 @@ def decide_all(
     verdict: Verdict,
     caller: Caller,
     *,
-    expected: int | None = None,
-    outright: bool = False,
+    shown: Shown = Shown(),  # noqa: B008
     only: bool = False,
     also: Collection[Term] = (),
 ) -> BulkDecided:
-    """`expected` is how many the curator was shown. In crowd mode it votes, unless `outright`.
+    """Decide, or vote on, all that match. Raises `NotAsShown` unless that is what was `shown`.
 
-    With `only`, accepting a class also rejects the instances' other class refinements.
+    With `only`, accepting a class also rejects its rivals among the instances' refinements.
     Rejecting one rejects the classes in `also` with it.
     """
     if selection.lacks_other_end and verdict is Verdict.ACCEPT:
         raise BadInput("To accept a property, choose its other end.")
-    with writing(kb, caller, exclusive=False) as store:
-        rows, profiles = _locked_rows(store, selection)
-        if expected is not None and len(rows) != expected:
-            raise CountChanged(expected, len(rows))
-        if not len(rows):
-            return BulkDecided(None, 0)
-        bit, term = term_bit(store, selection), np.full(len(rows), store.term_id(selection.term))
-        if selection.is_class:
-            triples = np.column_stack(
-                [rows[:, 0], np.full(len(rows), store.term_id(RDF.type)), term]
-            )
-        else:
-            triples = np.column_stack([rows[:, 0], term, rows[:, 1]])
+    if only and not (selection.is_class and verdict is Verdict.ACCEPT):
+        raise BadInput("Only a class can be accepted in bulk with its rivals rejected.")
+    if also and not (selection.is_class and verdict is Verdict.REJECT):
+        raise BadInput("Other classes can be rejected only together with a class.")
+    try:
+        with writing(kb, caller, exclusive=False) as store:
+            decided = _decide_all(store, selection, verdict, shown, only, also)
+            record_outcome(kb, caller, counts=decided[1:])
+            return decided
+    except AlreadyDone as done:
+        return BulkDecided(done.changeset, *done.outcome["counts"])
 
-        if store.kb.votes_needed > 1 and not outright:
-            if selection.lacks_other_end:
-                raise Conflict(
-                    "This knowledge base needs votes, so only a reviewer can close a term."
-                )
-            quads = store.spelled((*triple, store.kb.base) for triple in triples.tolist())
-            decisions = [Decision(quad[:3], verdict) for quad in quads]
-            return BulkDecided(cast_votes(store, decisions).changeset, len(rows))
 
-        if selection.lacks_other_end:
-            close_for(store, rows[:, 0], profiles[:, 0], 0, bit)
-            store.mention([selection.term])
-        elif selection.is_class:
-            more = store.schema.classes.mask(also) if verdict is Verdict.REJECT else 0
-            _decide_class(store, rows, profiles, bit, verdict, only, more)
-            note_verdict(store, verdict, triples)
-        else:
-            _decide_pairs(store, rows, profiles, bit, verdict)
-            note_verdict(store, verdict, triples)
-        if not store.changed_anything:
-            return BulkDecided(None, len(rows))
-        whom = counted(
-            len(rows), "instance" if selection.is_class or selection.lacks_other_end else "pair"
-        )
-        label = store.compiled.glossary.label(selection.term)
-        summary = f"{PAST_TENSE[verdict].capitalize()} “{label}” for {whom}"
-        if only and selection.is_class and verdict is Verdict.ACCEPT:
-            summary += ", and rejected their other refinements"
-        elif set(also) - {selection.term}:
-            summary += f", with {counted(len(set(also)) - 1, 'other class')}"
-        return BulkDecided(
-            store.commit(Changeset.Action.BULK, summary, decided=len(rows)), len(rows)
-        )
+def _decide_all(
+    store: Writing,
+    selection: Selection,
+    verdict: Verdict,
+    shown: Shown,
+    only: bool,
+    also: Collection[Term],
+) -> BulkDecided:
+    policy = Policy.of(store.kb, store.caller.user)
+    if selection.lacks_other_end:
+        policy.require_close()
+    else:
+        policy.require_decide()
+        confirm_voting(policy, shown.as_votes)
+    rows, profiles = _locked_rows(store, selection)
+    confirm_rows(store, selection, rows, shown)
+    if only:
+        confirm_no_gain(store, shown, rows[:, :1], profiles[:, 0], _rivals_of(selection.term))
+    left_out = flagged(store, selection).count()
+    if not len(rows):
+        return BulkDecided(None, 0, 0, left_out)
+
+    bit = term_bit(store, selection)
+    rejecting = _rejecting(store, selection, verdict, only, also)
+    triples = {
+        Verdict.ACCEPT: np.zeros((0, 3), np.int64),
+        verdict: _triples(store, selection, rows),
+    }
+    if selection.is_class:
+        triples[Verdict.REJECT] = _typings(store, rows[:, 0], profiles[:, 0], rejecting)
+
+    if selection.lacks_other_end:
+        close_for(store, rows[:, 0], profiles[:, 0], [], [selection.term])
+        triples.clear()
+    elif policy.votes:
+        decisions = [
+            Decision(quad[:3], its_verdict)
+            for its_verdict, ids in triples.items()
+            for quad in store.spelled((*triple, store.kb.base) for triple in ids.tolist())
+        ]
+        changeset, pending = cast_votes(store, store.desk(d.triple for d in decisions), decisions)
+        return BulkDecided(changeset, len(rows), len(pending), left_out)
+    elif selection.is_class:
+        _decide_class(store, rows, profiles, bit if verdict is Verdict.ACCEPT else 0, rejecting)
+    else:
+        _decide_pairs(store, rows, profiles, bit, verdict)
+    for its_verdict, ids in triples.items():
+        note_verdict(store, its_verdict, ids)
+    if not store.changed_anything:
+        return BulkDecided(None, len(rows), 0, left_out)
+
+    label = store.compiled.glossary.label(selection.term)
+    summary = (
+        f"{PAST_TENSE[verdict].capitalize()} “{label}” for {counted(len(rows), selection.unit)}"
+    )
+    if only:
+        summary += ", and rejected their other refinements"
+    elif others := set(also) - {selection.term}:
+        summary += f", with {counted(len(others), 'other class')}"
+    decided = sum(map(len, triples.values())) or len(rows)
+    changeset = store.commit(Changeset.Action.BULK, summary, decided=decided)
+    return BulkDecided(changeset, len(rows), 0, left_out)
+
+
+def _rivals_of(class_: Term) -> Callable[[Schema, Profile], set[Term]]:
+    def refinements(schema: Schema, profile: Profile) -> set[Term]:
+        return {*schema.classes.members(_rivals(schema, profile, schema.classes.bit(class_)))}
+
+    return refinements
+
+
+def _rivals(schema: Schema, profile: Profile, class_: Mask) -> Mask:
+    """Its rivals among the refinements, but for those that accepting it rules out anyway."""
+    left = verdicts.accept_class(schema, profile, class_).classes
+    rivals = verdicts.rivals(schema.classes, class_, profile.classes)
+    return rivals & left & profile.refinements(schema)
+
+
+def _rejecting(
+    store: Writing, selection: Selection, verdict: Verdict, only: bool, also: Collection[Term]
+) -> Callable[[Profile], Mask]:
+    """For a profile, the classes to reject by name. Those below them go with them."""
+    schema, bit = store.schema, term_bit(store, selection)
+    named = bit | schema.classes.mask(also) if verdict is Verdict.REJECT else 0
+
+    def classes(profile: Profile) -> Mask:
+        chosen = _rivals(schema, profile, bit) if only else named & profile.classes
+        return schema.classes.one_of_each(schema.classes.highest(chosen), bit)
+
+    return classes
+
+
+def _triples(store: Writing, selection: Selection, rows: Numbers) -> Numbers:
+    term = np.full(len(rows), store.term_id(selection.term))
+    if selection.is_class:
+        return np.column_stack([rows[:, 0], np.full(len(rows), store.term_id(RDF.type)), term])
+    return np.column_stack([rows[:, 0], term, rows[:, 1]])
+
+
+def _typings(
+    store: Writing, ids: Numbers, profiles: Numbers, classes: Callable[[Profile], Mask]
+) -> Numbers:
+    """The triples that give each instance the classes which its profile leads to."""
+    order = np.argsort(profiles, kind="stable")
+    used, starts = np.unique(profiles[order], return_index=True)
+    values, blocks = store.profiles.get(used.tolist()), [np.zeros((0, 3), np.int64)]
+    for id_, members in zip(used.tolist(), np.split(ids[order], starts[1:]), strict=True):
+        if terms := [*map(store.term_id, store.schema.classes.members(classes(values[id_])))]:
+            subjects, objects = np.repeat(members, len(terms)), np.tile(terms, len(members))
+            typing = np.full(len(subjects), store.term_id(RDF.type))
+            blocks.append(np.column_stack([subjects, typing, objects]))
+    return np.concatenate(blocks)
 
 
 def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers]:
     """The matching ids of subject and other end, with their profile ids, all locked."""
-    chosen = matching(store, selection)
+    chosen = decidable(store, selection)
     locked = store.profile_ids(distinct(bulk.fetch(chosen, "s", "o").ravel()))
     # Others may have decided some of them while we waited for the locks.
     rows = bulk.fetch(chosen, "s", "o")
@@ -116,16 +201,16 @@ def _decide_class(
     store: Writing,
     rows: Numbers,
     profiles: Numbers,
-    bit: Mask,
-    verdict: Verdict,
-    only: bool,
-    more: Mask,
+    accepted: Mask,
+    rejecting: Callable[[Profile], Mask],
 ) -> None:
-    accept = verdicts.accept_only if only else verdicts.accept_class
-    change = accept if verdict is Verdict.ACCEPT else verdicts.reject_classes
-    before = profiles[:, 0]
-    after = store.profiles.mapped(before, lambda p: change(store.schema, p, bit | more & p.classes))
-    store.move_instances(rows[:, 0], before, after)
+    schema, before = store.schema, profiles[:, 0]
+
+    def decided(profile: Profile) -> Profile:
+        rest = verdicts.accept_class(schema, profile, accepted) if accepted else profile
+        return verdicts.reject_classes(schema, rest, rejecting(profile))
+
+    store.move_instances(rows[:, 0], before, store.profiles.mapped(before, decided))
 
 
 def _decide_pairs(

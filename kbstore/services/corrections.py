@@ -9,7 +9,8 @@ from django.db import transaction
 
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown
-from kbstore.models import Changeset, KnowledgeBase, Role
+from kbstore.models import Changeset, KnowledgeBase
+from kbstore.policy import Policy
 from kbstore.queries.instances.effects import effects_of
 from kbstore.queries.names import Namer
 from kbstore.scope import NOT_AS_PREVIEWED, UNKNOWN_FINGERPRINT, changed_parts, fingerprint_in_parts
@@ -40,16 +41,12 @@ class Preview(NamedTuple):
         return changes and f"Possibilities in all: {changes}."
 
 
-def role_needed(kb: KnowledgeBase) -> Role:
-    """Where decisions take several votes, one curator's correction would go round them."""
-    return Role.REVIEWER if kb.votes_needed > 1 else Role.CURATOR
-
-
 def correct(
     kb: KnowledgeBase, correction: Correction, caller: Caller, *, shown: str | None = None
 ) -> Changeset | None:
     """None if it only states what is stated. `shown` is the fingerprint of a preview."""
     with writing(kb, caller, exclusive=True) as store:
+        Policy.of(store.kb, caller.user).require_correct()
         if shown is None:
             planned = correction.edit(StoredStatements(store), store.compiled.renamed)
             return _correct(store, correction, planned)

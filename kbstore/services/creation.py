@@ -32,7 +32,7 @@ _RANGED = (
     (models.TermCount, "predicate"),
     (models.Link, "subject"),
     (models.Instance, "term"),
-    *((model, "term") for model in (models.Mention, models.Lease, models.Comment, models.Flag)),
+    *((model, "term") for model in (models.Mention, models.Comment, models.Flag)),
     (models.Vote, "subject"),
     *(
         (m, "changeset")

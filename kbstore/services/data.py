@@ -7,6 +7,7 @@ from typing import NamedTuple
 from kbstore.caller import Caller
 from kbstore.confirmation import fingerprint, refuse_repeat
 from kbstore.models import Changeset, Entry, KnowledgeBase
+from kbstore.queries.history.rejections import swept_among
 from kbstore.scope import Scope, StatementSet
 from kbstore.storage.images import Image
 from kbstore.storage.reading import Reading, reading
@@ -117,6 +118,7 @@ def _loaded(
     if replace:
         accepted = list(image.curated_data())
         rejected = _under(renamed, _logged(store, Entry.Effect.REJECTED))
+        rejected |= swept_among(store, incoming.triples())
         decided = {*(quad[:3] for quad in accepted), *rejected}
         result = refresh.replace(state, incoming, assume, accepted, retracted, decided)
     else:

@@ -1,121 +1,118 @@
-"""Accepting, rejecting and reopening triples that are named one by one."""
+"""Accepting, rejecting and reopening triples that are named one by one.
+
+Every door comes here. The policy says whether the caller may, and whether the answers are votes.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from kbstore.caller import Caller
-from kbstore.models import Changeset, Entry, KnowledgeBase
-from kbstore.models.history import NO_PROFILE
-from kbstore.queries.history.changesets import explained
-from kbstore.queries.names import Namer
-from kbstore.storage.graphs import in_home_graphs, in_no_graph
+from kbstore.confirmation import AlreadyDone, NotAsShown, record_outcome
+from kbstore.models import Changeset, KnowledgeBase
+from kbstore.policy import Policy
+from kbstore.queries.workbench import review
+from kbstore.services import remarks
+from kbstore.services.verdicts import apply_decisions
+from kbstore.services.votes import cast_votes, confirm_voting
 from kbstore.storage.reading import StoredDesk
 from kbstore.storage.writing import Writing, writing
-from narrower.errors import Conflict
-from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, nodes_of, term_of
-from narrower.possibilities.groups import Numbers
-from narrower.rdf.vocabulary import RDF
-from narrower.wording import counted
-
-PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.REOPEN: "reopened"}
-
-
-class CountChanged(Conflict):
-    def __init__(self, expected: int, found: int) -> None:
-        super().__init__(f"That would now decide {found:,}, not {expected:,}. Nothing was decided.")
-        self.found = found
+from narrower.errors import BadInput
+from narrower.possibilities.desk import (
+    Decision,
+    Standing,
+    Verdict,
+    nodes_of,
+    term_of,
+    vocabulary_of,
+)
+from narrower.possibilities.verdicts import rivals
+from narrower.rdf.terms import Triple
 
 
 class Decided(NamedTuple):
     changeset: Changeset | None
-    """None if every decision had been made before."""
-    effective: list[Decision]
+    """None if all of it held already, or waits."""
+    pending: list[Decision]
+    """Those that wait for more votes, or for a reviewer."""
 
 
-def decide(kb: KnowledgeBase, decisions: Iterable[Decision], caller: Caller) -> Decided:
-    """All of them in one changeset or, raising `DecisionConflict`, none."""
+def decide(
+    kb: KnowledgeBase,
+    decisions: Iterable[Decision],
+    caller: Caller,
+    *,
+    only_among: Sequence[Triple] = (),
+    ruling: bool = False,
+    as_votes: bool | None = None,
+) -> Decided:
+    """Make all of the decisions in one changeset or, raising a `Conflict`, none.
+
+    `only_among` are the suggestions that were shown: the accepted triple's rivals among them are
+    rejected. A `ruling` is a reviewer's word on instances that wait for one, and needs no votes.
+    `as_votes` is whether the page said that the answers would be votes.
+    """
     decisions = list(decisions)
-    with writing(kb, caller, exclusive=False) as store:
-        return apply_decisions(store, store.desk(d.triple for d in decisions), decisions)
-
-
-def apply_decisions(store: Writing, desk: StoredDesk, decisions: Sequence[Decision]) -> Decided:
-    instances, links = desk.instances, desk.links
     try:
-        effective = desk.decide(decisions)
-    except DecisionConflict as conflict:
-        raise explained(store, conflict) from None
-    if not effective:
-        return Decided(None, [])
-
-    moved = {term: now for term, now in desk.instances.items() if now != instances[term]}
-    ids = store.profiles.intern(moved.values())
-    rows = _array([(desk.ids[t], desk.profile_ids[desk.ids[t]], ids[moved[t]]) for t in moved], 3)
-    store.move_instances(*rows.T)
-
-    relinked = {pair: now for pair, now in desk.links.items() if now != links.get(pair)}
-    link_ids = store.link_profiles.intern(relinked.values())
-    rows = _array(
-        [
-            (desk.ids[s], desk.ids[o], desk.link_ids.get((s, o), NO_PROFILE), link_ids[link])
-            for (s, o), link in relinked.items()
-        ],
-        4,
-    )
-    store.move_links(rows[:, :2], rows[:, 2], rows[:, 3])
-
-    for verdict in Verdict:
-        triples = [d.triple for d in effective if d.verdict is verdict]
-        note_verdict(
-            store,
-            verdict,
-            _array(
-                [
-                    (
-                        desk.ids[s],
-                        store.term_id(p),
-                        store.term_id(o) if p == RDF.type else desk.ids[o],
-                    )
-                    for s, p, o in triples
-                ],
-                3,
-            ),
+        with writing(kb, caller, exclusive=False) as store:
+            decided = _decide(store, decisions, only_among, ruling, as_votes)
+            pending = [[*each.triple, each.verdict, each.place] for each in decided.pending]
+            record_outcome(kb, caller, pending=pending)
+            return decided
+    except AlreadyDone as done:
+        pending = done.outcome["pending"]
+        return Decided(
+            done.changeset, [Decision((s, p, o), Verdict(v), at) for s, p, o, v, at in pending]
         )
-    reopening = all(decision.verdict is Verdict.REOPEN for decision in effective)
-    action = Changeset.Action.REOPEN if reopening else Changeset.Action.DECIDE
-    changeset = store.commit(action, _summary(store, effective), decided=len(effective))
-    return Decided(changeset, effective)
 
 
-def note_verdict(store: Writing, verdict: Verdict, triples: Numbers) -> None:
-    """State the accepted triples, or log the others."""
-    if not len(triples):
-        return
-    if verdict is Verdict.ACCEPT:
-        store.add_statements(in_home_graphs(store, triples), curated=True)
-    else:
-        effect = Entry.Effect.REJECTED if verdict is Verdict.REJECT else Entry.Effect.REOPENED
-        store.note(in_no_graph(store, triples), effect)
+def _decide(
+    store: Writing,
+    decisions: list[Decision],
+    only_among: Sequence[Triple],
+    ruling: bool,
+    as_votes: bool | None,
+) -> Decided:
+    policy = Policy.of(store.kb, store.caller.user)
+    policy.require_decide()
+    desk = store.desk(decision.triple for decision in decisions)
+    decisions = [*decisions, *_rivals(desk, decisions, only_among)]
+    if ruling:
+        policy.require_review()
+        return _rule(store, desk, decisions)
+    if reopened := [each for each in decisions if each.verdict is Verdict.REOPEN]:
+        policy.require_reopen()
+        if policy.votes and len(reopened) < len(decisions):
+            raise BadInput("A reopening is no vote, so it cannot be sent together with votes.")
+        return Decided(apply_decisions(store, desk, decisions), [])
+    confirm_voting(policy, as_votes)
+    if policy.votes:
+        return Decided(*cast_votes(store, desk, decisions))
+    return Decided(apply_decisions(store, desk, decisions), [])
 
 
-def _summary(store: Writing, decisions: Sequence[Decision]) -> str:
-    glossary, parts = store.compiled.glossary, []
-    for verdict in Verdict:
-        chosen = [decision for decision in decisions if decision.verdict is verdict]
-        terms = {term_of(decision.triple) for decision in chosen}
-        if len(terms) == 1:
-            parts.append(f"{PAST_TENSE[verdict]} “{glossary.label(*terms)}”")
-        elif terms:
-            parts.append(f"{PAST_TENSE[verdict]} {counted(len(chosen), 'suggestion')}")
-    subjects = {nodes_of(decision.triple)[0] for decision in decisions}
-    whom = counted(len(subjects), "instance")
-    if len(subjects) == 1:
-        whom = Namer(store).name(*subjects).label[:100]
-    summary = f"{' and '.join(parts)} for {whom}"
-    return summary[0].upper() + summary[1:]
+def _rule(store: Writing, desk: StoredDesk, decisions: Sequence[Decision]) -> Decided:
+    """Apply a reviewer's decisions at once, and lift the flags of instances that they settle."""
+    subjects = {desk.ids[d.triple[0]] for d in decisions if d.triple[0] in desk.ids}
+    if not all(review.is_waiting(subject) for subject in subjects):
+        raise NotAsShown("This no longer waits for a reviewer, so nothing was decided.")
+    changeset = apply_decisions(store, desk, decisions)
+    if changeset:
+        remarks.clear_settled_flags(store, changeset, subjects)
+    return Decided(changeset, [])
 
 
-def _array(rows: Sequence[tuple[int, ...]], width: int) -> Numbers:
-    return np.array(rows, np.int64).reshape(-1, width)
+def _rivals(
+    desk: StoredDesk, decisions: Sequence[Decision], shown: Sequence[Triple]
+) -> list[Decision]:
+    """Rejections of those shown triples that are rivals of an accepted one."""
+    found = []
+    for chosen in (each.triple for each in decisions if shown and each.verdict is Verdict.ACCEPT):
+        if desk.standing(chosen) is Standing.FALSE:
+            continue
+        terms = vocabulary_of(desk.schema, chosen)
+        bit = terms.bit(term_of(chosen))
+        # One that a colleague has accepted since stays a rival, so that the conflict is told.
+        others = [triple for triple in shown if nodes_of(triple) == nodes_of(chosen)]
+        beaten = rivals(terms, bit, desk.possible(chosen) | terms.mask(map(term_of, others)))
+        found += [Decision(t, Verdict.REJECT) for t in others if terms.bit(term_of(t)) & beaten]
+    return found

@@ -1,46 +1,39 @@
-"""Giving each curator in the focus view different instances."""
+"""Giving each curator in the focus view different instances.
 
-from collections.abc import Collection
-from datetime import timedelta
-from typing import Any
+A lease says that a curator has an instance on screen. Leases last minutes and decide nothing, so
+they are kept in a cache. Opening a page then never writes to the database, or waits for it.
+"""
+
+from collections.abc import Iterable
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils import timezone
+from django.core.cache import caches
+from redis import RedisError
 
-from kbstore.models import Flag, Lease, Vote
-from kbstore.queries.workbench.queue import subjects_after
+from kbstore.models import KnowledgeBase
 
 
-def lease(user: User, instance: int) -> str:
+def lease(kb: KnowledgeBase, user: User, instance: int) -> str:
     """Take the instance in place of any other. Returns who has it, if someone else does."""
-    now = timezone.now()
-    with transaction.atomic():
-        Lease.objects.filter(Q(user=user) | Q(term=instance, expires__lte=now)).delete()
-        expires = now + timedelta(seconds=settings.LEASE_SECONDS)
-        own = Lease(term_id=instance, user=user, expires=expires)
-        Lease.objects.bulk_create([own], ignore_conflicts=True)
-        others = Lease.objects.filter(term=instance).exclude(user=user)
-        return others.values_list("user__username", flat=True).first() or ""
+    cache, name, seconds = caches["leases"], user.username, settings.LEASE_SECONDS
+    # The time of creation tells knowledge bases apart, even those of stores that share a cache.
+    prefix = kb.created.timestamp()
+    wanted, own = f"{prefix}:{instance}", f"{prefix}:held-by-{user.pk}"
+    try:
+        holder = name if cache.add(wanted, name, seconds) else cache.get(wanted, name)
+        earlier = cache.get(own)
+        if earlier not in (None, wanted) and cache.get(earlier) == name:
+            cache.delete(earlier)
+        if holder != name:
+            return str(holder)
+        cache.set_many({wanted: name, own: wanted}, seconds)
+    except RedisError:
+        # Without leases two curators may get one instance. The page then says who decided first.
+        pass
+    return ""
 
 
-def lease_next(
-    user: User, sources: Collection[QuerySet[Any]], after: int, voted: Q | None = None
-) -> int | None:
-    """The first instance after that id which is free, not flagged, and not answered by the user.
-
-    `voted` says which of their open votes count as an answer, besides a complete set of them.
-    """
-    here = OuterRef("s")
-    own_votes = Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject=here, user=user)
-    available = (
-        ~Exists(Lease.objects.filter(term=here, expires__gt=timezone.now()).exclude(user=user)),
-        ~Exists(Flag.objects.filter(term=here)),
-        ~Exists(own_votes.filter(Q(complete=True) | (voted or Q()))),
-    )
-    for instance in subjects_after(sources, after, *available):
-        if not lease(user, instance):
-            return instance
-    return None
+def lease_first(kb: KnowledgeBase, user: User, instances: Iterable[int]) -> int | None:
+    """Take the first of the instances that nobody else has."""
+    return next((instance for instance in instances if not lease(kb, user, instance)), None)

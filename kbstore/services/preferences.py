@@ -2,10 +2,9 @@
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
-from kbstore.services.decisions import apply_decisions
+from kbstore.services.votes import apply_agreed
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.writing import Writing, writing
-from narrower import voting
 
 
 def set_title(kb: KnowledgeBase, title: str) -> None:
@@ -23,9 +22,4 @@ def _apply_agreed(store: Writing, needed: int) -> Changeset | None:
     """Their voters will not be asked again, so nothing else would ever apply them."""
     ballots = ballots_of(store, open_votes(store)).values()
     desk = store.desk(ballot.triple for ballot in ballots)
-    agreed = [
-        decision
-        for group in voting.by_nodes(ballots).values()
-        for decision in voting.agreed(store.schema, group, desk.possible(group[0].triple), needed)
-    ]
-    return apply_decisions(store, desk, agreed).changeset
+    return apply_agreed(store, desk, ballots, needed)

@@ -1,14 +1,12 @@
 """Taking a changeset back, with a new changeset that does its opposite."""
 
-from django.core.exceptions import PermissionDenied
-
 from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone, confirm
 from kbstore.models import Changeset, KnowledgeBase
-from kbstore.queries.access import role_of
+from kbstore.policy import Policy
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.queries.history.undo_rights import why_not
+from kbstore.services import remarks
 from kbstore.storage.reverting import revert
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
@@ -30,13 +28,11 @@ class InTheWay(Conflict):
 
 def undo(kb: KnowledgeBase, number: int | None, caller: Caller) -> Changeset:
     """Without a number, the newest changeset that is neither an undo nor undone."""
-    with writing(kb, caller, exclusive=True) as store:
-        target = target_of(store, number)
-        found = obstacles(store, target)
-        _check_rights(store, [found.reverted])
-        if found.later:
-            raise InTheWay(target, numbered(store, found.later))
-        return revert(store, found.reverted)
+    try:
+        with writing(kb, caller, exclusive=True) as store:
+            return undo_in(store, number)
+    except AlreadyDone as done:
+        return done.changesets[-1]
 
 
 def roll_back(
@@ -72,12 +68,21 @@ def _roll_back(
             "Nothing was rolled back. Look at it again.",
         )
         chosen = [*numbered(store, found.later), found.reverted]
-        _check_rights(store, chosen)
-        return [revert(Writing(kb, caller), changeset) for changeset in chosen]
+        Policy.of(store.kb, caller.user).require_undo(chosen)
+        return [_revert(Writing(kb, caller), changeset) for changeset in chosen]
 
 
-def _check_rights(store: Writing, changesets: list[Changeset]) -> None:
-    """A caller with no account holds the store itself."""
-    user = store.caller.user
-    if user and (reason := why_not(user, role_of(user, store.kb), changesets)):
-        raise PermissionDenied(reason)
+def undo_in(store: Writing, number: int | None) -> Changeset:
+    """The same, in a transaction that holds the exclusive lock."""
+    target = target_of(store, number)
+    found = obstacles(store, target)
+    Policy.of(store.kb, store.caller.user).require_undo([found.reverted])
+    if found.later:
+        raise InTheWay(target, numbered(store, found.later))
+    return _revert(store, found.reverted)
+
+
+def _revert(store: Writing, changeset: Changeset) -> Changeset:
+    undone = revert(store, changeset)
+    remarks.follow_undo(store, Changeset.objects.get(id=undone.id))
+    return undone

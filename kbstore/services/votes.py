@@ -1,19 +1,20 @@
-"""A curator's answers: decisions where one vote is enough, and votes in crowd mode."""
+"""Casting votes in crowd mode, and applying those on which enough voters agree."""
 
-from collections.abc import Iterable, Sequence
-from datetime import datetime
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from uuid import uuid4
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from kbstore.caller import Caller
-from kbstore.models import Changeset, KnowledgeBase, Vote
+from kbstore.confirmation import NotAsShown
+from kbstore.models import Changeset, Vote
+from kbstore.policy import Policy
 from kbstore.queries.history.changesets import explained
 from kbstore.queries.listing import records
-from kbstore.services.decisions import apply_decisions
+from kbstore.services.verdicts import apply_decisions
 from kbstore.storage.ballots import ballots_of, mark_disputes, open_votes
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.reading import StoredDesk
+from kbstore.storage.writing import Writing
 from narrower import voting
 from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict, nodes_of
 from narrower.rdf.terms import Term
@@ -21,39 +22,19 @@ from narrower.schema.masks import Mask
 from narrower.voting import Ballot
 
 
-class Answered(NamedTuple):
-    changeset: Changeset | None
-    pending: list[Decision]
-    """Those that wait for more votes, or for a reviewer."""
-
-
-def answer(
-    kb: KnowledgeBase, decisions: Iterable[Decision], caller: Caller, *, outright: bool = False
-) -> Answered:
-    """All or, raising `DecisionConflict`, none. A reviewer settles a dispute `outright`."""
-    decisions = list(decisions)
-    with writing(kb, caller, exclusive=False) as store:
-        if outright or store.kb.votes_needed == 1:
-            desk = store.desk(decision.triple for decision in decisions)
-            return Answered(apply_decisions(store, desk, decisions).changeset, [])
-        return cast_votes(store, decisions)
-
-
-def withdraw_votes(kb: KnowledgeBase, time: datetime, caller: Caller) -> int:
-    """Take back those of the votes that the caller cast at that time which are still open."""
-    with writing(kb, caller, exclusive=False) as store:
-        own = open_votes(store).filter(user=caller.user, time=time)
-        votes = open_votes(store).filter(
-            subject__among=store.profile_ids(set(own.values_list("subject", flat=True)))
+def confirm_voting(policy: Policy, as_votes: bool | None) -> None:
+    """Refuse an answer that was given as a vote and would apply at once, or the other way round."""
+    if as_votes is not None and as_votes != policy.votes:
+        now = (
+            f"are votes, and {policy.votes_needed} must agree" if policy.votes else "apply at once"
         )
-        withdrawn, _ = own.delete()
-        votes.filter(user=caller.user).update(complete=False)
-        mark_disputes(store, ballots_of(store, votes))
-        return withdrawn
+        raise NotAsShown(f"The settings have changed: your answers {now}. Nothing was decided.")
 
 
-def cast_votes(store: Writing, decisions: Sequence[Decision]) -> Answered:
-    desk = store.desk(decision.triple for decision in decisions)
+def cast_votes(
+    store: Writing, desk: StoredDesk, decisions: Sequence[Decision]
+) -> tuple[Changeset | None, list[Decision]]:
+    """Returns the changeset of what they settled, and those of them that still wait."""
     try:
         # Only to refuse what could never apply: the copy is thrown away.
         undecided = desk.copy().decide(decisions)
@@ -61,44 +42,59 @@ def cast_votes(store: Writing, decisions: Sequence[Decision]) -> Answered:
         raise explained(store, conflict) from None
     votes = open_votes(store).filter(subject__among={desk.ids[d.triple[0]] for d in undecided})
     cast = [Ballot(store.caller.name, d.triple, d.verdict is Verdict.ACCEPT) for d in undecided]
-    _record(store, cast, ballots_of(store, votes))
+    _record(store, cast, votes)
 
     ballots = ballots_of(store, votes)
-    groups, needed = voting.by_nodes(ballots.values()), store.kb.votes_needed
+    mark_disputes(store, ballots)
+    voted_on = voting.by_nodes(cast)
+    concerned = [ballot for ballot in ballots.values() if nodes_of(ballot.triple) in voted_on]
+    changeset = apply_agreed(store, desk, concerned, store.kb.votes_needed)
+    _mark_complete(store, [b for b in ballots.values() if b.voter == store.caller.name])
+    return changeset, [d for d in decisions if desk.standing(d.triple) is Standing.POSSIBLE]
+
+
+def apply_agreed(
+    store: Writing, desk: StoredDesk, ballots: Collection[Ballot], needed: int
+) -> Changeset | None:
+    """Apply what so many agree on. `ballots` are all open votes on some instances and pairs."""
     agreed = [
         decision
-        for nodes in voting.by_nodes(cast)
-        for decision in voting.agreed(
-            store.schema, groups[nodes], desk.possible(groups[nodes][0].triple), needed
-        )
+        for group in voting.by_nodes(ballots).values()
+        for decision in voting.agreed(store.schema, group, desk.possible(group[0].triple), needed)
     ]
-    mark_disputes(store, ballots)
-    changeset = apply_decisions(store, desk, agreed).changeset
-    _mark_complete(store, [b for b in ballots.values() if b.voter == store.caller.name])
-    return Answered(
-        changeset, [d for d in decisions if desk.standing(d.triple) is Standing.POSSIBLE]
-    )
+    store.details["agreed"] = True
+    return apply_decisions(store, desk, agreed)
 
 
-def _record(store: Writing, cast: Sequence[Ballot], earlier: dict[int, Ballot]) -> None:
+def _record(store: Writing, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:
     """A voter's new vote takes the place of those of their own that it repeats or contradicts."""
-    new = voting.by_nodes(cast)
+    caller, new = store.caller, voting.by_nodes(cast)
+    assert caller.user is not None
+    action, own = caller.identity or uuid4(), votes.filter(user=caller.user)
+    store.details["votes_of"] = str(action)
+    earlier = ballots_of(store, own)
+    reasons = {earlier[id_]: reason for id_, reason in own.values_list("id", "reason")}
     replaced = [
         id_
         for id_, old in earlier.items()
-        if old.voter == store.caller.name
-        and any(
-            old == ballot or voting.contradict(store.schema, old, ballot)
-            for ballot in new.get(nodes_of(old.triple), ())
-        )
+        if any(voting.replaces(store.schema, b, old) for b in new.get(nodes_of(old.triple), ()))
     ]
-    Vote.objects.filter(id__among=replaced).delete()
-    ids, user = store.lexicon.ids(t for ballot in cast for t in ballot.triple), store.caller.user
-    assert user is not None
-    cast_by = partial(Vote, user=user, time=timezone.now())
+    Vote.objects.filter(id__among=replaced).update(
+        outcome=Vote.Outcome.REPLACED, replaced_by=action, disputed=False
+    )
+    ids, now = store.lexicon.ids(t for ballot in cast for t in ballot.triple), timezone.now()
     Vote.objects.bulk_create(
-        cast_by(subject_id=ids[s], predicate_id=ids[p], object_id=ids[o], accept=accept)
-        for _, (s, p, o), accept in cast
+        Vote(
+            user=caller.user,
+            time=now,
+            action=action,
+            reason=caller.reason or reasons.get(ballot, ""),
+            subject_id=ids[ballot.triple[0]],
+            predicate_id=ids[ballot.triple[1]],
+            object_id=ids[ballot.triple[2]],
+            accept=ballot.accept,
+        )
+        for ballot in cast
     )
 
 
@@ -108,8 +104,7 @@ def _mark_complete(store: Writing, own: Sequence[Ballot]) -> None:
     ids = store.lexicon.ids(ballot.triple[0] for ballot in own)
 
     def answered(*nodes: Term) -> Mask:
-        ballots = groups.get(nodes, [])
-        return voting.supported(schema, ballots) | voting.opposed(schema, ballots)
+        return voting.answered(schema, groups.get(nodes, []))
 
     complete = {
         ids[term]

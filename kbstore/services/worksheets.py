@@ -10,7 +10,7 @@ from django.db import transaction
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.queries.data.worksheet_faults import WorksheetFaults
-from kbstore.services.votes import answer
+from kbstore.services.decisions import decide
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.desk import Decision, DecisionConflict
@@ -77,7 +77,7 @@ def take(
     """`finish` runs in the transaction, also where the decisions make no changeset."""
     try:
         with transaction.atomic():
-            changeset, pending = answer(kb, worksheet.decisions, caller)
+            changeset, pending = decide(kb, worksheet.decisions, caller)
             finish(taken := Taken(changeset, len(pending)))
     except DecisionConflict as conflict:
         caller.progress("Finding the rows that cannot be taken", 0.2)

@@ -1,13 +1,11 @@
 """One instance's, or one pair's, suggestions as a tree."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from narrower.possibilities.desk import nodes_of, term_of, vocabulary_of
-from narrower.rdf.terms import Term, Triple
+from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import bits
-from narrower.schema.schema import Schema
 
 
 def outline(terms: Sequence[Term], hierarchy: Hierarchy) -> Iterator[tuple[Term, int]]:
@@ -34,12 +32,3 @@ def outline(terms: Sequence[Term], hierarchy: Hierarchy) -> Iterator[tuple[Term,
         number, depth = waiting.pop()
         yield hierarchy.terms[number], depth
         waiting += [(below, depth + 1) for below in reversed(children[number])]
-
-
-def rivals(schema: Schema, chosen: Triple, shown: Iterable[Triple]) -> list[Triple]:
-    """Those on the same instance or pair that can go without touching it or what refines it."""
-    vocabulary = vocabulary_of(schema, chosen)
-    others = [triple for triple in shown if nodes_of(triple) == nodes_of(chosen)]
-    finer = vocabulary.below(vocabulary.bit(term_of(chosen)))
-    kept = vocabulary.above(finer & vocabulary.mask(map(term_of, [chosen, *others])))
-    return [triple for triple in others if not vocabulary.bit(term_of(triple)) & kept]

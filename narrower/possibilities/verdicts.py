@@ -5,7 +5,7 @@ These trust that the term is possible (or, to reopen it, false). `Desk` checks t
 
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.schema.masks import Mask
-from narrower.schema.schema import Schema
+from narrower.schema.schema import Schema, Vocabulary
 
 
 def accept_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:
@@ -20,11 +20,9 @@ def reject_classes(schema: Schema, profile: Profile, classes: Mask) -> Profile:
     return profile._replace(classes=profile.classes & ~schema.classes.below(classes))
 
 
-def accept_only(schema: Schema, profile: Profile, class_: Mask) -> Profile:
-    """Accept the class, and reject the other refinements that lie neither above nor below it."""
-    accepted = accept_class(schema, profile, class_)
-    finer = schema.classes.above(schema.classes.below(class_) & accepted.classes)
-    return reject_classes(schema, accepted, profile.refinements(schema) & accepted.classes & ~finer)
+def rivals(vocabulary: Vocabulary, chosen: Mask, possible: Mask) -> Mask:
+    """What "only this" rejects: the possible terms that neither it nor a finer one lies below."""
+    return possible & ~vocabulary.above(chosen | vocabulary.below(chosen) & possible)
 
 
 def reopen_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:

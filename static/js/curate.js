@@ -2,10 +2,60 @@
 
 const formatted = (number) => Number(number).toLocaleString("en");
 
+// One press is one action. The answer puts other buttons under the pointer, so those take no click
+// until the pointer has moved or a second has passed, which is longer than any double click.
+
+const HOLD_MILLISECONDS = 1000;
+const HOLD_AFTER_ANSWER = 400;
+const STILL_PIXELS = 8;
+let press = null;
+
+const isBusy = () => document.querySelector("#work :is(form, button).htmx-request, #work.htmx-settling");
+
+function release() {
+  press = null;
+  for (const button of document.querySelectorAll("#work [aria-disabled]")) button.removeAttribute("aria-disabled");
+}
+
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("[data-decides] form[hx-post] button");
+  if (!button) return;
+  const byPointer = event.detail > 0;
+  if (isBusy() || (byPointer && button.ariaDisabled)) {
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    return;
+  }
+  if (byPointer) {
+    press = { x: event.clientX, y: event.clientY, time: performance.now() };
+    // Otherwise Space would press it again.
+    button.blur();
+  }
+  if (button.matches("[data-skip]") && button.form.elements.comment?.value.trim()) {
+    event.stopImmediatePropagation();
+    document.getElementById("comment-and-skip").click();
+  }
+}, true);
+
+document.addEventListener("htmx:afterSwap", ({ detail }) => {
+  if (!press || detail.target.id !== "work") return;
+  const held = press;
+  for (const button of document.querySelectorAll("#work form[hx-post] button")) button.ariaDisabled = "true";
+  const wait = Math.max(held.time + HOLD_MILLISECONDS - performance.now(), HOLD_AFTER_ANSWER);
+  setTimeout(() => press === held && release(), wait);
+});
+
+document.addEventListener("pointermove", ({ clientX, clientY }) => {
+  if (press && Math.hypot(clientX - press.x, clientY - press.y) > STILL_PIXELS) release();
+});
+
+// A form that htmx has not taken over yet must not be sent by the browser, as a GET.
+document.addEventListener("submit", (event) => {
+  if (event.target.matches("[data-decides] form[hx-post]")) event.preventDefault();
+});
+
 // Keys. A control's data-key is the key that presses, chooses or focuses it.
 
-// Keys typed while an answer is on its way are dropped: they would land on suggestions not yet seen.
-const isBusy = () => document.querySelector("#work :is(form, button).htmx-request, #work.htmx-settling");
 const isTyping = (element) => element.matches("textarea, select, input:not([type=radio], [type=checkbox])");
 
 function choose(radio) {
@@ -19,7 +69,9 @@ function showAlike(radio) {
   const actions = document.querySelector("[data-alike-actions]");
   if (!actions) return;
   actions.hidden = radio.dataset.alike < 2;
-  actions.querySelector("[data-for-classes]")?.toggleAttribute("hidden", !radio.value.endsWith("-0"));
+  const isClass = radio.value.endsWith("-0");
+  for (const each of actions.querySelectorAll("[data-for-classes]")) each.hidden = !isClass;
+  actions.querySelector("[data-for-links]").hidden = isClass;
   for (const count of actions.querySelectorAll("[data-alike]")) count.textContent = formatted(radio.dataset.alike);
 }
 
@@ -56,6 +108,7 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   if (control.type === "radio") choose(control);
   else if (isTyping(control)) control.focus();
+  // Keys typed while an answer is on its way are dropped: they would land on suggestions not yet seen.
   else if (!event.repeat && !isBusy()) control.click();
 });
 
@@ -85,7 +138,8 @@ function flip(box) {
 function tickAll(form, on) {
   form.elements.ticked.value = on ? "all" : "none";
   form.elements.flipped.value = "";
-  for (const box of form.querySelectorAll("[data-row]")) box.checked = on;
+  form.querySelector("[data-elsewhere]")?.remove();
+  for (const box of form.querySelectorAll("[data-row]:enabled")) box.checked = on;
   setCount(form, on ? form.dataset.total : 0);
 }
 
@@ -99,8 +153,8 @@ function setCount(form, count) {
 function withTicks(address) {
   const url = new URL(address);
   const form = document.getElementById("bulk");
-  for (const [name, usual] of [["ticked", "all"], ["flipped", ""]]) {
-    const value = form ? form.elements[name].value : new URL(location.href).searchParams.get(name) ?? usual;
+  for (const [name, usual] of [["ticked", form.dataset.usual], ["flipped", ""]]) {
+    const value = form.elements[name].value;
     if (value === usual) url.searchParams.delete(name);
     else url.searchParams.set(name, value);
   }

@@ -6,6 +6,7 @@ import pytest
 
 from kbstore.queries import listing
 from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.shown import Shown
 from kbstore.services import bulk_decisions, closing, undo
 from kbstore.storage.reading import reading
 from narrower.possibilities.desk import Verdict, term_of
@@ -86,7 +87,7 @@ def test_a_bulk_decision_equals_deciding_each_triple(seed):
             chosen = [triple for triple in oracle.offered() if triple[1:] == example[1:]]
         kind = Kind.REFINEMENT if refining else Kind.UNRELATED
         selection = Selection(term, is_class, kind, other=other)
-        bulk_decisions.decide_all(kb, selection, verdict, stores.TESTER, expected=len(chosen))
+        bulk_decisions.decide_all(kb, selection, verdict, stores.TESTER, shown=Shown(len(chosen)))
         for triple in chosen:
             getattr(oracle, verdict)(triple)
         assert_agrees(kb, oracle)

@@ -29,9 +29,8 @@ from django.contrib.auth.models import User
 from curation import demo
 from kbstore.caller import Caller
 from kbstore.models import Membership
-from kbstore.services import remarks, undo, votes
+from kbstore.services import remarks, undo
 from kbstore.services.data import load_data
-from narrower.possibilities.desk import Decision
 from tests import stores
 from tests.oracle import TYPE
 from tests.stores import item, museum
@@ -48,9 +47,9 @@ undo.undo(kb, None, curator)
 loan = f':loans {{ [] a {museum("Print")} ; :inventory "007"^^xsd:integer . }}'
 load_data(kb, dataset(loan), stores.TESTER)
 stores.upgrade(kb, demo.NEXT_VERSION, "auto")
-remarks.flag(kb.base + stores.number(kb, item("bottle")), "Is it a replica?", curator)
+remarks.flag(kb, kb.base + stores.number(kb, item("bottle")), "Is it a replica?", curator)
 type(kb).objects.update(votes_needed=2)
-votes.answer(kb, [Decision.answering((item("compass"), TYPE, museum("Compass")), True)], curator)
+stores.decide(kb, "accept", (item("compass"), TYPE, museum("Compass")), caller=curator)
 """
 _TEAMWORK = """
 from kbstore import models

@@ -1,7 +1,8 @@
 """The bulk view: one question as a table, to be narrowed by facets and decided at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
@@ -9,19 +10,22 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.views.decorators.http import require_http_methods, require_safe
 from django_htmx.http import replace_url
 
-from curation.forms.selections import number_in, query_of, rows_in, selection_in, text_in, written
-from curation.pages import Request, caller_of, needs, page, require
-from curation.views.curate.outcomes import BULK_ACTIONS, Outcome, announced, decided_in_bulk
+from curation.forms.selections import query_of, rows_in, selection_in, shown_in, text_in, written
+from curation.pages import Request, needs, page
+from curation.views.curate.filters import filters_of
+from curation.views.curate.outcomes import Outcome, acted, announced, decided_in_bulk
 from curation.views.curate.questions import described
-from kbstore.models import Role
+from kbstore.caller import Caller
+from kbstore.models import Flag, Role
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import groups
 from kbstore.queries.workbench.facets import Facet, facets
 from kbstore.queries.workbench.portraits import portraits
-from kbstore.queries.workbench.selections import Row, Selection, size_of
-from kbstore.services.second_thoughts import take_back_last
+from kbstore.queries.workbench.selections import Row, Selection, decidable, size_of
+from kbstore.queries.workbench.shown import Offering
 from kbstore.storage.reading import Reading, reading
-from narrower.errors import BadInput
+from narrower.possibilities.desk import term_of
+from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 from narrower.ranking import Confidence
 
@@ -30,72 +34,126 @@ _STATEMENTS = 4
 
 
 class Ticks(NamedTuple):
-    """All rows are ticked but the flipped ones or, starting from `none`, only those."""
+    """All rows that match are ticked but the flipped ones or, starting from `none`, only those."""
 
     none: bool
     flipped: tuple[Row, ...]
 
     @classmethod
-    def within(cls, query: QueryDict) -> "Ticks":
-        return cls(query.get("ticked") == "none", rows_in(query, "flipped"))
+    def within(cls, query: QueryDict, usual: str = "all") -> "Ticks":
+        return cls(query.get("ticked", usual) == "none", rows_in(query, "flipped"))
 
     def applied_to(self, selection: Selection) -> Selection:
+        """Rows that were ticked one by one count, whichever filter is in force by now."""
         if self.none:
-            return replace(selection, only=self.flipped)
+            return replace(selection.whole, only=self.flipped)
         return replace(selection, without=self.flipped)
 
 
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def group(request: Request) -> HttpResponse:
-    outcome = _act(request) if request.method == "POST" else None
-    ticks = Ticks.within(request.GET)
-    if outcome:
-        ticks = Ticks.within(request.POST if outcome.status != 200 else QueryDict())
+    outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
-        selection, namer, base = _selection(store, request), Namer(store), store.kb.base
+        request.kb, selection, namer = store.kb, _selection(store, request), Namer(store)
+        # An unrelated term holds of few, so it starts with none ticked.
+        usual = "all" if selection.kind is Kind.REFINEMENT else "none"
+        ticks = Ticks.within(request.POST if outcome else request.GET, usual)
+        spent = outcome and not outcome.is_refusal and request.POST.get("do") != "undo"
+        if spent and ticks.none:
+            ticks = Ticks(True, ())
         paginator = Paginator(groups.ordered(store, selection), _ROWS)
         paginator.count = total = size_of(store, selection)
-        paged = paginator.get_page(request.GET.get("page"))
-        ids = list(paged)
-        known = portraits(store, [subject for subject, _ in ids], _STATEMENTS)
-        others = namer.by_id(other for _, other in ids if other != base)
-        suggestions = groups.evidence(store, selection, ids)
-        rows = [
-            {
-                "key": written(
-                    (row := (subject - base, other - base if selection.of_links else 0),)
-                ),
-                "ticked": (row in ticks.flipped) == ticks.none,
-                "portrait": known[subject],
-                "other": others.get(other),
-                "suggestion": suggestion,
-            }
-            for (subject, other), suggestion in zip(ids, suggestions, strict=True)
-        ]
+        paged, offered = (
+            paginator.get_page(request.GET.get("page")),
+            Offering(store).of(selection, total),
+        )
+        inside = _still_open(store, selection, ticks.flipped)
+        if ticks.none:
+            ticks = Ticks(True, _still_open(store, selection.whole, ticks.flipped))
+        rows = _rows(request, store, selection, list(paged), ticks)
         whole = Selection(selection.term, selection.is_class, selection.kind)
-        untouched = not ticks.none and not ticks.flipped
         context = {
             **described(store, namer, Question(whole.term, whole.is_class, whole.kind, total)),
             "selection": selection,
             "filtered_query": query_of(store, selection),
-            "kept": {"class", "property", "kind", "is", "has", "of", "like", "other"},
-            "filters": list(_filters(store, namer, selection)),
+            "kept": {"class", "property", "kind", "is", "has", "of", "like", "among", "other"},
+            "filters": list(filters_of(store, namer, selection)),
             "paged": paged,
             "rows": rows,
             "has_evidence": any(
-                s and s.confidence is not Confidence.NO_EVIDENCE for s in suggestions
+                row["suggestion"] and row["suggestion"].confidence is not Confidence.NO_EVIDENCE
+                for row in rows
             ),
+            "offered": offered,
+            "usual": usual,
             "ticks": ticks,
             "flipped": written(ticks.flipped),
-            "ticked": total if untouched else size_of(store, ticks.applied_to(selection)),
+            "outside": written(tuple(sorted({*ticks.flipped} - {*inside}))),
+            "elsewhere": _ticked_elsewhere(store, ticks, {row["key"] for row in rows}),
+            "ticked": len(ticks.flipped) if ticks.none else offered.size - len(inside),
+            "reason": "" if spent else request.POST.get("reason", ""),
             "unfiltered": total if selection == whole else size_of(store, whole),
             "ends": _ends(store, selection),
             "outcome": outcome,
         }
         response = announced(page(request, "curate/group.html", context, part="work"), outcome)
-    # The form's address has no ticks, and those that were acted on are spent.
-    return replace_url(response, request.get_full_path()) if outcome and untouched else response
+    return replace_url(response, _address(request, ticks, usual)) if outcome else response
+
+
+def _rows(
+    request: Request, store: Reading, selection: Selection, ids: list[tuple[int, int]], ticks: Ticks
+) -> list[dict[str, Any]]:
+    base, subjects = store.kb.base, [subject for subject, _ in ids]
+    known = portraits(store, subjects, _STATEMENTS)
+    others = Namer(store).by_id(other for _, other in ids if other != base)
+    flags = Flag.objects.in_bulk(subjects)
+    votes = groups.votes_on(store, selection, ids, request.user.username)
+    rows = []
+    for (subject, other), suggestion, its_votes in zip(
+        ids, groups.evidence(store, selection, ids), votes, strict=True
+    ):
+        row = (subject - base, other - base if selection.of_links else 0)
+        rows.append(
+            {
+                "key": written((row,)),
+                "ticked": (row in ticks.flipped) == ticks.none and subject not in flags,
+                "portrait": known[subject],
+                "other": others.get(other),
+                "suggestion": suggestion,
+                "flag": flags.get(subject),
+                "votes": [(v, store.compiled.glossary.label(term_of(v.triple))) for v in its_votes],
+            }
+        )
+    return rows
+
+
+def _still_open(store: Reading, selection: Selection, rows: tuple[Row, ...]) -> tuple[Row, ...]:
+    """Those of the rows that a decision on the selection would take."""
+    if not rows:
+        return ()
+    base, found = store.kb.base, decidable(store, replace(selection, only=rows))
+    ids = found.values_list("s", "o")
+    return tuple(sorted((s - base, o - base if selection.of_links else 0) for s, o in ids))
+
+
+def _ticked_elsewhere(store: Reading, ticks: Ticks, here: set[str]) -> list[tuple[str, list[Name]]]:
+    """The rows that were ticked one by one on other pages or under other filters."""
+    rows = [row for row in ticks.flipped if ticks.none and written((row,)) not in here]
+    base = store.kb.base
+    names = Namer(store).by_id({base + number for row in rows for number in row if number})
+    return [(written((row,)), [names[base + n] for n in row if n]) for row in rows]
+
+
+def _address(request: Request, ticks: Ticks, usual: str) -> str:
+    """The form's address has no ticks. The page's has, so that they outlive a reload."""
+    query, ticked = request.GET.copy(), "none" if ticks.none else "all"
+    for name, value, default in (
+        ("ticked", ticked, usual),
+        ("flipped", written(ticks.flipped), ""),
+    ):
+        query.setlist(name, [value] * (value != default))
+    return f"{request.path}?{query.urlencode()}"
 
 
 @needs(Role.VIEWER)
@@ -134,45 +192,12 @@ def _selection(store: Reading, request: Request) -> Selection:
     raise Http404
 
 
-def _act(request: Request) -> Outcome:
-    require(request, Role.CURATOR)
-    action = request.POST.get("do", "")
-    if action == "undo":
-        return Outcome(f"{take_back_last(request.kb, caller_of(request)).summary}.")
-    if action not in BULK_ACTIONS:
-        raise BadInput("do must name an action.")
+def _act(request: Request, caller: Caller) -> Outcome:
+    form, ticks = request.POST, Ticks.within(request.POST)
     with reading(request.kb) as store:
-        selection = Ticks.within(request.POST).applied_to(_selection(store, request))
-    return decided_in_bulk(request, selection, action, number_in(request.POST, "expected"))
-
-
-def _filters(
-    store: Reading, namer: Namer, selection: Selection
-) -> Iterator[tuple[str, list[Name], str]]:
-    """Each filter in force: its words, its terms, and the query without it."""
-    base = store.kb.base
-    numbers = [*selection.classes, *sum(selection.values + selection.incoming, ()), selection.other]
-    names = namer.by_id(base + number for number in numbers)
-
-    def without(**changes: Any) -> str:
-        return query_of(store, replace(selection, **changes))
-
-    for field, words in (("classes", "is"), ("values", ""), ("incoming", "object of")):
-        for item in (items := getattr(selection, field)):
-            terms = [
-                names[base + n]
-                for n in ([item] if field == "classes" else item)
-                if base + n in names
-            ]
-            yield words, terms, without(**{field: tuple(other for other in items if other != item)})
-    if selection.text:
-        yield f"name has “{selection.text}”", [], without(text="")
-    if selection.alike:
-        yield "look-alikes, least typical first", [], without(alike=())
-    if selection.other and base + selection.other in names:
-        yield "other end", [names[base + selection.other]], without(other=0)
-    if selection.other_text and selection.of_links:
-        yield f"other end has “{selection.other_text}”", [], without(other_text="")
+        selection = ticks.applied_to(_selection(store, request))
+    unticked = tuple({*ticks.flipped} - {*rows_in(form, "outside")})
+    return decided_in_bulk(request, caller, selection, form.get("do", ""), shown_in(form, unticked))
 
 
 def _ends(store: Reading, selection: Selection) -> list[tuple[Any, str]]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -11,18 +11,17 @@ from django.views.decorators.http import require_http_methods
 from django_htmx.http import push_url
 
 from curation.forms.selections import number_in, query_of, selection_in, text_in
-from curation.pages import Request, caller_of, needs, page, require, wants_part
+from curation.pages import Request, needs, page, policy_of, wants_part
 from curation.views.curate.outcomes import Outcome, announced
-from curation.views.curate.panel import act_on, panel_of
-from kbstore.models import Flag, Instance, Role, Vote
+from curation.views.curate.panel import Typed, act_on, panel_of, typed_in
+from kbstore.models import Instance, Role
 from kbstore.queries.names import Namer
-from kbstore.queries.workbench import queue
+from kbstore.queries.workbench import queue, review
+from kbstore.queries.workbench.actions import Undoable, last_action
 from kbstore.queries.workbench.portraits import portraits
 from kbstore.queries.workbench.selections import Selection, matching, size_of
-from kbstore.services.leases import lease, lease_next
-from kbstore.services.second_thoughts import take_back_last
+from kbstore.services.leases import lease, lease_first
 from kbstore.storage.reading import Reading, reading
-from narrower.errors import Conflict
 from narrower.possibilities.kinds import Kind
 
 _STATEMENTS = 40
@@ -37,10 +36,7 @@ class Walk:
             selection = selection_in(store, request.GET)
             self.selection = selection and replace(selection, kind=Kind.REFINEMENT)
             self.sources = self._sources(store, self.selection)
-            self._voted = None
-            if self.selection:
-                column = "object" if self.selection.is_class else "predicate"
-                self._voted = Q(**{column: store.term_id(self.selection.term)})
+            self._asked = queue.still_asked(store, request.user, self.selection)
 
     def _sources(self, store: Reading, selection: Selection | None) -> list[QuerySet[Any]]:
         if selection:
@@ -51,8 +47,9 @@ class Walk:
         """The next one, going round to those that were skipped."""
         request, first = self._request, self._request.kb.base
         for start in dict.fromkeys((instance, first)):
-            if request.role.includes(Role.CURATOR):
-                found = lease_next(request.user, self.sources, start, self._voted)
+            if policy_of(request).may_decide:
+                waiting = queue.subjects_after(self.sources, start, *self._asked)
+                found = lease_first(request.kb, request.user, waiting)
             else:
                 found = next(queue.subjects_after(self.sources, start), None)
             if found:
@@ -60,81 +57,88 @@ class Walk:
         return None
 
     def still_asks(self, instance: int) -> bool:
-        own = Vote.objects.filter(
-            outcome=Vote.Outcome.OPEN, subject=instance, user=self._request.user
-        )
-        return (
-            any(rows.filter(s=instance).exists() for rows in self.sources)
-            and not own.filter(Q(complete=True) | (self._voted or Q())).exists()
-        )
+        return any(rows.filter(*self._asked, s=instance).exists() for rows in self.sources)
 
-    def address(self, instance: int | None) -> str:
+    def address(self, instance: int | None, *, reviewing: bool = False) -> str:
         query, kb = self._request.GET.copy(), self._request.kb
-        for name in ("at", "after"):
+        for name in ("at", "after", "review"):
             query.pop(name, None)
         if instance:
             query["at"] = str(instance - kb.base)
+        if reviewing:
+            query["review"] = "1"
         return f"{reverse('focus', args=[kb.name])}?{query.urlencode()}"
 
 
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def focus(request: Request) -> HttpResponse:
-    walk, base, outcome = Walk(request), request.kb.base, None
-    instance: int | None = base + number_in(request.GET, "at")
+    walk, base, outcome, policy = Walk(request), request.kb.base, None, policy_of(request)
+    named = base + number_in(request.GET, "at")
+    instance: int | None = named
+    from_review = bool(request.GET.get("review")) and policy.may_review
     if request.method == "POST":
-        outcome, instance = _act(request, walk)
-    elif instance == base:
+        outcome, instance = _act(request, walk, named, from_review)
+    elif named == base:
         instance = walk.after(base + number_in(request.GET, "after"))
         if instance and not wants_part(request):
             return redirect(walk.address(instance))
-    elif not Instance.objects.filter(term=instance).exists():
+    elif not Instance.objects.filter(term=named).exists():
         raise Http404
-    elif request.role.includes(Role.CURATOR) and (holder := lease(request.user, instance or 0)):
+    elif policy.may_decide and (holder := lease(request.kb, request.user, named)):
         outcome = Outcome(f"{holder} has this one open too.", "info")
 
     with reading(request.kb) as store:
         request.kb, selection = store.kb, walk.selection
+        # Coming from Review makes rulings of the answers on that one instance, while it waits.
+        reviewing = from_review and instance == named and review.is_waiting(named)
         context: dict[str, Any] = {
             "outcome": outcome,
-            "address": walk.address(instance),
+            "address": walk.address(instance, reviewing=reviewing),
             "start": walk.address(None),
             "asked": selection and Namer(store).name(selection.term),
             "asked_query": selection and query_of(store, selection),
             **_left(request, store, walk),
             "possible": store.kb.counts["possible"],
+            "last": policy.may_decide and _to_undo(request, store, outcome),
         }
         if instance:
+            typed = typed_in(request, outcome) if instance == named else Typed()
+            asked = selection.term if selection else None
             context["portrait"] = portraits(store, [instance], _STATEMENTS)[instance]
-            context |= panel_of(request, store, instance, selection.term if selection else None)
+            context |= panel_of(request, store, instance, asked, typed=typed, reviewing=reviewing)
         response = page(request, "curate/focus.html", context, part="work")
     response = announced(response, outcome if request.method == "POST" else None)
     moved = wants_part(request) and request.htmx.current_url_abs_path != context["address"]
     return push_url(response, context["address"]) if moved else response
 
 
-def _act(request: Request, walk: Walk) -> tuple[Outcome, int | None]:
+def _act(request: Request, walk: Walk, instance: int, ruling: bool) -> tuple[Outcome, int | None]:
     """What happened, and the instance to show next."""
-    require(request, Role.CURATOR)
-    instance = request.kb.base + number_in(request.GET, "at")
+    base, action = request.kb.base, request.POST.get("do")
     exists = Instance.objects.filter(term=instance).exists()
-    if request.POST.get("do") == "undo":
-        try:
-            summary, back = take_back_last(request.kb, caller_of(request))
-        except Conflict as conflict:
-            return Outcome.refused(conflict), instance if exists else None
-        back = back if back and Instance.objects.filter(term=back).exists() else None
-        if back:
-            lease(request.user, back)
-        return Outcome(f"{summary}."), back or walk.after(request.kb.base)
-    if not exists:
+    if not exists and (action != "undo" or request.POST.get("comment")):
         raise Http404
-    outcome = act_on(request, instance)
+    outcome = act_on(request, instance, ruling=ruling)
+    assert outcome is not None
     # A lost race is explained where it happened, and a comment is no reason to leave.
-    stays = outcome.status != 200 or request.POST.get("do") in ("comment", "clear-flag")
-    if stays or (walk.still_asks(instance) and not Flag.objects.filter(term=instance).exists()):
-        return outcome, instance
-    return outcome, walk.after(instance)
+    if outcome.is_refusal or action in ("comment", "clear-flag"):
+        return outcome, instance if exists else None
+    if action == "undo":
+        back = outcome.back_to and base + outcome.back_to
+        if not back or not Instance.objects.filter(term=back).exists():
+            return outcome, walk.after(base)
+        lease(request.kb, request.user, back)
+        return outcome, back
+    stays = walk.still_asks(instance) or (ruling and review.is_waiting(instance))
+    return outcome, instance if stays and action != "skip" else walk.after(instance)
+
+
+def _to_undo(request: Request, store: Reading, outcome: Outcome | None) -> Undoable | None:
+    """The action that the notice tells of, even if another tab has been busy. Else the last."""
+    if outcome and outcome.undo:
+        return Undoable(outcome.undo, outcome.message)
+    return last_action(store, request.user)
 
 
 def _left(request: Request, store: Reading, walk: Walk) -> dict[str, Any]:

@@ -1,46 +1,49 @@
 """One instance's suggestions and the answers to them, in the focus view and on its own page."""
 
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+from uuid import uuid5
 
 from django.http import Http404, HttpResponse
 from django.views.decorators.http import require_http_methods, require_safe
 
-from curation.forms.selections import number_in, row_from, text_in
-from curation.pages import Request, caller_of, needs, page, require
-from curation.views.curate.outcomes import Outcome, announced, decided_in_bulk
+from curation.forms.selections import as_votes_in, number_in, row_from, shown_in, text_in
+from curation.pages import Request, caller_of, needs, page
+from curation.views.curate.outcomes import Outcome, acted, announced, decided_in_bulk
+from kbstore.caller import Caller
 from kbstore.models import Comment, Flag, Instance, Role
 from kbstore.queries.workbench import offers
-from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.review import fingerprint_of_flag
 from kbstore.queries.workbench.standings import search_standings
-from kbstore.services import decisions, remarks, votes
-from kbstore.services.second_thoughts import take_back_last
+from kbstore.services import decisions, remarks
 from kbstore.storage.reading import Reading, reading
-from narrower.errors import BadInput, Conflict
-from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, term_of
-from narrower.possibilities.outline import rivals
+from narrower.errors import BadInput
+from narrower.possibilities.desk import Decision, Verdict, term_of
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 
 _DIGITS = 9
 _FOR_ALL_ALIKE = {"accept-alike": "accept", "reject-alike": "reject", "none-alike": "reject"}
+_VERDICTS = {
+    **{each.value: each for each in Verdict},
+    "only": Verdict.ACCEPT,
+    "none": Verdict.REJECT,
+}
+_REMARKS = ("comment", "skip", "flag")
 
 
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def suggestions(request: Request, number: int) -> HttpResponse:
-    instance, outcome = instance_numbered(request, number), None
-    if request.method == "POST":
-        require(request, Role.CURATOR)
-        if request.POST.get("do") == "undo":
-            outcome = Outcome(f"{take_back_last(request.kb, caller_of(request)).summary}.")
-        else:
-            outcome = act_on(request, instance)
+    instance = instance_numbered(request, number)
+    outcome = act_on(request, instance)
     with reading(request.kb) as store:
-        context = {"outcome": outcome, "address": request.get_full_path()}
-        response = page(
-            request, "curate/suggestions.html", context | panel_of(request, store, instance)
-        )
+        request.kb = store.kb
+        context = {"outcome": outcome, "address": request.path}
+        context |= panel_of(request, store, instance, typed=typed_in(request, outcome))
+        response = page(request, "curate/suggestions.html", context)
     return announced(response, outcome)
 
 
@@ -54,10 +57,29 @@ def terms(request: Request, number: int) -> HttpResponse:
         return page(request, "curate/standings.html", context)
 
 
+class Typed(NamedTuple):
+    """What the curator had chosen and typed, to be put back where the same instance is shown."""
+
+    chosen: str = ""
+    comment: str = ""
+
+
+def typed_in(request: Request, outcome: Outcome | None) -> Typed:
+    unsaved = request.POST.get("comment", "") if outcome and outcome.is_refusal else ""
+    return Typed(request.POST.get("chosen", ""), unsaved)
+
+
 def panel_of(
-    request: Request, store: Reading, instance: int, asked: Term | None = None
+    request: Request,
+    store: Reading,
+    instance: int,
+    asked: Term | None = None,
+    *,
+    typed: Typed,
+    reviewing: bool = False,
 ) -> dict[str, Any]:
-    by_distance, reviewing = request.GET.get("order") == "distance", _reviewing(request)
+    """A reviewer who is `reviewing` sees all votes, and their answers are rulings."""
+    by_distance = request.GET.get("order") == "distance"
     trees, links_left_out = offers.trees(
         store, instance, by_distance=by_distance, voter=request.user.username, all_votes=reviewing
     )
@@ -68,76 +90,76 @@ def panel_of(
     for digit, offer in enumerate((offer for offer in shown if offer.key in numbered), 1):
         offer.digit = digit
     profile = store.profiles[store.profile_ids([instance])[instance]]
+    flag = Flag.objects.filter(term=instance).first()
     return {
         "number": instance - store.kb.base,
         "curated": profile.basis.sort is Sort.RESOURCE,
         "trees": trees,
         "links_left_out": links_left_out,
-        "chosen": best[0] if best else None,
+        "chosen": min(best, key=lambda offer: offer.key != typed.chosen, default=None),
+        "comment": typed.comment,
         "shown": " ".join(offer.key for offer in waiting),
         "by_distance": by_distance,
         "reviewing": reviewing,
         "comments": Comment.objects.filter(term=instance).order_by("id"),
-        "flag": Flag.objects.filter(term=instance).first(),
+        "flag": flag,
+        "flag_shown": flag and fingerprint_of_flag(flag),
     }
 
 
-def act_on(request: Request, instance: int, *, outright: bool = False) -> Outcome:
+def act_on(request: Request, instance: int, *, ruling: bool = False) -> Outcome | None:
+    """Do what the panel's form asks, if it was posted. A typed comment is kept whatever that is."""
+    text = request.POST.get("comment", "").strip()
+    text = text and remarks.checked_comment(text)
+    outcome = acted(request, partial(answer, request, instance, text=text, ruling=ruling))
+    if outcome and text and not outcome.is_refusal and request.POST.get("do") not in _REMARKS:
+        caller = caller_of(request)
+        identity = caller.identity and uuid5(caller.identity, "comment")
+        remarks.comment(request.kb, instance, text, replace(caller, identity=identity))
+        return outcome.adding("Your comment was added.")
+    return outcome
+
+
+def answer(
+    request: Request, instance: int, caller: Caller, *, text: str = "", ruling: bool
+) -> Outcome:
     """`do` is an action, or an action and the key of the row whose button was pressed."""
-    action, _, key = request.POST.get("do", "").partition(" ")
-    caller, text = caller_of(request), request.POST.get("comment", "")
-    if action == "comment":
-        remarks.comment(instance, text, caller)
+    kb, form = request.kb, request.POST
+    action, _, key = form.get("do", "").partition(" ")
+    if action in ("comment", "skip"):
+        remarks.comment(kb, instance, text, caller)
         return Outcome("Your comment was added.")
     if action == "flag":
-        remarks.flag(instance, text, caller)
+        remarks.flag(kb, instance, text, caller)
         return Outcome("Passed to a reviewer.")
     if action == "clear-flag":
-        require(request, Role.REVIEWER)
-        remarks.clear_flag(instance)
+        remarks.clear_flag(kb, instance, caller, form.get("flag"))
         return Outcome("It is back with the curators.")
-    try:
-        key = key or request.POST.get("chosen", "")
-        return _answer(request, instance, action, key, outright or _reviewing(request))
-    except DecisionConflict as conflict:
-        return Outcome.refused(f"Nothing was decided: {conflict.reason}.")
-    except Conflict as conflict:
-        return Outcome.refused(conflict)
 
-
-def _answer(request: Request, instance: int, action: str, key: str, outright: bool) -> Outcome:
-    with reading(request.kb) as store:
-        shown = _triples(store, instance, request.POST.get("shown", "").split())
+    caller, key = replace(caller, reason=caller.reason or text), key or form.get("chosen", "")
+    with reading(kb) as store:
+        shown = _triples(store, instance, form.get("shown", "").split())
         chosen = _triples(store, instance, [key] if key else [])
-        if action != "none" and not chosen:
-            raise BadInput("Choose a suggestion first.")
-        others = rivals(store.schema, chosen[0], shown) if action == "only" else []
+    if action != "none" and not chosen:
+        raise BadInput("Choose a suggestion first.")
     if action in _FOR_ALL_ALIKE:
-        [triple], number = chosen, instance - request.kb.base
-        selection = Selection(term_of(triple), triple[1] == RDF.type, alike=(number,))
-        expected = number_in(request.POST, f"alike-{key}")
+        other = row_from("chosen", key)[1]
+        selection = offers.named_like(term_of(chosen[0]), instance - kb.base, other)
+        count, digest = number_in(form, f"alike-{key}"), form.get(f"fingerprint-{key}")
+        seen = replace(shown_in(form), count=count, fingerprint=digest)
         classes = [o for _, p, o in shown if p == RDF.type and action == "none-alike"]
-        return decided_in_bulk(request, selection, _FOR_ALL_ALIKE[action], expected, classes)
-    if action == "reopen":
-        reopened = decisions.decide(
-            request.kb, [Decision(chosen[0], Verdict.REOPEN)], caller_of(request)
-        )
-        return Outcome.of(reopened.changeset)
-
-    answers = {
-        "accept": (chosen, []),
-        "reject": ([], chosen),
-        "only": (chosen, others),
-        "none": ([], shown),
-    }
-    if action not in answers:
+        return decided_in_bulk(request, caller, selection, _FOR_ALL_ALIKE[action], seen, classes)
+    if action not in _VERDICTS:
         raise BadInput("do must name an action.")
-    accepted, rejected = answers[action]
-    batch = [Decision.answering(triple, triple in accepted) for triple in (*accepted, *rejected)]
-    changeset, pending = votes.answer(request.kb, batch, caller_of(request), outright=outright)
-    if outright:
-        remarks.clear_flag_if_settled(request.kb, instance)
-    return Outcome.of(changeset, len(pending))
+    changeset, pending = decisions.decide(
+        kb,
+        [Decision(triple, _VERDICTS[action]) for triple in (shown if action == "none" else chosen)],
+        caller,
+        only_among=shown if action == "only" else (),
+        ruling=ruling,
+        as_votes=as_votes_in(form),
+    )
+    return Outcome.of(caller, changeset, len(pending))
 
 
 def _triples(store: Reading, instance: int, keys: list[str]) -> list[Triple]:
@@ -160,8 +182,3 @@ def instance_numbered(request: Request, number: int) -> int:
     if instance > request.kb.ids[1] or not Instance.objects.filter(term=instance).exists():
         raise Http404
     return instance
-
-
-def _reviewing(request: Request) -> bool:
-    """A reviewer who comes from the review queue sees all votes, and decides outright."""
-    return bool(request.GET.get("review")) and request.role.includes(Role.REVIEWER)

@@ -1,6 +1,8 @@
 """The queue: questions, unrelated terms, look-alikes and open instances."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -8,20 +10,21 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse, QueryDict
 from django.views.decorators.http import require_http_methods, require_safe
 
-from curation.forms.selections import number_in, query_of, selection_in, text_in
-from curation.pages import Request, caller_of, needs, page, require
+from curation.forms.selections import number_in, query_of, selection_in, shown_in, text_in
+from curation.pages import Request, needs, page
 from curation.templatetags.narrower import rough
-from curation.views.curate.outcomes import BULK_ACTIONS, Outcome, announced, decided_in_bulk
+from curation.views.curate.filters import filters_of
+from curation.views.curate.outcomes import Outcome, acted, announced, decided_in_bulk
+from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench import queue
+from kbstore.queries.workbench import queue, sweeps
 from kbstore.queries.workbench.look_alikes import look_alikes
 from kbstore.queries.workbench.portraits import portraits
 from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.shown import Offering, Shown
 from kbstore.services import closing
-from kbstore.services.decisions import CountChanged
-from kbstore.services.second_thoughts import take_back_last
 from kbstore.storage.reading import Reading, reading
 from narrower.errors import BadInput
 from narrower.possibilities.desk import term_of
@@ -35,7 +38,7 @@ _ROWS_READ = 500
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def questions(request: Request) -> HttpResponse:
-    outcome = _act(request) if request.method == "POST" else None
+    outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
         found = _searched(store, queue.questions(store), text_in(request.GET, "q"))
         paged = Paginator(found, _QUESTIONS).get_page(request.GET.get("page"))
@@ -43,9 +46,11 @@ def questions(request: Request) -> HttpResponse:
         examples = queue.examples(store, shown, _EXAMPLES * 5)
         namer = Namer(store)
         names = namer.by_id({id_ for rows in examples for row in rows for id_ in row})
+        offering = Offering(store)
         cards = [
             {
                 **described(store, namer, question),
+                "offered": offering.of(queue.selection_of(question), question.size),
                 "narrows": above and namer.name(above),
                 "examples": _unlike(
                     [(names[s], None if question.is_class else names[o]) for s, o in rows]
@@ -56,31 +61,40 @@ def questions(request: Request) -> HttpResponse:
             )
         ]
         context = {"paged": paged, "cards": cards, "outcome": outcome, **_standing(request, store)}
+        context["remaining"] = sweeps.remaining(store)
         return announced(page(request, "curate/questions.html", context, part="work"), outcome)
 
 
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def unrelated(request: Request) -> HttpResponse:
-    outcome = _act(request) if request.method == "POST" else None
+    outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
         found = _unrelated(request, store)
         paged, namer = Paginator(found, _UNRELATED).get_page(request.GET.get("page")), Namer(store)
-        lines = [described(store, namer, question) for question in paged]
+        lines = [
+            described(store, namer, each) | {"fingerprint": sweeps.fingerprint_of_terms([each])}
+            for each in paged
+        ]
         context = {"paged": paged, "lines": lines, "outcome": outcome, **_standing(request, store)}
+        context["all_terms"] = sweeps.fingerprint_of_terms(found)
         return announced(page(request, "curate/unrelated.html", context, part="work"), outcome)
 
 
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def clusters(request: Request) -> HttpResponse:
-    outcome = _act(request) if request.method == "POST" else None
+    outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
         within = selection_in(store, request.GET)
-        within = within if within and within.is_class else None
-        found = look_alikes(store, within, _CLUSTERS)
+        within = replace(within, kind=Kind.REFINEMENT) if within and within.is_class else None
+        found, offering = look_alikes(store, within, _CLUSTERS), Offering(store)
         context = {
-            "clusters": [(cluster, query_of(store, cluster.selection)) for cluster in found],
+            "clusters": [
+                (each, query_of(store, each.selection), offering.of(each.selection, each.size))
+                for each in found
+            ],
+            "filters": within and list(filters_of(store, Namer(store), within)),
             "within": within and Namer(store).name(within.term),
             "outcome": outcome,
             **_standing(request, store),
@@ -157,34 +171,29 @@ def _unrelated(request: Request, store: Reading) -> list[Question]:
     return _searched(store, queue.questions(store, Kind.UNRELATED), text_in(request.GET, "q"))
 
 
-def _act(request: Request) -> Outcome:
-    require(request, Role.CURATOR)
-    kb, caller, action = request.kb, caller_of(request), request.POST.get("do")
-    if action == "undo":
-        return Outcome(f"{take_back_last(kb, caller).summary}.")
+def _act(request: Request, caller: Caller) -> Outcome:
+    kb, action, shown = request.kb, request.POST.get("do", ""), shown_in(request.POST)
+    if action == "reject-remaining":
+        return Outcome.of(caller, closing.reject_remaining(kb, caller, shown))
     with reading(kb) as store:
         selection = selection_in(store, QueryDict(request.POST.get("selection", "")))
         listed = _unrelated(request, store) if action == "close" and not selection else []
-    expected = number_in(request.POST, "expected")
-    if selection and action in BULK_ACTIONS:
-        return decided_in_bulk(request, selection, action, expected)
-    try:
-        if kb.votes_needed > 1:
-            require(request, Role.REVIEWER)
-        if action == "reject-remaining":
-            return Outcome.of(closing.reject_remaining(kb, expected, caller))
-        if action != "close":
-            raise BadInput("do must name an action.")
-        if not selection and len(listed) != expected:
-            raise CountChanged(expected, len(listed))
-        return _closed(request, [selection] if selection else listed)
-    except CountChanged as changed:
-        return Outcome.ask_again(changed)
+    if action == "close":
+        shown = replace(shown, count=None) if selection else shown
+        return _closed(request, caller, [selection] if selection else listed, shown)
+    if not selection:
+        raise BadInput("selection must name a question.")
+    return decided_in_bulk(request, caller, selection, action, shown)
 
 
-def _closed(request: Request, terms: Sequence[Selection | Question]) -> Outcome:
+def _closed(
+    request: Request, caller: Caller, terms: Sequence[Selection | Question], shown: Shown
+) -> Outcome:
     classes, properties = ([t.term for t in terms if t.is_class is side] for side in (True, False))
-    changeset = closing.close_terms(request.kb, classes, properties, caller_of(request))
-    if changeset:
-        return Outcome.of(changeset)
-    return Outcome("Nothing was closed: refinements lie below it. Decide those first.", "info")
+    if changeset := closing.close_terms(request.kb, classes, properties, caller, shown):
+        return Outcome.of(caller, changeset)
+    return Outcome(
+        "Nothing was closed. Where it is still possible, a refinement lies below it or the "
+        "instance waits for a reviewer. Decide those first.",
+        "info",
+    )

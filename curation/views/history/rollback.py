@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
 from curation.forms.history import ChangesetParameters
-from curation.pages import Request, caller_of, needs, page, require
+from curation.pages import Request, caller_of, needs, page, policy_of, require
 from curation.views.history.changesets import found_or_404, frame
 from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_rollback
@@ -15,7 +15,6 @@ from kbstore.models import Job, Role
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.contents import Contents
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.queries.history.undo_rights import why_not_together
 from kbstore.services.undo import roll_back, summary_of
 from kbstore.storage.reading import reading
 from narrower.errors import Conflict
@@ -59,6 +58,6 @@ def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
                 "obstacles": found,
                 "paged": paged,
                 "changesets": numbered(store, paged),
-                "forbidden": why_not_together(store, request.user, request.role, found),
+                "forbidden": policy_of(request).why_not_roll_back(store, found),
             }
     return page(request, "history/rollback.html", context, part="verdict", status=status)

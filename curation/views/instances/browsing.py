@@ -9,13 +9,12 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
 from curation.forms.selections import number_in, text_in
-from curation.pages import Request, needs, page
+from curation.pages import Request, needs, page, policy_of
 from kbstore.models import Role
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 from kbstore.queries.instances import search as finding
 from kbstore.queries.instances.descriptions import Description, Line
 from kbstore.queries.names import Name, Namer
-from kbstore.services.corrections import role_needed
 from kbstore.storage.reading import Reading, reading
 from narrower.possibilities.profiles import Sort
 
@@ -74,7 +73,7 @@ def instance(request: Request, number: int) -> HttpResponse:
             "classes": classes,
             "clashes": about.clashes(),
             "is_mentioned": bool(classes) or any(part.lines for part in parts),
-            "may_correct": request.role.includes(role_needed(store.kb)),
+            "may_correct": policy_of(request).may_correct,
             **{part.key: part for part in parts},
         }
     return page(request, "instances/instance.html", context, part="statements")

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.corrections import CorrectionForm
 from curation.forms.selections import number_in, text_in
-from curation.pages import Request, caller_of, needs, page, require
+from curation.pages import Request, caller_of, needs, page, policy_of
 from curation.views.instances.browsing import name_at
 from kbstore.confirmation import AlreadyDone
 from kbstore.models import Role
@@ -29,7 +29,7 @@ _PICKED = ("predicate", "object")
 @require_http_methods(["GET", "HEAD", "POST"])
 def correct(request: Request, number: int) -> HttpResponse:
     """The query names the statement to retract (`s`, `p`, `o`), and whether to `replace` it."""
-    require(request, corrections.role_needed(request.kb))
+    policy_of(request).require_correct()
     with reading(request.kb) as store:
         name = name_at(store, number)
         numbers = [number_in(request.GET, key) for key in "spo"]

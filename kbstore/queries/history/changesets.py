@@ -28,11 +28,16 @@ def changeset_numbered(store: Reading, number: int) -> Changeset:
 def numbered(store: Reading, numbers: Iterable[int]) -> list[Changeset]:
     """Newest first."""
     ids = [store.kb.base + number for number in numbers]
-    return list(Changeset.objects.filter(id__among=ids).select_related("undoes").order_by("-id"))
+    rows = Changeset.objects.filter(id__among=ids).select_related("undoes")
+    return list(rows.prefetch_related("voters").order_by("-id"))
 
 
 def as_json(changeset: Changeset) -> dict[str, Any]:
     base = changeset.id - changeset.number
+    voters = [
+        {"name": v.name, "reason": v.reason, "upheld": v.upheld, "overruled": v.overruled}
+        for v in changeset.voted_by
+    ]
     return {
         "id": changeset.number,
         "action": changeset.action,
@@ -45,6 +50,7 @@ def as_json(changeset: Changeset) -> dict[str, Any]:
         "decided": changeset.decided,
         "undoes": changeset.undoes_id and changeset.undoes_id - base,
         "undone": changeset.undone,
+        **({"voters": voters} if voters else {}),
     }
 
 
@@ -57,7 +63,7 @@ def explained(store: Reading, conflict: DecisionConflict) -> DecisionConflict:
     done = "rejected" if entry.effect == Entry.Effect.REJECTED else "accepted"
     term = entry.object if entry.predicate.text == RDF.type else entry.predicate
     label = store.compiled.glossary.label(term.text)
-    reason = f"{changeset.author} {done} “{label}” in changeset {changeset.number}"
+    reason = f"{' and '.join(changeset.people)} {done} “{label}” in changeset {changeset.number}"
     return DecisionConflict(conflict.decision, reason)
 
 

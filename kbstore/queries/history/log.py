@@ -6,10 +6,19 @@ from datetime import date, datetime, time
 from typing import Self
 
 from django.contrib.auth.models import User
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, Statement, TermRow
+from kbstore.models import (
+    Changeset,
+    Entry,
+    InstanceMove,
+    LinkMove,
+    Mention,
+    Statement,
+    TermRow,
+    Voter,
+)
 from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.lineage import Lineage
@@ -67,8 +76,12 @@ def newest(store: Reading, wanted: Filter, limit: int, before: int = 0) -> list[
     if wanted.until:
         last = min(last, _last_until(store, wanted.until) or base)
     rows = Changeset.objects.filter(id__range=(first, last)).defer("details", "counts")
+    rows = rows.prefetch_related("voters")
     if wanted.author:
-        rows = rows.filter(author=wanted.author)
+        voted = Voter.objects.filter(name=wanted.author, upheld__gt=0)
+        voted = voted.filter(changeset__gte=first, changeset__lte=last)
+        own = Q(author=wanted.author)
+        rows = rows.filter(own | Q(id__in=voted.values("changeset")) if voted.exists() else own)
     if wanted.action:
         rows = rows.filter(action=wanted.action)
     if wanted.instance:

@@ -23,6 +23,7 @@ def log_as_turtle(kb: KnowledgeBase, wanted: log.Filter) -> Iterator[bytes]:
                 *(c.number, c.action, c.author, c.time, c.summary, c.reason),
                 ontologies[c.revision_id],
                 c.undoes_id and c.undoes_id - kb.base,
+                [(voter.name, voter.reason) for voter in c.voted_by if voter.upheld],
             )
             for c in log.every(store, wanted)
         )

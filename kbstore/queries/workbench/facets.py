@@ -1,10 +1,10 @@
 """The ways in which a selection can be narrowed, with how many each would leave."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, F, Q, QuerySet
 
 from kbstore.models import Link, Statement
 from kbstore.queries.names import Name, Namer
@@ -36,12 +36,15 @@ class Facets(NamedTuple):
 
 
 def facets(store: Reading, selection: Selection, search: str = "") -> Facets:
-    """Sizes count subjects. What all of them share would narrow nothing, and is left out."""
+    """Sizes count rows, as the table does. What all rows share narrows nothing, and is left out."""
     rows = matching(store, selection)
     subjects = rows.values("s")
     profile = "subject__profile" if selection.of_links else "profile"
-    sizes = dict(rows.values_list(profile).annotate(Count("s", distinct=True)))
+    sizes = dict(rows.values_list(profile).annotate(Count("s")))
     total = sum(sizes.values())
+    several: dict[int, int] = {}
+    if selection.of_links:
+        several = dict(rows.values_list("s").annotate(links=Count("o")).filter(links__gt=1))
 
     about = Statement.objects.filter(subject__in=subjects).exclude(
         predicate=store.term_id(RDF.type)
@@ -57,20 +60,29 @@ def facets(store: Reading, selection: Selection, search: str = "") -> Facets:
     bounds = (1 if search else 2, total)
     found = [
         _classes(store, sizes, total),
-        _largest(about.values_list("predicate", "object"), "subject", *bounds),
-        _largest(pointing.values_list(f"{via}__predicate", "subject"), "object", *bounds),
-        _largest(rows.values_list("o"), "s", 1, total + 1) if selection.of_links else [],
+        _largest(about.values_list("predicate", "object"), "subject", *bounds, several),
+        _largest(pointing.values_list(f"{via}__predicate", "subject"), "object", *bounds, several),
+        _largest(rows.values_list("o"), "s", 1, total + 1, {}) if selection.of_links else [],
     ]
     names = Namer(store).by_id({id_ for part in found for row in part for id_ in row[:-1]})
     classes, values, incoming, others = (
         [Facet(tuple(names[id_] for id_ in row[:-1]), row[-1]) for row in part] for part in found
     )
-    words = _words(store, subjects, total) if total <= _MOST_LABELS_READ else []
+    words = _words(store, subjects, total, several) if total <= _MOST_LABELS_READ else []
     return Facets(classes, values, incoming, others if len(others) > 1 else [], words)
 
 
-def _largest(groups: QuerySet[Any, Any], member: str, least: int, below: int) -> list[Any]:
-    sized = groups.annotate(size=Count(member, distinct=True))
+def _largest(
+    groups: QuerySet[Any, Any], member: str, least: int, below: int, several: dict[int, int]
+) -> list[Any]:
+    """`several` has the number of rows of each member that has more than one."""
+    by_rows = defaultdict(list)
+    for id_, rows in several.items():
+        by_rows[rows].append(id_)
+    size: Any = Count(member, distinct=True)
+    for rows, ids in by_rows.items():
+        size += (rows - 1) * Count(member, distinct=True, filter=Q(**{f"{member}__among": ids}))
+    sized = groups.annotate(size=size)
     return list(sized.filter(size__gte=least, size__lt=below).order_by("-size")[: _MOST * 2])
 
 
@@ -96,11 +108,13 @@ def _has_equal_below(store: Reading, term: str, counts: dict[str, int]) -> bool:
     return any(counts.get(other) == counts[term] for other in below)
 
 
-def _words(store: Reading, subjects: QuerySet[Any, Any], total: int) -> list[tuple[str, int]]:
+def _words(
+    store: Reading, subjects: QuerySet[Any, Any], total: int, several: dict[int, int]
+) -> list[tuple[str, int]]:
     ids = set(subjects.values_list("s", flat=True))
     labels = labels_of(store, ids)
-    unlabelled = map(name_of, store.lexicon.texts(ids - labels.keys()).values())
-    texts = [text.casefold() for text in (*labels.values(), *unlabelled)]
+    labels |= {id_: name_of(t) for id_, t in store.lexicon.texts(ids - labels.keys()).items()}
+    texts = [label.casefold() for id_, label in labels.items() for _ in range(several.get(id_, 1))]
     common = Counter(word for text in texts for word in set(_WORD.findall(text)))
     # The filter finds a word inside others too, so count it that way.
     sizes = [(word, sum(word in text for text in texts)) for word, _ in common.most_common(_MOST)]

@@ -11,10 +11,14 @@ from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.queries.workbench.portraits import Portrait, portraits
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection, matching, named_with, term_bit
+from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Reading
+from narrower import voting
+from narrower.possibilities.desk import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.ranking import Suggestion
 from narrower.rdf.vocabulary import RDF
+from narrower.voting import Ballot
 
 _MOST_ENDS = 12
 
@@ -51,6 +55,23 @@ def evidence(
             else (subject, selection.term, other)
         )
     return list(ranker_of(store.compiled).judge(lists, wanted, StoredEvidence(store)))
+
+
+def votes_on(
+    store: Reading, selection: Selection, rows: Sequence[tuple[int, int]], voter: str
+) -> list[list[Ballot]]:
+    """For each row, the voter's open votes that answer it, and then others' on the same triple."""
+    votes = open_votes(store).filter(subject__among={subject for subject, _ in rows})
+    groups = voting.by_nodes(ballots_of(store, votes).values())
+    texts = store.lexicon.texts(id_ for row in rows for id_ in row) if groups else {}
+    schema, bit, found = store.schema, term_bit(store, selection), []
+    for subject, other in rows:
+        ends = (subject,) if selection.is_class else (subject, other)
+        ballots = groups.get(tuple(texts.get(id_, "") for id_ in ends), [])
+        own = [b for b in ballots if b.voter == voter and voting.answered(schema, [b]) & bit]
+        others = [b for b in ballots if b.voter != voter and term_of(b.triple) == selection.term]
+        found.append(own + others if own else [])
+    return found
 
 
 def other_ends(store: Reading, selection: Selection) -> list[Portrait]:

@@ -1,5 +1,6 @@
 """Clusters of instances that one answer can settle."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.db.models import Count, Min, Value
@@ -14,6 +15,7 @@ from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower import ranking
 from narrower.ranking import Confidence, Suggestion
+from narrower.rdf.terms import Term
 
 MOST_PATTERNS = 500
 """Only so many of the commonest name patterns are ranked. Others come up as these are decided."""
@@ -49,7 +51,7 @@ def look_alikes(store: Reading, within: Selection | None, most: int) -> list[Loo
     clusters = clusters[:most]
 
     selections = [
-        Selection(c.term, True, alike=tuple(ids[m.subject] - store.kb.base for m in c.members))
+        _cluster(store, within, c.term, tuple(ids[m.subject] - store.kb.base for m in c.members))
         for c in clusters
     ]
     counts = [
@@ -68,3 +70,13 @@ def look_alikes(store: Reading, within: Selection | None, most: int) -> list[Loo
             clusters, selections, bulk.fetch_each(counts), unusual, strict=True
         )
     ]
+
+
+def _cluster(
+    store: Reading, within: Selection | None, class_: Term, examples: tuple[int, ...]
+) -> Selection:
+    """Those named like the examples. They keep the filters and the question they were found in."""
+    if within is None:
+        return Selection(class_, True, alike=examples)
+    asked = 0 if within.term == class_ else store.compiled.numbers[within.term]
+    return replace(within, term=class_, alike=examples, among=asked or within.among)

@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.queue import choices_of
-from kbstore.queries.workbench.twins import twins_of
+from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.shown import Offered, Offering
+from kbstore.queries.workbench.twins import name_keys, twins_of
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Reading
 from narrower import voting
@@ -35,8 +38,8 @@ class Offer:
     depth: int
     narrows: list[Name]
     """The nearest certain terms above it, which are why it is offered."""
-    alike: int
-    """For how many that are named like this instance it is possible, this one included."""
+    alike: Offered | None
+    """The same answer for all that are named like this, if there is any besides this one."""
     answered: bool = False
     """Whether the viewer's own votes cover it."""
     votes: list[Ballot] = field(default_factory=list)
@@ -72,9 +75,10 @@ def trees(
     ballots = voting.by_nodes(
         ballots_of(store, open_votes(store).filter(subject=instance)).values()
     )
-    alike = _alike(store, instance) if lists else {}
+    alike = _Alike(store, instance, [namer.name(s[0].object) for s in lists]) if lists else None
     result = []
     for suggestions in lists:
+        assert alike
         if by_distance:
             suggestions.sort(key=lambda suggestion: suggestion.distance)
         tree = _tree(store, record, suggestions, namer, alike)
@@ -88,7 +92,7 @@ def _tree(
     record: Record,
     suggestions: Sequence[Suggestion],
     namer: Namer,
-    alike: dict[Term, int],
+    alike: "_Alike",
 ) -> Tree:
     schema, triple = store.schema, suggestions[0].triple
     vocabulary, nodes = vocabulary_of(schema, triple), nodes_of(triple)
@@ -110,7 +114,7 @@ def _tree(
                 ranks[term],
                 depth,
                 narrows,
-                alike.get(term, 1),
+                alike.offered(term, other),
             )
         )
     return Tree(other, offers, len(suggestions) - len(shown))
@@ -120,7 +124,7 @@ def _add_votes(
     store: Reading, tree: Tree, ballots: list[Ballot], voter: str, all_votes: bool
 ) -> None:
     own = [ballot for ballot in ballots if ballot.voter == voter]
-    covered = voting.supported(store.schema, own) | voting.opposed(store.schema, own)
+    covered = voting.answered(store.schema, own)
     for offer in tree.offers:
         triple = offer.suggestion.triple
         offer.answered = bool(covered & vocabulary_of(store.schema, triple).bit(offer.name.term))
@@ -128,15 +132,40 @@ def _add_votes(
             offer.votes = [ballot for ballot in ballots if ballot.triple == triple]
 
 
-def _alike(store: Reading, instance: int) -> dict[Term, int]:
-    twins = twins_of(store, instance)
-    counts: dict[Term, int] = {}
-    for sizes, shelf, vocabulary in (
-        (twins.profiles, store.profiles, store.schema.classes),
-        (twins.links, store.link_profiles, store.schema.properties),
-    ):
+def named_like(term: Term, number: int, other: int) -> Selection:
+    """The instances named like this one or, with an `other`, the links whose both ends are."""
+    return Selection(term, not other, alike=(number,), other_alike=other)
+
+
+class _Alike:
+    """Counts, for each suggestion of one instance, those that `named_like` selects."""
+
+    def __init__(self, store: Reading, instance: int, ends: Sequence[Name]) -> None:
+        self._store, self._number = store, instance - store.kb.base
+        self._twins = twins_of(store, instance)
+        others = [store.kb.base + (end.number or 0) for end in ends if not end.in_schema]
+        self._keys = name_keys(others) if others else {}
+        self._counts: dict[int, dict[Term, int]] = {}
+
+    def offered(self, term: Term, other: Name | None) -> Offered | None:
+        end = other.number or 0 if other else 0
+        if end not in self._counts:
+            self._counts[end] = self._counted(end)
+        if (size := self._counts[end].get(term, 1)) < 2:
+            return None
+        found = self._offering.of(named_like(term, self._number, end), size)
+        return found if found.size > 1 else None
+
+    @cached_property
+    def _offering(self) -> Offering:
+        return Offering(self._store, named_like=self._store.kb.base + self._number)
+
+    def _counted(self, end: int) -> dict[Term, int]:
+        store, schema, sizes = self._store, self._store.schema, dict(self._twins.profiles)
+        if end:
+            key = self._keys.get(store.kb.base + end)
+            sizes = {id_: n for (id_, its), n in self._twins.links.items() if its == key and n > 0}
         weights = Counter[Mask]()
-        for id_, profile in shelf.get(sizes).items():
-            weights[profile.refinements(store.schema)] += sizes[id_]
-        counts |= by_term(weights, vocabulary)
-    return counts
+        for id_, profile in (store.link_profiles if end else store.profiles).get(sizes).items():
+            weights[profile.refinements(schema)] += sizes[id_]
+        return by_term(weights, schema.properties if end else schema.classes)

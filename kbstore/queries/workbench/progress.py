@@ -1,11 +1,12 @@
 """How far the curation has come."""
 
+from collections import Counter
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Exists, OuterRef, Q, Sum
 
-from kbstore.models import Changeset, Vote
+from kbstore.models import Changeset, Vote, Voter
 from kbstore.queries.workbench.queue import open_count
 from kbstore.storage.ballots import all_votes
 from kbstore.storage.reading import Reading
@@ -52,10 +53,14 @@ def work_over_time(store: Reading) -> list[tuple[datetime, int]]:
 
 
 def decisions_by_curator(store: Reading) -> list[tuple[str, int]]:
-    """Of those that still stand."""
+    """Of those that still stand. What votes settled counts for each voter whose vote it upheld."""
     standing = store.changesets.filter(action__in=Changeset.DECISIONS, undone=False)
-    totals = standing.values_list("author").annotate(total=Sum("decided")).order_by("-total")
-    return [(author, int(total)) for author, total in totals]
+    voters = Voter.objects.filter(changeset__in=standing.values("id"))
+    totals = Counter(dict(voters.values_list("name").annotate(Sum("upheld"))))
+    own_vote = Voter.objects.filter(changeset=OuterRef("id"), name=OuterRef("author"), upheld__gt=0)
+    by_author = standing.exclude(Exists(own_vote)).exclude(details__has_key="agreed")
+    totals.update(dict(by_author.values_list("author").annotate(Sum("decided"))))
+    return [(name, int(total)) for name, total in totals.most_common() if total]
 
 
 def agreement(store: Reading) -> list[Agreement]:
@@ -63,6 +68,7 @@ def agreement(store: Reading) -> list[Agreement]:
     is_open = Q(outcome=Vote.Outcome.OPEN)
     rows = (
         all_votes(store)
+        .exclude(outcome=Vote.Outcome.REPLACED)
         .values_list("user__username")
         .annotate(
             upheld=Count("id", filter=Q(outcome=Vote.Outcome.UPHELD)),

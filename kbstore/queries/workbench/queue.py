@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.expressions import BaseExpression
 
-from kbstore.models import Instance, Link
+from kbstore.models import Flag, Instance, Link, Vote
 from kbstore.queries.propagated import unsettled
 from kbstore.queries.workbench.selections import Selection, has_refinement, matching, named_with
 from kbstore.storage import bulk
@@ -89,6 +90,20 @@ def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
             s=F("subject")
         ),
     ]
+
+
+def still_asked(store: Reading, user: User, selection: Selection | None) -> list[BaseExpression]:
+    """Conditions on rows with `s`: it has no flag, and the user's open votes do not answer it.
+
+    Within a question, a vote on its term answers it. Otherwise all refinements need one.
+    """
+    own = Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject=OuterRef("s"), user=user)
+    answering = Q(complete=True)
+    if selection and selection.is_class:
+        answering |= Q(object=store.term_id(selection.term))
+    elif selection:
+        answering |= Q(predicate=store.term_id(selection.term), object=OuterRef("o"))
+    return [~Exists(Flag.objects.filter(term=OuterRef("s"))), ~Exists(own.filter(answering))]
 
 
 def is_quick_to_count(store: Reading) -> bool:

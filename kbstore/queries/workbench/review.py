@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from kbstore.models import Comment, Flag
+from kbstore.confirmation import fingerprint
+from kbstore.models import Comment, Flag, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Reading
@@ -26,11 +27,24 @@ class Case(NamedTuple):
     flag: Flag | None
     comments: list[Comment]
 
+    @property
+    def flag_shown(self) -> str:
+        return fingerprint_of_flag(self.flag) if self.flag else ""
+
 
 def waiting(store: Reading) -> list[int]:
     """The ids of the instances, in order."""
     disputed = open_votes(store).filter(disputed=True).values_list("subject", flat=True)
-    return sorted({*disputed.distinct(), *_flags(store).values_list("term", flat=True)})
+    return sorted({*disputed.distinct(), *all_flags(store).values_list("term", flat=True)})
+
+
+def is_waiting(instance: int) -> bool:
+    disputed = Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject=instance, disputed=True)
+    return Flag.objects.filter(term=instance).exists() or disputed.exists()
+
+
+def fingerprint_of_flag(flag: Flag) -> str:
+    return fingerprint(flag.author, flag.time.timestamp())
 
 
 def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
@@ -43,7 +57,7 @@ def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
         other = next(map(namer.name, nodes_of(triple)[1:]), None)
         item = contested.setdefault(triple, Contested(namer.name(term_of(triple)), other, [], []))
         (item.accepting if accept else item.rejecting).append(voter)
-    flags = {flag.term_id: flag for flag in _flags(store).filter(term__among=ids)}
+    flags = {flag.term_id: flag for flag in all_flags(store).filter(term__among=ids)}
     comments = list(Comment.objects.filter(term__among=ids).order_by("id"))
     return [
         Case(
@@ -56,6 +70,6 @@ def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
     ]
 
 
-def _flags(store: Reading) -> QuerySet[Flag]:
+def all_flags(store: Reading) -> QuerySet[Flag]:
     first, last = store.kb.ids
     return Flag.objects.filter(term__gte=first, term__lte=last)

@@ -10,6 +10,7 @@ from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, 
 
 from kbstore.models import Instance, Link, Statement
 from kbstore.queries import propagated
+from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.reading import Reading
 from narrower.errors import Conflict
 from narrower.possibilities.kinds import Kind, of_kind
@@ -37,8 +38,12 @@ class Selection:
     text: str = ""
     alike: tuple[int, ...] = ()
     """Instances, one of which it must be named like."""
+    among: int = 0
+    """Another class that must be a refinement of it too."""
     other: int = 0
     """The other end of a property."""
+    other_alike: int = 0
+    """An instance that a link's other end must be named like."""
     other_text: str = ""
     only: tuple[Row, ...] | None = None
     without: tuple[Row, ...] = ()
@@ -46,6 +51,18 @@ class Selection:
     @property
     def of_links(self) -> bool:
         return not self.is_class and self.kind is Kind.REFINEMENT
+
+    @property
+    def whole(self) -> "Selection":
+        """Its question without the filters. An unrelated property's other end is no filter."""
+        return Selection(
+            self.term, self.is_class, self.kind, other=self.other * (not self.of_links)
+        )
+
+    @property
+    def unit(self) -> str:
+        """What its rows are called."""
+        return "instance" if self.is_class or self.lacks_other_end else "pair"
 
     @property
     def lacks_other_end(self) -> bool:
@@ -63,28 +80,50 @@ def term_bit(store: Reading, selection: Selection) -> Mask:
 
 def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
     """Rows with the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
-    base, bit = store.kb.base, term_bit(store, selection)
+    bit = term_bit(store, selection)
     rows: QuerySet[Any]
     if selection.of_links:
         profiles = store.link_profiles.refining(selection.term).values("id")
-        rows = Link.objects.filter(profile__in=profiles).annotate(s=F("subject"), o=F("object"))
-        rows = propagated.unsettled(store, rows, bit)
+        rows = propagated.unsettled(store, Link.objects.filter(profile__in=profiles), bit)
+    else:
+        standing = (_class_possible if selection.is_class else _subject_fits)(store, selection, bit)
+        rows = Instance.objects.filter(standing)
+        if selection.other and not selection.is_class:
+            rows = propagated.not_given(store, rows, bit, store.kb.base + selection.other)
+    if selection.among:
+        rows = rows.filter(has_refinement(store, store.compiled.terms.get(selection.among, "")))
+    return filtered(store, selection, rows)
+
+
+def filtered(store: Reading, selection: Selection, rows: QuerySet[Any]) -> QuerySet[Any]:
+    """The links or instances that pass the filters, whether or not the term is possible."""
+    base = store.kb.base
+    if selection.of_links:
+        rows = rows.annotate(s=F("subject"), o=F("object"))
         rows = rows.filter(named_with(store, selection.other_text, "object", "object__term__text"))
         if selection.other:
             rows = rows.filter(object=base + selection.other)
+        if selection.other_alike:
+            rows = rows.filter(_named_like([base + selection.other_alike], "object", "object__"))
     else:
-        standing = (_class_possible if selection.is_class else _subject_fits)(store, selection, bit)
         other = Value(base + (0 if selection.is_class else selection.other), BigIntegerField())
-        rows = Instance.objects.filter(standing).annotate(s=F("term"), o=other)
-        if selection.other and not selection.is_class:
-            rows = propagated.not_given(store, rows, bit, base + selection.other)
-
+        rows = rows.annotate(s=F("term"), o=other)
     rows = rows.filter(*_subject_filters(store, selection))
     if selection.only is not None:
         rows = rows.filter(_any_of(selection.only, base, selection.of_links))
     if selection.without:
         rows = rows.exclude(_any_of(selection.without, base, selection.of_links))
     return rows
+
+
+def decidable(store: Reading, selection: Selection) -> QuerySet[Any]:
+    """The rows that a bulk decision takes: all that match, but for instances with a flag."""
+    return matching(store, selection).exclude(s__in=all_flags(store).values("term"))
+
+
+def flagged(store: Reading, selection: Selection) -> QuerySet[Any]:
+    """The rows that match and are left out of a bulk decision, since they wait for a reviewer."""
+    return matching(store, selection).filter(s__in=all_flags(store).values("term"))
 
 
 def size_of(store: Reading, selection: Selection) -> int:
@@ -172,10 +211,13 @@ def _subject_filters(store: Reading, selection: Selection) -> list[Q | Exists]:
             triple = {here: OuterRef(node), "predicate": base + predicate, there: base + end}
             filters.append(Exists(Statement.objects.filter(**triple)))
     if selection.alike:
-        examples = [base + number for number in selection.alike]
-        keys = Instance.objects.filter(term__among=examples, likeness__gt=0).values("likeness")
-        filters.append(Q(**{f"{instance}likeness__in": keys}) | Q(**{f"{node}__among": examples}))
+        filters.append(_named_like([base + number for number in selection.alike], node, instance))
     return filters
+
+
+def _named_like(examples: list[int], node: str, instance: str) -> Q:
+    keys = Instance.objects.filter(term__among=examples, likeness__gt=0).values("likeness")
+    return Q(**{f"{instance}likeness__in": keys}) | Q(**{f"{node}__among": examples})
 
 
 def _any_of(rows: tuple[Row, ...], base: int, of_links: bool) -> Q:

@@ -5,11 +5,13 @@ counts the large sets once, and then keeps them in step with the log.
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models import BigIntegerField, Count, F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from kbstore.models import Changeset, Instance, InstanceMove, Link, LinkMove
 from kbstore.storage.prepared import Prepared
@@ -24,8 +26,8 @@ _CHANGESETS_TO_CATCH_UP = 5_000
 class Twins(NamedTuple):
     head: int
     profiles: Counter[int]
-    links: Counter[int]
-    """Right for the link profiles that have refinements, and of no use for the others."""
+    links: Counter[tuple[int, int]]
+    """By link profile and the other end's name key. Right only for profiles with refinements."""
 
 
 _known: WeakKeyDictionary[Compiled, dict[int, tuple[Twins, ...]]] = WeakKeyDictionary()
@@ -37,7 +39,21 @@ def _moves(
     its = Instance.objects.filter(term=OuterRef(node)).values("likeness")
     rows = log.objects.filter(changeset__gte=first, changeset__lte=last)
     rows = rows.alias(likeness=Subquery(its)).filter(likeness=likeness)
-    return rows.values_list("before", "after").annotate(size=Count("*"))
+    if log is InstanceMove:
+        return rows.values_list("before", "after").annotate(size=Count("*"))
+    keyed = rows.annotate(key=_name_key_of("object"))
+    return keyed.values_list("before", "after", "key").annotate(size=Count("*"))
+
+
+def _name_key_of(node: str) -> Coalesce:
+    """What instances that are named alike share: their likeness, or else the negative of the id."""
+    its = Instance.objects.filter(term=OuterRef(node), likeness__gt=0).values("likeness")
+    return Coalesce(Subquery(its), -F(node), output_field=BigIntegerField())
+
+
+def name_keys(instances: Iterable[int]) -> dict[int, int]:
+    rows = Instance.objects.filter(term__among=instances)
+    return dict(rows.values_list("term", _name_key_of("term")))
 
 
 _instance_moves = Prepared(partial(_moves, InstanceMove, "term"))
@@ -73,11 +89,10 @@ def twins_of(store: Reading, instance: int) -> Twins:
 def _counted(store: Reading, instances: QuerySet[Instance]) -> Twins:
     refining = store.link_profiles.refining().values("id")
     links = Link.objects.filter(subject__in=instances.values("term"), profile__in=refining)
-    profiles, link_profiles = (
-        Counter(dict(rows.values_list("profile").annotate(size=Count("*"))))
-        for rows in (instances, links)
-    )
-    return Twins(store.kb.head, profiles, link_profiles)
+    profiles = instances.values_list("profile").annotate(size=Count("*"))
+    keyed = links.annotate(key=_name_key_of("object")).values_list("profile", "key")
+    sizes = {(profile, key): size for profile, key, size in keyed.annotate(size=Count("*"))}
+    return Twins(store.kb.head, Counter(dict(profiles)), Counter(sizes))
 
 
 def _caught_up(store: Reading, twins: Twins, likeness: int) -> Twins | None:
@@ -91,11 +106,14 @@ def _caught_up(store: Reading, twins: Twins, likeness: int) -> Twins | None:
     if _other_change(*between):
         return None
 
-    def moved(sizes: Counter[int], moves: Prepared) -> Counter[int]:
+    def moved(sizes: Counter[Any], moves: Prepared) -> Counter[Any]:
         sizes = sizes.copy()
-        for before, after, size in moves(*between, likeness):
-            sizes[before] -= size
-            sizes[after] += size
-        return +sizes
+        for before, after, *key, size in moves(*between, likeness):
+            for profile, change in ((before, -size), (after, size)):
+                group = (profile, *key) if key else profile
+                sizes[group] += change
+                if not sizes[group]:
+                    del sizes[group]
+        return sizes
 
     return Twins(head, moved(twins.profiles, _instance_moves), moved(twins.links, _link_moves))

@@ -1,6 +1,6 @@
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase, Membership, Vote
-from kbstore.services import votes
+from kbstore.services import decisions
 from narrower.possibilities.desk import Decision
 from narrower.rdf.vocabulary import RDF
 from tests import stores
@@ -14,7 +14,7 @@ def oil(name):
 
 
 def vote(kb, user, triple, accept=True):
-    votes.answer(kb, [Decision.answering(triple, accept)], Caller.of(user))
+    decisions.decide(kb, [Decision.answering(triple, accept)], Caller.of(user))
 
 
 def test_the_title_and_crowd_mode_are_saved(signed_in, demo):

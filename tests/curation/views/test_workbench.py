@@ -1,15 +1,14 @@
 """The Curate, Review and Progress tabs, through their forms."""
 
 import re
-from datetime import timedelta
+import time
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from django.utils import timezone
 
 from curation import demo as demo_files
-from kbstore.models import Flag, KnowledgeBase, Lease, Vote
+from kbstore.models import Flag, KnowledgeBase, Vote
 from kbstore.services.data import load_data
 from tests import stores
 from tests.oracle import TYPE
@@ -40,6 +39,11 @@ class Desk:
         return self.post(
             f"curate/focus?at={self.n(item(instance))}{query}", do=do, chosen=key, **data
         )
+
+    def undo(self):
+        """Press the focus view's Undo, which names the user's last action."""
+        page = self.get(f"curate/focus?at={self.n(item('bottle'))}")
+        return self.post("curate/focus", do="undo", action=page.context["last"].name)
 
     def look_at(self, instance, query=""):
         return self.get(f"curate/focus?at={self.n(item(instance))}{query}")
@@ -80,11 +84,11 @@ def test_field_case_1(signed_in):
     facets = desk.get(f"curate/group/facets?class={desk.n(term(':Fast'))}").context["values"]
     [(facet, query)] = facets
     assert ([name.label for name in facet.names], facet.size) == (["taxon", "mouse"], 2)
-    desk.post(f"curate/group?{query}", do="accept", expected=2)
+    done = desk.post(f"curate/group?{query}", do="accept", expected=2)
     assert stores.triples(kb) - before[0] == {(term(s), TYPE, term(":Fast")) for s in (":a", ":b")}
     assert (term(":c"), TYPE, term(":Fast")) in stores.possible(kb)
 
-    desk.post(f"curate/group?{query}", do="undo")
+    desk.post(f"curate/group?{query}", do="undo", action=done.context["outcome"].undo)
     assert stores.whole(kb) == before
 
 
@@ -172,7 +176,7 @@ class TestQuestions:
 
     def test_look_alikes_decide_exactly_those_counted(self, demo, desk):
         clusters = desk.get("curate/look-alikes").context["clusters"]
-        cluster, query = next(c for c in clusters if c[0].name.term == museum("Sextant"))
+        cluster, query, _ = next(c for c in clusters if c[0].name.term == museum("Sextant"))
         before = stores.triples(demo)
         desk.post("curate/look-alikes", do="accept", selection=query, expected=cluster.size)
         assert {s for s, _, _ in stores.triples(demo) - before} == {
@@ -205,7 +209,7 @@ class TestFocusView:
     def test_all_like_this(self, demo, desk):
         sextant = museum("Sextant")
         offer = desk.look_at("sextant_1").context["chosen"]
-        assert (offer.name.term, offer.alike) == (sextant, 2)
+        assert (offer.name.term, offer.alike.size) == (sextant, 2)
         desk.answer("sextant_1", "accept-alike", sextant, **{f"alike-{offer.key}": 2})
         assert (item("sextant_2"), TYPE, sextant) in stores.triples(demo)
 
@@ -224,7 +228,7 @@ class TestFocusView:
         desk.answer("sextant_1", "accept", museum("Sextant"))
         assert best().score > before.score
         assert "accepted" in best().why
-        assert shown(desk.post("curate/focus", do="undo")) == item("sextant_1")
+        assert shown(desk.undo()) == item("sextant_1")
         assert best() == before
 
     def test_a_lost_race_says_who_decided_what(self, desk, desk_of):
@@ -234,18 +238,21 @@ class TestFocusView:
         assert "colleague accepted “Watercolour”" in response.text
 
     def test_undo_takes_back_only_ones_own_and_names_what_is_in_its_way(self, desk, desk_of):
-        assert "no decision left" in desk.post("curate/focus", do="undo").text
+        assert "no decision left" in desk.look_at("chart").text
         desk.answer("chart", "accept", museum("IntaglioPrint"))
         desk_of("colleague").answer("chart", "accept", museum("Engraving"))
-        response = desk.post("curate/focus", do="undo")
+        response = desk.undo()
         assert response.status_code == 409
         assert re.search(r"changeset 4 .*Engraving.*colleague", response.text)
 
-    def test_curators_are_leased_different_instances_until_leases_expire(self, desk, desk_of):
+    def test_curators_are_leased_different_instances_until_leases_expire(
+        self, desk, desk_of, settings, monkeypatch
+    ):
         first, colleague = desk.get("curate/focus").url, desk_of("colleague")
         assert colleague.get("curate/focus").url != first
         assert "curator has this one open too" in colleague.client.get(first).text
-        Lease.objects.update(expires=timezone.now() - timedelta(seconds=1))
+        later = time.time() + settings.LEASE_SECONDS + 1
+        monkeypatch.setattr(time, "time", lambda: later)
         assert colleague.get("curate/focus").url == first
 
     def test_a_false_term_can_be_found_and_reopened(self, demo, desk):
@@ -301,13 +308,13 @@ class TestCrowdMode:
         first = desk.get("curate/focus").url
         desk.client.post(first, {"do": "none", "shown": desk.client.get(first).context["shown"]})
         assert desk.get("curate/focus").url != first
-        desk.post("curate/focus", do="undo")
+        desk.undo()
         assert desk.get("curate/focus").url == first
 
     def test_undoing_an_agreement_keeps_the_others_vote(self, demo, desk, desk_of):
         desk_of("colleague").answer("storm", "accept", OIL)
         desk.answer("storm", "accept", OIL)
-        desk.post("curate/focus", do="undo")
+        desk.undo()
         assert OIL in classes_open(demo, "storm")
         assert [(v.user.username, v.outcome) for v in Vote.objects.all()] == [("colleague", "open")]
 

@@ -1,9 +1,11 @@
 import json
 import random
 import re
+from dataclasses import replace
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
+from uuid import uuid4
 from zipfile import ZipFile
 
 import pytest
@@ -17,8 +19,8 @@ from kbstore.archive.tables import ALL_TABLES
 from kbstore.caller import Caller
 from kbstore.queries.history.changesets import as_json
 from kbstore.services import creation, remarks, undo
+from kbstore.services.decisions import decide
 from kbstore.services.imports import supply_import
-from kbstore.services.votes import answer
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.propagation.rules import Rule, Step
@@ -35,7 +37,6 @@ NOT_ARCHIVED = {
     "Invitation",
     "MailFailure",
     "Draft",
-    "Lease",
     "Job",
     "Upload",
     "UploadChunk",
@@ -59,9 +60,13 @@ def lived(demo, cast):
     settings = {"votes_needed": 2, "rules": [rule.to_json()], "definitions": "# None yet é"}
     models.KnowledgeBase.objects.filter(pk=demo.pk).update(**settings)
     vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)
-    answer(demo, [vote], Caller.of(cast["curator"]))
+    voters = [replace(Caller.of(cast[name]), identity=uuid4()) for name in ("curator", "colleague")]
+    for voter in voters:
+        decide(demo, [vote], voter)
+    vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)
+    decide(demo, [vote], Caller.of(cast["curator"], "Plain to see"))
     instance = demo.base + stores.number(demo, stores.item("storm"))
-    remarks.flag(instance, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
+    remarks.flag(demo, instance, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     demo.refresh_from_db()
     return demo
 

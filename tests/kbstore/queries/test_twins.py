@@ -11,7 +11,7 @@ from tests import stores
 def sizes(store, instances):
     refining = set(store.link_profiles.refining().values_list("id", flat=True))
     found = (twins.twins_of(store, instance) for instance in instances)
-    return [(t.profiles, {id_: n for id_, n in t.links.items() if id_ in refining}) for t in found]
+    return [(t.profiles, {k: n for k, n in t.links.items() if k[0] in refining}) for t in found]
 
 
 @pytest.mark.django_db

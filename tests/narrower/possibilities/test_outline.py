@@ -1,6 +1,6 @@
-from narrower.possibilities.outline import outline, rivals
+from narrower.possibilities.outline import outline
+from narrower.possibilities.verdicts import rivals
 from narrower.schema.hierarchy import Hierarchy
-from tests.turtle import start, triple
 
 HIERARCHY = Hierarchy("ABCDEF", [("B", "A"), ("C", "B"), ("D", "A"), ("F", "C"), ("F", "E")])
 
@@ -18,8 +18,5 @@ def test_a_term_with_two_parents_stands_once_under_the_better_one():
 
 
 def test_rivals_spare_all_that_a_finer_term_needs():
-    schema = start(
-        ":B rdfs:subClassOf :A . :C rdfs:subClassOf :B, :E . :D rdfs:subClassOf :A .", ":x a :Top ."
-    ).schema
-    shown = [triple(f":x a :{name}") for name in "ABCDE"] + [triple(":x :p :y")]
-    assert rivals(schema, triple(":x a :B"), shown) == [triple(":x a :D")]
+    found = rivals(HIERARCHY, HIERARCHY.bit("B"), HIERARCHY.mask("ABCDEF"))
+    assert HIERARCHY.members(found) == ["D"]

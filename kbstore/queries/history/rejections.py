@@ -1,0 +1,131 @@
+"""The rejections that still stand, however they were made.
+
+Most are entries in the log. Closing a term, or rejecting a long queue, logs only each instance's
+and link's profile before and after, and what they rejected is the difference between the two.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
+from kbstore.queries.history.past import Then
+from kbstore.storage import bulk
+from kbstore.storage.reading import Reading
+from narrower.possibilities.desk import Standing, nodes_of, term_of, vocabulary_of
+from narrower.rdf.terms import Term, Triple
+from narrower.rdf.vocabulary import RDF
+
+_CLASSES, _ANY_OBJECT = -1, -2
+
+Key = tuple[int, int]
+"""A subject's id, with an object's id, `_CLASSES` or `_ANY_OBJECT`."""
+
+
+class Event(NamedTuple):
+    changeset: int
+    rejected: bool
+    """If not, the terms were reopened."""
+    terms: list[Term]
+
+
+class Rejections:
+    """What curators rejected for some subjects, and have neither undone nor reopened since.
+
+    A rejection covers all that lies below its term today. Closing a property covers every object.
+    Release 0.1.0 did not log the rivals of a bulk "only this", nor mark what it closed.
+    """
+
+    def __init__(self, store: Reading, subjects: Collection[int]) -> None:
+        self._store = store
+        self._events: dict[Key, list[Event]] = defaultdict(list)
+        self._read_entries(subjects)
+        for changeset in _sweeps(store):
+            then = Then(store, changeset.revision_id)
+            for key, rejected, terms in _swept(then, changeset, subjects):
+                self._events[key].append(Event(changeset.id, rejected, terms))
+
+    def among(self, triples: Iterable[Triple]) -> set[Triple]:
+        """Those of the triples, whose subjects must be these, that a standing rejection covers."""
+        triples = list(triples)
+        ids = self._store.lexicon.ids(node for triple in triples for node in nodes_of(triple))
+        return {triple for triple in triples if self._covers(triple, ids)}
+
+    def _covers(self, triple: Triple, ids: dict[Term, int]) -> bool:
+        """The last word holds: a rejection at or above the term, or a reopening at or below it."""
+        subject, vocabulary = ids.get(triple[0], 0), vocabulary_of(self._store.schema, triple)
+        ends = [_CLASSES] if triple[1] == RDF.type else [ids.get(triple[2], 0), _ANY_OBJECT]
+        events = [event for end in ends for event in self._events.get((subject, end), ())]
+        bit, renamed = vocabulary.bit(term_of(triple)), self._store.compiled.renamed
+        for event in sorted(events, key=lambda event: (-event.changeset, event.rejected)):
+            terms = vocabulary.mask(
+                t if t in vocabulary else renamed.get(t, t) for t in event.terms
+            )
+            if terms & (vocabulary.above(bit) if event.rejected else vocabulary.below(bit)):
+                return event.rejected
+        return False
+
+    def _read_entries(self, subjects: Collection[int]) -> None:
+        entries = Entry.objects.filter(
+            subject__among=subjects,
+            changeset__action__in=Changeset.CURATION,
+            changeset__undone=False,
+            effect__in=(Entry.Effect.REJECTED, Entry.Effect.REOPENED),
+        )
+        rows = bulk.fetch(entries, "changeset", "effect", "subject", "predicate", "object").tolist()
+        texts = self._store.lexicon.texts({id_ for row in rows for id_ in row[3:]})
+        for changeset, effect, subject, predicate, object_ in rows:
+            typing = texts[predicate] == RDF.type
+            term = texts[object_ if typing else predicate]
+            event = Event(changeset, effect == Entry.Effect.REJECTED, [term])
+            self._events[subject, _CLASSES if typing else object_].append(event)
+
+
+def swept_among(store: Reading, triples: Iterable[Triple]) -> set[Triple]:
+    """Those of the triples that are false by a rejection which is not listed in the log."""
+    mentions = Mention.objects.filter(changeset__in=_sweeps(store).values("id"))
+    renamed = store.compiled.renamed
+    terms = {renamed.get(term, term) for term in mentions.values_list("term__text", flat=True)}
+    if not terms:
+        return set()
+    for vocabulary in (store.schema.classes, store.schema.properties):
+        terms.update(vocabulary.members(vocabulary.below(vocabulary.mask(terms))))
+    desk = store.desk(concerned := [triple for triple in triples if term_of(triple) in terms])
+    false = [triple for triple in concerned if desk.standing(triple) is Standing.FALSE]
+    return Rejections(store, {desk.ids[s] for s, _, _ in false if s in desk.ids}).among(false)
+
+
+def _sweeps(store: Reading) -> QuerySet[Changeset]:
+    standing = store.changesets.filter(action=Changeset.Action.BULK, undone=False)
+    return standing.filter(details__has_key="swept")
+
+
+def _swept(
+    then: Reading, changeset: Changeset, subjects: Collection[int]
+) -> Iterator[tuple[Key, bool, list[Term]]]:
+    classes, properties = then.schema.classes, then.schema.properties
+    moves = InstanceMove.objects.filter(changeset=changeset, term__among=subjects)
+    rows = bulk.fetch(moves, "term", "before", "after")
+    profiles = then.profiles.get(rows[:, 1:].ravel().tolist())
+    lost = {
+        (before, after): (
+            classes.members(profiles[before].classes & ~profiles[after].classes),
+            properties.members(profiles[before].as_subject & ~profiles[after].as_subject),
+        )
+        for before, after in {*map(tuple, rows[:, 1:].tolist())}
+    }
+    for subject, before, after in rows.tolist():
+        for end, terms in zip((_CLASSES, _ANY_OBJECT), lost[before, after], strict=True):
+            yield (subject, end), True, terms
+
+    links = LinkMove.objects.filter(changeset=changeset, subject__among=subjects)
+    rows = bulk.fetch(links, "subject", "object", "before", "after")
+    link_profiles = then.link_profiles.get(rows[:, 2:].ravel().tolist())
+    for subject, object_, before, after in rows.tolist():
+        was, now = link_profiles[before], link_profiles[after]
+        yield (subject, object_), True, properties.members(was.added & ~now.added)
+        # Closing spares what a link holds for its refinements, and what is certain for it.
+        spared = now.added | properties.above(now.stated)
+        yield (subject, object_), False, properties.members(spared)

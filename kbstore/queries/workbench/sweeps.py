@@ -1,0 +1,25 @@
+"""What closing terms, or rejecting all that remains, would take. Pages show it as counts."""
+
+from collections.abc import Iterable
+
+from kbstore.confirmation import fingerprint
+from kbstore.queries.listing import records
+from kbstore.queries.workbench.queue import choices_of
+from kbstore.queries.workbench.review import all_flags
+from kbstore.queries.workbench.shown import Offered
+from kbstore.storage.reading import Reading
+from narrower.possibilities.tally import Question
+
+
+def remaining(store: Reading) -> Offered:
+    """All refinements but those of the instances that wait for a reviewer."""
+    waiting = records(store, list(all_flags(store).values_list("term", flat=True)), refining=True)
+    held = {each.triple for r in waiting for choice in choices_of(store, r) for each in choice}
+    tally = store.tally()
+    sizes = [+tally.class_refinements, tally.link_refinements - tally.propagated_refinements]
+    left = store.kb.counts["possible"]["refinement"]
+    return Offered(left - len(held), len(held), fingerprint(sizes, held))
+
+
+def fingerprint_of_terms(questions: Iterable[Question]) -> str:
+    return fingerprint({(each.term, each.is_class, each.size) for each in questions})
