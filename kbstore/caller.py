@@ -18,8 +18,6 @@ class Caller:
     progress: Progress = silent
     before_commit: Callable[[Changeset], None] | None = None
     """Runs inside the change's transaction: a job marks itself done there, or stops the change."""
-    call_helpers: Callable[[int], None] | None = None
-    """Asks idle workers to help with the upgrade of the knowledge base with this id."""
     identity: UUID | None = None
     """Names the action. One that is sent again with the same identity is not done again."""
     request: str = ""

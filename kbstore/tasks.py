@@ -9,8 +9,7 @@ from celery.signals import worker_ready
 from django.conf import settings
 from django.db import connection
 
-from kbstore.jobs import helpers, queue, runner
-from kbstore.storage import shared_upgrade
+from kbstore.jobs import queue, runner
 
 logger = logging.getLogger(__name__)
 
@@ -18,11 +17,6 @@ logger = logging.getLogger(__name__)
 @shared_task(name=queue.RUN_JOB, ignore_result=True)
 def run_job(job_id: int) -> None:
     runner.run(job_id)
-
-
-@shared_task(name=helpers.HELP_UPGRADE, ignore_result=True)
-def help_upgrade(kb_id: int) -> None:
-    shared_upgrade.help_with(kb_id)
 
 
 @worker_ready.connect

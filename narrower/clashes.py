@@ -1,17 +1,16 @@
 """Instances that are certain to be of two classes that the ontology calls disjoint."""
 
 from collections import defaultdict
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-
-import numpy as np
 
 from narrower.changes.phrases import NameOf
 from narrower.plain import Plain
-from narrower.possibilities.groups import Numbers
-from narrower.possibilities.population import Population
-from narrower.possibilities.profiles import Sort
+from narrower.possibilities.contents import InstanceGroup, InstanceGroups, is_resource
+from narrower.possibilities.profiles import Profile
 from narrower.rdf.terms import Term
 from narrower.report_text import such_as
+from narrower.schema.schema import Schema
 from narrower.wording import counted
 
 _EXAMPLES = 3
@@ -31,28 +30,30 @@ class Clash(Plain):
         )
 
 
-def clashing(population: Population) -> dict[tuple[Term, Term], Numbers]:
-    """For each pair of disjoint classes, in sorted order, the instances that have both."""
-    schema, instances = population.schema, population.instances
-    profiles: dict[tuple[Term, Term], set[int]] = defaultdict(set)
-    for position, profile in enumerate(instances.values if schema.axioms.disjoint else ()):
-        if profile.basis.sort is Sort.RESOURCE:
-            for pair in schema.clashes(profile.basis.certain(schema)):
-                profiles[min(pair), max(pair)].add(position)
-    return {
-        pair: np.flatnonzero(instances.where(n in chosen for n in range(len(instances.values))))
-        for pair, chosen in profiles.items()
-    }
-
-
-def summarised(
-    found: dict[tuple[Term, Term], Numbers], population: Population
+def clashes(
+    schema: Schema,
+    instances: InstanceGroups,
+    known: Callable[[InstanceGroup], Collection[tuple[Term, Term]]] = lambda _: (),
 ) -> tuple[Clash, ...]:
-    """The largest first."""
-    texts = population.terms.texts
-    clashes = (
-        Clash(*pair, len(nodes), tuple(texts[node] for node in nodes[:_EXAMPLES].tolist()))
-        for pair, nodes in sorted(found.items())
-        if len(nodes)
+    """The clashes that these instances have, largest first, without those `known` of a group."""
+    positions: dict[tuple[Term, Term], list[int]] = defaultdict(list)
+    for position, group in enumerate(instances.groups):
+        if pairs := clashing_classes(schema, group.after):
+            for pair in pairs.difference(known(group)):
+                positions[pair].append(position)
+    found = (
+        Clash(
+            *pair,
+            sum(instances.groups[position].size for position in chosen),
+            tuple(instances.examples(chosen, _EXAMPLES)),
+        )
+        for pair, chosen in sorted(positions.items())
     )
-    return tuple(sorted(clashes, key=lambda clash: -clash.instances))
+    return tuple(sorted(found, key=lambda clash: -clash.instances))
+
+
+def clashing_classes(schema: Schema, profile: Profile | None) -> set[tuple[Term, Term]]:
+    """The pairs of disjoint classes that are certain for a curated instance, each in order."""
+    if not (schema.axioms.disjoint and profile and is_resource(profile)):
+        return set()
+    return {(min(pair), max(pair)) for pair in schema.clashes(profile.basis.certain(schema))}

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 from narrower.changes import Matcher, match_terms
 from narrower.changes.phrases import NameOf
-from narrower.clashes import Clash, clashing, summarised
+from narrower.clashes import Clash, clashes
 from narrower.plain import Plain
-from narrower.possibilities.profiles import Sort
-from narrower.possibilities.state import State
+from narrower.possibilities.contents import Contents
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
@@ -75,26 +74,34 @@ class ImportReport(Plain):
         )
 
 
-def import_report(state: State) -> ImportReport:
-    schema, axioms, population = state.schema, state.ontology.axioms, state.population
-    uses = vocabulary_uses(state.data)
-    defined = axioms.classes | axioms.properties
-    foreign = [term for term in uses if term not in defined and not is_built_in(term)]
-    own = described_terms(state.data, foreign)
-    unknown = {term: uses[term] for term in foreign if term not in own}
-    sizes = population.instances.sizes()
+def import_report(contents: Contents) -> ImportReport:
+    schema, ontology, data = contents.schema, contents.ontology, contents.data
+    uses, unknown = vocabulary_uses(data), _unknown_terms(contents)
     return ImportReport(
-        triples=len(state.data),
-        instances=sum(n for profile, n in sizes.items() if profile.basis.sort is Sort.RESOURCE),
+        triples=len(data),
+        instances=contents.tally().instances,
         classes=sum(term in schema.classes for term in uses),
         properties=sum(term in schema.properties for term in uses),
         unknown=unknown,
-        near_namespaces=_near_namespaces(unknown, axioms),
+        near_namespaces=_near_namespaces(unknown, ontology.axioms),
         deprecated={term: n for term, n in uses.items() if term in schema.axioms.deprecated},
-        clashes=summarised(clashing(population), population),
-        missing_imports=tuple(state.ontology.missing_imports),
-        warnings=(*state.ontology.dataset.warnings, *state.data.warnings),
+        clashes=clashes(schema, contents.groups()) if schema.axioms.disjoint else (),
+        missing_imports=tuple(ontology.missing_imports),
+        warnings=(*ontology.dataset.warnings, *data.warnings),
     )
+
+
+def near_namespaces(contents: Contents) -> tuple[NearNamespace, ...]:
+    """That part of the report alone."""
+    return _near_namespaces(_unknown_terms(contents), contents.ontology.axioms)
+
+
+def _unknown_terms(contents: Contents) -> dict[Term, int]:
+    axioms, uses = contents.ontology.axioms, vocabulary_uses(contents.data)
+    defined = axioms.classes | axioms.properties
+    foreign = sorted(term for term in uses if term not in defined and not is_built_in(term))
+    own = described_terms(contents.data, foreign)
+    return {term: uses[term] for term in foreign if term not in own}
 
 
 def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearNamespace, ...]:

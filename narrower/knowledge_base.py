@@ -9,6 +9,7 @@ from narrower.corrections.correction import Correction
 from narrower.corrections.in_memory import corrected
 from narrower.errors import BadInput
 from narrower.plans import Plan, Preview, preview, propose, read_plan
+from narrower.plans.draft import Draft
 from narrower.possibilities.desk import Decision, Standing, Verdict
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
@@ -18,6 +19,7 @@ from narrower.possibilities.state import State
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import Rule, Step, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
+from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
 from narrower.rdf.reading import File, Source, read
 from narrower.rdf.terms import Quad, Term, Triple
@@ -72,8 +74,8 @@ class KnowledgeBase:
     def preview(
         self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
     ) -> Preview:
-        after, chosen = self._upgraded(_ontology(schema), plan, direct)
-        return preview(self._state, after, chosen)
+        after, chosen, draft = self._upgraded(_ontology(schema), plan, direct)
+        return preview(self._state, after, chosen, draft)
 
     def upgrade(
         self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
@@ -82,25 +84,26 @@ class KnowledgeBase:
 
         With `direct`, the upgrades since the last decision count as this one step.
         """
-        self._state, chosen = self._upgraded(_ontology(schema), plan, direct)
+        self._state, chosen, _ = self._upgraded(_ontology(schema), plan, direct)
         self._since_settled = self._since_settled.then(chosen.succession)
         self._renames = self._renames.then(chosen.succession)
         self._rules = [rule.renamed(chosen.succession.renames) for rule in self._rules]
 
     def _upgraded(
         self, ontology: Ontology, plan: Plan | File | None, direct: bool
-    ) -> tuple[State, Plan]:
+    ) -> tuple[State, Plan, Draft]:
         state = self._state
         if plan == "auto":
             plan = propose(state, ontology, asked=self._renames.asks).plan
         elif not isinstance(plan, Plan):
             plan = read_plan(plan, {**self.prefixes, **ontology.prefixes}) if plan else Plan()
         plan.check(state.schema, ontology)
-        data = plan.rewrite(state.data, state.schema, ontology)
+        draft = plan.draft(state.data, state.schema, ontology)
+        data = whole(draft.result())
         if direct:
             succession = self._since_settled.then(plan.succession)
-            return state.upgraded(ontology, data, succession, self._settled), plan
-        return state.upgraded(ontology, data, plan.succession), plan
+            return state.upgraded(ontology, data, succession, self._settled), plan, draft
+        return state.upgraded(ontology, data, plan.succession), plan, draft
 
     def possible(
         self, kind: Kinds = "refinement", *, instance: object = None

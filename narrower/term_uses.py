@@ -2,58 +2,50 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
-from narrower.possibilities.groups import NONE, distinct, ends_of, pair_keys
-from narrower.rdf.dataset import Dataset
+from narrower.possibilities.groups import distinct, ends_of, pair_keys
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT, Dataset, without_repeats
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.axioms import is_named
 
 
-class Use(NamedTuple):
-    statements: int
-    instances: int
-    """The distinct subjects of those statements."""
+def vocabulary_uses(data: IndexedData) -> Counter[Term]:
+    """The number of statements with each property, and for `rdf:type` with each class."""
+    classes, properties = data.term_counts()
+    return Counter({term: size for term, size in (classes + properties).items() if is_named(term)})
 
 
-def vocabulary_uses(data: Dataset) -> Counter[Term]:
-    """Statements by predicate, and for `rdf:type` by class."""
-    _, predicates, objects, _ = data.quads.T
-    typing = predicates == data.terms.get(RDF.type, NONE)
-    counts = np.bincount(np.where(typing, objects, predicates))
-    used = ((data.terms.texts[number], int(counts[number])) for number in np.flatnonzero(counts))
-    return Counter({term: count for term, count in used if is_named(term)})
+def use_counts(data: IndexedData, terms: Iterable[Term]) -> Counter[Term]:
+    """The number of statements that have each of these terms as their predicate or their object."""
+    terms, (classes, properties) = set(terms), data.term_counts()
+    uses = Counter({term: size for term, size in (classes + properties).items() if term in terms})
+    for node, _, size in data.degrees(data.numbers(terms), OBJECT).tolist():
+        uses[data.terms.texts[node]] += size
+    return uses
 
 
-def uses_of(data: Dataset, terms: Iterable[Term]) -> dict[Term, Use]:
-    """For those of the terms that the data has as a predicate or an object."""
-    wanted = np.zeros(len(data.terms), bool)
-    wanted[[data.terms[term] for term in terms if term in data.terms]] = True
-    subjects, predicates, objects, _ = data.quads.T
-    keys = np.concatenate(
-        [
-            pair_keys(column[wanted[column]], subjects[wanted[column]])
-            for column in (predicates, objects)
-        ]
+def statements_using(data: IndexedData, terms: Iterable[Term]) -> Dataset:
+    """The statements that have one of these terms as their predicate or their object."""
+    numbers = data.numbers(terms)
+    found = [data.match(predicates=numbers), data.match(objects=numbers)]
+    return Dataset(data.terms, without_repeats(np.concatenate(found)))
+
+
+def subjects_using(data: IndexedData, terms: Iterable[Term]) -> Counter[Term]:
+    """For each of these terms, the number of distinct subjects of the statements that use it."""
+    terms = set(terms)
+    quads = statements_using(data, terms).quads
+    keys = [pair_keys(quads[:, column], quads[:, SUBJECT]) for column in (PREDICATE, OBJECT)]
+    used, _ = ends_of(distinct(np.concatenate(keys)))
+    return Counter(
+        term for term in map(data.terms.texts.__getitem__, used.tolist()) if term in terms
     )
-    statements, instances = (np.bincount(ends_of(k)[0]) for k in (keys, distinct(keys)))
-    return {
-        data.terms.texts[number]: Use(int(statements[number]), int(instances[number]))
-        for number in np.flatnonzero(statements)
-    }
 
 
-def statements_using(data: Dataset, terms: Iterable[Term]) -> Dataset:
-    """The statements that have one of the terms as their predicate or their object."""
-    numbers = [data.terms[term] for term in terms if term in data.terms]
-    return data.with_quads(data.quads[np.isin(data.quads[:, 1:3], numbers).any(axis=1)])
-
-
-def described_terms(data: Dataset, terms: Iterable[Term]) -> set[Term]:
+def described_terms(data: IndexedData, terms: Iterable[Term]) -> set[Term]:
     """Those of the terms that the data has as a subject."""
-    described = np.zeros(len(data.terms), bool)
-    described[data.quads[:, 0]] = True
-    return {term for term in terms if term in data.terms and described[data.terms[term]]}
+    subjects = data.degrees(data.numbers(terms), SUBJECT)[:, 0]
+    return {data.terms.texts[number] for number in subjects.tolist()}

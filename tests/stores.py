@@ -13,9 +13,9 @@ from kbstore.queries.data.export import Past
 from kbstore.services import corrections, creation, decisions, patches, rules, undo
 from kbstore.services.data import load_data
 from kbstore.services.upgrades import Upgrade
-from kbstore.storage import ballots, term_counts
+from kbstore.storage import ballots, bulk, term_counts
 from kbstore.storage.documents import Files
-from kbstore.storage.images import Image
+from kbstore.storage.labels import likenesses
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
 from narrower.plans import Plan, Step
@@ -27,6 +27,7 @@ from narrower.propagation.rules import Step as PathStep
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
 from narrower.schema.ontology import Usage
+from tests.loaded import pointers_of, state_of
 
 TESTER = Caller("tester")
 
@@ -150,8 +151,7 @@ def number(kb, term):
 def assert_consistent(kb):
     """Profiles, their sizes and the counts are what the triples and pointers give afresh."""
     with reading(kb) as store:
-        image = Image.load(store)
-        state, counts = image.state, store.kb.counts
+        state, counts, (instances, links) = state_of(store), store.kb.counts, pointers_of(store)
         population = state.population
         census = Census.take(state.schema, state.data, Usage.of(state.data).extension)
         for node in range(len(state.data.terms)):
@@ -162,9 +162,11 @@ def assert_consistent(kb):
         stated = {key: population.links.get(row).stated for row, key in enumerate(population.pairs)}
         expected = {key: census.stated.get(row) for row, key in enumerate(census.pairs)}
         assert {key: mask for key, mask in stated.items() if mask} == expected
-        assert store.profiles.live() == Counter(image.instances.profiles.tolist())
-        assert store.link_profiles.live() == Counter(image.links.profiles.tolist())
+        assert store.profiles.live() == Counter(instances.profiles.tolist())
+        assert store.link_profiles.live() == Counter(links.profiles.tolist())
         assert term_counts.stored(store) == term_counts.counted_afresh(store)
+        likeness = bulk.fetch(store.instances.order_by("term_id"), "likeness")[:, 0]
+        assert likeness.tolist() == likenesses(state)[instances.keys].tolist()
         tally = population.tally()
         # What rules propagate is not in the profiles. The lives check it against the oracle.
         tally.propagated = store.tally().propagated

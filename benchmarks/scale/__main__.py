@@ -8,12 +8,12 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.scale import commands, hierarchies, ontologies, pages, shapes, workers
+from benchmarks.scale import commands, hierarchies, ontologies, pages, shapes
 from benchmarks.scale.measuring import HERE, Checkout, Store
 from benchmarks.scale.plot import growth_plot
-from tests.servers import DATABASE_URL, REDIS_URL
+from tests.servers import DATABASE_URL
 
-PARTS = ("regular", "irregular", "paper", "real", "pages", "workers", "growth", "hierarchies")
+PARTS = ("regular", "irregular", "paper", "real", "pages", "growth", "hierarchies")
 
 
 class Bench:
@@ -59,15 +59,6 @@ class Bench:
                 pages.curators(store, urls, how_many, options.seconds)
             pages.counting_pages(store, urls[0])
             pages.bulk_decision(store, urls[0])
-
-    def workers(self) -> None:
-        if not (DATABASE_URL and REDIS_URL):
-            print("\nTo compare one worker with two, set DATABASE_URL and REDIS_URL.")
-            return
-        case = self._case(shapes.irregular)
-        with TemporaryDirectory(dir=self._folder) as home, Store(home) as store:
-            commands.create(store, case)
-            workers.one_and_two(store, case)
 
     def growth(self) -> None:
         size = self._options.size

@@ -113,7 +113,7 @@ def correct(request: Request, asked: Confirmed) -> dict[str, Any]:
 @router.post("/corrections/preview", auth=Member(Role.CURATOR), response=Previewed)
 def preview_correction(request: Request, asked: Asked) -> dict[str, Any]:
     """All that the correction would change. Nothing is changed."""
-    found = corrections.preview(request.kb, asked.parsed(request), Caller.of(request.user))
+    found = corrections.preview(request.kb, asked.parsed(request))
     return {**found._asdict(), "effects": asdict(found.effects), "token": found.fingerprint}
 
 

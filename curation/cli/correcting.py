@@ -129,7 +129,7 @@ def _correct(
         else:
             say("Nothing changed: that is stated already.")
         return
-    preview = corrections.preview(kb, correction, caller(reason))
+    preview = corrections.preview(kb, correction)
     with reading(kb) as store:
         for section in sections(store, preview.effects):
             say(f"{section.title}: {section.size:,}")

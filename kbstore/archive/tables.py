@@ -51,8 +51,12 @@ class Table:
     added: Mapping[str, tuple[int, Any]] = field(default_factory=dict)
     """For each later column: the first version that has it, and its value in earlier ones."""
 
+    dropped: Mapping[str, int] = field(default_factory=dict)
+    """For each column that earlier versions end with: the first version that lacks it."""
+
     def columns_in(self, version: int) -> tuple[str, ...]:
-        return tuple(name for name in self.columns if self.added.get(name, (1,))[0] <= version)
+        kept = (name for name in self.columns if self.added.get(name, (1,))[0] <= version)
+        return (*kept, *(name for name, since in self.dropped.items() if version < since))
 
     @property
     def file(self) -> str:
@@ -136,9 +140,9 @@ TABLES = (
             "version": ("version", VERSION),
             **_same(PACKED, "schema", "glossary"),
             "tally": ("tally", OBJECT),
-            "outsiders": ("outsiders", LIST),
         },
         by_position=True,
+        dropped={"outsiders": 2},
     ),
     Table(
         "profiles",

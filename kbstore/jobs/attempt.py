@@ -8,13 +8,11 @@ from pathlib import Path
 from threading import Event, Thread
 from typing import Any
 
-from django.conf import settings
 from django.db import Error, connection, transaction
 
 from kbstore.caller import Caller
 from kbstore.db.interrupting import interruptible
 from kbstore.jobs import live
-from kbstore.jobs.helpers import call_helpers
 from kbstore.models import Changeset, Job, KnowledgeBase
 from kbstore.storage.documents import Files
 from narrower.progress import part_of
@@ -61,8 +59,7 @@ class Attempt:
         """For the service that does the rest of the work. Its changeset finishes the job."""
         author, reason = self.job.author, self.arguments.get("reason", "")
         progress = part_of(self.progress, start, 1)
-        helpers = call_helpers if settings.REDIS_URL else None
-        return Caller(author.username, author, reason, progress, self._finish_with, helpers)
+        return Caller(author.username, author, reason, progress, self._finish_with)
 
     def _finish_with(self, changeset: Changeset) -> None:
         self.finish({"changeset": changeset.number, **self.notes}, kb=changeset.kb_id)

@@ -5,6 +5,7 @@ from functools import partial
 from kbstore.confirmation import NotAsShown
 from kbstore.jobs.attempt import Attempt
 from kbstore.jobs.questions import ask_again, asking, is_from_page, on_doubt
+from kbstore.models import KnowledgeBase
 from kbstore.queries.data.load_previews import LoadPreview, preview_in
 from kbstore.services import creation, data, imports, namespaces
 from narrower.possibilities.profiles import Assumption
@@ -42,6 +43,7 @@ def add(attempt: Attempt) -> None:
         assume=Assumption(arguments["assume"]),
         replace=arguments["replace"],
         follow_plans=arguments.get("follow_plans", False),
+        list_changes=True,
     )
     # A page's job from release 0.1.0 has no fingerprint, and the empty one matches nothing.
     shown = arguments.get("fingerprint") or ("" if is_from_page(attempt) else None)
@@ -51,15 +53,21 @@ def add(attempt: Attempt) -> None:
         except NotAsShown:
             if not is_from_page(attempt):
                 raise
-            preview = LoadPreview.of(attempt.kb, load(dry_run=True))
+            preview = _preview(attempt.kb, load(dry_run=True))
             earlier = attempt.kb.jobs.filter(pk=arguments.get("follows", 0)).first()
             seen = preview_in(earlier).scope if earlier and shown else ""
             ask_again(attempt, preview.scope, seen, {"preview": preview.to_json()})
             return
         if not attempt.finished:
-            attempt.progress("Describing the changes", 0.7)
-            result = LoadPreview.of(attempt.kb, loaded).to_json()
+            result = _preview(attempt.kb, loaded).to_json()
             attempt.finish(result, keep_files=arguments["dry_run"])
+
+
+def _preview(kb: KnowledgeBase, loaded: data.Loaded) -> LoadPreview:
+    found = (loaded.summary, loaded.report, loaded.outdated, loaded.changes, loaded.doubts)
+    if loaded.scope is None:
+        return LoadPreview(kb.head, *found)
+    return LoadPreview(kb.head, *found, loaded.scope, loaded.scope.fingerprint)
 
 
 def map_namespace(attempt: Attempt) -> None:

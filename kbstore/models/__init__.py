@@ -1,7 +1,7 @@
 """The tables. `docs/architecture.md` explains how they fit together."""
 
 from kbstore.models.history import Changeset, Entry, InstanceMove, Lesson, LinkMove, Mention, Voter
-from kbstore.models.jobs import Job, UpgradePart, Upload, UploadChunk
+from kbstore.models.jobs import Job, Upload, UploadChunk
 from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow
@@ -37,7 +37,6 @@ __all__ = [
     "Statement",
     "TermCount",
     "TermRow",
-    "UpgradePart",
     "Upload",
     "UploadChunk",
     "Version",

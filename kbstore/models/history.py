@@ -109,6 +109,9 @@ class Entry(models.Model):
         REMOVED = -1
         REJECTED = 2
         REOPENED = -2
+        MARKED_CURATED = 3
+        """A plan moved a curator's statement onto one that was imported, which became theirs."""
+        UNMARKED_CURATED = -3
 
     pk = models.CompositePrimaryKey(
         "changeset", "subject", "object", "predicate", "graph", "effect"

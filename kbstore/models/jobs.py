@@ -86,22 +86,6 @@ class Job(models.Model):
         return self.attempt > (1 if self.status == self.Status.RUNNING else 0) and self.unfinished
 
 
-class UpgradePart(models.Model):
-    """A range of profiles that any worker may compute for an upgrade that another is running."""
-
-    kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="+")
-    revision = models.ForeignKey("Revision", models.CASCADE, related_name="+")
-    order = models.BinaryField()
-    """The new axioms, and what the plan renames and asks."""
-    first = models.BigIntegerField()
-    last = models.BigIntegerField()
-    claimed = models.BooleanField(default=False)
-    result = models.TextField(blank=True)
-
-    def __str__(self) -> str:
-        return f"Profiles {self.first} to {self.last}"
-
-
 class Upload(models.Model):
     """A job's file. It lies in the database, so that workers need no folder in common."""
 

@@ -48,8 +48,6 @@ class Revision(models.Model):
     schema = models.BinaryField()
     glossary = models.BinaryField()
     tally = models.JSONField(default=dict)
-    outsiders = models.JSONField(default=list)
-    """At least the numbers of those subjects and objects of the data that are no instances."""
 
     def __str__(self) -> str:
         return f"Revision {self.pk}"

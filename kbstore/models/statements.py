@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import models
 
+QUAD_COLUMNS = ("subject_id", "predicate_id", "object_id", "graph_id")
 UNCHECKED: dict[str, Any] = {
     "on_delete": models.DO_NOTHING,
     "db_constraint": False,

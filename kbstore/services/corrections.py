@@ -1,28 +1,32 @@
 """Stating, retracting and replacing single statements."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from django.db import transaction
 
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown
+from kbstore.editing.apply import outcome_of
+from kbstore.editing.change import Change
+from kbstore.editing.contents import StoredContents
+from kbstore.editing.effects import effects_of, possible_after
+from kbstore.editing.outcome import Outcome
+from kbstore.editing.saving import save
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.policy import Policy
-from kbstore.queries.instances.effects import effects_of
 from kbstore.queries.names import Namer
 from kbstore.scope import NOT_AS_PREVIEWED, UNKNOWN_FINGERPRINT, changed_parts, fingerprint_in_parts
-from kbstore.storage.editing import apply_edit
 from kbstore.storage.graphs import in_home_graphs
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Reading, reading
 from kbstore.storage.statements import StoredStatements
 from kbstore.storage.writing import Writing, writing
 from narrower.corrections.correction import Correction
 from narrower.corrections.effects import Effects
 from narrower.corrections.statements import Edit
 from narrower.errors import Conflict
+from narrower.rdf.dataset import Dataset, encode, without_repeats
+from narrower.rdf.indexed import EditedData, holds
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
 
 _LONGEST_LABEL = 60
@@ -47,31 +51,29 @@ def correct(
     """None if it only states what is stated. `shown` is the fingerprint of a preview."""
     with writing(kb, caller, exclusive=True) as store:
         Policy.of(store.kb, caller.user).require_correct()
-        if shown is None:
-            planned = correction.edit(StoredStatements(store), store.compiled.renamed)
-            return _correct(store, correction, planned)
-        changeset, found = _corrected(store, correction)
-        _confirm(shown, found)
-        return changeset
+        outcome = _outcome(Reading(kb), correction)
+        if shown is not None:
+            _confirm(shown, _previewed(outcome))
+        action = Changeset.Action.CORRECT if correction.state else Changeset.Action.RETRACT
+        store.details["correction"] = correction._asdict()
+        return _commit(store, outcome, action, _summary(store, correction))
 
 
-def preview(kb: KnowledgeBase, correction: Correction, caller: Caller) -> Preview:
-    """Makes the correction and rolls it back, so that the preview cannot differ from the deed."""
-    with writing(kb, replace(caller, identity=None), exclusive=True) as store:
-        _, found = _corrected(store, correction)
-        transaction.set_rollback(True)
-    return found
+def preview(kb: KnowledgeBase, correction: Correction) -> Preview:
+    """What the correction would do. It is worked out as the correction itself is, and not saved."""
+    with reading(kb) as store:
+        return _previewed(_outcome(store, correction))
 
 
-def _corrected(store: Writing, correction: Correction) -> tuple[Changeset | None, Preview]:
-    """Make the correction, and describe what it did."""
-    earlier = Reading(store.kb)
-    planned = correction.edit(StoredStatements(earlier), earlier.compiled.renamed)
-    changeset = _correct(store, correction, planned)
-    effects = effects_of(earlier, store, planned) if changeset else Effects()
-    was, now = (view.kb.counts["possible"] for view in (earlier, store))
-    possible = {kind: now[kind] - was[kind] for kind in now}
-    return changeset, Preview(effects, possible, fingerprint_in_parts(_parts(effects)))
+def _outcome(store: Reading, correction: Correction) -> Outcome:
+    planned = correction.edit(StoredStatements(store), store.compiled.renamed)
+    return _outcome_of_edit(store, planned.removed, _in_their_graphs(store, planned))
+
+
+def _previewed(outcome: Outcome) -> Preview:
+    effects, was = effects_of(outcome), outcome.store.kb.counts["possible"]
+    possible = {kind.value: now - was[kind] for kind, now in possible_after(outcome).items()}
+    return Preview(effects, possible, fingerprint_in_parts(_parts(effects)))
 
 
 def _confirm(shown: str, found: Preview) -> None:
@@ -118,25 +120,28 @@ def edit(
         return edit_within(store, set(removed), set(added), action, summary)
 
 
-def _correct(store: Writing, correction: Correction, planned: Edit) -> Changeset | None:
-    action = Changeset.Action.CORRECT if correction.state else Changeset.Action.RETRACT
-    store.details["correction"] = correction._asdict()
-    added = _in_their_graphs(store, planned)
-    return edit_within(store, set(planned.removed), added, action, _summary(store, correction))
-
-
 def edit_within(
     store: Writing, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
 ) -> Changeset | None:
     """As `edit`, in a transaction that is open already."""
-    stated = StoredStatements(store).curated_between({(q[0], q[2]) for q in removed | added})
-    if missing := removed - stated.keys():
+    return _commit(store, _outcome_of_edit(Reading(store.kb), removed, added), action, summary)
+
+
+def _outcome_of_edit(store: Reading, removed: Iterable[Quad], added: Iterable[Quad]) -> Outcome:
+    contents = StoredContents(store)
+    data = contents.data
+    going, coming = (without_repeats(encode(sorted(q), data.terms)) for q in (removed, added))
+    if missing := list(Dataset(data.terms, going[~holds(data, going)])):
         raise Conflict(f"{' '.join(min(missing)).strip()} is not stated, so it cannot be removed.")
-    leaving = {quad: stated[quad] for quad in sorted(removed - added)}
-    coming = sorted(added - stated.keys())
-    if not leaving and not coming:
+    return outcome_of(contents, Change(EditedData.of(data, going, coming)))
+
+
+def _commit(
+    store: Writing, outcome: Outcome, action: Changeset.Action, summary: str
+) -> Changeset | None:
+    if not len(outcome.data.changed):
         return None
-    apply_edit(store, leaving, coming)
+    save(store, outcome, curated=outcome.data.added.quads)
     return store.commit(action, summary)
 
 

@@ -7,10 +7,10 @@ from django.db import IntegrityError, transaction
 
 from kbstore import models
 from kbstore.caller import Caller
+from kbstore.editing.first_save import save_first
 from kbstore.models import Changeset, KnowledgeBase, Revision, Version
 from kbstore.storage.documents import Files, save_document
 from kbstore.storage.locks import Lock, lock
-from kbstore.storage.saving import save_first
 from kbstore.storage.writing import Writing
 from narrower.checks import wrong_files
 from narrower.collector import collector_paused

@@ -6,23 +6,29 @@ from typing import NamedTuple
 
 from kbstore.caller import Caller
 from kbstore.confirmation import fingerprint, refuse_repeat
+from kbstore.editing.apply import outcome_of
+from kbstore.editing.change import Change
+from kbstore.editing.contents import StoredContents
+from kbstore.editing.outcome import Outcome
+from kbstore.editing.saving import save
 from kbstore.models import Changeset, Entry, KnowledgeBase
 from kbstore.queries.history.rejections import swept_among
 from kbstore.scope import Scope, StatementSet
-from kbstore.storage.images import Image
 from kbstore.storage.reading import Reading, reading
 from kbstore.storage.replay import migrations
-from kbstore.storage.saving import save_difference
 from kbstore.storage.writing import writing
 from narrower import refresh
+from narrower.change_report import ChangeReport
 from narrower.checks import wrong_files
+from narrower.collector import collector_paused
 from narrower.errors import BadInput
 from narrower.import_report import ImportReport, import_report
 from narrower.possibilities.profiles import Assumption
-from narrower.possibilities.state import State
-from narrower.rdf.dataset import Dataset, among
+from narrower.progress import Progress, part_of
+from narrower.rdf.dataset import Dataset
 from narrower.rdf.digests import digest
 from narrower.rdf.terms import Term, Triple, is_blank
+from narrower.refresh.changes import changes_in
 from narrower.refresh.following import Outdated, followed, successors
 from narrower.wording import counted
 
@@ -31,17 +37,17 @@ _BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
 
 
 class Loaded(NamedTuple):
-    before: State
-    after: State
     summary: refresh.Summary
     report: ImportReport
     outdated: Outdated
+    doubts: tuple[str, ...]
+    """Signs that the files are no data."""
     changeset: Changeset | None = None
     """None in a dry run, and if the data was there already."""
     scope: Scope | None = None
     """What a dry run asks the admin to agree to."""
-    doubts: tuple[str, ...] = ()
-    """Signs that the files are no data."""
+    changes: ChangeReport = ChangeReport("", ())
+    """Only if they were asked for, and nothing was changed."""
 
 
 def load_data(
@@ -54,6 +60,7 @@ def load_data(
     follow_plans: bool = False,
     dry_run: bool = False,
     shown: str | None = None,
+    list_changes: bool = False,
 ) -> Loaded:
     """With `replace`, curators' decisions are kept for the instances that are still there.
 
@@ -66,27 +73,29 @@ def load_data(
     load = partial(_loaded, data=data, assume=assume, replace=replace, follow_plans=follow_plans)
     files = digest(data) if dry_run or shown is not None else ""
 
-    def scope(store: Reading, loaded: Loaded) -> Scope:
-        options = fingerprint(assume, replace, follow_plans)
-        return Scope(files, options, store.version.pk, StatementSet.of(_removed(loaded)))
+    def scope(outcome: Outcome) -> Scope:
+        options, removed = fingerprint(assume, replace, follow_plans), outcome.data.removed
+        return Scope(files, options, outcome.store.version.pk, StatementSet.of(removed))
 
-    caller.progress("Comparing with the present data", 0)
+    def unapplied(outcome: Outcome, loaded: Loaded) -> Loaded:
+        if not list_changes:
+            return loaded
+        return loaded._replace(changes=changes_in(outcome.data, outcome.ontology, kb.definitions))
+
     with reading(kb) as store:
-        image = Image.load(store)
-        loaded = load(store, image)
+        outcome, loaded = load(store, part_of(caller.progress, 0, 0.6))
         if dry_run:
-            return loaded._replace(scope=scope(store, loaded))
+            return unapplied(outcome, loaded._replace(scope=scope(outcome)))
     caller.progress("Storing the difference", 0.6)
     with writing(kb, caller, exclusive=True) as store:
-        if store.kb.head != image.head:
-            image = image.caught_up(store)
-            loaded = load(store, image)
+        if not outcome.is_current(store):
+            outcome, loaded = load(Reading(kb), part_of(caller.progress, 0.6, 0.8))
         if shown is not None:
-            scope(store, loaded).confirm(shown, store.version)
+            scope(outcome).confirm(shown, store.version)
         summary = loaded.summary
         if not summary.added and not summary.removed:
-            return loaded
-        save_difference(store, image, loaded.after, image.curated)
+            return unapplied(outcome, loaded)
+        save(store, outcome)
         store.details |= {"report": loaded.report.to_json(), "refresh": summary.to_json()}
         if follow_plans:
             store.details["followed_plans"] = loaded.outdated.to_json()
@@ -97,41 +106,39 @@ def load_data(
         return loaded._replace(changeset=store.commit(Changeset.Action.ADD, f"Added {added}"))
 
 
+@collector_paused()
 def _loaded(
     store: Reading,
-    image: Image,
+    progress: Progress,
     *,
     data: Dataset,
     assume: Assumption,
     replace: bool,
     follow_plans: bool,
-) -> Loaded:
-    state, plans, renamed = image.state, migrations(store), store.compiled.renamed
+) -> tuple[Outcome, Loaded]:
+    progress("Comparing with the present data", 0)
+    before, plans, renamed = StoredContents(store), migrations(store), store.compiled.renamed
     retracted = _logged(store, Entry.Effect.REMOVED) if replace else set()
     # The export may have a retracted triple under the names of then or of now.
     named = {triple for triple in retracted if not any(map(is_blank, triple))}
-    blank = _under(successors(plans, state.ontology) | renamed, retracted - named)
+    blank = _under(successors(plans, before.ontology) | renamed, retracted - named)
     retracted = named | _under(renamed, named) | blank
 
-    migrated, outdated = followed(data, plans, state.ontology, retracted)
+    migrated, outdated = followed(data, plans, before.ontology, retracted)
     incoming = migrated if follow_plans else data
+    decided: set[Triple] = set()
     if replace:
-        accepted = list(image.curated_data())
+        accepted = list(before.data.all_curated())
         rejected = _under(renamed, _logged(store, Entry.Effect.REJECTED))
         rejected |= swept_among(store, incoming.triples())
         decided = {*(quad[:3] for quad in accepted), *rejected}
-        result = refresh.replace(state, incoming, assume, accepted, retracted, decided)
+        edit = refresh.replace(before, incoming, accepted, retracted)
     else:
-        result = refresh.add(state, incoming, assume)
-    report, doubts = import_report(result.state), wrong_files.about_data(state.ontology, data)
-    return Loaded(state, result.state, result.summary, report, outdated, doubts=tuple(doubts))
-
-
-def _removed(loaded: Loaded) -> Dataset:
-    before, after = loaded.before.data, loaded.after.data
-    if not loaded.summary.removed:
-        return before.with_quads(before.quads[:0])
-    return before.with_quads(before.quads[~among(before.quads, after.quads)])
+        edit = refresh.add(before.data, incoming)
+    after = outcome_of(before, Change(edit, assume=assume), part_of(progress, 0.4, 1))
+    summary = refresh.summarise(before, after, edit, decided)
+    doubts = tuple(wrong_files.about_data(before.ontology, data))
+    return after, Loaded(summary, import_report(after), outdated, doubts)
 
 
 def _logged(store: Reading, effect: Entry.Effect) -> set[Triple]:

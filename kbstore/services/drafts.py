@@ -123,11 +123,11 @@ def _reviewed(
     direct: bool = False,
 ) -> dict[str, object]:
     progress("Proposing a plan", 0)
-    proposal = candidate.propose()
-    progress("Finding the changes", 0.3)
-    state, head = candidate.image.state, candidate.image.head
-    found = review(state, candidate.ontology, proposal, kb.definitions, candidate.prefixes)
-    notices = about_versions(state.ontology, candidate.ontology, proposal.plan.routes)
+    with candidate.contents() as contents:
+        proposal, head = candidate.propose(), contents.store.kb.head
+        progress("Finding the changes", 0.3)
+        found = review(contents, candidate.ontology, proposal, kb.definitions, candidate.prefixes)
+    notices = about_versions(contents.ontology, candidate.ontology, proposal.plan.routes)
     progress("Trying the plan on the data", 0.6)
     plan = proposal.plan if edited is None else edited
     try:

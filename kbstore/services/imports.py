@@ -4,16 +4,19 @@ from collections.abc import Callable, Sequence
 
 from kbstore.caller import Caller
 from kbstore.confirmation import confirm, refuse_repeat
+from kbstore.editing.apply import outcome_of
+from kbstore.editing.change import Change
+from kbstore.editing.contents import StoredContents
+from kbstore.editing.saving import save
 from kbstore.models import Changeset, KnowledgeBase, Version
 from kbstore.scope import imports_fingerprint
 from kbstore.storage.documents import Files, ontology_of, save_document
-from kbstore.storage.images import Image
-from kbstore.storage.reading import reading
-from kbstore.storage.saving import save_difference
+from kbstore.storage.reading import Reading, reading
 from kbstore.storage.writing import writing
 from narrower.checks import wrong_files
 from narrower.errors import BadInput
 from narrower.possibilities.profiles import Assumption
+from narrower.rdf.indexed import EditedData
 from narrower.rdf.reading import read
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import OWL, RDF
@@ -56,14 +59,18 @@ def supply_import(
         changed = f"The ontology has changed since: it is now {current.title}. Nothing was done."
         confirm(shown, imports_fingerprint(current), changed)
         dataset = files.dataset.edited(added=[(m, RDF.type, OWL.Ontology) for m in supplied])
-        image = Image.load(store)
-        ontology = Ontology(read(image.state.ontology.dataset, dataset))
-        state = image.state.completed(ontology, Assumption(store.kb.assume))
+        contents, assume = StoredContents(Reading(kb)), Assumption(store.kb.assume)
+        ontology = Ontology(read(contents.ontology.dataset, dataset))
+        is_open = assume is Assumption.OPEN
+        change = Change(
+            EditedData.of(contents.data), ontology, new_terms_open=is_open, assume=assume
+        )
+        outcome = outcome_of(contents, change, caller.progress)
 
         version = Version.objects.get(pk=current.pk)
         version.pk, version.missing_imports = None, ontology.missing_imports
         version.save()
         document = save_document(kb, Files(files.names, dataset), sorted({*names, *supplied}))
         version.imports.set([*current.imports.all(), document])
-        save_difference(store, image, state, image.curated, version)
+        save(store, outcome, version=version)
         return store.commit(Changeset.Action.IMPORT, f"Supplied the import {', '.join(supplied)}")

@@ -11,7 +11,7 @@ from kbstore.services.upgrades import Upgrade
 from kbstore.storage.documents import Files
 from kbstore.storage.reading import reading
 from narrower.errors import Conflict
-from narrower.import_report import NearNamespace, import_report
+from narrower.import_report import NearNamespace, near_namespaces
 from narrower.plans import Plan
 from narrower.plans.actions import MOVES
 from narrower.rdf.terms import split_iri
@@ -43,7 +43,8 @@ def map_namespaces(
     upgrade = Upgrade(kb, Files.of(document), document)
     if upgrade.against.document_id != document.pk:
         raise Conflict(f"The ontology of {kb.name} changed meanwhile. Try again.")
-    near = import_report(upgrade.image.state).near_namespaces
+    with upgrade.contents() as contents:
+        near = near_namespaces(contents)
     homes = {each.used: each.defined for each in near if not chosen or each.used in chosen}
     if not homes or {*chosen} - homes.keys():
         found = f"Only these do: {', '.join(each.used for each in near)}." if near else "None does."

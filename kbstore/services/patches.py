@@ -1,23 +1,20 @@
 """Applying an RDF Patch from another copy."""
 
-from collections.abc import Collection
 from typing import Any, NamedTuple
-
-from django.db.models import Q
 
 from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone, confirm, fingerprint, record_outcome
-from kbstore.models import Changeset, KnowledgeBase, TermRow
+from kbstore.models import Changeset, KnowledgeBase
 from kbstore.services import corrections
 from kbstore.storage.reading import Reading, reading
-from kbstore.storage.statements import StoredStatements
+from kbstore.storage.stored_data import StoredData
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
 from narrower.rdf.names import shorten
 from narrower.rdf.patches import read_rdf_patch
 from narrower.rdf.patches.compatibility import Fit, fit
 from narrower.rdf.reading.sources import File
-from narrower.rdf.terms import Quad, is_blank
+from narrower.rdf.terms import Quad
 from narrower.wording import counted
 
 _NAMED = 3
@@ -110,7 +107,7 @@ def _patched(
     shown: str | None,
 ) -> Patched:
     with reading(kb) if dry_run else writing(kb, caller, exclusive=True) as store:
-        found = _fit(store, removed, added)
+        found = fit(removed, added, StoredData(store))
         if not found.fits:
             raise DoesNotFit(store, found)
         now = fingerprint(set(removed), set(added), store.version.pk, set(found.removed))
@@ -128,17 +125,3 @@ def _patched(
 
 def _size(found: Fit) -> str:
     return f"{counted(len(found.added), 'statement')} added, {len(found.removed):,} removed"
-
-
-def _fit(store: Reading, removed: list[Quad], added: list[Quad]) -> Fit:
-    def held_among(quads: Collection[Quad]) -> set[Quad]:
-        return set(StoredStatements(store).between({(s, o) for s, _, o, _ in quads}))
-
-    labels: dict[str, int] = {}
-    if any(is_blank(term) for quad in (*removed, *added) for term in quad):
-        terms = TermRow.objects.filter(id__range=store.kb.ids, text__startswith="_:")
-        labels = dict(terms.values_list("text", "id"))
-    ids = labels.values()
-    blank = store.statements.filter(Q(subject__among=ids) | Q(object__among=ids))
-    triples = {quad[:3] for quad in store.quads(blank)} if labels else set()
-    return fit(removed, added, held_among, triples, labels.keys())

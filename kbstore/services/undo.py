@@ -2,12 +2,12 @@
 
 from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone, confirm
+from kbstore.editing.revert import revert
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.policy import Policy
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.services import remarks
-from kbstore.storage.reverting import revert
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
 from narrower.wording import counted

@@ -10,7 +10,8 @@ from django.core.exceptions import EmptyResultSet
 from django.db import connection
 from django.db.models import Model, QuerySet
 
-from narrower.possibilities.groups import Numbers
+from kbstore.storage.lookups import id_list
+from narrower.possibilities.groups import Numbers, distinct
 
 Columns = Mapping[str, Numbers | int]
 """By column name: an array, or one value for every row."""
@@ -24,16 +25,44 @@ _BINARY_TRAILER = b"\xff\xff"
 
 def fetch(rows: QuerySet[Any, Any], *columns: str) -> Numbers:
     """Integer columns as an array with one row each."""
-    blocks = [np.zeros(0, np.int64)]
     try:
         sql, params = rows.values_list(*columns).query.sql_with_params()
     except EmptyResultSet:
-        return blocks[0].reshape(-1, len(columns))
+        return np.zeros((0, len(columns)), np.int64)
+    return _fetched(sql, params, len(columns))
+
+
+def fetch_among(rows: QuerySet[Any, Any], column: str, ids: Numbers, *columns: str) -> Numbers:
+    """As `fetch`, for the rows that have one of these ids in a column. There may be millions."""
+    blocks = (block[column] for block in _blocks({column: distinct(ids)}))
+    found = [fetch(rows.filter(**{f"{column}__among": block}), *columns) for block in blocks]
+    return np.concatenate([np.zeros((0, len(columns)), np.int64), *found])
+
+
+def fetch_pairs(model: type[Model], base: int, pairs: Numbers, *columns: str) -> Numbers:
+    """Columns of the rows whose subject and object, less `base`, make one of these pair keys."""
+    postgresql = connection.vendor == "postgresql"
+    # SQLite keeps the order of a CROSS JOIN, and so looks each pair up by the table's key.
+    sql = (
+        f"SELECT {_names(columns)} "
+        f"FROM {'unnest(%s::bigint[]) AS pair(value)' if postgresql else 'json_each(%s) AS pair'} "
+        f"CROSS JOIN {_table(model)} WHERE subject_id = {base} + (pair.value >> 32) "
+        f"AND object_id = {base} + (pair.value & {(1 << 32) - 1})"
+    )
+    found = [
+        _fetched(sql, [id_list(block["pair"])], len(columns))
+        for block in _blocks({"pair": distinct(pairs)})
+    ]
+    return np.concatenate([np.zeros((0, len(columns)), np.int64), *found])
+
+
+def _fetched(sql: str, params: Sequence[Any], width: int) -> Numbers:
+    blocks = [np.zeros(0, np.int64)]
     with connection.cursor() as cursor:
         cursor.execute(sql, params)
         while block := cursor.fetchmany(_ROWS_AT_ONCE):
             blocks.append(np.fromiter(chain.from_iterable(block), np.int64))
-    return np.concatenate(blocks).reshape(-1, len(columns))
+    return np.concatenate(blocks).reshape(-1, width)
 
 
 def fetch_each(queries: Sequence[QuerySet[Any, Any]]) -> list[list[tuple[Any, ...]]]:
@@ -155,7 +184,10 @@ def analyse(models: Iterable[type[Model]]) -> None:
 
 
 def _join(statement: str, columns: Columns, keys: Columns) -> None:
-    arrays = ", ".join(["%s::bigint[]"] * len(columns))
+    types = (
+        "boolean" if np.asarray(values).dtype == bool else "bigint" for values in columns.values()
+    )
+    arrays = ", ".join(f"%s::{type_}[]" for type_ in types)
     match = " AND ".join(f't."{name}" = given."{name}"' for name in keys)
     sql = f"{statement} unnest({arrays}) AS given({_names(columns)}) WHERE {match}"
     for block in _blocks(columns):

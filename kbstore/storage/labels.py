@@ -6,15 +6,17 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from kbstore.models import Instance, Statement
+from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
-from narrower.possibilities.groups import NONE, Numbers
+from narrower.possibilities.groups import NONE, Numbers, distinct
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.state import State
 from narrower.ranking.names import likeness
 from narrower.rdf.terms import Term
 from narrower.schema.glossary import INSTANCE_LABELS, preferred_text
+from narrower.schema.schema import Schema
 
 _AT_ONCE = 50_000
 
@@ -31,16 +33,30 @@ def labels_of(store: Reading, ids: Iterable[int]) -> dict[int, str]:
     return _preferred(_values(ids, predicates), predicates)
 
 
-def refresh_likeness(store: Reading, ids: Numbers) -> None:
-    """For instances that are new, or whose labels may have changed."""
+def refresh_likeness(store: Reading, earlier: Schema, moves: Numbers, changed: Numbers) -> None:
+    """Renew it for the instances that are new, have other labels, or may be of another sort now.
+
+    `moves` are rows of an instance and its profile before, and `changed` the quads edited.
+    """
+
+    def ids_of(terms: Iterable[Term]) -> Numbers:
+        return np.array(list(store.lexicon.ids(terms).values()), np.int64)
+
+    were, are = earlier.individuals.keys(), store.schema.individuals.keys()
+    born = moves[moves[:, 1] == NO_PROFILE, 0]
+    relabelled = changed[np.isin(changed[:, 1], ids_of(INSTANCE_LABELS)), 0]
+    individuals = np.intersect1d(moves[:, 0], ids_of(are))
+    ids = distinct(np.concatenate([born, relabelled, individuals, ids_of(were ^ are)]))
     for start in range(0, len(ids), _AT_ONCE):
         instances = Instance.objects.filter(term__among=ids[start : start + _AT_ONCE])
         rows = list(instances.values_list("term", "profile", "term__text"))
         profiles = store.profiles.get(profile for _, profile, _ in rows)
         names = {id_: text for id_, p, text in rows if profiles[p].basis.sort is Sort.RESOURCE}
         labels = labels_of(store, names)
-        keys = np.array([likeness(text, labels.get(id_, "")) for id_, text in names.items()])
-        bulk.update(Instance, {"term_id": np.array(list(names), np.int64)}, "likeness", keys)
+        keys = dict.fromkeys((id_ for id_, _, _ in rows), 0)
+        keys |= {id_: likeness(text, labels.get(id_, "")) for id_, text in names.items()}
+        terms, values = (np.array(list(part), np.int64) for part in (keys, keys.values()))
+        bulk.update(Instance, {"term_id": terms}, "likeness", values)
 
 
 def likenesses(state: State) -> Numbers:

@@ -8,10 +8,7 @@ from django.db.models import Max
 from kbstore.models import KnowledgeBase, TermRow
 from kbstore.storage import bulk
 from kbstore.storage.prepared import Prepared
-from narrower.rdf.dataset import TermTable
 from narrower.rdf.terms import DEFAULT_GRAPH, Term
-
-_PAGE = 200_000
 
 _by_id = Prepared(lambda ids: TermRow.objects.filter(id__among=ids).values_list("id", "text"))
 _by_digest = Prepared(
@@ -66,18 +63,9 @@ class Lexicon:
         last = TermRow.objects.filter(id__range=self._kb.ids).aggregate(last=Max("id"))["last"]
         return 0 if last is None else int(last) - self._kb.base + 1
 
-    def table(self) -> TermTable:
-        """All of them, each under its number."""
-        texts: list[Term] = []
-        for first in range(self._kb.base, self._kb.base + len(self), _PAGE):
-            page = TermRow.objects.filter(id__range=(first, first + _PAGE - 1)).order_by("id")
-            texts += page.values_list("text", flat=True)
-        return TermTable(texts)
-
-    def save(self, table: TermTable) -> None:
-        """Store what a table has gained since it was loaded. Needs the exclusive lock."""
-        stored = len(self)
-        self._append(table.texts[stored:], stored)
+    def append(self, terms: Sequence[Term]) -> None:
+        """Give the next numbers to these terms, which must be new. Needs the exclusive lock."""
+        self._append(terms, len(self))
 
     def _append(self, terms: Sequence[Term], first: int) -> None:
         base = self._kb.base

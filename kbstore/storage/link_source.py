@@ -1,30 +1,34 @@
 """The stored links, as propagation rules ask for them."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
+import numpy as np
 from django.db import connection
-from django.db.models import Q
 
 from kbstore.models import Link as LinkRow
+from kbstore.storage import bulk
 from kbstore.storage.shelves import Shelf
+from narrower.possibilities.groups import Numbers, pair_keys
 from narrower.possibilities.profiles import LinkProfile
 from narrower.propagation.links import Ends, Link, Wanted
 from narrower.schema.masks import Mask
 
 _PARTS_AT_ONCE = 100
-_PROBES = 10_000
 
 
 class LinkSource:
     """Nodes are ids. It sees the link profiles that are in use when it is first asked."""
 
-    def __init__(self, shelf: Shelf[LinkProfile]) -> None:
-        self._shelf = shelf
+    def __init__(
+        self, shelf: Shelf[LinkProfile], carried: Callable[[Mask], Mask] = lambda mask: mask
+    ) -> None:
+        """`carried` gives stated properties in the terms of another schema than the stored one."""
+        self._shelf, self._carried = shelf, carried
 
     @cached_property
     def _stated(self) -> dict[int, Mask]:
-        return {id_: self._shelf[id_].stated for id_ in self._shelf.live()}
+        return {id_: self._carried(self._shelf[id_].stated) for id_ in self._shelf.live()}
 
     def __call__(self, wanted: Sequence[Wanted]) -> Iterator[Link]:
         # A walk takes one query for each level, and the ORM would spend longer making them than
@@ -43,20 +47,16 @@ class LinkSource:
             yield from ((subject, object_, self._stated[id_]) for subject, object_, id_ in rows)
 
 
-def near_pairs(pairs: Collection[Ends]) -> Q:
-    """For links or statements: those of these pairs, and some others of their subjects."""
-    subjects, objects = {ends[0] for ends in pairs}, {ends[1] for ends in pairs}
-    # The database tries each subject with each object.
-    narrow = len(subjects) * len(objects) <= _PROBES
-    return Q(subject__among=subjects) & (Q(object__among=objects) if narrow else Q())
+def keys_of(pairs: Iterable[Ends], base: int) -> Numbers:
+    """The pair keys of these pairs of term ids."""
+    return pair_keys(*(np.array(list(pairs), np.int64).reshape(-1, 2) - base).T)
 
 
-def link_ids(pairs: Collection[Ends]) -> dict[Ends, int]:
+def link_ids(pairs: Collection[Ends], base: int) -> dict[Ends, int]:
     """The profile ids of those of these pairs that are links."""
-    if not pairs:
-        return {}
-    rows = LinkRow.objects.filter(near_pairs(pairs)).values_list("subject", "object", "profile")
-    return {(s, o): profile for s, o, profile in rows if (s, o) in pairs}
+    columns = ("subject_id", "object_id", "profile")
+    rows = bulk.fetch_pairs(LinkRow, base, keys_of(pairs, base), *columns)
+    return {(s, o): profile for s, o, profile in rows.tolist()}
 
 
 def _listed(ids: Iterable[int]) -> str:

@@ -12,19 +12,21 @@ from narrower.possibilities.groups import Numbers
 from narrower.possibilities.profiles import Pair
 from narrower.possibilities.tally import Tally
 from narrower.propagation.links import Ends
+from narrower.propagation.rulebook import Rulebook
 from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
 
 
 def afresh(store: Reading, tally: Tally) -> None:
     """For a tally that has none counted yet."""
-    if _may_overlap(store, tally):
+    if may_overlap(store.rulebook, tally):
         for propagated in all_propagated(store):
-            _count(store, tally, propagated, pairs_of(store, propagated), 1)
+            count(store.schema, tally, propagated, pairs_of(store, propagated), 1)
 
 
 def adjust(store: Reading, tally: Tally, instances: Numbers, links: Numbers) -> None:
     """After these moves, which end with the profile ids before and after, have been made."""
-    if not _may_overlap(store, tally):
+    if not may_overlap(store.rulebook, tally):
         tally.propagated.clear()
         tally.propagated_refinements.clear()
         return
@@ -39,22 +41,23 @@ def adjust(store: Reading, tally: Tally, instances: Numbers, links: Numbers) -> 
             {node: was for node, was, _ in instances.tolist()},
             {(subject, object_): was for subject, object_, was, _ in links.tolist()},
         )
-        _count(store, tally, before, pairs_of(store, before, *earlier), -1)
-    _count(store, tally, after, pairs_of(store, after), 1)
+        count(store.schema, tally, before, pairs_of(store, before, *earlier), -1)
+    count(store.schema, tally, after, pairs_of(store, after), 1)
 
 
-def _may_overlap(store: Reading, tally: Tally) -> bool:
+def may_overlap(rulebook: Rulebook, tally: Tally) -> bool:
     """Whether anything that rules can give is possible anywhere. Mostly it is not."""
-    properties = store.schema.properties
-    return any(map(tally.pairs, properties.members(store.rulebook.gives & properties.candidates)))
+    properties = rulebook.schema.properties
+    return any(map(tally.pairs, properties.members(rulebook.gives & properties.candidates)))
 
 
-def _count(
-    store: Reading,
+def count(
+    schema: Schema,
     tally: Tally,
     propagated: Mapping[Ends, Mask],
     pairs: Mapping[Ends, Pair],
     sign: int,
 ) -> None:
-    alike = Counter((pairs[ends], properties) for ends, properties in propagated.items())
-    tally.add_propagated(store.schema, ((*group, sign * size) for group, size in alike.items()))
+    """Count in, or with a negative sign out, the possibilities that these properties settle."""
+    alike = Counter((pair, propagated[ends]) for ends, pair in pairs.items())
+    tally.add_propagated(schema, ((*group, sign * size) for group, size in alike.items()))

@@ -7,8 +7,8 @@ import numpy as np
 from kbstore.models import Instance, Link
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
-from kbstore.storage.images import Pointers
 from kbstore.storage.link_source import LinkSource, link_ids
+from kbstore.storage.pointers import Pointers
 from kbstore.storage.reading import Reading
 from kbstore.storage.revisions import Compiled
 from kbstore.storage.shelves import link_shelf
@@ -79,7 +79,7 @@ def pairs_of(
         return {}
     nodes = Instance.objects.filter(term__among={node for ends in pairs for node in ends})
     pointers = {**dict(nodes.values_list("term", "profile")), **(instances or {})}
-    linked = {**link_ids(pairs), **(links or {})}
+    linked = {**link_ids(pairs, store.kb.base), **(links or {})}
     profiles = store.profiles.get(pointers.values())
     link_profiles = store.link_profiles.get(linked.values())
     return {

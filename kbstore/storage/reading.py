@@ -95,9 +95,6 @@ class Reading:
         [(stored,)] = _tally(self.compiled.revision_id)
         return self.compiled.notation.read_tally(json.loads(stored))
 
-    def outsiders(self) -> list[int]:
-        return list(self.revision.values_list("outsiders", flat=True).get())
-
     @property
     def label_properties(self) -> dict[int, Term]:
         """By id. The schema has every property that the data uses."""

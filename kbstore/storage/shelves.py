@@ -1,13 +1,13 @@
 """One revision's profiles, or its link profiles, by id and by content."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
 from zlib import crc32
 
 import numpy as np
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from kbstore.models import KnowledgeBase, LinkProfileRow, ProfileRow
 from kbstore.models.history import NO_PROFILE
@@ -21,6 +21,9 @@ from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.rdf.terms import Term
 
 T = TypeVar("T", bound=Hashable)
+
+_POSSIBLE_COLUMNS = ("classes", "as_subject", "as_object", "added", "removed")
+_FEW_TERMS = 20
 
 
 class Form(NamedTuple, Generic[T]):
@@ -93,6 +96,19 @@ class Shelf(Generic[T]):
         if term is None:
             return rows.exclude(refinements="")
         return rows.filter(refinements__contains=f" {self._compiled.numbers.get(term)} ")
+
+    def naming(self, numbers: Collection[int]) -> list[int]:
+        """The ids in use for which one of these terms is possible. Each must be unconnected."""
+        if not numbers:
+            return []
+        intervals = {f"[{number}]" for number in numbers}
+        columns = [name for name in self._form.columns if name in _POSSIBLE_COLUMNS]
+        rows = self.rows.filter(size__gt=0)
+        if len(intervals) <= _FEW_TERMS:
+            tests = [(f"{name}__contains", text) for name in columns for text in intervals]
+            rows = rows.filter(Q(*tests, _connector=Q.OR))
+        found = rows.values_list("id", *columns)
+        return [id_ for id_, *texts in found if intervals.intersection(" ".join(texts).split())]
 
     def where(self, chosen: Callable[[T], object]) -> list[int]:
         """The ids in use whose content passes the test."""

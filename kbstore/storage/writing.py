@@ -25,6 +25,7 @@ from kbstore.models import (
     Statement,
 )
 from kbstore.models.history import NO_PROFILE
+from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import ballots, bulk, counts, lessons, revisions, term_counts
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.prepared import Prepared
@@ -34,8 +35,6 @@ from narrower.possibilities.groups import Numbers, distinct
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Schema
-
-QUAD_COLUMNS = ("subject_id", "predicate_id", "object_id", "graph_id")
 
 _locked_profiles = Prepared(
     lambda ids: (
@@ -80,6 +79,12 @@ class Writing(Reading):
         self.note(quads, Entry.Effect.REMOVED, curated)
         self._uses.subtract(term_counts.of(self, quads))
 
+    def mark_curated(self, quads: Numbers, curated: bool) -> None:
+        """Change whether these statements, which stay, count as the curators' own."""
+        effect = Entry.Effect.MARKED_CURATED if curated else Entry.Effect.UNMARKED_CURATED
+        bulk.update(Statement, _named(quads), "curated", np.full(len(quads), curated))
+        self.note(quads, effect, curated=False)
+
     def note(self, quads: Numbers, effect: int, curated: Numbers | bool = True) -> None:
         if len(quads):
             self._log.append((Entry, {**_named(quads), "effect": int(effect), "curated": curated}))
@@ -123,22 +128,34 @@ class Writing(Reading):
         """Flip the pointer. That revision's sizes must be those after this changeset's moves."""
         self.kb.revision_id = revision_id
         self._use(revisions.compiled(revision_id))
+        self._recount = True
         self.__dict__.pop("version", None)
 
-    def change_terms(self, schema: Schema) -> None:
-        """Give this revision a schema that differs only in terms that nothing is connected to."""
+    def amend_revision(self, schema: Schema, glossary: bytes | None) -> None:
+        """Give this revision a new glossary, or a schema that differs only in unconnected terms."""
         was, now = self.schema.axioms, schema.axioms
-        self.details["terms_added"] = {
-            "classes": sorted(now.classes - was.classes),
-            "properties": sorted(now.properties - was.properties),
-        }
-        self.details["terms_removed"] = {
-            "classes": sorted(was.classes - now.classes),
-            "properties": sorted(was.properties - now.properties),
-        }
-        numbers, token = self.numbers_for(schema), uuid4()
-        self.revision.update(schema=revisions.pack_schema(schema, numbers), token=token)
+        if was == now and glossary is None:
+            return
+        fields: dict[str, object] = {} if glossary is None else {"glossary": glossary}
+        numbers, token = self.compiled.numbers, uuid4()
+        if was != now:
+            for key, first, second in (("terms_added", now, was), ("terms_removed", was, now)):
+                self.details[key] = {
+                    "classes": sorted(first.classes - second.classes),
+                    "properties": sorted(first.properties - second.properties),
+                }
+            # The tally cannot be adjusted for profiles that would now be read differently.
+            passing = self.stored_numbers(was.terms_not_shared_with(now))
+            self._recount |= any(
+                table.naming(passing) for table in (self.profiles, self.link_profiles)
+            )
+            numbers = self.numbers_for(schema)
+            fields["schema"] = revisions.pack_schema(schema, numbers)
+        self.revision.update(token=token, **fields)
         self._use(revisions.remember(token, Compiled(self.compiled.revision_id, schema, numbers)))
+
+    def stored_numbers(self, terms: Iterable[Term]) -> list[int]:
+        return [id_ - self.kb.base for id_ in self.lexicon.ids(terms).values()]
 
     def numbers_for(self, schema: Schema) -> dict[Term, int]:
         ids = self.lexicon.intern([RDF.type, *schema.classes.terms, *schema.properties.terms])
@@ -146,7 +163,6 @@ class Writing(Reading):
 
     def _use(self, compiled: Compiled) -> None:
         self.compiled = compiled
-        self._recount = True
         for shelf in ("profiles", "link_profiles"):
             self.__dict__.pop(shelf, None)
 

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from narrower.corrections.bases import bases_after
 from narrower.corrections.implying import Implying
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import Conflict
+from narrower.possibilities.census import Facts
 from narrower.possibilities.profiles import Basis, Sort
 from narrower.propagation.closure import Closure, Fact
 from narrower.propagation.links import Ends, overlaid
 from narrower.propagation.rulebook import Spelling
+from narrower.rdf.dataset import encode
+from narrower.rdf.indexed import EditedData, nodes_in
 from narrower.rdf.terms import Quad, Triple, is_literal
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.hierarchy import Hierarchy
@@ -111,10 +113,12 @@ class _Contraction:
 def _kept_classes(
     statements: Statements, implying: Implying, added: set[Triple]
 ) -> Iterator[Triple]:
-    schema = statements.rulebook.schema
-    after = bases_after(statements, implying.stated, added)
-    for instance, profile in statements.profiles(after).items():
-        basis = after[instance]
+    schema, terms = statements.rulebook.schema, statements.data.terms
+    data = EditedData.of(statements.data, encode(implying.stated, terms), encode(added, terms))
+    nodes = nodes_in(data.changed, terms)
+    after = Facts.about(data, nodes).bases(schema, terms, ())
+    for instance, profile in statements.profiles(terms.texts[n] for n in nodes.tolist()).items():
+        basis = after.get(terms[instance])
         if profile.basis.sort is Sort.RESOURCE:
             staying = basis if basis and basis.sort is Sort.RESOURCE else Basis()
             lost = profile.basis.certain(schema) & ~staying.certain(schema)

@@ -1,11 +1,16 @@
 """The little that a correction needs to know of a knowledge base."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
+
+import numpy as np
 
 from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Links, Node
 from narrower.propagation.rulebook import Rulebook
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Quad, Term, Triple
 
 
@@ -15,30 +20,37 @@ class Edit(NamedTuple):
     """Each goes to the graph that describes its subject."""
 
 
-class Statements(Protocol):
+class Statements(ABC):
+    """A knowledge base in memory or in the store. Its nodes are what its `links` speak of."""
+
+    data: IndexedData
     rulebook: Rulebook
     links: Links
 
+    @abstractmethod
     def nodes(self, terms: Iterable[Term]) -> Mapping[Term, Node]:
-        """Of those that it knows."""
+        """The nodes of those of these terms that it knows."""
 
+    @abstractmethod
     def terms(self, nodes: Iterable[Node]) -> Mapping[Node, Term]: ...
 
+    @abstractmethod
     def profiles(self, terms: Iterable[Term]) -> Mapping[Term, Profile]:
-        """Of those that are instances."""
+        """The profiles of those of these terms that are instances."""
 
+    @abstractmethod
     def ranges(self, property_: Term) -> Collection[Term]:
         """The ranges that the ontology or the data declares for just this property."""
 
     def between(self, pairs: Collection[tuple[Term, Term]]) -> list[Quad]:
         """The statements with one of these subjects and its object."""
+        terms = self.data.terms
+        self.data.numbers(term for pair in pairs for term in pair)
+        keys = [terms[s] << 32 | terms[o] for s, o in pairs if s in terms and o in terms]
+        return list(Dataset(terms, self.data.between(np.array(keys, np.int64))))
 
-    def at(
-        self,
-        node: Term,
-        predicates: Collection[Term] | None,
-        *,
-        outgoing: bool,
-        limit: int | None = None,
-    ) -> list[Quad]:
-        """An instance's statements with one of these predicates, or with any."""
+    def at(self, node: Term, predicates: Collection[Term], *, outgoing: bool) -> list[Quad]:
+        """The statements with one of these predicates that start, or end, at this node."""
+        nodes, wanted = self.data.numbers([node]), self.data.numbers(predicates)
+        found = self.data.match(nodes, wanted) if outgoing else self.data.match(None, wanted, nodes)
+        return list(Dataset(self.data.terms, found))

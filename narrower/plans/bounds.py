@@ -6,7 +6,7 @@ from narrower.plans.actions import Role
 from narrower.plans.plan import Plan
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.possibilities.state import State
+from narrower.possibilities.contents import Contents
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, is_iri, value_of
 from narrower.rdf.vocabulary import OWL, RDFS
@@ -21,12 +21,12 @@ _RESTRICTIONS = {
 _TIGHTER = {"min": max, "max": min}
 
 
-def narrowed_bounds(state: State, versions: Versions) -> list[Step]:
+def narrowed_bounds(contents: Contents, versions: Versions) -> list[Step]:
     """A row for each bound that is new or tighter, and that some instance breaks."""
     end = versions.routes.end
     before = {
         (end(property_), end(class_), side): bound
-        for (property_, class_, side), bound in _bounds(state.ontology.graph).items()
+        for (property_, class_, side), bound in _bounds(contents.ontology.graph).items()
     }
     steps = []
     for key, bound in sorted(_bounds(versions.ontology.graph).items()):
@@ -39,7 +39,7 @@ def narrowed_bounds(state: State, versions: Versions) -> list[Step]:
     if not steps:
         return []
     moves = versions.routes.moves.values()
-    draft = Plan((*moves, *steps)).draft(state.data, versions.schema, versions.ontology)
+    draft = Plan((*moves, *steps)).draft(contents.data, versions.schema, versions.ontology)
     return [finding.step for finding in draft.findings]
 
 

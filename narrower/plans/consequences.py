@@ -1,18 +1,16 @@
 """What an upgrade changes about what is inferred, worked out per pair of profiles."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
-from narrower.clashes import Clash, clashing, summarised
+from narrower.clashes import Clash, clashes, clashing_classes
 from narrower.plans.routes import Routes
-from narrower.possibilities.groups import combinations
-from narrower.possibilities.population import Population
-from narrower.possibilities.profiles import Sort
+from narrower.possibilities.contents import InstanceGroup, InstanceGroups, is_resource
 from narrower.possibilities.tally import by_term
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask, bits, union
+from narrower.schema.schema import Schema
 
 
 class TypeChanges(NamedTuple):
@@ -22,31 +20,32 @@ class TypeChanges(NamedTuple):
     gained: dict[Term, int]
 
 
-def inferred_type_changes(before: Population, after: Population, routes: Routes) -> TypeChanges:
-    old, new = before.schema, after.schema
-    moved = old.classes.translation(new.classes, routes.end)
-    was, now = before.instances.padded(len(after.terms)), after.instances.padded(len(after.terms))
-    staying = np.flatnonzero((was >= 0) & (now >= 0))
-    examples, combination = combinations(was[staying], now[staying])
+def inferred_type_changes(
+    old: Schema, new: Schema, groups: Iterable[InstanceGroup], routes: Routes
+) -> TypeChanges:
+    moved, only = old.classes.translation(new.classes, routes.end), old.classes.only
+    alike = Counter[tuple[Mask, Mask, Mask, Mask]]()
+    for before, after, size in groups:
+        if before and after and is_resource(after):
+            first, second = before.basis, after.basis
+            alike[first.certain(old), first.types, second.certain(new), second.types] += size
     lost, gained = Counter[Mask](), Counter[Mask]()
-    for node, size in zip(staying[examples], np.bincount(combination).tolist(), strict=True):
-        first, second = before.instances.values[was[node]], after.instances.values[now[node]]
-        if second.basis.sort is Sort.RESOURCE:
-            had, has = first.basis.certain(old), second.basis.certain(new)
-            kept, only = moved(had), old.classes.only
-            # Usually all are kept, and then no class needs a look of its own.
-            if kept & ~has or kept.bit_count() < had.bit_count():
-                inferred = bits(had & ~first.basis.types)
-                lost[union(only(n) for n in inferred if not moved(only(n)) & has)] += size
-            gained[has & ~second.basis.types & ~kept] += size
+    for (had, stated, has, stated_now), size in alike.items():
+        kept = moved(had)
+        # Usually all are kept, and then no class needs a look of its own.
+        if kept & ~has or kept.bit_count() < had.bit_count():
+            lost[union(only(n) for n in bits(had & ~stated) if not moved(only(n)) & has)] += size
+        gained[has & ~stated_now & ~kept] += size
     return TypeChanges(by_term(lost, old.classes), by_term(gained, new.classes))
 
 
-def inferred_links_change(before: Population, after: Population, routes: Routes) -> bool:
+def inferred_links_change(
+    before: Schema, after: Schema, groups: Iterable[InstanceGroup], routes: Routes
+) -> bool:
     """Whether some property in use has other superproperties than it had."""
-    old, new = before.schema.properties, after.schema.properties
+    old, new = before.properties, after.properties
     moved = old.translation(new, routes.end)
-    used = union(profile.basis.subject_of for profile in before.instances.sizes())
+    used = union(group.before.basis.subject_of for group in groups if group.before)
     return any(
         new.above(moved(old.only(n))) != moved(old.up[n])
         or not all(moved(old.only(above)) for above in bits(old.up[n]))
@@ -54,10 +53,11 @@ def inferred_links_change(before: Population, after: Population, routes: Routes)
     )
 
 
-def new_clashes(before: Population, after: Population, routes: Routes) -> tuple[Clash, ...]:
-    found = clashing(after)
-    for pair, nodes in clashing(before).items():
-        first, second = sorted(map(routes.end, pair))
-        if (first, second) in found:
-            found[first, second] = np.setdiff1d(found[first, second], nodes)
-    return summarised(found, after)
+def new_clashes(
+    old: Schema, new: Schema, instances: InstanceGroups, routes: Routes
+) -> tuple[Clash, ...]:
+    def had(group: InstanceGroup) -> set[tuple[Term, Term]]:
+        ends = (sorted(map(routes.end, pair)) for pair in clashing_classes(old, group.before))
+        return {(first, second) for first, second in ends}
+
+    return clashes(new, instances, had)

@@ -1,10 +1,10 @@
 """Signs that an upload is not the version that its admin meant to upload."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.import_report import ImportReport
+from narrower.import_report import NearNamespace
 from narrower.plain import Plain
 from narrower.plans.routes import Routes
 from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_nodes
@@ -44,14 +44,14 @@ def about_versions(old: Ontology, new: Ontology, routes: Routes) -> Iterator[Not
         )
 
 
-def about_data(report: ImportReport) -> Iterator[Notice]:
-    for near in report.near_namespaces:
+def about_data(namespaces: Iterable[NearNamespace], ontology: Ontology) -> Iterator[Notice]:
+    for near in namespaces:
         yield Notice(
             NoticeKind.NEAR_NAMESPACE,
             f"The data has {near.used} where the ontology has {near.defined}, in "
             f"{counted(near.statements, 'statement')}. The proposed plan maps them.",
         )
-    for name in report.missing_imports:
+    for name in ontology.missing_imports:
         yield Notice(NoticeKind.MISSING_IMPORT, f"The import {name} is missing. Upload it too.")
 
 

@@ -12,7 +12,8 @@ from narrower.plans.rewriting import carry_out
 from narrower.plans.routes import Routes
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.rdf.dataset import Dataset, encode
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.indexed import IndexedData, whole
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
 from narrower.schema.renames import TermMapping
@@ -51,22 +52,13 @@ class Plan(Plain):
             if step.action not in _LEAVING_DATA_ALONE
         )
 
-    def rewrite(
-        self, data: Dataset, schema: Schema, ontology: Ontology, *, within: Dataset | None = None
-    ) -> Dataset:
-        """The data as the plan leaves it, over the same term table.
+    def rewrite(self, data: Dataset, schema: Schema, ontology: Ontology) -> Dataset:
+        """The data as the plan leaves it, over the same term table."""
+        result = self.draft(data, schema, ontology).result()
+        return whole(result) if len(result.changed) else data
 
-        To follow a few statements through an upgrade, give the whole data as `within`: where a
-        pattern sends a statement depends on its neighbours.
-        """
-        if within is None or not any(ACTIONS[step.action].is_pattern for step in self.steps):
-            return self.draft(data, schema, ontology).result()
-        draft = self.draft(within, schema, ontology)
-        followed = draft.descendants(encode(data, within.terms))
-        return data.with_quads(encode(followed, data.terms))
-
-    def draft(self, data: Dataset, schema: Schema, ontology: Ontology) -> Draft:
-        """The rewritten data, with an account of each step."""
+    def draft(self, data: IndexedData, schema: Schema, ontology: Ontology) -> Draft:
+        """The rewritten statements, with an account of each step."""
         return carry_out(self.steps, data, Versions(schema, ontology, self.routes))
 
     def table(self) -> tuple[list[str], list[list[str]]]:

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 
 from narrower.changes.phrases import NameOf
 from narrower.clashes import Clash
-from narrower.import_report import import_report
+from narrower.import_report import near_namespaces
 from narrower.plain import Plain
 from narrower.plans import consequences, notices
-from narrower.plans.draft import Effect, Finding
+from narrower.plans.draft import Draft, Effect, Finding
 from narrower.plans.notices import Notice, NoticeKind
 from narrower.plans.plan import Plan
 from narrower.plans.routes import Routes
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
+from narrower.possibilities.contents import Contents
 from narrower.possibilities.kinds import Kind
-from narrower.possibilities.state import State
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.report_text import largest_first, paragraphs, section, such_as
-from narrower.term_uses import described_terms, uses_of
+from narrower.term_uses import described_terms, use_counts
 from narrower.wording import counted
 
 _QUESTIONS = 10
@@ -90,28 +90,27 @@ class Preview(Plain):
             yield f"{kind}: {self.possible_before[kind]:,} now, {self.possible_after[kind]:,} after"
 
 
-def preview(before: State, after: State, plan: Plan) -> Preview:
-    """`after` is `before` as upgraded with this plan."""
-    routes, old, new = plan.routes, before.population, after.population
-    draft = plan.draft(before.data, before.schema, after.ontology)
+def preview(before: Contents, after: Contents, plan: Plan, draft: Draft) -> Preview:
+    """`draft` is the plan's rewriting of `before`, and `after` the upgrade that follows from it."""
+    routes, old, new, instances = plan.routes, before.schema, after.schema, after.groups()
     effects = sorted(draft.effects(), key=lambda e: -(e.rewritten + e.added + e.removed))
     added, removed = sum(e.added for e in effects), sum(e.removed for e in effects)
-    types = consequences.inferred_type_changes(old, new, routes)
-    clashes = consequences.new_clashes(old, new, routes)
+    types = consequences.inferred_type_changes(old, new, instances.groups, routes)
+    clashes = consequences.new_clashes(old, new, instances, routes)
     leftovers = tuple(_leftovers(before, after, routes))
-    earlier, later = old.tally(), new.tally()
+    earlier, later = before.tally(), after.tally()
     questions = later.questions(after.schema)
     refinements = [question for question in questions if question.kind is Kind.REFINEMENT]
-    report = import_report(after)
+    near = near_namespaces(after)
 
     found = [*notices.about_versions(before.ontology, after.ontology, routes)]
-    found += notices.about_data(report)
+    found += notices.about_data(near, after.ontology)
     followed = {q._replace(term=routes.end(q.term)) for q in earlier.questions(before.schema)}
     newly_retired = {left.term for left in leftovers} - before.schema.axioms.deprecated
     if not (
-        any((effects, draft.findings, *types, clashes, newly_retired, report.near_namespaces))
+        any((effects, draft.findings, *types, clashes, newly_retired, near))
         or followed != set(questions)
-        or consequences.inferred_links_change(old, new, routes)
+        or consequences.inferred_links_change(old, new, instances.groups, routes)
     ):
         found.append(Notice(NoticeKind.NO_INSTANCE_AFFECTED, "No instance affected."))
 
@@ -133,17 +132,18 @@ def preview(before: State, after: State, plan: Plan) -> Preview:
     )
 
 
-def _leftovers(before: State, after: State, routes: Routes) -> Iterator[Leftover]:
+def _leftovers(before: Contents, after: Contents, routes: Routes) -> Iterator[Leftover]:
     statuses = Statuses(before.ontology, after.ontology)
     versions = Versions(before.schema, after.ontology, routes)
     schema, earlier = after.schema, before.schema.individuals
     individuals = earlier.keys() - described_terms(after.data, earlier)
     terms = {*schema.classes.terms, *schema.properties.terms, *individuals}
-    uses = uses_of(after.data, (t for t in terms if statuses[t].is_retired and not is_built_in(t)))
-    for term in sorted(uses, key=lambda term: (-uses[term].statements, term)):
+    retired = (term for term in terms if statuses[term].is_retired and not is_built_in(term))
+    uses = use_counts(after.data, retired)
+    for term in sorted(uses, key=lambda term: (-uses[term], term)):
         ancestors = versions.nearest_survivors(versions.current_name(term))
         preferred = statuses.retirement(term).alias_of
-        yield Leftover(term, statuses[term], uses[term].statements, tuple(ancestors), preferred)
+        yield Leftover(term, statuses[term], uses[term], tuple(ancestors), preferred)
 
 
 def _row(step: Step, name_of: NameOf) -> str:

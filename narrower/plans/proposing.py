@@ -13,17 +13,15 @@ from narrower.plans.proposal import Case, Caution, Proposal
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
 from narrower.plans.versions import Roles, Versions
-from narrower.possibilities.state import State
+from narrower.possibilities.contents import Contents
 from narrower.rdf.terms import Term, local_name
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
-from narrower.term_uses import Use, described_terms, uses_of
-
-_UNUSED = Use(0, 0)
+from narrower.term_uses import described_terms, subjects_using, use_counts
 
 
 def propose(
-    state: State,
+    contents: Contents,
     ontology: Ontology,
     matches: Iterable[Match] | None = None,
     *,
@@ -34,20 +32,20 @@ def propose(
     `matches` saves matching again, and must have been made with the data's terms as `also_old`.
     `asked` holds the asks of earlier plans: to repeat one would reopen what curators rejected.
     """
-    schema, data = state.schema, state.data
+    schema, data = contents.schema, contents.data
     vocabulary = {
         t for t in (*schema.classes.terms, *schema.properties.terms) if not is_built_in(t)
     }
-    uses = uses_of(data, vocabulary)
-    matches = _matches(state, ontology, uses) if matches is None else list(matches)
-    statuses = Statuses(state.ontology, ontology)
+    uses = use_counts(data, vocabulary)
+    matches = _matches(contents, ontology, uses) if matches is None else list(matches)
+    statuses = Statuses(contents.ontology, ontology)
     adviser = Adviser(Roles(schema.axioms), statuses, matches, asked)
 
-    ready = list(strays.stray_individuals(state, ontology, matches, statuses))
-    ready += strays.undefined_terms(uses, state, matches, statuses)
+    ready = list(strays.stray_individuals(contents, ontology, matches, statuses))
+    ready += strays.undefined_terms(uses, contents, matches, statuses)
     # What the data describes is its own, and an instance's IRI is never touched.
     individuals = {*schema.individuals, *(step.old for step in ready)}
-    followers = uses_of(data, individuals - described_terms(data, individuals))
+    followers = use_counts(data, individuals - described_terms(data, individuals))
     advice = {s.old: Advice(s.new, s.evidence, steps=[s]) for s in ready if s.old in followers}
     uses |= followers
 
@@ -60,9 +58,11 @@ def propose(
             each.evidence = _reason_to_keep(each)
             each.steps.append(Step("keep", term, evidence=each.evidence))
 
-    order = sorted(advice, key=lambda term: (-uses.get(term, _UNUSED).statements, term))
+    order = sorted(advice, key=lambda term: (-uses[term], term))
     plan = Plan(tuple(step for term in order for step in advice[term].steps))
     versions = Versions(schema, ontology, plan.routes)
+
+    instances = subjects_using(data, (term for term in uses if advice[term].problems))
 
     def case(term: Term) -> Case:
         role, each = min(adviser.roles(term)), advice[term]
@@ -71,7 +71,7 @@ def propose(
             term,
             role,
             statuses[term],
-            uses.get(term, _UNUSED).statements,
+            uses[term],
             each.evidence,
             each.chain,
             tuple(each.suggestions),
@@ -80,10 +80,10 @@ def propose(
         )
 
     return Proposal(
-        Plan((*plan.steps, *narrowed_bounds(state, versions))),
+        Plan((*plan.steps, *narrowed_bounds(contents, versions))),
         tuple(case(term) for term in order if advice[term].steps),
         tuple(
-            Caution(term, problem, successor, *uses[term])
+            Caution(term, problem, successor, uses[term], instances[term])
             for term in order
             if term in uses
             for problem, successor in advice[term].problems
@@ -91,9 +91,9 @@ def propose(
     )
 
 
-def _matches(state: State, ontology: Ontology, used: Iterable[Term]) -> list[Match]:
-    prefixes = {**state.ontology.prefixes, **ontology.prefixes}
-    return match_terms(state.ontology.graph, ontology.graph, also_old=used, prefixes=prefixes)
+def _matches(contents: Contents, ontology: Ontology, used: Iterable[Term]) -> list[Match]:
+    prefixes = {**contents.ontology.prefixes, **ontology.prefixes}
+    return match_terms(contents.ontology.graph, ontology.graph, also_old=used, prefixes=prefixes)
 
 
 def _reason_to_keep(advice: Advice) -> str:

@@ -5,31 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from narrower.plans.actions import GENERALIZATIONS
-from narrower.plans.draft import OBJECT, PREDICATE, SUBJECT, Draft
+from narrower.plans.draft import Draft
 from narrower.plans.patterns import MIGRATIONS
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.rdf.dataset import Dataset
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.vocabulary import RDF, RDFS
 
 # What these say of a term is true of its ancestors too. Equivalence and disjointness are not.
 _TRUE_OF_ANCESTORS = (RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 
-def carry_out(steps: Sequence[Step], data: Dataset, versions: Versions) -> Draft:
+def carry_out(steps: Sequence[Step], data: IndexedData, versions: Versions) -> Draft:
     """Patterns go first: they find instances by the current schema, and so by the old names."""
     draft = Draft(data, steps)
     for step in dict.fromkeys(steps):
         if migration := MIGRATIONS.get(step.action):
             migration(draft, step, versions)
     _move(draft, versions)
-    for step in versions.routes.fates.values():
-        if step.old not in draft.terms:
+    emptying = [
+        s for s in versions.routes.fates.values() if s.action in (*GENERALIZATIONS, "delete")
+    ]
+    olds = draft.numbers(step.old for step in emptying)
+    used = {
+        *draft.column(PREDICATE, None, olds).tolist(),
+        *draft.column(OBJECT, None, None, olds).tolist(),
+    }
+    for step in emptying:
+        if draft.terms.get(step.old) not in used:
             continue
-        if step.action in GENERALIZATIONS:
-            _generalize(draft, step, versions)
-        elif step.action == "delete":
+        if step.action == "delete":
             _delete(draft, step)
+        else:
+            _generalize(draft, step, versions)
     return draft
 
 

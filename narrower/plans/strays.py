@@ -5,27 +5,29 @@ from collections.abc import Collection, Iterable, Iterator
 from narrower.changes import Match, Matcher
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
-from narrower.possibilities.state import State
+from narrower.possibilities.contents import Contents
 from narrower.rdf.terms import Term, iri, split_iri
 from narrower.schema.ontology import Ontology
 
 
 def stray_individuals(
-    state: State, ontology: Ontology, matches: Iterable[Match], statuses: Statuses
+    contents: Contents, ontology: Ontology, matches: Iterable[Match], statuses: Statuses
 ) -> Iterator[Step]:
     """Values such as http://schema.org/InStock, where the ontology has them under https."""
     evidence = "the ontology has this individual under its own namespace"
     mapped = _namespaces(match for match in matches if match.matcher is Matcher.NAMESPACE)
+    homes: dict[Term, Term] = {}
     for individual in sorted({term for term, _ in ontology.axioms.individuals}) if mapped else ():
         home, name = split_iri(individual)
-        for stray in (iri(used + name) for used, defined in mapped.items() if defined == home):
-            is_plain_value = stray in state.data.terms and not state.schema.defines(stray)
-            if is_plain_value and statuses[stray] is Status.UNKNOWN:
-                yield Step("replace", stray, individual, evidence=evidence)
+        homes |= {iri(used + name): individual for used, to in mapped.items() if to == home}
+    for number in contents.data.numbers(homes).tolist():
+        stray = contents.data.terms.texts[number]
+        if not contents.schema.defines(stray) and statuses[stray] is Status.UNKNOWN:
+            yield Step("replace", stray, homes[stray], evidence=evidence)
 
 
 def undefined_terms(
-    terms: Iterable[Term], state: State, matches: Collection[Match], statuses: Statuses
+    terms: Iterable[Term], contents: Contents, matches: Collection[Match], statuses: Statuses
 ) -> Iterator[Step]:
     """Terms that neither version defines. They go along if the ontology leaves their namespace."""
     evidence = "it moves with its namespace, though neither version defines it"
@@ -38,7 +40,7 @@ def undefined_terms(
         home, name = split_iri(term)
         if home in moved and statuses[term] is Status.UNKNOWN:
             image = iri(moved[home] + name)
-            if statuses[image] is Status.UNKNOWN and not state.schema.defines(image):
+            if statuses[image] is Status.UNKNOWN and not contents.schema.defines(image):
                 yield Step("rename", term, image, evidence=evidence)
 
 

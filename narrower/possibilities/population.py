@@ -1,13 +1,15 @@
 """Every instance and link of a knowledge base with its profile, in memory."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from narrower.possibilities.census import Census
+from narrower.possibilities.contents import InstanceGroup, InstanceGroups
 from narrower.possibilities.desk import Desk, nodes_of
+from narrower.possibilities.grouped_transition import instances_after, links_after
 from narrower.possibilities.groups import (
     NONE,
     Groups,
@@ -74,57 +76,37 @@ class Population:
     def after(self, transition: Transition, census: Census) -> "Population":
         """The population once the data is as the census says. Each group is computed once."""
         before = Groups(self.instances.values, self.instances.padded(len(census.bases.index)))
-        nodes = np.flatnonzero(census.bases.index != NONE)
-        examples, combination = combinations(before.index[nodes], census.bases.index[nodes])
-        moves: Groups[tuple[Profile | None, Profile]] = Groups([], census.bases.index.copy())
-        moves.index[nodes] = combination
-        for node in nodes[examples].tolist():
-            old, basis = before.get(node), census.bases.values[census.bases.index[node]]
-            moves.values.append((old, transition.profile(old, basis)))
-        instances = Groups.merging((new for _, new in moves.values), moves.index)
-        pairs, links = self._links_after(transition, census, moves)
+        changes = instances_after(transition, before, census.bases)
+        instances = Groups.merging((new for _, new in changes.values), changes.index)
+
+        subjects, objects = ends_of(self.pairs)
+        surviving = (changes.index[subjects] != NONE) & (changes.index[objects] != NONE)
+        pairs = distinct(np.concatenate([census.pairs, self.pairs[surviving]]))
+        links = links_after(
+            transition,
+            changes,
+            *ends_of(pairs),
+            Groups(self.links.values, looked_up(self.pairs, self.links.index, pairs)),
+            Groups(census.stated.values, looked_up(census.pairs, census.stated.index, pairs)),
+        )
         return Population(transition.new, self.terms, instances, pairs, links)
 
-    def _links_after(
-        self, transition: Transition, census: Census, moves: Groups[tuple[Profile | None, Profile]]
-    ) -> tuple[Numbers, Groups[LinkProfile]]:
-        subjects, objects = ends_of(self.pairs)
-        surviving = (moves.index[subjects] != NONE) & (moves.index[objects] != NONE)
-        pairs = distinct(np.concatenate([census.pairs, self.pairs[surviving]]))
-        old = looked_up(self.pairs, self.links.index, pairs)
-        stated = looked_up(census.pairs, census.stated.index, pairs)
-        subjects, objects = ends_of(pairs)
+    def groups_since(self, earlier: "Population") -> InstanceGroups:
+        """The instances of both, grouped by the profile that they had then and have now."""
+        was, now = (each.instances.padded(len(self.terms)) for each in (earlier, self))
+        nodes = np.flatnonzero((was != NONE) | (now != NONE))
+        firsts, combination = combinations(was[nodes], now[nodes])
+        sizes = np.bincount(combination).tolist()
 
-        # Ends that differ only in what a link cannot see count as one.
-        schema = transition.new
-        as_subject = Groups.merging(
-            (
-                (a and a.as_subject, b.as_subject, b.basis.fits_as_subject(schema))
-                for a, b in moves.values
-            ),
-            moves.index,
-        )
-        as_object = Groups.merging(
-            (
-                (a and a.as_object, b.as_object, b.basis.fits_as_object(schema))
-                for a, b in moves.values
-            ),
-            moves.index,
-        )
-        examples, combination = combinations(
-            old, stated, as_subject.index[subjects], as_object.index[objects]
-        )
+        def examples(positions: Collection[int], most: int) -> list[Term]:
+            chosen = nodes[np.isin(combination, list(positions))][:most]
+            return [self.terms.texts[node] for node in chosen.tolist()]
 
-        def link_after(row: int) -> LinkProfile:
-            old_subject, subject = moves.values[moves.index[subjects[row]]]
-            old_object, object_ = moves.values[moves.index[objects[row]]]
-            is_new = old[row] == NONE
-            link = LinkProfile() if is_new else self.links.values[old[row]]
-            before = Pair(old_subject, old_object, link) if old_subject and old_object else None
-            mask = 0 if stated[row] == NONE else census.stated.values[stated[row]]
-            return transition.link(before, is_new, Pair(subject, object_), mask)
-
-        return pairs, Groups.merging(map(link_after, examples.tolist()), combination)
+        groups = [
+            InstanceGroup(earlier.instances.get(node), self.instances.get(node), size)
+            for node, size in zip(nodes[firsts].tolist(), sizes, strict=True)
+        ]
+        return InstanceGroups(groups, examples)
 
     def tally(self) -> Tally:
         return Tally().add(self.schema, self.instances.sizes().items(), self.links.sizes().items())

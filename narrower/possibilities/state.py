@@ -1,15 +1,17 @@
 """A whole knowledge base as one value, and the changes that lead from one value to the next."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from narrower.collector import collector_paused
 from narrower.possibilities.census import Census
-from narrower.possibilities.desk import Decision, Propagate, Verdict
+from narrower.possibilities.contents import InstanceGroup, InstanceGroups
+from narrower.possibilities.desk import Decision, Desk, Propagate, Verdict
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
+from narrower.possibilities.tally import Tally
 from narrower.possibilities.transition import Transition
 from narrower.rdf.dataset import Dataset, Ids, encode
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, Triple
@@ -25,6 +27,8 @@ class State:
     ontology: Ontology
     data: Dataset
     population: Population
+    earlier: Population | None = None
+    """The population before the upgrade or the change of data that led to this state."""
 
     @classmethod
     def start(
@@ -39,6 +43,18 @@ class State:
     @property
     def schema(self) -> Schema:
         return self.population.schema
+
+    def tally(self) -> Tally:
+        return self.population.tally()
+
+    def desk(self, triples: Iterable[Triple]) -> Desk:
+        return self.population.desk(triples)
+
+    def groups(self) -> InstanceGroups:
+        return self.population.groups_since(self.earlier or self.population)
+
+    def touched_groups(self) -> Sequence[InstanceGroup]:
+        return self.groups().groups
 
     @collector_paused()
     def upgraded(
@@ -57,20 +73,24 @@ class State:
         before = (since or self.population).renamed(succession.renames if succession else {})
         schema, census = _survey(ontology, data)
         transition = Transition(before.schema, schema, new_terms_open=True, succession=succession)
-        return State(ontology, data, before.after(transition, census))
+        return State(ontology, data, before.after(transition, census), self.population)
 
     def with_data(self, data: Dataset, assume: Assumption | None = None) -> "State":
         """The state once the data is this. Only new instances and links start as assumed."""
         schema, census = _survey(self.ontology, data)
         transition = Transition(self.schema, schema, new_terms_open=False, assume=assume)
-        return State(self.ontology, data, self.population.after(transition, census))
+        return State(
+            self.ontology, data, self.population.after(transition, census), self.population
+        )
 
     def completed(self, ontology: Ontology, assume: Assumption) -> "State":
         """The state once the ontology has a missing import, whose terms start as assumed."""
         schema, census = _survey(ontology, self.data)
         is_open = assume is Assumption.OPEN
         transition = Transition(self.schema, schema, new_terms_open=is_open, assume=assume)
-        return State(ontology, self.data, self.population.after(transition, census))
+        return State(
+            ontology, self.data, self.population.after(transition, census), self.population
+        )
 
     def decided(
         self,

@@ -123,16 +123,14 @@ class Transition:
     def _start(self) -> Mask | None:
         return None if self._assume is Assumption.OPEN else 0
 
-    # The rest serves upgrades that change no triple, and so can work from profiles alone.
-
-    def kept_profile(self, before: Profile) -> Profile:
-        sort, types, subject_of, object_of = before.basis
+    def carried_basis(self, basis: Basis) -> Basis:
+        """The same statements, in the terms of the new schema."""
+        sort, types, subject_of, object_of = basis
         carried = self._properties.carried
-        basis = Basis(sort, self._classes.carried(types), carried(subject_of), carried(object_of))
-        return self.profile(before, basis)
+        return Basis(sort, self._classes.carried(types), carried(subject_of), carried(object_of))
 
-    def kept_link(self, before: Pair, ends: Pair) -> LinkProfile:
-        return self.link(before, False, ends, self._properties.carried(before.link.stated))
+    def carried_properties(self, properties: Mask) -> Mask:
+        return self._properties.carried(properties)
 
     def kept_link_for_any_ends(self, link: LinkProfile, widest: Mask) -> LinkProfile | None:
         """The link's next profile if its ends cannot matter, or None if they may.

@@ -40,7 +40,8 @@ class Passing(NamedTuple):
 class Rulebook:
     def __init__(self, schema: Schema, rules: Iterable[Rule]) -> None:
         self.schema = schema
-        usable = [rule for rule in rules if not rule.missing_from(schema)]
+        self.rules = tuple(rules)
+        usable = [rule for rule in self.rules if not rule.missing_from(schema)]
         self._inverses: dict[int, Mask] = defaultdict(int)
         properties = schema.properties
         for first, second in _inverse_pairs(schema) if usable else ():

@@ -1,15 +1,21 @@
 """A set of RDF statements, with each term held once and statements as rows of integers."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from narrower.possibilities.groups import NONE, Numbers, ends_of, pair_keys
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
+from narrower.rdf.vocabulary import RDF
 
 Ids = NDArray[np.int32]
+
+SUBJECT, PREDICATE, OBJECT, GRAPH = range(4)
+"""The columns of a row."""
 
 _ROWS_AT_ONCE = 50_000
 
@@ -28,6 +34,15 @@ class TermTable(dict[Term, int]):
         number = self[term] = len(self.texts)
         self.texts.append(term)
         return number
+
+
+class TermCounts(NamedTuple):
+    """The number of statements that use each term."""
+
+    classes: Counter[Term]
+    """By the object of `rdf:type`."""
+    properties: Counter[Term]
+    """By any other predicate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +83,55 @@ class Dataset:
     def edited(self, removed: Iterable[Quad] = (), added: Iterable[Triple | Quad] = ()) -> Self:
         kept = self.quads[~among(self.quads, encode(removed, self.terms))]
         return self.with_quads(np.concatenate([kept, encode(added, self.terms)]))
+
+    # The rest makes it `IndexedData`, which says what each of these gives.
+
+    def numbers(self, terms: Iterable[Term]) -> Ids:
+        return np.array([self.terms[term] for term in terms if term in self.terms], np.int32)
+
+    def ranks(self, numbers: Numbers) -> Numbers:
+        return numbers
+
+    def match(
+        self,
+        subjects: Numbers | None = None,
+        predicates: Numbers | None = None,
+        objects: Numbers | None = None,
+    ) -> Ids:
+        return self.quads[matching(self.quads, self.terms, subjects, predicates, objects)]
+
+    def between(self, pairs: Numbers) -> Ids:
+        near = self.match(ends_of(pairs)[0])
+        return near[np.isin(pair_keys(near[:, SUBJECT], near[:, OBJECT]), pairs)]
+
+    def degrees(self, nodes: Numbers, column: int) -> Numbers:
+        quads = self.match(nodes) if column == SUBJECT else self.match(objects=nodes)
+        if column == OBJECT:
+            quads = quads[quads[:, PREDICATE] != self.terms.get(RDF.type, NONE)]
+        keys = pair_keys(quads[:, column], quads[:, PREDICATE])
+        keys, sizes = np.unique(keys, return_counts=True)
+        return np.column_stack([*ends_of(keys), sizes])
+
+    def term_counts(self) -> TermCounts:
+        def counted(numbers: Numbers) -> Counter[Term]:
+            sizes = np.bincount(numbers)
+            return Counter({self.terms.texts[n]: int(sizes[n]) for n in np.flatnonzero(sizes)})
+
+        typing = self.quads[:, PREDICATE] == self.terms.get(RDF.type, NONE)
+        return TermCounts(
+            counted(self.quads[typing, OBJECT]), counted(self.quads[~typing, PREDICATE])
+        )
+
+
+def matching(quads: Numbers, terms: TermTable, *wanted: Numbers | None) -> NDArray[np.bool_]:
+    """For each row, whether it has one of the wanted terms in each column that has any given."""
+    chosen = np.ones(len(quads), bool)
+    for column, numbers in enumerate(wanted):
+        if numbers is not None:
+            flags = np.zeros(len(terms), bool)
+            flags[numbers] = True
+            chosen &= flags[quads[:, column]]
+    return chosen
 
 
 def encode(statements: Iterable[Triple | Quad], terms: TermTable) -> Ids:

@@ -5,38 +5,49 @@ from dataclasses import replace as altered
 
 import numpy as np
 
-from narrower.possibilities.groups import Numbers
+from narrower.possibilities.groups import Numbers, distinct
 from narrower.rdf.blank_groups import (
     blank_groups,
     match_blank_nodes,
     paired_groups,
     with_blank_nodes,
 )
-from narrower.rdf.dataset import Dataset, among
-from narrower.rdf.reading.blank_nodes import fresh_labels
+from narrower.rdf.blank_lookup import blank_triples_like, unused_labels
+from narrower.rdf.dataset import Dataset, without_repeats
+from narrower.rdf.indexed import IndexedData, holds
 from narrower.rdf.terms import Term, Triple, is_blank
 
 
-def kept_apart(incoming: Dataset, data: Dataset, known: Mapping[Term, Term]) -> dict[Term, Term]:
+def kept_apart(
+    incoming: Dataset, data: IndexedData, known: Mapping[Term, Term]
+) -> dict[Term, Term]:
     """Labels for its blank nodes: the known ones, and unused ones where its own are taken."""
-    taken = [t for t in filter(is_blank, incoming.terms) if t in data.terms and t not in known]
-    return {**dict(zip(taken, fresh_labels(data.terms, incoming.terms), strict=False)), **known}
+    own = [term for term in filter(is_blank, incoming.terms) if term not in known]
+    data.numbers(own)
+    taken = [term for term in own if term in data.terms]
+    unused = (label for label in unused_labels(data) if label not in incoming.terms)
+    return {**dict(zip(taken, unused, strict=False)), **known}
 
 
-def holds_already(data: Dataset, new: Dataset) -> bool:
-    def holds(quads: Numbers, labels: Mapping[Term, Term]) -> bool:
-        numbers = np.array(
-            [data.terms.get(labels.get(t, t), -1) for t in new.terms.texts], np.int32
-        )
-        rows = numbers[quads]
-        return bool((rows >= 0).all() and among(data.quads, rows).sum() == len(rows))
+def holds_already(data: IndexedData, new: Dataset) -> bool:
+    """Whether the data has all of the file, with its blank nodes under any labels."""
 
-    if not holds(new.quads[~_blank_flags(new)[new.quads].any(axis=1)], {}):
+    def has(quads: Numbers, labels: Mapping[Term, Term]) -> bool:
+        used = distinct(quads.ravel())
+        texts = [labels.get(text, text) for text in map(new.terms.texts.__getitem__, used.tolist())]
+        found = data.numbers(texts)
+        if len(found) < len(texts):
+            return False
+        rows = found[np.searchsorted(used, quads)]
+        return bool(len(without_repeats(rows)) == len(rows) and holds(data, rows).all())
+
+    if not has(new.quads[~_blank_flags(new)[new.quads].any(axis=1)], {}):
         return False
     # A file's labels are the same each time that it is read, but they may have been taken.
-    return holds(new.quads, {}) or holds(
-        new.quads, match_blank_nodes(_blank_triples(data), _blank_triples(new))
-    )
+    if has(new.quads, {}):
+        return True
+    incoming = _blank_triples(new)
+    return has(new.quads, match_blank_nodes(blank_triples_like(incoming, data), incoming))
 
 
 def recognised(

@@ -1,72 +1,53 @@
 """Putting the incoming statements together with those that stay."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from dataclasses import replace as altered
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
+from narrower.possibilities.contents import Contents
 from narrower.possibilities.groups import Numbers
-from narrower.possibilities.profiles import Assumption
-from narrower.possibilities.state import State
-from narrower.rdf.dataset import Dataset, TermTable, among, encode
+from narrower.rdf.dataset import Dataset, TermTable, among, encode, without_repeats
+from narrower.rdf.indexed import EditedData, IndexedData, whole
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.refresh.blank_nodes import holds_already, kept_apart, recognised
-from narrower.refresh.summary import Summary, summarise, with_decisions
 
 
-@dataclass(frozen=True, eq=False)
-class Refresh:
-    state: State
-    summary: Summary
-
-
-def add(state: State, new: Dataset, assume: Assumption) -> Refresh:
-    """Its blank nodes are new ones, unless the whole of it is there already."""
-    data = state.data
+def add(data: IndexedData, new: Dataset) -> EditedData:
+    """The data with a file added. Its blank nodes are new ones, unless all of it is there."""
     if holds_already(data, new):
-        quads = data.quads
-    else:
-        quads = np.concatenate(
-            [data.quads, _renumbered(new, data.terms, kept_apart(new, data, {}))]
-        )
-    after = state.with_data(_successor(data, quads, new), assume)
-    return Refresh(after, summarise(state, after))
+        return EditedData.of(data, source=new)
+    added = _renumbered(new, data.terms, kept_apart(new, data, {}))
+    return EditedData.of(data, added=added, source=new)
 
 
 def replace(
-    state: State,
+    contents: Contents,
     fresh: Dataset,
-    assume: Assumption,
     accepted: Collection[Quad] = (),
     retracted: Collection[Triple] = (),
-    decided: Collection[Triple] = (),
-) -> Refresh:
+) -> EditedData:
     """The fresh export, plus what curators accepted of its instances, minus what they retracted.
 
-    Rejections are in the profiles, and so follow by themselves. `decided` holds each triple that
-    was accepted or rejected, and serves only to count them.
+    Rejections are in the profiles, and so follow by themselves. This reads all of the data.
     """
-    data, terms = state.data, state.data.terms
-    accepted_triples = {quad[:3] for quad in accepted}
+    data = whole(contents.data)
+    terms, accepted_triples = data.terms, {quad[:3] for quad in accepted}
     labels = recognised(data, fresh, accepted_triples, set(retracted))
-    exported = _renumbered(fresh, terms, kept_apart(fresh, data, labels))
-
-    curated = data.with_quads(encode(accepted, terms)).quads
+    exported = _renumbered(fresh, terms, kept_apart(fresh, contents.data, labels))
+    curated = without_repeats(encode(accepted, terms))
     withdrawn = encode(retracted, terms)
     # What was retracted and later accepted is in the data now, and the later word holds.
     withdrawn = withdrawn[~in_any_graph(withdrawn, curated[among(curated, data.quads)])]
-    quads = np.concatenate([exported, curated[_still_there(curated, exported, state)]])
-    quads = quads[~in_any_graph(quads, withdrawn)]
-
-    after = state.with_data(_successor(data, quads, fresh), assume)
-    return Refresh(after, with_decisions(summarise(state, after), state, after, decided))
-
-
-def _successor(data: Dataset, quads: Numbers, incoming: Dataset) -> Dataset:
-    prefixes = {**incoming.prefixes, **data.prefixes}
-    return altered(data.with_quads(quads), prefixes=prefixes, warnings=incoming.warnings)
+    kept = curated[_still_there(curated, exported, data, contents.schema.individuals)]
+    quads = np.concatenate([exported, kept])
+    quads = without_repeats(quads[~in_any_graph(quads, withdrawn)])
+    removed, added = data.quads[~among(data.quads, quads)], quads[~among(quads, data.quads)]
+    return EditedData(
+        contents.data,
+        Dataset(terms, removed),
+        Dataset(terms, added, fresh.prefixes, fresh.warnings),
+    )
 
 
 def _renumbered(incoming: Dataset, terms: TermTable, labels: Mapping[Term, Term]) -> Numbers:
@@ -85,16 +66,18 @@ def in_any_graph(quads: Numbers, others: Numbers) -> Numbers:
     return found
 
 
-def _still_there(curated: Numbers, exported: Numbers, state: State) -> Numbers:
+def _still_there(
+    curated: Numbers, exported: Numbers, data: Dataset, individuals: Iterable[Term]
+) -> Numbers:
     """For each accepted quad, whether the export has its instance, or both ends of its link."""
-    terms = state.data.terms
+    terms = data.terms
     # A value or an instance that a curator brought in was never the export's to take away.
     present = np.ones(len(terms), bool)
-    imported = state.data.quads[~among(state.data.quads, curated)]
+    imported = data.quads[~among(data.quads, curated)]
     present[imported[:, 0]] = present[imported[:, 2]] = False
     present[exported[:, 0]] = present[exported[:, 2]] = True
     as_object = present.copy()
-    as_object[[terms[term] for term in state.schema.individuals if term in terms]] = True
+    as_object[data.numbers(individuals)] = True
     subjects, predicates, objects, _ = curated.T
     found: Numbers = present[subjects] & (
         as_object[objects] | (predicates == terms.get(RDF.type, -1))

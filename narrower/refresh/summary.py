@@ -1,18 +1,14 @@
 """What a refresh does to the statements, the instances and the decisions."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from dataclasses import replace as altered
-
-import numpy as np
 
 from narrower.changes.phrases import NameOf
 from narrower.plain import Plain
+from narrower.possibilities.contents import Contents, is_resource
 from narrower.possibilities.desk import Standing, nodes_of
-from narrower.possibilities.groups import Numbers
-from narrower.possibilities.profiles import Sort
-from narrower.possibilities.state import State
-from narrower.rdf.dataset import among
+from narrower.rdf.indexed import EditedData
 from narrower.rdf.terms import Term, Triple
 from narrower.report_text import paragraphs, section
 from narrower.wording import counted
@@ -57,27 +53,14 @@ class Summary(Plain):
         )
 
 
-def summarise(before: State, after: State) -> Summary:
-    shared = int(among(after.data.quads, before.data.quads).sum())
-    was, now = _resources(before), _resources(after)
-    return Summary(
-        added=len(after.data) - shared,
-        removed=len(before.data) - shared,
-        new_instances=int((now & ~was).sum()),
-        gone_instances=int((was & ~now).sum()),
-    )
-
-
-def _resources(state: State) -> Numbers:
-    instances = state.population.instances
-    flags = instances.where(profile.basis.sort is Sort.RESOURCE for profile in instances.values)
-    return np.pad(flags, (0, len(state.data.terms) - len(flags)))
-
-
-def with_decisions(
-    summary: Summary, before: State, after: State, decided: Collection[Triple]
+def summarise(
+    before: Contents, after: Contents, edit: EditedData, decided: Collection[Triple] = ()
 ) -> Summary:
-    was, now = before.population.desk(decided), after.population.desk(decided)
+    """`decided` holds each triple that curators have accepted or rejected."""
+    instances = Counter[tuple[bool, bool]]()
+    for group in after.touched_groups():
+        instances[is_resource(group.before), is_resource(group.after)] += group.size
+    was, now = before.desk(decided), after.desk(decided)
     kept, unmatched, overruled = 0, [], []
     for triple in sorted(set(decided)):
         nodes = nodes_of(triple)
@@ -90,8 +73,11 @@ def with_decisions(
             overruled.append(triple)
         else:
             kept += 1
-    return altered(
-        summary,
+    return Summary(
+        added=len(edit.added),
+        removed=len(edit.removed),
+        new_instances=instances[False, True],
+        gone_instances=instances[True, False],
         decisions_kept=kept,
         decisions_unmatched=len(unmatched),
         unmatched_examples=tuple(unmatched[:_EXAMPLES]),

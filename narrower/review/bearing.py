@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 
-import numpy as np
-
 from narrower.change_report import AnyChange
 from narrower.changes import Category, Change
-from narrower.rdf.dataset import Dataset
+from narrower.rdf.dataset import OBJECT
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema
 
@@ -15,11 +14,10 @@ _INHERITED = (Category.MOVED, Category.DOMAIN_AND_RANGE, Category.AXIOMS)
 """What these say of a term holds for all below it too."""
 
 
-def counted_twice(data: Dataset, terms: Collection[Term]) -> Counter[tuple[Term, Term]]:
+def counted_twice(data: IndexedData, terms: Collection[Term]) -> Counter[tuple[Term, Term]]:
     """The statements with one of the terms as predicate and one as object, counted by that pair."""
-    texts, pairs = data.terms.texts, data.quads[:, 1:3]
-    numbers = [data.terms[term] for term in terms if term in data.terms]
-    return Counter((texts[p], texts[o]) for p, o in pairs[np.isin(pairs, numbers).all(axis=1)])
+    texts, rows = data.terms.texts, data.degrees(data.numbers(terms), OBJECT).tolist()
+    return Counter({(texts[p], texts[o]): size for o, p, size in rows if texts[p] in terms})
 
 
 class Bearing:

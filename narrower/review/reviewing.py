@@ -9,14 +9,14 @@ from narrower.changes import diff
 from narrower.plain import Plain
 from narrower.plans import Proposal
 from narrower.plans.versions import Roles
-from narrower.possibilities.state import State
+from narrower.possibilities.contents import Contents
 from narrower.rdf.names import shorten
 from narrower.rdf.vocabulary import is_built_in
 from narrower.review.bearing import Bearing, counted_twice
 from narrower.review.cards import Card, Cards, labeller
 from narrower.review.outline import Node, outline
 from narrower.schema.ontology import Ontology, Usage
-from narrower.term_uses import uses_of
+from narrower.term_uses import use_counts
 
 
 @dataclass(frozen=True)
@@ -37,23 +37,22 @@ class Review(Plain):
 
 
 def review(
-    state: State,
+    contents: Contents,
     ontology: Ontology,
     proposal: Proposal,
     definitions: str,
     prefixes: Mapping[str, str],
 ) -> Review:
-    changes = diff(state.ontology.dataset, ontology.dataset)
-    name_of = labeller([ontology.graph, state.ontology.graph], prefixes)
-    old, new = state.ontology.schema(Usage()), ontology.schema(Usage())
+    changes = diff(contents.ontology.dataset, ontology.dataset)
+    name_of = labeller([ontology.graph, contents.ontology.graph], prefixes)
+    old, new = contents.ontology.schema(Usage()), ontology.schema(Usage())
     terms = {case.term for case in proposal.cases}.union(
-        *((*s.classes.terms, *s.properties.terms, *s.individuals) for s in (state.schema, new))
+        *((*s.classes.terms, *s.properties.terms, *s.individuals) for s in (contents.schema, new))
     )
-    uses = uses_of(state.data, (term for term in terms if not is_built_in(term)))
-    statements = {term: use.statements for term, use in uses.items()}
-    twice = counted_twice(state.data, statements)
-    bearing = Bearing(state.schema, statements, changes.new_names, twice)
-    before, after = Roles(state.schema.axioms), Roles(ontology.axioms)
+    statements = use_counts(contents.data, (term for term in terms if not is_built_in(term)))
+    twice = counted_twice(contents.data, statements)
+    bearing = Bearing(contents.schema, statements, changes.new_names, twice)
+    before, after = Roles(contents.schema.axioms), Roles(ontology.axioms)
     return Review(
         ChangeReport.of(changes, definitions, name_of, prefixes=prefixes, weigh=bearing.statements),
         outline(old.classes, new.classes, changes.new_names),

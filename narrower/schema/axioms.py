@@ -46,6 +46,10 @@ class Axioms:
             properties=self.properties | {term for term in properties if is_named(term)},
         )
 
+    def terms_not_shared_with(self, other: Self) -> frozenset[Term]:
+        """Those that are a class, or a property, in only one of the two."""
+        return (self.classes ^ other.classes) | (self.properties ^ other.properties)
+
     def terms_differing_from(self, other: Self) -> set[Term]:
         """Those of which the two say something else, such as a class with another parent."""
         return {

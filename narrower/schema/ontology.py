@@ -1,14 +1,15 @@
 """An ontology as its files give it, and the schema that it makes together with some data."""
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from narrower.rdf.dataset import Dataset
+from narrower.possibilities.groups import Numbers
+from narrower.rdf.dataset import Dataset, Ids, TermCounts
 from narrower.rdf.datatypes import RANGE_PREDICATES, ranges_in
 from narrower.rdf.graph import Graph
+from narrower.rdf.indexed import IndexedData, described
 from narrower.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, local_name, value_of
 from narrower.rdf.vocabulary import OWL, RDF, is_built_in
 from narrower.schema import reading
@@ -25,11 +26,6 @@ _SCHEMA_PREDICATES = (
 _SCHEMA_TYPES = (*reading.CLASS_TYPES, *reading.PROPERTY_TYPES, OWL.AllDisjointClasses)
 
 
-def declares(predicate: Term, object_: Term) -> bool:
-    """Whether a triple of the data with these extends the schema."""
-    return predicate in _SCHEMA_PREDICATES or (predicate == RDF.type and object_ in _SCHEMA_TYPES)
-
-
 class Usage(NamedTuple):
     """What some data brings to the schema."""
 
@@ -39,16 +35,33 @@ class Usage(NamedTuple):
     """The data's own schema triples, with all else that it says of their subjects."""
 
     @classmethod
-    def of(cls, data: Dataset) -> "Usage":
-        texts, (subjects, predicates, objects, _) = data.terms.texts, data.quads.T
-        typing = predicates == data.terms.get(RDF.type, -1)
-        declaring = np.isin(predicates, _numbers(data, _SCHEMA_PREDICATES))
-        declaring |= typing & np.isin(objects, _numbers(data, _SCHEMA_TYPES))
-        return cls(
-            frozenset(texts[number] for number in np.unique(objects[typing]).tolist()),
-            frozenset(texts[number] for number in np.unique(predicates).tolist()),
-            frozenset(_described(data, set(subjects[declaring].tolist()))),
-        )
+    def of(cls, data: IndexedData) -> "Usage":
+        classes, properties = data.term_counts()
+        return cls(frozenset(classes), frozenset(properties), extension_of(data))
+
+
+def extension_of(data: IndexedData) -> frozenset[Triple]:
+    """The data's own schema triples, with all else that it says of their subjects."""
+    return frozenset(described(data, declarations(data)[:, 0]).triples())
+
+
+def declares(predicate: Term, object_: Term) -> bool:
+    """Whether a triple of the data with these extends the schema."""
+    return predicate in _SCHEMA_PREDICATES or (predicate == RDF.type and object_ in _SCHEMA_TYPES)
+
+
+def has_declarations(counts: TermCounts) -> bool:
+    """Whether data that uses these terms has a statement that extends the schema."""
+    return any(map(counts.properties.get, _SCHEMA_PREDICATES)) or any(
+        map(counts.classes.get, _SCHEMA_TYPES)
+    )
+
+
+def declarations(data: IndexedData, subjects: Numbers | None = None) -> Ids:
+    """The statements that extend the schema: all of them, or those about these subjects."""
+    related = data.match(subjects, data.numbers(_SCHEMA_PREDICATES))
+    typed = data.match(subjects, data.numbers([RDF.type]), data.numbers(_SCHEMA_TYPES))
+    return np.concatenate([related, typed])
 
 
 class Ontology:
@@ -90,7 +103,7 @@ class Ontology:
     def declared_ranges(self) -> dict[Term, set[Term]]:
         """Each property's ranges as they are stated, with the datatypes that axioms leave out."""
         data = self.dataset
-        rows = data.quads[np.isin(data.quads[:, 1], _numbers(data, RANGE_PREDICATES))]
+        rows = data.match(predicates=data.numbers(RANGE_PREDICATES))
         return ranges_in(Graph(data.with_quads(rows).triples()))
 
     @cached_property
@@ -123,23 +136,6 @@ class Ontology:
 
 def same_ontology(first: Term, second: Term) -> bool:
     return _bare(first) == _bare(second)
-
-
-def _numbers(data: Dataset, terms: Iterable[Term]) -> list[int]:
-    return [data.terms[term] for term in terms if term in data.terms]
-
-
-def _described(data: Dataset, subjects: set[int]) -> set[Triple]:
-    """The triples about these subjects, and about the blank nodes that they lead to."""
-    texts = data.terms.texts
-    triples: set[Triple] = set()
-    seen: set[int] = set()
-    while subjects:
-        seen |= subjects
-        rows = data.quads[np.isin(data.quads[:, 0], list(subjects))].tolist()
-        triples |= {(texts[s], texts[p], texts[o]) for s, p, o, _ in rows}
-        subjects = {o for _, _, o, _ in rows if is_blank(texts[o])} - seen
-    return triples
 
 
 def _apart(term: Term) -> Term:

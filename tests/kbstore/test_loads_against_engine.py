@@ -7,14 +7,13 @@ import pytest
 from kbstore.services import undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading
-from narrower import refresh
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State
 from narrower.rdf.dataset import Dataset
 from narrower.schema.ontology import Ontology
-from tests import stores
+from tests import refreshes, stores
 from tests.scenarios import GRAPHS, awkward_triples, random_data, random_ontology, seeds
 
 pytestmark = pytest.mark.django_db
@@ -47,13 +46,13 @@ class Twins:
 
     def add(self):
         quads, assume = random_quads(self.rng), self.rng.choice(list(Assumption))
-        self.state = refresh.add(self.state, Dataset.of(quads), assume).state
+        self.state = refreshes.add(self.state, Dataset.of(quads), assume).state
         return load_data(self.kb, Dataset.of(quads), stores.TESTER, assume=assume).changeset
 
     def replace(self):
         quads = random_quads(self.rng, set(self.state.data) - self.accepted)
         assume, accepted = self.rng.choice(list(Assumption)), sorted(self.accepted)
-        self.state = refresh.replace(self.state, Dataset.of(quads), assume, accepted).state
+        self.state = refreshes.replace(self.state, Dataset.of(quads), assume, accepted).state
         self.accepted &= set(self.state.data)
         loaded = load_data(self.kb, Dataset.of(quads), stores.TESTER, assume=assume, replace=True)
         return loaded.changeset

@@ -7,6 +7,7 @@ from narrower import refresh
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State
 from narrower.rdf.dataset import Dataset
+from tests import refreshes
 from tests.turtle import dataset, decide, ontology, possible, short, start, statements, triple
 
 OPEN, SPECIFIC = Assumption.OPEN, Assumption.SPECIFIC
@@ -23,7 +24,7 @@ def curated(data, accepted=(), rejected=()):
     state = decide(decide(first, "accept", *accepted), "reject", *rejected)
     quads = set(state.data) - set(first.data)
     decided = [triple(text) for text in (*accepted, *rejected)]
-    return state, lambda fresh: refresh.replace(state, dataset(fresh), OPEN, quads, (), decided)
+    return state, lambda fresh: refreshes.replace(state, dataset(fresh), OPEN, quads, (), decided)
 
 
 @pytest.mark.parametrize(
@@ -31,19 +32,19 @@ def curated(data, accepted=(), rejected=()):
 )
 def test_added_data_starts_as_assumed_and_leaves_rejections_alone(assume, more):
     state, _ = curated(PETS, rejected=[":a a :Cat"])
-    done = refresh.add(state, dataset(':n a :Animal . :a a :Animal ; :name "A" .'), assume)
+    done = refreshes.add(state, dataset(':n a :Animal . :a a :Animal ; :name "A" .'), assume)
     assert possible(done.state) == possible(state) | more
     assert done.summary == refresh.Summary(added=2, removed=0, new_instances=1, gone_instances=0)
 
 
 def test_another_files_blank_nodes_are_kept_apart_and_the_same_file_adds_nothing():
     other = '[ a :Animal ; :name "Tom" ] . :g { :c :owns [ a :Animal ] }'
-    once = refresh.add(start(SCHEMA, PETS, OPEN), dataset(other), OPEN)
+    once = refreshes.add(start(SCHEMA, PETS, OPEN), dataset(other), OPEN)
     assert (once.summary.added, once.summary.new_instances) == (4, 2)
     tom = next(s for s, _, o, _ in once.state.data if o == '"Tom"')
     state = decide(once.state, "accept", f"{tom} a :Cat")
     for again in (other, PETS):
-        assert refresh.add(state, dataset(again), OPEN).summary.added == 0
+        assert refreshes.add(state, dataset(again), OPEN).summary.added == 0
 
 
 def test_a_fresh_export_keeps_the_decisions_on_what_is_still_there():
@@ -92,13 +93,13 @@ def test_what_was_retracted_stays_out_of_every_graph_unless_accepted_since():
     wrong, cat = triple('_:b1 :name "Rex"'), triple(":a a :Cat")
     state = start(SCHEMA, data)
     state = state.with_data(state.data.edited(removed=[(*wrong, *triple(":g"))]))
-    done = refresh.replace(state, dataset(data), SPECIFIC, [(*cat, "")], [wrong, cat])
+    done = refreshes.replace(state, dataset(data), SPECIFIC, [(*cat, "")], [wrong, cat])
     assert statements(done.state.data) == statements(state.data)
 
 
 def test_a_graph_with_a_blank_name_is_the_same_graph():
     data = "_:g { :a a :Cat }"
-    summary = refresh.replace(start(SCHEMA, data), dataset(data), SPECIFIC).summary
+    summary = refreshes.replace(start(SCHEMA, data), dataset(data), SPECIFIC).summary
     assert (summary.added, summary.removed) == (0, 0)
 
 
@@ -116,6 +117,6 @@ def test_the_same_export_under_other_labels_changes_nothing(seed):
     labels = dict(zip(nodes[2:], rng.sample(nodes[2:], 5), strict=True))
     fresh = Dataset.of(tuple(labels.get(t, t) for t in each) for each in sorted(first.data))
     accepted = set(state.data) - set(first.data)
-    done = refresh.replace(state, fresh, OPEN, accepted, (), [*map(triple, decided)])
+    done = refreshes.replace(state, fresh, OPEN, accepted, (), [*map(triple, decided)])
     assert done.summary == refresh.Summary(0, 0, 0, 0, decisions_kept=5)
     assert possible(done.state, "all") == possible(state, "all")

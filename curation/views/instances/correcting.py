@@ -47,9 +47,7 @@ def correct(request: Request, number: int) -> HttpResponse:
         if correction and "confirm" in request.POST and (token := form.cleaned_data["token"]):
             return _apply(request, number, correction, token)
         if correction and request.htmx:
-            context["preview"] = preview = corrections.preview(
-                request.kb, correction, caller_of(request)
-            )
+            context["preview"] = preview = corrections.preview(request.kb, correction)
             context["is_as_typed"] = not preview.effects.go_beyond(correction)
             with reading(request.kb) as store:
                 context["sections"] = sections(store, preview.effects)

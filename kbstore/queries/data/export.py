@@ -8,7 +8,7 @@ from kbstore.models import Entry, Instance, KnowledgeBase, Statement, TermRow
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import bulk, revisions
-from kbstore.storage.images import Pointers, moves_since
+from kbstore.storage.pointers import Pointers, before_moves
 from kbstore.storage.propagation import closure_then
 from kbstore.storage.reading import Reading, reading
 from kbstore.storage.shelves import profile_shelf
@@ -56,7 +56,7 @@ class Past:
 
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
         store = self._store
-        moved, links = moves_since(store, self.changeset.number, "before")
+        moved, links = before_moves(store, self.changeset.number)
         for first in range(0, len(store.lexicon), _SUBJECTS_AT_ONCE):
             rows = self._stated(first, first + _SUBJECTS_AT_ONCE)
             instances = self._instances(first, first + _SUBJECTS_AT_ONCE, moved) if inferred else {}
@@ -79,7 +79,7 @@ class Past:
     def _instances(self, first: int, end: int, moved: Pointers) -> dict[int, int]:
         base = self._store.kb.base
         page = Instance.objects.filter(term__gte=base + first, term__lt=base + end)
-        pointers = Pointers.of(bulk.fetch(page, "term", "profile"), base).overlaid(moved)
+        pointers = Pointers.of(bulk.fetch(page, "term", "profile"), base).overlaid(moved).existing()
         here = (pointers.keys >= first) & (pointers.keys < end)
         return dict(
             zip(pointers.keys[here].tolist(), pointers.profiles[here].tolist(), strict=True)

@@ -26,6 +26,12 @@ _DEEPEST_GROUP = 50
 _ORDER = ("subject_id", "object_id", "predicate_id", "graph_id", "effect")
 
 Row = tuple[int, ...]
+_SHOWN_EFFECTS = (
+    Entry.Effect.ADDED,
+    Entry.Effect.REMOVED,
+    Entry.Effect.REJECTED,
+    Entry.Effect.REOPENED,
+)
 
 
 class Step(NamedTuple):
@@ -53,7 +59,7 @@ class Contents:
 
     def __init__(self, store: Reading, changeset: Changeset, step: Term = "") -> None:
         self._store, self._changeset, self._step = store, changeset, step
-        self._entries = Entry.objects.filter(changeset=changeset)
+        self._entries = Entry.objects.filter(changeset=changeset, effect__in=_SHOWN_EFFECTS)
 
     @cached_property
     def versions(self) -> tuple[Version, Version] | None:
@@ -123,7 +129,7 @@ class Contents:
 
     def part(self, rows: list[Row], limit: int | None) -> Part:
         """A run of `entries`, worded. `limit` bounds each kind of change."""
-        triples: dict[int, list[Triple]] = {effect: [] for effect in Entry.Effect.values}
+        triples: dict[int, list[Triple]] = {effect: [] for effect in _SHOWN_EFFECTS}
         for row, triple in self._with_whole_groups(rows).items():
             triples[row[-1]].append(triple)
         added, removed, rejected, reopened = triples.values()

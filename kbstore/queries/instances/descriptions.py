@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from kbstore.models import Link, Statement
+from kbstore.models import Statement
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.propagation import closure_of
 from kbstore.storage.reading import Reading
-from kbstore.storage.statements import StoredStatements
+from kbstore.storage.statements import StoredStatements, pointing_to
 from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Ends
 from narrower.rdf.terms import Term, Triple, is_literal
@@ -87,13 +87,8 @@ class Description:
         return linking.order_by("object_id").values_list("object", flat=True).distinct()
 
     def subjects(self) -> QuerySet[Any, int]:
-        unstated = self._store.link_profiles.rows.filter(stated="").values("id")
-        links = Link.objects.filter(object=self._id).exclude(profile__in=unstated)
-        subjects = links.values_list("subject", flat=True)
-        if outsiders := self._statements.outsiders:
-            others = Statement.objects.filter(subject__among=outsiders, object=self._id)
-            return subjects.union(others.values_list("subject")).order_by("subject")
-        return subjects.order_by("subject_id")
+        rows = pointing_to(self._store, self._id).order_by("subject_id")
+        return rows.values_list("subject", flat=True).distinct()
 
     def outgoing(self, objects: Iterable[int]) -> list[Line]:
         return self._of_pairs([(self._id, other) for other in objects])

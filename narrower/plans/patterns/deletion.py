@@ -3,11 +3,12 @@
 import numpy as np
 
 from narrower.plans.actions import Role
-from narrower.plans.draft import OBJECT, SUBJECT, Draft
+from narrower.plans.draft import Draft
 from narrower.plans.patterns.matching import spared_members
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.groups import Numbers
+from narrower.rdf.dataset import OBJECT, SUBJECT
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF, RDFS
 
@@ -45,7 +46,8 @@ def _delete_instances(draft: Draft, step: Step, classes: Numbers, versions: Vers
 
     hierarchy = versions.schema.classes
     above = draft.numbers(hierarchy.members(hierarchy.above(hierarchy.bit(step.old))))
-    types = draft.quads[draft.rows(instances, typing)]
+    rows = draft.rows(instances, typing)
+    types = draft.quads[rows]
     unrelated = ~np.isin(types[:, OBJECT], np.concatenate([classes, above]))
     draft.report(step, "deleted although they have another class too", types[unrelated, SUBJECT])
 

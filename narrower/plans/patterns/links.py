@@ -4,7 +4,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from narrower.plans.draft import GRAPH, OBJECT, PREDICATE, SUBJECT, Draft
+from narrower.plans.draft import Draft
 from narrower.plans.patterns.matching import (
     curated,
     instances_of,
@@ -16,6 +16,7 @@ from narrower.plans.patterns.matching import (
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.groups import Numbers
+from narrower.rdf.dataset import GRAPH, OBJECT, PREDICATE, SUBJECT
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 
@@ -30,7 +31,7 @@ def move_property(draft: Draft, step: Step, versions: Versions) -> None:
 def split(draft: Draft, step: Step, versions: Versions) -> None:
     """An instance that has the link already keeps it, so a row per property makes one part."""
     instances = instances_of(draft, step.old, versions)
-    linked = draft.quads[draft.rows(instances, named(draft, step["link"], versions)), SUBJECT]
+    linked = draft.column(SUBJECT, instances, named(draft, step["link"], versions))
     wholes = np.setdiff1d(instances, linked)
     texts = draft.terms.texts
     parts = np.array([draft.terms[_part_of(texts[n], step)] for n in wholes.tolist()], np.int32)
@@ -54,7 +55,7 @@ def join(draft: Draft, step: Step, versions: Versions) -> None:
     draft.remove(step, typing_as(draft, parts, step.old, versions))
 
     _, firsts = np.unique(parts, return_index=True)
-    heirs = np.zeros(len(draft.terms), np.int32)
+    heirs = np.zeros(parts.max(initial=0) + 1, np.int32)
     heirs[parts[firsts]] = wholes[firsts]
     mentions = draft.rows(objects=parts)
     draft.change(step, mentions, OBJECT, heirs[draft.quads[mentions, OBJECT]])
@@ -112,7 +113,9 @@ def _home_graphs(draft: Draft, nodes: Numbers) -> Numbers:
     """For each node, a graph that describes it, or else one that points to it."""
     homes = np.zeros(len(draft.terms), np.int32)
     for column, rows in ((OBJECT, draft.rows(objects=nodes)), (SUBJECT, draft.rows(nodes))):
-        quads = draft.quads[rows[np.argsort(-draft.quads[rows, GRAPH], kind="stable")]]
+        quads = draft.quads[
+            rows[np.argsort(-draft.source.ranks(draft.quads[rows, GRAPH]), kind="stable")]
+        ]
         homes[quads[:, column]] = quads[:, GRAPH]
     found: Numbers = homes[nodes]
     return found

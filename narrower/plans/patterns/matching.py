@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from narrower.plans.draft import OBJECT, PREDICATE, SUBJECT, Draft
+from narrower.plans.draft import Draft
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.census import sort_of
 from narrower.possibilities.groups import Numbers, distinct, ends_of, pair_keys
 from narrower.possibilities.profiles import Sort
+from narrower.rdf.dataset import OBJECT, SUBJECT
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import End
@@ -25,7 +26,7 @@ def instances_of(draft: Draft, class_: Term, versions: Versions) -> Numbers:
     schema = versions.schema
     itself = schema.classes.bit(versions.current_name(class_))
     types = draft.numbers([class_, *schema.classes.members(schema.classes.below(itself))])
-    typed = draft.quads[draft.rows(predicates=draft.numbers([RDF.type]), objects=types), SUBJECT]
+    typed = draft.column(SUBJECT, None, draft.numbers([RDF.type]), types)
 
     def inferred(end: End, column: int) -> Numbers:
         # The current domains and ranges hold of the data as it came, not of what has been moved.
@@ -33,8 +34,7 @@ def instances_of(draft: Draft, class_: Term, versions: Versions) -> Numbers:
         implying = draft.numbers(
             term for n, term in properties if end.implied(schema.properties.only(n)) & itself
         )
-        quads = draft.source.quads
-        nodes: Numbers = quads[np.isin(quads[:, PREDICATE], implying), column]
+        nodes: Numbers = draft.source.match(predicates=implying)[:, column]
         return nodes
 
     subjects = np.concatenate([typed, inferred(schema.domains, SUBJECT)])
@@ -43,10 +43,10 @@ def instances_of(draft: Draft, class_: Term, versions: Versions) -> Numbers:
         curated(draft, subjects, versions, described=True),
         curated(draft, objects, versions, described=False),
     )
-    mentioned = [
-        draft.quads[draft.rows(found), SUBJECT],
-        draft.quads[draft.rows(objects=found), OBJECT],
-    ]
+    if draft.is_untouched:
+        return found
+    # An earlier step may have removed some of them.
+    mentioned = [draft.column(SUBJECT, found), draft.column(OBJECT, None, None, found)]
     return distinct(np.concatenate(mentioned))
 
 

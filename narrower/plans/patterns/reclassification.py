@@ -3,12 +3,12 @@
 import numpy as np
 
 from narrower.plans.actions import Role
-from narrower.plans.draft import OBJECT, PREDICATE, SUBJECT, Draft
+from narrower.plans.draft import Draft
 from narrower.plans.patterns.matching import instances_of, named, spared_members, those, typing_as
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.groups import Numbers
-from narrower.rdf.dataset import encode
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT, encode
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, Triple, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, RDFS
 from narrower.schema.hierarchy import Hierarchy

@@ -5,11 +5,13 @@ that it removes is there and nothing that it adds is. Blank nodes go by their la
 whole groups, which go by their content.
 """
 
-from collections.abc import Callable, Collection, Iterable, Set
+from collections.abc import Collection, Iterable, Set
 from typing import NamedTuple
 
 from narrower.rdf.blank_groups import BlankGroup, blank_groups, paired_groups
-from narrower.rdf.reading.blank_nodes import fresh_labels
+from narrower.rdf.blank_lookup import blank_triples_like, unused_labels
+from narrower.rdf.dataset import Dataset, encode, without_repeats
+from narrower.rdf.indexed import IndexedData, holds
 from narrower.rdf.terms import Quad, Term, Triple, is_blank
 
 
@@ -30,14 +32,10 @@ class Fit(NamedTuple):
         return not self.missing and not self.present
 
 
-def fit(
-    removed: Collection[Quad],
-    added: Collection[Quad],
-    held_among: Callable[[Collection[Quad]], Set[Quad]],
-    blank: Set[Triple],
-    used: Set[Term],
-) -> Fit:
-    """`blank` is the data's triples with a blank node, and `used` every label it ever had."""
+def fit(removed: Collection[Quad], added: Collection[Quad], data: IndexedData) -> Fit:
+    blank = set().union(
+        *(blank_triples_like({q[:3] for q in part}, data) for part in (removed, added))
+    )
     here = blank_groups(blank)
     labels = _by_content(_groups(removed), here, blank)
     in_removed = {term for quad in removed for term in quad}
@@ -52,14 +50,16 @@ def fit(
     twins, _, new = paired_groups([g for g in here if touched.isdisjoint(g.nodes)], whole)
     labels |= _corresponding(twins)
     taken = [node for group in new for node in group.nodes if node in live]
-    fresh = fresh_labels(used, in_removed, {term for quad in added for term in quad})
+    named = in_removed.union(*added)
+    fresh = (label for label in unused_labels(data) if label not in named)
     labels |= dict(zip(taken, fresh, strict=False))
 
     going, coming = (
         [(labels.get(s, s), p, labels.get(o, o), g) for s, p, o, g in quads]
         for quads in (removed, added)
     )
-    held = held_among([*going, *coming])
+    quads = Dataset(data.terms, without_repeats(encode([*going, *coming], data.terms)))
+    held = set(quads.with_quads(quads.quads[holds(data, quads.quads)]))
     missing, present = [q for q in going if q not in held], [q for q in coming if q in held]
     return Fit(going, coming, missing, present, len(taken))
 

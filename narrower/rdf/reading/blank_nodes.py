@@ -14,8 +14,12 @@ _RANDOM = re.compile(r"_:[0-9a-f]{20,32}")
 _WRITTEN_NUMBERS = (re.compile(rb"_:([0-9a-f]{20,32})"), re.compile(rb'nodeID="([0-9a-f]{20,32})'))
 
 
+def numbered_label(number: int) -> Term:
+    return f"_:b{number}"
+
+
 def fresh_labels(*taken: Container[Term]) -> Iterator[Term]:
-    labels = (f"_:b{number}" for number in count(1))
+    labels = map(numbered_label, count(1))
     return (label for label in labels if not any(label in others for others in taken))
 
 

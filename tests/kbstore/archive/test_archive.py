@@ -40,7 +40,6 @@ NOT_ARCHIVED = {
     "Job",
     "Upload",
     "UploadChunk",
-    "UpgradePart",
 }
 MADE_ANEW = {"KnowledgeBase.name", "Revision.token"}
 

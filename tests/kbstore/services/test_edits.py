@@ -8,13 +8,13 @@ from kbstore.models import Changeset, Instance, InstanceMove, LinkMove
 from kbstore.services import corrections
 from kbstore.services.data import load_data
 from kbstore.services.undo import undo
-from kbstore.storage import editing
-from kbstore.storage.images import Image
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import Conflict
+from narrower.possibilities.desk import nodes_of
 from narrower.rdf.vocabulary import RDFS
 from tests import stores
+from tests.loaded import possible_triples, state_of
 from tests.scenarios import random_data, random_ontology
 from tests.stores import TESTER, item, museum
 
@@ -24,22 +24,17 @@ def edit(kb, removed=(), added=()):
     return corrections.edit(kb, *quads, TESTER, Changeset.Action.CORRECT, "Edited")
 
 
-def outcome(kb, changeset):
-    """The state, and what the changeset says that it touched."""
-    with reading(kb) as store:
-        image = Image.load(store)
-        moves = {"changeset": changeset}
-        return (
-            stores.whole(kb),
-            set(image.curated_data()),
-            set(store.instances.values_list("term__text", "likeness")),
-            set(InstanceMove.objects.filter(**moves).values_list("term__text")),
-            set(LinkMove.objects.filter(**moves).values_list("subject__text", "object__text")),
-        )
+def logged(changeset):
+    """The instances and the pairs that the changeset says that it touched."""
+    moves = {"changeset": changeset}
+    return (
+        set(InstanceMove.objects.filter(**moves).values_list("term__text", flat=True)),
+        set(LinkMove.objects.filter(**moves).values_list("subject__text", "object__text")),
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_local_way_equals_the_general_one_and_undo_restores(db, monkeypatch, seed):
+def test_an_edit_gives_the_engines_state_logs_its_ends_and_is_undone(db, seed):
     rng = random.Random(seed)
     kb = stores.create(random_ontology(rng), random_data(rng) | random_data(rng), assume="open")
     for _ in range(3):
@@ -49,26 +44,30 @@ def test_the_local_way_equals_the_general_one_and_undo_restores(db, monkeypatch,
         stated = sorted(before[0])
         removed = rng.sample(stated, min(len(stated), rng.randint(1, 3)))
         added = set(rng.choices(sorted(random_data(rng)), k=rng.randint(0, 2))) - before[0]
+        with reading(kb) as store:
+            state = state_of(store)
+        expected = state.with_data(state.data.edited([(*t, "") for t in removed], added))
 
-        with monkeypatch.context() as patch:
-            patch.setattr(editing, "edit_locally", lambda *_: False)
-            expected = outcome(kb, edit(kb, removed, added))
-        undo(kb, None, TESTER)
-        assert outcome(kb, edit(kb, removed, added)) == expected
+        instances, links = logged(edit(kb, removed, added))
+        assert stores.possible(kb) == possible_triples(expected)
         stores.assert_consistent(kb)
+        for nodes in map(nodes_of, (*removed, *added)):
+            known = [any(s.population.profile(node) for s in (state, expected)) for node in nodes]
+            assert [node in instances for node in nodes] == known
+            assert len(nodes) == 1 or (nodes in links) == all(known)
         if rng.random() < 0.5:
             undo(kb, None, TESTER)
             assert stores.whole(kb) == before
 
 
-def test_an_edit_among_instances_does_not_load_the_whole(demo, monkeypatch):
-    monkeypatch.delattr(Image, "load")
+def test_an_edit_renews_the_likeness_of_new_and_relabelled_instances(demo):
     old = (item("storm"), RDFS.label, '"Storm off the breakwater"')
     new = (item("storm"), RDFS.label, '"Fishing fleet at dawn"')
     edit(demo, [old], [new, (item("storm"), museum("depicts"), item("a_new_place"))])
 
     likeness = dict(Instance.objects.values_list("term__text", "likeness"))
     assert likeness[item("a_new_place")]
+    stores.assert_consistent(demo)
     assert new[2] in likeness
     assert old[2] not in likeness
 

@@ -13,7 +13,6 @@ from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.services import corrections, rules
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.services.undo import undo
-from kbstore.storage.images import Image
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import Conflict
@@ -22,6 +21,7 @@ from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Lister
 from narrower.rdf.vocabulary import RDF
 from tests import provenance, stores
+from tests.loaded import state_of
 from tests.provenance import ASSEMBLY, CRM
 from tests.stores import TESTER
 from tests.turtle import dataset, term, triple
@@ -29,7 +29,7 @@ from tests.turtle import dataset, term, triple
 
 def assert_agreement(kb, rng, given):
     with reading(kb) as store:
-        population = Image.load(store).state.population
+        population = state_of(store).population
         choices = Lister(store.schema, "all").choices(population.records(), population.objects)
         expected = {p for choice in choices for p in choice if p.triple not in given}
         assert set(listing.listing(store, "all")) == expected
@@ -88,7 +88,7 @@ def test_counts_listings_and_the_queue_leave_out_the_same(db, seed):
             correction = Correction(rng.choice(sorted(certain)), None, rng.random() < 0.5)
             if action == "state":
                 correction = Correction(state=(one.subject, *provenance.random_triple(rng)[1:]))
-            effects = corrections.preview(kb, correction, TESTER).effects
+            effects = corrections.preview(kb, correction).effects
             corrections.correct(kb, correction, TESTER)
             after = stores.triples(kb, inferred=True)
             assert {*effects.lost, *effects.removed} - after == certain - after

@@ -2,15 +2,15 @@ import random
 
 import pytest
 
-from narrower.plans import Plan, Step, preview
+from narrower.plans import Plan, Step
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State
-from narrower.rdf.dataset import Dataset
+from narrower.rdf.dataset import Dataset, encode
 from narrower.schema.ontology import Ontology
 from tests import scenarios
-from tests.narrower.plans.upgrades import follow, plan_of, upgrade
+from tests.narrower.plans.upgrades import follow, plan_of, previewed, upgrade
 from tests.turtle import dataset, decide, ontology, possible, start, statements, term
 
 OLD = """
@@ -106,10 +106,11 @@ def test_changes_any(line, changes):
 def test_a_few_statements_are_followed_with_the_whole_data_as_context():
     state = start(OLD, ':x :wide :y ; :narrow "1", "2" ; a :Low .')
     plan = plan_of("move_property :narrow link=:wide", "generalize :Low")
-    few = dataset(':x :narrow "1" ; a :Low .')
-    followed = plan.rewrite(few, state.schema, ontology(OLD), within=state.data)
+    few = encode(dataset(':x :narrow "1" ; a :Low .'), state.data.terms)
+    followed = state.data.with_quads(
+        plan.draft(state.data, state.schema, ontology(OLD)).descendants(few)
+    )
     assert statements(followed) == {':y :narrow "1"', ":x a :Middle", ":x a :Other"}
-    assert followed.terms is few.terms
 
 
 def listing(state):
@@ -143,5 +144,5 @@ def test_a_rename_of_any_terms_keeps_every_possibility_and_rejection(seed):
     after = follow(state, Ontology(Dataset.of(map(renamed, triples))), plan)
     assert set(after.data) == set(map(renamed, state.data))
     assert listing(after) == set(map(renamed, listing(state)))
-    seen = preview(state, after, plan)
+    seen = previewed(state, after, plan)
     assert not any((seen.types_lost, seen.types_gained, seen.clashes, seen.leftovers))

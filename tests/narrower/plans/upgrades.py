@@ -25,11 +25,15 @@ def follow(state, version, plan):
     return state.upgraded(version, plan.rewrite(state.data, state.schema, version), plan.succession)
 
 
+def previewed(state, after, plan):
+    return preview(state, after, plan, plan.draft(state.data, state.schema, after.ontology))
+
+
 def upgrade(state, schema, *lines):
     """The next state and its preview."""
     plan = plan_of(*lines)
     after = follow(state, ontology(schema), plan)
-    return after, preview(state, after, plan)
+    return after, previewed(state, after, plan)
 
 
 def upgrade_as_proposed(state, schema):
@@ -37,4 +41,4 @@ def upgrade_as_proposed(state, schema):
     version = ontology(schema) if isinstance(schema, str) else schema
     proposal = propose(state, version)
     after = follow(state, version, proposal.plan)
-    return proposal, after, preview(state, after, proposal.plan)
+    return proposal, after, previewed(state, after, proposal.plan)

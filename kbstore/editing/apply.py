@@ -1,0 +1,27 @@
+"""Working out a change: untouched instances move by profile, and touched ones in groups."""
+
+from kbstore.editing.change import Change
+from kbstore.editing.contents import StoredContents
+from kbstore.editing.context import Context
+from kbstore.editing.instances import instances_changed
+from kbstore.editing.links import links_changed
+from kbstore.editing.next_schema import next_schema
+from kbstore.editing.outcome import Outcome
+from narrower.collector import collector_paused
+from narrower.progress import Progress, silent
+
+
+@collector_paused()
+def outcome_of(
+    contents: StoredContents,
+    change: Change,
+    progress: Progress = silent,
+    earlier: Outcome | None = None,
+) -> Outcome:
+    """Nothing is written. `earlier` is the outcome before curators went on, and saves work."""
+    progress("Finding what the change touches", 0)
+    context = Context(contents, change, next_schema(contents, change), earlier and earlier.context)
+    progress("Computing what is possible for instances", 0.2)
+    instances, changes = instances_changed(context)
+    progress("Computing what is possible for links", 0.6)
+    return Outcome(context, instances, links_changed(context, instances, changes))

@@ -1,0 +1,78 @@
+"""The instances that a change touches, and their next profiles."""
+
+import numpy as np
+
+from kbstore.editing.context import Context
+from kbstore.editing.next_schema import redefined_terms
+from kbstore.editing.repointing import Repointing, remaining
+from kbstore.models import Instance
+from kbstore.models.history import NO_PROFILE
+from kbstore.storage import bulk
+from kbstore.storage.pointers import instances_at
+from narrower.possibilities.census import Facts, joined
+from narrower.possibilities.grouped_transition import ProfileChange, instances_after
+from narrower.possibilities.groups import NONE, Groups, Numbers, combinations, distinct
+from narrower.possibilities.profiles import Basis, Profile
+from narrower.rdf.indexed import nodes_in
+
+
+def instances_changed(context: Context) -> tuple[Repointing[Profile], Groups[ProfileChange]]:
+    """Also gives each touched instance's profile at the origin with its next one, for its links."""
+    store, data, origin = context.store, context.change.data, context.origin
+    losing, gaining = (
+        context.stored(nodes_in(part.quads, data.terms)) for part in (data.removed, data.added)
+    )
+    terms = redefined_terms(store.schema, context.after)
+    redefined = np.array(list(context.nodes(terms).values()), np.int64)
+    stale = Instance.objects.filter(profile__among=store.profiles.naming(context.passing_terms))
+    others = [origin.instances.keys, bulk.fetch(stale, "term")[:, 0] - store.kb.base]
+    nodes = distinct(np.concatenate([losing, gaining, redefined, *others]))
+
+    before = instances_at(store, nodes).at(nodes)
+    recounted = np.isin(nodes, np.concatenate([losing, redefined])) | (before == NO_PROFILE)
+    bases = _bases(context, nodes, before, recounted, np.isin(nodes, gaining) & ~recounted)
+    earlier = origin.profiles.groups(origin.instances.at(nodes, before))
+    changes = instances_after(context.transition, earlier, bases)
+
+    kept = {}
+    if context.after.is_new_revision:
+        sizes = remaining(store.profiles.live(), before)
+        kept = {id_: (new, sizes[id_]) for id_, (_, new) in context.untouched(sizes).items()}
+    after = Groups.merging((new for _, new in changes.values), changes.index)
+    restated = np.isin(nodes, np.concatenate([losing, gaining]))
+    return Repointing(nodes, before, after, restated, kept), changes
+
+
+def _bases(
+    context: Context, nodes: Numbers, before: Numbers, recounted: Numbers, gaining: Numbers
+) -> Groups[Basis]:
+    """The next basis of each node that is then an instance.
+
+    For one that only gains statements, those are joined to the basis that it has, so a link to a
+    hub costs nothing more. The basis of one that is `recounted` is read from its statements.
+    """
+    data, after = context.change.data, context.after
+
+    def from_facts(facts: Facts, chosen: Numbers) -> Groups[Basis]:
+        numbers, index = context.numbered(nodes[chosen]), np.full(len(nodes), NONE)
+        found = facts.bases(after.schema, data.terms, after.extension)
+        index[chosen] = found.index[numbers]
+        return Groups(found.values, index)
+
+    counted = from_facts(Facts.about(data, context.numbered(nodes[recounted])), recounted)
+    gained = from_facts(Facts.stated_in(data.added), gaining)
+    present = context.store.profiles.groups(np.where(recounted, NO_PROFILE, before))
+    instances = np.flatnonzero((counted.index != NONE) | (present.index != NONE))
+    examples, combination = combinations(
+        counted.index[instances], gained.index[instances], present.index[instances]
+    )
+
+    def basis(node: int) -> Basis:
+        if (profile := present.get(node)) is None:
+            return counted.values[counted.index[node]]
+        carried, more = context.by_name.carried_basis(profile.basis), gained.get(node)
+        return joined(carried, more) if more else carried
+
+    index = np.full(len(nodes), NONE)
+    index[instances] = combination
+    return Groups.merging(map(basis, instances[examples].tolist()), index)

@@ -1,0 +1,180 @@
+"""The links that a change touches, and their next profiles."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from kbstore.editing.context import Context
+from kbstore.editing.repointing import Repointing, remaining
+from kbstore.models.history import NO_PROFILE
+from kbstore.storage.pointers import (
+    Pointers,
+    instances_at,
+    links_around,
+    links_at,
+    links_with,
+)
+from narrower.possibilities.census import stated_properties
+from narrower.possibilities.grouped_transition import ProfileChange, links_after
+from narrower.possibilities.groups import (
+    NONE,
+    Groups,
+    Numbers,
+    distinct,
+    ends_of,
+    looked_up,
+    pair_keys,
+    positions_in,
+)
+from narrower.possibilities.profiles import Basis, LinkProfile, Profile
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.masks import Mask, union
+from narrower.schema.schema import Schema
+
+
+def links_changed(
+    context: Context, instances: Repointing[Profile], changes: Groups[ProfileChange]
+) -> Repointing[LinkProfile]:
+    store, origin = context.store, context.origin
+    restated, recounted, stated_now = _statements(context, instances)
+    named = distinct(np.concatenate([recounted, origin.links.keys]))
+    gone = instances.keys[(instances.before != NO_PROFILE) & (changes.index == NONE)]
+    links = Pointers(named, links_at(store, named).at(named)).overlaid(links_around(store, gone))
+
+    kept: dict[int, tuple[LinkProfile, int]] = {}
+    if context.after.is_new_revision:
+        sizes = remaining(store.link_profiles.live(), links.profiles)
+        kept = _whatever_their_ends(context, instances, changes, sizes)
+        links = links.overlaid(links_with(store, "profile", _array(sizes.keys() - kept.keys())))
+    else:
+        stale = _array(store.link_profiles.naming(context.passing_terms))
+        links = links.overlaid(links_with(store, "profile", stale))
+        links = links.overlaid(_fitting_less(context, changes, instances.keys))
+
+    present = store.link_profiles.groups(links.profiles)
+    carried = [context.by_name.carried_properties(link.stated) for link in present.values]
+    stated = Groups(carried, present.index)
+    index = looked_up(stated_now[0], stated_now[1].index, links.keys)
+    stated = Groups(
+        [*stated.values, *stated_now[1].values],
+        np.where(
+            np.isin(links.keys, recounted),
+            np.where(index == NONE, NONE, index + len(stated.values)),
+            stated.index,
+        ),
+    )
+    after = _profiles_after(context, links, stated, instances.keys, changes)
+    return Repointing(*links, after, np.isin(links.keys, restated), kept)
+
+
+def _statements(
+    context: Context, instances: Repointing[Profile]
+) -> tuple[Numbers, Numbers, tuple[Numbers, Groups[Mask]]]:
+    """The pairs whose statements change, all pairs whose statements are read, and what they state.
+
+    The pairs of a term that becomes an instance are read too, since they were no links before.
+    """
+    data, stated = context.change.data, context.contents.data
+    born = instances.keys[(instances.before == NO_PROFILE) & (instances.after.index != NONE)]
+    numbers = context.numbered(born)
+
+    def pairs_in(quads: Numbers) -> Numbers:
+        quads = quads[quads[:, PREDICATE] != data.terms[RDF.type]]
+        return distinct(pair_keys(quads[:, SUBJECT], quads[:, OBJECT]))
+
+    def stored(pairs: Numbers) -> Numbers:
+        return pair_keys(*map(context.stored, ends_of(pairs)))
+
+    restated = pairs_in(data.changed)
+    around = np.concatenate([stated.match(numbers), stated.match(objects=numbers)])
+    recounted = np.union1d(restated, pairs_in(around))
+    pairs, masks = stated_properties(context.after.schema, data.terms, data.between(recounted))
+    order = np.argsort(keys := stored(pairs))
+    return (
+        stored(restated),
+        stored(recounted),
+        (keys[order], Groups(masks.values, masks.index[order])),
+    )
+
+
+def _whatever_their_ends(
+    context: Context,
+    instances: Repointing[Profile],
+    changes: Groups[ProfileChange],
+    sizes: dict[int, int],
+) -> dict[int, tuple[LinkProfile, int]]:
+    """The link profiles whose links all get one next profile, and so need not be read."""
+    both = (*context.untouched(instances.kept).values(), *changes.values)
+    before = [profile for profile, _ in both if profile]
+    widest = union({p.as_subject for p in before}) & union({p.as_object for p in before})
+    return {
+        id_: (after, sizes[id_])
+        for id_, link in context.origin.link_profiles.get(sizes).items()
+        if (after := context.transition.kept_link_for_any_ends(link, widest)) is not None
+    }
+
+
+def _fitting_less(context: Context, changes: Groups[ProfileChange], nodes: Numbers) -> Pointers:
+    """The links that may lose a possibility because one of their ends has lost a class.
+
+    A link that does not depart from its ends' default follows them by itself.
+    """
+    store, schema = context.store, context.after.schema
+    departing = store.link_profiles.rows.exclude(added="", removed="").values("id")
+
+    def at(end: str, fits: Callable[[Basis, Schema], Mask]) -> Pointers:
+        narrowed = changes.where(
+            bool(
+                old
+                and fits(context.by_name.carried_basis(old.basis), schema)
+                & ~fits(new.basis, schema)
+            )
+            for old, new in changes.values
+        )
+        return links_with(store, end, nodes[narrowed] + store.kb.base, profile__in=departing)
+
+    return at("subject", Basis.fits_as_subject).overlaid(at("object", Basis.fits_as_object))
+
+
+def _profiles_after(
+    context: Context,
+    links: Pointers,
+    stated: Groups[Mask],
+    touched: Numbers,
+    changes: Groups[ProfileChange],
+) -> Groups[LinkProfile]:
+    """The next profile of each of these pairs that is then a link."""
+    nodes, positions = np.unique(np.concatenate(ends_of(links.keys)), return_inverse=True)
+    subjects, objects = positions.reshape(2, -1)
+    ends = _changes_of(context, nodes, touched, changes)
+    earlier = context.origin.links.at(links.keys, links.profiles)
+    is_link = (stated.index != NONE) | (earlier != NO_PROFILE)
+    is_link &= (ends.index[subjects] != NONE) & (ends.index[objects] != NONE)
+    after = links_after(
+        context.transition,
+        ends,
+        subjects[is_link],
+        objects[is_link],
+        context.origin.link_profiles.groups(earlier[is_link]),
+        Groups(stated.values, stated.index[is_link]),
+    )
+    index = np.full(len(is_link), NONE, np.int32)
+    index[is_link] = after.index
+    return Groups(after.values, index)
+
+
+def _changes_of(
+    context: Context, nodes: Numbers, touched: Numbers, changes: Groups[ProfileChange]
+) -> Groups[ProfileChange]:
+    """The change of each of these nodes that is then an instance, whether it is touched or not."""
+    own = positions_in(touched, nodes)
+    others = instances_at(context.store, nodes[own == NONE])
+    ids, positions = np.unique(others.profiles, return_inverse=True)
+    index = np.append(changes.index, NONE)[own]
+    index[positions_in(nodes, others.keys)] = positions + len(changes.values)
+    return Groups([*changes.values, *context.untouched(ids.tolist()).values()], index)
+
+
+def _array(ids: Iterable[int]) -> Numbers:
+    return np.array(list(ids), np.int64)

@@ -1,0 +1,114 @@
+"""A knowledge base as a change would leave it, held as its difference from the stored one."""
+
+from collections.abc import Collection, Hashable, Mapping
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from kbstore.editing.contents import ProfileLookup
+from kbstore.editing.context import Context
+from kbstore.editing.repointing import Repointing, remaining
+from kbstore.storage.pointers import instances_at, links_at
+from kbstore.storage.reading import Reading
+from kbstore.storage.shelves import Shelf
+from narrower.possibilities.contents import InstanceGroup, InstanceGroups
+from narrower.possibilities.groups import Groups, Numbers, looked_up
+from narrower.possibilities.profiles import LinkProfile, Profile
+from narrower.possibilities.tally import Tally
+from narrower.rdf.terms import Term
+from narrower.schema.ontology import Ontology
+
+T = TypeVar("T", bound=Hashable)
+
+
+class Outcome(ProfileLookup):
+    """The engine's `Contents` after a change. It reads the store, so use it before `save`."""
+
+    def __init__(
+        self, context: Context, instances: Repointing[Profile], links: Repointing[LinkProfile]
+    ) -> None:
+        self.context, self.instances, self.links = context, instances, links
+        self.before, self.store = context.contents, context.store
+        self.schema, self.data = context.after.schema, context.change.data
+
+    @property
+    def ontology(self) -> Ontology:
+        return self.context.change.ontology or self.before.ontology
+
+    @cached_property
+    def glossary(self) -> bytes | None:
+        """The labels and definitions of the next schema's terms, unless they stay as they are."""
+        after = self.context.after
+        if not after.is_new_revision and not after.extension_changes:
+            return None
+        return after.glossary(self.ontology)
+
+    def is_current(self, store: Reading) -> bool:
+        """Whether the knowledge base is still as it was when this was worked out."""
+        return (store.kb.head, len(store.lexicon)) == (
+            self.store.kb.head,
+            self.context.stored_terms,
+        )
+
+    def nodes(self, terms: Collection[Term]) -> Mapping[Term, int]:
+        return self.context.nodes(terms)
+
+    def profiles_at(self, nodes: Numbers) -> Groups[Profile]:
+        others = instances_at(self.store, np.setdiff1d(nodes, self.instances.keys))
+        ids, positions = np.unique(others.profiles, return_inverse=True)
+        values = [new for _, new in self.context.untouched(ids.tolist()).values()]
+        index = looked_up(others.keys, positions, nodes)
+        return self.instances.overlaid(nodes, Groups(values, index))
+
+    def links_at(self, pairs: Numbers) -> Groups[LinkProfile]:
+        others = links_at(self.store, np.setdiff1d(pairs, self.links.keys))
+        ids, positions = np.unique(others.profiles, return_inverse=True)
+        values = [self._untouched_link(id_) for id_ in ids.tolist()]
+        return self.links.overlaid(pairs, Groups(values, looked_up(others.keys, positions, pairs)))
+
+    def _untouched_link(self, id_: int) -> LinkProfile:
+        if self.context.after.is_new_revision:
+            return self.links.kept[id_][0]
+        carried = self.context.by_name.carried_properties
+        return LinkProfile(*map(carried, self.store.link_profiles[id_]))
+
+    def tally(self) -> Tally:
+        store, instances, links = self.store, self.instances, self.links
+        if self.context.after.is_new_revision:
+            tally = Tally().add(self.schema, instances.kept.values(), links.kept.values())
+        else:
+            leaving = _leaving(store.profiles, instances), _leaving(store.link_profiles, links)
+            tally = self.before.tally().add(store.schema, *leaving)
+        tally.add(self.schema, instances.after.sizes().items(), links.after.sizes().items())
+        return Tally.of(tally.counters())
+
+    def touched_groups(self) -> list[InstanceGroup]:
+        groups, _ = self.instances.groups()
+        before = self.store.profiles.get(id_ for id_, _, _ in groups)
+        return [InstanceGroup(before.get(id_), after, size) for id_, after, size in groups]
+
+    def groups(self) -> InstanceGroups:
+        table, touched = self.store.profiles, self.instances
+        sizes = remaining(table.live(), touched.before)
+        ids, groups = list(sizes), self.touched_groups()
+        first_untouched, (_, combination) = len(groups), touched.groups()
+        groups += [
+            InstanceGroup(table[id_], new, sizes[id_])
+            for id_, (_, new) in self.context.untouched(ids).items()
+        ]
+
+        def examples(positions: Collection[int], most: int) -> list[Term]:
+            chosen = [ids[n - first_untouched] for n in positions if n >= first_untouched]
+            others = self.before.instances_of(
+                chosen, most + int(np.isin(touched.before, chosen).sum())
+            )
+            own = touched.keys[np.isin(combination, list(positions))]
+            return self.context.texts(np.union1d(np.setdiff1d(others, touched.keys), own)[:most])
+
+        return InstanceGroups(groups, examples)
+
+
+def _leaving(table: Shelf[T], repointing: Repointing[T]) -> list[tuple[T, int]]:
+    """The present profiles of those that are repointed, with their numbers as negative sizes."""
+    return [(value, -size) for value, size in table.groups(repointing.before).sizes().items()]

@@ -1,0 +1,95 @@
+"""Doing the opposite of a changeset. Nothing may be in its way."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kbstore.editing.change import Change
+from kbstore.editing.contents import StoredContents
+from kbstore.editing.next_schema import next_schema
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
+from kbstore.models.history import NO_PROFILE
+from kbstore.storage import bulk
+from kbstore.storage.labels import refresh_likeness
+from kbstore.storage.writing import Writing
+from narrower.possibilities.groups import Numbers
+from narrower.rdf.dataset import OBJECT, SUBJECT, Dataset, without_repeats
+from narrower.rdf.indexed import EditedData
+from narrower.schema.schema import Schema
+
+
+def revert(store: Writing, target: Changeset) -> Changeset:
+    earlier = store.schema
+    if target.touches_everything:
+        assert target.revision_before_id is not None
+        store.switch_to(target.revision_before_id)
+    entries = bulk.fetch(
+        Entry.objects.filter(changeset=target),
+        *("subject", "predicate", "object", "graph", "effect", "curated"),
+    )
+    quads, curated = entries[:, :4], entries[:, 5] == 1
+    added, removed, rejected, reopened, marked, unmarked = (
+        entries[:, 4] == effect for effect in Entry.Effect
+    )
+    moves = bulk.fetch(InstanceMove.objects.filter(changeset=target), "term", "after", "before")
+    born = moves[moves[:, 1] == NO_PROFILE, 0]
+    if not target.touches_everything:
+        _restore_schema(store, target, quads[added], quads[removed], born)
+    store.remove_statements(quads[added], curated[added])
+    store.add_statements(quads[removed], curated[removed])
+    store.mark_curated(quads[marked], False)
+    store.mark_curated(quads[unmarked], True)
+    store.note(quads[rejected], Entry.Effect.REOPENED)
+    store.note(quads[reopened], Entry.Effect.REJECTED)
+    store.mention(Mention.objects.filter(changeset=target).values_list("term__text", flat=True))
+
+    store.move_instances(*moves.T)
+    links = LinkMove.objects.filter(changeset=target)
+    link_moves = bulk.fetch(links, "subject", "object", "after", "before")
+    store.move_links(link_moves[:, :2], link_moves[:, 2], link_moves[:, 3])
+    refresh_likeness(store, earlier, moves[:, :2], quads[added | removed])
+
+    original, redoing = _mark_undone(target)
+    summary = f"{'Redid' if redoing else 'Undid'} changeset {original.number}: {original.summary}"
+    return store.commit(Changeset.Action.UNDO, summary, undoes=target, decided=target.decided)
+
+
+def _mark_undone(target: Changeset) -> tuple[Changeset, bool]:
+    """Down a chain of undos, every second one is undone. Returns its start, and if that stands."""
+    chain = [target]
+    while chain[-1].undoes:
+        chain.append(chain[-1].undoes)
+    for undone, links in ((True, chain[::2]), (False, chain[1::2])):
+        Changeset.objects.filter(id__among=[link.id for link in links]).update(undone=undone)
+    return chain[-1], len(chain) % 2 == 0
+
+
+def _restore_schema(
+    store: Writing, target: Changeset, going: Numbers, coming: Numbers, born: Numbers
+) -> None:
+    """Let the terms that only the data uses go and come with these statements.
+
+    A term that the data still speaks of would become an instance, and the log has no profile for
+    that unless it is among those that are `born`. Such a term stays.
+    """
+    contents, base = StoredContents(store), store.kb.base
+    stored = contents.data
+    parts = (
+        Dataset(stored.terms, without_repeats(stored.numbered(q - base))) for q in (going, coming)
+    )
+    data = EditedData(stored, *parts)
+    after, was = next_schema(contents, Change(data)), store.schema.axioms
+    axioms = after.schema.axioms
+    leaving = stored.numbers((was.classes - axioms.classes) | (was.properties - axioms.properties))
+    leaving = leaving[~np.isin(stored.stored(leaving) + base, born)]
+    spoken_of = np.concatenate([data.degrees(leaving, end)[:, 0] for end in (SUBJECT, OBJECT)])
+    staying = {stored.terms.texts[number] for number in spoken_of.tolist()}
+    removed = target.details.get("terms_removed", {})
+    axioms = replace(was, classes=axioms.classes, properties=axioms.properties).with_terms(
+        [*was.classes & staying, *removed.get("classes", ())],
+        [*was.properties & staying, *removed.get("properties", ())],
+    )
+    schema = after.schema if axioms == after.schema.axioms else Schema(axioms)
+    store.amend_revision(
+        schema, after.glossary(contents.ontology) if after.extension_changes else None
+    )

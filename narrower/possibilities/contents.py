@@ -1,0 +1,58 @@
+"""What proposals, previews and reports read of a knowledge base, in memory or in the store."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+from narrower.possibilities.desk import Desk
+from narrower.possibilities.profiles import Profile, Sort
+from narrower.possibilities.tally import Tally
+from narrower.rdf.indexed import IndexedData
+from narrower.rdf.terms import Term, Triple
+from narrower.schema.ontology import Ontology
+from narrower.schema.schema import Schema
+
+
+class InstanceGroup(NamedTuple):
+    """Instances that had one profile before a change, and have one profile after it."""
+
+    before: Profile | None
+    """None if they are new."""
+    after: Profile | None
+    """None if they are gone."""
+    size: int
+
+
+class InstanceGroups(NamedTuple):
+    groups: Sequence[InstanceGroup]
+    examples: Callable[[Collection[int], int], list[Term]]
+    """Gives the first so many instances of the groups at these positions."""
+
+
+class Contents(Protocol):
+    """A knowledge base as it is, or as some change would leave it."""
+
+    @property
+    def ontology(self) -> Ontology: ...
+
+    @property
+    def schema(self) -> Schema: ...
+
+    @property
+    def data(self) -> IndexedData: ...
+
+    def tally(self) -> Tally:
+        """The possibilities by term, whether or not propagation rules have settled them."""
+
+    def desk(self, triples: Iterable[Triple]) -> Desk:
+        """The instances and links that these triples name."""
+
+    def groups(self) -> InstanceGroups:
+        """All instances, with the profiles that they had before the change that led here."""
+
+    def touched_groups(self) -> Sequence[InstanceGroup]:
+        """At least the groups that this change made, removed, or changed a statement of."""
+
+
+def is_resource(profile: Profile | None) -> bool:
+    """Whether it is the profile of something that is curated."""
+    return profile is not None and profile.basis.sort is Sort.RESOURCE
