@@ -25,7 +25,7 @@ from narrower.rdf.reading import File, Source, read
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
 from narrower.schema.ontology import Ontology, Usage
-from narrower.schema.renames import TermMapping
+from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.suggestions import Choices, Listing, Order
 from narrower.tables import read_triples
 
@@ -52,11 +52,11 @@ class KnowledgeBase:
         if assume not in list(Assumption):
             raise BadInput(f"assume must be 'specific' or 'open', not {assume!r}.")
         self._state = State.start(_ontology(schema), read(*_each(data)), Assumption(assume))
-        self._decisions: list[Decision] = []
-        self._renames = TermMapping()
-        self._rules: list[Rule] = []
-        self._settled, self._since_settled = self._state.population, TermMapping()
-        """Where a direct upgrade starts from, and the plans since."""
+        self._renames = RenameHistory.start(self._state.ontology.axioms)
+        self._decisions: list[tuple[Decision, VersionKey]] = []
+        self._rules: list[tuple[Rule, VersionKey]] = []
+        """Like the decisions, each has the version whose names it uses."""
+        self._settle()
         if isinstance(possible, str | PathLike):
             rows = read_triples(possible, self.prefixes)
             self._decide([Decision(row.triple, Verdict.REOPEN, row.place) for row in rows])
@@ -85,9 +85,7 @@ class KnowledgeBase:
         With `direct`, the upgrades since the last decision count as this one step.
         """
         self._state, chosen, _ = self._upgraded(_ontology(schema), plan, direct)
-        self._since_settled = self._since_settled.then(chosen.succession)
-        self._renames = self._renames.then(chosen.succession)
-        self._rules = [rule.renamed(chosen.succession.renames) for rule in self._rules]
+        self._renames = self._renames.then(chosen.succession, self._state.ontology.axioms)
 
     def _upgraded(
         self, ontology: Ontology, plan: Plan | File | None, direct: bool
@@ -101,7 +99,7 @@ class KnowledgeBase:
         draft = plan.draft(state.data, state.schema, ontology)
         data = whole(draft.result())
         if direct:
-            succession = self._since_settled.then(plan.succession)
+            succession = self._renames.mapping_since(self._settled_in).then(plan.succession)
             return state.upgraded(ontology, data, succession, self._settled), plan, draft
         return state.upgraded(ontology, data, plan.succession), plan, draft
 
@@ -180,12 +178,14 @@ class KnowledgeBase:
     def add_rule(self, passes: str, along: str) -> None:
         """If `x passes z` and `x along y`, then `y passes z`. `^` before either turns it round."""
         rule = Rule(Step.parse(passes, self.prefixes), Step.parse(along, self.prefixes))
+        rule = rule.renamed(self._renames.former_names)
         rule.check(self._state.schema)
-        self._rules.append(rule)
+        self._rules.append((rule, self._renames.current))
 
     def add_preset(self, name: str) -> None:
         """Add ready-made propagation rules: "cidoc-provenance"."""
-        self._rules += preset(name, self._state.schema, self._renames.renames)
+        rules = preset(name, self._state.schema, self._renames.former_names)
+        self._rules += [(rule, self._renames.current) for rule in rules]
 
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
         """The data without the ontology. The default graph is the empty string."""
@@ -211,20 +211,29 @@ class KnowledgeBase:
         return to_rdflib_graph(self.quads(inferred=inferred), self.prefixes)
 
     @property
+    def _current_rules(self) -> list[Rule]:
+        return [rule.written_in(version, self._renames) for rule, version in self._rules]
+
+    @property
     def _propagation(self) -> Propagation:
-        return Propagation(self._state.population, self._rules)
+        return Propagation(self._state.population, self._current_rules)
+
+    def _settle(self) -> None:
+        """Make this the state from which a direct upgrade starts."""
+        self._settled, self._settled_in = self._state.population, self._renames.current
 
     def _correct(self, correction: Correction) -> None:
-        self._state = corrected(self._state, correction, self._rules, self._renames.renames)
-        self._settled, self._since_settled = self._state.population, TermMapping()
+        former_names = self._renames.former_names
+        self._state = corrected(self._state, correction, self._current_rules, former_names)
+        self._settle()
 
     def _decide(self, decisions: list[Decision]) -> None:
         propagate = self._propagation.for_desk(decision.triple for decision in decisions)
         before = self._state
-        self._state = before.decided(decisions, self._renames.renames, propagate)
+        self._state = before.decided(decisions, self._renames.former_names, propagate)
         if self._state is not before:
-            self._decisions += decisions
-            self._settled, self._since_settled = self._state.population, TermMapping()
+            self._decisions += [(decision, self._renames.current) for decision in decisions]
+            self._settle()
 
     def _choices(self, kind: Kinds, instance: object) -> Choices:
         population = self._propagation.as_listed()
@@ -237,7 +246,12 @@ class KnowledgeBase:
     def _rank(self, choices: Choices, top: int | None) -> Iterator[list[Suggestion]]:
         state = self._state
         glossary = state.ontology.glossary(state.schema, Usage.of(state.data).extension)
-        evidence = MemoryEvidence(state, self._decisions)
+        decisions = (
+            decision._replace(triple=triple)
+            for decision, version in self._decisions
+            if (triple := self._renames.triple(decision.triple, version))
+        )
+        evidence = MemoryEvidence(state, decisions)
         return Ranker(state.schema, glossary).rank(choices, evidence, top)
 
     def _instance(self, instance: object) -> Term:

@@ -7,7 +7,7 @@ from narrower import KnowledgeBase
 from narrower.possibilities.profiles import Assumption
 from tests import scenarios, stores
 from tests.oracle import NAMESPACES, TYPE, built_in, term_in, w3c
-from tests.oracle_records import Records, Vote, triples_of
+from tests.oracle_records import Records, Vote, live_terms, triples_of
 from tests.scenarios import GRAPHS, awkward_triples, random_data, random_ontology
 
 
@@ -18,15 +18,18 @@ class Library(KnowledgeBase):
         data = self._state.data
         data = data.edited(set(data) - quads, sorted(quads))
         self._state = self._state.with_data(data, assume and Assumption(assume))
-        self.settle()
-
-    def settle(self):
-        self._settled, self._since_settled = self._state.population, type(self._since_settled)()
+        self._settle()
 
     def saved(self):
         saved = copy(self)
         saved._decisions, saved._rules = list(self._decisions), list(self._rules)
         return saved
+
+    def restored(self, rules):
+        """A saved library as an undo leaves it. Rules are a setting, so it has today's."""
+        self._settle()
+        self._rules = [(stores.rule(*steps), self._renames.current) for steps in rules]
+        return self
 
 
 class Life:
@@ -102,8 +105,11 @@ class Life:
 
     def _retired(self):
         """Names that were renamed away, on which a decision is refused unless they are reused."""
-        plans = [version.plan for version in self.records.state.versions]
-        return {old for plan in plans for action, old, _ in plan if action == "rename"}
+        retired = set()
+        for plan, _, ontology in self.records.state.versions:
+            retired -= live_terms(ontology)
+            retired |= {old for action, old, _ in plan if action == "rename"}
+        return retired
 
     def _decided(self, verdict, triple):
         graph = self._graph_of(triple) if verdict == "accept" else ""
@@ -220,14 +226,7 @@ class Life:
             self._say("undo")
             self.records.undo()
             stores.undo_newest(self.kb)
-            self.library = self._libraries.pop()
-            self.library.settle()
-            self.library._rules = []
-            for written, backwards in self.records.rules:
-                terms = self.records.now(written)
-                if None not in terms:
-                    steps = ("^" * back + t for t, back in zip(terms, backwards, strict=True))
-                    self.library._rules.append(stores.rule(*steps))
+            self.library = self._libraries.pop().restored(self.records.working_rules())
 
     def _file(self):
         """Some data, whose blank nodes have labels and content that no other has had."""

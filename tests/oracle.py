@@ -75,16 +75,18 @@ def route(plan, term):
     return []
 
 
-def moved(plan, term):
-    """Where the plan sends the term's statements."""
-    return [term, *(new for _, new in route(plan, term))][-1]
+def moved(plans, term):
+    """Where these plans send the term's statements."""
+    for plan in plans:
+        term = [term, *(new for _, new in route(plan, term))][-1]
+    return term
 
 
 def renamed(plans, term):
     """What the term is called after these plans. A replacement makes it another term."""
     for plan in plans:
         if all(action == "rename" for action, _ in route(plan, term)):
-            term = moved(plan, term)
+            term = moved([plan], term)
     return term
 
 
@@ -92,7 +94,7 @@ def rewritten(plan, statements):
     """Triples or quads as the plan leaves them."""
     deleted = {old for action, old, _ in plan if action == "delete"}
     return {
-        (renamed([plan], s), moved(plan, p), moved(plan, o), *graph)
+        (renamed([plan], s), moved([plan], p), moved([plan], o), *graph)
         for s, p, o, *graph in statements
         if term_in((s, p, o)) not in deleted
     }
@@ -279,7 +281,7 @@ class Oracle:
         for n, earlier in enumerate(plans, 1):
             for action, old, new in earlier:
                 if action == "ask":
-                    self.ask(renamed(plans[n:], old), renamed(plans[n:], moved(earlier, new)))
+                    self.ask(renamed(plans[n:], old), renamed(plans[n:], moved([earlier], new)))
 
     def ask(self, old, new):
         world = self.world

@@ -7,15 +7,15 @@ goes back to. Like the oracle, it shares no code with Narrower.
 from copy import copy
 from typing import NamedTuple
 
-from tests.oracle import TYPE, Oracle, World, renamed, rewritten
+from tests.oracle import TYPE, Oracle, World, moved, renamed, rewritten
 
 
 class Version(NamedTuple):
-    number: int
-    """It tells apart two upgrades that are otherwise the same."""
+    """An upgrade: its plan, and the ontologies before and after it."""
+
     plan: list
-    before: World
-    after: World
+    before: set
+    after: set
 
 
 class Written(NamedTuple):
@@ -45,13 +45,14 @@ def triples_of(quads):
     return {quad[:3] for quad in quads}
 
 
-def terms_of(world):
-    return world.classes | world.properties | {s for s, _ in world.pairs("rdf:type")}
+def defined_terms(ontology):
+    world = World(ontology, ())
+    individuals = {s for s, _ in world.pairs("rdf:type") if s[0] == "<"}
+    return world.classes | world.properties | individuals
 
 
 def live_terms(ontology):
-    world = World(ontology, ())
-    return (world.classes | world.properties) - world.deprecated
+    return defined_terms(ontology) - World(ontology, ()).deprecated
 
 
 def name_now(term, then, now):
@@ -62,13 +63,12 @@ def name_now(term, then, now):
     shared = sum(a is b for a, b in zip(then, now, strict=False))
     displaced = False
     for version in reversed(then[shared:]):
-        known = terms_of(version.before)
-        sources = [t for t in (term, *sorted(known)) if t in known]
-        sources = [t for t in sources if renamed([version.plan], t) == term]
-        if sources and not displaced:
-            term = sources[0]
-        elif renamed([version.plan], term) != term:
+        olds = [old for _, old, _ in version.plan if renamed([version.plan], old) == term != old]
+        if renamed([version.plan], term) != term:
             displaced = True
+        elif olds and not displaced:
+            known = defined_terms(version.before)
+            term = next((name for name in (term, *olds) if name in known), olds[0])
     for version in now[shared:]:
         if displaced:
             displaced = renamed([version.plan], term) == term
@@ -83,7 +83,6 @@ class Records:
         self.earlier = []
         """For each change that stands, the state before it and the votes that it settled."""
         self.votes, self.rules = [], []
-        self._upgrades = 0
 
     @property
     def oracle(self):
@@ -135,12 +134,11 @@ class Records:
     def upgrade(self, ontology, plan, direct):
         oracle, state = copy(self.oracle), self.state
         oracle.upgrade(ontology, direct, plan)
-        self._upgrades += 1
         self._commit(
             oracle,
             quads=frozenset(rewritten(plan, state.quads)),
             curated=frozenset(rewritten(plan, state.curated)),
-            versions=(*state.versions, Version(self._upgrades, plan, self.world, oracle.world)),
+            versions=(*state.versions, Version(plan, self.world.ontology, ontology)),
         )
 
     def edit(self, removed, added):
@@ -164,12 +162,14 @@ class Records:
         return {quad for quad in self.state.quads if implies(*quad[:3])}
 
     def add(self, quads, assume, follow_plans):
-        quads = self._followed(quads, set()) if follow_plans else quads
+        quads = self._followed(quads, []) if follow_plans else quads
         self._change(self.state.quads | quads, assume)
 
     def replace(self, export, assume, follow_plans):
-        state, retracted = self.state, self._retracted()
+        state, curated = self.state, triples_of(self.state.curated)
+        retracted = [written for written in state.retracted if self.now(written) not in curated]
         export = self._followed(export, retracted) if follow_plans else export
+        retracted = {t for written in retracted for t in self._spellings(written)} - curated
         imported = {node for s, _, o, _ in state.quads - state.curated for node in (s, o)}
         gone = imported - {node for s, _, o, _ in export for node in (s, o)}
         individuals = {s for s, _ in self.world.pairs("rdf:type")} - self.world.classes
@@ -192,23 +192,33 @@ class Records:
         """For each name in use, how many versions lie up to the last one that lacked it."""
         versions = enumerate(self.state.versions, 1)
         live = live_terms(self.world.ontology)
-        return {t: n for n, v in versions for t in live - live_terms(v.after.ontology)}
+        return {t: n for n, v in versions for t in live - live_terms(v.after)}
 
-    def _retracted(self):
-        """Under today's names, and under those of then unless they mean something else today."""
-        taken_up, found = self._taken_up(), set()
-        for written in self.state.retracted:
-            now = self.now(written)
-            reused = {t for t in written.terms if taken_up.get(t, 0) > len(written.versions)}
-            found |= {now} if reused - set(now) else {now, written.terms}
-        return found - triples_of(self.state.curated)
+    def _spellings(self, written):
+        """The triple under the names of then and of now, unless those have a new meaning."""
+        taken_up, now = self._taken_up(), self.now(written)
+        plans = [version.plan for version in self.state.versions[len(written.versions) :]]
+        reused = {
+            term
+            for term in written.terms
+            if taken_up.get(term, 0) > len(written.versions) and moved(plans, term) != term
+        }
+        if reused & {then for then, same in zip(written.terms, now, strict=True) if then == same}:
+            return set()
+        return {now} if reused else {now, written.terms}
 
     def _followed(self, quads, retracted):
         """A name of the file that a later version took up again joins in at that version."""
         taken_up = self._taken_up()
         quads = {tuple(f"waiting {t}" if t in taken_up else t for t in quad) for quad in quads}
         for n, version in enumerate(self.state.versions, 1):
-            quads = rewritten(version.plan, {q for q in quads if q[:3] not in retracted})
+            so_far = self.state.versions[: n - 1]
+            gone = {
+                tuple(name_now(term, written.versions, so_far) for term in written.terms)
+                for written in retracted
+                if len(written.versions) < n
+            }
+            quads = rewritten(version.plan, {quad for quad in quads if quad[:3] not in gone})
             joining = {f"waiting {t}": t for t in taken_up if taken_up[t] == n}
             quads = {tuple(joining.get(t, t) for t in quad) for quad in quads}
         return quads
@@ -216,6 +226,14 @@ class Records:
     def add_rule(self, passes, along):
         backwards = passes[0] == "^", along[0] == "^"
         self.rules.append((self.written(passes.lstrip("^"), along.lstrip("^")), backwards))
+
+    def working_rules(self):
+        """Under today's names, as `add_rule` takes them."""
+        return [
+            ["^" * back + term for term, back in zip(self.now(written), backwards, strict=True)]
+            for written, backwards in self.rules
+            if None not in self.now(written)
+        ]
 
     def propagated(self):
         """If `x passes z` and `x along y`, then `y passes z`, until nothing more follows."""

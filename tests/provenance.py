@@ -99,7 +99,7 @@ def meant(ontology, triples):
 def propagated(ontology, data, rules):
     def step(derived):
         known, found = meant(ontology, data | derived), set()
-        for passes, along, _ in rules:
+        for passes, along, *_ in rules:
             values, heirs = (
                 [(o, s) if one.backwards else (s, o) for s, p, o in known if p == one.property]
                 for one in (passes, along)

@@ -149,7 +149,7 @@ def _next_version(rng, world, plan):
         if fate == "deprecated" and old not in INDIVIDUALS:
             ontology.add((old, TYPE, kinds.get(old, w3c("owl:Class"))))
             ontology.add((old, w3c("owl:deprecated"), f'"true"^^{w3c("xsd:boolean")}'))
-    ends = {moved(plan, new) for _, _, new in plan if new}
+    ends = {moved([plan], new) for _, _, new in plan if new}
     return ontology | {(end, TYPE, kinds.get(end, w3c("owl:Class"))) for end in ends}
 
 

@@ -279,12 +279,17 @@ TABLES = (
             **_same(BOOLEAN, "accept", "disputed", "complete"),
             "outcome": ("outcome", TEXT),
             "time": ("time", TIME),
-            "closed_by": ("closed_by", JSON),
+            **_same(JSON, "closed_by", "cast_as"),
             "reason": ("reason", TEXT),
             **_same(IDENTITY, "action", "replaced_by"),
         },
         personal=True,
-        added={"reason": (2, ""), "action": (2, None), "replaced_by": (2, None)},
+        added={
+            "reason": (2, ""),
+            "action": (2, None),
+            "replaced_by": (2, None),
+            "cast_as": (2, None),
+        },
     ),
 )
 

@@ -29,6 +29,8 @@ class Vote(models.Model):
     """The action in which its voter changed their mind. Undoing that brings this vote back."""
     closed_by = models.BigIntegerField(null=True, db_index=True)
     """The number of the changeset that settled it."""
+    cast_as = models.JSONField(null=True)
+    """If a rename has changed it: its first triple, and a changeset at which those names held."""
     disputed = models.BooleanField(default=False)
     complete = models.BooleanField(default=False)
     """Its voter has answered every refinement of the subject."""

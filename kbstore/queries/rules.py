@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.reading import Reading
+from kbstore.storage.rules import read_rules
 from narrower.errors import BadInput
 from narrower.propagation.rules import PRESETS, Rule, Step, preset
 from narrower.rdf.terms import Term
@@ -33,7 +34,7 @@ class Described(NamedTuple):
 
 def rules_of(store: Reading) -> list[Rule]:
     """Under the names that their properties have now."""
-    return [Rule.from_json(rule).renamed(store.compiled.renamed) for rule in store.kb.rules]
+    return read_rules(store.kb, store.compiled.renames)
 
 
 def described(store: Reading) -> list[Described]:
@@ -54,7 +55,7 @@ def presets_on_offer(store: Reading) -> list[str]:
     present, offered = rules_of(store), []
     for name in PRESETS:
         with suppress(BadInput):
-            rules = preset(name, store.schema, store.compiled.renamed)
+            rules = preset(name, store.schema, store.compiled.renames.former_names)
             if not all(any(map(rule.says_the_same_as, present)) for rule in rules):
                 offered.append(name)
     return offered

@@ -66,7 +66,7 @@ def preview(kb: KnowledgeBase, correction: Correction) -> Preview:
 
 
 def _outcome(store: Reading, correction: Correction) -> Outcome:
-    planned = correction.edit(StoredStatements(store), store.compiled.renamed)
+    planned = correction.edit(StoredStatements(store), store.compiled.renames.former_names)
     return _outcome_of_edit(store, planned.removed, _in_their_graphs(store, planned))
 
 

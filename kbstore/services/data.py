@@ -1,6 +1,5 @@
 """Adding data, or taking a fresh export in place of it."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -14,8 +13,8 @@ from kbstore.editing.saving import save
 from kbstore.models import Changeset, Entry, KnowledgeBase
 from kbstore.queries.history.rejections import swept_among
 from kbstore.scope import Scope, StatementSet
+from kbstore.storage import replay
 from kbstore.storage.reading import Reading, reading
-from kbstore.storage.replay import migrations
 from kbstore.storage.writing import writing
 from narrower import refresh
 from narrower.change_report import ChangeReport
@@ -27,13 +26,14 @@ from narrower.possibilities.profiles import Assumption
 from narrower.progress import Progress, part_of
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.digests import digest
-from narrower.rdf.terms import Term, Triple, is_blank
 from narrower.refresh.changes import changes_in
-from narrower.refresh.following import Outdated, followed, successors
+from narrower.refresh.following import (
+    Outdated,
+    as_an_export_may_have,
+    followed,
+    under_current_names,
+)
 from narrower.wording import counted
-
-# What people did statement by statement outlives a fresh export, whichever door it came through.
-_BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
 
 
 class Loaded(NamedTuple):
@@ -117,43 +117,20 @@ def _loaded(
     follow_plans: bool,
 ) -> tuple[Outcome, Loaded]:
     progress("Comparing with the present data", 0)
-    before, plans, renamed = StoredContents(store), migrations(store), store.compiled.renamed
-    retracted = _logged(store, Entry.Effect.REMOVED) if replace else set()
-    # The export may have a retracted triple under the names of then or of now.
-    named = {triple for triple in retracted if not any(map(is_blank, triple))}
-    blank = _under(successors(plans, before.ontology) | renamed, retracted - named)
-    retracted = named | _under(renamed, named) | blank
-
-    migrated, outdated = followed(data, plans, before.ontology, retracted)
+    before, history = StoredContents(store), store.compiled.renames
+    accepted = list(before.data.all_curated()) if replace else []
+    decided = {quad[:3] for quad in accepted}
+    retracted = replay.retracted(store, decided) if replace else {}
+    migrated, outdated = followed(data, replay.migrations(store), history, retracted)
     incoming = migrated if follow_plans else data
-    decided: set[Triple] = set()
     if replace:
-        accepted = list(before.data.all_curated())
-        rejected = _under(renamed, _logged(store, Entry.Effect.REJECTED))
-        rejected |= swept_among(store, incoming.triples())
-        decided = {*(quad[:3] for quad in accepted), *rejected}
-        edit = refresh.replace(before, incoming, accepted, retracted)
+        decided |= under_current_names(replay.logged(store, Entry.Effect.REJECTED), history)
+        decided |= swept_among(store, incoming.triples())
+        unwanted = as_an_export_may_have(retracted, history)
+        edit = refresh.replace(before, incoming, accepted, unwanted)
     else:
         edit = refresh.add(before.data, incoming)
     after = outcome_of(before, Change(edit, assume=assume), part_of(progress, 0.4, 1))
     summary = refresh.summarise(before, after, edit, decided)
     doubts = tuple(wrong_files.about_data(before.ontology, data))
     return after, Loaded(summary, import_report(after), outdated, doubts)
-
-
-def _logged(store: Reading, effect: Entry.Effect) -> set[Triple]:
-    """The triples to which a decision, a correction or a patch did this, unless it was undone."""
-    first, last = store.kb.ids
-    entries = Entry.objects.filter(
-        changeset__gte=first,
-        changeset__lte=last,
-        changeset__action__in=_BY_HAND,
-        changeset__undone=False,
-        effect=effect,
-    )
-    rows = entries.values_list("subject", "predicate", "object", "graph")
-    return {quad[:3] for quad in store.spelled(rows)}
-
-
-def _under(names: Mapping[Term, Term], triples: set[Triple]) -> set[Triple]:
-    return {(s, names.get(p, p), names.get(o, o)) for s, p, o in triples}

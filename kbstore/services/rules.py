@@ -1,24 +1,26 @@
 """Choosing a knowledge base's propagation rules. They are a setting, and make no changeset."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
 from kbstore.queries.rules import rules_of
 from kbstore.storage import counts
+from kbstore.storage.rules import stored_rule
 from kbstore.storage.writing import Writing, writing
 from narrower.errors import Conflict
 from narrower.propagation.rules import Rule, preset
+from narrower.rdf.terms import Term
 
 
 def add_preset(kb: KnowledgeBase, name: str, caller: Caller) -> list[Rule]:
     """Returns those of its rules that were not there yet."""
-    return _add(kb, caller, lambda store: preset(name, store.schema, store.compiled.renamed))
+    return _add(kb, caller, lambda store: preset(name, store.schema, _former_names(store)))
 
 
 def add_rule(kb: KnowledgeBase, rule: Rule, caller: Caller) -> bool:
     """False if it was there already."""
-    return bool(_add(kb, caller, lambda store: [rule.renamed(store.compiled.renamed)]))
+    return bool(_add(kb, caller, lambda store: [rule.renamed(_former_names(store))]))
 
 
 def remove_rule(kb: KnowledgeBase, name: str, caller: Caller) -> None:
@@ -41,9 +43,13 @@ def _add(kb: KnowledgeBase, caller: Caller, chosen: Callable[[Writing], list[Rul
                 added.append(rule.named_apart_from(present))
                 present.append(added[-1])
         if added:
-            store.kb.rules += [rule.to_json() for rule in added]
+            store.kb.rules += [stored_rule(rule, store.kb) for rule in added]
             _save(store)
         return added
+
+
+def _former_names(store: Writing) -> Mapping[Term, Term]:
+    return store.compiled.renames.former_names
 
 
 def _save(store: Writing) -> None:

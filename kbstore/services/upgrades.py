@@ -1,8 +1,8 @@
 """Moving a knowledge base to a new version of its ontology."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
 from kbstore.caller import Caller
@@ -13,7 +13,6 @@ from kbstore.editing.contents import StoredContents
 from kbstore.editing.outcome import Outcome
 from kbstore.editing.saving import save
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
-from kbstore.queries.knowledge_bases import versions
 from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import Files, imports_kept, ontology_of, save_document, with_imports
 from kbstore.storage.reading import Reading, reading
@@ -28,7 +27,6 @@ from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
-from narrower.schema.renames import TermMapping
 from narrower.term_uses import described_terms, statements_using
 
 
@@ -51,7 +49,7 @@ class Upgrade:
         self._kb, self._files, self._document = kb, files, document
         alone = files.ontology()
         with reading(kb) as store:
-            self.against = store.version
+            self.against, self._renames = store.version, store.compiled.renames
             self._imports = imports_kept(store.version, alone)
             self.ontology = with_imports(alone, self._imports)
             self.prefixes = {**store.kb.prefixes, **self.ontology.prefixes}
@@ -64,10 +62,8 @@ class Upgrade:
             yield self._contents(store)
 
     def propose(self) -> Proposal:
-        plans = [v.plan for v in reversed(versions(self.against)) if v.plan]
-        asked = _composed(map(Plan.from_json, plans)).asks
         with self.contents() as contents:
-            return propose(contents, self.ontology, asked=asked)
+            return propose(contents, self.ontology, asked=self._renames.asks)
 
     def notices(self, plan: Plan) -> list[str]:
         """Signs that this is not the version that was meant, found without reading the data."""
@@ -147,9 +143,8 @@ class Upgrade:
         draft = plan.draft(before.data, store.schema, self.ontology)
         since, mapping = None, plan.succession
         if direct and (base := _last_curated(store)).number < store.kb.head:
-            between = store.changesets.filter(id__gt=base.id).order_by("id")
-            stored = between.values_list("revision__version__plan", flat=True)
-            since, mapping = base, _composed([*(Plan.from_json(p) for p in stored if p), plan])
+            since = base
+            mapping = self._renames.mapping_since(base.revision.version_id).then(mapping)
         change = Change(draft.result(), self.ontology, mapping, new_terms_open=True, since=since)
         return _Computed(draft, outcome_of(before, change, part_of(progress, 0.2, 1), earlier))
 
@@ -178,9 +173,6 @@ class Upgrade:
         return ontology_of(self.against)
 
     def _new_version(self, plan: Plan) -> Version:
-        axioms = self.ontology.axioms
-        in_use_again = (axioms.classes | axioms.properties) - axioms.deprecated
-        renames = TermMapping(self.against.renamed).then(plan.succession).renames
         version = Version.objects.create(
             kb=self._kb,
             number=self.against.number + 1,
@@ -189,11 +181,7 @@ class Upgrade:
             missing_imports=self.ontology.missing_imports,
             previous=self.against,
             plan=plan.to_json(),
-            renamed={
-                old: new
-                for old, new in renames.items()
-                if old not in in_use_again or old in plan.succession.renames
-            },
+            renamed=self._renames.former_names_after(plan.succession, self.ontology.axioms),
         )
         version.imports.set(self._imports)
         return version
@@ -210,7 +198,3 @@ class Upgrade:
 def _last_curated(store: Reading) -> Changeset:
     """The newest changeset that is not an upgrade."""
     return store.changesets.exclude(action=Changeset.Action.UPGRADE).latest("id")
-
-
-def _composed(plans: Iterable[Plan]) -> TermMapping:
-    return reduce(TermMapping.then, (plan.succession for plan in plans), TermMapping())

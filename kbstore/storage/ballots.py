@@ -1,13 +1,14 @@
 """Keeping open votes in step with the possibilities that they are about."""
 
 from collections import Counter
+from functools import cache, partial
 
 from django.db.models import Count, Q, QuerySet
 
 from kbstore.models import Changeset, InstanceMove, LinkMove, Vote, Voter
 from kbstore.storage.reading import Reading
+from kbstore.storage.renames import version_after
 from narrower.possibilities.desk import Standing, nodes_of
-from narrower.rdf.terms import Triple
 from narrower.voting import Ballot, by_nodes, disputed, replaces
 
 
@@ -36,12 +37,12 @@ def close_answered(store: Reading, changeset: Changeset) -> None:
     """Close the votes on whatever the changeset made certain or false."""
     if changeset.undoes:
         _revive(store, changeset.undoes)
+    if changeset.touches_everything:
+        _follow_renames(store, changeset)
     votes = open_votes(store)
     if not votes.exists():
         return
-    if changeset.touches_everything:
-        _follow_renames(store, votes)
-    else:
+    if not changeset.touches_everything:
         votes = votes.filter(
             Q(subject__in=InstanceMove.objects.filter(changeset=changeset).values("term"))
             | Q(subject__in=LinkMove.objects.filter(changeset=changeset).values("subject"))
@@ -135,12 +136,28 @@ def _revive(store: Reading, undone: Changeset) -> None:
         withdraw(store, all_votes(store).filter(action=action).exclude(outcome=Vote.Outcome.UPHELD))
 
 
-def _follow_renames(store: Reading, votes: QuerySet[Vote]) -> None:
-    renamed = store.compiled.renamed
-    ballots = ballots_of(store, votes).values()
-    triples: set[Triple] = {ballot.triple for ballot in ballots}
-    for old in {term for triple in triples for term in triple[1:] if term in renamed}:
-        ids = store.lexicon.ids([old, renamed[old]])
-        if len(ids) == 2:
-            votes.filter(predicate=ids[old]).update(predicate=ids[renamed[old]])
-            votes.filter(object=ids[old]).update(object=ids[renamed[old]])
+def _follow_renames(store: Reading, changeset: Changeset) -> None:
+    """Give the votes that may still count the names of the version that this changeset led to."""
+    votes = all_votes(store).filter(outcome__in=(Vote.Outcome.OPEN, Vote.Outcome.REPLACED))
+    if not changeset.revision_before_id or not votes.exists():
+        return
+    history, version = store.compiled.renames, cache(partial(version_after, store.kb))
+    if version(changeset.number - 1) == history.current:
+        return
+    earlier = dict(votes.filter(cast_as__isnull=False).values_list("id", "cast_as"))
+    moved, lost = [], []
+    for id_, ballot in ballots_of(store, votes).items():
+        cast_as = earlier.get(id_) or {"changeset": changeset.number - 1, "triple": ballot.triple}
+        triple = history.triple(cast_as["triple"], version(cast_as["changeset"]))
+        if triple != ballot.triple:
+            moved.append((id_, triple or (), cast_as))
+    ids = store.lexicon.ids(term for _, triple, _ in moved for term in triple)
+    rewritten = []
+    for id_, triple, cast_as in moved:
+        if triple and all(term in ids for term in triple):
+            s, p, o = (ids[term] for term in triple)
+            rewritten.append(Vote(id_, subject_id=s, predicate_id=p, object_id=o, cast_as=cast_as))
+        else:
+            lost.append(id_)
+    Vote.objects.bulk_update(rewritten, ["subject", "predicate", "object", "cast_as"], 500)
+    Vote.objects.filter(id__among=lost).delete()

@@ -34,7 +34,7 @@ def closure_then(store: Reading, compiled: Compiled, moved: Pointers) -> Closure
     rows = zip(subjects.tolist(), objects.tolist(), moved.profiles.tolist(), strict=True)
     stated = {(s, o): profiles.get(id_, LinkProfile()).stated for s, o, id_ in rows}
     links = overlaid(LinkSource(shelf), stated)
-    return Closure(compiled.rulebook(store.kb.rules), links)
+    return Closure(compiled.rulebook(store.kb), links)
 
 
 def all_propagated(store: Reading) -> Iterator[dict[Ends, Mask]]:

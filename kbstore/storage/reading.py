@@ -57,7 +57,7 @@ class Reading:
 
     @property
     def rulebook(self) -> Rulebook:
-        return self.compiled.rulebook(self.kb.rules)
+        return self.compiled.rulebook(self.kb)
 
     @cached_property
     def profiles(self) -> Shelf[Profile]:
@@ -156,7 +156,7 @@ class StoredDesk(Desk):
                 if i in self.profile_ids
             },
             {pair: links[id_] for pair, id_ in self.link_ids.items()},
-            store.compiled.renamed,
+            store.compiled.renames.former_names,
         )
 
 

@@ -1,13 +1,21 @@
-"""The upgrades that a knowledge base has been through, for data that has not followed them."""
+"""The upgrades and the curators' work so far, for data that has not followed them."""
+
+from collections import defaultdict
+from collections.abc import Set
 
 from django.db.models import QuerySet
 
-from kbstore.models import Changeset
+from kbstore.models import Changeset, Entry
 from kbstore.storage import revisions
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import Reading
 from narrower.plans import Plan
+from narrower.rdf.terms import Triple
 from narrower.refresh.following import Migration
+from narrower.schema.renames import VersionKey
+
+# What people did statement by statement outlives a fresh export, whichever door it came through.
+_BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
 
 
 def standing_upgrades(store: Reading) -> QuerySet[Changeset]:
@@ -33,7 +41,35 @@ def migrations(store: Reading) -> list[Migration]:
 def _migration(upgrade: Changeset) -> Migration:
     version, before = upgrade.revision.version, upgrade.revision_before_id
     assert before is not None
+    assert version.previous_id is not None
     return Migration(
         Plan.from_json(version.plan or {}),
+        version.previous_id,
         lambda: (revisions.compiled(before).schema, ontology_of(version)),
     )
+
+
+def logged(store: Reading, effect: Entry.Effect) -> dict[VersionKey, set[Triple]]:
+    """The triples to which a decision, a correction or a patch did this, unless it was undone."""
+    first, last = store.kb.ids
+    entries = Entry.objects.filter(
+        changeset__gte=first,
+        changeset__lte=last,
+        changeset__action__in=_BY_HAND,
+        changeset__undone=False,
+        effect=effect,
+    )
+    rows = entries.values_list("changeset__revision__version", "subject", "predicate", "object")
+    texts, found = store.lexicon.texts(id_ for row in rows for id_ in row[1:]), defaultdict(set)
+    for version, s, p, o in rows:
+        found[version].add((texts[s], texts[p], texts[o]))
+    return dict(found)
+
+
+def retracted(store: Reading, curated: Set[Triple]) -> dict[VersionKey, set[Triple]]:
+    """What curators removed, except what they have stated again since, which is in `curated`."""
+    now = store.compiled.renames.triple
+    return {
+        version: {triple for triple in triples if now(triple, version) not in curated}
+        for version, triples in logged(store, Entry.Effect.REMOVED).items()
+    }

@@ -1,19 +1,21 @@
 """Storing a revision's schema, and keeping it compiled in each process."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property, lru_cache, partial
+from collections.abc import Mapping
+from functools import cached_property
 from threading import Lock
 from typing import Any
 from uuid import UUID
 
-from kbstore.models import Revision
+from kbstore.models import KnowledgeBase, Revision
 from kbstore.storage.notation import Notation
 from kbstore.storage.packing import pack, unpack
+from kbstore.storage.renames import rename_history
+from kbstore.storage.rules import read_rules
 from narrower.propagation.rulebook import Rulebook
-from narrower.propagation.rules import Rule
 from narrower.rdf.terms import Term
 from narrower.schema.axioms import Axioms
 from narrower.schema.glossary import Entry, Glossary
+from narrower.schema.renames import RenameHistory
 from narrower.schema.schema import Schema
 
 BUDGET = 256 << 20
@@ -38,11 +40,15 @@ class Compiled:
         self.numbers = numbers
         """Of its classes and properties, and of `rdf:type`."""
         self.notation = Notation(schema, numbers)
-        self._rulebook = lru_cache(2)(partial(Rulebook, schema))
+        self._rulebook: tuple[list[Any], Rulebook] | None = None
 
-    def rulebook(self, stored: Iterable[Mapping[str, Any]]) -> Rulebook:
-        """A knowledge base's rules, under the names that their properties have here."""
-        return self._rulebook(tuple(Rule.from_json(rule).renamed(self.renamed) for rule in stored))
+    def rulebook(self, kb: KnowledgeBase) -> Rulebook:
+        """The knowledge base's rules, under the names that their properties have here."""
+        kept = self._rulebook
+        if kept is None or kept[0] != kb.rules:
+            rules = read_rules(kb, self.renames) if kb.rules else []
+            kept = self._rulebook = list(kb.rules), Rulebook(self.schema, rules)
+        return kept[1]
 
     @cached_property
     def size(self) -> int:
@@ -62,9 +68,8 @@ class Compiled:
         return glossary_from_json(unpack(stored))
 
     @cached_property
-    def renamed(self) -> dict[Term, Term]:
-        renamed = Revision.objects.values_list("version__renamed", flat=True)
-        return dict(renamed.get(pk=self.revision_id))
+    def renames(self) -> RenameHistory:
+        return rename_history(self.revision_id)
 
 
 def pack_schema(schema: Schema, numbers: Mapping[Term, int]) -> bytes:

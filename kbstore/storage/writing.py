@@ -31,6 +31,7 @@ from kbstore.storage.locks import Lock, lock
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Reading
 from kbstore.storage.revisions import Compiled
+from kbstore.storage.rules import date_rules
 from narrower.possibilities.groups import Numbers, distinct
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
@@ -126,6 +127,8 @@ class Writing(Reading):
 
     def switch_to(self, revision_id: int) -> None:
         """Flip the pointer. That revision's sizes must be those after this changeset's moves."""
+        if self.kb.rules and self.kb.revision_id:
+            date_rules(self.kb, self.compiled.renames)
         self.kb.revision_id = revision_id
         self._use(revisions.compiled(revision_id))
         self._recount = True

@@ -52,4 +52,5 @@ class Routes:
         for step in self._steps:
             if step.action == "ask":
                 asks.setdefault(step.old, {})[self.end(step.new)] = None
-        return TermMapping(self._renames, {old: tuple(new) for old, new in asks.items()})
+        replaced = {old: self.end(old) for old in self.moves if old not in self._renames}
+        return TermMapping(self._renames, {old: tuple(new) for old, new in asks.items()}, replaced)

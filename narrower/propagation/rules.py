@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term, local_name, split_iri
+from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.schema.schema import Schema
 
 PRESETS = {
@@ -40,12 +41,25 @@ class Rule(NamedTuple):
     passes: Step
     along: Step
     name: str = ""
+    displaced: tuple[Term, ...] = ()
+    """Its properties whose names mean something else in this version, as after an undo."""
 
     def renamed(self, names: Mapping[Term, Term]) -> "Rule":
-        return Rule(self.passes.renamed(names), self.along.renamed(names), self.name)
+        return self._replace(passes=self.passes.renamed(names), along=self.along.renamed(names))
+
+    def written_in(self, version: VersionKey, history: RenameHistory) -> "Rule":
+        """A rule of that version, under the names that its properties have in the current one."""
+        names = {term: history.name(term, version) for term in self.properties}
+        displaced = tuple(term for term, name in names.items() if name is None)
+        found = {term: name for term, name in names.items() if name}
+        return self.renamed(found)._replace(displaced=displaced)
+
+    @property
+    def properties(self) -> tuple[Term, Term]:
+        return self.passes.property, self.along.property
 
     def says_the_same_as(self, other: "Rule") -> bool:
-        return (self.passes, self.along) == (other.passes, other.along)
+        return self._replace(name="") == other._replace(name="")
 
     def named_apart_from(self, others: Iterable["Rule"]) -> "Rule":
         """With its own name if that is free, and otherwise with a number."""
@@ -55,8 +69,7 @@ class Rule(NamedTuple):
 
     def missing_from(self, schema: Schema) -> list[Term]:
         """While the schema lacks one of its properties, the rule does nothing."""
-        named = (self.passes.property, self.along.property)
-        return [term for term in named if term not in schema.properties]
+        return [t for t in self.properties if t not in schema.properties or t in self.displaced]
 
     def check(self, schema: Schema) -> None:
         if missing := self.missing_from(schema):

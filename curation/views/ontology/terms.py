@@ -75,7 +75,7 @@ def term(request: Request, number: int) -> HttpResponse:
             for hierarchy in (schema.classes, schema.properties)
             if found in hierarchy
         ]
-        if not context["roles"] and (successor := store.compiled.renamed.get(found)):
+        if not context["roles"] and (successor := store.compiled.renames.former_names.get(found)):
             context["successor"] = namer.name(successor)
         return page(request, "ontology/term.html", context)
 

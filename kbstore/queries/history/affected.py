@@ -5,7 +5,13 @@ from typing import Any, NamedTuple
 from django.db.models import F, QuerySet
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
-from kbstore.queries.history.past import InstanceState, TermState, instance_states, term_states
+from kbstore.queries.history.past import (
+    InstanceState,
+    TermState,
+    Then,
+    instance_states,
+    term_states,
+)
 from kbstore.storage.reading import Reading
 from narrower.rdf.terms import Term
 
@@ -64,20 +70,27 @@ def affected_terms(
     """The classes and properties that came, went, or got another name or place. Paged likewise."""
     if not changeset.revision_before_id or not changeset.touches_everything:
         return []
-    base = store.kb.base
+    base, history = store.kb.base, Then(store, changeset.revision_before_id).compiled.renames
+    since, until = history.current, Then(store, changeset.revision_id).compiled.renames.current
+
+    def is_other_name(term: Term, before: TermState) -> bool:
+        """A renamed term is mentioned under both names, and is given under the one it had."""
+        if before.exists:
+            return term in history.former_names
+        return bool(history.names({term}, until, since) - {term})
+
     mentions = Mention.objects.filter(changeset=changeset).order_by("term_id")
     found: list[AffectedTerm] = []
     while len(found) < limit:
         rows = mentions.filter(term__gt=base + after).values_list("term__text", "term")
         if not (ids := dict(rows[:limit])):
             break
-        was = term_states(store, ids, changeset.revision_before_id)
-        now = term_states(store, ids, changeset.revision_id)
+        was = term_states(store, ids, changeset.revision_before_id, since)
+        now = term_states(store, ids, changeset.revision_id, since)
         found += [
             AffectedTerm(term, id_ - base, was[term], now[term])
             for term, id_ in ids.items()
-            # A renamed term is mentioned under both names, and is given once.
-            if was[term] != now[term] and was[term].name == term
+            if was[term] != now[term] and not is_other_name(term, was[term])
         ]
         after = max(ids.values()) - base
     return found[:limit]

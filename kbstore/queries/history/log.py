@@ -1,6 +1,6 @@
 """Finding changesets. Each filter follows an index, so a page costs the same in any size of log."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import Self
@@ -21,7 +21,7 @@ from kbstore.models import (
 )
 from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.queries.history.lineage import Lineage
+from kbstore.queries.history.lineage import Lineage, NamesByVersion
 from kbstore.queries.history.past import is_term
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
@@ -140,7 +140,9 @@ def _mentioning(
     store: Reading, term: Term, rows: QuerySet[Changeset], last: int, limit: int
 ) -> list[Changeset]:
     """Reads only each term's newest mentions, and goes deeper while other filters leave too few."""
-    terms = store.lexicon.ids(Lineage(store).family(term)).values()
+    family = Lineage(store).family(term)
+    ids = store.lexicon.ids(set().union(*family.values()))
+    terms, meant = ids.values(), _meaning_them(family, ids)
     own = Mention.objects.filter(term=OuterRef("id"), changeset__lte=last).order_by("-changeset_id")
     depth = limit
     while True:
@@ -149,7 +151,7 @@ def _mentioning(
         )
         floor = max(filter(None, deepest.values_list("floor", flat=True)), default=0)
         mentions = Mention.objects.filter(
-            term__among=terms, changeset__gte=floor, changeset__lte=last
+            meant, term__among=terms, changeset__gte=floor, changeset__lte=last
         )
         found = list(rows.filter(id__among=bulk.fetch(mentions, "changeset")[:, 0])[:limit])
         if len(found) == limit or not floor:
@@ -157,8 +159,23 @@ def _mentioning(
         depth *= 16
 
 
+def _meaning_them(family: NamesByVersion, ids: Mapping[Term, int]) -> Q:
+    """Keeps the mentions of a name to the versions in which it stood for one of the family."""
+    always = set(ids).intersection(*family.values())
+    if len(always) == len(ids):
+        return Q()
+    meant = Q(term__among=[ids[term] for term in always])
+    for version, names in family.items():
+        if some := [ids[term] for term in names - always if term in ids]:
+            after = Q(changeset__revision__version=version)
+            before = Q(changeset__revision_before__version=version)
+            meant |= Q(term__among=some) & (after | before)
+    return meant
+
+
 def _touching(store: Reading, instance: Term) -> set[int]:
-    ids = set(store.lexicon.ids(Lineage(store).names(instance)).values())
+    names = Lineage(store).names(instance)
+    ids = set(store.lexicon.ids(set().union(*names.values())).values())
     nodes = _with_blank_nodes(ids)
     sources = (
         Entry.objects.filter(subject__among=nodes),

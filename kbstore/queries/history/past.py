@@ -16,6 +16,7 @@ from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term, is_literal
 from narrower.rdf.vocabulary import RDF
+from narrower.schema.renames import VersionKey
 
 Fact = tuple[Term, Term]
 """A predicate and an object."""
@@ -92,12 +93,19 @@ def instance_states(
     return states
 
 
-def term_states(store: Reading, terms: Iterable[Term], revision_id: int) -> dict[Term, TermState]:
-    """Each under the name that it had in that revision."""
+def term_states(
+    store: Reading, terms: Iterable[Term], revision_id: int, since: VersionKey | None = None
+) -> dict[Term, TermState]:
+    """Each under the name that it had in that revision.
+
+    The terms have the names of version `since`. Without it, a name has its latest meaning.
+    """
     then, lineage = Then(store, revision_id), Lineage(store)
-    states = {}
+    version, states = then.compiled.renames.current, {}
     for term in terms:
-        names = [then.compiled.renamed.get(term, term), term, *sorted(lineage.names(term))]
+        names = lineage.names_in(version, term, since)
+        # A former name may linger in a version, beside the one that took its place.
+        names.sort(key=lambda name: (name in then.compiled.renames.former_names, name != term))
         name = next(filter(then.schema.defines, names), None)
         states[term] = _term_state(then, name) if name else TermState(False, term)
     return states

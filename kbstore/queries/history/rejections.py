@@ -17,8 +17,10 @@ from kbstore.storage.reading import Reading
 from narrower.possibilities.desk import Standing, nodes_of, term_of, vocabulary_of
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
+from narrower.schema.renames import VersionKey
 
 _CLASSES, _ANY_OBJECT = -1, -2
+_VERSION = "changeset__revision__version"
 
 Key = tuple[int, int]
 """A subject's id, with an object's id, `_CLASSES` or `_ANY_OBJECT`."""
@@ -29,6 +31,8 @@ class Event(NamedTuple):
     rejected: bool
     """If not, the terms were reopened."""
     terms: list[Term]
+    version: VersionKey
+    """The one whose names the terms have."""
 
 
 class Rejections:
@@ -44,8 +48,9 @@ class Rejections:
         self._read_entries(subjects)
         for changeset in _sweeps(store):
             then = Then(store, changeset.revision_id)
+            version = then.compiled.renames.current
             for key, rejected, terms in _swept(then, changeset, subjects):
-                self._events[key].append(Event(changeset.id, rejected, terms))
+                self._events[key].append(Event(changeset.id, rejected, terms, version))
 
     def among(self, triples: Iterable[Triple]) -> set[Triple]:
         """Those of the triples, whose subjects must be these, that a standing rejection covers."""
@@ -58,11 +63,9 @@ class Rejections:
         subject, vocabulary = ids.get(triple[0], 0), vocabulary_of(self._store.schema, triple)
         ends = [_CLASSES] if triple[1] == RDF.type else [ids.get(triple[2], 0), _ANY_OBJECT]
         events = [event for end in ends for event in self._events.get((subject, end), ())]
-        bit, renamed = vocabulary.bit(term_of(triple)), self._store.compiled.renamed
+        bit, name = vocabulary.bit(term_of(triple)), self._store.compiled.renames.name
         for event in sorted(events, key=lambda event: (-event.changeset, event.rejected)):
-            terms = vocabulary.mask(
-                t if t in vocabulary else renamed.get(t, t) for t in event.terms
-            )
+            terms = vocabulary.mask(filter(None, (name(t, event.version) for t in event.terms)))
             if terms & (vocabulary.above(bit) if event.rejected else vocabulary.below(bit)):
                 return event.rejected
         return False
@@ -74,20 +77,21 @@ class Rejections:
             changeset__undone=False,
             effect__in=(Entry.Effect.REJECTED, Entry.Effect.REOPENED),
         )
-        rows = bulk.fetch(entries, "changeset", "effect", "subject", "predicate", "object").tolist()
-        texts = self._store.lexicon.texts({id_ for row in rows for id_ in row[3:]})
-        for changeset, effect, subject, predicate, object_ in rows:
+        columns = "changeset", _VERSION, "effect", "subject", "predicate", "object"
+        rows = bulk.fetch(entries, *columns).tolist()
+        texts = self._store.lexicon.texts({id_ for row in rows for id_ in row[4:]})
+        for changeset, version, effect, subject, predicate, object_ in rows:
             typing = texts[predicate] == RDF.type
             term = texts[object_ if typing else predicate]
-            event = Event(changeset, effect == Entry.Effect.REJECTED, [term])
+            event = Event(changeset, effect == Entry.Effect.REJECTED, [term], version)
             self._events[subject, _CLASSES if typing else object_].append(event)
 
 
 def swept_among(store: Reading, triples: Iterable[Triple]) -> set[Triple]:
     """Those of the triples that are false by a rejection which is not listed in the log."""
     mentions = Mention.objects.filter(changeset__in=_sweeps(store).values("id"))
-    renamed = store.compiled.renamed
-    terms = {renamed.get(term, term) for term in mentions.values_list("term__text", flat=True)}
+    rows, name = mentions.values_list("term__text", _VERSION), store.compiled.renames.name
+    terms = {now for term, version in rows if (now := name(term, version))}
     if not terms:
         return set()
     for vocabulary in (store.schema.classes, store.schema.properties):

@@ -19,7 +19,8 @@ def terms_named(store: Reading, text: str, limit: int) -> list[Name]:
         for vocabulary in (schema.classes, schema.properties)
         for term in vocabulary.members(vocabulary.candidates)
     }
-    former = ((glossary.label(old), new) for old, new in store.compiled.renamed.items())
+    former_names = store.compiled.renames.former_names
+    former = ((glossary.label(old), new) for old, new in former_names.items())
     current = ((f"{glossary.code(term)} {label}", term) for term, label in called.items())
     found = {
         term

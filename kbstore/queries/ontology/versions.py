@@ -23,13 +23,13 @@ class Edition(NamedTuple):
 def editions(store: Reading) -> list[Edition]:
     """Newest first."""
     bringing = store.changesets.filter(
-        action__in=(Changeset.Action.CREATE, Changeset.Action.UPGRADE)
+        action__in=(Changeset.Action.CREATE, Changeset.Action.UPGRADE), undone=False
     )
-    # Supplying an import makes another row for a version, but over the same document.
-    documents = dict(bringing.values_list("id", "revision__version__document"))
-    changesets = {documents[changeset.id]: changeset for changeset in bringing.defer("details")}
+    # Those that stand brought the versions in order. Neither rows nor documents tell versions
+    # apart: supplying an import makes another row, and mapping a namespace keeps the document.
+    changesets = list(bringing.defer("details").order_by("id"))
     return [
-        Edition(version, changesets[version.document_id], Plan.from_json(version.plan or {}))
+        Edition(version, changesets[version.number - 1], Plan.from_json(version.plan or {}))
         for version in versions(store.version)
     ]
 

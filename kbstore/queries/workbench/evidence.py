@@ -1,6 +1,6 @@
 """What ranking needs to know, each part from a few indexed queries."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -32,6 +32,7 @@ _INCOMING = """
     FROM (SELECT subject_id FROM kbstore_link WHERE object_id = {node} LIMIT {most}) AS near
     JOIN kbstore_statement AS s ON s.subject_id = near.subject_id AND s.object_id = {node}"""
 _NODES_AT_ONCE = 250
+_VERSION = "changeset__revision__version"
 
 
 @Prepared
@@ -39,9 +40,8 @@ def _sums(likenesses: Collection[int], first: int, last: int) -> QuerySet[Any, A
     lessons = Lesson.objects.filter(
         likeness__among=likenesses, changeset__gte=first, changeset__lte=last
     )
-    return lessons.values_list("likeness", "term__text", "accepted", "as_object").annotate(
-        Sum("times")
-    )
+    groups = lessons.values_list("likeness", "term__text", _VERSION, "accepted", "as_object")
+    return groups.annotate(Sum("times"))
 
 
 @Prepared
@@ -55,7 +55,7 @@ def _recent_lessons(first: int, last: int) -> QuerySet[Any, Any]:
         as_object=False,
         times__gt=0,
     ).order_by("-accepted", "ordinal", "-changeset_id")
-    return lessons.values_list("subject", "term", "object", "accepted")[:MOST_EXAMPLES]
+    return lessons.values_list("subject", "term", "object", "accepted", _VERSION)[:MOST_EXAMPLES]
 
 
 def ranker_of(compiled: Compiled) -> Ranker:
@@ -110,11 +110,13 @@ class StoredEvidence:
         }
 
     def precedents(self, likenesses: Collection[int]) -> Iterator[Precedent]:
-        for likeness, term, accepted, as_object, times in _sums(likenesses, *self._store.kb.ids):
-            if times > 0:
-                yield Precedent(
-                    likeness, self._now(term), _verdict(accepted), int(times), bool(as_object)
-                )
+        name, sums = self._store.compiled.renames.name, Counter[tuple[int, Term, bool, bool]]()
+        rows = _sums(likenesses, *self._store.kb.ids)
+        for likeness, then, version, accepted, as_object, times in rows:
+            if term := name(then, version):
+                sums[likeness, term, bool(accepted), bool(as_object)] += int(times)
+        for (likeness, term, accepted, as_object), times in (+sums).items():
+            yield Precedent(likeness, term, _verdict(accepted), times, as_object)
 
     def examples(self) -> list[Example]:
         return self._examples
@@ -123,12 +125,13 @@ class StoredEvidence:
     def _examples(self) -> list[Example]:
         store = self._store
         rows = _recent_lessons(*store.kb.ids)
-        named = self._named({id_ for s, _, o, _ in rows for id_ in (s, o)})
+        named = self._named({id_ for s, _, o, *_ in rows for id_ in (s, o)})
         terms = store.lexicon.texts(row[1] for row in rows)
         return [
-            Example(named[s], self._now(terms[term]), _verdict(accepted), named.get(o))
-            for s, term, o, accepted in rows
+            Example(named[s], name, _verdict(accepted), named.get(o))
+            for s, term, o, accepted, version in rows
             if s in named and (o == term or o in named)
+            if (name := store.compiled.renames.name(terms[term], version))
         ]
 
     def _named(self, ids: Iterable[int]) -> dict[int, Facts]:
@@ -140,9 +143,6 @@ class StoredEvidence:
             id_: Facts(texts[id_], labels.get(id_, ""), profiles[profile])
             for id_, profile in profile_ids.items()
         }
-
-    def _now(self, term: Term) -> Term:
-        return self._store.compiled.renamed.get(term, term)
 
 
 def _verdict(accepted: bool) -> Verdict:
