@@ -16,6 +16,7 @@ from narrower.errors import BadInput
 from narrower.rdf.reading import File, Source, read
 from narrower.rdf.reading.decoding import decoded
 from narrower.rdf.reading.sources import STANDARD_INPUT, name_of, opened
+from narrower.schema.prefixes import with_new_version
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ def diff(
     return Comparison(
         **{each.name: getattr(found, each.name) for each in fields(found)},
         complex_changes=detect(definitions, found) if definitions else [],
-        prefixes={**before.prefixes, **after.prefixes},
+        prefixes=with_new_version(before.prefixes, after.prefixes),
     )
 
 

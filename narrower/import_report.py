@@ -14,6 +14,7 @@ from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
 from narrower.report_text import largest_first, paragraphs, section
 from narrower.schema.axioms import Axioms
+from narrower.schema.prefixes import Prefixes, disagreements
 from narrower.term_uses import described_terms, vocabulary_uses
 from narrower.wording import counted
 
@@ -74,9 +75,11 @@ class ImportReport(Plain):
         )
 
 
-def import_report(contents: Contents) -> ImportReport:
+def import_report(contents: Contents, prefixes: Prefixes | None = None) -> ImportReport:
+    """`prefixes` are those of the files that were just loaded, if they are not all the data."""
     schema, ontology, data = contents.schema, contents.ontology, contents.data
     uses, unknown = vocabulary_uses(data), _unknown_terms(contents)
+    ambiguous = disagreements(ontology.prefixes, data.prefixes if prefixes is None else prefixes)
     return ImportReport(
         triples=len(data),
         instances=contents.tally().instances,
@@ -87,7 +90,7 @@ def import_report(contents: Contents) -> ImportReport:
         deprecated={term: n for term, n in uses.items() if term in schema.axioms.deprecated},
         clashes=clashes(schema, contents.groups()) if schema.axioms.disjoint else (),
         missing_imports=tuple(ontology.missing_imports),
-        warnings=(*ontology.dataset.warnings, *data.warnings),
+        warnings=(*ontology.dataset.warnings, *data.warnings, *ambiguous.values()),
     )
 
 

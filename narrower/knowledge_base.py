@@ -1,5 +1,6 @@
 """The library's front door: the whole loop, in memory."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
@@ -25,6 +26,7 @@ from narrower.rdf.reading import File, Source, read
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
 from narrower.schema.ontology import Ontology, Usage
+from narrower.schema.prefixes import disagreements, in_library, with_new_version
 from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.suggestions import Choices, Listing, Order
 from narrower.tables import read_triples
@@ -65,7 +67,7 @@ class KnowledgeBase:
 
     @property
     def prefixes(self) -> Mapping[str, str]:
-        return {**self._state.ontology.prefixes, **self._state.data.prefixes}
+        return in_library(self._state.ontology.prefixes, self._state.data.prefixes)
 
     def plan(self, schema: Sources) -> Plan:
         """How the data should follow a new version. It never deletes."""
@@ -94,7 +96,8 @@ class KnowledgeBase:
         if plan == "auto":
             plan = propose(state, ontology, asked=self._renames.asks).plan
         elif not isinstance(plan, Plan):
-            plan = read_plan(plan, {**self.prefixes, **ontology.prefixes}) if plan else Plan()
+            prefixes = with_new_version(self.prefixes, ontology.prefixes)
+            plan = read_plan(plan, prefixes) if plan else Plan()
         plan.check(state.schema, ontology)
         draft = plan.draft(state.data, state.schema, ontology)
         data = whole(draft.result())
@@ -177,8 +180,8 @@ class KnowledgeBase:
 
     def add_rule(self, passes: str, along: str) -> None:
         """If `x passes z` and `x along y`, then `y passes z`. `^` before either turns it round."""
-        rule = Rule(Step.parse(passes, self.prefixes), Step.parse(along, self.prefixes))
-        rule = rule.renamed(self._renames.former_names)
+        first, second = (Step.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along))
+        rule = Rule(first, second).renamed(self._renames.former_names)
         rule.check(self._state.schema)
         self._rules.append((rule, self._renames.current))
 
@@ -266,9 +269,17 @@ class KnowledgeBase:
             raise BadInput(f"A triple needs a subject, a predicate and an object: {statement!r}.")
         return self._term(statement[0]), self._term(statement[1]), self._term(statement[2])
 
+    def _prefixes_for(self, name: str) -> Mapping[str, str]:
+        """The prefixes, with a warning if the ontology means something else by this name's."""
+        ontology, data = self._state.ontology.prefixes, self._state.data.prefixes
+        if (prefix := name.partition(":")[0]) in data and prefix in ontology:
+            for warning in disagreements({prefix: ontology[prefix]}, data).values():
+                warnings.warn(warning, stacklevel=1)
+        return self.prefixes
+
     def _term(self, term: object) -> Term:
         if type(term) is str:
-            return parse_term(term, self.prefixes)
+            return parse_term(term, self._prefixes_for(term))
         from narrower.rdf.rdflib_graphs import from_rdflib_term
 
         return from_rdflib_term(cast("rdflib.term.Node", term))

@@ -8,6 +8,7 @@ from curation.cli import options
 from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base, open_store
 from curation.cli.terminal import print_json, progress_bar, read_files, say, warn
+from narrower.schema.prefixes import in_library
 from narrower.wording import counted
 
 
@@ -46,7 +47,7 @@ def create(
     with progress_bar() as progress:
         ontology = read_files(schema, base, contexts, progress, (0, 0.05))
         dataset = read_files(data, base, contexts, progress, (0.05, 0.35))
-    prefixes = {**ontology.prefixes, **dataset.prefixes}
+    prefixes = in_library(ontology.prefixes, dataset.prefixes)
     # A question must not be put while a progress bar redraws the terminal.
     if doubts := wrong_files.about_creation(Files.named(schema, ontology).ontology(), dataset):
         on_doubt(strict, doubts)

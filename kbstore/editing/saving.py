@@ -15,6 +15,7 @@ from kbstore.storage.writing import Writing
 from narrower.possibilities.groups import Numbers, ends_of
 from narrower.rdf.dataset import GRAPH, Dataset, Ids, among
 from narrower.schema.ontology import Ontology
+from narrower.schema.prefixes import in_store, with_more
 
 T = TypeVar("T", bound=Hashable)
 
@@ -60,10 +61,8 @@ def save(
 def remember_files(store: Writing, added: Dataset, ontology: Ontology | None) -> None:
     """Keep the prefixes that people know from their files, and whether graphs are in use."""
     kb = store.kb
-    data_prefixes = {**added.prefixes, **kb.prefixes}
-    kb.prefixes = {**data_prefixes, **(ontology.prefixes if ontology else {})}
-    if "" in data_prefixes:
-        kb.prefixes[""] = data_prefixes[""]
+    data_prefixes = with_more(kb.prefixes, added.prefixes)
+    kb.prefixes = in_store(ontology.prefixes if ontology else {}, data_prefixes)
     kb.has_graphs |= bool(added.quads[:, GRAPH].any())
     KnowledgeBase.objects.filter(pk=kb.pk).update(prefixes=kb.prefixes, has_graphs=kb.has_graphs)
 

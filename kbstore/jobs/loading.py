@@ -9,6 +9,7 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries.data.load_previews import LoadPreview, preview_in
 from kbstore.services import creation, data, imports, namespaces
 from narrower.possibilities.profiles import Assumption
+from narrower.schema.prefixes import in_library
 from narrower.tables import read_triples
 
 
@@ -17,7 +18,7 @@ def create(attempt: Attempt) -> None:
     schema, files = attempt.read("schema", 0, 0.1), attempt.read("data", 0.1, 0.4)
     if arguments.get("swapped"):
         schema, files = files, schema
-    prefixes = {**schema.dataset.prefixes, **files.dataset.prefixes}
+    prefixes = in_library(schema.dataset.prefixes, files.dataset.prefixes)
     possible = [row for file in attempt.files("possible") for row in read_triples(file, prefixes)]
     with asking(attempt):
         creation.create(

@@ -12,6 +12,7 @@ from narrower.changes import diff
 from narrower.errors import Conflict
 from narrower.review.cards import labeller
 from narrower.schema.ontology import Ontology
+from narrower.schema.prefixes import with_new_version
 
 DRAFT = "draft"
 
@@ -24,7 +25,7 @@ def try_definitions(attempt: Attempt) -> None:
     with reading(attempt.kb) as store:
         # Uploaded files may be data, whose conditions infer with the current ontology.
         context = ontology_of(store.version).graph.triples if attempt.files("new") else ()
-    prefixes = {**attempt.kb.prefixes, **old.prefixes, **new.prefixes}
+    prefixes = with_new_version(with_new_version(attempt.kb.prefixes, old.prefixes), new.prefixes)
     report = ChangeReport.of(
         diff(old.dataset, new.dataset),
         attempt.arguments["text"],

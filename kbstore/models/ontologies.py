@@ -32,7 +32,7 @@ class Version(models.Model):
     plan = models.JSONField(null=True)
     """How the data followed from the previous version."""
     renamed = models.JSONField(default=dict)
-    """Every name that a plan has changed so far, with what it is now."""
+    """The `former_names` of the history of renames, kept here so that they cost one query."""
     created = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

@@ -27,6 +27,7 @@ from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
+from narrower.schema.prefixes import with_new_version
 from narrower.term_uses import described_terms, statements_using
 
 
@@ -52,7 +53,7 @@ class Upgrade:
             self.against, self._renames = store.version, store.compiled.renames
             self._imports = imports_kept(store.version, alone)
             self.ontology = with_imports(alone, self._imports)
-            self.prefixes = {**store.kb.prefixes, **self.ontology.prefixes}
+            self.prefixes = with_new_version(store.kb.prefixes, self.ontology.prefixes)
         self.title = files.title(self.ontology)
 
     @contextmanager

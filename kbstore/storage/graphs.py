@@ -1,26 +1,28 @@
 """Which graph a curator's triple goes to."""
 
-import numpy as np
-from django.db.models import F, Min
+from collections.abc import Iterable
 
-from kbstore.models import Link, Statement
+import numpy as np
+from django.db.models import Min
+
+from kbstore.models import Statement
 from kbstore.storage.reading import Reading
 from narrower.possibilities.groups import Numbers
+from narrower.rdf.dataset import SUBJECT
+from narrower.rdf.home_graphs import home_graphs
 
 
 def in_home_graphs(store: Reading, triples: Numbers) -> Numbers:
-    """Each triple in the first graph that describes its subject, or else that points to it."""
+    """The triples as quads, each in the home graph of its subject."""
     if not store.kb.has_graphs:
         return in_no_graph(store, triples)
-    subjects, default = triples[:, 0].tolist(), store.kb.base
-    about = Statement.objects.filter(subject__among=subjects)
-    homes = dict(about.values_list("subject").annotate(Min("graph")))
-    if rest := set(subjects) - homes.keys():
-        via = "subject__term__statements"
-        incoming = Link.objects.filter(object__among=rest, **{f"{via}__object": F("object")})
-        homes |= dict(incoming.values_list("object").annotate(Min(f"{via}__graph")))
-    graphs = np.array([homes.get(subject, default) for subject in subjects], np.int64)
-    return np.column_stack([triples, graphs])
+    return np.column_stack([triples, home_graphs(triples[:, 0], _first_graphs, store.kb.base)])
+
+
+def _first_graphs(nodes: Numbers, column: int) -> Iterable[tuple[int, int]]:
+    end = "subject" if column == SUBJECT else "object"
+    statements = Statement.objects.filter(**{f"{end}__among": nodes.tolist()})
+    return statements.values_list(end).annotate(Min("graph"))
 
 
 def in_no_graph(store: Reading, triples: Numbers) -> Numbers:

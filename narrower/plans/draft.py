@@ -75,11 +75,15 @@ class Draft:
         chosen = matching(self.quads, self.terms, subjects, predicates, objects)
         return np.flatnonzero(self._present & chosen)
 
+    def match(self, *wanted: Numbers | None) -> Numbers:
+        """The statements that match these subjects, predicates and objects."""
+        rows = self.rows(*wanted)
+        found: Numbers = self.quads[rows]
+        return found
+
     def column(self, column: int, *wanted: Numbers | None) -> Numbers:
         """One column of the statements that match these subjects, predicates and objects."""
-        rows = self.rows(*wanted)
-        found: Numbers = self.quads[rows, column]
-        return found
+        return self.match(*wanted)[:, column]
 
     def remove(self, step: Step, rows: Numbers) -> None:
         self._present[rows] = False

@@ -17,6 +17,7 @@ from narrower.possibilities.contents import Contents
 from narrower.rdf.terms import Term, local_name
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
+from narrower.schema.prefixes import with_new_version
 from narrower.term_uses import described_terms, subjects_using, use_counts
 
 
@@ -92,7 +93,7 @@ def propose(
 
 
 def _matches(contents: Contents, ontology: Ontology, used: Iterable[Term]) -> list[Match]:
-    prefixes = {**contents.ontology.prefixes, **ontology.prefixes}
+    prefixes = with_new_version(contents.ontology.prefixes, ontology.prefixes)
     return match_terms(contents.ontology.graph, ontology.graph, also_old=used, prefixes=prefixes)
 
 

@@ -14,7 +14,8 @@ from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.tally import Tally
 from narrower.possibilities.transition import Transition
 from narrower.rdf.dataset import Dataset, Ids, encode
-from narrower.rdf.terms import DEFAULT_GRAPH, Term, Triple
+from narrower.rdf.home_graphs import graphs_in, home_graphs
+from narrower.rdf.terms import Term, Triple
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
@@ -113,7 +114,7 @@ class State:
 
     def in_home_graphs(self, triples: Iterable[Triple]) -> Ids:
         quads = encode(triples, self.data.terms)
-        quads[:, 3] = _home_graphs(self.data)[quads[:, 0]]
+        quads[:, 3] = home_graphs(quads[:, 0], graphs_in(self.data))
         return quads
 
 
@@ -121,12 +122,3 @@ def _survey(ontology: Ontology, data: Dataset) -> tuple[Schema, Census]:
     usage = Usage.of(data)
     schema = ontology.schema(usage)
     return schema, Census.take(schema, data, usage.extension)
-
-
-def _home_graphs(data: Dataset) -> np.ndarray:
-    """For each term, the first graph that describes it, or else the first that points to it."""
-    subjects, _, objects, graphs = data.quads[np.argsort(-data.quads[:, 3], kind="stable")].T
-    homes = np.full(len(data.terms), data.terms[DEFAULT_GRAPH], np.int32)
-    homes[objects] = graphs
-    homes[subjects] = graphs
-    return homes

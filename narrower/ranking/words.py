@@ -4,7 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_ACCENTS = re.compile("[\u0300-\u036f]")
+from narrower.wording import without_accents
+
 _UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR")
 # Matched against the characters' shapes. Digits stay on their word, as CO2 is not CO.
 _WORD = re.compile(r"(?:A+(?=Aa)|A?a+|A+)0*|(#+)")
@@ -55,12 +56,6 @@ def words_of(text: str) -> tuple[str, ...]:
 def substance(word: str) -> float:
     """How much of a word it is. Overlapping pairs have each character twice, so each is half."""
     return 0.5 if _SHAPES[ord(word[0])] == "#" else 1
-
-
-def without_accents(text: str) -> str:
-    if text.isascii():
-        return text
-    return unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)))
 
 
 def without_number(word: str) -> str:

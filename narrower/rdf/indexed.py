@@ -28,6 +28,7 @@ from narrower.rdf.dataset import (
 )
 from narrower.rdf.terms import Term, is_blank
 from narrower.rdf.vocabulary import RDF
+from narrower.schema.prefixes import with_more
 
 
 class IndexedData(Protocol):
@@ -109,7 +110,7 @@ class EditedData:
 
     @property
     def prefixes(self) -> Mapping[str, str]:
-        return {**self.added.prefixes, **self.before.prefixes}
+        return with_more(self.before.prefixes, self.added.prefixes)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from narrower.rdf.names import parse_term, shorten
 from narrower.rdf.terms import Term, is_blank
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.glossary import LABELS, Entry, Glossary, plain_name, preferred_text
+from narrower.schema.search import Search
 
 _BRACKETED_END = re.compile(r".* \((<[^<>]*>|[^\s()]*:[^\s()]*)\)", re.S)
 
@@ -67,11 +68,9 @@ class Cards:
 
 def matching(cards: Iterable[Card], query: str) -> list[Card]:
     """Those with all its words. Labels that begin with it come first, then the most used."""
-    query = query.casefold().strip()
-    found = (c for c in cards if all(word in c.spelled.casefold() for word in query.split()))
-    return sorted(
-        found, key=lambda c: (not c.label.casefold().startswith(query), -c.statements, c.label)
-    )
+    search = Search(query)
+    found = (card for card in cards if search.matches(card.spelled))
+    return sorted(found, key=lambda c: (not search.begins(c.label), -c.statements, c.label))
 
 
 def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:

@@ -53,11 +53,6 @@ class Glossary:
     def label(self, term: Term) -> str:
         return self[term].label or plain_name(term)
 
-    def mentions(self, term: Term, words: Iterable[str]) -> bool:
-        """Whether each of the words, in lower case, is in one of the term's names."""
-        names = " ".join((self.label(term), local_name(term), *self[term].synonyms)).casefold()
-        return all(word in names for word in words)
-
     def code(self, term: Term) -> str:
         """The short code, such as E22, by which curators know a term whose label omits it."""
         match = _CODE.match(local_name(term))

@@ -30,6 +30,7 @@ from narrower.errors import BadInput
 from narrower.possibilities.desk import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
+from narrower.schema.search import Search
 
 _QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
 _ROWS_READ = 500
@@ -163,8 +164,8 @@ def _standing(request: Request, store: Reading) -> dict[str, Any]:
 
 
 def _searched(store: Reading, found: Sequence[Question], text: str) -> list[Question]:
-    words, glossary = text.casefold().split(), store.compiled.glossary
-    return [question for question in found if glossary.mentions(question.term, words)]
+    search, glossary = Search(text), store.compiled.glossary
+    return [question for question in found if search.finds(question.term, glossary)]
 
 
 def _unrelated(request: Request, store: Reading) -> list[Question]:

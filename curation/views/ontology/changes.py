@@ -17,6 +17,7 @@ from kbstore.models import Role
 from kbstore.queries.ontology.drafts import UnderReview
 from narrower.change_report import ChangeReport, Item
 from narrower.review.outline import TOP, Mark
+from narrower.schema.search import Search
 
 _TOUCHING = "your-data"
 _GLANCE, _GLANCE_AT_TOUCHING, _PAGE = 5, 20, 50
@@ -49,7 +50,7 @@ class Section(NamedTuple):
 @shows_draft
 def changes(request: Request, current: UnderReview) -> HttpResponse:
     asked, report = parameters(Browsing, request.GET), current.review.changes
-    sections = list(_sections(report, asked["q"].casefold().split()))
+    sections = list(_sections(report, Search(asked["q"])))
     context = {
         "current": current,
         "headline": current.preview.headline(report.summary) if current.preview else report.summary,
@@ -117,11 +118,11 @@ def hierarchy(request: Request, current: UnderReview) -> HttpResponse:
     return page(request, "ontology/hierarchy.html", context, part="level")
 
 
-def _sections(report: ChangeReport, words: Sequence[str]) -> Iterator[Section]:
+def _sections(report: ChangeReport, search: Search) -> Iterator[Section]:
     """Complex changes, then the changes that touch the data, and then all by category."""
 
     def matches(item: Item) -> bool:
-        return all(word in f"{item.name} {item.sentence}".casefold() for word in words)
+        return search.matches(item.name, item.sentence)
 
     groups = [
         Section(

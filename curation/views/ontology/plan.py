@@ -31,6 +31,7 @@ from narrower.plans import Plan, Step, editing, read_plan
 from narrower.rdf.reading import NamedFile
 from narrower.review.agenda import Topic
 from narrower.review.cards import Cards
+from narrower.schema.search import Search
 from narrower.wording import counted
 
 _PAGE = 50
@@ -123,8 +124,8 @@ def _offer_as_new_row(request: Request, current: UnderReview, form: RowForm) -> 
 
 
 def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
-    words = query.casefold().split()
-    topics = [t for t in current.agenda() if all(w in t.card.spelled.casefold() for w in words)]
+    search = Search(query)
+    topics = [t for t in current.agenda() if search.matches(t.card.spelled)]
     return {name: list(filter(test, topics)) for name, (_, test) in _FILTERS.items()}
 
 

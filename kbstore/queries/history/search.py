@@ -1,11 +1,9 @@
 """Finding, by its label, what to ask the history about."""
 
-from itertools import islice
-
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import named_with
 from kbstore.storage.reading import Reading
-from narrower.rdf.terms import value_of
+from narrower.schema.search import Search
 
 _MOST_WORDS = 8
 
@@ -13,21 +11,16 @@ _MOST_WORDS = 8
 def terms_named(store: Reading, text: str, limit: int) -> list[Name]:
     """Classes and properties, also by a former name. The shortest labels come first."""
     schema, glossary = store.schema, store.compiled.glossary
-    words = text.casefold().split()
-    called = {
-        term: glossary.label(term)
+    search, former_names = Search(text), store.compiled.renames.former_names
+    terms = {
+        term
         for vocabulary in (schema.classes, schema.properties)
         for term in vocabulary.members(vocabulary.candidates)
     }
-    former_names = store.compiled.renames.former_names
-    former = ((glossary.label(old), new) for old, new in former_names.items())
-    current = ((f"{glossary.code(term)} {label}", term) for term, label in called.items())
-    found = {
-        term
-        for label, term in (*current, *former)
-        if term in called and (all(w in label.casefold() for w in words) or text == value_of(term))
-    }
-    best = islice(sorted(found, key=lambda term: (len(called[term]), called[term])), limit)
+    found = {term for term in terms if search.finds(term, glossary)}
+    found |= {new for old, new in former_names.items() if search.finds(old, glossary)} & terms
+    labels = {term: glossary.label(term) for term in found}
+    best = sorted(found, key=lambda term: (len(labels[term]), labels[term], term))[:limit]
     return list(map(Namer(store).name, best))
 
 

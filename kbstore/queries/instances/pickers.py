@@ -8,8 +8,9 @@ from kbstore.queries.names import Name, Namer
 from kbstore.storage.reading import Reading
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
-from narrower.rdf.terms import Term, is_literal, local_name
+from narrower.rdf.terms import Term, is_literal
 from narrower.rdf.vocabulary import RDF, RDFS
+from narrower.schema.search import Search
 
 _OFFERED = 8
 
@@ -43,15 +44,14 @@ def instances(store: Reading, text: str) -> list[Name]:
 
 
 def _matching(store: Reading, text: str, tiers: Iterable[Iterable[Term]]) -> list[Name]:
-    glossary, wanted = store.compiled.glossary, text.casefold().strip()
+    glossary, wanted = store.compiled.glossary, Search(text)
     ranked = []
     for tier, terms in enumerate(tiers):
         for term in terms:
             label = "is a" if term == RDF.type else glossary.label(term).casefold()
-            names = f"{label} {local_name(term).casefold()}"
-            if all(word in names for word in wanted.split()):
-                exact = wanted and wanted in (label, glossary.code(term).casefold())
-                ranked.append((not exact, tier, not label.startswith(wanted), label, term))
+            if wanted.finds(term, glossary, label):
+                exact = wanted.equals(label, glossary.code(term))
+                ranked.append((not exact, tier, not wanted.begins(label), label, term))
     best = list(dict.fromkeys(row[-1] for row in sorted(ranked)))[:_OFFERED]
     return _with_typed(store, text, [*map(Namer(store).load(best).name, best)])
 

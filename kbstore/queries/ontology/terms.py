@@ -8,9 +8,10 @@ from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import Reading
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
-from narrower.rdf.terms import Term, local_name
+from narrower.rdf.terms import Term
 from narrower.retirement import Retirement, retirements
 from narrower.schema.masks import Mask, Table
+from narrower.schema.search import Search
 
 
 class Terms:
@@ -40,16 +41,9 @@ class Terms:
 
     def search(self, query: str) -> list[Term]:
         """By label, synonym or name. Labels that begin with the query come first."""
-        glossary, query = self._store.compiled.glossary, query.casefold().strip()
-
-        def matches(term: Term) -> bool:
-            names = " ".join([glossary.label(term), local_name(term), *glossary[term].synonyms])
-            return query == term[1:-1].casefold() or all(
-                word in names.casefold() for word in query.split()
-            )
-
-        found = self._by_label(filter(matches, self.all))
-        return sorted(found, key=lambda t: not glossary.label(t).casefold().startswith(query))
+        glossary, search = self._store.compiled.glossary, Search(query)
+        found = self._by_label(term for term in self.all if search.finds(term, glossary))
+        return sorted(found, key=lambda term: not search.begins(glossary.label(term)))
 
     def has_namesake(self, term: Term) -> bool:
         return self._labels[self._store.compiled.glossary.label(term)] > 1

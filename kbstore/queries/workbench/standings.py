@@ -9,6 +9,7 @@ from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Ve
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Vocabulary
+from narrower.schema.search import Search
 
 _MOST_TERMS = 8
 _MOST_PAIRS = 12
@@ -29,11 +30,11 @@ class Standings(NamedTuple):
 
 
 def search_standings(store: Reading, instance: int, text: str) -> Standings:
-    schema, words = store.schema, text.casefold().split()
-    if not words:
+    schema, search = store.schema, Search(text)
+    if not search:
         return Standings([], [])
     [record] = records(store, [instance])
-    properties = _search(store, schema.properties, words)
+    properties = _search(store, schema.properties, search)
     pairs = [
         (record.term, term, other)
         for term in properties
@@ -41,7 +42,7 @@ def search_standings(store: Reading, instance: int, text: str) -> Standings:
         if schema.properties.bit(term) & pair.fits(schema)
     ]
     triples: list[Triple] = [
-        (record.term, RDF.type, c) for c in _search(store, schema.classes, words)
+        (record.term, RDF.type, c) for c in _search(store, schema.classes, search)
     ]
     triples += pairs[:_MOST_PAIRS]
     desk = store.desk(triples)
@@ -62,7 +63,7 @@ def search_standings(store: Reading, instance: int, text: str) -> Standings:
     return Standings([*map(found, triples)], [*map(namer.name, unlinked)])
 
 
-def _search(store: Reading, vocabulary: Vocabulary, words: list[str]) -> list[Term]:
+def _search(store: Reading, vocabulary: Vocabulary, search: Search) -> list[Term]:
     glossary = store.compiled.glossary
-    terms = [term for term in vocabulary.members(vocabulary.live) if glossary.mentions(term, words)]
+    terms = [term for term in vocabulary.members(vocabulary.live) if search.finds(term, glossary)]
     return sorted(terms, key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]

@@ -16,7 +16,8 @@ from narrower.plans.patterns.matching import (
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.groups import Numbers
-from narrower.rdf.dataset import GRAPH, OBJECT, PREDICATE, SUBJECT
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
+from narrower.rdf.home_graphs import graphs_in, home_graphs
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 
@@ -35,7 +36,7 @@ def split(draft: Draft, step: Step, versions: Versions) -> None:
     wholes = np.setdiff1d(instances, linked)
     texts = draft.terms.texts
     parts = np.array([draft.terms[_part_of(texts[n], step)] for n in wholes.tolist()], np.int32)
-    graphs = _home_graphs(draft, wholes)
+    graphs = home_graphs(wholes, graphs_in(draft.source, draft.match))
     draft.add(step, wholes, draft.terms[step["link"]], parts, graphs)
     draft.add(step, parts, draft.terms[RDF.type], draft.terms[step.new], graphs)
     if step["property"]:
@@ -107,15 +108,3 @@ def _part_of(whole: Term, step: Step) -> Term:
     """A blank node, as Narrower has no right to coin IRIs. The same on every run."""
     digest = blake2b(f"{whole} {step['link']} {step.new}".encode(), digest_size=12)
     return f"_:part{digest.hexdigest()}"
-
-
-def _home_graphs(draft: Draft, nodes: Numbers) -> Numbers:
-    """For each node, a graph that describes it, or else one that points to it."""
-    homes = np.zeros(len(draft.terms), np.int32)
-    for column, rows in ((OBJECT, draft.rows(objects=nodes)), (SUBJECT, draft.rows(nodes))):
-        quads = draft.quads[
-            rows[np.argsort(-draft.source.ranks(draft.quads[rows, GRAPH]), kind="stable")]
-        ]
-        homes[quads[:, column]] = quads[:, GRAPH]
-    found: Numbers = homes[nodes]
-    return found
