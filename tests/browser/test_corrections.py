@@ -37,3 +37,46 @@ def test_finding_an_instance_and_correcting_it(browser, installation):
         page.get_by_role("button", name="Retract").click()
         expect(page.get_by_text("keeping its consequences")).to_be_visible()
         expect(page.get_by_role("link", name="Retract is a Painting")).to_have_count(0)
+
+
+def press_now(page, button):
+    """Clicks as a person does, without waiting for the button to look ready."""
+    box = page.get_by_role("button", name=button, exact=True).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+@pytest.mark.slow
+def test_a_press_just_after_typing_waits_for_the_preview(browser, installation):
+    installation.start_server("--demo")
+    with visit(browser, installation) as page:
+        page.goto("/kb/demo/instances?q=storm")
+        page.get_by_role("link", name="Storm off the breakwater").click()
+        page.get_by_role("link", name="Replace date").click()
+        page.get_by_label("Reason").fill("The frame says so")
+        page.get_by_label("New text").fill("1875")
+        expect(page.locator("#preview")).to_contain_text("1875")
+
+        page.get_by_label("New text").fill("1876")
+        page.wait_for_timeout(250)
+        press_now(page, "Replace")
+        expect(page.locator("#notices")).to_contain_text("with “1876”", timeout=20_000)
+
+        page.get_by_role("link", name="Replace date").click()
+        page.get_by_label("New text").fill("soon")
+        press_now(page, "Replace")
+        expect(page.locator("#confirm-hint")).to_contain_text("is not a year")
+        expect(page.get_by_label("New text")).to_have_value("soon")
+
+        page.get_by_role("link", name="Cancel").click()
+        page.get_by_role("link", name="Retract is a Painting").click()
+        expect(page.locator("#preview")).to_contain_text("Refinements dropped")
+        held = []
+        page.route("**/correct?*", lambda route: held.append(route))
+        page.get_by_label("Is stated and stays").check()
+        press_now(page, "Retract")
+        expect(page.locator("#confirm-hint")).to_contain_text("Working out")
+        page.unroute_all()
+        expect(page.locator("#confirm-hint")).to_contain_text("press Retract again")
+        assert held
+    log = installation.run("kb", "log", "demo", "--json").stdout
+    assert ("The frame says so" in log, "Retracted" in log) == (True, False)
