@@ -20,7 +20,9 @@ def outcome_of(
 ) -> Outcome:
     """Nothing is written. `earlier` is the outcome before curators went on, and saves work."""
     progress("Finding what the change touches", 0)
-    context = Context(contents, change, next_schema(contents, change), earlier and earlier.context)
+    context = Context(
+        contents, change, next_schema(contents, change), earlier.context if earlier else None
+    )
     progress("Computing what is possible for instances", 0.2)
     instances, changes = instances_changed(context)
     progress("Computing what is possible for links", 0.6)

@@ -9,8 +9,9 @@ from kbstore.editing.change import Change
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import NextSchema
 from kbstore.editing.origin import Origin
+from kbstore.storage.pointers import instances_at
 from narrower.possibilities.grouped_transition import ProfileChange
-from narrower.possibilities.groups import NONE, Numbers, distinct, positions_in
+from narrower.possibilities.groups import NONE, Groups, Numbers, distinct, looked_up, positions_in
 from narrower.possibilities.transition import Transition
 from narrower.rdf.terms import Term
 
@@ -90,6 +91,13 @@ class Context:
             basis = self.by_name.carried_basis(profile.basis)
             known[id_] = earlier[id_], self.transition.profile(earlier[id_], basis)
         return {id_: known[id_] for id_ in ids}
+
+    def untouched_at(self, nodes: Numbers, touched: Numbers) -> Groups[ProfileChange]:
+        """The change of each of these nodes that is an instance and is not among the touched."""
+        others = instances_at(self.store, np.setdiff1d(nodes, touched))
+        ids, positions = np.unique(others.profiles, return_inverse=True)
+        changes = list(self.untouched(ids.tolist()).values())
+        return Groups(changes, looked_up(others.keys, positions, nodes))
 
     @cached_property
     def passing_terms(self) -> list[int]:

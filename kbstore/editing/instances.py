@@ -69,7 +69,7 @@ def _bases(
 
     def basis(node: int) -> Basis:
         if (profile := present.get(node)) is None:
-            return counted.values[counted.index[node]]
+            return counted.values[int(counted.index[node])]
         carried, more = context.by_name.carried_basis(profile.basis), gained.get(node)
         return joined(carried, more) if more else carried
 

@@ -1,6 +1,7 @@
 """The links that a change touches, and their next profiles."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from kbstore.editing.repointing import Repointing, remaining
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.pointers import (
     Pointers,
-    instances_at,
     links_around,
     links_at,
     links_with,
@@ -33,12 +33,21 @@ from narrower.schema.masks import Mask, union
 from narrower.schema.schema import Schema
 
 
+class _Stated(NamedTuple):
+    """The pairs whose statements are read, by their keys in order, and their properties then."""
+
+    pairs: Numbers
+    properties: Groups[Mask]
+    restated: Numbers
+    """Those of the pairs whose statements the change removes or adds."""
+
+
 def links_changed(
     context: Context, instances: Repointing[Profile], changes: Groups[ProfileChange]
 ) -> Repointing[LinkProfile]:
-    store, origin = context.store, context.origin
-    restated, recounted, stated_now = _statements(context, instances)
-    named = distinct(np.concatenate([recounted, origin.links.keys]))
+    """`changes` has the profiles of the touched instances, at the origin and after the change."""
+    store, read = context.store, _stated(context, instances)
+    named = np.union1d(read.pairs, context.origin.links.keys)
     gone = instances.keys[(instances.before != NO_PROFILE) & (changes.index == NONE)]
     links = Pointers(named, links_at(store, named).at(named)).overlaid(links_around(store, gone))
 
@@ -54,48 +63,33 @@ def links_changed(
 
     present = store.link_profiles.groups(links.profiles)
     carried = [context.by_name.carried_properties(link.stated) for link in present.values]
-    stated = Groups(carried, present.index)
-    index = looked_up(stated_now[0], stated_now[1].index, links.keys)
-    stated = Groups(
-        [*stated.values, *stated_now[1].values],
-        np.where(
-            np.isin(links.keys, recounted),
-            np.where(index == NONE, NONE, index + len(stated.values)),
-            stated.index,
-        ),
+    stated = Groups(carried, present.index).overlaid(
+        read.properties, positions_in(read.pairs, links.keys)
     )
     after = _profiles_after(context, links, stated, instances.keys, changes)
-    return Repointing(*links, after, np.isin(links.keys, restated), kept)
+    return Repointing(links.keys, links.profiles, after, np.isin(links.keys, read.restated), kept)
 
 
-def _statements(
-    context: Context, instances: Repointing[Profile]
-) -> tuple[Numbers, Numbers, tuple[Numbers, Groups[Mask]]]:
-    """The pairs whose statements change, all pairs whose statements are read, and what they state.
+def _stated(context: Context, instances: Repointing[Profile]) -> _Stated:
+    """The pairs of a term that becomes an instance are read too, as they were no links."""
+    data, stored = context.change.data, context.contents.data
+    is_born = (instances.before == NO_PROFILE) & (instances.after.index != NONE)
+    born = context.numbered(instances.keys[is_born])
 
-    The pairs of a term that becomes an instance are read too, since they were no links before.
-    """
-    data, stated = context.change.data, context.contents.data
-    born = instances.keys[(instances.before == NO_PROFILE) & (instances.after.index != NONE)]
-    numbers = context.numbered(born)
-
-    def pairs_in(quads: Numbers) -> Numbers:
+    def pairs_in(*parts: Numbers) -> Numbers:
+        quads = np.concatenate(parts)
         quads = quads[quads[:, PREDICATE] != data.terms[RDF.type]]
         return distinct(pair_keys(quads[:, SUBJECT], quads[:, OBJECT]))
 
-    def stored(pairs: Numbers) -> Numbers:
+    def keys_of(pairs: Numbers) -> Numbers:
         return pair_keys(*map(context.stored, ends_of(pairs)))
 
-    restated = pairs_in(data.changed)
-    around = np.concatenate([stated.match(numbers), stated.match(objects=numbers)])
-    recounted = np.union1d(restated, pairs_in(around))
-    pairs, masks = stated_properties(context.after.schema, data.terms, data.between(recounted))
-    order = np.argsort(keys := stored(pairs))
-    return (
-        stored(restated),
-        stored(recounted),
-        (keys[order], Groups(masks.values, masks.index[order])),
-    )
+    pairs = pairs_in(data.changed, stored.match(born), stored.match(objects=born))
+    keys = keys_of(pairs)
+    order = np.argsort(keys)
+    stating, masks = stated_properties(context.after.schema, data.terms, data.between(pairs))
+    properties = Groups(masks.values, looked_up(stating, masks.index, pairs[order]))
+    return _Stated(keys[order], properties, keys_of(pairs_in(data.changed)))
 
 
 def _whatever_their_ends(
@@ -147,7 +141,7 @@ def _profiles_after(
     """The next profile of each of these pairs that is then a link."""
     nodes, positions = np.unique(np.concatenate(ends_of(links.keys)), return_inverse=True)
     subjects, objects = positions.reshape(2, -1)
-    ends = _changes_of(context, nodes, touched, changes)
+    ends = context.untouched_at(nodes, touched).overlaid(changes, positions_in(touched, nodes))
     earlier = context.origin.links.at(links.keys, links.profiles)
     is_link = (stated.index != NONE) | (earlier != NO_PROFILE)
     is_link &= (ends.index[subjects] != NONE) & (ends.index[objects] != NONE)
@@ -162,18 +156,6 @@ def _profiles_after(
     index = np.full(len(is_link), NONE, np.int32)
     index[is_link] = after.index
     return Groups(after.values, index)
-
-
-def _changes_of(
-    context: Context, nodes: Numbers, touched: Numbers, changes: Groups[ProfileChange]
-) -> Groups[ProfileChange]:
-    """The change of each of these nodes that is then an instance, whether it is touched or not."""
-    own = positions_in(touched, nodes)
-    others = instances_at(context.store, nodes[own == NONE])
-    ids, positions = np.unique(others.profiles, return_inverse=True)
-    index = np.append(changes.index, NONE)[own]
-    index[positions_in(nodes, others.keys)] = positions + len(changes.values)
-    return Groups([*changes.values, *context.untouched(ids.tolist()).values()], index)
 
 
 def _array(ids: Iterable[int]) -> Numbers:

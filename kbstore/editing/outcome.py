@@ -9,7 +9,7 @@ import numpy as np
 from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
-from kbstore.storage.pointers import instances_at, links_at
+from kbstore.storage.pointers import links_at
 from kbstore.storage.reading import Reading
 from kbstore.storage.shelves import Shelf
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
@@ -55,11 +55,9 @@ class Outcome(ProfileLookup):
         return self.context.nodes(terms)
 
     def profiles_at(self, nodes: Numbers) -> Groups[Profile]:
-        others = instances_at(self.store, np.setdiff1d(nodes, self.instances.keys))
-        ids, positions = np.unique(others.profiles, return_inverse=True)
-        values = [new for _, new in self.context.untouched(ids.tolist()).values()]
-        index = looked_up(others.keys, positions, nodes)
-        return self.instances.overlaid(nodes, Groups(values, index))
+        changes = self.context.untouched_at(nodes, self.instances.keys)
+        others = Groups([new for _, new in changes.values], changes.index)
+        return self.instances.overlaid(nodes, others)
 
     def links_at(self, pairs: Numbers) -> Groups[LinkProfile]:
         others = links_at(self.store, np.setdiff1d(pairs, self.links.keys))

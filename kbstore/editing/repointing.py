@@ -9,7 +9,7 @@ import numpy as np
 
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.shelves import Shelf
-from narrower.possibilities.groups import NONE, Groups, Numbers, combinations, positions_in
+from narrower.possibilities.groups import Groups, Numbers, combinations, positions_in
 
 T = TypeVar("T", bound=Hashable)
 
@@ -37,12 +37,7 @@ class Repointing(Generic[T]):
 
     def overlaid(self, keys: Numbers, others: Groups[T]) -> Groups[T]:
         """The next profile of each of these keys. `others` has it for those that are untouched."""
-        own = positions_in(self.keys, keys)
-        index = np.append(self.after.index, NONE)[own]
-        index = np.where(index == NONE, NONE, index + len(others.values))
-        return Groups(
-            [*others.values, *self.after.values], np.where(own == NONE, others.index, index)
-        )
+        return others.overlaid(self.after, positions_in(self.keys, keys))
 
     def in_new_revision(self, table: Shelf[T], base: int) -> Numbers:
         """Fill an empty table, and return each key's id in it.

@@ -9,7 +9,7 @@ from narrower.plain import Plain
 from narrower.plans.steps import Step
 from narrower.possibilities.groups import NONE, Numbers
 from narrower.rdf.dataset import Dataset, Ids, among, matching, without_repeats
-from narrower.rdf.indexed import EditedData, IndexedData
+from narrower.rdf.indexed import EditedData, IndexedData, only_in
 from narrower.rdf.terms import Term
 
 _EXAMPLES = 20
@@ -96,7 +96,7 @@ class Draft:
     def substitute(self, column: int, successors: Mapping[Step, Term]) -> None:
         """Put each step's successor for its old term, all in one pass over the column."""
         olds = self.numbers(step.old for step in successors)
-        rows = self.rows(*[None] * column, olds)
+        rows = self.rows(*only_in(column, olds))
         used = {s: self.terms[new] for s, new in successors.items() if s.old in self.terms}
         new, author = np.full((2, len(self.terms)), NONE, np.int32)
         for step, successor in used.items():

@@ -44,6 +44,14 @@ class Groups(Generic[T]):
         """A copy of the index, for this many things."""
         return np.concatenate([self.index, np.full(length - len(self.index), NONE, np.int32)])
 
+    def overlaid(self, others: "Groups[T]", positions: Numbers) -> "Groups[T]":
+        """The same things, but one with a position among the others takes its value there."""
+        index = np.append(others.index, NONE)[positions]
+        index = np.where(index == NONE, NONE, index + len(self.values))
+        return Groups(
+            [*self.values, *others.values], np.where(positions == NONE, self.index, index)
+        )
+
     def where(self, chosen: Iterable[bool]) -> Numbers:
         """For each thing, whether its value is among the chosen ones."""
         flags: Numbers = np.array([*chosen, False], bool)[self.index]

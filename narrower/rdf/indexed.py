@@ -166,6 +166,12 @@ def holds(data: IndexedData, quads: Ids) -> Numbers:
     return among(quads, data.between(pair_keys(quads[:, 0], quads[:, 2])))
 
 
+def only_in(column: int, numbers: Numbers) -> tuple[Numbers | None, Numbers | None, Numbers | None]:
+    """The arguments of `match` that ask for these terms in one column."""
+    subjects, predicates, objects = (numbers if column == each else None for each in range(3))
+    return subjects, predicates, objects
+
+
 def nodes_in(quads: Ids, terms: TermTable) -> Numbers:
     """The subjects and objects of these rows, without the classes of `rdf:type` statements."""
     objects = quads[quads[:, PREDICATE] != terms.get(RDF.type, NONE), OBJECT]
@@ -191,4 +197,4 @@ def _followed(data: IndexedData, quads: Ids, columns: Collection[int]) -> Datase
         blank = np.array([node for node in nodes if is_blank(data.terms.texts[node])], np.int32)
         if not len(blank):
             return Dataset(data.terms, without_repeats(np.concatenate(found)))
-        found.append(np.concatenate([data.match(*[None] * column, blank) for column in columns]))
+        found.append(np.concatenate([data.match(*only_in(column, blank)) for column in columns]))
