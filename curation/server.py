@@ -2,17 +2,21 @@
 
 - Pages, writes and downloads have threads of their own, so a crowd of one kind delays only itself.
 - An answer goes to a temporary file as fast as it is made, so a slow reader holds no thread.
+  Only when the disk is nearly full is it made at the reader's pace.
 - The site sees a large request's headers first, and its body is stored only if the site agrees.
 """
 
+import shutil
 import sys
+import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from functools import partial
 from typing import Any
 
-from waitress.channel import HTTPChannel
+from waitress.channel import ClientDisconnected, HTTPChannel
 from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ThreadedTaskDispatcher, WSGITask
 
@@ -22,6 +26,8 @@ from curation.failures import SAFE_METHODS
 from kbstore.db.failures import outage_behind
 
 _CONNECTIONS = 400
+_IN_MEMORY_BYTES = 512 << 10
+_DISK_RESERVE_BYTES = 256 << 20
 
 
 def create(application: Callable[..., Any], threads: int, **options: Any) -> Any:
@@ -49,7 +55,7 @@ class _Pools:
     def __init__(self, threads: int) -> None:
         self._all = [ThreadedTaskDispatcher() for _ in range(3)]
         self.pages, self._writes, self._downloads = self._all
-        for pool, count in zip(self._all, (threads, threads, max(1, threads // 4)), strict=True):
+        for pool, count in zip(self._all, (threads, threads, max(1, threads // 2)), strict=True):
             pool.set_thread_count(count)
 
     def add_task(self, channel: Any) -> None:
@@ -102,6 +108,27 @@ class _Channel(HTTPChannel):
                 raise
             self._ask(error)
             return True
+
+    def write_soon(self, data: Any) -> int:
+        fits = self.total_outbufs_len + len(data) <= _IN_MEMORY_BYTES
+        if fits or not isinstance(data, bytes) or _has_room_to_spool():
+            return super().write_soon(data)
+        for start in range(0, len(data), _IN_MEMORY_BYTES):
+            self._wait_for_reader()
+            super().write_soon(data[start : start + _IN_MEMORY_BYTES])
+        return len(data)
+
+    def _wait_for_reader(self) -> None:
+        """Wait until all so far is sent, and have waitress begin a new buffer, in memory."""
+        start = time.time()
+        with self.outbuf_lock:
+            while self.connected and self.total_outbufs_len:
+                if time.time() - max(start, self.last_activity) > self.adj.channel_timeout:
+                    self.will_close = True
+                    raise ClientDisconnected
+                self.server.pull_trigger()
+                self.outbuf_lock.wait(1)
+            self.current_outbuf_count = self.adj.outbuf_high_watermark
 
     def send_continue(self) -> None:
         if not self._needs_asking():
@@ -163,6 +190,13 @@ class _Channel(HTTPChannel):
         # Closing a file on a full disk fails, though the file is gone afterwards.
         with suppress(OSError):
             refused.close()
+
+
+def _has_room_to_spool() -> bool:
+    try:
+        return shutil.disk_usage(tempfile.gettempdir()).free > _DISK_RESERVE_BYTES
+    except OSError:
+        return False
 
 
 class _Task:

@@ -36,17 +36,11 @@ def possible(
 def decide(name: str, table: str, reason: str) -> None:
     """Accept and reject the triples in TABLE: all of them, or none."""
     kb = knowledge_base(name)
-    from kbstore.services import decisions
-    from narrower.possibilities.desk import Decision
-    from narrower.tables import read_decisions
+    from kbstore.services.worksheets import read_worksheet, take
 
-    rows = read_decisions(table, kb.prefixes)
-    chosen = [Decision.answering(row.triple, row.accept, row.place) for row in rows]
-    changeset = decisions.decide(kb, chosen, caller(reason)).changeset
-    if changeset:
-        say(f"{changeset.summary} (changeset {changeset.number}).")
-    else:
-        say("Nothing changed: " + ("all of that holds already." if rows else "no row is decided."))
+    worksheet = read_worksheet(kb, table)
+    taken = take(kb, worksheet, caller(reason))
+    say(taken.summary if worksheet.decisions else "Nothing changed: no row is decided.")
 
 
 @click.command()

@@ -28,7 +28,7 @@ _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
     type=click.IntRange(min=1),
     default=8,
     show_default=True,
-    help="For pages. Writes get as many again, and downloads a quarter as many.",
+    help="For pages. Writes get as many again, and downloads half as many.",
 )
 def serve(demo: bool, host: str, port: int, threads: int) -> None:
     """Run the site. Without REDIS_URL it also runs its own worker."""

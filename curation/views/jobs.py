@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from curation.forms.uploads import ContextForm
-from curation.pages import Request, page, require
+from curation.pages import Request, page, require, wants_part
 from curation.templatetags.jobs import job_notices
 from kbstore.jobs import live, queue
 from kbstore.models import Job
@@ -46,6 +46,8 @@ def follow(request: Request, job: int) -> HttpResponse:
         return _lead_on(request, found, is_news)
     if "question" in found.result:
         return redirect(_question_page(found))
+    if wants_part(request) and not found.unfinished:
+        return redirect("job", job)
     context = {
         "job": found,
         "back": _back(found),

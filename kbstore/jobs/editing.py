@@ -20,7 +20,6 @@ def take_worksheet(attempt: Attempt) -> None:
     attempt.progress("Reading the worksheet", 0.05)
     [file] = attempt.files("worksheet")
     worksheet = worksheets.read_filled(attempt.kb, file)
-    _require(attempt, Role.CURATOR)
     attempt.progress(f"Checking and storing {counted(len(worksheet.decisions), 'decision')}", 0.6)
 
     def finish(taken: worksheets.Taken) -> None:
@@ -57,7 +56,8 @@ def roll_back(attempt: Attempt) -> None:
 def patch(attempt: Attempt) -> None:
     """A check keeps its file, for the job that applies it."""
     checking, [file] = attempt.job.kind == Job.Kind.CHECK_PATCH, attempt.files("patch")
-    _require(attempt, Role.ADMIN)
+    if role_of(attempt.job.author, attempt.kb) is not Role.ADMIN:
+        raise PermissionDenied("Only admins apply patches, and its author is no longer one.")
     shown = attempt.arguments.get("fingerprint") or None
     patched = patches.apply_patch(attempt.kb, file, attempt.caller(), dry_run=checking, shown=shown)
     if not attempt.finished:
@@ -73,10 +73,3 @@ def delete(attempt: Attempt) -> None:
     with transaction.atomic():
         creation.delete(kb)
         attempt.finish({"summary": f"Deleted {kb}."})
-
-
-def _require(attempt: Attempt, role: Role) -> None:
-    """The author may have lost their role while the job waited."""
-    held = role_of(attempt.job.author, attempt.kb)
-    if not (held and held.includes(role)):
-        raise PermissionDenied(f"This needs the role {role}, which its author has lost.")

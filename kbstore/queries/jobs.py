@@ -22,7 +22,7 @@ def role_to_follow(job: Job, user: User) -> Role:
 def unseen(user: User) -> list[Job]:
     """The user's latest jobs whose end they have not seen, be it still to come. Newest first."""
     jobs = Job.objects.filter(author=user, notify=True, created__gt=timezone.now() - _NEWS_FOR)
-    jobs = jobs.annotate(asks=Q(result__has_key="question"))
+    jobs = jobs.annotate(asks=Q(result__has_key="question"), is_preview=Q(arguments__dry_run=True))
     if not user.is_superuser:
         jobs = jobs.filter(kb__in=visible_to(user).values("pk"))
     return list(

@@ -1,15 +1,18 @@
 """A real server goes on answering, whatever its other clients do."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack, closing
 from http.client import HTTPResponse
+from threading import Thread
 from urllib.parse import urljoin, urlsplit
 
 import pytest
 from django.urls import get_resolver
+from waitress import wasyncore
 
 from tests.remote import Remote
 from tests.servers import ROOT, Installation, wait_for
@@ -73,7 +76,7 @@ class Site:
         return client
 
     def assert_answers(self):
-        pages = ("", "curate", "instances", "ontology", "data", "history")
+        pages = ("", "curate", "curate/focus", "instances", "ontology", "data", "history")
         for path in ("/healthz", "/", "/api/kbs/demo", *(f"/kb/demo/{page}" for page in pages)):
             response = self.get(path)
             if response.status == 302:
@@ -183,6 +186,61 @@ def test_the_limit_of_a_file_applies_to_each_file(site):
     assert upload(900_000, 900_001)[0] == 202
     status, body = upload(10, 1_100_000)
     assert (status, "1100000.nt is larger" in json.loads(body)["detail"]) == (413, True)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits a running process's files")
+def test_an_upload_that_finds_no_room_is_answered(installation):
+    import resource
+
+    server = installation.start_server("--demo")
+    token = installation.run("user", "add", "nora", "--kb", "demo", "--role", "admin").stdout
+    admin = Remote(installation.url, token.strip())
+    resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
+    headers = {"Content-Type": BOUNDARY}
+    answer = admin.request("POST", "/api/kbs/demo/data", bytes(5_000_000), headers)
+    assert (answer.status, "is full" in json.loads(answer.body)["detail"]) == (507, True)
+    assert admin.request("GET", "/healthz").status == 503
+    assert admin.get("/api/kbs/demo")["version"] == 2
+
+
+@pytest.fixture
+def bare_server():
+    """The server alone in this process, answering 20 MB and dropping clients idle for a second."""
+    from curation import server
+
+    def application(environ, start_response):
+        start_response("200 OK", [])
+        return (bytes(2_000_000) for _ in range(10))
+
+    timeouts = {"channel_timeout": 1, "cleanup_interval": 1}
+    running = server.create(application, 1, host="127.0.0.1", port=0, **timeouts)
+    thread = Thread(target=running.run, daemon=True)
+    thread.start()
+    yield running
+    running.task_dispatcher.shutdown()
+    running.trigger.pull_trigger(lambda: wasyncore.close_all(running._map))
+    thread.join(10)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("free", [0, 10**12])
+def test_a_reader_that_never_goes_on_is_dropped(bare_server, monkeypatch, free):
+    usage = shutil.disk_usage(".")
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=free))
+    with socket.create_connection(("127.0.0.1", bare_server.effective_port)) as client:
+        client.sendall(b"GET / HTTP/1.1\r\n\r\n")
+        client.recv(1)
+        wait_for(lambda: not bare_server.active_channels, 30)
+
+
+def test_a_download_needs_no_room_on_a_full_disk(bare_server, monkeypatch):
+    usage = shutil.disk_usage(".")
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=0))
+    monkeypatch.setattr("tempfile.TemporaryFile", None)
+    bare_server.adj.channel_timeout = 120
+    answer = Remote(f"http://127.0.0.1:{bare_server.effective_port}").request("GET", "/")
+    assert answer.body == bytes(20_000_000)
 
 
 def test_the_routes_with_special_needs_exist():

@@ -88,9 +88,10 @@ def test_a_failure_is_said_on_every_page_of_its_owner_until_dismissed(admin, sig
 def test_a_finished_job_is_announced_until_its_result_was_seen(admin, run_jobs):
     load(admin)
     job = run_jobs()
-    assert "has finished. See the result" in text_of(admin.get("/"))
+    assert "has made its preview. Nothing has changed yet." in text_of(admin.get("/"))
     form_with(admin.get(f"/jobs/{job.pk}", follow=True), "Add the data").send()
     address = f"/jobs/{run_jobs().pk}"
+    assert "has finished. See the result" in text_of(admin.get("/"))
     assert "notice success" in admin.get(address, follow=True).text
     assert "notice success" not in admin.get(address, follow=True).text
     assert "has finished" not in admin.get("/").text

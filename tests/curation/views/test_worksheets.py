@@ -90,7 +90,7 @@ def test_just_the_changes_of_an_upload_are_one_click_away(kb, send):
     stores.decide(kb, "accept", triple(":calm a :Print"))
     page = send(("The storm", "Oil painting", "yes"))
     load_data(kb, dataset(":later a :Work ."), stores.TESTER)
-    button = form_with(page, "Just these changes as RDF Patch")
+    button = form_with(page, "Get them as RDF Patch")
     patch = page.client.get(button.action, button.fields).getvalue().decode()
     assert patch == f"TX .\nA {' '.join(triple(':storm a :Oil'))} .\nTC .\n"
 
@@ -100,7 +100,7 @@ def test_a_patch_since_the_upload_itself_says_why_it_is_empty(kb, send):
     page = client.get(f"{DATA}/patch?since=2")
     assert page.status_code == 422
     assert "holds the changesets after it, and there is none yet" in text_of(page)
-    assert form_with(page, "Just these changes as SPARQL Update").fields["since"] == "1"
+    assert form_with(page, "Get them as SPARQL Update").fields["since"] == "1"
     stores.decide(kb, "reject", triple(":calm a :Print"))
     assert "A rejection changes no statement" in client.get(f"{DATA}/patch?since=2").text
     assert client.get(f"{DATA}/patch?since=2&until=1").status_code == 422
@@ -112,7 +112,7 @@ def test_a_large_worksheet_is_a_job_that_its_curator_follows(run_jobs, kb, send)
     assert triple(":storm a :Oil") not in stores.triples(kb)
     done = waiting.client.get(f"/jobs/{run_jobs().pk}", follow=True)
     assert "Accepted “Oil painting” for The storm (changeset 2)." in text_of(done)
-    assert form_with(done, "Just these changes as RDF Patch")
+    assert form_with(done, "Get them as RDF Patch")
     assert triple(":storm a :Oil") in stores.triples(kb)
 
     send(("The storm", "Print", "yes"), padding=2_000)
