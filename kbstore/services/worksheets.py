@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from django.db import transaction
@@ -92,6 +93,9 @@ def take(
 def _labels(kb: KnowledgeBase, file: File) -> dict[Term, str]:
     """What the worksheet calls its records, as far as it can be told."""
     labels, columns = {}, {"subject": "instance", "object": "other end"}
+    # A pipe cannot be read again.
+    if not (isinstance(file, NamedFile) or Path(file).is_file()):
+        return {}
     with suppress(BadInput):
         for row in read_table(file, required=[*columns], optional=[*columns.values()]).rows:
             for term, label in columns.items():
