@@ -8,12 +8,12 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.scale import commands, hierarchies, ontologies, pages, shapes
+from benchmarks.scale import commands, hierarchies, hubs, ontologies, pages, shapes
 from benchmarks.scale.measuring import HERE, Checkout, Store
 from benchmarks.scale.plot import growth_plot
 from tests.servers import DATABASE_URL
 
-PARTS = ("regular", "irregular", "paper", "real", "pages", "growth", "hierarchies")
+PARTS = ("regular", "irregular", "paper", "real", "pages", "growth", "hierarchies", "hub")
 
 
 class Bench:
@@ -80,6 +80,12 @@ class Bench:
             for store in self._stores(beside=True):
                 hierarchies.growth(store, *cases)
 
+    def hub(self) -> None:
+        links = self._options.links
+        cases = {size: self._case(shapes.hub, size) for size in (links // 10, links)}
+        for store in self._stores(beside=True):
+            hubs.growth(store, cases)
+
     def _case(self, shape: object, size: int | None = None) -> shapes.Case:
         return _apart(shapes.generated, shape, size or self._options.size, self._folder)
 
@@ -112,6 +118,7 @@ def main() -> None:
     add("--size", type=int, default=1_000_000, help="triples; growth goes to ten times as many")
     add("--times", type=int, default=100, help="the size of the paper's data, in multiples")
     add("--classes", type=float, default=1, help="the size of the large hierarchies, in multiples")
+    add("--links", type=int, default=100_000, help="of the larger hub")
     add("--data", type=Path, metavar="DATA_DIR", help="the real ontologies and data")
     add("--database", choices=("sqlite", "postgresql"), help="only this one")
     add("--beside", type=Path, metavar="PATH", help="another checkout, to be measured as well")

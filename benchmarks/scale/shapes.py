@@ -1,4 +1,4 @@
-"""Seeded data in three shapes, each with two versions of its ontology, as N-Triples files."""
+"""Seeded data in several shapes, each with two versions of its ontology, as N-Triples files."""
 
 from collections.abc import Callable, Iterator
 from itertools import accumulate, count, islice
@@ -192,6 +192,23 @@ def regular(model: Model, size: int) -> Shape:
             yield from record(number)
 
     return old, islice(data(), size)
+
+
+def hub(model: Model, size: int) -> Shape:
+    """A collection with so many parts, each of which links back to it. Both links are refined."""
+    top = model.add_class()
+    has_part, part_of = model.add_property(top, top), model.add_property(top, top)
+    old, whole = list(model.triples), _node("collection", 1)
+    model.refine([], [has_part, part_of])
+
+    def data() -> Iterator[Triple]:
+        for number in range(size):
+            part = _node("object", number)
+            yield from ((whole, has_part, part), (part, part_of, whole))
+            yield part, RDFS.label, f'"{model.words(2)}"'
+        yield whole, RDFS.label, '"The harbour collection"'
+
+    return old, data()
 
 
 def generated(shape: Callable[[Model, int], Shape], size: int, folder: Path) -> Case:

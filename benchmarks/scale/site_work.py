@@ -2,7 +2,9 @@
 
 # ruff: noqa: E402
 import sys
+from dataclasses import replace
 from pathlib import Path
+from time import perf_counter
 
 from curation.cli.store import open_store
 
@@ -12,8 +14,12 @@ from curation import celery  # noqa: F401
 from kbstore.jobs import runner
 from kbstore.jobs.queue import Attachment, submit
 from kbstore.models import Job, KnowledgeBase
+from kbstore.queries.instances import search as instances
 from kbstore.queries.knowledge_bases import named
+from kbstore.queries.workbench import queue
+from kbstore.queries.workbench.selections import matching
 from kbstore.services import accounts
+from kbstore.storage.reading import reading
 
 
 def review(kb: KnowledgeBase, new: str) -> None:
@@ -24,6 +30,23 @@ def review(kb: KnowledgeBase, new: str) -> None:
     runner.run(job.pk)
     job.refresh_from_db()
     assert job.status == Job.Status.DONE, job.error
+
+
+def search(kb: KnowledgeBase, word: str) -> None:
+    """Look for a word at both ends of each question's links, in the queue, and among instances.
+
+    It prints the rows found and the seconds taken, which leave out starting up.
+    """
+    with reading(kb) as store:
+        questions = [queue.selection_of(question) for question in queue.questions(store)]
+        start = perf_counter()
+        ends = [
+            replace(each, **{end: word}) for each in questions for end in ("text", "other_text")
+        ]
+        found = sum(matching(store, selection).count() for selection in ends)
+        found += sum(rows.count() for rows in queue.open_instances(store, word))
+        found += len(instances.search(store, word, None, 0, 25).rows)
+        print(found, perf_counter() - start)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from narrower.changes.catalogue import CATALOGUE, Category
 from narrower.changes.change import Change
-from narrower.changes.detection import diff, diff_triples
+from narrower.changes.detection import diff, diff_ontologies, diff_triples
 from narrower.changes.matching import Match, Matcher, MatchKind, match_terms
 from narrower.changes.rendering import Format, render
 from narrower.changes.result import Diff
@@ -19,6 +19,7 @@ __all__ = [
     "Matcher",
     "Sort",
     "diff",
+    "diff_ontologies",
     "diff_triples",
     "match_terms",
     "render",

@@ -19,23 +19,39 @@ from narrower.changes.wording import detect_edits
 from narrower.collector import collector_paused
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, Triple, is_iri
+from narrower.schema.ontology import Ontology
 
 
-@collector_paused()
 def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = True) -> Diff:
     """The changes from one version to another, with all their graphs taken together.
 
     `matching` switches all matchers on or off, or names those to use.
     """
     matchers = (tuple(Matcher) if matching else ()) if isinstance(matching, bool) else matching
-    old_triples = _triples(old)
-    before, after = Version(old_triples, old.prefixes), Version(_triples(new), new.prefixes)
+    with collector_paused():
+        return _diff(
+            Version(_triples(old), old.prefixes), Version(_triples(new), new.prefixes), matchers
+        )
+
+
+@collector_paused()
+def diff_ontologies(old: Ontology, new: Ontology) -> Diff:
+    """As `diff`, but with the triples that the ontologies hold already, and not with copies."""
+    return _diff(
+        Version(old.graph.triples, old.prefixes),
+        Version(new.graph.triples, new.prefixes),
+        tuple(Matcher),
+    )
+
+
+def _diff(before: Version, after: Version, matchers: Collection[Matcher]) -> Diff:
+    old_triples = before.triples
     delta = Delta.between(before.triples, after.triples)
     findings = find_matches(before, after, delta, matchers)
     renamings = Renamings(findings, after)
     if names := renamings.names:
         delta = renamings.absorb(delta, before.triples, after.triples)
-        before = Version({translated(triple, names) for triple in old_triples}, old.prefixes)
+        before = Version({translated(triple, names) for triple in old_triples}, before.prefixes)
 
     comparison = _comparison(before, after, before.described, after.described)
     comparison.put(renamings.changes())

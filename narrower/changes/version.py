@@ -131,7 +131,8 @@ class Version:
 
     @cached_property
     def mentioned(self) -> set[Term]:
-        return set(chain.from_iterable(self.triples))
+        """The IRIs in its triples."""
+        return set(filter(is_iri, set(chain.from_iterable(self.triples))))
 
     @cached_property
     def labels(self) -> Mapping[Term, list[Term]]:

@@ -80,7 +80,7 @@ def about_import(name: Term, supplied: Ontology, importing: Ontology) -> list[st
 
 def _vocabulary(ontology: Ontology) -> set[Term]:
     """The terms at either end of a statement that defines a class or a property."""
-    return _own(t for s, p, o in ontology.graph.triples if declares(p, o) for t in (s, o))
+    return _own(t for s, p, o, _ in ontology.dataset if declares(p, o) for t in (s, o))
 
 
 def _declared(data: Dataset) -> set[Term]:

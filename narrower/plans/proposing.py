@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
 
 from narrower.changes import Match, match_terms
+from narrower.collector import collector_paused
 from narrower.plans import strays
 from narrower.plans.actions import Role
 from narrower.plans.advice import Advice, Adviser
@@ -21,6 +22,7 @@ from narrower.schema.prefixes import with_new_version
 from narrower.term_uses import described_terms, subjects_using, use_counts
 
 
+@collector_paused()
 def propose(
     contents: Contents,
     ontology: Ontology,

@@ -74,7 +74,12 @@ class Dataset:
 
     def triples(self) -> set[Triple]:
         """The statements of all graphs together."""
-        return {quad[:3] for quad in self}
+        text_of = self.terms.texts.__getitem__
+        triples: set[Triple] = set()
+        for start in range(0, len(self.quads), _ROWS_AT_ONCE):
+            columns = self.quads[start : start + _ROWS_AT_ONCE, :3].T.tolist()
+            triples.update(zip(*(map(text_of, column) for column in columns), strict=True))
+        return triples
 
     def with_quads(self, quads: Ids) -> Self:
         """A dataset of these rows, in any order, over the same term table."""

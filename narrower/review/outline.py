@@ -1,11 +1,12 @@
 """Two versions of a hierarchy drawn as one, with only the branches in which something changed."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
 from narrower.plain import Plain
 from narrower.rdf.terms import Term, local_name
+from narrower.schema.masks import has
 from narrower.schema.schema import Vocabulary
 
 TOP = -1
@@ -42,7 +43,10 @@ def outline(old: Vocabulary, new: Vocabulary, new_names: Mapping[Term, Term]) ->
     # Each hierarchy lists parents before children, and no surviving term is below a removed one.
     parents = {term: _parents(new, term) for term in new.members(new.candidates)}
     parents |= {term: old_parents(term) for term in was if term not in parents}
-    marks = {term: tuple(_marks(term, was.get(term), old, new, old_parents)) for term in parents}
+    marks = {
+        term: tuple(_marks(term, was.get(term), old, new, set(old_parents(term)) != set(above)))
+        for term, above in parents.items()
+    }
 
     drawn_under: dict[Term, Term] = {}
     for term, above in parents.items():
@@ -75,7 +79,7 @@ def _marks(
     was: Term | None,
     old: Vocabulary,
     new: Vocabulary,
-    old_parents: Callable[[Term], list[Term]],
+    has_other_parents: bool,
 ) -> Iterator[Mark]:
     if term not in new:
         yield Mark.REMOVED
@@ -86,7 +90,7 @@ def _marks(
         # A namespace move would mark every term, and hide the real changes.
         if local_name(was) != local_name(term):
             yield Mark.RENAMED
-        if set(old_parents(term)) != set(_parents(new, term)):
+        if has_other_parents:
             yield Mark.MOVED
-    if new.bit(term) & new.deprecated and not (was and old.bit(was) & old.deprecated):
+    if has(new.deprecated, new.number[term]) and not (was and has(old.deprecated, old.number[was])):
         yield Mark.DEPRECATED

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from narrower.change_report import ChangeReport
-from narrower.changes import diff
+from narrower.changes import diff_ontologies
+from narrower.collector import collector_paused
 from narrower.plain import Plain
 from narrower.plans import Proposal
 from narrower.plans.versions import Roles
@@ -36,6 +37,7 @@ class Review(Plain):
         return Cards(self.terms, self.prefixes)
 
 
+@collector_paused()
 def review(
     contents: Contents,
     ontology: Ontology,
@@ -43,7 +45,7 @@ def review(
     definitions: str,
     prefixes: Mapping[str, str],
 ) -> Review:
-    changes = diff(contents.ontology.dataset, ontology.dataset)
+    changes = diff_ontologies(contents.ontology, ontology)
     name_of = labeller([ontology.graph, contents.ontology.graph], prefixes)
     old, new = contents.ontology.schema(Usage()), ontology.schema(Usage())
     terms = {case.term for case in proposal.cases}.union(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
+from sys import intern
 from typing import Any, Self
 
 from narrower.rdf.terms import Term, is_iri
@@ -63,8 +64,12 @@ class Axioms:
 
     @classmethod
     def from_json(cls, stored: dict[str, list[Any]]) -> Self:
+        # JSON gives each mention of a term a text of its own.
         sets: dict[str, Any] = {
-            name: frozenset(item if isinstance(item, str) else tuple(item) for item in items)
+            name: frozenset(
+                intern(item) if isinstance(item, str) else tuple(map(intern, item))
+                for item in items
+            )
             for name, items in stored.items()
         }
         return cls(**sets)

@@ -39,7 +39,8 @@ class Glossary:
         for term in terms:
             about = graph.about(term)
             label = preferred_text(about, LABELS)
-            names = {value_of(o) for o in graph.objects(term, *LABELS, *_SYNONYMS) if is_literal(o)}
+            texts = (o for predicate in (*LABELS, *_SYNONYMS) for o in about.get(predicate, ()))
+            names = {value_of(text) for text in texts if is_literal(text)}
             advice = retired[term].advice if term in retired else ""
             definition = preferred_text(about, _DEFINITIONS)
             entry = Entry(label, definition, tuple(sorted(names - {label})), advice)

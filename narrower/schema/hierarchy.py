@@ -99,6 +99,10 @@ class Hierarchy:
         numbers = array("i", (other.number.get(name(term), -1) for term in self.terms))
         return lambda mask: other.of_numbers({numbers[n] for n in bits(mask)} - {-1})
 
+    def children(self, number: int) -> Mask:
+        """The terms directly below this one in the transitive reduction."""
+        return self.highest(self.down[number] & ~self.equivalents[number])
+
     def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:
         """These without repeats: of equivalent terms a preferred one, or else the first."""
         alike = (self.equivalents[number] & mask for number in bits(mask))

@@ -87,8 +87,10 @@ class RunClosure:
         return Runs.of(self._cycles.get(number, (number,)))
 
     def _with_equivalents(self, mask: Mask) -> Mask:
+        if not self._cycles:
+            return mask
         cycles = {self._cycles[number] for number in bits(mask & self._on_cycles)}
-        return mask | Runs.covering((c.start, c.stop) for c in cycles) if cycles else mask
+        return mask | Runs.covering((cycle.start, cycle.stop) for cycle in cycles)
 
     def _stated_parents(self, number: int) -> "array[int]":
         """The parents of the term and its equivalents, with one term for each cycle among them."""
@@ -97,8 +99,15 @@ class RunClosure:
         return self._parents.leaving(number, number + 1)
 
     def _nearest_parents(self, number: int) -> Mask:
-        stated = Runs.of(parents := self._stated_parents(number))
-        return self._with_equivalents(self.lowest(stated) if len(parents) > 1 else stated)
+        """The stated parents but for those above another. The search stops at the first parent."""
+        stated = self._stated_parents(number)
+        higher, waiting = set(), list(stated[1:])
+        for each in waiting:
+            for parent in self._parents.leaving(each, each + 1):
+                if parent >= stated[0] and parent not in higher:
+                    higher.add(parent)
+                    waiting.append(parent)
+        return self._with_equivalents(Runs.of(p for p in stated if p not in higher))
 
     def _above(self, mask: Mask) -> Mask:
         runs = list(runs_of(self._with_equivalents(mask)))

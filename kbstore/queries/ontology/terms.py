@@ -1,6 +1,6 @@
 """The current version's classes and properties, with how much the data uses each."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
 from narrower.rdf.terms import Term
 from narrower.retirement import Retirement, retirements
-from narrower.schema.masks import Mask, Table
+from narrower.schema.masks import Mask, Table, bits, union
 from narrower.schema.search import Search
 
 
@@ -20,11 +20,16 @@ class Terms:
     def __init__(self, store: Reading, *, classes: bool) -> None:
         self._store, self.are_classes = store, classes
         self.hierarchy = store.schema.classes if classes else store.schema.properties
-        self.all = self.hierarchy.members(self.hierarchy.candidates)
+
+    @cached_property
+    def all(self) -> list[Term]:
+        return self.hierarchy.members(self.hierarchy.candidates)
 
     def children(self, term: Term) -> list[Term]:
         """Of the empty string, the terms at the top."""
-        return self._by_label(self._children.get(term, ()))
+        hierarchy = self.hierarchy
+        found = hierarchy.children(hierarchy.number[term]) if term else self._tops()
+        return self._by_label(hierarchy.members(found & hierarchy.candidates))
 
     def parents(self, term: Term) -> list[Term]:
         return self._related(self.hierarchy.parents, term)
@@ -93,13 +98,13 @@ class Terms:
     def _labels(self) -> Counter[str]:
         return Counter(map(self._store.compiled.glossary.label, self.all))
 
-    @cached_property
-    def _children(self) -> dict[Term, list[Term]]:
-        children = defaultdict(list)
-        for term in self.all:
-            for parent in self.parents(term) or [""]:
-                children[parent].append(term)
-        return children
+    def _tops(self) -> Mask:
+        """The terms that have no parent, or only parents that are never shown."""
+        hierarchy = self.hierarchy
+        shown = hierarchy.candidates
+        below_hidden = union(map(hierarchy.children, bits(hierarchy.everything & ~shown)))
+        orphans = (n for n in bits(below_hidden) if not hierarchy.parents[n] & shown)
+        return hierarchy.highest(hierarchy.everything) | hierarchy.of_numbers(orphans)
 
     @cached_property
     def _sizes(self) -> tuple[Counter[Mask], Counter[Mask]]:

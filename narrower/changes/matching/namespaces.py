@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.match import Match, Matcher, MatchKind
-from narrower.rdf.terms import Term, iri, is_iri, split_iri, value_of
+from narrower.rdf.terms import Term, iri, split_iri, value_of
 from narrower.wording import counted
 
 _SCHEME = re.compile(r"^https?://(www\.)?")
@@ -31,8 +31,8 @@ class NamespaceMove:
 def match_namespaces(candidates: Candidates) -> list[NamespaceMove]:
     old, new = candidates.old, candidates.new
     # A term that is only used, as classes are in data, is gone when it is no longer mentioned.
-    gone = candidates.gone | set(filter(is_iri, old.mentioned - new.mentioned))
-    fresh = candidates.fresh | set(filter(is_iri, new.mentioned - old.mentioned))
+    gone = candidates.gone | (old.mentioned - new.mentioned)
+    fresh = candidates.fresh | (new.mentioned - old.mentioned)
     moves = []
     for source, target in (*_vocabulary_moves(candidates, gone, fresh), *_to_https(candidates)):
         if terms := _carried(source, target, gone, fresh):

@@ -70,6 +70,8 @@ def test_it_agrees_with_a_plain_closure(seed, either_form):
         assert hierarchy.down[number] == mask(plain.below({term}))
         assert hierarchy.equivalents[number] == mask(plain.up[term] - plain.higher[term])
         assert hierarchy.parents[number] == mask(plain.lowest(plain.higher[term]))
+        lower = {other for other in terms if term in plain.higher[other]}
+        assert hierarchy.children(number) == mask(plain.highest(lower))
         assert all(hierarchy.number[above] < number for above in plain.higher[term])
         assert len(hierarchy.path_down_to(number)) + 1 == plain.distance(term, set())
     for some in samples(rng, terms):
