@@ -85,6 +85,13 @@ class Life:
         wanted += [term_in(records.now(written)) for written in records.state.retracted]
         self._upgrade(*scenarios.random_plan(self.rng, records.world, wanted))
 
+    def reuse(self):
+        """A version gives a name that was renamed away to a new term."""
+        world = self.records.world
+        if name := self._one_of(self._retired() - set(scenarios.INDIVIDUALS)):
+            ontology = {triple for triple in world.ontology if name != triple[0]}
+            self._upgrade([], ontology | {scenarios.declaration(self.rng, name)})
+
     def _upgrade(self, rows, ontology):
         direct, plan = self.rng.random() < 0.3, stores.plan_of(rows)
         self._say("upgrade", ontology, rows, "direct" if direct else "stepwise")
@@ -116,10 +123,10 @@ class Life:
         self.records.decide(verdict, triple, graph)
         self.library.decide(**{verdict: [triple]})
 
-    def _graph_of(self, triple, vacated=()):
+    def _graph_of(self, triple):
         """Which graph is the first depends on the order of storing, so the store is asked."""
         [graph] = {quad[3] for quad in stores.quads(self.kb) if quad[:3] == triple}
-        assert graph in (vacated or self.records.home_graphs(triple[0]))
+        assert graph in self.records.home_graphs(triple[0])
         return graph
 
     def vote(self):

@@ -110,7 +110,7 @@ def random_plan(rng, world, wanted=()):
     individuals = sorted({s for s, _ in world.given} & set(INDIVIDUALS))
     plan, taken = [], {NEWCOMER}
     for _ in range(rng.randint(1, 3)):
-        pools = [terms, used, used, sorted(set(wanted) & set(terms)), individuals]
+        pools = [terms, used, used, individuals, *[sorted(set(wanted) & set(terms))] * 5]
         old = rng.choice(rng.choice([pool for pool in pools if pool]))
         if old in individuals:
             names, actions = INDIVIDUALS, ["rename", "replace"]
@@ -136,21 +136,26 @@ def random_plan(rng, world, wanted=()):
     return plan, _next_version(rng, world, plan)
 
 
+def declaration(rng, term):
+    if term in INDIVIDUALS:
+        return term, TYPE, rng.choice(CLASSES)
+    is_property = term in (*PROPERTIES, *SPARE_PROPERTIES, OWN_PROPERTY)
+    return term, TYPE, w3c("rdf:Property" if is_property else "owl:Class")
+
+
 def _next_version(rng, world, plan):
     ontology = rewritten([row for row in plan if row[0] == "rename"], world.ontology)
     if rng.random() < 0.5:
         ontology = random_ontology(rng, ontology)
-    kinds = dict.fromkeys(PROPERTIES + SPARE_PROPERTIES + [OWN_PROPERTY], w3c("rdf:Property"))
-    kinds |= dict.fromkeys(INDIVIDUALS, rng.choice(CLASSES))
     for old in dict.fromkeys(old for _, old, _ in plan):
         fate = rng.choice(["dropped", "dropped", "deprecated", "left"])
         if fate != "left":
             ontology = {t for t in ontology if old not in t or "_:" in t[0]}
         if fate == "deprecated" and old not in INDIVIDUALS:
-            ontology.add((old, TYPE, kinds.get(old, w3c("owl:Class"))))
+            ontology.add(declaration(rng, old))
             ontology.add((old, w3c("owl:deprecated"), f'"true"^^{w3c("xsd:boolean")}'))
     ends = {moved([plan], new) for _, _, new in plan if new}
-    return ontology | {(end, TYPE, kinds.get(end, w3c("owl:Class"))) for end in ends}
+    return ontology | {declaration(rng, end) for end in sorted(ends)}
 
 
 def live(rng, oracle, steps):

@@ -10,14 +10,14 @@ from tests.scenarios import seeds
 
 pytestmark = pytest.mark.django_db
 
-UPGRADES = {"upgrade": 1, "plan": 4, "decide": 2, "undo": 1}
+UPGRADES = {"upgrade": 1, "plan": 4, "reuse": 2, "decide": 2, "undo": 1}
 EDITS = {"add": 2, "replace": 2, "patch": 2, "state": 1, "retract": 2}
 KINDS = {
     "plans": UPGRADES,
     "edits": EDITS | {"upgrade": 1, "decide": 2, "undo": 2},
     "loads": UPGRADES | {"add": 2, "replace": 4, "retract": 2},
-    "votes": UPGRADES | {"vote": 5, "undo": 3},
-    "rules": UPGRADES | {"rule": 3, "undo": 2, "add": 1},
+    "votes": {"vote": 4, "plan": 4, "reuse": 1, "decide": 1, "undo": 4},
+    "rules": {"rule": 4, "plan": 3, "reuse": 3, "decide": 1, "undo": 2, "add": 1},
     "everything": UPGRADES | EDITS | {"vote": 2, "rule": 1, "undo": 3},
 }
 

@@ -1,7 +1,10 @@
 """Whatever keeps a name follows it through renames, merges, reused names and undone upgrades."""
 
+from pathlib import Path
+
 import pytest
 
+from kbstore.archive import archive, restore
 from kbstore.models import KnowledgeBase
 from kbstore.queries.history import affected, log, past
 from kbstore.queries.ontology.versions import editions
@@ -203,3 +206,27 @@ def test_each_version_is_credited_to_the_changeset_that_brought_it():
     with reading(kb) as store:
         credited = [(e.version.number, e.changeset.number) for e in editions(store)]
     assert credited == [(2, 4), (1, 1)]
+
+
+def test_votes_and_rules_keep_their_versions_in_an_archive(tmp_path):
+    kb = create("A B")
+    stores.vote(kb, "ann", triple(":x a :A"), True)
+    stores.add_rule(kb, term(":by"), term(":part"))
+    upgrade(kb, version("B", "madeBy"), "rename :A :B", "rename :by :madeBy")
+    upgrade(kb, version("B", "madeBy by"))
+    (tmp_path / "kb.zip").write_bytes(b"".join(archive(kb)))
+    copy = restore("copy", tmp_path / "kb.zip", members=True).kb
+    assert (votes(copy), propagated(copy)) == ({":x a :B"}, {":y :madeBy :ann"})
+    stores.undo_newest(copy)
+    stores.undo_newest(copy)
+    assert (votes(copy), propagated(copy)) == ({":x a :A"}, {":y :by :ann"})
+
+
+def test_an_archive_of_the_first_release_gives_its_history():
+    kb = restore("museum", Path(__file__).parents[1] / "release/0.1.0/archive.zip").kb
+    old, new = stores.museum("Organisation"), stores.museum("Organization")
+    with reading(kb) as store:
+        history, first = store.compiled.renames, editions(store)[-1].version.pk
+        assert (history.name(old, first), history.name(new, history.current, first)) == (new, old)
+        assert history.former_names == {old: new}
+        assert list(history.asks) == [stores.museum("Model")]

@@ -2,6 +2,8 @@
 
 from narrower import KnowledgeBase
 from narrower.plans import Plan, Step
+from narrower.schema.ontology import Ontology
+from narrower.schema.renames import RenameHistory
 from tests.turtle import dataset, term
 
 
@@ -15,9 +17,6 @@ def kinds_of_work(names):
 
 def history_of(*upgrades):
     """Each upgrade is its version's classes, and then its plan's rows."""
-    from narrower.schema.ontology import Ontology
-    from narrower.schema.renames import RenameHistory
-
     first, *later = upgrades
     history = RenameHistory.start(Ontology(kinds_of_work(first)).axioms)
     for names, *rows in later:
