@@ -134,7 +134,9 @@ class Life:
         records = self.records
         if records.votes and self.rng.random() < 0.3:
             _, triple, accept = self._one_of(records.open_votes())
-            if not built_in(term_in(triple)):
+            above = records.world.superclasses.get(term_in(triple), set())
+            # Votes for a class that is disjoint with one above it dispute each other.
+            if not any(above.issuperset(pair) for pair in records.world.disjoint):
                 self._say("Bob votes", triple, accept)
                 assert stores.vote(self.kb, "bob", triple, accept)
                 self._decided("accept" if accept else "reject", triple)
