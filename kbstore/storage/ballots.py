@@ -49,7 +49,8 @@ def close_answered(store: Reading, changeset: Changeset) -> None:
         )
     original = changeset.original
     deciding = original.action in (Changeset.Action.DECIDE, Changeset.Action.BULK)
-    deciding &= not original.undone
+    if deciding and changeset.undoes:
+        deciding = store.changesets.filter(id=original.id, undone=False).exists()
     ballots = ballots_of(store, votes)
     desk = Reading(store.kb).desk(ballot.triple for ballot in ballots.values())
     standings = {id_: desk.standing(ballot.triple) for id_, ballot in ballots.items()}

@@ -91,7 +91,6 @@ def test_bulk_decisions_on_the_demo(browser, site):
 
         page.goto("/kb/bulk/curate/unrelated")
         page.get_by_role("row", name="pupil of").get_by_role("link", name="Search in it").click()
-        page.get_by_role("checkbox", name="All that match").uncheck()
         page.get_by_role("checkbox", name="Ilona Varga").check()
         page.get_by_label("Find the other end").fill("edith")
         page.keyboard.press("Enter")
