@@ -82,7 +82,8 @@ class Team:
         return Stale(name, voter, page.request_of(button), **shown)
 
     def card(self, page):
-        cards = list(page.root.iter("article"))
+        """One whose rows can be read back: a page does not spell out a literal's datatype."""
+        cards = [c for c in page.root.iter("article") if c.find(".//*[@class='literal']") is None]
         return self.rng.choice(cards) if cards else None
 
     def questions(self, voter, curator):
@@ -182,14 +183,15 @@ class Team:
 
     def swap(self):
         """For each question, one row leaves and one comes, so that counts alone tell nothing."""
+        before = sorted(possible(self.kb, "refinement"))
         self.load_data()
         for kind in ("OilPainting>", "Watercolour>", "Sextant>"):
-            rows = sorted(t for t in possible(self.kb, "refinement") if t[2].endswith(kind))
-            if rows[:-1]:
-                self.reject(self.rng.choice([t for t in rows if self.newest not in t[0]]))
+            rows = [t for t in before if t[2].endswith(kind)]
+            if rows:
+                self.reject(self.rng.choice(rows))
 
     def load_data(self):
-        self.newest = number = str(self.rng.randrange(10**6))
+        number = self.rng.randrange(10**6)
         self.add(
             f"c:view_{number} a m:Painting ; rdfs:label 'Another sea at {number}' ."
             f"c:sextant_{number} a m:Instrument ; rdfs:label 'Sextant no. {number}' .",
