@@ -94,7 +94,7 @@ def _check_role(request: Request, route: ResolverMatch | None) -> None:
     if route.view_name in routes.CREATING:
         require_site_admin(request)
     elif role := routes.UPLOADS.get(route.view_name):
-        needs(role)(lambda _: HttpResponse())(request, route.kwargs["kb"].replace("\0", " "))
+        needs(role)(lambda _: HttpResponse())(request, route.kwargs["kb"])
 
 
 def _refuse_files(request: Request, limits: Limits) -> HttpResponse | None:

@@ -73,7 +73,7 @@ def caller_of(request: Request) -> Caller:
         fields = {name: values for name, values in form.lists() if name != "csrfmiddlewaretoken"}
         files = {name: [(f.name, f.size) for f in each] for name, each in request.FILES.lists()}
         identity = UUID(fingerprint(request.user.pk, token, request.path, fields, files))
-    reason = form.get("reason", "").replace("\0", "").strip()
+    reason = form.get("reason", "").strip()
     return Caller(request.user.username, request.user, reason, identity=identity)
 
 

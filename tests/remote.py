@@ -48,9 +48,9 @@ class Remote:
         assert response.status == 202, response.body
         return f"/api/jobs/{json.loads(response.body)['id']}"
 
-    def result(self, job):
+    def result(self, job, seconds=300):
         """Waits for the job, which must succeed."""
-        wait_for(lambda: self.get(job)["status"] not in ("queued", "running"), 300)
+        wait_for(lambda: self.get(job)["status"] not in ("queued", "running"), seconds)
         ended = self.get(job)
         assert ended["status"] == "done", ended
         return ended["result"]

@@ -38,6 +38,7 @@ class Installation:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.name = f"narrower_test_{uuid.uuid4().hex[:12]}"
         self.processes = []
+        self.interpreter, self._directory = sys.executable, ROOT
         self.url = self.password = None
         unset = ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE")
         self.environment = {key: value for key, value in os.environ.items() if key not in unset}
@@ -52,7 +53,7 @@ class Installation:
 
     def run(self, *arguments, stdin=None, check=True):
         """Run `narrower` with these arguments."""
-        command = [sys.executable, "-m", "curation.cli", *map(str, arguments)]
+        command = [self.interpreter, "-m", "curation.cli", *map(str, arguments)]
         result = subprocess.run(
             command, env=self.environment, cwd=ROOT, input=stdin, capture_output=True, text=True
         )
@@ -63,8 +64,12 @@ class Installation:
         """Run code with the store open, and return what it prints."""
         code = f"from curation.cli.store import open_store; open_store()\n{code}"
         return subprocess.check_output(
-            [sys.executable, "-c", code], env=self.environment, cwd=ROOT, text=True
+            [self.interpreter, "-c", code], env=self.environment, cwd=ROOT, text=True
         )
+
+    def start_in(self, directory):
+        """Start servers there. As with the `narrower` script, Python does not import from it."""
+        self._directory = directory
 
     def serve(self, *arguments):
         """Start the site, and on Redis a worker too."""
@@ -90,9 +95,9 @@ class Installation:
         log = self.folder / f"process-{len(self.processes)}.log"
         with log.open("w") as output:
             process = subprocess.Popen(
-                [sys.executable, "-m", *command],
+                [self.interpreter, *([] if self._directory == ROOT else ["-P"]), "-m", *command],
                 env=self.environment,
-                cwd=ROOT,
+                cwd=self._directory,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,

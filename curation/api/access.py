@@ -38,7 +38,7 @@ class Member(Token):
     def check(self, request: Request) -> None:
         assert request.resolver_match is not None
         name = request.resolver_match.kwargs["kb"]
-        found = None if "\0" in name else KnowledgeBase.objects.filter(name=name).first()
+        found = KnowledgeBase.objects.filter(name=name).first()
         held = found and role_of(request.user, found)
         if not found or not held:
             raise Http404("There is no such knowledge base.")

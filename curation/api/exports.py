@@ -7,6 +7,7 @@ from ninja import Field, Query, Router, Schema
 
 from curation.api.access import Member
 from curation.api.fields import Number, blamed_on
+from curation.api.openapi import downloads
 from curation.downloads import download
 from curation.pages import Request
 from kbstore.models import Role
@@ -29,7 +30,11 @@ class PatchOptions(Schema):
     format: Literal["sparql", "rdf-patch"] = "sparql"
 
 
-@router.get("/export", auth=Member(Role.VIEWER))
+@router.get(
+    "/export",
+    auth=Member(Role.VIEWER),
+    openapi_extra=downloads(*(each.media_type for each in FORMATS.values())),
+)
 def export(request: Request, options: Query[ExportOptions]) -> HttpResponseBase:
     """The data, without the ontology."""
     kb, format = request.kb, FORMATS[options.format]
@@ -38,7 +43,11 @@ def export(request: Request, options: Query[ExportOptions]) -> HttpResponseBase:
         return download(chunks, f"{kb.name}.{format.extension}", format.media_type)
 
 
-@router.get("/patch", auth=Member(Role.VIEWER))
+@router.get(
+    "/patch",
+    auth=Member(Role.VIEWER),
+    openapi_extra=downloads(*(each.media_type for each in patches.PATCH_FORMATS.values())),
+)
 def patch(request: Request, options: Query[PatchOptions]) -> HttpResponseBase:
     """All that has changed since a changeset, to bring another store up to date."""
     kb, format = request.kb, patches.PATCH_FORMATS[options.format]

@@ -1,19 +1,16 @@
 """The types that requests are made of."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from kbstore.models import KnowledgeBase
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term
-
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class BadField(BadInput):
@@ -22,13 +19,7 @@ class BadField(BadInput):
         self.field, self.message = field, message
 
 
-def _storable(text: str) -> str:
-    if _NOT_TEXT.search(text):
-        raise ValueError("it holds a NUL or half a surrogate pair")
-    return text
-
-
-Text = Annotated[str, Field(max_length=2000), AfterValidator(_storable)]
+Text = Annotated[str, Field(max_length=2000)]
 TermText = Annotated[str, Field(description="N-Triples syntax, a bare IRI or a prefixed name.")]
 KindOrAll = Literal["refinement", "unrelated", "deprecated", "all"]
 Number = Annotated[int, Field(ge=1, lt=IDS_PER_KNOWLEDGE_BASE)]

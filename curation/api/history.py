@@ -11,6 +11,7 @@ from curation.api.fields import BadField, Body, Number, Text, blamed_on, term_in
 from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.jobs import JobState
 from curation.api.log import Conditions, Logged
+from curation.api.openapi import downloads
 from curation.downloads import download
 from curation.incoming import on_disk
 from curation.pages import Request, policy_of
@@ -62,7 +63,7 @@ class Moment(Schema):
     at: Text = Field("", description="A changeset's number, a date or a time. By default, now.")
 
 
-class Paging(Schema):
+class AffectedPaging(Schema):
     limit: int = Field(100, ge=1, le=1000)
     cursor: Number | None = None
 
@@ -102,7 +103,7 @@ class Rollback(Body):
     as_job: bool = _AS_JOB
 
 
-class PatchOptions(Schema):
+class PatchUpload(Schema):
     as_job: bool = _AS_JOB
     dry_run: bool = False
     fingerprint: Text = Field("", description="A dry run's. If it no longer holds, 409.")
@@ -117,7 +118,7 @@ class Patched(Schema):
     fingerprint: str
 
 
-@router.get("/log/prov", auth=_VIEWER)
+@router.get("/log/prov", auth=_VIEWER, openapi_extra=downloads("text/turtle"))
 def provenance(request: Request, conditions: Query[Conditions]) -> StreamingHttpResponse:
     """The log as PROV-O, in Turtle."""
     with reading(request.kb) as store:
@@ -137,13 +138,15 @@ def past_state(request: Request, moment: Query[Moment]) -> dict[str, Any]:
 
 
 @router.get("/log/{int:number}/instances", auth=_VIEWER, response=AffectedInstances)
-def affected_instances(request: Request, number: int, paging: Query[Paging]) -> dict[str, Any]:
+def affected_instances(
+    request: Request, number: int, paging: Query[AffectedPaging]
+) -> dict[str, Any]:
     """The instances that a changeset affected, before and after."""
     return _page(request, affected.affected_instances, number, paging)
 
 
 @router.get("/log/{int:number}/terms", auth=_VIEWER, response=AffectedTerms)
-def affected_terms(request: Request, number: int, paging: Query[Paging]) -> dict[str, Any]:
+def affected_terms(request: Request, number: int, paging: Query[AffectedPaging]) -> dict[str, Any]:
     """The classes and properties that an upgrade affected, before and after."""
     return _page(request, affected.affected_terms, number, paging)
 
@@ -186,11 +189,11 @@ def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, A
     openapi_extra=IDEMPOTENT,
 )
 def apply_patch(
-    request: Request, options: Form[PatchOptions], patch: UploadedFile = _PATCH
+    request: Request, options: Form[PatchUpload], patch: UploadedFile = _PATCH
 ) -> dict[str, Any] | Status[Job]:
     """409, with the reason, if it does not fit."""
     # A misspelt or misplaced `dry_run` must not lead to the real thing.
-    for name in (*request.GET, *(request.POST.keys() - PatchOptions.model_fields.keys())):
+    for name in (*request.GET, *(request.POST.keys() - PatchUpload.model_fields.keys())):
         raise BadField(name, "there is no such field, or it belongs in the form.")
     caller, shown = api_caller(request, options.reason), options.fingerprint or None
     if options.as_job:
@@ -217,7 +220,7 @@ def _changeset(store: Reading, number: int) -> Changeset:
         raise Http404(str(refusal)) from None
 
 
-def _page(request: Request, source: Any, number: int, paging: Paging) -> dict[str, Any]:
+def _page(request: Request, source: Any, number: int, paging: AffectedPaging) -> dict[str, Any]:
     with reading(request.kb) as store:
         found = source(store, _changeset(store, number), paging.limit + 1, paging.cursor or 0)
     items = found[: paging.limit]

@@ -15,7 +15,7 @@ site_router = Router(tags=["Knowledge bases"])
 router = Router(tags=["Knowledge bases"])
 
 
-class Status(Schema):
+class KnowledgeBaseStatus(Schema):
     name: str
     title: str
     version: int
@@ -29,13 +29,13 @@ class Status(Schema):
     votes_needed: int
 
 
-@site_router.get("/kbs", response=list[Status])
+@site_router.get("/kbs", response=list[KnowledgeBaseStatus])
 def list_knowledge_bases(request: Request) -> list[dict[str, Any]]:
     """Those in which the token's owner has a role."""
     return [knowledge_bases.status(kb) for kb in visible_to(request.user)]
 
 
-@router.get("", auth=Member(Role.VIEWER), response=Status)
+@router.get("", auth=Member(Role.VIEWER), response=KnowledgeBaseStatus)
 def status(request: Request) -> dict[str, Any]:
     """The same as `narrower kb status --json`."""
     return knowledge_bases.status(request.kb)

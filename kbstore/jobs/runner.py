@@ -54,7 +54,8 @@ def run(job_id: int) -> None:
     ):
         return
     job.attempt += 1
-    with TemporaryDirectory(prefix="narrower-job-") as folder:
+    # Windows cannot delete a file that a virus scanner or a dying reader still holds.
+    with TemporaryDirectory(prefix="narrower-job-", ignore_cleanup_errors=True) as folder:
         attempt = Attempt(job, Path(folder))
         try:
             with attempt.heartbeat():

@@ -165,7 +165,7 @@ def _summary(store: Reading, correction: Correction) -> str:
     namer = Namer(store).load([*(old or ()), *(new or ())])
 
     def label(term: Term) -> str:
-        text = " ".join(namer.label(term).replace("\0", " ").split())
+        text = " ".join(namer.label(term).split())
         return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
 
     def said(triple: Triple) -> str:

@@ -18,7 +18,7 @@ LONGEST_COMMENT = 5_000
 
 
 def checked_comment(text: str) -> str:
-    if not 0 < len(text := text.replace("\0", "").strip()) <= LONGEST_COMMENT:
+    if not 0 < len(text := text.strip()) <= LONGEST_COMMENT:
         raise BadInput(f"A comment needs from 1 to {LONGEST_COMMENT:,} characters.")
     return text
 

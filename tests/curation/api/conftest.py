@@ -2,15 +2,21 @@ import pytest
 from django.test import Client
 
 from kbstore.services import tokens
+from tests.curation.api.description import assert_described
 
 
 class Script(Client):
-    """Calls the demo's routes with a token. A path that begins with / is taken as it is."""
+    """Calls the demo's routes with a token. A path that begins with / is taken as it is.
+
+    Each answer must be as the OpenAPI document describes it.
+    """
 
     def request(self, **request):
         if not request["PATH_INFO"].startswith("/"):
             request["PATH_INFO"] = f"/api/kbs/demo/{request['PATH_INFO']}".rstrip("/")
-        return super().request(**request)
+        response = super().request(**request)
+        assert_described(request["REQUEST_METHOD"], request["PATH_INFO"], response)
+        return response
 
     def send(self, path, body, status=200):
         response = self.post(path, body, "application/json")

@@ -64,7 +64,7 @@ def test_an_empty_batch_changes_nothing(script, votes):
         ({"decisions": [answer(object="\0")]}, "decisions[0].object"),
         ({"decisions": [answer(object="<x:\ud800>")]}, "decisions[0].object"),
         ({"decisions": [answer(predicate="nope:type")]}, "decisions[0].predicate"),
-        ({"decisions": [answer()], "reason": "a\0"}, "reason"),
+        ({"decisions": [answer()], "reason": "a\ud800"}, "reason"),
         ({"decisions": [answer()], "reason": "\udc00"}, "reason"),
         ({"decisions": [answer()], "dry_run": True}, "dry_run"),
     ],

@@ -84,7 +84,7 @@ def test_a_queued_job_can_be_cancelled_but_not_one_that_ended(script):
         ("versions", {"plan": text("plan.tsv", "")}, "plan"),
         ("versions", {"dryrun": "true"}, "dryrun"),
         ("versions?dry_run=true", {}, "dry_run"),
-        ("versions", {"reason": "\0"}, "reason"),
+        ("versions", {"reason": "a" * 2001}, "reason"),
         ("versions", {"context_url": "https://harbour.example/context"}, "context"),
         ("/api/kbs", {"name": "a b", "data": text("d.ttl", "")}, "name"),
     ],

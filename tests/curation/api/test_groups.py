@@ -62,7 +62,7 @@ def test_the_largest_filters_can_be_run(script):
     ("filters", "field"),
     [
         ({"txt": "storm"}, "txt"),
-        ({"text": "\0"}, "text"),
+        ({"text": "\ud800"}, "text"),
         ({"other": "c:marsh"}, "other"),
         ({"other_text": "marsh"}, "other_text"),
         ({"classes": ["m:Unheard"]}, "classes[0]"),
