@@ -42,7 +42,7 @@ def caller(reason: str = "", progress: Progress = silent) -> "Caller":
 
     try:
         name = getpass.getuser()
-    except (KeyError, OSError):
+    except (ImportError, KeyError, OSError):
         name = "someone"
     return Caller(f"{name} (command line)", reason=reason, progress=progress)
 

@@ -86,6 +86,25 @@ def test_compose_accepts_the_file_only_with_a_password():
         assert (result.returncode == 0) is valid
 
 
+def test_compose_overrides_no_setting_from_the_env_file():
+    """Compose puts `environment` before `env_file`, so each must take its own variable first."""
+    for name in ("migrate", "web", "worker"):
+        for variable, value in SERVICES[name]["environment"].items():
+            assert value.startswith(f"${{{variable}:") or variable == "PGPASSWORD"
+
+
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")
+def test_compose_takes_the_database_from_the_env_file(tmp_path):
+    own = "postgresql://nora@db.example/museum"
+    shutil.copy(ROOT / "docker-compose.yml", tmp_path)
+    (tmp_path / ".env").write_text(f"POSTGRES_PASSWORD=a\nNARROWER_URL={URL}\nDATABASE_URL={own}\n")
+    command = [shutil.which("docker-compose"), "config"]
+    services = yaml.safe_load(subprocess.check_output(command, cwd=tmp_path, env={}))["services"]
+    for name in ("migrate", "web", "worker"):
+        assert services[name]["environment"]["DATABASE_URL"] == own
+        assert services[name]["environment"]["REDIS_URL"] == "redis://redis:6379/0"
+
+
 @pytest.mark.slow
 @needs_postgresql
 @needs_redis

@@ -91,3 +91,14 @@ def test_make_run_in_a_fresh_clone(run, tmp_path):
     run("git", "clone", "--quiet", ROOT, "clone")
     with serving(run, tmp_path / "log", "make", "-C", "clone", "run", "PORT=0") as url:
         assert_site_has_its_styles(url)
+
+
+def test_the_readmes_two_commands_without_make(run, tmp_path):
+    """`py` is Windows' name for Python, and here that of a new environment."""
+    install, serve = re.findall(r"^py (.*?) *(?:#.*)?$", (ROOT / "README.md").read_text(), re.M)
+    run("git", "clone", "--quiet", ROOT, ".")
+    run(sys.executable, "-m", "venv", ".venv")
+    python = tmp_path / ".venv/bin/python"
+    run(python, *install.split())
+    with serving(run, tmp_path / "log", python, *serve.split(), "--port", 0) as url:
+        assert_site_has_its_styles(url)

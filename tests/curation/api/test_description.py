@@ -6,8 +6,6 @@ from ninja.openapi.schema import OpenAPISchema
 
 from curation.api import api
 from kbstore.models import Job
-from narrower.rdf.vocabulary import RDF
-from tests import stores
 from tests.curation.api.conftest import Script
 from tests.curation.api.description import operations
 
@@ -25,8 +23,8 @@ def requests_of(path, operation, values):
 
 
 def test_every_route_that_reads_answers_as_it_declares(script, demo, cast):
-    oil = (stores.item("storm"), RDF.type, stores.museum("OilPainting"))
-    stores.decide(demo, "accept", oil)
+    oil = {"subject": "c:storm", "predicate": "a", "object": "m:OilPainting", "decision": "accept"}
+    script("root").send("decisions", {"decisions": [oil]})
     job = Job.objects.create(kb=demo, author=cast["root"], kind=Job.Kind.UPGRADE)
     root, answered = script("root"), set()
     for method, path, operation in operations():

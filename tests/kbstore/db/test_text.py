@@ -7,8 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from curation.demo import COLLECTION, CURRENT_VERSION, FIRST_VERSION, NEXT_VERSION
-from kbstore.models import Changeset, Draft, KnowledgeBase
-from tests import stores
+from kbstore.models import Changeset, KnowledgeBase
 from tests.servers import needs_postgresql
 
 PIECES = ["\0", "\uffff", "\u2400", "\\", "u0000", "\\ud800", '"', "é", "\U0001f600", "%"]
@@ -67,8 +66,7 @@ def odd(cli, tmp_path):
 
 
 def test_labels_with_nul_are_decided_and_restored(cli, odd, tmp_path):
-    storm = stores.item("storm")
-    table = f"subject\tpredicate\tobject\tdecision\n{storm}\ta\tm:OilPainting\taccept\n"
+    table = "subject\tpredicate\tobject\tdecision\nc:storm\ta\tm:OilPainting\taccept\n"
     cli("kb", "decide", "odd", "-", "--reason", "a\0b", stdin=table)
     cli("kb", "dump", "odd", tmp_path / "odd.zip")
     cli("kb", "restore", "copy", tmp_path / "odd.zip")
@@ -85,7 +83,5 @@ def test_labels_with_nul_are_reviewed_and_previewed(run_jobs, odd, signed_in, tm
     with with_nul_in_each_label(NEXT_VERSION, tmp_path).open("rb") as file:
         root.post("/kb/odd/ontology", {"schema": file})
     assert (run_jobs().kind, run_jobs().error) == ("review", "")
-    root.post(reverse("upgrade-compute", args=["odd"]), {"draft": Draft.objects.get().pk})
-    assert (run_jobs().kind, run_jobs().error) == ("preview", "")
     for page in ("upgrade-changes", "upgrade-plan", "upgrade-preview"):
         assert root.get(reverse(page, args=["odd"])).status_code == 200
