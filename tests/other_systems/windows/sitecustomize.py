@@ -5,7 +5,9 @@ import signal
 import subprocess
 import sys
 
-import platformdirs  # noqa: F401  It goes by the name of the system, so it takes its Unix code here.
+# These choose their code by the name of the system, so here they need what Linux has.
+import billiard.compat  # noqa: F401
+import platformdirs  # noqa: F401
 
 for module in ("resource", "fcntl", "grp", "pwd", "termios", "syslog"):
     sys.modules[module] = None
