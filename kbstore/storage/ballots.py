@@ -151,8 +151,8 @@ def _follow_renames(store: Reading, changeset: Changeset) -> None:
         cast_as = earlier.get(id_) or {"changeset": changeset.number - 1, "triple": ballot.triple}
         triple = history.triple(cast_as["triple"], version(cast_as["changeset"]))
         if triple != ballot.triple:
-            moved.append((id_, triple or (), cast_as))
-    ids = store.lexicon.ids(term for _, triple, _ in moved for term in triple)
+            moved.append((id_, triple, cast_as))
+    ids = store.lexicon.ids(term for _, triple, _ in moved for term in triple or ())
     rewritten = []
     for id_, triple, cast_as in moved:
         if triple and all(term in ids for term in triple):

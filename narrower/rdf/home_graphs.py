@@ -29,7 +29,8 @@ def graphs_in(data: IndexedData, match: Callable[..., Ids] | None = None) -> Gra
     """Looks for graphs in this data, or in the rows over its terms that `match` finds."""
 
     def graphs_at(nodes: Numbers, column: int) -> Iterable[tuple[int, int]]:
-        quads = (match or data.match)(*[None] * column, nodes)
+        find = match or data.match
+        quads = find(nodes) if column == SUBJECT else find(None, None, nodes)
         last_first = quads[np.argsort(-data.ranks(quads[:, GRAPH]), kind="stable")]
         return dict(last_first[:, [column, GRAPH]].tolist()).items()
 

@@ -181,7 +181,7 @@ class RenameHistory:
         name up by then, it has come to stand for a new term.
         """
         line = self._line(self.current)
-        waiting, found = set(terms), {}
+        waiting, found = set(terms), dict[Term, int]()
         if waiting and len(line) > 2:
             waiting &= self._terms(self.current).live
         for number in range(len(line) - 1, 1, -1):
