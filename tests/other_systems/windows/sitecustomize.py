@@ -12,9 +12,10 @@ import platformdirs  # noqa: F401
 for module in ("resource", "fcntl", "grp", "pwd", "termios", "syslog"):
     sys.modules[module] = None
 
-for name in ("fork", "register_at_fork", "killpg", "setsid", "mkfifo", "link", "symlink"):
+for name in ("fork", "register_at_fork", "killpg", "setsid", "mkfifo"):
     delattr(os, name)
-for name in ("getuid", "geteuid", "getgid", "getegid", "getloadavg", "sched_getaffinity"):
+# geteuid stays, since Celery leaves it out by the name of the system.
+for name in ("getuid", "getgid", "getegid", "getloadavg", "sched_getaffinity"):
     delattr(os, name)
 
 # SIGKILL stays, since `Popen.kill` is made of it here.
