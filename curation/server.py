@@ -78,6 +78,7 @@ class _Channel(HTTPChannel):
 
     request: Any
     server: Any
+    requests_lock: Any
 
     _asking = False
     """Whether the site has yet to answer. Nothing is read meanwhile."""
