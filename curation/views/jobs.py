@@ -102,7 +102,7 @@ def notices(request: Request) -> HttpResponse:
 def dismiss(request: Request, job: int) -> HttpResponse:
     """Take a job's notice off its author's pages."""
     own = Job.objects.filter(author=request.user)
-    queue.dismiss(get_object_or_404(own, pk=job))
+    live.dismiss(get_object_or_404(own, pk=job))
     return HttpResponse() if request.htmx else redirect("home")
 
 

@@ -33,7 +33,8 @@ CREATE TABLE IF NOT EXISTS job (
     stage TEXT NOT NULL DEFAULT '',
     progress REAL NOT NULL DEFAULT 0,
     cancelled INTEGER NOT NULL DEFAULT 0,
-    committing INTEGER NOT NULL DEFAULT 0
+    committing INTEGER NOT NULL DEFAULT 0,
+    seen INTEGER NOT NULL DEFAULT 0
 )
 """
 _KEPT_SECONDS = 90 * 24 * 3600
@@ -46,20 +47,22 @@ def claimed_row(job: Job) -> QuerySet[Job]:
 
 def current(job: Job) -> Job:
     """Bring a job that was read from its row up to date, and return it. Do not save it."""
-    if not (job.unfinished and _is_beside_store() and _path().exists()):
+    if not ((job.unfinished or job.notify) and _is_beside_store() and _path().exists()):
         return job
     row = None
     # On a full disk the file may not open. The job's row is then the best that is known.
     with suppress(sqlite3.OperationalError), _database() as database:
-        columns = "attempt, heartbeat, stage, progress, cancelled, committing"
+        columns = "attempt, heartbeat, stage, progress, cancelled, committing, seen"
         row = database.execute(f"SELECT {columns} FROM job WHERE key = ?", [_key(job)]).fetchone()
     if row:
-        attempt, heartbeat, stage, progress, cancelled, committing = row
+        attempt, heartbeat, stage, progress, cancelled, committing, seen = row
+        job.notify = job.notify and not seen
         is_running = job.status == Job.Status.RUNNING
         if is_running and attempt == job.attempt:
             job.stage, job.progress = stage, progress
             job.heartbeat = max(job.heartbeat, datetime.fromtimestamp(heartbeat, UTC))
-        if cancelled and committing < (job.attempt if is_running else job.attempt + 1):
+        may_commit = committing >= (job.attempt if is_running else job.attempt + 1)
+        if job.unfinished and cancelled and not may_commit:
             job.status = Job.Status.CANCELLED
     return job
 
@@ -100,6 +103,16 @@ def record_if_cancelled(job: Job) -> bool:
         return False
     unfinished.update(status=fresh.status, stage=fresh.stage, progress=fresh.progress)
     return True
+
+
+def dismiss(job: Job) -> None:
+    """Stop telling the job's author about it. This never waits, so a GET may do it."""
+    with if_free():
+        Job.objects.filter(pk=job.pk).update(notify=False)
+        return
+    if _is_beside_store():
+        with suppress(sqlite3.OperationalError):
+            _write(job, {"seen": 1})
 
 
 def forget_old() -> None:

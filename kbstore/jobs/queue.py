@@ -17,7 +17,6 @@ from django.utils import timezone
 
 from kbstore.caller import Caller
 from kbstore.confirmation import fingerprint
-from kbstore.db.waiting import if_free
 from kbstore.jobs import live
 from kbstore.models import Job, KnowledgeBase, Upload, UploadChunk
 from kbstore.storage.locks import Lock, lock
@@ -77,7 +76,7 @@ def submit(
         if files_of:
             if not files_of.uploads.update(job=job) and files_of.takes_files:
                 raise Conflict("Those files were used already, or have expired. Upload them again.")
-            dismiss(files_of)
+            live.dismiss(files_of)
         for purpose, name, content in attachments:
             upload = Upload.objects.create(job=job, purpose=purpose, name=name)
             while chunk := content.read(_CHUNK_BYTES):
@@ -142,22 +141,16 @@ def requeue(jobs: QuerySet[Job]) -> int:
 
 
 def mark_seen(job: Job, user: User) -> bool:
-    """Note that the author has seen the job's end, if that needs no wait. True if it is news."""
+    """Note that the user has seen the job's end, if they are its author. True if it is news."""
     if not job.notify or job.unfinished or job.author_id != user.pk:
         return False
-    with if_free():
-        dismiss(job)
+    live.dismiss(job)
     return True
-
-
-def dismiss(job: Job) -> None:
-    """Stop telling the job's author about it."""
-    Job.objects.filter(pk=job.pk).update(notify=False)
 
 
 def discard_files(job: Job) -> None:
     """Of a preview that is not going to be applied."""
-    dismiss(job)
+    live.dismiss(job)
     job.uploads.all().delete()
 
 

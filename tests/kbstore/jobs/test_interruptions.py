@@ -163,6 +163,7 @@ def test_a_queued_job_is_cancelled_while_another_change_holds_the_lock(start, ro
     job = start("load")
     with long_change(job.kb) as still_held:
         assert "It was cancelled" in root.post(f"/jobs/{job.pk}/cancel", follow=True).text
+        assert "was cancelled" not in root.get("/").text
         assert still_held()
     runner.run(job.pk)
     assert (Job.objects.get().status, job.kb.changesets.count()) == ("cancelled", 1)
