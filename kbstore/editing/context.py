@@ -1,6 +1,6 @@
 """What the steps of working out one change have in common."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,8 @@ from kbstore.editing.change import Change
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import NextSchema
 from kbstore.editing.origin import Origin
-from kbstore.storage.pointers import instances_at
-from narrower.possibilities.grouped_transition import ProfileChange
-from narrower.possibilities.groups import NONE, Groups, Numbers, distinct, looked_up, positions_in
+from kbstore.editing.untouched import Untouched
+from narrower.possibilities.groups import NONE, Numbers, distinct, positions_in
 from narrower.possibilities.transition import Transition
 from narrower.rdf.terms import Term
 
@@ -48,9 +47,9 @@ class Context:
         )
         self.by_name = Transition(store.schema, after.schema, new_terms_open=False)
         """Carries what is stated into the next schema. A plan has touched all that it renames."""
-        self._untouched: dict[int, ProfileChange] = {}
+        self.untouched = Untouched(store, self.origin, self.transition, self.by_name)
         if earlier and earlier.store.compiled is store.compiled and self._has_rule_of(earlier):
-            self._untouched = earlier._untouched
+            self.untouched = earlier.untouched
 
     def _has_rule_of(self, other: "Context") -> bool:
         ours, theirs = (
@@ -81,23 +80,6 @@ class Context:
 
     def texts(self, nodes: Numbers) -> list[Term]:
         return [self.change.data.terms.texts[number] for number in self.numbered(nodes).tolist()]
-
-    def untouched(self, profile_ids: Iterable[int]) -> dict[int, ProfileChange]:
-        """What becomes of the instances that point to these profiles and that nothing touches."""
-        ids, known = list(profile_ids), self._untouched
-        unseen = [id_ for id_ in ids if id_ not in known]
-        present, earlier = self.store.profiles.get(unseen), self.origin.profiles.get(unseen)
-        for id_, profile in present.items():
-            basis = self.by_name.carried_basis(profile.basis)
-            known[id_] = earlier[id_], self.transition.profile(earlier[id_], basis)
-        return {id_: known[id_] for id_ in ids}
-
-    def untouched_at(self, nodes: Numbers, touched: Numbers) -> Groups[ProfileChange]:
-        """The change of each of these nodes that is an instance and is not among the touched."""
-        others = instances_at(self.store, np.setdiff1d(nodes, touched))
-        ids, positions = np.unique(others.profiles, return_inverse=True)
-        changes = list(self.untouched(ids.tolist()).values())
-        return Groups(changes, looked_up(others.keys, positions, nodes))
 
     @cached_property
     def passing_terms(self) -> list[int]:

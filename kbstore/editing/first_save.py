@@ -28,7 +28,9 @@ def save_first(store: Writing, state: State, version: Version, progress: Progres
     with bulk.indexed_afterwards(TermRow, len(state.data.terms)):
         store.lexicon.append(state.data.terms.texts)
     glossary = state.ontology.glossary(state.schema, extension_of(state.data))
-    store.new_revision(state.schema, version=version, glossary=pack(glossary.entries))
+    store.new_revision(
+        state.schema, state.tally(), version=version, glossary=pack(glossary.entries)
+    )
     with bulk.indexed_afterwards(Statement, len(quads)):
         for start in range(0, len(quads), _ROWS_AT_ONCE):
             progress("Storing statements", 0.25 + 0.3 * start / len(quads))

@@ -34,13 +34,17 @@ def instances_changed(context: Context) -> tuple[Repointing[Profile], Groups[Pro
     earlier = origin.profiles.groups(origin.instances.at(nodes, before))
     changes = instances_after(context.transition, earlier, bases)
 
-    kept = {}
+    kept: dict[int, tuple[Profile, int]] = {}
+    copied: dict[int, int] = {}
     if context.after.is_new_revision:
-        sizes = remaining(store.profiles.live(), before)
-        kept = {id_: (new, sizes[id_]) for id_, (_, new) in context.untouched(sizes).items()}
+        copied = remaining(store.profiles.live(), before)
+        context.untouched.groups(copied)
+        # A touched instance may turn out to have the very profile that its fellows get.
+        shared = copied.keys() & distinct(before).tolist()
+        kept = {id_: (context.untouched.exactly(id_), copied.pop(id_)) for id_ in shared}
     after = Groups.merging((new for _, new in changes.values), changes.index)
     restated = np.isin(nodes, np.concatenate([losing, gaining]))
-    return Repointing(nodes, before, after, restated, kept), changes
+    return Repointing(nodes, before, after, restated, kept, copied), changes
 
 
 def _bases(

@@ -15,7 +15,7 @@ from kbstore.storage.pointers import (
     links_with,
 )
 from narrower.possibilities.census import stated_properties
-from narrower.possibilities.grouped_transition import ProfileChange, links_after
+from narrower.possibilities.grouped_transition import KindsOfEnd, ProfileChange, links_after
 from narrower.possibilities.groups import (
     NONE,
     Groups,
@@ -31,6 +31,9 @@ from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask, union
 from narrower.schema.schema import Schema
+
+_LINKS_PER_TRY = 4
+"""Working out one pair of profiles takes about as long as reading this many links."""
 
 
 class _Stated(NamedTuple):
@@ -54,7 +57,7 @@ def links_changed(
     kept: dict[int, tuple[LinkProfile, int]] = {}
     if context.after.is_new_revision:
         sizes = remaining(store.link_profiles.live(), links.profiles)
-        kept = _whatever_their_ends(context, instances, changes, sizes)
+        kept = _whatever_their_ends(context, changes, sizes)
         links = links.overlaid(links_with(store, "profile", _array(sizes.keys() - kept.keys())))
     else:
         stale = _array(store.link_profiles.naming(context.passing_terms))
@@ -94,19 +97,23 @@ def _stated(context: Context, instances: Repointing[Profile]) -> _Stated:
 
 def _whatever_their_ends(
     context: Context,
-    instances: Repointing[Profile],
     changes: Groups[ProfileChange],
     sizes: dict[int, int],
 ) -> dict[int, tuple[LinkProfile, int]]:
     """The link profiles whose links all get one next profile, and so need not be read."""
-    both = (*context.untouched(instances.kept).values(), *changes.values)
-    before = [profile for profile, _ in both if profile]
+    transition, links = context.transition, context.origin.link_profiles.get(sizes)
+    ends = [*context.untouched.changes, *changes.values]
+    before = [profile for profile, _ in ends if profile]
     widest = union({p.as_subject for p in before}) & union({p.as_object for p in before})
-    return {
-        id_: (after, sizes[id_])
-        for id_, link in context.origin.link_profiles.get(sizes).items()
-        if (after := context.transition.kept_link_for_any_ends(link, widest)) is not None
-    }
+    after = {id_: transition.kept_link_for_any_ends(link, widest) for id_, link in links.items()}
+    undecided = {id_: sizes[id_] for id_, link in after.items() if link is None}
+    if undecided:
+        kinds = KindsOfEnd(transition, ends)
+        after |= {
+            id_: kinds.common_link(links[id_], size // _LINKS_PER_TRY)
+            for id_, size in undecided.items()
+        }
+    return {id_: (link, sizes[id_]) for id_, link in after.items() if link is not None}
 
 
 def _fitting_less(context: Context, changes: Groups[ProfileChange], nodes: Numbers) -> Pointers:
@@ -141,7 +148,7 @@ def _profiles_after(
     """The next profile of each of these pairs that is then a link."""
     nodes, positions = np.unique(np.concatenate(ends_of(links.keys)), return_inverse=True)
     subjects, objects = positions.reshape(2, -1)
-    ends = context.untouched_at(nodes, touched).overlaid(changes, positions_in(touched, nodes))
+    ends = context.untouched.at(nodes, touched).overlaid(changes, positions_in(touched, nodes))
     earlier = context.origin.links.at(links.keys, links.profiles)
     is_link = (stated.index != NONE) | (earlier != NO_PROFILE)
     is_link &= (ends.index[subjects] != NONE) & (ends.index[objects] != NONE)

@@ -8,6 +8,7 @@ import numpy as np
 from kbstore.models import Changeset
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import revisions
+from kbstore.storage.notation import Notation
 from kbstore.storage.pointers import (
     NO_POINTERS,
     Pointers,
@@ -30,6 +31,7 @@ class Origin(NamedTuple):
     """
 
     schema: Schema
+    notation: Notation
     profiles: Shelf[Profile]
     link_profiles: Shelf[LinkProfile]
     instances: Pointers
@@ -39,10 +41,11 @@ class Origin(NamedTuple):
     @classmethod
     def of(cls, store: Reading, since: Changeset | None) -> "Origin":
         if since is None:
-            return cls(store.schema, store.profiles, store.link_profiles, NO_POINTERS, NO_POINTERS)
+            tables = store.profiles, store.link_profiles
+            return cls(store.schema, store.compiled.notation, *tables, NO_POINTERS, NO_POINTERS)
         then = revisions.compiled(since.revision_id)
         tables = profile_shelf(store.kb, then), link_shelf(store.kb, then)
-        return cls(then.schema, *tables, *before_moves(store, since.number))
+        return cls(then.schema, then.notation, *tables, *before_moves(store, since.number))
 
     def renamed(self, store: Reading, names: Mapping[int, int]) -> "Origin":
         """The same with instances and their links under new term numbers, where those are free."""

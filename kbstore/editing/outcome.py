@@ -55,7 +55,7 @@ class Outcome(ProfileLookup):
         return self.context.nodes(terms)
 
     def profiles_at(self, nodes: Numbers) -> Groups[Profile]:
-        changes = self.context.untouched_at(nodes, self.instances.keys)
+        changes = self.context.untouched.at(nodes, self.instances.keys)
         others = Groups([new for _, new in changes.values], changes.index)
         return self.instances.overlaid(nodes, others)
 
@@ -74,7 +74,12 @@ class Outcome(ProfileLookup):
     def tally(self) -> Tally:
         store, instances, links = self.store, self.instances, self.links
         if self.context.after.is_new_revision:
-            tally = Tally().add(self.schema, instances.kept.values(), links.kept.values())
+            untouched = self.context.untouched
+            sizes = untouched.sizes(instances.copied).items()
+            others = [(untouched.changes[group][1], size) for group, size in sizes]
+            tally = Tally().add(
+                self.schema, [*instances.kept.values(), *others], links.kept.values()
+            )
         else:
             leaving = _leaving(store.profiles, instances), _leaving(store.link_profiles, links)
             tally = self.before.tally().add(store.schema, *leaving)
@@ -87,17 +92,19 @@ class Outcome(ProfileLookup):
         return [InstanceGroup(before.get(id_), after, size) for id_, after, size in groups]
 
     def groups(self) -> InstanceGroups:
-        table, touched = self.store.profiles, self.instances
-        sizes = remaining(table.live(), touched.before)
-        ids, groups = list(sizes), self.touched_groups()
-        first_untouched, (_, combination) = len(groups), touched.groups()
-        groups += [
-            InstanceGroup(table[id_], new, sizes[id_])
-            for id_, (_, new) in self.context.untouched(ids).items()
-        ]
+        touched, untouched = self.instances, self.context.untouched
+        sizes = remaining(self.store.profiles.live(), touched.before)
+        groups, (_, combination) = self.touched_groups(), touched.groups()
+        positions_of = {}
+        for group, size in untouched.sizes(sizes).items():
+            positions_of[group] = len(groups)
+            groups.append(
+                InstanceGroup(untouched.present[group], untouched.changes[group][1], size)
+            )
 
         def examples(positions: Collection[int], most: int) -> list[Term]:
-            chosen = [ids[n - first_untouched] for n in positions if n >= first_untouched]
+            members, wanted = zip(sizes, untouched.groups(sizes), strict=True), set(positions)
+            chosen = [id_ for id_, group in members if positions_of[group] in wanted]
             others = self.before.instances_of(
                 chosen, most + int(np.isin(touched.before, chosen).sum())
             )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -28,6 +28,8 @@ class Repointing(Generic[T]):
     """For each, whether one of its statements changes. The log lists those even if they stay."""
     kept: Mapping[int, tuple[T, int]]
     """For a new revision: each id that the others keep, with its next profile and their number."""
+    copied: Mapping[int, int] = field(default_factory=dict)
+    """The same for the profiles that `Untouched` writes, with their sizes alone."""
 
     def groups(self) -> tuple[list[tuple[int, T | None, int]], Numbers]:
         """Each pair of id before and profile after, with its size; and each key's among them."""
@@ -48,7 +50,7 @@ class Repointing(Generic[T]):
         values = {id_: value for id_, (value, _) in self.kept.items()}
         sizes = Counter({id_: size for id_, (_, size) in self.kept.items()})
         known = {value: id_ for id_, value in values.items()} if groups else {}
-        next_id = max(int(self.before.max(initial=base)), max(values, default=base)) + 1
+        next_id = max(int(self.before.max(initial=base)), *values, *self.copied, base) + 1
         ids = np.full(len(groups), NO_PROFILE)
         for position in sorted(range(len(groups)), key=lambda position: -groups[position][2]):
             id_, value, size = groups[position]
@@ -79,11 +81,13 @@ class Repointing(Generic[T]):
 
 def remaining(sizes: Mapping[int, int], leaving: Numbers) -> dict[int, int]:
     """The sizes of the profiles that still have members without those that point to these ids."""
-    left = Counter(sizes)
-    left.subtract(
-        dict(zip(*(part.tolist() for part in np.unique(leaving, return_counts=True)), strict=True))
-    )
-    return +left
+    left = dict(sizes)
+    ids, counts = np.unique(leaving[leaving != NO_PROFILE], return_counts=True)
+    for id_, count in zip(ids.tolist(), counts.tolist(), strict=True):
+        left[id_] -= count
+        if not left[id_]:
+            del left[id_]
+    return left
 
 
 def _numbered(ids: Numbers) -> Numbers:

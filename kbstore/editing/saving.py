@@ -45,7 +45,11 @@ def save(
     store.mark_curated(adopted, True)
     is_new = context.after.is_new_revision
     if is_new:
-        store.new_revision(outcome.schema, version=version or store.version, glossary=glossary)
+        store.new_revision(
+            outcome.schema, outcome.tally(), version=version or store.version, glossary=glossary
+        )
+        copied = outcome.instances.copied
+        store.profiles.put_written(context.untouched.rows(copied, store.compiled.notation), copied)
     else:
         store.amend_revision(outcome.schema, glossary)
 

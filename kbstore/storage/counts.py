@@ -10,13 +10,15 @@ from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Tally
 
 
-def afresh(store: Reading) -> dict[str, Any]:
-    profiles, links = store.profiles, store.link_profiles
-    sizes = [(profiles[id_], size) for id_, size in profiles.live().items()]
-    tally = Tally().add(store.schema, sizes, links.sizes().items())
+def afresh(store: Reading, tally: Tally | None = None) -> dict[str, Any]:
+    """From the revision's profiles. `tally` spares reading them, where it is known already."""
+    if tally is None:
+        tally = Tally().add(
+            store.schema, store.profiles.sizes().items(), store.link_profiles.sizes().items()
+        )
     if store.kb.rules:
         propagated_counts.afresh(store, tally)
-    return _saved(store, tally, sum(profile.basis.sort is Sort.RESOURCE for profile, _ in sizes))
+    return _saved(store, tally, store.profiles.rows.filter(size__gt=0, sort=Sort.RESOURCE).count())
 
 
 def adjusted(

@@ -1,7 +1,7 @@
 """Writing profiles and tallies with term numbers, which mean the same in every revision."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from narrower.caching import cached
@@ -10,8 +10,13 @@ from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.intervals import Interval, from_intervals, to_intervals
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema
+
+Row = tuple[Any, ...]
+"""A profile or a link profile as its columns hold it."""
+STATED = 4
+"""How many of a profile's columns, from the first, hold its basis."""
 
 _INTERVAL = re.compile(r"\[(?:(\*)|\{([\d,]+)\})?,?(\d+)\]")
 
@@ -72,7 +77,7 @@ class Notation:
         self.classes = SetNotation(schema.classes, numbers)
         self.properties = SetNotation(schema.properties, numbers)
 
-    def write_profile(self, profile: Profile) -> tuple[Any, ...]:
+    def write_profile(self, profile: Profile) -> Row:
         """The values of `PROFILE_COLUMNS`, and then the refinements."""
         (sort, types, subject_of, object_of), classes, as_subject, as_object = profile
         return (
@@ -96,7 +101,23 @@ class Notation:
             intervals(as_object),
         )
 
-    def write_link(self, link: LinkProfile) -> tuple[Any, ...]:
+    def certain_reader(self, schema: Schema) -> Callable[[Row], Mask]:
+        """A function from a written profile to the classes that are certain for it in some schema.
+
+        It is several times faster than reading the profile, since it skips the sets of properties.
+        """
+
+        def reader(implied_by: Callable[[Term], Mask]) -> Callable[[str], Mask]:
+            implied = cached(lambda name: implied_by(self._terms.get(name, "")))
+            return cached(lambda text: union(map(implied, text.split())))
+
+        classes, properties = schema.classes, schema.properties
+        types = reader(lambda term: classes.above(classes.bit(term)))
+        domains = reader(lambda term: schema.domains.implied(properties.bit(term)))
+        ranges = reader(lambda term: schema.ranges.implied(properties.bit(term)))
+        return lambda row: schema.universal | types(row[1]) | domains(row[2]) | ranges(row[3])
+
+    def write_link(self, link: LinkProfile) -> Row:
         """The values of `LINK_COLUMNS`, and then the refinements."""
         return (
             self.properties.write_list(link.stated),

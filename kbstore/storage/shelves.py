@@ -13,7 +13,7 @@ from kbstore.models import KnowledgeBase, LinkProfileRow, ProfileRow
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.locks import Lock, lock
-from kbstore.storage.notation import Notation
+from kbstore.storage.notation import Notation, Row
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.revisions import Compiled
 from narrower.possibilities.groups import NONE, Groups, Numbers, distinct
@@ -40,6 +40,7 @@ class Shelf(Generic[T]):
         self._kb = kb
         self._compiled = compiled
         self._form = form
+        self._written: dict[int, Row] = {}
         self._values: dict[int, T] = {}
 
     @property
@@ -48,15 +49,21 @@ class Shelf(Generic[T]):
 
     def get(self, ids: Iterable[int]) -> dict[int, T]:
         wanted = set(ids) - {NO_PROFILE}
-        if unseen := wanted - self._values.keys():
-            self.sizes_of(unseen)
+        unread = [id_ for id_ in wanted if id_ not in self._values]
+        self._values.update(zip(unread, map(self._form.read, self.written(unread)), strict=True))
         return {id_: self._values[id_] for id_ in wanted}
 
     def __getitem__(self, id_: int) -> T:
         return self._values[id_] if id_ in self._values else self.get([id_])[id_]
 
+    def written(self, ids: Sequence[int]) -> list[Row]:
+        """The content of each, as its columns hold it."""
+        if unseen := [id_ for id_ in ids if id_ not in self._written]:
+            self.sizes_of(unseen)
+        return [self._written[id_] for id_ in ids]
+
     def load(self, rows: QuerySet[Any]) -> dict[int, int]:
-        """Read these rows, and return their sizes by id."""
+        """Fetch these rows, and return their sizes by id."""
         return self._remember(rows.values_list("id", "size", *self._form.columns))
 
     def sizes_of(self, ids: Iterable[int]) -> dict[int, int]:
@@ -67,27 +74,20 @@ class Shelf(Generic[T]):
         query = _rows_by(self._form.model, column, self._form.columns)
         return query(self._compiled.revision_id, values)
 
-    def _remember(self, rows: Iterable[Sequence[Any]]) -> dict[int, int]:
+    def _remember(self, rows: Iterable[Row]) -> dict[int, int]:
         sizes = {}
         for row in rows:
-            self._values[row[0]], sizes[row[0]] = self._form.read(row[2:]), row[1]
+            self._written[row[0]], sizes[row[0]] = row[2:], row[1]
         return sizes
 
     def live(self) -> dict[int, int]:
-        """Read those that are in use, and return their sizes by id."""
-        if not self._values:
-            return self.load(self.rows.filter(size__gt=0))
-        self.get(sizes := self.in_use())
-        return sizes
-
-    def in_use(self) -> dict[int, int]:
-        """Their sizes by id, without their content."""
-        return dict(self.rows.filter(size__gt=0).values_list("id", "size"))
+        """Fetch those that are in use, and return their sizes by id."""
+        return self.load(self.rows.filter(size__gt=0))
 
     def sizes(self) -> Counter[T]:
         sizes = Counter[T]()
         for id_, size in self.live().items():
-            sizes[self._values[id_]] += size
+            sizes[self[id_]] += size
         return sizes
 
     def refining(self, term: Term | None = None) -> QuerySet[Any]:
@@ -112,7 +112,7 @@ class Shelf(Generic[T]):
 
     def where(self, chosen: Callable[[T], object]) -> list[int]:
         """The ids in use whose content passes the test."""
-        return [id_ for id_ in self.live() if chosen(self._values[id_])]
+        return [id_ for id_ in self.live() if chosen(self[id_])]
 
     def groups(self, ids: Numbers) -> Groups[T]:
         """Things that point to these ids, as the engine holds them."""
@@ -126,8 +126,8 @@ class Shelf(Generic[T]):
 
         Reading would not tell: it passes over a term that the data has lost, and may regain.
         """
-        rows = self.rows.filter(id__among={id_ for id_, _ in pairs})
-        stored = {row[0]: row[1:] for row in rows.values_list("id", *self._form.columns)}
+        ids = [*{id_ for id_, _ in pairs} - {NO_PROFILE}]
+        stored = dict(zip(ids, self.written(ids), strict=True))
         return {pair for pair in pairs if stored.get(pair[0]) == self._form.write(pair[1])[:-1]}
 
     def intern(self, values: Iterable[T]) -> dict[T, int]:
@@ -168,8 +168,11 @@ class Shelf(Generic[T]):
 
     def put(self, values: Mapping[int, T], sizes: Mapping[int, int]) -> None:
         self._values |= values
+        self.put_written(((id_, self._form.write(value)) for id_, value in values.items()), sizes)
+
+    def put_written(self, written: Iterable[tuple[int, Row]], sizes: Mapping[int, int]) -> None:
+        """Store rows that have their content and then their refinements."""
         revision = self._compiled.revision_id
-        written = ((id_, self._form.write(value)) for id_, value in values.items())
         bulk.insert_rows(
             self._form.model,
             ("revision_id", "id", "size", "digest", *self._form.columns, "refinements"),

@@ -33,6 +33,7 @@ from kbstore.storage.reading import Reading
 from kbstore.storage.revisions import Compiled
 from kbstore.storage.rules import date_rules
 from narrower.possibilities.groups import Numbers, distinct
+from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Schema
@@ -64,6 +65,7 @@ class Writing(Reading):
         self._resized = {InstanceMove: Counter[int](), LinkMove: Counter[int]()}
         self._curated: list[tuple[int, Numbers]] = []
         self._recount = False
+        self._tally: Tally | None = None
         self._uses = Counter[tuple[int, int]]()
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
@@ -222,7 +224,7 @@ class Writing(Reading):
             self.profiles.resize(profiles)
             self.link_profiles.resize(links)
         if self._recount:
-            return {"triples": triples, **counts.afresh(self)}
+            return {"triples": triples, **counts.afresh(self, self._tally)}
         return {"triples": triples, **counts.adjusted(self, profiles, links, self.moves)}
 
     def moves(self) -> tuple[Numbers, Numbers]:
@@ -240,8 +242,9 @@ class Writing(Reading):
         self._effects[Entry.Effect.ADDED] += len(quads)
         self._uses.update(term_counts.of(self, quads))
 
-    def new_revision(self, schema: Schema, **fields: Any) -> None:
-        """Make a revision with no profiles yet, and switch to it."""
+    def new_revision(self, schema: Schema, tally: Tally, **fields: Any) -> None:
+        """Make a revision and switch to it. `tally` is that of the profiles that it is to get."""
+        self._tally = tally
         numbers = self.numbers_for(schema)
         revision = Revision.objects.create(schema=revisions.pack_schema(schema, numbers), **fields)
         revisions.remember(revision.token, Compiled(revision.pk, schema, numbers))

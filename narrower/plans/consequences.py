@@ -40,16 +40,15 @@ def inferred_type_changes(
 
 
 def inferred_links_change(
-    before: Schema, after: Schema, groups: Iterable[InstanceGroup], routes: Routes
+    before: Schema, after: Schema, used: Iterable[Term], routes: Routes
 ) -> bool:
-    """Whether some property in use has other superproperties than it had."""
+    """Whether one of these properties has other superproperties than it had."""
     old, new = before.properties, after.properties
     moved = old.translation(new, routes.end)
-    used = union(group.before.basis.subject_of for group in groups if group.before)
     return any(
         new.above(moved(old.only(n))) != moved(old.up[n])
         or not all(moved(old.only(above)) for above in bits(old.up[n]))
-        for n in bits(used)
+        for n in bits(old.mask(used))
     )
 
 

@@ -110,7 +110,9 @@ def preview(before: Contents, after: Contents, plan: Plan, draft: Draft) -> Prev
     if not (
         any((effects, draft.findings, *types, clashes, newly_retired, near))
         or followed != set(questions)
-        or consequences.inferred_links_change(old, new, instances.groups, routes)
+        or consequences.inferred_links_change(
+            old, new, before.data.term_counts().properties, routes
+        )
     ):
         found.append(Notice(NoticeKind.NO_INSTANCE_AFFECTED, "No instance affected."))
 

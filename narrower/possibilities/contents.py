@@ -13,7 +13,10 @@ from narrower.schema.schema import Schema
 
 
 class InstanceGroup(NamedTuple):
-    """Instances that had one profile before a change, and have one profile after it."""
+    """Instances with the same stated, certain and possible classes, before a change and after it.
+
+    The profiles are those of one of them.
+    """
 
     before: Profile | None
     """None if they are new."""

@@ -1,13 +1,16 @@
 """Taking many instances and links through a transition, at one computation for each group."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterable
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from narrower.possibilities.groups import NONE, Groups, Numbers, combinations
-from narrower.possibilities.profiles import Basis, LinkProfile, Pair, Profile
+from narrower.possibilities.profiles import Basis, LinkProfile, Pair, Profile, Sort
 from narrower.possibilities.transition import Transition
 from narrower.schema.masks import Mask
+from narrower.schema.schema import End
 
 ProfileChange = tuple[Profile | None, Profile]
 """An instance's profile before a transition, or None if it is new, and its profile after it."""
@@ -39,17 +42,9 @@ def links_after(
 
     `subjects` and `objects` are positions in `ends`. A new link has no profile in `before`.
     """
-    schema = transition.new
-
-    def seen_by_links(view: Callable[[Profile | None, Profile], Hashable]) -> Numbers:
-        """Ends that differ only in what a link cannot see count as one."""
-        return Groups.merging((view(*change) for change in ends.values), ends.index).index
-
-    as_subject = seen_by_links(
-        lambda old, new: (old and old.as_subject, new.as_subject, new.basis.fits_as_subject(schema))
-    )
-    as_object = seen_by_links(
-        lambda old, new: (old and old.as_object, new.as_object, new.basis.fits_as_object(schema))
+    as_subject, as_object = (
+        Groups.merging((seen(transition, *change) for change in ends.values), ends.index).index
+        for seen in (_seen_as_subject, _seen_as_object)
     )
     examples, combination = combinations(
         before.index, stated.index, as_subject[subjects], as_object[objects]
@@ -65,3 +60,68 @@ def links_after(
         return transition.link(pair, link is None, Pair(subject, object_), stated.get(row) or 0)
 
     return Groups.merging(map(link_after, examples.tolist()), combination)
+
+
+class KindsOfEnd:
+    """The instances of a knowledge base, with those that no link can tell apart counted as one.
+
+    Trying a link profile with each kind of subject and object can show that all its links get the
+    same next profile, and then none of them need be looked at.
+    """
+
+    def __init__(self, transition: Transition, changes: Iterable[ProfileChange]) -> None:
+        self._transition = transition
+        self._subjects: dict[Hashable, _Kind] = {}
+        self._objects: dict[Hashable, _Kind] = {}
+        for old, new in changes:
+            if old:
+                basis, schema = old.basis, transition.old
+                # A literal has no classes, whatever the ranges of the properties that point to it.
+                certain = basis.certain(schema)
+                if basis.sort is Sort.LITERAL:
+                    certain = schema.classes.everything
+                for kinds, seen, fits in (
+                    (self._subjects, _seen_as_subject, basis.fits_as_subject(schema)),
+                    (self._objects, _seen_as_object, basis.fits_as_object(schema)),
+                ):
+                    key = seen(transition, old, new), fits, basis.sort
+                    others = kinds[key].classes if key in kinds else 0
+                    kinds[key] = _Kind(old, new, fits, certain | others)
+
+    def common_link(self, link: LinkProfile, most_tries: int) -> LinkProfile | None:
+        """The next profile of all links that have this one, or None if they may differ."""
+
+        def able(kinds: Iterable[_Kind], end: End) -> list[_Kind]:
+            """An end has the classes that the link implies, and fits what it may become."""
+            implied = end.implied(link.stated)
+            return [k for k in kinds if not implied & ~k.classes and not link.added & ~k.fits]
+
+        curated = (kind for kind in self._subjects.values() if kind.old.basis.sort is Sort.RESOURCE)
+        subjects = able(curated, self._transition.old.domains)
+        objects = able(self._objects.values(), self._transition.old.ranges)
+        if len(subjects) * len(objects) > most_tries:
+            return None
+        transition, stated = self._transition, self._transition.carried_properties(link.stated)
+        found = {
+            transition.link(Pair(s.old, o.old, link), False, Pair(s.new, o.new), stated)
+            for s, o in product(subjects, objects)
+        }
+        return found.pop() if len(found) == 1 else None
+
+
+class _Kind(NamedTuple):
+    """One instance of a kind, the properties that fitted it, and all classes of the kind."""
+
+    old: Profile
+    new: Profile
+    fits: Mask
+    classes: Mask
+
+
+def _seen_as_subject(transition: Transition, old: Profile | None, new: Profile) -> Hashable:
+    """All of a subject that makes a difference to its links."""
+    return old and old.as_subject, new.as_subject, new.basis.fits_as_subject(transition.new)
+
+
+def _seen_as_object(transition: Transition, old: Profile | None, new: Profile) -> Hashable:
+    return old and old.as_object, new.as_object, new.basis.fits_as_object(transition.new)

@@ -5,6 +5,7 @@ A failure prints the life so far. `NARROWER_LIVES=200` runs so many of each kind
 
 import pytest
 
+from kbstore.editing import links
 from tests.lives import Life
 from tests.scenarios import seeds
 
@@ -24,5 +25,8 @@ KINDS = {
 
 @pytest.mark.parametrize("seed", seeds(5))
 @pytest.mark.parametrize("kind", KINDS)
-def test_all_three_agree(kind, seed):
+def test_all_three_agree(kind, seed, monkeypatch):
+    if seed % 2:
+        # Small data would never try every kind of end in place of reading the links.
+        monkeypatch.setattr(links, "_LINKS_PER_TRY", 0.001)
     Life(f"{kind} {seed}", KINDS[kind]).live(10)

@@ -20,10 +20,12 @@ pytestmark = [
     pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite counts its steps"),
 ]
 
-ONTOLOGY = """
+FIRST_VERSION = """
     :Print rdfs:subClassOf :Work . :in rdfs:range :Place . :Work owl:disjointWith :Place .
     :rare a rdf:Property ; rdfs:label "rarely used" .
 """
+ONTOLOGY = FIRST_VERSION + ":near rdfs:subPropertyOf :in . :Poster rdfs:subClassOf :Print ."
+"""It gives every record, and its link to the hub, a refinement."""
 _STEPS_AT_ONCE = 10
 
 
@@ -81,10 +83,12 @@ def test_fifty_times_the_data_takes_no_more_steps(work):
     for records in (40, 2_000):
         data = {(term(f":work{n}"), term(":rare"), '"yes"') for n in (1, 2, 3)}
         data.update(*map(record, range(1, records)))
-        kb = stores.create(dataset(ONTOLOGY).triples(), data, f"of-{records}")
+        kb = stores.create(dataset(FIRST_VERSION).triples(), data, f"of-{records}")
+        stores.upgrade(kb, dataset(ONTOLOGY).triples())
+        stores.decide(kb, "reject", (term(":work1"), RDF.type, term(":Poster")))
         with counting() as steps:
             work(kb)
         kb.refresh_from_db()
-        assert kb.head > 1
+        assert kb.head > 3
         found.append(len(steps))
     assert found[1] < 1.2 * found[0]
