@@ -52,7 +52,7 @@ class Bench:
             commands.create(store, case)
             store.run("kb", "upgrade", commands.KB, case.new)
             print(f"\nPages with {case.name} on {store.database}")
-            store.probe("vacuum", commands.KB)
+            store.site("vacuum", commands.KB)
             pages.ranking(store)
             urls = pages.serve(store, options.web if store.database == "PostgreSQL" else 1)
             for how_many in options.curators:

@@ -14,6 +14,7 @@ def growth(store: Store, cases: dict[int, Case]) -> None:
         try:
             store.timed("kb", "create", case.name, "--schema", case.old, "--data", case.data)
             store.timed("kb", "upgrade", case.name, case.new)
+            store.site("vacuum", case.name)
             found, seconds = store.site("search", case.name, "harbour").last_line.split()
         except TooSlow as stopped:
             report(f"{links:,} links", stopped)

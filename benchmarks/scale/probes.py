@@ -123,13 +123,6 @@ def upgrade_job(kb: KnowledgeBase, new: str) -> float:
     return perf_counter() - start
 
 
-def vacuum(kb: KnowledgeBase) -> None:
-    """What PostgreSQL does by itself within minutes of an import."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("VACUUM ANALYZE")
-
-
 def terms(kb: KnowledgeBase) -> int:
     return len(Reading(kb).lexicon)
 

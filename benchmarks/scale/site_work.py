@@ -10,6 +10,8 @@ from curation.cli.store import open_store
 
 open_store()
 
+from django.db import connection
+
 from curation import celery  # noqa: F401
 from kbstore.jobs import runner
 from kbstore.jobs.queue import Attachment, submit
@@ -47,6 +49,13 @@ def search(kb: KnowledgeBase, word: str) -> None:
         found += sum(rows.count() for rows in queue.open_instances(store, word))
         found += len(instances.search(store, word, None, 0, 25).rows)
         print(found, perf_counter() - start)
+
+
+def vacuum(kb: KnowledgeBase) -> None:
+    """What PostgreSQL does by itself within minutes of an import. It changes the query plans."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")
 
 
 if __name__ == "__main__":

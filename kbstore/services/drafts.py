@@ -1,5 +1,6 @@
 """Reviewing a new version. A draft is no part of the knowledge base until it is applied."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -127,6 +128,10 @@ def _reviewed(
         proposal, head = candidate.propose(), contents.store.kb.head
         progress("Finding the changes", 0.3)
         found = review(contents, candidate.ontology, proposal, kb.definitions, candidate.prefixes)
+    packed = pack(found.to_json())
+    # The preview of a large ontology needs the memory that its review took.
+    del found
+    gc.collect()
     notices = about_versions(contents.ontology, candidate.ontology, proposal.plan.routes)
     progress("Trying the plan on the data", 0.6)
     plan = proposal.plan if edited is None else edited
@@ -137,7 +142,7 @@ def _reviewed(
     return {
         "title": candidate.title,
         "against": candidate.against,
-        "review": pack(found.to_json()),
+        "review": packed,
         "head": head,
         "notices": [notice.message for notice in notices],
         "plan": plan.to_json(),

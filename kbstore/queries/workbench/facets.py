@@ -8,7 +8,7 @@ from django.db.models import Count, F, Q, QuerySet
 
 from kbstore.models import Link, Statement
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench.selections import Selection, matching, named_with
+from kbstore.queries.workbench.selections import Selection, end_named_with, matching
 from kbstore.storage.labels import labels_of
 from kbstore.storage.reading import Reading
 from narrower.possibilities.tally import by_term
@@ -49,11 +49,11 @@ def facets(store: Reading, selection: Selection, search: str = "") -> Facets:
     about = Statement.objects.filter(subject__in=subjects).exclude(
         predicate=store.term_id(RDF.type)
     )
-    about = about.filter(named_with(store, search, "object", "object__text"))
+    about = about.filter(end_named_with(store, search, about, "object"))
     via = "subject__term__statements"
-    pointing = Link.objects.filter(
-        named_with(store, search, "subject", "subject__term__text"),
-        object__in=subjects,
+    pointing = Link.objects.filter(object__in=subjects)
+    pointing = pointing.filter(
+        end_named_with(store, search, pointing, "subject"),
         **{f"{via}__object": F("object")},
     )
     # One that picks out a single row is of use only to someone who looked for it.

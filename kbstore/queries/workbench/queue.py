@@ -9,7 +9,13 @@ from django.db.models.expressions import BaseExpression
 
 from kbstore.models import Flag, Instance, Link, Vote
 from kbstore.queries.propagated import unsettled
-from kbstore.queries.workbench.selections import Selection, has_refinement, matching, named_with
+from kbstore.queries.workbench.selections import (
+    Selection,
+    end_named_with,
+    has_refinement,
+    matching,
+    named_with,
+)
 from kbstore.storage import bulk
 from kbstore.storage.reading import Reading
 from narrower.possibilities.kinds import Kind, Kinds
@@ -82,13 +88,11 @@ def choices_of(
 def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
     """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
     instances = Instance.objects.filter(has_refinement(store))
-    links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
-    links = unsettled(store, links)
+    refined = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
+    links = unsettled(store, refined)
     return [
         instances.filter(named_with(store, text, "term", "term__text")).annotate(s=F("term")),
-        links.filter(named_with(store, text, "subject", "subject__term__text")).annotate(
-            s=F("subject")
-        ),
+        links.filter(end_named_with(store, text, refined, "subject")).annotate(s=F("subject")),
     ]
 
 

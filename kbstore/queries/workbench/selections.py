@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, Value
 
-from kbstore.models import Instance, Link, Statement
+from kbstore.models import Instance, Link, Statement, TermRow
 from kbstore.queries import propagated
 from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.reading import Reading
@@ -99,15 +99,18 @@ def filtered(store: Reading, selection: Selection, rows: QuerySet[Any]) -> Query
     """The links or instances that pass the filters, whether or not the term is possible."""
     base = store.kb.base
     if selection.of_links:
-        rows = rows.annotate(s=F("subject"), o=F("object"))
-        rows = rows.filter(named_with(store, selection.other_text, "object", "object__term__text"))
         if selection.other:
             rows = rows.filter(object=base + selection.other)
+        rows = rows.annotate(s=F("subject"), o=F("object")).filter(
+            end_named_with(store, selection.text, rows, "subject"),
+            end_named_with(store, selection.other_text, rows, "object"),
+        )
         if selection.other_alike:
             rows = rows.filter(_named_like([base + selection.other_alike], "object", "object__"))
     else:
         other = Value(base + (0 if selection.is_class else selection.other), BigIntegerField())
         rows = rows.annotate(s=F("term"), o=other)
+        rows = rows.filter(named_with(store, selection.text, "term", "term__text"))
     rows = rows.filter(*_subject_filters(store, selection))
     if selection.only is not None:
         rows = rows.filter(_any_of(selection.only, base, selection.of_links))
@@ -167,6 +170,18 @@ def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
     return conditions
 
 
+def end_named_with(store: Reading, text: str, rows: QuerySet[Any], end: str) -> Q:
+    """As `named_with`, for one end of these links or statements. Each node is looked at once.
+
+    PostgreSQL may find a node's labels by reading all its statements, which at a hub must not
+    happen again for each link. `DISTINCT` keeps it from merging this into the outer query.
+    """
+    if not (named := named_with(store, text, "id", "text")):
+        return Q()
+    nodes = TermRow.objects.filter(named, id__in=rows.values(end))
+    return Q(**{f"{end}__in": nodes.values_list("id").distinct()})
+
+
 def _class_possible(store: Reading, selection: Selection, bit: Mask) -> Q:
     if selection.kind is Kind.REFINEMENT:
         return has_refinement(store, selection.term)
@@ -198,7 +213,7 @@ def _subject_fits(store: Reading, selection: Selection, bit: Mask) -> Q:
 def _subject_filters(store: Reading, selection: Selection) -> list[Q | Exists]:
     base, schema = store.kb.base, store.schema
     node, instance = ("subject", "subject__") if selection.of_links else ("term", "")
-    filters: list[Q | Exists] = [named_with(store, selection.text, node, f"{instance}term__text")]
+    filters: list[Q | Exists] = []
     for number in selection.classes:
         bit = schema.classes.bit(store.compiled.terms.get(number, ""))
         certain = store.profiles.where(lambda p, bit=bit: p.basis.certain(schema) & bit)  # type: ignore[misc]

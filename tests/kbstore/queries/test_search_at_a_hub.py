@@ -1,5 +1,6 @@
 """A search by words costs as much for each link of a hub, however many links it has."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -61,6 +62,25 @@ def test_four_times_the_links_take_about_four_times_the_steps():
 
     few, many = all_steps(hub(150)), all_steps(hub(600))
     assert {key: (few[key], size) for key, size in many.items() if size > 5 * few[key] + 5} == {}
+
+
+def most_label_lookups(plan):
+    """How often the busiest step of a plan looks for one subject's labels."""
+    asked = plan.get("Index Cond", "") + plan.get("Filter", "")
+    own = plan["Actual Loops"] if "subject_id" in asked and "predicate_id = ANY" in asked else 0
+    return max([own, *map(most_label_lookups, plan.get("Plans", ()))])
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="it reads PostgreSQL's plans")
+@pytest.mark.slow
+def test_the_labels_of_a_hub_are_not_looked_up_for_each_link():
+    with reading(hub(2_500)) as store:
+        # As in a large store, the labels are then too many to be hashed.
+        connection.cursor().execute("SET LOCAL work_mem = 64; SET LOCAL hash_mem_multiplier = 1")
+        for selection in (replace(HOLDS, text="untitled"), replace(INSIDE, other_text="untitled")):
+            rows = matching(store, selection)
+            [explained] = json.loads(rows.explain(format="json", analyze=True))
+            assert 1 <= most_label_lookups(explained["Plan"]) <= 2
 
 
 def test_the_hub_is_found_by_its_label_from_both_ends():
