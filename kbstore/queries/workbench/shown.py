@@ -165,6 +165,8 @@ def _are_the_same(store: Reading, selection: Selection, rows: Numbers, shown: Sh
         if shown.fingerprint != _brief(store, selection, _flagged_rows(store, before_ticks)):
             return False
         since = Since(store, shown.seen)
+        if not since.anything():
+            return True
         if selection.alike:
             named = [store.kb.base + number for number in (*selection.alike, selection.other_alike)]
             renamed = since.edited(store.label_properties)

@@ -29,6 +29,9 @@ class Since:
         same = changeset.revision_id == store.kb.revision_id
         self._then = store if same else Then(store, changeset.revision_id)
 
+    def anything(self) -> bool:
+        return Changeset.objects.filter(id__range=self._later).exists()
+
     def gained(self, keys: Numbers, profiles: Numbers, terms: Terms) -> NDArray[np.bool_]:
         """For each key, whose profile id is given, whether it has a term that it did not have."""
         width = keys.shape[1]
