@@ -35,7 +35,7 @@ from tests.stores import TESTER
 from tests.turtle import PREFIXES, dataset, term, triple
 
 SEEDS = int(os.environ.get("NARROWER_STALE_SEEDS", "3"))
-STEPS = 80
+STEPS = 50
 KB = "/kb/test"
 WORKS = range(6)
 
@@ -209,10 +209,12 @@ class Life:
         return Opened("correction", form, stakes, stakes(), outcome)
 
     def open(self):
-        opening = self.random.choice([self.open_load, self.open_upgrade, self.open_correction])
+        pages = [self.open_load, self.open_upgrade, self.open_correction]
+        [opening] = self.random.choices(pages, [2, 2, 3])
         if opened := opening(self.random.choice(self.admins)):
             opened.head = self.newest()
             self.opened.append(opened)
+            self.random.choice([self.decide, self.load])()
 
     def newest(self):
         return self.kb.changesets.latest("id").number
@@ -242,10 +244,12 @@ class Life:
             self.opened.remove(opened)
 
     def live(self):
-        moves = {self.open: 7, self.send: 9, self.decide: 7, self.load: 4, self.undo: 2}
+        moves = {self.open: 7, self.send: 9, self.decide: 3, self.load: 2, self.undo: 2}
         moves[self.upgrade] = 1
         for move in self.random.choices(list(moves), list(moves.values()), k=STEPS):
             move()
+        while not all(each.spent for each in self.opened):
+            self.send()
         stores.assert_consistent(self.kb)
 
 
