@@ -76,11 +76,12 @@ class _Reader(ExcelReader):
     """Leaves shared strings as they are stored. openpyxl would undo half of their escaping."""
 
     def read_strings(self) -> None:
-        if part := self.package.find(SHARED_STRINGS):
+        if part := self.package.find(SHARED_STRINGS):  # type: ignore[no-untyped-call]
             with self.archive.open(part.PartName[1:]) as source:
                 for _, node in iterparse(source):
                     if node.tag == f"{{{SHEET_MAIN_NS}}}si":
-                        self.shared_strings.append(Text.from_tree(node).content)
+                        text = Text.from_tree(node)
+                        self.shared_strings.append(text.content if text else "")
                         node.clear()
 
 
