@@ -147,6 +147,8 @@ class Life:
         # A vote on what a rule comes to propagate is closed only when its pair next changes.
         if "rule" in self.steps or self.rng.random() < 0.6:
             pool = {triple for triple in pool if triple[1] == TYPE}
+        new_names = {new for version in records.state.versions for _, _, new in version.plan}
+        pool = {triple for triple in pool if term_in(triple) in new_names} or pool
         if triple := self._one_of(pool):
             accept = self.rng.random() < 0.6
             self._say("Ann votes", triple, accept)
