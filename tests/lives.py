@@ -48,9 +48,11 @@ class Life:
         self.kb = stores.create(ontology, quads, assume=assume)
         self._libraries, self._exports = [], [quads]
 
-    def live(self, length):
+    def live(self, length, opening=()):
+        """Take so many steps: those of the opening, and then random ones."""
         self.check()
-        for name in self.rng.choices(list(self.steps), list(self.steps.values()), k=length):
+        names, weights = zip(*self.steps.items(), strict=True)
+        for name in [*opening, *self.rng.choices(names, weights, k=length - len(opening))]:
             saved, changes = self.library.saved(), len(self.records.earlier)
             getattr(self, name)()
             if len(self.records.earlier) > changes:

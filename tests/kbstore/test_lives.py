@@ -21,6 +21,8 @@ KINDS = {
     "rules": {"rule": 4, "plan": 3, "reuse": 3, "decide": 1, "undo": 2, "add": 1},
     "everything": UPGRADES | EDITS | {"vote": 2, "rule": 1, "undo": 3},
 }
+# A few lives would seldom come upon these orders by chance.
+OPENINGS = {"votes": ["vote", "plan", "vote", "undo"], "rules": ["rule", "plan", "reuse"]}
 
 
 @pytest.mark.parametrize("seed", seeds(5))
@@ -29,4 +31,4 @@ def test_all_three_agree(kind, seed, monkeypatch):
     if seed % 2:
         # Small data would never try every kind of end in place of reading the links.
         monkeypatch.setattr(links, "_LINKS_PER_TRY", 0.001)
-    Life(f"{kind} {seed}", KINDS[kind]).live(10)
+    Life(f"{kind} {seed}", KINDS[kind]).live(10, OPENINGS.get(kind, ()))
