@@ -48,8 +48,8 @@ TABLE = {
     ("GET", "admin"): """job settings settings-general rules archive load-preview history-patch
         upgrade-changes upgrade-change upgrade-hierarchy upgrade-plan upgrade-fields upgrade-terms
         upgrade-plan-file upgrade-preview
-        api:follow_job""",
-    ("POST", "admin"): """job-cancel job-context job-restart
+        job-question api:follow_job""",
+    ("POST", "admin"): """job-cancel job-context job-restart job-question load-again
         settings settings-general member-role member-remove invitation-withdraw rules
         ontology definitions demo-version supply-import
         upgrade-plan upgrade-compute upgrade-apply upgrade-again upgrade-discard
@@ -63,16 +63,16 @@ LEAST = {(name, method): who for (method, who), names in TABLE.items() for name 
 
 # Django's and django-ninja's own views, which are open to all and take further methods.
 LENIENT = {"sign-in", "forgotten", "set-password", "api:openapi-json", "api:openapi-view"}
-# These need a previewed upload, which the walk does not make, so an admin can get a 404.
+# These need a preview, a question or a job of one's own, which the walk does not make.
 WITHOUT_OBJECT = {
     "load-preview",
     "load-apply",
     "load-follow-plans",
     "load-discard",
+    "load-again",
     "job-dismiss",
+    "job-question",
 }
-# Showing an instance leases it to the curator.
-WRITING_ON_GET = {"focus"}
 CATCH_ALL = "api:unknown"
 
 WRITE = re.compile(r"\s*(INSERT|UPDATE|DELETE)")
@@ -104,7 +104,7 @@ class Walk:
             self._api = Client(headers={"Authorization": f"Bearer {tokens.issue(user, 'walk')}"})
             self._site.force_login(user)
         # Their own, since only a reviewer may take back another's.
-        caller = Caller.of(user or cast["root"])
+        caller = Caller.of(user if person in PEOPLE[PEOPLE.index("curator") :] else cast["root"])
         oil = (stores.item("storm"), RDF.type, stores.museum("OilPainting"))
         decision = stores.decide(kb, "accept", oil, caller=caller).number
         self._numbers = {
@@ -185,6 +185,6 @@ def test_each_person_gets_what_the_table_says(person, cast, demo):
                 expected = {refusal(person, path)} | (set() if least else {"no such method"})
             if outcome(response) not in expected:
                 faults.append(f"{method} {name}: {outcome(response)}, not {' or '.join(expected)}")
-            if wrote and (not allowed or (method == "GET" and name not in WRITING_ON_GET)):
+            if wrote and (not allowed or method == "GET"):
                 faults.append(f"{method} {name} wrote to the database")
     assert not faults, "\n".join(faults)
