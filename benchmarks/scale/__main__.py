@@ -8,12 +8,22 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.scale import commands, hierarchies, hubs, ontologies, pages, shapes
+from benchmarks.scale import changes, commands, hierarchies, hubs, ontologies, pages, shapes
 from benchmarks.scale.measuring import HERE, Checkout, Store
 from benchmarks.scale.plot import growth_plot
 from tests.servers import DATABASE_URL
 
-PARTS = ("regular", "irregular", "paper", "real", "pages", "growth", "hierarchies", "hub")
+PARTS = (
+    "regular",
+    "irregular",
+    "paper",
+    "real",
+    "pages",
+    "growth",
+    "changes",
+    "hierarchies",
+    "hub",
+)
 
 
 class Bench:
@@ -32,7 +42,7 @@ class Bench:
     def irregular(self) -> None:
         case = self._case(shapes.irregular)
         for store in self._stores():
-            commands.beside_peers(store, case, upgrade_goal=3)
+            commands.beside_peers(store, case, upgrade_goal=1)
 
     def paper(self) -> None:
         from benchmarks.scale.engine import beside_algorithm_1
@@ -73,6 +83,19 @@ class Bench:
         if self._options.plot:
             self._options.plot.write_text(growth_plot(runs))
 
+    def changes(self) -> None:
+        size = self._options.size
+        cases = [self._case(shapes.regular, triples) for triples in (size // 100, size)]
+        for store in self._stores(beside=True, limited=False):
+            print(f"\n{cases[0].name} and {cases[1].name} on {store.title}")
+            small, large = (changes.costs(store, case) for case in cases)
+            changes.growth(store, small, large)
+            changes.beside_peer(store, cases[1], large)
+            if store.checkout == HERE:
+                ours = large.create
+            else:
+                changes.imports(ours, large.create)
+
     def hierarchies(self) -> None:
         for shape, classes in ontologies.CLASSES.items():
             sizes = (int(classes * self._options.classes) // part for part in (10, 1))
@@ -89,12 +112,12 @@ class Bench:
     def _case(self, shape: object, size: int | None = None) -> shapes.Case:
         return _apart(shapes.generated, shape, size or self._options.size, self._folder)
 
-    def _stores(self, *, beside: bool = False) -> Iterator[Store]:
+    def _stores(self, *, beside: bool = False, limited: bool = True) -> Iterator[Store]:
         """A new store on each database. With `beside`, each is followed by the other checkout's."""
         options = self._options
         limits = {HERE: None}
         if beside and options.beside:
-            limits[Checkout(options.beside.resolve())] = options.limit
+            limits[Checkout(options.beside.resolve())] = options.limit if limited else None
         for url in dict.fromkeys((None, DATABASE_URL or None)):
             if options.database in (None, "postgresql" if url else "sqlite"):
                 for checkout, limit in limits.items():

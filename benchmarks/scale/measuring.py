@@ -136,4 +136,4 @@ class Store(Installation):
 
 def report(work: str, figures: object, goal: str = "", met: bool = True) -> None:
     verdict = f"  [{goal}: {'met' if met else 'MISSED'}]" if goal else ""
-    print(f"  {work:<36}{figures}{verdict}", flush=True)
+    print(f"  {work:<38}{figures}{verdict}", flush=True)

@@ -1,6 +1,7 @@
 """What the site and its worker do, as a command. It runs as a script, in any checkout's Python."""
 
 # ruff: noqa: E402
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,9 @@ from curation.cli.store import open_store
 
 open_store()
 
+from django.contrib.auth.models import User
 from django.db import connection
+from django.test import Client
 
 from curation import celery  # noqa: F401
 from kbstore.jobs import runner
@@ -32,6 +35,34 @@ def review(kb: KnowledgeBase, new: str) -> None:
     runner.run(job.pk)
     job.refresh_from_db()
     assert job.status == Job.Status.DONE, job.error
+
+
+def upgrade(kb: KnowledgeBase, new: str) -> None:
+    """An admin's whole way: the upload and review, the changes, plan and preview, and Apply."""
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(
+        User.objects.filter(username="root").first() or User.objects.create_superuser("root")
+    )
+    pages, head = f"/kb/{kb.name}/ontology", kb.head
+
+    def submitted(path: str, fields: dict[str, object]) -> None:
+        assert client.post(f"{pages}{path}", fields).status_code == 302
+        for job in Job.objects.filter(status=Job.Status.QUEUED):
+            runner.run(job.pk)
+
+    with Path(new).open("rb") as file:
+        submitted("", {"schema": file})
+    shown = [client.get(f"{pages}/upgrade/{step}") for step in ("changes", "plan", "preview")]
+    assert {page.status_code for page in shown} == {200}
+    form = shown[-1].text.partition("/upgrade/apply")[2].partition("</form>")[0]
+    submitted("/upgrade/apply", dict(re.findall(r'name="(\w+)" value="([^"]*)"', form)))
+    kb.refresh_from_db()
+    assert kb.head == head + 1
+
+
+def rewritten(kb: KnowledgeBase) -> None:
+    """Print how many statements the newest changeset removed."""
+    print(kb.changesets.latest("id").removed)
 
 
 def search(kb: KnowledgeBase, word: str) -> None:
