@@ -81,10 +81,17 @@ def test_a_second_click_does_not_land_on_the_next_card(page, log):
     answered(page, page.get_by_role("button", name="Reject all").last.click)
     page.evaluate("scrollTo(0, 0)")
     place = middle(page.get_by_role("button", name="Reject all 7").first)
+    # The page's clock stands still, so the clicks are 450 ms apart however slow the server is.
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    before = page.locator("#work").element_handle()
     page.mouse.click(*place)
-    page.wait_for_timeout(450)
+    before.wait_for_element_state("hidden")
+    page.clock.run_for(450)
+    beneath = page.evaluate("([x, y]) => document.elementFromPoint(x, y).textContent", list(place))
+    assert beneath == "Reject all 7"
     page.mouse.click(*place)
-    page.wait_for_timeout(500)
+    page.clock.resume()
     at_rest(page)
     assert len(log()) == 2
 
