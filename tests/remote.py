@@ -32,7 +32,7 @@ class Remote:
         response = self.request(
             "POST", path, json.dumps(body), {"Content-Type": "application/json"}
         )
-        assert response.status < 500, (path, body)
+        assert response.status < 500, (response.status, path, body)
         return response.status, json.loads(response.body)
 
     def upload(self, path, **form):
