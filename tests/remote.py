@@ -28,10 +28,12 @@ class Remote:
         return json.loads(response.body)
 
     def post(self, path, body):
-        """The status and the answer."""
-        response = self.request(
-            "POST", path, json.dumps(body), {"Content-Type": "application/json"}
-        )
+        """The status and the answer. A busy store has done nothing, so it is asked again."""
+        headers = {"Content-Type": "application/json"}
+        for _ in range(10):
+            response = self.request("POST", path, json.dumps(body), headers)
+            if response.status != 503:
+                break
         assert response.status < 500, (response.status, path, body)
         return response.status, json.loads(response.body)
 
