@@ -97,10 +97,12 @@ class Scope(Plain):
         }
         found = [sentence for part, sentence in sentences.items() if part in changed]
         if "removed" in changed:
-            found += _compared("remove {}", self.removed, earlier and earlier.removed, name_of)
+            found += _compared(
+                "remove {}", self.removed, earlier.removed if earlier else None, name_of
+            )
         if "left" in changed:
             doing = "leave {} on retired terms"
-            found += _compared(doing, self.left, earlier and earlier.left, name_of)
+            found += _compared(doing, self.left, earlier.left if earlier else None, name_of)
         return found
 
 

@@ -47,6 +47,6 @@ def _content(request: Request) -> str:
     for name, uploads in request.FILES.lists():
         for upload in uploads:
             upload.seek(0)
-            files.append((name, upload.name, file_digest(upload.file, "sha256").hexdigest()))  # type: ignore[arg-type]
+            files.append((name, upload.name, file_digest(upload.file, "sha256").hexdigest()))  # type: ignore[call-overload]
             upload.seek(0)
     return fingerprint(route, dict(request.POST.lists()), files)

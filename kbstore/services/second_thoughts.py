@@ -71,7 +71,7 @@ def _take_back(store: Writing, name: str) -> TakenBack:
 def _refuse_if_built_on(store: Writing, votes: QuerySet[Vote], own: Changeset | None) -> None:
     """A vote that a later changeset has upheld is part of that decision."""
     upheld = votes.filter(outcome=Vote.Outcome.UPHELD).values_list("closed_by", flat=True)
-    later = [each for each in numbered(store, set(upheld)) if each.original != own]
+    later = [each for each in numbered(store, set(filter(None, upheld))) if each.original != own]
     if later:
         raise Conflict(
             f"That cannot be undone, because {later[0]} has since settled votes that it cast. "

@@ -108,7 +108,10 @@ class Notation:
         """
 
         def reader(implied_by: Callable[[Term], Mask]) -> Callable[[str], Mask]:
-            implied = cached(lambda name: implied_by(self._terms.get(name, "")))
+            def by_name(name: str) -> Mask:
+                return implied_by(self._terms.get(name, ""))
+
+            implied = cached(by_name)
             return cached(lambda text: union(map(implied, text.split())))
 
         classes, properties = schema.classes, schema.properties

@@ -91,7 +91,7 @@ class Preview(Plain):
 
 
 def preview(before: Contents, after: Contents, plan: Plan, draft: Draft) -> Preview:
-    """`draft` is the plan's rewriting of `before`, and `after` the upgrade that follows from it."""
+    """`draft` is the plan carried out on `before`, and `after` the upgrade that follows."""
     routes, old, new, instances = plan.routes, before.schema, after.schema, after.groups()
     effects = sorted(draft.effects(), key=lambda e: -(e.rewritten + e.added + e.removed))
     added, removed = sum(e.added for e in effects), sum(e.removed for e in effects)

@@ -117,8 +117,9 @@ def _show(
 
 def _offer_as_new_row(request: Request, current: UnderReview, form: RowForm) -> HttpResponse:
     """Keep what was typed for a row that someone has changed or removed meanwhile."""
-    request.GET = request.GET.copy()  # type: ignore[assignment]
-    request.GET["edit"] = "new"
+    query = request.GET.copy()
+    query["edit"] = "new"
+    request.GET = query  # type: ignore[assignment]
     refusal = "That row was changed or removed meanwhile. Save yours again to add it."
     return _show(request, current, form, refusal, status=409)
 

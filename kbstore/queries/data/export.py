@@ -101,7 +101,7 @@ class Past:
         self,
         stated: Iterator[Quad],
         instances: Mapping[Term, int],
-        propagated: Iterable[tuple[Term, Term, int]],
+        propagated: Iterable[tuple[Term, Term, Mask]],
     ) -> Iterator[Quad]:
         profiles = profile_shelf(self._store.kb, self.compiled).get(instances.values())
         about: dict[Term, list[Quad]] = {instance: [] for instance in instances}

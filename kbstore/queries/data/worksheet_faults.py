@@ -30,9 +30,9 @@ class WorksheetFaults:
             by_nodes[nodes_of(decision.triple)].append(decision)
         groups = list(by_nodes.values())
         for start in range(0, len(groups), _GROUPS_AT_ONCE):
-            batch = groups[start : start + _GROUPS_AT_ONCE]
-            desk = self._store.desk(decision.triple for group in batch for decision in group)
-            for group in batch:
+            part = groups[start : start + _GROUPS_AT_ONCE]
+            desk = self._store.desk(decision.triple for group in part for decision in group)
+            for group in part:
                 yield from self._in_group(desk, group)
 
     def of_conflict(self, conflict: DecisionConflict) -> str:

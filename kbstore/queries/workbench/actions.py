@@ -35,7 +35,7 @@ def last_action(store: Reading, user: User | None) -> Undoable | None:
     if vote and (not changeset or vote.time > changeset.time):
         name = str(vote.action or vote.time.isoformat())
         return Undoable(name, f"Cast {counted(votes_of(store, user, name).count(), 'vote')}")
-    return changeset and Undoable(str(changeset.number), changeset.summary)
+    return Undoable(str(changeset.number), changeset.summary) if changeset else None
 
 
 def votes_of(store: Reading, user: User | None, name: str) -> QuerySet[Vote]:

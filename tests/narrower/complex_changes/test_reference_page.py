@@ -8,8 +8,9 @@ import pytest
 from narrower.complex_changes import DefinitionError, detect, parse_definitions
 from narrower.rdf.terms import local_name
 from tests.narrower.changes.snippets import compare
+from tests.servers import ROOT
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = ROOT / "docs"
 PAGE = (DOCS / "complex-changes.md").read_text()
 OLD, NEW = re.findall(r"```turtle\n(.*?)```", PAGE, re.S)
 
