@@ -49,7 +49,7 @@ def lengthen(kb, length):
 
     from kbstore.models import Changeset, Entry, InstanceMove, KnowledgeBase, Mention
     from kbstore.storage import bulk
-    from kbstore.storage.lexicon import Lexicon
+    from kbstore.storage.lexicon import TermIds
 
     last = kb.changesets.latest("id")
     fields = {
@@ -65,7 +65,7 @@ def lengthen(kb, length):
         for n, id_ in enumerate(ids.tolist(), 1)
     )
     bulk.insert_rows(Changeset, list(fields), ([*(fields | own).values()] for own in changes))
-    others = list(Lexicon(kb).ids(map(work, range(REAL, INSTANCES))).values())
+    others = list(TermIds(kb).ids(map(work, range(REAL, INSTANCES))).values())
     subjects = np.resize(np.array(others), len(ids))
     for model, moved in ((Entry, "subject_id"), (InstanceMove, "term_id"), (Mention, None)):
         columns = [field.column for field in model._meta.concrete_fields]
@@ -77,9 +77,9 @@ def lengthen(kb, length):
 
 
 def timings(kb, client):
-    from kbstore.storage.lexicon import Lexicon
+    from kbstore.storage.lexicon import TermIds
 
-    artwork, one = (Lexicon(kb).id(term) - kb.base for term in (museum("Artwork"), work(5)))
+    artwork, one = (TermIds(kb).id(term) - kb.base for term in (museum("Artwork"), work(5)))
     day = kb.changesets.get(id=kb.base + kb.head * 3 // 4).time.date()
     pages = {
         "Newest": "",

@@ -19,7 +19,7 @@ from kbstore.models import Changeset, KnowledgeBase, Role
 from kbstore.queries.access import role_of
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.obstacles import Obstacles
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 
 _AT_ONCE = 1000
 
@@ -101,7 +101,7 @@ class Policy:
                 )
         return ""
 
-    def why_not_roll_back(self, store: Reading, found: Obstacles) -> str:
+    def why_not_roll_back(self, store: Snapshot, found: Obstacles) -> str:
         """The same for a changeset with all that is in its way. It reads only what it must."""
 
         def changesets() -> Iterator[Changeset]:

@@ -14,7 +14,7 @@ from kbstore.confirmation import NotAsShown, fingerprint
 from kbstore.models import Version
 from narrower.changes.phrases import NameOf
 from narrower.import_report import NearNamespace
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans import ACTIONS, Plan
 from narrower.plans.editing import key_of
 from narrower.rdf.dataset import Dataset
@@ -33,7 +33,7 @@ _PART_LENGTH = 10
 
 
 @dataclass(frozen=True)
-class StatementSet(Plain):
+class StatementSet(Serializable):
     """Some statements, in little space however many they are."""
 
     size: int = 0
@@ -54,7 +54,7 @@ class StatementSet(Plain):
 
 
 @dataclass(frozen=True)
-class Scope(Plain):
+class Scope(Serializable):
     files: str
     """The digest of their statements."""
     plan: str

@@ -11,7 +11,7 @@ from typing import Self
 from narrower.changes import Change, Diff
 from narrower.changes.phrases import NameOf
 from narrower.complex_changes import ComplexChange, DefinitionError, detect, parse_definitions
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import Term, Triple
 
@@ -19,7 +19,7 @@ AnyChange = Change | ComplexChange
 
 
 @dataclass(frozen=True)
-class Item(Plain):
+class Item(Serializable):
     """One change."""
 
     name: str
@@ -48,7 +48,7 @@ class Item(Plain):
 
 
 @dataclass(frozen=True)
-class Group(Plain):
+class ChangeGroup(Serializable):
     """The occurrences of one complex change, or the changes of one category."""
 
     key: str
@@ -63,9 +63,9 @@ class Group(Plain):
 
 
 @dataclass(frozen=True)
-class ChangeReport(Plain):
+class ChangeReport(Serializable):
     summary: str
-    groups: tuple[Group, ...]
+    groups: tuple[ChangeGroup, ...]
     problem: str = ""
     """Why the definitions could not be used. The other changes are reported all the same."""
 
@@ -99,7 +99,9 @@ class ChangeReport(Plain):
         return cls(
             diff.summary,
             tuple(
-                Group(key, title, is_complex, len(found), tuple(item(c, weights(c)) for c in some))
+                ChangeGroup(
+                    key, title, is_complex, len(found), tuple(item(c, weights(c)) for c in some)
+                )
                 for (key, title, is_complex, found), some in zip(groups, shown, strict=True)
             ),
             problem,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from narrower.changes.phrases import NameOf
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups, is_resource
 from narrower.possibilities.profiles import Profile
 from narrower.rdf.terms import Term
@@ -17,7 +17,7 @@ _EXAMPLES = 3
 
 
 @dataclass(frozen=True)
-class Clash(Plain):
+class Clash(Serializable):
     first: Term
     second: Term
     instances: int

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from narrower.changes import Matcher, match_terms
 from narrower.changes.phrases import NameOf
 from narrower.clashes import Clash, clashes
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.possibilities.contents import Contents
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, split_iri
@@ -20,7 +20,7 @@ from narrower.wording import counted
 
 
 @dataclass(frozen=True)
-class NearNamespace(Plain):
+class NearNamespace(Serializable):
     """The data writes the ontology's terms under another spelling of its namespace."""
 
     used: str
@@ -34,7 +34,7 @@ class NearNamespace(Plain):
 
 
 @dataclass(frozen=True)
-class ImportReport(Plain):
+class ImportReport(Serializable):
     triples: int
     instances: int
     classes: int

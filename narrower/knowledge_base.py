@@ -10,7 +10,7 @@ from narrower.corrections.correction import Correction
 from narrower.corrections.in_memory import corrected
 from narrower.errors import BadInput
 from narrower.plans import Plan, Preview, preview, propose, read_plan
-from narrower.plans.draft import Draft
+from narrower.plans.draft import Rewrite
 from narrower.possibilities.desk import Decision, Standing, Verdict
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
@@ -18,7 +18,7 @@ from narrower.possibilities.listing import Lister, Possibility, listing_length
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.state import State
 from narrower.propagation.in_memory import Propagation
-from narrower.propagation.rules import Rule, Step, preset
+from narrower.propagation.rules import PathStep, Rule, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
@@ -76,8 +76,8 @@ class KnowledgeBase:
     def preview(
         self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
     ) -> Preview:
-        after, chosen, draft = self._upgraded(_ontology(schema), plan, direct)
-        return preview(self._state, after, chosen, draft)
+        after, chosen, rewrite = self._upgraded(_ontology(schema), plan, direct)
+        return preview(self._state, after, chosen, rewrite)
 
     def upgrade(
         self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
@@ -87,11 +87,11 @@ class KnowledgeBase:
         With `direct`, the upgrades since the last decision count as this one step.
         """
         self._state, chosen, _ = self._upgraded(_ontology(schema), plan, direct)
-        self._renames = self._renames.then(chosen.succession, self._state.ontology.axioms)
+        self._renames = self._renames.then(chosen.mapping, self._state.ontology.axioms)
 
     def _upgraded(
         self, ontology: Ontology, plan: Plan | File | None, direct: bool
-    ) -> tuple[State, Plan, Draft]:
+    ) -> tuple[State, Plan, Rewrite]:
         state = self._state
         if plan == "auto":
             plan = propose(state, ontology, asked=self._renames.asks).plan
@@ -99,12 +99,12 @@ class KnowledgeBase:
             prefixes = with_new_version(self.prefixes, ontology.prefixes)
             plan = read_plan(plan, prefixes) if plan else Plan()
         plan.check(state.schema, ontology)
-        draft = plan.draft(state.data, state.schema, ontology)
-        data = whole(draft.result())
+        rewrite = plan.carried_out(state.data, state.schema, ontology)
+        data = whole(rewrite.result())
         if direct:
-            succession = self._renames.mapping_since(self._settled_in).then(plan.succession)
-            return state.upgraded(ontology, data, succession, self._settled), plan, draft
-        return state.upgraded(ontology, data, plan.succession), plan, draft
+            mapping = self._renames.mapping_since(self._settled_in).then(plan.mapping)
+            return state.upgraded(ontology, data, mapping, self._settled), plan, rewrite
+        return state.upgraded(ontology, data, plan.mapping), plan, rewrite
 
     def possible(
         self, kind: Kinds = "refinement", *, instance: object = None
@@ -147,9 +147,9 @@ class KnowledgeBase:
     def standing(self, *triple: object) -> Standing:
         """Whether the triple is certain, possible or false."""
         terms = self._triple(triple)
-        desk = self._state.population.desk([terms])
-        desk.propagate = self._propagation.for_desk([terms])
-        return desk.standing(terms)
+        batch = self._state.population.batch([terms])
+        batch.propagate = self._propagation.for_batch([terms])
+        return batch.standing(terms)
 
     def accept(self, *triple: object) -> None:
         """State the triple. It and all above it become certain."""
@@ -168,7 +168,7 @@ class KnowledgeBase:
     ) -> None:
         """One batch, in this order: all of it applies or, raising `Conflict`, none."""
         batches = zip(Verdict, (accept, reject, reopen), strict=True)
-        self._decide([Decision(self._triple(t), v) for v, batch in batches for t in batch])
+        self._decide([Decision(self._triple(t), v) for v, part in batches for t in part])
 
     def state(self, *triple: object) -> None:
         """Add a statement about an instance, whether or not it is possible."""
@@ -180,7 +180,9 @@ class KnowledgeBase:
 
     def add_rule(self, passes: str, along: str) -> None:
         """If `x passes z` and `x along y`, then `y passes z`. `^` before either turns it round."""
-        first, second = (Step.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along))
+        first, second = (
+            PathStep.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along)
+        )
         rule = Rule(first, second).renamed(self._renames.former_names)
         rule.check(self._state.schema)
         self._rules.append((rule, self._renames.current))
@@ -231,7 +233,7 @@ class KnowledgeBase:
         self._settle()
 
     def _decide(self, decisions: list[Decision]) -> None:
-        propagate = self._propagation.for_desk(decision.triple for decision in decisions)
+        propagate = self._propagation.for_batch(decision.triple for decision in decisions)
         before = self._state
         self._state = before.decided(decisions, self._renames.former_names, propagate)
         if self._state is not before:

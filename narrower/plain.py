@@ -7,7 +7,7 @@ from typing import Any, Self, get_args, get_origin, get_type_hints
 
 
 @dataclass(frozen=True)
-class Plain:
+class Serializable:
     """A dataclass of strings, numbers, enums, plain values, `tuple[T, ...]` and mappings."""
 
     def to_json(self) -> dict[str, Any]:
@@ -23,7 +23,7 @@ _HINTS: dict[type, dict[str, Any]] = {}
 
 
 def _stored(value: Any) -> Any:
-    if isinstance(value, Plain):
+    if isinstance(value, Serializable):
         return value.to_json()
     if isinstance(value, tuple):
         return [_stored(item) for item in value]
@@ -38,4 +38,4 @@ def _restored(hint: Any, stored: Any) -> Any:
         return tuple(_restored(parts[0], item) for item in stored)
     if origin is Mapping:
         return {_restored(parts[0], k): _restored(parts[1], item) for k, item in stored.items()}
-    return hint.from_json(stored) if issubclass(hint, Plain) else hint(stored)
+    return hint.from_json(stored) if issubclass(hint, Serializable) else hint(stored)

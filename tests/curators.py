@@ -160,7 +160,7 @@ class Curator:
 
     def number(self, term):
         with reading(self.kb) as store:
-            return store.lexicon.id(term) - self.kb.base
+            return store.terms.id(term) - self.kb.base
 
     def table(self, name, query=""):
         kind = "class" if name[0].isupper() else "property"

@@ -1,6 +1,6 @@
 """The provenance paper's running example, and a plain reading of rules to check against."""
 
-from narrower.propagation.rules import Rule, Step
+from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.vocabulary import OWL, RDF, RDFS
 
 CRM = """
@@ -46,7 +46,7 @@ def random_case(rng):
         }
     data = {random_triple(rng) for _ in range(rng.randint(8, 16))}
     rules = [
-        Rule(*(Step(rng.choice(PROPERTIES), rng.random() < 0.3) for _ in range(2)))
+        Rule(*(PathStep(rng.choice(PROPERTIES), rng.random() < 0.3) for _ in range(2)))
         for _ in range(rng.randint(1, 3))
     ]
     return ontology, data, rules

@@ -22,8 +22,7 @@ from narrower.plans import Plan, Step
 from narrower.possibilities.census import Census
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.profiles import Assumption
-from narrower.propagation.rules import Rule
-from narrower.propagation.rules import Step as PathStep
+from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
 from narrower.schema.ontology import Usage
@@ -145,7 +144,7 @@ def whole(kb):
 def number(kb, term):
     """The number by which pages and selections name a term."""
     with reading(kb) as store:
-        return store.lexicon.id(term) - kb.base
+        return store.terms.id(term) - kb.base
 
 
 def assert_consistent(kb):

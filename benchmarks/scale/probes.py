@@ -27,7 +27,7 @@ from kbstore.queries.workbench import groups, queue
 from kbstore.queries.workbench.selections import matching
 from kbstore.services import accounts, decisions, members
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.possibilities.desk import Decision, Verdict
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF
@@ -51,7 +51,7 @@ def check(kb: KnowledgeBase, old: str, new: str, data: str) -> dict[str, int]:
     before, after = (Ontology(read(path)).axioms_with(usage) for path in (old, new))
     plain = Plain(before, after, list(dataset.with_quads(quads[about]).triples()))
     with reading(kb) as store:
-        ids = store.lexicon.ids(dataset.terms.texts[number] for number in sample)
+        ids = store.terms.ids(dataset.terms.texts[number] for number in sample)
         records = listing.records(store, list(ids.values()), refining=True)
         found = {p.triple for r in records for ps in queue.choices_of(store, r) for p in ps}
         candidates = sum(q.size for q in queue.questions(store) if q.is_class)
@@ -70,7 +70,7 @@ def space(kb: KnowledgeBase) -> dict[str, int]:
             "CREATE TABLE listed (s bigint, term bigint, o bigint, PRIMARY KEY (s, term, o))"
             + ("" if on_postgresql else " WITHOUT ROWID")
         )
-        store = Reading(kb)
+        store = Snapshot(kb)
         for question in queue.questions(store):
             rows = matching(store, queue.selection_of(question)).values_list("s", "o")
             sql, params = rows.query.sql_with_params()
@@ -124,7 +124,7 @@ def upgrade_job(kb: KnowledgeBase, new: str) -> float:
 
 
 def terms(kb: KnowledgeBase) -> int:
-    return len(Reading(kb).lexicon)
+    return len(Snapshot(kb).terms)
 
 
 def questions(kb: KnowledgeBase) -> list[tuple[str, bool, int]]:

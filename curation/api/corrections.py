@@ -17,7 +17,7 @@ from kbstore.services import corrections, rules
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import BadInput
-from narrower.propagation.rules import Rule, Step
+from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.terms import Triple
 
 router = Router(tags=["Corrections"])
@@ -133,9 +133,9 @@ def add_rules(request: Request, new: NewRule) -> list[dict[str, Any]]:
         rules.add_preset(kb, new.preset, caller)
     else:
         with blamed_on("passes"):
-            passes = Step.parse(new.passes, kb.prefixes)
+            passes = PathStep.parse(new.passes, kb.prefixes)
         with blamed_on("along"):
-            along = Step.parse(new.along, kb.prefixes)
+            along = PathStep.parse(new.along, kb.prefixes)
         rules.add_rule(kb, Rule(passes, along, new.name), caller)
     return _rules(kb)
 

@@ -88,7 +88,7 @@ def count_matches(request: Request, group: Group) -> dict[str, Any]:
         rows = decidable(store, selection).order_by("s", "o")
         size, held, fingerprint = offered_by_rows(store, selection)
         first = list(rows.values_list("s", "o")[:_EXAMPLES])
-        texts = store.lexicon.texts(id_ for row in first for id_ in row)
+        texts = store.terms.texts(id_ for row in first for id_ in row)
         examples = [{"subject": texts[s], "object": texts[o] or None} for s, o in first]
         return {"count": size, "flagged": held, "examples": examples, "fingerprint": fingerprint}
 

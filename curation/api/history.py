@@ -21,7 +21,7 @@ from kbstore.queries.history import affected, answers, changesets, log
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.history.prov import log_as_turtle
 from kbstore.services import patches, undo
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 
 router = Router(tags=["History"])
@@ -213,7 +213,7 @@ def apply_patch(
     }
 
 
-def _changeset(store: Reading, number: int) -> Changeset:
+def _changeset(store: Snapshot, number: int) -> Changeset:
     try:
         return changesets.changeset_numbered(store, number)
     except BadInput as refusal:

@@ -13,7 +13,7 @@ from kbstore.queries.history import changesets
 from kbstore.queries.history.log import Filter, newest
 from kbstore.services import undo as service
 from kbstore.services.second_thoughts import take_back
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 
 router = Router(tags=["History"])
 
@@ -53,7 +53,7 @@ class Conditions(Schema):
     term: Text = Field("", description="A class or property, or anything below it, across renames.")
     instance: Text = ""
 
-    def filter(self, store: Reading) -> Filter:
+    def filter(self, store: Snapshot) -> Filter:
         return Filter.parse(store, **self.model_dump(include=set(Conditions.model_fields)))
 
 

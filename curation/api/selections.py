@@ -6,7 +6,7 @@ from ninja import Field
 
 from curation.api.fields import BadField, Body, TermText, Text, term_in
 from kbstore.queries.workbench.selections import Row, Selection
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.kinds import Kind
 
 # Each filter is a condition in one SQL query, and SQLite takes 1,000 of those.
@@ -50,7 +50,7 @@ class Group(Body):
 class Resolver:
     """Refuses a filter that would be ignored, since more would then be decided than was meant."""
 
-    def __init__(self, store: Reading, group: Group) -> None:
+    def __init__(self, store: Snapshot, group: Group) -> None:
         self._store, self._group = store, group
         term = term_in(store.kb, group.term, "term")
         self._whole = Selection(term, self._is_class(term), group.kind)
@@ -109,7 +109,7 @@ class Resolver:
     def _number(self, text: str, field: str) -> int:
         kb = self._store.kb
         term = term_in(kb, text, field)
-        id_ = self._store.lexicon.id(term)
+        id_ = self._store.terms.id(term)
         if id_ is None:
             raise BadField(field, f"{term} does not occur in {kb.name}.")
         return id_ - kb.base

@@ -86,12 +86,12 @@ def rules(
     from kbstore.queries.rules import described
     from kbstore.services import rules as service
     from kbstore.storage.reading import reading
-    from narrower.propagation.rules import Rule, Step
+    from narrower.propagation.rules import PathStep, Rule
 
     if preset is not None:
         service.add_preset(kb, preset, caller())
     elif add:
-        passes, along = (Step.parse(text, kb.prefixes) for text in add)
+        passes, along = (PathStep.parse(text, kb.prefixes) for text in add)
         service.add_rule(kb, Rule(passes, along, label), caller())
     elif remove is not None:
         service.remove_rule(kb, remove, caller())

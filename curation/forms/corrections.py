@@ -6,7 +6,7 @@ from django import forms
 from django.core.validators import RegexValidator
 
 from narrower.errors import BadInput
-from narrower.propagation.rules import Rule, Step
+from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.grammar import LANGUAGE
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term, datatype_of, is_literal, language_of, literal, value_of
@@ -88,5 +88,7 @@ class RuleForm(forms.Form):
         for errors in self.errors.values():
             raise BadInput(str(errors[0]))
         given = self.cleaned_data
-        passes, along = (Step(given[key], given[f"{key}_backwards"]) for key in ("passes", "along"))
+        passes, along = (
+            PathStep(given[key], given[f"{key}_backwards"]) for key in ("passes", "along")
+        )
         return Rule(passes, along, given["name"])

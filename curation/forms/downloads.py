@@ -37,7 +37,7 @@ class ExportForm(DownloadForm):
     inferred = forms.BooleanField(label="Include inferred statements", required=False)
 
 
-class PatchForm(DownloadForm):
+class PatchDownloadForm(DownloadForm):
     since = forms.IntegerField(label="Since changeset", min_value=1, initial=1)
     until = forms.IntegerField(label="Up to changeset", min_value=1, required=False)
     format = forms.ChoiceField(

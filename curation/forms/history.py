@@ -11,7 +11,7 @@ from django.utils import timezone
 from kbstore.models import Changeset
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 from kbstore.queries.history.log import Filter
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term
 
@@ -39,11 +39,11 @@ class Parameters(forms.Form):
     def value(self, name: str) -> Any:
         return self.cleaned_data[name]
 
-    def term_in(self, store: Reading, name: str) -> Term:
+    def term_in(self, store: Snapshot, name: str) -> Term:
         """The term whose number the parameter gives, if it gives one."""
         if not (number := self.value(name)):
             return ""
-        if term := store.lexicon.text(store.kb.base + number):
+        if term := store.terms.text(store.kb.base + number):
             return term
         raise Http404
 
@@ -58,7 +58,7 @@ class LogParameters(Parameters):
     before = _number()
     find = forms.CharField(required=False, max_length=200)
 
-    def filter(self, store: Reading) -> Filter:
+    def filter(self, store: Snapshot) -> Filter:
         since, until = (
             day and timezone.make_aware(datetime.combine(day, hour))
             for day, hour in ((self.value("since"), time.min), (self.value("until"), time.max))

@@ -33,7 +33,7 @@ class AboutDraft(forms.Form):
     draft = forms.IntegerField(min_value=1, max_value=1 << 62)
 
 
-class Shown(forms.Form):
+class FingerprintForm(forms.Form):
     """The fingerprint of what a page showed."""
 
     fingerprint = forms.CharField(required=False, max_length=100)
@@ -44,7 +44,7 @@ class NewVersionForm(UploadForm):
     base = base_field()
 
 
-class ImportForm(UploadForm, Shown):
+class ImportForm(UploadForm, FingerprintForm):
     name = forms.CharField()
     schema = FilesField()
 

@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 
 from narrower.errors import BadInput
-from narrower.plans import ACTIONS, Role, Step, Takes
-from narrower.review.cards import Card, Cards
+from narrower.plans import ACTIONS, Step, Takes, TermRole
+from narrower.review.cards import IndexedTerm, TermIndex
 
 _CHOICES = [
     (title, [(name, a.label) for name, a in ACTIONS.items() if a.is_pattern == patterns])
@@ -20,7 +20,7 @@ class RowForm(forms.Form):
     old = forms.CharField(label="Term")
     action = forms.ChoiceField(choices=_CHOICES)
 
-    def __init__(self, cards: Cards, cells: Mapping[str, Any], *, bound: bool = False) -> None:
+    def __init__(self, cards: TermIndex, cells: Mapping[str, Any], *, bound: bool = False) -> None:
         super().__init__(cells if bound else None, initial=dict(cells.items()), auto_id="row-%s")
         self._cards, self._cells = cards, cells
         self.chosen = ACTIONS.get(cells.get("action", ""), ACTIONS["rename"])
@@ -41,7 +41,7 @@ class RowForm(forms.Form):
             }
 
     @classmethod
-    def of(cls, cards: Cards, step: Step) -> "RowForm":
+    def of(cls, cards: TermIndex, step: Step) -> "RowForm":
         cells = {"action": step.action, "old": cards[step.old].spelled, "evidence": step.evidence}
         for argument in ACTIONS[step.action].arguments:
             if cell := step[argument.column]:
@@ -52,12 +52,12 @@ class RowForm(forms.Form):
     def arguments(self) -> Iterator[forms.BoundField]:
         return (self[column] for column in self._takes)
 
-    def choices(self, column: str) -> list[list[Card]]:
+    def choices(self, column: str) -> list[list[IndexedTerm]]:
         """The terms that may stand in a column: the likely ones, and then the others."""
         if column == "old":
             return [self._cards.having(roles, new=False) for roles in self._roles_of_old()]
         takes = self._takes[column]
-        roles = self._like_old() if takes is Takes.LIKE_OLD else (Role(takes),)
+        roles = self._like_old() if takes is Takes.LIKE_OLD else (TermRole(takes),)
         leaving = [card for card in self._cards.having(roles, new=False) if not card.after]
         return [self._cards.having(roles, new=True), leaving]
 
@@ -74,11 +74,11 @@ class RowForm(forms.Form):
         cells = {c: str(given[c]) for c in self._takes if given[c] not in ("", None)}
         return Step(given["action"], given["old"], cells.pop("new", ""), cells, given["evidence"])
 
-    def _roles_of_old(self) -> tuple[tuple[Role, ...], ...]:
+    def _roles_of_old(self) -> tuple[tuple[TermRole, ...], ...]:
         fitting = self.chosen.applies_to
-        return fitting, tuple(role for role in Role if role not in fitting)
+        return fitting, tuple(role for role in TermRole if role not in fitting)
 
-    def _like_old(self) -> tuple[Role, ...]:
+    def _like_old(self) -> tuple[TermRole, ...]:
         with suppress(BadInput):
             old = self._cards.meant_by(self._cells.get("old", "").strip(), *self.choices("old"))
             return self._cards[old].before or self._cards[old].after or self.chosen.applies_to

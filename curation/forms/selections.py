@@ -7,7 +7,7 @@ from django.http import Http404, QueryDict
 
 from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind
 
@@ -40,7 +40,7 @@ def row_from(name: str, text: str) -> Row:
     return _number(name, first), _number(name, second or "0")
 
 
-def selection_in(store: Reading, query: QueryDict) -> Selection | None:
+def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
     """None if the address names no question."""
     is_class = bool(query.get("class"))
     if not is_class and not query.get("property"):
@@ -66,7 +66,7 @@ def selection_in(store: Reading, query: QueryDict) -> Selection | None:
     )
 
 
-def query_of(store: Reading, selection: Selection) -> str:
+def query_of(store: Snapshot, selection: Selection) -> str:
     """The reverse of `selection_in`."""
     values = {
         "class" if selection.is_class else "property": store.compiled.numbers[selection.term],

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_http_methods
 
 from curation.forms.selections import number_in
 from curation.pages import Request, needs, page
-from curation.views.curate.outcomes import Outcome, acted, announced
+from curation.views.curate.outcomes import DecisionNotice, acted, announced
 from curation.views.curate.panel import answer, instance_numbered
 from kbstore.caller import Caller
 from kbstore.models import Role
@@ -28,6 +28,6 @@ def review(request: Request) -> HttpResponse:
         return announced(page(request, "curate/review.html", context, part="work"), outcome)
 
 
-def _rule(request: Request, caller: Caller) -> Outcome:
+def _rule(request: Request, caller: Caller) -> DecisionNotice:
     instance = instance_numbered(request, number_in(request.POST, "instance"))
     return answer(request, instance, caller, ruling=True)

@@ -10,10 +10,10 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from django.contrib.auth.models import User
 
 from kbstore.archive import manifest
-from kbstore.archive.tables import ACCOUNT, ALL_TABLES, Table
+from kbstore.archive.tables import ACCOUNT, ALL_TABLES, ArchiveTable
 from kbstore.archive.values import Numbering
 from kbstore.models import KnowledgeBase
-from kbstore.storage.locks import snapshot
+from kbstore.storage.locks import consistent_reads
 from narrower.progress import Progress, silent
 
 _ROWS_AT_ONCE = 10_000
@@ -23,7 +23,7 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 def archive(kb: KnowledgeBase, progress: Progress = silent) -> Generator[bytes, None, None]:
     """The file in chunks. Curators can go on working meanwhile."""
     pipe, tables = _Pipe(), {}
-    with snapshot(), ZipFile(pipe, "w", ZIP_DEFLATED, compresslevel=3) as file:
+    with consistent_reads(), ZipFile(pipe, "w", ZIP_DEFLATED, compresslevel=3) as file:
         numbering = _numbering(kb)
         for done, table in enumerate(ALL_TABLES):
             progress(f"Writing {table.file}", done / len(ALL_TABLES))
@@ -34,7 +34,9 @@ def archive(kb: KnowledgeBase, progress: Progress = silent) -> Generator[bytes, 
                     checksum.update(block)
                     rows += block.count(b"\n")
                     yield pipe.drained()
-            tables[table.name] = manifest.Contents(tuple(table.columns), rows, checksum.hexdigest())
+            tables[table.name] = manifest.TableSummary(
+                tuple(table.columns), rows, checksum.hexdigest()
+            )
         accounts = tuple(sorted(numbering.keys["accounts"].values()))
         file.writestr(manifest.FILE, manifest.Manifest(kb.name, accounts, tables).text())
     yield pipe.drained()
@@ -53,7 +55,7 @@ def _numbering(kb: KnowledgeBase) -> Numbering:
     return numbering
 
 
-def _blocks(table: Table, kb: KnowledgeBase, numbering: Numbering) -> Iterator[bytes]:
+def _blocks(table: ArchiveTable, kb: KnowledgeBase, numbering: Numbering) -> Iterator[bytes]:
     fields, kinds = zip(*table.columns.values(), strict=True)
     # Each of these rows can hold a whole ontology.
     size = 1 if table.by_position else _ROWS_AT_ONCE

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from kbstore.archive.tables import ALL_TABLES
 from narrower.errors import BadInput
-from narrower.plain import Plain
+from narrower.plain import Serializable
 
 FILE = "manifest.json"
 FORMAT = "narrower-archive"
@@ -16,18 +16,18 @@ VERSION = 2
 
 
 @dataclass(frozen=True)
-class Contents(Plain):
+class TableSummary(Serializable):
     columns: tuple[str, ...]
     rows: int
     sha256: str
 
 
 @dataclass(frozen=True)
-class Manifest(Plain):
+class Manifest(Serializable):
     name: str
     accounts: tuple[str, ...]
     """The usernames that the tables mention."""
-    tables: Mapping[str, Contents]
+    tables: Mapping[str, TableSummary]
 
     def text(self) -> str:
         writer = f"Narrower {version('narrower')}"

@@ -13,16 +13,16 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.models import Count, Field, QuerySet
 
 from kbstore.archive.manifest import Manifest, not_an_archive, read_manifest
-from kbstore.archive.tables import ALL_TABLES, KNOWLEDGE_BASE, TABLES, Block, Table
+from kbstore.archive.tables import ALL_TABLES, KNOWLEDGE_BASE, TABLES, ArchiveTable, Block
 from kbstore.archive.values import Numbering
 from kbstore.models import KnowledgeBase
 from kbstore.services.creation import check_name, new_knowledge_base
 from kbstore.storage import bulk, term_counts
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.progress import Progress, silent
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.sources import File, opened
 
@@ -56,7 +56,7 @@ def restore(
             raise BadInput(f"{document.name} is damaged: {cause}. Nothing was restored.") from error
 
 
-def _unzipped(document: Document) -> ZipFile:
+def _unzipped(document: OpenedFile) -> ZipFile:
     try:
         return ZipFile(document.rewound())
     except BadZipFile:
@@ -65,7 +65,7 @@ def _unzipped(document: Document) -> ZipFile:
         raise BadInput(f"{document.name} is cut short or damaged. Nothing was restored.") from None
 
 
-def _verified(file: ZipFile, document: Document) -> Manifest:
+def _verified(file: ZipFile, document: OpenedFile) -> Manifest:
     unpacked = sum(member.file_size for member in file.infolist())
     Limits.from_environment().check_size(document.name, unpacked, document.size())
     manifest = read_manifest(file, document.name)
@@ -99,7 +99,7 @@ def _restored(
     [block] = _blocks(file, KNOWLEDGE_BASE, manifest, numbering)
     KNOWLEDGE_BASE.rows_of(kb).update(**_only_row(KNOWLEDGE_BASE, block))
     bulk.analyse(table.model for table in TABLES)
-    store = Reading(kb)
+    store = Snapshot(kb)
     _check_whole(store, sizes)
     term_counts.add(term_counts.counted_afresh(store))
     return Restored(store.kb, sizes["members"], sizes["votes"], new_accounts)
@@ -117,7 +117,7 @@ def _find_accounts(manifest: Manifest, numbering: Numbering) -> list[str]:
 
 
 def _blocks(
-    file: ZipFile, table: Table, manifest: Manifest, numbering: Numbering
+    file: ZipFile, table: ArchiveTable, manifest: Manifest, numbering: Numbering
 ) -> Iterator[Block]:
     count, names = 0, manifest.tables[table.name].columns
     with file.open(table.file) as lines:
@@ -137,7 +137,7 @@ def _blocks(
         raise ValueError(f"{table.file} has not as many rows as the manifest says")
 
 
-def _insert(table: Table, block: Block) -> None:
+def _insert(table: ArchiveTable, block: Block) -> None:
     fields = [_field(table, name) for name in block]
     columns = (
         [field.get_db_prep_save(value, connection) for value in values]
@@ -151,7 +151,7 @@ def _insert(table: Table, block: Block) -> None:
         bulk.insert_rows(table.model, names, list(zip(*columns, strict=True)))
 
 
-def _create(table: Table, block: Block, positions: dict[int, int]) -> None:
+def _create(table: ArchiveTable, block: Block, positions: dict[int, int]) -> None:
     rows, row = table.model._default_manager, _only_row(table, block)
     id_ = rows.create(**row).pk
     if "created" in row:  # The model has just put the present time there.
@@ -159,15 +159,15 @@ def _create(table: Table, block: Block, positions: dict[int, int]) -> None:
     positions[len(positions) + 1] = id_
 
 
-def _only_row(table: Table, block: Block) -> dict[str, Any]:
+def _only_row(table: ArchiveTable, block: Block) -> dict[str, Any]:
     return {_field(table, name).attname: value for name, (value,) in block.items()}
 
 
-def _field(table: Table, name: str) -> "Field[Any, Any]":
+def _field(table: ArchiveTable, name: str) -> "Field[Any, Any]":
     return next(field for field in table.model._meta.concrete_fields if field.name == name)
 
 
-def _check_whole(store: Reading, sizes: dict[str, int]) -> None:
+def _check_whole(store: Snapshot, sizes: dict[str, int]) -> None:
     """Checksums show that the tables are as written. This shows that they belong together."""
 
     def pointing(rows: QuerySet[Any]) -> dict[int, int]:

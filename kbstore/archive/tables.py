@@ -13,37 +13,37 @@ from django.db.models import Model, Q
 
 from kbstore import models
 from kbstore.archive import values
-from kbstore.archive.values import Kind, Numbered, Position, Typed
+from kbstore.archive.values import ColumnType, Numbered, PlainColumn, RowPosition
 from kbstore.models import KnowledgeBase
 from kbstore.storage.lexicon import term_digest
-from kbstore.storage.notation import Notation
+from kbstore.storage.notation import Encoding
 from kbstore.storage.shelves import content_digest
 
 Block = Mapping[str, values.Values]
 """Some rows, as the values of each field."""
 
-JSON, TEXT, INTEGER, BOOLEAN = Kind(), Typed(str), Typed(int), Typed(bool)
-LIST, OBJECT, PACKED = Typed(list), Typed(dict), values.Packed()
+JSON, TEXT, INTEGER, BOOLEAN = ColumnType(), PlainColumn(str), PlainColumn(int), PlainColumn(bool)
+LIST, OBJECT, PACKED = PlainColumn(list), PlainColumn(dict), values.Packed()
 TIME, PROFILE, ACCOUNT = values.Time(), values.ProfileNumber(), values.Account()
 IDENTITY = values.Identity()
 TERM, CHANGESET = Numbered("terms", first=0), Numbered("changesets", first=1)
-DOCUMENT, VERSION, REVISION = map(Position, ("documents", "versions", "revisions"))
+DOCUMENT, VERSION, REVISION = map(RowPosition, ("documents", "versions", "revisions"))
 
 
 @dataclass(frozen=True)
-class Table:
+class ArchiveTable:
     name: str
     model: type[Model]
     owner: str
     """The field that leads to the knowledge base, or whose id lies in its range."""
-    columns: Mapping[str, tuple[str, Kind]]
+    columns: Mapping[str, tuple[str, ColumnType]]
     """By its name in the archive: the model's field and the kind of value."""
     derived: Mapping[str, Callable[[Block, KnowledgeBase], values.Values]] = field(
         default_factory=dict
     )
     """The fields that restoring works out again."""
     by_position: bool = False
-    """Other tables refer to its rows by `Position`."""
+    """Other tables refer to its rows by `RowPosition`."""
     personal: bool = False
     """Its rows mean nothing without their accounts."""
     since: int = 1
@@ -70,7 +70,7 @@ class Table:
         return self.model._default_manager.filter(owned).order_by(*keys)
 
 
-def _same(kind: Kind, *names: str) -> dict[str, tuple[str, Kind]]:
+def _same(kind: ColumnType, *names: str) -> dict[str, tuple[str, ColumnType]]:
     """Columns that are called as their fields are."""
     return {name: (name, kind) for name in names}
 
@@ -94,14 +94,14 @@ _MOVE = _same(PROFILE, "before", "after")
 _SHARED = {"revision": ("revision", REVISION), "number": ("id", PROFILE), **_same(INTEGER, "size")}
 
 TABLES = (
-    Table(
+    ArchiveTable(
         "terms",
         models.TermRow,
         "id",
         {"number": ("id", TERM), "text": ("text", TEXT)},
         {"digest": _term_digests},
     ),
-    Table(
+    ArchiveTable(
         "documents",
         models.Document,
         "kb",
@@ -109,7 +109,7 @@ TABLES = (
         {"kb": _own},
         by_position=True,
     ),
-    Table(
+    ArchiveTable(
         "versions",
         models.Version,
         "kb",
@@ -126,13 +126,13 @@ TABLES = (
         {"kb": _own},
         by_position=True,
     ),
-    Table(
+    ArchiveTable(
         "imports",
         models.Version.imports.through,
         "version__kb",
         {"version": ("version", VERSION), "document": ("document", DOCUMENT)},
     ),
-    Table(
+    ArchiveTable(
         "revisions",
         models.Revision,
         "version__kb",
@@ -144,7 +144,7 @@ TABLES = (
         by_position=True,
         dropped={"outsiders": 2},
     ),
-    Table(
+    ArchiveTable(
         "profiles",
         models.ProfileRow,
         "revision__version__kb",
@@ -154,29 +154,29 @@ TABLES = (
             **_same(TEXT, "types", "subject_of", "object_of"),
             **_same(TEXT, "classes", "as_subject", "as_object", "refinements"),
         },
-        {"digest": _digests(Notation.PROFILE_COLUMNS)},
+        {"digest": _digests(Encoding.PROFILE_COLUMNS)},
     ),
-    Table(
+    ArchiveTable(
         "link_profiles",
         models.LinkProfileRow,
         "revision__version__kb",
         {**_SHARED, **_same(TEXT, "stated", "added", "removed", "refinements")},
-        {"digest": _digests(Notation.LINK_COLUMNS)},
+        {"digest": _digests(Encoding.LINK_COLUMNS)},
     ),
-    Table("statements", models.Statement, "subject", {**_QUAD, **_same(BOOLEAN, "curated")}),
-    Table(
+    ArchiveTable("statements", models.Statement, "subject", {**_QUAD, **_same(BOOLEAN, "curated")}),
+    ArchiveTable(
         "instances",
         models.Instance,
         "term",
         {**_same(TERM, "term"), **_same(PROFILE, "profile"), **_same(INTEGER, "likeness")},
     ),
-    Table(
+    ArchiveTable(
         "links",
         models.Link,
         "subject",
         {**_same(TERM, "subject", "object"), **_same(PROFILE, "profile")},
     ),
-    Table(
+    ArchiveTable(
         "changesets",
         models.Changeset,
         "id",
@@ -194,28 +194,28 @@ TABLES = (
         },
         {"kb": _own},
     ),
-    Table(
+    ArchiveTable(
         "entries",
         models.Entry,
         "changeset",
         {**_IN_CHANGESET, **_QUAD, **_same(INTEGER, "effect"), **_same(BOOLEAN, "curated")},
     ),
-    Table(
+    ArchiveTable(
         "instance_moves",
         models.InstanceMove,
         "changeset",
         {**_IN_CHANGESET, **_same(TERM, "term"), **_MOVE},
     ),
-    Table(
+    ArchiveTable(
         "link_moves",
         models.LinkMove,
         "changeset",
         {**_IN_CHANGESET, **_same(TERM, "subject", "object"), **_MOVE},
     ),
-    Table("mentions", models.Mention, "term", {**_IN_CHANGESET, **_same(TERM, "term")}),
-    Table(
+    ArchiveTable("mentions", models.Mention, "term", {**_IN_CHANGESET, **_same(TERM, "term")}),
+    ArchiveTable(
         "lessons",
-        models.Lesson,
+        models.PrecedentRow,
         "changeset",
         {
             **_IN_CHANGESET,
@@ -224,7 +224,7 @@ TABLES = (
             **_same(TERM, "term", "subject", "object"),
         },
     ),
-    Table(
+    ArchiveTable(
         "voters",
         models.Voter,
         "changeset",
@@ -235,7 +235,7 @@ TABLES = (
         },
         since=2,
     ),
-    Table(
+    ArchiveTable(
         "receipts",
         models.Receipt,
         "kb",
@@ -249,19 +249,19 @@ TABLES = (
         {"kb": _own},
         since=2,
     ),
-    Table(
+    ArchiveTable(
         "comments",
         models.Comment,
         "term",
         {**_same(TERM, "term"), **_same(TEXT, "author", "text"), **_same(TIME, "time")},
     ),
-    Table(
+    ArchiveTable(
         "flags",
         models.Flag,
         "term",
         {**_same(TERM, "term"), **_same(TEXT, "author"), **_same(TIME, "time")},
     ),
-    Table(
+    ArchiveTable(
         "members",
         models.Membership,
         "kb",
@@ -269,7 +269,7 @@ TABLES = (
         {"kb": _own},
         personal=True,
     ),
-    Table(
+    ArchiveTable(
         "votes",
         models.Vote,
         "subject",
@@ -293,7 +293,7 @@ TABLES = (
     ),
 )
 
-KNOWLEDGE_BASE = Table(
+KNOWLEDGE_BASE = ArchiveTable(
     "knowledge_base",
     KnowledgeBase,
     "pk",

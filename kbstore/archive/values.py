@@ -29,7 +29,7 @@ class Numbering:
     """By table: from id to what the archive says when dumping, and back when restoring."""
 
 
-class Kind:
+class ColumnType:
     """Any JSON value, the same in both places. Methods take a column's values in a block."""
 
     def write(self, values: Values, numbering: Numbering) -> Values:
@@ -40,14 +40,14 @@ class Kind:
 
 
 @dataclass
-class Typed(Kind):
+class PlainColumn(ColumnType):
     only: type
 
     def read(self, values: Values, numbering: Numbering) -> Values:
         return _checked(values, self.only)
 
 
-class Time(Kind):
+class Time(ColumnType):
     def write(self, values: Values, numbering: Numbering) -> Values:
         return [time.astimezone(UTC).isoformat() for time in values]
 
@@ -55,7 +55,7 @@ class Time(Kind):
         return [datetime.fromisoformat(text).astimezone(UTC) for text in _checked(values, str)]
 
 
-class Identity(Kind):
+class Identity(ColumnType):
     """A UUID, or null."""
 
     def write(self, values: Values, numbering: Numbering) -> Values:
@@ -65,7 +65,7 @@ class Identity(Kind):
         return [None if text is None else UUID(text) for text in values]
 
 
-class Packed(Kind):
+class Packed(ColumnType):
     """JSON that the database holds compressed."""
 
     def write(self, values: Values, numbering: Numbering) -> Values:
@@ -76,7 +76,7 @@ class Packed(Kind):
 
 
 @dataclass
-class Numbered(Kind):
+class Numbered(ColumnType):
     """The number of a row of this table, whose id is the knowledge base's base plus that."""
 
     table: str
@@ -94,7 +94,7 @@ class Numbered(Kind):
         return [None if number is None else number + base for number in values]
 
 
-class ProfileNumber(Kind):
+class ProfileNumber(ColumnType):
     """From 1. Where an instance or a link did not exist, it is 0."""
 
     def write(self, values: Values, numbering: Numbering) -> Values:
@@ -106,7 +106,7 @@ class ProfileNumber(Kind):
 
 
 @dataclass
-class Position(Kind):
+class RowPosition(ColumnType):
     """A row of a table whose ids the database gives out, by its position there, from 1."""
 
     table: str
@@ -120,7 +120,7 @@ class Position(Kind):
         return self.write(values, numbering)
 
 
-class Account(Kind):
+class Account(ColumnType):
     """A username. It stands for nobody unless the members are restored too."""
 
     def write(self, values: Values, numbering: Numbering) -> Values:

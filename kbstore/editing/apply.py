@@ -1,6 +1,6 @@
 """Working out a change: untouched instances move by profile, and touched ones in groups."""
 
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.context import Context
 from kbstore.editing.instances import instances_changed
@@ -14,7 +14,7 @@ from narrower.progress import Progress, silent
 @collector_paused()
 def outcome_of(
     contents: StoredContents,
-    change: Change,
+    change: ChangeRequest,
     progress: Progress = silent,
     earlier: Outcome | None = None,
 ) -> Outcome:

@@ -10,7 +10,7 @@ from narrower.schema.renames import TermMapping
 
 
 @dataclass(frozen=True, eq=False)
-class Change:
+class ChangeRequest:
     data: EditedData
     """The statements to remove and to add, as an edit of the stored data."""
     ontology: Ontology | None = None

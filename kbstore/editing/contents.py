@@ -11,10 +11,10 @@ from kbstore.models import Instance
 from kbstore.storage import bulk
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.pointers import instances_at, links_at
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.desk import Desk, nodes_of
+from narrower.possibilities.desk import DecisionBatch, nodes_of
 from narrower.possibilities.groups import Groups, Numbers, pair_keys
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.possibilities.tally import Tally
@@ -27,7 +27,7 @@ from narrower.schema.schema import Schema
 class ProfileLookup(ABC):
     """Finds the profiles of a few instances and links, in the store or in a change's outcome."""
 
-    store: Reading
+    store: Snapshot
     schema: Schema
 
     @abstractmethod
@@ -42,13 +42,13 @@ class ProfileLookup(ABC):
     def links_at(self, pairs: Numbers) -> Groups[LinkProfile]:
         """The profile of each of these pair keys that is a link."""
 
-    def desk(self, triples: Iterable[Triple]) -> Desk:
+    def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
         named = {nodes_of(triple) for triple in triples}
         nodes = self.nodes({node for ends in named for node in ends})
         profiles = self.profiles_at(np.array(list(nodes.values()), np.int64))
         pairs = [(n[0], n[1]) for n in named if len(n) == 2 and n[0] in nodes and n[1] in nodes]
         links = self.links_at(np.array([nodes[s] << 32 | nodes[o] for s, o in pairs], np.int64))
-        return Desk(
+        return DecisionBatch(
             self.schema,
             {term: found for n, term in enumerate(nodes) if (found := profiles.get(n))},
             {pair: link for n, pair in enumerate(pairs) if (link := links.get(n))},
@@ -68,7 +68,7 @@ class ProfileLookup(ABC):
 class StoredContents(ProfileLookup):
     """The engine's `Contents` for the knowledge base as it is. Each part is read when asked for."""
 
-    def __init__(self, store: Reading, ontology: Ontology | None = None) -> None:
+    def __init__(self, store: Snapshot, ontology: Ontology | None = None) -> None:
         """`ontology` is the current version's, if the caller has read it already."""
         self.store, self.schema = store, store.schema
         self.data = StoredData(store)
@@ -81,7 +81,7 @@ class StoredContents(ProfileLookup):
 
     def nodes(self, terms: Collection[Term]) -> dict[Term, int]:
         base = self.store.kb.base
-        return {term: id_ - base for term, id_ in self.store.lexicon.ids(terms).items()}
+        return {term: id_ - base for term, id_ in self.store.terms.ids(terms).items()}
 
     def profiles_at(self, nodes: Numbers) -> Groups[Profile]:
         return self.store.profiles.groups(instances_at(self.store, nodes).at(nodes))

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import NextSchema
-from kbstore.editing.origin import Origin
+from kbstore.editing.origin import StartingPoint
 from kbstore.editing.untouched import Untouched
 from narrower.possibilities.groups import NONE, Numbers, distinct, positions_in
 from narrower.possibilities.transition import Transition
@@ -21,13 +21,13 @@ class Context:
     def __init__(
         self,
         contents: StoredContents,
-        change: Change,
+        change: ChangeRequest,
         after: NextSchema,
         earlier: "Context | None" = None,
     ) -> None:
         self.contents, self.change, self.after = contents, change, after
         self.store = store = contents.store
-        self.stored_terms = len(store.lexicon)
+        self.stored_terms = len(store.terms)
         used = distinct(change.data.added.quads.ravel())
         self._coined = used[contents.data.stored(used) == NONE]
         self.new_terms = [change.data.terms.texts[number] for number in self._coined.tolist()]
@@ -35,14 +35,14 @@ class Context:
 
         names = self.nodes([*change.mapping.renames, *change.mapping.renames.values()])
         renames = change.mapping.renames.items()
-        self.origin = Origin.of(store, change.since).renamed(
+        self.origin = StartingPoint.of(store, change.since).renamed(
             store, {names[old]: names[new] for old, new in renames if old in names and new in names}
         )
         self.transition = Transition(
             self.origin.schema,
             after.schema,
             new_terms_open=change.new_terms_open,
-            succession=change.mapping,
+            mapping=change.mapping,
             assume=change.assume,
         )
         self.by_name = Transition(store.schema, after.schema, new_terms_open=False)

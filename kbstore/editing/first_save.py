@@ -10,8 +10,8 @@ from kbstore.models import Instance, Link, Statement, TermRow, Version
 from kbstore.storage import bulk
 from kbstore.storage.labels import likenesses
 from kbstore.storage.packing import pack
-from kbstore.storage.shelves import Shelf
-from kbstore.storage.writing import Writing
+from kbstore.storage.shelves import ProfileTable
+from kbstore.storage.writing import Transaction
 from narrower.possibilities.groups import NONE, Groups, Numbers, ends_of
 from narrower.possibilities.state import State
 from narrower.progress import Progress
@@ -22,11 +22,11 @@ T = TypeVar("T", bound=Hashable)
 _ROWS_AT_ONCE = 200_000
 
 
-def save_first(store: Writing, state: State, version: Version, progress: Progress) -> None:
+def save_first(store: Transaction, state: State, version: Version, progress: Progress) -> None:
     base, quads, population = store.kb.base, state.data.quads, state.population
     progress("Storing terms", 0)
     with bulk.indexed_afterwards(TermRow, len(state.data.terms)):
-        store.lexicon.append(state.data.terms.texts)
+        store.terms.append(state.data.terms.texts)
     glossary = state.ontology.glossary(state.schema, extension_of(state.data))
     store.new_revision(
         state.schema, state.tally(), version=version, glossary=pack(glossary.entries)
@@ -54,7 +54,7 @@ def save_first(store: Writing, state: State, version: Version, progress: Progres
     remember_files(store, state.data, state.ontology)
 
 
-def _stored(table: Shelf[T], groups: Groups[T], base: int) -> Numbers:
+def _stored(table: ProfileTable[T], groups: Groups[T], base: int) -> Numbers:
     """Fill the table with these profiles, the most used first, and return each member's id."""
     sizes = np.bincount(groups.index, minlength=len(groups.values))
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]

@@ -9,7 +9,7 @@ from kbstore.models import Instance
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.pointers import instances_at
-from narrower.possibilities.census import Facts, joined
+from narrower.possibilities.census import NodeFacts, joined
 from narrower.possibilities.grouped_transition import ProfileChange, instances_after
 from narrower.possibilities.groups import NONE, Groups, Numbers, combinations, distinct
 from narrower.possibilities.profiles import Basis, Profile
@@ -57,14 +57,14 @@ def _bases(
     """
     data, after = context.change.data, context.after
 
-    def from_facts(facts: Facts, chosen: Numbers) -> Groups[Basis]:
+    def from_facts(facts: NodeFacts, chosen: Numbers) -> Groups[Basis]:
         numbers, index = context.numbered(nodes[chosen]), np.full(len(nodes), NONE)
         found = facts.bases(after.schema, data.terms, after.extension)
         index[chosen] = found.index[numbers]
         return Groups(found.values, index)
 
-    counted = from_facts(Facts.about(data, context.numbered(nodes[recounted])), recounted)
-    gained = from_facts(Facts.stated_in(data.added), gaining)
+    counted = from_facts(NodeFacts.about(data, context.numbered(nodes[recounted])), recounted)
+    gained = from_facts(NodeFacts.stated_in(data.added), gaining)
     present = context.store.profiles.groups(np.where(recounted, NO_PROFILE, before))
     instances = np.flatnonzero((counted.index != NONE) | (present.index != NONE))
     examples, combination = combinations(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.packing import pack
@@ -33,7 +33,7 @@ class NextSchema(NamedTuple):
         return pack(ontology.glossary(self.schema, self.extension).entries)
 
 
-def next_schema(contents: StoredContents, change: Change) -> NextSchema:
+def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
     """The ontology's files are read only if the change can make a difference to what they say."""
     data, was = change.data, contents.schema.axioms
     extension = changes = frozenset[Triple]()

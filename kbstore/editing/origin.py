@@ -8,7 +8,7 @@ import numpy as np
 from kbstore.models import Changeset
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import revisions
-from kbstore.storage.notation import Notation
+from kbstore.storage.notation import Encoding
 from kbstore.storage.pointers import (
     NO_POINTERS,
     Pointers,
@@ -16,14 +16,14 @@ from kbstore.storage.pointers import (
     instances_at,
     links_around,
 )
-from kbstore.storage.reading import Reading
-from kbstore.storage.shelves import Shelf, link_shelf, profile_shelf
+from kbstore.storage.reading import Snapshot
+from kbstore.storage.shelves import ProfileTable, link_profile_table, profile_table
 from narrower.possibilities.groups import Numbers, ends_of, pair_keys
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.schema.schema import Schema
 
 
-class Origin(NamedTuple):
+class StartingPoint(NamedTuple):
     """Where each instance and link takes its earlier possibilities from.
 
     As a rule that is the profile that it points to now. There are two exceptions: a direct upgrade
@@ -31,23 +31,23 @@ class Origin(NamedTuple):
     """
 
     schema: Schema
-    notation: Notation
-    profiles: Shelf[Profile]
-    link_profiles: Shelf[LinkProfile]
+    encoding: Encoding
+    profiles: ProfileTable[Profile]
+    link_profiles: ProfileTable[LinkProfile]
     instances: Pointers
     """The instances that start from another profile id than their present one, or from none."""
     links: Pointers
 
     @classmethod
-    def of(cls, store: Reading, since: Changeset | None) -> "Origin":
+    def of(cls, store: Snapshot, since: Changeset | None) -> "StartingPoint":
         if since is None:
             tables = store.profiles, store.link_profiles
-            return cls(store.schema, store.compiled.notation, *tables, NO_POINTERS, NO_POINTERS)
+            return cls(store.schema, store.compiled.encoding, *tables, NO_POINTERS, NO_POINTERS)
         then = revisions.compiled(since.revision_id)
-        tables = profile_shelf(store.kb, then), link_shelf(store.kb, then)
-        return cls(then.schema, then.notation, *tables, *before_moves(store, since.number))
+        tables = profile_table(store.kb, then), link_profile_table(store.kb, then)
+        return cls(then.schema, then.encoding, *tables, *before_moves(store, since.number))
 
-    def renamed(self, store: Reading, names: Mapping[int, int]) -> "Origin":
+    def renamed(self, store: Snapshot, names: Mapping[int, int]) -> "StartingPoint":
         """The same with instances and their links under new term numbers, where those are free."""
         olds, news = (np.array(list(part), np.int64) for part in (names, names.values()))
         was, taken = (self.instances.at(n, instances_at(store, n).at(n)) for n in (olds, news))

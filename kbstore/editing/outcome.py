@@ -10,8 +10,8 @@ from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
 from kbstore.storage.pointers import links_at
-from kbstore.storage.reading import Reading
-from kbstore.storage.shelves import Shelf
+from kbstore.storage.reading import Snapshot
+from kbstore.storage.shelves import ProfileTable
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
 from narrower.possibilities.groups import Groups, Numbers, looked_up
 from narrower.possibilities.profiles import LinkProfile, Profile
@@ -44,9 +44,9 @@ class Outcome(ProfileLookup):
             return None
         return after.glossary(self.ontology)
 
-    def is_current(self, store: Reading) -> bool:
+    def is_current(self, store: Snapshot) -> bool:
         """Whether the knowledge base is still as it was when this was worked out."""
-        return (store.kb.head, len(store.lexicon)) == (
+        return (store.kb.head, len(store.terms)) == (
             self.store.kb.head,
             self.context.stored_terms,
         )
@@ -114,6 +114,6 @@ class Outcome(ProfileLookup):
         return InstanceGroups(groups, examples)
 
 
-def _leaving(table: Shelf[T], repointing: Repointing[T]) -> list[tuple[T, int]]:
+def _leaving(table: ProfileTable[T], repointing: Repointing[T]) -> list[tuple[T, int]]:
     """The present profiles of those that are repointed, with their numbers as negative sizes."""
     return [(value, -size) for value, size in table.groups(repointing.before).sizes().items()]

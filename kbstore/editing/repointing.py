@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage.shelves import Shelf
+from kbstore.storage.shelves import ProfileTable
 from narrower.possibilities.groups import Groups, Numbers, combinations, positions_in
 
 T = TypeVar("T", bound=Hashable)
@@ -41,7 +41,7 @@ class Repointing(Generic[T]):
         """The next profile of each of these keys. `others` has it for those that are untouched."""
         return others.overlaid(self.after, positions_in(self.keys, keys))
 
-    def in_new_revision(self, table: Shelf[T], base: int) -> Numbers:
+    def in_new_revision(self, table: ProfileTable[T], base: int) -> Numbers:
         """Fill an empty table, and return each key's id in it.
 
         The largest part of each old profile keeps its id, so that few rows need be updated.
@@ -65,7 +65,7 @@ class Repointing(Generic[T]):
         after: Numbers = ids[combination]
         return after
 
-    def in_same_revision(self, table: Shelf[T]) -> Numbers:
+    def in_same_revision(self, table: ProfileTable[T]) -> Numbers:
         """Each key's id in the present table. One whose profile stays the same keeps its id."""
         groups, combination = self.groups()
         wanted = [(id_, value) for id_, value, _ in groups if value is not None]

@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import next_schema
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.labels import refresh_likeness
-from kbstore.storage.writing import Writing
+from kbstore.storage.writing import Transaction
 from narrower.possibilities.groups import Numbers
 from narrower.rdf.dataset import OBJECT, SUBJECT, Dataset, without_repeats
 from narrower.rdf.indexed import EditedData
 from narrower.schema.schema import Schema
 
 
-def revert(store: Writing, target: Changeset) -> Changeset:
+def revert(store: Transaction, target: Changeset) -> Changeset:
     earlier = store.schema
     if target.touches_everything:
         assert target.revision_before_id is not None
@@ -65,7 +65,7 @@ def _mark_undone(target: Changeset) -> tuple[Changeset, bool]:
 
 
 def _restore_schema(
-    store: Writing, target: Changeset, going: Numbers, coming: Numbers, born: Numbers
+    store: Transaction, target: Changeset, going: Numbers, coming: Numbers, born: Numbers
 ) -> None:
     """Let the terms that only the data uses go and come with these statements.
 
@@ -78,7 +78,7 @@ def _restore_schema(
         Dataset(stored.terms, without_repeats(stored.numbered(q - base))) for q in (going, coming)
     )
     data = EditedData(stored, *parts)
-    after, was = next_schema(contents, Change(data)), store.schema.axioms
+    after, was = next_schema(contents, ChangeRequest(data)), store.schema.axioms
     axioms = after.schema.axioms
     leaving = stored.numbers((was.classes - axioms.classes) | (was.properties - axioms.properties))
     leaving = leaving[~np.isin(stored.stored(leaving) + base, born)]

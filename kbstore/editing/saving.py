@@ -10,8 +10,8 @@ from kbstore.editing.repointing import Repointing
 from kbstore.models import KnowledgeBase, Version
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.labels import refresh_likeness
-from kbstore.storage.shelves import Shelf
-from kbstore.storage.writing import Writing
+from kbstore.storage.shelves import ProfileTable
+from kbstore.storage.writing import Transaction
 from narrower.possibilities.groups import Numbers, ends_of
 from narrower.rdf.dataset import GRAPH, Dataset, Ids, among
 from narrower.schema.ontology import Ontology
@@ -21,7 +21,7 @@ T = TypeVar("T", bound=Hashable)
 
 
 def save(
-    store: Writing,
+    store: Transaction,
     outcome: Outcome,
     curated: Ids | None = None,
     version: Version | None = None,
@@ -39,7 +39,7 @@ def save(
     adopted = context.stored(stated[~outcome.before.data.curated(stated)]) + base
     glossary = outcome.glossary
 
-    store.lexicon.append(context.new_terms)
+    store.terms.append(context.new_terms)
     store.remove_statements(removed, were_curated)
     store.add_statements(added, among(data.added.quads, own))
     store.mark_curated(adopted, True)
@@ -49,7 +49,7 @@ def save(
             outcome.schema, outcome.tally(), version=version or store.version, glossary=glossary
         )
         copied = outcome.instances.copied
-        store.profiles.put_written(context.untouched.rows(copied, store.compiled.notation), copied)
+        store.profiles.put_written(context.untouched.rows(copied, store.compiled.encoding), copied)
     else:
         store.amend_revision(outcome.schema, glossary)
 
@@ -62,7 +62,7 @@ def save(
     remember_files(store, data.added, context.change.ontology)
 
 
-def remember_files(store: Writing, added: Dataset, ontology: Ontology | None) -> None:
+def remember_files(store: Transaction, added: Dataset, ontology: Ontology | None) -> None:
     """Keep the prefixes that people know from their files, and whether graphs are in use."""
     kb = store.kb
     data_prefixes = with_more(kb.prefixes, added.prefixes)
@@ -72,7 +72,7 @@ def remember_files(store: Writing, added: Dataset, ontology: Ontology | None) ->
 
 
 def _moves(
-    table: Shelf[T], repointing: Repointing[T], base: int, is_new_revision: bool
+    table: ProfileTable[T], repointing: Repointing[T], base: int, is_new_revision: bool
 ) -> tuple[Numbers, Numbers, Numbers]:
     """The keys that move or have other statements now, with their ids before and after."""
     before = repointing.before

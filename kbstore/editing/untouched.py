@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from kbstore.editing.origin import Origin
-from kbstore.storage.notation import STATED, Notation, Row
+from kbstore.editing.origin import StartingPoint
+from kbstore.storage.notation import STATED, Encoding, Row
 from kbstore.storage.pointers import instances_at
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.grouped_transition import ProfileChange
 from narrower.possibilities.groups import Groups, Numbers, looked_up
 from narrower.possibilities.profiles import Profile
@@ -24,7 +24,7 @@ class Untouched:
     """
 
     def __init__(
-        self, store: Reading, origin: Origin, transition: Transition, by_name: Transition
+        self, store: Snapshot, origin: StartingPoint, transition: Transition, by_name: Transition
     ) -> None:
         self._store, self._origin = store, origin
         self._transition, self._by_name = transition, by_name
@@ -34,10 +34,10 @@ class Untouched:
         """For each group, that profile as it is now."""
         self._positions: dict[Hashable, int] = {}
         self._group_of: dict[int, int] = {}
-        notation = store.compiled.notation
-        self._certain_now = notation.certain_reader(store.schema)
-        self._certain_next = notation.certain_reader(transition.new)
-        self._certain_then = origin.notation.certain_reader(origin.schema)
+        encoding = store.compiled.encoding
+        self._certain_now = encoding.certain_reader(store.schema)
+        self._certain_next = encoding.certain_reader(transition.new)
+        self._certain_then = origin.encoding.certain_reader(origin.schema)
 
     def groups(self, profile_ids: Iterable[int]) -> list[int]:
         """The position of each one's group."""
@@ -71,10 +71,10 @@ class Untouched:
         basis = self._by_name.carried_basis(self._store.profiles[profile_id].basis)
         return self._transition.profile(self._origin.profiles[profile_id], basis)
 
-    def rows(self, profile_ids: Iterable[int], notation: Notation) -> Iterator[tuple[int, Row]]:
+    def rows(self, profile_ids: Iterable[int], encoding: Encoding) -> Iterator[tuple[int, Row]]:
         """The same for many, written in the next revision. What they state is written as it was."""
         ids = list(profile_ids)
         groups = self.groups(ids)
-        possible = {n: notation.write_profile(self.changes[n][1])[STATED:] for n in set(groups)}
+        possible = {n: encoding.write_profile(self.changes[n][1])[STATED:] for n in set(groups)}
         for id_, row, group in zip(ids, self._store.profiles.written(ids), groups, strict=True):
             yield id_, row[:STATED] + possible[group]

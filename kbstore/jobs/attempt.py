@@ -15,7 +15,7 @@ from kbstore.db.interrupting import interruptible
 from kbstore.jobs import live
 from kbstore.models import Changeset, Job, KnowledgeBase
 from kbstore.storage.documents import Files
-from kbstore.storage.locks import snapshot
+from kbstore.storage.locks import consistent_reads
 from narrower.progress import part_of
 from narrower.rdf.reading import NamedFile, read_isolated
 
@@ -102,7 +102,7 @@ class Attempt:
         for upload in self.job.uploads.order_by("id"):
             path = self._folder / str(upload.pk)
             # Behind a connection pooler, a cursor lasts only as long as its transaction.
-            with snapshot(), path.open("wb") as file:
+            with consistent_reads(), path.open("wb") as file:
                 chunks = upload.chunks.order_by("id").values_list("content", flat=True)
                 file.writelines(chunks.iterator(chunk_size=1))
             found.append((upload.purpose, NamedFile(upload.name, path)))

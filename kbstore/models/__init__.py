@@ -1,6 +1,14 @@
 """The tables. `docs/architecture.md` explains how they fit together."""
 
-from kbstore.models.history import Changeset, Entry, InstanceMove, Lesson, LinkMove, Mention, Voter
+from kbstore.models.history import (
+    Changeset,
+    Entry,
+    InstanceMove,
+    LinkMove,
+    Mention,
+    PrecedentRow,
+    Voter,
+)
 from kbstore.models.jobs import Job, Upload, UploadChunk
 from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
@@ -23,13 +31,13 @@ __all__ = [
     "Invitation",
     "Job",
     "KnowledgeBase",
-    "Lesson",
     "Link",
     "LinkMove",
     "LinkProfileRow",
     "MailFailure",
     "Membership",
     "Mention",
+    "PrecedentRow",
     "ProfileRow",
     "Receipt",
     "Revision",

@@ -165,7 +165,7 @@ class Voter(models.Model):
         return self.name
 
 
-class Lesson(models.Model):
+class PrecedentRow(models.Model):
     """What a changeset decided for instances of one likeness. Ranking learns from these."""
 
     pk = models.CompositePrimaryKey("changeset", "ordinal")
@@ -180,6 +180,9 @@ class Lesson(models.Model):
     subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
     """With the object, one of the triples that were decided."""
     object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+
+    class Meta:
+        db_table = "kbstore_lesson"
 
     def __str__(self) -> str:
         return f"{self.term}, {self.times} times"

@@ -10,7 +10,7 @@ from kbstore.models import Instance, Link
 from kbstore.queries import propagated
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading, profiles_of
+from kbstore.storage.reading import Snapshot, profiles_of
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record, listing_length
@@ -29,14 +29,14 @@ _links_with_objects = Prepared(
 )
 
 
-def instance_id(store: Reading, instance: Term) -> int:
-    id_ = store.lexicon.id(instance)
+def instance_id(store: Snapshot, instance: Term) -> int:
+    id_ = store.terms.id(instance)
     if id_ is None or not Instance.objects.filter(term=id_).exists():
         raise BadInput(f"{instance} is not an instance in {store.kb.name}.")
     return id_
 
 
-def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> list[Record]:
+def records(store: Snapshot, ids: Sequence[int], *, refining: bool = False) -> list[Record]:
     """These instances in this order; with `refining`, only their links that have refinements."""
     profile_ids = dict(profiles_of(ids))
     rows = _links_with_objects(ids)
@@ -49,7 +49,7 @@ def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> li
         for s, o, link, other in rows
     }
     linked = propagated.as_listed(store, profile_ids, linked, refining=refining)
-    texts = store.lexicon.texts([*profile_ids, *(object_ for _, object_ in linked)])
+    texts = store.terms.texts([*profile_ids, *(object_ for _, object_ in linked)])
     pairs: dict[int, dict[Term, Pair]] = defaultdict(dict)
     for subject, object_ in sorted(linked):
         pairs[subject][texts[object_]] = linked[subject, object_]
@@ -57,7 +57,7 @@ def records(store: Reading, ids: Sequence[int], *, refining: bool = False) -> li
 
 
 def choices(
-    store: Reading, kind: Kinds, instance: Term | None = None
+    store: Snapshot, kind: Kinds, instance: Term | None = None
 ) -> Iterator[list[Possibility]]:
     """One list for each instance or pair, in order of subject."""
     refining = kind == Kind.REFINEMENT
@@ -75,26 +75,26 @@ def choices(
 
 
 def instances_with(
-    store: Reading, profiles: Sequence[int], after: int = 0, at_once: int = _PAGE * 10
+    store: Snapshot, profiles: Sequence[int], after: int = 0, at_once: int = _PAGE * 10
 ) -> Iterator[tuple[Term, Profile]]:
     """The instances that have one of these profiles, in order, beyond the id `after`."""
     fitting = Instance.objects.filter(profile__among=profiles).order_by("term")
     while profiles and (
         rows := list(fitting.filter(term__gt=after).values_list("term", "profile")[:at_once])
     ):
-        texts = store.lexicon.texts(id_ for id_, _ in rows)
+        texts = store.terms.texts(id_ for id_, _ in rows)
         yield from ((texts[id_], store.profiles[profile]) for id_, profile in rows)
         after = rows[-1][0]
 
 
 def ranked(
-    store: Reading, lists: Iterable[Sequence[Possibility]], top: int | None = None
+    store: Snapshot, lists: Iterable[Sequence[Possibility]], top: int | None = None
 ) -> Iterator[list[Suggestion]]:
     return ranker_of(store.compiled).rank(lists, StoredEvidence(store), top)
 
 
 def listing(
-    store: Reading,
+    store: Snapshot,
     kind: Kinds,
     instance: Term | None = None,
     top: int | None = None,
@@ -103,7 +103,9 @@ def listing(
     return Listing(choices(store, kind, instance), partial(ranked, store), top, order)
 
 
-def count(store: Reading, kind: Kinds, instance: Term | None = None, top: int | None = None) -> int:
+def count(
+    store: Snapshot, kind: Kinds, instance: Term | None = None, top: int | None = None
+) -> int:
     """The listing's length, found without making it."""
     if instance is None and top is None:
         totals: dict[str, int] = store.kb.counts["possible"]
@@ -123,7 +125,7 @@ def count(store: Reading, kind: Kinds, instance: Term | None = None, top: int | 
     return listing_length(store.schema, everyone, everyone, links, kind, top)
 
 
-def subject_pages(store: Reading, kind: Kinds, first: int = 0) -> Iterator[list[int]]:
+def subject_pages(store: Snapshot, kind: Kinds, first: int = 0) -> Iterator[list[int]]:
     schema = store.schema
 
     def has_any(profile: Profile) -> bool:

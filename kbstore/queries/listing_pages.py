@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from kbstore.queries import listing
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.profiles import Pair
@@ -36,7 +36,7 @@ class ListingPage(NamedTuple):
 
 
 def listing_page(
-    store: Reading,
+    store: Snapshot,
     kind: Kinds,
     instance: Term | None,
     top: int | None,
@@ -62,7 +62,7 @@ def listing_page(
 
 
 class _Walk:
-    def __init__(self, store: Reading, kind: Kinds, start: Position) -> None:
+    def __init__(self, store: Snapshot, kind: Kinds, start: Position) -> None:
         self._store, self._kind, self._start = store, kind, start
         self._lister = Lister(store.schema, kind)
         self._profiles_taking = cache(self._find_profiles_taking)
@@ -105,4 +105,4 @@ class _Walk:
         return self._store.profiles.where(lambda p: p.as_object & properties) if properties else ()
 
     def _number(self, term: Term) -> int:
-        return self._store.lexicon.ids([term])[term] - self._store.kb.base
+        return self._store.terms.ids([term])[term] - self._store.kb.base

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kbstore.storage.labels import labels_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.ranking.names import name_of
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import (
@@ -55,14 +55,14 @@ class Name(NamedTuple):
 class Namer:
     """Call `load` with all that a page shows, and it takes a fixed number of queries."""
 
-    def __init__(self, store: Reading) -> None:
+    def __init__(self, store: Snapshot) -> None:
         self._store = store
         self._names: dict[Term, Name] = {}
 
     def load(self, terms: Iterable[Term]) -> "Namer":
         store, known = self._store, self._store.compiled.numbers
         wanted = {term for term in terms if term not in self._names}
-        ids = store.lexicon.ids(term for term in wanted if term not in known)
+        ids = store.terms.ids(term for term in wanted if term not in known)
         resources = [id_ for term, id_ in ids.items() if not is_literal(term)]
         labels = labels_of(store, resources) if resources else {}
         for term in wanted:
@@ -71,7 +71,7 @@ class Namer:
         return self
 
     def by_id(self, ids: Iterable[int]) -> dict[int, Name]:
-        texts = self._store.lexicon.texts(ids)
+        texts = self._store.terms.texts(ids)
         self.load(texts.values())
         return {id_: self._names[term] for id_, term in texts.items()}
 

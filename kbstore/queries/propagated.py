@@ -16,7 +16,7 @@ from django.db.models import BigIntegerField, ExpressionWrapper, F, QuerySet
 from kbstore.models import Link, LinkMove
 from kbstore.storage import bulk
 from kbstore.storage.propagation import after_moves, all_propagated, closure_of, pairs_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.profiles import Pair
 from narrower.propagation.links import Ends
 from narrower.propagation.rulebook import Rulebook
@@ -42,7 +42,7 @@ class _Known(NamedTuple):
 _known: WeakKeyDictionary[Rulebook, _Known] = WeakKeyDictionary()
 
 
-def settled_terms(store: Reading, *, refining: bool = False) -> Mask:
+def settled_terms(store: Snapshot, *, refining: bool = False) -> Mask:
     """The properties that are possible, or refinements, for a pair that they are propagated to."""
     if not store.kb.rules:
         return 0
@@ -53,7 +53,7 @@ def settled_terms(store: Reading, *, refining: bool = False) -> Mask:
 
 
 def as_listed(
-    store: Reading, subjects: Collection[int], links: dict[Ends, Pair], *, refining: bool
+    store: Snapshot, subjects: Collection[int], links: dict[Ends, Pair], *, refining: bool
 ) -> dict[Ends, Pair]:
     """These subjects' links without what is propagated. A pair that loses any becomes a link."""
     schema, terms = store.schema, settled_terms(store, refining=refining)
@@ -73,7 +73,7 @@ def as_listed(
     return {e: pair for e, pair in listed.items() if not refining or pair.link.refinements(schema)}
 
 
-def regrouped(store: Reading) -> Counter[Pair]:
+def regrouped(store: Snapshot) -> Counter[Pair]:
     """What to add to the sizes of the groups of links, to have them as they are listed."""
     change = Counter[Pair]()
     for propagated in all_propagated(store) if settled_terms(store) else ():
@@ -84,7 +84,7 @@ def regrouped(store: Reading) -> Counter[Pair]:
 
 
 def not_given(
-    store: Reading, instances: QuerySet[Any], property_: Mask, object_: int
+    store: Snapshot, instances: QuerySet[Any], property_: Mask, object_: int
 ) -> QuerySet[Any]:
     """Those of the instances to which the property, with this object, is not propagated."""
     if not property_ & settled_terms(store):
@@ -94,7 +94,7 @@ def not_given(
     return instances.exclude(term__among=given)
 
 
-def unsettled(store: Reading, links: QuerySet[Any], refinement: Mask = 0) -> QuerySet[Any]:
+def unsettled(store: Snapshot, links: QuerySet[Any], refinement: Mask = 0) -> QuerySet[Any]:
     """Those of the links that are still to be asked this refinement, or any."""
     if not settled_terms(store, refining=True) & (refinement or -1):
         return links
@@ -109,7 +109,7 @@ def unsettled(store: Reading, links: QuerySet[Any], refinement: Mask = 0) -> Que
     return keyed.exclude(pair__among=keys)
 
 
-def _settled_links(store: Reading) -> dict[Ends, Settled]:
+def _settled_links(store: Snapshot) -> dict[Ends, Settled]:
     """Found once in each process, and then kept in step with the log."""
     head, known = store.kb.head, _known.get(store.rulebook)
     near = known is not None and 0 <= head - known.head <= _CHANGESETS_TO_CATCH_UP
@@ -131,7 +131,7 @@ def _settled_links(store: Reading) -> dict[Ends, Settled]:
     return links
 
 
-def _caught_up(store: Reading, known: _Known) -> dict[Ends, Settled]:
+def _caught_up(store: Snapshot, known: _Known) -> dict[Ends, Settled]:
     base = store.kb.base
     later = LinkMove.objects.filter(
         changeset__gt=base + known.head, changeset__lte=base + store.kb.head
@@ -148,7 +148,7 @@ def _caught_up(store: Reading, known: _Known) -> dict[Ends, Settled]:
     return kept | _settled(store, now.items())
 
 
-def _settled(store: Reading, propagated: Iterable[tuple[Ends, Mask]]) -> dict[Ends, Settled]:
+def _settled(store: Snapshot, propagated: Iterable[tuple[Ends, Mask]]) -> dict[Ends, Settled]:
     found = dict(propagated)
     refinements = {e: p.link.refinements(store.schema) for e, p in pairs_of(store, found).items()}
     return {

@@ -4,10 +4,10 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.rules import read_rules
 from narrower.errors import BadInput
-from narrower.propagation.rules import PRESETS, Rule, Step, preset
+from narrower.propagation.rules import PRESETS, PathStep, Rule, preset
 from narrower.rdf.terms import Term
 
 
@@ -20,7 +20,7 @@ class Described(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        def clause(step: Step, name: Name, first: str, second: str) -> str:
+        def clause(step: PathStep, name: Name, first: str, second: str) -> str:
             first, second = (second, first) if step.backwards else (first, second)
             return f"{first} “{name.label}” {second}"
 
@@ -32,12 +32,12 @@ class Described(NamedTuple):
         return {**self.rule.to_json(), "sentence": self.sentence, "missing": self.missing}
 
 
-def rules_of(store: Reading) -> list[Rule]:
+def rules_of(store: Snapshot) -> list[Rule]:
     """Under the names that their properties have now."""
     return read_rules(store.kb, store.compiled.renames)
 
 
-def described(store: Reading) -> list[Described]:
+def described(store: Snapshot) -> list[Described]:
     rules = rules_of(store)
     name = (
         Namer(store)
@@ -50,7 +50,7 @@ def described(store: Reading) -> list[Described]:
     ]
 
 
-def presets_on_offer(store: Reading) -> list[str]:
+def presets_on_offer(store: Snapshot) -> list[str]:
     """Those that fit the ontology, and would add a rule."""
     present, offered = rules_of(store), []
     for name in PRESETS:

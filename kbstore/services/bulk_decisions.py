@@ -16,7 +16,7 @@ from kbstore.services.closing import close_for
 from kbstore.services.verdicts import PAST_TENSE, note_verdict
 from kbstore.services.votes import cast_votes, confirm_voting
 from kbstore.storage import bulk
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.errors import BadInput
 from narrower.possibilities import verdicts
 from narrower.possibilities.desk import Decision, Verdict
@@ -70,7 +70,7 @@ def decide_all(
 
 
 def _decide_all(
-    store: Writing,
+    store: Transaction,
     selection: Selection,
     verdict: Verdict,
     shown: Shown,
@@ -109,7 +109,7 @@ def _decide_all(
             for its_verdict, ids in triples.items()
             for quad in store.spelled((*triple, store.kb.base) for triple in ids.tolist())
         ]
-        changeset, pending = cast_votes(store, store.desk(d.triple for d in decisions), decisions)
+        changeset, pending = cast_votes(store, store.batch(d.triple for d in decisions), decisions)
         return BulkDecided(changeset, len(rows), len(pending), left_out)
     elif selection.is_class:
         _decide_class(store, rows, profiles, bit if verdict is Verdict.ACCEPT else 0, rejecting)
@@ -148,7 +148,7 @@ def _rivals(schema: Schema, profile: Profile, class_: Mask) -> Mask:
 
 
 def _rejecting(
-    store: Writing, selection: Selection, verdict: Verdict, only: bool, also: Collection[Term]
+    store: Transaction, selection: Selection, verdict: Verdict, only: bool, also: Collection[Term]
 ) -> Callable[[Profile], Mask]:
     """For a profile, the classes to reject by name. Those below them go with them."""
     schema, bit = store.schema, term_bit(store, selection)
@@ -161,7 +161,7 @@ def _rejecting(
     return classes
 
 
-def _triples(store: Writing, selection: Selection, rows: Numbers) -> Numbers:
+def _triples(store: Transaction, selection: Selection, rows: Numbers) -> Numbers:
     term = np.full(len(rows), store.term_id(selection.term))
     if selection.is_class:
         return np.column_stack([rows[:, 0], np.full(len(rows), store.term_id(RDF.type)), term])
@@ -169,7 +169,7 @@ def _triples(store: Writing, selection: Selection, rows: Numbers) -> Numbers:
 
 
 def _typings(
-    store: Writing, ids: Numbers, profiles: Numbers, classes: Callable[[Profile], Mask]
+    store: Transaction, ids: Numbers, profiles: Numbers, classes: Callable[[Profile], Mask]
 ) -> Numbers:
     """The triples that give each instance the classes which its profile leads to."""
     order = np.argsort(profiles, kind="stable")
@@ -183,7 +183,7 @@ def _typings(
     return np.concatenate(blocks)
 
 
-def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers]:
+def _locked_rows(store: Transaction, selection: Selection) -> tuple[Numbers, Numbers]:
     """The matching ids of subject and other end, with their profile ids, all locked."""
     chosen = decidable(store, selection)
     locked = store.profile_ids(distinct(bulk.fetch(chosen, "s", "o").ravel()))
@@ -198,7 +198,7 @@ def _locked_rows(store: Writing, selection: Selection) -> tuple[Numbers, Numbers
 
 
 def _decide_class(
-    store: Writing,
+    store: Transaction,
     rows: Numbers,
     profiles: Numbers,
     accepted: Mask,
@@ -214,7 +214,7 @@ def _decide_class(
 
 
 def _decide_pairs(
-    store: Writing, rows: Numbers, profiles: Numbers, bit: Mask, verdict: Verdict
+    store: Transaction, rows: Numbers, profiles: Numbers, bit: Mask, verdict: Verdict
 ) -> None:
     base, accepting = store.kb.base, verdict is Verdict.ACCEPT
     if accepting:
@@ -240,7 +240,7 @@ def _decide_pairs(
     store.move_links(rows, before, np.array([ids[link] for link in outcomes])[combination])
 
 
-def _note_ends(store: Writing, rows: Numbers, profiles: Numbers, bit: Mask) -> None:
+def _note_ends(store: Transaction, rows: Numbers, profiles: Numbers, bit: Mask) -> None:
     """An instance may be the subject of one accepted triple and the object of another."""
 
     def as_subject(profile: Profile) -> Profile:

@@ -19,7 +19,7 @@ from kbstore.queries.workbench.review import all_flags
 from kbstore.queries.workbench.shown import Shown, changed_count, confirm_no_gain, departed
 from kbstore.services.verdicts import note_verdict
 from kbstore.storage import bulk
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.possibilities import verdicts
 from narrower.possibilities.desk import Verdict
 from narrower.possibilities.groups import Numbers
@@ -63,7 +63,7 @@ def reject_remaining(kb: KnowledgeBase, caller: Caller, shown: Shown) -> Changes
 
 
 def _close_terms(
-    store: Writing, classes: Collection[Term], properties: Collection[Term], shown: Shown
+    store: Transaction, classes: Collection[Term], properties: Collection[Term], shown: Shown
 ) -> Changeset | None:
     Policy.of(store.kb, store.caller.user).require_close()
     schema, terms = store.schema, [*classes, *properties]
@@ -104,7 +104,7 @@ def _close_terms(
     return store.commit(Changeset.Action.BULK, summary)
 
 
-def _reject_remaining(store: Writing, shown: Shown) -> Changeset | None:
+def _reject_remaining(store: Transaction, shown: Shown) -> Changeset | None:
     Policy.of(store.kb, store.caller.user).require_close()
     schema, left, waiting = store.schema, sweeps.remaining(store), all_flags(store).values("term")
     instances = Instance.objects.filter(profile__in=store.profiles.refining().values("id"))
@@ -124,7 +124,7 @@ def _reject_remaining(store: Writing, shown: Shown) -> Changeset | None:
         triples = [
             each.triple for choice in listing.choices(store, Kind.REFINEMENT) for each in choice
         ]
-        ids = store.lexicon.ids(term for triple in triples for term in triple)
+        ids = store.terms.ids(term for triple in triples for term in triple)
         rows = np.array([[ids[term] for term in triple] for triple in triples], np.int64)
         held = np.isin(rows[:, 0], bulk.fetch(all_flags(store), "term"))
         note_verdict(store, Verdict.REJECT, rows[~held])
@@ -146,7 +146,7 @@ def _refinements(schema: Schema, profile: Profile | LinkProfile) -> set[Term]:
 
 
 def close_for(
-    store: Writing,
+    store: Transaction,
     ids: Numbers,
     before: Numbers,
     class_terms: Collection[Term],

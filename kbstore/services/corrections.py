@@ -8,7 +8,7 @@ import numpy as np
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown
 from kbstore.editing.apply import outcome_of
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.effects import effects_of, possible_after
 from kbstore.editing.outcome import Outcome
@@ -18,9 +18,9 @@ from kbstore.policy import Policy
 from kbstore.queries.names import Namer
 from kbstore.scope import NOT_AS_PREVIEWED, UNKNOWN_FINGERPRINT, changed_parts, fingerprint_in_parts
 from kbstore.storage.graphs import in_home_graphs
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.statements import StoredStatements
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.corrections.correction import Correction
 from narrower.corrections.effects import Effects
 from narrower.corrections.statements import Edit
@@ -32,7 +32,7 @@ from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
 _LONGEST_LABEL = 60
 
 
-class Preview(NamedTuple):
+class CorrectionPreview(NamedTuple):
     effects: Effects
     possible: dict[str, int]
     """By how much the count of each kind would change."""
@@ -51,7 +51,7 @@ def correct(
     """None if it only states what is stated. `shown` is the fingerprint of a preview."""
     with writing(kb, caller, exclusive=True) as store:
         Policy.of(store.kb, caller.user).require_correct()
-        outcome = _outcome(Reading(kb), correction)
+        outcome = _outcome(Snapshot(kb), correction)
         if shown is not None:
             _confirm(shown, _previewed(outcome))
         action = Changeset.Action.CORRECT if correction.state else Changeset.Action.RETRACT
@@ -59,24 +59,24 @@ def correct(
         return _commit(store, outcome, action, _summary(store, correction))
 
 
-def preview(kb: KnowledgeBase, correction: Correction) -> Preview:
+def preview(kb: KnowledgeBase, correction: Correction) -> CorrectionPreview:
     """What the correction would do. It is worked out as the correction itself is, and not saved."""
     with reading(kb) as store:
         return _previewed(_outcome(store, correction))
 
 
-def _outcome(store: Reading, correction: Correction) -> Outcome:
+def _outcome(store: Snapshot, correction: Correction) -> Outcome:
     planned = correction.edit(StoredStatements(store), store.compiled.renames.former_names)
     return _outcome_of_edit(store, planned.removed, _in_their_graphs(store, planned))
 
 
-def _previewed(outcome: Outcome) -> Preview:
+def _previewed(outcome: Outcome) -> CorrectionPreview:
     effects, was = effects_of(outcome), outcome.store.kb.counts["possible"]
     possible = {kind.value: now - was[kind] for kind, now in possible_after(outcome).items()}
-    return Preview(effects, possible, fingerprint_in_parts(_parts(effects)))
+    return CorrectionPreview(effects, possible, fingerprint_in_parts(_parts(effects)))
 
 
-def _confirm(shown: str, found: Preview) -> None:
+def _confirm(shown: str, found: CorrectionPreview) -> None:
     if shown != found.fingerprint:
         changed = changed_parts(shown, _parts(found.effects))
         differences = [f"There is a difference in {part}." for part in changed or ()]
@@ -121,23 +121,23 @@ def edit(
 
 
 def edit_within(
-    store: Writing, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
+    store: Transaction, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
 ) -> Changeset | None:
     """As `edit`, in a transaction that is open already."""
-    return _commit(store, _outcome_of_edit(Reading(store.kb), removed, added), action, summary)
+    return _commit(store, _outcome_of_edit(Snapshot(store.kb), removed, added), action, summary)
 
 
-def _outcome_of_edit(store: Reading, removed: Iterable[Quad], added: Iterable[Quad]) -> Outcome:
+def _outcome_of_edit(store: Snapshot, removed: Iterable[Quad], added: Iterable[Quad]) -> Outcome:
     contents = StoredContents(store)
     data = contents.data
     going, coming = (without_repeats(encode(sorted(q), data.terms)) for q in (removed, added))
     if missing := list(Dataset(data.terms, going[~holds(data, going)])):
         raise Conflict(f"{' '.join(min(missing)).strip()} is not stated, so it cannot be removed.")
-    return outcome_of(contents, Change(EditedData.of(data, going, coming)))
+    return outcome_of(contents, ChangeRequest(EditedData.of(data, going, coming)))
 
 
 def _commit(
-    store: Writing, outcome: Outcome, action: Changeset.Action, summary: str
+    store: Transaction, outcome: Outcome, action: Changeset.Action, summary: str
 ) -> Changeset | None:
     if not len(outcome.data.changed):
         return None
@@ -145,14 +145,14 @@ def _commit(
     return store.commit(action, summary)
 
 
-def _in_their_graphs(store: Reading, planned: Edit) -> set[Quad]:
+def _in_their_graphs(store: Snapshot, planned: Edit) -> set[Quad]:
     """A new value goes where the old one was, and all else where its subject is described."""
     homes: dict[Term, Term] = {}
     if store.kb.has_graphs and planned.added:
-        ids = store.lexicon.ids(subject for subject, _, _ in planned.added)
+        ids = store.terms.ids(subject for subject, _, _ in planned.added)
         subjects = np.array(list(ids.values()), np.int64).reshape(-1, 1)
         graphs = in_home_graphs(store, subjects)[:, -1].tolist()
-        texts = store.lexicon.texts(graphs)
+        texts = store.terms.texts(graphs)
         homes = {subject: texts[graph] for subject, graph in zip(ids, graphs, strict=True)}
     vacated = {(s, p): graph for s, p, _, graph in sorted(planned.removed)}
     return {
@@ -160,7 +160,7 @@ def _in_their_graphs(store: Reading, planned: Edit) -> set[Quad]:
     }
 
 
-def _summary(store: Reading, correction: Correction) -> str:
+def _summary(store: Snapshot, correction: Correction) -> str:
     old, new, keep = correction
     namer = Namer(store).load([*(old or ()), *(new or ())])
 

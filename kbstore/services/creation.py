@@ -11,7 +11,7 @@ from kbstore.editing.first_save import save_first
 from kbstore.models import Changeset, KnowledgeBase, Revision, Version
 from kbstore.storage.documents import Files, save_document
 from kbstore.storage.locks import Lock, lock
-from kbstore.storage.writing import Writing
+from kbstore.storage.writing import Transaction
 from narrower.checks import wrong_files
 from narrower.collector import collector_paused
 from narrower.errors import BadInput, Conflict
@@ -36,7 +36,13 @@ _RANGED = (
     (models.Vote, "subject"),
     *(
         (m, "changeset")
-        for m in (models.Entry, models.Lesson, models.Voter, models.InstanceMove, models.LinkMove)
+        for m in (
+            models.Entry,
+            models.PrecedentRow,
+            models.Voter,
+            models.InstanceMove,
+            models.LinkMove,
+        )
     ),
     (models.TermRow, "id"),
     (models.Changeset, "id"),
@@ -99,7 +105,7 @@ def create(
             document=save_document(kb, schema),
             missing_imports=ontology.missing_imports,
         )
-        store = Writing(kb, caller)
+        store = Transaction(kb, caller)
         save_first(store, state, version, part_of(caller.progress, 0.1, 1))
         store.details["report"] = report
         summary = f"Created with {counted(len(data), 'statement')} and {version.title}"

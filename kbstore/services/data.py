@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kbstore.caller import Caller
 from kbstore.confirmation import fingerprint, refuse_repeat
 from kbstore.editing.apply import outcome_of
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.outcome import Outcome
 from kbstore.editing.saving import save
@@ -14,7 +14,7 @@ from kbstore.models import Changeset, Entry, KnowledgeBase
 from kbstore.queries.history.rejections import swept_among
 from kbstore.scope import Scope, StatementSet
 from kbstore.storage import replay
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.writing import writing
 from narrower import refresh
 from narrower.change_report import ChangeReport
@@ -89,7 +89,7 @@ def load_data(
     caller.progress("Storing the difference", 0.6)
     with writing(kb, caller, exclusive=True) as store:
         if not outcome.is_current(store):
-            outcome, loaded = load(Reading(kb), part_of(caller.progress, 0.6, 0.8))
+            outcome, loaded = load(Snapshot(kb), part_of(caller.progress, 0.6, 0.8))
         if shown is not None:
             scope(outcome).confirm(shown, store.version)
         summary = loaded.summary
@@ -108,7 +108,7 @@ def load_data(
 
 @collector_paused()
 def _loaded(
-    store: Reading,
+    store: Snapshot,
     progress: Progress,
     *,
     data: Dataset,
@@ -130,7 +130,7 @@ def _loaded(
         edit = refresh.replace(before, incoming, accepted, unwanted)
     else:
         edit = refresh.add(before.data, incoming)
-    after = outcome_of(before, Change(edit, assume=assume), part_of(progress, 0.4, 1))
+    after = outcome_of(before, ChangeRequest(edit, assume=assume), part_of(progress, 0.4, 1))
     summary = refresh.summarise(before, after, edit, decided)
     doubts = tuple(wrong_files.about_data(before.ontology, data))
     return after, Loaded(summary, import_report(after, data.prefixes), outdated, doubts)

@@ -14,8 +14,8 @@ from kbstore.queries.workbench import review
 from kbstore.services import remarks
 from kbstore.services.verdicts import apply_decisions
 from kbstore.services.votes import cast_votes, confirm_voting
-from kbstore.storage.reading import StoredDesk
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.reading import StoredBatch
+from kbstore.storage.writing import Transaction, writing
 from narrower.errors import BadInput
 from narrower.possibilities.desk import (
     Decision,
@@ -66,7 +66,7 @@ def decide(
 
 
 def _decide(
-    store: Writing,
+    store: Transaction,
     decisions: list[Decision],
     only_among: Sequence[Triple],
     ruling: bool,
@@ -74,45 +74,45 @@ def _decide(
 ) -> Decided:
     policy = Policy.of(store.kb, store.caller.user)
     policy.require_decide()
-    desk = store.desk(decision.triple for decision in decisions)
-    decisions = [*decisions, *_rivals(desk, decisions, only_among)]
+    batch = store.batch(decision.triple for decision in decisions)
+    decisions = [*decisions, *_rivals(batch, decisions, only_among)]
     if ruling:
         policy.require_review()
-        return _rule(store, desk, decisions)
+        return _rule(store, batch, decisions)
     if reopened := [each for each in decisions if each.verdict is Verdict.REOPEN]:
         policy.require_reopen()
         if policy.votes and len(reopened) < len(decisions):
             raise BadInput("A reopening is no vote, so it cannot be sent together with votes.")
-        return Decided(apply_decisions(store, desk, decisions), [])
+        return Decided(apply_decisions(store, batch, decisions), [])
     confirm_voting(policy, as_votes)
     if policy.votes:
-        return Decided(*cast_votes(store, desk, decisions))
-    return Decided(apply_decisions(store, desk, decisions), [])
+        return Decided(*cast_votes(store, batch, decisions))
+    return Decided(apply_decisions(store, batch, decisions), [])
 
 
-def _rule(store: Writing, desk: StoredDesk, decisions: Sequence[Decision]) -> Decided:
+def _rule(store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]) -> Decided:
     """Apply a reviewer's decisions at once, and lift the flags of instances that they settle."""
-    subjects = {desk.ids[d.triple[0]] for d in decisions if d.triple[0] in desk.ids}
+    subjects = {batch.ids[d.triple[0]] for d in decisions if d.triple[0] in batch.ids}
     if not all(review.is_waiting(subject) for subject in subjects):
         raise NotAsShown("This no longer waits for a reviewer, so nothing was decided.")
-    changeset = apply_decisions(store, desk, decisions)
+    changeset = apply_decisions(store, batch, decisions)
     if changeset:
         remarks.clear_settled_flags(store, changeset, subjects)
     return Decided(changeset, [])
 
 
 def _rivals(
-    desk: StoredDesk, decisions: Sequence[Decision], shown: Sequence[Triple]
+    batch: StoredBatch, decisions: Sequence[Decision], shown: Sequence[Triple]
 ) -> list[Decision]:
     """Rejections of those shown triples that are rivals of an accepted one."""
     found = []
     for chosen in (each.triple for each in decisions if shown and each.verdict is Verdict.ACCEPT):
-        if desk.standing(chosen) is Standing.FALSE:
+        if batch.standing(chosen) is Standing.FALSE:
             continue
-        terms = vocabulary_of(desk.schema, chosen)
+        terms = vocabulary_of(batch.schema, chosen)
         bit = terms.bit(term_of(chosen))
         # One that a colleague has accepted since stays a rival, so that the conflict is told.
         others = [triple for triple in shown if nodes_of(triple) == nodes_of(chosen)]
-        beaten = rivals(terms, bit, desk.possible(chosen) | terms.mask(map(term_of, others)))
+        beaten = rivals(terms, bit, batch.possible(chosen) | terms.mask(map(term_of, others)))
         found += [Decision(t, Verdict.REJECT) for t in others if terms.bit(term_of(t)) & beaten]
     return found

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from kbstore.caller import Caller
 from kbstore.confirmation import confirm, refuse_repeat
 from kbstore.editing.apply import outcome_of
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.saving import save
 from kbstore.models import Changeset, KnowledgeBase, Version
 from kbstore.scope import imports_fingerprint
 from kbstore.storage.documents import Files, ontology_of, save_document
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.writing import writing
 from narrower.checks import wrong_files
 from narrower.errors import BadInput
@@ -59,10 +59,10 @@ def supply_import(
         changed = f"The ontology has changed since: it is now {current.title}. Nothing was done."
         confirm(shown, imports_fingerprint(current), changed)
         dataset = files.dataset.edited(added=[(m, RDF.type, OWL.Ontology) for m in supplied])
-        contents, assume = StoredContents(Reading(kb)), Assumption(store.kb.assume)
+        contents, assume = StoredContents(Snapshot(kb)), Assumption(store.kb.assume)
         ontology = Ontology(read(contents.ontology.dataset, dataset))
         is_open = assume is Assumption.OPEN
-        change = Change(
+        change = ChangeRequest(
             EditedData.of(contents.data), ontology, new_terms_open=is_open, assume=assume
         )
         outcome = outcome_of(contents, change, caller.progress)

@@ -6,9 +6,9 @@ from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone, confirm, fingerprint, record_outcome
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.services import corrections
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.stored_data import StoredData
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.errors import Conflict
 from narrower.rdf.names import shorten
 from narrower.rdf.patches import read_rdf_patch
@@ -28,7 +28,7 @@ _NOT_AS_SHOWN = (
 
 
 class DoesNotFit(Conflict):
-    def __init__(self, store: Reading, found: Fit) -> None:
+    def __init__(self, store: Snapshot, found: Fit) -> None:
         def naming(verb: str, quads: list[Quad], state: str) -> str:
             lines = (
                 " ".join(shorten(t, store.kb.prefixes) for t in q if t) for q in quads[:_NAMED]
@@ -111,7 +111,7 @@ def _patched(
         if not found.fits:
             raise DoesNotFit(store, found)
         now = fingerprint(set(removed), set(added), store.version.pk, set(found.removed))
-        if not isinstance(store, Writing):
+        if not isinstance(store, Transaction):
             return Patched(found, None, now)
         confirm(shown, now, _NOT_AS_SHOWN)
         caller.progress("Storing the changes", 0.6)

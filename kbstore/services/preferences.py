@@ -4,7 +4,7 @@ from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.services.votes import apply_agreed
 from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 
 
 def set_title(kb: KnowledgeBase, title: str) -> None:
@@ -18,8 +18,8 @@ def set_votes_needed(kb: KnowledgeBase, needed: int, caller: Caller) -> Changese
         return _apply_agreed(store, needed) if needed < store.kb.votes_needed else None
 
 
-def _apply_agreed(store: Writing, needed: int) -> Changeset | None:
+def _apply_agreed(store: Transaction, needed: int) -> Changeset | None:
     """Their voters will not be asked again, so nothing else would ever apply them."""
     ballots = ballots_of(store, open_votes(store)).values()
-    desk = store.desk(ballot.triple for ballot in ballots)
-    return apply_agreed(store, desk, ballots, needed)
+    batch = store.batch(ballot.triple for ballot in ballots)
+    return apply_agreed(store, batch, ballots, needed)

@@ -10,7 +10,7 @@ from kbstore.models import Changeset, Comment, Flag, KnowledgeBase
 from kbstore.policy import Policy
 from kbstore.queries.workbench.queue import open_instances
 from kbstore.queries.workbench.review import fingerprint_of_flag
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.writing import writing
 from narrower.errors import BadInput
 
@@ -52,7 +52,7 @@ def clear_flag(kb: KnowledgeBase, instance: int, caller: Caller, shown: str | No
         record_outcome(kb, caller)
 
 
-def clear_settled_flags(store: Reading, ruling: Changeset, instances: Collection[int]) -> None:
+def clear_settled_flags(store: Snapshot, ruling: Changeset, instances: Collection[int]) -> None:
     """Lift the flags of those that have no refinement left, and note them for the ruling's undo."""
     sources = open_instances(store)
     settled = [
@@ -69,7 +69,7 @@ def clear_settled_flags(store: Reading, ruling: Changeset, instances: Collection
         Flag.objects.filter(term__among=[found.term_id for found in settled]).delete()
 
 
-def follow_undo(store: Reading, undo: Changeset) -> None:
+def follow_undo(store: Snapshot, undo: Changeset) -> None:
     """Put back the flags that a ruling lifted if this undid it, and lift them if it redid it."""
     ruling = undo.original
     for number, author, time in ruling.details.get("flags", ()):

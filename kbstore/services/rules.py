@@ -7,7 +7,7 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries.rules import rules_of
 from kbstore.storage import counts
 from kbstore.storage.rules import stored_rule
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.errors import Conflict
 from narrower.propagation.rules import Rule, preset
 from narrower.rdf.terms import Term
@@ -34,7 +34,9 @@ def remove_rule(kb: KnowledgeBase, name: str, caller: Caller) -> None:
         _save(store)
 
 
-def _add(kb: KnowledgeBase, caller: Caller, chosen: Callable[[Writing], list[Rule]]) -> list[Rule]:
+def _add(
+    kb: KnowledgeBase, caller: Caller, chosen: Callable[[Transaction], list[Rule]]
+) -> list[Rule]:
     with writing(kb, caller, exclusive=True) as store:
         present, added = rules_of(store), []
         for rule in chosen(store):
@@ -48,11 +50,11 @@ def _add(kb: KnowledgeBase, caller: Caller, chosen: Callable[[Writing], list[Rul
         return added
 
 
-def _former_names(store: Writing) -> Mapping[Term, Term]:
+def _former_names(store: Transaction) -> Mapping[Term, Term]:
     return store.compiled.renames.former_names
 
 
-def _save(store: Writing) -> None:
+def _save(store: Transaction) -> None:
     kb = store.kb
     kb.counts |= counts.afresh(store)
     KnowledgeBase.objects.filter(pk=kb.pk).update(rules=kb.rules, counts=kb.counts)

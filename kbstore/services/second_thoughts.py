@@ -13,7 +13,7 @@ from kbstore.queries.workbench.actions import last_action, votes_of
 from kbstore.services.undo import undo_in
 from kbstore.services.votes import apply_agreed
 from kbstore.storage.ballots import ballots_of, open_votes, withdraw
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.errors import Conflict
 from narrower.wording import counted
 
@@ -42,7 +42,7 @@ def take_back(kb: KnowledgeBase, name: str | None, caller: Caller) -> TakenBack:
         return TakenBack(**done.outcome)
 
 
-def _take_back(store: Writing, name: str) -> TakenBack:
+def _take_back(store: Transaction, name: str) -> TakenBack:
     changeset, action = None, name
     if name.isascii() and name.isdecimal() and len(name) <= _LONGEST_NUMBER:
         changeset = changeset_numbered(store, int(name))
@@ -63,12 +63,14 @@ def _take_back(store: Writing, name: str) -> TakenBack:
         summary = f"Withdrew {withdrawn}"
     else:
         raise Conflict("None of those votes is open any more, so nothing was withdrawn.")
-    if contested and (applied := _apply_uncontested(Writing(store.kb, store.caller), contested)):
+    if contested and (
+        applied := _apply_uncontested(Transaction(store.kb, store.caller), contested)
+    ):
         summary += f". The other votes were then enough: {applied.summary}"
     return TakenBack(summary, first and first - store.kb.base)
 
 
-def _refuse_if_built_on(store: Writing, votes: QuerySet[Vote], own: Changeset | None) -> None:
+def _refuse_if_built_on(store: Transaction, votes: QuerySet[Vote], own: Changeset | None) -> None:
     """A vote that a later changeset has upheld is part of that decision."""
     upheld = votes.filter(outcome=Vote.Outcome.UPHELD).values_list("closed_by", flat=True)
     later = [each for each in numbered(store, set(filter(None, upheld))) if each.original != own]
@@ -79,8 +81,8 @@ def _refuse_if_built_on(store: Writing, votes: QuerySet[Vote], own: Changeset | 
         )
 
 
-def _apply_uncontested(store: Writing, subjects: set[int]) -> Changeset | None:
+def _apply_uncontested(store: Transaction, subjects: set[int]) -> Changeset | None:
     """Apply what only the withdrawn votes had held up. Its voters will not be asked again."""
     ballots = ballots_of(store, open_votes(store).filter(subject__among=subjects)).values()
-    desk = store.desk(ballot.triple for ballot in ballots)
-    return apply_agreed(store, desk, ballots, store.kb.votes_needed)
+    batch = store.batch(ballot.triple for ballot in ballots)
+    return apply_agreed(store, batch, ballots, store.kb.votes_needed)

@@ -8,7 +8,7 @@ from kbstore.policy import Policy
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.services import remarks
-from kbstore.storage.writing import Writing, writing
+from kbstore.storage.writing import Transaction, writing
 from narrower.errors import Conflict
 from narrower.wording import counted
 
@@ -69,10 +69,10 @@ def _roll_back(
         )
         chosen = [*numbered(store, found.later), found.reverted]
         Policy.of(store.kb, caller.user).require_undo(chosen)
-        return [_revert(Writing(kb, caller), changeset) for changeset in chosen]
+        return [_revert(Transaction(kb, caller), changeset) for changeset in chosen]
 
 
-def undo_in(store: Writing, number: int | None) -> Changeset:
+def undo_in(store: Transaction, number: int | None) -> Changeset:
     """The same, in a transaction that holds the exclusive lock."""
     target = target_of(store, number)
     found = obstacles(store, target)
@@ -82,7 +82,7 @@ def undo_in(store: Writing, number: int | None) -> Changeset:
     return _revert(store, found.reverted)
 
 
-def _revert(store: Writing, changeset: Changeset) -> Changeset:
+def _revert(store: Transaction, changeset: Changeset) -> Changeset:
     undone = revert(store, changeset)
     remarks.follow_undo(store, Changeset.objects.get(id=undone.id))
     return undone

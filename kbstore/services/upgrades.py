@@ -8,19 +8,19 @@ from typing import NamedTuple
 from kbstore.caller import Caller
 from kbstore.confirmation import refuse_repeat
 from kbstore.editing.apply import outcome_of
-from kbstore.editing.change import Change
+from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.outcome import Outcome
 from kbstore.editing.saving import save
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import Files, imports_kept, ontology_of, save_document, with_imports
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.writing import writing
 from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
-from narrower.plans.draft import Draft
+from narrower.plans.draft import Rewrite
 from narrower.plans.notices import about_versions
 from narrower.plans.statuses import Statuses
 from narrower.progress import Progress, part_of, silent
@@ -31,7 +31,7 @@ from narrower.schema.prefixes import with_new_version
 from narrower.term_uses import described_terms, statements_using
 
 
-class Previewed(NamedTuple):
+class UpgradePreview(NamedTuple):
     figures: Preview
     scope: Scope
     head: int
@@ -39,7 +39,7 @@ class Previewed(NamedTuple):
 
 
 class _Computed(NamedTuple):
-    draft: Draft
+    rewrite: Rewrite
     outcome: Outcome
 
 
@@ -75,11 +75,13 @@ class Upgrade:
         return [*(notice.message for notice in found), *missing]
 
     @collector_paused()
-    def preview(self, plan: Plan, *, direct: bool = False) -> Previewed:
+    def preview(self, plan: Plan, *, direct: bool = False) -> UpgradePreview:
         with self.contents() as before:
-            draft, after = self._computed(before, plan, direct)
-            scope = self._scope(draft, after, plan, direct)
-            return Previewed(preview(before, after, plan, draft), scope, before.store.kb.head)
+            rewrite, after = self._computed(before, plan, direct)
+            scope = self._scope(rewrite, after, plan, direct)
+            return UpgradePreview(
+                preview(before, after, plan, rewrite), scope, before.store.kb.head
+            )
 
     @collector_paused()
     def apply(
@@ -100,27 +102,27 @@ class Upgrade:
         def computed(
             before: StoredContents, progress: Progress, earlier: Outcome | None
         ) -> _Computed:
-            draft, after = self._computed(before, plan, direct, progress, earlier)
+            rewrite, after = self._computed(before, plan, direct, progress, earlier)
             if shown is not None:
-                self._scope(draft, after, plan, direct).confirm(shown, before.store.version)
+                self._scope(rewrite, after, plan, direct).confirm(shown, before.store.version)
             # It is cached, and so the first time it is worked out before curators have to wait.
             _ = after.glossary
-            return _Computed(draft, after)
+            return _Computed(rewrite, after)
 
         with self.contents() as before:
-            draft, outcome = computed(before, part_of(caller.progress, 0, 0.7), None)
+            rewrite, outcome = computed(before, part_of(caller.progress, 0, 0.7), None)
         caller.progress("Switching to the new version", 0.7)
         with writing(self._kb, caller, exclusive=True) as store:
             if not outcome.is_current(store):
                 before, progress = (
-                    self._contents(Reading(self._kb)),
+                    self._contents(Snapshot(self._kb)),
                     part_of(caller.progress, 0.7, 0.9),
                 )
-                draft, outcome = computed(before, progress, outcome)
+                rewrite, outcome = computed(before, progress, outcome)
             version = self._new_version(plan)
             # What a curator stated stays theirs under its new name.
             removed = outcome.data.removed.quads
-            followed = draft.descendants(removed[before.data.curated(removed)])
+            followed = rewrite.descendants(removed[before.data.curated(removed)])
             save(store, outcome, followed, version)
             changed = before.schema.axioms.terms_differing_from(store.schema.axioms)
             store.mention(changed | {step.old for step in plan.steps})
@@ -141,15 +143,17 @@ class Upgrade:
         progress("Following the plan", 0)
         store = before.store
         plan.check(store.schema, self.ontology)
-        draft = plan.draft(before.data, store.schema, self.ontology)
-        since, mapping = None, plan.succession
+        rewrite = plan.carried_out(before.data, store.schema, self.ontology)
+        since, mapping = None, plan.mapping
         if direct and (base := _last_curated(store)).number < store.kb.head:
             since = base
             mapping = self._renames.mapping_since(base.revision.version_id).then(mapping)
-        change = Change(draft.result(), self.ontology, mapping, new_terms_open=True, since=since)
-        return _Computed(draft, outcome_of(before, change, part_of(progress, 0.2, 1), earlier))
+        change = ChangeRequest(
+            rewrite.result(), self.ontology, mapping, new_terms_open=True, since=since
+        )
+        return _Computed(rewrite, outcome_of(before, change, part_of(progress, 0.2, 1), earlier))
 
-    def _scope(self, draft: Draft, after: Outcome, plan: Plan, direct: bool) -> Scope:
+    def _scope(self, rewrite: Rewrite, after: Outcome, plan: Plan, direct: bool) -> Scope:
         store, kept = after.store, after.data
         # An individual that the data describes is the data's own, whatever the ontology does.
         own = described_terms(kept, self._retired & store.schema.individuals.keys())
@@ -157,7 +161,7 @@ class Upgrade:
             self._digest,
             plan_digest(plan, direct=direct),
             store.version.pk,
-            StatementSet.of(draft.removed()),
+            StatementSet.of(rewrite.removed()),
             StatementSet.of(statements_using(kept, self._retired - own)),
         )
 
@@ -182,12 +186,12 @@ class Upgrade:
             missing_imports=self.ontology.missing_imports,
             previous=self.against,
             plan=plan.to_json(),
-            renamed=self._renames.former_names_after(plan.succession, self.ontology.axioms),
+            renamed=self._renames.former_names_after(plan.mapping, self.ontology.axioms),
         )
         version.imports.set(self._imports)
         return version
 
-    def _contents(self, store: Reading) -> StoredContents:
+    def _contents(self, store: Snapshot) -> StoredContents:
         if store.version.pk != self.against.pk:
             raise Conflict(
                 f"The ontology of {self._kb.name} changed meanwhile: it is now "
@@ -196,6 +200,6 @@ class Upgrade:
         return StoredContents(store, self._current)
 
 
-def _last_curated(store: Reading) -> Changeset:
+def _last_curated(store: Snapshot) -> Changeset:
     """The newest changeset that is not an upgrade."""
     return store.changesets.exclude(action=Changeset.Action.UPGRADE).latest("id")

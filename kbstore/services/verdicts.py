@@ -9,8 +9,8 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import explained
 from kbstore.queries.names import Namer
 from kbstore.storage.graphs import in_home_graphs, in_no_graph
-from kbstore.storage.reading import StoredDesk
-from kbstore.storage.writing import Writing
+from kbstore.storage.reading import StoredBatch
+from kbstore.storage.writing import Transaction
 from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, nodes_of, term_of
 from narrower.possibilities.groups import Numbers
 from narrower.rdf.vocabulary import RDF
@@ -20,27 +20,29 @@ PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.RE
 
 
 def apply_decisions(
-    store: Writing, desk: StoredDesk, decisions: Sequence[Decision]
+    store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
 ) -> Changeset | None:
     """None if every decision had been made before."""
-    instances, links = desk.instances, desk.links
+    instances, links = batch.instances, batch.links
     try:
-        effective = desk.decide(decisions)
+        effective = batch.decide(decisions)
     except DecisionConflict as conflict:
         raise explained(store, conflict) from None
     if not effective:
         return None
 
-    moved = {term: now for term, now in desk.instances.items() if now != instances[term]}
+    moved = {term: now for term, now in batch.instances.items() if now != instances[term]}
     ids = store.profiles.intern(moved.values())
-    rows = _array([(desk.ids[t], desk.profile_ids[desk.ids[t]], ids[moved[t]]) for t in moved], 3)
+    rows = _array(
+        [(batch.ids[t], batch.profile_ids[batch.ids[t]], ids[moved[t]]) for t in moved], 3
+    )
     store.move_instances(*rows.T)
 
-    relinked = {pair: now for pair, now in desk.links.items() if now != links.get(pair)}
+    relinked = {pair: now for pair, now in batch.links.items() if now != links.get(pair)}
     link_ids = store.link_profiles.intern(relinked.values())
     rows = _array(
         [
-            (desk.ids[s], desk.ids[o], desk.link_ids.get((s, o), NO_PROFILE), link_ids[link])
+            (batch.ids[s], batch.ids[o], batch.link_ids.get((s, o), NO_PROFILE), link_ids[link])
             for (s, o), link in relinked.items()
         ],
         4,
@@ -55,9 +57,9 @@ def apply_decisions(
             _array(
                 [
                     (
-                        desk.ids[s],
+                        batch.ids[s],
                         store.term_id(p),
-                        store.term_id(o) if p == RDF.type else desk.ids[o],
+                        store.term_id(o) if p == RDF.type else batch.ids[o],
                     )
                     for s, p, o in triples
                 ],
@@ -69,7 +71,7 @@ def apply_decisions(
     return store.commit(action, _summary(store, effective), decided=len(effective))
 
 
-def note_verdict(store: Writing, verdict: Verdict, triples: Numbers) -> None:
+def note_verdict(store: Transaction, verdict: Verdict, triples: Numbers) -> None:
     """State the accepted triples, or log the others."""
     if not len(triples):
         return
@@ -80,7 +82,7 @@ def note_verdict(store: Writing, verdict: Verdict, triples: Numbers) -> None:
         store.note(in_no_graph(store, triples), effect)
 
 
-def _summary(store: Writing, decisions: Sequence[Decision]) -> str:
+def _summary(store: Transaction, decisions: Sequence[Decision]) -> str:
     glossary, parts = store.compiled.glossary, []
     for verdict in Verdict:
         chosen = [decision for decision in decisions if decision.verdict is verdict]

@@ -13,8 +13,8 @@ from kbstore.queries.history.changesets import explained
 from kbstore.queries.listing import records
 from kbstore.services.verdicts import apply_decisions
 from kbstore.storage.ballots import ballots_of, mark_disputes, open_votes
-from kbstore.storage.reading import StoredDesk
-from kbstore.storage.writing import Writing
+from kbstore.storage.reading import StoredBatch
+from kbstore.storage.writing import Transaction
 from narrower import voting
 from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict, nodes_of
 from narrower.rdf.terms import Term
@@ -32,15 +32,15 @@ def confirm_voting(policy: Policy, as_votes: bool | None) -> None:
 
 
 def cast_votes(
-    store: Writing, desk: StoredDesk, decisions: Sequence[Decision]
+    store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
 ) -> tuple[Changeset | None, list[Decision]]:
     """Returns the changeset of what they settled, and those of them that still wait."""
     try:
         # Only to refuse what could never apply: the copy is thrown away.
-        undecided = desk.copy().decide(decisions)
+        undecided = batch.copy().decide(decisions)
     except DecisionConflict as conflict:
         raise explained(store, conflict) from None
-    votes = open_votes(store).filter(subject__among={desk.ids[d.triple[0]] for d in undecided})
+    votes = open_votes(store).filter(subject__among={batch.ids[d.triple[0]] for d in undecided})
     cast = [Ballot(store.caller.name, d.triple, d.verdict is Verdict.ACCEPT) for d in undecided]
     _record(store, cast, votes)
 
@@ -48,25 +48,25 @@ def cast_votes(
     mark_disputes(store, ballots)
     voted_on = voting.by_nodes(cast)
     concerned = [ballot for ballot in ballots.values() if nodes_of(ballot.triple) in voted_on]
-    changeset = apply_agreed(store, desk, concerned, store.kb.votes_needed)
+    changeset = apply_agreed(store, batch, concerned, store.kb.votes_needed)
     _mark_complete(store, [b for b in ballots.values() if b.voter == store.caller.name])
-    return changeset, [d for d in decisions if desk.standing(d.triple) is Standing.POSSIBLE]
+    return changeset, [d for d in decisions if batch.standing(d.triple) is Standing.POSSIBLE]
 
 
 def apply_agreed(
-    store: Writing, desk: StoredDesk, ballots: Collection[Ballot], needed: int
+    store: Transaction, batch: StoredBatch, ballots: Collection[Ballot], needed: int
 ) -> Changeset | None:
     """Apply what so many agree on. `ballots` are all open votes on some instances and pairs."""
     agreed = [
         decision
         for group in voting.by_nodes(ballots).values()
-        for decision in voting.agreed(store.schema, group, desk.possible(group[0].triple), needed)
+        for decision in voting.agreed(store.schema, group, batch.possible(group[0].triple), needed)
     ]
     store.details["agreed"] = True
-    return apply_decisions(store, desk, agreed)
+    return apply_decisions(store, batch, agreed)
 
 
-def _record(store: Writing, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:
+def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:
     """A voter's new vote takes the place of those of their own that it repeats or contradicts."""
     caller, new = store.caller, voting.by_nodes(cast)
     assert caller.user is not None
@@ -82,7 +82,7 @@ def _record(store: Writing, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> No
     Vote.objects.filter(id__among=replaced).update(
         outcome=Vote.Outcome.REPLACED, replaced_by=action, disputed=False
     )
-    ids, now = store.lexicon.ids(t for ballot in cast for t in ballot.triple), timezone.now()
+    ids, now = store.terms.ids(t for ballot in cast for t in ballot.triple), timezone.now()
     Vote.objects.bulk_create(
         Vote(
             user=caller.user,
@@ -98,10 +98,10 @@ def _record(store: Writing, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> No
     )
 
 
-def _mark_complete(store: Writing, own: Sequence[Ballot]) -> None:
+def _mark_complete(store: Transaction, own: Sequence[Ballot]) -> None:
     """An instance leaves a voter's queue once they have answered all its refinements."""
     schema, groups = store.schema, voting.by_nodes(own)
-    ids = store.lexicon.ids(ballot.triple[0] for ballot in own)
+    ids = store.terms.ids(ballot.triple[0] for ballot in own)
 
     def answered(*nodes: Term) -> Mask:
         return voting.answered(schema, groups.get(nodes, []))

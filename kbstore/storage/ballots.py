@@ -6,34 +6,34 @@ from functools import cache, partial
 from django.db.models import Count, Q, QuerySet
 
 from kbstore.models import Changeset, InstanceMove, LinkMove, Vote, Voter
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.renames import version_after
 from narrower.possibilities.desk import Standing, nodes_of
 from narrower.voting import Ballot, by_nodes, disputed, replaces
 
 
-def all_votes(store: Reading) -> QuerySet[Vote]:
+def all_votes(store: Snapshot) -> QuerySet[Vote]:
     first, last = store.kb.ids
     return Vote.objects.filter(subject__gte=first, subject__lte=last)
 
 
-def open_votes(store: Reading) -> QuerySet[Vote]:
+def open_votes(store: Snapshot) -> QuerySet[Vote]:
     return all_votes(store).filter(outcome=Vote.Outcome.OPEN)
 
 
-def ballots_of(store: Reading, votes: QuerySet[Vote]) -> dict[int, Ballot]:
+def ballots_of(store: Snapshot, votes: QuerySet[Vote]) -> dict[int, Ballot]:
     """The votes as the engine takes them, by their ids."""
     rows = list(
         votes.values_list("id", "user__username", "accept", "subject", "predicate", "object")
     )
-    texts = store.lexicon.texts(id_ for row in rows for id_ in row[3:])
+    texts = store.terms.texts(id_ for row in rows for id_ in row[3:])
     return {
         id_: Ballot(voter, (texts[s], texts[p], texts[o]), accept)
         for id_, voter, accept, s, p, o in rows
     }
 
 
-def close_answered(store: Reading, changeset: Changeset) -> None:
+def close_answered(store: Snapshot, changeset: Changeset) -> None:
     """Close the votes on whatever the changeset made certain or false."""
     if changeset.undoes:
         _revive(store, changeset.undoes)
@@ -52,8 +52,8 @@ def close_answered(store: Reading, changeset: Changeset) -> None:
     if deciding and changeset.undoes:
         deciding = store.changesets.filter(id=original.id, undone=False).exists()
     ballots = ballots_of(store, votes)
-    desk = Reading(store.kb).desk(ballot.triple for ballot in ballots.values())
-    standings = {id_: desk.standing(ballot.triple) for id_, ballot in ballots.items()}
+    batch = Snapshot(store.kb).batch(ballot.triple for ballot in ballots.values())
+    standings = {id_: batch.standing(ballot.triple) for id_, ballot in ballots.items()}
     closed = {id_: s for id_, s in standings.items() if s is not Standing.POSSIBLE}
     if deciding:
         upheld = {
@@ -71,7 +71,7 @@ def close_answered(store: Reading, changeset: Changeset) -> None:
     mark_disputes(store, {id_: b for id_, b in ballots.items() if id_ not in closed})
 
 
-def mark_disputes(store: Reading, ballots: dict[int, Ballot]) -> None:
+def mark_disputes(store: Snapshot, ballots: dict[int, Ballot]) -> None:
     """`ballots` must hold all open votes on each instance or pair that it has one on."""
     groups = by_nodes(ballots.values()).values()
     contested = {ballot for group in groups for ballot in disputed(store.schema, group)}
@@ -80,7 +80,7 @@ def mark_disputes(store: Reading, ballots: dict[int, Ballot]) -> None:
     Vote.objects.filter(id__among=ballots.keys() - ids, disputed=True).update(disputed=False)
 
 
-def withdraw(store: Reading, votes: QuerySet[Vote]) -> None:
+def withdraw(store: Snapshot, votes: QuerySet[Vote]) -> None:
     """Delete the votes of one action, and bring back those that they had replaced."""
     found = set(votes.values_list("user", "action", "subject"))
     subjects = {subject for _, _, subject in found}
@@ -95,15 +95,15 @@ def withdraw(store: Reading, votes: QuerySet[Vote]) -> None:
     mark_disputes(store, ballots_of(store, remaining))
 
 
-def _bring_back(store: Reading, replaced: QuerySet[Vote], later: QuerySet[Vote]) -> None:
+def _bring_back(store: Snapshot, replaced: QuerySet[Vote], later: QuerySet[Vote]) -> None:
     """Open them again, unless they are settled by now, or their voter has answered once more."""
     ballots, newer = ballots_of(store, replaced), by_nodes(ballots_of(store, later).values())
-    desk = Reading(store.kb).desk(ballot.triple for ballot in ballots.values())
+    batch = Snapshot(store.kb).batch(ballot.triple for ballot in ballots.values())
     back = [
         id_
         for id_, old in ballots.items()
-        if desk.standing(old.triple) is Standing.POSSIBLE
-        and not any(replaces(desk.schema, new, old) for new in newer.get(nodes_of(old.triple), ()))
+        if batch.standing(old.triple) is Standing.POSSIBLE
+        and not any(replaces(batch.schema, new, old) for new in newer.get(nodes_of(old.triple), ()))
     ]
     Vote.objects.filter(id__among=back).update(outcome=Vote.Outcome.OPEN, replaced_by=None)
 
@@ -125,7 +125,7 @@ def _name_voters(changeset: Changeset, votes: QuerySet[Vote]) -> None:
     )
 
 
-def _revive(store: Reading, undone: Changeset) -> None:
+def _revive(store: Snapshot, undone: Changeset) -> None:
     """The votes that it settled count again, and those of the action that made it are withdrawn."""
     settled = all_votes(store).filter(closed_by=undone.number)
     action = undone.details.get("votes_of")
@@ -137,7 +137,7 @@ def _revive(store: Reading, undone: Changeset) -> None:
         withdraw(store, all_votes(store).filter(action=action).exclude(outcome=Vote.Outcome.UPHELD))
 
 
-def _follow_renames(store: Reading, changeset: Changeset) -> None:
+def _follow_renames(store: Snapshot, changeset: Changeset) -> None:
     """Give the votes that may still count the names of the version that this changeset led to."""
     votes = all_votes(store).filter(outcome__in=(Vote.Outcome.OPEN, Vote.Outcome.REPLACED))
     if not changeset.revision_before_id or not votes.exists():
@@ -152,7 +152,7 @@ def _follow_renames(store: Reading, changeset: Changeset) -> None:
         triple = history.triple(cast_as["triple"], version(cast_as["changeset"]))
         if triple != ballot.triple:
             moved.append((id_, triple, cast_as))
-    ids = store.lexicon.ids(term for _, triple, _ in moved for term in triple or ())
+    ids = store.terms.ids(term for _, triple, _ in moved for term in triple or ())
     rewritten = []
     for id_, triple, cast_as in moved:
         if triple and all(term in ids for term in triple):

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from kbstore.storage import propagated_counts
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Tally
 
 
-def afresh(store: Reading, tally: Tally | None = None) -> dict[str, Any]:
+def afresh(store: Snapshot, tally: Tally | None = None) -> dict[str, Any]:
     """From the revision's profiles. `tally` spares reading them, where it is known already."""
     if tally is None:
         tally = Tally().add(
@@ -22,7 +22,7 @@ def afresh(store: Reading, tally: Tally | None = None) -> dict[str, Any]:
 
 
 def adjusted(
-    store: Reading,
+    store: Snapshot,
     profiles: Mapping[int, int],
     links: Mapping[int, int],
     moves: Callable[[], tuple[Numbers, Numbers]],
@@ -44,8 +44,8 @@ def adjusted(
     return _saved(store, tally, in_use)
 
 
-def _saved(store: Reading, tally: Tally, profiles: int) -> dict[str, Any]:
-    store.revision.update(tally=store.compiled.notation.write_tally(tally))
+def _saved(store: Snapshot, tally: Tally, profiles: int) -> dict[str, Any]:
+    store.revision.update(tally=store.compiled.encoding.write_tally(tally))
     return {
         "instances": tally.instances,
         "profiles": profiles,

@@ -6,13 +6,13 @@ import numpy as np
 from django.db.models import Min
 
 from kbstore.models import Statement
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers
 from narrower.rdf.dataset import SUBJECT
 from narrower.rdf.home_graphs import home_graphs
 
 
-def in_home_graphs(store: Reading, triples: Numbers) -> Numbers:
+def in_home_graphs(store: Snapshot, triples: Numbers) -> Numbers:
     """The triples as quads, each in the home graph of its subject."""
     if not store.kb.has_graphs:
         return in_no_graph(store, triples)
@@ -25,6 +25,6 @@ def _first_graphs(nodes: Numbers, column: int) -> Iterable[tuple[int, int]]:
     return statements.values_list(end).annotate(Min("graph"))
 
 
-def in_no_graph(store: Reading, triples: Numbers) -> Numbers:
+def in_no_graph(store: Snapshot, triples: Numbers) -> Numbers:
     """As quads, for log entries about triples that are not stated."""
     return np.column_stack([triples, np.full(len(triples), store.kb.base)])

@@ -9,7 +9,7 @@ from kbstore.models import Instance, Statement
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import NONE, Numbers, distinct
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.state import State
@@ -27,20 +27,20 @@ _values = Prepared(
 )
 
 
-def labels_of(store: Reading, ids: Iterable[int]) -> dict[int, str]:
+def labels_of(store: Snapshot, ids: Iterable[int]) -> dict[int, str]:
     """For those that have one."""
     predicates = store.label_properties
     return _preferred(_values(ids, predicates), predicates)
 
 
-def refresh_likeness(store: Reading, earlier: Schema, moves: Numbers, changed: Numbers) -> None:
+def refresh_likeness(store: Snapshot, earlier: Schema, moves: Numbers, changed: Numbers) -> None:
     """Renew it for the instances that are new, have other labels, or may be of another sort now.
 
     `moves` are rows of an instance and its profile before, and `changed` the quads edited.
     """
 
     def ids_of(terms: Iterable[Term]) -> Numbers:
-        return np.array(list(store.lexicon.ids(terms).values()), np.int64)
+        return np.array(list(store.terms.ids(terms).values()), np.int64)
 
     were, are = earlier.individuals.keys(), store.schema.individuals.keys()
     born = moves[moves[:, 1] == NO_PROFILE, 0]

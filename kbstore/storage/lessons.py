@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kbstore.models import Changeset, Entry, Instance, Lesson
+from kbstore.models import Changeset, Entry, Instance, PrecedentRow
 from kbstore.storage import bulk
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers, combinations, distinct, positions_in
 from narrower.rdf.vocabulary import RDF
 
@@ -16,7 +16,7 @@ _likenesses = Prepared(
 )
 
 
-def record(store: Reading, changeset: Changeset, entries: list[tuple[int, Numbers]]) -> None:
+def record(store: Snapshot, changeset: Changeset, entries: list[tuple[int, Numbers]]) -> None:
     """`entries` pairs each effect with the curators' quads that had it."""
     quads = np.concatenate([np.zeros((0, 4), np.int64), *(rows for _, rows in entries)])
     if not len(quads):
@@ -43,7 +43,7 @@ def record(store: Reading, changeset: Changeset, entries: list[tuple[int, Number
     examples, sizes = examples[largest_first], sizes[largest_first]
     chosen = rows[examples]
     bulk.insert(
-        Lesson,
+        PrecedentRow,
         {
             "changeset_id": changeset.id,
             "ordinal": np.arange(len(examples)),

@@ -20,7 +20,7 @@ def term_digest(base: int, term: Term) -> int:
     return base + crc32(term.encode(errors="surrogatepass"))
 
 
-class Lexicon:
+class TermIds:
     """Looks terms up in batches, and remembers what it has seen. Terms are never deleted."""
 
     def __init__(self, kb: KnowledgeBase) -> None:

@@ -8,7 +8,7 @@ from django.db import connection
 
 from kbstore.models import Link as LinkRow
 from kbstore.storage import bulk
-from kbstore.storage.shelves import Shelf
+from kbstore.storage.shelves import ProfileTable
 from narrower.possibilities.groups import Numbers, pair_keys
 from narrower.possibilities.profiles import LinkProfile
 from narrower.propagation.links import Ends, Link, Wanted
@@ -21,14 +21,14 @@ class LinkSource:
     """Nodes are ids. It sees the link profiles that are in use when it is first asked."""
 
     def __init__(
-        self, shelf: Shelf[LinkProfile], carried: Callable[[Mask], Mask] = lambda mask: mask
+        self, table: ProfileTable[LinkProfile], carried: Callable[[Mask], Mask] = lambda mask: mask
     ) -> None:
         """`carried` gives stated properties in the terms of another schema than the stored one."""
-        self._shelf, self._carried = shelf, carried
+        self._table, self._carried = table, carried
 
     @cached_property
     def _stated(self) -> dict[int, Mask]:
-        return {id_: self._carried(self._shelf[id_].stated) for id_ in self._shelf.live()}
+        return {id_: self._carried(self._table[id_].stated) for id_ in self._table.live()}
 
     def __call__(self, wanted: Sequence[Wanted]) -> Iterator[Link]:
         # A walk takes one query for each level, and the ORM would spend longer making them than

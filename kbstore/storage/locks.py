@@ -27,7 +27,7 @@ def lock(what: Lock, key: int, *, shared: bool = False) -> None:
 
 
 @contextmanager
-def snapshot() -> Iterator[None]:
+def consistent_reads() -> Iterator[None]:
     """See the database as it is at one moment, without holding up any writer."""
     if connection.in_atomic_block:
         yield

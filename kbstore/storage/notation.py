@@ -21,7 +21,7 @@ STATED = 4
 _INTERVAL = re.compile(r"\[(?:(\*)|\{([\d,]+)\})?,?(\d+)\]")
 
 
-class SetNotation:
+class SetEncoding:
     """Sets of one hierarchy's terms. A term that it no longer has is read as absent."""
 
     def __init__(self, hierarchy: Hierarchy, numbers: Mapping[Term, int]) -> None:
@@ -63,7 +63,7 @@ class SetNotation:
         return from_intervals(intervals, self._hierarchy)
 
 
-class Notation:
+class Encoding:
     PROFILE_COLUMNS = (
         *("sort", "types", "subject_of", "object_of"),
         *("classes", "as_subject", "as_object"),
@@ -74,8 +74,8 @@ class Notation:
         self._schema = schema
         self._numbers = numbers
         self._terms = {str(number): term for term, number in numbers.items()}
-        self.classes = SetNotation(schema.classes, numbers)
-        self.properties = SetNotation(schema.properties, numbers)
+        self.classes = SetEncoding(schema.classes, numbers)
+        self.properties = SetEncoding(schema.properties, numbers)
 
     def write_profile(self, profile: Profile) -> Row:
         """The values of `PROFILE_COLUMNS`, and then the refinements."""

@@ -7,7 +7,7 @@ import numpy as np
 from kbstore.models import Instance, InstanceMove, Link, LinkMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import NONE, Numbers, distinct, pair_keys, positions_in
 
 
@@ -42,14 +42,14 @@ class Pointers(NamedTuple):
 NO_POINTERS = Pointers(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
-def instances_at(store: Reading, nodes: Numbers) -> Pointers:
+def instances_at(store: Snapshot, nodes: Numbers) -> Pointers:
     """Those of these term numbers that are instances."""
     base = store.kb.base
     rows = bulk.fetch_among(Instance.objects.all(), "term", nodes + base, "term", "profile")
     return Pointers.of(rows, base)
 
 
-def links_at(store: Reading, pairs: Numbers) -> Pointers:
+def links_at(store: Snapshot, pairs: Numbers) -> Pointers:
     """Those of these pair keys that are links."""
     base = store.kb.base
     return Pointers.of(
@@ -57,20 +57,20 @@ def links_at(store: Reading, pairs: Numbers) -> Pointers:
     )
 
 
-def links_with(store: Reading, column: str, values: Numbers, **only: object) -> Pointers:
+def links_with(store: Snapshot, column: str, values: Numbers, **only: object) -> Pointers:
     """The links whose `subject`, `object` or `profile` is one of these ids."""
     links = Link.objects.filter(**only)
     rows = bulk.fetch_among(links, column, values, "subject", "object", "profile")
     return Pointers.of(rows, store.kb.base)
 
 
-def links_around(store: Reading, nodes: Numbers) -> Pointers:
+def links_around(store: Snapshot, nodes: Numbers) -> Pointers:
     """The links that have one of these term numbers at either end."""
     ids = nodes + store.kb.base
     return links_with(store, "subject", ids).overlaid(links_with(store, "object", ids))
 
 
-def before_moves(store: Reading, number: int) -> tuple[Pointers, Pointers]:
+def before_moves(store: Snapshot, number: int) -> tuple[Pointers, Pointers]:
     """Where the instances and links that have moved since this changeset stood just after it."""
     base = store.kb.base
     later = {"changeset__gt": base + number, "changeset__lte": store.kb.ids[1]}

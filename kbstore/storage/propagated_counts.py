@@ -7,7 +7,7 @@ import numpy as np
 
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.propagation import after_moves, all_propagated, pairs_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers
 from narrower.possibilities.profiles import Pair
 from narrower.possibilities.tally import Tally
@@ -17,14 +17,14 @@ from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
 
-def afresh(store: Reading, tally: Tally) -> None:
+def afresh(store: Snapshot, tally: Tally) -> None:
     """For a tally that has none counted yet."""
     if may_overlap(store.rulebook, tally):
         for propagated in all_propagated(store):
             count(store.schema, tally, propagated, pairs_of(store, propagated), 1)
 
 
-def adjust(store: Reading, tally: Tally, instances: Numbers, links: Numbers) -> None:
+def adjust(store: Snapshot, tally: Tally, instances: Numbers, links: Numbers) -> None:
     """After these moves, which end with the profile ids before and after, have been made."""
     if not may_overlap(store.rulebook, tally):
         tally.propagated.clear()

@@ -9,9 +9,9 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.link_source import LinkSource, link_ids
 from kbstore.storage.pointers import Pointers
-from kbstore.storage.reading import Reading
-from kbstore.storage.revisions import Compiled
-from kbstore.storage.shelves import link_shelf
+from kbstore.storage.reading import Snapshot
+from kbstore.storage.revisions import CompiledRevision
+from kbstore.storage.shelves import link_profile_table
 from narrower.possibilities.groups import Numbers, ends_of
 from narrower.possibilities.profiles import LinkProfile, Pair
 from narrower.propagation.closure import Closure
@@ -22,22 +22,22 @@ from narrower.schema.masks import Mask
 _SUBJECTS_AT_ONCE = 20_000
 
 
-def closure_of(store: Reading) -> Closure:
+def closure_of(store: Snapshot) -> Closure:
     return Closure(store.rulebook, LinkSource(store.link_profiles))
 
 
-def closure_then(store: Reading, compiled: Compiled, moved: Pointers) -> Closure:
+def closure_then(store: Snapshot, compiled: CompiledRevision, moved: Pointers) -> Closure:
     """Under an earlier revision, given where the links that have moved since stood then."""
-    shelf, base = link_shelf(store.kb, compiled), store.kb.base
-    profiles = shelf.get(moved.profiles.tolist())
+    table, base = link_profile_table(store.kb, compiled), store.kb.base
+    profiles = table.get(moved.profiles.tolist())
     subjects, objects = (ends + base for ends in ends_of(moved.keys))
     rows = zip(subjects.tolist(), objects.tolist(), moved.profiles.tolist(), strict=True)
     stated = {(s, o): profiles.get(id_, LinkProfile()).stated for s, o, id_ in rows}
-    links = overlaid(LinkSource(shelf), stated)
+    links = overlaid(LinkSource(table), stated)
     return Closure(compiled.rulebook(store.kb), links)
 
 
-def all_propagated(store: Reading) -> Iterator[dict[Ends, Mask]]:
+def all_propagated(store: Snapshot) -> Iterator[dict[Ends, Mask]]:
     """Of every subject that may have a possibility among them, in bounded memory."""
     gives = store.rulebook.gives
     profiles = store.profiles.where(lambda profile: profile.as_subject & gives)
@@ -50,7 +50,7 @@ def all_propagated(store: Reading) -> Iterator[dict[Ends, Mask]]:
         yield closure_of(store).outgoing(subjects[start : start + _SUBJECTS_AT_ONCE].tolist())
 
 
-def after_moves(store: Reading, links: Numbers, nodes: Collection[int] = ()) -> Difference:
+def after_moves(store: Snapshot, links: Numbers, nodes: Collection[int] = ()) -> Difference:
     """What these moves of links (subject, object, before, after) did to what is propagated."""
     rulebook, above = store.rulebook, store.schema.properties.above
     profiles = store.link_profiles.get(np.unique(links[:, 2:]).tolist())
@@ -69,7 +69,7 @@ def after_moves(store: Reading, links: Numbers, nodes: Collection[int] = ()) -> 
 
 
 def pairs_of(
-    store: Reading,
+    store: Snapshot,
     pairs: Collection[Ends],
     instances: Mapping[int, int] | None = None,
     links: Mapping[Ends, int] | None = None,

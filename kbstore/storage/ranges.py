@@ -6,15 +6,15 @@ from functools import lru_cache
 
 from kbstore.models import Statement, Version
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDFS
 
 
-def declared_ranges(store: Reading, property_: Term) -> set[Term]:
+def declared_ranges(store: Snapshot, property_: Term) -> set[Term]:
     """Those of the current version, and those that the data itself declares."""
     found = {*_ranges(store.version.pk, store.version.created).get(property_, ())}
-    ids = store.lexicon.ids([property_, RDFS.range])
+    ids = store.terms.ids([property_, RDFS.range])
     if len(ids) == 2:
         local = Statement.objects.filter(subject=ids[property_], predicate=ids[RDFS.range])
         found.update(quad[2] for quad in store.quads(local))

@@ -10,13 +10,13 @@ from django.db.models import F, QuerySet
 
 from kbstore.models import Changeset, Instance, KnowledgeBase, Link, Revision, Statement, Version
 from kbstore.storage import revisions
-from kbstore.storage.lexicon import Lexicon
+from kbstore.storage.lexicon import TermIds
 from kbstore.storage.link_source import LinkSource
-from kbstore.storage.locks import snapshot
+from kbstore.storage.locks import consistent_reads
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.revisions import Compiled
-from kbstore.storage.shelves import Shelf, link_shelf, profile_shelf
-from narrower.possibilities.desk import Desk, nodes_of
+from kbstore.storage.revisions import CompiledRevision
+from kbstore.storage.shelves import ProfileTable, link_profile_table, profile_table
+from narrower.possibilities.desk import DecisionBatch, nodes_of
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
 from narrower.propagation.rulebook import Rulebook
@@ -40,14 +40,14 @@ _with_token = Prepared(
 )
 
 
-class Reading:
+class Snapshot:
     def __init__(self, kb: KnowledgeBase) -> None:
         self.kb = fresh = _as_it_stands(kb)
-        self.lexicon = Lexicon(fresh)
+        self.terms = TermIds(fresh)
         self._token: UUID | None = vars(fresh)["token"] and UUID(str(vars(fresh)["token"]))
 
     @cached_property
-    def compiled(self) -> Compiled:
+    def compiled(self) -> CompiledRevision:
         assert self.kb.revision_id is not None
         return revisions.compiled(self.kb.revision_id, self._token)
 
@@ -60,12 +60,12 @@ class Reading:
         return self.compiled.rulebook(self.kb)
 
     @cached_property
-    def profiles(self) -> Shelf[Profile]:
-        return profile_shelf(self.kb, self.compiled)
+    def profiles(self) -> ProfileTable[Profile]:
+        return profile_table(self.kb, self.compiled)
 
     @cached_property
-    def link_profiles(self) -> Shelf[LinkProfile]:
-        return link_shelf(self.kb, self.compiled)
+    def link_profiles(self) -> ProfileTable[LinkProfile]:
+        return link_profile_table(self.kb, self.compiled)
 
     @cached_property
     def version(self) -> Version:
@@ -93,7 +93,7 @@ class Reading:
 
     def tally(self) -> Tally:
         [(stored,)] = _tally(self.compiled.revision_id)
-        return self.compiled.notation.read_tally(json.loads(stored))
+        return self.compiled.encoding.read_tally(json.loads(stored))
 
     @property
     def label_properties(self) -> dict[int, Term]:
@@ -108,32 +108,32 @@ class Reading:
     def spelled(self, rows: Iterable[Iterable[int]]) -> list[Quad]:
         """Rows of subject, predicate, object and graph ids, as terms."""
         ids = [tuple(row) for row in rows]
-        texts = self.lexicon.texts({id_ for row in ids for id_ in row})
+        texts = self.terms.texts({id_ for row in ids for id_ in row})
         return [(texts[s], texts[p], texts[o], texts[g]) for s, p, o, g in ids]
 
     def quads(self, statements: QuerySet[Statement]) -> list[Quad]:
         return self.spelled(statements.values_list("subject", "predicate", "object", "graph"))
 
-    def desk(self, triples: Iterable[Triple]) -> "StoredDesk":
+    def batch(self, triples: Iterable[Triple]) -> "StoredBatch":
         triples = list(triples)
-        desk = StoredDesk(self, {nodes_of(triple) for triple in triples})
+        batch = StoredBatch(self, {nodes_of(triple) for triple in triples})
         if (
             self.kb.rules
             and self.schema.properties.mask(t[1] for t in triples) & self.rulebook.gives
         ):
             links = LinkSource(self.link_profiles)
-            desk.propagate = propagator(self.rulebook, links, desk.pairs, self.lexicon.texts)
-        return desk
+            batch.propagate = propagator(self.rulebook, links, batch.pairs, self.terms.texts)
+        return batch
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
         return dict(profiles_of(instances))
 
 
-class StoredDesk(Desk):
+class StoredBatch(DecisionBatch):
     """A desk that remembers which rows it was filled from."""
 
-    def __init__(self, store: Reading, named: set[tuple[Term, ...]]) -> None:
-        self.ids = store.lexicon.ids(node for nodes in named for node in nodes)
+    def __init__(self, store: Snapshot, named: set[tuple[Term, ...]]) -> None:
+        self.ids = store.terms.ids(node for nodes in named for node in nodes)
         self.profile_ids = store.profile_ids(self.ids.values())
         self.pairs = pairs = {
             (self.ids[nodes[0]], self.ids[nodes[1]]): (nodes[0], nodes[1])
@@ -167,7 +167,7 @@ def _as_it_stands(kb: KnowledgeBase) -> KnowledgeBase:
 
 
 @contextmanager
-def reading(kb: KnowledgeBase) -> Iterator[Reading]:
+def reading(kb: KnowledgeBase) -> Iterator[Snapshot]:
     """Readers see the state before a change or after it, never a mixture."""
-    with snapshot():
-        yield Reading(kb)
+    with consistent_reads():
+        yield Snapshot(kb)

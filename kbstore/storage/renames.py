@@ -26,6 +26,6 @@ def _origin(version: VersionKey) -> Origin:
     previous, plan = Version.objects.values_list("previous", "plan").get(pk=version)
     return Origin(
         previous,
-        Plan.from_json(plan or {}).succession,
+        Plan.from_json(plan or {}).mapping,
         lambda: ontology_of(Version.objects.get(pk=version)).axioms,
     )

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from kbstore.models import Changeset, Entry
 from kbstore.storage import revisions
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.plans import Plan
 from narrower.rdf.terms import Triple
 from narrower.refresh.following import Migration
@@ -18,19 +18,19 @@ from narrower.schema.renames import VersionKey
 _BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
 
 
-def standing_upgrades(store: Reading) -> QuerySet[Changeset]:
+def standing_upgrades(store: Snapshot) -> QuerySet[Changeset]:
     upgrades = store.changesets.filter(action=Changeset.Action.UPGRADE, undone=False)
     return upgrades.order_by("id")
 
 
-def has_moved_data(store: Reading) -> bool:
+def has_moved_data(store: Snapshot) -> bool:
     """Whether any of their plans could change a statement."""
     stored = standing_upgrades(store).values_list("revision__version__plan", flat=True)
     plans = (Plan.from_json(plan) for plan in stored if plan)
     return any(plan.changes_any({step.old for step in plan.steps}) for plan in plans)
 
 
-def migrations(store: Reading) -> list[Migration]:
+def migrations(store: Snapshot) -> list[Migration]:
     """Oldest first. Their ontologies are read only if they turn out to be needed."""
     upgrades = standing_upgrades(store).select_related("revision__version")
     return [
@@ -49,7 +49,7 @@ def _migration(upgrade: Changeset) -> Migration:
     )
 
 
-def logged(store: Reading, effect: Entry.Effect) -> dict[VersionKey, set[Triple]]:
+def logged(store: Snapshot, effect: Entry.Effect) -> dict[VersionKey, set[Triple]]:
     """The triples to which a decision, a correction or a patch did this, unless it was undone."""
     first, last = store.kb.ids
     entries = Entry.objects.filter(
@@ -60,13 +60,13 @@ def logged(store: Reading, effect: Entry.Effect) -> dict[VersionKey, set[Triple]
         effect=effect,
     )
     rows = entries.values_list("changeset__revision__version", "subject", "predicate", "object")
-    texts, found = store.lexicon.texts(id_ for row in rows for id_ in row[1:]), defaultdict(set)
+    texts, found = store.terms.texts(id_ for row in rows for id_ in row[1:]), defaultdict(set)
     for version, s, p, o in rows:
         found[version].add((texts[s], texts[p], texts[o]))
     return dict(found)
 
 
-def retracted(store: Reading, curated: Set[Triple]) -> dict[VersionKey, set[Triple]]:
+def retracted(store: Snapshot, curated: Set[Triple]) -> dict[VersionKey, set[Triple]]:
     """What curators removed, except what they have stated again since, which is in `curated`."""
     now = store.compiled.renames.triple
     return {

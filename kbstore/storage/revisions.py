@@ -7,14 +7,14 @@ from typing import Any
 from uuid import UUID
 
 from kbstore.models import KnowledgeBase, Revision
-from kbstore.storage.notation import Notation
+from kbstore.storage.notation import Encoding
 from kbstore.storage.packing import pack, unpack
 from kbstore.storage.renames import rename_history
 from kbstore.storage.rules import read_rules
 from narrower.propagation.rulebook import Rulebook
 from narrower.rdf.terms import Term
 from narrower.schema.axioms import Axioms
-from narrower.schema.glossary import Entry, Glossary
+from narrower.schema.glossary import Glossary, GlossaryEntry
 from narrower.schema.renames import RenameHistory
 from narrower.schema.schema import Schema
 
@@ -26,12 +26,12 @@ _BYTES_PER_AXIOM = 250
 _BYTES_PER_TERM = 1_000
 """For its text, its number in each notation, and its entry in the glossary."""
 _BYTES_AT_LEAST = 1 << 20
-_compiled: dict[UUID, "Compiled"] = {}
+_compiled: dict[UUID, "CompiledRevision"] = {}
 """The one that was used last comes last."""
 _changing = Lock()
 
 
-class Compiled:
+class CompiledRevision:
     """A schema with its terms' numbers. It never changes, so threads can share it."""
 
     def __init__(self, revision_id: int, schema: Schema, numbers: Mapping[Term, int]) -> None:
@@ -39,7 +39,7 @@ class Compiled:
         self.schema = schema
         self.numbers = numbers
         """Of its classes and properties, and of `rdf:type`."""
-        self.notation = Notation(schema, numbers)
+        self.encoding = Encoding(schema, numbers)
         self._rulebook: tuple[list[Any], Rulebook] | None = None
 
     def rulebook(self, kb: KnowledgeBase) -> Rulebook:
@@ -78,10 +78,10 @@ def pack_schema(schema: Schema, numbers: Mapping[Term, int]) -> bytes:
 
 
 def glossary_from_json(stored: Mapping[Term, list[str]]) -> Glossary:
-    return Glossary({term: Entry(*entry) for term, entry in stored.items()})
+    return Glossary({term: GlossaryEntry(*entry) for term, entry in stored.items()})
 
 
-def compiled(revision_id: int, token: UUID | None = None) -> Compiled:
+def compiled(revision_id: int, token: UUID | None = None) -> CompiledRevision:
     revision = Revision.objects.filter(pk=revision_id)
     token = token or revision.values_list("token", flat=True).get()
     with _changing:
@@ -89,10 +89,10 @@ def compiled(revision_id: int, token: UUID | None = None) -> Compiled:
             return _compiled.setdefault(token, found)
     stored = unpack(revision.values_list("schema", flat=True).get())
     schema = Schema(Axioms.from_json(stored["axioms"]))
-    return remember(token, Compiled(revision_id, schema, stored["numbers"]))
+    return remember(token, CompiledRevision(revision_id, schema, stored["numbers"]))
 
 
-def remember(token: UUID, result: Compiled) -> Compiled:
+def remember(token: UUID, result: CompiledRevision) -> CompiledRevision:
     with _changing:
         _compiled.pop(token, None)
         _compiled[token] = result

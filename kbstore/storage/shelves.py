@@ -13,9 +13,9 @@ from kbstore.models import KnowledgeBase, LinkProfileRow, ProfileRow
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.locks import Lock, lock
-from kbstore.storage.notation import Notation, Row
+from kbstore.storage.notation import Encoding, Row
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.revisions import Compiled
+from kbstore.storage.revisions import CompiledRevision
 from narrower.possibilities.groups import NONE, Groups, Numbers, distinct
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.rdf.terms import Term
@@ -26,17 +26,17 @@ _POSSIBLE_COLUMNS = ("classes", "as_subject", "as_object", "added", "removed")
 _FEW_TERMS = 20
 
 
-class Form(NamedTuple, Generic[T]):
+class Codec(NamedTuple, Generic[T]):
     model: type[ProfileRow] | type[LinkProfileRow]
     columns: tuple[str, ...]
     read: Callable[[Sequence[Any]], T]
     write: Callable[[T], tuple[Any, ...]]
 
 
-class Shelf(Generic[T]):
+class ProfileTable(Generic[T]):
     """Two ids may have equal content: an upgrade does not repoint things just to merge them."""
 
-    def __init__(self, kb: KnowledgeBase, compiled: Compiled, form: Form[T]) -> None:
+    def __init__(self, kb: KnowledgeBase, compiled: CompiledRevision, form: Codec[T]) -> None:
         self._kb = kb
         self._compiled = compiled
         self._form = form
@@ -199,16 +199,18 @@ def _rows_by(
     )
 
 
-def profile_shelf(kb: KnowledgeBase, compiled: Compiled) -> Shelf[Profile]:
-    notation = compiled.notation
-    form = Form(ProfileRow, Notation.PROFILE_COLUMNS, notation.read_profile, notation.write_profile)
-    return Shelf(kb, compiled, form)
+def profile_table(kb: KnowledgeBase, compiled: CompiledRevision) -> ProfileTable[Profile]:
+    encoding = compiled.encoding
+    form = Codec(
+        ProfileRow, Encoding.PROFILE_COLUMNS, encoding.read_profile, encoding.write_profile
+    )
+    return ProfileTable(kb, compiled, form)
 
 
-def link_shelf(kb: KnowledgeBase, compiled: Compiled) -> Shelf[LinkProfile]:
-    notation = compiled.notation
-    form = Form(LinkProfileRow, Notation.LINK_COLUMNS, notation.read_link, notation.write_link)
-    return Shelf(kb, compiled, form)
+def link_profile_table(kb: KnowledgeBase, compiled: CompiledRevision) -> ProfileTable[LinkProfile]:
+    encoding = compiled.encoding
+    form = Codec(LinkProfileRow, Encoding.LINK_COLUMNS, encoding.read_link, encoding.write_link)
+    return ProfileTable(kb, compiled, form)
 
 
 def content_digest(content: tuple[Any, ...]) -> int:

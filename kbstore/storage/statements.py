@@ -9,7 +9,7 @@ from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import bulk
 from kbstore.storage.link_source import LinkSource, keys_of
 from kbstore.storage.ranges import declared_ranges
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.corrections.statements import Statements
 from narrower.possibilities.profiles import Profile
@@ -21,17 +21,17 @@ from narrower.rdf.vocabulary import RDF
 class StoredStatements(Statements):
     """The engine's `Statements`. Nodes are ids."""
 
-    def __init__(self, store: Reading) -> None:
+    def __init__(self, store: Snapshot) -> None:
         self._store = store
         self.data = StoredData(store)
         self.rulebook = store.rulebook
         self.links: Links = LinkSource(store.link_profiles)
 
     def nodes(self, terms: Iterable[Term]) -> dict[Term, int]:
-        return self._store.lexicon.ids(terms)
+        return self._store.terms.ids(terms)
 
     def terms(self, nodes: Iterable[int]) -> dict[int, Term]:
-        return self._store.lexicon.texts(nodes)
+        return self._store.terms.texts(nodes)
 
     def profiles(self, terms: Iterable[Term]) -> dict[Term, Profile]:
         ids = self.nodes(terms)
@@ -51,6 +51,6 @@ class StoredStatements(Statements):
         return dict(zip(quads, (rows[:, 4] == 1).tolist(), strict=True))
 
 
-def pointing_to(store: Reading, id_: int) -> QuerySet[Statement]:
+def pointing_to(store: Snapshot, id_: int) -> QuerySet[Statement]:
     """The statements that have this term as their object, but not as the class of `rdf:type`."""
     return Statement.objects.filter(object=id_).exclude(predicate=store.term_id(RDF.type))

@@ -10,8 +10,8 @@ from django.db.models import Count
 from kbstore.models import Statement
 from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import bulk, term_counts
-from kbstore.storage.lexicon import Lexicon
-from kbstore.storage.reading import Reading
+from kbstore.storage.lexicon import TermIds
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import NONE, Numbers, ends_of, pair_keys
 from narrower.rdf.dataset import (
     OBJECT,
@@ -41,7 +41,7 @@ class StoredData:
 
     warnings: tuple[str, ...] = ()
 
-    def __init__(self, store: Reading) -> None:
+    def __init__(self, store: Snapshot) -> None:
         self._store, self._base = store, store.kb.base
         self.terms = TermTable()
         self.prefixes: dict[str, str] = store.kb.prefixes
@@ -75,7 +75,7 @@ class StoredData:
         unseen = [number for number in used.tolist() if number not in self._own]
         for start in range(0, len(unseen), _TERMS_AT_ONCE):
             ids = [self._base + number for number in unseen[start : start + _TERMS_AT_ONCE]]
-            texts = Lexicon(self._store.kb).texts(ids)
+            texts = TermIds(self._store.kb).texts(ids)
             self._remember({text: id_ - self._base for id_, text in texts.items()})
         own = np.fromiter(map(self._own.__getitem__, used.tolist()), np.int32, len(used))
         return own[positions].reshape(stored.shape)
@@ -138,7 +138,7 @@ class StoredData:
     def _term_counts(self) -> TermCounts:
         store, counts = self._store, TermCounts(Counter(), Counter())
         stored = term_counts.stored(store)
-        texts = store.lexicon.texts(id_ for key in stored for id_ in key)
+        texts = store.terms.texts(id_ for key in stored for id_ in key)
         for (predicate, object_), size in stored.items():
             if texts[predicate] == RDF.type:
                 counts.classes[texts[object_]] = size
@@ -173,7 +173,7 @@ class StoredData:
         others = [term for term in terms if term not in known]
         for start in range(0, len(others), _TERMS_AT_ONCE):
             # A lexicon of its own each time, since the snapshot's would remember them all.
-            ids = Lexicon(self._store.kb).ids(others[start : start + _TERMS_AT_ONCE])
+            ids = TermIds(self._store.kb).ids(others[start : start + _TERMS_AT_ONCE])
             found |= {term: id_ - self._base for term, id_ in ids.items()}
         return found
 

@@ -8,7 +8,7 @@ from django.db.models.fields import BigIntegerField
 
 from kbstore.models import TermCount
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers, ends_of, pair_keys
 from narrower.rdf.vocabulary import RDF
 
@@ -16,7 +16,7 @@ Counts = Mapping[tuple[int, int], int]
 """Statements by the ids of a row's predicate and object."""
 
 
-def of(store: Reading, quads: Numbers) -> Counts:
+def of(store: Snapshot, quads: Numbers) -> Counts:
     """Count these quads as the table does."""
     base = store.kb.base
     objects = np.where(quads[:, 1] == store.term_id(RDF.type), quads[:, 2] - base, 0)
@@ -31,14 +31,14 @@ def add(changes: Counts) -> None:
     bulk.add_or_insert(TermCount, ("predicate_id", "object_id"), "statements", rows)
 
 
-def stored(store: Reading) -> Counts:
+def stored(store: Snapshot) -> Counts:
     """The counts of all that is in use."""
     first, last = store.kb.ids
     rows = TermCount.objects.filter(predicate__gte=first, predicate__lte=last, statements__gt=0)
     return {(p, o): size for p, o, size in rows.values_list("predicate", "object", "statements")}
 
 
-def counted_afresh(store: Reading) -> Counts:
+def counted_afresh(store: Snapshot) -> Counts:
     """The counts from the statements themselves, which reads them all."""
     counted = Case(
         When(predicate=store.term_id(RDF.type), then=F("object")),

@@ -29,8 +29,8 @@ from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import ballots, bulk, counts, lessons, revisions, term_counts
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading
-from kbstore.storage.revisions import Compiled
+from kbstore.storage.reading import Snapshot
+from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
 from narrower.possibilities.groups import Numbers, distinct
 from narrower.possibilities.tally import Tally
@@ -48,7 +48,7 @@ _locked_profiles = Prepared(
 )
 
 
-class Writing(Reading):
+class Transaction(Snapshot):
     """Applies each step at once, and logs them all in `commit`.
 
     Everything is given as ids. An instance or a pair may be moved once in a changeset.
@@ -97,7 +97,7 @@ class Writing(Reading):
             self._mentioned.update(distinct(np.where(typing, quads[:, 2], quads[:, 1])).tolist())
 
     def mention(self, terms: Iterable[Term]) -> None:
-        self._mentioned.update(self.lexicon.ids(terms).values())
+        self._mentioned.update(self.terms.ids(terms).values())
 
     def move_instances(self, ids: Numbers, before: Numbers, after: Numbers) -> None:
         self._move(Instance, InstanceMove, {"term_id": ids}, before, after, {"likeness": 0})
@@ -157,19 +157,21 @@ class Writing(Reading):
             numbers = self.numbers_for(schema)
             fields["schema"] = revisions.pack_schema(schema, numbers)
         self.revision.update(token=token, **fields)
-        self._use(revisions.remember(token, Compiled(self.compiled.revision_id, schema, numbers)))
+        self._use(
+            revisions.remember(token, CompiledRevision(self.compiled.revision_id, schema, numbers))
+        )
 
     def stored_numbers(self, terms: Iterable[Term]) -> list[int]:
-        return [id_ - self.kb.base for id_ in self.lexicon.ids(terms).values()]
+        return [id_ - self.kb.base for id_ in self.terms.ids(terms).values()]
 
     def numbers_for(self, schema: Schema) -> dict[Term, int]:
-        ids = self.lexicon.intern([RDF.type, *schema.classes.terms, *schema.properties.terms])
+        ids = self.terms.intern([RDF.type, *schema.classes.terms, *schema.properties.terms])
         return {term: id_ - self.kb.base for term, id_ in ids.items()}
 
-    def _use(self, compiled: Compiled) -> None:
+    def _use(self, compiled: CompiledRevision) -> None:
         self.compiled = compiled
-        for shelf in ("profiles", "link_profiles"):
-            self.__dict__.pop(shelf, None)
+        for table in ("profiles", "link_profiles"):
+            self.__dict__.pop(table, None)
 
     @property
     def changed_anything(self) -> bool:
@@ -247,12 +249,12 @@ class Writing(Reading):
         self._tally = tally
         numbers = self.numbers_for(schema)
         revision = Revision.objects.create(schema=revisions.pack_schema(schema, numbers), **fields)
-        revisions.remember(revision.token, Compiled(revision.pk, schema, numbers))
+        revisions.remember(revision.token, CompiledRevision(revision.pk, schema, numbers))
         self.switch_to(revision.pk)
 
 
 @contextmanager
-def writing(kb: KnowledgeBase, caller: Caller, *, exclusive: bool) -> Iterator[Writing]:
+def writing(kb: KnowledgeBase, caller: Caller, *, exclusive: bool) -> Iterator[Transaction]:
     """One transaction. Decisions run side by side, and any other change runs alone.
 
     Raises `AlreadyDone` if the caller's action has been done before.
@@ -260,7 +262,7 @@ def writing(kb: KnowledgeBase, caller: Caller, *, exclusive: bool) -> Iterator[W
     with transaction.atomic():
         lock(Lock.KNOWLEDGE_BASE, kb.pk, shared=not exclusive)
         with once(kb, caller):
-            yield Writing(kb, caller)
+            yield Transaction(kb, caller)
 
 
 def _named(quads: Numbers) -> dict[str, Numbers]:

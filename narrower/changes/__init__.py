@@ -6,7 +6,7 @@ from narrower.changes.detection import diff, diff_ontologies, diff_triples
 from narrower.changes.matching import Match, Matcher, MatchKind, match_terms
 from narrower.changes.rendering import Format, render
 from narrower.changes.result import Diff
-from narrower.changes.version import Sort
+from narrower.changes.version import TermSort
 
 __all__ = [
     "CATALOGUE",
@@ -17,7 +17,7 @@ __all__ = [
     "Match",
     "MatchKind",
     "Matcher",
-    "Sort",
+    "TermSort",
     "diff",
     "diff_ontologies",
     "diff_triples",

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from narrower.changes.catalogue import PARENT
 from narrower.changes.change import Change
-from narrower.changes.comparison import Comparison, Side
+from narrower.changes.comparison import DiffContext, Side
 from narrower.changes.delta import Delta, translated
-from narrower.changes.version import CLASS_TYPES, PROPERTY_TYPES, Sort
+from narrower.changes.version import CLASS_TYPES, PROPERTY_TYPES, TermSort
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import OWL, RDF, RDFS
 
 _AS_CLASS = {(RDF.type, type_) for type_ in CLASS_TYPES}
 DECLARATIONS = {
-    Sort.CLASS: _AS_CLASS | {(RDFS.subClassOf, RDFS.Resource)},
-    Sort.PROPERTY: {(RDF.type, type_) for type_ in PROPERTY_TYPES},
-    Sort.INDIVIDUAL: {(RDF.type, RDFS.Resource), (RDF.type, OWL.NamedIndividual)},
-    Sort.METACLASS: _AS_CLASS | {(RDFS.subClassOf, type_) for type_ in CLASS_TYPES},
-    Sort.METAPROPERTY: _AS_CLASS | {(RDFS.subClassOf, type_) for type_ in PROPERTY_TYPES},
+    TermSort.CLASS: _AS_CLASS | {(RDFS.subClassOf, RDFS.Resource)},
+    TermSort.PROPERTY: {(RDF.type, type_) for type_ in PROPERTY_TYPES},
+    TermSort.INDIVIDUAL: {(RDF.type, RDFS.Resource), (RDF.type, OWL.NamedIndividual)},
+    TermSort.METACLASS: _AS_CLASS | {(RDFS.subClassOf, type_) for type_ in CLASS_TYPES},
+    TermSort.METAPROPERTY: _AS_CLASS | {(RDFS.subClassOf, type_) for type_ in PROPERTY_TYPES},
 }
 """The predicates and objects that say no more of their subject than what sort of term it is."""
 
@@ -31,7 +31,7 @@ _BY_PREDICATE = {
 }
 
 
-def detect_basic(comparison: Comparison, delta: Delta, names: Mapping[Term, Term]) -> None:
+def detect_basic(comparison: DiffContext, delta: Delta, names: Mapping[Term, Term]) -> None:
     old, new = comparison.old, comparison.new
     retyped = {
         term
@@ -85,10 +85,10 @@ def triple_changes(
     statement = side.name("Property_Instance")
     by_predicate = {predicate: side.name(what) for predicate, what in _BY_PREDICATE.items()}
     by_sort = {
-        RDF.type: {sort: side.name(f"Type_To_{sort}") for sort in Sort},
+        RDF.type: {sort: side.name(f"Type_To_{sort}") for sort in TermSort},
         # A term that is also declared a property, or is blank, still has a superclass.
-        RDFS.subClassOf: {sort: side.name("Superclass") for sort in Sort}
-        | {sort: side.name(PARENT[sort]) for sort in (Sort.METACLASS, Sort.METAPROPERTY)},
+        RDFS.subClassOf: {sort: side.name("Superclass") for sort in TermSort}
+        | {sort: side.name(PARENT[sort]) for sort in (TermSort.METACLASS, TermSort.METAPROPERTY)},
     }
     for triple in triples:
         arguments: tuple[Term, ...]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import permutations
 
-from narrower.changes.version import Sort
+from narrower.changes.version import TermSort
 
 
 class Category(StrEnum):
@@ -48,25 +48,25 @@ class ChangeType:
 
 
 PLURALS = {
-    Sort.CLASS: "Classes",
-    Sort.PROPERTY: "Properties",
-    Sort.INDIVIDUAL: "Individuals",
-    Sort.METACLASS: "Metaclasses",
-    Sort.METAPROPERTY: "Metaproperties",
+    TermSort.CLASS: "Classes",
+    TermSort.PROPERTY: "Properties",
+    TermSort.INDIVIDUAL: "Individuals",
+    TermSort.METACLASS: "Metaclasses",
+    TermSort.METAPROPERTY: "Metaproperties",
 }
 PARENT = {
-    Sort.CLASS: "Superclass",
-    Sort.PROPERTY: "Superproperty",
-    Sort.METACLASS: "SuperMetaclass",
-    Sort.METAPROPERTY: "SuperMetaproperty",
+    TermSort.CLASS: "Superclass",
+    TermSort.PROPERTY: "Superproperty",
+    TermSort.METACLASS: "SuperMetaclass",
+    TermSort.METAPROPERTY: "SuperMetaproperty",
 }
 CHANGE_OF_PARENTS = {
-    Sort.CLASS: "Change_Superclasses",
-    Sort.PROPERTY: "Change_Superproperties",
-    Sort.METACLASS: "Change_SuperMetaclass",
-    Sort.METAPROPERTY: "Change_SuperMetaproperties",
+    TermSort.CLASS: "Change_Superclasses",
+    TermSort.PROPERTY: "Change_Superproperties",
+    TermSort.METACLASS: "Change_SuperMetaclass",
+    TermSort.METAPROPERTY: "Change_SuperMetaproperties",
 }
-GROUPED = {sort: PLURALS[sort] for sort in PARENT} | {Sort.PROPERTY: "Properties_Under"}
+GROUPED = {sort: PLURALS[sort] for sort in PARENT} | {TermSort.PROPERTY: "Properties_Under"}
 
 
 def _type(
@@ -109,11 +109,11 @@ def _opposites(one: ChangeType, other: ChangeType) -> Iterator[ChangeType]:
     yield replace(other, reverse=one.name)
 
 
-def _terms(sort: Sort) -> Iterator[ChangeType]:
+def _terms(sort: TermSort) -> Iterator[ChangeType]:
     noun = sort.lower()
-    if sort is Sort.INDIVIDUAL:
+    if sort is TermSort.INDIVIDUAL:
         parameters, place = "Types", "{term}[, of type {Types}]"
-    elif sort is Sort.PROPERTY:
+    elif sort is TermSort.PROPERTY:
         parameters = "Parents, Children, Types, Linked, Domain, Range"
         place = "the property {term}[ under {Parents}][, from {Domain}][, to {Range}]"
     else:
@@ -126,7 +126,7 @@ def _terms(sort: Sort) -> Iterator[ChangeType]:
     )
 
 
-def _successions(sort: Sort) -> Iterator[ChangeType]:
+def _successions(sort: TermSort) -> Iterator[ChangeType]:
     noun, renamed = sort.lower(), Category.RENAMED
     yield _type(f"Rename_{sort}(*old, *new)", renamed, f"{noun}: renamed", "Renamed {old} to {new}")
     for suffix in ("", "_Into_Existing"):
@@ -137,7 +137,7 @@ def _successions(sort: Sort) -> Iterator[ChangeType]:
         )
 
 
-def _places(sort: Sort) -> Iterator[ChangeType]:
+def _places(sort: TermSort) -> Iterator[ChangeType]:
     noun, moved = sort.lower(), Category.MOVED
 
     def move(name: str, how: str) -> ChangeType:
@@ -161,7 +161,7 @@ def _places(sort: Sort) -> Iterator[ChangeType]:
     )
 
 
-def _types(sort: Sort) -> Iterator[ChangeType]:
+def _types(sort: TermSort) -> Iterator[ChangeType]:
     def reclassify(suffix: str, how: str) -> ChangeType:
         return _type(
             f"Reclassify_{sort}{suffix}(*term, *Old, *New)",
@@ -180,7 +180,7 @@ def _types(sort: Sort) -> Iterator[ChangeType]:
 
 
 def _retypings() -> Iterator[ChangeType]:
-    for old, new in permutations(Sort, 2):
+    for old, new in permutations(TermSort, 2):
         yield _type(
             f"Retype_{old}_To_{new}(*term)",
             Category.RETYPED,
@@ -286,7 +286,7 @@ def _all() -> Iterator[ChangeType]:
         "namespace: moved",
         "Moved the terms in {old} to {new}",
     )
-    for sort in Sort:
+    for sort in TermSort:
         yield from (*_successions(sort), *_terms(sort), *_types(sort))
         if sort in PARENT:
             yield from _places(sort)

@@ -8,7 +8,7 @@ from typing import TypeVar
 from narrower.changes.catalogue import CATALOGUE
 from narrower.changes.change import Change
 from narrower.changes.phrases import Argument
-from narrower.changes.version import Sort, Version
+from narrower.changes.version import ComparedVersion, TermSort
 from narrower.rdf.terms import Term, Triple
 
 Key = TypeVar("Key", bound=Hashable)
@@ -19,9 +19,9 @@ class Side:
     """The additions or the deletions. They mirror each other, so each rule is written once."""
 
     verb: str
-    version: Version
+    version: ComparedVersion
     """The version that has this side's triples."""
-    other: Version
+    other: ComparedVersion
     only_here: Set[Term]
     """The terms that this version describes and the other does not."""
 
@@ -42,7 +42,7 @@ class Side:
 
 
 @dataclass
-class Comparison:
+class DiffContext:
     """Changes found so far. A stage takes finer ones out and puts coarser ones in, so every
     triple belongs to exactly one at all times, and the order of the stages is the precedence."""
 
@@ -57,14 +57,14 @@ class Comparison:
         return self.additions, self.deletions
 
     @property
-    def old(self) -> Version:
+    def old(self) -> ComparedVersion:
         return self.deletions.version
 
     @property
-    def new(self) -> Version:
+    def new(self) -> ComparedVersion:
         return self.additions.version
 
-    def in_both(self, term: Term, sort: Sort) -> bool:
+    def in_both(self, term: Term, sort: TermSort) -> bool:
         return all(
             term not in side.only_here and side.version.sort_of(term) is sort for side in self.sides
         )

@@ -4,7 +4,7 @@ before basic ones."""
 from collections.abc import Collection, Iterable, Mapping, Set
 
 from narrower.changes.basic import DECLARATIONS, detect_basic
-from narrower.changes.comparison import Comparison, Side
+from narrower.changes.comparison import DiffContext, Side
 from narrower.changes.delta import Delta, translated
 from narrower.changes.matching import Match, Matcher, find_matches
 from narrower.changes.moves import detect_moves
@@ -13,7 +13,7 @@ from narrower.changes.renamings import Renamings
 from narrower.changes.result import Diff
 from narrower.changes.structures import detect_structures, pair_structures
 from narrower.changes.successions import Successions
-from narrower.changes.version import Version
+from narrower.changes.version import ComparedVersion
 from narrower.changes.whole_terms import detect_whole_terms
 from narrower.changes.wording import detect_edits
 from narrower.collector import collector_paused
@@ -30,7 +30,9 @@ def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = T
     matchers = (tuple(Matcher) if matching else ()) if isinstance(matching, bool) else matching
     with collector_paused():
         return _diff(
-            Version(_triples(old), old.prefixes), Version(_triples(new), new.prefixes), matchers
+            ComparedVersion(_triples(old), old.prefixes),
+            ComparedVersion(_triples(new), new.prefixes),
+            matchers,
         )
 
 
@@ -38,20 +40,22 @@ def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = T
 def diff_ontologies(old: Ontology, new: Ontology) -> Diff:
     """As `diff`, but with the triples that the ontologies hold already, and not with copies."""
     return _diff(
-        Version(old.graph.triples, old.prefixes),
-        Version(new.graph.triples, new.prefixes),
+        ComparedVersion(old.graph.triples, old.prefixes),
+        ComparedVersion(new.graph.triples, new.prefixes),
         tuple(Matcher),
     )
 
 
-def _diff(before: Version, after: Version, matchers: Collection[Matcher]) -> Diff:
+def _diff(before: ComparedVersion, after: ComparedVersion, matchers: Collection[Matcher]) -> Diff:
     old_triples = before.triples
     delta = Delta.between(before.triples, after.triples)
     findings = find_matches(before, after, delta, matchers)
     renamings = Renamings(findings, after)
     if names := renamings.names:
         delta = renamings.absorb(delta, before.triples, after.triples)
-        before = Version({translated(triple, names) for triple in old_triples}, before.prefixes)
+        before = ComparedVersion(
+            {translated(triple, names) for triple in old_triples}, before.prefixes
+        )
 
     comparison = _comparison(before, after, before.described, after.described)
     comparison.put(renamings.changes())
@@ -71,7 +75,7 @@ def diff_triples(
     came, went = set(added), set(deleted)
     came, went = came - went, went - came
     unchanged = set(context) - came - went
-    before, after = Version(unchanged | went, {}), Version(unchanged | came, {})
+    before, after = ComparedVersion(unchanged | went, {}), ComparedVersion(unchanged | came, {})
     comparison = _comparison(before, after, _declared(before), _declared(after))
     _detect(comparison, Delta.given(came, went), {}, (), edits=True)
     return Diff(comparison.result(), [], before.triples, {}, dict(comparison.found))
@@ -84,19 +88,21 @@ def _triples(dataset: Dataset) -> Set[Triple]:
     return dict.fromkeys(zip(subjects, predicates, objects, strict=True)).keys()
 
 
-def _declared(version: Version) -> set[Term]:
+def _declared(version: ComparedVersion) -> set[Term]:
     declarations = set().union(*DECLARATIONS.values())
     return {s for s, p, o in version.triples if (p, o) in declarations and is_iri(s)}
 
 
-def _comparison(old: Version, new: Version, in_old: Set[Term], in_new: Set[Term]) -> Comparison:
-    return Comparison(
+def _comparison(
+    old: ComparedVersion, new: ComparedVersion, in_old: Set[Term], in_new: Set[Term]
+) -> DiffContext:
+    return DiffContext(
         Side("Add", new, old, in_new - in_old), Side("Delete", old, new, in_old - in_new)
     )
 
 
 def _detect(
-    comparison: Comparison,
+    comparison: DiffContext,
     delta: Delta,
     names: Mapping[Term, Term],
     matches: Iterable[Match],

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from narrower.changes.change import Change, combined
-from narrower.changes.comparison import Comparison, Side
-from narrower.changes.version import Version
+from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.version import ComparedVersion
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import BRICK, DCTERMS, OBO_IN_OWL, OWL, RDF, schema_org
 from narrower.retirement import REPLACED_BY, Retirement, SuccessorResolver, says_deprecated
@@ -27,13 +27,13 @@ _SUCCESSIONS = {
 _LIVE = Retirement()
 
 
-def detect_owl(comparison: Comparison) -> None:
+def detect_owl(comparison: DiffContext) -> None:
     for side in comparison.sides:
         _deprecations(comparison, side)
         _statements(comparison, side)
 
 
-def _deprecations(comparison: Comparison, side: Side) -> None:
+def _deprecations(comparison: DiffContext, side: Side) -> None:
     """A term that was deprecated before, only in other words, is not deprecated again."""
     terms = _deprecated(side.version) - _deprecated(side.other)
     if not terms:
@@ -55,11 +55,11 @@ def _deprecations(comparison: Comparison, side: Side) -> None:
     comparison.put(combined(name, (term,), taken.get(term, [])) for term in sorted(terms))
 
 
-def _deprecated(version: Version) -> set[Term]:
+def _deprecated(version: ComparedVersion) -> set[Term]:
     return {term for term, retirement in version.retirements.items() if retirement.deprecated}
 
 
-def _statements(comparison: Comparison, side: Side) -> None:
+def _statements(comparison: DiffContext, side: Side) -> None:
     version = side.version
     resolver = SuccessorResolver(version.schema, version.prefixes)
     annotated = version.vocabulary.keys() | version.schema.typed(OWL.Ontology)

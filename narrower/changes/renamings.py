@@ -11,13 +11,13 @@ from itertools import chain
 from narrower.changes.change import Change
 from narrower.changes.delta import Delta, translated
 from narrower.changes.matching import Findings, Match, Matcher, MatchKind
-from narrower.changes.version import Version
+from narrower.changes.version import ComparedVersion
 from narrower.rdf.blank_groups import BlankGroup, blank_groups, paired_groups, with_blank_nodes
 from narrower.rdf.terms import Term, Triple, iri
 
 
 class Renamings:
-    def __init__(self, findings: Findings, new: Version) -> None:
+    def __init__(self, findings: Findings, new: ComparedVersion) -> None:
         self.names = {term: image for move in findings.moves for term, image in move.terms.items()}
         self.other_matches: list[Match] = []
         """Those that are more than a new name."""

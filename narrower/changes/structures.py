@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from narrower.changes.basic import triple_changes
 from narrower.changes.change import Change, as_set, combined, members
-from narrower.changes.comparison import Comparison, Side
+from narrower.changes.comparison import DiffContext, Side
 from narrower.changes.delta import translated
-from narrower.changes.version import Sort
+from narrower.changes.version import TermSort
 from narrower.rdf.blank_groups import BlankGroup
 from narrower.rdf.terms import Term, Triple, is_blank
 from narrower.rdf.vocabulary import OWL, RDF, is_built_in
@@ -17,7 +17,7 @@ _ANNOTATED = (OWL.annotatedSource, OWL.annotatedProperty, OWL.annotatedTarget)
 
 
 def detect_structures(
-    comparison: Comparison, side: Side, groups: Iterable[BlankGroup], names: Mapping[Term, Term]
+    comparison: DiffContext, side: Side, groups: Iterable[BlankGroup], names: Mapping[Term, Term]
 ) -> None:
     for group in groups:
         triples = sorted(group.triples)
@@ -33,11 +33,11 @@ def detect_structures(
         )
         comparison.put([side.change(what, (owner, link, contents), triples)])
         # Blank nodes in data are instances, which complex changes may speak of one by one.
-        if what == "Structure" and side.version.sort_of(owner) is Sort.INDIVIDUAL:
+        if what == "Structure" and side.version.sort_of(owner) is TermSort.INDIVIDUAL:
             comparison.note(triple_changes(side, triples, names))
 
 
-def pair_structures(comparison: Comparison) -> None:
+def pair_structures(comparison: DiffContext) -> None:
     """Where one group went and one came in the same place, that place's value changed."""
     for what in STRUCTURES:
         for deleted, added in comparison.take_opposed(what, _place):

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 
 from narrower.changes.catalogue import CATALOGUE, PLURALS
 from narrower.changes.change import Change, as_set, combined
-from narrower.changes.comparison import Comparison
+from narrower.changes.comparison import DiffContext
 from narrower.changes.matching import Match, MatchKind
 from narrower.changes.phrases import Argument
 from narrower.rdf.terms import Term
@@ -17,7 +17,7 @@ from narrower.rdf.terms import Term
 
 class Successions:
     def __init__(
-        self, comparison: Comparison, matches: Iterable[Match], names: Mapping[Term, Term]
+        self, comparison: DiffContext, matches: Iterable[Match], names: Mapping[Term, Term]
     ) -> None:
         self._comparison = comparison
         self._matches = [match for match in matches if self._is_a_change(match)]

@@ -13,7 +13,7 @@ from narrower.rdf.terms import Term, Triple, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, RDFS, SKOS, XSD, is_built_in, schema_org
 
 
-class Sort(StrEnum):
+class TermSort(StrEnum):
     """What a term is. Each has one sort in a version, spelled as in the names of changes."""
 
     CLASS = "Class"
@@ -45,7 +45,7 @@ _SCHEMA_TYPES = frozenset(
 )
 
 
-class Version:
+class ComparedVersion:
     """Only the schema is indexed, since data may run to millions of triples."""
 
     def __init__(self, triples: Set[Triple], prefixes: Mapping[str, str]) -> None:
@@ -64,8 +64,8 @@ class Version:
         )
         self._ancestors: dict[Term, frozenset[Term]] = {}
 
-    def sort_of(self, term: Term) -> Sort:
-        return self.vocabulary.get(term, Sort.INDIVIDUAL)
+    def sort_of(self, term: Term) -> TermSort:
+        return self.vocabulary.get(term, TermSort.INDIVIDUAL)
 
     def parents(self, term: Term) -> list[Term]:
         return [parent for parent in self.schema.objects(term, *PARENTS) if is_iri(parent)]
@@ -96,26 +96,26 @@ class Version:
         )
 
     @cached_property
-    def vocabulary(self) -> dict[Term, Sort]:
+    def vocabulary(self) -> dict[Term, TermSort]:
         """Its classes and properties, whether declared or only used."""
         schema = self.schema
         metaclasses = self._descendants(CLASS_TYPES)
         metaproperties = self._descendants(PROPERTY_TYPES)
         typings = [(s, o) for s, _, o in self._with(RDF.type)]
         # From the weakest sign to the strongest, so that the last word wins.
-        signs: list[tuple[Iterable[Term], Sort]] = [
-            (self._by_predicate, Sort.PROPERTY),
-            ({class_ for _, class_ in typings}, Sort.CLASS),
-            ((class_ for _, class_ in schema.pairs(*DOMAINS, *RANGES)), Sort.CLASS),
-            (chain(*schema.pairs(*_BETWEEN_CLASSES)), Sort.CLASS),
-            ((term for term, _ in schema.pairs(*DOMAINS, *RANGES)), Sort.PROPERTY),
-            (chain(*schema.pairs(*_BETWEEN_PROPERTIES)), Sort.PROPERTY),
-            ((term for term, class_ in typings if class_ in metaclasses), Sort.CLASS),
-            ((term for term, class_ in typings if class_ in metaproperties), Sort.PROPERTY),
-            (schema.typed(*CLASS_TYPES, OWL.DeprecatedClass), Sort.CLASS),
-            (schema.typed(*PROPERTY_TYPES, *_CHARACTERISTICS), Sort.PROPERTY),
-            (metaclasses, Sort.METACLASS),
-            (metaproperties, Sort.METAPROPERTY),
+        signs: list[tuple[Iterable[Term], TermSort]] = [
+            (self._by_predicate, TermSort.PROPERTY),
+            ({class_ for _, class_ in typings}, TermSort.CLASS),
+            ((class_ for _, class_ in schema.pairs(*DOMAINS, *RANGES)), TermSort.CLASS),
+            (chain(*schema.pairs(*_BETWEEN_CLASSES)), TermSort.CLASS),
+            ((term for term, _ in schema.pairs(*DOMAINS, *RANGES)), TermSort.PROPERTY),
+            (chain(*schema.pairs(*_BETWEEN_PROPERTIES)), TermSort.PROPERTY),
+            ((term for term, class_ in typings if class_ in metaclasses), TermSort.CLASS),
+            ((term for term, class_ in typings if class_ in metaproperties), TermSort.PROPERTY),
+            (schema.typed(*CLASS_TYPES, OWL.DeprecatedClass), TermSort.CLASS),
+            (schema.typed(*PROPERTY_TYPES, *_CHARACTERISTICS), TermSort.PROPERTY),
+            (metaclasses, TermSort.METACLASS),
+            (metaproperties, TermSort.METAPROPERTY),
         ]
         sorts = {term: sort for terms, sort in signs for term in terms}
         return {term: sort for term, sort in sorts.items() if is_iri(term)}

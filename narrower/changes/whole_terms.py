@@ -5,17 +5,17 @@ from collections.abc import Iterable, Set
 
 from narrower.changes.catalogue import CATALOGUE, PARENT
 from narrower.changes.change import Change, as_set, combined
-from narrower.changes.comparison import Comparison, Side
+from narrower.changes.comparison import DiffContext, Side
 from narrower.changes.phrases import Argument
 from narrower.changes.structures import STRUCTURES
-from narrower.changes.version import Sort
+from narrower.changes.version import TermSort
 from narrower.rdf.terms import Term
 
 # A description that has no parameter of its own in the paper's change, but is part of the term.
 _EXTRAS = ("Annotation", "Allowed_Domain", "Allowed_Range", *STRUCTURES)
 
 
-def detect_whole_terms(comparison: Comparison) -> None:
+def detect_whole_terms(comparison: DiffContext) -> None:
     for side in comparison.sides:
         by_sort = defaultdict(set)
         for term in side.only_here - side.other.in_schema:
@@ -23,7 +23,7 @@ def detect_whole_terms(comparison: Comparison) -> None:
         # A link between two such terms goes to its subject, so subjects take theirs first.
         neighbourhoods = {
             sort: _Neighbourhoods(comparison, side, sort, by_sort[sort])
-            for sort in Sort
+            for sort in TermSort
             if by_sort[sort]
         }
         for sort, neighbourhood in neighbourhoods.items():
@@ -34,7 +34,9 @@ def detect_whole_terms(comparison: Comparison) -> None:
 class _Neighbourhoods:
     """The basic changes around the terms of one sort, filed under the parameter that they fill."""
 
-    def __init__(self, comparison: Comparison, side: Side, sort: Sort, terms: Set[Term]) -> None:
+    def __init__(
+        self, comparison: DiffContext, side: Side, sort: TermSort, terms: Set[Term]
+    ) -> None:
         self._comparison, self._side, self._sort, self._terms = comparison, side, sort, terms
         self._name = side.name(sort)
         self._parts: dict[Term, list[Change]] = defaultdict(list)
@@ -44,20 +46,20 @@ class _Neighbourhoods:
         self._take([f"Type_To_{sort}"], "Types")
         self._take(["Comment"], "Comments")
         self._take(["Label"], "Labels")
-        if sort is not Sort.INDIVIDUAL:
+        if sort is not TermSort.INDIVIDUAL:
             self._take([PARENT[sort]], "Parents")
             self._take(_EXTRAS)
-        if sort is Sort.PROPERTY:
+        if sort is TermSort.PROPERTY:
             self._take(["Domain"], "Domain")
             self._take(["Range"], "Range")
 
     def take_incoming(self) -> None:
-        if self._sort is not Sort.INDIVIDUAL:
+        if self._sort is not TermSort.INDIVIDUAL:
             self._take([PARENT[self._sort]], "Children", position=1)
-            if self._sort is Sort.PROPERTY:
+            if self._sort is TermSort.PROPERTY:
                 self._take(["Property_Instance"], "Linked", position=1)
             else:
-                self._take([f"Type_To_{sort}" for sort in Sort], "Instances", position=1)
+                self._take([f"Type_To_{sort}" for sort in TermSort], "Instances", position=1)
 
     def change(self, term: Term) -> Change:
         arguments: list[Argument] = [term]

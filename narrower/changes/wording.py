@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from rapidfuzz.distance import Levenshtein
 
 from narrower.changes.change import Change, combined
-from narrower.changes.comparison import Comparison
+from narrower.changes.comparison import DiffContext
 from narrower.rdf.terms import Term, is_literal, language_of, value_of
 
 _LEAST_SIMILARITY = 0.5
@@ -14,7 +14,7 @@ _CHARACTERS_COMPARED = 4_000
 _MOST_PAIRS = 2_500
 
 
-def detect_edits(comparison: Comparison) -> None:
+def detect_edits(comparison: DiffContext) -> None:
     for what in ("Label", "Comment", "Annotation"):
         for deleted, added in comparison.take_opposed(what, lambda change: change.arguments[:-1]):
             left = dict.fromkeys(deleted + added)

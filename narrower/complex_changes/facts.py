@@ -10,7 +10,7 @@ from narrower.rdf.vocabulary import OWL, RDF, RDFS
 _EQUIVALENCE = {RDFS.subClassOf: OWL.equivalentClass, RDFS.subPropertyOf: OWL.equivalentProperty}
 
 
-class Facts:
+class ChangeFacts:
     """Nothing is loaded or indexed until a condition asks for it."""
 
     def __init__(self, load: Callable[[], Set[Triple]]) -> None:

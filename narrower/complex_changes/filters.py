@@ -5,13 +5,13 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from narrower.changes.change import members
-from narrower.complex_changes.facts import Facts
+from narrower.complex_changes.facts import ChangeFacts
 from narrower.complex_changes.operators import named, number_of
 from narrower.complex_changes.syntax import (
     AllOf,
     AnyOf,
     Call,
-    Comparison,
+    ComparisonFilter,
     Condition,
     Constant,
     Filter,
@@ -35,17 +35,17 @@ _QUANTIFIERS: dict[str, Callable[[Any], bool]] = {
 }
 
 
-class Scope(NamedTuple):
+class FilterScope(NamedTuple):
     slots: Mapping[Variable, int]
     width: int
-    before: Facts
-    after: Facts
+    before: ChangeFacts
+    after: ChangeFacts
 
-    def facts(self, condition: Condition) -> Facts:
+    def facts(self, condition: Condition) -> ChangeFacts:
         return self.after if condition.after else self.before
 
 
-def all_of(filters: Sequence[Filter], scope: Scope) -> Test:
+def all_of(filters: Sequence[Filter], scope: FilterScope) -> Test:
     tests = [_test(filter_, scope) for filter_ in filters]
     return tests[0] if len(tests) == 1 else lambda row: all(test(row) for test in tests)
 
@@ -53,14 +53,14 @@ def all_of(filters: Sequence[Filter], scope: Scope) -> Test:
 def allowed_terms(filter_: Filter) -> tuple[Variable, tuple[Term, ...]] | None:
     """The variable and its constants, if the filter only says that it is one of them."""
     match filter_:
-        case Comparison("=" | "in", (Variable() as variable, Constant(value))):
+        case ComparisonFilter("=" | "in", (Variable() as variable, Constant(value))):
             exact = all(number_of(term) is None for term in members(value))
             if exact and not (variable.is_set or variable.is_optional):
                 return variable, members(value)
     return None
 
 
-def _test(filter_: Filter, scope: Scope) -> Test:
+def _test(filter_: Filter, scope: FilterScope) -> Test:
     match filter_:
         case AllOf(parts):
             return all_of(parts, scope)
@@ -78,7 +78,7 @@ def _test(filter_: Filter, scope: Scope) -> Test:
             return _unless_empty(_primitive(filter_, scope), filter_, scope)
 
 
-def _unless_empty(test: Test, filter_: Filter, scope: Scope) -> Test:
+def _unless_empty(test: Test, filter_: Filter, scope: FilterScope) -> Test:
     """An empty value passes if its name ends in OPT. Otherwise an empty term fails, and an empty
     set is a set like any other."""
     variables = {filter_.over} if isinstance(filter_, Quantified) else set(free_variables(filter_))
@@ -92,7 +92,7 @@ def _guarded(test: Test, slot: int, if_empty: bool) -> Test:
     return lambda row: test(row) if row[slot] else if_empty
 
 
-def _quantified(filter_: Quantified, scope: Scope) -> Test:
+def _quantified(filter_: Quantified, scope: FilterScope) -> Test:
     inner = scope._replace(
         slots={**scope.slots, filter_.element: scope.width}, width=scope.width + 1
     )
@@ -101,7 +101,7 @@ def _quantified(filter_: Quantified, scope: Scope) -> Test:
     return lambda row: quantifier(test((*row, element)) for element in row[slot])
 
 
-def _primitive(filter_: Primitive, scope: Scope) -> Test:
+def _primitive(filter_: Primitive, scope: FilterScope) -> Test:
     getters = [_getter(operand, scope) for operand in filter_.operands]
     if isinstance(filter_, Condition):
         (s, p, o), facts, negated = getters, scope.facts(filter_), filter_.negated
@@ -117,8 +117,8 @@ def _primitive(filter_: Primitive, scope: Scope) -> Test:
     return lambda row: test(left(row), right(row))
 
 
-def _operator(filter_: Comparison | Call) -> Callable[..., bool]:
-    name = filter_.operator if isinstance(filter_, Comparison) else filter_.function
+def _operator(filter_: ComparisonFilter | Call) -> Callable[..., bool]:
+    name = filter_.operator if isinstance(filter_, ComparisonFilter) else filter_.function
     kinds = tuple(operand.is_set for operand in filter_.operands)
     constants = (members(o.value) for o in filter_.operands if isinstance(o, Constant))
     numeric = any(number_of(term) is not None for terms in constants for term in terms)
@@ -133,7 +133,7 @@ def _value(term: Term) -> object:
     return term if (number := number_of(term)) is None else number
 
 
-def _getter(operand: Operand, scope: Scope) -> Callable[[Row], Any]:
+def _getter(operand: Operand, scope: FilterScope) -> Callable[[Row], Any]:
     if isinstance(operand, Variable):
         return itemgetter(scope.slots[operand])
     value = operand.value

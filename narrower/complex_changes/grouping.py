@@ -8,14 +8,14 @@ from typing import Any
 from narrower.changes.phrases import Argument
 from narrower.complex_changes.filters import Row
 from narrower.complex_changes.instance import ComplexChange
-from narrower.complex_changes.planning import Plan, Step
+from narrower.complex_changes.planning import JoinPlan, JoinStep
 from narrower.complex_changes.syntax import Binding, Definition
 
 _Group = Sequence[Row]
 
 
 def instances(
-    definition: Definition, plan: Plan, rows: list[Row], nested: bool
+    definition: Definition, plan: JoinPlan, rows: list[Row], nested: bool
 ) -> Iterator[ComplexChange]:
     """`nested` says whether any of the definition's changes is complex itself."""
     name, parameters = definition.name, tuple(each.name for each in definition.parameters)
@@ -29,7 +29,7 @@ def instances(
         yield ComplexChange(name, arguments, contains, parameters, size)
 
 
-def _needs_gathering(steps: Sequence[Step], bindings: Iterable[Binding]) -> bool:
+def _needs_gathering(steps: Sequence[JoinStep], bindings: Iterable[Binding]) -> bool:
     one_change_twice = len({step.pattern.change for step in steps}) < len(steps)
     return (
         one_change_twice
@@ -39,7 +39,7 @@ def _needs_gathering(steps: Sequence[Step], bindings: Iterable[Binding]) -> bool
 
 
 def _row_by_row(
-    plan: Plan, steps: Sequence[Step], bindings: Sequence[Binding], rows: list[Row]
+    plan: JoinPlan, steps: Sequence[JoinStep], bindings: Sequence[Binding], rows: list[Row]
 ) -> Iterator[tuple[Row, Row]]:
     arguments = map(_picker([plan.slots[binding.source] for binding in bindings]), rows)
     contents = map(_picker([step.slot for step in steps]), rows)
@@ -49,7 +49,7 @@ def _row_by_row(
 
 
 def _gathered(
-    plan: Plan, steps: Sequence[Step], bindings: Sequence[Binding], rows: list[Row]
+    plan: JoinPlan, steps: Sequence[JoinStep], bindings: Sequence[Binding], rows: list[Row]
 ) -> Iterator[tuple[Row, Row]]:
     values = [_value(plan, binding) for binding in bindings]
     for group in _groups(plan, bindings, rows):
@@ -60,7 +60,7 @@ def _gathered(
         yield tuple([value(group) for value in values]), tuple(parts.values())
 
 
-def _groups(plan: Plan, bindings: Iterable[Binding], rows: list[Row]) -> Iterable[_Group]:
+def _groups(plan: JoinPlan, bindings: Iterable[Binding], rows: list[Row]) -> Iterable[_Group]:
     """Rows go together if they have the same single changes and the same plain parameters."""
     if all(step.collects or not step.pattern.many for step in plan.steps):
         return zip(rows)
@@ -72,7 +72,7 @@ def _groups(plan: Plan, bindings: Iterable[Binding], rows: list[Row]) -> Iterabl
     return groups.values()
 
 
-def _value(plan: Plan, binding: Binding) -> Callable[[_Group], Argument]:
+def _value(plan: JoinPlan, binding: Binding) -> Callable[[_Group], Argument]:
     slot = plan.slots[binding.source]
     step = plan.step_at(slot)
     if not binding.union:
@@ -82,7 +82,7 @@ def _value(plan: Plan, binding: Binding) -> Callable[[_Group], Argument]:
     return lambda group: tuple(sorted(filter(None, set(_column(step, slot, group)))))
 
 
-def _column(step: Step, slot: int, group: _Group) -> list[Any]:
+def _column(step: JoinStep, slot: int, group: _Group) -> list[Any]:
     if step.collects:
         place, matches = slot - step.start, step.slot
         return [match[place] for row in group for match in row[matches]]

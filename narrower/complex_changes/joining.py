@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
-from narrower.complex_changes.filters import Row, Scope, all_of
+from narrower.complex_changes.filters import FilterScope, Row, all_of
 from narrower.complex_changes.instance import EMPTY
-from narrower.complex_changes.planning import Plan, Step
+from narrower.complex_changes.planning import JoinPlan, JoinStep
 from narrower.complex_changes.sources import Sources
-from narrower.complex_changes.syntax import Comparison, Condition, Constant, Filter, Variable
+from narrower.complex_changes.syntax import ComparisonFilter, Condition, Constant, Filter, Variable
 
 _Lookup = Callable[[Row], Sequence[Row]]
 """The candidates that may extend a row."""
 
 
-def joined(plan: Plan, sources: Sources, spend: Callable[[int], None]) -> list[Row]:
+def joined(plan: JoinPlan, sources: Sources, spend: Callable[[int], None]) -> list[Row]:
     """Every way to fill the change list. `spend` is told of combinations before they are made."""
     first, *others = plan.steps
     rows = first.candidates
@@ -25,7 +25,9 @@ def joined(plan: Plan, sources: Sources, spend: Callable[[int], None]) -> list[R
     return rows
 
 
-def _extended(rows: list[Row], step: Step, scope: Scope, spend: Callable[[int], None]) -> list[Row]:
+def _extended(
+    rows: list[Row], step: JoinStep, scope: FilterScope, spend: Callable[[int], None]
+) -> list[Row]:
     lookup, filters = _lookup(step, scope)
     found: list[Sequence[Row]] = []
     for row in rows:
@@ -49,13 +51,13 @@ def _extended(rows: list[Row], step: Step, scope: Scope, spend: Callable[[int], 
     return [row + match for row, matches in pairs for match in matches or absent]
 
 
-def _lookup(step: Step, scope: Scope) -> tuple[_Lookup, list[Filter]]:
+def _lookup(step: JoinStep, scope: FilterScope) -> tuple[_Lookup, list[Filter]]:
     """The best index for a step, and the filters that its answers must still pass."""
     own = {variable: slot for slot, variable in reversed(list(enumerate(step.pattern.variables)))}
     earlier = {variable: slot for variable, slot in scope.slots.items() if slot < step.start}
     keys = [(earlier[variable], own[variable]) for variable in own if variable in earlier]
     for filter_ in step.filters:
-        if isinstance(filter_, Comparison) and filter_.operator == "=":
+        if isinstance(filter_, ComparisonFilter) and filter_.operator == "=":
             for one, other in (filter_.operands, filter_.operands[::-1]):
                 if isinstance(one, Variable) and isinstance(other, Variable):
                     keys += [(earlier[one], own[other])] if one in earlier and other in own else []
@@ -75,15 +77,17 @@ def _through(
     candidates: list[Row],
     own: Mapping[Variable, int],
     earlier: Mapping[Variable, int],
-    scope: Scope,
+    scope: FilterScope,
 ) -> _Lookup | None:
     """A lookup that gives exactly what passes `x in X` or `(x, property, y) in Vaf`."""
     match filter_:
-        case Comparison("in", (Variable() as element, Variable() as set_)) if element in earlier:
+        case ComparisonFilter("in", (Variable() as element, Variable() as set_)) if (
+            element in earlier
+        ):
             index = _index((term, each) for each in candidates for term in each[own[set_]])
             slot = earlier[element]
             return lambda row: index.get(row[slot], ())
-        case Comparison("in", (Variable() as element, Variable() as set_)):
+        case ComparisonFilter("in", (Variable() as element, Variable() as set_)):
             return _by_any(candidates, own[element], itemgetter(earlier[set_]))
         case Condition(
             (Variable() as subject, Constant(str(predicate)), Variable() as object_),

@@ -13,7 +13,7 @@ from narrower.complex_changes.syntax import (
     AnyOf,
     Binding,
     Call,
-    Comparison,
+    ComparisonFilter,
     Condition,
     Constant,
     Definition,
@@ -22,8 +22,8 @@ from narrower.complex_changes.syntax import (
     Not,
     Operand,
     Pattern,
-    Position,
     Quantified,
+    TextPosition,
     Variable,
     parts_of,
 )
@@ -73,7 +73,7 @@ def _syntax_error(error: UnexpectedInput, text: str, source: str) -> DefinitionE
     at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
     offset = len(text.rstrip()) if at_end else error.pos_in_stream or 0
     found = "the text ends" if at_end else f"found {text[offset:].split()[0][:30]!r}"
-    position = Position(
+    position = TextPosition(
         source, text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
     )
     accepted = error.interactive_parser.accepts()  # type: ignore[no-untyped-call]
@@ -144,7 +144,7 @@ class _Builder(Transformer_NonRecursive[Token, list[Definition]]):
         return Quantified(str(word), element, over, body)
 
     def comparison(self, left: Operand, operator: str, right: Operand) -> Filter:
-        return Comparison(operator.lower(), (left, right))
+        return ComparisonFilter(operator.lower(), (left, right))
 
     def condition(
         self, s: Operand, p: Operand, o: Operand, inferred: Token | None, test: str, version: Token
@@ -177,8 +177,8 @@ class _Builder(Transformer_NonRecursive[Token, list[Definition]]):
             problem = str(error).replace(advice, "Declare it in a PREFIX line above.")
             raise DefinitionError(position, problem) from None
 
-    def _at(self, token: Token) -> Position:
-        return Position(self._source, token.line or 1, token.column or 1)
+    def _at(self, token: Token) -> TextPosition:
+        return TextPosition(self._source, token.line or 1, token.column or 1)
 
 
 def _depth(filters: Iterable[Filter]) -> int:

@@ -9,7 +9,7 @@ from narrower.complex_changes.syntax import Definition, Filter, Pattern, Variabl
 
 
 @dataclass(frozen=True)
-class Step:
+class JoinStep:
     pattern: Pattern
     candidates: list[Row]
     filters: list[Filter]
@@ -30,15 +30,15 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Plan:
-    steps: list[Step]
+class JoinPlan:
+    steps: list[JoinStep]
     slots: Mapping[Variable, int]
 
-    def step_at(self, slot: int) -> Step:
+    def step_at(self, slot: int) -> JoinStep:
         return next(step for step in self.steps if slot <= step.slot)
 
 
-def plan(definition: Definition, sources: Sources) -> Plan:
+def plan(definition: Definition, sources: Sources) -> JoinPlan:
     uses = {filter_: set(free_variables(filter_)) for filter_ in definition.filters}
     required = {
         pattern: sources.rows(pattern, (f for f in uses if uses[f] <= set(pattern.variables)))
@@ -53,7 +53,7 @@ def plan(definition: Definition, sources: Sources) -> Plan:
     bindings = map(definition.binding_of, definition.parameters)
     grouped_by = {binding.source for binding in bindings if not binding.union}
     slots: dict[Variable, int] = {}
-    result = Plan([], slots)
+    result = JoinPlan([], slots)
     for number, pattern in enumerate(order):
         start = result.steps[-1].slot + 1 if result.steps else 0
         own = set(pattern.variables)
@@ -71,7 +71,7 @@ def plan(definition: Definition, sources: Sources) -> Plan:
         collects = pattern.many and number > 0 and new.isdisjoint(needed_later)
         candidates = sources.rows(pattern, local) if pattern.optional else required[pattern]
         filters = [f for f in due if f not in local]
-        result.steps.append(Step(pattern, candidates, filters, start, collects, parents))
+        result.steps.append(JoinStep(pattern, candidates, filters, start, collects, parents))
         slots.update({variable: start + pattern.variables.index(variable) for variable in new})
     return result
 

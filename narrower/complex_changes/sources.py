@@ -7,8 +7,8 @@ from narrower.changes import Change, Diff
 from narrower.changes.change import members
 from narrower.changes.delta import translated
 from narrower.changes.phrases import Argument
-from narrower.complex_changes.facts import Facts
-from narrower.complex_changes.filters import Row, Scope, all_of, allowed_terms
+from narrower.complex_changes.facts import ChangeFacts
+from narrower.complex_changes.filters import FilterScope, Row, all_of, allowed_terms
 from narrower.complex_changes.instance import ComplexChange
 from narrower.complex_changes.syntax import Filter, Pattern, Variable
 from narrower.rdf.terms import Triple
@@ -28,11 +28,11 @@ class Sources:
             renamed = (translated(triple, diff.new_names) for triple in diff.old)
             return background.union(diff.old, renamed if diff.new_names else ())
 
-        self._before = Facts(before)
-        self._after = Facts(lambda: background | diff.new if background else diff.new)
+        self._before = ChangeFacts(before)
+        self._after = ChangeFacts(lambda: background | diff.new if background else diff.new)
 
-    def scope(self, slots: Mapping[Variable, int], width: int) -> Scope:
-        return Scope(slots, width, self._before, self._after)
+    def scope(self, slots: Mapping[Variable, int], width: int) -> FilterScope:
+        return FilterScope(slots, width, self._before, self._after)
 
     def rows(self, pattern: Pattern, filters: Iterable[Filter]) -> list[Row]:
         """The changes that fit the pattern, and pass filters on its variables alone."""

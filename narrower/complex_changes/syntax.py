@@ -8,7 +8,7 @@ from narrower.changes.phrases import Argument
 from narrower.errors import BadInput
 
 
-class Position(NamedTuple):
+class TextPosition(NamedTuple):
     source: str
     line: int
     column: int
@@ -17,7 +17,7 @@ class Position(NamedTuple):
 class DefinitionError(BadInput):
     """A mistake in a definition. Lines and columns count from 1."""
 
-    def __init__(self, position: Position, problem: str) -> None:
+    def __init__(self, position: TextPosition, problem: str) -> None:
         super().__init__(position, problem)
         self.source, self.line, self.column = position
         self.problem = problem
@@ -30,7 +30,7 @@ class DefinitionError(BadInput):
 @dataclass(frozen=True)
 class Variable:
     name: str
-    position: Position = field(compare=False)
+    position: TextPosition = field(compare=False)
 
     @property
     def is_set(self) -> bool:
@@ -44,7 +44,7 @@ class Variable:
 @dataclass(frozen=True)
 class Constant:
     value: Argument
-    position: Position = field(compare=False)
+    position: TextPosition = field(compare=False)
 
     @property
     def is_set(self) -> bool:
@@ -55,7 +55,7 @@ Operand: TypeAlias = Variable | Constant
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparisonFilter:
     operator: str
     """In lower case."""
     operands: tuple[Operand, Operand]
@@ -75,7 +75,7 @@ class Condition:
 class Call:
     function: str
     operands: tuple[Operand, ...]
-    position: Position
+    position: TextPosition
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class AnyOf:
     parts: tuple["Filter", ...]
 
 
-Primitive: TypeAlias = Comparison | Condition | Call
+Primitive: TypeAlias = ComparisonFilter | Condition | Call
 Filter: TypeAlias = Primitive | Quantified | Not | AllOf | AnyOf
 
 
@@ -113,7 +113,7 @@ class Pattern:
     variables: tuple[Variable, ...]
     optional: bool
     many: bool
-    position: Position
+    position: TextPosition
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class Definition:
     filters: tuple[Filter, ...]
     """All must hold. An outermost `&&` is split into its parts."""
     bindings: tuple[Binding, ...]
-    position: Position
+    position: TextPosition
 
     def binding_of(self, parameter: Variable) -> Binding:
         """A parameter with no binding of its own takes the variable of the same name."""

@@ -10,16 +10,16 @@ from narrower.complex_changes.operators import FUNCTIONS, named
 from narrower.complex_changes.parsing import DEEPEST_NESTING
 from narrower.complex_changes.syntax import (
     Call,
-    Comparison,
+    ComparisonFilter,
     Condition,
     Definition,
     DefinitionError,
     Filter,
     Operand,
     Pattern,
-    Position,
     Primitive,
     Quantified,
+    TextPosition,
     Variable,
     free_variables,
     parts_of,
@@ -98,7 +98,7 @@ def _check_filter(filter_: Filter, bound: Set[Variable]) -> None:
         case Condition():
             for operand in filter_.operands:
                 _expect(operand, False, "Each part of a triple is")
-        case Comparison():
+        case ComparisonFilter():
             _check_operands(filter_.operator, filter_.operands, filter_.operands[0].position)
         case Call():
             _check_operands(filter_.function, filter_.operands, filter_.position)
@@ -106,7 +106,7 @@ def _check_filter(filter_: Filter, bound: Set[Variable]) -> None:
         _check_filter(part, bound)
 
 
-def _check_operands(name: str, operands: Sequence[Operand], position: Position) -> None:
+def _check_operands(name: str, operands: Sequence[Operand], position: TextPosition) -> None:
     if not (forms := named(name)):
         known = ", ".join(dict.fromkeys(function.name for function in FUNCTIONS))
         raise DefinitionError(position, f"There is no function {name}. There are: {known}.")

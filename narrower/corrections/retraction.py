@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from narrower.corrections.implying import Implying
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import Conflict
-from narrower.possibilities.census import Facts
+from narrower.possibilities.census import NodeFacts
 from narrower.possibilities.profiles import Basis, Sort
 from narrower.propagation.closure import Closure, Fact
 from narrower.propagation.links import Ends, overlaid
@@ -116,7 +116,7 @@ def _kept_classes(
     schema, terms = statements.rulebook.schema, statements.data.terms
     data = EditedData.of(statements.data, encode(implying.stated, terms), encode(added, terms))
     nodes = nodes_in(data.changed, terms)
-    after = Facts.about(data, nodes).bases(schema, terms, ())
+    after = NodeFacts.about(data, nodes).bases(schema, terms, ())
     for instance, profile in statements.profiles(terms.texts[n] for n in nodes.tolist()).items():
         basis = after.get(terms[instance])
         if profile.basis.sort is Sort.RESOURCE:

@@ -5,7 +5,7 @@ An upgrade is `plan.check(state.schema, ontology)`, and then
     state.upgraded(ontology, plan.rewrite(state.data, state.schema, ontology), plan.succession)
 """
 
-from narrower.plans.actions import ACTIONS, Action, Argument, Role, Takes
+from narrower.plans.actions import ACTIONS, Action, Argument, Takes, TermRole
 from narrower.plans.notices import NoticeKind
 from narrower.plans.plan import Plan
 from narrower.plans.previewing import Preview, preview
@@ -26,10 +26,10 @@ __all__ = [
     "Preview",
     "Problem",
     "Proposal",
-    "Role",
     "Status",
     "Step",
     "Takes",
+    "TermRole",
     "preview",
     "propose",
     "read_plan",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Role(StrEnum):
+class TermRole(StrEnum):
     """What a term is to an ontology."""
 
     CLASS = "class"
@@ -35,7 +35,7 @@ class Argument:
 class Action:
     label: str
     help: str
-    applies_to: tuple[Role, ...]
+    applies_to: tuple[TermRole, ...]
     arguments: tuple[Argument, ...] = ()
     """With `new`, if the action uses it. Other cells of its row are ignored."""
     is_fate: bool = True
@@ -46,8 +46,8 @@ class Action:
     is_pattern: bool = False
 
 
-_ANY = tuple(Role)
-_CLASS, _PROPERTY = (Role.CLASS,), (Role.PROPERTY,)
+_ANY = tuple(TermRole)
+_CLASS, _PROPERTY = (TermRole.CLASS,), (TermRole.PROPERTY,)
 
 ACTIONS: Mapping[str, Action] = {
     "rename": Action(

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from narrower.changes import Match, Matcher, MatchKind
-from narrower.plans.actions import Role
+from narrower.plans.actions import TermRole
 from narrower.plans.proposal import Problem
 from narrower.plans.statuses import Statuses
 from narrower.plans.steps import Step
@@ -49,8 +49,8 @@ class Adviser:
             self._note_retirement(term, advice)
         return advice
 
-    def roles(self, term: Term) -> set[Role]:
-        return self._current[term] or {Role.INDIVIDUAL}
+    def roles(self, term: Term) -> set[TermRole]:
+        return self._current[term] or {TermRole.INDIVIDUAL}
 
     def _follow_resemblance(self, term: Term, match: Match, advice: Advice) -> None:
         successors = [new for new in match.new if new != term and self._is_alike(term, new)]
@@ -146,7 +146,7 @@ class Adviser:
         return bool(self.roles(term) & self._statuses.new_roles[successor])
 
     def _can_be_asked(self, term: Term) -> bool:
-        return Role.INDIVIDUAL not in self.roles(term)
+        return TermRole.INDIVIDUAL not in self.roles(term)
 
 
 def _step(action: str, old: Term, new: Term, evidence: str) -> Step:

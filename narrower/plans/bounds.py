@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from narrower.plans.actions import Role
+from narrower.plans.actions import TermRole
 from narrower.plans.plan import Plan
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
@@ -33,14 +33,14 @@ def narrowed_bounds(contents: Contents, versions: Versions) -> list[Step]:
         property_, class_, side = key
         unchanged = key in before and _TIGHTER[side](before[key], bound) == before[key]
         current = versions.current_name(property_)
-        if not unchanged and Role.PROPERTY in versions.old_roles[current]:
+        if not unchanged and TermRole.PROPERTY in versions.old_roles[current]:
             arguments = {side: str(bound)} | ({"class": class_} if class_ else {})
             steps.append(Step("cardinality", current, "", arguments, "the new version narrows it"))
     if not steps:
         return []
     moves = versions.routes.moves.values()
-    draft = Plan((*moves, *steps)).draft(contents.data, versions.schema, versions.ontology)
-    return [finding.step for finding in draft.findings]
+    rewrite = Plan((*moves, *steps)).carried_out(contents.data, versions.schema, versions.ontology)
+    return [finding.step for finding in rewrite.findings]
 
 
 def _bounds(graph: Graph) -> dict[_Bounded, int]:

@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from narrower.plans.actions import ACTIONS, GENERALIZATIONS, MOVES, Action, Argument, Role, Takes
+from narrower.plans.actions import (
+    ACTIONS,
+    GENERALIZATIONS,
+    MOVES,
+    Action,
+    Argument,
+    Takes,
+    TermRole,
+)
 from narrower.plans.routes import Routes
 from narrower.plans.steps import BadPlan, Step
 from narrower.plans.versions import Versions
@@ -11,7 +19,11 @@ from narrower.rdf.terms import Term, is_iri, split_iri
 from narrower.schema.ontology import Ontology
 from narrower.schema.schema import Schema
 
-_A = {Role.CLASS: "a class", Role.PROPERTY: "a property", Role.INDIVIDUAL: "an individual"}
+_A = {
+    TermRole.CLASS: "a class",
+    TermRole.PROPERTY: "a property",
+    TermRole.INDIVIDUAL: "an individual",
+}
 _MOST_DIGITS = 9
 
 
@@ -112,21 +124,21 @@ class _TermCheck:
         if step.action in GENERALIZATIONS:
             self._check_broader(step)
 
-    def _roles_of_old(self, step: Step) -> set[Role]:
+    def _roles_of_old(self, step: Step) -> set[TermRole]:
         versions, term = self._versions, step.old
         if roles := versions.old_roles[term]:
             return roles
         # A chain may pass through names that came and went between the two versions.
         if term in self._led_to or term in versions.ontology.axioms.deprecated:
-            return self._roles(self._routes.end(term)) or set(Role)
+            return self._roles(self._routes.end(term)) or set(TermRole)
         # The data may point to the ontology's individual under a namespace that nearly matches.
-        if namespaces_of(step) and Role.INDIVIDUAL in versions.new_roles[step.new]:
-            return {Role.INDIVIDUAL}
+        if namespaces_of(step) and TermRole.INDIVIDUAL in versions.new_roles[step.new]:
+            return {TermRole.INDIVIDUAL}
         if versions.new_roles[term]:
             raise BadPlan(step, f'{term} is only in the new version, so it cannot stand in "old"')
         raise BadPlan(step, f"{term} is unknown: neither the current ontology nor the data has it")
 
-    def _check_argument(self, step: Step, argument: Argument, old_roles: set[Role]) -> None:
+    def _check_argument(self, step: Step, argument: Argument, old_roles: set[TermRole]) -> None:
         term = step[argument.column]
         end = self._routes.end(term)
         roles = self._roles(end)
@@ -139,7 +151,7 @@ class _TermCheck:
         if argument.takes is Takes.LIKE_OLD:
             if not roles & old_roles:
                 raise BadPlan(step, f"{step.old} is {_a(old_roles)}, but {end} is {_a(roles)}")
-        elif Role(argument.takes) not in roles | self._versions.old_roles[term]:
+        elif TermRole(argument.takes) not in roles | self._versions.old_roles[term]:
             wanted = f'the column "{argument.column}" takes a {argument.takes}'
             raise BadPlan(step, f"{wanted}, but {term} is {_a(roles)}")
         if argument.column == "new" and self._versions.is_emptied(end):
@@ -157,7 +169,7 @@ class _TermCheck:
                 step, f"{step.new} is not above {step.old}; to move it there, use replace"
             )
 
-    def _roles(self, term: Term) -> set[Role]:
+    def _roles(self, term: Term) -> set[TermRole]:
         """The data's own terms stay, so the current schema counts where the new one is silent."""
         return self._versions.new_roles[term] or self._versions.old_roles[term]
 
@@ -168,5 +180,5 @@ def namespaces_of(step: Step) -> tuple[str, str] | None:
     return (source, target) if step.action in MOVES and old == new else None
 
 
-def _a(roles: set[Role]) -> str:
+def _a(roles: set[TermRole]) -> str:
     return " and ".join(_A[role] for role in sorted(roles))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans.steps import Step
 from narrower.possibilities.groups import NONE, Numbers
 from narrower.rdf.dataset import Dataset, Ids, among, matching, without_repeats
@@ -16,7 +16,7 @@ _EXAMPLES = 20
 
 
 @dataclass(frozen=True)
-class Finding(Plain):
+class Finding(Serializable):
     """Instances that a pattern singled out: ones that it deleted, or left for a person."""
 
     step: Step
@@ -27,7 +27,7 @@ class Finding(Plain):
 
 
 @dataclass(frozen=True)
-class Effect(Plain):
+class Effect(Serializable):
     """A statement that several steps touch is counted under one, so the effects add up."""
 
     step: Step
@@ -36,7 +36,7 @@ class Effect(Plain):
     removed: int
 
 
-class Draft:
+class Rewrite:
     """The statements that a plan has asked for so far, as its steps have left them.
 
     A statement is read from the source when a step first asks for it, so the cost follows the

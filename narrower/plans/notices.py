@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from narrower.import_report import NearNamespace
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans.routes import Routes
 from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_nodes
 from narrower.rdf.terms import Term
@@ -26,7 +26,7 @@ class NoticeKind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Notice(Plain):
+class Notice(Serializable):
     kind: NoticeKind
     message: str
 

@@ -4,10 +4,10 @@ from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
 
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans import checking
 from narrower.plans.actions import ACTIONS, ARGUMENT_COLUMNS
-from narrower.plans.draft import Draft
+from narrower.plans.draft import Rewrite
 from narrower.plans.rewriting import carry_out
 from narrower.plans.routes import Routes
 from narrower.plans.steps import Step
@@ -23,7 +23,7 @@ _LEAVING_DATA_ALONE = ("keep", "ask", "cardinality")
 
 
 @dataclass(frozen=True)
-class Plan(Plain):
+class Plan(Serializable):
     """In its methods `schema` is the current schema, and `ontology` the new version."""
 
     steps: tuple[Step, ...] = ()
@@ -40,8 +40,8 @@ class Plan(Plain):
         return Routes(self.steps)
 
     @property
-    def succession(self) -> TermMapping:
-        return self.routes.succession
+    def mapping(self) -> TermMapping:
+        return self.routes.mapping
 
     def changes_any(self, terms: Set[Term]) -> bool:
         """False only if data that uses just these terms, in any position, is left as it is."""
@@ -54,10 +54,10 @@ class Plan(Plain):
 
     def rewrite(self, data: Dataset, schema: Schema, ontology: Ontology) -> Dataset:
         """The data as the plan leaves it, over the same term table."""
-        result = self.draft(data, schema, ontology).result()
+        result = self.carried_out(data, schema, ontology).result()
         return whole(result) if len(result.changed) else data
 
-    def draft(self, data: IndexedData, schema: Schema, ontology: Ontology) -> Draft:
+    def carried_out(self, data: IndexedData, schema: Schema, ontology: Ontology) -> Rewrite:
         """The rewritten statements, with an account of each step."""
         return carry_out(self.steps, data, Versions(schema, ontology, self.routes))
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from narrower.changes.phrases import NameOf
 from narrower.clashes import Clash
 from narrower.import_report import near_namespaces
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans import consequences, notices
-from narrower.plans.draft import Draft, Effect, Finding
+from narrower.plans.draft import Effect, Finding, Rewrite
 from narrower.plans.notices import Notice, NoticeKind
 from narrower.plans.plan import Plan
 from narrower.plans.routes import Routes
@@ -27,7 +27,7 @@ _QUESTIONS = 10
 
 
 @dataclass(frozen=True)
-class Leftover(Plain):
+class Leftover(Serializable):
     """A term that the data still uses, though the new version drops or deprecates it."""
 
     term: Term
@@ -40,7 +40,7 @@ class Leftover(Plain):
 
 
 @dataclass(frozen=True)
-class Preview(Plain):
+class Preview(Serializable):
     rewritten: int
     added: int
     removed: int
@@ -90,10 +90,10 @@ class Preview(Plain):
             yield f"{kind}: {self.possible_before[kind]:,} now, {self.possible_after[kind]:,} after"
 
 
-def preview(before: Contents, after: Contents, plan: Plan, draft: Draft) -> Preview:
-    """`draft` is the plan carried out on `before`, and `after` the upgrade that follows."""
+def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> Preview:
+    """`rewrite` is the plan carried out on `before`, and `after` the upgrade that follows."""
     routes, old, new, instances = plan.routes, before.schema, after.schema, after.groups()
-    effects = sorted(draft.effects(), key=lambda e: -(e.rewritten + e.added + e.removed))
+    effects = sorted(rewrite.effects(), key=lambda e: -(e.rewritten + e.added + e.removed))
     added, removed = sum(e.added for e in effects), sum(e.removed for e in effects)
     types = consequences.inferred_type_changes(old, new, instances.groups, routes)
     clashes = consequences.new_clashes(old, new, instances, routes)
@@ -108,7 +108,7 @@ def preview(before: Contents, after: Contents, plan: Plan, draft: Draft) -> Prev
     followed = {q._replace(term=routes.end(q.term)) for q in earlier.questions(before.schema)}
     newly_retired = {left.term for left in leftovers} - before.schema.axioms.deprecated
     if not (
-        any((effects, draft.findings, *types, clashes, newly_retired, near))
+        any((effects, rewrite.findings, *types, clashes, newly_retired, near))
         or followed != set(questions)
         or consequences.inferred_links_change(
             old, new, before.data.term_counts().properties, routes
@@ -122,7 +122,7 @@ def preview(before: Contents, after: Contents, plan: Plan, draft: Draft) -> Prev
         removed=removed,
         merged=len(before.data) + added - removed - len(after.data),
         effects=tuple(effects),
-        findings=tuple(draft.findings),
+        findings=tuple(rewrite.findings),
         types_lost=types.lost,
         types_gained=types.gained,
         clashes=clashes,

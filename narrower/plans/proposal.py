@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from narrower.changes.phrases import NameOf, phrase
-from narrower.plain import Plain
-from narrower.plans.actions import Role
+from narrower.plain import Serializable
+from narrower.plans.actions import TermRole
 from narrower.plans.plan import Plan
 from narrower.plans.statuses import Status
 from narrower.plans.steps import Step
@@ -14,11 +14,11 @@ from narrower.wording import counted
 
 
 @dataclass(frozen=True)
-class Case(Plain):
+class Case(Serializable):
     """One term that needs a decision."""
 
     term: Term
-    role: Role
+    role: TermRole
     status: Status
     statements: int
     evidence: str
@@ -57,7 +57,7 @@ _EXPLANATIONS = {
 
 
 @dataclass(frozen=True)
-class Caution(Plain):
+class Caution(Serializable):
     term: Term
     problem: Problem
     successor: Term
@@ -72,7 +72,7 @@ class Caution(Plain):
 
 
 @dataclass(frozen=True)
-class Proposal(Plain):
+class Proposal(Serializable):
     plan: Plan
     """What `--plan auto` applies."""
     cases: tuple[Case, ...]

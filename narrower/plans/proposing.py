@@ -6,7 +6,7 @@ from types import MappingProxyType
 from narrower.changes import Match, match_terms
 from narrower.collector import collector_paused
 from narrower.plans import strays
-from narrower.plans.actions import Role
+from narrower.plans.actions import TermRole
 from narrower.plans.advice import Advice, Adviser
 from narrower.plans.bounds import narrowed_bounds
 from narrower.plans.plan import Plan
@@ -69,7 +69,7 @@ def propose(
 
     def case(term: Term) -> Case:
         role, each = min(adviser.roles(term)), advice[term]
-        has_place = term in uses and role is not Role.INDIVIDUAL
+        has_place = term in uses and role is not TermRole.INDIVIDUAL
         return Case(
             term,
             role,

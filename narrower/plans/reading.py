@@ -14,7 +14,7 @@ from narrower.plans.steps import Step
 from narrower.rdf.names import parse_term
 from narrower.rdf.reading import File, Limits, NamedFile
 from narrower.rdf.reading.decoding import decoded
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.sources import opened
 from narrower.rdf.reading.unpacking import ZIP_SIGNATURES, Unpacker
 from narrower.tables import Row, read_table
@@ -38,7 +38,7 @@ def read_plan(source: File, prefixes: Mapping[str, str]) -> Plan:
     return Plan(tuple(_step(row, prefixes) for row in table.rows))
 
 
-def _text_of(document: Document) -> str:
+def _text_of(document: OpenedFile) -> str:
     if document.head(4) in _WORKBOOK_SIGNATURES:
         return ""
     text = ""

@@ -47,7 +47,7 @@ class Routes:
         return {old: self.end(old) for old in self.moves if self.is_renamed(old)}
 
     @property
-    def succession(self) -> TermMapping:
+    def mapping(self) -> TermMapping:
         asks: dict[Term, dict[Term, None]] = {}
         for step in self._steps:
             if step.action == "ask":

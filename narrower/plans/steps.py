@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from narrower.errors import BadInput
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.rdf.terms import Term
 
 
 @dataclass(frozen=True)
-class Step(Plain):
+class Step(Serializable):
     action: str
     old: Term
     new: Term = ""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from narrower.plans.actions import ACTIONS, GENERALIZATIONS, Role
+from narrower.plans.actions import ACTIONS, GENERALIZATIONS, TermRole
 from narrower.plans.routes import Routes
 from narrower.plans.steps import Step
 from narrower.rdf.terms import Term
@@ -27,9 +27,13 @@ class Roles:
         classes = axioms.classes | _STANDARD_CLASSES
         properties = axioms.properties | _STANDARD_PROPERTIES
         individuals = frozenset(term for term, _ in axioms.individuals) - classes - properties
-        self._terms = {Role.CLASS: classes, Role.PROPERTY: properties, Role.INDIVIDUAL: individuals}
+        self._terms = {
+            TermRole.CLASS: classes,
+            TermRole.PROPERTY: properties,
+            TermRole.INDIVIDUAL: individuals,
+        }
 
-    def __getitem__(self, term: Term) -> set[Role]:
+    def __getitem__(self, term: Term) -> set[TermRole]:
         return {role for role, terms in self._terms.items() if term in terms}
 
     def terms(self) -> set[Term]:
@@ -53,7 +57,7 @@ class Versions:
     def new_roles(self) -> Roles:
         return Roles(self.ontology.axioms)
 
-    def is_live(self, term: Term, role: Role) -> bool:
+    def is_live(self, term: Term, role: TermRole) -> bool:
         """Whether the new version has the term in this role, and does not deprecate it."""
         return role in self.new_roles[term] and term not in self.ontology.axioms.deprecated
 
@@ -89,9 +93,9 @@ class Versions:
         """The subclasses that share the root's fate. One that has a future of its own is spared."""
         classes = self.schema.classes
         below = classes.members(classes.below(classes.bit(root)) & ~classes.bit(root))
-        return [term for term in below if self.is_abandoned(term, Role.CLASS)]
+        return [term for term in below if self.is_abandoned(term, TermRole.CLASS)]
 
-    def is_abandoned(self, term: Term, role: Role) -> bool:
+    def is_abandoned(self, term: Term, role: TermRole) -> bool:
         """Whether neither the new version nor a row of the plan provides for the term."""
         return not self.is_live(term, role) and term not in self.routes.fates
 
@@ -100,10 +104,10 @@ class Versions:
         fate = self.routes.fates.get(term)
         return fate is not None and (fate.action in GENERALIZATIONS or ACTIONS[fate.action].deletes)
 
-    def _survives(self, term: Term, role: Role) -> bool:
+    def _survives(self, term: Term, role: TermRole) -> bool:
         return self.is_live(term, role) and not self.is_emptied(term)
 
-    def _place_of(self, term: Term) -> tuple[Hierarchy, Role]:
+    def _place_of(self, term: Term) -> tuple[Hierarchy, TermRole]:
         if term in self.schema.classes:
-            return self.schema.classes, Role.CLASS
-        return self.schema.properties, Role.PROPERTY
+            return self.schema.classes, TermRole.CLASS
+        return self.schema.properties, TermRole.PROPERTY

@@ -20,7 +20,7 @@ _TYPE, _SUBJECT_OF, _OBJECT_OF, _SORT = (role << 31 for role in range(4))
 _NUMBER = (1 << 31) - 1
 
 
-class Facts(NamedTuple):
+class NodeFacts(NamedTuple):
     """What some statements say of their nodes. Each part is a column of nodes and one of terms."""
 
     types: tuple[Numbers, Numbers]
@@ -28,7 +28,7 @@ class Facts(NamedTuple):
     object_of: tuple[Numbers, Numbers]
 
     @classmethod
-    def stated_in(cls, data: Dataset) -> "Facts":
+    def stated_in(cls, data: Dataset) -> "NodeFacts":
         """Those of every node."""
         subjects, predicates, objects, _ = data.quads.T
         typing = predicates == data.terms.get(RDF.type, NONE)
@@ -40,7 +40,7 @@ class Facts(NamedTuple):
         )
 
     @classmethod
-    def about(cls, data: IndexedData, nodes: Numbers) -> "Facts":
+    def about(cls, data: IndexedData, nodes: Numbers) -> "NodeFacts":
         """Those of these nodes. Their links are counted and not read, since a hub has many."""
         typing = data.numbers([RDF.type])
         types = data.match(nodes, typing)
@@ -99,7 +99,7 @@ class Census:
 
     @classmethod
     def take(cls, schema: Schema, data: Dataset, extension: frozenset[Triple]) -> "Census":
-        bases = Facts.stated_in(data).bases(schema, data.terms, extension)
+        bases = NodeFacts.stated_in(data).bases(schema, data.terms, extension)
         subjects, _, objects, _ = data.quads.T
         among_instances = (bases.index[subjects] != NONE) & (bases.index[objects] != NONE)
         return cls(bases, *stated_properties(schema, data.terms, data.quads, among_instances))

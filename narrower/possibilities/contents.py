@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from narrower.possibilities.desk import Desk
+from narrower.possibilities.desk import DecisionBatch
 from narrower.possibilities.profiles import Profile, Sort
 from narrower.possibilities.tally import Tally
 from narrower.rdf.indexed import IndexedData
@@ -46,7 +46,7 @@ class Contents(Protocol):
     def tally(self) -> Tally:
         """The possibilities by term, whether or not propagation rules have settled them."""
 
-    def desk(self, triples: Iterable[Triple]) -> Desk:
+    def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
         """The instances and links that these triples name."""
 
     def groups(self) -> InstanceGroups:

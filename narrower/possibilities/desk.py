@@ -73,7 +73,7 @@ def vocabulary_of(schema: Schema, triple: Triple) -> Vocabulary:
 
 
 @dataclass
-class Desk:
+class DecisionBatch:
     """Holds the instances and links that some triples name, and changes them in place."""
 
     schema: Schema
@@ -90,8 +90,8 @@ class Desk:
         draft = self.copy()
         effective = []
         ordered = sorted(decisions, key=lambda decision: order.index(decision.verdict))
-        for verdict, batch in groupby(ordered, lambda decision: decision.verdict):
-            for decision in batch:
+        for verdict, part in groupby(ordered, lambda decision: decision.verdict):
+            for decision in part:
                 if draft.check(decision):
                     draft._apply(decision)
                     effective.append(decision)
@@ -100,8 +100,8 @@ class Desk:
         self.instances, self.links, self._propagated = draft.instances, draft.links, None
         return effective
 
-    def copy(self) -> "Desk":
-        return Desk(
+    def copy(self) -> "DecisionBatch":
+        return DecisionBatch(
             self.schema, dict(self.instances), dict(self.links), self.renamed, self.propagate
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from narrower.possibilities.census import Census
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.desk import Desk, nodes_of
+from narrower.possibilities.desk import DecisionBatch, nodes_of
 from narrower.possibilities.grouped_transition import instances_after, links_after
 from narrower.possibilities.groups import (
     NONE,
@@ -120,11 +120,11 @@ class Population:
         key = self.terms[subject] << 32 | self.terms[object_]
         return self.links.get(positions_in(self.pairs, np.array([key]))[0])
 
-    def desk(self, triples: Iterable[Triple]) -> Desk:
+    def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
         """The instances and links that these triples name."""
         named = {nodes_of(triple) for triple in triples}
         pairs = [(nodes[0], nodes[1]) for nodes in named if len(nodes) == 2]
-        return Desk(
+        return DecisionBatch(
             self.schema,
             {node: found for nodes in named for node in nodes if (found := self.profile(node))},
             {pair: link for pair in pairs if (link := self.link(*pair))},

@@ -8,7 +8,7 @@ import numpy as np
 from narrower.collector import collector_paused
 from narrower.possibilities.census import Census
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.desk import Decision, Desk, Propagate, Verdict
+from narrower.possibilities.desk import Decision, DecisionBatch, Propagate, Verdict
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.tally import Tally
@@ -48,8 +48,8 @@ class State:
     def tally(self) -> Tally:
         return self.population.tally()
 
-    def desk(self, triples: Iterable[Triple]) -> Desk:
-        return self.population.desk(triples)
+    def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
+        return self.population.batch(triples)
 
     def groups(self) -> InstanceGroups:
         return self.population.groups_since(self.earlier or self.population)
@@ -62,18 +62,18 @@ class State:
         self,
         ontology: Ontology,
         data: Dataset | None = None,
-        succession: TermMapping | None = None,
+        mapping: TermMapping | None = None,
         since: Population | None = None,
     ) -> "State":
         """The state under a new version, with the data as a plan rewrote it.
 
         With `since`, the rule is applied once from that earlier population (section 7), and
-        `succession` must cover all the plans in between.
+        `mapping` must cover all the plans in between.
         """
         data = self.data if data is None else data
-        before = (since or self.population).renamed(succession.renames if succession else {})
+        before = (since or self.population).renamed(mapping.renames if mapping else {})
         schema, census = _survey(ontology, data)
-        transition = Transition(before.schema, schema, new_terms_open=True, succession=succession)
+        transition = Transition(before.schema, schema, new_terms_open=True, mapping=mapping)
         return State(ontology, data, before.after(transition, census), self.population)
 
     def with_data(self, data: Dataset, assume: Assumption | None = None) -> "State":
@@ -100,16 +100,16 @@ class State:
         propagate: Propagate | None = None,
     ) -> "State":
         decisions = list(decisions)
-        desk = self.population.desk(decision.triple for decision in decisions)
-        desk.renamed, desk.propagate = renamed or {}, propagate
-        effective = desk.decide(decisions)
+        batch = self.population.batch(decision.triple for decision in decisions)
+        batch.renamed, batch.propagate = renamed or {}, propagate
+        effective = batch.decide(decisions)
         if not effective:
             return self
         accepted = [decision.triple for decision in effective if decision.verdict is Verdict.ACCEPT]
         data = self.data
         if accepted:
             data = data.with_quads(np.concatenate([data.quads, self.in_home_graphs(accepted)]))
-        population = self.population.with_profiles(desk.instances, desk.links)
+        population = self.population.with_profiles(batch.instances, batch.links)
         return replace(self, data=data, population=population)
 
     def in_home_graphs(self, triples: Iterable[Triple]) -> Ids:

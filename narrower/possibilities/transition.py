@@ -16,17 +16,17 @@ from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 
 
-class Passage:
+class HierarchyTransition:
     """The rule for one hierarchy."""
 
     def __init__(
-        self, old: Hierarchy, new: Hierarchy, succession: TermMapping, new_terms_open: bool
+        self, old: Hierarchy, new: Hierarchy, mapping: TermMapping, new_terms_open: bool
     ) -> None:
         self._new = new
-        renames = succession.renames
+        renames = mapping.renames
         self._translated = old.translation(new, lambda term: renames.get(term, term))
         self._unmoved = old.terms == new.terms and not renames
-        self._asks = {new.number[t]: new.mask(to) for t, to in succession.asks.items() if t in new}
+        self._asks = {new.number[t]: new.mask(to) for t, to in mapping.asks.items() if t in new}
         self._asking = new.of_numbers(self._asks)
         inherited = self._carried(old.everything)
         # A renamed term that the new version still has is no news.
@@ -75,14 +75,16 @@ class Transition:
         new: Schema,
         *,
         new_terms_open: bool,
-        succession: TermMapping | None = None,
+        mapping: TermMapping | None = None,
         assume: Assumption | None = None,
     ) -> None:
-        succession = succession or TermMapping()
+        mapping = mapping or TermMapping()
         self.old, self.new = old, new
         self._assume = assume
-        self._classes = Passage(old.classes, new.classes, succession, new_terms_open)
-        self._properties = Passage(old.properties, new.properties, succession, new_terms_open)
+        self._classes = HierarchyTransition(old.classes, new.classes, mapping, new_terms_open)
+        self._properties = HierarchyTransition(
+            old.properties, new.properties, mapping, new_terms_open
+        )
         self._possible = cache(self._possible_sets)
 
     def profile(self, before: Profile | None, basis: Basis) -> Profile:

@@ -58,7 +58,7 @@ class Propagation:
                 links[s, o] = without_propagated(population.schema, pair, properties).link
         return population.with_profiles({}, links) if links else population
 
-    def for_desk(self, triples: Iterable[Triple]) -> Propagate | None:
+    def for_batch(self, triples: Iterable[Triple]) -> Propagate | None:
         if not self.rulebook:
             return None
         terms = self._population.terms

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from narrower.propagation.rules import Rule, Step
+from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.terms import Term, split_iri
 from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema
@@ -64,7 +64,7 @@ class Rulebook:
     def __bool__(self) -> bool:
         return bool(self.passings)
 
-    def saying(self, step: Step) -> Spelling:
+    def saying(self, step: PathStep) -> Spelling:
         """All that implies this property, by hierarchy and inverses."""
         return self._spelled(step, self.schema.properties.below)
 
@@ -72,7 +72,7 @@ class Rulebook:
         """All that these properties mean for their two nodes, by hierarchy and inverses."""
         return self._closed(said, self.schema.properties.above)
 
-    def _spelled(self, step: Step, widen: Callable[[Mask], Mask]) -> Spelling:
+    def _spelled(self, step: PathStep, widen: Callable[[Mask], Mask]) -> Spelling:
         said = Spelling(self.schema.properties.bit(step.property), 0)
         return self._closed(said.flipped if step.backwards else said, widen)
 

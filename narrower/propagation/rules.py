@@ -20,26 +20,26 @@ PRESETS = {
 """Each rule's name, with the local names of what passes and of what it passes along."""
 
 
-class Step(NamedTuple):
+class PathStep(NamedTuple):
     """A property, followed from subject to object or else backwards."""
 
     property: Term
     backwards: bool = False
 
     @classmethod
-    def parse(cls, text: str, prefixes: Mapping[str, str]) -> "Step":
+    def parse(cls, text: str, prefixes: Mapping[str, str]) -> "PathStep":
         """As in SPARQL, `^ex:partOf` is `ex:partOf` backwards."""
         return cls(parse_term(text.removeprefix("^"), prefixes), text.startswith("^"))
 
-    def renamed(self, names: Mapping[Term, Term]) -> "Step":
-        return Step(names.get(self.property, self.property), self.backwards)
+    def renamed(self, names: Mapping[Term, Term]) -> "PathStep":
+        return PathStep(names.get(self.property, self.property), self.backwards)
 
 
 class Rule(NamedTuple):
     """If `x passes z` and `x along y`, then `y passes z`."""
 
-    passes: Step
-    along: Step
+    passes: PathStep
+    along: PathStep
     name: str = ""
     displaced: tuple[Term, ...] = ()
     """Its properties whose names mean something else in this version, as after an undo."""
@@ -80,7 +80,7 @@ class Rule(NamedTuple):
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Rule":
-        return cls(Step(**stored["passes"]), Step(**stored["along"]), stored["name"])
+        return cls(PathStep(**stored["passes"]), PathStep(**stored["along"]), stored["name"])
 
 
 def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule]:
@@ -89,9 +89,9 @@ def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule
         raise BadInput(f"There is no preset named {name!r}. There is: {', '.join(PRESETS)}.")
     known = sorted({*schema.properties.terms, *renamed})
 
-    def found(wanted: str) -> dict[str, Step]:
+    def found(wanted: str) -> dict[str, PathStep]:
         steps = {
-            split_iri(t)[0]: Step(t).renamed(renamed) for t in known if local_name(t) == wanted
+            split_iri(t)[0]: PathStep(t).renamed(renamed) for t in known if local_name(t) == wanted
         }
         return {space: step for space, step in steps.items() if step.property in schema.properties}
 

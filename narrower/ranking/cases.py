@@ -16,7 +16,7 @@ from narrower.rdf.terms import Term, is_literal
 _BATCH = 200
 
 
-class Case(NamedTuple):
+class RankingCase(NamedTuple):
     """The choices of one instance or pair, with what the store knows of it."""
 
     choices: Sequence[Possibility]
@@ -29,13 +29,13 @@ class Case(NamedTuple):
         return len(self.ends) == 2
 
 
-def cases(choices: Iterable[Sequence[Possibility]], evidence: Evidence) -> Iterator[Case]:
+def cases(choices: Iterable[Sequence[Possibility]], evidence: Evidence) -> Iterator[RankingCase]:
     remaining = iter(choices)
     while batch := list(islice(remaining, _BATCH)):
         yield from _cases_of(batch, evidence)
 
 
-def _cases_of(batch: Sequence[Sequence[Possibility]], evidence: Evidence) -> Iterator[Case]:
+def _cases_of(batch: Sequence[Sequence[Possibility]], evidence: Evidence) -> Iterator[RankingCase]:
     ends = [nodes_of(choices[0].triple) if choices else () for choices in batch]
     nodes = {node for each in ends for node in each}
     known = evidence.facts({node for node in nodes if not is_literal(node)})
@@ -46,7 +46,7 @@ def _cases_of(batch: Sequence[Sequence[Possibility]], evidence: Evidence) -> Ite
         precedents[precedent.likeness, precedent.as_object].append(precedent)
     for choices, each in zip(batch, ends, strict=True):
         by_end = [precedents[keys[node], position == 1] for position, node in enumerate(each)]
-        yield Case(choices, [facts[node] for node in each], _bearing_on(choices, by_end))
+        yield RankingCase(choices, [facts[node] for node in each], _bearing_on(choices, by_end))
 
 
 def _bearing_on(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from narrower.possibilities.desk import term_of
 from narrower.possibilities.listing import Possibility
 from narrower.ranking.assessment import Assessment
-from narrower.ranking.cases import Case
+from narrower.ranking.cases import RankingCase
 from narrower.ranking.clues import Source
 from narrower.ranking.evidence import Evidence
 from narrower.ranking.names import likeness
@@ -70,7 +70,7 @@ def _worth(cluster: Cluster) -> tuple[bool, int, int]:
     return trusted and cluster.saving > 0, cluster.saving, cluster.size
 
 
-def _grounds(case: Case, assessment: Assessment) -> Hashable:
+def _grounds(case: RankingCase, assessment: Assessment) -> Hashable:
     """The words of its name that support its best suggestion."""
     [(_, concept)] = assessment.best(1)
     if assessment.confidence(concept) is Confidence.NO_EVIDENCE:

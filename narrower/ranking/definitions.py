@@ -19,7 +19,7 @@ _SHORTEST_WORD = 4
 _RARE = 0.5
 
 
-class Definitions:
+class DefinitionIndex:
     def __init__(self, lexicon: Lexicon, glossary: Glossary) -> None:
         self._lexicon = lexicon
         self._glossary = glossary

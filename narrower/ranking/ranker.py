@@ -7,9 +7,9 @@ import numpy as np
 
 from narrower.possibilities.listing import Possibility
 from narrower.ranking.assessment import Assessment
-from narrower.ranking.cases import Case, cases
+from narrower.ranking.cases import RankingCase, cases
 from narrower.ranking.clues import ClueFinder
-from narrower.ranking.definitions import Definitions
+from narrower.ranking.definitions import DefinitionIndex
 from narrower.ranking.evidence import Evidence
 from narrower.ranking.examples import Examples
 from narrower.ranking.lexicon import Lexicon
@@ -31,7 +31,7 @@ class _Terms:
 
     def __init__(self, hierarchy: Hierarchy, glossary: Glossary) -> None:
         self.lexicon = Lexicon(hierarchy, glossary)
-        self.definitions = Definitions(self.lexicon, glossary)
+        self.definitions = DefinitionIndex(self.lexicon, glossary)
         self.shortlist = lru_cache(128)(partial(Shortlist, self.lexicon))
 
 
@@ -66,7 +66,7 @@ class Ranker:
 
     def assess(
         self, choices: Iterable[Sequence[Possibility]], evidence: Evidence
-    ) -> Iterator[tuple[Case, Assessment | None]]:
+    ) -> Iterator[tuple[RankingCase, Assessment | None]]:
         """The evidence behind `rank`. An empty list of choices has no assessment."""
         sample = list(evidence.examples())
         of_classes = Examples(self._classes.lexicon, (e for e in sample if not e.object))
@@ -75,7 +75,7 @@ class Ranker:
             examples = of_properties if case.is_pair else of_classes
             yield case, self._assess(case, examples) if case.choices else None
 
-    def _assess(self, case: Case, examples: Examples) -> Assessment:
+    def _assess(self, case: RankingCase, examples: Examples) -> Assessment:
         _, predicates, objects, _, steps = zip(*case.choices, strict=True)
         bases = [end.profile.basis for end in case.ends]
         if case.is_pair:
@@ -101,11 +101,13 @@ class Ranker:
         )
 
 
-def suggestions(case: Case, assessment: Assessment, top: int | None) -> list[Suggestion]:
+def suggestions(case: RankingCase, assessment: Assessment, top: int | None) -> list[Suggestion]:
     return [_suggestion(case, assessment, *best) for best in assessment.best(top)]
 
 
-def _suggestion(case: Case, assessment: Assessment, position: int, concept: int) -> Suggestion:
+def _suggestion(
+    case: RankingCase, assessment: Assessment, position: int, concept: int
+) -> Suggestion:
     return Suggestion(
         *case.choices[position],
         float(assessment.scores[concept]),

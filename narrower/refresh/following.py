@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.changes.phrases import NameOf
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans import Plan
 from narrower.rdf.dataset import Dataset, among, encode
 from narrower.rdf.terms import Term, Triple, is_blank
@@ -32,7 +32,7 @@ class Migration(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outdated(Plain):
+class Outdated(Serializable):
     """The incoming statements that earlier plans would rewrite or remove; or else, add."""
 
     statements: int

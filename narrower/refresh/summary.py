@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from narrower.changes.phrases import NameOf
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.possibilities.contents import Contents, is_resource
 from narrower.possibilities.desk import Standing, nodes_of
 from narrower.rdf.indexed import EditedData
@@ -17,7 +17,7 @@ _EXAMPLES = 5
 
 
 @dataclass(frozen=True)
-class Summary(Plain):
+class Summary(Serializable):
     added: int
     removed: int
     new_instances: int
@@ -60,7 +60,7 @@ def summarise(
     instances = Counter[tuple[bool, bool]]()
     for group in after.touched_groups():
         instances[is_resource(group.before), is_resource(group.after)] += group.size
-    was, now = before.desk(decided), after.desk(decided)
+    was, now = before.batch(decided), after.batch(decided)
     kept, unmatched, overruled = 0, [], []
     for triple in sorted(set(decided)):
         nodes = nodes_of(triple)

@@ -8,7 +8,7 @@ from narrower.plans import ACTIONS, Plan, Status, Step
 from narrower.plans.checking import namespaces_of
 from narrower.plans.proposal import Case, Caution
 from narrower.rdf.terms import Term
-from narrower.review.cards import Card
+from narrower.review.cards import IndexedTerm
 from narrower.review.reviewing import Review
 
 
@@ -16,7 +16,7 @@ from narrower.review.reviewing import Review
 class Topic:
     """A term that the plan or the proposal has something to say about."""
 
-    card: Card
+    card: IndexedTerm
     steps: Sequence[Step]
     case: Case | None
     cautions: Sequence[Caution]

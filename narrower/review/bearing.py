@@ -20,7 +20,7 @@ def counted_twice(data: IndexedData, terms: Collection[Term]) -> Counter[tuple[T
     return Counter({(texts[p], texts[o]): size for o, p, size in rows if texts[p] in terms})
 
 
-class Bearing:
+class Impact:
     def __init__(
         self,
         schema: Schema,

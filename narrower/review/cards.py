@@ -8,48 +8,50 @@ from functools import cache
 
 from narrower.changes.phrases import NameOf
 from narrower.errors import BadInput
-from narrower.plain import Plain
-from narrower.plans import Role
+from narrower.plain import Serializable
+from narrower.plans import TermRole
 from narrower.rdf.graph import Graph
 from narrower.rdf.names import parse_term, shorten
 from narrower.rdf.terms import Term, is_blank
 from narrower.rdf.vocabulary import is_built_in
-from narrower.schema.glossary import LABELS, Entry, Glossary, plain_name, preferred_text
+from narrower.schema.glossary import LABELS, Glossary, GlossaryEntry, plain_name, preferred_text
 from narrower.schema.search import Search
 
 _BRACKETED_END = re.compile(r".* \((<[^<>]*>|[^\s()]*:[^\s()]*)\)", re.S)
 
 
 @dataclass(frozen=True)
-class Card(Plain):
+class IndexedTerm(Serializable):
     term: Term
     label: str
     short: str
-    before: tuple[Role, ...] = ()
+    before: tuple[TermRole, ...] = ()
     """What it is now, to the current version or to the data."""
-    after: tuple[Role, ...] = ()
+    after: tuple[TermRole, ...] = ()
     statements: int = 0
 
     @property
     def spelled(self) -> str:
-        """Readable and yet exact. `Cards.meant_by` reads it back."""
+        """Readable and yet exact. `TermIndex.meant_by` reads it back."""
         return f"{self.label} ({self.short})"
 
 
-class Cards:
-    def __init__(self, cards: Iterable[Card], prefixes: Mapping[str, str]) -> None:
+class TermIndex:
+    def __init__(self, cards: Iterable[IndexedTerm], prefixes: Mapping[str, str]) -> None:
         self._cards = {card.term: card for card in cards}
         self._prefixes = prefixes
 
-    def __getitem__(self, term: Term) -> Card:
-        return self._cards.get(term) or Card(term, plain_name(term), shorten(term, self._prefixes))
+    def __getitem__(self, term: Term) -> IndexedTerm:
+        return self._cards.get(term) or IndexedTerm(
+            term, plain_name(term), shorten(term, self._prefixes)
+        )
 
-    def having(self, roles: Iterable[Role], *, new: bool) -> list[Card]:
+    def having(self, roles: Iterable[TermRole], *, new: bool) -> list[IndexedTerm]:
         """The terms that have one of the roles in the new version, or in the current one."""
         wanted = set(roles)
         return [c for c in self._cards.values() if wanted & {*(c.after if new else c.before)}]
 
-    def meant_by(self, text: str, *choices: Sequence[Card]) -> Term:
+    def meant_by(self, text: str, *choices: Sequence[IndexedTerm]) -> Term:
         """From an IRI, a prefixed name, or a label in the first of the choices that has it."""
         if match := _BRACKETED_END.fullmatch(text):
             with suppress(BadInput):
@@ -66,7 +68,7 @@ class Cards:
         return parse_term(text, self._prefixes)
 
 
-def matching(cards: Iterable[Card], query: str) -> list[Card]:
+def matching(cards: Iterable[IndexedTerm], query: str) -> list[IndexedTerm]:
     """Those with all its words. Labels that begin with it come first, then the most used."""
     search = Search(query)
     found = (card for card in cards if search.matches(card.spelled))
@@ -83,7 +85,7 @@ def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:
         if is_built_in(term):
             return shorten(term, prefixes)
         labels = (preferred_text(graph.about(term), LABELS) for graph in graphs)
-        glossary = Glossary({term: Entry(next(filter(None, labels), ""))})
+        glossary = Glossary({term: GlossaryEntry(next(filter(None, labels), ""))})
         return f"{glossary.code(term)} {glossary.label(term)}".strip()
 
     return name_of

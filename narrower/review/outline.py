@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.rdf.terms import Term, local_name
 from narrower.schema.masks import has
 from narrower.schema.schema import Vocabulary
@@ -21,7 +21,7 @@ class Mark(StrEnum):
 
 
 @dataclass(frozen=True)
-class Node(Plain):
+class Node(Serializable):
     term: Term
     parent: int
     """The position of the one parent that it is drawn under, which is an earlier one, or `TOP`."""

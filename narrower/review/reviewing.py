@@ -7,34 +7,34 @@ from functools import cached_property
 from narrower.change_report import ChangeReport
 from narrower.changes import diff_ontologies
 from narrower.collector import collector_paused
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.plans import Proposal
 from narrower.plans.versions import Roles
 from narrower.possibilities.contents import Contents
 from narrower.rdf.names import shorten
 from narrower.rdf.vocabulary import is_built_in
-from narrower.review.bearing import Bearing, counted_twice
-from narrower.review.cards import Card, Cards, labeller
+from narrower.review.bearing import Impact, counted_twice
+from narrower.review.cards import IndexedTerm, TermIndex, labeller
 from narrower.review.outline import Node, outline
 from narrower.schema.ontology import Ontology, Usage
 from narrower.term_uses import use_counts
 
 
 @dataclass(frozen=True)
-class Review(Plain):
+class Review(Serializable):
     changes: ChangeReport
     classes: tuple[Node, ...]
     properties: tuple[Node, ...]
     proposal: Proposal
-    terms: tuple[Card, ...]
+    terms: tuple[IndexedTerm, ...]
     prefixes: Mapping[str, str]
     definitions: str
     """Those by which its complex changes were found."""
     missing_imports: tuple[str, ...] = ()
 
     @cached_property
-    def cards(self) -> Cards:
-        return Cards(self.terms, self.prefixes)
+    def cards(self) -> TermIndex:
+        return TermIndex(self.terms, self.prefixes)
 
 
 @collector_paused()
@@ -53,15 +53,15 @@ def review(
     )
     statements = use_counts(contents.data, (term for term in terms if not is_built_in(term)))
     twice = counted_twice(contents.data, statements)
-    bearing = Bearing(contents.schema, statements, changes.new_names, twice)
+    impact = Impact(contents.schema, statements, changes.new_names, twice)
     before, after = Roles(contents.schema.axioms), Roles(ontology.axioms)
     return Review(
-        ChangeReport.of(changes, definitions, name_of, prefixes=prefixes, weigh=bearing.statements),
+        ChangeReport.of(changes, definitions, name_of, prefixes=prefixes, weigh=impact.statements),
         outline(old.classes, new.classes, changes.new_names),
         outline(old.properties, new.properties, changes.new_names),
         proposal,
         tuple(
-            Card(
+            IndexedTerm(
                 term,
                 name_of(term),
                 shorten(term, prefixes),

@@ -19,7 +19,7 @@ _SYNONYMS = (SKOS.altLabel, OBO_IN_OWL.hasExactSynonym, OBO_IN_OWL.hasRelatedSyn
 _CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?(?:_[A-Z]\d+)?(?=_[A-Za-z])")
 
 
-class Entry(NamedTuple):
+class GlossaryEntry(NamedTuple):
     label: str = ""
     definition: str = ""
     synonyms: Sequence[str] = ()
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Glossary:
-    entries: Mapping[Term, Entry]
+    entries: Mapping[Term, GlossaryEntry]
 
     @classmethod
     def read(cls, graph: Graph, terms: Iterable[Term], prefixes: Mapping[str, str]) -> Self:
@@ -43,13 +43,13 @@ class Glossary:
             names = {value_of(text) for text in texts if is_literal(text)}
             advice = retired[term].advice if term in retired else ""
             definition = preferred_text(about, _DEFINITIONS)
-            entry = Entry(label, definition, tuple(sorted(names - {label})), advice)
+            entry = GlossaryEntry(label, definition, tuple(sorted(names - {label})), advice)
             if any(entry):
                 entries[term] = entry
         return cls(entries)
 
-    def __getitem__(self, term: Term) -> Entry:
-        return self.entries.get(term, Entry())
+    def __getitem__(self, term: Term) -> GlossaryEntry:
+        return self.entries.get(term, GlossaryEntry())
 
     def label(self, term: Term) -> str:
         return self[term].label or plain_name(term)

@@ -7,7 +7,7 @@ from itertools import islice
 
 from narrower.errors import BadInput
 from narrower.rdf.reading.decoding import decoded
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.sources import File, opened
 from narrower.rdf.reading.unpacking import ZIP_SIGNATURES, Unpacker
@@ -63,7 +63,7 @@ def read_table(source: File, *, required: Sequence[str], optional: Sequence[str]
 
 
 def _split_workbook(
-    document: Document, required: Sequence[str], limits: Limits
+    document: OpenedFile, required: Sequence[str], limits: Limits
 ) -> tuple[Header, Iterable[list[str]]]:
     from narrower.tables.workbooks import read_sheets
 
@@ -79,7 +79,7 @@ def _split_workbook(
 
 
 def _split_text(
-    document: Document, required: Sequence[str], limits: Limits
+    document: OpenedFile, required: Sequence[str], limits: Limits
 ) -> tuple[Header, Iterable[list[str]]]:
     text = ""
     for unpacked in Unpacker(document, limits).documents():
@@ -136,7 +136,7 @@ def _tidy(cell: str) -> str:
     return cell.strip().strip(_INVISIBLE).strip()
 
 
-def _no_header(document: Document, best: Header, required: Sequence[str]) -> BadInput:
+def _no_header(document: OpenedFile, best: Header, required: Sequence[str]) -> BadInput:
     if not best.number:
         return document.fault(f"no row names the columns {_listed(required)}")
     return BadInput(

@@ -17,7 +17,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from narrower.errors import BadInput, Refusal
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.limits import Limits
 from narrower.tables.cell_escapes import escaped, unescaped
 
@@ -26,7 +26,7 @@ _LONGEST_CELL = 32_767
 _COLUMN_WIDTH = 32
 
 
-def read_sheets(document: Document, limits: Limits) -> dict[str, list[list[str]]]:
+def read_sheets(document: OpenedFile, limits: Limits) -> dict[str, list[list[str]]]:
     """The text of each visible sheet's cells. A formula counts as the value it last showed."""
     try:
         _check_archive(document, limits)
@@ -62,10 +62,10 @@ def write_workbook(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iter
             sheet.append([cell(text) if text else None for text in row])
     with TemporaryFile() as file:
         workbook.save(file)
-        yield from Document("worksheet", file).chunks()
+        yield from OpenedFile("worksheet", file).chunks()
 
 
-def _check_archive(document: Document, limits: Limits) -> None:
+def _check_archive(document: OpenedFile, limits: Limits) -> None:
     members = zipfile.ZipFile(document.rewound()).infolist()
     limits.check_size(document.name, sum(member.file_size for member in members), document.size())
     if not any(member.filename.startswith("xl/") for member in members):
@@ -85,7 +85,7 @@ class _Reader(ExcelReader):
                         node.clear()
 
 
-def _sheets(document: Document) -> dict[str, list[list[str]]]:
+def _sheets(document: OpenedFile) -> dict[str, list[list[str]]]:
     sheets = {}
     reader = _Reader(document.rewound(), read_only=True, data_only=True)
     reader.read()

@@ -84,7 +84,7 @@ def contest(chance, round_):
         name = names[0].replace(":depicts", ":Oil")
         group = {"term": name, "values": [{"predicate": ":shelf", "object": f":shelf{shelves[0]}"}]}
         return [{**group, "decision": verdict} for verdict in ("accept", "reject")]
-    works = [shelf + SHELVES * chance.randrange(WORKS // SHELVES) for shelf in shelves]
+    works = [table + SHELVES * chance.randrange(WORKS // SHELVES) for table in shelves]
     chosen = list(map(statement, works, names))[: 1 if shape == "single" else 3]
     keys = ("subject", "predicate", "object", "decision")
     return [

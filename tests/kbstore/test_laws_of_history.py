@@ -165,7 +165,7 @@ def test_the_three_questions_agree_with_what_was_seen_at_the_time(seed):
 
     taken = [snapshot(), *(snapshot() for _ in run.steps(6, EVERY_KIND))]
     with reading(kb) as store:
-        ids = store.lexicon.ids({triple[0] for stated, _ in taken for triple in stated})
+        ids = store.terms.ids({triple[0] for stated, _ in taken for triple in stated})
         for number, (stated, offered) in enumerate(taken, 1):
             changeset = log.changeset_at(store, str(number))
             states = past.instance_states(store, list(ids.values()), changeset)

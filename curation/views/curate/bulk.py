@@ -13,17 +13,17 @@ from django_htmx.http import replace_url
 from curation.forms.selections import query_of, rows_in, selection_in, shown_in, text_in, written
 from curation.pages import Request, needs, page
 from curation.views.curate.filters import filters_of
-from curation.views.curate.outcomes import Outcome, acted, announced, decided_in_bulk
+from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from curation.views.curate.questions import described
 from kbstore.caller import Caller
 from kbstore.models import Flag, Role
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import groups
 from kbstore.queries.workbench.facets import Facet, facets
-from kbstore.queries.workbench.portraits import portraits
+from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Row, Selection, decidable, size_of
 from kbstore.queries.workbench.shown import Offering
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.possibilities.desk import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
@@ -102,10 +102,14 @@ def group(request: Request) -> HttpResponse:
 
 
 def _rows(
-    request: Request, store: Reading, selection: Selection, ids: list[tuple[int, int]], ticks: Ticks
+    request: Request,
+    store: Snapshot,
+    selection: Selection,
+    ids: list[tuple[int, int]],
+    ticks: Ticks,
 ) -> list[dict[str, Any]]:
     base, subjects = store.kb.base, [subject for subject, _ in ids]
-    known = portraits(store, subjects, _STATEMENTS)
+    known = summaries(store, subjects, _STATEMENTS)
     others = Namer(store).by_id(other for _, other in ids if other != base)
     flags = Flag.objects.in_bulk(subjects)
     votes = groups.votes_on(store, selection, ids, request.user.username)
@@ -128,7 +132,7 @@ def _rows(
     return rows
 
 
-def _still_open(store: Reading, selection: Selection, rows: tuple[Row, ...]) -> tuple[Row, ...]:
+def _still_open(store: Snapshot, selection: Selection, rows: tuple[Row, ...]) -> tuple[Row, ...]:
     """Those of the rows that a decision on the selection would take."""
     if not rows:
         return ()
@@ -137,7 +141,9 @@ def _still_open(store: Reading, selection: Selection, rows: tuple[Row, ...]) -> 
     return tuple(sorted((s - base, o - base if selection.of_links else 0) for s, o in ids))
 
 
-def _ticked_elsewhere(store: Reading, ticks: Ticks, here: set[str]) -> list[tuple[str, list[Name]]]:
+def _ticked_elsewhere(
+    store: Snapshot, ticks: Ticks, here: set[str]
+) -> list[tuple[str, list[Name]]]:
     """The rows that were ticked one by one on other pages or under other filters."""
     rows = [row for row in ticks.flipped if ticks.none and written((row,)) not in here]
     base = store.kb.base
@@ -186,13 +192,13 @@ def group_facets(request: Request) -> HttpResponse:
         return page(request, "curate/facets.html", context)
 
 
-def _selection(store: Reading, request: Request) -> Selection:
+def _selection(store: Snapshot, request: Request) -> Selection:
     if selection := selection_in(store, request.GET):
         return selection
     raise Http404
 
 
-def _act(request: Request, caller: Caller) -> Outcome:
+def _act(request: Request, caller: Caller) -> DecisionNotice:
     form, ticks = request.POST, Ticks.within(request.POST)
     with reading(request.kb) as store:
         selection = ticks.applied_to(_selection(store, request))
@@ -200,7 +206,7 @@ def _act(request: Request, caller: Caller) -> Outcome:
     return decided_in_bulk(request, caller, selection, form.get("do", ""), shown_in(form, unticked))
 
 
-def _ends(store: Reading, selection: Selection) -> list[tuple[Any, str]]:
+def _ends(store: Snapshot, selection: Selection) -> list[tuple[Any, str]]:
     """Where the other end is yet to be chosen, the candidates that the search finds."""
     if not selection.lacks_other_end:
         return []

@@ -7,11 +7,11 @@ from typing import Any
 from curation.forms.selections import query_of
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import Selection
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 
 
 def filters_of(
-    store: Reading, namer: Namer, selection: Selection
+    store: Snapshot, namer: Namer, selection: Selection
 ) -> Iterator[tuple[str, list[Name], str]]:
     """Each filter in force: its words, its terms, and the query without it."""
     base = store.kb.base

@@ -12,16 +12,16 @@ from django_htmx.http import push_url
 
 from curation.forms.selections import number_in, query_of, selection_in, text_in
 from curation.pages import Request, needs, page, policy_of, wants_part
-from curation.views.curate.outcomes import Outcome, announced
+from curation.views.curate.outcomes import DecisionNotice, announced
 from curation.views.curate.panel import Typed, act_on, panel_of, typed_in
 from kbstore.models import Instance, Role
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import queue, review
 from kbstore.queries.workbench.actions import Undoable, last_action
-from kbstore.queries.workbench.portraits import portraits
+from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Selection, matching, size_of
 from kbstore.services.leases import lease, lease_first
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.possibilities.kinds import Kind
 
 _STATEMENTS = 40
@@ -38,7 +38,7 @@ class Walk:
             self.sources = self._sources(store, self.selection)
             self._asked = queue.still_asked(store, request.user, self.selection)
 
-    def _sources(self, store: Reading, selection: Selection | None) -> list[QuerySet[Any]]:
+    def _sources(self, store: Snapshot, selection: Selection | None) -> list[QuerySet[Any]]:
         if selection:
             return [matching(store, selection)]
         return queue.open_instances(store, text_in(self._request.GET, "q"))
@@ -86,7 +86,7 @@ def focus(request: Request) -> HttpResponse:
     elif not Instance.objects.filter(term=named).exists():
         raise Http404
     elif policy.may_decide and (holder := lease(request.kb, request.user, named)):
-        outcome = Outcome(f"{holder} has this one open too.", "info")
+        outcome = DecisionNotice(f"{holder} has this one open too.", "info")
 
     with reading(request.kb) as store:
         request.kb, selection = store.kb, walk.selection
@@ -105,7 +105,7 @@ def focus(request: Request) -> HttpResponse:
         if instance:
             typed = typed_in(request, outcome) if instance == named else Typed()
             asked = selection.term if selection else None
-            context["portrait"] = portraits(store, [instance], _STATEMENTS)[instance]
+            context["portrait"] = summaries(store, [instance], _STATEMENTS)[instance]
             context |= panel_of(request, store, instance, asked, typed=typed, reviewing=reviewing)
         response = page(request, "curate/focus.html", context, part="work")
     response = announced(response, outcome if request.method == "POST" else None)
@@ -113,7 +113,9 @@ def focus(request: Request) -> HttpResponse:
     return push_url(response, context["address"]) if moved else response
 
 
-def _act(request: Request, walk: Walk, instance: int, ruling: bool) -> tuple[Outcome, int | None]:
+def _act(
+    request: Request, walk: Walk, instance: int, ruling: bool
+) -> tuple[DecisionNotice, int | None]:
     """What happened, and the instance to show next."""
     base, action = request.kb.base, request.POST.get("do")
     exists = Instance.objects.filter(term=instance).exists()
@@ -134,14 +136,14 @@ def _act(request: Request, walk: Walk, instance: int, ruling: bool) -> tuple[Out
     return outcome, instance if stays and action != "skip" else walk.after(instance)
 
 
-def _to_undo(request: Request, store: Reading, outcome: Outcome | None) -> Undoable | None:
+def _to_undo(request: Request, store: Snapshot, outcome: DecisionNotice | None) -> Undoable | None:
     """The action that the notice tells of, even if another tab has been busy. Else the last."""
     if outcome and outcome.undo:
         return Undoable(outcome.undo, outcome.message)
     return last_action(store, request.user)
 
 
-def _left(request: Request, store: Reading, walk: Walk) -> dict[str, Any]:
+def _left(request: Request, store: Snapshot, walk: Walk) -> dict[str, Any]:
     if walk.selection:
         return {"left": size_of(store, walk.selection)}
     text = text_in(request.GET, "q")

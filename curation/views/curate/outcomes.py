@@ -25,7 +25,7 @@ from narrower.wording import counted
 BULK_ACTIONS = {"accept": Verdict.ACCEPT, "only": Verdict.ACCEPT, "reject": Verdict.REJECT}
 
 
-class Outcome(NamedTuple):
+class DecisionNotice(NamedTuple):
     message: str
     level: str = "success"
     undo: str = ""
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
     """After an undo, the number of an instance that the action was about."""
 
     @classmethod
-    def of(cls, caller: Caller, changeset: Changeset | None, pending: int = 0) -> "Outcome":
+    def of(cls, caller: Caller, changeset: Changeset | None, pending: int = 0) -> "DecisionNotice":
         if changeset and changeset.undone:
             return cls(f"That was done as {changeset}, and has been undone since.", "info")
         parts = [f"{changeset.summary}."] if changeset else []
@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
             return cls("Nothing changed: that was settled already.", "info")
         return cls(" ".join(parts), undo=name_of(changeset, caller.identity))
 
-    def adding(self, sentence: str) -> "Outcome":
+    def adding(self, sentence: str) -> "DecisionNotice":
         return self._replace(message=f"{self.message} {sentence}")
 
     @property
@@ -54,7 +54,7 @@ class Outcome(NamedTuple):
         return self.level == "warning"
 
 
-def acted(request: Request, act: Callable[[Caller], Outcome]) -> Outcome | None:
+def acted(request: Request, act: Callable[[Caller], DecisionNotice]) -> DecisionNotice | None:
     """Do what a posted form asks, which may be to undo. A conflict is told in place."""
     if request.method != "POST":
         return None
@@ -64,15 +64,15 @@ def acted(request: Request, act: Callable[[Caller], Outcome]) -> Outcome | None:
     try:
         if request.POST.get("do") == "undo":
             summary, instance = take_back(request.kb, request.POST.get("action", ""), caller)
-            return Outcome(f"{summary}.", back_to=instance)
+            return DecisionNotice(f"{summary}.", back_to=instance)
         return act(caller)
     except NotAsShown as changed:
         message = f"{changed} Look again, and repeat it if you still want to."
-        return Outcome(message, "warning", differences=changed.differences)
+        return DecisionNotice(message, "warning", differences=changed.differences)
     except DecisionConflict as conflict:
-        return Outcome(f"Nothing was decided: {conflict.reason}.", "warning")
+        return DecisionNotice(f"Nothing was decided: {conflict.reason}.", "warning")
     except Conflict as conflict:
-        return Outcome(str(conflict), "warning")
+        return DecisionNotice(str(conflict), "warning")
 
 
 def decided_in_bulk(
@@ -82,18 +82,18 @@ def decided_in_bulk(
     action: str,
     shown: Shown,
     also: Collection[Term] = (),
-) -> Outcome:
+) -> DecisionNotice:
     if action not in BULK_ACTIONS:
         raise BadInput("do must name an action.")
     verdict, only = BULK_ACTIONS[action], action == "only"
     done = decide_all(request.kb, selection, verdict, caller, shown=shown, only=only, also=also)
-    outcome = Outcome.of(caller, done.changeset, done.pending)
+    outcome = DecisionNotice.of(caller, done.changeset, done.pending)
     if done.flagged:
         return outcome.adding(f"Left for a reviewer: {counted(done.flagged, selection.unit)}.")
     return outcome
 
 
-def announced(response: HttpResponse, outcome: Outcome | None) -> HttpResponse:
+def announced(response: HttpResponse, outcome: DecisionNotice | None) -> HttpResponse:
     """Counts elsewhere on the page refresh on the event."""
     if outcome:
         response.status_code = 409 if outcome.is_refusal else 200

@@ -10,14 +10,14 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.selections import as_votes_in, number_in, row_from, shown_in, text_in
 from curation.pages import Request, caller_of, needs, page
-from curation.views.curate.outcomes import Outcome, acted, announced, decided_in_bulk
+from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from kbstore.caller import Caller
 from kbstore.models import Comment, Flag, Instance, Role
 from kbstore.queries.workbench import offers
 from kbstore.queries.workbench.review import fingerprint_of_flag
 from kbstore.queries.workbench.standings import search_standings
 from kbstore.services import decisions, remarks
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.desk import Decision, Verdict, term_of
 from narrower.possibilities.profiles import Sort
@@ -64,14 +64,14 @@ class Typed(NamedTuple):
     comment: str = ""
 
 
-def typed_in(request: Request, outcome: Outcome | None) -> Typed:
+def typed_in(request: Request, outcome: DecisionNotice | None) -> Typed:
     unsaved = request.POST.get("comment", "") if outcome and outcome.is_refusal else ""
     return Typed(request.POST.get("chosen", ""), unsaved)
 
 
 def panel_of(
     request: Request,
-    store: Reading,
+    store: Snapshot,
     instance: int,
     asked: Term | None = None,
     *,
@@ -107,7 +107,7 @@ def panel_of(
     }
 
 
-def act_on(request: Request, instance: int, *, ruling: bool = False) -> Outcome | None:
+def act_on(request: Request, instance: int, *, ruling: bool = False) -> DecisionNotice | None:
     """Do what the panel's form asks, if it was posted. A typed comment is kept whatever that is."""
     text = request.POST.get("comment", "").strip()
     text = text and remarks.checked_comment(text)
@@ -122,19 +122,19 @@ def act_on(request: Request, instance: int, *, ruling: bool = False) -> Outcome 
 
 def answer(
     request: Request, instance: int, caller: Caller, *, text: str = "", ruling: bool
-) -> Outcome:
+) -> DecisionNotice:
     """`do` is an action, or an action and the key of the row whose button was pressed."""
     kb, form = request.kb, request.POST
     action, _, key = form.get("do", "").partition(" ")
     if action in ("comment", "skip"):
         remarks.comment(kb, instance, text, caller)
-        return Outcome("Your comment was added.")
+        return DecisionNotice("Your comment was added.")
     if action == "flag":
         remarks.flag(kb, instance, text, caller)
-        return Outcome("Passed to a reviewer.")
+        return DecisionNotice("Passed to a reviewer.")
     if action == "clear-flag":
         remarks.clear_flag(kb, instance, caller, form.get("flag"))
-        return Outcome("It is back with the curators.")
+        return DecisionNotice("It is back with the curators.")
 
     caller, key = replace(caller, reason=caller.reason or text), key or form.get("chosen", "")
     with reading(kb) as store:
@@ -159,15 +159,15 @@ def answer(
         ruling=ruling,
         as_votes=as_votes_in(form),
     )
-    return Outcome.of(caller, changeset, len(pending))
+    return DecisionNotice.of(caller, changeset, len(pending))
 
 
-def _triples(store: Reading, instance: int, keys: list[str]) -> list[Triple]:
+def _triples(store: Snapshot, instance: int, keys: list[str]) -> list[Triple]:
     """A key is a term's number, and the other end's or 0."""
     rows = [
         (store.kb.base + a, store.kb.base + b) for a, b in (row_from("chosen", k) for k in keys)
     ]
-    texts = store.lexicon.texts([instance, *(id_ for row in rows for id_ in row)])
+    texts = store.terms.texts([instance, *(id_ for row in rows for id_ in row)])
     if not all(id_ in texts for row in rows for id_ in row):
         raise BadInput("chosen names a term that does not exist.")
     subject = texts[instance]

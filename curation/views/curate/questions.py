@@ -14,18 +14,18 @@ from curation.forms.selections import number_in, query_of, selection_in, shown_i
 from curation.pages import Request, needs, page
 from curation.templatetags.narrower import rough
 from curation.views.curate.filters import filters_of
-from curation.views.curate.outcomes import Outcome, acted, announced, decided_in_bulk
+from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import queue, sweeps
 from kbstore.queries.workbench.look_alikes import look_alikes
-from kbstore.queries.workbench.portraits import portraits
+from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offering, Shown
 from kbstore.services import closing
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.desk import term_of
 from narrower.possibilities.kinds import Kind
@@ -115,7 +115,7 @@ def instances(request: Request) -> HttpResponse:
         choices = [queue.choices_of(store, r) for r in records(store, shown, refining=True)]
         best = ranked(store, [lists[0] for lists in choices if lists], top=1)
         firsts = {first.subject: first for [first] in best}
-        known = portraits(store, shown, most=0)
+        known = summaries(store, shown, most=0)
         rows = [
             {
                 "portrait": known[id_],
@@ -141,7 +141,7 @@ def work_left(request: Request) -> HttpResponse:
     return HttpResponse(rough(request.kb.counts["possible"]["refinement"]))
 
 
-def described(store: Reading, namer: Namer, question: Question) -> dict[str, Any]:
+def described(store: Snapshot, namer: Namer, question: Question) -> dict[str, Any]:
     """A question with its term's name and its place in the hierarchy."""
     vocabulary = store.schema.classes if question.is_class else store.schema.properties
     path = vocabulary.path_down_to(vocabulary.number[question.term])
@@ -158,24 +158,24 @@ def _unlike(examples: Sequence[tuple[Name, Name | None]]) -> list[tuple[Name, Na
     return list({example[0].label.casefold(): example for example in examples}.values())[:_EXAMPLES]
 
 
-def _standing(request: Request, store: Reading) -> dict[str, Any]:
+def _standing(request: Request, store: Snapshot) -> dict[str, Any]:
     request.kb = store.kb
     return {"possible": store.kb.counts["possible"]}
 
 
-def _searched(store: Reading, found: Sequence[Question], text: str) -> list[Question]:
+def _searched(store: Snapshot, found: Sequence[Question], text: str) -> list[Question]:
     search, glossary = Search(text), store.compiled.glossary
     return [question for question in found if search.finds(question.term, glossary)]
 
 
-def _unrelated(request: Request, store: Reading) -> list[Question]:
+def _unrelated(request: Request, store: Snapshot) -> list[Question]:
     return _searched(store, queue.questions(store, Kind.UNRELATED), text_in(request.GET, "q"))
 
 
-def _act(request: Request, caller: Caller) -> Outcome:
+def _act(request: Request, caller: Caller) -> DecisionNotice:
     kb, action, shown = request.kb, request.POST.get("do", ""), shown_in(request.POST)
     if action == "reject-remaining":
-        return Outcome.of(caller, closing.reject_remaining(kb, caller, shown))
+        return DecisionNotice.of(caller, closing.reject_remaining(kb, caller, shown))
     with reading(kb) as store:
         selection = selection_in(store, QueryDict(request.POST.get("selection", "")))
         listed = _unrelated(request, store) if action == "close" and not selection else []
@@ -189,11 +189,11 @@ def _act(request: Request, caller: Caller) -> Outcome:
 
 def _closed(
     request: Request, caller: Caller, terms: Sequence[Selection | Question], shown: Shown
-) -> Outcome:
+) -> DecisionNotice:
     classes, properties = ([t.term for t in terms if t.is_class is side] for side in (True, False))
     if changeset := closing.close_terms(request.kb, classes, properties, caller, shown):
-        return Outcome.of(caller, changeset)
-    return Outcome(
+        return DecisionNotice.of(caller, changeset)
+    return DecisionNotice(
         "Nothing was closed. Where it is still possible, a refinement lies below it or the "
         "instance waits for a reviewer. Decide those first.",
         "info",

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from curation.downloads import download
-from curation.forms.downloads import ExportForm, PatchForm
+from curation.forms.downloads import ExportForm, PatchDownloadForm
 from curation.pages import Request, needs, page
 from kbstore.archive import archive as archived
 from kbstore.models import Changeset, KnowledgeBase, Role
@@ -26,7 +26,7 @@ def export(request: Request) -> HttpResponseBase:
 @require_safe
 @needs(Role.VIEWER)
 def patch(request: Request) -> HttpResponseBase:
-    kb, chosen = request.kb, PatchForm.chosen(request.GET)
+    kb, chosen = request.kb, PatchDownloadForm.chosen(request.GET)
     format = patches.PATCH_FORMATS[chosen["format"]]
     since, until = chosen["since"], chosen["until"]
     if cause := patches.why_empty(kb, since, until):

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from curation.forms.data import LoadForm
-from curation.forms.ontology import Shown, parameters
+from curation.forms.ontology import FingerprintForm, parameters
 from curation.pages import Request, caller_of, needs, page
 from curation.views.data.tab import data_page
 from kbstore.confirmation import receipt_of
@@ -91,7 +91,7 @@ def map_namespace(request: Request) -> HttpResponse:
         unmapped = [near.used for near in latest_report(store).found.near_namespaces]
         if namespace not in unmapped and not receipt_of(request.kb, caller.identity):
             raise Conflict("That namespace needs no mapping now. Reload the page.")
-    shown = parameters(Shown, request.POST)
+    shown = parameters(FingerprintForm, request.POST)
     arguments = {"namespace": namespace, "next": "data", **shown}
     job = queue.submit_once(Job.Kind.MAP, caller, request.kb, arguments)
     return redirect("job", job.pk)

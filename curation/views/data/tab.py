@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from curation.forms.data import FilledWorksheetForm, LoadForm
-from curation.forms.downloads import ExportForm, PatchForm, WorksheetForm
+from curation.forms.downloads import ExportForm, PatchDownloadForm, WorksheetForm
 from curation.pages import Request, needs, page
 from kbstore.models import Role
 from kbstore.queries.data.load_previews import open_loads
@@ -31,7 +31,7 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
     with reading(request.kb) as store:
         forms = {
             "export": ExportForm(auto_id="export-%s"),
-            "patch": PatchForm(auto_id="patch-%s"),
+            "patch": PatchDownloadForm(auto_id="patch-%s"),
             "worksheet": WorksheetForm(auto_id="worksheet-%s"),
             "filled": FilledWorksheetForm(),
             "load": LoadForm(),

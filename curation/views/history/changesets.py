@@ -13,9 +13,9 @@ from curation.views.history.comparisons import instance_rows, term_rows
 from kbstore.models import Changeset, Role
 from kbstore.queries.history import affected as query
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.queries.history.contents import PART, Contents
+from kbstore.queries.history.contents import PART, ChangesetContents
 from kbstore.queries.history.past import names_around
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 
 _OF_EACH_KIND = 25
@@ -30,7 +30,7 @@ def changeset(request: Request, number: int) -> HttpResponse:
     asked = ChangesetParameters.read(request.GET)
     with reading(request.kb) as store:
         shown, step = found_or_404(store, number), asked.term_in(store, "step")
-        contents = Contents(store, shown, step)
+        contents = ChangesetContents(store, shown, step)
         paged = Paginator(contents.entries(), PART).get_page(asked.value("page"))
         part = contents.part(list(paged), None if asked.value("whole") else _OF_EACH_KIND)
         steps = contents.steps()
@@ -51,7 +51,7 @@ def changeset(request: Request, number: int) -> HttpResponse:
 def plan(request: Request, number: int) -> HttpResponse:
     asked = ChangesetParameters.read(request.GET)
     with reading(request.kb) as store:
-        contents = Contents(store, shown := found_or_404(store, number))
+        contents = ChangesetContents(store, shown := found_or_404(store, number))
         paged = Paginator(contents.steps(), _STEPS).get_page(asked.value("page"))
         context = frame(store, shown, contents) | {"paged": paged, "steps": paged}
     return page(request, "history/plan.html", context)
@@ -62,7 +62,7 @@ def plan(request: Request, number: int) -> HttpResponse:
 def ontology(request: Request, number: int) -> HttpResponse:
     whole = ChangesetParameters.read(request.GET).value("whole")
     with reading(request.kb) as store:
-        contents = Contents(store, shown := found_or_404(store, number))
+        contents = ChangesetContents(store, shown := found_or_404(store, number))
         if not (report := contents.ontology_report(PART if whole else _OF_EACH_KIND)):
             raise Http404
         cut = not whole and any(group.left_out for group in report.groups)
@@ -81,7 +81,7 @@ def affected(request: Request, number: int) -> HttpResponse:
         terms = query.affected_terms(store, shown, _AFFECTED + 1, terms_after)
         rows = instance_rows(instances[:_AFFECTED]), term_rows(terms[:_AFFECTED])
         names = names_around(store, shown, (t for some in rows for row in some for t in row.terms))
-        context = frame(store, shown, Contents(store, shown)) | {
+        context = frame(store, shown, ChangesetContents(store, shown)) | {
             "instances": [row.named(names) for row in rows[0]],
             "terms": [row.named(names) for row in rows[1]],
             "more_instances": _cursor(instances),
@@ -90,14 +90,14 @@ def affected(request: Request, number: int) -> HttpResponse:
     return page(request, "history/affected.html", context)
 
 
-def found_or_404(store: Reading, number: int) -> Changeset:
+def found_or_404(store: Snapshot, number: int) -> Changeset:
     try:
         return changeset_numbered(store, number)
     except BadInput:
         raise Http404 from None
 
 
-def frame(store: Reading, shown: Changeset, contents: Contents) -> dict[str, Any]:
+def frame(store: Snapshot, shown: Changeset, contents: ChangesetContents) -> dict[str, Any]:
     """What every page of a changeset has at its top."""
     earlier = store.changesets.filter(id=shown.id - 1).values_list("counts", flat=True)
     return {

@@ -14,7 +14,7 @@ Line = tuple[str, tuple[Term, ...]]
 """A word, such as "stated", and the terms that follow it."""
 
 
-class Comparison(NamedTuple):
+class ComparisonPage(NamedTuple):
     term: Term
     number: int
     before: list[Line]
@@ -36,11 +36,11 @@ class Comparison(NamedTuple):
         return {"name": names[self.term], "number": self.number, "sides": sides}
 
 
-def instance_rows(instances: Iterable[AffectedInstance]) -> list[Comparison]:
+def instance_rows(instances: Iterable[AffectedInstance]) -> list[ComparisonPage]:
     return [_compared(i, _instance_lines(i.before), _instance_lines(i.after)) for i in instances]
 
 
-def term_rows(terms: Iterable[AffectedTerm]) -> list[Comparison]:
+def term_rows(terms: Iterable[AffectedTerm]) -> list[ComparisonPage]:
     return [
         _compared(t, _term_lines(t.before, t.after), _term_lines(t.after, t.before)) for t in terms
     ]
@@ -48,10 +48,10 @@ def term_rows(terms: Iterable[AffectedTerm]) -> list[Comparison]:
 
 def _compared(
     what: AffectedInstance | AffectedTerm, before: Iterable[Line], after: Iterable[Line]
-) -> Comparison:
+) -> ComparisonPage:
     was, now = dict.fromkeys(before), dict.fromkeys(after)
     gone, new = [x for x in was if x not in now], [x for x in now if x not in was]
-    return Comparison(what.term, what.number, gone, new)
+    return ComparisonPage(what.term, what.number, gone, new)
 
 
 def _instance_lines(state: InstanceState) -> Iterator[Line]:

@@ -13,7 +13,7 @@ from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_rollback
 from kbstore.models import Job, Role
 from kbstore.queries.history.changesets import numbered
-from kbstore.queries.history.contents import Contents
+from kbstore.queries.history.contents import ChangesetContents
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.services.undo import roll_back, summary_of
 from kbstore.storage.reading import reading
@@ -47,7 +47,7 @@ def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
     asked = ChangesetParameters.read(request.GET)
     with reading(request.kb) as store:
         shown = found_or_404(store, number)
-        context = frame(store, shown, Contents(store, shown))
+        context = frame(store, shown, ChangesetContents(store, shown))
         try:
             found = obstacles(store, target_of(store, number))
         except Conflict as never:

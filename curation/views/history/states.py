@@ -10,7 +10,7 @@ from curation.forms.history import StateParameters
 from curation.pages import Request, needs, page
 from kbstore.models import Changeset, Role
 from kbstore.queries.history import log, past
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term
 
@@ -22,7 +22,7 @@ _PAGE = 200
 def state(request: Request, number: int) -> HttpResponse:
     asked, problem = StateParameters.read(request.GET), None
     with reading(request.kb) as store:
-        if not (term := store.lexicon.text(store.kb.base + number)):
+        if not (term := store.terms.text(store.kb.base + number)):
             raise Http404
         try:
             moment = log.changeset_at(store, asked.value("at"))
@@ -44,7 +44,7 @@ def state(request: Request, number: int) -> HttpResponse:
     return page(request, "history/state.html", context, status=422 if problem else 200)
 
 
-def _term(store: Reading, term: Term, moment: Changeset) -> dict[str, Any]:
+def _term(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
     found = past.term_states(store, [term], moment.revision_id)[term]
     relations = found.relations
     names = past.names_around(store, moment, {found.name}.union(*relations.values()))
@@ -55,8 +55,8 @@ def _term(store: Reading, term: Term, moment: Changeset) -> dict[str, Any]:
     }
 
 
-def _instance(store: Reading, term: Term, moment: Changeset, page: int | None) -> dict[str, Any]:
-    id_ = store.lexicon.ids([term])[term]
+def _instance(store: Snapshot, term: Term, moment: Changeset, page: int | None) -> dict[str, Any]:
+    id_ = store.terms.ids([term])[term]
     found = past.instance_states(store, [id_], moment)[id_]
     paged = Paginator(found.facts, _PAGE).get_page(page)
     names = past.names_around(store, moment, {term, *(t for _, fact in paged for t in fact)})

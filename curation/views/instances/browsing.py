@@ -15,14 +15,14 @@ from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 from kbstore.queries.instances import search as finding
 from kbstore.queries.instances.descriptions import Description, Line
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.possibilities.profiles import Sort
 
 _INSTANCES = 50
 _PAIRS = 40
 
 
-class Part(NamedTuple):
+class InstancePart(NamedTuple):
     """One of an instance's lists of statements, which are paged apart."""
 
     key: str
@@ -79,8 +79,8 @@ def instance(request: Request, number: int) -> HttpResponse:
     return page(request, "instances/instance.html", context, part="statements")
 
 
-def name_at(store: Reading, number: int) -> Name:
-    term = 0 < number < IDS_PER_KNOWLEDGE_BASE and store.lexicon.text(store.kb.base + number)
+def name_at(store: Snapshot, number: int) -> Name:
+    term = 0 < number < IDS_PER_KNOWLEDGE_BASE and store.terms.text(store.kb.base + number)
     if not term:
         raise Http404
     return Namer(store).name(term)
@@ -88,7 +88,7 @@ def name_at(store: Reading, number: int) -> Name:
 
 def _part(
     request: Request, key: str, ends: Any, lines_of: Callable[[Sequence[Any]], list[Line]]
-) -> Part:
+) -> InstancePart:
     paged = Paginator(ends, _PAIRS).get_page(number_in(request.GET, key, 1) or 1)
 
     def address(number: int) -> str:
@@ -96,7 +96,7 @@ def _part(
         query[key] = str(number)
         return f"?{query.urlencode()}#{key}"
 
-    return Part(
+    return InstancePart(
         key,
         paged,
         lines_of(list(paged)),

@@ -34,7 +34,7 @@ class Listed(NamedTuple):
         return self.item.cut_to(_TRIPLES)
 
 
-class Section(NamedTuple):
+class ChangeSection(NamedTuple):
     key: str
     title: str
     is_complex: bool
@@ -118,14 +118,14 @@ def hierarchy(request: Request, current: UnderReview) -> HttpResponse:
     return page(request, "ontology/hierarchy.html", context, part="level")
 
 
-def _sections(report: ChangeReport, search: Search) -> Iterator[Section]:
+def _sections(report: ChangeReport, search: Search) -> Iterator[ChangeSection]:
     """Complex changes, then the changes that touch the data, and then all by category."""
 
     def matches(item: Item) -> bool:
         return search.matches(item.name, item.sentence)
 
     groups = [
-        Section(
+        ChangeSection(
             group.key,
             group.title,
             group.is_complex,
@@ -137,5 +137,5 @@ def _sections(report: ChangeReport, search: Search) -> Iterator[Section]:
     # They stay in the order of their categories: a rename matters more than a larger new axiom.
     touching = [each for section in simple for each in section.changes if each.item.statements]
     yield from (section for section in groups if section.is_complex)
-    yield Section(_TOUCHING, "Touching your data", False, touching)
+    yield ChangeSection(_TOUCHING, "Touching your data", False, touching)
     yield from simple

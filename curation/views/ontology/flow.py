@@ -16,7 +16,7 @@ from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services import drafts
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import Conflict
 
 # The step that each job is shown at, and the page that it leads to.
@@ -50,7 +50,7 @@ def shows_draft(view: View) -> View:
     return showing
 
 
-def posted_draft(request: Request, store: Reading) -> UnderReview:
+def posted_draft(request: Request, store: Snapshot) -> UnderReview:
     """The draft that a form was about, unless another has taken its place."""
     draft_id, current = parameters(AboutDraft, request.POST)["draft"], UnderReview.of(store)
     if not current or current.draft.pk != draft_id:

@@ -14,7 +14,7 @@ from kbstore.models import Document, Job, Role
 from kbstore.queries.ontology.drafts import UnderReview, running_jobs
 from kbstore.queries.ontology.versions import editions
 from kbstore.scope import imports_fingerprint
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 
 
@@ -71,7 +71,7 @@ def supply_import(request: Request) -> HttpResponse:
     return redirect("job", job.pk)
 
 
-def _awaits_demo_version(store: Reading) -> bool:
+def _awaits_demo_version(store: Snapshot) -> bool:
     if store.version.number != 2:
         return False
     files = Document.objects.values_list("files", flat=True).get(pk=store.version.document_id)

@@ -30,7 +30,7 @@ from narrower.errors import BadInput, Conflict
 from narrower.plans import Plan, Step, editing, read_plan
 from narrower.rdf.reading import NamedFile
 from narrower.review.agenda import Topic
-from narrower.review.cards import Cards
+from narrower.review.cards import TermIndex
 from narrower.schema.search import Search
 from narrower.wording import counted
 
@@ -130,7 +130,7 @@ def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
     return {name: list(filter(test, topics)) for name, (_, test) in _FILTERS.items()}
 
 
-def _topic(topic: Topic, cards: Cards) -> dict[str, Any]:
+def _topic(topic: Topic, cards: TermIndex) -> dict[str, Any]:
     def row(step: Step) -> dict[str, Any]:
         fault = _IRI.sub(lambda iri: cards[iri[0]].short, topic.faults.get(step, ""))
         return shown(step, cards.__getitem__) | {"fault": fault}

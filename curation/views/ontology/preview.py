@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
-from curation.forms.ontology import AboutDraft, Shown, parameters
+from curation.forms.ontology import AboutDraft, FingerprintForm, parameters
 from curation.pages import Request, caller_of, needs, page
 from curation.views.ontology.flow import begin, posted_draft, shows_draft
 from curation.views.ontology.rows import shown
@@ -20,7 +20,7 @@ from narrower.plans import NoticeKind, Preview
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 from narrower.review.agenda import Topic
-from narrower.review.cards import Card
+from narrower.review.cards import IndexedTerm
 
 
 @needs(Role.ADMIN)
@@ -57,11 +57,13 @@ def compute(request: Request) -> HttpResponse:
 @needs(Role.ADMIN)
 @require_POST
 def apply(request: Request) -> HttpResponse:
-    arguments = parameters(AboutDraft, request.POST) | parameters(Shown, request.POST)
+    arguments = parameters(AboutDraft, request.POST) | parameters(FingerprintForm, request.POST)
     return begin(request, Job.Kind.APPLY, arguments | {"reason": caller_of(request).reason})
 
 
-def _ways_out(topic: Topic | None, card: Callable[[Term], Card]) -> tuple[list[str], list[str]]:
+def _ways_out(
+    topic: Topic | None, card: Callable[[Term], IndexedTerm]
+) -> tuple[list[str], list[str]]:
     """The successors and the broader terms that the plan's page offers for a term."""
     offers = topic.offers if topic else []
     generalizes = any(step.action == "generalize" for step in offers)
@@ -98,7 +100,7 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         "findings": [
             (shown(f.step, card), f, [*map(namer.name, f.examples)]) for f in seen.findings
         ],
-        "asked": current.plan.succession.asks,
+        "asked": current.plan.mapping.asks,
         "leftovers": [
             (card(left.term), left, *_ways_out(topics.get(left.term), card))
             for left in seen.leftovers

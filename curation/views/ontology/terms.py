@@ -14,13 +14,13 @@ from curation.views.ontology.trees import unfolded
 from kbstore.models import Role
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.ontology.terms import Terms
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.rdf.terms import Term, is_iri, value_of
 
 _RESULTS = 50
 
 
-def browser(request: Request, store: Reading) -> dict[str, Any]:
+def browser(request: Request, store: Snapshot) -> dict[str, Any]:
     """What the template needs for the tree, or for the results of a search."""
     asked = parameters(Browsing, request.GET)
     of = asked["of"] or "classes"
@@ -63,7 +63,7 @@ def tree(request: Request) -> HttpResponse:
 @require_safe
 def term(request: Request, number: int) -> HttpResponse:
     with reading(request.kb) as store:
-        found = store.lexicon.text(store.kb.base + number)
+        found = store.terms.text(store.kb.base + number)
         if not found or not is_iri(found):
             raise Http404
         namer, schema = Namer(store), store.schema
@@ -80,7 +80,7 @@ def term(request: Request, number: int) -> HttpResponse:
         return page(request, "ontology/term.html", context)
 
 
-def _in_role(store: Reading, namer: Namer, term: Term, terms: Terms) -> dict[str, Any]:
+def _in_role(store: Snapshot, namer: Namer, term: Term, terms: Terms) -> dict[str, Any]:
     def names(some: Iterable[Term]) -> list[Name]:
         return [*map(namer.name, some)]
 

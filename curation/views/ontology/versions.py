@@ -9,8 +9,8 @@ from curation.pages import Request, needs, page
 from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
 from kbstore.queries.names import Namer
-from kbstore.queries.ontology.versions import Edition, editions
-from kbstore.storage.reading import Reading, reading
+from kbstore.queries.ontology.versions import VersionEntry, editions
+from kbstore.storage.reading import Snapshot, reading
 from narrower.rdf.terms import is_iri
 
 _PAGE = 100
@@ -37,7 +37,7 @@ def download_plan(request: Request, number: int) -> StreamingHttpResponse:
     return plan_file(request, plan, f"{request.kb.name}-plan-{number}", request.kb.prefixes)
 
 
-def _edition(store: Reading, number: int) -> Edition:
+def _edition(store: Snapshot, number: int) -> VersionEntry:
     for edition in editions(store):
         if edition.version.number == number:
             return edition

@@ -10,8 +10,8 @@ from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import bulk, revisions
 from kbstore.storage.pointers import Pointers, before_moves
 from kbstore.storage.propagation import closure_then
-from kbstore.storage.reading import Reading, reading
-from kbstore.storage.shelves import profile_shelf
+from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.shelves import profile_table
 from narrower.possibilities.groups import Numbers, distinct
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.rdf.dataset import Ids, among, without_repeats
@@ -31,7 +31,7 @@ def export(
         yield from write(Past(store, at).quads(inferred=inferred), format, store.kb.prefixes)
 
 
-def net_change(store: Reading, since: int, until: int | None = None) -> tuple[Ids, Ids]:
+def net_change(store: Snapshot, since: int, until: int | None = None) -> tuple[Ids, Ids]:
     """The quads, by term number, that were removed and added after `since`, up to `until`."""
     base = store.kb.base
     entries = Entry.objects.filter(
@@ -48,7 +48,7 @@ def net_change(store: Reading, since: int, until: int | None = None) -> tuple[Id
 class Past:
     """The state just after a changeset: the present one with the later log taken back."""
 
-    def __init__(self, store: Reading, number: int | None = None) -> None:
+    def __init__(self, store: Snapshot, number: int | None = None) -> None:
         self._store = store
         self.changeset = changeset_numbered(store, store.kb.head if number is None else number)
         self._removed, self._added = net_change(store, self.changeset.number)
@@ -57,7 +57,7 @@ class Past:
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
         store = self._store
         moved, links = before_moves(store, self.changeset.number)
-        for first in range(0, len(store.lexicon), _SUBJECTS_AT_ONCE):
+        for first in range(0, len(store.terms), _SUBJECTS_AT_ONCE):
             rows = self._stated(first, first + _SUBJECTS_AT_ONCE)
             instances = self._instances(first, first + _SUBJECTS_AT_ONCE, moved) if inferred else {}
             numbers = np.concatenate([rows.ravel(), np.array(list(instances), np.int32)])
@@ -103,14 +103,14 @@ class Past:
         instances: Mapping[Term, int],
         propagated: Iterable[tuple[Term, Term, Mask]],
     ) -> Iterator[Quad]:
-        profiles = profile_shelf(self._store.kb, self.compiled).get(instances.values())
+        profiles = profile_table(self._store.kb, self.compiled).get(instances.values())
         about: dict[Term, list[Quad]] = {instance: [] for instance in instances}
         about |= dict(by_subject(stated))
         subjects = ((s, profiles.get(instances.get(s, NO_PROFILE)), q) for s, q in about.items())
         return with_inferred(self.compiled.schema, subjects, propagated)
 
 
-def _texts(store: Reading, numbers: Numbers) -> dict[int, Term]:
+def _texts(store: Snapshot, numbers: Numbers) -> dict[int, Term]:
     """Not through the lexicon, which would remember them all."""
     base = store.kb.base
     rows = TermRow.objects.filter(id__among=numbers.astype(np.int64) + base)

@@ -8,7 +8,7 @@ from kbstore.models import Job, KnowledgeBase, Upload
 from kbstore.scope import Scope
 from narrower.change_report import ChangeReport
 from narrower.import_report import ImportReport
-from narrower.plain import Plain
+from narrower.plain import Serializable
 from narrower.refresh import Summary
 from narrower.refresh.following import Outdated
 
@@ -16,7 +16,7 @@ _NO_SCOPE = Scope("", "", 0)
 
 
 @dataclass(frozen=True)
-class LoadPreview(Plain):
+class LoadPreview(Serializable):
     head: int
     refresh: Summary
     report: ImportReport

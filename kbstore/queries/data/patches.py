@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kbstore.models import KnowledgeBase
 from kbstore.queries.data.export import Past, net_change
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.patches import rdf_patch, sparql_patch
@@ -66,7 +66,7 @@ def why_empty(kb: KnowledgeBase, since: int, until: int | None = None) -> str:
     )
 
 
-def _check_span(store: Reading, since: int, until: int | None) -> None:
+def _check_span(store: Snapshot, since: int, until: int | None) -> None:
     changeset_numbered(store, since)
     if until is not None and changeset_numbered(store, until).number < since:
         raise BadInput(f"A patch since changeset {since} cannot end with changeset {until}.")

@@ -10,7 +10,7 @@ from kbstore.models import Changeset, Version
 from kbstore.queries.names import Name, Namer
 from kbstore.scope import mapping_fingerprint
 from kbstore.storage import term_counts
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.replay import standing_upgrades
 from narrower.clashes import Clash
 from narrower.import_report import ImportReport, NearNamespace
@@ -90,7 +90,7 @@ class Report(NamedTuple):
         )
 
 
-def latest_report(store: Reading) -> Report:
+def latest_report(store: Snapshot) -> Report:
     """Of the newest load that stands, without the findings that have been dealt with since."""
     loads = (Changeset.Action.CREATE, Changeset.Action.ADD, Changeset.Action.REPLACE)
     changeset = store.changesets.filter(action__in=loads, undone=False).latest("id")
@@ -104,7 +104,7 @@ def latest_report(store: Reading) -> Report:
 
 
 def _still_so(
-    store: Reading, found: ImportReport, load: Changeset, *, upgraded: bool
+    store: Snapshot, found: ImportReport, load: Changeset, *, upgraded: bool
 ) -> ImportReport:
     """The findings that remain, under today's names and with today's counts.
 
@@ -134,7 +134,7 @@ def _still_so(
     )
 
 
-def _names_since(store: Reading, load: Changeset) -> _NameNow:
+def _names_since(store: Snapshot, load: Changeset) -> _NameNow:
     """Gives the term to which the plans since this load have moved a term's statements."""
     later = standing_upgrades(store).filter(id__gt=load.id)
     stored = later.values_list("revision__version__plan", flat=True)
@@ -142,7 +142,7 @@ def _names_since(store: Reading, load: Changeset) -> _NameNow:
     return lambda term: reduce(lambda name, each: each.end(name), routes, term)
 
 
-def _uses(store: Reading, terms: set[Term]) -> Counter[Term]:
+def _uses(store: Snapshot, terms: set[Term]) -> Counter[Term]:
     """The number of statements with each of these classes and properties that is in use."""
     wanted = {store.term_id(term): term for term in terms if store.schema.defines(term)}
     uses = Counter[Term]()
@@ -161,7 +161,7 @@ def _still_near(
 
 
 def _still_clashing(
-    store: Reading, clashes: Sequence[Clash], name_now: _NameNow
+    store: Snapshot, clashes: Sequence[Clash], name_now: _NameNow
 ) -> Iterator[Clash]:
     if not clashes:
         return

@@ -8,7 +8,7 @@ from kbstore.models import InstanceMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import explained
 from kbstore.queries.names import Namer
-from kbstore.storage.reading import Reading, StoredDesk
+from kbstore.storage.reading import Snapshot, StoredBatch
 from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, nodes_of, term_of
 from narrower.rdf.terms import Term
 
@@ -20,7 +20,7 @@ _ANSWERS = {Verdict.ACCEPT: "yes", Verdict.REJECT: "no"}
 class WorksheetFaults:
     """`written` has the labels that the worksheet itself gives, for records that are gone."""
 
-    def __init__(self, store: Reading, written: Mapping[Term, str]) -> None:
+    def __init__(self, store: Snapshot, written: Mapping[Term, str]) -> None:
         self._store, self._written, self._namer = store, written, Namer(store)
 
     def of(self, decisions: Sequence[Decision]) -> Iterator[str]:
@@ -31,35 +31,35 @@ class WorksheetFaults:
         groups = list(by_nodes.values())
         for start in range(0, len(groups), _GROUPS_AT_ONCE):
             part = groups[start : start + _GROUPS_AT_ONCE]
-            desk = self._store.desk(decision.triple for group in part for decision in group)
+            batch = self._store.batch(decision.triple for group in part for decision in group)
             for group in part:
-                yield from self._in_group(desk, group)
+                yield from self._in_group(batch, group)
 
     def of_conflict(self, conflict: DecisionConflict) -> str:
         """For a row that fails only because of rows about other records."""
         return self._refused(conflict.decision, f"after the other rows, {self._reason(conflict)}")
 
-    def _in_group(self, desk: StoredDesk, group: list[Decision]) -> Iterator[str]:
+    def _in_group(self, batch: StoredBatch, group: list[Decision]) -> Iterator[str]:
         """The rows about one record, or one pair."""
-        if gone := [node for node in nodes_of(group[0].triple) if node not in desk.instances]:
+        if gone := [node for node in nodes_of(group[0].triple) if node not in batch.instances]:
             cause = self._why_gone(gone[0])
             yield from (self._refused(decision, cause) for decision in group)
             return
         sound = []
         for decision in group:
             try:
-                desk.check(decision)
+                batch.check(decision)
             except DecisionConflict as conflict:
                 yield self._refused(decision, self._reason(explained(self._store, conflict)))
             else:
                 sound.append(decision)
-        while len(sound) > 1 and (failing := _failing(desk, sound)):
+        while len(sound) > 1 and (failing := _failing(batch, sound)):
             sound.remove(failing)
-            rival = next((other for other in sound if _failing(desk, [other, failing])), None)
+            rival = next((other for other in sound if _failing(batch, [other, failing])), None)
             yield self._contradiction(failing, rival)
 
     def _why_gone(self, node: Term) -> str:
-        id_ = self._store.lexicon.ids([node]).get(node)
+        id_ = self._store.terms.ids([node]).get(node)
         removals = InstanceMove.objects.filter(term=id_ or 0, after=NO_PROFILE)
         if removal := removals.select_related("changeset").order_by("-changeset_id").first():
             changeset = removal.changeset
@@ -101,10 +101,10 @@ class WorksheetFaults:
         return f"“{(self._written.get(term) or self._namer.label(term))[:100]}”"
 
 
-def _failing(desk: StoredDesk, decisions: Sequence[Decision]) -> Decision | None:
+def _failing(batch: StoredBatch, decisions: Sequence[Decision]) -> Decision | None:
     """The first of the decisions that cannot be made together with the others."""
     try:
-        desk.copy().decide(decisions)
+        batch.copy().decide(decisions)
     except DecisionConflict as conflict:
         return conflict.decision
     return None

@@ -7,7 +7,7 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries import listing
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.storage.reading import Reading, reading
+from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.desk import nodes_of, term_of
 from narrower.possibilities.kinds import Kind
@@ -36,7 +36,7 @@ def worksheet(
         yield from write_table(HEADER, _rows(store, iter(found)), format)
 
 
-def _choices_with(store: Reading, term: Term) -> Iterator[list[Possibility]]:
+def _choices_with(store: Snapshot, term: Term) -> Iterator[list[Possibility]]:
     """Whole lists of choices, since a term's score depends on its rivals."""
     roles = ((True, store.schema.classes), (False, store.schema.properties))
     selections = [Selection(term, is_class) for is_class, terms in roles if term in terms]
@@ -53,7 +53,7 @@ def _choices_with(store: Reading, term: Term) -> Iterator[list[Possibility]]:
             yield choice
 
 
-def _rows(store: Reading, suggestions: Iterator[Suggestion]) -> Iterator[tuple[str, ...]]:
+def _rows(store: Snapshot, suggestions: Iterator[Suggestion]) -> Iterator[tuple[str, ...]]:
     while page := list(islice(suggestions, _AT_ONCE)):
         names = Namer(store).load(term for suggestion in page for term in suggestion.triple)
         for suggestion in page:

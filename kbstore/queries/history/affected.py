@@ -7,12 +7,12 @@ from django.db.models import F, QuerySet
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.queries.history.past import (
     InstanceState,
+    PastSnapshot,
     TermState,
-    Then,
     instance_states,
     term_states,
 )
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.rdf.terms import Term
 
 
@@ -31,7 +31,7 @@ class AffectedTerm(NamedTuple):
 
 
 def affected_instances(
-    store: Reading, changeset: Changeset, limit: int, after: int = 0
+    store: Snapshot, changeset: Changeset, limit: int, after: int = 0
 ) -> list[AffectedInstance]:
     """By term number. For the next page, give the last one's as `after`.
 
@@ -60,18 +60,24 @@ def affected_instances(
         return []
     earlier = Changeset.objects.get(id=changeset.id - 1)
     was, now = (instance_states(store, ids, moment) for moment in (earlier, changeset))
-    texts = store.lexicon.texts(ids)
+    texts = store.terms.texts(ids)
     return [AffectedInstance(texts[id_], id_ - base, was[id_], now[id_]) for id_ in ids]
 
 
 def affected_terms(
-    store: Reading, changeset: Changeset, limit: int, after: int = 0
+    store: Snapshot, changeset: Changeset, limit: int, after: int = 0
 ) -> list[AffectedTerm]:
     """The classes and properties that came, went, or got another name or place. Paged likewise."""
     if not changeset.revision_before_id or not changeset.touches_everything:
         return []
-    base, history = store.kb.base, Then(store, changeset.revision_before_id).compiled.renames
-    since, until = history.current, Then(store, changeset.revision_id).compiled.renames.current
+    base, history = (
+        store.kb.base,
+        PastSnapshot(store, changeset.revision_before_id).compiled.renames,
+    )
+    since, until = (
+        history.current,
+        PastSnapshot(store, changeset.revision_id).compiled.renames.current,
+    )
 
     def is_other_name(term: Term, before: TermState) -> bool:
         """A renamed term is mentioned under both names, and is given under the one it had."""

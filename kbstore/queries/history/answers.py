@@ -5,17 +5,17 @@ from typing import Any
 from kbstore.models import Changeset
 from kbstore.queries.history import past
 from kbstore.queries.history.affected import AffectedInstance, AffectedTerm
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.rdf.terms import Term
 
 
-def state(store: Reading, term: Term, moment: Changeset) -> dict[str, Any]:
+def state(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
     """With `instance` or `term`, whichever it is."""
     found: dict[str, Any] = {"changeset": moment.number, "instance": None, "term": None}
     if past.is_term(store, term):
         stood = past.term_states(store, [term], moment.revision_id)[term]
         return found | {"term": stood._asdict()}
-    id_ = store.lexicon.ids([term])[term]
+    id_ = store.terms.ids([term])[term]
     return found | {"instance": past.instance_states(store, [id_], moment)[id_]._asdict()}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from kbstore.models import Changeset, Entry
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.possibilities.desk import (
     DecisionConflict,
@@ -17,7 +17,7 @@ from narrower.rdf.terms import Triple
 from narrower.rdf.vocabulary import RDF
 
 
-def changeset_numbered(store: Reading, number: int) -> Changeset:
+def changeset_numbered(store: Snapshot, number: int) -> Changeset:
     if not 1 <= number <= store.kb.head:
         raise BadInput(
             f"{store.kb.name} has no changeset {number}. They run from 1 to {store.kb.head}."
@@ -25,7 +25,7 @@ def changeset_numbered(store: Reading, number: int) -> Changeset:
     return store.changesets.get(id=store.kb.base + number)
 
 
-def numbered(store: Reading, numbers: Iterable[int]) -> list[Changeset]:
+def numbered(store: Snapshot, numbers: Iterable[int]) -> list[Changeset]:
     """Newest first."""
     ids = [store.kb.base + number for number in numbers]
     rows = Changeset.objects.filter(id__among=ids).select_related("undoes")
@@ -54,7 +54,7 @@ def as_json(changeset: Changeset) -> dict[str, Any]:
     }
 
 
-def explained(store: Reading, conflict: DecisionConflict) -> DecisionConflict:
+def explained(store: Snapshot, conflict: DecisionConflict) -> DecisionConflict:
     """The conflict, saying who made the decision that it runs into, if anyone did."""
     entry = _settling_entry(store, conflict.decision.triple)
     if entry is None or isinstance(conflict, Propagated):
@@ -67,10 +67,10 @@ def explained(store: Reading, conflict: DecisionConflict) -> DecisionConflict:
     return DecisionConflict(conflict.decision, reason)
 
 
-def _settling_entry(store: Reading, triple: Triple) -> Entry | None:
+def _settling_entry(store: Snapshot, triple: Triple) -> Entry | None:
     """The newest standing decision on the same instance or pair that settles the triple."""
     nodes = nodes_of(triple)
-    ids, vocabulary = store.lexicon.ids(nodes), vocabulary_of(store.schema, triple)
+    ids, vocabulary = store.terms.ids(nodes), vocabulary_of(store.schema, triple)
     term = vocabulary.bit(term_of(triple))
     if not term or len(ids) < len(set(nodes)):
         return None

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from django.db.models import Count, Q, QuerySet
 
 from kbstore.models import Changeset, Entry, Mention, Version
-from kbstore.queries.history.past import Then, names_around
+from kbstore.queries.history.past import PastSnapshot, names_around
 from kbstore.queries.names import Name
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.change_report import ChangeReport
 from narrower.changes import Diff, diff, diff_triples
 from narrower.plans import Plan
@@ -34,7 +34,7 @@ _SHOWN_EFFECTS = (
 )
 
 
-class Step(NamedTuple):
+class LoggedStep(NamedTuple):
     action: str
     old: Name
     new: Name | None
@@ -45,7 +45,7 @@ class Step(NamedTuple):
     """The old term's."""
 
 
-class Part(NamedTuple):
+class ChangesetPart(NamedTuple):
     report: ChangeReport | None
     """None if it changed no statement."""
     rejected: list[list[Name]]
@@ -54,10 +54,10 @@ class Part(NamedTuple):
     """Rejections and reopenings beyond the limit."""
 
 
-class Contents:
+class ChangesetContents:
     """With `step`, the old term of a step of its plan, it is narrowed to what that step did."""
 
-    def __init__(self, store: Reading, changeset: Changeset, step: Term = "") -> None:
+    def __init__(self, store: Snapshot, changeset: Changeset, step: Term = "") -> None:
         self._store, self._changeset, self._step = store, changeset, step
         self._entries = Entry.objects.filter(changeset=changeset, effect__in=_SHOWN_EFFECTS)
 
@@ -67,8 +67,8 @@ class Contents:
         changeset = self._changeset
         if not changeset.revision_before_id or not changeset.touches_everything:
             return None
-        before = Then(self._store, changeset.revision_before_id).version
-        after = Then(self._store, changeset.revision_id).version
+        before = PastSnapshot(self._store, changeset.revision_before_id).version
+        after = PastSnapshot(self._store, changeset.revision_id).version
         return (before, after) if before != after else None
 
     @cached_property
@@ -76,21 +76,21 @@ class Contents:
         upgrading = self._changeset.action == Changeset.Action.UPGRADE
         return Plan.from_json(self.versions[1].plan) if upgrading and self.versions else Plan()
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[LoggedStep]:
         """An upgrade's plan, with the steps that did most to the data first."""
         if not (steps := self._plan.steps):
             return []
         terms = {term for step in steps for term in (step.old, step.new) if term}
         names, ids = (
             names_around(self._store, self._changeset, terms),
-            self._store.lexicon.ids(terms),
+            self._store.terms.ids(terms),
         )
         removed, uses = self._entries.filter(effect=Entry.Effect.REMOVED), Counter[int]()
         for column in ("predicate", "object"):
             rows = removed.filter(**{f"{column}__among": ids.values()})
             uses.update(dict(rows.values_list(column).annotate(Count("effect"))))
         found = (
-            Step(
+            LoggedStep(
                 ACTIONS[step.action].label,
                 names[step.old],
                 names.get(step.new),
@@ -116,18 +116,18 @@ class Contents:
         if step := self._step:
             # The log does not say which step made an entry. These are the entries about the
             # subjects that lost the old term, but for those with the terms of other steps.
-            old = self._store.lexicon.ids([step]).values()
+            old = self._store.terms.ids([step]).values()
             using = Q(predicate__among=old) | Q(object__among=old)
             gone = rows.filter(using, effect=Entry.Effect.REMOVED)
             others = {s.old for s in self._plan.steps} | {s.new for s in self._plan.steps}
             others -= {step, "", *(s.new for s in self._plan.steps if s.old == step)}
-            ids = self._store.lexicon.ids(others).values()
+            ids = self._store.terms.ids(others).values()
             rows = rows.filter(subject__in=gone.values("subject")).filter(
                 using | ~Q(predicate__among=ids) & ~Q(object__among=ids)
             )
         return rows.order_by(*_ORDER).values_list(*_ORDER)
 
-    def part(self, rows: list[Row], limit: int | None) -> Part:
+    def part(self, rows: list[Row], limit: int | None) -> ChangesetPart:
         """A run of `entries`, worded. `limit` bounds each kind of change."""
         triples: dict[int, list[Triple]] = {effect: [] for effect in _SHOWN_EFFECTS}
         for row, triple in self._with_whole_groups(rows).items():
@@ -140,7 +140,9 @@ class Contents:
         report = None
         if added or removed:
             report = self._report(diff_triples(added, removed), limit, self._ontology())
-        return Part(report, named[0], named[1], len(rejected + reopened) - sum(map(len, shown)))
+        return ChangesetPart(
+            report, named[0], named[1], len(rejected + reopened) - sum(map(len, shown))
+        )
 
     def ontology_report(self, limit: int | None) -> ChangeReport | None:
         if not self.versions:
@@ -162,7 +164,7 @@ class Contents:
 
     def _ontology(self) -> Iterator[Triple]:
         """Lazy, since only complex changes need it."""
-        version = Then(self._store, self._changeset.revision_id).version
+        version = PastSnapshot(self._store, self._changeset.revision_id).version
         yield from ontology_of(version).dataset.triples()
 
     def _with_whole_groups(self, rows: list[Row]) -> dict[Row, Triple]:
@@ -199,5 +201,5 @@ class Contents:
         return {r: t for r, t in (own | grouped).items() if r not in grouped or t in ours}
 
     def _spelled(self, rows: list[Row]) -> dict[Row, Triple]:
-        texts = self._store.lexicon.texts({id_ for row in rows for id_ in row[:3]})
+        texts = self._store.terms.texts({id_ for row in rows for id_ in row[:3]})
         return {row: (texts[row[0]], texts[row[2]], texts[row[1]]) for row in rows}

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from kbstore.models import Revision
 from kbstore.storage import revisions
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.rdf.terms import Term
 from narrower.schema.renames import VersionKey
 
@@ -17,7 +17,7 @@ NamesByVersion = dict[VersionKey, set[Term]]
 class Lineage:
     """It covers all the versions that the knowledge base has had, the undone ones too."""
 
-    def __init__(self, store: Reading) -> None:
+    def __init__(self, store: Snapshot) -> None:
         self._store, self._history = store, store.compiled.renames
         self._revisions: dict[VersionKey, list[tuple[int, UUID]]] = defaultdict(list)
         rows = Revision.objects.filter(version__kb=store.kb).order_by("-version")

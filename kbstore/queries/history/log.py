@@ -24,7 +24,7 @@ from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.lineage import Lineage, NamesByVersion
 from kbstore.queries.history.past import is_term
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term
@@ -48,7 +48,7 @@ class Filter:
 
     @classmethod
     def parse(
-        cls, store: Reading, author: str, action: str, since: str, until: str, **about: str
+        cls, store: Snapshot, author: str, action: str, since: str, until: str, **about: str
     ) -> Self:
         """From text, as people write it. `about` is `term` and `instance`."""
         if action and action not in Changeset.Action.values:
@@ -65,7 +65,7 @@ class Filter:
         return cls(author, action, first, last, **terms)
 
 
-def newest(store: Reading, wanted: Filter, limit: int, before: int = 0) -> list[Changeset]:
+def newest(store: Snapshot, wanted: Filter, limit: int, before: int = 0) -> list[Changeset]:
     """Newest first. For the next page, give the last one's number as `before`."""
     base = store.kb.base
     first, last = base + 1, base + (min(before - 1, store.kb.head) if before else store.kb.head)
@@ -90,21 +90,21 @@ def newest(store: Reading, wanted: Filter, limit: int, before: int = 0) -> list[
     return _mentioning(store, wanted.term, rows, last, limit) if wanted.term else list(rows[:limit])
 
 
-def every(store: Reading, wanted: Filter) -> Iterator[Changeset]:
+def every(store: Snapshot, wanted: Filter) -> Iterator[Changeset]:
     before = 0
     while found := newest(store, wanted, _AT_ONCE, before):
         yield from found
         before = found[-1].number
 
 
-def people(store: Reading) -> list[str]:
+def people(store: Snapshot) -> list[str]:
     """Members, and whoever else has changed something lately."""
     members = User.objects.filter(memberships__kb=store.kb).values_list("username", flat=True)
     recent = store.changesets.order_by("-id").values_list("author", flat=True)[:_RECENT]
     return sorted({*members, *recent}, key=str.casefold)
 
 
-def changeset_at(store: Reading, moment: str) -> Changeset:
+def changeset_at(store: Snapshot, moment: str) -> Changeset:
     """The one that is named by its number, or the last by a date or time. By default the newest."""
     moment = moment.strip()
     if not moment or (moment.isdecimal() and len(moment) < 20):
@@ -131,17 +131,17 @@ def parse_time(text: str, *, end_of_day: bool = False) -> datetime:
     raise BadInput(f"{text[:40]!r} is no date or time. Write 2025-03-14, or 2025-03-14T16:30.")
 
 
-def _last_until(store: Reading, moment: datetime) -> int | None:
+def _last_until(store: Snapshot, moment: datetime) -> int | None:
     earlier = store.kb.changesets.filter(time__lte=moment).order_by("-time")
     return earlier.values_list("id", flat=True).first()
 
 
 def _mentioning(
-    store: Reading, term: Term, rows: QuerySet[Changeset], last: int, limit: int
+    store: Snapshot, term: Term, rows: QuerySet[Changeset], last: int, limit: int
 ) -> list[Changeset]:
     """Reads only each term's newest mentions, and goes deeper while other filters leave too few."""
     family = Lineage(store).family(term)
-    ids = store.lexicon.ids(set().union(*family.values()))
+    ids = store.terms.ids(set().union(*family.values()))
     terms, meant = ids.values(), _meaning_them(family, ids)
     own = Mention.objects.filter(term=OuterRef("id"), changeset__lte=last).order_by("-changeset_id")
     depth = limit
@@ -173,9 +173,9 @@ def _meaning_them(family: NamesByVersion, ids: Mapping[Term, int]) -> Q:
     return meant
 
 
-def _touching(store: Reading, instance: Term) -> set[int]:
+def _touching(store: Snapshot, instance: Term) -> set[int]:
     names = Lineage(store).names(instance)
-    ids = set(store.lexicon.ids(set().union(*names.values())).values())
+    ids = set(store.terms.ids(set().union(*names.values())).values())
     nodes = _with_blank_nodes(ids)
     sources = (
         Entry.objects.filter(subject__among=nodes),

@@ -15,7 +15,7 @@ from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import Conflict
 from narrower.possibilities.groups import Numbers, distinct, pair_keys
 from narrower.rdf.vocabulary import RDF
@@ -38,7 +38,7 @@ class Obstacles(NamedTuple):
         return fingerprint(self.reverted.number, self.later)
 
 
-def target_of(store: Reading, number: int | None) -> Changeset:
+def target_of(store: Snapshot, number: int | None) -> Changeset:
     """The changeset that is meant, unless no undo of it can ever be."""
     if number is None:
         target = store.changesets.filter(undoes=None, undone=False).latest("id")
@@ -53,7 +53,7 @@ def target_of(store: Reading, number: int | None) -> Changeset:
     return target
 
 
-def obstacles(store: Reading, target: Changeset) -> Obstacles:
+def obstacles(store: Snapshot, target: Changeset) -> Obstacles:
     reverted = latest_form(target)
     standing = _standing_after(store, reverted)
     if reverted.touches_everything or not len(standing):
@@ -80,7 +80,7 @@ def latest_form(changeset: Changeset) -> Changeset:
     return changeset
 
 
-def _standing_after(store: Reading, target: Changeset) -> Numbers:
+def _standing_after(store: Snapshot, target: Changeset) -> Numbers:
     """The numbers of the later changesets that are not cancelled by another later one."""
     undos = Changeset.objects.filter(undoes__gt=target.id, undoes__lte=store.kb.ids[1])
     cancelled: set[int] = set()
@@ -94,7 +94,7 @@ def _standing_after(store: Reading, target: Changeset) -> Numbers:
 class _Touches:
     """What some changesets touched, as rows of a changeset's number and a key."""
 
-    def __init__(self, store: Reading, numbers: Numbers) -> None:
+    def __init__(self, store: Snapshot, numbers: Numbers) -> None:
         base = store.kb.base
         first, last = base + int(numbers[0]), base + int(numbers[-1])
         span = Q(changeset__gte=first, changeset__lte=last)
@@ -126,7 +126,7 @@ class _Touches:
         return distinct(np.concatenate(found))
 
 
-def _statements_about_terms(store: Reading, edits: QuerySet[Changeset]) -> list[Numbers]:
+def _statements_about_terms(store: Snapshot, edits: QuerySet[Changeset]) -> list[Numbers]:
     """The subjects and objects that are no instances, and so have no moves."""
     own = {"changeset": OuterRef("changeset")}
     linked = LinkMove.objects.filter(subject=OuterRef("subject"), object=OuterRef("object"), **own)
@@ -139,7 +139,7 @@ def _statements_about_terms(store: Reading, edits: QuerySet[Changeset]) -> list[
     ]
 
 
-def _terms_of_the_data(store: Reading, edits: QuerySet[Changeset]) -> Numbers:
+def _terms_of_the_data(store: Snapshot, edits: QuerySet[Changeset]) -> Numbers:
     """The terms that came with their first statement or went with their last.
 
     A term's last statement is its last only because of the changes that removed the others.
@@ -153,7 +153,7 @@ def _terms_of_the_data(store: Reading, edits: QuerySet[Changeset]) -> Numbers:
         ]
         for key in ("terms_added", "terms_removed")
     )
-    ids = store.lexicon.ids(term for _, term in (*came, *went))
+    ids = store.terms.ids(term for _, term in (*came, *went))
     rows = [(id_, ids[term]) for id_, term in (*came, *went)]
     if went:
         rows += Mention.objects.filter(

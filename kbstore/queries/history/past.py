@@ -12,7 +12,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.lineage import Lineage
 from kbstore.queries.names import Name, Namer
 from kbstore.storage import revisions
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term, is_literal
 from narrower.rdf.vocabulary import RDF
@@ -61,18 +61,18 @@ class TermState(NamedTuple):
         return {"below": self.parents, **ends, "above": self.children}
 
 
-class Then(Reading):
+class PastSnapshot(Snapshot):
     """Has the schema, labels and profiles of an earlier revision, and the rows of today."""
 
-    def __init__(self, store: Reading, revision_id: int) -> None:
-        self.kb, self.lexicon, self._token = copy(store.kb), store.lexicon, None
+    def __init__(self, store: Snapshot, revision_id: int) -> None:
+        self.kb, self.terms, self._token = copy(store.kb), store.terms, None
         self.kb.revision_id = revision_id
 
 
 def instance_states(
-    store: Reading, ids: Collection[int], changeset: Changeset
+    store: Snapshot, ids: Collection[int], changeset: Changeset
 ) -> dict[int, InstanceState]:
-    then = Then(store, changeset.revision_id)
+    then = PastSnapshot(store, changeset.revision_id)
     later = Q(changeset__gt=changeset.id, changeset__lte=store.kb.ids[1])
     stated = _stated(store, ids, later)
     now = {(id_,): profile for id_, profile in store.profile_ids(ids).items()}
@@ -94,13 +94,13 @@ def instance_states(
 
 
 def term_states(
-    store: Reading, terms: Iterable[Term], revision_id: int, since: VersionKey | None = None
+    store: Snapshot, terms: Iterable[Term], revision_id: int, since: VersionKey | None = None
 ) -> dict[Term, TermState]:
     """Each under the name that it had in that revision.
 
     The terms have the names of version `since`. Without it, a name has its latest meaning.
     """
-    then, lineage = Then(store, revision_id), Lineage(store)
+    then, lineage = PastSnapshot(store, revision_id), Lineage(store)
     version, states = then.compiled.renames.current, {}
     for term in terms:
         names = lineage.names_in(version, term, since)
@@ -111,11 +111,11 @@ def term_states(
     return states
 
 
-def is_term(store: Reading, term: Term) -> bool:
+def is_term(store: Snapshot, term: Term) -> bool:
     """Whether it has ever been a class or a property. What the store never held is refused."""
     if store.schema.defines(term):
         return True
-    id_ = store.lexicon.id(term)
+    id_ = store.terms.id(term)
     if id_ is None or is_literal(term):
         raise BadInput(f"{store.kb.name} has never had an instance, class or property {term}.")
     if store.profile_ids([id_]) or InstanceMove.objects.filter(term=id_).exists():
@@ -124,17 +124,17 @@ def is_term(store: Reading, term: Term) -> bool:
     return any(revisions.compiled(*revision).schema.defines(term) for revision in kept)
 
 
-def names_around(store: Reading, changeset: Changeset, terms: Iterable[Term]) -> dict[Term, Name]:
+def names_around(store: Snapshot, changeset: Changeset, terms: Iterable[Term]) -> dict[Term, Name]:
     """Classes and properties as they were called then. Only present instances keep a link."""
     wanted = set(terms)
     names: dict[Term, Name] = {}
     if changeset.revision_before_id and changeset.touches_everything:
-        before = Then(store, changeset.revision_before_id)
+        before = PastSnapshot(store, changeset.revision_before_id)
         names = {term: Namer(before).name(term) for term in wanted if before.schema.defines(term)}
-    after = Then(store, changeset.revision_id)
+    after = PastSnapshot(store, changeset.revision_id)
     wanted = {term for term in wanted if term not in names or after.schema.defines(term)}
     namer = Namer(after).load(wanted)
-    ids = store.lexicon.ids(term for term in wanted if not namer.name(term).in_schema)
+    ids = store.terms.ids(term for term in wanted if not namer.name(term).in_schema)
     present = store.profile_ids(ids.values())
     for term in wanted:
         name = namer.name(term)
@@ -146,7 +146,7 @@ def _unlinked(name: Name) -> Name:
     return name._replace(number=None)
 
 
-def _term_state(then: Then, term: Term) -> TermState:
+def _term_state(then: PastSnapshot, term: Term) -> TermState:
     axioms, glossary = then.schema.axioms, then.compiled.glossary
     edges = axioms.subclasses if term in axioms.classes else axioms.subproperties
 
@@ -167,21 +167,21 @@ def _term_state(then: Then, term: Term) -> TermState:
     )
 
 
-def _stated(store: Reading, ids: Collection[int], later: Q) -> dict[int, set[Fact]]:
+def _stated(store: Snapshot, ids: Collection[int], later: Q) -> dict[int, set[Fact]]:
     columns = ("subject", "predicate", "object")
     # A triple may be in several graphs, so count it.
     copies = Counter(Statement.objects.filter(subject__among=ids).values_list(*columns))
     entries = Entry.objects.filter(later, subject__among=ids, effect__in=_STATING)
     for subject, predicate, object_, effect in entries.values_list(*columns, "effect"):
         copies[subject, predicate, object_] -= effect
-    texts = store.lexicon.texts(id_ for triple in +copies for id_ in triple[1:])
+    texts = store.terms.texts(id_ for triple in +copies for id_ in triple[1:])
     stated = defaultdict(set)
     for subject, predicate, object_ in +copies:
         stated[subject].add((texts[predicate], texts[object_]))
     return stated
 
 
-def _link_refinements(then: Then, ids: Collection[int], later: Q) -> dict[int, list[Fact]]:
+def _link_refinements(then: PastSnapshot, ids: Collection[int], later: Q) -> dict[int, list[Fact]]:
     links = Link.objects.filter(subject__among=ids).values_list("subject", "object", "profile")
     moves = LinkMove.objects.filter(later, subject__among=ids)
     pointers = _taken_back({(s, o): profile for s, o, profile in links}, moves, "subject", "object")
@@ -190,7 +190,7 @@ def _link_refinements(then: Then, ids: Collection[int], later: Q) -> dict[int, l
         for id_, link in then.link_profiles.get(pointers.values()).items()
     }
     refining = {pair: properties[id_] for pair, id_ in pointers.items() if properties.get(id_)}
-    texts = then.lexicon.texts(object_ for _, object_ in refining)
+    texts = then.terms.texts(object_ for _, object_ in refining)
     found: dict[int, list[Fact]] = defaultdict(list)
     for (subject, object_), offered in refining.items():
         found[subject] += [(property_, texts[object_]) for property_ in offered]

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
-from kbstore.queries.history.past import Then
+from kbstore.queries.history.past import PastSnapshot
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.desk import Standing, nodes_of, term_of, vocabulary_of
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
@@ -42,12 +42,12 @@ class Rejections:
     Release 0.1.0 did not log the rivals of a bulk "only this", nor mark what it closed.
     """
 
-    def __init__(self, store: Reading, subjects: Collection[int]) -> None:
+    def __init__(self, store: Snapshot, subjects: Collection[int]) -> None:
         self._store = store
         self._events: dict[Key, list[Event]] = defaultdict(list)
         self._read_entries(subjects)
         for changeset in _sweeps(store):
-            then = Then(store, changeset.revision_id)
+            then = PastSnapshot(store, changeset.revision_id)
             version = then.compiled.renames.current
             for key, rejected, terms in _swept(then, changeset, subjects):
                 self._events[key].append(Event(changeset.id, rejected, terms, version))
@@ -55,7 +55,7 @@ class Rejections:
     def among(self, triples: Iterable[Triple]) -> set[Triple]:
         """Those of the triples, whose subjects must be these, that a standing rejection covers."""
         triples = list(triples)
-        ids = self._store.lexicon.ids(node for triple in triples for node in nodes_of(triple))
+        ids = self._store.terms.ids(node for triple in triples for node in nodes_of(triple))
         return {triple for triple in triples if self._covers(triple, ids)}
 
     def _covers(self, triple: Triple, ids: dict[Term, int]) -> bool:
@@ -79,7 +79,7 @@ class Rejections:
         )
         columns = "changeset", _VERSION, "effect", "subject", "predicate", "object"
         rows = bulk.fetch(entries, *columns).tolist()
-        texts = self._store.lexicon.texts({id_ for row in rows for id_ in row[4:]})
+        texts = self._store.terms.texts({id_ for row in rows for id_ in row[4:]})
         for changeset, version, effect, subject, predicate, object_ in rows:
             typing = texts[predicate] == RDF.type
             term = texts[object_ if typing else predicate]
@@ -87,7 +87,7 @@ class Rejections:
             self._events[subject, _CLASSES if typing else object_].append(event)
 
 
-def swept_among(store: Reading, triples: Iterable[Triple]) -> set[Triple]:
+def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
     """Those of the triples that are false by a rejection which is not listed in the log."""
     mentions = Mention.objects.filter(changeset__in=_sweeps(store).values("id"))
     rows, name = mentions.values_list("term__text", _VERSION), store.compiled.renames.name
@@ -96,18 +96,18 @@ def swept_among(store: Reading, triples: Iterable[Triple]) -> set[Triple]:
         return set()
     for vocabulary in (store.schema.classes, store.schema.properties):
         terms.update(vocabulary.members(vocabulary.below(vocabulary.mask(terms))))
-    desk = store.desk(concerned := [triple for triple in triples if term_of(triple) in terms])
-    false = [triple for triple in concerned if desk.standing(triple) is Standing.FALSE]
-    return Rejections(store, {desk.ids[s] for s, _, _ in false if s in desk.ids}).among(false)
+    batch = store.batch(concerned := [triple for triple in triples if term_of(triple) in terms])
+    false = [triple for triple in concerned if batch.standing(triple) is Standing.FALSE]
+    return Rejections(store, {batch.ids[s] for s, _, _ in false if s in batch.ids}).among(false)
 
 
-def _sweeps(store: Reading) -> QuerySet[Changeset]:
+def _sweeps(store: Snapshot) -> QuerySet[Changeset]:
     standing = store.changesets.filter(action=Changeset.Action.BULK, undone=False)
     return standing.filter(details__has_key="swept")
 
 
 def _swept(
-    then: Reading, changeset: Changeset, subjects: Collection[int]
+    then: Snapshot, changeset: Changeset, subjects: Collection[int]
 ) -> Iterator[tuple[Key, bool, list[Term]]]:
     classes, properties = then.schema.classes, then.schema.properties
     moves = InstanceMove.objects.filter(changeset=changeset, term__among=subjects)

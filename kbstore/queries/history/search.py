@@ -2,13 +2,13 @@
 
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import named_with
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.schema.search import Search
 
 _MOST_WORDS = 8
 
 
-def terms_named(store: Reading, text: str, limit: int) -> list[Name]:
+def terms_named(store: Snapshot, text: str, limit: int) -> list[Name]:
     """Classes and properties, also by a former name. The shortest labels come first."""
     schema, glossary = store.schema, store.compiled.glossary
     search, former_names = Search(text), store.compiled.renames.former_names
@@ -24,7 +24,7 @@ def terms_named(store: Reading, text: str, limit: int) -> list[Name]:
     return list(map(Namer(store).name, best))
 
 
-def instances_named(store: Reading, text: str, limit: int) -> list[Name]:
+def instances_named(store: Snapshot, text: str, limit: int) -> list[Name]:
     words = " ".join(text.split()[:_MOST_WORDS])
     rows = store.instances.filter(named_with(store, words, "term", "term__text"))
     ids = list(rows.exclude(term__text__startswith='"').values_list("term", flat=True)[:limit])

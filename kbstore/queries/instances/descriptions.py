@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from kbstore.models import Statement
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.propagation import closure_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from kbstore.storage.statements import StoredStatements, pointing_to
 from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Ends
@@ -19,7 +19,7 @@ from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
 
 
-class Origin(StrEnum):
+class LineOrigin(StrEnum):
     DATA = "data"
     CURATOR = "curator"
     SUBCLASS = "subclass"
@@ -32,7 +32,7 @@ class Origin(StrEnum):
 
 class _Line(NamedTuple):
     triple: Triple
-    origin: Origin
+    origin: LineOrigin
     grounds: tuple[Term, ...] = ()
     rule: str = ""
 
@@ -41,25 +41,25 @@ class Line(NamedTuple):
     subject: Name
     predicate: Name
     object: Name
-    origin: Origin
+    origin: LineOrigin
     grounds: tuple[Name, ...]
     """The term that it is inferred from, or the statement that it is propagated from."""
     rule: str
 
     @property
     def is_stated(self) -> bool:
-        return self.origin in (Origin.DATA, Origin.CURATOR)
+        return self.origin in (LineOrigin.DATA, LineOrigin.CURATOR)
 
 
 class Description:
     """Links come by their other end, so that a page has all that is certain of each pair."""
 
-    def __init__(self, store: Reading, id_: int, profile: Profile | None) -> None:
+    def __init__(self, store: Snapshot, id_: int, profile: Profile | None) -> None:
         """Without a profile it is no instance, and has only what is stated of it."""
         self._store = store
         self._id = id_
         self._profile = profile
-        self._term = store.lexicon.texts([id_])[id_]
+        self._term = store.terms.texts([id_])[id_]
         self._statements = StoredStatements(store)
         self._namer = Namer(store)
         self._closure = closure_of(store)
@@ -108,7 +108,7 @@ class Description:
 
     def propagated(self, pairs: Sequence[Ends]) -> list[Line]:
         """Without what is stated, or inferred from what is stated."""
-        properties, lexicon = self._store.schema.properties, self._store.lexicon
+        properties, terms = self._store.schema.properties, self._store.terms
         stated = self._stated(pairs)
         derived = [
             (ends, number, self._closure.explain(ends, properties.only(number)))
@@ -119,11 +119,11 @@ class Description:
                 )
             )
         ]
-        texts = lexicon.texts({n for ends, _, why in derived for n in (*ends, *why.source[:2])})
+        texts = terms.texts({n for ends, _, why in derived for n in (*ends, *why.source[:2])})
         return self._named(
             _Line(
                 (texts[s], properties.terms[number], texts[o]),
-                Origin.RULE,
+                LineOrigin.RULE,
                 (texts[first], properties.members(said)[-1], texts[second]),
                 rule.name,
             )
@@ -131,24 +131,26 @@ class Description:
             if not is_literal(texts[s])
         )
 
-    def _why_class(self, number: int, stated: Iterable[Term]) -> tuple[Origin, tuple[Term, ...]]:
+    def _why_class(
+        self, number: int, stated: Iterable[Term]
+    ) -> tuple[LineOrigin, tuple[Term, ...]]:
         assert self._profile
         schema, basis = self._store.schema, self._profile.basis
         bit = schema.classes.only(number)
         if below := schema.classes.mask(stated) & schema.classes.down[number]:
-            return Origin.SUBCLASS, (schema.classes.members(below)[0],)
+            return LineOrigin.SUBCLASS, (schema.classes.members(below)[0],)
         for origin, end, used in (
-            (Origin.DOMAIN, schema.domains, basis.subject_of),
-            (Origin.RANGE, schema.ranges, basis.object_of),
+            (LineOrigin.DOMAIN, schema.domains, basis.subject_of),
+            (LineOrigin.RANGE, schema.ranges, basis.object_of),
         ):
             for property_ in schema.properties.in_order(used):
                 if end.implied(schema.properties.only(property_)) & bit:
                     return origin, (schema.properties.terms[property_],)
-        return Origin.ONTOLOGY, ()
+        return LineOrigin.ONTOLOGY, ()
 
     def _of_pairs(self, pairs: Sequence[Ends]) -> list[Line]:
         """By property, with what each statement implies right below it."""
-        texts = self._store.lexicon.texts({node for ends in pairs for node in ends})
+        texts = self._store.terms.texts({node for ends in pairs for node in ends})
         groups = [
             list(group)
             for (s, o), stated in self._stated(pairs).items()
@@ -169,14 +171,14 @@ class Description:
             yield [
                 _Line((subject, predicate, object_), _stated_by(curated)),
                 *(
-                    _Line((subject, parent, object_), Origin.SUBPROPERTY, (predicate,))
+                    _Line((subject, parent, object_), LineOrigin.SUBPROPERTY, (predicate,))
                     for parent in reversed(properties.members(above))
                 ),
             ]
 
     def _stated(self, pairs: Sequence[Ends]) -> dict[Ends, dict[Term, bool]]:
         """Each pair's predicates, and whether a curator stated them."""
-        texts = self._store.lexicon.texts({node for ends in pairs for node in ends})
+        texts = self._store.terms.texts({node for ends in pairs for node in ends})
         named = {(texts[s], texts[o]): (s, o) for s, o in pairs}
         found: dict[Ends, dict[Term, bool]] = defaultdict(dict)
         for (s, p, o, _), curated in sorted(self._statements.curated_between(named).items()):
@@ -193,5 +195,5 @@ class Description:
         ]
 
 
-def _stated_by(curated: bool) -> Origin:
-    return Origin.CURATOR if curated else Origin.DATA
+def _stated_by(curated: bool) -> LineOrigin:
+    return LineOrigin.CURATOR if curated else LineOrigin.DATA

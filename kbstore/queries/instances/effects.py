@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.corrections.effects import Effects
 from narrower.rdf.terms import Term
 
@@ -29,7 +29,7 @@ class Section(NamedTuple):
         return self.title in (_NEW_CLASHES, _ENDED_CLASHES)
 
 
-def sections(store: Reading, effects: Effects) -> list[Section]:
+def sections(store: Snapshot, effects: Effects) -> list[Section]:
     """For people: each part that is not empty, with labels."""
 
     def alone(terms: Iterable[Term]) -> list[tuple[Term, ...]]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from kbstore.queries.instances.search import search
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term, is_literal
@@ -15,7 +15,7 @@ from narrower.schema.search import Search
 _OFFERED = 8
 
 
-def predicates(store: Reading, text: str, subject: int) -> list[Name]:
+def predicates(store: Snapshot, text: str, subject: int) -> list[Name]:
     """Those that the instance with this id fits come first."""
     schema, properties = store.schema, store.schema.properties
     profile = store.profile_ids([subject]).get(subject)
@@ -29,21 +29,21 @@ def predicates(store: Reading, text: str, subject: int) -> list[Name]:
     return _matching(store, text, tiers)
 
 
-def properties(store: Reading, text: str) -> list[Name]:
+def properties(store: Snapshot, text: str) -> list[Name]:
     vocabulary = store.schema.properties
     return _matching(store, text, [vocabulary.members(vocabulary.candidates)])
 
 
-def classes(store: Reading, text: str) -> list[Name]:
+def classes(store: Snapshot, text: str) -> list[Name]:
     return _matching(store, text, [store.schema.classes.members(store.schema.classes.live)])
 
 
-def instances(store: Reading, text: str) -> list[Name]:
+def instances(store: Snapshot, text: str) -> list[Name]:
     found = search(store, text, None, 0, _OFFERED).rows if text.strip() else []
     return _with_typed(store, text, [row.name for row in found])
 
 
-def _matching(store: Reading, text: str, tiers: Iterable[Iterable[Term]]) -> list[Name]:
+def _matching(store: Snapshot, text: str, tiers: Iterable[Iterable[Term]]) -> list[Name]:
     glossary, wanted = store.compiled.glossary, Search(text)
     ranked = []
     for tier, terms in enumerate(tiers):
@@ -56,7 +56,7 @@ def _matching(store: Reading, text: str, tiers: Iterable[Iterable[Term]]) -> lis
     return _with_typed(store, text, [*map(Namer(store).load(best).name, best)])
 
 
-def _with_typed(store: Reading, text: str, found: list[Name]) -> list[Name]:
+def _with_typed(store: Snapshot, text: str, found: list[Name]) -> list[Name]:
     """An IRI or a prefixed name may be typed out, also one that is new."""
     with suppress(BadInput):
         if ":" in text and not is_literal(term := parse_term(text, store.kb.prefixes)):

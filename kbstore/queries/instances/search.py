@@ -7,7 +7,7 @@ from django.db.models import BigIntegerField, ExpressionWrapper, F, Q
 from kbstore.models import Instance, Link, TermRow
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import named_with
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import by_term
 from narrower.rdf.terms import Term, is_literal, literal
@@ -17,7 +17,7 @@ _FEW = 20_000
 """Up to so many candidates are looked up. Of more, a scan in order soon meets a page's worth."""
 
 
-class Found(NamedTuple):
+class InstancesFound(NamedTuple):
     name: Name
     classes: list[Name]
     """Its most specific ones."""
@@ -25,13 +25,13 @@ class Found(NamedTuple):
 
 
 class Results(NamedTuple):
-    rows: list[Found]
+    rows: list[InstancesFound]
     has_more: bool
     total: int | None
     """None for a search by words, which stops when the page is full."""
 
 
-def search(store: Reading, text: str, class_: Term | None, start: int, limit: int) -> Results:
+def search(store: Snapshot, text: str, class_: Term | None, start: int, limit: int) -> Results:
     schema = store.schema
     bit = schema.classes.bit(class_ or "")
     sizes = {
@@ -58,13 +58,13 @@ def search(store: Reading, text: str, class_: Term | None, start: int, limit: in
     lowest = {p: schema.classes.members(basis.most_specific(schema)) for p, basis in bases.items()}
     namer.load(term for terms in lowest.values() for term in terms)
     found = [
-        Found(names[id_], [*map(namer.name, lowest[p])], bool(schema.clashes(certain[p])))
+        InstancesFound(names[id_], [*map(namer.name, lowest[p])], bool(schema.clashes(certain[p])))
         for id_, p in rows[:limit]
     ]
     return Results(found, len(rows) > limit, None if text.strip() else sum(sizes.values()))
 
 
-def class_sizes(store: Reading) -> list[tuple[Name, int]]:
+def class_sizes(store: Snapshot) -> list[tuple[Name, int]]:
     """The classes that have instances, with how many, by label."""
     schema = store.schema
     weights: dict[Mask, int] = {}
@@ -77,7 +77,7 @@ def class_sizes(store: Reading) -> list[tuple[Name, int]]:
     return sorted(((name(t), n) for t, n in sizes.items()), key=lambda row: row[0].label.casefold())
 
 
-def _candidates(store: Reading, text: str) -> Q | None:
+def _candidates(store: Snapshot, text: str) -> Q | None:
     """Those whose IRI or any value has the longest word, unless that is very many."""
     word = max(text.replace("\0", " ").split(), key=len, default="")
     if not word:

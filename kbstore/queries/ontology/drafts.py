@@ -11,7 +11,7 @@ from kbstore.models import Draft, Job, KnowledgeBase
 from kbstore.scope import Scope
 from kbstore.storage.documents import Files, imports_kept, with_imports
 from kbstore.storage.packing import unpack
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
 from narrower.plans.versions import Versions
@@ -23,12 +23,12 @@ _JOBS = (Job.Kind.REVIEW, Job.Kind.PREVIEW, Job.Kind.APPLY, Job.Kind.UPGRADE, Jo
 
 
 class UnderReview:
-    def __init__(self, store: Reading, draft: Draft) -> None:
+    def __init__(self, store: Snapshot, draft: Draft) -> None:
         self.store, self.draft = store, draft
         self.plan = Plan.from_json(draft.plan)
 
     @classmethod
-    def of(cls, store: Reading) -> "UnderReview | None":
+    def of(cls, store: Snapshot) -> "UnderReview | None":
         drafts = Draft.objects.filter(kb=store.kb).select_related("author", "against")
         draft = drafts.defer("review", "against__plan", "against__renamed").first()
         return cls(store, draft) if draft else None

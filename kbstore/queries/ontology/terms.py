@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
 from narrower.rdf.terms import Term
@@ -17,7 +17,7 @@ from narrower.schema.search import Search
 class Terms:
     """The classes, or the properties."""
 
-    def __init__(self, store: Reading, *, classes: bool) -> None:
+    def __init__(self, store: Snapshot, *, classes: bool) -> None:
         self._store, self.are_classes = store, classes
         self.hierarchy = store.schema.classes if classes else store.schema.properties
 

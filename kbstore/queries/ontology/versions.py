@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from kbstore.models import Changeset, Version
 from kbstore.queries.knowledge_bases import versions
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.plans import ACTIONS, Plan
 
 
-class Edition(NamedTuple):
+class VersionEntry(NamedTuple):
     version: Version
     changeset: Changeset
     """The creation or upgrade that brought it."""
@@ -20,7 +20,7 @@ class Edition(NamedTuple):
         return actions_in(self.plan)
 
 
-def editions(store: Reading) -> list[Edition]:
+def editions(store: Snapshot) -> list[VersionEntry]:
     """Newest first."""
     bringing = store.changesets.filter(
         action__in=(Changeset.Action.CREATE, Changeset.Action.UPGRADE), undone=False
@@ -29,7 +29,7 @@ def editions(store: Reading) -> list[Edition]:
     # apart: supplying an import makes another row, and mapping a namespace keeps the document.
     changesets = list(bringing.defer("details").order_by("id"))
     return [
-        Edition(version, changesets[version.number - 1], Plan.from_json(version.plan or {}))
+        VersionEntry(version, changesets[version.number - 1], Plan.from_json(version.plan or {}))
         for version in versions(store.version)
     ]
 

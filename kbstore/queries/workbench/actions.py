@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 
 from kbstore.models import Changeset, Vote
 from kbstore.storage.ballots import all_votes, open_votes
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
 from narrower.wording import counted
 
@@ -27,7 +27,7 @@ def name_of(changeset: Changeset | None, identity: UUID | None) -> str:
     return str(changeset.number if changeset else identity)
 
 
-def last_action(store: Reading, user: User | None) -> Undoable | None:
+def last_action(store: Snapshot, user: User | None) -> Undoable | None:
     """The user's newest decision, correction or open vote that has not been taken back."""
     own = store.changesets.filter(user=user, action__in=Changeset.CURATION, undone=False)
     changeset = own.only("id", "time", "summary").order_by("-id").first()
@@ -38,7 +38,7 @@ def last_action(store: Reading, user: User | None) -> Undoable | None:
     return Undoable(str(changeset.number), changeset.summary) if changeset else None
 
 
-def votes_of(store: Reading, user: User | None, name: str) -> QuerySet[Vote]:
+def votes_of(store: Snapshot, user: User | None, name: str) -> QuerySet[Vote]:
     """The user's votes that the named action cast."""
     own = all_votes(store).filter(user=user)
     try:

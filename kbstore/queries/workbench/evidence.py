@@ -9,11 +9,11 @@ from weakref import WeakKeyDictionary
 from django.db import connection
 from django.db.models import QuerySet, Sum
 
-from kbstore.models import Changeset, Lesson
+from kbstore.models import Changeset, PrecedentRow
 from kbstore.storage.labels import labels_of
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading
-from kbstore.storage.revisions import Compiled
+from kbstore.storage.reading import Snapshot
+from kbstore.storage.revisions import CompiledRevision
 from narrower.possibilities.desk import Verdict
 from narrower.ranking import Example, Facts, Neighbour, Precedent, Ranker
 from narrower.ranking.evidence import MOST_EXAMPLES, MOST_NEIGHBOURS
@@ -21,7 +21,7 @@ from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 
 _EXAMPLES_OF_ONE_CHANGESET = 50
-_rankers: WeakKeyDictionary[Compiled, Ranker] = WeakKeyDictionary()
+_rankers: WeakKeyDictionary[CompiledRevision, Ranker] = WeakKeyDictionary()
 
 # The first few statements at each instance. One with 100,000 costs no more than one with 16.
 _OUTGOING = """
@@ -37,10 +37,10 @@ _VERSION = "changeset__revision__version"
 
 @Prepared
 def _sums(likenesses: Collection[int], first: int, last: int) -> QuerySet[Any, Any]:
-    lessons = Lesson.objects.filter(
+    precedents = PrecedentRow.objects.filter(
         likeness__among=likenesses, changeset__gte=first, changeset__lte=last
     )
-    groups = lessons.values_list("likeness", "term__text", _VERSION, "accepted", "as_object")
+    groups = precedents.values_list("likeness", "term__text", _VERSION, "accepted", "as_object")
     return groups.annotate(Sum("times"))
 
 
@@ -49,23 +49,23 @@ def _recent_lessons(first: int, last: int) -> QuerySet[Any, Any]:
     standing = Changeset.objects.filter(
         id__range=(first, last), action__in=Changeset.CURATION, undone=False
     )
-    lessons = Lesson.objects.filter(
+    precedents = PrecedentRow.objects.filter(
         changeset__in=standing.order_by("-id").values("id")[:MOST_EXAMPLES],
         ordinal__lt=_EXAMPLES_OF_ONE_CHANGESET,
         as_object=False,
         times__gt=0,
     ).order_by("-accepted", "ordinal", "-changeset_id")
-    return lessons.values_list("subject", "term", "object", "accepted", _VERSION)[:MOST_EXAMPLES]
+    return precedents.values_list("subject", "term", "object", "accepted", _VERSION)[:MOST_EXAMPLES]
 
 
-def ranker_of(compiled: Compiled) -> Ranker:
+def ranker_of(compiled: CompiledRevision) -> Ranker:
     if compiled not in _rankers:
         _rankers[compiled] = Ranker(compiled.schema, compiled.glossary)
     return _rankers[compiled]
 
 
 def statements_near(
-    store: Reading, ids: Collection[int], *, incoming: bool, most: int = MOST_NEIGHBOURS
+    store: Snapshot, ids: Collection[int], *, incoming: bool, most: int = MOST_NEIGHBOURS
 ) -> list[tuple[int, int, int]]:
     """Rows of instance, predicate and the other end, without `rdf:type`."""
     template, nodes = _INCOMING if incoming else _OUTGOING, [int(id_) for id_ in ids]
@@ -89,14 +89,14 @@ def statements_near(
 
 
 class StoredEvidence:
-    def __init__(self, store: Reading) -> None:
+    def __init__(self, store: Snapshot) -> None:
         self._store = store
 
     def facts(self, instances: Collection[Term]) -> Mapping[Term, Facts]:
         store = self._store
-        named = self._named(store.lexicon.ids(instances).values())
+        named = self._named(store.terms.ids(instances).values())
         sides = [statements_near(store, named, incoming=incoming) for incoming in (False, True)]
-        texts = store.lexicon.texts({id_ for rows in sides for row in rows for id_ in row[1:]})
+        texts = store.terms.texts({id_ for rows in sides for row in rows for id_ in row[1:]})
         profile_ids = store.profile_ids({row[2] for rows in sides for row in rows})
         profiles = store.profiles.get(profile_ids.values())
         near: dict[tuple[int, int], list[Neighbour]] = defaultdict(list)
@@ -126,7 +126,7 @@ class StoredEvidence:
         store = self._store
         rows = _recent_lessons(*store.kb.ids)
         named = self._named({id_ for s, _, o, *_ in rows for id_ in (s, o)})
-        terms = store.lexicon.texts(row[1] for row in rows)
+        terms = store.terms.texts(row[1] for row in rows)
         return [
             Example(named[s], name, _verdict(accepted), named.get(o))
             for s, term, o, accepted, version in rows
@@ -138,7 +138,7 @@ class StoredEvidence:
         store = self._store
         profile_ids = store.profile_ids(ids)
         profiles = store.profiles.get(profile_ids.values())
-        texts, labels = store.lexicon.texts(profile_ids), labels_of(store, profile_ids)
+        texts, labels = store.terms.texts(profile_ids), labels_of(store, profile_ids)
         return {
             id_: Facts(texts[id_], labels.get(id_, ""), profiles[profile])
             for id_, profile in profile_ids.items()

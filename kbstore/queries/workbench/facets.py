@@ -10,7 +10,7 @@ from kbstore.models import Link, Statement
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import Selection, end_named_with, matching
 from kbstore.storage.labels import labels_of
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.tally import by_term
 from narrower.ranking.names import name_of
 from narrower.rdf.vocabulary import RDF
@@ -35,7 +35,7 @@ class Facets(NamedTuple):
     words: list[tuple[str, int]]
 
 
-def facets(store: Reading, selection: Selection, search: str = "") -> Facets:
+def facets(store: Snapshot, selection: Selection, search: str = "") -> Facets:
     """Sizes count rows, as the table does. What all rows share narrows nothing, and is left out."""
     rows = matching(store, selection)
     subjects = rows.values("s")
@@ -86,7 +86,7 @@ def _largest(
     return list(sized.filter(size__gte=least, size__lt=below).order_by("-size")[: _MOST * 2])
 
 
-def _classes(store: Reading, sizes: dict[int, int], total: int) -> list[tuple[int, int]]:
+def _classes(store: Snapshot, sizes: dict[int, int], total: int) -> list[tuple[int, int]]:
     classes, weights, profiles = store.schema.classes, Counter[Mask](), store.profiles.get(sizes)
     for id_, profile in profiles.items():
         weights[profile.basis.certain(store.schema)] += sizes[id_]
@@ -101,7 +101,7 @@ def _classes(store: Reading, sizes: dict[int, int], total: int) -> list[tuple[in
     return sorted(telling, key=lambda facet: -facet[1])[:_MOST]
 
 
-def _has_equal_below(store: Reading, term: str, counts: dict[str, int]) -> bool:
+def _has_equal_below(store: Snapshot, term: str, counts: dict[str, int]) -> bool:
     classes = store.schema.classes
     number = classes.number[term]
     below = classes.members(classes.down[number] & ~classes.equivalents[number])
@@ -109,11 +109,11 @@ def _has_equal_below(store: Reading, term: str, counts: dict[str, int]) -> bool:
 
 
 def _words(
-    store: Reading, subjects: QuerySet[Any, Any], total: int, several: dict[int, int]
+    store: Snapshot, subjects: QuerySet[Any, Any], total: int, several: dict[int, int]
 ) -> list[tuple[str, int]]:
     ids = set(subjects.values_list("s", flat=True))
     labels = labels_of(store, ids)
-    labels |= {id_: name_of(t) for id_, t in store.lexicon.texts(ids - labels.keys()).items()}
+    labels |= {id_: name_of(t) for id_, t in store.terms.texts(ids - labels.keys()).items()}
     texts = [label.casefold() for id_, label in labels.items() for _ in range(several.get(id_, 1))]
     common = Counter(word for text in texts for word in set(_WORD.findall(text)))
     # The filter finds a word inside others too, so count it that way.

@@ -8,11 +8,11 @@ from django.db.models import Case, Q, QuerySet, When
 from kbstore.models import Instance, Link
 from kbstore.queries.listing import records
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
-from kbstore.queries.workbench.portraits import Portrait, portraits
+from kbstore.queries.workbench.portraits import InstanceSummary, summaries
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection, matching, named_with, term_bit
 from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower import voting
 from narrower.possibilities.desk import term_of
 from narrower.possibilities.kinds import Kind
@@ -23,7 +23,7 @@ from narrower.voting import Ballot
 _MOST_ENDS = 12
 
 
-def ordered(store: Reading, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
+def ordered(store: Snapshot, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
     """Ids of subject and other end. Look-alikes come in the order of their examples."""
     rows = matching(store, selection)
     if len(selection.alike) > 1 and selection.is_class:
@@ -37,13 +37,13 @@ def ordered(store: Reading, selection: Selection) -> QuerySet[Any, tuple[int, in
 
 
 def evidence(
-    store: Reading, selection: Selection, rows: Sequence[tuple[int, int]]
+    store: Snapshot, selection: Selection, rows: Sequence[tuple[int, int]]
 ) -> list[Suggestion | None]:
     """For each row of refinements, how the selection's term fares among all its choices."""
     if selection.kind is not Kind.REFINEMENT:
         return [None] * len(rows)
     found = {r.term: r for r in records(store, [subject for subject, _ in rows], refining=True)}
-    texts = store.lexicon.texts(id_ for row in rows for id_ in row)
+    texts = store.terms.texts(id_ for row in rows for id_ in row)
     lists, wanted = [], []
     for subject, other in ((texts[s], texts[o]) for s, o in rows):
         record = found[subject]
@@ -58,12 +58,12 @@ def evidence(
 
 
 def votes_on(
-    store: Reading, selection: Selection, rows: Sequence[tuple[int, int]], voter: str
+    store: Snapshot, selection: Selection, rows: Sequence[tuple[int, int]], voter: str
 ) -> list[list[Ballot]]:
     """For each row, the voter's open votes that answer it, and then others' on the same triple."""
     votes = open_votes(store).filter(subject__among={subject for subject, _ in rows})
     groups = voting.by_nodes(ballots_of(store, votes).values())
-    texts = store.lexicon.texts(id_ for row in rows for id_ in row) if groups else {}
+    texts = store.terms.texts(id_ for row in rows for id_ in row) if groups else {}
     schema, bit, found = store.schema, term_bit(store, selection), []
     for subject, other in rows:
         ends = (subject,) if selection.is_class else (subject, other)
@@ -74,7 +74,7 @@ def votes_on(
     return found
 
 
-def other_ends(store: Reading, selection: Selection) -> list[Portrait]:
+def other_ends(store: Snapshot, selection: Selection) -> list[InstanceSummary]:
     """Instances that may be the object of an unrelated property, by the selection's search."""
     bit = term_bit(store, selection)
     adding = Link.objects.filter(profile__among=store.link_profiles.where(lambda v: v.added & bit))
@@ -84,4 +84,4 @@ def other_ends(store: Reading, selection: Selection) -> list[Portrait]:
         named_with(store, selection.other_text, "term", "term__text"),
     )
     ids = list(fitting.values_list("term", flat=True)[:_MOST_ENDS])
-    return sorted(portraits(store, ids, most=0).values(), key=lambda end: end.name.label)
+    return sorted(summaries(store, ids, most=0).values(), key=lambda end: end.name.label)

@@ -12,7 +12,7 @@ from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.queries.workbench.queue import choices_of, open_instances
 from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower import ranking
 from narrower.ranking import Confidence, Suggestion
 from narrower.rdf.terms import Term
@@ -31,7 +31,7 @@ class LookAlikes(NamedTuple):
     """The least typical few."""
 
 
-def look_alikes(store: Reading, within: Selection | None, most: int) -> list[LookAlikes]:
+def look_alikes(store: Snapshot, within: Selection | None, most: int) -> list[LookAlikes]:
     """Those with some evidence, by the work that one answer saves, and the doubtful ones last."""
     rows = matching(store, within) if within else open_instances(store)[0]
     patterns = rows.filter(likeness__gt=0).values_list("likeness", "profile")
@@ -40,7 +40,7 @@ def look_alikes(store: Reading, within: Selection | None, most: int) -> list[Loo
     )
     sizes = {example: size for _, _, example, size in commonest[:MOST_PATTERNS]}
     examples = [record._replace(links={}) for record in records(store, list(sizes), refining=True)]
-    ids = store.lexicon.ids(record.term for record in examples)
+    ids = store.terms.ids(record.term for record in examples)
     clusters = ranking.look_alikes(
         ranker_of(store.compiled),
         (choice for record in examples for choice in choices_of(store, record)),
@@ -73,7 +73,7 @@ def look_alikes(store: Reading, within: Selection | None, most: int) -> list[Loo
 
 
 def _cluster(
-    store: Reading, within: Selection | None, class_: Term, examples: tuple[int, ...]
+    store: Snapshot, within: Selection | None, class_: Term, examples: tuple[int, ...]
 ) -> Selection:
     """Those named like the examples. They keep the filters and the question they were found in."""
     if within is None:

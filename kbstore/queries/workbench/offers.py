@@ -11,9 +11,9 @@ from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offered, Offering
-from kbstore.queries.workbench.twins import name_keys, twins_of
+from kbstore.queries.workbench.twins import likeness_counts_of, name_keys
 from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower import voting
 from narrower.possibilities.desk import nodes_of, term_of, vocabulary_of
 from narrower.possibilities.listing import Record
@@ -57,7 +57,7 @@ class Tree(NamedTuple):
 
 
 def trees(
-    store: Reading,
+    store: Snapshot,
     instance: int,
     *,
     by_distance: bool = False,
@@ -88,7 +88,7 @@ def trees(
 
 
 def _tree(
-    store: Reading,
+    store: Snapshot,
     record: Record,
     suggestions: Sequence[Suggestion],
     namer: Namer,
@@ -121,7 +121,7 @@ def _tree(
 
 
 def _add_votes(
-    store: Reading, tree: Tree, ballots: list[Ballot], voter: str, all_votes: bool
+    store: Snapshot, tree: Tree, ballots: list[Ballot], voter: str, all_votes: bool
 ) -> None:
     own = [ballot for ballot in ballots if ballot.voter == voter]
     covered = voting.answered(store.schema, own)
@@ -140,9 +140,9 @@ def named_like(term: Term, number: int, other: int) -> Selection:
 class _Alike:
     """Counts, for each suggestion of one instance, those that `named_like` selects."""
 
-    def __init__(self, store: Reading, instance: int, ends: Sequence[Name]) -> None:
+    def __init__(self, store: Snapshot, instance: int, ends: Sequence[Name]) -> None:
         self._store, self._number = store, instance - store.kb.base
-        self._twins = twins_of(store, instance)
+        self._twins = likeness_counts_of(store, instance)
         others = [store.kb.base + (end.number or 0) for end in ends if not end.in_schema]
         self._keys = name_keys(others) if others else {}
         self._counts: dict[int, dict[Term, int]] = {}

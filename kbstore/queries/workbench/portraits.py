@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.evidence import statements_near
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.rdf.terms import value_of
 
 Facts = list[tuple[Name, list[Name]]]
 """Properties, each with the other ends of its statements."""
 
 
-class Portrait(NamedTuple):
+class InstanceSummary(NamedTuple):
     name: Name
     classes: list[Name]
     """The most specific of its certain classes."""
@@ -21,7 +21,7 @@ class Portrait(NamedTuple):
     incoming: Facts
 
 
-def portraits(store: Reading, ids: Sequence[int], most: int) -> dict[int, Portrait]:
+def summaries(store: Snapshot, ids: Sequence[int], most: int) -> dict[int, InstanceSummary]:
     """With up to `most` statements in each direction, and none that only repeats the name."""
     schema = store.schema
     profile_ids = store.profile_ids(ids)
@@ -45,7 +45,7 @@ def portraits(store: Reading, ids: Sequence[int], most: int) -> dict[int, Portra
         return sorted(found, key=lambda fact: fact[0].label)
 
     return {
-        id_: Portrait(
+        id_: InstanceSummary(
             names[id_],
             [namer.name(term) for term in lowest[profile]],
             listed(id_, 0),

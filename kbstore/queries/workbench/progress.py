@@ -9,7 +9,7 @@ from django.db.models import Count, Exists, OuterRef, Q, Sum
 from kbstore.models import Changeset, Vote, Voter
 from kbstore.queries.workbench.queue import open_count
 from kbstore.storage.ballots import all_votes
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 
 _MOST_POINTS = 200
 
@@ -38,11 +38,11 @@ class Specificity(NamedTuple):
         return self.specific / self.instances if self.instances else 1
 
 
-def specificity(store: Reading) -> Specificity:
+def specificity(store: Snapshot) -> Specificity:
     return Specificity(open_count(store), store.kb.counts["instances"])
 
 
-def work_over_time(store: Reading) -> list[tuple[datetime, int]]:
+def work_over_time(store: Snapshot) -> list[tuple[datetime, int]]:
     """The refinements left after evenly spaced changesets, the newest among them."""
     head, step = store.kb.base + store.kb.head, store.kb.head // _MOST_POINTS + 1
     chosen = Changeset.objects.filter(id__among=range(head, store.kb.base, -step)).order_by("id")
@@ -52,7 +52,7 @@ def work_over_time(store: Reading) -> list[tuple[datetime, int]]:
     ]
 
 
-def decisions_by_curator(store: Reading) -> list[tuple[str, int]]:
+def decisions_by_curator(store: Snapshot) -> list[tuple[str, int]]:
     """Of those that still stand. What votes settled counts for each voter whose vote it upheld."""
     standing = store.changesets.filter(action__in=Changeset.DECISIONS, undone=False)
     voters = Voter.objects.filter(changeset__in=standing.values("id"))
@@ -63,7 +63,7 @@ def decisions_by_curator(store: Reading) -> list[tuple[str, int]]:
     return [(name, int(total)) for name, total in totals.most_common() if total]
 
 
-def agreement(store: Reading) -> list[Agreement]:
+def agreement(store: Snapshot) -> list[Agreement]:
     """For each voter, how many of their settled votes went their way."""
     is_open = Q(outcome=Vote.Outcome.OPEN)
     rows = (

@@ -17,7 +17,7 @@ from kbstore.queries.workbench.selections import (
     named_with,
 )
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import Question
@@ -28,7 +28,7 @@ _SAMPLE = 2_000
 """With more profiles than this, a question goes without saying what it narrows."""
 
 
-def questions(store: Reading, kind: Kind = Kind.REFINEMENT) -> list[Question]:
+def questions(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[Question]:
     """Largest first. Of equals, first the one whose rejection would settle the most below it."""
     schema = store.schema
     found = [question for question in store.tally().questions(schema) if question.kind is kind]
@@ -44,13 +44,13 @@ def selection_of(question: Question) -> Selection:
     return Selection(question.term, question.is_class, question.kind)
 
 
-def examples(store: Reading, asked: Sequence[Question], each: int) -> list[list[tuple[int, ...]]]:
+def examples(store: Snapshot, asked: Sequence[Question], each: int) -> list[list[tuple[int, ...]]]:
     """For each question, the ids of subject and other end of a few of its rows."""
     rows = [matching(store, selection_of(question)).values_list("s", "o") for question in asked]
     return bulk.fetch_each([query[:each] for query in rows])
 
 
-def narrowed(store: Reading, asked: Sequence[Question]) -> list[Term | None]:
+def narrowed(store: Snapshot, asked: Sequence[Question]) -> list[Term | None]:
     """For each refinement, the nearest term above it that is certain wherever it is asked."""
     schema = store.schema
     classes = [
@@ -79,13 +79,13 @@ def narrowed(store: Reading, asked: Sequence[Question]) -> list[Term | None]:
 
 
 def choices_of(
-    store: Reading, record: Record, kind: Kinds = Kind.REFINEMENT
+    store: Snapshot, record: Record, kind: Kinds = Kind.REFINEMENT
 ) -> list[list[Possibility]]:
     """A list for the instance's classes, and one for each of its links, where there is any."""
     return list(Lister(store.schema, kind).choices([record], lambda _: ()))
 
 
-def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
+def open_instances(store: Snapshot, text: str = "") -> list[QuerySet[Any]]:
     """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
     instances = Instance.objects.filter(has_refinement(store))
     refined = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
@@ -96,7 +96,7 @@ def open_instances(store: Reading, text: str = "") -> list[QuerySet[Any]]:
     ]
 
 
-def still_asked(store: Reading, user: User, selection: Selection | None) -> list[BaseExpression]:
+def still_asked(store: Snapshot, user: User, selection: Selection | None) -> list[BaseExpression]:
     """Conditions on rows with `s`: it has no flag, and the user's open votes do not answer it.
 
     Within a question, a vote on its term answers it. Otherwise all refinements need one.
@@ -110,12 +110,12 @@ def still_asked(store: Reading, user: User, selection: Selection | None) -> list
     return [~Exists(Flag.objects.filter(term=OuterRef("s"))), ~Exists(own.filter(answering))]
 
 
-def is_quick_to_count(store: Reading) -> bool:
+def is_quick_to_count(store: Snapshot) -> bool:
     """`open_count` reads every link that has a refinement."""
     return store.tally().link_refinements.total() <= _MOST_LINKS_COUNTED
 
 
-def open_count(store: Reading, text: str = "") -> int:
+def open_count(store: Snapshot, text: str = "") -> int:
     instances, links = open_instances(store, text)
     refining = store.profiles.refining()
     counted = Instance.objects.filter(has_refinement(store), term=OuterRef("s"))

@@ -9,7 +9,7 @@ from kbstore.confirmation import fingerprint
 from kbstore.models import Comment, Flag, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.desk import nodes_of, term_of
 from narrower.rdf.terms import Triple
 
@@ -21,7 +21,7 @@ class Contested(NamedTuple):
     rejecting: list[str]
 
 
-class Case(NamedTuple):
+class ReviewItem(NamedTuple):
     name: Name
     contested: list[Contested]
     flag: Flag | None
@@ -32,7 +32,7 @@ class Case(NamedTuple):
         return fingerprint_of_flag(self.flag) if self.flag else ""
 
 
-def waiting(store: Reading) -> list[int]:
+def waiting(store: Snapshot) -> list[int]:
     """The ids of the instances, in order."""
     disputed = open_votes(store).filter(disputed=True).values_list("subject", flat=True)
     return sorted({*disputed.distinct(), *all_flags(store).values_list("term", flat=True)})
@@ -47,7 +47,7 @@ def fingerprint_of_flag(flag: Flag) -> str:
     return fingerprint(flag.author, flag.time.timestamp())
 
 
-def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
+def cases(store: Snapshot, ids: Sequence[int]) -> list[ReviewItem]:
     ballots = ballots_of(
         store, open_votes(store).filter(disputed=True, subject__among=ids)
     ).values()
@@ -60,7 +60,7 @@ def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
     flags = {flag.term_id: flag for flag in all_flags(store).filter(term__among=ids)}
     comments = list(Comment.objects.filter(term__among=ids).order_by("id"))
     return [
-        Case(
+        ReviewItem(
             name,
             [item for triple, item in contested.items() if triple[0] == name.term],
             flags.get(id_),
@@ -70,6 +70,6 @@ def cases(store: Reading, ids: Sequence[int]) -> list[Case]:
     ]
 
 
-def all_flags(store: Reading) -> QuerySet[Flag]:
+def all_flags(store: Snapshot) -> QuerySet[Flag]:
     first, last = store.kb.ids
     return Flag.objects.filter(term__gte=first, term__lte=last)

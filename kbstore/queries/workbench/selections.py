@@ -11,7 +11,7 @@ from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, 
 from kbstore.models import Instance, Link, Statement, TermRow
 from kbstore.queries import propagated
 from kbstore.queries.workbench.review import all_flags
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.errors import Conflict
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.rdf.terms import Term, literal
@@ -70,7 +70,7 @@ class Selection:
         return not self.is_class and not self.of_links and not self.other
 
 
-def term_bit(store: Reading, selection: Selection) -> Mask:
+def term_bit(store: Snapshot, selection: Selection) -> Mask:
     vocabulary = store.schema.classes if selection.is_class else store.schema.properties
     if bit := vocabulary.bit(selection.term) & vocabulary.candidates:
         return bit
@@ -78,7 +78,7 @@ def term_bit(store: Reading, selection: Selection) -> Mask:
     raise Conflict(f"{selection.term} is not a {what} of the current ontology that can be decided.")
 
 
-def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
+def matching(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     """Rows with the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
     bit = term_bit(store, selection)
     rows: QuerySet[Any]
@@ -95,7 +95,7 @@ def matching(store: Reading, selection: Selection) -> QuerySet[Any]:
     return filtered(store, selection, rows)
 
 
-def filtered(store: Reading, selection: Selection, rows: QuerySet[Any]) -> QuerySet[Any]:
+def filtered(store: Snapshot, selection: Selection, rows: QuerySet[Any]) -> QuerySet[Any]:
     """The links or instances that pass the filters, whether or not the term is possible."""
     base = store.kb.base
     if selection.of_links:
@@ -119,17 +119,17 @@ def filtered(store: Reading, selection: Selection, rows: QuerySet[Any]) -> Query
     return rows
 
 
-def decidable(store: Reading, selection: Selection) -> QuerySet[Any]:
+def decidable(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     """The rows that a bulk decision takes: all that match, but for instances with a flag."""
     return matching(store, selection).exclude(s__in=all_flags(store).values("term"))
 
 
-def flagged(store: Reading, selection: Selection) -> QuerySet[Any]:
+def flagged(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     """The rows that match and are left out of a bulk decision, since they wait for a reviewer."""
     return matching(store, selection).filter(s__in=all_flags(store).values("term"))
 
 
-def size_of(store: Reading, selection: Selection) -> int:
+def size_of(store: Snapshot, selection: Selection) -> int:
     """How many rows match. For a question without filters, the tally knows."""
     term = selection.term
     if selection != Selection(term, selection.is_class):
@@ -140,7 +140,7 @@ def size_of(store: Reading, selection: Selection) -> int:
     return tally.link_refinements[term] - tally.propagated_refinements[term]
 
 
-def has_refinement(store: Reading, class_: Term | None = None) -> Q:
+def has_refinement(store: Snapshot, class_: Term | None = None) -> Q:
     """Of instances: this class is a refinement, or any is.
 
     Where most have a profile of their own, looking at each one's lets a page stop when it is full.
@@ -152,7 +152,7 @@ def has_refinement(store: Reading, class_: Term | None = None) -> Q:
     return Q(profile__in=profiles.values("id"))
 
 
-def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
+def named_with(store: Snapshot, text: str, node: str, its_text: str) -> Q:
     """Each word is in one of the node's labels or, if it has none, in the end of its IRI."""
     words = text.replace("\0", " ").split()
     if not words:
@@ -170,7 +170,7 @@ def named_with(store: Reading, text: str, node: str, its_text: str) -> Q:
     return conditions
 
 
-def end_named_with(store: Reading, text: str, rows: QuerySet[Any], end: str) -> Q:
+def end_named_with(store: Snapshot, text: str, rows: QuerySet[Any], end: str) -> Q:
     """As `named_with`, for one end of these links or statements. Each node is looked at once.
 
     PostgreSQL may find a node's labels by reading all its statements, which at a hub must not
@@ -182,7 +182,7 @@ def end_named_with(store: Reading, text: str, rows: QuerySet[Any], end: str) -> 
     return Q(**{f"{end}__in": nodes.values_list("id").distinct()})
 
 
-def _class_possible(store: Reading, selection: Selection, bit: Mask) -> Q:
+def _class_possible(store: Snapshot, selection: Selection, bit: Mask) -> Q:
     if selection.kind is Kind.REFINEMENT:
         return has_refinement(store, selection.term)
     schema = store.schema
@@ -195,7 +195,7 @@ def _class_possible(store: Reading, selection: Selection, bit: Mask) -> Q:
     )
 
 
-def _subject_fits(store: Reading, selection: Selection, bit: Mask) -> Q:
+def _subject_fits(store: Snapshot, selection: Selection, bit: Mask) -> Q:
     by_default = Q(profile__among=store.profiles.where(lambda profile: profile.as_subject & bit))
     adding = Link.objects.filter(profile__among=store.link_profiles.where(lambda v: v.added & bit))
     if not selection.other:
@@ -210,7 +210,7 @@ def _subject_fits(store: Reading, selection: Selection, bit: Mask) -> Q:
     return by_default & ~Q(term__in=removed) | added
 
 
-def _subject_filters(store: Reading, selection: Selection) -> list[Q | Exists]:
+def _subject_filters(store: Snapshot, selection: Selection) -> list[Q | Exists]:
     base, schema = store.kb.base, store.schema
     node, instance = ("subject", "subject__") if selection.of_links else ("term", "")
     filters: list[Q | Exists] = []

@@ -28,7 +28,7 @@ from kbstore.queries.workbench.selections import (
 )
 from kbstore.queries.workbench.since import Since, Terms
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
@@ -63,7 +63,7 @@ class Offered(NamedTuple):
 class Offering:
     """Makes the offers of one page. Where no instance has a flag, most take no query."""
 
-    def __init__(self, store: Reading, named_like: int = 0) -> None:
+    def __init__(self, store: Snapshot, named_like: int = 0) -> None:
         """With `named_like`, all offers will be about instances named like the one of this id."""
         flags = all_flags(store)
         if named_like:
@@ -82,7 +82,7 @@ class Offering:
         return Offered(size - len(left_out), len(left_out), _brief(store, selection, left_out))
 
 
-def offered_by_rows(store: Reading, selection: Selection, *, any_flag: bool = True) -> Offered:
+def offered_by_rows(store: Snapshot, selection: Selection, *, any_flag: bool = True) -> Offered:
     """The offer whose fingerprint is a digest of its rows, and so holds without a page."""
     rows = bulk.fetch(decidable(store, selection), "s", "o")
     held = flagged(store, selection).count() if any_flag else 0
@@ -90,7 +90,7 @@ def offered_by_rows(store: Reading, selection: Selection, *, any_flag: bool = Tr
 
 
 def fingerprint_of_rows(
-    store: Reading, selection: Selection, rows: Numbers, more: Sequence[Row] = ()
+    store: Snapshot, selection: Selection, rows: Numbers, more: Sequence[Row] = ()
 ) -> str:
     """Stands for the triples that the rows of ids, and `more` rows of numbers, would decide."""
     numbers = (rows - store.kb.base) * (1, selection.of_links)
@@ -98,7 +98,7 @@ def fingerprint_of_rows(
     return fingerprint(selection.term, selection.is_class, selection.whole.other, numbers)
 
 
-def confirm_rows(store: Reading, selection: Selection, rows: Numbers, shown: Shown) -> None:
+def confirm_rows(store: Snapshot, selection: Selection, rows: Numbers, shown: Shown) -> None:
     """Raise `NotAsShown`, saying what is different, unless these are the rows that were shown."""
     if shown.count in (None, len(rows)) and _are_the_same(store, selection, rows, shown):
         return
@@ -111,7 +111,7 @@ def confirm_rows(store: Reading, selection: Selection, rows: Numbers, shown: Sho
 
 
 def confirm_no_gain(
-    store: Reading, shown: Shown, keys: Numbers, profiles: Numbers, terms: Terms
+    store: Snapshot, shown: Shown, keys: Numbers, profiles: Numbers, terms: Terms
 ) -> None:
     """Raise `NotAsShown` if one of these instances or links has gained such a term since."""
     gained = (
@@ -126,13 +126,13 @@ def confirm_no_gain(
         )
 
 
-def departed(store: Reading, shown: Shown, width: int, terms: Terms) -> list[str]:
+def departed(store: Snapshot, shown: Shown, width: int, terms: Terms) -> list[str]:
     """Sentences on the instances, or with a `width` of 2 the links, that have lost such a term."""
     lost = Since(store, shown.seen).lost(width, terms) if shown.seen else {}
     return _changed_by(store, lost, "was changed by")
 
 
-def _changed_by(store: Reading, changesets: dict[tuple[int, ...], int], words: str) -> list[str]:
+def _changed_by(store: Snapshot, changesets: dict[tuple[int, ...], int], words: str) -> list[str]:
     named = Changeset.objects.in_bulk(list(changesets.values())[:_NAMED])
     return sentences(store, ((key, f"{words} {named.get(by)}.") for key, by in changesets.items()))
 
@@ -143,7 +143,7 @@ def changed_count(shown: int | None, found: int) -> str:
     return f"That would now decide {found:,}, not {shown:,}. Nothing was decided."
 
 
-def sentences(store: Reading, keys: Iterable[tuple[Sequence[int], str]]) -> list[str]:
+def sentences(store: Snapshot, keys: Iterable[tuple[Sequence[int], str]]) -> list[str]:
     """For the first few instances or pairs, given by their ids, their name and what follows it."""
     listed = list(keys)
     names = Namer(store).by_id({id_ for key, _ in listed[:_NAMED] for id_ in key})
@@ -154,7 +154,7 @@ def sentences(store: Reading, keys: Iterable[tuple[Sequence[int], str]]) -> list
     return said + [f"The same goes for {len(listed) - _NAMED:,} more."] * (len(listed) > _NAMED)
 
 
-def _are_the_same(store: Reading, selection: Selection, rows: Numbers, shown: Shown) -> bool:
+def _are_the_same(store: Snapshot, selection: Selection, rows: Numbers, shown: Shown) -> bool:
     if shown.fingerprint is None:
         return True
     if shown.seen and selection.only is not None:
@@ -176,7 +176,7 @@ def _are_the_same(store: Reading, selection: Selection, rows: Numbers, shown: Sh
     return shown.fingerprint == fingerprint_of_rows(store, selection, rows, shown.unticked)
 
 
-def _is_proved_by_log(store: Reading, selection: Selection) -> bool:
+def _is_proved_by_log(store: Snapshot, selection: Selection) -> bool:
     """Whether only profiles, and the names of instances, say which rows match."""
     plain = replace(selection, alike=(), other_alike=0, without=())
     if plain != Selection(selection.term, selection.is_class):
@@ -185,11 +185,11 @@ def _is_proved_by_log(store: Reading, selection: Selection) -> bool:
     return not (ruled and term_bit(store, selection) & store.rulebook.gives)
 
 
-def _flagged_rows(store: Reading, selection: Selection) -> Numbers:
+def _flagged_rows(store: Snapshot, selection: Selection) -> Numbers:
     return bulk.fetch(flagged(store, selection), "s", "o")
 
 
-def _brief(store: Reading, selection: Selection, left_out: Numbers) -> str:
+def _brief(store: Snapshot, selection: Selection, left_out: Numbers) -> str:
     """The fingerprint of what the log does not hold: the flags, and the rules."""
     rules = store.kb.rules if selection.of_links else []
     return fingerprint(selection.term, selection.is_class, left_out - store.kb.base, rules)
@@ -205,14 +205,14 @@ def _asked(selection: Selection, schema: Schema, profile: Any) -> set[Term]:
     return {selection.term} if possible & vocabulary.bit(selection.term) else set()
 
 
-def _arrivals(store: Reading, selection: Selection, since: Since) -> Numbers:
+def _arrivals(store: Snapshot, selection: Selection, since: Since) -> Numbers:
     """The keys of the rows that were not in the question when the page was made."""
     rows = bulk.fetch(decidable(store, selection), "s", "o", "profile")
     keys = rows[:, : 1 + selection.of_links]
     return keys[since.gained(keys, rows[:, 2], partial(_asked, selection))]
 
 
-def _differences(store: Reading, selection: Selection, seen: int) -> list[str]:
+def _differences(store: Snapshot, selection: Selection, seen: int) -> list[str]:
     since, width = Since(store, seen), 1 + selection.of_links
     came = {*map(tuple, _arrivals(store, selection, since).tolist())}
     waiting = _flagged_rows(store, selection)[:, :width].tolist()
@@ -228,7 +228,7 @@ def _differences(store: Reading, selection: Selection, seen: int) -> list[str]:
     return said
 
 
-def _departures(store: Reading, selection: Selection, since: Since) -> dict[tuple[int, ...], int]:
+def _departures(store: Snapshot, selection: Selection, since: Since) -> dict[tuple[int, ...], int]:
     """The keys of the rows that pass the filters and have left, with the ids of the changesets."""
     width = 1 + selection.of_links
     lost = since.lost(width, partial(_asked, selection))

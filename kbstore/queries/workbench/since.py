@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.queries.history.past import Then
+from kbstore.queries.history.past import PastSnapshot
 from kbstore.storage import bulk
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.groups import Numbers, pair_keys, positions_in
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema
@@ -23,11 +23,11 @@ Terms = Callable[[Schema, Any], set[Term]]
 class Since:
     """The changes after changeset `seen`. Keys are ids: one column for instances, two for links."""
 
-    def __init__(self, store: Reading, seen: int) -> None:
+    def __init__(self, store: Snapshot, seen: int) -> None:
         self._store, changeset = store, changeset_numbered(store, seen)
         self._later = (changeset.id + 1, store.kb.ids[1])
         same = changeset.revision_id == store.kb.revision_id
-        self._then = store if same else Then(store, changeset.revision_id)
+        self._then = store if same else PastSnapshot(store, changeset.revision_id)
 
     def anything(self) -> bool:
         return Changeset.objects.filter(id__range=self._later).exists()
@@ -77,9 +77,9 @@ class Since:
     def _compare(
         self, before: Numbers, after: Numbers, width: int, terms: Terms, losing: bool
     ) -> NDArray[np.bool_]:
-        def terms_of(view: Reading, ids: Numbers) -> dict[int, set[Term]]:
-            shelf = view.profiles if width == 1 else view.link_profiles
-            found = shelf.get(np.unique(ids).tolist())
+        def terms_of(view: Snapshot, ids: Numbers) -> dict[int, set[Term]]:
+            table = view.profiles if width == 1 else view.link_profiles
+            found = table.get(np.unique(ids).tolist())
             return {NO_PROFILE: set()} | {i: terms(view.schema, p) for i, p in found.items()}
 
         was, now = terms_of(self._then, before), terms_of(self._store, after)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from kbstore.queries.listing import records
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
@@ -15,7 +15,7 @@ _MOST_TERMS = 8
 _MOST_PAIRS = 12
 
 
-class Found(NamedTuple):
+class StandingFound(NamedTuple):
     name: Name
     other: Name | None
     standing: Standing
@@ -24,12 +24,12 @@ class Found(NamedTuple):
 
 
 class Standings(NamedTuple):
-    triples: list[Found]
+    triples: list[StandingFound]
     unlinked: list[Name]
     """Properties that it may have with instances that it has no link to."""
 
 
-def search_standings(store: Reading, instance: int, text: str) -> Standings:
+def search_standings(store: Snapshot, instance: int, text: str) -> Standings:
     schema, search = store.schema, Search(text)
     if not search:
         return Standings([], [])
@@ -45,25 +45,25 @@ def search_standings(store: Reading, instance: int, text: str) -> Standings:
         (record.term, RDF.type, c) for c in _search(store, schema.classes, search)
     ]
     triples += pairs[:_MOST_PAIRS]
-    desk = store.desk(triples)
+    batch = store.batch(triples)
     namer = Namer(store).load([*properties, *(term for triple in triples for term in triple[1:])])
 
-    def found(triple: Triple) -> Found:
+    def found(triple: Triple) -> StandingFound:
         try:
-            desk.check(Decision(triple, Verdict.REOPEN))
+            batch.check(Decision(triple, Verdict.REOPEN))
             obstacle = ""
         except DecisionConflict as conflict:
             obstacle = conflict.reason
         term, other = (
             (triple[2], None) if triple[1] == RDF.type else (triple[1], namer.name(triple[2]))
         )
-        return Found(namer.name(term), other, desk.standing(triple), obstacle)
+        return StandingFound(namer.name(term), other, batch.standing(triple), obstacle)
 
     unlinked = [t for t in properties if schema.properties.bit(t) & record.profile.as_subject]
     return Standings([*map(found, triples)], [*map(namer.name, unlinked)])
 
 
-def _search(store: Reading, vocabulary: Vocabulary, search: Search) -> list[Term]:
+def _search(store: Snapshot, vocabulary: Vocabulary, search: Search) -> list[Term]:
     glossary = store.compiled.glossary
     terms = [term for term in vocabulary.members(vocabulary.live) if search.finds(term, glossary)]
     return sorted(terms, key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]

@@ -7,11 +7,11 @@ from kbstore.queries.listing import records
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.review import all_flags
 from kbstore.queries.workbench.shown import Offered
-from kbstore.storage.reading import Reading
+from kbstore.storage.reading import Snapshot
 from narrower.possibilities.tally import Question
 
 
-def remaining(store: Reading) -> Offered:
+def remaining(store: Snapshot) -> Offered:
     """All refinements but those of the instances that wait for a reviewer."""
     waiting = records(store, list(all_flags(store).values_list("term", flat=True)), refining=True)
     held = {each.triple for r in waiting for choice in choices_of(store, r) for each in choice}

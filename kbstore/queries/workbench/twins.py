@@ -15,22 +15,24 @@ from django.db.models.functions import Coalesce
 
 from kbstore.models import Changeset, Instance, InstanceMove, Link, LinkMove
 from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Reading
-from kbstore.storage.revisions import Compiled
+from kbstore.storage.reading import Snapshot
+from kbstore.storage.revisions import CompiledRevision
 
 FEWEST_REMEMBERED = 1_000
 _KEPT = 8
 _CHANGESETS_TO_CATCH_UP = 5_000
 
 
-class Twins(NamedTuple):
+class LikenessCounts(NamedTuple):
     head: int
     profiles: Counter[int]
     links: Counter[tuple[int, int]]
     """By link profile and the other end's name key. Right only for profiles with refinements."""
 
 
-_known: WeakKeyDictionary[Compiled, dict[int, tuple[Twins, ...]]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[CompiledRevision, dict[int, tuple[LikenessCounts, ...]]] = (
+    WeakKeyDictionary()
+)
 
 
 def _moves(
@@ -68,7 +70,7 @@ _other_change = Prepared(
 )
 
 
-def twins_of(store: Reading, instance: int) -> Twins:
+def likeness_counts_of(store: Snapshot, instance: int) -> LikenessCounts:
     """It is one of them itself."""
     [(likeness,)] = _likeness(instance)
     if not likeness:
@@ -86,16 +88,16 @@ def twins_of(store: Reading, instance: int) -> Twins:
     return twins
 
 
-def _counted(store: Reading, instances: QuerySet[Instance]) -> Twins:
+def _counted(store: Snapshot, instances: QuerySet[Instance]) -> LikenessCounts:
     refining = store.link_profiles.refining().values("id")
     links = Link.objects.filter(subject__in=instances.values("term"), profile__in=refining)
     profiles = instances.values_list("profile").annotate(size=Count("*"))
     keyed = links.annotate(key=_name_key_of("object")).values_list("profile", "key")
     sizes = {(profile, key): size for profile, key, size in keyed.annotate(size=Count("*"))}
-    return Twins(store.kb.head, Counter(dict(profiles)), Counter(sizes))
+    return LikenessCounts(store.kb.head, Counter(dict(profiles)), Counter(sizes))
 
 
-def _caught_up(store: Reading, twins: Twins, likeness: int) -> Twins | None:
+def _caught_up(store: Snapshot, twins: LikenessCounts, likeness: int) -> LikenessCounts | None:
     """None if counting afresh is better, or needed: only decisions leave all names alone."""
     head, base = store.kb.head, store.kb.base
     between = (base + twins.head + 1, base + head)
@@ -116,4 +118,6 @@ def _caught_up(store: Reading, twins: Twins, likeness: int) -> Twins | None:
                     del sizes[group]
         return sizes
 
-    return Twins(head, moved(twins.profiles, _instance_moves), moved(twins.links, _link_moves))
+    return LikenessCounts(
+        head, moved(twins.profiles, _instance_moves), moved(twins.links, _link_moves)
+    )

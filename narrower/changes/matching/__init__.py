@@ -12,7 +12,7 @@ from narrower.changes.matching.labels import match_labels
 from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.changes.matching.namespaces import NamespaceMove, match_namespaces
 from narrower.changes.matching.neighbourhoods import match_neighbourhoods
-from narrower.changes.version import Version
+from narrower.changes.version import ComparedVersion
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term
 
@@ -38,15 +38,15 @@ def match_terms(
     `also_old` holds the classes and properties that the data uses, whether or not the old version
     has them. `prefixes` resolve successors that are written as prefixed names.
     """
-    before, after = Version(old.triples, prefixes), Version(new.triples, prefixes)
+    before, after = ComparedVersion(old.triples, prefixes), ComparedVersion(new.triples, prefixes)
     added = ground_difference(new.triples, old.triples)
     deleted = ground_difference(old.triples, new.triples)
     return find_matches(before, after, Delta(added, deleted, [], []), matchers, also_old).matches
 
 
 def find_matches(
-    old: Version,
-    new: Version,
+    old: ComparedVersion,
+    new: ComparedVersion,
     delta: Delta,
     matchers: Collection[Matcher],
     also_old: Iterable[Term] = (),

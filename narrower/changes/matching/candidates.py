@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Set
 
 from narrower.changes.matching.match import Match, MatchKind
-from narrower.changes.version import Sort, Version
+from narrower.changes.version import ComparedVersion, TermSort
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 
 
 class Candidates:
-    def __init__(self, old: Version, new: Version, also_old: Set[Term]) -> None:
+    def __init__(self, old: ComparedVersion, new: ComparedVersion, also_old: Set[Term]) -> None:
         self.old, self.new = old, new
         self.gone = {term for term in old.described - new.described if not is_built_in(term)}
         self.fresh = {term for term in new.described - old.described if not is_built_in(term)}
@@ -36,13 +36,13 @@ class Candidates:
         return sorted(
             term
             for term in self.gone
-            if self.old.sort_of(term) is not Sort.INDIVIDUAL
+            if self.old.sort_of(term) is not TermSort.INDIVIDUAL
             and term not in self.old.retirements
             and term not in self.new.retirements
         )
 
     def sole_partners(
-        self, keys: Callable[[Version, Term], Iterable[Hashable]]
+        self, keys: Callable[[ComparedVersion, Term], Iterable[Hashable]]
     ) -> Iterator[tuple[Term, Term]]:
         """Gone and fresh terms of one sort that share a key with each other and no third one."""
         holders = defaultdict(set)

@@ -8,7 +8,7 @@ from rapidfuzz.distance import Levenshtein
 
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.match import Match, Matcher, MatchKind
-from narrower.changes.version import Version
+from narrower.changes.version import ComparedVersion
 from narrower.rdf.terms import Term, split_iri
 
 _CODE = re.compile(r"[A-Z]{1,4}\d+(?:\.\d+)?[A-Za-z]?(?=[_.-]\D|$)")
@@ -54,7 +54,7 @@ def match_codes(candidates: Candidates) -> None:
         candidates.accept(Match(kind, (term,), (successor,), Matcher.CODE, evidence, strong, sort))
 
 
-def _holders(version: Version, key_of: Callable[[Term], _Key]) -> dict[_Key, list[Term]]:
+def _holders(version: ComparedVersion, key_of: Callable[[Term], _Key]) -> dict[_Key, list[Term]]:
     holders = defaultdict(list)
     for term in version.own_vocabulary & version.described:
         holders[key_of(term)].append(term)

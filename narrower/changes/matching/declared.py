@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.changes.phrases import listed
-from narrower.changes.version import Sort
+from narrower.changes.version import TermSort
 from narrower.rdf.terms import Term, local_name
 from narrower.retirement import Retirement
 
@@ -113,7 +113,7 @@ def _evidence(chain: _Chain) -> str:
 
 def _with_merges(matches: list[Match], fresh: Set[Term]) -> list[Match]:
     """Several terms that one new term replaces are a merge."""
-    sharing: dict[tuple[Term, Sort], list[Match]] = defaultdict(list)
+    sharing: dict[tuple[Term, TermSort], list[Match]] = defaultdict(list)
     result = []
     for match in matches:
         if match.strong and match.new[0] in fresh:

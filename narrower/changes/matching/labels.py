@@ -8,7 +8,7 @@ from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.codes import code_of
 from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.changes.phrases import quoted
-from narrower.changes.version import DOMAINS, PARENTS, RANGES, Version
+from narrower.changes.version import DOMAINS, PARENTS, RANGES, ComparedVersion
 from narrower.rdf.terms import Term, is_iri, language_of, local_name, value_of
 
 _Label = tuple[str, str]
@@ -50,7 +50,7 @@ def _accept(candidates: Candidates, old: Term, new: Term, evidence: str, strong:
     )
 
 
-def _labels(version: Version, term: Term) -> set[_Label]:
+def _labels(version: ComparedVersion, term: Term) -> set[_Label]:
     return {
         (text, language_of(label).partition("-")[0] or "en")
         for label in version.labels.get(term, ())
@@ -58,15 +58,15 @@ def _labels(version: Version, term: Term) -> set[_Label]:
     }
 
 
-def _languages(version: Version, term: Term) -> set[str]:
+def _languages(version: ComparedVersion, term: Term) -> set[str]:
     return {language for _, language in _labels(version, term)}
 
 
-def _label_uses(version: Version) -> Counter[_Label]:
+def _label_uses(version: ComparedVersion) -> Counter[_Label]:
     return Counter(label for term in version.vocabulary for label in _labels(version, term))
 
 
-def _place(version: Version, term: Term, names: Mapping[Term, Term]) -> list[set[Term]]:
+def _place(version: ComparedVersion, term: Term, names: Mapping[Term, Term]) -> list[set[Term]]:
     return [
         {names.get(end, end) for end in version.schema.objects(term, *predicates) if is_iri(end)}
         for predicates in (PARENTS, DOMAINS, RANGES)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.changes.version import Sort
+from narrower.changes.version import TermSort
 from narrower.rdf.terms import Term
 
 
@@ -40,6 +40,6 @@ class Match:
     """A clause in plain English: "both have the code E22"."""
     strong: bool
     """Whether the data may follow it without a person looking."""
-    sort: Sort
+    sort: TermSort
     via: tuple[Term, ...] = ()
     """The retired terms of the new version that lie between `old` and `new`."""

@@ -9,7 +9,7 @@ from narrower.changes.delta import Delta
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.labels import codes_differ
 from narrower.changes.matching.match import Match, Matcher, MatchKind
-from narrower.changes.version import LABELS, Sort, Version
+from narrower.changes.version import LABELS, ComparedVersion, TermSort
 from narrower.rdf.terms import Term, Triple, is_blank
 from narrower.rdf.vocabulary import OBO, RDF, RDFS, SKOS
 
@@ -71,7 +71,7 @@ class _Neighbourhoods:
         for overlap, kind, old, new in proposals:
             terms = set(old) if kind is MatchKind.REPLACE else {*old, *new}
             sort = self._candidates.old.sort_of(old[0])
-            least = _LEAST_OVERLAP_OF_INDIVIDUALS if sort is Sort.INDIVIDUAL else _LEAST_OVERLAP
+            least = _LEAST_OVERLAP_OF_INDIVIDUALS if sort is TermSort.INDIVIDUAL else _LEAST_OVERLAP
             tied = any(scores[term, overlap].count(kind) > 1 for term in terms)
             if overlap >= least and not tied and used.isdisjoint(terms):
                 used |= terms
@@ -118,7 +118,7 @@ class _Neighbourhoods:
         if not (gone or fresh) or old.sort_of(term) is not new.sort_of(heir):
             return False
         shared = self._lost[term] & self._gained[heir]
-        if old.sort_of(term) is Sort.INDIVIDUAL:
+        if old.sort_of(term) is TermSort.INDIVIDUAL:
             namesakes = not set(old.labels.get(term, ())).isdisjoint(new.labels.get(heir, ()))
             return namesakes and any(link[1] not in (RDF.type, *LABELS) for link in shared)
         if codes_differ(term, heir):
@@ -147,7 +147,7 @@ class _Neighbourhoods:
 def _namesakes(candidates: Candidates) -> set[Term]:
     """Individuals take part only if a label passes between them: records are much alike."""
 
-    def labelled(version: Version, terms: Iterable[Term]) -> set[Term]:
+    def labelled(version: ComparedVersion, terms: Iterable[Term]) -> set[Term]:
         return {label for term in terms for label in version.labels.get(term, ())}
 
     old, new = candidates.old, candidates.new

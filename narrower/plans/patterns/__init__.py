@@ -6,12 +6,12 @@ Merging a class into its parent is a generalization, and so is in `rewriting`.
 
 from collections.abc import Callable, Mapping
 
-from narrower.plans.draft import Draft
+from narrower.plans.draft import Rewrite
 from narrower.plans.patterns import cardinality, deletion, links, reclassification
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 
-MIGRATIONS: Mapping[str, Callable[[Draft, Step, Versions], None]] = {
+MIGRATIONS: Mapping[str, Callable[[Rewrite, Step, Versions], None]] = {
     "cut": deletion.cut,
     "delete_subtree": deletion.delete_subtree,
     "move_property": links.move_property,

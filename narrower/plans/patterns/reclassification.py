@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from narrower.plans.actions import Role
-from narrower.plans.draft import Draft
+from narrower.plans.actions import TermRole
+from narrower.plans.draft import Rewrite
 from narrower.plans.patterns.matching import instances_of, named, spared_members, those, typing_as
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
@@ -15,39 +15,41 @@ from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.reading import CLASS_RELATIONS, CLASS_TYPES
 
 
-def to_instances(draft: Draft, step: Step, versions: Versions) -> None:
+def to_instances(rewrite: Rewrite, step: Step, versions: Versions) -> None:
     entries = versions.leaving_with(step.old)
-    spared_members(draft, step, versions)
-    numbers, typing = draft.numbers(entries), draft.numbers([RDF.type])
-    draft.remove(step, draft.rows(numbers, typing, draft.numbers(CLASS_TYPES)))
-    draft.remove(step, draft.rows(numbers, draft.numbers(CLASS_RELATIONS)))
+    spared_members(rewrite, step, versions)
+    numbers, typing = rewrite.numbers(entries), rewrite.numbers([RDF.type])
+    rewrite.remove(step, rewrite.rows(numbers, typing, rewrite.numbers(CLASS_TYPES)))
+    rewrite.remove(step, rewrite.rows(numbers, rewrite.numbers(CLASS_RELATIONS)))
 
-    members = draft.rows(predicates=typing, objects=numbers)
+    members = rewrite.rows(predicates=typing, objects=numbers)
     # They are still instances of the root, unless the root is now the class of the entries.
     if versions.routes.end(step.old) != versions.routes.end(step.new):
-        draft.copy(step, members, OBJECT, draft.terms[step.old])
-    draft.change(step, members, PREDICATE, draft.terms[step["property"]])
-    draft.add(step, *encode(_vocabulary(entries, step, versions), draft.terms).T)
+        rewrite.copy(step, members, OBJECT, rewrite.terms[step.old])
+    rewrite.change(step, members, PREDICATE, rewrite.terms[step["property"]])
+    rewrite.add(step, *encode(_vocabulary(entries, step, versions), rewrite.terms).T)
 
 
-def to_classes(draft: Draft, step: Step, versions: Versions) -> None:
-    instances = instances_of(draft, step.old, versions)
-    in_data = those(draft, instances, is_iri)
-    draft.report(
+def to_classes(rewrite: Rewrite, step: Step, versions: Versions) -> None:
+    instances = instances_of(rewrite, step.old, versions)
+    in_data = those(rewrite, instances, is_iri)
+    rewrite.report(
         step, "left as they are, as a class needs an IRI", np.setdiff1d(instances, in_data)
     )
-    entries = np.union1d(in_data, draft.numbers(_individuals_made_classes(step, versions)))
+    entries = np.union1d(in_data, rewrite.numbers(_individuals_made_classes(step, versions)))
 
-    members = draft.rows(predicates=named(draft, step["property"], versions), objects=entries)
-    draft.remove(step, typing_as(draft, entries, step.old, versions))
-    draft.change(step, members, PREDICATE, draft.terms[RDF.type])
-    children = _links_to_subclasses(draft, step, entries, versions)
+    members = rewrite.rows(predicates=named(rewrite, step["property"], versions), objects=entries)
+    rewrite.remove(step, typing_as(rewrite, entries, step.old, versions))
+    rewrite.change(step, members, PREDICATE, rewrite.terms[RDF.type])
+    children = _links_to_subclasses(rewrite, step, entries, versions)
 
-    undeclared = those(draft, entries, lambda term: Role.CLASS not in versions.new_roles[term])
-    graph = draft.terms[DEFAULT_GRAPH]
+    undeclared = those(
+        rewrite, entries, lambda term: TermRole.CLASS not in versions.new_roles[term]
+    )
+    graph = rewrite.terms[DEFAULT_GRAPH]
     roots = np.setdiff1d(undeclared, children)
-    draft.add(step, undeclared, draft.terms[RDF.type], draft.terms[OWL.Class], graph)
-    draft.add(step, roots, draft.terms[RDFS.subClassOf], draft.terms[step.new], graph)
+    rewrite.add(step, undeclared, rewrite.terms[RDF.type], rewrite.terms[OWL.Class], graph)
+    rewrite.add(step, roots, rewrite.terms[RDFS.subClassOf], rewrite.terms[step.new], graph)
 
 
 def _vocabulary(entries: list[Term], step: Step, versions: Versions) -> list[Triple]:
@@ -56,7 +58,7 @@ def _vocabulary(entries: list[Term], step: Step, versions: Versions) -> list[Tri
     tree = classes.mask(entries)
     triples: list[Triple] = []
     for entry in entries:
-        if Role.INDIVIDUAL not in versions.new_roles[entry]:
+        if TermRole.INDIVIDUAL not in versions.new_roles[entry]:
             parents = classes.members(classes.parents[classes.number[entry]] & tree)
             triples.append((entry, RDF.type, step.new))
             triples += [(entry, step["link"], parent) for parent in parents if step["link"]]
@@ -69,22 +71,24 @@ def _individuals_made_classes(step: Step, versions: Versions) -> list[Term]:
     return [
         individual
         for individual, types in versions.schema.individuals.items()
-        if types & subtree and Role.CLASS in versions.new_roles[individual]
+        if types & subtree and TermRole.CLASS in versions.new_roles[individual]
     ]
 
 
-def _links_to_subclasses(draft: Draft, step: Step, entries: Numbers, versions: Versions) -> Numbers:
+def _links_to_subclasses(
+    rewrite: Rewrite, step: Step, entries: Numbers, versions: Versions
+) -> Numbers:
     """Returns the entries that now have a parent."""
     if not step["link"]:
         return entries[:0]
-    rows = draft.rows(entries, named(draft, step["link"], versions), entries)
-    texts = draft.terms.texts
-    edges = [(texts[s], texts[o]) for s, o in draft.quads[rows][:, [SUBJECT, OBJECT]].tolist()]
+    rows = rewrite.rows(entries, named(rewrite, step["link"], versions), entries)
+    texts = rewrite.terms.texts
+    edges = [(texts[s], texts[o]) for s, o in rewrite.quads[rows][:, [SUBJECT, OBJECT]].tolist()]
     tree = Hierarchy({term for edge in edges for term in edge}, edges)
     # As subclasses, the entries on a cycle would all become one class.
     circular = np.array([bool(tree.up[tree.number[o]] & tree.bit(s)) for s, o in edges], bool)
-    on_cycles = draft.quads[rows[circular], SUBJECT]
-    draft.report(step, "on a cycle of links, which are left as they are", on_cycles)
-    draft.change(step, rows[~circular], PREDICATE, draft.terms[RDFS.subClassOf])
-    children: Numbers = draft.quads[rows[~circular], SUBJECT]
+    on_cycles = rewrite.quads[rows[circular], SUBJECT]
+    rewrite.report(step, "on a cycle of links, which are left as they are", on_cycles)
+    rewrite.change(step, rows[~circular], PREDICATE, rewrite.terms[RDFS.subClassOf])
+    children: Numbers = rewrite.quads[rows[~circular], SUBJECT]
     return children

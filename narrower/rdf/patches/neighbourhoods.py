@@ -14,18 +14,18 @@ from narrower.rdf.terms import Quad, Term, datatype_of, is_blank, is_literal, va
 from narrower.rdf.validity import is_valid
 
 
-class Step(NamedTuple):
+class Hop(NamedTuple):
     """The way from a node to its neighbour."""
 
     predicate: Term
     graph: Term
     forwards: bool
 
-    def reversed(self) -> "Step":
+    def reversed(self) -> "Hop":
         return self._replace(forwards=not self.forwards)
 
 
-Fact = tuple[Step, Term]
+Fact = tuple[Hop, Term]
 """A step that ends at an IRI or a literal."""
 
 
@@ -34,7 +34,7 @@ class Neighbourhoods:
         self.nodes: set[Term] = set()
         self.facts: dict[Term, dict[Fact, Term]] = defaultdict(dict)
         """Each node's facts, with literals by value, and how each one's end is really written."""
-        self.blanks: dict[Term, dict[Step, list[Term]]] = defaultdict(dict)
+        self.blanks: dict[Term, dict[Hop, list[Term]]] = defaultdict(dict)
         """Each node's neighbours that are blank themselves."""
         self.holders: dict[Fact, list[Term]] = defaultdict(list)
         self._by_value = cache(_by_value)
@@ -43,14 +43,14 @@ class Neighbourhoods:
             subject, predicate, object_, graph = quad
             self.nodes.update(filter(is_blank, quad))
             if not is_blank(graph) and all(map(can_mention, quad)):
-                self._add(subject, Step(predicate, graph, forwards=True), object_)
-                self._add(object_, Step(predicate, graph, forwards=False), subject)
+                self._add(subject, Hop(predicate, graph, forwards=True), object_)
+                self._add(object_, Hop(predicate, graph, forwards=False), subject)
 
-    def across(self, nodes: Iterable[Term], step: Step) -> set[Term]:
+    def across(self, nodes: Iterable[Term], step: Hop) -> set[Term]:
         """The blank nodes that the step leads to."""
         return {neighbour for node in nodes for neighbour in self.blanks[node].get(step, ())}
 
-    def _add(self, node: Term, step: Step, neighbour: Term) -> None:
+    def _add(self, node: Term, step: Hop, neighbour: Term) -> None:
         if not is_blank(node):
             return
         if is_blank(neighbour):

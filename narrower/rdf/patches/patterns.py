@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from narrower.rdf.patches.neighbourhoods import Fact, Neighbourhoods, Step
+from narrower.rdf.patches.neighbourhoods import Fact, Hop, Neighbourhoods
 from narrower.rdf.terms import Term
 
 # Twins show themselves only by exhausting the search, so it must have an end.
@@ -28,7 +28,7 @@ class HasFact(NamedTuple):
 class HasNeighbour(NamedTuple):
     """That the step leads to a blank node that meets all the conditions."""
 
-    step: Step
+    step: Hop
     conditions: tuple["Condition", ...]
     wanted: bool = True
 
@@ -74,9 +74,9 @@ def _anchor(node: Term, around: Neighbourhoods) -> tuple[Condition, set[Term]] |
     return condition, candidates
 
 
-def _nearest_first(node: Term, around: Neighbourhoods) -> Iterator[tuple[Term, tuple[Step, ...]]]:
+def _nearest_first(node: Term, around: Neighbourhoods) -> Iterator[tuple[Term, tuple[Hop, ...]]]:
     seen = {node}
-    queue = deque[tuple[Term, tuple[Step, ...]]]([(node, ())])
+    queue = deque[tuple[Term, tuple[Hop, ...]]]([(node, ())])
     while queue:
         current, path = queue.popleft()
         yield current, path

@@ -8,7 +8,7 @@ from narrower.errors import BadInput
 from narrower.rdf.grammar import QUOTED
 from narrower.rdf.names import parse_term
 from narrower.rdf.reading.decoding import decoded
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.sources import File, opened
 from narrower.rdf.reading.unpacking import Unpacker
@@ -50,7 +50,7 @@ class _Patch:
         self._prefixes: dict[str, str] = {}
         self._transaction: list[tuple[Quad, bool]] | None = None
 
-    def read(self, document: Document) -> None:
+    def read(self, document: OpenedFile) -> None:
         for number, line in enumerate(document.rewound(), start=1):
             tokens = [token for token in _TOKEN.findall(line.decode()) if token[0] != "#"]
             try:

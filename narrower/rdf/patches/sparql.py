@@ -12,7 +12,7 @@ from itertools import count, islice
 
 from narrower.errors import Refusal
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.patches.neighbourhoods import Neighbourhoods, Step
+from narrower.rdf.patches.neighbourhoods import Hop, Neighbourhoods
 from narrower.rdf.patches.patterns import Condition, HasFact, single_out
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, is_blank, literal
 from narrower.rdf.validity import is_valid
@@ -103,7 +103,7 @@ def _pattern(variable: str, conditions: Iterable[Condition], numbers: Iterator[i
     return [*lines, f"FILTER isBlank({variable})"]
 
 
-def _step(start: str, step: Step, end: str) -> str:
+def _step(start: str, step: Hop, end: str) -> str:
     subject, object_ = (start, end) if step.forwards else (end, start)
     return _line((subject, step.predicate, object_, step.graph))
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import count
 
 from narrower.rdf.grammar import PLAIN_NAME
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.terms import Term
 
 _WRITABLE = re.compile(f"_:{PLAIN_NAME}")
@@ -28,7 +28,7 @@ def is_writable(label: Term) -> bool:
     return _WRITABLE.fullmatch(label) is not None
 
 
-def stable_labels(labels: Sequence[Term], document: Document) -> dict[Term, Term]:
+def stable_labels(labels: Sequence[Term], document: OpenedFile) -> dict[Term, Term]:
     """New labels for those that the parser made up, or that could not be written out again."""
     made_up = set(filter(_RANDOM.fullmatch, labels))
     if made_up:

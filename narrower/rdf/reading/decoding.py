@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from io import IncrementalNewlineDecoder
 
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -28,7 +28,7 @@ _WINDOWS = "cp1252"
 
 
 @contextmanager
-def decoded(document: Document) -> Iterator[Document]:
+def decoded(document: OpenedFile) -> Iterator[OpenedFile]:
     """The document in UTF-8 with no byte order mark.
 
     If all its lines end alike they now end in LF, so that a value of several lines is the same
@@ -48,7 +48,7 @@ def decoded(document: Document) -> Iterator[Document]:
         yield copy
 
 
-def _encoding_of(document: Document) -> str:
+def _encoding_of(document: OpenedFile) -> str:
     head = document.head(1024)
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
@@ -63,7 +63,7 @@ def _encoding_of(document: Document) -> str:
     return "utf-8"
 
 
-def _declared(document: Document, label: str) -> str:
+def _declared(document: OpenedFile, label: str) -> str:
     try:
         "<".encode(label)
     except (LookupError, UnicodeError):
@@ -73,14 +73,14 @@ def _declared(document: Document, label: str) -> str:
     return "utf-8" if encoding.startswith(("utf", "ascii")) else encoding
 
 
-def _is_in_windows_encoding(document: Document) -> bool:
+def _is_in_windows_encoding(document: OpenedFile) -> bool:
     """Whether it has bytes beyond ASCII, and not even one sequence of them is UTF-8."""
     if all(chunk.isascii() for chunk in document.chunks()):
         return False
     return not any(document.find_all(_BEYOND_ASCII_IN_UTF8))
 
 
-def _text(document: Document, encoding: str) -> Iterator[str]:
+def _text(document: OpenedFile, encoding: str) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)()
     line = 1
     try:

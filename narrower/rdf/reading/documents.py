@@ -19,7 +19,7 @@ class OtherKindOfFile(BadInput):
 
 
 @dataclass(frozen=True)
-class Document:
+class OpenedFile:
     """Bytes that can be read again and again, under the name that their user knows."""
 
     name: str

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.jsonld_contexts import Contexts
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.oxigraph import cause_of, collect
@@ -21,7 +21,7 @@ _CONTEXT_KEY = re.compile(r'(?<!\\)"@context"\s*:\s*')
 _KEYWORD_KEY = re.compile(r'"@\w+"\s*:|"\w+:[^"]*"\s*:')
 
 
-def read_jsonld(document: Document, options: Options) -> Dataset:
+def read_jsonld(document: OpenedFile, options: Options) -> Dataset:
     text = document.text()
     options.limits.check_nesting(document.name, _depth(text))
     unmapped: dict[str, None] = {}
@@ -52,7 +52,7 @@ def _depth(text: str) -> int:
     return int(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
 
 
-def _with_contexts_inlined(text: str, document: Document, options: Options) -> Iterator[bytes]:
+def _with_contexts_inlined(text: str, document: OpenedFile, options: Options) -> Iterator[bytes]:
     """Only contexts are decoded and written again, so numbers and line numbers stay as they are."""
     contexts = Contexts(document, options.contexts)
     decoder = json.JSONDecoder(parse_int=float)
@@ -73,7 +73,7 @@ def _with_contexts_inlined(text: str, document: Document, options: Options) -> I
     yield text[position:].encode()
 
 
-def _explained(error: SyntaxError, text: str, document: Document) -> BadInput:
+def _explained(error: SyntaxError, text: str, document: OpenedFile) -> BadInput:
     """Where it is the JSON itself that is broken, Python's parser says more clearly how."""
     try:
         json.loads(text, parse_int=str)
@@ -84,7 +84,7 @@ def _explained(error: SyntaxError, text: str, document: Document) -> BadInput:
     return document.fault(cause_of(error), error.lineno)
 
 
-def _broken_json(error: json.JSONDecodeError, document: Document) -> BadInput:
+def _broken_json(error: json.JSONDecodeError, document: OpenedFile) -> BadInput:
     if error.msg.startswith("Unterminated") or not error.doc[error.pos :].strip():
         return document.fault("the JSON ends unfinished. The file is cut short", error.lineno)
     if error.msg == "Extra data":

@@ -8,7 +8,7 @@ from urllib.parse import urljoin
 from narrower.errors import BadInput
 from narrower.rdf.reading import schema_org
 from narrower.rdf.reading.decoding import decoded
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.sources import File, opened
 
 Json: TypeAlias = "dict[str, Json] | list[Json] | str | float | bool | None"
@@ -33,7 +33,7 @@ class MissingContext(BadInput):
 
 
 class Contexts:
-    def __init__(self, document: Document, supplied: Mapping[str, File]) -> None:
+    def __init__(self, document: OpenedFile, supplied: Mapping[str, File]) -> None:
         self._document = document
         self._supplied = supplied
         self._loaded: dict[str, Json] = {}

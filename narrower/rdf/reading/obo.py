@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from narrower.rdf.dataset import Dataset, TermTable, encode
 from narrower.rdf.reading import obo_tags as tags
 from narrower.rdf.reading.blank_nodes import fresh_labels
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.obo_stanzas import Clause, Stanza, stanzas
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.spelling import absolute_iri, has_scheme
@@ -16,14 +16,14 @@ _TRUE = literal("true", datatype=XSD.boolean)
 _PREFIXES = STANDARD_PREFIXES | {"obo": str(OBO), "oboInOwl": str(OBO_IN_OWL)}
 
 
-def read_obo(document: Document, options: Options) -> Dataset:
+def read_obo(document: OpenedFile, options: Options) -> Dataset:
     translator = _Translator(document, options)
     terms = TermTable()
     return Dataset(terms, encode(translator.triples(), terms), translator.prefixes)
 
 
 class _Translator:
-    def __init__(self, document: Document, options: Options) -> None:
+    def __init__(self, document: OpenedFile, options: Options) -> None:
         self._document = document
         self._options = options
         self._header, *relations = (s for s in stanzas(document) if s.kind != "Term")

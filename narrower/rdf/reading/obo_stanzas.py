@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from narrower.rdf.grammar import QUOTED
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 
 HEADER = "header"
 
@@ -46,7 +46,7 @@ class Stanza:
         return next((clause.words[0] for clause in self.tagged(tag)), "")
 
 
-def stanzas(document: Document) -> Iterator[Stanza]:
+def stanzas(document: OpenedFile) -> Iterator[Stanza]:
     """The header, and then each stanza."""
     stanza = Stanza(1, HEADER)
     for number, raw in enumerate(document.rewound(), start=1):

@@ -10,7 +10,7 @@ import numpy as np
 import pyoxigraph as ox
 
 from narrower.rdf.dataset import Dataset, TermTable
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.spelling import respelled
 
@@ -27,7 +27,7 @@ def parse(stream: IO[bytes], syntax: ox.RdfFormat, options: Options) -> ox.QuadP
 
 
 def collect(
-    document: Document,
+    document: OpenedFile,
     syntax: ox.RdfFormat,
     options: Options,
     keep: Callable[[ox.Quad], bool] | None = None,
@@ -57,7 +57,7 @@ def cause_of(error: SyntaxError) -> str:
     return _POSITION.sub("", error.msg, count=1)[:300]
 
 
-def _batches(document: Document, quads: Iterator[ox.Quad]) -> Iterator[list[ox.Quad]]:
+def _batches(document: OpenedFile, quads: Iterator[ox.Quad]) -> Iterator[list[ox.Quad]]:
     try:
         while batch := list(islice(quads, _BATCH)):
             yield batch

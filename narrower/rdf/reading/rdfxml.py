@@ -17,11 +17,11 @@ import pyoxigraph as ox
 
 from narrower.progress import part_of
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.oxigraph import cause_of, collect, parse
 from narrower.rdf.reading.xml_literals import XmlLiteral
-from narrower.rdf.reading.xml_parsing import Name, XmlReader
+from narrower.rdf.reading.xml_parsing import XmlName, XmlReader
 from narrower.rdf.vocabulary import RDF
 from narrower.rdf.xml_text import escape_attribute, escape_text
 
@@ -30,7 +30,7 @@ _PLAIN_PARSE_TYPES = ("Resource", "Collection", "Triple")
 _PLAIN_START = re.compile(rb"""<\?xml version=(["'])1\.0\1(?: encoding=\1(?i:utf-8)\1)? ?\?>""")
 
 
-def read_rdfxml(document: Document, options: Options) -> Dataset:
+def read_rdfxml(document: OpenedFile, options: Options) -> Dataset:
     first_half = replace(options, progress=part_of(options.progress, 0, 0.5))
     second_half = replace(options, progress=part_of(options.progress, 0.5, 1))
     # Whatever pyoxigraph finds fault with is explained, or mended, by way of the copy.
@@ -97,7 +97,7 @@ class _PlainChecker(XmlReader):
 class _PlainCopier(XmlReader):
     """Writes elements and text again, each element on the line where it was."""
 
-    def __init__(self, document: Document, options: Options) -> None:
+    def __init__(self, document: OpenedFile, options: Options) -> None:
         super().__init__(document, options)
         self._pieces: list[str] = []
         self._declarations = ""
@@ -110,7 +110,7 @@ class _PlainCopier(XmlReader):
             yield "".join(self._pieces).encode()
             self._pieces.clear()
 
-    def start(self, name: Name, attributes: dict[Name, str]) -> None:
+    def start(self, name: XmlName, attributes: dict[XmlName, str]) -> None:
         if self._literal:
             self._literal.start(name, attributes)
             return
@@ -135,7 +135,7 @@ class _PlainCopier(XmlReader):
             self._lines_written += text.count("\n")
             self._pieces.append(escape_text(text))
 
-    def end(self, name: Name) -> None:
+    def end(self, name: XmlName) -> None:
         if self._literal:
             if self._literal.has_open_element:
                 self._literal.end(name)
@@ -156,7 +156,7 @@ class _PlainCopier(XmlReader):
             self._literal.comment(text)
 
 
-def _describes(attribute: Name) -> bool:
+def _describes(attribute: XmlName) -> bool:
     return attribute.prefix != "xml" and attribute.iri != f"{RDF}ID"
 
 
@@ -175,7 +175,7 @@ class _LineByLine(RawIOBase):
         return piece
 
 
-def _line_of_error(plain: Document, options: Options) -> int | None:
+def _line_of_error(plain: OpenedFile, options: Options) -> int | None:
     """pyoxigraph's XML errors have no position, so run into the error again, slowly."""
     lines = _LineByLine(plain.rewound())
     try:

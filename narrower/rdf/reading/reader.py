@@ -9,7 +9,7 @@ from narrower.errors import BadInput
 from narrower.progress import Progress, part_of, silent
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading.decoding import decoded
-from narrower.rdf.reading.documents import Document, OtherKindOfFile
+from narrower.rdf.reading.documents import OpenedFile, OtherKindOfFile
 from narrower.rdf.reading.inspection import DEFAULT_BASE, findings
 from narrower.rdf.reading.jsonld import read_jsonld
 from narrower.rdf.reading.limits import Limits
@@ -25,7 +25,7 @@ from narrower.rdf.reading.unpacking import Unpacker
 from narrower.rdf.terms import iri
 from narrower.rdf.validity import is_valid
 
-_READERS: Mapping[Syntax, Callable[[Document, Options], Dataset]] = {
+_READERS: Mapping[Syntax, Callable[[OpenedFile, Options], Dataset]] = {
     Syntax.TURTLE_FAMILY: read_turtle_family,
     Syntax.RDF_XML: read_rdfxml,
     Syntax.TRIX: read_trix,
@@ -76,7 +76,7 @@ def _parts(source: Source, options: Options) -> Iterator[Dataset]:
         yield from_rdflib(source)
 
 
-def _read_file(packed: Document, options: Options) -> Iterator[Dataset]:
+def _read_file(packed: OpenedFile, options: Options) -> Iterator[Dataset]:
     """A dataset for each RDF file in an archive, or just the one for any other file."""
     left_out = []
     has_rdf = False
@@ -104,7 +104,7 @@ def _was_meant_as_rdf(member: str, error: BadInput) -> bool:
     return False
 
 
-def _read_document(raw: Document, options: Options) -> Dataset:
+def _read_document(raw: OpenedFile, options: Options) -> Dataset:
     with decoded(raw) as document:
         dataset = _READERS[syntax_of(document)](document, options)
     options.limits.check_term(document.name, max(dataset.terms.texts, key=len))

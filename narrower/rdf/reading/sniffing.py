@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 
 from narrower.errors import BadInput
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.vocabulary import OWL, RDF
 
 
@@ -39,7 +39,7 @@ _MANCHESTER = re.compile(_COMMENTS + r"(?:Prefix|Ontology):\s")
 _LFS_POINTER = "version https://git-lfs."
 
 
-def syntax_of(document: Document) -> Syntax:
+def syntax_of(document: OpenedFile) -> Syntax:
     head = document.head().decode(errors="ignore")
     if _HTML.match(head):
         raise document.other_kind(
@@ -59,7 +59,7 @@ def syntax_of(document: Document) -> Syntax:
     return Syntax.JSON_LD if _JSON.match(head) else Syntax.TURTLE_FAMILY
 
 
-def _xml_syntax(document: Document, head: str) -> Syntax:
+def _xml_syntax(document: OpenedFile, head: str) -> Syntax:
     root = _XML_ROOT.match(head)
     if root is None:
         return Syntax.RDF_XML  # Broken, and the XML parser will say where.
@@ -79,7 +79,7 @@ def _title(page: str) -> str:
     return f" (“{' '.join(title[1].split())}”)" if title else ""
 
 
-def _needs_converting(document: Document, syntax: str) -> BadInput:
+def _needs_converting(document: OpenedFile, syntax: str) -> BadInput:
     return document.fault(
         f"this is {syntax}, which Narrower does not read. Save it from Protégé as RDF/XML or "
         "Turtle, or run `robot convert --input FILE --output converted.ttl`"

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Union
 
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 
 if TYPE_CHECKING:
     import rdflib
@@ -43,7 +43,7 @@ def name_of(file: File) -> str:
 
 
 @contextmanager
-def opened(file: File) -> Iterator[Document]:
+def opened(file: File) -> Iterator[OpenedFile]:
     """The file's bytes as they are."""
     name = name_of(file)
     path = file.path if isinstance(file, NamedFile) else Path(file)
@@ -59,7 +59,7 @@ def opened(file: File) -> Iterator[Document]:
             copy = stack.enter_context(TemporaryFile())
             shutil.copyfileobj(stream, copy)
             stream = copy
-        yield Document(name, stream)
+        yield OpenedFile(name, stream)
 
 
 def _why_unreadable(name: str, error: OSError) -> str:

@@ -10,7 +10,7 @@ import pyoxigraph as ox
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.grammar import LANGUAGE, QUOTED, SCHEME
 from narrower.rdf.reading.blank_nodes import stable_labels
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.merging import renamed
 from narrower.rdf.reading.options import Options
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, iri
@@ -21,7 +21,7 @@ _LITERAL = re.compile(rf"({QUOTED})(@|\^\^)(.*)", re.S)
 _SCHEME = re.compile(SCHEME)
 
 
-def respelled(parsed: Dataset, document: Document, options: Options) -> Dataset:
+def respelled(parsed: Dataset, document: OpenedFile, options: Options) -> Dataset:
     default_graph, *others = (text for text in parsed.terms.texts if not _RIGHT.fullmatch(text))
     changes = stable_labels([text for text in others if text.startswith("_:")], document)
     for text in others:
@@ -52,7 +52,7 @@ def absolute_iri(value: str, base: str) -> Term:
     return resolved if has_scheme(resolved[1:]) else iri(base + value)
 
 
-def language_suffix(tag: str, document: Document) -> str:
+def language_suffix(tag: str, document: OpenedFile) -> str:
     """XML and JSON let anything stand as a language, and `en_US` often does."""
     mended = tag.strip().lower().replace("_", "-")
     if mended and not re.fullmatch(LANGUAGE, mended):

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from narrower.rdf.dataset import Dataset, TermTable, encode
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.merging import with_writable_labels
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.spelling import absolute_iri, language_suffix
 from narrower.rdf.reading.xml_literals import XmlLiteral
-from narrower.rdf.reading.xml_parsing import Name, XmlReader
+from narrower.rdf.reading.xml_parsing import XmlName, XmlReader
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, is_iri, is_literal, literal
 
 _ELEMENTS_AT_DEPTH = {
@@ -18,14 +18,14 @@ _ELEMENTS_AT_DEPTH = {
 }
 
 
-def read_trix(document: Document, options: Options) -> Dataset:
+def read_trix(document: OpenedFile, options: Options) -> Dataset:
     terms = TermTable()
     quads = encode(_TrixReader(document, options).quads(), terms)
     return with_writable_labels(Dataset(terms, quads))
 
 
 class _TrixReader(XmlReader):
-    def __init__(self, document: Document, options: Options) -> None:
+    def __init__(self, document: OpenedFile, options: Options) -> None:
         super().__init__(document, options)
         self._quads: list[Quad] = []
         self._graph = DEFAULT_GRAPH
@@ -39,7 +39,7 @@ class _TrixReader(XmlReader):
             yield from self._quads
             self._quads.clear()
 
-    def start(self, name: Name, attributes: dict[Name, str]) -> None:
+    def start(self, name: XmlName, attributes: dict[XmlName, str]) -> None:
         if self.depth > max(_ELEMENTS_AT_DEPTH):
             if not self._markup:
                 self._markup = XmlLiteral()
@@ -57,7 +57,7 @@ class _TrixReader(XmlReader):
         else:
             self._pieces.append(text)
 
-    def end(self, name: Name) -> None:
+    def end(self, name: XmlName) -> None:
         if self._markup and self._markup.has_open_element:
             self._markup.end(name)
         elif self.depth == 4:

@@ -8,7 +8,7 @@ import pyoxigraph as ox
 
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.oxigraph import cause_of, collect
 
@@ -16,7 +16,7 @@ _TRIPLE_TERM_BRACKETS = (re.compile(rb"<<\("), re.compile(rb"<<\(|\)>>"))
 _NAMED_AS_STRICTER = re.compile(r"\.(?:ttl|nt|nq|trig)(?:\.\w{2,3})?$", re.I)
 
 
-def read_turtle_family(document: Document, options: Options) -> Dataset:
+def read_turtle_family(document: OpenedFile, options: Options) -> Dataset:
     _check_nesting(document, options)
     errors = []
     # TriG includes Turtle, which includes N-Triples.
@@ -34,7 +34,7 @@ def read_turtle_family(document: Document, options: Options) -> Dataset:
     raise _explained(max(errors, key=lambda e: (e.lineno or 0, e.offset or 0)), document)
 
 
-def _read_n3(document: Document, options: Options) -> Dataset:
+def _read_n3(document: OpenedFile, options: Options) -> Dataset:
     try:
         dataset = collect(document, ox.RdfFormat.N3, options)
     except SyntaxError as error:
@@ -44,7 +44,7 @@ def _read_n3(document: Document, options: Options) -> Dataset:
     return replace(dataset, warnings=(f"{document.name} is not Turtle, and was read as N3.",))
 
 
-def _check_nesting(document: Document, options: Options) -> None:
+def _check_nesting(document: OpenedFile, options: Options) -> None:
     """Deep triple terms overflow pyoxigraph's stack before it hands over anything to refuse."""
     opening, either = _TRIPLE_TERM_BRACKETS
     if any(document.find_all(opening)):
@@ -52,7 +52,7 @@ def _check_nesting(document: Document, options: Options) -> None:
         options.limits.check_nesting(document.name, max(accumulate(steps)))
 
 
-def _explained(error: SyntaxError, document: Document) -> BadInput:
+def _explained(error: SyntaxError, document: OpenedFile) -> BadInput:
     cause = cause_of(error)
     if cause.startswith("Unexpected end"):
         cause = "the file ends in the middle of a statement. It may be cut short"

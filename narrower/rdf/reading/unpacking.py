@@ -12,7 +12,7 @@ from io import BufferedIOBase
 from pathlib import PurePosixPath
 from typing import IO
 
-from narrower.rdf.reading.documents import CHUNK_BYTES, Document
+from narrower.rdf.reading.documents import CHUNK_BYTES, OpenedFile
 from narrower.rdf.reading.limits import Limits
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -30,19 +30,19 @@ _MOST_LAYERS = 3
 class Unpacker:
     """Unpacks one file. All that comes out of it, in any layer, counts towards the limits."""
 
-    def __init__(self, packed: Document, limits: Limits) -> None:
+    def __init__(self, packed: OpenedFile, limits: Limits) -> None:
         self._packed = packed
         self._limits = limits
         self._consumed = 0
         self._produced = 0
 
-    def documents(self) -> Iterator[Document]:
+    def documents(self) -> Iterator[OpenedFile]:
         """The plain files. Each is open only until the next is asked for."""
         size = self._packed.size()
         self._limits.check_size(self._packed.name, size, size)
         return self._unpack(self._packed, layers=0)
 
-    def _unpack(self, document: Document, layers: int) -> Iterator[Document]:
+    def _unpack(self, document: OpenedFile, layers: int) -> Iterator[OpenedFile]:
         if layers > _MOST_LAYERS:
             raise document.fault("it is packed too many times over. Unpack it first")
         head = document.head(8)
@@ -57,7 +57,7 @@ class Unpacker:
                 return
         yield document
 
-    def _members(self, document: Document, layers: int) -> Iterator[Document]:
+    def _members(self, document: OpenedFile, layers: int) -> Iterator[OpenedFile]:
         with _reporting_damage(document):
             archive = zipfile.ZipFile(document.rewound())
         for member in archive.infolist():
@@ -71,7 +71,7 @@ class Unpacker:
             with named.rewritten(self._content(named, stream)) as inner:
                 yield from self._unpack(inner, layers + 1)
 
-    def _content(self, document: Document, stream: IO[bytes] | BufferedIOBase) -> Iterator[bytes]:
+    def _content(self, document: OpenedFile, stream: IO[bytes] | BufferedIOBase) -> Iterator[bytes]:
         with stream, _reporting_damage(document):
             while chunk := stream.read(CHUNK_BYTES):
                 self._produced += len(chunk)
@@ -88,7 +88,7 @@ def _is_hidden(member: str) -> bool:
 
 
 @contextmanager
-def _reporting_damage(document: Document) -> Iterator[None]:
+def _reporting_damage(document: OpenedFile) -> Iterator[None]:
     try:
         yield
     except EOFError as error:

@@ -1,6 +1,6 @@
 """XML literals in exclusive canonical form, https://www.w3.org/TR/xml-exc-c14n/."""
 
-from narrower.rdf.reading.xml_parsing import Name
+from narrower.rdf.reading.xml_parsing import XmlName
 from narrower.rdf.xml_text import escape_attribute, escape_text
 
 
@@ -18,7 +18,7 @@ class XmlLiteral:
     def has_open_element(self) -> bool:
         return len(self._scopes) > 1
 
-    def start(self, name: Name, attributes: dict[Name, str]) -> None:
+    def start(self, name: XmlName, attributes: dict[XmlName, str]) -> None:
         """Open an element, declaring just those namespaces that it is the first to use."""
         scope = self._scopes[-1]
         used = {n.prefix: n.namespace for n in (name, *(a for a in attributes if a.prefix))}
@@ -40,6 +40,6 @@ class XmlLiteral:
     def comment(self, text: str) -> None:
         self._pieces.append(f"<!--{text}-->")
 
-    def end(self, name: Name) -> None:
+    def end(self, name: XmlName) -> None:
         self._pieces.append(f"</{name.written}>")
         self._scopes.pop()

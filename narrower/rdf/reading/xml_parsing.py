@@ -5,7 +5,7 @@ from itertools import chain
 from xml.parsers import expat
 
 from narrower.errors import BadInput
-from narrower.rdf.reading.documents import Document
+from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.options import Options
 
 _SEPARATOR = "\x1f"
@@ -17,7 +17,7 @@ _CUT_SHORT = {
 }
 
 
-class Name:
+class XmlName:
     """The name of an element or attribute."""
 
     def __init__(self, from_expat: str) -> None:
@@ -27,16 +27,16 @@ class Name:
         self.iri = self.namespace + self.local
 
 
-class _Names(dict[str, Name]):
-    def __missing__(self, from_expat: str) -> Name:
-        name = self[from_expat] = Name(from_expat)
+class _Names(dict[str, XmlName]):
+    def __missing__(self, from_expat: str) -> XmlName:
+        name = self[from_expat] = XmlName(from_expat)
         return name
 
 
 class XmlReader:
     """Calls `start`, `text` and `end` for what a document holds, within the limits."""
 
-    def __init__(self, document: Document, options: Options) -> None:
+    def __init__(self, document: OpenedFile, options: Options) -> None:
         self.document = document
         self.options = options
         self.depth = 0
@@ -56,13 +56,13 @@ class XmlReader:
         self.parser.ExternalEntityRefHandler = self._refuse_external_entity
         self.parser.SkippedEntityHandler = self._refuse_external_entity
 
-    def start(self, name: Name, attributes: dict[Name, str]) -> None:
+    def start(self, name: XmlName, attributes: dict[XmlName, str]) -> None:
         raise NotImplementedError
 
     def text(self, text: str) -> None:
         raise NotImplementedError
 
-    def end(self, name: Name) -> None:
+    def end(self, name: XmlName) -> None:
         raise NotImplementedError
 
     def declare(self, prefix: str | None, namespace: str | None) -> None:

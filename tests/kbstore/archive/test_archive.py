@@ -23,7 +23,7 @@ from kbstore.services.decisions import decide
 from kbstore.services.imports import supply_import
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.desk import Decision, Verdict
-from narrower.propagation.rules import Rule, Step
+from narrower.propagation.rules import PathStep, Rule
 from tests import stores
 from tests.servers import ROOT, Installation, needs_postgresql
 from tests.turtle import dataset
@@ -55,7 +55,7 @@ def lived(demo, cast):
     stores.upgrade(demo, dataset(f"{NEXT_VERSION.read_text()} [] owl:imports :more ."), "auto")
     more = dataset(":more a owl:Ontology . :Extra a owl:Class .")
     supply_import(demo, stores.files(more), stores.TESTER)
-    rule = Rule(Step(stores.museum("madeBy")), Step(stores.museum("depicts")), "A rule")
+    rule = Rule(PathStep(stores.museum("madeBy")), PathStep(stores.museum("depicts")), "A rule")
     settings = {"votes_needed": 2, "rules": [rule.to_json()], "definitions": "# None yet é"}
     models.KnowledgeBase.objects.filter(pk=demo.pk).update(**settings)
     vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)

@@ -12,7 +12,7 @@ from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import Refusal
 from narrower.import_report import import_report
-from narrower.plans import ACTIONS, BadPlan, Plan, Role, Step, Takes, propose
+from narrower.plans import ACTIONS, BadPlan, Plan, Step, Takes, TermRole, propose
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.dataset import Dataset
 from narrower.schema.ontology import Ontology
@@ -44,7 +44,7 @@ def loaded(kb):
 
 
 def random_step(rng, action):
-    is_class = rng.choice([role is Role.CLASS for role in ACTIONS[action].applies_to[:2]])
+    is_class = rng.choice([role is TermRole.CLASS for role in ACTIONS[action].applies_to[:2]])
     like_old = CLASSES if is_class else PROPERTIES
     pools = {Takes.CLASS: CLASSES, Takes.PROPERTY: PROPERTIES, Takes.NUMBER: ["1"]}
     cells = {

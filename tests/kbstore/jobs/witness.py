@@ -12,10 +12,10 @@ from curation.cli.store import open_store
 
 def look(name):
     from kbstore.models import Job, KnowledgeBase
-    from kbstore.storage.locks import snapshot
+    from kbstore.storage.locks import consistent_reads
     from tests import stores
 
-    with snapshot():
+    with consistent_reads():
         job = Job.objects.order_by("id").values("status", "stage").last()
         kb = KnowledgeBase.objects.filter(name=name).first()
         if kb is None:

@@ -99,7 +99,7 @@ def test_parts_of_a_changeset_keep_groups_of_blank_nodes_whole(demo):
         *((f"_:b{n}", RDFS.label, f'"{n}"') for n in range(3)),
     )
     with reading(demo) as store:
-        found = contents.Contents(store, added)
+        found = contents.ChangesetContents(store, added)
         rows = list(found.entries())
         reports = [found.part(rows[start : start + 2], None).report for start in range(0, 9, 2)]
     items = [i for report in filter(None, reports) for group in report.groups for i in group.items]

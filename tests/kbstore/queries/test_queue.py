@@ -9,7 +9,7 @@ from tests import stores
 def test_open_instances_come_once_each_and_in_order_however_few_are_read_at_once(demo, at_once):
     subjects = {subject for subject, _, _ in stores.possible(demo, "refinement")}
     with reading(demo) as store:
-        expected = sorted(store.lexicon.ids(subjects).values())
+        expected = sorted(store.terms.ids(subjects).values())
         sources = queue.open_instances(store)
         assert list(queue.subjects_after(sources, demo.base, at_once=at_once)) == expected
         assert list(queue.subjects_after(sources, expected[4], at_once=at_once)) == expected[5:]

@@ -39,5 +39,5 @@ def test_the_log_tells_exactly_what_stands_rejected(demo, monkeypatch, seed):
             undo.undo(demo, None, TESTER)
         left = stores.possible(demo)
         with reading(demo) as store:
-            subjects = store.lexicon.ids(subject for subject, _, _ in at_first).values()
+            subjects = store.terms.ids(subject for subject, _, _ in at_first).values()
             assert Rejections(store, subjects).among(at_first) == at_first - left, step

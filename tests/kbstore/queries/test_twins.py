@@ -10,7 +10,7 @@ from tests import stores
 
 def sizes(store, instances):
     refining = set(store.link_profiles.refining().values_list("id", flat=True))
-    found = (twins.twins_of(store, instance) for instance in instances)
+    found = (twins.likeness_counts_of(store, instance) for instance in instances)
     return [(t.profiles, {k: n for k, n in t.links.items() if k[0] in refining}) for t in found]
 
 
@@ -22,9 +22,7 @@ def test_remembered_counts_are_those_made_afresh(demo, monkeypatch):
         wanted = [t for t in stores.possible(demo, "refinement") if ("#type" in t[1]) == step % 2]
         triple = random.choice(sorted(wanted))
         with reading(demo) as store:
-            instances = list(
-                store.lexicon.ids(triple[::2] if step % 2 == 0 else triple[:1]).values()
-            )
+            instances = list(store.terms.ids(triple[::2] if step % 2 == 0 else triple[:1]).values())
             before = sizes(store, instances)
         stores.decide(demo, random.choice(["accept", "reject"]), triple)
         if step == 5:

@@ -18,7 +18,9 @@ def kept(monkeypatch):
 def remember(classes):
     schema = ontology("".join(f":C{n} a rdfs:Class ." for n in range(classes))).schema(Usage())
     token = uuid4()
-    return token, revisions.remember(token, revisions.Compiled(1, schema, schema.classes.number))
+    return token, revisions.remember(
+        token, revisions.CompiledRevision(1, schema, schema.classes.number)
+    )
 
 
 def test_many_small_ones_stay(kept):

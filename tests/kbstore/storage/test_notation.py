@@ -2,7 +2,7 @@
 
 import pytest
 
-from kbstore.storage.notation import SetNotation
+from kbstore.storage.notation import SetEncoding
 from narrower.schema.hierarchy import Hierarchy
 
 NUMBERS = dict(zip("abcdefgh", (12, 3, 40, 5, 6, 7, 8, 9), strict=True))
@@ -23,6 +23,6 @@ EDGES = ["ba", "ca", "db", "dc", "ed", "fg", "gf", "fa", "hc"]
 )
 def test_sets_are_written_and_read_as_before(terms, intervals, listed, either_form):
     hierarchy = Hierarchy(NUMBERS, map(tuple, EDGES))
-    notation, mask = SetNotation(hierarchy, NUMBERS), hierarchy.mask(terms)
-    assert (notation.write_intervals(mask), notation.write_list(mask)) == (intervals, listed)
-    assert notation.read_intervals(intervals) == notation.read_list(listed) == mask
+    encoding, mask = SetEncoding(hierarchy, NUMBERS), hierarchy.mask(terms)
+    assert (encoding.write_intervals(mask), encoding.write_list(mask)) == (intervals, listed)
+    assert encoding.read_intervals(intervals) == encoding.read_list(listed) == mask

@@ -10,7 +10,7 @@ from narrower.complex_changes.syntax import (
     AllOf,
     AnyOf,
     Call,
-    Comparison,
+    ComparisonFilter,
     Condition,
     Definition,
     Filter,
@@ -99,13 +99,13 @@ def _holds(filter_: Filter, solution: Solution, diff: Diff) -> bool:
             return (tuple(values) in (diff.new if after else diff.old)) != negated
         case Call("overlaps"):
             return bool(set(values[0]) & set(values[1]))
-        case Comparison("=" | "!=" as operator):
+        case ComparisonFilter("=" | "!=" as operator):
             return bool(values[0] == values[1]) == (operator == "=")
-        case Comparison("in" | "not in" as operator):
+        case ComparisonFilter("in" | "not in" as operator):
             return (values[0] in values[1]) == (operator == "in")
-        case Comparison("<"):
+        case ComparisonFilter("<"):
             return bool(values[0] < values[1])
-        case Comparison("subset"):
+        case ComparisonFilter("subset"):
             return set(values[0]) <= set(values[1])
     raise NotImplementedError(filter_)
 

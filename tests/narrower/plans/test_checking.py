@@ -67,12 +67,12 @@ def test_a_bad_plan_is_refused_with_the_row_and_the_reason(lines, row, reason):
 def test_only_an_unbroken_chain_of_renames_is_a_rename(lines, renames):
     plan = plan_of(*lines)
     plan.check(STATE.schema, NEW)
-    assert plan.succession.renames == {term(old): term(new) for old, new in renames.items()}
+    assert plan.mapping.renames == {term(old): term(new) for old, new in renames.items()}
 
 
 def test_asks_follow_chains():
     plan = plan_of("ask :A :B", "ask :A :D", "rename :B :C")
-    assert plan.succession.asks == {term(":A"): (term(":C"), term(":D"))}
+    assert plan.mapping.asks == {term(":A"): (term(":C"), term(":D"))}
 
 
 def test_a_row_with_no_place_is_named_by_its_term():

@@ -157,7 +157,7 @@ def test_what_was_asked_before_is_not_asked_again():
     new = old + ":A owl:deprecated true ; oio:consider :B, :C ."
     first, state, _ = upgrade_as_proposed(start(old, ":x a :A ."), new)
     later = ontology(new + ":A oio:consider :D .")
-    proposal = propose(state, later, asked=first.plan.succession.asks)
+    proposal = propose(state, later, asked=first.plan.mapping.asks)
     assert lines_of(proposal.plan) == {"ask :A :D"}
     assert len(case(proposal, ":A").suggestions) == 2
 

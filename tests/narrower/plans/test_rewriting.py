@@ -108,7 +108,7 @@ def test_a_few_statements_are_followed_with_the_whole_data_as_context():
     plan = plan_of("move_property :narrow link=:wide", "generalize :Low")
     few = encode(dataset(':x :narrow "1" ; a :Low .'), state.data.terms)
     followed = state.data.with_quads(
-        plan.draft(state.data, state.schema, ontology(OLD)).descendants(few)
+        plan.carried_out(state.data, state.schema, ontology(OLD)).descendants(few)
     )
     assert statements(followed) == {':y :narrow "1"', ":x a :Middle", ":x a :Other"}
 

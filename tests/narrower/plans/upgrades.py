@@ -22,11 +22,11 @@ def lines_of(plan):
 
 def follow(state, version, plan):
     plan.check(state.schema, version)
-    return state.upgraded(version, plan.rewrite(state.data, state.schema, version), plan.succession)
+    return state.upgraded(version, plan.rewrite(state.data, state.schema, version), plan.mapping)
 
 
 def previewed(state, after, plan):
-    return preview(state, after, plan, plan.draft(state.data, state.schema, after.ontology))
+    return preview(state, after, plan, plan.carried_out(state.data, state.schema, after.ontology))
 
 
 def upgrade(state, schema, *lines):

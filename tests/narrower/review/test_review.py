@@ -3,7 +3,7 @@ import json
 import pytest
 
 from narrower.errors import BadInput
-from narrower.plans import Plan, Role, propose
+from narrower.plans import Plan, TermRole, propose
 from narrower.review import Review, review
 from narrower.review.agenda import agenda
 from narrower.review.cards import matching
@@ -92,7 +92,7 @@ def test_terms_are_found_by_label_and_never_guessed():
     both = """:A a owl:Class ; rdfs:label "Bank (river)" . :B a owl:Class ; rdfs:label "Twin" .
         :C a owl:Class ; rdfs:label "twin" . :D a owl:Class ; rdfs:label "Sand bank" ."""
     cards = reviewed(both, ":x a :D .", both).cards
-    classes = cards.having([Role.CLASS], new=True)
+    classes = cards.having([TermRole.CLASS], new=True)
     assert [card.short for card in matching(classes, "BANK")] == [":A", ":D"]
     for text in ("bank (river)", ":A", "http://example.org/A", cards[term(":A")].spelled):
         assert cards.meant_by(text, classes) == term(":A")

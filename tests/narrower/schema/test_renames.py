@@ -20,7 +20,7 @@ def history_of(*upgrades):
     first, *later = upgrades
     history = RenameHistory.start(Ontology(kinds_of_work(first)).axioms)
     for names, *rows in later:
-        history = history.then(plan(*rows).succession, Ontology(kinds_of_work(names)).axioms)
+        history = history.then(plan(*rows).mapping, Ontology(kinds_of_work(names)).axioms)
     return history
 
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from narrower.schema.glossary import Entry, Glossary
+from narrower.schema.glossary import Glossary, GlossaryEntry
 from narrower.schema.search import Search
 
 TERM = "<http://example.org/E22_Made_Object>"
-GLOSSARY = Glossary({TERM: Entry("Builder\u2019s modèle", "", ("Half hull",))})
+GLOSSARY = Glossary({TERM: GlossaryEntry("Builder\u2019s modèle", "", ("Half hull",))})
 
 
 @pytest.mark.parametrize(
