@@ -18,7 +18,7 @@ from typing import TypeVar
 from pyoxigraph import QuerySolutions, RdfFormat, Store
 
 from narrower.changes import diff
-from narrower.complex_changes import detect, parse_definitions
+from narrower.changes.complex import detect, parse_definitions
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Triple, literal
 from narrower.rdf.vocabulary import RDF, Namespace

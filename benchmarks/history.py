@@ -26,7 +26,7 @@ def short_log():
     from kbstore.caller import Caller
     from kbstore.services.data import load_data
     from kbstore.services.decisions import decide
-    from narrower.possibilities.desk import Decision, Verdict
+    from narrower.decisions.decision import Decision, Verdict
     from narrower.possibilities.profiles import Assumption
     from narrower.rdf.dataset import Dataset
     from narrower.rdf.vocabulary import RDF

@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 
 from curation.cli.store import open_store
 from narrower.corrections.correction import Correction
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, Triple

@@ -12,16 +12,15 @@ from typing import Self
 
 from kbstore.confirmation import NotAsShown, fingerprint
 from kbstore.models import Version
-from narrower.changes.phrases import NameOf
-from narrower.import_report import NearNamespace
-from narrower.plain import Serializable
+from narrower.checks.import_report import NearNamespace
 from narrower.plans import ACTIONS, Plan
 from narrower.plans.editing import key_of
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.digests import digest
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import Term
-from narrower.wording import counted
+from narrower.serializing import Serializable
+from narrower.text import NameOf, counted
 
 NOT_AS_PREVIEWED = "The preview no longer holds, so nothing was done."
 UNKNOWN_FINGERPRINT = "It came without a fingerprint that this release can check."

@@ -10,10 +10,10 @@ from narrower.errors import BadInput, Conflict, Refusal
 
 if TYPE_CHECKING:
     from narrower.changes import Change, Diff
-    from narrower.comparison import diff
+    from narrower.changes.compare import diff
+    from narrower.decisions.decision import Standing
     from narrower.knowledge_base import KnowledgeBase
     from narrower.plans import Plan, Preview, Step
-    from narrower.possibilities.desk import Standing
     from narrower.possibilities.kinds import Kind
     from narrower.possibilities.listing import Possibility
     from narrower.ranking import Suggestion
@@ -41,10 +41,10 @@ __all__ = [
 
 _HOMES = {
     "changes": ("Change", "Diff"),
-    "comparison": ("diff",),
+    "changes.compare": ("diff",),
     "knowledge_base": ("KnowledgeBase",),
     "plans": ("Plan", "Preview", "Step"),
-    "possibilities.desk": ("Standing",),
+    "decisions.decision": ("Standing",),
     "possibilities.kinds": ("Kind",),
     "possibilities.listing": ("Possibility",),
     "ranking": ("Suggestion",),

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Literal, cast
 
 from narrower.corrections.correction import Correction
 from narrower.corrections.in_memory import corrected
+from narrower.decisions.decision import Decision, Standing, Verdict
 from narrower.errors import BadInput
 from narrower.plans import Plan, Preview, preview, propose, read_plan
-from narrower.plans.draft import Rewrite
-from narrower.possibilities.desk import Decision, Standing, Verdict
+from narrower.plans.rewrite import Rewrite
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, listing_length
@@ -20,6 +20,7 @@ from narrower.possibilities.state import State
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import PathStep, Rule, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
+from narrower.ranking.listing import Choices, Listing, Order
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
 from narrower.rdf.reading import File, Source, read
@@ -28,7 +29,6 @@ from narrower.rdf.writing import write
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.prefixes import disagreements, in_library, with_new_version
 from narrower.schema.renames import RenameHistory, VersionKey
-from narrower.suggestions import Choices, Listing, Order
 from narrower.tables import read_triples
 
 if TYPE_CHECKING:

@@ -18,9 +18,9 @@ from kbstore.storage.documents import Files
 from kbstore.storage.labels import likenesses
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
+from narrower.decisions.decision import Decision, Verdict
 from narrower.plans import Plan, Step
 from narrower.possibilities.census import Census
-from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.profiles import Assumption
 from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.dataset import Dataset

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.feature_extraction.text import TfidfVectorizer
 
 from benchmarks.ranking.trials import Nodes, Trial
-from narrower.possibilities.desk import nodes_of, term_of
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.possibilities.listing import Possibility
 from narrower.ranking.names import name_of
 from narrower.ranking.words import words_of

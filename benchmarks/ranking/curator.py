@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from benchmarks.ranking.trials import Trial
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 from narrower.ranking import UNLIKE_ANY, Ranker, likeness, look_alikes
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF

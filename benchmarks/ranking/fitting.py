@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from benchmarks.ranking.trials import Trial
-from narrower.possibilities.desk import nodes_of, term_of
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.ranking import Ranker
 from narrower.ranking.weights import Features, Floats
 

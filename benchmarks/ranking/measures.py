@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.ranking.trials import Trial
-from narrower.possibilities.desk import nodes_of, term_of
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.ranking import Confidence, Ranker, Suggestion
 from narrower.rdf.terms import Triple
 

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from narrower.possibilities.desk import Decision, Verdict, nodes_of, term_of
+from narrower.decisions.decision import Decision, Verdict
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.possibilities.listing import Lister, Possibility
 from narrower.possibilities.state import State
 from narrower.ranking import MemoryEvidence

@@ -28,7 +28,7 @@ from kbstore.queries.workbench.selections import matching
 from kbstore.services import accounts, decisions, members
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot, reading
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Ontology, Usage

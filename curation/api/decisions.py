@@ -11,7 +11,7 @@ from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.pages import Request
 from kbstore.models import KnowledgeBase, Role
 from kbstore.services import decisions as service
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 
 router = Router(tags=["Curating"])
 

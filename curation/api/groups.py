@@ -14,7 +14,7 @@ from kbstore.queries.workbench.selections import decidable
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.storage.reading import reading
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.possibilities.kinds import Kind
 
 router = Router(tags=["Curating in bulk"])

@@ -12,8 +12,8 @@ from kbstore.queries import listing
 from kbstore.queries.listing_pages import Position, listing_page
 from kbstore.storage.reading import reading
 from narrower.possibilities.kinds import Kind
+from narrower.ranking.listing import Order
 from narrower.ranking.suggestion import Confidence
-from narrower.suggestions import Order
 
 router = Router(tags=["Curating"])
 

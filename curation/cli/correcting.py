@@ -120,7 +120,7 @@ def _correct(
     from kbstore.queries.instances.effects import sections
     from kbstore.services import corrections
     from kbstore.storage.reading import reading
-    from narrower.wording import counted
+    from narrower.text import counted
 
     if not dry_run:
         if done := corrections.correct(kb, correction, caller(reason), shown=shown):

@@ -51,7 +51,7 @@ def reopen(name: str, triple: tuple[str, str, str], reason: str) -> None:
     """Make a false triple possible again, with whatever lies above it."""
     kb = knowledge_base(name)
     from kbstore.services import decisions
-    from narrower.possibilities.desk import Decision, Verdict
+    from narrower.decisions.decision import Decision, Verdict
     from narrower.rdf.names import parse_term
 
     subject, predicate, object_ = (parse_term(term, kb.prefixes) for term in triple)

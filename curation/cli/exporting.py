@@ -8,7 +8,7 @@ from curation.cli import options
 from curation.cli.saving import save
 from curation.cli.store import knowledge_base, open_store
 from curation.cli.terminal import print_bytes, progress_bar, say, warn
-from narrower.wording import counted
+from narrower.text import counted
 
 
 @click.command()

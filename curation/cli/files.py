@@ -69,12 +69,12 @@ def diff(
     contexts: dict[str, str],
 ) -> None:
     """Say what changed from OLD to NEW, which are two ontologies or two sets of data."""
-    from narrower import comparison
+    from narrower.changes import compare
 
-    defined = None if definitions is None else comparison.read_definitions(definitions)
+    defined = None if definitions is None else compare.read_definitions(definitions)
     with progress_bar() as progress:
         before = read_files([old], base, contexts, progress, (0, 0.3))
         after = read_files([new], base, contexts, progress, (0.3, 0.6))
         progress("Comparing", 0.6)
-        found = comparison.diff(before, after, matching=not no_matching, definitions=defined)
+        found = compare.diff(before, after, matching=not no_matching, definitions=defined)
     print_bytes([found.render(format).encode()])

@@ -9,7 +9,7 @@ from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base, open_store
 from curation.cli.terminal import print_json, progress_bar, read_files, say, warn
 from narrower.schema.prefixes import in_library
-from narrower.wording import counted
+from narrower.text import counted
 
 
 @click.command()
@@ -37,7 +37,7 @@ def create(
     from kbstore.services import creation
     from kbstore.storage.documents import Files
     from narrower.checks import wrong_files
-    from narrower.import_report import ImportReport
+    from narrower.checks.import_report import ImportReport
     from narrower.possibilities.profiles import Assumption
     from narrower.progress import part_of
     from narrower.rdf.names import shorten

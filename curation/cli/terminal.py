@@ -15,8 +15,8 @@ import click
 from narrower.progress import Progress, part_of, silent
 
 if TYPE_CHECKING:
+    from narrower.ranking.listing import Listing
     from narrower.rdf.dataset import Dataset
-    from narrower.suggestions import Listing
 
 # Control characters but for tab and line feed, line separators, overrides of the direction of
 # text, and lone surrogates.

@@ -8,7 +8,7 @@ from curation.cli import options
 from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base
 from curation.cli.terminal import print_bytes, print_rows, progress_bar, read_files, say, warn
-from narrower.wording import counted
+from narrower.text import counted
 
 SCHEMA = click.argument("schema", metavar="SCHEMA...", nargs=-1, required=True)
 
@@ -140,7 +140,7 @@ def definitions(name: str, file: str | None) -> None:
         print_bytes([kb.definitions.encode()])
         return
     from kbstore.services.definitions import save_definitions
-    from narrower.comparison import definitions_text
+    from narrower.changes.compare import definitions_text
     from narrower.rdf.reading.sources import name_of
 
     names = save_definitions(kb, definitions_text(file), name_of(file))

@@ -8,7 +8,7 @@ from django.core.exceptions import BadRequest
 from django.http import QueryDict
 
 from curation.forms.uploads import SYNTAXES, FilesField, UploadForm, base_field
-from narrower.complex_changes import DefinitionError, parse_definitions
+from narrower.changes.complex import DefinitionError, parse_definitions
 
 
 def parameters(form: type[forms.Form], query: QueryDict) -> dict[str, Any]:

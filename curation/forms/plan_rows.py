@@ -8,7 +8,7 @@ from django import forms
 
 from narrower.errors import BadInput
 from narrower.plans import ACTIONS, Step, Takes, TermRole
-from narrower.review.cards import IndexedTerm, TermIndex
+from narrower.plans.review.term_index import IndexedTerm, TermIndex
 
 _CHOICES = [
     (title, [(name, a.label) for name, a in ACTIONS.items() if a.is_pattern == patterns])

@@ -7,7 +7,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
-from narrower import wording
+from narrower import text
 
 register = template.Library()
 
@@ -23,7 +23,7 @@ def identity() -> str:
 @register.filter
 def counted(number: int, noun: str) -> str:
     """`{{ n|counted:"class" }}` gives "1 class" or "6,328 classes"."""
-    return wording.counted(number, noun)
+    return text.counted(number, noun)
 
 
 @register.filter

@@ -12,7 +12,7 @@ from kbstore.queries.rules import described, presets_on_offer
 from kbstore.services import rules as service
 from kbstore.storage.reading import reading
 from narrower.errors import Refusal
-from narrower.wording import counted
+from narrower.text import counted
 
 
 @needs(Role.ADMIN)

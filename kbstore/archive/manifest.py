@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from kbstore.archive.tables import ALL_TABLES
 from narrower.errors import BadInput
-from narrower.plain import Serializable
+from narrower.serializing import Serializable
 
 FILE = "manifest.json"
 FORMAT = "narrower-archive"

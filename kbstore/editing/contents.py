@@ -13,9 +13,10 @@ from kbstore.storage.documents import ontology_of
 from kbstore.storage.pointers import instances_at, links_at
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.stored_data import StoredData
+from narrower.arrays import Groups, Numbers, pair_keys
+from narrower.decisions.batch import DecisionBatch
+from narrower.possibilities.claims import nodes_of
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.desk import DecisionBatch, nodes_of
-from narrower.possibilities.groups import Groups, Numbers, pair_keys
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.possibilities.tally import Tally
 from narrower.propagation.links import Ends

@@ -10,7 +10,7 @@ from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import NextSchema
 from kbstore.editing.origin import StartingPoint
 from kbstore.editing.untouched import Untouched
-from narrower.possibilities.groups import NONE, Numbers, distinct, positions_in
+from narrower.arrays import NONE, Numbers, distinct, positions_in
 from narrower.possibilities.transition import Transition
 from narrower.rdf.terms import Term
 

@@ -9,8 +9,8 @@ from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.outcome import Outcome
 from kbstore.storage import bulk, propagated_counts
 from kbstore.storage.link_source import LinkSource
+from narrower.arrays import Numbers, ends_of
 from narrower.corrections.effects import Effects, Scene
-from narrower.possibilities.groups import Numbers, ends_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import Profile
 from narrower.possibilities.tally import Tally

@@ -12,7 +12,7 @@ from kbstore.storage.labels import likenesses
 from kbstore.storage.packing import pack
 from kbstore.storage.shelves import ProfileTable
 from kbstore.storage.writing import Transaction
-from narrower.possibilities.groups import NONE, Groups, Numbers, ends_of
+from narrower.arrays import NONE, Groups, Numbers, ends_of
 from narrower.possibilities.state import State
 from narrower.progress import Progress
 from narrower.schema.ontology import extension_of

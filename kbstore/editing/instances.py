@@ -9,9 +9,9 @@ from kbstore.models import Instance
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.pointers import instances_at
+from narrower.arrays import NONE, Groups, Numbers, combinations, distinct
 from narrower.possibilities.census import NodeFacts, joined
 from narrower.possibilities.grouped_transition import ProfileChange, instances_after
-from narrower.possibilities.groups import NONE, Groups, Numbers, combinations, distinct
 from narrower.possibilities.profiles import Basis, Profile
 from narrower.rdf.indexed import nodes_in
 

@@ -14,9 +14,7 @@ from kbstore.storage.pointers import (
     links_at,
     links_with,
 )
-from narrower.possibilities.census import stated_properties
-from narrower.possibilities.grouped_transition import KindsOfEnd, ProfileChange, links_after
-from narrower.possibilities.groups import (
+from narrower.arrays import (
     NONE,
     Groups,
     Numbers,
@@ -26,6 +24,8 @@ from narrower.possibilities.groups import (
     pair_keys,
     positions_in,
 )
+from narrower.possibilities.census import stated_properties
+from narrower.possibilities.grouped_transition import KindsOfEnd, ProfileChange, links_after
 from narrower.possibilities.profiles import Basis, LinkProfile, Profile
 from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
 from narrower.rdf.vocabulary import RDF

@@ -10,7 +10,7 @@ from kbstore.editing.contents import StoredContents
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.packing import pack
 from kbstore.storage.pointers import instances_at
-from narrower.possibilities.groups import NONE, distinct
+from narrower.arrays import NONE, distinct
 from narrower.rdf.dataset import SUBJECT
 from narrower.rdf.indexed import EditedData, nodes_in
 from narrower.rdf.terms import Term, Triple, is_blank

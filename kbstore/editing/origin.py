@@ -18,7 +18,7 @@ from kbstore.storage.pointers import (
 )
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.shelves import ProfileTable, link_profile_table, profile_table
-from narrower.possibilities.groups import Numbers, ends_of, pair_keys
+from narrower.arrays import Numbers, ends_of, pair_keys
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.schema.schema import Schema
 

@@ -12,8 +12,8 @@ from kbstore.editing.repointing import Repointing, remaining
 from kbstore.storage.pointers import links_at
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.shelves import ProfileTable
+from narrower.arrays import Groups, Numbers, looked_up
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.groups import Groups, Numbers, looked_up
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term

@@ -9,7 +9,7 @@ import numpy as np
 
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.shelves import ProfileTable
-from narrower.possibilities.groups import Groups, Numbers, combinations, positions_in
+from narrower.arrays import Groups, Numbers, combinations, positions_in
 
 T = TypeVar("T", bound=Hashable)
 

@@ -12,7 +12,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.labels import refresh_likeness
 from kbstore.storage.writing import Transaction
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.rdf.dataset import OBJECT, SUBJECT, Dataset, without_repeats
 from narrower.rdf.indexed import EditedData
 from narrower.schema.schema import Schema

@@ -12,7 +12,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.storage.labels import refresh_likeness
 from kbstore.storage.shelves import ProfileTable
 from kbstore.storage.writing import Transaction
-from narrower.possibilities.groups import Numbers, ends_of
+from narrower.arrays import Numbers, ends_of
 from narrower.rdf.dataset import GRAPH, Dataset, Ids, among
 from narrower.schema.ontology import Ontology
 from narrower.schema.prefixes import in_store, with_more

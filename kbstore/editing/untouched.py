@@ -9,8 +9,8 @@ from kbstore.editing.origin import StartingPoint
 from kbstore.storage.notation import STATED, Encoding, Row
 from kbstore.storage.pointers import instances_at
 from kbstore.storage.reading import Snapshot
+from narrower.arrays import Groups, Numbers, looked_up
 from narrower.possibilities.grouped_transition import ProfileChange
-from narrower.possibilities.groups import Groups, Numbers, looked_up
 from narrower.possibilities.profiles import Profile
 from narrower.possibilities.transition import Transition
 

@@ -13,7 +13,7 @@ from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.services import creation, patches, undo, worksheets
 from kbstore.storage.reading import reading
 from narrower.errors import Conflict
-from narrower.wording import counted
+from narrower.text import counted
 
 
 def take_worksheet(attempt: Attempt) -> None:

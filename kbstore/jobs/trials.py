@@ -7,10 +7,10 @@ from kbstore.models import Version
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import reading
-from narrower.change_report import ChangeReport
 from narrower.changes import diff
+from narrower.changes.report import ChangeReport
 from narrower.errors import Conflict
-from narrower.review.cards import labeller
+from narrower.plans.review.term_index import labeller
 from narrower.schema.ontology import Ontology
 from narrower.schema.prefixes import with_new_version
 

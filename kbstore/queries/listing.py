@@ -16,9 +16,9 @@ from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record, listing_length
 from narrower.possibilities.profiles import Pair, Profile, Sort
 from narrower.ranking import Suggestion
+from narrower.ranking.listing import Listing, Order
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
-from narrower.suggestions import Listing, Order
 
 _PAGE = 2_000
 

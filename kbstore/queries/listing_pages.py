@@ -16,9 +16,9 @@ from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.profiles import Pair
 from narrower.ranking import Suggestion
+from narrower.ranking.listing import Order, by_score
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
-from narrower.suggestions import Order, by_score
 
 _AT_ONCE = 250
 

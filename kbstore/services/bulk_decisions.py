@@ -17,16 +17,16 @@ from kbstore.services.verdicts import PAST_TENSE, note_verdict
 from kbstore.services.votes import cast_votes, confirm_voting
 from kbstore.storage import bulk
 from kbstore.storage.writing import Transaction, writing
+from narrower.arrays import Numbers, combinations, distinct, pair_keys, positions_in
+from narrower.decisions import effects
+from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput
-from narrower.possibilities import verdicts
-from narrower.possibilities.desk import Decision, Verdict
-from narrower.possibilities.groups import Numbers, combinations, distinct, pair_keys, positions_in
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
-from narrower.wording import counted
+from narrower.text import counted
 
 
 class BulkDecided(NamedTuple):
@@ -142,8 +142,8 @@ def _rivals_of(class_: Term) -> Callable[[Schema, Profile], set[Term]]:
 
 def _rivals(schema: Schema, profile: Profile, class_: Mask) -> Mask:
     """Its rivals among the refinements, but for those that accepting it rules out anyway."""
-    left = verdicts.accept_class(schema, profile, class_).classes
-    rivals = verdicts.rivals(schema.classes, class_, profile.classes)
+    left = effects.accept_class(schema, profile, class_).classes
+    rivals = effects.rivals(schema.classes, class_, profile.classes)
     return rivals & left & profile.refinements(schema)
 
 
@@ -207,8 +207,8 @@ def _decide_class(
     schema, before = store.schema, profiles[:, 0]
 
     def decided(profile: Profile) -> Profile:
-        rest = verdicts.accept_class(schema, profile, accepted) if accepted else profile
-        return verdicts.reject_classes(schema, rest, rejecting(profile))
+        rest = effects.accept_class(schema, profile, accepted) if accepted else profile
+        return effects.reject_classes(schema, rest, rejecting(profile))
 
     store.move_instances(rows[:, 0], before, store.profiles.mapped(before, decided))
 
@@ -226,7 +226,7 @@ def _decide_pairs(
     found = positions_in(pair_keys(*(stored[:, :2] - base).T), pair_keys(*(rows - base).T))
     before = np.append(stored[:, 2], NO_PROFILE)[found]
 
-    change = verdicts.accept_property if accepting else verdicts.reject_properties
+    change = effects.accept_property if accepting else effects.reject_properties
     examples, combination = combinations(np.maximum(before - base, 0), *(profiles - base).T)
     ends, old = (
         store.profiles.get(profiles[examples].ravel().tolist()),
@@ -244,10 +244,10 @@ def _note_ends(store: Transaction, rows: Numbers, profiles: Numbers, bit: Mask) 
     """An instance may be the subject of one accepted triple and the object of another."""
 
     def as_subject(profile: Profile) -> Profile:
-        return verdicts.as_subject_of(profile, bit)
+        return effects.as_subject_of(profile, bit)
 
     def as_object(profile: Profile) -> Profile:
-        return verdicts.as_object_of(profile, bit)
+        return effects.as_object_of(profile, bit)
 
     nodes, first = np.unique(rows, return_index=True)
     before = profiles.ravel()[first]

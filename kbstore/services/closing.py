@@ -20,14 +20,14 @@ from kbstore.queries.workbench.shown import Shown, changed_count, confirm_no_gai
 from kbstore.services.verdicts import note_verdict
 from kbstore.storage import bulk
 from kbstore.storage.writing import Transaction, writing
-from narrower.possibilities import verdicts
-from narrower.possibilities.desk import Verdict
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
+from narrower.decisions import effects
+from narrower.decisions.decision import Verdict
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema
-from narrower.wording import counted
+from narrower.text import counted
 
 MOST_LISTED = 50_000
 """Up to this many remaining refinements are logged one by one, as if each had been rejected."""
@@ -131,10 +131,10 @@ def _reject_remaining(store: Transaction, shown: Shown) -> Changeset | None:
     else:
         store.details["swept"] = True
     after = store.profiles.mapped(
-        nodes[:, 1], lambda p: verdicts.reject_classes(schema, p, p.refinements(schema))
+        nodes[:, 1], lambda p: effects.reject_classes(schema, p, p.refinements(schema))
     )
     store.move_instances(nodes[:, 0], nodes[:, 1], after)
-    after = store.link_profiles.mapped(pairs[:, 2], partial(verdicts.reject_refinements, schema))
+    after = store.link_profiles.mapped(pairs[:, 2], partial(effects.reject_refinements, schema))
     store.move_links(pairs[:, :2], pairs[:, 2], after)
     summary = f"Rejected the remaining {counted(left.size, 'refinement')}"
     return store.commit(Changeset.Action.BULK, summary, decided=left.size)
@@ -157,14 +157,14 @@ def close_for(
     classes, properties = schema.classes.mask(class_terms), schema.properties.mask(property_terms)
     store.mention([*class_terms, *property_terms])
     store.details["swept"] = True
-    after = store.profiles.mapped(before, lambda p: verdicts.close(schema, p, classes, properties))
+    after = store.profiles.mapped(before, lambda p: effects.close(schema, p, classes, properties))
     store.move_instances(ids[after != before], before[after != before], after[after != before])
     closed = schema.properties.below(properties)
     affected = store.link_profiles.where(lambda link: (link.added | link.removed) & closed)
     links = Link.objects.filter(profile__among=affected, subject__among=ids)
     rows = bulk.fetch(links, "subject", "object", "profile")
     after = store.link_profiles.mapped(
-        rows[:, 2], lambda v: verdicts.close_link(schema, v, properties)
+        rows[:, 2], lambda v: effects.close_link(schema, v, properties)
     )
     moved = after != rows[:, 2]
     store.move_links(rows[moved, :2], rows[moved, 2], after[moved])

@@ -13,16 +13,16 @@ from kbstore.storage.documents import Files, save_document
 from kbstore.storage.locks import Lock, lock
 from kbstore.storage.writing import Transaction
 from narrower.checks import wrong_files
+from narrower.checks.import_report import import_report
 from narrower.collector import collector_paused
+from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput, Conflict
-from narrower.import_report import import_report
-from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State
 from narrower.progress import part_of
 from narrower.rdf.dataset import Dataset
 from narrower.tables import TripleRow
-from narrower.wording import counted
+from narrower.text import counted
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}")
 

@@ -16,28 +16,28 @@ from kbstore.scope import Scope, StatementSet
 from kbstore.storage import replay
 from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.writing import writing
-from narrower import refresh
-from narrower.change_report import ChangeReport
+from narrower import loading
+from narrower.changes.report import ChangeReport
 from narrower.checks import wrong_files
+from narrower.checks.import_report import ImportReport, import_report
 from narrower.collector import collector_paused
 from narrower.errors import BadInput
-from narrower.import_report import ImportReport, import_report
-from narrower.possibilities.profiles import Assumption
-from narrower.progress import Progress, part_of
-from narrower.rdf.dataset import Dataset
-from narrower.rdf.digests import digest
-from narrower.refresh.changes import changes_in
-from narrower.refresh.following import (
+from narrower.loading.changes import changes_in
+from narrower.loading.earlier_plans import (
     Outdated,
     as_an_export_may_have,
     followed,
     under_current_names,
 )
-from narrower.wording import counted
+from narrower.possibilities.profiles import Assumption
+from narrower.progress import Progress, part_of
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.digests import digest
+from narrower.text import counted
 
 
 class Loaded(NamedTuple):
-    summary: refresh.Summary
+    summary: loading.Summary
     report: ImportReport
     outdated: Outdated
     doubts: tuple[str, ...]
@@ -127,10 +127,10 @@ def _loaded(
         decided |= under_current_names(replay.logged(store, Entry.Effect.REJECTED), history)
         decided |= swept_among(store, incoming.triples())
         unwanted = as_an_export_may_have(retracted, history)
-        edit = refresh.replace(before, incoming, accepted, unwanted)
+        edit = loading.replace(before, incoming, accepted, unwanted)
     else:
-        edit = refresh.add(before.data, incoming)
+        edit = loading.add(before.data, incoming)
     after = outcome_of(before, ChangeRequest(edit, assume=assume), part_of(progress, 0.4, 1))
-    summary = refresh.summarise(before, after, edit, decided)
+    summary = loading.summarise(before, after, edit, decided)
     doubts = tuple(wrong_files.about_data(before.ontology, data))
     return after, Loaded(summary, import_report(after, data.prefixes), outdated, doubts)

@@ -16,16 +16,10 @@ from kbstore.services.verdicts import apply_decisions
 from kbstore.services.votes import cast_votes, confirm_voting
 from kbstore.storage.reading import StoredBatch
 from kbstore.storage.writing import Transaction, writing
+from narrower.decisions.decision import Decision, Standing, Verdict
+from narrower.decisions.effects import rivals
 from narrower.errors import BadInput
-from narrower.possibilities.desk import (
-    Decision,
-    Standing,
-    Verdict,
-    nodes_of,
-    term_of,
-    vocabulary_of,
-)
-from narrower.possibilities.verdicts import rivals
+from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
 from narrower.rdf.terms import Triple
 
 

@@ -1,7 +1,7 @@
 """The complex changes that a knowledge base's team has defined."""
 
 from kbstore.models import KnowledgeBase
-from narrower.complex_changes import parse_definitions
+from narrower.changes.complex import parse_definitions
 
 
 def save_definitions(kb: KnowledgeBase, text: str, name: str = "definitions") -> tuple[str, ...]:

@@ -17,8 +17,8 @@ from kbstore.storage.packing import pack, unpack
 from narrower.errors import Conflict
 from narrower.plans import BadPlan, Plan
 from narrower.plans.notices import about_versions
+from narrower.plans.review import review
 from narrower.progress import Progress
-from narrower.review import review
 
 Finish = Callable[[], None]
 """Runs inside the transaction that writes: a job marks itself done there, or stops the write."""

@@ -10,8 +10,8 @@ from kbstore.scope import mapping_fingerprint
 from kbstore.services.upgrades import Upgrade
 from kbstore.storage.documents import Files
 from kbstore.storage.reading import reading
+from narrower.checks.import_report import NearNamespace, near_namespaces
 from narrower.errors import Conflict
-from narrower.import_report import NearNamespace, near_namespaces
 from narrower.plans import Plan
 from narrower.plans.actions import MOVES
 from narrower.rdf.terms import split_iri

@@ -15,7 +15,7 @@ from narrower.rdf.patches import read_rdf_patch
 from narrower.rdf.patches.compatibility import Fit, fit
 from narrower.rdf.reading.sources import File
 from narrower.rdf.terms import Quad
-from narrower.wording import counted
+from narrower.text import counted
 
 _NAMED = 3
 _LONGEST = 300

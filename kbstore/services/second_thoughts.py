@@ -15,7 +15,7 @@ from kbstore.services.votes import apply_agreed
 from kbstore.storage.ballots import ballots_of, open_votes, withdraw
 from kbstore.storage.writing import Transaction, writing
 from narrower.errors import Conflict
-from narrower.wording import counted
+from narrower.text import counted
 
 _LONGEST_NUMBER = 10
 

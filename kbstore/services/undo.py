@@ -10,7 +10,7 @@ from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.services import remarks
 from kbstore.storage.writing import Transaction, writing
 from narrower.errors import Conflict
-from narrower.wording import counted
+from narrower.text import counted
 
 _NAMED = 3
 

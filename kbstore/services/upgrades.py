@@ -17,18 +17,18 @@ from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import Files, imports_kept, ontology_of, save_document, with_imports
 from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.writing import writing
+from narrower.checks.term_uses import described_terms, statements_using
 from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
-from narrower.plans.draft import Rewrite
 from narrower.plans.notices import about_versions
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.statuses import Statuses
 from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
 from narrower.schema.prefixes import with_new_version
-from narrower.term_uses import described_terms, statements_using
 
 
 class UpgradePreview(NamedTuple):

@@ -11,10 +11,11 @@ from kbstore.queries.names import Namer
 from kbstore.storage.graphs import in_home_graphs, in_no_graph
 from kbstore.storage.reading import StoredBatch
 from kbstore.storage.writing import Transaction
-from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, nodes_of, term_of
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
+from narrower.decisions.decision import Decision, DecisionConflict, Verdict
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.rdf.vocabulary import RDF
-from narrower.wording import counted
+from narrower.text import counted
 
 PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.REOPEN: "reopened"}
 

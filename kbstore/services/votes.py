@@ -15,11 +15,12 @@ from kbstore.services.verdicts import apply_decisions
 from kbstore.storage.ballots import ballots_of, mark_disputes, open_votes
 from kbstore.storage.reading import StoredBatch
 from kbstore.storage.writing import Transaction
-from narrower import voting
-from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict, nodes_of
+from narrower.decisions import voting
+from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
+from narrower.decisions.voting import Ballot
+from narrower.possibilities.claims import nodes_of
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
-from narrower.voting import Ballot
 
 
 def confirm_voting(policy: Policy, as_votes: bool | None) -> None:

@@ -13,13 +13,13 @@ from kbstore.models import Changeset, KnowledgeBase
 from kbstore.queries.data.worksheet_faults import WorksheetFaults
 from kbstore.services.decisions import decide
 from kbstore.storage.reading import reading
+from narrower.decisions.decision import Decision, DecisionConflict
 from narrower.errors import BadInput, Conflict
-from narrower.possibilities.desk import Decision, DecisionConflict
 from narrower.rdf.names import parse_term
 from narrower.rdf.reading.sources import File, NamedFile
 from narrower.rdf.terms import Term
 from narrower.tables import read_decisions, read_table
-from narrower.wording import counted
+from narrower.text import counted
 
 _FAULTS_LISTED = 50
 

@@ -8,8 +8,9 @@ from django.db.models import Count, Q, QuerySet
 from kbstore.models import Changeset, InstanceMove, LinkMove, Vote, Voter
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.renames import version_after
-from narrower.possibilities.desk import Standing, nodes_of
-from narrower.voting import Ballot, by_nodes, disputed, replaces
+from narrower.decisions.decision import Standing
+from narrower.decisions.voting import Ballot, by_nodes, disputed, replaces
+from narrower.possibilities.claims import nodes_of
 
 
 def all_votes(store: Snapshot) -> QuerySet[Vote]:

@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.models import Model, QuerySet
 
 from kbstore.storage.lookups import id_list
-from narrower.possibilities.groups import Numbers, distinct
+from narrower.arrays import Numbers, distinct
 
 Columns = Mapping[str, Numbers | int]
 """By column name: an array, or one value for every row."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from kbstore.storage import propagated_counts
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Tally
 

@@ -7,7 +7,7 @@ from django.db.models import Min
 
 from kbstore.models import Statement
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.rdf.dataset import SUBJECT
 from narrower.rdf.home_graphs import home_graphs
 

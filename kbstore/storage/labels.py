@@ -10,7 +10,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import NONE, Numbers, distinct
+from narrower.arrays import NONE, Numbers, distinct
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.state import State
 from narrower.ranking.names import likeness

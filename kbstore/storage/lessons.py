@@ -6,7 +6,7 @@ from kbstore.models import Changeset, Entry, Instance, PrecedentRow
 from kbstore.storage import bulk
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers, combinations, distinct, positions_in
+from narrower.arrays import Numbers, combinations, distinct, positions_in
 from narrower.rdf.vocabulary import RDF
 
 _likenesses = Prepared(

@@ -9,7 +9,7 @@ from django.db import connection
 from kbstore.models import Link as LinkRow
 from kbstore.storage import bulk
 from kbstore.storage.shelves import ProfileTable
-from narrower.possibilities.groups import Numbers, pair_keys
+from narrower.arrays import Numbers, pair_keys
 from narrower.possibilities.profiles import LinkProfile
 from narrower.propagation.links import Ends, Link, Wanted
 from narrower.schema.masks import Mask

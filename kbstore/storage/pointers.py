@@ -8,7 +8,7 @@ from kbstore.models import Instance, InstanceMove, Link, LinkMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import NONE, Numbers, distinct, pair_keys, positions_in
+from narrower.arrays import NONE, Numbers, distinct, pair_keys, positions_in
 
 
 class Pointers(NamedTuple):

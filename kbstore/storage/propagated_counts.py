@@ -8,7 +8,7 @@ import numpy as np
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.propagation import after_moves, all_propagated, pairs_of
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.possibilities.profiles import Pair
 from narrower.possibilities.tally import Tally
 from narrower.propagation.links import Ends

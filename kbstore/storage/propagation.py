@@ -12,7 +12,7 @@ from kbstore.storage.pointers import Pointers
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.shelves import link_profile_table
-from narrower.possibilities.groups import Numbers, ends_of
+from narrower.arrays import Numbers, ends_of
 from narrower.possibilities.profiles import LinkProfile, Pair
 from narrower.propagation.closure import Closure
 from narrower.propagation.differences import Difference, difference

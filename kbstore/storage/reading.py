@@ -16,7 +16,8 @@ from kbstore.storage.locks import consistent_reads
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.shelves import ProfileTable, link_profile_table, profile_table
-from narrower.possibilities.desk import DecisionBatch, nodes_of
+from narrower.decisions.batch import DecisionBatch
+from narrower.possibilities.claims import nodes_of
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
 from narrower.propagation.rulebook import Rulebook

@@ -9,9 +9,9 @@ from kbstore.models import Changeset, Entry
 from kbstore.storage import revisions
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import Snapshot
+from narrower.loading.earlier_plans import Migration
 from narrower.plans import Plan
 from narrower.rdf.terms import Triple
-from narrower.refresh.following import Migration
 from narrower.schema.renames import VersionKey
 
 # What people did statement by statement outlives a fresh export, whichever door it came through.

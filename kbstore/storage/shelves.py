@@ -16,7 +16,7 @@ from kbstore.storage.locks import Lock, lock
 from kbstore.storage.notation import Encoding, Row
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.revisions import CompiledRevision
-from narrower.possibilities.groups import NONE, Groups, Numbers, distinct
+from narrower.arrays import NONE, Groups, Numbers, distinct
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.rdf.terms import Term
 

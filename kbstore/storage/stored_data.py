@@ -12,7 +12,7 @@ from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import bulk, term_counts
 from kbstore.storage.lexicon import TermIds
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import NONE, Numbers, ends_of, pair_keys
+from narrower.arrays import NONE, Numbers, ends_of, pair_keys
 from narrower.rdf.dataset import (
     OBJECT,
     PREDICATE,

@@ -9,7 +9,7 @@ from django.db.models.fields import BigIntegerField
 from kbstore.models import TermCount
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers, ends_of, pair_keys
+from narrower.arrays import Numbers, ends_of, pair_keys
 from narrower.rdf.vocabulary import RDF
 
 Counts = Mapping[tuple[int, int], int]

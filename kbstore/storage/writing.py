@@ -32,7 +32,7 @@ from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
-from narrower.possibilities.groups import Numbers, distinct
+from narrower.arrays import Numbers, distinct
 from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF

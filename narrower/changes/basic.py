@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from narrower.changes.catalogue import PARENT
 from narrower.changes.change import Change
-from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.context import DiffContext, Side
 from narrower.changes.delta import Delta, translated
 from narrower.changes.version import CLASS_TYPES, PROPERTY_TYPES, TermSort
 from narrower.rdf.terms import Term, Triple

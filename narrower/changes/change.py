@@ -6,8 +6,9 @@ from itertools import chain
 from typing import NamedTuple
 
 from narrower.changes.catalogue import CATALOGUE, Category
-from narrower.changes.phrases import Argument, NameOf, phrase, telling_apart
+from narrower.changes.phrases import Argument, phrase, telling_apart
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal, value_of
+from narrower.text import NameOf
 
 _OPTIONAL_PART = re.compile(r"\[[^\]]*\{(\w+)\}\]")
 

@@ -4,7 +4,7 @@ before basic ones."""
 from collections.abc import Collection, Iterable, Mapping, Set
 
 from narrower.changes.basic import DECLARATIONS, detect_basic
-from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.context import DiffContext, Side
 from narrower.changes.delta import Delta, translated
 from narrower.changes.matching import Match, Matcher, find_matches
 from narrower.changes.moves import detect_moves

@@ -5,7 +5,7 @@ from itertools import product
 
 from narrower.changes.catalogue import CHANGE_OF_PARENTS, GROUPED, PARENT
 from narrower.changes.change import Change, as_set, combined
-from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.context import DiffContext, Side
 from narrower.changes.version import TermSort
 from narrower.rdf.terms import Term
 

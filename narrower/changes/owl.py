@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from narrower.changes.change import Change, combined
-from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.context import DiffContext, Side
 from narrower.changes.version import ComparedVersion
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import BRICK, DCTERMS, OBO_IN_OWL, OWL, RDF, schema_org
-from narrower.retirement import REPLACED_BY, Retirement, SuccessorResolver, says_deprecated
+from narrower.schema.deprecation import REPLACED_BY, Retirement, SuccessorResolver, says_deprecated
 
 _RELATIONS = {
     OWL.equivalentClass: "Equivalence",

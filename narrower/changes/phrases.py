@@ -1,12 +1,12 @@
 """Terms, lists and counts as they stand in a sentence."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from narrower.rdf.terms import Term, is_literal, value_of
+from narrower.text import NameOf
 
 Argument = Term | tuple[Term, ...]
-NameOf = Callable[[Term], str]
 
 _LONGEST_QUOTE = 80
 _LONGEST_LIST = 4

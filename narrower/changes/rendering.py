@@ -10,11 +10,11 @@ from types import MappingProxyType
 from typing import Literal, Protocol
 
 from narrower.changes.change import Change, resources_in
-from narrower.changes.phrases import Argument, NameOf
+from narrower.changes.phrases import Argument
 from narrower.changes.result import Diff
 from narrower.rdf.terms import Term, is_blank, local_name, value_of
 from narrower.rdf.vocabulary import STANDARD_PREFIXES
-from narrower.wording import counted
+from narrower.text import NameOf, counted
 
 Format = Literal["text", "markdown", "json"]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from narrower.changes.basic import triple_changes
 from narrower.changes.change import Change, as_set, combined, members
-from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.context import DiffContext, Side
 from narrower.changes.delta import translated
 from narrower.changes.version import TermSort
 from narrower.rdf.blank_groups import BlankGroup

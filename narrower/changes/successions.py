@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 
 from narrower.changes.catalogue import CATALOGUE, PLURALS
 from narrower.changes.change import Change, as_set, combined
-from narrower.changes.comparison import DiffContext
+from narrower.changes.context import DiffContext
 from narrower.changes.matching import Match, MatchKind
 from narrower.changes.phrases import Argument
 from narrower.rdf.terms import Term

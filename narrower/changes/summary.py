@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from narrower.changes.catalogue import CATALOGUE
 from narrower.changes.change import Change
-from narrower.wording import counted
+from narrower.text import counted
 
 _MOST_COUNTS = 8
 _HEADLINES = {

@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import chain
 from operator import itemgetter
 
-from narrower import retirement
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, Triple, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, RDFS, SKOS, XSD, is_built_in, schema_org
+from narrower.schema import deprecation
 
 
 class TermSort(StrEnum):
@@ -58,7 +58,7 @@ class ComparedVersion:
             self._by_predicate[triple[1]].append(triple)
         self.schema = Graph(
             chain(
-                self._with(*_SCHEMA_PREDICATES, *retirement.PREDICATES),
+                self._with(*_SCHEMA_PREDICATES, *deprecation.PREDICATES),
                 (triple for triple in self._with(RDF.type) if triple[2] in _SCHEMA_TYPES),
             )
         )
@@ -142,8 +142,8 @@ class ComparedVersion:
         return dict(labels)
 
     @cached_property
-    def retirements(self) -> dict[Term, retirement.Retirement]:
-        return retirement.retirements(self.schema, self.prefixes)
+    def retirements(self) -> dict[Term, deprecation.Retirement]:
+        return deprecation.retirements(self.schema, self.prefixes)
 
     def _with(self, *predicates: Term) -> Iterator[Triple]:
         return chain.from_iterable(self._by_predicate.get(p, ()) for p in predicates)

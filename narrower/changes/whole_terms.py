@@ -5,7 +5,7 @@ from collections.abc import Iterable, Set
 
 from narrower.changes.catalogue import CATALOGUE, PARENT
 from narrower.changes.change import Change, as_set, combined
-from narrower.changes.comparison import DiffContext, Side
+from narrower.changes.context import DiffContext, Side
 from narrower.changes.phrases import Argument
 from narrower.changes.structures import STRUCTURES
 from narrower.changes.version import TermSort

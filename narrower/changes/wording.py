@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from rapidfuzz.distance import Levenshtein
 
 from narrower.changes.change import Change, combined
-from narrower.changes.comparison import DiffContext
+from narrower.changes.context import DiffContext
 from narrower.rdf.terms import Term, is_literal, language_of, value_of
 
 _LEAST_SIMILARITY = 0.5

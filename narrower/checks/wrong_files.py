@@ -6,12 +6,12 @@ question or a warning.
 
 from collections.abc import Iterable
 
+from narrower.checks.term_uses import vocabulary_uses
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Term, is_iri, local_name, value_of
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology, Usage, declares, same_ontology
-from narrower.term_uses import vocabulary_uses
-from narrower.wording import counted
+from narrower.text import counted
 
 SWAPPED = (
     "The ontology and the data seem to be swapped: the data's files define the classes and "

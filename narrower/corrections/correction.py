@@ -6,7 +6,7 @@ from typing import NamedTuple
 from narrower.corrections.retraction import retraction
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import BadInput, Conflict
-from narrower.possibilities.desk import term_of
+from narrower.possibilities.claims import term_of
 from narrower.rdf.datatypes import fitted
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal
 from narrower.rdf.vocabulary import RDF

@@ -8,10 +8,10 @@ An upgrade is `plan.check(state.schema, ontology)`, and then
 from narrower.plans.actions import ACTIONS, Action, Argument, Takes, TermRole
 from narrower.plans.notices import NoticeKind
 from narrower.plans.plan import Plan
+from narrower.plans.plan_tables import read_plan
 from narrower.plans.previewing import Preview, preview
 from narrower.plans.proposal import Problem, Proposal
 from narrower.plans.proposing import propose
-from narrower.plans.reading import read_plan
 from narrower.plans.sssom import write_sssom
 from narrower.plans.statuses import Status
 from narrower.plans.steps import BadPlan, Step

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from narrower.clashes import Clash, clashes, clashing_classes
+from narrower.checks.clashes import Clash, clashes, clashing_classes
 from narrower.plans.routes import Routes
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups, is_resource
 from narrower.possibilities.tally import by_term

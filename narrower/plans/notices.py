@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.import_report import NearNamespace
-from narrower.plain import Serializable
+from narrower.checks.import_report import NearNamespace
 from narrower.plans.routes import Routes
 from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_nodes
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
-from narrower.wording import counted
+from narrower.serializing import Serializable
+from narrower.text import counted
 
 # Unrelated ontologies still share a few terms, from FOAF or Dublin Core.
 _LEAST_SHARED = 0.1

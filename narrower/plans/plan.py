@@ -4,10 +4,9 @@ from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
 
-from narrower.plain import Serializable
 from narrower.plans import checking
 from narrower.plans.actions import ACTIONS, ARGUMENT_COLUMNS
-from narrower.plans.draft import Rewrite
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.rewriting import carry_out
 from narrower.plans.routes import Routes
 from narrower.plans.steps import Step
@@ -18,6 +17,7 @@ from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
 from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
+from narrower.serializing import Serializable
 
 _LEAVING_DATA_ALONE = ("keep", "ask", "cardinality")
 

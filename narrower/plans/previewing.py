@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from narrower.changes.phrases import NameOf
-from narrower.clashes import Clash
-from narrower.import_report import near_namespaces
-from narrower.plain import Serializable
+from narrower.checks.clashes import Clash
+from narrower.checks.import_report import near_namespaces
+from narrower.checks.term_uses import described_terms, use_counts
 from narrower.plans import consequences, notices
-from narrower.plans.draft import Effect, Finding, Rewrite
 from narrower.plans.notices import Notice, NoticeKind
 from narrower.plans.plan import Plan
+from narrower.plans.rewrite import Effect, Finding, Rewrite
 from narrower.plans.routes import Routes
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
@@ -19,9 +18,8 @@ from narrower.possibilities.contents import Contents
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
-from narrower.report_text import largest_first, paragraphs, section, such_as
-from narrower.term_uses import described_terms, use_counts
-from narrower.wording import counted
+from narrower.serializing import Serializable
+from narrower.text import NameOf, counted, largest_first, paragraphs, section, such_as
 
 _QUESTIONS = 10
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from narrower.changes.phrases import NameOf, phrase
-from narrower.plain import Serializable
+from narrower.changes.phrases import phrase
 from narrower.plans.actions import TermRole
 from narrower.plans.plan import Plan
 from narrower.plans.statuses import Status
 from narrower.plans.steps import Step
 from narrower.rdf.terms import Term
-from narrower.wording import counted
+from narrower.serializing import Serializable
+from narrower.text import NameOf, counted
 
 
 @dataclass(frozen=True)

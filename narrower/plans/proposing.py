@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from types import MappingProxyType
 
 from narrower.changes import Match, match_terms
+from narrower.checks.term_uses import described_terms, subjects_using, use_counts
 from narrower.collector import collector_paused
 from narrower.plans import strays
 from narrower.plans.actions import TermRole
@@ -19,7 +20,6 @@ from narrower.rdf.terms import Term, local_name
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
 from narrower.schema.prefixes import with_new_version
-from narrower.term_uses import described_terms, subjects_using, use_counts
 
 
 @collector_paused()

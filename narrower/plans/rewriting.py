@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from narrower.plans.actions import GENERALIZATIONS
-from narrower.plans.draft import Rewrite
 from narrower.plans.patterns import MIGRATIONS
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT

@@ -16,7 +16,7 @@ from narrower.rdf.names import parse_term
 from narrower.rdf.reading import File
 from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import OBO, OBO_IN_OWL, OWL, RDFS, SKOS, STANDARD_PREFIXES, Namespace
-from narrower.retirement import REPLACED_BY
+from narrower.schema.deprecation import REPLACED_BY
 from narrower.tables import Row, read_table, write_table
 
 _SSSOM = Namespace("https://w3id.org/sssom/")

@@ -5,7 +5,7 @@ from enum import StrEnum
 from narrower.plans.versions import Roles
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
-from narrower.retirement import Retirement, retirements
+from narrower.schema.deprecation import Retirement, retirements
 from narrower.schema.ontology import Ontology
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from narrower.errors import BadInput
-from narrower.plain import Serializable
 from narrower.rdf.terms import Term
+from narrower.serializing import Serializable
 
 
 @dataclass(frozen=True)

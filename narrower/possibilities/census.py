@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from narrower.possibilities.groups import NONE, Groups, Numbers, collect, distinct, pair_keys
+from narrower.arrays import NONE, Groups, Numbers, collect, distinct, pair_keys
 from narrower.possibilities.profiles import Basis, Sort
 from narrower.rdf.dataset import OBJECT, SUBJECT, Dataset, TermTable
 from narrower.rdf.indexed import IndexedData

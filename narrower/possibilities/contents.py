@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from narrower.possibilities.desk import DecisionBatch
+from narrower.decisions.batch import DecisionBatch
 from narrower.possibilities.profiles import Profile, Sort
 from narrower.possibilities.tally import Tally
 from narrower.rdf.indexed import IndexedData

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from narrower.possibilities.groups import NONE, Groups, Numbers, combinations
+from narrower.arrays import NONE, Groups, Numbers, combinations
 from narrower.possibilities.profiles import Basis, LinkProfile, Pair, Profile, Sort
 from narrower.possibilities.transition import Transition
 from narrower.schema.masks import Mask

@@ -6,11 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from narrower.possibilities.census import Census
-from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.desk import DecisionBatch, nodes_of
-from narrower.possibilities.grouped_transition import instances_after, links_after
-from narrower.possibilities.groups import (
+from narrower.arrays import (
     NONE,
     Groups,
     Numbers,
@@ -21,6 +17,11 @@ from narrower.possibilities.groups import (
     pair_keys,
     positions_in,
 )
+from narrower.decisions.batch import DecisionBatch
+from narrower.possibilities.census import Census
+from narrower.possibilities.claims import nodes_of
+from narrower.possibilities.contents import InstanceGroup, InstanceGroups
+from narrower.possibilities.grouped_transition import instances_after, links_after
 from narrower.possibilities.listing import Record
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.possibilities.tally import Tally

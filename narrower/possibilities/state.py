@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from narrower.collector import collector_paused
+from narrower.decisions.batch import DecisionBatch, Propagate
+from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.census import Census
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
-from narrower.possibilities.desk import Decision, DecisionBatch, Propagate, Verdict
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.tally import Tally

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from narrower.possibilities.desk import Propagate
-from narrower.possibilities.groups import ends_of
+from narrower.arrays import ends_of
+from narrower.decisions.batch import Propagate
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import LinkProfile, Pair
 from narrower.propagation.closure import Closure

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
-from narrower.possibilities.desk import Propagate
+from narrower.decisions.batch import Propagate
 from narrower.possibilities.profiles import LinkProfile, Pair
 from narrower.propagation.closure import Closure
 from narrower.propagation.links import Ends, Links, Node, overlaid

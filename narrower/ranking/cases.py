@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from narrower.possibilities.desk import nodes_of
+from narrower.possibilities.claims import nodes_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Possibility
 from narrower.possibilities.profiles import Basis, Profile, Sort

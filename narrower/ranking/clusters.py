@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from narrower.possibilities.desk import term_of
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.listing import Possibility
 from narrower.ranking.assessment import Assessment
 from narrower.ranking.cases import RankingCase

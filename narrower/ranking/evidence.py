@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.possibilities.profiles import Profile
 from narrower.rdf.terms import Term
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.ranking.evidence import Example, Facts
 from narrower.ranking.lexicon import Lexicon
 from narrower.ranking.shortlist import Shortlist

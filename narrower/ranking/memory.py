@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from narrower.possibilities.desk import Decision, Verdict, nodes_of, term_of
-from narrower.possibilities.groups import NONE
+from narrower.arrays import NONE
+from narrower.decisions.decision import Decision, Verdict
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.possibilities.state import State
 from narrower.ranking.evidence import (
     MOST_EXAMPLES,

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from narrower.ranking.words import words_of
 from narrower.rdf.terms import Term, is_iri, is_literal, value_of
-from narrower.wording import without_accents
+from narrower.text import without_accents
 
 UNLIKE_ANY = 0
 """The likeness of an instance with no usable name or label. It is not shared with anything."""

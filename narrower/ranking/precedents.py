@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.ranking.evidence import Precedent
 from narrower.ranking.shortlist import Shortlist
 from narrower.ranking.weights import Floats

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from narrower.wording import without_accents
+from narrower.text import without_accents
 
 _UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR")
 # Matched against the characters' shapes. Digits stay on their word, as CO2 is not CO.

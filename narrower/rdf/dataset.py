@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from narrower.possibilities.groups import NONE, Numbers, ends_of, pair_keys
+from narrower.arrays import NONE, Numbers, ends_of, pair_keys
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
 from narrower.rdf.vocabulary import RDF
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.rdf.dataset import GRAPH, OBJECT, SUBJECT, Ids
 from narrower.rdf.indexed import IndexedData
 

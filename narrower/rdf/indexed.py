@@ -14,7 +14,7 @@ from typing import Protocol
 
 import numpy as np
 
-from narrower.possibilities.groups import NONE, Numbers, distinct, ends_of, pair_keys
+from narrower.arrays import NONE, Numbers, distinct, ends_of, pair_keys
 from narrower.rdf.dataset import (
     OBJECT,
     PREDICATE,

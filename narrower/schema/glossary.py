@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, is_iri, is_literal, language_of, local_name, value_of
 from narrower.rdf.vocabulary import DC, DCTERMS, FOAF, OBO, OBO_IN_OWL, RDF, RDFS, SKOS, schema_org
-from narrower.retirement import retirements
+from narrower.schema.deprecation import retirements
 
 LABELS = (SKOS.prefLabel, RDFS.label, *schema_org("name"), FOAF.name, DCTERMS.title, DC.title)
 """The properties that name a thing, best first."""

@@ -5,25 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.rdf.dataset import Dataset, Ids, TermCounts
 from narrower.rdf.datatypes import RANGE_PREDICATES, ranges_in
 from narrower.rdf.graph import Graph
 from narrower.rdf.indexed import IndexedData, described
 from narrower.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, local_name, value_of
 from narrower.rdf.vocabulary import OWL, RDF, is_built_in
-from narrower.schema import reading
+from narrower.schema import axiom_reader
 from narrower.schema.axioms import Axioms
 from narrower.schema.glossary import LABELS, Glossary, preferred_text
 from narrower.schema.schema import Schema
 
 _SCHEMA_PREDICATES = (
-    *reading.CLASS_RELATIONS,
-    *reading.PROPERTY_RELATIONS,
-    *reading.SIGNATURES,
+    *axiom_reader.CLASS_RELATIONS,
+    *axiom_reader.PROPERTY_RELATIONS,
+    *axiom_reader.SIGNATURES,
     OWL.disjointWith,
 )
-_SCHEMA_TYPES = (*reading.CLASS_TYPES, *reading.PROPERTY_TYPES, OWL.AllDisjointClasses)
+_SCHEMA_TYPES = (*axiom_reader.CLASS_TYPES, *axiom_reader.PROPERTY_TYPES, OWL.AllDisjointClasses)
 
 
 class Usage(NamedTuple):
@@ -82,7 +82,7 @@ class Ontology:
     def axioms_with(self, usage: Usage) -> Axioms:
         if usage.extension not in self._axioms:
             graph = self._extended(usage.extension)
-            self._axioms[usage.extension] = reading.read_axioms(graph, self.prefixes)
+            self._axioms[usage.extension] = axiom_reader.read_axioms(graph, self.prefixes)
         return self._axioms[usage.extension].with_terms(usage.classes, usage.properties)
 
     def schema(self, usage: Usage) -> Schema:

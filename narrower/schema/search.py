@@ -2,7 +2,7 @@
 
 from narrower.rdf.terms import Term, local_name, value_of
 from narrower.schema.glossary import Glossary
-from narrower.wording import without_accents
+from narrower.text import without_accents
 
 _APOSTROPHES = str.maketrans("\u2018\u2019\u02bc", "'''")
 

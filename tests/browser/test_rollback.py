@@ -10,7 +10,7 @@ from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
 from kbstore.queries.workbench.selections import Selection
 from kbstore.services.bulk_decisions import decide_all
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.rdf.vocabulary import RDF
 from tests.stores import decide, item, museum
 

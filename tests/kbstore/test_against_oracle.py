@@ -9,7 +9,8 @@ from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services import bulk_decisions, closing, undo
 from kbstore.storage.reading import reading
-from narrower.possibilities.desk import Verdict, term_of
+from narrower.decisions.decision import Verdict
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from tests import stores
 from tests.oracle import TYPE, Oracle

@@ -13,9 +13,10 @@ from kbstore.queries.workbench.selections import Selection
 from kbstore.services import bulk_decisions, corrections, undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading
+from narrower.decisions.decision import Verdict
 from narrower.plans import Plan
 from narrower.plans.steps import BadPlan, Step
-from narrower.possibilities.desk import Verdict, term_of
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.profiles import Assumption
 from narrower.schema.ontology import Ontology
 from tests import stores

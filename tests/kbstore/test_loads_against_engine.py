@@ -7,7 +7,7 @@ import pytest
 from kbstore.services import undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State

@@ -24,7 +24,7 @@ from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Row, Selection, decidable, size_of
 from kbstore.queries.workbench.shown import Offering
 from kbstore.storage.reading import Snapshot, reading
-from narrower.possibilities.desk import term_of
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 from narrower.ranking import Confidence

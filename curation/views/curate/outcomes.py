@@ -17,10 +17,10 @@ from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.bulk_decisions import decide_all
 from kbstore.services.second_thoughts import take_back
+from narrower.decisions.decision import DecisionConflict, Verdict
 from narrower.errors import BadInput, Conflict
-from narrower.possibilities.desk import DecisionConflict, Verdict
 from narrower.rdf.terms import Term
-from narrower.wording import counted
+from narrower.text import counted
 
 BULK_ACTIONS = {"accept": Verdict.ACCEPT, "only": Verdict.ACCEPT, "reject": Verdict.REJECT}
 

@@ -18,8 +18,9 @@ from kbstore.queries.workbench.review import fingerprint_of_flag
 from kbstore.queries.workbench.standings import search_standings
 from kbstore.services import decisions, remarks
 from kbstore.storage.reading import Snapshot, reading
+from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput
-from narrower.possibilities.desk import Decision, Verdict, term_of
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF

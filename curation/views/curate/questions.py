@@ -27,7 +27,7 @@ from kbstore.queries.workbench.shown import Offering, Shown
 from kbstore.services import closing
 from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
-from narrower.possibilities.desk import term_of
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 from narrower.schema.search import Search

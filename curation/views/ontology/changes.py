@@ -15,8 +15,8 @@ from curation.views.ontology.flow import shows_draft
 from curation.views.ontology.trees import unfolded
 from kbstore.models import Role
 from kbstore.queries.ontology.drafts import UnderReview
-from narrower.change_report import ChangeReport, Item
-from narrower.review.outline import TOP, Mark
+from narrower.changes.report import ChangeReport, Item
+from narrower.plans.review.outline import TOP, Mark
 from narrower.schema.search import Search
 
 _TOUCHING = "your-data"

@@ -17,9 +17,9 @@ from kbstore.queries.knowledge_bases import versions
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.definitions import save_definitions
 from kbstore.storage.reading import reading
-from narrower.change_report import ChangeReport
-from narrower.complex_changes import READY_DEFINITIONS
-from narrower.wording import counted
+from narrower.changes.complex import READY_DEFINITIONS
+from narrower.changes.report import ChangeReport
+from narrower.text import counted
 
 
 @needs(Role.VIEWER)

@@ -28,11 +28,11 @@ from kbstore.services import drafts
 from kbstore.storage.reading import reading
 from narrower.errors import BadInput, Conflict
 from narrower.plans import Plan, Step, editing, read_plan
+from narrower.plans.review.agenda import Topic
+from narrower.plans.review.term_index import TermIndex
 from narrower.rdf.reading import NamedFile
-from narrower.review.agenda import Topic
-from narrower.review.cards import TermIndex
 from narrower.schema.search import Search
-from narrower.wording import counted
+from narrower.text import counted
 
 _PAGE = 50
 _IRI = re.compile(r"<[^<>]*>")

@@ -17,10 +17,10 @@ from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services import drafts
 from kbstore.storage.reading import reading
 from narrower.plans import NoticeKind, Preview
+from narrower.plans.review.agenda import Topic
+from narrower.plans.review.term_index import IndexedTerm
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
-from narrower.review.agenda import Topic
-from narrower.review.cards import IndexedTerm
 
 
 @needs(Role.ADMIN)

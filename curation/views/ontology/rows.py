@@ -16,8 +16,8 @@ from kbstore.models import Role
 from kbstore.queries.ontology.drafts import UnderReview
 from narrower.plans import ACTIONS, Plan, Step, Takes, write_sssom
 from narrower.plans.editing import key_of
+from narrower.plans.review.term_index import matching
 from narrower.rdf.terms import Term
-from narrower.review.cards import matching
 from narrower.tables import MEDIA_TYPES, write_table
 
 _OPTIONS = 20

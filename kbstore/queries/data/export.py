@@ -12,7 +12,7 @@ from kbstore.storage.pointers import Pointers, before_moves
 from kbstore.storage.propagation import closure_then
 from kbstore.storage.reading import Snapshot, reading
 from kbstore.storage.shelves import profile_table
-from narrower.possibilities.groups import Numbers, distinct
+from narrower.arrays import Numbers, distinct
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.rdf.dataset import Ids, among, without_repeats
 from narrower.rdf.terms import Quad, Term

@@ -6,11 +6,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kbstore.models import Job, KnowledgeBase, Upload
 from kbstore.scope import Scope
-from narrower.change_report import ChangeReport
-from narrower.import_report import ImportReport
-from narrower.plain import Serializable
-from narrower.refresh import Summary
-from narrower.refresh.following import Outdated
+from narrower.changes.report import ChangeReport
+from narrower.checks.import_report import ImportReport
+from narrower.loading import Summary
+from narrower.loading.earlier_plans import Outdated
+from narrower.serializing import Serializable
 
 _NO_SCOPE = Scope("", "", 0)
 

@@ -12,8 +12,8 @@ from kbstore.scope import mapping_fingerprint
 from kbstore.storage import term_counts
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.replay import standing_upgrades
-from narrower.clashes import Clash
-from narrower.import_report import ImportReport, NearNamespace
+from narrower.checks.clashes import Clash
+from narrower.checks.import_report import ImportReport, NearNamespace
 from narrower.plans import Plan
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term, split_iri

@@ -9,7 +9,8 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import explained
 from kbstore.queries.names import Namer
 from kbstore.storage.reading import Snapshot, StoredBatch
-from narrower.possibilities.desk import Decision, DecisionConflict, Verdict, nodes_of, term_of
+from narrower.decisions.decision import Decision, DecisionConflict, Verdict
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.rdf.terms import Term
 
 _GROUPS_AT_ONCE = 200

@@ -9,7 +9,7 @@ from kbstore.queries.names import Namer
 from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.reading import Snapshot, reading
 from narrower.errors import BadInput
-from narrower.possibilities.desk import nodes_of, term_of
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Lister, Possibility
 from narrower.ranking import Suggestion

@@ -5,14 +5,9 @@ from typing import Any
 
 from kbstore.models import Changeset, Entry
 from kbstore.storage.reading import Snapshot
+from narrower.decisions.decision import DecisionConflict, Propagated
 from narrower.errors import BadInput
-from narrower.possibilities.desk import (
-    DecisionConflict,
-    Propagated,
-    nodes_of,
-    term_of,
-    vocabulary_of,
-)
+from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
 from narrower.rdf.terms import Triple
 from narrower.rdf.vocabulary import RDF
 

@@ -12,8 +12,8 @@ from kbstore.queries.history.past import PastSnapshot, names_around
 from kbstore.queries.names import Name
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.reading import Snapshot
-from narrower.change_report import ChangeReport
 from narrower.changes import Diff, diff, diff_triples
+from narrower.changes.report import ChangeReport
 from narrower.plans import Plan
 from narrower.plans.actions import ACTIONS
 from narrower.rdf.blank_groups import blank_groups

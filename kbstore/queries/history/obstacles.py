@@ -16,8 +16,8 @@ from kbstore.models.history import TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot
+from narrower.arrays import Numbers, distinct, pair_keys
 from narrower.errors import Conflict
-from narrower.possibilities.groups import Numbers, distinct, pair_keys
 from narrower.rdf.vocabulary import RDF
 
 _NEVER = np.iinfo(np.int64).max

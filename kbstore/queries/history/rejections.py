@@ -14,7 +14,8 @@ from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.queries.history.past import PastSnapshot
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.desk import Standing, nodes_of, term_of, vocabulary_of
+from narrower.decisions.decision import Standing
+from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.renames import VersionKey

@@ -14,9 +14,9 @@ from kbstore.storage.packing import unpack
 from kbstore.storage.reading import Snapshot
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
+from narrower.plans.review import Review
+from narrower.plans.review.agenda import Topic, agenda
 from narrower.plans.versions import Versions
-from narrower.review import Review
-from narrower.review.agenda import Topic, agenda
 from narrower.schema.ontology import Ontology
 
 _JOBS = (Job.Kind.REVIEW, Job.Kind.PREVIEW, Job.Kind.APPLY, Job.Kind.UPGRADE, Job.Kind.IMPORT)

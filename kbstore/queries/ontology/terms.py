@@ -9,7 +9,7 @@ from kbstore.storage.reading import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
 from narrower.rdf.terms import Term
-from narrower.retirement import Retirement, retirements
+from narrower.schema.deprecation import Retirement, retirements
 from narrower.schema.masks import Mask, Table, bits, union
 from narrower.schema.search import Search
 

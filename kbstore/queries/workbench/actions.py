@@ -15,7 +15,7 @@ from kbstore.models import Changeset, Vote
 from kbstore.storage.ballots import all_votes, open_votes
 from kbstore.storage.reading import Snapshot
 from narrower.errors import BadInput
-from narrower.wording import counted
+from narrower.text import counted
 
 
 class Undoable(NamedTuple):

@@ -14,7 +14,7 @@ from kbstore.storage.labels import labels_of
 from kbstore.storage.prepared import Prepared
 from kbstore.storage.reading import Snapshot
 from kbstore.storage.revisions import CompiledRevision
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.ranking import Example, Facts, Neighbour, Precedent, Ranker
 from narrower.ranking.evidence import MOST_EXAMPLES, MOST_NEIGHBOURS
 from narrower.rdf.terms import Term

@@ -13,12 +13,12 @@ from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection, matching, named_with, term_bit
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Snapshot
-from narrower import voting
-from narrower.possibilities.desk import term_of
+from narrower.decisions import voting
+from narrower.decisions.voting import Ballot
+from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.ranking import Suggestion
 from narrower.rdf.vocabulary import RDF
-from narrower.voting import Ballot
 
 _MOST_ENDS = 12
 

@@ -14,15 +14,15 @@ from kbstore.queries.workbench.shown import Offered, Offering
 from kbstore.queries.workbench.twins import likeness_counts_of, name_keys
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Snapshot
-from narrower import voting
-from narrower.possibilities.desk import nodes_of, term_of, vocabulary_of
+from narrower.decisions import voting
+from narrower.decisions.voting import Ballot
+from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
 from narrower.possibilities.listing import Record
 from narrower.possibilities.outline import outline
 from narrower.possibilities.tally import by_term
 from narrower.ranking import Suggestion
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
-from narrower.voting import Ballot
 
 MOST_LINKS = 20
 MOST_TERMS = 250

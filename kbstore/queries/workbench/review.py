@@ -10,7 +10,7 @@ from kbstore.models import Comment, Flag, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.ballots import ballots_of, open_votes
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.desk import nodes_of, term_of
+from narrower.possibilities.claims import nodes_of, term_of
 from narrower.rdf.terms import Triple
 
 

@@ -29,7 +29,7 @@ from kbstore.queries.workbench.selections import (
 from kbstore.queries.workbench.since import Since, Terms
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers
+from narrower.arrays import Numbers
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema

@@ -12,7 +12,7 @@ from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.past import PastSnapshot
 from kbstore.storage import bulk
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.groups import Numbers, pair_keys, positions_in
+from narrower.arrays import Numbers, pair_keys, positions_in
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from kbstore.queries.listing import records
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.reading import Snapshot
-from narrower.possibilities.desk import Decision, DecisionConflict, Standing, Verdict
+from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Vocabulary

@@ -9,7 +9,7 @@ from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.changes.phrases import listed
 from narrower.changes.version import TermSort
 from narrower.rdf.terms import Term, local_name
-from narrower.retirement import Retirement
+from narrower.schema.deprecation import Retirement
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.rdf.terms import Term, iri, split_iri, value_of
-from narrower.wording import counted
+from narrower.text import counted
 
 _SCHEME = re.compile(r"^https?://(www\.)?")
 _VERSION = re.compile(r"(?<=/)(v?\d+([._-]\d+)*|current|latest)[/#]|[-_]v?\d+(\.\d+)*(?=[/#.])")

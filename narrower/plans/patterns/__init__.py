@@ -6,8 +6,8 @@ Merging a class into its parent is a generalization, and so is in `rewriting`.
 
 from collections.abc import Callable, Mapping
 
-from narrower.plans.draft import Rewrite
 from narrower.plans.patterns import cardinality, deletion, links, reclassification
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 

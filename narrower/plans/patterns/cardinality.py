@@ -1,7 +1,7 @@
 """A narrowed cardinality. Only a person can tell which value to give up, so nothing changes."""
 
-from narrower.plans.draft import Rewrite
 from narrower.plans.patterns.matching import instances_of, occurrences, pairs_of
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 

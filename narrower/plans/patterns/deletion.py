@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from narrower.arrays import Numbers
 from narrower.plans.actions import TermRole
-from narrower.plans.draft import Rewrite
 from narrower.plans.patterns.matching import spared_members
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.possibilities.groups import Numbers
 from narrower.rdf.dataset import OBJECT, SUBJECT
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF, RDFS

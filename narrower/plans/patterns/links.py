@@ -4,7 +4,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from narrower.plans.draft import Rewrite
+from narrower.arrays import Numbers
 from narrower.plans.patterns.matching import (
     curated,
     instances_of,
@@ -13,9 +13,9 @@ from narrower.plans.patterns.matching import (
     pairs_of,
     typing_as,
 )
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.possibilities.groups import Numbers
 from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
 from narrower.rdf.home_graphs import graphs_in, home_graphs
 from narrower.rdf.terms import Term

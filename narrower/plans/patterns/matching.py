@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from narrower.plans.draft import Rewrite
+from narrower.arrays import Numbers, distinct, ends_of, pair_keys
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.census import sort_of
-from narrower.possibilities.groups import Numbers, distinct, ends_of, pair_keys
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.dataset import OBJECT, SUBJECT
 from narrower.rdf.terms import Term

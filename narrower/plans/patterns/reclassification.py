@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from narrower.arrays import Numbers
 from narrower.plans.actions import TermRole
-from narrower.plans.draft import Rewrite
 from narrower.plans.patterns.matching import instances_of, named, spared_members, those, typing_as
+from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
-from narrower.possibilities.groups import Numbers
 from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT, encode
 from narrower.rdf.terms import DEFAULT_GRAPH, Term, Triple, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, RDFS
+from narrower.schema.axiom_reader import CLASS_RELATIONS, CLASS_TYPES
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.reading import CLASS_RELATIONS, CLASS_TYPES
 
 
 def to_instances(rewrite: Rewrite, step: Step, versions: Versions) -> None:

@@ -6,7 +6,7 @@ import pytest
 
 import narrower
 from curation.demo import CURRENT_VERSION, NEXT_VERSION
-from narrower.complex_changes import READY_DEFINITIONS
+from narrower.changes.complex import READY_DEFINITIONS
 from tests.stores import museum
 
 RETIRED = """CREATE COMPLEX CHANGE Left_to_us(term, Choices) {

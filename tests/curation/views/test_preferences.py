@@ -1,7 +1,7 @@
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase, Membership, Vote
 from kbstore.services import decisions
-from narrower.possibilities.desk import Decision
+from narrower.decisions.decision import Decision
 from narrower.rdf.vocabulary import RDF
 from tests import stores
 from tests.stores import item, museum

@@ -21,8 +21,8 @@ from kbstore.queries.history.changesets import as_json
 from kbstore.services import creation, remarks, undo
 from kbstore.services.decisions import decide
 from kbstore.services.imports import supply_import
+from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput, Conflict
-from narrower.possibilities.desk import Decision, Verdict
 from narrower.propagation.rules import PathStep, Rule
 from tests import stores
 from tests.servers import ROOT, Installation, needs_postgresql

@@ -9,9 +9,9 @@ from kbstore.services import corrections
 from kbstore.services.data import load_data
 from kbstore.services.upgrades import Upgrade
 from kbstore.storage.reading import reading
+from narrower.checks.import_report import import_report
 from narrower.corrections.correction import Correction
 from narrower.errors import Refusal
-from narrower.import_report import import_report
 from narrower.plans import ACTIONS, BadPlan, Plan, Step, Takes, TermRole, propose
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.dataset import Dataset

@@ -7,7 +7,8 @@ from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services import bulk_decisions, closing, undo
 from kbstore.storage.reading import reading
-from narrower.possibilities.desk import Verdict, term_of
+from narrower.decisions.decision import Verdict
+from narrower.possibilities.claims import term_of
 from narrower.rdf.vocabulary import RDF
 from tests import stores
 from tests.stores import TESTER, museum

@@ -8,9 +8,9 @@ from kbstore.queries.workbench.selections import Selection
 from kbstore.services import bulk_decisions, corrections, undo
 from kbstore.services.data import load_data
 from kbstore.storage.reading import reading
+from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput
 from narrower.plans import Plan, Step
-from narrower.possibilities.desk import Verdict
 from tests import stores
 from tests.narrower.plans.upgrades import plan_of
 from tests.scenarios import n_triples

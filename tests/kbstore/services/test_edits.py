@@ -11,7 +11,7 @@ from kbstore.services.undo import undo
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import Conflict
-from narrower.possibilities.desk import nodes_of
+from narrower.possibilities.claims import nodes_of
 from narrower.rdf.vocabulary import RDFS
 from tests import stores
 from tests.loaded import possible_triples, state_of

@@ -15,8 +15,8 @@ from kbstore.services.bulk_decisions import decide_all
 from kbstore.services.undo import undo
 from kbstore.storage.reading import reading
 from narrower.corrections.correction import Correction
+from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
-from narrower.possibilities.desk import Verdict
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Lister
 from narrower.rdf.vocabulary import RDF

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from narrower.decisions.decision import Decision, Verdict
 from narrower.plans import Plan, Step
-from narrower.possibilities.desk import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State

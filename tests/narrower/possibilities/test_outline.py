@@ -1,5 +1,5 @@
+from narrower.decisions.effects import rivals
 from narrower.possibilities.outline import outline
-from narrower.possibilities.verdicts import rivals
 from narrower.schema.hierarchy import Hierarchy
 
 HIERARCHY = Hierarchy("ABCDEF", [("B", "A"), ("C", "B"), ("D", "A"), ("F", "C"), ("F", "E")])

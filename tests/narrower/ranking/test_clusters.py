@@ -1,4 +1,4 @@
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.ranking import Cluster, look_alikes
 from narrower.rdf.terms import Term
 from tests.narrower.ranking.workshop import SENSORS, Workshop, ex, typed

@@ -4,7 +4,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from narrower.possibilities.desk import Verdict
+from narrower.decisions.decision import Verdict
 from narrower.ranking import Confidence
 from narrower.ranking.evidence import MOST_EXAMPLES, MOST_NEIGHBOURS
 from narrower.rdf.terms import literal

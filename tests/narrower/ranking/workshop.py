@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from narrower.possibilities.desk import Decision, Verdict
+from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.kinds import Kinds
 from narrower.possibilities.listing import Lister, Possibility
 from narrower.possibilities.profiles import Assumption

@@ -1,7 +1,7 @@
 """The editor of complex changes, and where they then show."""
 
 from kbstore.models import Job, Version
-from narrower.complex_changes import READY_DEFINITIONS, parse_definitions
+from narrower.changes.complex import READY_DEFINITIONS, parse_definitions
 
 EDITOR = "/definitions"
 OBO = READY_DEFINITIONS["obo"]

@@ -1,0 +1,68 @@
+"""The library's door to change detection."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+
+from narrower import changes
+from narrower.changes.complex import (
+    READY_DEFINITIONS,
+    ComplexChange,
+    Definitions,
+    detect,
+    parse_definitions,
+)
+from narrower.errors import BadInput
+from narrower.rdf.reading import File, Source, read
+from narrower.rdf.reading.decoding import decoded
+from narrower.rdf.reading.sources import STANDARD_INPUT, name_of, opened
+from narrower.schema.prefixes import with_new_version
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(changes.Diff):
+    """A diff, with the complex changes that were asked for."""
+
+    complex_changes: Sequence[ComplexChange]
+    prefixes: Mapping[str, str] = field(repr=False)
+
+    def render(self, format: changes.Format = "text") -> str:
+        return changes.render(self, format, self.prefixes, self.complex_changes)
+
+
+def diff(
+    old: Source,
+    new: Source,
+    *,
+    matching: bool = True,
+    definitions: File | Definitions | None = None,
+) -> Comparison:
+    """What changed between two files, rdflib graphs or datasets.
+
+    `definitions` of complex changes are a file, the name of a ready set, or parsed already.
+    """
+    if definitions is not None and not isinstance(definitions, Definitions):
+        definitions = read_definitions(definitions)
+    before, after = read(old), read(new)
+    found = changes.diff(before, after, matching=matching)
+    return Comparison(
+        **{each.name: getattr(found, each.name) for each in fields(found)},
+        complex_changes=detect(definitions, found) if definitions else [],
+        prefixes=with_new_version(before.prefixes, after.prefixes),
+    )
+
+
+def read_definitions(source: File) -> Definitions:
+    return parse_definitions(definitions_text(source), name_of(source))
+
+
+def definitions_text(source: File) -> str:
+    """Of a file or, if there is none of that name, of a ready set."""
+    if isinstance(source, str) and source != STANDARD_INPUT:
+        if source in READY_DEFINITIONS and not Path(source).is_file():
+            return READY_DEFINITIONS[source]
+        if not Path(source).exists():
+            ready = ", ".join(READY_DEFINITIONS)
+            raise BadInput(f"{source} is neither a file nor one of the ready sets ({ready}).")
+    with opened(source) as document, decoded(document) as plain:
+        return plain.text()

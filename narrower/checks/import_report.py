@@ -1,0 +1,124 @@
+"""What a person should know about data that has just been read, before anyone works on it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from narrower.changes import Matcher, match_terms
+from narrower.checks.clashes import Clash, clashes
+from narrower.checks.term_uses import described_terms, vocabulary_uses
+from narrower.possibilities.contents import Contents
+from narrower.rdf.graph import Graph
+from narrower.rdf.terms import Term, split_iri
+from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
+from narrower.schema.axioms import Axioms
+from narrower.schema.prefixes import Prefixes, disagreements
+from narrower.serializing import Serializable
+from narrower.text import NameOf, counted, largest_first, paragraphs, section
+
+
+@dataclass(frozen=True)
+class NearNamespace(Serializable):
+    """The data writes the ontology's terms under another spelling of its namespace."""
+
+    used: str
+    defined: str
+    statements: int
+    mapping: Mapping[Term, Term]
+
+    def describe(self) -> str:
+        size = f"{counted(len(self.mapping), 'term')}, {counted(self.statements, 'statement')}"
+        return f"the data has {self.used} where the ontology has {self.defined}: {size}"
+
+
+@dataclass(frozen=True)
+class ImportReport(Serializable):
+    triples: int
+    instances: int
+    classes: int
+    """Those that the data uses, as with `properties`."""
+    properties: int
+    unknown: Mapping[Term, int]
+    """Terms that neither the ontology nor the data defines, with their statements."""
+    near_namespaces: tuple[NearNamespace, ...]
+    deprecated: Mapping[Term, int]
+    clashes: tuple[Clash, ...]
+    missing_imports: tuple[Term, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def unmatched(self) -> dict[Term, int]:
+        """The unknown terms that mapping a namespace would not settle."""
+        mapped = {term for near in self.near_namespaces for term in near.mapping}
+        return {term: uses for term, uses in self.unknown.items() if term not in mapped}
+
+    def describe(self, name_of: NameOf = str) -> str:
+        return paragraphs(
+            f"{counted(self.triples, 'statement')} about {counted(self.instances, 'instance')}, "
+            f"using {counted(self.classes, 'class')} and {counted(self.properties, 'property')}.",
+            section(
+                "Namespaces that nearly match (`narrower kb map` maps them)",
+                (near.describe() for near in self.near_namespaces),
+            ),
+            section(
+                "Terms that the ontology does not know",
+                largest_first(self.unmatched, "statement", name_of),
+            ),
+            section(
+                "Deprecated terms in use", largest_first(self.deprecated, "statement", name_of)
+            ),
+            section("Disjointness clashes", (clash.describe(name_of) for clash in self.clashes)),
+            section("Imports that are missing", self.missing_imports),
+            section("Warnings", self.warnings),
+        )
+
+
+def import_report(contents: Contents, prefixes: Prefixes | None = None) -> ImportReport:
+    """`prefixes` are those of the files that were just loaded, if they are not all the data."""
+    schema, ontology, data = contents.schema, contents.ontology, contents.data
+    uses, unknown = vocabulary_uses(data), _unknown_terms(contents)
+    ambiguous = disagreements(ontology.prefixes, data.prefixes if prefixes is None else prefixes)
+    return ImportReport(
+        triples=len(data),
+        instances=contents.tally().instances,
+        classes=sum(term in schema.classes for term in uses),
+        properties=sum(term in schema.properties for term in uses),
+        unknown=unknown,
+        near_namespaces=_near_namespaces(unknown, ontology.axioms),
+        deprecated={term: n for term, n in uses.items() if term in schema.axioms.deprecated},
+        clashes=clashes(schema, contents.groups()) if schema.axioms.disjoint else (),
+        missing_imports=tuple(ontology.missing_imports),
+        warnings=(*ontology.dataset.warnings, *data.warnings, *ambiguous.values()),
+    )
+
+
+def near_namespaces(contents: Contents) -> tuple[NearNamespace, ...]:
+    """That part of the report alone."""
+    return _near_namespaces(_unknown_terms(contents), contents.ontology.axioms)
+
+
+def _unknown_terms(contents: Contents) -> dict[Term, int]:
+    axioms, uses = contents.ontology.axioms, vocabulary_uses(contents.data)
+    defined = axioms.classes | axioms.properties
+    foreign = sorted(term for term in uses if term not in defined and not is_built_in(term))
+    own = described_terms(contents.data, foreign)
+    return {term: uses[term] for term in foreign if term not in own}
+
+
+def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearNamespace, ...]:
+    # The matcher that proposes the plan, but shown only the namesakes: this runs on every import.
+    names = {split_iri(term)[1] for term in unknown}
+    namesakes = Graph(
+        (term, RDF.type, kind)
+        for terms, kind in ((axioms.classes, RDFS.Class), (axioms.properties, RDF.Property))
+        for term in terms
+        if names and split_iri(term)[1] in names
+    )
+    mappings: dict[tuple[str, str], dict[Term, Term]] = {}
+    statements = Counter[tuple[str, str]]()
+    for match in match_terms(namesakes, namesakes, also_old=unknown, matchers=[Matcher.NAMESPACE]):
+        (old,), (new,) = match.old, match.new
+        namespaces = split_iri(old)[0], split_iri(new)[0]
+        mappings.setdefault(namespaces, {})[old] = new
+        statements[namespaces] += unknown[old]
+    return tuple(NearNamespace(*pair, n, mappings[pair]) for pair, n in statements.most_common())

@@ -1,0 +1,1 @@
+"""Accepting, rejecting and reopening triples, alone or by votes."""

@@ -1,0 +1,6 @@
+"""More data, or a fresh export in place of the data, without losing what curators decided."""
+
+from narrower.loading.refreshing import add, replace
+from narrower.loading.summary import Summary, summarise
+
+__all__ = ["Summary", "add", "replace", "summarise"]

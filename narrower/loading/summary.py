@@ -1,0 +1,85 @@
+"""What a refresh does to the statements, the instances and the decisions."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from narrower.decisions.decision import Standing
+from narrower.possibilities.claims import nodes_of
+from narrower.possibilities.contents import Contents, is_resource
+from narrower.rdf.indexed import EditedData
+from narrower.rdf.terms import Term, Triple
+from narrower.serializing import Serializable
+from narrower.text import NameOf, counted, paragraphs, section
+
+_EXAMPLES = 5
+
+
+@dataclass(frozen=True)
+class Summary(Serializable):
+    added: int
+    removed: int
+    new_instances: int
+    gone_instances: int
+    decisions_kept: int = 0
+    decisions_unmatched: int = 0
+    """Their instance, or one end of their link, is no longer there."""
+    unmatched_examples: tuple[tuple[Term, ...], ...] = ()
+    decisions_overruled: int = 0
+    """Rejections of what the new data states or implies."""
+    overruled_examples: tuple[tuple[Term, ...], ...] = ()
+
+    def describe(self, name_of: NameOf = str) -> str:
+        def triples(examples: Iterable[tuple[Term, ...]]) -> list[str]:
+            return [" ".join(map(name_of, triple)) for triple in examples]
+
+        lines = [
+            f"Statements: {self.added:,} added, {self.removed:,} removed.",
+            f"Instances: {self.new_instances:,} new, {self.gone_instances:,} gone.",
+        ]
+        if self.decisions_kept or self.decisions_unmatched or self.decisions_overruled:
+            lines.append(
+                f"Decisions: {self.decisions_kept:,} kept, "
+                f"{self.decisions_unmatched:,} with no match."
+            )
+        overruled = counted(self.decisions_overruled, "rejection")
+        return paragraphs(
+            "\n".join(lines),
+            section("No match for decisions such as", triples(self.unmatched_examples)),
+            section(
+                f"The new data overrules {overruled}, such as", triples(self.overruled_examples)
+            ),
+        )
+
+
+def summarise(
+    before: Contents, after: Contents, edit: EditedData, decided: Collection[Triple] = ()
+) -> Summary:
+    """`decided` holds each triple that curators have accepted or rejected."""
+    instances = Counter[tuple[bool, bool]]()
+    for group in after.touched_groups():
+        instances[is_resource(group.before), is_resource(group.after)] += group.size
+    was, now = before.batch(decided), after.batch(decided)
+    kept, unmatched, overruled = 0, [], []
+    for triple in sorted(set(decided)):
+        nodes = nodes_of(triple)
+        if not all(node in was.instances for node in nodes):
+            continue  # An earlier refresh has reported it.
+        certain = was.standing(triple) is Standing.CERTAIN, now.standing(triple) is Standing.CERTAIN
+        if not all(node in now.instances for node in nodes) or certain == (True, False):
+            unmatched.append(triple)
+        elif certain == (False, True):
+            overruled.append(triple)
+        else:
+            kept += 1
+    return Summary(
+        added=len(edit.added),
+        removed=len(edit.removed),
+        new_instances=instances[False, True],
+        gone_instances=instances[True, False],
+        decisions_kept=kept,
+        decisions_unmatched=len(unmatched),
+        unmatched_examples=tuple(unmatched[:_EXAMPLES]),
+        decisions_overruled=len(overruled),
+        overruled_examples=tuple(overruled[:_EXAMPLES]),
+    )

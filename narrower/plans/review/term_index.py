@@ -1,0 +1,91 @@
+"""The terms of two versions, as people know them and look them up."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+from narrower.errors import BadInput
+from narrower.plans import TermRole
+from narrower.rdf.graph import Graph
+from narrower.rdf.names import parse_term, shorten
+from narrower.rdf.terms import Term, is_blank
+from narrower.rdf.vocabulary import is_built_in
+from narrower.schema.glossary import LABELS, Glossary, GlossaryEntry, plain_name, preferred_text
+from narrower.schema.search import Search
+from narrower.serializing import Serializable
+from narrower.text import NameOf
+
+_BRACKETED_END = re.compile(r".* \((<[^<>]*>|[^\s()]*:[^\s()]*)\)", re.S)
+
+
+@dataclass(frozen=True)
+class IndexedTerm(Serializable):
+    term: Term
+    label: str
+    short: str
+    before: tuple[TermRole, ...] = ()
+    """What it is now, to the current version or to the data."""
+    after: tuple[TermRole, ...] = ()
+    statements: int = 0
+
+    @property
+    def spelled(self) -> str:
+        """Readable and yet exact. `TermIndex.meant_by` reads it back."""
+        return f"{self.label} ({self.short})"
+
+
+class TermIndex:
+    def __init__(self, cards: Iterable[IndexedTerm], prefixes: Mapping[str, str]) -> None:
+        self._cards = {card.term: card for card in cards}
+        self._prefixes = prefixes
+
+    def __getitem__(self, term: Term) -> IndexedTerm:
+        return self._cards.get(term) or IndexedTerm(
+            term, plain_name(term), shorten(term, self._prefixes)
+        )
+
+    def having(self, roles: Iterable[TermRole], *, new: bool) -> list[IndexedTerm]:
+        """The terms that have one of the roles in the new version, or in the current one."""
+        wanted = set(roles)
+        return [c for c in self._cards.values() if wanted & {*(c.after if new else c.before)}]
+
+    def meant_by(self, text: str, *choices: Sequence[IndexedTerm]) -> Term:
+        """From an IRI, a prefixed name, or a label in the first of the choices that has it."""
+        if match := _BRACKETED_END.fullmatch(text):
+            with suppress(BadInput):
+                return parse_term(match[1], self._prefixes)
+        for cards in choices:
+            named = [card for card in cards if card.label.casefold() == text.casefold()]
+            if len(named) == 1:
+                return named[0].term
+            if named:
+                names = ", ".join(card.short for card in named)
+                raise BadInput(f"Several terms are called “{text}”: {names}. Pick one.")
+        if ":" not in text:
+            raise BadInput(f"No term that fits here is called “{text}”. Pick one from the list.")
+        return parse_term(text, self._prefixes)
+
+
+def matching(cards: Iterable[IndexedTerm], query: str) -> list[IndexedTerm]:
+    """Those with all its words. Labels that begin with it come first, then the most used."""
+    search = Search(query)
+    found = (card for card in cards if search.matches(card.spelled))
+    return sorted(found, key=lambda c: (not search.begins(c.label), -c.statements, c.label))
+
+
+def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:
+    """Names a term by its label in the first graph that gives one, after its code."""
+
+    @cache
+    def name_of(term: Term) -> str:
+        if is_blank(term):
+            return "an unnamed node"
+        if is_built_in(term):
+            return shorten(term, prefixes)
+        labels = (preferred_text(graph.about(term), LABELS) for graph in graphs)
+        glossary = Glossary({term: GlossaryEntry(next(filter(None, labels), ""))})
+        return f"{glossary.code(term)} {glossary.label(term)}".strip()
+
+    return name_of

@@ -1,5 +1,0 @@
-"""What an admin reads before an upgrade: the changes, the hierarchies and the proposed plan."""
-
-from narrower.review.reviewing import Review, review
-
-__all__ = ["Review", "review"]

@@ -1,0 +1,48 @@
+"""Text for people: numbers in sentences, the sections of a report, and words without accents."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from narrower.rdf.terms import Term
+
+NameOf = Callable[[Term], str]
+"""Gives the name under which a reader knows a term."""
+
+_MOST_LINES = 20
+_ACCENTS = re.compile("[\u0300-\u036f]")
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """For instance "1 class" or "6,328 classes"."""
+    if number == 1:
+        return f"1 {noun}"
+    regular = f"{noun[:-1]}ies" if noun.endswith("y") else noun + ("es" if noun[-1] == "s" else "s")
+    return f"{number:,} {plural or regular}"
+
+
+def without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)))
+
+
+def section(title: str, lines: Iterable[str]) -> str:
+    """A titled list, cut short if it is long. With no lines it is nothing at all."""
+    items = list(lines)
+    if len(items) > _MOST_LINES + 1:
+        items[_MOST_LINES:] = [f"and {len(items) - _MOST_LINES:,} more"]
+    return "\n  ".join([f"{title}:", *items]) if items else ""
+
+
+def paragraphs(*parts: str) -> str:
+    return "\n\n".join(filter(None, parts))
+
+
+def largest_first(counts: Mapping[Term, int], noun: str, name_of: NameOf) -> Iterator[str]:
+    for term in sorted(counts, key=lambda term: (-counts[term], term)):
+        yield f"{name_of(term)}: {counted(counts[term], noun)}"
+
+
+def such_as(examples: Sequence[Term], name_of: NameOf) -> str:
+    return f"such as {', '.join(map(name_of, examples[:3]))}"
