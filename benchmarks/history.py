@@ -24,8 +24,8 @@ RUNS = 5
 def short_log():
     from curation import demo
     from kbstore.caller import Caller
-    from kbstore.services.data import load_data
-    from kbstore.services.decisions import decide
+    from kbstore.services.curating.decisions import decide
+    from kbstore.services.data.loads import load_data
     from narrower.decisions.decision import Decision, Verdict
     from narrower.possibilities.profiles import Assumption
     from narrower.rdf.dataset import Dataset
@@ -47,9 +47,9 @@ def short_log():
 def lengthen(kb, length):
     from django.db import connection
 
+    from kbstore.db import bulk
     from kbstore.models import Changeset, Entry, InstanceMove, KnowledgeBase, Mention
-    from kbstore.storage import bulk
-    from kbstore.storage.lexicon import TermIds
+    from kbstore.storage.terms import TermIds
 
     last = kb.changesets.latest("id")
     fields = {
@@ -77,7 +77,7 @@ def lengthen(kb, length):
 
 
 def timings(kb, client):
-    from kbstore.storage.lexicon import TermIds
+    from kbstore.storage.terms import TermIds
 
     artwork, one = (TermIds(kb).id(term) - kb.base for term in (museum("Artwork"), work(5)))
     day = kb.changesets.get(id=kb.base + kb.head * 3 // 4).time.date()

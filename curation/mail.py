@@ -12,7 +12,7 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.template.loader import render_to_string
 
 from curation.links import password_link
-from kbstore.services import accounts
+from kbstore.services.team import accounts
 from narrower.errors import Refusal
 
 logger = logging.getLogger(__name__)

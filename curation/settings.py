@@ -116,7 +116,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "curation.failures.Outages",
+    "curation.serving.failures.Outages",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -124,10 +124,10 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "curation.middleware.HtmxResponses",
-    "curation.middleware.SignInRequired",
-    "curation.admission.Admission",
-    "curation.middleware.Refusals",
+    "curation.serving.middleware.HtmxResponses",
+    "curation.serving.middleware.SignInRequired",
+    "curation.serving.admission.Admission",
+    "curation.serving.middleware.Refusals",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "curation.urls"

@@ -6,6 +6,6 @@ class StoreConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
-        from kbstore.storage import lookups
+        from kbstore.db import lookups
 
         lookups.register()

@@ -19,7 +19,7 @@ from kbstore.models import Changeset, KnowledgeBase, Role
 from kbstore.queries.access import role_of
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.obstacles import Obstacles
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 
 _AT_ONCE = 1000
 

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import TreeBuilder
 
 from kbstore.models import Entry, Vote
 from kbstore.queries import listing
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 
 _VOID = {"input", "br", "meta", "link", "img"}
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.models import TermRow
-from kbstore.storage import bulk
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.pointers import Pointers
 from narrower.possibilities.listing import Lister

@@ -7,7 +7,7 @@ from threading import Event
 import psycopg
 from django.db import connection
 
-from kbstore.storage.writing import writing
+from kbstore.storage.transaction import writing
 from tests.servers import DATABASE_URL
 from tests.stores import TESTER
 

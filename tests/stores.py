@@ -7,16 +7,19 @@ from tempfile import TemporaryDirectory
 from django.contrib.auth.models import User
 
 from kbstore.caller import Caller
+from kbstore.db import bulk
 from kbstore.models import KnowledgeBase, Membership
 from kbstore.queries import listing
 from kbstore.queries.data.export import Past
-from kbstore.services import corrections, creation, decisions, patches, rules, undo
-from kbstore.services.data import load_data
-from kbstore.services.upgrades import Upgrade
-from kbstore.storage import ballots, bulk, term_counts
+from kbstore.services.curating import corrections, decisions, undo
+from kbstore.services.data import creation, patches
+from kbstore.services.data.loads import load_data
+from kbstore.services.ontology import rules
+from kbstore.services.ontology.upgrades import Upgrade
+from kbstore.storage.derived import ballots, term_counts
 from kbstore.storage.documents import Files
 from kbstore.storage.labels import likenesses
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction
 from narrower.decisions.decision import Decision, Verdict
 from narrower.plans import Plan, Step

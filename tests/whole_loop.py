@@ -16,7 +16,7 @@ TABS = ("", "curate", "curate/focus", "instances", "ontology", "data", "history"
 def admin_of(site):
     """A script with a site admin's token."""
     code = (
-        "from kbstore.queries.team import site_admins; from kbstore.services import tokens\n"
+        "from kbstore.queries.team import site_admins; from kbstore.services.team import tokens\n"
         "print(tokens.issue(site_admins().first(), 'loop'))"
     )
     return Remote(site.url, site.python(code).strip())

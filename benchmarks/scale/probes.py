@@ -20,14 +20,15 @@ from django.test import Client
 
 from benchmarks.scale.plain import Plain
 from curation.forms.selections import query_of
+from kbstore.db import bulk
 from kbstore.models import Job, KnowledgeBase, Role
 from kbstore.queries import listing
 from kbstore.queries.knowledge_bases import named
 from kbstore.queries.workbench import groups, queue
 from kbstore.queries.workbench.selections import matching
-from kbstore.services import accounts, decisions, members
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.services.curating import decisions
+from kbstore.services.team import accounts, members
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.decisions.decision import Decision, Verdict
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF

@@ -23,8 +23,8 @@ from kbstore.queries.instances import search as instances
 from kbstore.queries.knowledge_bases import named
 from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.selections import matching
-from kbstore.services import accounts
-from kbstore.storage.reading import reading
+from kbstore.services.team import accounts
+from kbstore.storage.snapshot import reading
 
 
 def review(kb: KnowledgeBase, new: str) -> None:

@@ -7,7 +7,7 @@ from ninja.security import HttpBearer
 from curation.pages import Request, require, require_site_admin
 from kbstore.models import KnowledgeBase, Role
 from kbstore.queries.access import role_of
-from kbstore.services.tokens import owner_of
+from kbstore.services.team.tokens import owner_of
 
 
 class Token(HttpBearer):

@@ -10,7 +10,7 @@ from curation.api.fields import Body, TermText, Text, term_in
 from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.pages import Request
 from kbstore.models import KnowledgeBase, Role
-from kbstore.services import decisions as service
+from kbstore.services.curating import decisions as service
 from narrower.decisions.decision import Decision, Verdict
 
 router = Router(tags=["Curating"])

@@ -13,7 +13,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from curation.api.fields import BadField
 from kbstore.confirmation import AlreadyDone, NotAsShown
 from kbstore.models import KnowledgeBase
-from kbstore.services.undo import InTheWay
+from kbstore.services.curating.undo import InTheWay
 from narrower.errors import Conflict, Refusal
 
 _MOST_FIELDS = 20

@@ -12,8 +12,8 @@ from curation.pages import Request
 from kbstore.models import Role
 from kbstore.queries.workbench.selections import decidable
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
-from kbstore.services.bulk_decisions import decide_all
-from kbstore.storage.reading import reading
+from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.kinds import Kind
 

@@ -13,15 +13,16 @@ from curation.api.jobs import JobState
 from curation.api.log import Conditions, Logged
 from curation.api.openapi import downloads
 from curation.downloads import download
-from curation.incoming import on_disk
 from curation.pages import Request, policy_of
+from curation.serving.incoming import on_disk
 from kbstore.jobs import queue
 from kbstore.models import Changeset, Job, Role
 from kbstore.queries.history import affected, answers, changesets, log
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.history.prov import log_as_turtle
-from kbstore.services import patches, undo
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.services.curating import undo
+from kbstore.services.data import patches
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 
 router = Router(tags=["History"])

@@ -11,9 +11,9 @@ from curation.pages import Request
 from kbstore.models import Role
 from kbstore.queries.history import changesets
 from kbstore.queries.history.log import Filter, newest
-from kbstore.services import undo as service
-from kbstore.services.second_thoughts import take_back
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.services.curating import undo as service
+from kbstore.services.curating.taking_back import take_back
+from kbstore.storage.snapshot import Snapshot, reading
 
 router = Router(tags=["History"])
 

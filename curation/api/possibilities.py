@@ -10,7 +10,7 @@ from curation.pages import Request
 from kbstore.models import Role
 from kbstore.queries import listing
 from kbstore.queries.listing_pages import Position, listing_page
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.possibilities.kinds import Kind
 from narrower.ranking.listing import Order
 from narrower.ranking.suggestion import Confidence

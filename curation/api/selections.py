@@ -6,7 +6,7 @@ from ninja import Field
 
 from curation.api.fields import BadField, Body, TermText, Text, term_in
 from kbstore.queries.workbench.selections import Row, Selection
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.kinds import Kind
 
 # Each filter is a condition in one SQL query, and SQLite takes 1,000 of those.

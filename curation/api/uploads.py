@@ -14,7 +14,7 @@ from curation.api.knowledge_bases import site_router
 from curation.pages import Request
 from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, KnowledgeBase, Role
-from kbstore.services.creation import check_name
+from kbstore.services.data.creation import check_name
 from narrower.possibilities.profiles import Assumption
 
 router = Router(tags=["Uploads"])

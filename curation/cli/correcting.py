@@ -84,8 +84,8 @@ def rules(
         raise click.UsageError("Give one of --preset, --add (with --name) and --remove.")
     kb = knowledge_base(name)
     from kbstore.queries.rules import described
-    from kbstore.services import rules as service
-    from kbstore.storage.reading import reading
+    from kbstore.services.ontology import rules as service
+    from kbstore.storage.snapshot import reading
     from narrower.propagation.rules import PathStep, Rule
 
     if preset is not None:
@@ -118,8 +118,8 @@ def _correct(
     kb: "KnowledgeBase", correction: "Correction", dry_run: bool, shown: str | None, reason: str
 ) -> None:
     from kbstore.queries.instances.effects import sections
-    from kbstore.services import corrections
-    from kbstore.storage.reading import reading
+    from kbstore.services.curating import corrections
+    from kbstore.storage.snapshot import reading
     from narrower.text import counted
 
     if not dry_run:

@@ -18,7 +18,7 @@ def possible(
     """List the triples that are possible."""
     kb = knowledge_base(name)
     from kbstore.queries import listing
-    from kbstore.storage.reading import reading
+    from kbstore.storage.snapshot import reading
     from narrower.rdf.names import parse_term
 
     with reading(kb) as store:
@@ -36,7 +36,7 @@ def possible(
 def decide(name: str, table: str, reason: str) -> None:
     """Accept and reject the triples in TABLE: all of them, or none."""
     kb = knowledge_base(name)
-    from kbstore.services.worksheets import read_worksheet, take
+    from kbstore.services.curating.worksheets import read_worksheet, take
 
     worksheet = read_worksheet(kb, table)
     taken = take(kb, worksheet, caller(reason))
@@ -50,7 +50,7 @@ def decide(name: str, table: str, reason: str) -> None:
 def reopen(name: str, triple: tuple[str, str, str], reason: str) -> None:
     """Make a false triple possible again, with whatever lies above it."""
     kb = knowledge_base(name)
-    from kbstore.services import decisions
+    from kbstore.services.curating import decisions
     from narrower.decisions.decision import Decision, Verdict
     from narrower.rdf.names import parse_term
 

@@ -29,7 +29,7 @@ def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None
     kb = knowledge_base(name)
     from kbstore.queries.history import changesets, prov
     from kbstore.queries.history import log as query
-    from kbstore.storage.reading import reading
+    from kbstore.storage.snapshot import reading
 
     with reading(kb) as store:
         wanted = query.Filter.parse(store, **conditions)
@@ -55,7 +55,7 @@ def stood(name: str, iri: str, at: str, as_json: bool) -> None:
     kb = knowledge_base(name)
     from kbstore.queries.history import answers
     from kbstore.queries.history.log import changeset_at
-    from kbstore.storage.reading import reading
+    from kbstore.storage.snapshot import reading
     from narrower.rdf.names import parse_term
 
     with reading(kb) as store:
@@ -74,7 +74,7 @@ def show(name: str, number: int, as_json: bool) -> None:
     """Print what changeset ID affected, before and after."""
     kb = knowledge_base(name)
     from kbstore.queries.history import affected, answers, changesets
-    from kbstore.storage.reading import reading
+    from kbstore.storage.snapshot import reading
 
     with reading(kb) as store:
         changeset = changesets.changeset_numbered(store, number)
@@ -105,8 +105,8 @@ def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: s
     kb = knowledge_base(name)
     from kbstore.queries.history.changesets import numbered
     from kbstore.queries.history.obstacles import obstacles, target_of
-    from kbstore.services import undo as service
-    from kbstore.storage.reading import reading
+    from kbstore.services.curating import undo as service
+    from kbstore.storage.snapshot import reading
 
     if dry_run:
         with reading(kb) as store:
@@ -133,7 +133,7 @@ def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: s
 def apply(name: str, file: str, dry_run: bool, shown: str | None, reason: str) -> None:
     """Apply the RDF Patch in FILE, if all of it fits."""
     kb = knowledge_base(name)
-    from kbstore.services.patches import apply_patch
+    from kbstore.services.data.patches import apply_patch
 
     patched = apply_patch(kb, file, caller(reason), dry_run=dry_run, shown=shown)
     say(patched.summary)

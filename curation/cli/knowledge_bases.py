@@ -34,7 +34,7 @@ def create(
 ) -> None:
     """Make a knowledge base. Repeat --schema and --data for several files."""
     open_store()
-    from kbstore.services import creation
+    from kbstore.services.data import creation
     from kbstore.storage.documents import Files
     from narrower.checks import wrong_files
     from narrower.checks.import_report import ImportReport
@@ -97,7 +97,7 @@ def add(
 ) -> None:
     """Add data. --assume covers only what is new."""
     kb = knowledge_base(name)
-    from kbstore.services.data import load_data
+    from kbstore.services.data.loads import load_data
     from narrower.possibilities.profiles import Assumption
     from narrower.progress import part_of
     from narrower.rdf.names import shorten
@@ -136,7 +136,7 @@ def map_(
 ) -> None:
     """Move the data's terms from a namespace that nearly matches to the ontology's own."""
     kb = knowledge_base(name)
-    from kbstore.services.namespaces import map_namespaces
+    from kbstore.services.ontology.namespaces import map_namespaces
 
     with progress_bar() as progress:
         asking = caller(reason, progress)
@@ -185,7 +185,7 @@ def list_() -> None:
 def delete(name: str, yes: bool) -> None:
     """Delete it with its whole history. This cannot be undone."""
     kb = knowledge_base(name)
-    from kbstore.services import creation
+    from kbstore.services.data import creation
 
     if not yes:
         click.confirm(

@@ -37,8 +37,8 @@ def serve(demo: bool, host: str, port: int, threads: int) -> None:
     from django.conf import settings
 
     from curation import demo as example
-    from curation.embedded_worker import embedded_worker
     from curation.home import remember_address
+    from curation.serving.embedded_worker import embedded_worker
 
     server = _listen(host, port, threads)
     if demo:
@@ -80,7 +80,7 @@ def _bracketed(host: str) -> str:
 def _listen(host: str, port: int, threads: int) -> Any:
     from django.conf import settings
 
-    from curation import server
+    from curation.serving import server
     from curation.wsgi import application
     from narrower.rdf.reading import Limits
 
@@ -105,7 +105,7 @@ def _how_to_sign_in(*, remind: bool) -> Iterator[str]:
     from django.conf import settings
 
     from kbstore.queries.team import site_admins
-    from kbstore.services.accounts import create_first_admin
+    from kbstore.services.team.accounts import create_first_admin
 
     # A deployment's output goes to logs, which are no place for a password.
     if not settings.SITE_URL and (first := create_first_admin()):

@@ -23,7 +23,7 @@ def plan(
 ) -> None:
     """Propose how the data should follow a new version. Edit it, and give it to upgrade."""
     kb = knowledge_base(name)
-    from kbstore.services.upgrades import Upgrade
+    from kbstore.services.ontology.upgrades import Upgrade
     from kbstore.storage.documents import Files
     from narrower.plans import write_sssom
     from narrower.rdf.names import shorten
@@ -66,7 +66,7 @@ def upgrade(
 ) -> None:
     """Move to a new version of the ontology, and compute what has become possible."""
     kb = knowledge_base(name)
-    from kbstore.services.upgrades import Upgrade
+    from kbstore.services.ontology.upgrades import Upgrade
     from kbstore.storage.documents import Files
     from narrower.plans import Plan, read_plan
     from narrower.progress import part_of
@@ -118,7 +118,7 @@ def import_(
 ) -> None:
     """Supply an ontology that the current version imports. This is no upgrade."""
     kb = knowledge_base(name)
-    from kbstore.services.imports import supply_import
+    from kbstore.services.ontology.imports import supply_import
     from kbstore.storage.documents import Files
     from narrower.rdf.names import parse_term
 
@@ -139,7 +139,7 @@ def definitions(name: str, file: str | None) -> None:
     if file is None:
         print_bytes([kb.definitions.encode()])
         return
-    from kbstore.services.definitions import save_definitions
+    from kbstore.services.ontology.definitions import save_definitions
     from narrower.changes.compare import definitions_text
     from narrower.rdf.reading.sources import name_of
 

@@ -26,7 +26,7 @@ def add(name: str, kb_name: str, role: str) -> None:
     kb = knowledge_base(kb_name)
     from curation.links import password_link
     from kbstore.models import Role
-    from kbstore.services import accounts, members, tokens
+    from kbstore.services.team import accounts, members, tokens
 
     account = accounts.found_or_created(name)
     members.set_role(kb, account, Role(role))
@@ -42,7 +42,7 @@ def add(name: str, kb_name: str, role: str) -> None:
 def remove(name: str, kb_name: str) -> None:
     """Take away the user's role in a knowledge base. Their decisions stay."""
     kb = knowledge_base(kb_name)
-    from kbstore.services import accounts, members
+    from kbstore.services.team import accounts, members
 
     account = accounts.named(name)
     members.set_role(kb, account, None)
@@ -57,7 +57,7 @@ def password(name: str) -> None:
     """Print a link that sets the user's password."""
     open_store()
     from curation.links import password_link
-    from kbstore.services import accounts
+    from kbstore.services.team import accounts
 
     click.echo(password_link(accounts.named(name)))
     warn(f"Open this link while the site is running. {_LINK_LIFE}")
@@ -69,7 +69,7 @@ def admin(name: str) -> None:
     """Make a new or existing user a site admin, and print a link that sets their password."""
     open_store()
     from curation.links import password_link
-    from kbstore.services import accounts
+    from kbstore.services.team import accounts
 
     account = accounts.found_or_created(name)
     accounts.set_site_admin(account, True)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
-from kbstore.services import creation
-from kbstore.services.upgrades import Upgrade
+from kbstore.services.data import creation
+from kbstore.services.ontology.upgrades import Upgrade
 from kbstore.storage.documents import Files
 from narrower.plans import Plan
 from narrower.rdf.reading import read

@@ -11,7 +11,7 @@ from django.utils import timezone
 from kbstore.models import Changeset
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 from kbstore.queries.history.log import Filter
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term
 

@@ -7,7 +7,7 @@ from django.http import Http404, QueryDict
 
 from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind
 

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from kbstore.jobs.queue import Attachment
-from kbstore.services.creation import check_name
+from kbstore.services.data.creation import check_name
 from narrower.errors import Refusal
 from narrower.possibilities.profiles import Assumption
 

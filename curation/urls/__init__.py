@@ -32,5 +32,5 @@ urlpatterns = [
     path("kb/<slug:kb>/", include(knowledge_base)),
 ]
 
-handler400 = "curation.failures.bad_request"
-handler500 = "curation.failures.server_error"
+handler400 = "curation.serving.failures.bad_request"
+handler500 = "curation.serving.failures.server_error"

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from curation.forms.accounts import ChangePasswordForm, EmailForm, TokenForm
 from curation.links import site_address
 from curation.pages import Request, page
-from kbstore.services import accounts, tokens
+from kbstore.services.team import accounts, tokens
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

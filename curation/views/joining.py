@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods
 from curation.forms.accounts import JoinForm
 from curation.pages import Request, page
 from curation.views.signing_in import BY_PASSWORD
-from kbstore.services import members
+from kbstore.services.team import members
 
 
 @login_not_required

@@ -11,7 +11,7 @@ from curation.links import site_address
 from curation.pages import Request, needs, page
 from kbstore.models import Role
 from kbstore.queries import team
-from kbstore.services import members as service
+from kbstore.services.team import members as service
 from narrower.errors import BadInput
 
 

@@ -9,7 +9,7 @@ from kbstore.queries.data.reports import latest_report
 from kbstore.queries.knowledge_bases import versions
 from kbstore.queries.workbench import review
 from kbstore.queries.workbench.progress import specificity
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 
 _RECENT = 6
 

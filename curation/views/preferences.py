@@ -12,7 +12,8 @@ from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_knowledge_base
 from kbstore.models import Job, Role
 from kbstore.queries.team import possible_voters
-from kbstore.services import creation, preferences
+from kbstore.services.data import creation
+from kbstore.services.team import preferences
 
 
 @needs(Role.ADMIN)

@@ -6,12 +6,12 @@ from django.views.decorators.http import require_safe
 
 from curation.forms.selections import query_of
 from curation.pages import Request, needs, page
-from curation.plots import step_plot
+from curation.views.plots import step_plot
 from kbstore.models import Role
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import progress as query
 from kbstore.queries.workbench import queue
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 
 _TERMS = 12
 

@@ -13,7 +13,7 @@ from curation.views.curate.panel import answer, instance_numbered
 from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries.workbench import review as query
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 
 _CASES = 20
 

@@ -9,8 +9,8 @@ from curation.forms.corrections import RuleForm
 from curation.pages import Request, caller_of, needs, page
 from kbstore.models import Role
 from kbstore.queries.rules import described, presets_on_offer
-from kbstore.services import rules as service
-from kbstore.storage.reading import reading
+from kbstore.services.ontology import rules as service
+from kbstore.storage.snapshot import reading
 from narrower.errors import Refusal
 from narrower.text import counted
 

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from curation.links import password_link
 from curation.pages import Request, page, require_site_admin
 from kbstore.queries import team
-from kbstore.services import accounts
+from kbstore.services.team import accounts
 from narrower.errors import BadInput
 
 _CHANGES = {

@@ -12,8 +12,8 @@ from django.contrib.auth.models import User
 from kbstore.archive import manifest
 from kbstore.archive.tables import ACCOUNT, ALL_TABLES, ArchiveTable
 from kbstore.archive.values import Numbering
+from kbstore.db.locks import consistent_reads
 from kbstore.models import KnowledgeBase
-from kbstore.storage.locks import consistent_reads
 from narrower.progress import Progress, silent
 
 _ROWS_AT_ONCE = 10_000

@@ -15,11 +15,12 @@ from django.db.models import Count, Field, QuerySet
 from kbstore.archive.manifest import Manifest, not_an_archive, read_manifest
 from kbstore.archive.tables import ALL_TABLES, KNOWLEDGE_BASE, TABLES, ArchiveTable, Block
 from kbstore.archive.values import Numbering
+from kbstore.db import bulk
 from kbstore.models import KnowledgeBase
-from kbstore.services.creation import check_name, new_knowledge_base
-from kbstore.storage import bulk, term_counts
+from kbstore.services.data.creation import check_name, new_knowledge_base
+from kbstore.storage.derived import term_counts
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.progress import Progress, silent
 from narrower.rdf.reading.documents import OpenedFile

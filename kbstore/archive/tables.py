@@ -15,9 +15,9 @@ from kbstore import models
 from kbstore.archive import values
 from kbstore.archive.values import ColumnType, Numbered, PlainColumn, RowPosition
 from kbstore.models import KnowledgeBase
-from kbstore.storage.lexicon import term_digest
-from kbstore.storage.notation import Encoding
-from kbstore.storage.shelves import content_digest
+from kbstore.storage.encoding import Encoding
+from kbstore.storage.profiles import content_digest
+from kbstore.storage.terms import term_digest
 
 Block = Mapping[str, values.Values]
 """Some rows, as the values of each field."""

@@ -11,9 +11,9 @@ from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
+from kbstore.db.packing import pack, unpack
 from kbstore.models.history import NO_PROFILE
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
-from kbstore.storage.packing import pack, unpack
 
 Values = Sequence[Any]
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.models import Instance
-from kbstore.storage import bulk
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.pointers import instances_at, links_at
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.arrays import Groups, Numbers, pair_keys
 from narrower.decisions.batch import DecisionBatch

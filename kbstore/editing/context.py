@@ -8,7 +8,7 @@ import numpy as np
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import NextSchema
-from kbstore.editing.origin import StartingPoint
+from kbstore.editing.starting_point import StartingPoint
 from kbstore.editing.untouched import Untouched
 from narrower.arrays import NONE, Numbers, distinct, positions_in
 from narrower.possibilities.transition import Transition

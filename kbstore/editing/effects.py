@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.outcome import Outcome
-from kbstore.storage import bulk, propagated_counts
+from kbstore.storage.derived import propagated_counts
 from kbstore.storage.link_source import LinkSource
 from narrower.arrays import Numbers, ends_of
 from narrower.corrections.effects import Effects, Scene

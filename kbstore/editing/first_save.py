@@ -5,13 +5,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from kbstore.db import bulk
+from kbstore.db.packing import pack
 from kbstore.editing.saving import remember_files
 from kbstore.models import Instance, Link, Statement, TermRow, Version
-from kbstore.storage import bulk
 from kbstore.storage.labels import likenesses
-from kbstore.storage.packing import pack
-from kbstore.storage.shelves import ProfileTable
-from kbstore.storage.writing import Transaction
+from kbstore.storage.profiles import ProfileTable
+from kbstore.storage.transaction import Transaction
 from narrower.arrays import NONE, Groups, Numbers, ends_of
 from narrower.possibilities.state import State
 from narrower.progress import Progress

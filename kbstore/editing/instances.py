@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.editing.context import Context
 from kbstore.editing.next_schema import redefined_terms
 from kbstore.editing.repointing import Repointing, remaining
 from kbstore.models import Instance
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage import bulk
 from kbstore.storage.pointers import instances_at
 from narrower.arrays import NONE, Groups, Numbers, combinations, distinct
 from narrower.possibilities.census import NodeFacts, joined

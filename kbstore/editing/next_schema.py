@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbstore.db.packing import pack
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage.packing import pack
 from kbstore.storage.pointers import instances_at
 from narrower.arrays import NONE, distinct
 from narrower.rdf.dataset import SUBJECT

@@ -10,8 +10,8 @@ from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
 from kbstore.storage.pointers import links_at
-from kbstore.storage.reading import Snapshot
-from kbstore.storage.shelves import ProfileTable
+from kbstore.storage.profiles import ProfileTable
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Groups, Numbers, looked_up
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
 from narrower.possibilities.profiles import LinkProfile, Profile

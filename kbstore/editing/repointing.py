@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage.shelves import ProfileTable
+from kbstore.storage.profiles import ProfileTable
 from narrower.arrays import Groups, Numbers, combinations, positions_in
 
 T = TypeVar("T", bound=Hashable)

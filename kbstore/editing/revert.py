@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.next_schema import next_schema
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage import bulk
 from kbstore.storage.labels import refresh_likeness
-from kbstore.storage.writing import Transaction
+from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers
 from narrower.rdf.dataset import OBJECT, SUBJECT, Dataset, without_repeats
 from narrower.rdf.indexed import EditedData

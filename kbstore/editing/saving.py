@@ -10,8 +10,8 @@ from kbstore.editing.repointing import Repointing
 from kbstore.models import KnowledgeBase, Version
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.labels import refresh_likeness
-from kbstore.storage.shelves import ProfileTable
-from kbstore.storage.writing import Transaction
+from kbstore.storage.profiles import ProfileTable
+from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers, ends_of
 from narrower.rdf.dataset import GRAPH, Dataset, Ids, among
 from narrower.schema.ontology import Ontology

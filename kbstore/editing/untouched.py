@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from kbstore.editing.origin import StartingPoint
-from kbstore.storage.notation import STATED, Encoding, Row
+from kbstore.editing.starting_point import StartingPoint
+from kbstore.storage.encoding import STATED, Encoding, Row
 from kbstore.storage.pointers import instances_at
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Groups, Numbers, looked_up
 from narrower.possibilities.grouped_transition import ProfileChange
 from narrower.possibilities.profiles import Profile

@@ -10,8 +10,9 @@ from kbstore.jobs.attempt import Attempt
 from kbstore.models import Changeset, Job, KnowledgeBase, Role
 from kbstore.queries.access import role_of
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.services import creation, patches, undo, worksheets
-from kbstore.storage.reading import reading
+from kbstore.services.curating import undo, worksheets
+from kbstore.services.data import creation, patches
+from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 from narrower.text import counted
 

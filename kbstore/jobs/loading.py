@@ -7,7 +7,8 @@ from kbstore.jobs.attempt import Attempt
 from kbstore.jobs.questions import ask_again, asking, is_from_page, on_doubt
 from kbstore.models import KnowledgeBase
 from kbstore.queries.data.load_previews import LoadPreview, preview_in
-from kbstore.services import creation, data, imports, namespaces
+from kbstore.services.data import creation, loads
+from kbstore.services.ontology import imports, namespaces
 from narrower.possibilities.profiles import Assumption
 from narrower.schema.prefixes import in_library
 from narrower.tables import read_triples
@@ -37,7 +38,7 @@ def add(attempt: Attempt) -> None:
     """A dry run keeps its files, for the job that applies it. So does a page's stale preview."""
     arguments = attempt.arguments
     load = partial(
-        data.load_data,
+        loads.load_data,
         attempt.kb,
         attempt.read("data", 0, 0.3).dataset,
         attempt.caller(0.3),
@@ -64,7 +65,7 @@ def add(attempt: Attempt) -> None:
             attempt.finish(result, keep_files=arguments["dry_run"])
 
 
-def _preview(kb: KnowledgeBase, loaded: data.Loaded) -> LoadPreview:
+def _preview(kb: KnowledgeBase, loaded: loads.Loaded) -> LoadPreview:
     found = (loaded.summary, loaded.report, loaded.outdated, loaded.changes, loaded.doubts)
     if loaded.scope is None:
         return LoadPreview(kb.head, *found)

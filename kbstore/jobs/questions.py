@@ -12,7 +12,7 @@ from kbstore.confirmation import NotAsShown
 from kbstore.jobs.attempt import Attempt
 from kbstore.queries.names import Namer
 from kbstore.scope import NOT_AS_PREVIEWED, Scope
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.errors import BadInput
 
 

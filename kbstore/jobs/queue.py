@@ -17,9 +17,9 @@ from django.utils import timezone
 
 from kbstore.caller import Caller
 from kbstore.confirmation import fingerprint
+from kbstore.db.locks import Lock, lock
 from kbstore.jobs import live
 from kbstore.models import Job, KnowledgeBase, Upload, UploadChunk
-from kbstore.storage.locks import Lock, lock
 from narrower.errors import BadInput, Conflict
 
 RUN_JOB = "kbstore.run_job"

@@ -7,7 +7,7 @@ from django.db.models import F, Sum
 
 from kbstore.models import KnowledgeBase
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 
 _FILE_BYTES = 100_000

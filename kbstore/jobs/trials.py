@@ -6,7 +6,7 @@ from kbstore.jobs.attempt import Attempt
 from kbstore.models import Version
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.changes import diff
 from narrower.changes.report import ChangeReport
 from narrower.errors import Conflict

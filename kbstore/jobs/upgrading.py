@@ -6,8 +6,8 @@ from kbstore.confirmation import NotAsShown
 from kbstore.jobs.attempt import Attempt
 from kbstore.jobs.questions import ask_again, asking
 from kbstore.queries.ontology.drafts import scope_of_draft
-from kbstore.services import drafts
-from kbstore.services.upgrades import Upgrade
+from kbstore.services.ontology import drafts
+from kbstore.services.ontology.upgrades import Upgrade
 from narrower.plans import Plan, read_plan
 
 

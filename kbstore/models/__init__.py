@@ -16,7 +16,7 @@ from kbstore.models.profiles import LinkProfileRow, ProfileRow
 from kbstore.models.receipts import Receipt
 from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow
 from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role
-from kbstore.models.teamwork import Comment, Flag, Vote
+from kbstore.models.votes import Comment, Flag, Vote
 
 __all__ = [
     "ApiToken",

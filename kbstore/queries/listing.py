@@ -6,11 +6,11 @@ from functools import cache, partial
 
 from django.db.models import Count
 
+from kbstore.db.prepared import Prepared
 from kbstore.models import Instance, Link
 from kbstore.queries import propagated
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
-from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Snapshot, profiles_of
+from kbstore.storage.snapshot import Snapshot, profiles_of
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record, listing_length

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from kbstore.queries import listing
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.profiles import Pair

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kbstore.storage.labels import labels_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.ranking.names import name_of
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import (

@@ -13,10 +13,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from django.db.models import BigIntegerField, ExpressionWrapper, F, QuerySet
 
+from kbstore.db import bulk
 from kbstore.models import Link, LinkMove
-from kbstore.storage import bulk
 from kbstore.storage.propagation import after_moves, all_propagated, closure_of, pairs_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.profiles import Pair
 from narrower.propagation.links import Ends
 from narrower.propagation.rulebook import Rulebook

@@ -4,8 +4,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Snapshot
 from kbstore.storage.rules import read_rules
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.propagation.rules import PRESETS, PathStep, Rule, preset
 from narrower.rdf.terms import Term

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
+from kbstore.db.packing import pack_dataset, unpack_dataset
 from kbstore.models import Document, KnowledgeBase, Version
-from kbstore.storage.packing import pack_dataset, unpack_dataset
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read

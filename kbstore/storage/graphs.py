@@ -6,7 +6,7 @@ import numpy as np
 from django.db.models import Min
 
 from kbstore.models import Statement
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.rdf.dataset import SUBJECT
 from narrower.rdf.home_graphs import home_graphs

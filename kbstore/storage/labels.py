@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from kbstore.db import bulk
+from kbstore.db.prepared import Prepared
 from kbstore.models import Instance, Statement
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage import bulk
-from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import NONE, Numbers, distinct
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.state import State

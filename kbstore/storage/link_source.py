@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from django.db import connection
 
+from kbstore.db import bulk
 from kbstore.models import Link as LinkRow
-from kbstore.storage import bulk
-from kbstore.storage.shelves import ProfileTable
+from kbstore.storage.profiles import ProfileTable
 from narrower.arrays import Numbers, pair_keys
 from narrower.possibilities.profiles import LinkProfile
 from narrower.propagation.links import Ends, Link, Wanted

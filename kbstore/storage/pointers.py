@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.models import Instance, InstanceMove, Link, LinkMove
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import NONE, Numbers, distinct, pair_keys, positions_in
 
 

@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.models import Instance, Link
 from kbstore.models.history import NO_PROFILE
-from kbstore.storage import bulk
 from kbstore.storage.link_source import LinkSource, link_ids
 from kbstore.storage.pointers import Pointers
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.profiles import link_profile_table
 from kbstore.storage.revisions import CompiledRevision
-from kbstore.storage.shelves import link_profile_table
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, ends_of
 from narrower.possibilities.profiles import LinkProfile, Pair
 from narrower.propagation.closure import Closure

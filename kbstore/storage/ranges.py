@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from kbstore.models import Statement, Version
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDFS
 

@@ -6,9 +6,9 @@ from threading import Lock
 from typing import Any
 from uuid import UUID
 
+from kbstore.db.packing import pack, unpack
 from kbstore.models import KnowledgeBase, Revision
-from kbstore.storage.notation import Encoding
-from kbstore.storage.packing import pack, unpack
+from kbstore.storage.encoding import Encoding
 from kbstore.storage.renames import rename_history
 from kbstore.storage.rules import read_rules
 from narrower.propagation.rulebook import Rulebook

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable
 
 from django.db.models import QuerySet
 
+from kbstore.db import bulk
 from kbstore.models import Statement
 from kbstore.models.statements import QUAD_COLUMNS
-from kbstore.storage import bulk
 from kbstore.storage.link_source import LinkSource, keys_of
 from kbstore.storage.ranges import declared_ranges
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.corrections.statements import Statements
 from narrower.possibilities.profiles import Profile

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 from django.db.models import Count
 
+from kbstore.db import bulk
 from kbstore.models import Statement
 from kbstore.models.statements import QUAD_COLUMNS
-from kbstore.storage import bulk, term_counts
-from kbstore.storage.lexicon import TermIds
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.derived import term_counts
+from kbstore.storage.snapshot import Snapshot
+from kbstore.storage.terms import TermIds
 from narrower.arrays import NONE, Numbers, ends_of, pair_keys
 from narrower.rdf.dataset import (
     OBJECT,

@@ -9,7 +9,7 @@ DECISIONS = """
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
 from kbstore.queries.workbench.selections import Selection
-from kbstore.services.bulk_decisions import decide_all
+from kbstore.services.curating.bulk_decisions import decide_all
 from narrower.decisions.decision import Verdict
 from narrower.rdf.vocabulary import RDF
 from tests.stores import decide, item, museum

@@ -10,7 +10,7 @@ from django.urls import get_resolver, reverse
 
 from kbstore.caller import Caller
 from kbstore.models import ApiToken, Invitation, Job
-from kbstore.services import members, tokens
+from kbstore.services.team import members, tokens
 from narrower.rdf.vocabulary import RDF
 from tests import stores
 

@@ -47,7 +47,7 @@ print(json.dumps([(row[0] % 2**32, *row[1:]) for row in rows]))
 """
 TOKENS = f"""
 from kbstore.models import KnowledgeBase, Role
-from kbstore.services import accounts, members, tokens
+from kbstore.services.team import accounts, members, tokens
 for number in range({CLIENTS}):
     user = accounts.create(f"client{{number}}")
     members.set_role(KnowledgeBase.objects.get(), user, Role.CURATOR)

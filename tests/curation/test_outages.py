@@ -11,7 +11,7 @@ from django.db import connection
 from django.test import Client
 
 from kbstore.models import Job
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 from tests import stores
 from tests.outages import drop_connections, full_database, long_change
 from tests.servers import DATABASE_URL

@@ -26,7 +26,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 from curation import demo
 from kbstore.models import Membership
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 from tests import stores
 from tests.turtle import dataset
 kb, root, viewer = demo.load(), User.objects.create_superuser("root"), User.objects.create_user("v")
@@ -44,7 +44,7 @@ import pathlib, sys, time
 from curation.cli.store import knowledge_base
 kb = knowledge_base("demo")
 from kbstore.caller import Caller
-from kbstore.services.data import load_data
+from kbstore.services.data.loads import load_data
 from tests import stores
 def hold(changeset):
     pathlib.Path(sys.argv[1], "holding").touch()
@@ -207,7 +207,7 @@ def test_an_upload_that_finds_no_room_is_answered(installation):
 @pytest.fixture
 def bare_server():
     """The server alone in this process, answering 20 MB and dropping clients idle for a second."""
-    from curation import server
+    from curation.serving import server
 
     def application(environ, start_response):
         start_response("200 OK", [])
@@ -244,7 +244,7 @@ def test_a_download_needs_no_room_on_a_full_disk(bare_server, monkeypatch):
 
 
 def test_the_routes_with_special_needs_exist():
-    from curation import routes
+    from curation.serving import routes
 
     site, api = get_resolver(), get_resolver().namespace_dict["api"][1]
     names = {*site.reverse_dict, *(f"api:{name}" for name in api.reverse_dict)}

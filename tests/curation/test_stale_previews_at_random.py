@@ -22,9 +22,10 @@ from django.test import Client
 
 from kbstore.jobs import queue
 from kbstore.models import Draft, Job, Version
-from kbstore.services import corrections, creation
-from kbstore.services.data import load_data
-from kbstore.services.undo import undo
+from kbstore.services.curating import corrections
+from kbstore.services.curating.undo import undo
+from kbstore.services.data import creation
+from kbstore.services.data.loads import load_data
 from narrower.corrections.correction import Correction
 from narrower.errors import Refusal
 from narrower.plans import Plan, Step

@@ -10,9 +10,9 @@ from kbstore.queries.data.export import export
 from kbstore.queries.history import affected, log, past
 from kbstore.queries.history.obstacles import obstacles
 from kbstore.queries.workbench.selections import Selection
-from kbstore.services import bulk_decisions, corrections, undo
-from kbstore.services.data import load_data
-from kbstore.storage.reading import reading
+from kbstore.services.curating import bulk_decisions, corrections, undo
+from kbstore.services.data.loads import load_data
+from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.plans import Plan
 from narrower.plans.steps import BadPlan, Step

@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from kbstore.services import undo
-from kbstore.services.data import load_data
-from kbstore.storage.reading import reading
+from kbstore.services.curating import undo
+from kbstore.services.data.loads import load_data
+from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.possibilities.profiles import Assumption

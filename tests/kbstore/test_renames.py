@@ -10,9 +10,9 @@ from kbstore.queries.history import affected, log, past
 from kbstore.queries.ontology.versions import editions
 from kbstore.queries.rules import described
 from kbstore.queries.workbench.evidence import StoredEvidence
-from kbstore.services import undo
-from kbstore.services.namespaces import map_namespaces
-from kbstore.storage.reading import reading
+from kbstore.services.curating import undo
+from kbstore.services.ontology.namespaces import map_namespaces
+from kbstore.storage.snapshot import reading
 from narrower.ranking.names import likeness
 from tests import stores
 from tests.turtle import dataset, short, term, triple

@@ -29,8 +29,8 @@ from django.contrib.auth.models import User
 from curation import demo
 from kbstore.caller import Caller
 from kbstore.models import Membership
-from kbstore.services import remarks, undo
-from kbstore.services.data import load_data
+from kbstore.services.curating import comments, undo
+from kbstore.services.data.loads import load_data
 from tests import stores
 from tests.oracle import TYPE
 from tests.stores import item, museum
@@ -47,7 +47,7 @@ undo.undo(kb, None, curator)
 loan = f':loans {{ [] a {museum("Print")} ; :inventory "007"^^xsd:integer . }}'
 load_data(kb, dataset(loan), stores.TESTER)
 stores.upgrade(kb, demo.NEXT_VERSION, "auto")
-remarks.flag(kb, kb.base + stores.number(kb, item("bottle")), "Is it a replica?", curator)
+comments.flag(kb, kb.base + stores.number(kb, item("bottle")), "Is it a replica?", curator)
 type(kb).objects.update(votes_needed=2)
 stores.decide(kb, "accept", (item("compass"), TYPE, museum("Compass")), caller=curator)
 """

@@ -20,10 +20,10 @@ from kbstore.models import Flag, Role
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import groups
 from kbstore.queries.workbench.facets import Facet, facets
-from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Row, Selection, decidable, size_of
 from kbstore.queries.workbench.shown import Offering
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.queries.workbench.summaries import summaries
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question

@@ -7,7 +7,7 @@ from typing import Any
 from curation.forms.selections import query_of
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import Selection
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 
 
 def filters_of(

@@ -18,10 +18,10 @@ from kbstore.models import Instance, Role
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import queue, review
 from kbstore.queries.workbench.actions import Undoable, last_action
-from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Selection, matching, size_of
-from kbstore.services.leases import lease, lease_first
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.queries.workbench.summaries import summaries
+from kbstore.services.curating.leases import lease, lease_first
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.possibilities.kinds import Kind
 
 _STATEMENTS = 40

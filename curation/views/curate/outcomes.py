@@ -15,8 +15,8 @@ from kbstore.models import Changeset
 from kbstore.queries.workbench.actions import name_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.services.bulk_decisions import decide_all
-from kbstore.services.second_thoughts import take_back
+from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.services.curating.taking_back import take_back
 from narrower.decisions.decision import DecisionConflict, Verdict
 from narrower.errors import BadInput, Conflict
 from narrower.rdf.terms import Term

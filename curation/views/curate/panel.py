@@ -15,9 +15,9 @@ from kbstore.caller import Caller
 from kbstore.models import Comment, Flag, Instance, Role
 from kbstore.queries.workbench import offers
 from kbstore.queries.workbench.review import fingerprint_of_flag
-from kbstore.queries.workbench.standings import search_standings
-from kbstore.services import decisions, remarks
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.queries.workbench.term_search import search_standings
+from kbstore.services.curating import comments, decisions
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput
 from narrower.possibilities.claims import term_of
@@ -111,12 +111,12 @@ def panel_of(
 def act_on(request: Request, instance: int, *, ruling: bool = False) -> DecisionNotice | None:
     """Do what the panel's form asks, if it was posted. A typed comment is kept whatever that is."""
     text = request.POST.get("comment", "").strip()
-    text = text and remarks.checked_comment(text)
+    text = text and comments.checked_comment(text)
     outcome = acted(request, partial(answer, request, instance, text=text, ruling=ruling))
     if outcome and text and not outcome.is_refusal and request.POST.get("do") not in _REMARKS:
         caller = caller_of(request)
         identity = caller.identity and uuid5(caller.identity, "comment")
-        remarks.comment(request.kb, instance, text, replace(caller, identity=identity))
+        comments.comment(request.kb, instance, text, replace(caller, identity=identity))
         return outcome.adding("Your comment was added.")
     return outcome
 
@@ -128,13 +128,13 @@ def answer(
     kb, form = request.kb, request.POST
     action, _, key = form.get("do", "").partition(" ")
     if action in ("comment", "skip"):
-        remarks.comment(kb, instance, text, caller)
+        comments.comment(kb, instance, text, caller)
         return DecisionNotice("Your comment was added.")
     if action == "flag":
-        remarks.flag(kb, instance, text, caller)
+        comments.flag(kb, instance, text, caller)
         return DecisionNotice("Passed to a reviewer.")
     if action == "clear-flag":
-        remarks.clear_flag(kb, instance, caller, form.get("flag"))
+        comments.clear_flag(kb, instance, caller, form.get("flag"))
         return DecisionNotice("It is back with the curators.")
 
     caller, key = replace(caller, reason=caller.reason or text), key or form.get("chosen", "")

@@ -21,11 +21,11 @@ from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import queue, sweeps
 from kbstore.queries.workbench.look_alikes import look_alikes
-from kbstore.queries.workbench.portraits import summaries
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offering, Shown
-from kbstore.services import closing
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.queries.workbench.summaries import summaries
+from kbstore.services.curating import closing
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind

@@ -17,7 +17,7 @@ from kbstore.models import Job, Role
 from kbstore.queries.data.load_previews import preview_in, previews
 from kbstore.queries.data.reports import Report, Uses, latest_report
 from kbstore.queries.names import Namer
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 
 _PREVIEWING = {"dry_run": True, "next": "load-preview"}

@@ -11,8 +11,8 @@ from curation.pages import Request, needs, page
 from kbstore.models import Role
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
-from kbstore.storage.reading import reading
-from kbstore.storage.replay import has_moved_data
+from kbstore.queries.ontology.earlier_plans import has_moved_data
+from kbstore.storage.snapshot import reading
 
 _LOADS_SHOWN = 5
 

@@ -10,15 +10,15 @@ from django.views.decorators.http import require_POST, require_safe
 from curation.downloads import download
 from curation.forms.data import FilledWorksheetForm
 from curation.forms.downloads import WorksheetForm
-from curation.incoming import on_disk
 from curation.pages import Request, caller_of, needs
+from curation.serving.incoming import on_disk
 from curation.views.data.tab import data_page
 from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_file
 from kbstore.models import Job, Role
 from kbstore.queries.data import worksheets
-from kbstore.services.worksheets import RowsRefused, read_filled, take
-from kbstore.storage.reading import reading
+from kbstore.services.curating.worksheets import RowsRefused, read_filled, take
+from kbstore.storage.snapshot import reading
 from narrower.errors import Refusal
 from narrower.tables import MEDIA_TYPES
 

@@ -15,7 +15,7 @@ from kbstore.queries.history import affected as query
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.contents import PART, ChangesetContents
 from kbstore.queries.history.past import names_around
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 
 _OF_EACH_KIND = 25

@@ -11,7 +11,7 @@ from kbstore.queries.history import log
 from kbstore.queries.history.prov import log_as_turtle
 from kbstore.queries.history.search import instances_named, terms_named
 from kbstore.queries.names import Namer
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 
 PAGE = 50
 _SUGGESTED = 8

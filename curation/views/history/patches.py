@@ -8,12 +8,12 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods
 
 from curation.forms.history import PatchForm
-from curation.incoming import on_disk
 from curation.pages import Request, caller_of, needs, page
+from curation.serving.incoming import on_disk
 from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_file
 from kbstore.models import Job, Role
-from kbstore.services.patches import apply_patch
+from kbstore.services.data.patches import apply_patch
 from narrower.errors import Conflict, Refusal
 
 

@@ -15,8 +15,8 @@ from kbstore.models import Job, Role
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.contents import ChangesetContents
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.services.undo import roll_back, summary_of
-from kbstore.storage.reading import reading
+from kbstore.services.curating.undo import roll_back, summary_of
+from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 
 _PAGE = 50

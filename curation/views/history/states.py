@@ -10,7 +10,7 @@ from curation.forms.history import StateParameters
 from curation.pages import Request, needs, page
 from kbstore.models import Changeset, Role
 from kbstore.queries.history import log, past
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term
 

@@ -15,7 +15,7 @@ from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 from kbstore.queries.instances import search as finding
 from kbstore.queries.instances.descriptions import Description, Line
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.possibilities.profiles import Sort
 
 _INSTANCES = 50

@@ -16,8 +16,8 @@ from kbstore.models import Role
 from kbstore.queries.instances import pickers
 from kbstore.queries.instances.effects import sections
 from kbstore.queries.names import Name, Namer
-from kbstore.services import corrections
-from kbstore.storage.reading import reading
+from kbstore.services.curating import corrections
+from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import BadInput, Conflict, Refusal
 from narrower.rdf.vocabulary import RDF

@@ -15,8 +15,8 @@ from kbstore.jobs.trials import DRAFT
 from kbstore.models import Job, Role
 from kbstore.queries.knowledge_bases import versions
 from kbstore.queries.ontology.drafts import UnderReview
-from kbstore.services.definitions import save_definitions
-from kbstore.storage.reading import reading
+from kbstore.services.ontology.definitions import save_definitions
+from kbstore.storage.snapshot import reading
 from narrower.changes.complex import READY_DEFINITIONS
 from narrower.changes.report import ChangeReport
 from narrower.text import counted

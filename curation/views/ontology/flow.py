@@ -15,8 +15,8 @@ from curation.pages import Request, View, caller_of, needs
 from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role
 from kbstore.queries.ontology.drafts import UnderReview
-from kbstore.services import drafts
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.services.ontology import drafts
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import Conflict
 
 # The step that each job is shown at, and the page that it leads to.

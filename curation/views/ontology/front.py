@@ -14,7 +14,7 @@ from kbstore.models import Document, Job, Role
 from kbstore.queries.ontology.drafts import UnderReview, running_jobs
 from kbstore.queries.ontology.versions import editions
 from kbstore.scope import imports_fingerprint
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 
 

@@ -14,8 +14,8 @@ from curation.views.ontology.rows import shown
 from kbstore.models import Changeset, Job, Role
 from kbstore.queries.names import Namer
 from kbstore.queries.ontology.drafts import UnderReview
-from kbstore.services import drafts
-from kbstore.storage.reading import reading
+from kbstore.services.ontology import drafts
+from kbstore.storage.snapshot import reading
 from narrower.plans import NoticeKind, Preview
 from narrower.plans.review.agenda import Topic
 from narrower.plans.review.term_index import IndexedTerm

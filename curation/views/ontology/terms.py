@@ -14,7 +14,7 @@ from curation.views.ontology.trees import unfolded
 from kbstore.models import Role
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.ontology.terms import Terms
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.rdf.terms import Term, is_iri, value_of
 
 _RESULTS = 50

@@ -10,7 +10,7 @@ from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
 from kbstore.queries.names import Namer
 from kbstore.queries.ontology.versions import VersionEntry, editions
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.rdf.terms import is_iri
 
 _PAGE = 100

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from kbstore.db import bulk
 from kbstore.models import Entry, Instance, KnowledgeBase, Statement, TermRow
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.storage import bulk, revisions
+from kbstore.storage import revisions
 from kbstore.storage.pointers import Pointers, before_moves
+from kbstore.storage.profiles import profile_table
 from kbstore.storage.propagation import closure_then
-from kbstore.storage.reading import Snapshot, reading
-from kbstore.storage.shelves import profile_table
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.arrays import Numbers, distinct
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.rdf.dataset import Ids, among, without_repeats

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kbstore.models import KnowledgeBase
 from kbstore.queries.data.export import Past, net_change
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.patches import rdf_patch, sparql_patch

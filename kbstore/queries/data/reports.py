@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from kbstore.models import Changeset, Version
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.ontology.earlier_plans import standing_upgrades
 from kbstore.scope import mapping_fingerprint
-from kbstore.storage import term_counts
-from kbstore.storage.reading import Snapshot
-from kbstore.storage.replay import standing_upgrades
+from kbstore.storage.derived import term_counts
+from kbstore.storage.snapshot import Snapshot
 from narrower.checks.clashes import Clash
 from narrower.checks.import_report import ImportReport, NearNamespace
 from narrower.plans import Plan

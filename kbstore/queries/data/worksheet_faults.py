@@ -8,7 +8,7 @@ from kbstore.models import InstanceMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import explained
 from kbstore.queries.names import Namer
-from kbstore.storage.reading import Snapshot, StoredBatch
+from kbstore.storage.snapshot import Snapshot, StoredBatch
 from narrower.decisions.decision import Decision, DecisionConflict, Verdict
 from narrower.possibilities.claims import nodes_of, term_of
 from narrower.rdf.terms import Term

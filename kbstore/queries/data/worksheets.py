@@ -7,7 +7,7 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries import listing
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.storage.reading import Snapshot, reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.claims import nodes_of, term_of
 from narrower.possibilities.kinds import Kind

@@ -12,7 +12,7 @@ from kbstore.queries.history.past import (
     instance_states,
     term_states,
 )
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Term
 
 

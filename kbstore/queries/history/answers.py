@@ -5,7 +5,7 @@ from typing import Any
 from kbstore.models import Changeset
 from kbstore.queries.history import past
 from kbstore.queries.history.affected import AffectedInstance, AffectedTerm
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Term
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from kbstore.models import Changeset, Entry
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import DecisionConflict, Propagated
 from narrower.errors import BadInput
 from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of

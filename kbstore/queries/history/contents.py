@@ -11,7 +11,7 @@ from kbstore.models import Changeset, Entry, Mention, Version
 from kbstore.queries.history.past import PastSnapshot, names_around
 from kbstore.queries.names import Name
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.changes import Diff, diff, diff_triples
 from narrower.changes.report import ChangeReport
 from narrower.plans import Plan

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from kbstore.models import Revision
 from kbstore.storage import revisions
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Term
 from narrower.schema.renames import VersionKey
 

@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
+from kbstore.db import bulk
 from kbstore.models import (
     Changeset,
     Entry,
@@ -23,8 +24,7 @@ from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.lineage import Lineage, NamesByVersion
 from kbstore.queries.history.past import is_term
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term

@@ -11,11 +11,11 @@ import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kbstore.confirmation import fingerprint
+from kbstore.db import bulk
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.models.history import TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, distinct, pair_keys
 from narrower.errors import Conflict
 from narrower.rdf.vocabulary import RDF

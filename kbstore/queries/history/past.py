@@ -12,7 +12,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.lineage import Lineage
 from kbstore.queries.names import Name, Namer
 from kbstore.storage import revisions
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term, is_literal
 from narrower.rdf.vocabulary import RDF

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kbstore.models import KnowledgeBase, Revision
 from kbstore.queries.history import log
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.rdf.prov import PREFIXES, Activity, provenance
 from narrower.rdf.writing import write
 

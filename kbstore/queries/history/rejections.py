@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from kbstore.db import bulk
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.queries.history.past import PastSnapshot
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Standing
 from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
 from narrower.rdf.terms import Term, Triple

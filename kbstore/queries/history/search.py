@@ -2,7 +2,7 @@
 
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import named_with
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.schema.search import Search
 
 _MOST_WORDS = 8

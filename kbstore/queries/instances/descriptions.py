@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from kbstore.models import Statement
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.propagation import closure_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.statements import StoredStatements, pointing_to
 from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Ends

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.corrections.effects import Effects
 from narrower.rdf.terms import Term
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from kbstore.queries.instances.search import search
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term, is_literal

@@ -7,11 +7,11 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
+from kbstore.db.packing import unpack
 from kbstore.models import Draft, Job, KnowledgeBase
 from kbstore.scope import Scope
 from kbstore.storage.documents import Files, imports_kept, with_imports
-from kbstore.storage.packing import unpack
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
 from narrower.plans.review import Review

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from kbstore.storage.documents import ontology_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
 from narrower.rdf.terms import Term

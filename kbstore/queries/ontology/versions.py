@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kbstore.models import Changeset, Version
 from kbstore.queries.knowledge_bases import versions
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.plans import ACTIONS, Plan
 
 

@@ -12,8 +12,8 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from kbstore.models import Changeset, Vote
-from kbstore.storage.ballots import all_votes, open_votes
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.derived.ballots import all_votes, open_votes
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.text import counted
 

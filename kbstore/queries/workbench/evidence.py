@@ -9,11 +9,11 @@ from weakref import WeakKeyDictionary
 from django.db import connection
 from django.db.models import QuerySet, Sum
 
+from kbstore.db.prepared import Prepared
 from kbstore.models import Changeset, PrecedentRow
 from kbstore.storage.labels import labels_of
-from kbstore.storage.prepared import Prepared
-from kbstore.storage.reading import Snapshot
 from kbstore.storage.revisions import CompiledRevision
+from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Verdict
 from narrower.ranking import Example, Facts, Neighbour, Precedent, Ranker
 from narrower.ranking.evidence import MOST_EXAMPLES, MOST_NEIGHBOURS

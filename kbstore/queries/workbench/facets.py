@@ -10,7 +10,7 @@ from kbstore.models import Link, Statement
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.selections import Selection, end_named_with, matching
 from kbstore.storage.labels import labels_of
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.tally import by_term
 from narrower.ranking.names import name_of
 from narrower.rdf.vocabulary import RDF

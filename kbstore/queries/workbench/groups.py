@@ -8,11 +8,11 @@ from django.db.models import Case, Q, QuerySet, When
 from kbstore.models import Instance, Link
 from kbstore.queries.listing import records
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
-from kbstore.queries.workbench.portraits import InstanceSummary, summaries
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection, matching, named_with, term_bit
-from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.reading import Snapshot
+from kbstore.queries.workbench.summaries import InstanceSummary, summaries
+from kbstore.storage.derived.ballots import ballots_of, open_votes
+from kbstore.storage.snapshot import Snapshot
 from narrower.decisions import voting
 from narrower.decisions.voting import Ballot
 from narrower.possibilities.claims import term_of

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from django.db.models import Count, Min, Value
 
+from kbstore.db import bulk
 from kbstore.models import Instance
 from kbstore.queries.listing import records
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.queries.workbench.queue import choices_of, open_instances
 from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower import ranking
 from narrower.ranking import Confidence, Suggestion
 from narrower.rdf.terms import Term

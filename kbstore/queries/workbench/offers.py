@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.workbench.likeness_counts import likeness_counts_of, name_keys
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offered, Offering
-from kbstore.queries.workbench.twins import likeness_counts_of, name_keys
-from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.derived.ballots import ballots_of, open_votes
+from kbstore.storage.snapshot import Snapshot
 from narrower.decisions import voting
 from narrower.decisions.voting import Ballot
 from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of

@@ -8,8 +8,8 @@ from django.db.models import Count, Exists, OuterRef, Q, Sum
 
 from kbstore.models import Changeset, Vote, Voter
 from kbstore.queries.workbench.queue import open_count
-from kbstore.storage.ballots import all_votes
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.derived.ballots import all_votes
+from kbstore.storage.snapshot import Snapshot
 
 _MOST_POINTS = 200
 

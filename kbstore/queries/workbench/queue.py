@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.expressions import BaseExpression
 
+from kbstore.db import bulk
 from kbstore.models import Flag, Instance, Link, Vote
 from kbstore.queries.propagated import unsettled
 from kbstore.queries.workbench.selections import (
@@ -16,8 +17,7 @@ from kbstore.queries.workbench.selections import (
     matching,
     named_with,
 )
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import Question

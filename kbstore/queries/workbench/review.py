@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from kbstore.confirmation import fingerprint
 from kbstore.models import Comment, Flag, Vote
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.ballots import ballots_of, open_votes
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.derived.ballots import ballots_of, open_votes
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.claims import nodes_of, term_of
 from narrower.rdf.terms import Triple
 

@@ -11,7 +11,7 @@ from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, 
 from kbstore.models import Instance, Link, Statement, TermRow
 from kbstore.queries import propagated
 from kbstore.queries.workbench.review import all_flags
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.errors import Conflict
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.rdf.terms import Term, literal

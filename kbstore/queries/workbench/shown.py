@@ -14,6 +14,7 @@ import numpy as np
 from django.db.models import Exists, OuterRef
 
 from kbstore.confirmation import NotAsShown, fingerprint
+from kbstore.db import bulk
 from kbstore.models import Changeset, Instance, Link
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench.review import all_flags
@@ -27,8 +28,7 @@ from kbstore.queries.workbench.selections import (
     term_bit,
 )
 from kbstore.queries.workbench.since import Since, Terms
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term

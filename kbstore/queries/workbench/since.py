@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kbstore.db import bulk
 from kbstore.models import Changeset, Entry, InstanceMove, LinkMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.past import PastSnapshot
-from kbstore.storage import bulk
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, pair_keys, positions_in
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema

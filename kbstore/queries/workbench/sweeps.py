@@ -7,7 +7,7 @@ from kbstore.queries.listing import records
 from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.review import all_flags
 from kbstore.queries.workbench.shown import Offered
-from kbstore.storage.reading import Snapshot
+from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.tally import Question
 
 

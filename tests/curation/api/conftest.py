@@ -1,7 +1,7 @@
 import pytest
 from django.test import Client
 
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 from tests.curation.api.description import assert_described
 
 

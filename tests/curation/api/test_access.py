@@ -3,7 +3,7 @@ import json
 import pytest
 
 from kbstore.models import ApiToken
-from kbstore.services import accounts
+from kbstore.services.team import accounts
 
 
 def test_the_status_is_that_of_the_command(script, cli):

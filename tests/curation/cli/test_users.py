@@ -4,7 +4,7 @@ import pytest
 from django.contrib.auth.models import User
 
 from kbstore.queries.access import role_of
-from kbstore.services import accounts, tokens
+from kbstore.services.team import accounts, tokens
 
 
 def add(cli, name, role="curator", kb="demo", status=0):

@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from curation.links import password_link
 from kbstore.models import ApiToken
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 
 OLD, NEW = "tide tables", "ship's biscuit"
 CHOSEN = {"new_password1": NEW, "new_password2": NEW}

@@ -11,7 +11,7 @@ from curation.demo import COLLECTION, NEXT_VERSION
 from curation.downloads import download
 from kbstore.models import KnowledgeBase, Vote
 from kbstore.queries.data.export import export
-from kbstore.services.data import load_data
+from kbstore.services.data.loads import load_data
 from narrower.rdf.writing import FORMATS
 from tests import stores
 from tests.turtle import dataset

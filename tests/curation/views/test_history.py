@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from curation.demo import NEXT_VERSION
 from kbstore.caller import Caller
 from kbstore.queries.history.contents import PART
-from kbstore.services.data import load_data
+from kbstore.services.data.loads import load_data
 from narrower.rdf.vocabulary import RDF
 from tests import stores
 from tests.stores import TESTER, decide, item, museum

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils.html import strip_tags
 
 from kbstore.models import Changeset, KnowledgeBase
-from kbstore.services import corrections
+from kbstore.services.curating import corrections
 from narrower.corrections.correction import Correction
 from narrower.rdf.vocabulary import RDF, RDFS, XSD
 from tests import stores

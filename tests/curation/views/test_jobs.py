@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from kbstore.jobs import queue
 from kbstore.models import Job, KnowledgeBase, Membership
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 from tests import stores
 from tests.forms import form_with, text_of
 from tests.turtle import dataset, triple

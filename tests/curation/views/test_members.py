@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from kbstore.models import Invitation
 from kbstore.queries.access import role_of
-from kbstore.services import members
+from kbstore.services.team import members
 from narrower.errors import Conflict
 
 SETTINGS = "/kb/demo/settings"

@@ -3,7 +3,7 @@
 import pytest
 
 from kbstore.models import Instance
-from kbstore.services.data import load_data
+from kbstore.services.data.loads import load_data
 from narrower.ranking.names import likeness
 from tests import stores
 from tests.turtle import dataset, term

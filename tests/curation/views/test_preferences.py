@@ -1,6 +1,6 @@
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase, Membership, Vote
-from kbstore.services import decisions
+from kbstore.services.curating import decisions
 from narrower.decisions.decision import Decision
 from narrower.rdf.vocabulary import RDF
 from tests import stores

@@ -7,9 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from curation.demo import COLLECTION, CURRENT_VERSION, NEXT_VERSION
 from kbstore.models import Draft, Job
-from kbstore.services import corrections
-from kbstore.services.data import load_data
-from kbstore.services.undo import undo
+from kbstore.services.curating import corrections
+from kbstore.services.curating.undo import undo
+from kbstore.services.data.loads import load_data
 from narrower.corrections.correction import Correction
 from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores

@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 
 from curation import demo as demo_files
 from kbstore.models import Flag, KnowledgeBase, Vote
-from kbstore.services.data import load_data
+from kbstore.services.data.loads import load_data
 from tests import stores
 from tests.oracle import TYPE
 from tests.stores import item, museum

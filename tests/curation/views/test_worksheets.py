@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from kbstore.models import Job, Membership
-from kbstore.services.data import load_data
+from kbstore.services.data.loads import load_data
 from tests import stores
 from tests.forms import form_with, text_of
 from tests.turtle import dataset, triple

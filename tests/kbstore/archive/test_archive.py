@@ -18,9 +18,10 @@ from kbstore.archive import archive, restore
 from kbstore.archive.tables import ALL_TABLES
 from kbstore.caller import Caller
 from kbstore.queries.history.changesets import as_json
-from kbstore.services import creation, remarks, undo
-from kbstore.services.decisions import decide
-from kbstore.services.imports import supply_import
+from kbstore.services.curating import comments, undo
+from kbstore.services.curating.decisions import decide
+from kbstore.services.data import creation
+from kbstore.services.ontology.imports import supply_import
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput, Conflict
 from narrower.propagation.rules import PathStep, Rule
@@ -65,7 +66,7 @@ def lived(demo, cast):
     vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)
     decide(demo, [vote], Caller.of(cast["curator"], "Plain to see"))
     instance = demo.base + stores.number(demo, stores.item("storm"))
-    remarks.flag(demo, instance, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
+    comments.flag(demo, instance, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     demo.refresh_from_db()
     return demo
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from kbstore.services import corrections
-from kbstore.services.data import load_data
-from kbstore.services.upgrades import Upgrade
-from kbstore.storage.reading import reading
+from kbstore.services.curating import corrections
+from kbstore.services.data.loads import load_data
+from kbstore.services.ontology.upgrades import Upgrade
+from kbstore.storage.snapshot import reading
 from narrower.checks.import_report import import_report
 from narrower.corrections.correction import Correction
 from narrower.errors import Refusal

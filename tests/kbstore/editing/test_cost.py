@@ -8,8 +8,8 @@ from contextlib import contextmanager
 import pytest
 from django.db import connection
 
-from kbstore.services import corrections
-from kbstore.services.upgrades import Upgrade
+from kbstore.services.curating import corrections
+from kbstore.services.ontology.upgrades import Upgrade
 from narrower.corrections.correction import Correction
 from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores

@@ -10,7 +10,7 @@ from tests.servers import wait_for
 
 _MAKE_TOKEN = """
 from django.contrib.auth.models import User
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 print(tokens.issue(User.objects.create_superuser("script"), "tests"))
 """
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from kbstore.jobs import queue, runner
 from kbstore.models import Job
-from kbstore.storage.writing import writing
+from kbstore.storage.transaction import writing
 from tests import stores
 from tests.forms import form_with, text_of
 from tests.outages import (

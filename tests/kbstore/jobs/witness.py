@@ -11,8 +11,8 @@ from curation.cli.store import open_store
 
 
 def look(name):
+    from kbstore.db.locks import consistent_reads
     from kbstore.models import Job, KnowledgeBase
-    from kbstore.storage.locks import consistent_reads
     from tests import stores
 
     with consistent_reads():

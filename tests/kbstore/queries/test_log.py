@@ -5,9 +5,9 @@ import pytest
 from curation.demo import NEXT_VERSION
 from kbstore.caller import Caller
 from kbstore.queries.history import contents, log, past
-from kbstore.services import closing, undo
-from kbstore.services.data import load_data
-from kbstore.storage.reading import reading
+from kbstore.services.curating import closing, undo
+from kbstore.services.data.loads import load_data
+from kbstore.storage.snapshot import reading
 from narrower.errors import BadInput
 from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores

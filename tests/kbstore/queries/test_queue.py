@@ -1,7 +1,7 @@
 import pytest
 
 from kbstore.queries.workbench import queue
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from tests import stores
 
 

@@ -5,8 +5,8 @@ import pytest
 from kbstore.queries.history.rejections import Rejections
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.services import bulk_decisions, closing, undo
-from kbstore.storage.reading import reading
+from kbstore.services.curating import bulk_decisions, closing, undo
+from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.claims import term_of
 from narrower.rdf.vocabulary import RDF

@@ -10,7 +10,7 @@ from kbstore.queries.instances.search import search
 from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.facets import facets
 from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from tests import stores
 from tests.turtle import dataset, term
 

@@ -1,7 +1,7 @@
 import pytest
 
-from kbstore.services import undo
-from kbstore.services.patches import DoesNotFit, apply_patch
+from kbstore.services.curating import undo
+from kbstore.services.data.patches import DoesNotFit, apply_patch
 from tests import stores, turtle
 from tests.stores import TESTER
 

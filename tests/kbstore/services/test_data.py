@@ -5,9 +5,9 @@ import pytest
 from kbstore.models import Changeset
 from kbstore.queries.data.reports import latest_report
 from kbstore.queries.workbench.selections import Selection
-from kbstore.services import bulk_decisions, corrections, undo
-from kbstore.services.data import load_data
-from kbstore.storage.reading import reading
+from kbstore.services.curating import bulk_decisions, corrections, undo
+from kbstore.services.data.loads import load_data
+from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput
 from narrower.plans import Plan, Step

@@ -3,8 +3,8 @@
 import pytest
 
 from kbstore.queries.knowledge_bases import status
-from kbstore.services.imports import supply_import
-from kbstore.services.undo import undo
+from kbstore.services.curating.undo import undo
+from kbstore.services.ontology.imports import supply_import
 from narrower.errors import BadInput
 from tests import stores
 from tests.turtle import dataset, term, triple

@@ -10,10 +10,11 @@ from kbstore.queries import listing
 from kbstore.queries.rules import described
 from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.services import corrections, rules
-from kbstore.services.bulk_decisions import decide_all
-from kbstore.services.undo import undo
-from kbstore.storage.reading import reading
+from kbstore.services.curating import corrections
+from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.services.curating.undo import undo
+from kbstore.services.ontology import rules
+from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict

@@ -6,9 +6,9 @@ from kbstore.confirmation import NotAsShown
 from kbstore.models import Changeset
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.obstacles import obstacles
-from kbstore.services import corrections, undo
-from kbstore.services.data import load_data
-from kbstore.storage.reading import reading
+from kbstore.services.curating import corrections, undo
+from kbstore.services.data.loads import load_data
+from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores

@@ -6,7 +6,7 @@ import pytest
 
 from curation import demo as demo_files
 from kbstore.models import KnowledgeBase
-from kbstore.services import tokens
+from kbstore.services.team import tokens
 from narrower.rdf.vocabulary import RDF
 from tests.curators import (
     everything,

@@ -14,7 +14,7 @@ import pytest
 
 from curation import demo as demo_files
 from kbstore.models import Flag, KnowledgeBase
-from kbstore.storage.reading import reading
+from kbstore.storage.snapshot import reading
 from narrower.rdf.names import parse_term
 from narrower.rdf.vocabulary import RDF
 from tests.curators import Curator, Press, everything, logged_rejections, possible, words

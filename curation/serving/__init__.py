@@ -1,0 +1,1 @@
+"""Running the site: its server and worker, and what every request passes through."""

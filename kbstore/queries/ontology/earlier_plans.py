@@ -1,0 +1,75 @@
+"""The upgrades and the curators' work so far, for data that has not followed them."""
+
+from collections import defaultdict
+from collections.abc import Set
+
+from django.db.models import QuerySet
+
+from kbstore.models import Changeset, Entry
+from kbstore.storage import revisions
+from kbstore.storage.documents import ontology_of
+from kbstore.storage.snapshot import Snapshot
+from narrower.loading.earlier_plans import Migration
+from narrower.plans import Plan
+from narrower.rdf.terms import Triple
+from narrower.schema.renames import VersionKey
+
+# What people did statement by statement outlives a fresh export, whichever door it came through.
+_BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
+
+
+def standing_upgrades(store: Snapshot) -> QuerySet[Changeset]:
+    upgrades = store.changesets.filter(action=Changeset.Action.UPGRADE, undone=False)
+    return upgrades.order_by("id")
+
+
+def has_moved_data(store: Snapshot) -> bool:
+    """Whether any of their plans could change a statement."""
+    stored = standing_upgrades(store).values_list("revision__version__plan", flat=True)
+    plans = (Plan.from_json(plan) for plan in stored if plan)
+    return any(plan.changes_any({step.old for step in plan.steps}) for plan in plans)
+
+
+def migrations(store: Snapshot) -> list[Migration]:
+    """Oldest first. Their ontologies are read only if they turn out to be needed."""
+    upgrades = standing_upgrades(store).select_related("revision__version")
+    return [
+        _migration(upgrade) for upgrade in upgrades.defer("revision__schema", "revision__glossary")
+    ]
+
+
+def _migration(upgrade: Changeset) -> Migration:
+    version, before = upgrade.revision.version, upgrade.revision_before_id
+    assert before is not None
+    assert version.previous_id is not None
+    return Migration(
+        Plan.from_json(version.plan or {}),
+        version.previous_id,
+        lambda: (revisions.compiled(before).schema, ontology_of(version)),
+    )
+
+
+def logged(store: Snapshot, effect: Entry.Effect) -> dict[VersionKey, set[Triple]]:
+    """The triples to which a decision, a correction or a patch did this, unless it was undone."""
+    first, last = store.kb.ids
+    entries = Entry.objects.filter(
+        changeset__gte=first,
+        changeset__lte=last,
+        changeset__action__in=_BY_HAND,
+        changeset__undone=False,
+        effect=effect,
+    )
+    rows = entries.values_list("changeset__revision__version", "subject", "predicate", "object")
+    texts, found = store.terms.texts(id_ for row in rows for id_ in row[1:]), defaultdict(set)
+    for version, s, p, o in rows:
+        found[version].add((texts[s], texts[p], texts[o]))
+    return dict(found)
+
+
+def retracted(store: Snapshot, curated: Set[Triple]) -> dict[VersionKey, set[Triple]]:
+    """What curators removed, except what they have stated again since, which is in `curated`."""
+    now = store.compiled.renames.triple
+    return {
+        version: {triple for triple in triples if now(triple, version) not in curated}
+        for version, triples in logged(store, Entry.Effect.REMOVED).items()
+    }

@@ -1,0 +1,1 @@
+"""What curators do: decisions, votes, comments, corrections, and taking them back."""

@@ -1,0 +1,104 @@
+"""Writing decisions that the policy has let through: their profiles, statements and log."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kbstore.models import Changeset, Entry
+from kbstore.models.history import NO_PROFILE
+from kbstore.queries.history.changesets import explained
+from kbstore.queries.names import Namer
+from kbstore.storage.graphs import in_home_graphs, in_no_graph
+from kbstore.storage.snapshot import StoredBatch
+from kbstore.storage.transaction import Transaction
+from narrower.arrays import Numbers
+from narrower.decisions.decision import Decision, DecisionConflict, Verdict
+from narrower.possibilities.claims import nodes_of, term_of
+from narrower.rdf.vocabulary import RDF
+from narrower.text import counted
+
+PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.REOPEN: "reopened"}
+
+
+def apply_decisions(
+    store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
+) -> Changeset | None:
+    """None if every decision had been made before."""
+    instances, links = batch.instances, batch.links
+    try:
+        effective = batch.decide(decisions)
+    except DecisionConflict as conflict:
+        raise explained(store, conflict) from None
+    if not effective:
+        return None
+
+    moved = {term: now for term, now in batch.instances.items() if now != instances[term]}
+    ids = store.profiles.intern(moved.values())
+    rows = _array(
+        [(batch.ids[t], batch.profile_ids[batch.ids[t]], ids[moved[t]]) for t in moved], 3
+    )
+    store.move_instances(*rows.T)
+
+    relinked = {pair: now for pair, now in batch.links.items() if now != links.get(pair)}
+    link_ids = store.link_profiles.intern(relinked.values())
+    rows = _array(
+        [
+            (batch.ids[s], batch.ids[o], batch.link_ids.get((s, o), NO_PROFILE), link_ids[link])
+            for (s, o), link in relinked.items()
+        ],
+        4,
+    )
+    store.move_links(rows[:, :2], rows[:, 2], rows[:, 3])
+
+    for verdict in Verdict:
+        triples = [d.triple for d in effective if d.verdict is verdict]
+        note_verdict(
+            store,
+            verdict,
+            _array(
+                [
+                    (
+                        batch.ids[s],
+                        store.term_id(p),
+                        store.term_id(o) if p == RDF.type else batch.ids[o],
+                    )
+                    for s, p, o in triples
+                ],
+                3,
+            ),
+        )
+    reopening = all(decision.verdict is Verdict.REOPEN for decision in effective)
+    action = Changeset.Action.REOPEN if reopening else Changeset.Action.DECIDE
+    return store.commit(action, _summary(store, effective), decided=len(effective))
+
+
+def note_verdict(store: Transaction, verdict: Verdict, triples: Numbers) -> None:
+    """State the accepted triples, or log the others."""
+    if not len(triples):
+        return
+    if verdict is Verdict.ACCEPT:
+        store.add_statements(in_home_graphs(store, triples), curated=True)
+    else:
+        effect = Entry.Effect.REJECTED if verdict is Verdict.REJECT else Entry.Effect.REOPENED
+        store.note(in_no_graph(store, triples), effect)
+
+
+def _summary(store: Transaction, decisions: Sequence[Decision]) -> str:
+    glossary, parts = store.compiled.glossary, []
+    for verdict in Verdict:
+        chosen = [decision for decision in decisions if decision.verdict is verdict]
+        terms = {term_of(decision.triple) for decision in chosen}
+        if len(terms) == 1:
+            parts.append(f"{PAST_TENSE[verdict]} “{glossary.label(*terms)}”")
+        elif terms:
+            parts.append(f"{PAST_TENSE[verdict]} {counted(len(chosen), 'suggestion')}")
+    subjects = {nodes_of(decision.triple)[0] for decision in decisions}
+    whom = counted(len(subjects), "instance")
+    if len(subjects) == 1:
+        whom = Namer(store).name(*subjects).label[:100]
+    summary = f"{' and '.join(parts)} for {whom}"
+    return summary[0].upper() + summary[1:]
+
+
+def _array(rows: Sequence[tuple[int, ...]], width: int) -> Numbers:
+    return np.array(rows, np.int64).reshape(-1, width)

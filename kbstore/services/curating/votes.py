@@ -1,0 +1,118 @@
+"""Casting votes in crowd mode, and applying those on which enough voters agree."""
+
+from collections.abc import Collection, Sequence
+from uuid import uuid4
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from kbstore.confirmation import NotAsShown
+from kbstore.models import Changeset, Vote
+from kbstore.policy import Policy
+from kbstore.queries.history.changesets import explained
+from kbstore.queries.listing import records
+from kbstore.services.curating.verdicts import apply_decisions
+from kbstore.storage.derived.ballots import ballots_of, mark_disputes, open_votes
+from kbstore.storage.snapshot import StoredBatch
+from kbstore.storage.transaction import Transaction
+from narrower.decisions import voting
+from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
+from narrower.decisions.voting import Ballot
+from narrower.possibilities.claims import nodes_of
+from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask
+
+
+def confirm_voting(policy: Policy, as_votes: bool | None) -> None:
+    """Refuse an answer that was given as a vote and would apply at once, or the other way round."""
+    if as_votes is not None and as_votes != policy.votes:
+        now = (
+            f"are votes, and {policy.votes_needed} must agree" if policy.votes else "apply at once"
+        )
+        raise NotAsShown(f"The settings have changed: your answers {now}. Nothing was decided.")
+
+
+def cast_votes(
+    store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
+) -> tuple[Changeset | None, list[Decision]]:
+    """Returns the changeset of what they settled, and those of them that still wait."""
+    try:
+        # Only to refuse what could never apply: the copy is thrown away.
+        undecided = batch.copy().decide(decisions)
+    except DecisionConflict as conflict:
+        raise explained(store, conflict) from None
+    votes = open_votes(store).filter(subject__among={batch.ids[d.triple[0]] for d in undecided})
+    cast = [Ballot(store.caller.name, d.triple, d.verdict is Verdict.ACCEPT) for d in undecided]
+    _record(store, cast, votes)
+
+    ballots = ballots_of(store, votes)
+    mark_disputes(store, ballots)
+    voted_on = voting.by_nodes(cast)
+    concerned = [ballot for ballot in ballots.values() if nodes_of(ballot.triple) in voted_on]
+    changeset = apply_agreed(store, batch, concerned, store.kb.votes_needed)
+    _mark_complete(store, [b for b in ballots.values() if b.voter == store.caller.name])
+    return changeset, [d for d in decisions if batch.standing(d.triple) is Standing.POSSIBLE]
+
+
+def apply_agreed(
+    store: Transaction, batch: StoredBatch, ballots: Collection[Ballot], needed: int
+) -> Changeset | None:
+    """Apply what so many agree on. `ballots` are all open votes on some instances and pairs."""
+    agreed = [
+        decision
+        for group in voting.by_nodes(ballots).values()
+        for decision in voting.agreed(store.schema, group, batch.possible(group[0].triple), needed)
+    ]
+    store.details["agreed"] = True
+    return apply_decisions(store, batch, agreed)
+
+
+def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:
+    """A voter's new vote takes the place of those of their own that it repeats or contradicts."""
+    caller, new = store.caller, voting.by_nodes(cast)
+    assert caller.user is not None
+    action, own = caller.identity or uuid4(), votes.filter(user=caller.user)
+    store.details["votes_of"] = str(action)
+    earlier = ballots_of(store, own)
+    reasons = {earlier[id_]: reason for id_, reason in own.values_list("id", "reason")}
+    replaced = [
+        id_
+        for id_, old in earlier.items()
+        if any(voting.replaces(store.schema, b, old) for b in new.get(nodes_of(old.triple), ()))
+    ]
+    Vote.objects.filter(id__among=replaced).update(
+        outcome=Vote.Outcome.REPLACED, replaced_by=action, disputed=False
+    )
+    ids, now = store.terms.ids(t for ballot in cast for t in ballot.triple), timezone.now()
+    Vote.objects.bulk_create(
+        Vote(
+            user=caller.user,
+            time=now,
+            action=action,
+            reason=caller.reason or reasons.get(ballot, ""),
+            subject_id=ids[ballot.triple[0]],
+            predicate_id=ids[ballot.triple[1]],
+            object_id=ids[ballot.triple[2]],
+            accept=ballot.accept,
+        )
+        for ballot in cast
+    )
+
+
+def _mark_complete(store: Transaction, own: Sequence[Ballot]) -> None:
+    """An instance leaves a voter's queue once they have answered all its refinements."""
+    schema, groups = store.schema, voting.by_nodes(own)
+    ids = store.terms.ids(ballot.triple[0] for ballot in own)
+
+    def answered(*nodes: Term) -> Mask:
+        return voting.answered(schema, groups.get(nodes, []))
+
+    complete = {
+        ids[term]
+        for term, profile, links in records(store, list(ids.values()), refining=True)
+        if not profile.refinements(schema) & ~answered(term)
+        and not any(p.link.refinements(schema) & ~answered(term, o) for o, p in links.items())
+    }
+    votes = open_votes(store).filter(user=store.caller.user)
+    votes.filter(subject__among=complete).update(complete=True)
+    votes.filter(subject__among={*ids.values()} - complete).update(complete=False)

@@ -1,0 +1,1 @@
+"""Bringing data in: a new knowledge base, a load, or a patch."""

@@ -1,0 +1,136 @@
+"""Adding data, or taking a fresh export in place of it."""
+
+from functools import partial
+from typing import NamedTuple
+
+from kbstore.caller import Caller
+from kbstore.confirmation import fingerprint, refuse_repeat
+from kbstore.editing.apply import outcome_of
+from kbstore.editing.change import ChangeRequest
+from kbstore.editing.contents import StoredContents
+from kbstore.editing.outcome import Outcome
+from kbstore.editing.saving import save
+from kbstore.models import Changeset, Entry, KnowledgeBase
+from kbstore.queries.history.rejections import swept_among
+from kbstore.queries.ontology import earlier_plans
+from kbstore.scope import Scope, StatementSet
+from kbstore.storage.snapshot import Snapshot, reading
+from kbstore.storage.transaction import writing
+from narrower import loading
+from narrower.changes.report import ChangeReport
+from narrower.checks import wrong_files
+from narrower.checks.import_report import ImportReport, import_report
+from narrower.collector import collector_paused
+from narrower.errors import BadInput
+from narrower.loading.changes import changes_in
+from narrower.loading.earlier_plans import (
+    Outdated,
+    as_an_export_may_have,
+    followed,
+    under_current_names,
+)
+from narrower.possibilities.profiles import Assumption
+from narrower.progress import Progress, part_of
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.digests import digest
+from narrower.text import counted
+
+
+class Loaded(NamedTuple):
+    summary: loading.Summary
+    report: ImportReport
+    outdated: Outdated
+    doubts: tuple[str, ...]
+    """Signs that the files are no data."""
+    changeset: Changeset | None = None
+    """None in a dry run, and if the data was there already."""
+    scope: Scope | None = None
+    """What a dry run asks the admin to agree to."""
+    changes: ChangeReport = ChangeReport("", ())
+    """Only if they were asked for, and nothing was changed."""
+
+
+def load_data(
+    kb: KnowledgeBase,
+    data: Dataset,
+    caller: Caller,
+    *,
+    assume: Assumption = Assumption.SPECIFIC,
+    replace: bool = False,
+    follow_plans: bool = False,
+    dry_run: bool = False,
+    shown: str | None = None,
+    list_changes: bool = False,
+) -> Loaded:
+    """With `replace`, curators' decisions are kept for the instances that are still there.
+
+    With `follow_plans`, the data first goes through the plans of the upgrades so far.
+    `shown` is the fingerprint of a dry run's scope. If that no longer holds, nothing is done.
+    """
+    refuse_repeat(kb, caller)
+    if replace and not len(data):
+        raise BadInput("The export holds no statement, so it cannot replace the data.")
+    load = partial(_loaded, data=data, assume=assume, replace=replace, follow_plans=follow_plans)
+    files = digest(data) if dry_run or shown is not None else ""
+
+    def scope(outcome: Outcome) -> Scope:
+        options, removed = fingerprint(assume, replace, follow_plans), outcome.data.removed
+        return Scope(files, options, outcome.store.version.pk, StatementSet.of(removed))
+
+    def unapplied(outcome: Outcome, loaded: Loaded) -> Loaded:
+        if not list_changes:
+            return loaded
+        return loaded._replace(changes=changes_in(outcome.data, outcome.ontology, kb.definitions))
+
+    with reading(kb) as store:
+        outcome, loaded = load(store, part_of(caller.progress, 0, 0.6))
+        if dry_run:
+            return unapplied(outcome, loaded._replace(scope=scope(outcome)))
+    caller.progress("Storing the difference", 0.6)
+    with writing(kb, caller, exclusive=True) as store:
+        if not outcome.is_current(store):
+            outcome, loaded = load(Snapshot(kb), part_of(caller.progress, 0.6, 0.8))
+        if shown is not None:
+            scope(outcome).confirm(shown, store.version)
+        summary = loaded.summary
+        if not summary.added and not summary.removed:
+            return unapplied(outcome, loaded)
+        save(store, outcome)
+        store.details |= {"report": loaded.report.to_json(), "refresh": summary.to_json()}
+        if follow_plans:
+            store.details["followed_plans"] = loaded.outdated.to_json()
+        added = counted(summary.added, "statement")
+        if replace:
+            text = f"Replaced the data: {added} added, {summary.removed:,} removed"
+            return loaded._replace(changeset=store.commit(Changeset.Action.REPLACE, text))
+        return loaded._replace(changeset=store.commit(Changeset.Action.ADD, f"Added {added}"))
+
+
+@collector_paused()
+def _loaded(
+    store: Snapshot,
+    progress: Progress,
+    *,
+    data: Dataset,
+    assume: Assumption,
+    replace: bool,
+    follow_plans: bool,
+) -> tuple[Outcome, Loaded]:
+    progress("Comparing with the present data", 0)
+    before, history = StoredContents(store), store.compiled.renames
+    accepted = list(before.data.all_curated()) if replace else []
+    decided = {quad[:3] for quad in accepted}
+    retracted = earlier_plans.retracted(store, decided) if replace else {}
+    migrated, outdated = followed(data, earlier_plans.migrations(store), history, retracted)
+    incoming = migrated if follow_plans else data
+    if replace:
+        decided |= under_current_names(earlier_plans.logged(store, Entry.Effect.REJECTED), history)
+        decided |= swept_among(store, incoming.triples())
+        unwanted = as_an_export_may_have(retracted, history)
+        edit = loading.replace(before, incoming, accepted, unwanted)
+    else:
+        edit = loading.add(before.data, incoming)
+    after = outcome_of(before, ChangeRequest(edit, assume=assume), part_of(progress, 0.4, 1))
+    summary = loading.summarise(before, after, edit, decided)
+    doubts = tuple(wrong_files.about_data(before.ontology, data))
+    return after, Loaded(summary, import_report(after, data.prefixes), outdated, doubts)

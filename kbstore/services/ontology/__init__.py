@@ -1,0 +1,1 @@
+"""What admins do with the ontology: reviews, upgrades, imports and rules."""

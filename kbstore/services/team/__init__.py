@@ -1,0 +1,1 @@
+"""Accounts, members, tokens and the settings of a team."""

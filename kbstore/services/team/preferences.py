@@ -1,0 +1,25 @@
+"""What an admin can set for a knowledge base: its title, and how many votes a decision needs."""
+
+from kbstore.caller import Caller
+from kbstore.models import Changeset, KnowledgeBase
+from kbstore.services.curating.votes import apply_agreed
+from kbstore.storage.derived.ballots import ballots_of, open_votes
+from kbstore.storage.transaction import Transaction, writing
+
+
+def set_title(kb: KnowledgeBase, title: str) -> None:
+    KnowledgeBase.objects.filter(pk=kb.pk).update(title=title)
+
+
+def set_votes_needed(kb: KnowledgeBase, needed: int, caller: Caller) -> Changeset | None:
+    """Lowering it applies the open votes that are now enough. Disputes stay with the reviewers."""
+    with writing(kb, caller, exclusive=True) as store:
+        KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=needed)
+        return _apply_agreed(store, needed) if needed < store.kb.votes_needed else None
+
+
+def _apply_agreed(store: Transaction, needed: int) -> Changeset | None:
+    """Their voters will not be asked again, so nothing else would ever apply them."""
+    ballots = ballots_of(store, open_votes(store)).values()
+    batch = store.batch(ballot.triple for ballot in ballots)
+    return apply_agreed(store, batch, ballots, needed)

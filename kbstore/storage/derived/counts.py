@@ -1,0 +1,53 @@
+"""Keeping a revision's tally, and the counts drawn from it, in step with each changeset."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from kbstore.storage.derived import propagated_counts
+from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers
+from narrower.possibilities.profiles import Sort
+from narrower.possibilities.tally import Tally
+
+
+def afresh(store: Snapshot, tally: Tally | None = None) -> dict[str, Any]:
+    """From the revision's profiles. `tally` spares reading them, where it is known already."""
+    if tally is None:
+        tally = Tally().add(
+            store.schema, store.profiles.sizes().items(), store.link_profiles.sizes().items()
+        )
+    if store.kb.rules:
+        propagated_counts.afresh(store, tally)
+    return _saved(store, tally, store.profiles.rows.filter(size__gt=0, sort=Sort.RESOURCE).count())
+
+
+def adjusted(
+    store: Snapshot,
+    profiles: Mapping[int, int],
+    links: Mapping[int, int],
+    moves: Callable[[], tuple[Numbers, Numbers]],
+) -> dict[str, Any]:
+    """After these profiles and link profiles have been resized by so much, by these moves."""
+    sizes = store.profiles.sizes_of(profiles) if profiles else {}
+    in_use = store.kb.counts["profiles"] + sum(
+        (sizes[id_] > 0) - (sizes[id_] - change > 0)
+        for id_, change in profiles.items()
+        if store.profiles[id_].basis.sort is Sort.RESOURCE
+    )
+    tally = store.tally().add(
+        store.schema,
+        [(store.profiles[id_], change) for id_, change in profiles.items()],
+        [(link, links[id_]) for id_, link in store.link_profiles.get(links).items()],
+    )
+    if store.kb.rules:
+        propagated_counts.adjust(store, tally, *moves())
+    return _saved(store, tally, in_use)
+
+
+def _saved(store: Snapshot, tally: Tally, profiles: int) -> dict[str, Any]:
+    store.revision.update(tally=store.compiled.encoding.write_tally(tally))
+    return {
+        "instances": tally.instances,
+        "profiles": profiles,
+        "possible": {kind.value: total for kind, total in tally.totals(store.schema).items()},
+    }

@@ -1,0 +1,280 @@
+"""The one way in which triples, possibilities and the ontology change: with a changeset."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+from django.db import transaction
+from django.db.models import F, Model
+
+from kbstore.caller import Caller
+from kbstore.confirmation import once, record_changeset
+from kbstore.db import bulk
+from kbstore.db.locks import Lock, lock
+from kbstore.db.prepared import Prepared
+from kbstore.models import (
+    Changeset,
+    Entry,
+    Instance,
+    InstanceMove,
+    KnowledgeBase,
+    Link,
+    LinkMove,
+    Mention,
+    Revision,
+    Statement,
+)
+from kbstore.models.history import NO_PROFILE
+from kbstore.models.statements import QUAD_COLUMNS
+from kbstore.storage import revisions
+from kbstore.storage.derived import ballots, counts, precedents, term_counts
+from kbstore.storage.revisions import CompiledRevision
+from kbstore.storage.rules import date_rules
+from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers, distinct
+from narrower.possibilities.tally import Tally
+from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.schema import Schema
+
+_locked_profiles = Prepared(
+    lambda ids: (
+        Instance.objects.filter(term__among=ids)
+        .order_by("term")
+        .select_for_update(no_key=True)
+        .values_list("term", "profile")
+    )
+)
+
+
+class Transaction(Snapshot):
+    """Applies each step at once, and logs them all in `commit`.
+
+    Everything is given as ids. An instance or a pair may be moved once in a changeset.
+    """
+
+    def __init__(self, kb: KnowledgeBase, caller: Caller) -> None:
+        super().__init__(kb)
+        self.caller = caller
+        self.details: dict[str, Any] = {}
+        self._revision_before = self.kb.revision_id
+        self._log: list[tuple[type[Model], bulk.Columns]] = []
+        self._effects = Counter[int]()
+        self._mentioned: set[int] = set()
+        self._resized = {InstanceMove: Counter[int](), LinkMove: Counter[int]()}
+        self._curated: list[tuple[int, Numbers]] = []
+        self._recount = False
+        self._tally: Tally | None = None
+        self._uses = Counter[tuple[int, int]]()
+
+    def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
+        """Locks the instances, and with them the pairs that they are the subject of."""
+        return dict(_locked_profiles(instances))
+
+    def add_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
+        bulk.insert(Statement, {**_named(quads), "curated": curated})
+        self.note(quads, Entry.Effect.ADDED, curated)
+        self._uses.update(term_counts.of(self, quads))
+
+    def remove_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
+        bulk.delete(Statement, _named(quads))
+        self.note(quads, Entry.Effect.REMOVED, curated)
+        self._uses.subtract(term_counts.of(self, quads))
+
+    def mark_curated(self, quads: Numbers, curated: bool) -> None:
+        """Change whether these statements, which stay, count as the curators' own."""
+        effect = Entry.Effect.MARKED_CURATED if curated else Entry.Effect.UNMARKED_CURATED
+        bulk.update(Statement, _named(quads), "curated", np.full(len(quads), curated))
+        self.note(quads, effect, curated=False)
+
+    def note(self, quads: Numbers, effect: int, curated: Numbers | bool = True) -> None:
+        if len(quads):
+            self._log.append((Entry, {**_named(quads), "effect": int(effect), "curated": curated}))
+            self._effects[effect] += len(quads)
+            self._curated.append((effect, quads[np.broadcast_to(curated, len(quads))]))
+            typing = quads[:, 1] == self.term_id(RDF.type)
+            self._mentioned.update(distinct(np.where(typing, quads[:, 2], quads[:, 1])).tolist())
+
+    def mention(self, terms: Iterable[Term]) -> None:
+        self._mentioned.update(self.terms.ids(terms).values())
+
+    def move_instances(self, ids: Numbers, before: Numbers, after: Numbers) -> None:
+        self._move(Instance, InstanceMove, {"term_id": ids}, before, after, {"likeness": 0})
+
+    def move_links(self, pairs: Numbers, before: Numbers, after: Numbers) -> None:
+        keys = {"subject_id": pairs[:, 0], "object_id": pairs[:, 1]}
+        self._move(Link, LinkMove, keys, before, after, {})
+
+    def _move(
+        self,
+        model: type[Model],
+        log: type[InstanceMove] | type[LinkMove],
+        keys: dict[str, Numbers],
+        before: Numbers,
+        after: Numbers,
+        defaults: bulk.Columns,
+    ) -> None:
+        if not len(before):
+            return
+        moved = before != after
+        born, gone = moved & (before == NO_PROFILE), moved & (after == NO_PROFILE)
+        kept = moved & ~born & ~gone
+        bulk.delete(model, _only(keys, gone))
+        bulk.update(model, _only(keys, kept), "profile", after[kept])
+        bulk.insert(model, {**_only(keys, born), "profile": after[born], **defaults})
+        self._log.append((log, {**keys, "before": before, "after": after}))
+        self._resized[log].update(_sizes(after[moved]))
+        self._resized[log].subtract(_sizes(before[moved]))
+
+    def switch_to(self, revision_id: int) -> None:
+        """Flip the pointer. That revision's sizes must be those after this changeset's moves."""
+        if self.kb.rules and self.kb.revision_id:
+            date_rules(self.kb, self.compiled.renames)
+        self.kb.revision_id = revision_id
+        self._use(revisions.compiled(revision_id))
+        self._recount = True
+        self.__dict__.pop("version", None)
+
+    def amend_revision(self, schema: Schema, glossary: bytes | None) -> None:
+        """Give this revision a new glossary, or a schema that differs only in unconnected terms."""
+        was, now = self.schema.axioms, schema.axioms
+        if was == now and glossary is None:
+            return
+        fields: dict[str, object] = {} if glossary is None else {"glossary": glossary}
+        numbers, token = self.compiled.numbers, uuid4()
+        if was != now:
+            for key, first, second in (("terms_added", now, was), ("terms_removed", was, now)):
+                self.details[key] = {
+                    "classes": sorted(first.classes - second.classes),
+                    "properties": sorted(first.properties - second.properties),
+                }
+            # The tally cannot be adjusted for profiles that would now be read differently.
+            passing = self.stored_numbers(was.terms_not_shared_with(now))
+            self._recount |= any(
+                table.naming(passing) for table in (self.profiles, self.link_profiles)
+            )
+            numbers = self.numbers_for(schema)
+            fields["schema"] = revisions.pack_schema(schema, numbers)
+        self.revision.update(token=token, **fields)
+        self._use(
+            revisions.remember(token, CompiledRevision(self.compiled.revision_id, schema, numbers))
+        )
+
+    def stored_numbers(self, terms: Iterable[Term]) -> list[int]:
+        return [id_ - self.kb.base for id_ in self.terms.ids(terms).values()]
+
+    def numbers_for(self, schema: Schema) -> dict[Term, int]:
+        ids = self.terms.intern([RDF.type, *schema.classes.terms, *schema.properties.terms])
+        return {term: id_ - self.kb.base for term, id_ in ids.items()}
+
+    def _use(self, compiled: CompiledRevision) -> None:
+        self.compiled = compiled
+        for table in ("profiles", "link_profiles"):
+            self.__dict__.pop(table, None)
+
+    @property
+    def changed_anything(self) -> bool:
+        return bool(self._log) or self._recount
+
+    def commit(self, action: Changeset.Action, summary: str, **fields: Any) -> Changeset:
+        """Append the changeset. It must be the transaction's last change to the knowledge base."""
+        counter = KnowledgeBase.objects.filter(pk=self.kb.pk)
+        # A sequence would not give the numbers in commit order. This row's lock does.
+        counter.update(head=F("head") + 1)
+        self.kb.head, self.kb.counts = counter.values_list("head", "counts").get()
+
+        effect = Entry.Effect
+        added, removed = self._effects[effect.ADDED], self._effects[effect.REMOVED]
+        self.kb.counts = self._counted(self.kb.counts.get("triples", 0) + added - removed)
+        counter.update(counts=self.kb.counts, revision=self.kb.revision_id)
+        term_counts.add(self._uses)
+        changeset = Changeset.objects.create(
+            id=self.kb.base + self.kb.head,
+            kb=self.kb,
+            action=action,
+            author=self.caller.name,
+            user=self.caller.user,
+            reason=self.caller.reason,
+            summary=summary,
+            details=self.details,
+            revision_before_id=self._revision_before,
+            revision_id=self.compiled.revision_id,
+            counts=self.kb.counts,
+            added=added,
+            removed=removed,
+            **fields,
+        )
+        mentioned = np.array(sorted(self._mentioned), np.int64)
+        self._log.append((Mention, {"term_id": mentioned}))
+        for model, columns in self._log:
+            bulk.insert(model, {"changeset_id": changeset.id, **columns})
+        if changeset.original.action in Changeset.CURATION:
+            precedents.record(self, changeset, self._curated)
+        ballots.close_answered(self, changeset)
+        record_changeset(self.caller, changeset)
+        if self.caller.before_commit:
+            self.caller.before_commit(changeset)
+        return changeset
+
+    def _counted(self, triples: int) -> dict[str, Any]:
+        profiles, links = (
+            {id_: change for id_, change in resized.items() if change and id_ != NO_PROFILE}
+            for resized in self._resized.values()
+        )
+        if self.kb.revision_id == self._revision_before:
+            self.profiles.resize(profiles)
+            self.link_profiles.resize(links)
+        if self._recount:
+            return {"triples": triples, **counts.afresh(self, self._tally)}
+        return {"triples": triples, **counts.adjusted(self, profiles, links, self.moves)}
+
+    def moves(self) -> tuple[Numbers, Numbers]:
+        """Rows for the instances and for the links: their keys, and profiles before and after."""
+
+        def rows(log: type[Model], width: int) -> Numbers:
+            blocks = [np.column_stack([*c.values()]) for model, c in self._log if model is log]
+            return np.concatenate([np.zeros((0, width), np.int64), *blocks])
+
+        return rows(InstanceMove, 3), rows(LinkMove, 4)
+
+    def insert_unlogged(self, quads: Numbers) -> None:
+        """Store statements of the first import, which are counted but not logged."""
+        bulk.insert(Statement, {**_named(quads), "curated": False})
+        self._effects[Entry.Effect.ADDED] += len(quads)
+        self._uses.update(term_counts.of(self, quads))
+
+    def new_revision(self, schema: Schema, tally: Tally, **fields: Any) -> None:
+        """Make a revision and switch to it. `tally` is that of the profiles that it is to get."""
+        self._tally = tally
+        numbers = self.numbers_for(schema)
+        revision = Revision.objects.create(schema=revisions.pack_schema(schema, numbers), **fields)
+        revisions.remember(revision.token, CompiledRevision(revision.pk, schema, numbers))
+        self.switch_to(revision.pk)
+
+
+@contextmanager
+def writing(kb: KnowledgeBase, caller: Caller, *, exclusive: bool) -> Iterator[Transaction]:
+    """One transaction. Decisions run side by side, and any other change runs alone.
+
+    Raises `AlreadyDone` if the caller's action has been done before.
+    """
+    with transaction.atomic():
+        lock(Lock.KNOWLEDGE_BASE, kb.pk, shared=not exclusive)
+        with once(kb, caller):
+            yield Transaction(kb, caller)
+
+
+def _named(quads: Numbers) -> dict[str, Numbers]:
+    return dict(zip(QUAD_COLUMNS, quads.T, strict=True))
+
+
+def _only(columns: dict[str, Numbers], chosen: Numbers) -> dict[str, Numbers]:
+    return {name: values[chosen] for name, values in columns.items()}
+
+
+def _sizes(ids: Numbers) -> dict[int, int]:
+    values, sizes = np.unique(ids, return_counts=True)
+    return dict(zip(values.tolist(), sizes.tolist(), strict=True))
