@@ -18,6 +18,7 @@ Columns = Mapping[str, Numbers | int]
 
 _ROWS_AT_ONCE = 50_000
 _SQLITE_VALUES = 999
+_SORTING_KILOBYTES = 32_768
 _BINARY_TYPES = {"bigint": ">i8", "smallint": ">i2", "boolean": "?"}
 _BINARY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _BINARY_TRAILER = b"\xff\xff"
@@ -137,8 +138,15 @@ def indexed_afterwards(model: type[Model], rows: int) -> Iterator[None]:
         for name, _ in indexes:
             cursor.execute(f'DROP INDEX "{name}"')
         yield
-        for _, definition in indexes:
-            cursor.execute(definition)
+        if indexes:
+            # SQLite sorts in as much memory again as its cache has, and is no faster for it.
+            [(usual,)] = cursor.execute("PRAGMA cache_size").fetchall()
+            cursor.execute(f"PRAGMA cache_size = -{_SORTING_KILOBYTES}")
+            try:
+                for _, definition in indexes:
+                    cursor.execute(definition)
+            finally:
+                connection.connection.execute(f"PRAGMA cache_size = {usual}")
 
 
 def update(

@@ -1,12 +1,15 @@
 """The links that a change touches, and their next profiles."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import Exists, OuterRef
 
 from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
+from kbstore.models import Instance, Link
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.pointers import (
     Pointers,
@@ -26,7 +29,7 @@ from narrower.arrays import (
 )
 from narrower.possibilities.census import stated_properties
 from narrower.possibilities.grouped_transition import KindsOfEnd, ProfileChange, links_after
-from narrower.possibilities.profiles import Basis, LinkProfile, Profile
+from narrower.possibilities.profiles import Basis, LinkProfile, Profile, Sort
 from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask, union
@@ -110,10 +113,18 @@ def _whatever_their_ends(
     if undecided:
         kinds = KindsOfEnd(transition, ends)
         after |= {
-            id_: kinds.common_link(links[id_], size // _LINKS_PER_TRY)
+            id_: kinds.common_link(
+                links[id_], size // _LINKS_PER_TRY, partial(_has_literals, context, id_)
+            )
             for id_, size in undecided.items()
         }
     return {id_: (link, sizes[id_]) for id_, link in after.items() if link is not None}
+
+
+def _has_literals(context: Context, link_profile: int) -> bool:
+    literals = context.store.profiles.rows.filter(sort=Sort.LITERAL).values("id")
+    objects = Instance.objects.filter(term=OuterRef("object"), profile__in=literals)
+    return Link.objects.filter(Exists(objects), profile=link_profile).exists()
 
 
 def _fitting_less(context: Context, changes: Groups[ProfileChange], nodes: Numbers) -> Pointers:

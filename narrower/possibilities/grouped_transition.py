@@ -1,6 +1,6 @@
 """Taking many instances and links through a transition, at one computation for each group."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -88,8 +88,14 @@ class KindsOfEnd:
                     others = kinds[key].classes if key in kinds else 0
                     kinds[key] = _Kind(old, new, fits, certain | others)
 
-    def common_link(self, link: LinkProfile, most_tries: int) -> LinkProfile | None:
-        """The next profile of all links that have this one, or None if they may differ."""
+    def common_link(
+        self, link: LinkProfile, most_tries: int, has_literals: Callable[[], bool]
+    ) -> LinkProfile | None:
+        """The next profile of all links that have this one, or None if they may differ.
+
+        No profile says whether one of them has a literal as its object. `has_literals` does, and
+        is asked only if that is what the answer depends on.
+        """
 
         def able(kinds: Iterable[_Kind], end: End) -> list[_Kind]:
             """An end has the classes that the link implies, and fits what it may become."""
@@ -103,10 +109,17 @@ class KindsOfEnd:
             return None
         transition, stated = self._transition, self._transition.carried_properties(link.stated)
         found = {
-            transition.link(Pair(s.old, o.old, link), False, Pair(s.new, o.new), stated)
+            (
+                transition.link(Pair(s.old, o.old, link), False, Pair(s.new, o.new), stated),
+                o.old.basis.sort,
+            )
             for s, o in product(subjects, objects)
         }
-        return found.pop() if len(found) == 1 else None
+        results = {result for result, _ in found}
+        without_literals = {result for result, sort in found if sort is not Sort.LITERAL}
+        if len(results) > len(without_literals) == 1 and not has_literals():
+            results = without_literals
+        return results.pop() if len(results) == 1 else None
 
 
 class _Kind(NamedTuple):
