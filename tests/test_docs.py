@@ -82,3 +82,16 @@ def test_links(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
     assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
+
+
+def test_the_architecture_names_only_files_that_exist():
+    source = [
+        path.as_posix()
+        for top in ("narrower", "kbstore", "curation", "tests")
+        for path in (ROOT / top).rglob("*")
+    ]
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "docs/architecture.md").read_text())
+    assert len(named) > 30
+    assert [
+        n for n in named if not any(path.endswith(f"/{n.rstrip('/')}") for path in source)
+    ] == []

@@ -6,7 +6,7 @@ without writing anything, which is all that a preview needs, and `save` stores t
 
     with writing(kb, caller, exclusive=True) as store:
         contents = StoredContents(store)
-        change = Change(EditedData.of(contents.data, removed, added))
+        change = ChangeRequest(EditedData.of(contents.data, removed, added))
         save(store, outcome_of(contents, change))
         store.commit(action, summary)
 """
