@@ -163,6 +163,18 @@ TABLES = (
         {**_SHARED, **_same(TEXT, "stated", "added", "removed", "refinements")},
         {"digest": _digests(Encoding.LINK_COLUMNS)},
     ),
+    ArchiveTable(
+        "value_profiles",
+        models.ValueProfileRow,
+        "revision__version__kb",
+        {
+            **_SHARED,
+            **_same(INTEGER, "predicate", "concept"),
+            **_same(TEXT, "stated", "replaced", "possible", "refinements"),
+        },
+        {"digest": _digests(models.ValueProfileRow.CONTENT)},
+        since=2,
+    ),
     ArchiveTable("statements", models.Statement, "subject", {**_QUAD, **_same(BOOLEAN, "curated")}),
     ArchiveTable(
         "instances",
@@ -175,6 +187,9 @@ TABLES = (
         models.Link,
         "subject",
         {**_same(TERM, "subject", "object"), **_same(PROFILE, "profile")},
+    ),
+    ArchiveTable(
+        "values", models.Value, "subject", {**_TRIPLE, **_same(PROFILE, "profile")}, since=2
     ),
     ArchiveTable(
         "changesets",
@@ -212,6 +227,9 @@ TABLES = (
         "changeset",
         {**_IN_CHANGESET, **_same(TERM, "subject", "object"), **_MOVE},
     ),
+    ArchiveTable(
+        "value_moves", models.ValueMove, "changeset", {**_IN_CHANGESET, **_TRIPLE, **_MOVE}, since=2
+    ),
     ArchiveTable("mentions", models.Mention, "term", {**_IN_CHANGESET, **_same(TERM, "term")}),
     ArchiveTable(
         "lessons",
@@ -222,7 +240,9 @@ TABLES = (
             **_same(INTEGER, "ordinal", "likeness", "times"),
             **_same(BOOLEAN, "accepted", "as_object"),
             **_same(TERM, "term", "subject", "object"),
+            "predicate": ("predicate", Numbered("terms", first=0, optional=True)),
         },
+        added={"predicate": (2, None)},
     ),
     ArchiveTable(
         "voters",
@@ -307,7 +327,9 @@ KNOWLEDGE_BASE = ArchiveTable(
         "votes_needed": ("votes_needed", INTEGER),
         "rules": ("rules", LIST),
         "definitions": ("definitions", TEXT),
+        "value_settings": ("value_settings", OBJECT),
     },
+    added={"value_settings": (2, {})},
 )
 """One row, which points to a revision and so comes last."""
 

@@ -7,14 +7,15 @@ from kbstore.models.history import (
     LinkMove,
     Mention,
     PrecedentRow,
+    ValueMove,
     Voter,
 )
 from kbstore.models.jobs import Job, Upload, UploadChunk
 from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
-from kbstore.models.profiles import LinkProfileRow, ProfileRow
+from kbstore.models.profiles import LinkProfileRow, ProfileRow, ValueProfileRow
 from kbstore.models.receipts import Receipt
-from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow
+from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow, Value
 from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role
 from kbstore.models.votes import Comment, Flag, Vote
 
@@ -47,6 +48,9 @@ __all__ = [
     "TermRow",
     "Upload",
     "UploadChunk",
+    "Value",
+    "ValueMove",
+    "ValueProfileRow",
     "Version",
     "Vote",
     "Voter",

@@ -180,9 +180,11 @@ class PrecedentRow(models.Model):
     subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
     """With the object, one of the triples that were decided."""
     object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, null=True, related_name="+", **UNCHECKED)
+    """The classifying property, if the term is a value. Nothing sets it yet."""
 
     class Meta:
-        db_table = "kbstore_lesson"
+        db_table = "kbstore_precedent"
 
     def __str__(self) -> str:
         return f"{self.term}, {self.times} times"
@@ -220,3 +222,18 @@ class LinkMove(Move):
 
     def __str__(self) -> str:
         return f"{self.subject} {self.object}: {self.before} to {self.after}"
+
+
+class ValueMove(Move):
+    """The log of `Value`. The table is still empty."""
+
+    pk = models.CompositePrimaryKey("changeset", "subject", "predicate", "object")
+    subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+
+    class Meta:
+        indexes = (models.Index(fields=["subject", "changeset"], name="valuemove_by_subject"),)
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.predicate} {self.object}: {self.before} to {self.after}"

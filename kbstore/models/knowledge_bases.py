@@ -21,6 +21,8 @@ class KnowledgeBase(models.Model):
     rules = models.JSONField(default=list)
     definitions = models.TextField(blank=True)
     """Its complex changes, in their own language."""
+    value_settings = models.JSONField(default=dict)
+    """Which classifying properties are turned off, and which replace broader values. Unused yet."""
 
     def __str__(self) -> str:
         return self.title or self.name

@@ -50,3 +50,30 @@ class LinkProfileRow(SharedRow):
 
     def __str__(self) -> str:
         return f"Link profile {self.id}"
+
+
+class ValueProfileRow(SharedRow):
+    """What is possible for the values that point to it. The table is still empty."""
+
+    CONTENT = ("predicate", "concept", "stated", "replaced", "possible")
+
+    predicate = models.BigIntegerField()
+    concept = models.BigIntegerField()
+    """The term numbers of its values' predicate and object.
+
+    The concept is indexed, so that a page of a large thesaurus need not read every profile.
+    """
+    stated = models.TextField()
+    replaced = models.TextField()
+    """Broader values that a narrower one replaced. Retracting that one brings them back."""
+    possible = models.TextField()
+
+    class Meta:
+        db_table = "kbstore_valueprofile"
+        indexes = (
+            models.Index(fields=["revision", "digest"], name="valueprofile_by_content"),
+            models.Index(fields=["revision", "concept"], name="valueprofile_by_concept"),
+        )
+
+    def __str__(self) -> str:
+        return f"Value profile {self.id}"

@@ -98,3 +98,24 @@ class Link(models.Model):
 
     def __str__(self) -> str:
         return f"{self.subject} to {self.object}"
+
+
+class Value(models.Model):
+    """A concept that an instance carries under a classifying property. The table is still empty.
+
+    A row whose object is term number 0 stands for the instance's values under that property as a
+    whole, and holds what no single value accounts for: a concept with two parents, for example, is
+    possible only for instances that carry both.
+    """
+
+    pk = models.CompositePrimaryKey("subject", "predicate", "object")
+    subject = models.ForeignKey(Instance, related_name="+", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    profile = models.BigIntegerField()
+
+    class Meta:
+        indexes = (models.Index(fields=["profile", "subject"], name="value_by_profile"),)
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.predicate} {self.object}"

@@ -31,6 +31,7 @@ _RANGED = (
     (models.Statement, "subject"),
     (models.TermCount, "predicate"),
     (models.Link, "subject"),
+    (models.Value, "subject"),
     (models.Instance, "term"),
     *((model, "term") for model in (models.Mention, models.Comment, models.Flag)),
     (models.Vote, "subject"),
@@ -42,6 +43,7 @@ _RANGED = (
             models.Voter,
             models.InstanceMove,
             models.LinkMove,
+            models.ValueMove,
         )
     ),
     (models.TermRow, "id"),
@@ -122,6 +124,6 @@ def delete(kb: KnowledgeBase) -> None:
                 **{f"{column}__gte": first, f"{column}__lte": last}
             ).delete()
         revisions = Revision.objects.filter(version__kb=kb).values("pk")
-        models.ProfileRow.objects.filter(revision__in=revisions).delete()
-        models.LinkProfileRow.objects.filter(revision__in=revisions).delete()
+        for shared in (models.ProfileRow, models.LinkProfileRow, models.ValueProfileRow):
+            shared._default_manager.filter(revision__in=revisions).delete()
         KnowledgeBase.objects.filter(pk=kb.pk).delete()

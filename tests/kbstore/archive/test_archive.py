@@ -68,7 +68,21 @@ def lived(demo, cast):
     instance = demo.base + stores.number(demo, stores.item("storm"))
     comments.flag(demo, instance, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     demo.refresh_from_db()
+    fill_the_tables_for_values(demo, instance)
     return demo
+
+
+def fill_the_tables_for_values(kb, instance):
+    """No service writes to them yet."""
+    value = {"subject_id": instance, "predicate_id": kb.base + 1, "object_id": kb.base + 2}
+    profile = kb.base + 1
+    content = {"predicate": 1, "concept": 2, "stated": "2", "replaced": "3", "possible": "[4]"}
+    models.ValueProfileRow.objects.create(
+        revision=kb.revision, id=profile, size=1, digest=0, refinements=" 4 ", **content
+    )
+    models.Value.objects.create(**value, profile=profile)
+    models.ValueMove.objects.create(**value, changeset_id=kb.base + 2, before=0, after=profile)
+    models.KnowledgeBase.objects.filter(pk=kb.pk).update(value_settings={"off": ["<urn:p>"]})
 
 
 @pytest.fixture
@@ -144,6 +158,12 @@ def test_a_restored_copy_is_the_same_and_outlives_the_original(lived, restored):
     stores.assert_consistent(copy)
 
 
+def test_deleting_a_knowledge_base_leaves_no_row_of_it(lived):
+    creation.delete(lived)
+    every = apps.get_app_config("kbstore").get_models(include_auto_created=True)
+    assert [model for model in every if model.objects.exists()] == []
+
+
 def test_work_goes_on_after_a_restore(restored):
     original = stores.create(FIRST_VERSION, COLLECTION)
     first = stores.whole(original)
@@ -174,6 +194,7 @@ def test_an_archive_of_version_1_can_always_be_restored():
     """The file is `lived`, as it once was. Never write it anew: it stands for old backups."""
     kb = restore("old", Path(__file__).with_name("version-1.zip"), members=True).kb
     stores.assert_consistent(kb)
+    assert (kb.value_settings, tables_of(dumped(kb))["values"]) == ({}, [])
     undo.roll_back(kb, 2, stores.TESTER)
     assert stores.triples(kb) == stores.triples(kb, at=1)
 
