@@ -134,12 +134,12 @@ class Table:
 
 def run(size: int, assume: Assumption, folder: Path, clock: Callable[[], float]) -> None:
     from kbstore.caller import Caller
+    from kbstore.files import Files
     from kbstore.queries.instances.descriptions import Description
     from kbstore.services.curating import corrections, decisions
     from kbstore.services.curating.undo import undo
     from kbstore.services.data import creation
     from kbstore.services.ontology import rules
-    from kbstore.storage.documents import Files
     from kbstore.storage.propagation import closure_of
     from kbstore.storage.snapshot import reading
 

@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 
 from kbstore.caller import Caller
 from kbstore.db import bulk
+from kbstore.files import Files
 from kbstore.models import KnowledgeBase, Membership
 from kbstore.queries import listing
 from kbstore.queries.data.export import Past
@@ -17,7 +18,6 @@ from kbstore.services.data.loads import load_data
 from kbstore.services.ontology import rules
 from kbstore.services.ontology.upgrades import Upgrade
 from kbstore.storage.derived import ballots, term_counts
-from kbstore.storage.documents import Files
 from kbstore.storage.labels import likenesses
 from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction

@@ -12,10 +12,10 @@ from curation.pages import Request, policy_of
 from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone
 from kbstore.models import KnowledgeBase, Role
+from kbstore.queries import reading
 from kbstore.queries.rules import described
 from kbstore.services.curating import corrections
 from kbstore.services.ontology import rules
-from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import BadInput
 from narrower.propagation.rules import PathStep, Rule

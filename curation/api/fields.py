@@ -7,7 +7,9 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from kbstore.models import KnowledgeBase
-from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
+from kbstore.queries.numbers import (
+    LARGEST_NUMBER,
+)
 from narrower.errors import BadInput
 from narrower.rdf.names import parse_term
 from narrower.rdf.terms import Term
@@ -22,7 +24,7 @@ class BadField(BadInput):
 Text = Annotated[str, Field(max_length=2000)]
 TermText = Annotated[str, Field(description="N-Triples syntax, a bare IRI or a prefixed name.")]
 KindOrAll = Literal["refinement", "unrelated", "deprecated", "all"]
-Number = Annotated[int, Field(ge=1, lt=IDS_PER_KNOWLEDGE_BASE)]
+Number = Annotated[int, Field(ge=1, lt=LARGEST_NUMBER + 1)]
 
 
 class Body(BaseModel):

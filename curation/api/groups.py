@@ -10,10 +10,11 @@ from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.selections import Group, Resolver
 from curation.pages import Request
 from kbstore.models import Role
-from kbstore.queries.workbench.selections import decidable
+from kbstore.queries import reading
+from kbstore.queries.workbench.queue import all_questions
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
+from kbstore.queries.workbench.table import first_ends
 from kbstore.services.curating.bulk_decisions import decide_all
-from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.kinds import Kind
 
@@ -65,7 +66,7 @@ class BulkOutcome(Schema):
 def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str, Any]]:
     """Each term that is possible somewhere, largest first."""
     with reading(request.kb) as store:
-        glossary = store.compiled.glossary
+        glossary = store.glossary
         return [
             {
                 "term": question.term,
@@ -75,7 +76,7 @@ def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str
                 "kind": question.kind,
                 "count": question.size,
             }
-            for question in store.tally().questions(store.schema)
+            for question in all_questions(store)
             if kind in ("all", question.kind)
         ]
 
@@ -85,11 +86,8 @@ def count_matches(request: Request, group: Group) -> dict[str, Any]:
     """How many a bulk decision with these filters would decide. Changes nothing."""
     with reading(request.kb) as store:
         selection = Resolver(store, group).selection()
-        rows = decidable(store, selection).order_by("s", "o")
         size, held, fingerprint = offered_by_rows(store, selection)
-        first = list(rows.values_list("s", "o")[:_EXAMPLES])
-        texts = store.terms.texts(id_ for row in first for id_ in row)
-        examples = [{"subject": texts[s], "object": texts[o] or None} for s, o in first]
+        examples = [{"subject": s, "object": o} for s, o in first_ends(store, selection, _EXAMPLES)]
         return {"count": size, "flagged": held, "examples": examples, "fingerprint": fingerprint}
 
 

@@ -17,12 +17,12 @@ from curation.pages import Request, policy_of
 from curation.serving.incoming import on_disk
 from kbstore.jobs import queue
 from kbstore.models import Changeset, Job, Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.history import affected, answers, changesets, log
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.history.prov import log_as_turtle
 from kbstore.services.curating import undo
 from kbstore.services.data import patches
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 
 router = Router(tags=["History"])

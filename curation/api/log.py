@@ -9,11 +9,11 @@ from curation.api.fields import Body, Number, Text, blamed_on
 from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.pages import Request
 from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.history import changesets
 from kbstore.queries.history.log import Filter, newest
 from kbstore.services.curating import undo as service
 from kbstore.services.curating.taking_back import take_back
-from kbstore.storage.snapshot import Snapshot, reading
 
 router = Router(tags=["History"])
 

@@ -8,9 +8,8 @@ from curation.api.access import Member
 from curation.api.fields import KindOrAll, Number, TermText, blamed_on, term_in
 from curation.pages import Request
 from kbstore.models import Role
-from kbstore.queries import listing
+from kbstore.queries import listing, reading
 from kbstore.queries.listing_pages import Position, listing_page
-from kbstore.storage.snapshot import reading
 from narrower.possibilities.kinds import Kind
 from narrower.ranking.listing import Order
 from narrower.ranking.suggestion import Confidence

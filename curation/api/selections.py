@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 from ninja import Field
 
 from curation.api.fields import BadField, Body, TermText, Text, term_in
+from kbstore.queries import Snapshot
+from kbstore.queries.numbers import (
+    number_of_term,
+)
 from kbstore.queries.workbench.selections import Row, Selection
-from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.kinds import Kind
 
 # Each filter is a condition in one SQL query, and SQLite takes 1,000 of those.
@@ -109,7 +112,7 @@ class Resolver:
     def _number(self, text: str, field: str) -> int:
         kb = self._store.kb
         term = term_in(kb, text, field)
-        id_ = self._store.terms.id(term)
-        if id_ is None:
+        number = number_of_term(self._store, term)
+        if number is None:
             raise BadField(field, f"{term} does not occur in {kb.name}.")
-        return id_ - kb.base
+        return number

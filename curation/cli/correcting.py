@@ -83,9 +83,9 @@ def rules(
     if sum(option is not None for option in (preset, add, remove)) > 1 or (label and not add):
         raise click.UsageError("Give one of --preset, --add (with --name) and --remove.")
     kb = knowledge_base(name)
+    from kbstore.queries import reading
     from kbstore.queries.rules import described
     from kbstore.services.ontology import rules as service
-    from kbstore.storage.snapshot import reading
     from narrower.propagation.rules import PathStep, Rule
 
     if preset is not None:
@@ -117,9 +117,9 @@ def _parsed(kb: "KnowledgeBase", texts: "Triple") -> "Triple":
 def _correct(
     kb: "KnowledgeBase", correction: "Correction", dry_run: bool, shown: str | None, reason: str
 ) -> None:
+    from kbstore.queries import reading
     from kbstore.queries.instances.effects import sections
     from kbstore.services.curating import corrections
-    from kbstore.storage.snapshot import reading
     from narrower.text import counted
 
     if not dry_run:

@@ -17,8 +17,7 @@ def possible(
 ) -> None:
     """List the triples that are possible."""
     kb = knowledge_base(name)
-    from kbstore.queries import listing
-    from kbstore.storage.snapshot import reading
+    from kbstore.queries import listing, reading
     from narrower.rdf.names import parse_term
 
     with reading(kb) as store:

@@ -27,9 +27,9 @@ _AT_ONCE = 500
 def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None:
     """List the changesets, newest first."""
     kb = knowledge_base(name)
+    from kbstore.queries import reading
     from kbstore.queries.history import changesets, prov
     from kbstore.queries.history import log as query
-    from kbstore.storage.snapshot import reading
 
     with reading(kb) as store:
         wanted = query.Filter.parse(store, **conditions)
@@ -53,9 +53,9 @@ def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None
 def stood(name: str, iri: str, at: str, as_json: bool) -> None:
     """Print how an instance, class or property stood."""
     kb = knowledge_base(name)
+    from kbstore.queries import reading
     from kbstore.queries.history import answers
     from kbstore.queries.history.log import changeset_at
-    from kbstore.storage.snapshot import reading
     from narrower.rdf.names import parse_term
 
     with reading(kb) as store:
@@ -73,8 +73,8 @@ def stood(name: str, iri: str, at: str, as_json: bool) -> None:
 def show(name: str, number: int, as_json: bool) -> None:
     """Print what changeset ID affected, before and after."""
     kb = knowledge_base(name)
+    from kbstore.queries import reading
     from kbstore.queries.history import affected, answers, changesets
-    from kbstore.storage.snapshot import reading
 
     with reading(kb) as store:
         changeset = changesets.changeset_numbered(store, number)
@@ -103,10 +103,10 @@ def show(name: str, number: int, as_json: bool) -> None:
 def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: str) -> None:
     """Take back changeset ID, or the newest that is neither an undo nor undone."""
     kb = knowledge_base(name)
+    from kbstore.queries import reading
     from kbstore.queries.history.changesets import numbered
     from kbstore.queries.history.obstacles import obstacles, target_of
     from kbstore.services.curating import undo as service
-    from kbstore.storage.snapshot import reading
 
     if dry_run:
         with reading(kb) as store:

@@ -34,8 +34,8 @@ def create(
 ) -> None:
     """Make a knowledge base. Repeat --schema and --data for several files."""
     open_store()
+    from kbstore.files import Files
     from kbstore.services.data import creation
-    from kbstore.storage.documents import Files
     from narrower.checks import wrong_files
     from narrower.checks.import_report import ImportReport
     from narrower.possibilities.profiles import Assumption

@@ -23,8 +23,8 @@ def plan(
 ) -> None:
     """Propose how the data should follow a new version. Edit it, and give it to upgrade."""
     kb = knowledge_base(name)
+    from kbstore.files import Files
     from kbstore.services.ontology.upgrades import Upgrade
-    from kbstore.storage.documents import Files
     from narrower.plans import write_sssom
     from narrower.rdf.names import shorten
 
@@ -66,8 +66,8 @@ def upgrade(
 ) -> None:
     """Move to a new version of the ontology, and compute what has become possible."""
     kb = knowledge_base(name)
+    from kbstore.files import Files
     from kbstore.services.ontology.upgrades import Upgrade
-    from kbstore.storage.documents import Files
     from narrower.plans import Plan, read_plan
     from narrower.progress import part_of
     from narrower.rdf.names import shorten
@@ -118,8 +118,8 @@ def import_(
 ) -> None:
     """Supply an ontology that the current version imports. This is no upgrade."""
     kb = knowledge_base(name)
+    from kbstore.files import Files
     from kbstore.services.ontology.imports import supply_import
-    from kbstore.storage.documents import Files
     from narrower.rdf.names import parse_term
 
     which = parse_term(iri, kb.prefixes) if iri else ""

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from kbstore.caller import Caller
+from kbstore.files import Files
 from kbstore.models import KnowledgeBase
 from kbstore.services.data import creation
 from kbstore.services.ontology.upgrades import Upgrade
-from kbstore.storage.documents import Files
 from narrower.plans import Plan
 from narrower.rdf.reading import read
 

@@ -9,15 +9,18 @@ from django.http import Http404, QueryDict
 from django.utils import timezone
 
 from kbstore.models import Changeset
-from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
+from kbstore.queries import Snapshot
 from kbstore.queries.history.log import Filter
-from kbstore.storage.snapshot import Snapshot
+from kbstore.queries.numbers import (
+    LARGEST_NUMBER,
+    term_numbered,
+)
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term
 
 
 def _number() -> forms.IntegerField:
-    return forms.IntegerField(required=False, min_value=1, max_value=IDS_PER_KNOWLEDGE_BASE - 1)
+    return forms.IntegerField(required=False, min_value=1, max_value=LARGEST_NUMBER)
 
 
 def _day() -> forms.DateField:
@@ -43,7 +46,7 @@ class Parameters(forms.Form):
         """The term whose number the parameter gives, if it gives one."""
         if not (number := self.value(name)):
             return ""
-        if term := store.terms.text(store.kb.base + number):
+        if term := term_numbered(store, number):
             return term
         raise Http404
 

@@ -5,9 +5,13 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
+from kbstore.queries import Snapshot
+from kbstore.queries.numbers import (
+    number_of_schema_term,
+    schema_term_numbered,
+)
 from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind
 
@@ -45,7 +49,7 @@ def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
     is_class = bool(query.get("class"))
     if not is_class and not query.get("property"):
         return None
-    term = store.compiled.terms.get(number_in(query, "class" if is_class else "property"), "")
+    term = schema_term_numbered(store, number_in(query, "class" if is_class else "property"))
     vocabulary = store.schema.classes if is_class else store.schema.properties
     if not vocabulary.bit(term) & vocabulary.candidates:
         raise Http404
@@ -68,8 +72,9 @@ def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
 
 def query_of(store: Snapshot, selection: Selection) -> str:
     """The reverse of `selection_in`."""
+    number = number_of_schema_term(store, selection.term)
     values = {
-        "class" if selection.is_class else "property": store.compiled.numbers[selection.term],
+        "class" if selection.is_class else "property": number,
         "kind": selection.kind is not Kind.REFINEMENT and selection.kind.value,
         "is": ".".join(map(str, selection.classes)),
         "has": written(selection.values),

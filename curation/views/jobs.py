@@ -16,6 +16,7 @@ from curation.templatetags.jobs import job_notices
 from kbstore.jobs import live, queue
 from kbstore.models import Job
 from kbstore.queries.access import role_of
+from kbstore.queries.history.changesets import changeset_of
 from kbstore.queries.jobs import role_to_follow
 from narrower.errors import BadInput, Conflict
 
@@ -154,7 +155,7 @@ def _lead_on(request: Request, job: Job, is_news: bool) -> HttpResponse:
         if summary := job.result.get("summary"):
             messages.success(request, summary)
         elif kb and number:
-            messages.success(request, f"{kb.changesets.get(id=kb.base + number).summary}.")
+            messages.success(request, f"{changeset_of(kb, number).summary}.")
     if kb and number and job.kind in _LEADING_TO_CHANGESET:
         return redirect("changeset", kb.name, number)
     if kb is None or job.kind in _LEADING_TO_CHANGESET:

@@ -5,11 +5,12 @@ from django.views.decorators.http import require_safe
 
 from curation.pages import Request, needs, page
 from kbstore.models import Draft, Job, Role
+from kbstore.queries import reading
 from kbstore.queries.data.reports import latest_report
+from kbstore.queries.history.changesets import recent
 from kbstore.queries.knowledge_bases import versions
 from kbstore.queries.workbench import review
 from kbstore.queries.workbench.progress import specificity
-from kbstore.storage.snapshot import reading
 
 _RECENT = 6
 
@@ -23,7 +24,7 @@ def overview(request: Request) -> HttpResponse:
             "possible": kb.counts["possible"],
             "specificity": specificity(store),
             "versions": versions(store.version),
-            "recent": store.changesets.defer("details").order_by("-id")[:_RECENT],
+            "recent": recent(store, _RECENT),
             "jobs": kb.jobs.filter(status__in=Job.UNFINISHED),
             "draft": Draft.objects.filter(kb=kb).values_list("title", flat=True).first(),
             "to_review": len(review.waiting(store)),

@@ -8,10 +8,10 @@ from curation.forms.selections import query_of
 from curation.pages import Request, needs, page
 from curation.views.plots import step_plot
 from kbstore.models import Role
+from kbstore.queries import reading
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import progress as query
 from kbstore.queries.workbench import queue
-from kbstore.storage.snapshot import reading
 
 _TERMS = 12
 

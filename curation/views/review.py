@@ -9,11 +9,11 @@ from django.views.decorators.http import require_http_methods
 from curation.forms.selections import number_in
 from curation.pages import Request, needs, page
 from curation.views.curate.outcomes import DecisionNotice, acted, announced
-from curation.views.curate.panel import answer, instance_numbered
+from curation.views.curate.panel import answer, require_instance
 from kbstore.caller import Caller
 from kbstore.models import Role
+from kbstore.queries import reading
 from kbstore.queries.workbench import review as query
-from kbstore.storage.snapshot import reading
 
 _CASES = 20
 
@@ -29,5 +29,6 @@ def review(request: Request) -> HttpResponse:
 
 
 def _rule(request: Request, caller: Caller) -> DecisionNotice:
-    instance = instance_numbered(request, number_in(request.POST, "instance"))
+    instance = number_in(request.POST, "instance")
+    require_instance(request, instance)
     return answer(request, instance, caller, ruling=True)

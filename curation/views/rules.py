@@ -8,9 +8,9 @@ from django.views.decorators.http import require_http_methods
 from curation.forms.corrections import RuleForm
 from curation.pages import Request, caller_of, needs, page
 from kbstore.models import Role
-from kbstore.queries.rules import described, presets_on_offer
+from kbstore.queries import reading
+from kbstore.queries.rules import described, presets_on_offer, settled_by_rules
 from kbstore.services.ontology import rules as service
-from kbstore.storage.snapshot import reading
 from narrower.errors import Refusal
 from narrower.text import counted
 
@@ -28,7 +28,7 @@ def rules(request: Request) -> HttpResponse:
         context = {
             "rules": described(store),
             "presets": presets_on_offer(store),
-            "settled": store.tally().propagated.total(),
+            "settled": settled_by_rules(store),
         }
     return page(request, "settings/rules.html", context)
 

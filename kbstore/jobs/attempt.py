@@ -13,9 +13,9 @@ from django.db import Error, connection, transaction
 from kbstore.caller import Caller
 from kbstore.db.interrupting import interruptible
 from kbstore.db.locks import consistent_reads
+from kbstore.files import Files
 from kbstore.jobs import live
 from kbstore.models import Changeset, Job, KnowledgeBase
-from kbstore.storage.documents import Files
 from narrower.progress import part_of
 from narrower.rdf.reading import NamedFile, read_isolated
 

@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from kbstore.queries.numbers import (
+    terms_numbered,
+)
+from kbstore.storage.ids import number_of
 from kbstore.storage.labels import labels_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.ranking.names import name_of
@@ -66,20 +70,26 @@ class Namer:
         resources = [id_ for term, id_ in ids.items() if not is_literal(term)]
         labels = labels_of(store, resources) if resources else {}
         for term in wanted:
-            number = ids[term] - store.kb.base if term in ids else known.get(term)
+            number = number_of(store.kb, ids[term]) if term in ids else known.get(term)
             self._names[term] = self._named(term, number, labels.get(ids.get(term, 0), ""))
         return self
 
     def by_id(self, ids: Iterable[int]) -> dict[int, Name]:
-        texts = self._store.terms.texts(ids)
-        self.load(texts.values())
-        return {id_: self._names[term] for id_, term in texts.items()}
+        return self._loaded(self._store.terms.texts(ids))
+
+    def by_number(self, numbers: Iterable[int]) -> dict[int, Name]:
+        """The names of those numbers that are in use."""
+        return self._loaded(terms_numbered(self._store, numbers))
 
     def name(self, term: Term) -> Name:
         return self._names.get(term) or self.load([term])._names[term]
 
     def label(self, term: Term) -> str:
         return self.name(term).label
+
+    def _loaded(self, terms: dict[int, Term]) -> dict[int, Name]:
+        self.load(terms.values())
+        return {key: self._names[term] for key, term in terms.items()}
 
     def _named(self, term: Term, number: int | None, label: str) -> Name:
         glossary = self._store.compiled.glossary

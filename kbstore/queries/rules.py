@@ -59,3 +59,8 @@ def presets_on_offer(store: Snapshot) -> list[str]:
             if not all(any(map(rule.says_the_same_as, present)) for rule in rules):
                 offered.append(name)
     return offered
+
+
+def settled_by_rules(store: Snapshot) -> int:
+    """How many possibilities the rules have made certain."""
+    return store.tally().propagated.total()

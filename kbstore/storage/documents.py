@@ -1,39 +1,12 @@
 """Ontology files in the database."""
 
-from collections.abc import Iterable, Sequence
-from pathlib import PurePath
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from kbstore.db.packing import pack_dataset, unpack_dataset
+from kbstore.files import Files
 from kbstore.models import Document, KnowledgeBase, Version
-from narrower.errors import BadInput
-from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
 from narrower.schema.ontology import Ontology, same_ontology
-
-
-class Files(NamedTuple):
-    """Files that were read together."""
-
-    names: Sequence[str]
-    dataset: Dataset
-
-    @classmethod
-    def of(cls, document: Document) -> "Files":
-        return cls(document.files, unpack_dataset(document.content))
-
-    @classmethod
-    def named(cls, paths: Iterable[str], dataset: Dataset) -> "Files":
-        """Other people see these names, so they do not say where the files lay."""
-        return cls([PurePath(path).name for path in paths], dataset)
-
-    def ontology(self) -> Ontology:
-        if not len(self.dataset):
-            raise BadInput(f"{', '.join(self.names)} holds no statement, so it is no ontology.")
-        return Ontology(self.dataset)
-
-    def title(self, ontology: Ontology) -> str:
-        return ontology.title or ", ".join(self.names)
 
 
 def save_document(kb: KnowledgeBase, files: Files, names: Iterable[str] = ()) -> Document:

@@ -23,13 +23,13 @@ from narrower.possibilities.tally import Tally
 from narrower.propagation.rulebook import Rulebook
 from narrower.propagation.settling import propagator
 from narrower.rdf.terms import Quad, Term, Triple
-from narrower.schema.glossary import INSTANCE_LABELS
+from narrower.schema.glossary import INSTANCE_LABELS, Glossary
 from narrower.schema.schema import Schema
 
 profiles_of = Prepared(
     lambda ids: Instance.objects.filter(term__among=ids).values_list("term", "profile")
 )
-"""For those who may hold a `Writing`, whose `profile_ids` would lock the instances."""
+"""Reads the profile ids of instances, and takes no lock. `Transaction.profile_ids` locks them."""
 _links_from = Prepared(
     lambda subjects: Link.objects.filter(subject__among=subjects).values_list(
         "subject", "object", "profile"
@@ -55,6 +55,10 @@ class Snapshot:
     @property
     def schema(self) -> Schema:
         return self.compiled.schema
+
+    @property
+    def glossary(self) -> Glossary:
+        return self.compiled.glossary
 
     @property
     def rulebook(self) -> Rulebook:
@@ -131,7 +135,7 @@ class Snapshot:
 
 
 class StoredBatch(DecisionBatch):
-    """A desk that remembers which rows it was filled from."""
+    """A batch of decisions that remembers the ids of the rows that it was read from."""
 
     def __init__(self, store: Snapshot, named: set[tuple[Term, ...]]) -> None:
         self.ids = store.terms.ids(node for nodes in named for node in nodes)

@@ -47,7 +47,7 @@ undo.undo(kb, None, curator)
 loan = f':loans {{ [] a {museum("Print")} ; :inventory "007"^^xsd:integer . }}'
 load_data(kb, dataset(loan), stores.TESTER)
 stores.upgrade(kb, demo.NEXT_VERSION, "auto")
-comments.flag(kb, kb.base + stores.number(kb, item("bottle")), "Is it a replica?", curator)
+comments.flag(kb, stores.number(kb, item("bottle")), "Is it a replica?", curator)
 type(kb).objects.update(votes_needed=2)
 stores.decide(kb, "accept", (item("compass"), TYPE, museum("Compass")), caller=curator)
 """

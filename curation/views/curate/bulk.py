@@ -16,21 +16,19 @@ from curation.views.curate.filters import filters_of
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from curation.views.curate.questions import described
 from kbstore.caller import Caller
-from kbstore.models import Flag, Role
+from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import groups
 from kbstore.queries.workbench.facets import Facet, facets
-from kbstore.queries.workbench.selections import Row, Selection, decidable, size_of
+from kbstore.queries.workbench.selections import Row, Selection, size_of
 from kbstore.queries.workbench.shown import Offering
-from kbstore.queries.workbench.summaries import summaries
-from kbstore.storage.snapshot import Snapshot, reading
-from narrower.possibilities.claims import term_of
+from kbstore.queries.workbench.table import TableRow, still_open, table_rows
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 from narrower.ranking import Confidence
 
 _ROWS = 25
-_STATEMENTS = 4
 
 
 class Ticks(NamedTuple):
@@ -62,16 +60,16 @@ def group(request: Request) -> HttpResponse:
         spent = outcome and not outcome.is_refusal and request.POST.get("do") != "undo"
         if spent and ticks.none:
             ticks = Ticks(True, ())
-        paginator = Paginator(groups.ordered(store, selection), _ROWS)
-        paginator.count = total = size_of(store, selection)
-        paged, offered = (
-            paginator.get_page(request.GET.get("page")),
-            Offering(store).of(selection, total),
-        )
-        inside = _still_open(store, selection, ticks.flipped)
+        total = size_of(store, selection)
+        paged = Paginator(range(total), _ROWS).get_page(request.GET.get("page"))
+        offered = Offering(store).of(selection, total)
+        inside = still_open(store, selection, ticks.flipped)
         if ticks.none:
-            ticks = Ticks(True, _still_open(store, selection.whole, ticks.flipped))
-        rows = _rows(request, store, selection, list(paged), ticks)
+            ticks = Ticks(True, still_open(store, selection.whole, ticks.flipped))
+        span = range((paged.number - 1) * _ROWS, paged.end_index())
+        rows = [
+            _ticked(row, ticks) for row in table_rows(store, selection, span, request.user.username)
+        ]
         whole = Selection(selection.term, selection.is_class, selection.kind)
         context = {
             **described(store, namer, Question(whole.term, whole.is_class, whole.kind, total)),
@@ -101,44 +99,9 @@ def group(request: Request) -> HttpResponse:
     return replace_url(response, _address(request, ticks, usual)) if outcome else response
 
 
-def _rows(
-    request: Request,
-    store: Snapshot,
-    selection: Selection,
-    ids: list[tuple[int, int]],
-    ticks: Ticks,
-) -> list[dict[str, Any]]:
-    base, subjects = store.kb.base, [subject for subject, _ in ids]
-    known = summaries(store, subjects, _STATEMENTS)
-    others = Namer(store).by_id(other for _, other in ids if other != base)
-    flags = Flag.objects.in_bulk(subjects)
-    votes = groups.votes_on(store, selection, ids, request.user.username)
-    rows = []
-    for (subject, other), suggestion, its_votes in zip(
-        ids, groups.evidence(store, selection, ids), votes, strict=True
-    ):
-        row = (subject - base, other - base if selection.of_links else 0)
-        rows.append(
-            {
-                "key": written((row,)),
-                "ticked": (row in ticks.flipped) == ticks.none and subject not in flags,
-                "portrait": known[subject],
-                "other": others.get(other),
-                "suggestion": suggestion,
-                "flag": flags.get(subject),
-                "votes": [(v, store.compiled.glossary.label(term_of(v.triple))) for v in its_votes],
-            }
-        )
-    return rows
-
-
-def _still_open(store: Snapshot, selection: Selection, rows: tuple[Row, ...]) -> tuple[Row, ...]:
-    """Those of the rows that a decision on the selection would take."""
-    if not rows:
-        return ()
-    base, found = store.kb.base, decidable(store, replace(selection, only=rows))
-    ids = found.values_list("s", "o")
-    return tuple(sorted((s - base, o - base if selection.of_links else 0) for s, o in ids))
+def _ticked(row: TableRow, ticks: Ticks) -> dict[str, Any]:
+    ticked = (row.numbers in ticks.flipped) == ticks.none and not row.flag
+    return row._asdict() | {"key": written((row.numbers,)), "ticked": ticked}
 
 
 def _ticked_elsewhere(
@@ -146,9 +109,8 @@ def _ticked_elsewhere(
 ) -> list[tuple[str, list[Name]]]:
     """The rows that were ticked one by one on other pages or under other filters."""
     rows = [row for row in ticks.flipped if ticks.none and written((row,)) not in here]
-    base = store.kb.base
-    names = Namer(store).by_id({base + number for row in rows for number in row if number})
-    return [(written((row,)), [names[base + n] for n in row if n]) for row in rows]
+    names = Namer(store).by_number({number for row in rows for number in row if number})
+    return [(written((row,)), [names[n] for n in row if n]) for row in rows]
 
 
 def _address(request: Request, ticks: Ticks, usual: str) -> str:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -14,57 +13,53 @@ from curation.forms.selections import number_in, query_of, selection_in, text_in
 from curation.pages import Request, needs, page, policy_of, wants_part
 from curation.views.curate.outcomes import DecisionNotice, announced
 from curation.views.curate.panel import Typed, act_on, panel_of, typed_in
-from kbstore.models import Instance, Role
+from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
+from kbstore.queries.numbers import (
+    is_instance,
+)
 from kbstore.queries.workbench import queue, review
 from kbstore.queries.workbench.actions import Undoable, last_action
-from kbstore.queries.workbench.selections import Selection, matching, size_of
-from kbstore.queries.workbench.summaries import summaries
+from kbstore.queries.workbench.open_instances import OpenInstances
+from kbstore.queries.workbench.selections import size_of
+from kbstore.queries.workbench.summaries import summary_of
 from kbstore.services.curating.leases import lease, lease_first
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.possibilities.kinds import Kind
 
 _STATEMENTS = 40
 
 
 class Walk:
-    """The instances that the address's filters leave, in order."""
+    """The instances that the address's filters leave, in the order of their numbers."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
         with reading(request.kb) as store:
             selection = selection_in(store, request.GET)
             self.selection = selection and replace(selection, kind=Kind.REFINEMENT)
-            self.sources = self._sources(store, self.selection)
-            self._asked = queue.still_asked(store, request.user, self.selection)
-
-    def _sources(self, store: Snapshot, selection: Selection | None) -> list[QuerySet[Any]]:
-        if selection:
-            return [matching(store, selection)]
-        return queue.open_instances(store, text_in(self._request.GET, "q"))
+            text = text_in(request.GET, "q")
+            self.instances = OpenInstances(store, request.user, self.selection, text)
 
     def after(self, instance: int) -> int | None:
-        """The next one, going round to those that were skipped."""
-        request, first = self._request, self._request.kb.base
-        for start in dict.fromkeys((instance, first)):
-            if policy_of(request).may_decide:
-                waiting = queue.subjects_after(self.sources, start, *self._asked)
+        """The number of the next instance, going round to those that were skipped."""
+        request, may_decide = self._request, policy_of(self._request).may_decide
+        for start in dict.fromkeys((instance, 0)):
+            waiting = self.instances.after(start, only_asked=may_decide)
+            if may_decide:
                 found = lease_first(request.kb, request.user, waiting)
             else:
-                found = next(queue.subjects_after(self.sources, start), None)
+                found = next(waiting, None)
             if found:
                 return found
         return None
-
-    def still_asks(self, instance: int) -> bool:
-        return any(rows.filter(*self._asked, s=instance).exists() for rows in self.sources)
 
     def address(self, instance: int | None, *, reviewing: bool = False) -> str:
         query, kb = self._request.GET.copy(), self._request.kb
         for name in ("at", "after", "review"):
             query.pop(name, None)
         if instance:
-            query["at"] = str(instance - kb.base)
+            query["at"] = str(instance)
         if reviewing:
             query["review"] = "1"
         return f"{reverse('focus', args=[kb.name])}?{query.urlencode()}"
@@ -73,17 +68,17 @@ class Walk:
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def focus(request: Request) -> HttpResponse:
-    walk, base, outcome, policy = Walk(request), request.kb.base, None, policy_of(request)
-    named = base + number_in(request.GET, "at")
+    walk, outcome, policy = Walk(request), None, policy_of(request)
+    named = number_in(request.GET, "at")
     instance: int | None = named
     from_review = bool(request.GET.get("review")) and policy.may_review
     if request.method == "POST":
         outcome, instance = _act(request, walk, named, from_review)
-    elif named == base:
-        instance = walk.after(base + number_in(request.GET, "after"))
+    elif not named:
+        instance = walk.after(number_in(request.GET, "after"))
         if instance and not wants_part(request):
             return redirect(walk.address(instance))
-    elif not Instance.objects.filter(term=named).exists():
+    elif not is_instance(request.kb, named):
         raise Http404
     elif policy.may_decide and (holder := lease(request.kb, request.user, named)):
         outcome = DecisionNotice(f"{holder} has this one open too.", "info")
@@ -91,7 +86,7 @@ def focus(request: Request) -> HttpResponse:
     with reading(request.kb) as store:
         request.kb, selection = store.kb, walk.selection
         # Coming from Review makes rulings of the answers on that one instance, while it waits.
-        reviewing = from_review and instance == named and review.is_waiting(named)
+        reviewing = from_review and instance == named and review.is_waiting(store.kb, named)
         context: dict[str, Any] = {
             "outcome": outcome,
             "address": walk.address(instance, reviewing=reviewing),
@@ -105,7 +100,7 @@ def focus(request: Request) -> HttpResponse:
         if instance:
             typed = typed_in(request, outcome) if instance == named else Typed()
             asked = selection.term if selection else None
-            context["portrait"] = summaries(store, [instance], _STATEMENTS)[instance]
+            context["summary"] = summary_of(store, instance, _STATEMENTS)
             context |= panel_of(request, store, instance, asked, typed=typed, reviewing=reviewing)
         response = page(request, "curate/focus.html", context, part="work")
     response = announced(response, outcome if request.method == "POST" else None)
@@ -117,8 +112,8 @@ def _act(
     request: Request, walk: Walk, instance: int, ruling: bool
 ) -> tuple[DecisionNotice, int | None]:
     """What happened, and the instance to show next."""
-    base, action = request.kb.base, request.POST.get("do")
-    exists = Instance.objects.filter(term=instance).exists()
+    kb, action = request.kb, request.POST.get("do")
+    exists = is_instance(kb, instance)
     if not exists and (action != "undo" or request.POST.get("comment")):
         raise Http404
     outcome = act_on(request, instance, ruling=ruling)
@@ -127,12 +122,12 @@ def _act(
     if outcome.is_refusal or action in ("comment", "clear-flag"):
         return outcome, instance if exists else None
     if action == "undo":
-        back = outcome.back_to and base + outcome.back_to
-        if not back or not Instance.objects.filter(term=back).exists():
-            return outcome, walk.after(base)
-        lease(request.kb, request.user, back)
+        back = outcome.back_to
+        if not back or not is_instance(kb, back):
+            return outcome, walk.after(0)
+        lease(kb, request.user, back)
         return outcome, back
-    stays = walk.still_asks(instance) or (ruling and review.is_waiting(instance))
+    stays = walk.instances.still_asks(instance) or (ruling and review.is_waiting(kb, instance))
     return outcome, instance if stays and action != "skip" else walk.after(instance)
 
 

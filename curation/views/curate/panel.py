@@ -1,4 +1,7 @@
-"""One instance's suggestions and the answers to them, in the focus view and on its own page."""
+"""One instance's suggestions and the answers to them, in the focus view and on its own page.
+
+An instance is given by its number.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -12,12 +15,17 @@ from curation.forms.selections import as_votes_in, number_in, row_from, shown_in
 from curation.pages import Request, caller_of, needs, page
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from kbstore.caller import Caller
-from kbstore.models import Comment, Flag, Instance, Role
+from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
+from kbstore.queries.instances.descriptions import sort_of
+from kbstore.queries.numbers import (
+    is_instance,
+    terms_numbered,
+)
 from kbstore.queries.workbench import offers
-from kbstore.queries.workbench.review import fingerprint_of_flag
+from kbstore.queries.workbench.review import comments_on, fingerprint_of_flag, flag_on
 from kbstore.queries.workbench.term_search import search_standings
 from kbstore.services.curating import comments, decisions
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput
 from narrower.possibilities.claims import term_of
@@ -32,18 +40,18 @@ _VERDICTS = {
     "only": Verdict.ACCEPT,
     "none": Verdict.REJECT,
 }
-_REMARKS = ("comment", "skip", "flag")
+_SAVING_THE_COMMENT = ("comment", "skip", "flag")
 
 
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "POST"])
 def suggestions(request: Request, number: int) -> HttpResponse:
-    instance = instance_numbered(request, number)
-    outcome = act_on(request, instance)
+    require_instance(request, number)
+    outcome = act_on(request, number)
     with reading(request.kb) as store:
         request.kb = store.kb
         context = {"outcome": outcome, "address": request.path}
-        context |= panel_of(request, store, instance, typed=typed_in(request, outcome))
+        context |= panel_of(request, store, number, typed=typed_in(request, outcome))
         response = page(request, "curate/suggestions.html", context)
     return announced(response, outcome)
 
@@ -52,9 +60,10 @@ def suggestions(request: Request, number: int) -> HttpResponse:
 @require_safe
 def terms(request: Request, number: int) -> HttpResponse:
     """How the terms that a search finds stand for this instance, false ones too."""
-    instance, text = instance_numbered(request, number), text_in(request.GET, "find")
+    require_instance(request, number)
+    text = text_in(request.GET, "find")
     with reading(request.kb) as store:
-        context = {"text": text, "found": search_standings(store, instance, text), "number": number}
+        context = {"text": text, "found": search_standings(store, number, text), "number": number}
         return page(request, "curate/standings.html", context)
 
 
@@ -90,11 +99,10 @@ def panel_of(
     numbered = {offer.key for offer in best[:_DIGITS]}
     for digit, offer in enumerate((offer for offer in shown if offer.key in numbered), 1):
         offer.digit = digit
-    profile = store.profiles[store.profile_ids([instance])[instance]]
-    flag = Flag.objects.filter(term=instance).first()
+    flag = flag_on(store.kb, instance)
     return {
-        "number": instance - store.kb.base,
-        "curated": profile.basis.sort is Sort.RESOURCE,
+        "number": instance,
+        "curated": sort_of(store, instance) is Sort.RESOURCE,
         "trees": trees,
         "links_left_out": links_left_out,
         "chosen": min(best, key=lambda offer: offer.key != typed.chosen, default=None),
@@ -102,7 +110,7 @@ def panel_of(
         "shown": " ".join(offer.key for offer in waiting),
         "by_distance": by_distance,
         "reviewing": reviewing,
-        "comments": Comment.objects.filter(term=instance).order_by("id"),
+        "comments": comments_on(store.kb, instance),
         "flag": flag,
         "flag_shown": flag and fingerprint_of_flag(flag),
     }
@@ -113,7 +121,12 @@ def act_on(request: Request, instance: int, *, ruling: bool = False) -> Decision
     text = request.POST.get("comment", "").strip()
     text = text and comments.checked_comment(text)
     outcome = acted(request, partial(answer, request, instance, text=text, ruling=ruling))
-    if outcome and text and not outcome.is_refusal and request.POST.get("do") not in _REMARKS:
+    if (
+        outcome
+        and text
+        and not outcome.is_refusal
+        and request.POST.get("do") not in _SAVING_THE_COMMENT
+    ):
         caller = caller_of(request)
         identity = caller.identity and uuid5(caller.identity, "comment")
         comments.comment(request.kb, instance, text, replace(caller, identity=identity))
@@ -145,7 +158,7 @@ def answer(
         raise BadInput("Choose a suggestion first.")
     if action in _FOR_ALL_ALIKE:
         other = row_from("chosen", key)[1]
-        selection = offers.named_like(term_of(chosen[0]), instance - kb.base, other)
+        selection = offers.named_like(term_of(chosen[0]), instance, other)
         count, digest = number_in(form, f"alike-{key}"), form.get(f"fingerprint-{key}")
         seen = replace(shown_in(form), count=count, fingerprint=digest)
         classes = [o for _, p, o in shown if p == RDF.type and action == "none-alike"]
@@ -165,11 +178,9 @@ def answer(
 
 def _triples(store: Snapshot, instance: int, keys: list[str]) -> list[Triple]:
     """A key is a term's number, and the other end's or 0."""
-    rows = [
-        (store.kb.base + a, store.kb.base + b) for a, b in (row_from("chosen", k) for k in keys)
-    ]
-    texts = store.terms.texts([instance, *(id_ for row in rows for id_ in row)])
-    if not all(id_ in texts for row in rows for id_ in row):
+    rows = [row_from("chosen", key) for key in keys]
+    texts = terms_numbered(store, [instance, *(number for row in rows for number in row)])
+    if not all(number in texts for row in rows for number in row):
         raise BadInput("chosen names a term that does not exist.")
     subject = texts[instance]
     return [
@@ -178,8 +189,6 @@ def _triples(store: Snapshot, instance: int, keys: list[str]) -> list[Triple]:
     ]
 
 
-def instance_numbered(request: Request, number: int) -> int:
-    instance = request.kb.base + number
-    if instance > request.kb.ids[1] or not Instance.objects.filter(term=instance).exists():
+def require_instance(request: Request, number: int) -> None:
+    if not is_instance(request.kb, number):
         raise Http404
-    return instance

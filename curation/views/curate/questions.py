@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -17,23 +16,20 @@ from curation.views.curate.filters import filters_of
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from kbstore.caller import Caller
 from kbstore.models import Role
-from kbstore.queries.listing import ranked, records
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import queue, sweeps
 from kbstore.queries.workbench.look_alikes import look_alikes
+from kbstore.queries.workbench.open_instances import page_after
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offering, Shown
-from kbstore.queries.workbench.summaries import summaries
 from kbstore.services.curating import closing
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
-from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 from narrower.schema.search import Search
 
 _QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
-_ROWS_READ = 500
 
 
 @needs(Role.VIEWER)
@@ -46,16 +42,13 @@ def questions(request: Request) -> HttpResponse:
         shown = list(paged)
         examples = queue.examples(store, shown, _EXAMPLES * 5)
         namer = Namer(store)
-        names = namer.by_id({id_ for rows in examples for row in rows for id_ in row})
         offering = Offering(store)
         cards = [
             {
                 **described(store, namer, question),
                 "offered": offering.of(queue.selection_of(question), question.size),
                 "narrows": above and namer.name(above),
-                "examples": _unlike(
-                    [(names[s], None if question.is_class else names[o]) for s, o in rows]
-                ),
+                "examples": _unlike([(s, None if question.is_class else o) for s, o in rows]),
             }
             for question, rows, above in zip(
                 shown, examples, queue.narrowed(store, shown), strict=True
@@ -108,28 +101,11 @@ def clusters(request: Request) -> HttpResponse:
 def instances(request: Request) -> HttpResponse:
     text = text_in(request.GET, "q")
     with reading(request.kb) as store:
-        after = store.kb.base + number_in(request.GET, "after")
-        sources = queue.open_instances(store, text)
-        ids = [*islice(queue.subjects_after(sources, after, at_once=_ROWS_READ), _INSTANCES + 1)]
-        shown, namer = ids[:_INSTANCES], Namer(store)
-        choices = [queue.choices_of(store, r) for r in records(store, shown, refining=True)]
-        best = ranked(store, [lists[0] for lists in choices if lists], top=1)
-        firsts = {first.subject: first for [first] in best}
-        known = summaries(store, shown, most=0)
-        rows = [
-            {
-                "portrait": known[id_],
-                "size": sum(map(len, lists)),
-                "best": (first := firsts[known[id_].name.term]),
-                "term": namer.name(term_of(first.triple)),
-            }
-            for id_, lists in zip(shown, choices, strict=True)
-            if lists
-        ]
+        rows, last = page_after(store, text, number_in(request.GET, "after"), _INSTANCES)
         context = {
             "rows": rows,
             "total": queue.open_count(store, text),
-            "next": ids[_INSTANCES - 1] - store.kb.base if len(ids) > _INSTANCES else None,
+            "next": last,
             **_standing(request, store),
         }
         return page(request, "curate/instances.html", context)
@@ -164,7 +140,7 @@ def _standing(request: Request, store: Snapshot) -> dict[str, Any]:
 
 
 def _searched(store: Snapshot, found: Sequence[Question], text: str) -> list[Question]:
-    search, glossary = Search(text), store.compiled.glossary
+    search, glossary = Search(text), store.glossary
     return [question for question in found if search.finds(question.term, glossary)]
 
 

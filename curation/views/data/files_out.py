@@ -11,6 +11,7 @@ from kbstore.archive import archive as archived
 from kbstore.models import Changeset, KnowledgeBase, Role
 from kbstore.queries.data import patches
 from kbstore.queries.data.export import export as exported
+from kbstore.queries.history.changesets import changeset_of
 from narrower.rdf.writing import FORMATS
 
 
@@ -39,7 +40,7 @@ def patch(request: Request) -> HttpResponseBase:
 
 def _own_changes(kb: KnowledgeBase, number: int) -> Changeset | None:
     """The changeset, if it changed statements. Whoever asks for a patch since it may mean those."""
-    changeset = kb.changesets.get(id=kb.base + number)
+    changeset = changeset_of(kb, number)
     return changeset if number > 1 and (changeset.added or changeset.removed) else None
 
 

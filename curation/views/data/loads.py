@@ -14,10 +14,10 @@ from curation.views.data.tab import data_page
 from kbstore.confirmation import receipt_of
 from kbstore.jobs import queue
 from kbstore.models import Job, Role
+from kbstore.queries import reading
 from kbstore.queries.data.load_previews import preview_in, previews
 from kbstore.queries.data.reports import Report, Uses, latest_report
 from kbstore.queries.names import Namer
-from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 
 _PREVIEWING = {"dry_run": True, "next": "load-preview"}

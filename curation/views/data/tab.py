@@ -9,10 +9,10 @@ from curation.forms.data import FilledWorksheetForm, LoadForm
 from curation.forms.downloads import ExportForm, PatchDownloadForm, WorksheetForm
 from curation.pages import Request, needs, page
 from kbstore.models import Role
+from kbstore.queries import reading
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
 from kbstore.queries.ontology.earlier_plans import has_moved_data
-from kbstore.storage.snapshot import reading
 
 _LOADS_SHOWN = 5
 

@@ -1,5 +1,7 @@
 """Worksheets: out to be filled in, and back as one batch of decisions."""
 
+import re
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
@@ -16,11 +18,16 @@ from curation.views.data.tab import data_page
 from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_file
 from kbstore.models import Job, Role
+from kbstore.queries import reading
 from kbstore.queries.data import worksheets
+from kbstore.queries.numbers import (
+    schema_term_numbered,
+)
 from kbstore.services.curating.worksheets import RowsRefused, read_filled, take
-from kbstore.storage.snapshot import reading
 from narrower.errors import Refusal
 from narrower.tables import MEDIA_TYPES
+
+_NUMBER = re.compile(r"[1-9][0-9]{0,9}")
 
 
 @require_safe
@@ -30,10 +37,10 @@ def blank(request: Request) -> HttpResponseBase:
     term, about = None, ""
     if number := request.GET.get("class") or request.GET.get("property"):
         with reading(kb) as store:
-            term = {str(n): t for n, t in store.compiled.terms.items()}.get(number)
-            if term is None:
+            term = schema_term_numbered(store, int(number)) if _NUMBER.fullmatch(number) else ""
+            if not term:
                 raise Http404
-            about = store.compiled.glossary.label(term)
+            about = store.glossary.label(term)
     format, name = chosen["format"], slugify(f"{kb.name} {about[:60]} worksheet")
     chunks = worksheets.worksheet(kb, format, term, chosen["top"])
     return download(chunks, f"{name}.{format}", MEDIA_TYPES[format])

@@ -11,11 +11,14 @@ from curation.forms.history import ChangesetParameters
 from curation.pages import Request, needs, page
 from curation.views.history.comparisons import instance_rows, term_rows
 from kbstore.models import Changeset, Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.history import affected as query
-from kbstore.queries.history.changesets import changeset_numbered
+from kbstore.queries.history.changesets import (
+    changeset_numbered,
+    counts_before,
+)
 from kbstore.queries.history.contents import PART, ChangesetContents
 from kbstore.queries.history.past import names_around
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 
 _OF_EACH_KIND = 25
@@ -99,12 +102,11 @@ def found_or_404(store: Snapshot, number: int) -> Changeset:
 
 def frame(store: Snapshot, shown: Changeset, contents: ChangesetContents) -> dict[str, Any]:
     """What every page of a changeset has at its top."""
-    earlier = store.changesets.filter(id=shown.id - 1).values_list("counts", flat=True)
     return {
         "changeset": shown,
         "undone_by": Changeset.objects.filter(undoes=shown).first(),
         "undoes": shown.undoes,
-        "counts_before": earlier.first(),
+        "counts_before": counts_before(store, shown),
         "versions": contents.versions,
     }
 

@@ -7,11 +7,11 @@ from curation.downloads import download
 from curation.forms.history import LogParameters
 from curation.pages import Request, needs, page, wants_part
 from kbstore.models import Changeset, Role
+from kbstore.queries import reading
 from kbstore.queries.history import log
 from kbstore.queries.history.prov import log_as_turtle
 from kbstore.queries.history.search import instances_named, terms_named
 from kbstore.queries.names import Namer
-from kbstore.storage.snapshot import reading
 
 PAGE = 50
 _SUGGESTED = 8

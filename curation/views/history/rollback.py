@@ -12,11 +12,11 @@ from curation.views.history.changesets import found_or_404, frame
 from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_rollback
 from kbstore.models import Job, Role
+from kbstore.queries import reading
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.contents import ChangesetContents
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.services.curating.undo import roll_back, summary_of
-from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 
 _PAGE = 50

@@ -9,8 +9,11 @@ from django.views.decorators.http import require_safe
 from curation.forms.history import StateParameters
 from curation.pages import Request, needs, page
 from kbstore.models import Changeset, Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.history import log, past
-from kbstore.storage.snapshot import Snapshot, reading
+from kbstore.queries.numbers import (
+    term_numbered,
+)
 from narrower.errors import BadInput
 from narrower.rdf.terms import Term
 
@@ -22,7 +25,7 @@ _PAGE = 200
 def state(request: Request, number: int) -> HttpResponse:
     asked, problem = StateParameters.read(request.GET), None
     with reading(request.kb) as store:
-        if not (term := store.terms.text(store.kb.base + number)):
+        if not (term := term_numbered(store, number)):
             raise Http404
         try:
             moment = log.changeset_at(store, asked.value("at"))
@@ -56,8 +59,7 @@ def _term(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
 
 
 def _instance(store: Snapshot, term: Term, moment: Changeset, page: int | None) -> dict[str, Any]:
-    id_ = store.terms.ids([term])[term]
-    found = past.instance_states(store, [id_], moment)[id_]
+    found = past.instance_state(store, term, moment)
     paged = Paginator(found.facts, _PAGE).get_page(page)
     names = past.names_around(store, moment, {term, *(t for _, fact in paged for t in fact)})
     return {

@@ -11,11 +11,13 @@ from django.views.decorators.http import require_safe
 from curation.forms.selections import number_in, text_in
 from curation.pages import Request, needs, page, policy_of
 from kbstore.models import Role
-from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.instances import search as finding
 from kbstore.queries.instances.descriptions import Description, Line
 from kbstore.queries.names import Name, Namer
-from kbstore.storage.snapshot import Snapshot, reading
+from kbstore.queries.numbers import (
+    term_numbered,
+)
 from narrower.possibilities.profiles import Sort
 
 _INSTANCES = 50
@@ -53,12 +55,10 @@ def instances(request: Request) -> HttpResponse:
 @require_safe
 def instance(request: Request, number: int) -> HttpResponse:
     with reading(request.kb) as store:
-        name, id_ = name_at(store, number), store.kb.base + number
+        name = name_at(store, number)
         if store.schema.defines(name.term):
             return redirect("term", request.kb.name, number)
-        pointer = store.profile_ids([id_]).get(id_)
-        profile = store.profiles[pointer] if pointer else None
-        about = Description(store, id_, profile)
+        about = Description.of(store, number)
         classes = about.classes()
         parts = [
             _part(request, "outgoing", about.objects(), about.outgoing),
@@ -68,8 +68,8 @@ def instance(request: Request, number: int) -> HttpResponse:
         context = {
             "name": name,
             "number": number,
-            "sort": profile.basis.sort.name.lower() if profile else "",
-            "is_curated": profile is not None and profile.basis.sort is Sort.RESOURCE,
+            "sort": "" if about.sort is None else about.sort.name.lower(),
+            "is_curated": about.sort is Sort.RESOURCE,
             "classes": classes,
             "clashes": about.clashes(),
             "is_mentioned": bool(classes) or any(part.lines for part in parts),
@@ -80,7 +80,7 @@ def instance(request: Request, number: int) -> HttpResponse:
 
 
 def name_at(store: Snapshot, number: int) -> Name:
-    term = 0 < number < IDS_PER_KNOWLEDGE_BASE and store.terms.text(store.kb.base + number)
+    term = term_numbered(store, number)
     if not term:
         raise Http404
     return Namer(store).name(term)

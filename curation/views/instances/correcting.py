@@ -13,11 +13,11 @@ from curation.pages import Request, caller_of, needs, page, policy_of
 from curation.views.instances.browsing import name_at
 from kbstore.confirmation import AlreadyDone
 from kbstore.models import Role
+from kbstore.queries import reading
 from kbstore.queries.instances import pickers
 from kbstore.queries.instances.effects import sections
 from kbstore.queries.names import Name, Namer
 from kbstore.services.curating import corrections
-from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction
 from narrower.errors import BadInput, Conflict, Refusal
 from narrower.rdf.vocabulary import RDF
@@ -96,7 +96,7 @@ def options(request: Request, field: str) -> HttpResponse:
     text = text_in(request.GET, f"find_{field}")
     with reading(request.kb) as store:
         if field == "predicate":
-            found = pickers.predicates(store, text, store.kb.base + number_in(request.GET, "of"))
+            found = pickers.predicates(store, text, number_in(request.GET, "of"))
         elif field in ("passes", "along"):
             found = pickers.properties(store, text)
         elif field != "object":

@@ -13,10 +13,10 @@ from kbstore.jobs import live
 from kbstore.jobs.queue import mark_seen, submit_once
 from kbstore.jobs.trials import DRAFT
 from kbstore.models import Job, Role
+from kbstore.queries import reading
 from kbstore.queries.knowledge_bases import versions
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.ontology.definitions import save_definitions
-from kbstore.storage.snapshot import reading
 from narrower.changes.complex import READY_DEFINITIONS
 from narrower.changes.report import ChangeReport
 from narrower.text import counted

@@ -14,9 +14,9 @@ from curation.forms.ontology import AboutDraft, parameters
 from curation.pages import Request, View, caller_of, needs
 from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.ontology import drafts
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import Conflict
 
 # The step that each job is shown at, and the page that it leads to.

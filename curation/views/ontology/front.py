@@ -10,11 +10,11 @@ from curation.pages import Request, caller_of, needs, page, require, wants_part
 from curation.views.ontology.flow import begin
 from curation.views.ontology.terms import browser
 from kbstore.jobs.queue import Attachment, submit_once
-from kbstore.models import Document, Job, Role
+from kbstore.models import Job, Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.ontology.drafts import UnderReview, running_jobs
-from kbstore.queries.ontology.versions import editions
+from kbstore.queries.ontology.versions import editions, file_names
 from kbstore.scope import imports_fingerprint
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 
 
@@ -72,7 +72,5 @@ def supply_import(request: Request) -> HttpResponse:
 
 
 def _awaits_demo_version(store: Snapshot) -> bool:
-    if store.version.number != 2:
-        return False
-    files = Document.objects.values_list("files", flat=True).get(pk=store.version.document_id)
-    return bool(files == [demo.CURRENT_VERSION.name])
+    version = store.version
+    return version.number == 2 and file_names(version) == [demo.CURRENT_VERSION.name]

@@ -22,10 +22,10 @@ from curation.pages import Request, needs, page
 from curation.views.ontology.flow import posted_draft, shows_draft
 from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
+from kbstore.queries import reading
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.queries.ontology.versions import actions_in
 from kbstore.services.ontology import drafts
-from kbstore.storage.snapshot import reading
 from narrower.errors import BadInput, Conflict
 from narrower.plans import Plan, Step, editing, read_plan
 from narrower.plans.review.agenda import Topic

@@ -12,10 +12,11 @@ from curation.pages import Request, caller_of, needs, page
 from curation.views.ontology.flow import begin, posted_draft, shows_draft
 from curation.views.ontology.rows import shown
 from kbstore.models import Changeset, Job, Role
+from kbstore.queries import reading
+from kbstore.queries.history.changesets import recent
 from kbstore.queries.names import Namer
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.ontology import drafts
-from kbstore.storage.snapshot import reading
 from narrower.plans import NoticeKind, Preview
 from narrower.plans.review.agenda import Topic
 from narrower.plans.review.term_index import IndexedTerm
@@ -27,8 +28,8 @@ from narrower.rdf.terms import Term
 @require_safe
 @shows_draft
 def preview(request: Request, current: UnderReview) -> HttpResponse:
-    newest = current.store.changesets.values_list("action", flat=True).latest("id")
-    context = {"current": current, "follows_upgrade": newest == Changeset.Action.UPGRADE}
+    [newest] = recent(current.store, 1)
+    context = {"current": current, "follows_upgrade": newest.action == Changeset.Action.UPGRADE}
     if current.preview:
         context |= _figures(current, current.preview)
     if tried := current.last_try(request.user):

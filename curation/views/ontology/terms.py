@@ -1,6 +1,7 @@
 """Browsing the current version's classes and properties."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -12,9 +13,14 @@ from curation.forms.ontology import Browsing, parameters
 from curation.pages import Request, needs, page
 from curation.views.ontology.trees import unfolded
 from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.ontology.terms import Terms
-from kbstore.storage.snapshot import Snapshot, reading
+from kbstore.queries.numbers import (
+    number_of_schema_term,
+    schema_term_numbered,
+    term_numbered,
+)
+from kbstore.queries.ontology.terms import Terms, successor_of
 from narrower.rdf.terms import Term, is_iri, value_of
 
 _RESULTS = 50
@@ -25,8 +31,8 @@ def browser(request: Request, store: Snapshot) -> dict[str, Any]:
     asked = parameters(Browsing, request.GET)
     of = asked["of"] or "classes"
     terms, namer = Terms(store, classes=of == "classes"), Namer(store)
-    numbers, named = store.compiled.numbers, store.compiled.terms
-    if asked["under"] is not None and named.get(asked["under"]) not in terms.hierarchy:
+    named = partial(schema_term_numbered, store)
+    if asked["under"] is not None and named(asked["under"]) not in terms.hierarchy:
         raise Http404
 
     def row(term: Term) -> dict[str, Any]:
@@ -38,7 +44,8 @@ def browser(request: Request, store: Snapshot) -> dict[str, Any]:
         }
 
     def children(key: int | None) -> list[int]:
-        return [numbers[child] for child in terms.children("" if key is None else named[key])]
+        below = terms.children("" if key is None else named(key))
+        return [number_of_schema_term(store, child) for child in below]
 
     context = {"of": of, "q": asked["q"], "total": len(terms.all)}
     if asked["q"]:
@@ -46,7 +53,7 @@ def browser(request: Request, store: Snapshot) -> dict[str, Any]:
         found = [row(t) | {"parents": [*map(namer.name, terms.parents(t))]} for t in paged]
         return context | {"paged": paged, "found": found}
     return context | {
-        "level": unfolded(children, lambda key: row(named[key]), asked["under"], asked["start"]),
+        "level": unfolded(children, lambda key: row(named(key)), asked["under"], asked["start"]),
         "row_template": "ontology/term_row.html",
         "address": f"{reverse('term-tree', args=[store.kb.name])}?of={of}",
     }
@@ -63,19 +70,19 @@ def tree(request: Request) -> HttpResponse:
 @require_safe
 def term(request: Request, number: int) -> HttpResponse:
     with reading(request.kb) as store:
-        found = store.terms.text(store.kb.base + number)
+        found = term_numbered(store, number)
         if not found or not is_iri(found):
             raise Http404
         namer, schema = Namer(store), store.schema
         context: dict[str, Any] = {"term": namer.name(found), "iri": value_of(found)}
-        context["entry"] = store.compiled.glossary[found]
+        context["entry"] = store.glossary[found]
         # One IRI may be both a class and a property.
         context["roles"] = [
             _in_role(store, namer, found, Terms(store, classes=hierarchy is schema.classes))
             for hierarchy in (schema.classes, schema.properties)
             if found in hierarchy
         ]
-        if not context["roles"] and (successor := store.compiled.renames.former_names.get(found)):
+        if not context["roles"] and (successor := successor_of(store, found)):
             context["successor"] = namer.name(successor)
         return page(request, "ontology/term.html", context)
 

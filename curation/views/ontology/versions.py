@@ -8,9 +8,9 @@ from curation.forms.ontology import Browsing, parameters
 from curation.pages import Request, needs, page
 from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
 from kbstore.queries.ontology.versions import VersionEntry, editions
-from kbstore.storage.snapshot import Snapshot, reading
 from narrower.rdf.terms import is_iri
 
 _PAGE = 100

@@ -15,8 +15,7 @@ def state(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
     if past.is_term(store, term):
         stood = past.term_states(store, [term], moment.revision_id)[term]
         return found | {"term": stood._asdict()}
-    id_ = store.terms.ids([term])[term]
-    return found | {"instance": past.instance_states(store, [id_], moment)[id_]._asdict()}
+    return found | {"instance": past.instance_state(store, term, moment)._asdict()}
 
 
 def affected(what: AffectedInstance | AffectedTerm) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from kbstore.models import Changeset, Entry
+from kbstore.models import Changeset, Entry, KnowledgeBase
+from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import DecisionConflict, Propagated
 from narrower.errors import BadInput
@@ -17,12 +18,28 @@ def changeset_numbered(store: Snapshot, number: int) -> Changeset:
         raise BadInput(
             f"{store.kb.name} has no changeset {number}. They run from 1 to {store.kb.head}."
         )
-    return store.changesets.get(id=store.kb.base + number)
+    return changeset_of(store.kb, number)
+
+
+def changeset_of(kb: KnowledgeBase, number: int) -> Changeset:
+    """The changeset of a number that is known to be in use, such as one that a job reports."""
+    return Changeset.objects.get(id=id_of(kb, number))
+
+
+def recent(store: Snapshot, most: int) -> list[Changeset]:
+    """The newest changesets, without their details, which can be large."""
+    return list(store.changesets.defer("details").order_by("-id")[:most])
+
+
+def counts_before(store: Snapshot, changeset: Changeset) -> dict[str, Any] | None:
+    """The knowledge base's counts just before the changeset. The first has none."""
+    earlier = store.changesets.filter(id=changeset.id - 1)
+    return earlier.values_list("counts", flat=True).first()
 
 
 def numbered(store: Snapshot, numbers: Iterable[int]) -> list[Changeset]:
     """Newest first."""
-    ids = [store.kb.base + number for number in numbers]
+    ids = [id_of(store.kb, number) for number in numbers]
     rows = Changeset.objects.filter(id__among=ids).select_related("undoes")
     return list(rows.prefetch_related("voters").order_by("-id"))
 

@@ -69,6 +69,11 @@ class PastSnapshot(Snapshot):
         self.kb.revision_id = revision_id
 
 
+def instance_state(store: Snapshot, term: Term, changeset: Changeset) -> InstanceState:
+    id_ = store.terms.ids([term])[term]
+    return instance_states(store, [id_], changeset)[id_]
+
+
 def instance_states(
     store: Snapshot, ids: Collection[int], changeset: Changeset
 ) -> dict[int, InstanceState]:

@@ -3,16 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from django.db.models import QuerySet
 
 from kbstore.models import Statement
 from kbstore.queries.names import Name, Namer
+from kbstore.storage.ids import id_of
 from kbstore.storage.propagation import closure_of
 from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.statements import StoredStatements, pointing_to
-from narrower.possibilities.profiles import Profile
+from narrower.possibilities.profiles import Profile, Sort
 from narrower.propagation.links import Ends
 from narrower.rdf.terms import Term, Triple, is_literal
 from narrower.rdf.vocabulary import RDF
@@ -51,6 +52,19 @@ class Line(NamedTuple):
         return self.origin in (LineOrigin.DATA, LineOrigin.CURATOR)
 
 
+def profile_of(store: Snapshot, number: int) -> Profile | None:
+    """The profile of the term with this number, or None if it is no instance."""
+    id_ = id_of(store.kb, number)
+    pointer = store.profile_ids([id_]).get(id_)
+    return store.profiles[pointer] if pointer else None
+
+
+def sort_of(store: Snapshot, number: int) -> Sort | None:
+    """What sort of instance has this number, or None if it is no instance."""
+    profile = profile_of(store, number)
+    return profile.basis.sort if profile else None
+
+
 class Description:
     """Links come by their other end, so that a page has all that is certain of each pair."""
 
@@ -64,6 +78,14 @@ class Description:
         self._namer = Namer(store)
         self._closure = closure_of(store)
         self._propagated = self._closure.about([id_]) if store.kb.rules and profile else {}
+
+    @classmethod
+    def of(cls, store: Snapshot, number: int) -> Self:
+        return cls(store, id_of(store.kb, number), profile_of(store, number))
+
+    @property
+    def sort(self) -> Sort | None:
+        return self._profile.basis.sort if self._profile else None
 
     def classes(self) -> list[Line]:
         store, schema = self._store, self._store.schema

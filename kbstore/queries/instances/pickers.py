@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
+from kbstore.queries.instances.descriptions import profile_of
 from kbstore.queries.instances.search import search
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.snapshot import Snapshot
@@ -15,11 +16,11 @@ from narrower.schema.search import Search
 _OFFERED = 8
 
 
-def predicates(store: Snapshot, text: str, subject: int) -> list[Name]:
-    """Those that the instance with this id fits come first."""
+def predicates(store: Snapshot, text: str, number: int) -> list[Name]:
+    """The properties that the words find. Those that fit the numbered instance come first."""
     schema, properties = store.schema, store.schema.properties
-    profile = store.profile_ids([subject]).get(subject)
-    fitting = store.profiles[profile].basis.fits_as_subject(schema) if profile else 0
+    profile = profile_of(store, number)
+    fitting = profile.basis.fits_as_subject(schema) if profile else 0
     usable = properties.everything & ~properties.deprecated
     tiers = (
         [RDF.type, RDFS.label],

@@ -8,9 +8,10 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from kbstore.db.packing import unpack
+from kbstore.files import Files
 from kbstore.models import Draft, Job, KnowledgeBase
 from kbstore.scope import Scope
-from kbstore.storage.documents import Files, imports_kept, with_imports
+from kbstore.storage.documents import imports_kept, with_imports
 from kbstore.storage.snapshot import Snapshot
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults

@@ -128,3 +128,8 @@ class Terms:
     def _by_label(self, terms: Iterable[Term]) -> list[Term]:
         label = self._store.compiled.glossary.label
         return sorted(terms, key=lambda term: (label(term).casefold(), term))
+
+
+def successor_of(store: Snapshot, term: Term) -> Term | None:
+    """What a term of an earlier version is called today, if it was renamed."""
+    return store.compiled.renames.former_names.get(term)

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from kbstore.models import Changeset, Version
+from kbstore.models import Changeset, Document, Version
 from kbstore.queries.knowledge_bases import versions
 from kbstore.storage.snapshot import Snapshot
 from narrower.plans import ACTIONS, Plan
@@ -37,3 +37,8 @@ def editions(store: Snapshot) -> list[VersionEntry]:
 def actions_in(plan: Plan) -> list[tuple[str, int]]:
     """How many rows each action has."""
     return Counter(ACTIONS[step.action].label for step in plan.steps).most_common()
+
+
+def file_names(version: Version) -> list[str]:
+    """The names of the files that the version was read from."""
+    return list(Document.objects.values_list("files", flat=True).get(pk=version.document_id))

@@ -13,6 +13,7 @@ from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offered, Offering
 from kbstore.storage.derived.ballots import ballots_of, open_votes
+from kbstore.storage.ids import id_of, number_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions import voting
 from narrower.decisions.voting import Ballot
@@ -58,7 +59,7 @@ class Tree(NamedTuple):
 
 def trees(
     store: Snapshot,
-    instance: int,
+    number: int,
     *,
     by_distance: bool = False,
     voter: str = "",
@@ -68,6 +69,7 @@ def trees(
 
     Others' votes on a term show only once `voter` has answered it, unless `all_votes`.
     """
+    instance = id_of(store.kb, number)
     [record] = records(store, [instance], refining=True)
     choices = choices_of(store, record)
     lists = list(ranked(store, choices[: MOST_LINKS + 1]))
@@ -141,9 +143,9 @@ class _Alike:
     """Counts, for each suggestion of one instance, those that `named_like` selects."""
 
     def __init__(self, store: Snapshot, instance: int, ends: Sequence[Name]) -> None:
-        self._store, self._number = store, instance - store.kb.base
-        self._twins = likeness_counts_of(store, instance)
-        others = [store.kb.base + (end.number or 0) for end in ends if not end.in_schema]
+        self._store, self._number = store, number_of(store.kb, instance)
+        self._like_it = likeness_counts_of(store, instance)
+        others = [id_of(store.kb, end.number or 0) for end in ends if not end.in_schema]
         self._keys = name_keys(others) if others else {}
         self._counts: dict[int, dict[Term, int]] = {}
 
@@ -158,13 +160,15 @@ class _Alike:
 
     @cached_property
     def _offering(self) -> Offering:
-        return Offering(self._store, named_like=self._store.kb.base + self._number)
+        return Offering(self._store, named_like=id_of(self._store.kb, self._number))
 
     def _counted(self, end: int) -> dict[Term, int]:
-        store, schema, sizes = self._store, self._store.schema, dict(self._twins.profiles)
+        store, schema, sizes = self._store, self._store.schema, dict(self._like_it.profiles)
         if end:
-            key = self._keys.get(store.kb.base + end)
-            sizes = {id_: n for (id_, its), n in self._twins.links.items() if its == key and n > 0}
+            key = self._keys.get(id_of(store.kb, end))
+            sizes = {
+                id_: n for (id_, its), n in self._like_it.links.items() if its == key and n > 0
+            }
         weights = Counter[Mask]()
         for id_, profile in (store.link_profiles if end else store.profiles).get(sizes).items():
             weights[profile.refinements(schema)] += sizes[id_]

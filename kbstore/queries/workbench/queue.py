@@ -9,6 +9,7 @@ from django.db.models.expressions import BaseExpression
 
 from kbstore.db import bulk
 from kbstore.models import Flag, Instance, Link, Vote
+from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import unsettled
 from kbstore.queries.workbench.selections import (
     Selection,
@@ -28,10 +29,15 @@ _SAMPLE = 2_000
 """With more profiles than this, a question goes without saying what it narrows."""
 
 
+def all_questions(store: Snapshot) -> list[Question]:
+    """The questions of every kind, largest first."""
+    return store.tally().questions(store.schema)
+
+
 def questions(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[Question]:
     """Largest first. Of equals, first the one whose rejection would settle the most below it."""
     schema = store.schema
-    found = [question for question in store.tally().questions(schema) if question.kind is kind]
+    found = [question for question in all_questions(store) if question.kind is kind]
 
     def saving(question: Question) -> tuple[int, int]:
         vocabulary = schema.classes if question.is_class else schema.properties
@@ -44,10 +50,14 @@ def selection_of(question: Question) -> Selection:
     return Selection(question.term, question.is_class, question.kind)
 
 
-def examples(store: Snapshot, asked: Sequence[Question], each: int) -> list[list[tuple[int, ...]]]:
-    """For each question, the ids of subject and other end of a few of its rows."""
+def examples(
+    store: Snapshot, asked: Sequence[Question], each: int
+) -> list[list[tuple[Name, Name]]]:
+    """For each question, the names of subject and other end of a few of its rows."""
     rows = [matching(store, selection_of(question)).values_list("s", "o") for question in asked]
-    return bulk.fetch_each([query[:each] for query in rows])
+    found = bulk.fetch_each([query[:each] for query in rows])
+    names = Namer(store).by_id({id_ for ids in found for row in ids for id_ in row})
+    return [[(names[subject], names[other]) for subject, other in ids] for ids in found]
 
 
 def narrowed(store: Snapshot, asked: Sequence[Question]) -> list[Term | None]:

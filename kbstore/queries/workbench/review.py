@@ -6,9 +6,10 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from kbstore.confirmation import fingerprint
-from kbstore.models import Comment, Flag, Vote
+from kbstore.models import Comment, Flag, KnowledgeBase, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.derived.ballots import ballots_of, open_votes
+from kbstore.storage.ids import id_of, number_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.claims import nodes_of, term_of
 from narrower.rdf.terms import Triple
@@ -33,21 +34,33 @@ class ReviewItem(NamedTuple):
 
 
 def waiting(store: Snapshot) -> list[int]:
-    """The ids of the instances, in order."""
+    """The numbers of the instances that wait for a reviewer, in order."""
     disputed = open_votes(store).filter(disputed=True).values_list("subject", flat=True)
-    return sorted({*disputed.distinct(), *all_flags(store).values_list("term", flat=True)})
+    ids = {*disputed.distinct(), *all_flags(store).values_list("term", flat=True)}
+    return [number_of(store.kb, id_) for id_ in sorted(ids)]
 
 
-def is_waiting(instance: int) -> bool:
+def is_waiting(kb: KnowledgeBase, number: int) -> bool:
+    instance = id_of(kb, number)
     disputed = Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject=instance, disputed=True)
     return Flag.objects.filter(term=instance).exists() or disputed.exists()
+
+
+def flag_on(kb: KnowledgeBase, number: int) -> Flag | None:
+    return Flag.objects.filter(term=id_of(kb, number)).first()
+
+
+def comments_on(kb: KnowledgeBase, number: int) -> list[Comment]:
+    """The comments on the instance, oldest first."""
+    return list(Comment.objects.filter(term=id_of(kb, number)).order_by("id"))
 
 
 def fingerprint_of_flag(flag: Flag) -> str:
     return fingerprint(flag.author, flag.time.timestamp())
 
 
-def cases(store: Snapshot, ids: Sequence[int]) -> list[ReviewItem]:
+def cases(store: Snapshot, numbers: Sequence[int]) -> list[ReviewItem]:
+    ids = [id_of(store.kb, number) for number in numbers]
     ballots = ballots_of(
         store, open_votes(store).filter(disputed=True, subject__among=ids)
     ).values()

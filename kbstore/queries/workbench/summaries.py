@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.evidence import statements_near
+from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import value_of
 
@@ -22,7 +23,10 @@ class InstanceSummary(NamedTuple):
 
 
 def summaries(store: Snapshot, ids: Sequence[int], most: int) -> dict[int, InstanceSummary]:
-    """With up to `most` statements in each direction, and none that only repeats the name."""
+    """Summarises the instances of these ids, with up to `most` statements in each direction.
+
+    A statement that only repeats the instance's name is left out.
+    """
     schema = store.schema
     profile_ids = store.profile_ids(ids)
     lowest = {
@@ -53,3 +57,9 @@ def summaries(store: Snapshot, ids: Sequence[int], most: int) -> dict[int, Insta
         )
         for id_, profile in profile_ids.items()
     }
+
+
+def summary_of(store: Snapshot, number: int, most: int) -> InstanceSummary:
+    """The summary of the instance with this number."""
+    id_ = id_of(store.kb, number)
+    return summaries(store, [id_], most)[id_]

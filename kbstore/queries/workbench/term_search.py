@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from kbstore.queries.listing import records
 from kbstore.queries.names import Name, Namer
+from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
 from narrower.rdf.terms import Term, Triple
@@ -29,11 +30,11 @@ class Standings(NamedTuple):
     """Properties that it may have with instances that it has no link to."""
 
 
-def search_standings(store: Snapshot, instance: int, text: str) -> Standings:
+def search_standings(store: Snapshot, number: int, text: str) -> Standings:
     schema, search = store.schema, Search(text)
     if not search:
         return Standings([], [])
-    [record] = records(store, [instance])
+    [record] = records(store, [id_of(store.kb, number)])
     properties = _search(store, schema.properties, search)
     pairs = [
         (record.term, term, other)

@@ -1,4 +1,4 @@
-"""Comments, and the flag that passes an instance to a reviewer."""
+"""Comments on the instance of a given number, and the flag that passes it to a reviewer."""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -10,6 +10,7 @@ from kbstore.models import Changeset, Comment, Flag, KnowledgeBase
 from kbstore.policy import Policy
 from kbstore.queries.workbench.queue import open_instances
 from kbstore.queries.workbench.review import fingerprint_of_flag
+from kbstore.storage.ids import id_of, number_of
 from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.transaction import writing
 from narrower.errors import BadInput
@@ -23,13 +24,15 @@ def checked_comment(text: str) -> str:
     return text
 
 
-def comment(kb: KnowledgeBase, instance: int, text: str, caller: Caller) -> None:
+def comment(kb: KnowledgeBase, number: int, text: str, caller: Caller) -> None:
+    instance = id_of(kb, number)
     with suppress(AlreadyDone), once(kb, caller):
         Comment.objects.create(term_id=instance, author=caller.name, text=checked_comment(text))
         record_outcome(kb, caller)
 
 
-def flag(kb: KnowledgeBase, instance: int, text: str, caller: Caller) -> None:
+def flag(kb: KnowledgeBase, number: int, text: str, caller: Caller) -> None:
+    instance = id_of(kb, number)
     with suppress(AlreadyDone), writing(kb, caller, exclusive=False) as store:
         # The lock makes a bulk decision either see the flag or be over before it.
         store.profile_ids([instance])
@@ -41,8 +44,9 @@ def flag(kb: KnowledgeBase, instance: int, text: str, caller: Caller) -> None:
         record_outcome(kb, caller)
 
 
-def clear_flag(kb: KnowledgeBase, instance: int, caller: Caller, shown: str | None = None) -> None:
+def clear_flag(kb: KnowledgeBase, number: int, caller: Caller, shown: str | None = None) -> None:
     """Give the instance back to the curators. `shown` is the fingerprint of the page's flag."""
+    instance = id_of(kb, number)
     with suppress(AlreadyDone), once(kb, caller):
         Policy.of(kb, caller.user).require_review()
         for found in Flag.objects.filter(term=instance):
@@ -62,7 +66,7 @@ def clear_settled_flags(store: Snapshot, ruling: Changeset, instances: Collectio
     ]
     if settled:
         ruling.details["flags"] = [
-            [found.term_id - store.kb.base, found.author, found.time.isoformat()]
+            [number_of(store.kb, found.term_id), found.author, found.time.isoformat()]
             for found in settled
         ]
         ruling.save(update_fields=["details"])
@@ -73,7 +77,7 @@ def follow_undo(store: Snapshot, undo: Changeset) -> None:
     """Put back the flags that a ruling lifted if this undid it, and lift them if it redid it."""
     ruling = undo.original
     for number, author, time in ruling.details.get("flags", ()):
-        instance, time = store.kb.base + number, datetime.fromisoformat(time)
+        instance, time = id_of(store.kb, number), datetime.fromisoformat(time)
         if not ruling.undone:
             Flag.objects.filter(term=instance, time=time).delete()
         elif Flag.objects.get_or_create(term_id=instance, defaults={"author": author})[1]:

@@ -14,6 +14,7 @@ from kbstore.queries.workbench import review
 from kbstore.services.curating import comments
 from kbstore.services.curating.verdicts import apply_decisions
 from kbstore.services.curating.votes import cast_votes, confirm_voting
+from kbstore.storage.ids import number_of
 from kbstore.storage.snapshot import StoredBatch
 from kbstore.storage.transaction import Transaction, writing
 from narrower.decisions.decision import Decision, Standing, Verdict
@@ -87,7 +88,7 @@ def _decide(
 def _rule(store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]) -> Decided:
     """Apply a reviewer's decisions at once, and lift the flags of instances that they settle."""
     subjects = {batch.ids[d.triple[0]] for d in decisions if d.triple[0] in batch.ids}
-    if not all(review.is_waiting(subject) for subject in subjects):
+    if not all(review.is_waiting(store.kb, number_of(store.kb, subject)) for subject in subjects):
         raise NotAsShown("This no longer waits for a reviewer, so nothing was decided.")
     changeset = apply_decisions(store, batch, decisions)
     if changeset:

@@ -12,14 +12,15 @@ from django.core.cache import caches
 from redis import RedisError
 
 from kbstore.models import KnowledgeBase
+from kbstore.storage.ids import id_of
 
 
-def lease(kb: KnowledgeBase, user: User, instance: int) -> str:
+def lease(kb: KnowledgeBase, user: User, number: int) -> str:
     """Take the instance in place of any other. Returns who has it, if someone else does."""
     cache, name, seconds = caches["leases"], user.username, settings.LEASE_SECONDS
     # The time of creation tells knowledge bases apart, even those of stores that share a cache.
     prefix = kb.created.timestamp()
-    wanted, own = f"{prefix}:{instance}", f"{prefix}:held-by-{user.pk}"
+    wanted, own = f"{prefix}:{id_of(kb, number)}", f"{prefix}:held-by-{user.pk}"
     try:
         holder = name if cache.add(wanted, name, seconds) else cache.get(wanted, name)
         earlier = cache.get(own)
@@ -34,6 +35,6 @@ def lease(kb: KnowledgeBase, user: User, instance: int) -> str:
     return ""
 
 
-def lease_first(kb: KnowledgeBase, user: User, instances: Iterable[int]) -> int | None:
+def lease_first(kb: KnowledgeBase, user: User, numbers: Iterable[int]) -> int | None:
     """Take the first of the instances that nobody else has."""
-    return next((instance for instance in instances if not lease(kb, user, instance)), None)
+    return next((number for number in numbers if not lease(kb, user, number)), None)

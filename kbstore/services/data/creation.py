@@ -9,8 +9,9 @@ from kbstore import models
 from kbstore.caller import Caller
 from kbstore.db.locks import Lock, lock
 from kbstore.editing.first_save import save_first
+from kbstore.files import Files
 from kbstore.models import Changeset, KnowledgeBase, Revision, Version
-from kbstore.storage.documents import Files, save_document
+from kbstore.storage.documents import save_document
 from kbstore.storage.transaction import Transaction
 from narrower.checks import wrong_files
 from narrower.checks.import_report import import_report

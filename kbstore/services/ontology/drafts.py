@@ -11,9 +11,10 @@ from django.utils import timezone
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown, refuse_repeat
 from kbstore.db.packing import pack, unpack
+from kbstore.files import Files
 from kbstore.models import Changeset, Document, Draft, KnowledgeBase
 from kbstore.services.ontology.upgrades import Upgrade
-from kbstore.storage.documents import Files, save_document
+from kbstore.storage.documents import save_document
 from narrower.errors import Conflict
 from narrower.plans import BadPlan, Plan
 from narrower.plans.notices import about_versions

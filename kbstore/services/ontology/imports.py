@@ -8,9 +8,10 @@ from kbstore.editing.apply import outcome_of
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.saving import save
+from kbstore.files import Files
 from kbstore.models import Changeset, KnowledgeBase, Version
 from kbstore.scope import imports_fingerprint
-from kbstore.storage.documents import Files, ontology_of, save_document
+from kbstore.storage.documents import ontology_of, save_document
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.transaction import writing
 from narrower.checks import wrong_files

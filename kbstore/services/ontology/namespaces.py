@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown, refuse_repeat
+from kbstore.files import Files
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.scope import mapping_fingerprint
 from kbstore.services.ontology.upgrades import Upgrade
-from kbstore.storage.documents import Files
 from kbstore.storage.snapshot import reading
 from narrower.checks.import_report import NearNamespace, near_namespaces
 from narrower.errors import Conflict

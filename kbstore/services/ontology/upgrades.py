@@ -12,9 +12,10 @@ from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.outcome import Outcome
 from kbstore.editing.saving import save
+from kbstore.files import Files
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.scope import Scope, StatementSet, plan_digest
-from kbstore.storage.documents import Files, imports_kept, ontology_of, save_document, with_imports
+from kbstore.storage.documents import imports_kept, ontology_of, save_document, with_imports
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.transaction import writing
 from narrower.checks.term_uses import described_terms, statements_using

@@ -27,8 +27,8 @@ def context_of(kb, admin_client):
 
 
 def test_of_equivalent_classes_only_the_stated_one_is_shown(kb, context_of):
-    portrait = context_of(f"curate/focus?at={stores.number(kb, term(':ada'))}")["portrait"]
-    assert [name.term for name in portrait.classes] == [term(":Person")]
+    summary = context_of(f"curate/focus?at={stores.number(kb, term(':ada'))}")["summary"]
+    assert [name.term for name in summary.classes] == [term(":Person")]
     facets = context_of(f"curate/group/facets?class={stores.number(kb, term(':Gene'))}")["classes"]
     assert {facet.names[0].term for facet, _ in facets} == {term(":Person"), term(":Place")}
 
@@ -42,13 +42,13 @@ def test_the_tree_tells_namesakes_apart(context_of):
 
 
 def test_a_blank_node_is_not_called_by_its_whole_hash(kb, context_of):
-    portrait = context_of(f"curate/focus?at={stores.number(kb, term(':ada'))}")["portrait"]
-    [(_, [home])] = portrait.outgoing
+    summary = context_of(f"curate/focus?at={stores.number(kb, term(':ada'))}")["summary"]
+    [(_, [home])] = summary.outgoing
     assert home.label == f"unnamed {home.term[2:8]}"
 
 
 def test_a_knowledge_bases_first_label_counts_at_once(kb, context_of):
     load_data(kb, dataset(':p17 a :Place ; rdfs:label "Quay 4" .'), stores.TESTER)
     number = stores.number(kb, term(":p17"))
-    assert context_of(f"curate/focus?at={number}")["portrait"].name.label == "Quay 4"
+    assert context_of(f"curate/focus?at={number}")["summary"].name.label == "Quay 4"
     assert Instance.objects.get(term=kb.base + number).likeness == likeness("_:b", "Quay 9")

@@ -65,7 +65,7 @@ def classes_open(kb, instance):
 
 
 def shown(response):
-    return response.context["portrait"].name.term
+    return response.context["summary"].name.term
 
 
 def test_field_case_1(signed_in):

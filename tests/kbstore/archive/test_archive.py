@@ -65,8 +65,8 @@ def lived(demo, cast):
         decide(demo, [vote], voter)
     vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)
     decide(demo, [vote], Caller.of(cast["curator"], "Plain to see"))
-    instance = demo.base + stores.number(demo, stores.item("storm"))
-    comments.flag(demo, instance, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
+    number = stores.number(demo, stores.item("storm"))
+    comments.flag(demo, number, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     demo.refresh_from_db()
     fill_the_tables_for_values(demo, instance)
     return demo
