@@ -23,11 +23,11 @@ from narrower.ranking import MemoryEvidence, Ranker, Suggestion
 from narrower.ranking.listing import Choices, Listing, Order
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
+from narrower.rdf.prefixes import disagreements, in_library, with_new_version
 from narrower.rdf.reading import File, Source, read
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
 from narrower.schema.ontology import Ontology, Usage
-from narrower.schema.prefixes import disagreements, in_library, with_new_version
 from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.tables import read_triples
 

@@ -8,7 +8,7 @@ from curation.cli import options
 from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base, open_store
 from curation.cli.terminal import print_json, progress_bar, read_files, say, warn
-from narrower.schema.prefixes import in_library
+from narrower.rdf.prefixes import in_library
 from narrower.text import counted
 
 

@@ -14,8 +14,8 @@ from kbstore.storage.profiles import ProfileTable
 from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers, ends_of
 from narrower.rdf.dataset import GRAPH, Dataset, Ids, among
+from narrower.rdf.prefixes import in_store, with_more
 from narrower.schema.ontology import Ontology
-from narrower.schema.prefixes import in_store, with_more
 
 T = TypeVar("T", bound=Hashable)
 

@@ -10,7 +10,7 @@ from kbstore.queries.data.load_previews import LoadPreview, preview_in
 from kbstore.services.data import creation, loads
 from kbstore.services.ontology import imports, namespaces
 from narrower.possibilities.profiles import Assumption
-from narrower.schema.prefixes import in_library
+from narrower.rdf.prefixes import in_library
 from narrower.tables import read_triples
 
 

@@ -11,8 +11,8 @@ from narrower.changes import diff
 from narrower.changes.report import ChangeReport
 from narrower.errors import Conflict
 from narrower.plans.review.term_index import labeller
+from narrower.rdf.prefixes import with_new_version
 from narrower.schema.ontology import Ontology
-from narrower.schema.prefixes import with_new_version
 
 DRAFT = "draft"
 

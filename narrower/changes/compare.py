@@ -13,10 +13,10 @@ from narrower.changes.complex import (
     parse_definitions,
 )
 from narrower.errors import BadInput
+from narrower.rdf.prefixes import with_new_version
 from narrower.rdf.reading import File, Source, read
 from narrower.rdf.reading.decoding import decoded
 from narrower.rdf.reading.sources import STANDARD_INPUT, name_of, opened
-from narrower.schema.prefixes import with_new_version
 
 
 @dataclass(frozen=True, eq=False)

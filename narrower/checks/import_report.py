@@ -9,10 +9,10 @@ from narrower.checks.clashes import Clash, clashes
 from narrower.checks.term_uses import described_terms, vocabulary_uses
 from narrower.possibilities.contents import Contents
 from narrower.rdf.graph import Graph
+from narrower.rdf.prefixes import Prefixes, disagreements
 from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
 from narrower.schema.axioms import Axioms
-from narrower.schema.prefixes import Prefixes, disagreements
 from narrower.serializing import Serializable
 from narrower.text import NameOf, counted, largest_first, paragraphs, section
 

@@ -16,10 +16,10 @@ from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
 from narrower.plans.versions import Roles, Versions
 from narrower.possibilities.contents import Contents
+from narrower.rdf.prefixes import with_new_version
 from narrower.rdf.terms import Term, local_name
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
-from narrower.schema.prefixes import with_new_version
 
 
 @collector_paused()

@@ -26,9 +26,9 @@ from narrower.rdf.dataset import (
     among,
     without_repeats,
 )
+from narrower.rdf.prefixes import with_more
 from narrower.rdf.terms import Term, is_blank
 from narrower.rdf.vocabulary import RDF
-from narrower.schema.prefixes import with_more
 
 
 class IndexedData(Protocol):

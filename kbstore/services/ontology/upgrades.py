@@ -27,9 +27,9 @@ from narrower.plans.rewrite import Rewrite
 from narrower.plans.statuses import Statuses
 from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
+from narrower.rdf.prefixes import with_new_version
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
-from narrower.schema.prefixes import with_new_version
 
 
 class UpgradePreview(NamedTuple):

@@ -68,7 +68,7 @@ def lived(demo, cast):
     number = stores.number(demo, stores.item("storm"))
     comments.flag(demo, number, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     demo.refresh_from_db()
-    fill_the_tables_for_values(demo, instance)
+    fill_the_tables_for_values(demo, demo.base + number)
     return demo
 
 
