@@ -20,9 +20,9 @@ class RowForm(forms.Form):
     old = forms.CharField(label="Term")
     action = forms.ChoiceField(choices=_CHOICES)
 
-    def __init__(self, cards: TermIndex, cells: Mapping[str, Any], *, bound: bool = False) -> None:
+    def __init__(self, index: TermIndex, cells: Mapping[str, Any], *, bound: bool = False) -> None:
         super().__init__(cells if bound else None, initial=dict(cells.items()), auto_id="row-%s")
-        self._cards, self._cells = cards, cells
+        self._index, self._cells = index, cells
         self.chosen = ACTIONS.get(cells.get("action", ""), ACTIONS["rename"])
         self._takes = {argument.column: argument.takes for argument in self.chosen.arguments}
         for argument in self.chosen.arguments:
@@ -41,13 +41,13 @@ class RowForm(forms.Form):
             }
 
     @classmethod
-    def of(cls, cards: TermIndex, step: Step) -> "RowForm":
-        cells = {"action": step.action, "old": cards[step.old].spelled, "evidence": step.evidence}
+    def of(cls, index: TermIndex, step: Step) -> "RowForm":
+        cells = {"action": step.action, "old": index[step.old].spelled, "evidence": step.evidence}
         for argument in ACTIONS[step.action].arguments:
             if cell := step[argument.column]:
                 is_term = argument.takes is not Takes.NUMBER
-                cells[argument.column] = cards[cell].spelled if is_term else cell
-        return cls(cards, cells)
+                cells[argument.column] = index[cell].spelled if is_term else cell
+        return cls(index, cells)
 
     def arguments(self) -> Iterator[forms.BoundField]:
         return (self[column] for column in self._takes)
@@ -55,17 +55,17 @@ class RowForm(forms.Form):
     def choices(self, column: str) -> list[list[IndexedTerm]]:
         """The terms that may stand in a column: the likely ones, and then the others."""
         if column == "old":
-            return [self._cards.having(roles, new=False) for roles in self._roles_of_old()]
+            return [self._index.having(roles, new=False) for roles in self._roles_of_old()]
         takes = self._takes[column]
         roles = self._like_old() if takes is Takes.LIKE_OLD else (TermRole(takes),)
-        leaving = [card for card in self._cards.having(roles, new=False) if not card.after]
-        return [self._cards.having(roles, new=True), leaving]
+        leaving = [each for each in self._index.having(roles, new=False) if not each.after]
+        return [self._index.having(roles, new=True), leaving]
 
     def clean(self) -> None:
         for column in self.pickers:
             if text := self.cleaned_data.get(column):
                 try:
-                    self.cleaned_data[column] = self._cards.meant_by(text, *self.choices(column))
+                    self.cleaned_data[column] = self._index.meant_by(text, *self.choices(column))
                 except BadInput as error:
                     self.add_error(column, str(error))
 
@@ -80,6 +80,6 @@ class RowForm(forms.Form):
 
     def _like_old(self) -> tuple[TermRole, ...]:
         with suppress(BadInput):
-            old = self._cards.meant_by(self._cells.get("old", "").strip(), *self.choices("old"))
-            return self._cards[old].before or self._cards[old].after or self.chosen.applies_to
+            old = self._index.meant_by(self._cells.get("old", "").strip(), *self.choices("old"))
+            return self._index[old].before or self._index[old].after or self.chosen.applies_to
         return self.chosen.applies_to

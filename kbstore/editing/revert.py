@@ -55,7 +55,10 @@ def revert(store: Transaction, target: Changeset) -> Changeset:
 
 
 def _mark_undone(target: Changeset) -> tuple[Changeset, bool]:
-    """Down a chain of undos, every second one is undone. Returns its start, and if that stands."""
+    """Marks the target as undone. If it is an undo, what it undid stands again, and so on.
+
+    Returns the original changeset at the start of that chain, and whether it now stands.
+    """
     chain = [target]
     while chain[-1].undoes:
         chain.append(chain[-1].undoes)

@@ -36,21 +36,21 @@ class Codec(NamedTuple, Generic[T]):
 class ProfileTable(Generic[T]):
     """Two ids may have equal content: an upgrade does not repoint things just to merge them."""
 
-    def __init__(self, kb: KnowledgeBase, compiled: CompiledRevision, form: Codec[T]) -> None:
+    def __init__(self, kb: KnowledgeBase, compiled: CompiledRevision, codec: Codec[T]) -> None:
         self._kb = kb
         self._compiled = compiled
-        self._form = form
+        self._codec = codec
         self._written: dict[int, Row] = {}
         self._values: dict[int, T] = {}
 
     @property
     def rows(self) -> QuerySet[Any]:
-        return self._form.model.objects.filter(revision=self._compiled.revision_id)
+        return self._codec.model.objects.filter(revision=self._compiled.revision_id)
 
     def get(self, ids: Iterable[int]) -> dict[int, T]:
         wanted = set(ids) - {NO_PROFILE}
         unread = [id_ for id_ in wanted if id_ not in self._values]
-        self._values.update(zip(unread, map(self._form.read, self.written(unread)), strict=True))
+        self._values.update(zip(unread, map(self._codec.read, self.written(unread)), strict=True))
         return {id_: self._values[id_] for id_ in wanted}
 
     def __getitem__(self, id_: int) -> T:
@@ -64,14 +64,14 @@ class ProfileTable(Generic[T]):
 
     def load(self, rows: QuerySet[Any]) -> dict[int, int]:
         """Fetch these rows, and return their sizes by id."""
-        return self._remember(rows.values_list("id", "size", *self._form.columns))
+        return self._remember(rows.values_list("id", "size", *self._codec.columns))
 
     def sizes_of(self, ids: Iterable[int]) -> dict[int, int]:
         """As `load`, for these ids."""
         return self._remember(self._among("id", ids))
 
     def _among(self, column: str, values: Iterable[int]) -> list[Any]:
-        query = _rows_by(self._form.model, column, self._form.columns)
+        query = _rows_by(self._codec.model, column, self._codec.columns)
         return query(self._compiled.revision_id, values)
 
     def _remember(self, rows: Iterable[Row]) -> dict[int, int]:
@@ -102,7 +102,7 @@ class ProfileTable(Generic[T]):
         if not numbers:
             return []
         intervals = {f"[{number}]" for number in numbers}
-        columns = [name for name in self._form.columns if name in _POSSIBLE_COLUMNS]
+        columns = [name for name in self._codec.columns if name in _POSSIBLE_COLUMNS]
         rows = self.rows.filter(size__gt=0)
         if len(intervals) <= _FEW_TERMS:
             tests = [(f"{name}__contains", text) for name in columns for text in intervals]
@@ -122,13 +122,14 @@ class ProfileTable(Generic[T]):
         return Groups([values[id_] for id_ in used.tolist()], index)
 
     def holding(self, pairs: Sequence[tuple[int, T]]) -> set[tuple[int, T]]:
-        """Those pairs whose id is written as that content.
+        """Of these pairs of an id and a profile, those whose row holds exactly that profile.
 
-        Reading would not tell: it passes over a term that the data has lost, and may regain.
+        It compares the stored text. Decoding the row would skip any term that the data has lost,
+        so two profiles could look equal now and differ once that term comes back.
         """
         ids = [*{id_ for id_, _ in pairs} - {NO_PROFILE}]
         stored = dict(zip(ids, self.written(ids), strict=True))
-        return {pair for pair in pairs if stored.get(pair[0]) == self._form.write(pair[1])[:-1]}
+        return {pair for pair in pairs if stored.get(pair[0]) == self._codec.write(pair[1])[:-1]}
 
     def intern(self, values: Iterable[T]) -> dict[T, int]:
         """An id for each, adding with size 0 those that are not here yet."""
@@ -153,7 +154,7 @@ class ProfileTable(Generic[T]):
         return result
 
     def _find(self, values: Iterable[T]) -> dict[T, int]:
-        wanted = {self._form.write(value)[:-1]: value for value in values}
+        wanted = {self._codec.write(value)[:-1]: value for value in values}
         if not wanted:
             return {}
         rows = self._among("digest", [content_digest(content) for content in wanted])
@@ -168,14 +169,14 @@ class ProfileTable(Generic[T]):
 
     def put(self, values: Mapping[int, T], sizes: Mapping[int, int]) -> None:
         self._values |= values
-        self.put_written(((id_, self._form.write(value)) for id_, value in values.items()), sizes)
+        self.put_written(((id_, self._codec.write(value)) for id_, value in values.items()), sizes)
 
     def put_written(self, written: Iterable[tuple[int, Row]], sizes: Mapping[int, int]) -> None:
         """Store rows that have their content and then their refinements."""
         revision = self._compiled.revision_id
         bulk.insert_rows(
-            self._form.model,
-            ("revision_id", "id", "size", "digest", *self._form.columns, "refinements"),
+            self._codec.model,
+            ("revision_id", "id", "size", "digest", *self._codec.columns, "refinements"),
             (
                 (revision, id_, sizes.get(id_, 0), content_digest(row[:-1]), *row)
                 for id_, row in written
@@ -185,7 +186,7 @@ class ProfileTable(Generic[T]):
     def resize(self, changes: Mapping[int, int]) -> None:
         ids, amounts = (np.array(list(part), np.int64) for part in (changes, changes.values()))
         keys: bulk.Columns = {"revision_id": self._compiled.revision_id, "id": ids}
-        bulk.update(self._form.model, keys, "size", amounts, add=True)
+        bulk.update(self._codec.model, keys, "size", amounts, add=True)
 
 
 @cache
@@ -201,16 +202,16 @@ def _rows_by(
 
 def profile_table(kb: KnowledgeBase, compiled: CompiledRevision) -> ProfileTable[Profile]:
     encoding = compiled.encoding
-    form = Codec(
+    codec = Codec(
         ProfileRow, Encoding.PROFILE_COLUMNS, encoding.read_profile, encoding.write_profile
     )
-    return ProfileTable(kb, compiled, form)
+    return ProfileTable(kb, compiled, codec)
 
 
 def link_profile_table(kb: KnowledgeBase, compiled: CompiledRevision) -> ProfileTable[LinkProfile]:
     encoding = compiled.encoding
-    form = Codec(LinkProfileRow, Encoding.LINK_COLUMNS, encoding.read_link, encoding.write_link)
-    return ProfileTable(kb, compiled, form)
+    codec = Codec(LinkProfileRow, Encoding.LINK_COLUMNS, encoding.read_link, encoding.write_link)
+    return ProfileTable(kb, compiled, codec)
 
 
 def content_digest(content: tuple[Any, ...]) -> int:

@@ -24,7 +24,7 @@ _ALWAYS_KEPT = 2
 """However large they are, since an upgrade works with the old revision and the new."""
 _BYTES_PER_AXIOM = 250
 _BYTES_PER_TERM = 1_000
-"""For its text, its number in each notation, and its entry in the glossary."""
+"""For its text, its number in each encoding, and its entry in the glossary."""
 _BYTES_AT_LEAST = 1 << 20
 _compiled: dict[UUID, "CompiledRevision"] = {}
 """The one that was used last comes last."""

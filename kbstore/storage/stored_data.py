@@ -173,7 +173,7 @@ class StoredData:
         found = {term: known[term] for term in terms if term in known}
         others = [term for term in terms if term not in known]
         for start in range(0, len(others), _TERMS_AT_ONCE):
-            # A lexicon of its own each time, since the snapshot's would remember them all.
+            # Each batch has its own `TermIds`, since the snapshot's would keep all the terms.
             ids = TermIds(self._store.kb).ids(others[start : start + _TERMS_AT_ONCE])
             found |= {term: id_ - self._base for term, id_ in ids.items()}
         return found

@@ -15,7 +15,11 @@ from narrower.schema.masks import Mask, union
 
 
 class Implying:
-    """Of a rule's two premises it takes the one that passes: a part stays a part of its whole."""
+    """Finds the stated statements that imply a triple.
+
+    A rule has two premises, such as "she carried out the whole" and "the whole has this part".
+    Only the first counts here, so a retraction leaves the part in its whole.
+    """
 
     def __init__(self, statements: Statements, closure: Closure, triple: Triple) -> None:
         self._statements = statements

@@ -14,7 +14,7 @@ from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
 Propagate = Callable[[Mapping[tuple[Term, Term], LinkProfile]], Mapping[Triple, Triple]]
-"""What rules give a desk's pairs if its links are these, each with the statement it comes from."""
+"""Given a batch's links, the statements that rules give its pairs, each with its source."""
 
 
 @dataclass
@@ -32,17 +32,17 @@ class DecisionBatch:
     def decide(self, decisions: Iterable[Decision]) -> list[Decision]:
         """Apply all or, raising `DecisionConflict`, none. Returns those that changed something."""
         order = list(Verdict)
-        draft = self.copy()
+        trial = self.copy()
         effective = []
         ordered = sorted(decisions, key=lambda decision: order.index(decision.verdict))
         for verdict, part in groupby(ordered, lambda decision: decision.verdict):
             for decision in part:
-                if draft.check(decision):
-                    draft._apply(decision)
+                if trial.check(decision):
+                    trial._apply(decision)
                     effective.append(decision)
             if verdict is Verdict.ACCEPT:
-                draft._propagated = None
-        self.instances, self.links, self._propagated = draft.instances, draft.links, None
+                trial._propagated = None
+        self.instances, self.links, self._propagated = trial.instances, trial.links, None
         return effective
 
     def copy(self) -> "DecisionBatch":

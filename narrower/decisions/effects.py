@@ -1,6 +1,6 @@
 """What accepting, rejecting and reopening one term does to a profile.
 
-These trust that the term is possible (or, to reopen it, false). `Desk` checks that first.
+These trust that the term is possible (or, to reopen it, false). `DecisionBatch` checks that first.
 """
 
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort

@@ -25,11 +25,11 @@ def propagator(
     pairs: Mapping[Ends, tuple[Term, Term]],
     terms_of: Callable[[Iterable[Node]], Mapping[Node, Term]],
 ) -> Propagate:
-    """For a desk that holds these pairs."""
+    """The function by which a `DecisionBatch` that holds these pairs asks what rules give them."""
     properties = rulebook.schema.properties
 
-    def propagate(on_desk: Mapping[tuple[Term, Term], LinkProfile]) -> dict[Triple, Triple]:
-        stated = {ends: on_desk[pair].stated for ends, pair in pairs.items() if pair in on_desk}
+    def propagate(in_batch: Mapping[tuple[Term, Term], LinkProfile]) -> dict[Triple, Triple]:
+        stated = {ends: in_batch[pair].stated for ends, pair in pairs.items() if pair in in_batch}
         closure = Closure(rulebook, overlaid(links, stated))
         sources = {
             (pairs[ends][0], term, pairs[ends][1]): closure.explain(

@@ -46,15 +46,16 @@ def _cases_of(batch: Sequence[Sequence[Possibility]], evidence: Evidence) -> Ite
         precedents[precedent.likeness, precedent.as_object].append(precedent)
     for choices, each in zip(batch, ends, strict=True):
         by_end = [precedents[keys[node], position == 1] for position, node in enumerate(each)]
-        yield RankingCase(choices, [facts[node] for node in each], _bearing_on(choices, by_end))
+        yield RankingCase(choices, [facts[node] for node in each], _relevant(choices, by_end))
 
 
-def _bearing_on(
+def _relevant(
     choices: Sequence[Possibility], by_end: Sequence[Sequence[Precedent]]
 ) -> Sequence[Precedent]:
-    """An instance's own. For a pair, its object's or else its subject's.
+    """The precedents that count: an instance's own or, for a pair, its object's or subject's.
 
-    They say how two things are related, not whether: a pair with nothing to refine gets none.
+    The object's are taken if it has any. They say how two things are related, not whether,
+    so a pair with nothing to refine gets none.
     """
     if len(by_end) == 2 and not any(choice.kind is Kind.REFINEMENT for choice in choices):
         return ()

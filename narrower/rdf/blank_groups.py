@@ -72,11 +72,11 @@ def paired_groups(
         waiting[group.content].append(group)
     pairs, only_new = [], []
     for group in new:
-        if twins := waiting.get(group.content):
-            pairs.append((twins.pop(), group))
+        if equal := waiting.get(group.content):
+            pairs.append((equal.pop(), group))
         else:
             only_new.append(group)
-    return pairs, [group for twins in waiting.values() for group in twins], only_new
+    return pairs, [group for equal in waiting.values() for group in equal], only_new
 
 
 def match_blank_nodes(old: Iterable[Triple], new: Iterable[Triple]) -> dict[Term, Term]:

@@ -31,7 +31,7 @@ def offered(state):
     return {found.triple for choice in choices for found in choice}
 
 
-class Twins:
+class SideBySide:
     """One life, lived in the store and in memory."""
 
     def __init__(self, rng):
@@ -78,22 +78,20 @@ class Twins:
 
 @pytest.mark.parametrize("seed", seeds(12))
 def test_loads_agree_with_the_engine_and_undo_retraces_them(seed):
-    twins = Twins(rng := random.Random(seed))
-    kb, states = twins.kb, [twins.snapshot()]
-    for step in rng.choices(
-        [twins.add, twins.replace, twins.upgrade, twins.decide], (2, 3, 1, 3), k=7
-    ):
+    both = SideBySide(rng := random.Random(seed))
+    kb, states = both.kb, [both.snapshot()]
+    for step in rng.choices([both.add, both.replace, both.upgrade, both.decide], (2, 3, 1, 3), k=7):
         if step():
-            states.append(twins.snapshot())
+            states.append(both.snapshot())
         quads, (_, _, possible, _), axioms = states[-1]
-        assert quads == set(twins.state.data)
-        assert possible == offered(twins.state)
-        assert axioms == twins.state.schema.axioms
+        assert quads == set(both.state.data)
+        assert possible == offered(both.state)
+        assert axioms == both.state.schema.axioms
         stores.assert_consistent(kb)
     for number, (quads, (_, inferred, _, _), _) in enumerate(states, 1):
         assert stores.quads(kb, at=number) == quads
         assert stores.triples(kb, at=number, inferred=True) == inferred
     for expected in reversed(states[:-1]):
         undo.undo(kb, None, stores.TESTER)
-        assert twins.snapshot() == expected
+        assert both.snapshot() == expected
         stores.assert_consistent(kb)

@@ -7,7 +7,7 @@ import pytest
 from kbstore.archive import archive, restore
 from kbstore.models import KnowledgeBase
 from kbstore.queries.history import affected, log, past
-from kbstore.queries.ontology.versions import editions
+from kbstore.queries.ontology.versions import version_entries
 from kbstore.queries.rules import described
 from kbstore.queries.workbench.evidence import StoredEvidence
 from kbstore.services.curating import undo
@@ -204,7 +204,7 @@ def test_each_version_is_credited_to_the_changeset_that_brought_it():
     stores.undo_newest(kb)
     map_namespaces(kb, [], stores.TESTER)
     with reading(kb) as store:
-        credited = [(e.version.number, e.changeset.number) for e in editions(store)]
+        credited = [(e.version.number, e.changeset.number) for e in version_entries(store)]
     assert credited == [(2, 4), (1, 1)]
 
 
@@ -226,7 +226,7 @@ def test_an_archive_of_the_first_release_gives_its_history():
     kb = restore("museum", Path(__file__).parents[1] / "release/0.1.0/archive.zip").kb
     old, new = stores.museum("Organisation"), stores.museum("Organization")
     with reading(kb) as store:
-        history, first = store.compiled.renames, editions(store)[-1].version.pk
+        history, first = store.compiled.renames, version_entries(store)[-1].version.pk
         assert (history.name(old, first), history.name(new, history.current, first)) == (new, old)
         assert history.former_names == {old: new}
         assert list(history.asks) == [stores.museum("Model")]

@@ -91,19 +91,19 @@ def change(request: Request, current: UnderReview, group: str, position: int) ->
 def hierarchy(request: Request, current: UnderReview) -> HttpResponse:
     asked, review = parameters(Browsing, request.GET), current.review
     of = asked["of"] or "classes"
-    nodes, cards = review.classes if of == "classes" else review.properties, review.cards
+    nodes, index = review.classes if of == "classes" else review.properties, review.term_index
     children: dict[int | None, list[int]] = defaultdict(list)
-    for position, node in sorted(enumerate(nodes), key=lambda n: cards[n[1].term].label.casefold()):
+    for position, node in sorted(enumerate(nodes), key=lambda n: index[n[1].term].label.casefold()):
         children[None if node.parent == TOP else node.parent].append(position)
 
     def row(position: int) -> dict[str, Any]:
         node = nodes[position]
         return {
             "node": node,
-            "card": cards[node.term],
-            "was": node.was and cards[node.was],
-            "old_parents": [cards[term].label for term in node.old_parents],
-            "other_parents": [cards[term].label for term in node.other_parents],
+            "about": index[node.term],
+            "was": node.was and index[node.was],
+            "old_parents": [index[term].label for term in node.old_parents],
+            "other_parents": [index[term].label for term in node.other_parents],
         }
 
     marks = Counter(mark for node in nodes for mark in node.marks)

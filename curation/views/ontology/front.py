@@ -13,7 +13,7 @@ from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.ontology.drafts import UnderReview, running_jobs
-from kbstore.queries.ontology.versions import editions, file_names
+from kbstore.queries.ontology.versions import file_names, version_entries
 from kbstore.scope import imports_fingerprint
 from narrower.errors import BadInput
 
@@ -32,7 +32,7 @@ def ontology(request: Request) -> HttpResponse:
         if not wants_part(request):
             context |= {
                 "version": store.version,
-                "editions": editions(store),
+                "version_entries": version_entries(store),
                 "imports": store.version.imports.defer("content").order_by("id"),
             }
             if request.role.includes(Role.ADMIN):

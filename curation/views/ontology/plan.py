@@ -39,9 +39,9 @@ _IRI = re.compile(r"<[^<>]*>")
 _FILTERS: dict[str, tuple[str, Callable[[Topic], object]]] = {
     "": ("All", lambda topic: True),
     "faults": ("To be mended", lambda topic: topic.faults),
-    "used": ("In your data", lambda topic: topic.card.statements),
+    "used": ("In your data", lambda topic: topic.about.statements),
     "open": ("Worth a look", lambda topic: topic.needs_a_look),
-    "unused": ("Not in your data", lambda topic: not topic.card.statements),
+    "unused": ("Not in your data", lambda topic: not topic.about.statements),
 }
 
 Edit = Callable[[Plan], Plan]
@@ -55,7 +55,7 @@ def plan(request: Request) -> HttpResponseBase:
     with reading(request.kb) as store:
         current = posted_draft(request, store)
         if request.POST.get("do") == "save":
-            form = RowForm(current.review.cards, request.POST, bound=True)
+            form = RowForm(current.review.term_index, request.POST, bound=True)
             if not form.is_valid():
                 return _show(request, current, form, status=422)
             key = request.GET.get("edit") or "new"
@@ -87,19 +87,19 @@ def _show(
     refusal: str = "",
     status: int = 200,
 ) -> HttpResponse:
-    asked, cards = parameters(Browsing, request.GET), current.review.cards
+    asked, index = parameters(Browsing, request.GET), current.review.term_index
     filters = _filtered(current, asked["q"])
     if asked["show"] not in filters:
         raise Http404
     paged = Paginator(filters[asked["show"]], _PAGE).get_page(asked["page"])
-    topics = [_topic(topic, cards) for topic in paged]
+    topics = [_topic(topic, index) for topic in paged]
     key = request.GET.get("edit", "")
     edited = next((r["step"] for t in topics for r in t["rows"] if r["key"] == key), None)
     if not form and edited:
-        form = RowForm.of(cards, edited)
+        form = RowForm.of(index, edited)
     elif not form and key == "new":
         old = request.GET.get("old", "")
-        form = RowForm(cards, {"old": old and cards[old].spelled})
+        form = RowForm(index, {"old": old and index[old].spelled})
     context = {
         "current": current,
         "filters": [(name, _FILTERS[name][0], len(found)) for name, found in filters.items()],
@@ -126,14 +126,14 @@ def _offer_as_new_row(request: Request, current: UnderReview, form: RowForm) -> 
 
 def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
     search = Search(query)
-    topics = [t for t in current.agenda() if search.matches(t.card.spelled)]
+    topics = [t for t in current.agenda() if search.matches(t.about.spelled)]
     return {name: list(filter(test, topics)) for name, (_, test) in _FILTERS.items()}
 
 
-def _topic(topic: Topic, cards: TermIndex) -> dict[str, Any]:
+def _topic(topic: Topic, index: TermIndex) -> dict[str, Any]:
     def row(step: Step) -> dict[str, Any]:
-        fault = _IRI.sub(lambda iri: cards[iri[0]].short, topic.faults.get(step, ""))
-        return shown(step, cards.__getitem__) | {"fault": fault}
+        fault = _IRI.sub(lambda iri: index[iri[0]].short, topic.faults.get(step, ""))
+        return shown(step, index.__getitem__) | {"fault": fault}
 
     case = topic.case
     return {
@@ -141,14 +141,14 @@ def _topic(topic: Topic, cards: TermIndex) -> dict[str, Any]:
         "anchor": _anchor(topic),
         "rows": [*map(row, topic.steps)],
         "offers": [*map(row, topic.offers)],
-        "chain": [cards[term].label for term in case.chain] if case else [],
-        "ancestors": [cards[term].label for term in case.ancestors] if case else [],
-        "cautions": [c.describe(lambda term: cards[term].label) for c in topic.cautions],
+        "chain": [index[term].label for term in case.chain] if case else [],
+        "ancestors": [index[term].label for term in case.ancestors] if case else [],
+        "cautions": [c.describe(lambda term: index[term].label) for c in topic.cautions],
     }
 
 
 def _anchor(topic: Topic) -> str:
-    return f"term-{editing.key_of(Step('', topic.card.term))}"
+    return f"term-{editing.key_of(Step('', topic.about.term))}"
 
 
 def _saving(key: str, step: Step) -> Edit:
@@ -201,7 +201,7 @@ def _back_to(request: Request, current: UnderReview, step: Step | None) -> HttpR
         query.pop(done, None)
     anchor = ""
     for position, topic in enumerate(_filtered(current, asked["q"]).get(asked["show"], ())):
-        if step in topic.steps or step.old == topic.card.term:
+        if step in topic.steps or step.old == topic.about.term:
             query["page"], anchor = str(position // _PAGE + 1), f"#{_anchor(topic)}"
             break
     return redirect(f"{request.path}?{query.urlencode()}{anchor}")

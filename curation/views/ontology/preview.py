@@ -63,27 +63,29 @@ def apply(request: Request) -> HttpResponse:
 
 
 def _ways_out(
-    topic: Topic | None, card: Callable[[Term], IndexedTerm]
+    topic: Topic | None, look_up: Callable[[Term], IndexedTerm]
 ) -> tuple[list[str], list[str]]:
     """The successors and the broader terms that the plan's page offers for a term."""
     offers = topic.offers if topic else []
     generalizes = any(step.action == "generalize" for step in offers)
     broader = topic.case.ancestors if topic and topic.case and generalizes else ()
-    return [card(step.new).label for step in offers if step.new], [card(t).label for t in broader]
+    return [look_up(step.new).label for step in offers if step.new], [
+        look_up(t).label for t in broader
+    ]
 
 
 def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
-    card = current.review.cards.__getitem__
+    look_up = current.review.term_index.__getitem__
     examples = [*(f.examples for f in seen.findings), *(c.examples for c in seen.clashes)]
     namer = Namer(current.store).load(term for some in examples for term in some)
 
     def largest_first(counts: Mapping[Term, int]) -> list[tuple[Any, int]]:
-        return [(card(term), counts[term]) for term in sorted(counts, key=lambda t: -counts[t])]
+        return [(look_up(term), counts[term]) for term in sorted(counts, key=lambda t: -counts[t])]
 
     topics = {
-        current.plan.routes.end(topic.card.term): topic
+        current.plan.routes.end(topic.about.term): topic
         for topic in current.agenda()
-        if topic.card.statements
+        if topic.about.statements
     }
     before, after = seen.possible_before, seen.possible_after
     return {
@@ -97,20 +99,21 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         ],
         "possible": {kind.value: {"now": before[kind], "after": after[kind]} for kind in Kind},
         "questions": largest_first(seen.questions),
-        "effects": [(shown(effect.step, card), effect) for effect in seen.effects],
+        "effects": [(shown(effect.step, look_up), effect) for effect in seen.effects],
         "findings": [
-            (shown(f.step, card), f, [*map(namer.name, f.examples)]) for f in seen.findings
+            (shown(f.step, look_up), f, [*map(namer.name, f.examples)]) for f in seen.findings
         ],
         "asked": current.plan.mapping.asks,
         "leftovers": [
-            (card(left.term), left, *_ways_out(topics.get(left.term), card))
+            (look_up(left.term), left, *_ways_out(topics.get(left.term), look_up))
             for left in seen.leftovers
         ],
         "types_lost": largest_first(seen.types_lost),
         "types_gained": largest_first(seen.types_gained),
         "lost": sum(seen.types_lost.values()),
         "clashes": [
-            (card(c.first), card(c.second), c, [*map(namer.name, c.examples)]) for c in seen.clashes
+            (look_up(c.first), look_up(c.second), c, [*map(namer.name, c.examples)])
+            for c in seen.clashes
         ],
         "clashing": sum(clash.instances for clash in seen.clashes),
     }

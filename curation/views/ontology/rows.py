@@ -60,7 +60,7 @@ def plan_file(
 @shows_draft
 def fields(request: Request, current: UnderReview) -> HttpResponse:
     """The fields of the action that was just chosen."""
-    form = RowForm(current.review.cards, request.GET)
+    form = RowForm(current.review.term_index, request.GET)
     return page(request, "ontology/row_form.html#arguments", {"form": form})
 
 
@@ -68,8 +68,8 @@ def fields(request: Request, current: UnderReview) -> HttpResponse:
 @require_safe
 @shows_draft
 def term_options(request: Request, current: UnderReview) -> HttpResponse:
-    form, column = RowForm(current.review.cards, request.GET), request.GET.get("column", "")
+    form, column = RowForm(current.review.term_index, request.GET), request.GET.get("column", "")
     if column not in form.pickers:
         raise BadRequest("That column holds no term.")
-    found = chain(*(matching(cards, request.GET.get(column, "")) for cards in form.choices(column)))
-    return page(request, "ontology/term_options.html", {"cards": list(found)[:_OPTIONS]})
+    found = chain(*(matching(terms, request.GET.get(column, "")) for terms in form.choices(column)))
+    return page(request, "ontology/term_options.html", {"options": list(found)[:_OPTIONS]})

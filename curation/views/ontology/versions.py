@@ -10,7 +10,7 @@ from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
-from kbstore.queries.ontology.versions import VersionEntry, editions
+from kbstore.queries.ontology.versions import VersionEntry, version_entries
 from narrower.rdf.terms import is_iri
 
 _PAGE = 100
@@ -20,12 +20,12 @@ _PAGE = 100
 @require_safe
 def version(request: Request, number: int) -> HttpResponse:
     with reading(request.kb) as store:
-        edition, asked = _edition(store, number), parameters(Browsing, request.GET)
-        paged = Paginator(edition.plan.steps, _PAGE).get_page(asked["page"])
+        entry, asked = _entry_numbered(store, number), parameters(Browsing, request.GET)
+        paged = Paginator(entry.plan.steps, _PAGE).get_page(asked["page"])
         cells = (cell for step in paged for cell in (step.old, step.new, *step.arguments.values()))
         namer = Namer(store).load(filter(is_iri, cells))
         rows = [shown(step, namer.name) for step in paged]
-    context = {"edition": edition, "paged": paged, "rows": rows}
+    context = {"entry": entry, "paged": paged, "rows": rows}
     return page(request, "ontology/version.html", context)
 
 
@@ -33,12 +33,12 @@ def version(request: Request, number: int) -> HttpResponse:
 @require_safe
 def download_plan(request: Request, number: int) -> StreamingHttpResponse:
     with reading(request.kb) as store:
-        plan = _edition(store, number).plan
+        plan = _entry_numbered(store, number).plan
     return plan_file(request, plan, f"{request.kb.name}-plan-{number}", request.kb.prefixes)
 
 
-def _edition(store: Snapshot, number: int) -> VersionEntry:
-    for edition in editions(store):
-        if edition.version.number == number:
-            return edition
+def _entry_numbered(store: Snapshot, number: int) -> VersionEntry:
+    for entry in version_entries(store):
+        if entry.version.number == number:
+            return entry
     raise Http404

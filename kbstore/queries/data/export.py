@@ -112,7 +112,7 @@ class Past:
 
 
 def _texts(store: Snapshot, numbers: Numbers) -> dict[int, Term]:
-    """Not through the lexicon, which would remember them all."""
+    """Reads the terms from their table, since `TermIds` would keep them all in memory."""
     base = store.kb.base
     rows = TermRow.objects.filter(id__among=numbers.astype(np.int64) + base)
     return {id_ - base: text for id_, text in rows.values_list("id", "text")}

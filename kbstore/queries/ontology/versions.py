@@ -20,7 +20,7 @@ class VersionEntry(NamedTuple):
         return actions_in(self.plan)
 
 
-def editions(store: Snapshot) -> list[VersionEntry]:
+def version_entries(store: Snapshot) -> list[VersionEntry]:
     """Newest first."""
     bringing = store.changesets.filter(
         action__in=(Changeset.Action.CREATE, Changeset.Action.UPGRADE), undone=False

@@ -45,7 +45,7 @@ def _sums(likenesses: Collection[int], first: int, last: int) -> QuerySet[Any, A
 
 
 @Prepared
-def _recent_lessons(first: int, last: int) -> QuerySet[Any, Any]:
+def _recent_precedents(first: int, last: int) -> QuerySet[Any, Any]:
     standing = Changeset.objects.filter(
         id__range=(first, last), action__in=Changeset.CURATION, undone=False
     )
@@ -124,7 +124,7 @@ class StoredEvidence:
     @cached_property
     def _examples(self) -> list[Example]:
         store = self._store
-        rows = _recent_lessons(*store.kb.ids)
+        rows = _recent_precedents(*store.kb.ids)
         named = self._named({id_ for s, _, o, *_ in rows for id_ in (s, o)})
         terms = store.terms.texts(row[1] for row in rows)
         return [

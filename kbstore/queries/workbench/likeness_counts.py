@@ -71,21 +71,21 @@ _other_change = Prepared(
 
 
 def likeness_counts_of(store: Snapshot, instance: int) -> LikenessCounts:
-    """It is one of them itself."""
+    """The counts for all that are named like the instance of this id, itself included."""
     [(likeness,)] = _likeness(instance)
     if not likeness:
         return _counted(store, Instance.objects.filter(term=instance))
     known = _known.setdefault(store.compiled, {})
     # A reader that began before the last count cannot see the log up to it, so takes an older one.
-    counts = known.get(likeness, ())
-    earlier = next((twins for twins in counts if twins.head <= store.kb.head), None)
+    kept = known.get(likeness, ())
+    earlier = next((each for each in kept if each.head <= store.kb.head), None)
     # The partial index serves only a query that repeats its condition.
-    twins = (earlier and _caught_up(store, earlier, likeness)) or _counted(
+    counts = (earlier and _caught_up(store, earlier, likeness)) or _counted(
         store, store.instances.filter(likeness=likeness, likeness__gt=0)
     )
-    if twins.profiles.total() >= FEWEST_REMEMBERED and (not counts or counts[0].head < twins.head):
-        known[likeness] = (twins, *counts)[:_KEPT]
-    return twins
+    if counts.profiles.total() >= FEWEST_REMEMBERED and (not kept or kept[0].head < counts.head):
+        known[likeness] = (counts, *kept)[:_KEPT]
+    return counts
 
 
 def _counted(store: Snapshot, instances: QuerySet[Instance]) -> LikenessCounts:
@@ -97,14 +97,17 @@ def _counted(store: Snapshot, instances: QuerySet[Instance]) -> LikenessCounts:
     return LikenessCounts(store.kb.head, Counter(dict(profiles)), Counter(sizes))
 
 
-def _caught_up(store: Snapshot, twins: LikenessCounts, likeness: int) -> LikenessCounts | None:
-    """None if counting afresh is better, or needed: only decisions leave all names alone."""
+def _caught_up(store: Snapshot, counts: LikenessCounts, likeness: int) -> LikenessCounts | None:
+    """Brings the counts up to date from the log, or returns None if they must be made afresh.
+
+    They must after very many changesets, and after any but a decision, since it may change names.
+    """
     head, base = store.kb.head, store.kb.base
-    between = (base + twins.head + 1, base + head)
-    if head - twins.head > _CHANGESETS_TO_CATCH_UP:
+    between = (base + counts.head + 1, base + head)
+    if head - counts.head > _CHANGESETS_TO_CATCH_UP:
         return None
-    if head == twins.head:
-        return twins
+    if head == counts.head:
+        return counts
     if _other_change(*between):
         return None
 
@@ -119,5 +122,5 @@ def _caught_up(store: Snapshot, twins: LikenessCounts, likeness: int) -> Likenes
         return sizes
 
     return LikenessCounts(
-        head, moved(twins.profiles, _instance_moves), moved(twins.links, _link_moves)
+        head, moved(counts.profiles, _instance_moves), moved(counts.links, _link_moves)
     )

@@ -144,7 +144,7 @@ class _Alike:
 
     def __init__(self, store: Snapshot, instance: int, ends: Sequence[Name]) -> None:
         self._store, self._number = store, number_of(store.kb, instance)
-        self._like_it = likeness_counts_of(store, instance)
+        self._sizes = likeness_counts_of(store, instance)
         others = [id_of(store.kb, end.number or 0) for end in ends if not end.in_schema]
         self._keys = name_keys(others) if others else {}
         self._counts: dict[int, dict[Term, int]] = {}
@@ -163,12 +163,10 @@ class _Alike:
         return Offering(self._store, named_like=id_of(self._store.kb, self._number))
 
     def _counted(self, end: int) -> dict[Term, int]:
-        store, schema, sizes = self._store, self._store.schema, dict(self._like_it.profiles)
+        store, schema, sizes = self._store, self._store.schema, dict(self._sizes.profiles)
         if end:
             key = self._keys.get(id_of(store.kb, end))
-            sizes = {
-                id_: n for (id_, its), n in self._like_it.links.items() if its == key and n > 0
-            }
+            sizes = {id_: n for (id_, its), n in self._sizes.links.items() if its == key and n > 0}
         weights = Counter[Mask]()
         for id_, profile in (store.link_profiles if end else store.profiles).get(sizes).items():
             weights[profile.refinements(schema)] += sizes[id_]

@@ -17,7 +17,7 @@ _likenesses = Prepared(
 
 
 def record(store: Snapshot, changeset: Changeset, entries: list[tuple[int, Numbers]]) -> None:
-    """`entries` pairs each effect with the curators' quads that had it."""
+    """Stores a changeset's precedents. `entries` pairs each effect with the quads that had it."""
     quads = np.concatenate([np.zeros((0, 4), np.int64), *(rows for _, rows in entries)])
     if not len(quads):
         return
@@ -25,7 +25,7 @@ def record(store: Snapshot, changeset: Changeset, entries: list[tuple[int, Numbe
     typing = quads[:, 1] == store.term_id(RDF.type)
     terms = np.where(typing, quads[:, 2], quads[:, 1])
 
-    # A property teaches something about each of its two ends.
+    # A decision on a property is a precedent for each of its two ends.
     rows = np.concatenate([np.arange(len(quads)), np.flatnonzero(~typing)])
     as_object = np.arange(len(rows)) >= len(quads)
     nodes = np.where(as_object, quads[rows, 2], quads[rows, 0])

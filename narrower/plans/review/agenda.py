@@ -16,7 +16,7 @@ from narrower.rdf.terms import Term
 class Topic:
     """A term that the plan or the proposal has something to say about."""
 
-    card: IndexedTerm
+    about: IndexedTerm
     steps: Sequence[Step]
     case: Case | None
     cautions: Sequence[Caution]
@@ -34,7 +34,7 @@ class Topic:
     @property
     def needs_a_look(self) -> bool:
         """Its statements would stay behind on a retired term, or may have a better place."""
-        return bool(self.card.statements and self.case and self.is_left_alone)
+        return bool(self.about.statements and self.case and self.is_left_alone)
 
     def _alternatives(self) -> Iterator[Step]:
         if case := self.case:
@@ -55,7 +55,7 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
     earlier = {
         step.new: step.old
         for step in plan.steps
-        if step.action == "rename" and not review.cards[step.new].before
+        if step.action == "rename" and not review.term_index[step.new].before
     }
     steps: dict[Term, list[Step]] = defaultdict(list, {term: [] for term in cases})
     for step in plan.steps:
@@ -65,7 +65,7 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
         cautions[caution.term].append(caution)
     topics = (
         Topic(
-            review.cards[term],
+            review.term_index[term],
             rows,
             cases.get(term),
             cautions[term],
@@ -76,7 +76,7 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
     routine = _only_moved(review.proposal.plan)
     return sorted(
         topics,
-        key=lambda t: (t.card.term in routine, -t.card.statements, t.card.label, t.card.term),
+        key=lambda t: (t.about.term in routine, -t.about.statements, t.about.label, t.about.term),
     )
 
 

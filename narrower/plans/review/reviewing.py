@@ -33,7 +33,7 @@ class Review(Serializable):
     missing_imports: tuple[str, ...] = ()
 
     @cached_property
-    def cards(self) -> TermIndex:
+    def term_index(self) -> TermIndex:
         return TermIndex(self.terms, self.prefixes)
 
 

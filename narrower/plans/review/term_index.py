@@ -37,42 +37,42 @@ class IndexedTerm(Serializable):
 
 
 class TermIndex:
-    def __init__(self, cards: Iterable[IndexedTerm], prefixes: Mapping[str, str]) -> None:
-        self._cards = {card.term: card for card in cards}
+    def __init__(self, terms: Iterable[IndexedTerm], prefixes: Mapping[str, str]) -> None:
+        self._by_term = {each.term: each for each in terms}
         self._prefixes = prefixes
 
     def __getitem__(self, term: Term) -> IndexedTerm:
-        return self._cards.get(term) or IndexedTerm(
+        return self._by_term.get(term) or IndexedTerm(
             term, plain_name(term), shorten(term, self._prefixes)
         )
 
     def having(self, roles: Iterable[TermRole], *, new: bool) -> list[IndexedTerm]:
         """The terms that have one of the roles in the new version, or in the current one."""
         wanted = set(roles)
-        return [c for c in self._cards.values() if wanted & {*(c.after if new else c.before)}]
+        return [t for t in self._by_term.values() if wanted & {*(t.after if new else t.before)}]
 
     def meant_by(self, text: str, *choices: Sequence[IndexedTerm]) -> Term:
         """From an IRI, a prefixed name, or a label in the first of the choices that has it."""
         if match := _BRACKETED_END.fullmatch(text):
             with suppress(BadInput):
                 return parse_term(match[1], self._prefixes)
-        for cards in choices:
-            named = [card for card in cards if card.label.casefold() == text.casefold()]
+        for terms in choices:
+            named = [each for each in terms if each.label.casefold() == text.casefold()]
             if len(named) == 1:
                 return named[0].term
             if named:
-                names = ", ".join(card.short for card in named)
+                names = ", ".join(each.short for each in named)
                 raise BadInput(f"Several terms are called “{text}”: {names}. Pick one.")
         if ":" not in text:
             raise BadInput(f"No term that fits here is called “{text}”. Pick one from the list.")
         return parse_term(text, self._prefixes)
 
 
-def matching(cards: Iterable[IndexedTerm], query: str) -> list[IndexedTerm]:
+def matching(terms: Iterable[IndexedTerm], query: str) -> list[IndexedTerm]:
     """Those with all its words. Labels that begin with it come first, then the most used."""
     search = Search(query)
-    found = (card for card in cards if search.matches(card.spelled))
-    return sorted(found, key=lambda c: (not search.begins(c.label), -c.statements, c.label))
+    found = (each for each in terms if search.matches(each.spelled))
+    return sorted(found, key=lambda t: (not search.begins(t.label), -t.statements, t.label))
 
 
 def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:

@@ -47,8 +47,8 @@ def fit(removed: Collection[Quad], added: Collection[Quad], data: IndexedData) -
         if in_removed.isdisjoint(group.nodes) and _is_new(group, live, links)
     ]
     touched = {labels.get(term, term) for term in in_removed}
-    twins, _, new = paired_groups([g for g in here if touched.isdisjoint(g.nodes)], whole)
-    labels |= _corresponding(twins)
+    same_content, _, new = paired_groups([g for g in here if touched.isdisjoint(g.nodes)], whole)
+    labels |= _corresponding(same_content)
     taken = [node for group in new for node in group.nodes if node in live]
     named = in_removed.union(*added)
     fresh = (label for label in unused_labels(data) if label not in named)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from narrower.rdf.patches.neighbourhoods import Fact, Hop, Neighbourhoods
 from narrower.rdf.terms import Term
 
-# Twins show themselves only by exhausting the search, so it must have an end.
+# Only a search that runs out shows that two nodes cannot be told apart, so it needs limits.
 _NODES_NEARBY = 64
 _DEEPEST_DIFFERENCE = 12
 _MOST_COMPARISONS = 20_000

@@ -44,16 +44,16 @@ def _patterns(changed: Sequence[Quad], before: Dataset) -> dict[Term, list[Condi
         return {}
     around = Neighbourhoods(before)
     patterns = {}
-    twins = set()
+    ambiguous = set()
     for node in filter(around.nodes.__contains__, nodes):
         if conditions := single_out(node, around):
             patterns[node] = conditions
         else:
-            twins.add(node)
-            if len(twins) > _EXAMPLES:
+            ambiguous.add(node)
+            if len(ambiguous) > _EXAMPLES:
                 break
-    if twins:
-        stuck = [quad for quad in changed if not twins.isdisjoint(quad)]
+    if ambiguous:
+        stuck = [quad for quad in changed if not ambiguous.isdisjoint(quad)]
         raise _refusal("no pattern tells a blank node from others like it", stuck)
     return patterns
 

@@ -81,7 +81,7 @@ def test_every_action_is_offered_with_its_arguments(admin):
 def test_pickers_offer_the_terms_that_fit_by_label(admin):
     def options(column, **cells):
         return [
-            c.label for c in admin.get(f"{PLAN}/terms", column=column, **cells).context["cards"]
+            c.label for c in admin.get(f"{PLAN}/terms", column=column, **cells).context["options"]
         ]
 
     assert options("old", action="rename", old="organ") == ["Organisation"]

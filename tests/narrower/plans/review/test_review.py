@@ -85,18 +85,18 @@ def test_terms_that_only_change_their_namespace_come_last_however_much_they_are_
     old = tree.format("v1") + "v1:Valve rdfs:subClassOf v1:Device ."
     found = reviewed(old, ":x a v1:Fan . :y a v1:Fan . :z a v1:Valve .", tree.format("v2"))
     topics = agenda(found, found.proposal.plan, {})
-    assert [topic.card.label for topic in topics] == ["Valve", "Fan", "Device", "Pump"]
+    assert [topic.about.label for topic in topics] == ["Valve", "Fan", "Device", "Pump"]
 
 
 def test_terms_are_found_by_label_and_never_guessed():
     both = """:A a owl:Class ; rdfs:label "Bank (river)" . :B a owl:Class ; rdfs:label "Twin" .
         :C a owl:Class ; rdfs:label "twin" . :D a owl:Class ; rdfs:label "Sand bank" ."""
-    cards = reviewed(both, ":x a :D .", both).cards
-    classes = cards.having([TermRole.CLASS], new=True)
-    assert [card.short for card in matching(classes, "BANK")] == [":A", ":D"]
-    for text in ("bank (river)", ":A", "http://example.org/A", cards[term(":A")].spelled):
-        assert cards.meant_by(text, classes) == term(":A")
+    index = reviewed(both, ":x a :D .", both).term_index
+    classes = index.having([TermRole.CLASS], new=True)
+    assert [each.short for each in matching(classes, "BANK")] == [":A", ":D"]
+    for text in ("bank (river)", ":A", "http://example.org/A", index[term(":A")].spelled):
+        assert index.meant_by(text, classes) == term(":A")
     with pytest.raises(BadInput, match="Several terms are called “Twin”: :B, :C"):
-        cards.meant_by("Twin", classes)
+        index.meant_by("Twin", classes)
     with pytest.raises(BadInput, match="No term that fits"):
-        cards.meant_by("Bank", classes)
+        index.meant_by("Bank", classes)
