@@ -44,6 +44,24 @@ class Browser:
         page = response.read().decode()
         self.times[what].append(time.perf_counter() - start)
         assert response.status == 200, (address, response.status, page[:300])
+        self._job = response.getheader("HX-Redirect")
+        return page
+
+    def finish(self, what: str, address: str, form: dict[str, object]) -> str:
+        """Send a form and, if that starts a job, follow it to the page that tells of its end."""
+        start, page = time.perf_counter(), self.visit(what, address, form)
+        address = self._job
+        while address:
+            self._connection.request("GET", address, None, self._headers)
+            response = self._connection.getresponse()
+            page = response.read().decode()
+            if response.status == 302:
+                address = response.getheader("Location")
+            elif address.startswith("/jobs/"):
+                time.sleep(0.1)
+            else:
+                break
+        self.times[what][-1] = time.perf_counter() - start
         return page
 
 
@@ -119,12 +137,12 @@ def bulk_decision(store: Store, url: str) -> None:
     query, _, size = next(q for q in store.probe("questions", KB) if q[1])
     browser = Browser(url, store.probe("sessions", KB, 1)[0])
     address = f"{_CURATE}/group?{query}"
-    page = browser.visit("Group", address)
-    for work, action, outcome in (
-        (f"Accept for {size:,}", "accept", f"for {size:,} instances"),
-        ("Undo it", "undo", "Undid changeset"),
+    for work, form_from, action, outcome in (
+        (f"Accept for {size:,}", address, "accept", f"for {size:,} instances"),
+        ("Undo it", f"{_CURATE}/focus", "undo", "Undid changeset"),
     ):
-        page = browser.visit(work, address, {**dict(_HIDDEN.findall(page)), "do": action})
+        form = dict(_HIDDEN.findall(browser.visit("Form", form_from)))
+        page = browser.finish(work, address, {**form, "do": action})
         assert outcome in page
         [taken] = browser.times[work]
         report(work, f"{taken:.2f} s", "5 s for 100,000", taken < 5 * size / 100_000)

@@ -4,10 +4,9 @@
 import json
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from random import Random
 from statistics import median
-from time import perf_counter, sleep
+from time import perf_counter
 from typing import Any
 
 from curation.cli.store import caller, open_store
@@ -21,7 +20,7 @@ from django.test import Client
 from benchmarks.scale.plain import Plain
 from curation.forms.selections import query_of
 from kbstore.db import bulk
-from kbstore.models import Job, KnowledgeBase, Role
+from kbstore.models import KnowledgeBase, Role
 from kbstore.queries import listing
 from kbstore.queries.knowledge_bases import named
 from kbstore.queries.workbench import groups, queue
@@ -105,23 +104,6 @@ def sessions(kb: KnowledgeBase, curators: str) -> list[str]:
         client.force_login(user)
         keys.append(client.session.session_key)
     return keys
-
-
-def upgrade_job(kb: KnowledgeBase, new: str) -> float:
-    """Seconds from submitting it until it is done."""
-    from curation import celery  # noqa: F401
-    from kbstore.jobs.queue import Attachment, submit
-
-    with Path(new).open("rb") as file:
-        author = accounts.found_or_created("admin")
-        job = submit(Job.Kind.UPGRADE, author, kb, {}, [Attachment("schema", new, file)])
-    start = perf_counter()
-    while job.unfinished:
-        assert perf_counter() - start < _PATIENCE, "no worker finished the job"
-        sleep(0.05)
-        job.refresh_from_db()
-    assert job.status == Job.Status.DONE, job.error
-    return perf_counter() - start
 
 
 def terms(kb: KnowledgeBase) -> int:

@@ -15,7 +15,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from kbstore.db.failures import Outage, outage_behind
-from kbstore.jobs import editing, live, loading, queue, trials, upgrading
+from kbstore.jobs import deciding, editing, live, loading, queue, trials, upgrading
 from kbstore.jobs.attempt import Attempt, Stopped
 from kbstore.models import Job
 from narrower.errors import Refusal
@@ -40,6 +40,7 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.CHECK_PATCH: editing.patch,
     Job.Kind.PATCH: editing.patch,
     Job.Kind.DELETE: editing.delete,
+    Job.Kind.DECIDE: deciding.decide,
 }
 
 

@@ -1,18 +1,23 @@
 """Which changes are small enough to be made within a request. The others are jobs.
 
-Each limit stands for about a second of work.
+Each limit stands for about a second of work. Those for decisions stand for a few seconds, since a
+job takes a curator away from the page.
 """
 
+from django.contrib.auth.models import User
 from django.db.models import F, Sum
 
-from kbstore.models import KnowledgeBase
+from kbstore.models import InstanceMove, KnowledgeBase
 from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.queries.workbench.actions import changeset_named, votes_of
 from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
 
 _FILE_BYTES = 100_000
 _CHANGESETS = 50
 _STATEMENTS = 20_000
+_DECISIONS = 100_000
+_VOTES = 10_000
 
 
 def is_large_file(size: int | None) -> bool:
@@ -39,3 +44,22 @@ def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
             return True
         size = chosen.aggregate(size=Sum(F("added") + F("removed") + F("decided")))["size"]
         return bool(size > _STATEMENTS)
+
+
+def is_large_decision(kb: KnowledgeBase, rows: int | None) -> bool:
+    """For a bulk decision on so many instances or pairs. Each vote is stored by itself."""
+    return (rows or 0) > (_VOTES if kb.votes_needed > 1 else _DECISIONS)
+
+
+def is_large_closing(kb: KnowledgeBase) -> bool:
+    """An unrelated term may be possible for every instance."""
+    return bool(kb.counts["instances"] > _DECISIONS)
+
+
+def is_large_undo(kb: KnowledgeBase, user: User | None, action: str) -> bool:
+    """For taking back the user's action of this name."""
+    with reading(kb) as store:
+        if changeset := changeset_named(store, action):
+            moved = InstanceMove.objects.filter(changeset=changeset)[_DECISIONS:]
+            return changeset.decided > _DECISIONS or moved.exists()
+        return votes_of(store, user, action)[_VOTES:].exists()

@@ -252,6 +252,7 @@ NEW_CHOICES = (
                 ("check", "Checking a patch"),
                 ("patch", "Applying a patch"),
                 ("delete", "Deleting the knowledge base"),
+                ("decide", "Deciding in bulk"),
             ],
         ),
     ),

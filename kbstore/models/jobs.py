@@ -23,6 +23,7 @@ class Job(models.Model):
         CHECK_PATCH = "check", "Checking a patch"
         PATCH = "patch", "Applying a patch"
         DELETE = "delete", "Deleting the knowledge base"
+        DECIDE = "decide", "Deciding in bulk"
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -32,7 +33,7 @@ class Job(models.Model):
         CANCELLED = "cancelled"
 
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
-    BY_CURATORS = (Kind.WORKSHEET, Kind.ROLLBACK)
+    BY_CURATORS = (Kind.WORKSHEET, Kind.ROLLBACK, Kind.DECIDE)
 
     kb = models.ForeignKey(KnowledgeBase, models.CASCADE, null=True, related_name="jobs")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")

@@ -6,13 +6,15 @@ from typing import NamedTuple
 from uuid import uuid4
 
 from django.http import HttpResponse
+from django.urls import reverse
 from django_htmx.http import trigger_client_event
 
 from curation.pages import Request, caller_of, policy_of
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown
-from kbstore.models import Changeset
-from kbstore.queries.workbench.actions import name_of
+from kbstore.jobs import deciding, queue, sizes
+from kbstore.models import Changeset, Job
+from kbstore.queries.workbench.actions import name_of, summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating.bulk_decisions import decide_all
@@ -34,17 +36,23 @@ class DecisionNotice(NamedTuple):
     """How things differ from what the page had shown."""
     back_to: int | None = None
     """After an undo, the number of an instance that the action was about."""
+    job: int | None = None
+    """The id of the job that does it, if it is too large to be done at once."""
 
     @classmethod
     def of(cls, caller: Caller, changeset: Changeset | None, pending: int = 0) -> "DecisionNotice":
         if changeset and changeset.undone:
             return cls(f"That was done as {changeset}, and has been undone since.", "info")
-        parts = [f"{changeset.summary}."] if changeset else []
-        if pending:
-            parts.append(f"{counted(pending, 'vote')} recorded, to be confirmed by others.")
-        if not parts:
-            return cls("Nothing changed: that was settled already.", "info")
-        return cls(" ".join(parts), undo=name_of(changeset, caller.identity))
+        if not changeset and not pending:
+            return cls(summary_of(None), "info")
+        return cls(summary_of(changeset, pending), undo=name_of(changeset, caller.identity))
+
+    @classmethod
+    def of_job(cls, request: Request, caller: Caller, work: deciding.Arguments) -> "DecisionNotice":
+        """Start a job, or find the one that the same form has started."""
+        arguments = work | {"reason": caller.reason, "next": "curate"}
+        job = queue.submit_once(Job.Kind.DECIDE, caller, request.kb, arguments)
+        return cls("This is large, so it is done in the background.", "info", job=job.pk)
 
     def adding(self, sentence: str) -> "DecisionNotice":
         return self._replace(message=f"{self.message} {sentence}")
@@ -63,7 +71,10 @@ def acted(request: Request, act: Callable[[Caller], DecisionNotice]) -> Decision
     caller = replace(caller, identity=caller.identity or uuid4())
     try:
         if request.POST.get("do") == "undo":
-            summary, instance = take_back(request.kb, request.POST.get("action", ""), caller)
+            action = request.POST.get("action", "")
+            if sizes.is_large_undo(request.kb, caller.user, action):
+                return DecisionNotice.of_job(request, caller, deciding.for_undo(action))
+            summary, instance = take_back(request.kb, action, caller)
             return DecisionNotice(f"{summary}.", back_to=instance)
         return act(caller)
     except NotAsShown as changed:
@@ -86,6 +97,9 @@ def decided_in_bulk(
     if action not in BULK_ACTIONS:
         raise BadInput("do must name an action.")
     verdict, only = BULK_ACTIONS[action], action == "only"
+    if sizes.is_large_decision(request.kb, shown.count):
+        work = deciding.for_selection(selection, verdict, shown, only, also)
+        return DecisionNotice.of_job(request, caller, work)
     done = decide_all(request.kb, selection, verdict, caller, shown=shown, only=only, also=also)
     outcome = DecisionNotice.of(caller, done.changeset, done.pending)
     if done.flagged:
@@ -95,7 +109,9 @@ def decided_in_bulk(
 
 def announced(response: HttpResponse, outcome: DecisionNotice | None) -> HttpResponse:
     """Counts elsewhere on the page refresh on the event."""
-    if outcome:
+    if outcome and outcome.job:
+        response["HX-Redirect"] = reverse("job", args=[outcome.job])
+    elif outcome:
         response.status_code = 409 if outcome.is_refusal else 200
         trigger_client_event(response, "decided")
     return response

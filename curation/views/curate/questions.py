@@ -10,11 +10,12 @@ from django.http import HttpResponse, QueryDict
 from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.selections import number_in, query_of, selection_in, shown_in, text_in
-from curation.pages import Request, needs, page
+from curation.pages import Request, needs, page, policy_of
 from curation.templatetags.narrower import rough
 from curation.views.curate.filters import filters_of
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from kbstore.caller import Caller
+from kbstore.jobs import deciding, sizes
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Name, Namer
@@ -151,6 +152,9 @@ def _unrelated(request: Request, store: Snapshot) -> list[Question]:
 def _act(request: Request, caller: Caller) -> DecisionNotice:
     kb, action, shown = request.kb, request.POST.get("do", ""), shown_in(request.POST)
     if action == "reject-remaining":
+        policy_of(request).require_close()
+        if sizes.is_large_decision(kb, shown.count):
+            return DecisionNotice.of_job(request, caller, deciding.for_remaining(shown))
         return DecisionNotice.of(caller, closing.reject_remaining(kb, caller, shown))
     with reading(kb) as store:
         selection = selection_in(store, QueryDict(request.POST.get("selection", "")))
@@ -167,6 +171,10 @@ def _closed(
     request: Request, caller: Caller, terms: Sequence[Selection | Question], shown: Shown
 ) -> DecisionNotice:
     classes, properties = ([t.term for t in terms if t.is_class is side] for side in (True, False))
+    policy_of(request).require_close()
+    if sizes.is_large_closing(request.kb):
+        work = deciding.for_closing(classes, properties, shown)
+        return DecisionNotice.of_job(request, caller, work)
     if changeset := closing.close_terms(request.kb, classes, properties, caller, shown):
         return DecisionNotice.of(caller, changeset)
     return DecisionNotice(

@@ -12,10 +12,13 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from kbstore.models import Changeset, Vote
+from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage.derived.ballots import all_votes, open_votes
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
 from narrower.text import counted
+
+_LONGEST_NUMBER = 10
 
 
 class Undoable(NamedTuple):
@@ -25,6 +28,20 @@ class Undoable(NamedTuple):
 
 def name_of(changeset: Changeset | None, identity: UUID | None) -> str:
     return str(changeset.number if changeset else identity)
+
+
+def summary_of(changeset: Changeset | None, pending: int = 0) -> str:
+    """What an action did, given its changeset and the number of its votes that still wait."""
+    parts = [f"{changeset.summary}."] if changeset else []
+    if pending:
+        parts.append(f"{counted(pending, 'vote')} recorded, to be confirmed by others.")
+    return " ".join(parts) or "Nothing changed: that was settled already."
+
+
+def changeset_named(store: Snapshot, name: str) -> Changeset | None:
+    """The changeset of an action. One that made only votes has none."""
+    is_number = name.isascii() and name.isdecimal() and len(name) <= _LONGEST_NUMBER
+    return changeset_numbered(store, int(name)) if is_number else None
 
 
 def last_action(store: Snapshot, user: User | None) -> Undoable | None:

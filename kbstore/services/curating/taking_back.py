@@ -8,16 +8,14 @@ from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone, record_outcome
 from kbstore.models import Changeset, Entry, KnowledgeBase, Vote
 from kbstore.policy import Policy
-from kbstore.queries.history.changesets import changeset_numbered, numbered
-from kbstore.queries.workbench.actions import last_action, votes_of
+from kbstore.queries.history.changesets import numbered
+from kbstore.queries.workbench.actions import changeset_named, last_action, votes_of
 from kbstore.services.curating.undo import undo_in
 from kbstore.services.curating.votes import apply_agreed
 from kbstore.storage.derived.ballots import ballots_of, open_votes, withdraw
 from kbstore.storage.transaction import Transaction, writing
 from narrower.errors import Conflict
 from narrower.text import counted
-
-_LONGEST_NUMBER = 10
 
 
 class TakenBack(NamedTuple):
@@ -43,10 +41,8 @@ def take_back(kb: KnowledgeBase, name: str | None, caller: Caller) -> TakenBack:
 
 
 def _take_back(store: Transaction, name: str) -> TakenBack:
-    changeset, action = None, name
-    if name.isascii() and name.isdecimal() and len(name) <= _LONGEST_NUMBER:
-        changeset = changeset_numbered(store, int(name))
-        action = changeset.details.get("votes_of", "")
+    changeset = changeset_named(store, name)
+    action = changeset.details.get("votes_of", "") if changeset else name
     user = changeset.user if changeset else store.caller.user
     votes = votes_of(store, user, action) if action else Vote.objects.none()
     _refuse_if_built_on(store, votes, changeset)

@@ -1,0 +1,100 @@
+"""Bulk decisions, and their Undo, that are too large to be made within a request."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from django.db import transaction
+
+from kbstore.caller import Caller
+from kbstore.confirmation import NotAsShown
+from kbstore.jobs.attempt import Attempt
+from kbstore.models import KnowledgeBase
+from kbstore.queries.workbench.actions import summary_of
+from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.shown import Shown
+from kbstore.services.curating import bulk_decisions, closing, taking_back
+from narrower.decisions.decision import Verdict
+from narrower.errors import Conflict
+from narrower.possibilities.kinds import Kind
+from narrower.rdf.terms import Term
+
+Arguments = dict[str, Any]
+
+
+def for_selection(
+    selection: Selection, verdict: Verdict, shown: Shown, only: bool, also: Collection[Term]
+) -> Arguments:
+    given = {"selection": asdict(selection), "verdict": verdict, "only": only, "also": [*also]}
+    return {"work": "selection", "shown": asdict(shown), **given}
+
+
+def for_remaining(shown: Shown) -> Arguments:
+    return {"work": "remaining", "shown": asdict(shown)}
+
+
+def for_closing(classes: Collection[Term], properties: Collection[Term], shown: Shown) -> Arguments:
+    terms = {"classes": [*classes], "properties": [*properties]}
+    return {"work": "closing", "shown": asdict(shown), **terms}
+
+
+def for_undo(action: str) -> Arguments:
+    return {"work": "undo", "action": action}
+
+
+def decide(attempt: Attempt) -> None:
+    """The job ends in the decision's own transaction, also where that makes only votes."""
+    attempt.progress("Checking and storing the decisions", 0.1)
+    caller = replace(attempt.caller(), before_commit=None, identity=attempt.job.identity)
+    try:
+        with transaction.atomic():
+            summary = _WORK[attempt.arguments["work"]](attempt.kb, caller, attempt.arguments)
+            attempt.finish({"summary": summary})
+    except NotAsShown as changed:
+        raise Conflict(" ".join([str(changed), *changed.differences])) from None
+
+
+def _selection(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    selection = Selection(**_with_tuples(given["selection"]))
+    done = bulk_decisions.decide_all(
+        kb,
+        replace(selection, kind=Kind(selection.kind)),
+        Verdict(given["verdict"]),
+        caller,
+        shown=_shown(given),
+        only=given["only"],
+        also=given["also"],
+    )
+    return summary_of(done.changeset, done.pending)
+
+
+def _remaining(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    return summary_of(closing.reject_remaining(kb, caller, _shown(given)))
+
+
+def _closing(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    terms = given["classes"], given["properties"]
+    return summary_of(closing.close_terms(kb, *terms, caller, _shown(given)))
+
+
+def _undo(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    return f"{taking_back.take_back(kb, given['action'], caller).summary}."
+
+
+_WORK: Mapping[str, Callable[[KnowledgeBase, Caller, Arguments], str]] = {
+    "selection": _selection,
+    "remaining": _remaining,
+    "closing": _closing,
+    "undo": _undo,
+}
+
+
+def _shown(given: Arguments) -> Shown:
+    return Shown(**_with_tuples(given["shown"]))
+
+
+def _with_tuples(stored: Any) -> Any:
+    """JSON has only lists, and these values are compared and hashed."""
+    if isinstance(stored, dict):
+        return {name: _with_tuples(value) for name, value in stored.items()}
+    return tuple(map(_with_tuples, stored)) if isinstance(stored, list) else stored
