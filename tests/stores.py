@@ -12,6 +12,7 @@ from kbstore.files import Files
 from kbstore.models import KnowledgeBase, Membership
 from kbstore.queries import listing
 from kbstore.queries.data.export import Past
+from kbstore.queries.workbench.selections import Selection
 from kbstore.services.curating import corrections, decisions, undo
 from kbstore.services.data import creation, patches
 from kbstore.services.data.loads import load_data
@@ -24,10 +25,12 @@ from narrower.corrections.correction import Correction
 from narrower.decisions.decision import Decision, Verdict
 from narrower.plans import Plan, Step
 from narrower.possibilities.census import Census
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.profiles import Assumption
 from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
+from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Usage
 from tests.loaded import pointers_of, state_of
 
@@ -176,3 +179,12 @@ def assert_consistent(kb):
         assert store.tally().counters() == tally.counters()
         assert counts["possible"] == tally.totals(state.schema)
         assert (counts["triples"], counts["instances"]) == (len(state.data), tally.instances)
+
+
+def term_of(triple):
+    return triple[2] if triple[1] == RDF.type else triple[1]
+
+
+def question_of(triple):
+    """The selection of all for which the triple's term is a refinement."""
+    return Selection(term_of(triple), CLASSES if triple[1] == RDF.type else PROPERTIES)

@@ -139,7 +139,7 @@ def _report_curator(ranker: Ranker, trial: Trial) -> None:
 
 
 def _title(trial: Trial) -> str:
-    return trial.name if trial.of_classes else f"{trial.name}, properties"
+    return f"{trial.name}, properties" if trial.dimension.of_pairs else trial.name
 
 
 def _percent(share: float) -> str:

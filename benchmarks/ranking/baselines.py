@@ -6,8 +6,8 @@ from statistics import fmean
 import numpy as np
 from sklearn.feature_extraction.text import TfidfVectorizer
 
-from benchmarks.ranking.trials import Nodes, Trial
-from narrower.possibilities.claims import nodes_of, term_of
+from benchmarks.ranking.trials import Trial
+from narrower.possibilities.dimensions import Nodes
 from narrower.possibilities.listing import Possibility
 from narrower.ranking.names import name_of
 from narrower.ranking.words import words_of
@@ -34,7 +34,10 @@ def by_ngrams(trial: Trial) -> list[Triple]:
     The name of an instance for which a term was accepted counts as one more name of that term.
     """
     names = [(term, _spaced(trial.glossary.label(term))) for term in trial.hierarchy.terms]
-    names += [(term_of(d.triple), _text(trial, nodes_of(d.triple))) for d in trial.decisions]
+    names += [
+        (trial.dimension.term(d.triple), _text(trial, trial.dimension.nodes(d.triple)))
+        for d in trial.decisions
+    ]
     owners = np.array([trial.hierarchy.number[term] for term, _ in names])
     vectorizer = TfidfVectorizer(analyzer="char_wb", ngram_range=(3, 5), sublinear_tf=True)
     known = vectorizer.fit_transform(text for _, text in names)
@@ -45,7 +48,9 @@ def by_ngrams(trial: Trial) -> list[Triple]:
         by_term = np.zeros(len(trial.hierarchy))
         np.maximum.at(by_term, owners, similarities)
         choices = trial.choices[nodes]
-        numbers = [trial.hierarchy.number[term_of(choice.triple)] for choice in choices]
+        numbers = [
+            trial.hierarchy.number[trial.dimension.term(choice.triple)] for choice in choices
+        ]
         firsts.append(choices[by_term[numbers].argmax()].triple)
     return firsts
 

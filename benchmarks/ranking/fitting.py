@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from benchmarks.ranking.trials import Trial
-from narrower.possibilities.claims import nodes_of, term_of
 from narrower.ranking import Ranker
 from narrower.ranking.weights import Features, Floats
 
@@ -36,8 +35,8 @@ def observe(trial: Trial) -> list[Observation]:
     ranker = Ranker(trial.state.schema, trial.glossary)
     for case, assessment in ranker.assess(trial.undecided, trial.evidence):
         features = np.vstack([np.array(assessment.features).T, np.zeros(len(Features._fields))])
-        truth = trial.truth.get(nodes_of(case.choices[0].triple), [])
-        terms = trial.hierarchy.mask(map(term_of, truth))
+        truth = trial.truth.get(trial.dimension.nodes(case.choices[0].triple), [])
+        terms = trial.hierarchy.mask(map(trial.dimension.term, truth))
         right = np.append(assessment.shortlist.flags(terms) > 0, not truth)
         key = (terms, features.round(2).tobytes())
         distinct.setdefault(key, (features, right))

@@ -6,7 +6,6 @@ from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.ranking.trials import Trial
-from narrower.possibilities.claims import nodes_of, term_of
 from narrower.ranking import Confidence, Ranker, Suggestion
 from narrower.rdf.terms import Triple
 
@@ -25,8 +24,8 @@ def first_suggestions(ranker: Ranker, trial: Trial) -> list[Suggestion]:
 def accuracy(trial: Trial, firsts: Iterable[Triple]) -> Accuracy:
     outcomes = defaultdict(list)
     for first in firsts:
-        if truth := trial.truth.get(nodes_of(first)):
-            outcomes[term_of(truth[0])].append(trial.is_right(first))
+        if truth := trial.truth.get(trial.dimension.nodes(first)):
+            outcomes[trial.dimension.term(truth[0])].append(trial.is_right(first))
     return Accuracy(
         fmean(right for each in outcomes.values() for right in each),
         fmean(map(fmean, outcomes.values())),

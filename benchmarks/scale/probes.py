@@ -29,6 +29,7 @@ from kbstore.services.curating import decisions
 from kbstore.services.team import accounts, members
 from kbstore.storage.snapshot import Snapshot, reading
 from narrower.decisions.decision import Decision, Verdict
+from narrower.possibilities.dimensions import CLASSES
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Ontology, Usage
@@ -54,7 +55,7 @@ def check(kb: KnowledgeBase, old: str, new: str, data: str) -> dict[str, int]:
         ids = store.terms.ids(dataset.terms.texts[number] for number in sample)
         records = listing.records(store, list(ids.values()), refining=True)
         found = {p.triple for r in records for ps in queue.choices_of(store, r) for p in ps}
-        candidates = sum(q.size for q in queue.questions(store) if q.is_class)
+        candidates = sum(q.size for q in queue.questions(store) if q.dimension == CLASSES)
     terms = [record.term for record in records]
     expected = {*plain.new_classes(terms), *plain.new_properties(terms, linked_only=True)}
     assert found == expected, (list(found - expected)[:3], list(expected - found)[:3])
@@ -113,14 +114,18 @@ def terms(kb: KnowledgeBase) -> int:
 def questions(kb: KnowledgeBase) -> list[tuple[str, bool, int]]:
     with reading(kb) as store:
         found = queue.questions(store)
-        return [(query_of(store, queue.selection_of(q)), q.is_class, q.size) for q in found]
+        return [
+            (query_of(store, queue.selection_of(q)), q.dimension == CLASSES, q.size) for q in found
+        ]
 
 
 def ranking(kb: KnowledgeBase, earlier_decisions: str) -> dict[str, float]:
     """Median milliseconds that ranking takes for a page, with all its look-ups in the store."""
     random = Random(1)
     with reading(kb) as store:
-        selection = queue.selection_of(next(q for q in queue.questions(store) if q.is_class))
+        selection = queue.selection_of(
+            next(q for q in queue.questions(store) if q.dimension == CLASSES)
+        )
         rows = bulk.fetch(groups.ordered(store, selection), "s", "o").tolist()
         ids = random.sample([s for s, _ in rows], _PAGES * _ROWS + int(earlier_decisions))
         decided = listing.records(store, ids[_PAGES * _ROWS :], refining=True)

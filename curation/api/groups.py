@@ -72,7 +72,7 @@ def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str
                 "term": question.term,
                 "label": glossary.label(question.term),
                 "definition": glossary[question.term].definition,
-                "of": "class" if question.is_class else "property",
+                "of": question.dimension.noun,
                 "kind": question.kind,
                 "count": question.size,
             }

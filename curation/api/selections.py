@@ -10,6 +10,7 @@ from kbstore.queries.numbers import (
     number_of_term,
 )
 from kbstore.queries.workbench.selections import Row, Selection
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
 from narrower.possibilities.kinds import Kind
 
 # Each filter is a condition in one SQL query, and SQLite takes 1,000 of those.
@@ -56,17 +57,17 @@ class Resolver:
     def __init__(self, store: Snapshot, group: Group) -> None:
         self._store, self._group = store, group
         term = term_in(store.kb, group.term, "term")
-        self._whole = Selection(term, self._is_class(term), group.kind)
+        self._whole = Selection(term, self._dimension(term), group.kind)
 
     def selection(self) -> Selection:
         group, whole, number = self._group, self._whole, self._number
-        if whole.is_class and group.other is not None:
+        if not whole.dimension.of_pairs and group.other is not None:
             raise BadField("other", "a class has no other end.")
         if group.other_text and not whole.of_links:
             raise BadField("other_text", "it narrows only refinements of a property.")
         return Selection(
             whole.term,
-            whole.is_class,
+            whole.dimension,
             whole.kind,
             classes=tuple(number(text, f"classes[{n}]") for n, text in enumerate(group.classes)),
             values=tuple(
@@ -90,13 +91,13 @@ class Resolver:
             without=self._rows(group.without, "without"),
         )
 
-    def _is_class(self, term: str) -> bool:
+    def _dimension(self, term: str) -> Dimension:
         schema = self._store.schema
         if self._group.of:
-            return self._group.of == "class"
+            return CLASSES if self._group.of == CLASSES.noun else PROPERTIES
         if term in schema.classes and term in schema.properties:
             raise BadField("of", f"{term} is both a class and a property. Say which is meant.")
-        return term not in schema.properties
+        return PROPERTIES if term in schema.properties else CLASSES
 
     def _rows(self, rows: list[Ends], field: str) -> tuple[Row, ...]:
         return tuple(self._row(ends, f"{field}[{n}]") for n, ends in enumerate(rows))

@@ -13,6 +13,7 @@ from kbstore.queries.numbers import (
 from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
 from narrower.errors import BadInput
+from narrower.possibilities.dimensions import dimensions
 from narrower.possibilities.kinds import Kind
 
 _NUMBER = re.compile(r"[0-9]{1,9}")
@@ -46,26 +47,26 @@ def row_from(name: str, text: str) -> Row:
 
 def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
     """None if the address names no question."""
-    is_class = bool(query.get("class"))
-    if not is_class and not query.get("property"):
+    dimension = next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
+    if dimension is None:
         return None
-    term = schema_term_numbered(store, number_in(query, "class" if is_class else "property"))
-    vocabulary = store.schema.classes if is_class else store.schema.properties
+    term = schema_term_numbered(store, number_in(query, dimension.noun))
+    vocabulary = dimension.vocabulary(store.schema)
     if not vocabulary.bit(term) & vocabulary.candidates:
         raise Http404
     if (kind := query.get("kind") or Kind.REFINEMENT) not in list(Kind):
         raise BadInput(f"kind must be one of {', '.join(Kind)}.")
     return Selection(
         term,
-        is_class,
+        dimension,
         Kind(kind),
         classes=numbers_in(query, "is")[:_MOST_FILTERS],
         values=rows_in(query, "has")[:_MOST_FILTERS],
         incoming=rows_in(query, "of")[:_MOST_FILTERS],
         text=text_in(query, "q"),
         alike=numbers_in(query, "like"),
-        among=number_in(query, "among") if is_class else 0,
-        other=0 if is_class else number_in(query, "other"),
+        among=0 if dimension.of_pairs else number_in(query, "among"),
+        other=number_in(query, "other") if dimension.of_pairs else 0,
         other_text=text_in(query, "other_q"),
     )
 
@@ -74,7 +75,7 @@ def query_of(store: Snapshot, selection: Selection) -> str:
     """The reverse of `selection_in`."""
     number = number_of_schema_term(store, selection.term)
     values = {
-        "class" if selection.is_class else "property": number,
+        selection.dimension.noun: number,
         "kind": selection.kind is not Kind.REFINEMENT and selection.kind.value,
         "is": ".".join(map(str, selection.classes)),
         "has": written(selection.values),

@@ -44,7 +44,7 @@ class ProfileLookup(ABC):
         """The profile of each of these pair keys that is a link."""
 
     def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
-        named = {nodes_of(triple) for triple in triples}
+        named = {nodes_of(self.schema, triple) for triple in triples}
         nodes = self.nodes({node for ends in named for node in ends})
         profiles = self.profiles_at(np.array(list(nodes.values()), np.int64))
         pairs = [(n[0], n[1]) for n in named if len(n) == 2 and n[0] in nodes and n[1] in nodes]

@@ -14,8 +14,10 @@ from kbstore.queries.workbench.actions import summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import bulk_decisions, closing, taking_back
+from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
+from narrower.possibilities.dimensions import dimensions
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 
@@ -25,7 +27,8 @@ Arguments = dict[str, Any]
 def for_selection(
     selection: Selection, verdict: Verdict, shown: Shown, only: bool, also: Collection[Term]
 ) -> Arguments:
-    given = {"selection": asdict(selection), "verdict": verdict, "only": only, "also": [*also]}
+    chosen = asdict(selection) | {"dimension": selection.dimension.predicate}
+    given = {"selection": chosen, "verdict": verdict, "only": only, "also": [*also]}
     return {"work": "selection", "shown": asdict(shown), **given}
 
 
@@ -55,10 +58,11 @@ def decide(attempt: Attempt) -> None:
 
 
 def _selection(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
-    selection = Selection(**_with_tuples(given["selection"]))
+    chosen = _with_tuples(given["selection"])
+    [dimension] = (d for d in dimensions(Snapshot(kb).schema) if d.predicate == chosen["dimension"])
     done = bulk_decisions.decide_all(
         kb,
-        replace(selection, kind=Kind(selection.kind)),
+        Selection(**chosen | {"dimension": dimension, "kind": Kind(chosen["kind"])}),
         Verdict(given["verdict"]),
         caller,
         shown=_shown(given),

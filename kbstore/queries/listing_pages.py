@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from kbstore.queries import listing
 from kbstore.storage.snapshot import Snapshot
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.profiles import Pair
@@ -71,10 +72,10 @@ class _Walk:
         for record in self._records(instance):
             subject = self._number(record.term)
             first = self._start.other if subject == self._start.subject else 0
-            if not first and (classes := self._lister.classes(record.term, record.profile)):
+            if not first and (classes := self._lister.of(CLASSES, (record.term,), record.profile)):
                 yield Position(subject), classes
             for other, term, pair in self._pairs(record, first):
-                if properties := self._lister.properties(record.term, term, pair):
+                if properties := self._lister.of(PROPERTIES, (record.term, term), pair):
                     yield Position(subject, other), properties
 
     def _records(self, instance: Term | None) -> Iterator[Record]:

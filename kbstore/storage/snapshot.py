@@ -121,7 +121,7 @@ class Snapshot:
 
     def batch(self, triples: Iterable[Triple]) -> "StoredBatch":
         triples = list(triples)
-        batch = StoredBatch(self, {nodes_of(triple) for triple in triples})
+        batch = StoredBatch(self, {nodes_of(self.schema, triple) for triple in triples})
         if (
             self.kb.rules
             and self.schema.properties.mask(t[1] for t in triples) & self.rulebook.gives

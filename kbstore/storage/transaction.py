@@ -35,6 +35,7 @@ from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, distinct
+from narrower.possibilities.claims import claims_in
 from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
@@ -95,8 +96,8 @@ class Transaction(Snapshot):
             self._log.append((Entry, {**_named(quads), "effect": int(effect), "curated": curated}))
             self._effects[effect] += len(quads)
             self._curated.append((effect, quads[np.broadcast_to(curated, len(quads))]))
-            typing = quads[:, 1] == self.term_id(RDF.type)
-            self._mentioned.update(distinct(np.where(typing, quads[:, 2], quads[:, 1])).tolist())
+            terms, _ = claims_in(self.schema, quads, self.term_id)
+            self._mentioned.update(distinct(terms).tolist())
 
     def mention(self, terms: Iterable[Term]) -> None:
         self._mentioned.update(self.terms.ids(terms).values())

@@ -7,9 +7,9 @@ from narrower.corrections.retraction import retraction
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.claims import term_of
+from narrower.possibilities.dimensions import dimension_of
 from narrower.rdf.datatypes import fitted
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal
-from narrower.rdf.vocabulary import RDF
 
 
 class Correction(NamedTuple):
@@ -24,10 +24,9 @@ class Correction(NamedTuple):
         new = self.state and _typed(statements, self.state)
         if self.retract == new:
             raise BadInput("The new value is the same as the old one.")
+        schema = statements.rulebook.schema
         for triple in filter(None, (self.retract, self.state)):
-            if (term := term_of(triple)) in renamed and not statements.rulebook.schema.defines(
-                term
-            ):
+            if (term := term_of(schema, triple)) in renamed and not schema.defines(term):
                 raise Conflict(f"{term} was renamed to {renamed[term]}.")
         edit, there = Edit(), set()
         if new:
@@ -58,9 +57,9 @@ def _check_new(statements: Statements, triple: Triple) -> None:
     subject, predicate, object_ = triple
     if is_literal(subject):
         raise BadInput(f"{subject} is a literal, and cannot be the subject of a statement.")
-    if not is_iri(term := term_of(triple)):
-        what = "class" if predicate == RDF.type else "property"
-        raise BadInput(f"{term} cannot be a {what}: that takes an IRI.")
+    dimension = dimension_of(schema, triple)
+    if not is_iri(term := dimension.term(triple)):
+        raise BadInput(f"{term} cannot be a {dimension.noun}: that takes an IRI.")
     instances = statements.profiles([subject, term])
     if subject not in instances and not schema.defines(subject):
         raise Conflict(f"{subject} is not an instance in this knowledge base.")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from narrower.corrections.correction import Correction
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.profiles import Pair, Profile, Sort
 from narrower.rdf.terms import Term, Triple, is_literal
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
@@ -58,14 +58,12 @@ class Scene(NamedTuple):
     def _triples(
         self, classes: Mapping[Term, Mask], properties: Mapping[tuple[Term, Term], Mask]
     ) -> set[Triple]:
-        schema = self.schema
+        of_instances = {(instance,): mask for instance, mask in classes.items()}
         return {
-            *(
-                (s, RDF.type, c)
-                for s, mask in classes.items()
-                for c in schema.classes.members(mask)
-            ),
-            *((s, p, o) for (s, o), m in properties.items() for p in schema.properties.members(m)),
+            dimension.triple(nodes, term)
+            for dimension, masks in ((CLASSES, of_instances), (PROPERTIES, properties))
+            for nodes, mask in masks.items()
+            for term in dimension.vocabulary(self.schema).members(mask)
         }
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from narrower.corrections.statements import Statements
 from narrower.errors import Conflict
+from narrower.possibilities.dimensions import CLASSES, dimension_of
 from narrower.possibilities.profiles import Sort
 from narrower.propagation.closure import Closure
 from narrower.propagation.links import Ends, Node
@@ -32,7 +33,7 @@ class Implying:
         self._pairs: dict[Ends, Mask] = defaultdict(int)
         self.stated = {q for q in statements.between([(subject, triple[2])]) if q[:3] == triple}
         """The statements among them."""
-        if triple[1] == RDF.type:
+        if dimension_of(self._schema, triple) == CLASSES:
             self.stated |= self._of_class(triple[2])
         elif subject in self._nodes and triple[2] in self._nodes:
             self.stated |= self._of_property(closure, triple)

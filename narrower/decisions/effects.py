@@ -1,49 +1,13 @@
-"""What accepting, rejecting and reopening one term does to a profile.
+"""What decisions do to profiles besides the verdict on one term, which is its dimension's."""
 
-These trust that the term is possible (or, to reopen it, false). `DecisionBatch` checks that first.
-"""
-
-from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
+from narrower.possibilities.profiles import LinkProfile, Profile, Sort
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema, Vocabulary
-
-
-def accept_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:
-    basis = profile.basis._replace(types=profile.basis.types | class_)
-    certain = basis.certain(schema)
-    return profile._replace(
-        basis=basis, classes=profile.classes & ~certain & ~schema.ruled_out_by(certain)
-    )
-
-
-def reject_classes(schema: Schema, profile: Profile, classes: Mask) -> Profile:
-    return profile._replace(classes=profile.classes & ~schema.classes.below(classes))
 
 
 def rivals(vocabulary: Vocabulary, chosen: Mask, possible: Mask) -> Mask:
     """What "only this" rejects: the possible terms that neither it nor a finer one lies below."""
     return possible & ~vocabulary.above(chosen | vocabulary.below(chosen) & possible)
-
-
-def reopen_class(schema: Schema, profile: Profile, class_: Mask) -> Profile:
-    opened = schema.classes.above(class_) & ~profile.basis.certain(schema)
-    return profile._replace(classes=profile.classes | opened)
-
-
-def accept_property(schema: Schema, pair: Pair, property_: Mask) -> LinkProfile:
-    """The link's next profile. Its ends change too: see `as_subject_of` and `as_object_of`."""
-    possible = pair.possible & ~schema.properties.above(property_)
-    return pair.linked(schema, pair.link.stated | property_, possible)
-
-
-def reject_properties(schema: Schema, pair: Pair, properties: Mask) -> LinkProfile:
-    possible = pair.possible & ~schema.properties.below(properties)
-    return pair.linked(schema, pair.link.stated, possible)
-
-
-def reopen_property(schema: Schema, pair: Pair, property_: Mask) -> LinkProfile:
-    opened = schema.properties.above(property_) & ~pair.certain(schema)
-    return pair.linked(schema, pair.link.stated, pair.possible | opened)
 
 
 def reject_refinements(schema: Schema, link: LinkProfile) -> LinkProfile:
@@ -70,8 +34,10 @@ def close(schema: Schema, profile: Profile, classes: Mask, properties: Mask) -> 
     The properties are closed for every object. The subject's links then need `close_link`.
     """
     spared = schema.classes.above(profile.refinements(schema))
-    profile = reject_classes(schema, profile, classes & profile.classes & ~spared)
-    return profile._replace(as_subject=profile.as_subject & ~schema.properties.below(properties))
+    return profile._replace(
+        classes=profile.classes & ~schema.classes.below(classes & profile.classes & ~spared),
+        as_subject=profile.as_subject & ~schema.properties.below(properties),
+    )
 
 
 def close_link(schema: Schema, link: LinkProfile, properties: Mask) -> LinkProfile:

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from narrower.decisions.decision import Decision, Verdict
-from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
-from narrower.rdf.terms import Term, Triple
-from narrower.rdf.vocabulary import RDF
+from narrower.possibilities.claims import Topic, term_of, topic_of, vocabulary_of
+from narrower.possibilities.dimensions import dimension_of
+from narrower.rdf.terms import Triple
 from narrower.schema.masks import Mask, union
 from narrower.schema.schema import Schema
 
@@ -22,11 +22,11 @@ class Ballot(NamedTuple):
     accept: bool
 
 
-def by_nodes(ballots: Iterable[Ballot]) -> dict[tuple[Term, ...], list[Ballot]]:
-    """The ballots on each instance and each pair. The other functions take one such group."""
+def by_topic(schema: Schema, ballots: Iterable[Ballot]) -> dict[Topic, list[Ballot]]:
+    """The ballots on each topic. The other functions take one such group."""
     groups = defaultdict(list)
     for ballot in ballots:
-        groups[nodes_of(ballot.triple)].append(ballot)
+        groups[topic_of(schema, ballot.triple)].append(ballot)
     return dict(groups)
 
 
@@ -45,8 +45,10 @@ def rejected(schema: Schema, ballots: Iterable[Ballot]) -> Mask:
 
 
 def opposed(schema: Schema, ballots: Sequence[Ballot]) -> Mask:
-    on_classes = [ballot for ballot in ballots if ballot.triple[1] == RDF.type]
-    return rejected(schema, ballots) | schema.ruled_out_by(supported(schema, on_classes))
+    if not ballots:
+        return 0
+    dimension = dimension_of(schema, ballots[0].triple)
+    return rejected(schema, ballots) | dimension.ruled_out_by(schema, supported(schema, ballots))
 
 
 def answered(schema: Schema, ballots: Sequence[Ballot]) -> Mask:
@@ -80,17 +82,17 @@ def agreed(
     by_voter = defaultdict(list)
     for ballot in ballots:
         by_voter[ballot.voter].append(ballot)
-    example = ballots[0].triple
-    vocabulary = vocabulary_of(schema, example)
+    dimension, nodes = topic_of(schema, ballots[0].triple)
+    vocabulary = dimension.vocabulary(schema)
     possible &= vocabulary.candidates
     accepts = _in_at_least(needed, (supported(schema, own) for own in by_voter.values()))
     rejects = _in_at_least(needed, (rejected(schema, own) for own in by_voter.values()))
     accepts = vocabulary.lowest(accepts & possible & ~opposed(schema, ballots))
     rejects = vocabulary.highest(rejects & possible & ~supported(schema, ballots))
     # Of equivalent terms, one that somebody chose is stated, and the others follow from it.
-    chosen = {term_of(ballot.triple) for ballot in ballots}
+    chosen = {dimension.term(ballot.triple) for ballot in ballots}
     return [
-        Decision(_with_term(example, term), verdict)
+        Decision(dimension.triple(nodes, term), verdict)
         for verdict, mask in ((Verdict.ACCEPT, accepts), (Verdict.REJECT, rejects))
         for term in sorted(vocabulary.members(mask), key=lambda term: term not in chosen)
     ]
@@ -105,9 +107,4 @@ def _in_at_least(needed: int, masks: Iterable[Mask]) -> Mask:
 
 
 def _bit(schema: Schema, triple: Triple) -> Mask:
-    return vocabulary_of(schema, triple).bit(term_of(triple))
-
-
-def _with_term(triple: Triple, term: Term) -> Triple:
-    subject, predicate, object_ = triple
-    return (subject, predicate, term) if predicate == RDF.type else (subject, term, object_)
+    return vocabulary_of(schema, triple).bit(term_of(schema, triple))

@@ -62,7 +62,7 @@ def summarise(
     was, now = before.batch(decided), after.batch(decided)
     kept, unmatched, overruled = 0, [], []
     for triple in sorted(set(decided)):
-        nodes = nodes_of(triple)
+        nodes = nodes_of(after.schema, triple)
         if not all(node in was.instances for node in nodes):
             continue  # An earlier refresh has reported it.
         certain = was.standing(triple) is Standing.CERTAIN, now.standing(triple) is Standing.CERTAIN

@@ -1,20 +1,45 @@
-"""What a triple claims: a class of an instance, or a property of a pair."""
+"""What a triple claims in its dimension: one term, of an instance or of a pair."""
 
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from narrower.arrays import Numbers
+from narrower.possibilities.dimensions import Dimension, IdOf, Nodes, dimension_of, of_instances
 from narrower.rdf.terms import Term, Triple
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Schema, Vocabulary
 
 
-def nodes_of(triple: Triple) -> tuple[Term, ...]:
+class Topic(NamedTuple):
+    """An instance or a pair in one dimension. The triples of one topic bear on each other."""
+
+    dimension: Dimension
+    nodes: Nodes
+
+
+def topic_of(schema: Schema, triple: Triple) -> Topic:
+    dimension = dimension_of(schema, triple)
+    return Topic(dimension, dimension.nodes(triple))
+
+
+def nodes_of(schema: Schema, triple: Triple) -> Nodes:
     """The instance, or the pair, that a triple is about."""
-    subject, predicate, object_ = triple
-    return (subject,) if predicate == RDF.type else (subject, object_)
+    return dimension_of(schema, triple).nodes(triple)
 
 
-def term_of(triple: Triple) -> Term:
+def term_of(schema: Schema, triple: Triple) -> Term:
     """The class or the property that a triple says of it."""
-    return triple[2] if triple[1] == RDF.type else triple[1]
+    return dimension_of(schema, triple).term(triple)
 
 
 def vocabulary_of(schema: Schema, triple: Triple) -> Vocabulary:
-    return schema.classes if triple[1] == RDF.type else schema.properties
+    return dimension_of(schema, triple).vocabulary(schema)
+
+
+def claims_in(schema: Schema, rows: Numbers, id_of: IdOf) -> tuple[Numbers, NDArray[np.bool_]]:
+    """For triples or quads of ids, each one's term, and whether it is about a pair."""
+    of_pair = np.ones(len(rows), np.bool_)
+    for predicate in of_instances(schema):
+        of_pair &= rows[:, 1] != id_of(predicate)
+    return np.where(of_pair, rows[:, 1], rows[:, 2]), of_pair

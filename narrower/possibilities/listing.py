@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes
 from narrower.possibilities.kinds import Kind, Kinds, kind_of, of_kind
 from narrower.possibilities.profiles import Pair, Profile
 from narrower.rdf.terms import Term, Triple
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask, bits
 from narrower.schema.schema import Schema, Vocabulary
 
@@ -45,14 +45,15 @@ class Lister:
         self._kind = kind
         self._offered = lru_cache(4096)(self._nearest_first)
 
-    def classes(self, instance: Term, profile: Profile) -> list[Possibility]:
-        certain = profile.basis.certain(self._schema)
-        offered = self._offered(self._schema.classes, profile.classes, certain)
-        return [Possibility(instance, RDF.type, *offer) for offer in offered]
-
-    def properties(self, subject: Term, object_: Term, pair: Pair) -> list[Possibility]:
-        offered = self._offered(self._schema.properties, pair.possible, pair.certain(self._schema))
-        return [Possibility(subject, term, object_, kind, steps) for term, kind, steps in offered]
+    def of(self, dimension: Dimension, nodes: Nodes, profile: Profile | Pair) -> list[Possibility]:
+        """The possibilities of one instance, or one pair, in one dimension."""
+        certain, possible = dimension.certain_and_possible(self._schema, profile)
+        offered = self._offered(dimension.vocabulary(self._schema), possible, certain)
+        # This is `dimension.triple` without a call for each of what may be millions.
+        subject, other = nodes[0], nodes[-1]
+        if predicate := dimension.predicate:
+            return [Possibility(subject, predicate, *offer) for offer in offered]
+        return [Possibility(subject, term, other, kind, steps) for term, kind, steps in offered]
 
     def choices(self, records: Iterable[Record], objects: Objects) -> Iterator[list[Possibility]]:
         """One list for each instance, and for each pair, that has any possibility."""
@@ -61,13 +62,13 @@ class Lister:
 
     def _choices_of(self, record: Record, objects: Objects) -> Iterator[list[Possibility]]:
         subject, profile, links = record
-        yield self.classes(subject, profile)
+        yield self.of(CLASSES, (subject,), profile)
         for object_, pair in links.items():
-            yield self.properties(subject, object_, pair)
+            yield self.of(PROPERTIES, (subject, object_), pair)
         if unlinked := of_kind(self._kind, profile.as_subject, 0, self._schema.properties):
             for object_, its_profile in objects(unlinked):
                 if object_ not in links:
-                    yield self.properties(subject, object_, Pair(profile, its_profile))
+                    yield self.of(PROPERTIES, (subject, object_), Pair(profile, its_profile))
 
     def _nearest_first(
         self, vocabulary: Vocabulary, possible: Mask, certain: Mask

@@ -123,7 +123,7 @@ class Population:
 
     def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
         """The instances and links that these triples name."""
-        named = {nodes_of(triple) for triple in triples}
+        named = {nodes_of(self.schema, triple) for triple in triples}
         pairs = [(nodes[0], nodes[1]) for nodes in named if len(nodes) == 2]
         return DecisionBatch(
             self.schema,

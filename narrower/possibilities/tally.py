@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from narrower.possibilities.dimensions import Dimension, dimensions
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.rdf.terms import Term
@@ -21,7 +22,7 @@ class Question(NamedTuple):
     """How often one term is possible as one kind."""
 
     term: Term
-    is_class: bool
+    dimension: Dimension
     kind: Kind
     size: int
 
@@ -97,21 +98,29 @@ class Tally:
             totals[question.kind] += question.size
         return totals
 
+    def refinements(self, dimension: Dimension) -> Counter[Term]:
+        """How often each of the dimension's terms is a refinement."""
+        if dimension.of_pairs:
+            return self.link_refinements - self.propagated_refinements
+        return self.class_refinements
+
+    def _possible(self, dimension: Dimension) -> Mapping[Term, int]:
+        if dimension.of_pairs:
+            properties = {**self.subjects, **self.link_departures}
+            return {term: self.pairs(term) - self.propagated[term] for term in properties}
+        return self.classes
+
     def _questions(self, schema: Schema) -> Iterator[Question]:
-        properties = {**self.subjects, **self.link_departures}
-        pairs = {term: self.pairs(term) - self.propagated[term] for term in properties}
-        for vocabulary, sizes, refinements in (
-            (schema.classes, self.classes, self.class_refinements),
-            (schema.properties, pairs, self.link_refinements - self.propagated_refinements),
-        ):
-            for term, size in sizes.items():
+        for dimension in dimensions(schema):
+            vocabulary, refinements = dimension.vocabulary(schema), self.refinements(dimension)
+            for term, size in self._possible(dimension).items():
                 number = vocabulary.number[term]
                 if has(vocabulary.candidates, number):
                     rest = Kind.DEPRECATED if has(vocabulary.deprecated, number) else Kind.UNRELATED
                     refining = refinements[term]
                     for kind, part in ((Kind.REFINEMENT, refining), (rest, size - refining)):
                         if part:
-                            yield Question(term, vocabulary is schema.classes, kind, part)
+                            yield Question(term, dimension, kind, part)
 
     def counters(self) -> dict[str, dict[str, int]]:
         """Its whole content, without zeros. `Tally.of` reverses this."""

@@ -12,6 +12,7 @@ from narrower.possibilities.profiles import Basis, Profile, Sort
 from narrower.ranking.evidence import Evidence, Facts, Precedent
 from narrower.ranking.names import UNLIKE_ANY, likeness
 from narrower.rdf.terms import Term, is_literal
+from narrower.schema.schema import Schema
 
 _BATCH = 200
 
@@ -29,14 +30,18 @@ class RankingCase(NamedTuple):
         return len(self.ends) == 2
 
 
-def cases(choices: Iterable[Sequence[Possibility]], evidence: Evidence) -> Iterator[RankingCase]:
+def cases(
+    schema: Schema, choices: Iterable[Sequence[Possibility]], evidence: Evidence
+) -> Iterator[RankingCase]:
     remaining = iter(choices)
     while batch := list(islice(remaining, _BATCH)):
-        yield from _cases_of(batch, evidence)
+        yield from _cases_of(schema, batch, evidence)
 
 
-def _cases_of(batch: Sequence[Sequence[Possibility]], evidence: Evidence) -> Iterator[RankingCase]:
-    ends = [nodes_of(choices[0].triple) if choices else () for choices in batch]
+def _cases_of(
+    schema: Schema, batch: Sequence[Sequence[Possibility]], evidence: Evidence
+) -> Iterator[RankingCase]:
+    ends = [nodes_of(schema, choices[0].triple) if choices else () for choices in batch]
     nodes = {node for each in ends for node in each}
     known = evidence.facts({node for node in nodes if not is_literal(node)})
     facts = {node: known.get(node) or _bare(node) for node in nodes}

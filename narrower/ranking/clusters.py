@@ -52,7 +52,7 @@ def look_alikes(
     For a large group, give the choices of one instance of each likeness and profile, and in `sizes`
     how many each of these instances stands for.
     """
-    groups: dict[Hashable, list[_Member]] = defaultdict(list)
+    groups: dict[tuple[Term, Hashable], list[_Member]] = defaultdict(list)
     for case, assessment in ranker.assess(choices, evidence):
         if assessment:
             [best] = suggestions(case, assessment, top=1)
@@ -60,8 +60,10 @@ def look_alikes(
             member = _Member(
                 best, traits, (sizes or {}).get(best.subject, 1), assessment.is_answered
             )
-            groups[term_of(best.triple), best.confidence, _grounds(case, assessment)].append(member)
-    return sorted(map(_cluster, groups.values()), key=_worth, reverse=True)
+            grounds = best.confidence, _grounds(case, assessment)
+            groups[term_of(ranker.schema, best.triple), grounds].append(member)
+    clusters = (_cluster(term, members) for (term, _), members in groups.items())
+    return sorted(clusters, key=_worth, reverse=True)
 
 
 def _worth(cluster: Cluster) -> tuple[bool, int, int]:
@@ -79,7 +81,7 @@ def _grounds(case: RankingCase, assessment: Assessment) -> Hashable:
     return frozenset(assessment.wording.quotes(concept).get(Source.NAME, ()))
 
 
-def _cluster(members: Sequence[_Member]) -> Cluster:
+def _cluster(term: Term, members: Sequence[_Member]) -> Cluster:
     size = sum(member.size for member in members)
     holders = Counter[Hashable]()
     for member in members:
@@ -90,4 +92,4 @@ def _cluster(members: Sequence[_Member]) -> Cluster:
 
     ordered = [member.suggestion for member in sorted(members, key=typicality)]
     saving = sum(member.size for member in members if not member.is_answered)
-    return Cluster(term_of(ordered[0].triple), size, ordered, saving)
+    return Cluster(term, size, ordered, saving)

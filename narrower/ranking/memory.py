@@ -85,10 +85,12 @@ class MemoryEvidence:
     def _decided(self) -> list[Example]:
         decided = []
         for triple, verdict in self._verdicts.items():
-            nodes = nodes_of(triple)
+            nodes = nodes_of(self._population.schema, triple)
             ends = [named for node in nodes if (named := self._named(node))]
             if verdict is not Verdict.REOPEN and len(ends) == len(nodes):
-                decided.append(Example(ends[0], term_of(triple), verdict, *ends[1:]))
+                decided.append(
+                    Example(ends[0], term_of(self._population.schema, triple), verdict, *ends[1:])
+                )
         return decided
 
     @cached_property

@@ -41,7 +41,7 @@ class Ranker:
     def __init__(
         self, schema: Schema, glossary: Glossary, weights: Features[float] = WEIGHTS
     ) -> None:
-        self._weights = weights
+        self.schema, self._weights = schema, weights
         self._classes = _Terms(schema.classes, glossary)
         self._properties = _Terms(schema.properties, glossary)
         self._clues = ClueFinder(schema, self._classes.lexicon, self._properties.lexicon)
@@ -71,7 +71,7 @@ class Ranker:
         sample = list(evidence.examples())
         of_classes = Examples(self._classes.lexicon, (e for e in sample if not e.object))
         of_properties = Examples(self._properties.lexicon, (e for e in sample if e.object))
-        for case in cases(choices, evidence):
+        for case in cases(self.schema, choices, evidence):
             examples = of_properties if case.is_pair else of_classes
             yield case, self._assess(case, examples) if case.choices else None
 

@@ -11,11 +11,12 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries.workbench.selections import Selection
 from kbstore.services.curating.bulk_decisions import decide_all
 from narrower.decisions.decision import Verdict
+from narrower.possibilities.dimensions import CLASSES
 from narrower.rdf.vocabulary import RDF
 from tests.stores import decide, item, museum
 
 kb = KnowledgeBase.objects.get()
-decide_all(kb, Selection(museum("OilPainting"), True), Verdict.REJECT, Caller("hasty"))
+decide_all(kb, Selection(museum("OilPainting"), CLASSES), Verdict.REJECT, Caller("hasty"))
 decide(kb, "accept", (item("old_quay"), RDF.type, museum("Etching")))
 decide(kb, "accept", (item("low_tide"), RDF.type, museum("Watercolour")))
 """

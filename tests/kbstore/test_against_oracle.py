@@ -1,20 +1,20 @@
 """Through random lives, the store agrees with the paper read plainly, and undo retraces them."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from kbstore.queries import listing
-from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import bulk_decisions, closing, undo
 from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
-from narrower.possibilities.claims import term_of
 from narrower.possibilities.kinds import Kind
 from tests import stores
 from tests.oracle import TYPE, Oracle
 from tests.scenarios import live, random_data, random_ontology, seeds
+from tests.stores import question_of, term_of
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("either_form")]
 
@@ -87,7 +87,7 @@ def test_a_bulk_decision_equals_deciding_each_triple(seed):
             other = stores.number(kb, example[2])
             chosen = [triple for triple in oracle.offered() if triple[1:] == example[1:]]
         kind = Kind.REFINEMENT if refining else Kind.UNRELATED
-        selection = Selection(term, is_class, kind, other=other)
+        selection = replace(question_of(example), kind=kind, other=other)
         bulk_decisions.decide_all(kb, selection, verdict, stores.TESTER, shown=Shown(len(chosen)))
         for triple in chosen:
             getattr(oracle, verdict)(triple)

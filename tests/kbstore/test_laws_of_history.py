@@ -9,20 +9,17 @@ from kbstore.models import Changeset
 from kbstore.queries.data.export import export
 from kbstore.queries.history import affected, log, past
 from kbstore.queries.history.obstacles import obstacles
-from kbstore.queries.workbench.selections import Selection
 from kbstore.services.curating import bulk_decisions, corrections, undo
 from kbstore.services.data.loads import load_data
 from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.plans import Plan
 from narrower.plans.steps import BadPlan, Step
-from narrower.possibilities.claims import term_of
 from narrower.possibilities.profiles import Assumption
 from narrower.schema.ontology import Ontology
 from tests import stores
-from tests.oracle import TYPE
 from tests.scenarios import RESOURCES, random_data, random_ontology
-from tests.stores import TESTER
+from tests.stores import TESTER, question_of, term_of
 
 pytestmark = pytest.mark.django_db
 
@@ -71,7 +68,7 @@ class Run:
         if not (offered := sorted(stores.possible(self.kb, "refinement"))):
             return None
         example, verdict = self.rng.choice(offered), self.rng.choice(["accept", "reject"])
-        selection = Selection(term_of(example), example[1] == TYPE)
+        selection = question_of(example)
         bulk_decisions.decide_all(self.kb, selection, Verdict(verdict), TESTER)
         decided = [triple for triple in offered if term_of(triple) == term_of(example)]
         return lambda kb: stores.decide(kb, verdict, *decided)

@@ -70,9 +70,9 @@ def group(request: Request) -> HttpResponse:
         rows = [
             _ticked(row, ticks) for row in table_rows(store, selection, span, request.user.username)
         ]
-        whole = Selection(selection.term, selection.is_class, selection.kind)
+        whole = Selection(selection.term, selection.dimension, selection.kind)
         context = {
-            **described(store, namer, Question(whole.term, whole.is_class, whole.kind, total)),
+            **described(store, namer, Question(whole.term, whole.dimension, whole.kind, total)),
             "selection": selection,
             "filtered_query": query_of(store, selection),
             "kept": {"class", "property", "kind", "is", "has", "of", "like", "among", "other"},

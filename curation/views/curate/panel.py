@@ -29,9 +29,9 @@ from kbstore.services.curating import comments, decisions
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput
 from narrower.possibilities.claims import term_of
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, dimension_of
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term, Triple
-from narrower.rdf.vocabulary import RDF
 
 _DIGITS = 9
 _FOR_ALL_ALIKE = {"accept-alike": "accept", "reject-alike": "reject", "none-alike": "reject"}
@@ -152,16 +152,19 @@ def answer(
 
     caller, key = replace(caller, reason=caller.reason or text), key or form.get("chosen", "")
     with reading(kb) as store:
+        schema = store.schema
         shown = _triples(store, instance, form.get("shown", "").split())
         chosen = _triples(store, instance, [key] if key else [])
     if action != "none" and not chosen:
         raise BadInput("Choose a suggestion first.")
     if action in _FOR_ALL_ALIKE:
         other = row_from("chosen", key)[1]
-        selection = offers.named_like(term_of(chosen[0]), instance, other)
+        selection = offers.named_like(term_of(schema, chosen[0]), instance, other)
         count, digest = number_in(form, f"alike-{key}"), form.get(f"fingerprint-{key}")
         seen = replace(shown_in(form), count=count, fingerprint=digest)
-        classes = [o for _, p, o in shown if p == RDF.type and action == "none-alike"]
+        classes = [
+            t[2] for t in shown if dimension_of(schema, t) == CLASSES and action == "none-alike"
+        ]
         return decided_in_bulk(request, caller, selection, _FOR_ALL_ALIKE[action], seen, classes)
     if action not in _VERDICTS:
         raise BadInput("do must name an action.")
@@ -184,7 +187,7 @@ def _triples(store: Snapshot, instance: int, keys: list[str]) -> list[Triple]:
         raise BadInput("chosen names a term that does not exist.")
     subject = texts[instance]
     return [
-        (subject, texts[term], texts[other]) if texts[other] else (subject, RDF.type, texts[term])
+        (PROPERTIES if texts[other] else CLASSES).triple((subject, texts[other]), texts[term])
         for term, other in rows
     ]
 

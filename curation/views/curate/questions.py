@@ -26,6 +26,7 @@ from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offering, Shown
 from kbstore.services.curating import closing
 from narrower.errors import BadInput
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import Question
 from narrower.schema.search import Search
@@ -49,7 +50,9 @@ def questions(request: Request) -> HttpResponse:
                 **described(store, namer, question),
                 "offered": offering.of(queue.selection_of(question), question.size),
                 "narrows": above and namer.name(above),
-                "examples": _unlike([(s, None if question.is_class else o) for s, o in rows]),
+                "examples": _unlike(
+                    [(s, o if question.dimension.of_pairs else None) for s, o in rows]
+                ),
             }
             for question, rows, above in zip(
                 shown, examples, queue.narrowed(store, shown), strict=True
@@ -82,7 +85,11 @@ def clusters(request: Request) -> HttpResponse:
     outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
         within = selection_in(store, request.GET)
-        within = replace(within, kind=Kind.REFINEMENT) if within and within.is_class else None
+        within = (
+            replace(within, kind=Kind.REFINEMENT)
+            if within and within.dimension == CLASSES
+            else None
+        )
         found, offering = look_alikes(store, within, _CLUSTERS), Offering(store)
         context = {
             "clusters": [
@@ -120,7 +127,7 @@ def work_left(request: Request) -> HttpResponse:
 
 def described(store: Snapshot, namer: Namer, question: Question) -> dict[str, Any]:
     """A question with its term's name and its place in the hierarchy."""
-    vocabulary = store.schema.classes if question.is_class else store.schema.properties
+    vocabulary = question.dimension.vocabulary(store.schema)
     path = vocabulary.path_down_to(vocabulary.number[question.term])
     return {
         "question": question,
@@ -170,7 +177,9 @@ def _act(request: Request, caller: Caller) -> DecisionNotice:
 def _closed(
     request: Request, caller: Caller, terms: Sequence[Selection | Question], shown: Shown
 ) -> DecisionNotice:
-    classes, properties = ([t.term for t in terms if t.is_class is side] for side in (True, False))
+    classes, properties = (
+        [t.term for t in terms if t.dimension == d] for d in (CLASSES, PROPERTIES)
+    )
     policy_of(request).require_close()
     if sizes.is_large_closing(request.kb):
         work = deciding.for_closing(classes, properties, shown)

@@ -28,7 +28,7 @@ class WorksheetFaults:
         """A sentence for each row that cannot be taken, alone or beside the others."""
         by_nodes = defaultdict(list)
         for decision in decisions:
-            by_nodes[nodes_of(decision.triple)].append(decision)
+            by_nodes[nodes_of(self._store.schema, decision.triple)].append(decision)
         groups = list(by_nodes.values())
         for start in range(0, len(groups), _GROUPS_AT_ONCE):
             part = groups[start : start + _GROUPS_AT_ONCE]
@@ -42,7 +42,8 @@ class WorksheetFaults:
 
     def _in_group(self, batch: StoredBatch, group: list[Decision]) -> Iterator[str]:
         """The rows about one record, or one pair."""
-        if gone := [node for node in nodes_of(group[0].triple) if node not in batch.instances]:
+        nodes = nodes_of(batch.schema, group[0].triple)
+        if gone := [node for node in nodes if node not in batch.instances]:
             cause = self._why_gone(gone[0])
             yield from (self._refused(decision, cause) for decision in group)
             return
@@ -79,17 +80,16 @@ class WorksheetFaults:
         if rival.triple == failing.triple:
             cause = "the opposite"
         elif rival.verdict is failing.verdict:
-            cause = f"yes to {self._quoted(term_of(rival.triple))}, and nothing can be both"
+            cause = f"yes to {self._term(rival)}, and nothing can be both"
         else:
-            implied = self._quoted(term_of(failing.triple))
-            cause = f"yes to {self._quoted(term_of(rival.triple))}, which implies {implied}"
+            implied = self._term(failing)
+            cause = f"yes to {self._term(rival)}, which implies {implied}"
         row = rival.place.rpartition(", ")[2]
         return self._refused(failing, f"{row} says {cause}")
 
     def _answer(self, decision: Decision) -> str:
-        term = self._quoted(term_of(decision.triple))
-        records = " and ".join(map(self._quoted, nodes_of(decision.triple)))
-        return f"{_ANSWERS[decision.verdict]} to {term} for {records}"
+        records = " and ".join(map(self._quoted, nodes_of(self._store.schema, decision.triple)))
+        return f"{_ANSWERS[decision.verdict]} to {self._term(decision)} for {records}"
 
     def _reason(self, conflict: DecisionConflict) -> str:
         """With labels in place of IRIs, unless two terms would then read the same."""
@@ -97,6 +97,9 @@ class WorksheetFaults:
         if len({self._quoted(term) for term in terms}) < len(terms):
             return _IRI.sub(lambda found: self._namer.name(found[0]).short, conflict.reason)
         return _IRI.sub(lambda found: self._quoted(found[0]), conflict.reason)
+
+    def _term(self, decision: Decision) -> str:
+        return self._quoted(term_of(self._store.schema, decision.triple))
 
     def _quoted(self, term: Term) -> str:
         return f"“{(self._written.get(term) or self._namer.label(term))[:100]}”"

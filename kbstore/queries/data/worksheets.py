@@ -10,6 +10,7 @@ from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.claims import nodes_of, term_of
+from narrower.possibilities.dimensions import dimensions
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Lister, Possibility
 from narrower.ranking import Suggestion
@@ -32,14 +33,15 @@ def worksheet(
         choices = _choices_with(store, term) if term else listing.choices(store, Kind.REFINEMENT)
         found: Iterable[Suggestion] = chain.from_iterable(listing.ranked(store, choices, top))
         if term:
-            found = sorted((s for s in found if term_of(s.triple) == term), key=lambda s: -s.score)
+            its_own = (s for s in found if term_of(store.schema, s.triple) == term)
+            found = sorted(its_own, key=lambda s: -s.score)
         yield from write_table(HEADER, _rows(store, iter(found)), format)
 
 
 def _choices_with(store: Snapshot, term: Term) -> Iterator[list[Possibility]]:
     """Whole lists of choices, since a term's score depends on its rivals."""
-    roles = ((True, store.schema.classes), (False, store.schema.properties))
-    selections = [Selection(term, is_class) for is_class, terms in roles if term in terms]
+    schema = store.schema
+    selections = [Selection(term, d) for d in dimensions(schema) if term in d.vocabulary(schema)]
     if not selections:
         raise BadInput(f"{term} is not a class or a property in {store.kb.name}.")
     ids = sorted(
@@ -49,7 +51,7 @@ def _choices_with(store: Snapshot, term: Term) -> Iterator[list[Possibility]]:
     records = (record for page in pages for record in listing.records(store, page, refining=True))
     # A refinement is never about a pair that is no link, so no other objects are needed.
     for choice in Lister(store.schema, Kind.REFINEMENT).choices(records, lambda _: ()):
-        if any(term_of(possibility.triple) == term for possibility in choice):
+        if any(term_of(store.schema, possibility.triple) == term for possibility in choice):
             yield choice
 
 
@@ -57,10 +59,10 @@ def _rows(store: Snapshot, suggestions: Iterator[Suggestion]) -> Iterator[tuple[
     while page := list(islice(suggestions, _AT_ONCE)):
         names = Namer(store).load(term for suggestion in page for term in suggestion.triple)
         for suggestion in page:
-            subject, *other = nodes_of(suggestion.triple)
+            subject, *other = nodes_of(store.schema, suggestion.triple)
             yield (
                 names.label(subject),
-                names.label(term_of(suggestion.triple)),
+                names.label(term_of(store.schema, suggestion.triple)),
                 "".join(map(names.label, other)),
                 "",
                 f"{suggestion.score:.2f}",

@@ -8,9 +8,8 @@ from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import DecisionConflict, Propagated
 from narrower.errors import BadInput
-from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
+from narrower.possibilities.claims import term_of, topic_of
 from narrower.rdf.terms import Triple
-from narrower.rdf.vocabulary import RDF
 
 
 def changeset_numbered(store: Snapshot, number: int) -> Changeset:
@@ -73,17 +72,16 @@ def explained(store: Snapshot, conflict: DecisionConflict) -> DecisionConflict:
         return conflict
     changeset = entry.changeset
     done = "rejected" if entry.effect == Entry.Effect.REJECTED else "accepted"
-    term = entry.object if entry.predicate.text == RDF.type else entry.predicate
-    label = store.compiled.glossary.label(term.text)
+    label = store.compiled.glossary.label(term_of(store.schema, _triple(entry)))
     reason = f"{' and '.join(changeset.people)} {done} “{label}” in changeset {changeset.number}"
     return DecisionConflict(conflict.decision, reason)
 
 
 def _settling_entry(store: Snapshot, triple: Triple) -> Entry | None:
     """The newest standing decision on the same instance or pair that settles the triple."""
-    nodes = nodes_of(triple)
-    ids, vocabulary = store.terms.ids(nodes), vocabulary_of(store.schema, triple)
-    term = vocabulary.bit(term_of(triple))
+    dimension, nodes = topic_of(store.schema, triple)
+    ids, vocabulary = store.terms.ids(nodes), dimension.vocabulary(store.schema)
+    term = vocabulary.bit(dimension.term(triple))
     if not term or len(ids) < len(set(nodes)):
         return None
     entries = Entry.objects.filter(
@@ -92,20 +90,21 @@ def _settling_entry(store: Snapshot, triple: Triple) -> Entry | None:
         changeset__action__in=Changeset.CURATION,
         curated=True,
     )
-    column = "object" if len(nodes) == 1 else "predicate"
-    accepts = vocabulary.below(term)
-    if len(nodes) == 1:
-        entries = entries.filter(predicate=store.term_id(RDF.type))
-        accepts |= store.schema.ruled_out_by(vocabulary.above(term))
+    accepts = vocabulary.below(term) | dimension.ruled_out_by(store.schema, vocabulary.above(term))
+    if dimension.predicate:
+        entries = entries.filter(predicate=store.term_id(dimension.predicate))
     else:
         entries = entries.filter(object=ids[nodes[1]])
     settling = {
         Entry.Effect.ADDED.value: accepts,
         Entry.Effect.REJECTED.value: vocabulary.above(term),
     }
-    for entry in entries.select_related("changeset", "predicate", "object").order_by(
-        "-changeset_id"
-    ):
-        if vocabulary.bit(getattr(entry, column).text) & settling.get(entry.effect, 0):
+    entries = entries.select_related("changeset", "subject", "predicate", "object")
+    for entry in entries.order_by("-changeset_id"):
+        if vocabulary.bit(dimension.term(_triple(entry))) & settling.get(entry.effect, 0):
             return entry
     return None
+
+
+def _triple(entry: Entry) -> Triple:
+    return entry.subject.text, entry.predicate.text, entry.object.text

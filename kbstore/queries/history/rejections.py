@@ -15,16 +15,22 @@ from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
 from kbstore.queries.history.past import PastSnapshot
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Standing
-from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
+from narrower.possibilities.claims import nodes_of, term_of
+from narrower.possibilities.dimensions import (
+    CLASSES,
+    PROPERTIES,
+    Dimension,
+    dimension_of,
+    dimensions,
+)
 from narrower.rdf.terms import Term, Triple
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.renames import VersionKey
 
-_CLASSES, _ANY_OBJECT = -1, -2
+_ANY_OBJECT = -1
 _VERSION = "changeset__revision__version"
 
-Key = tuple[int, int]
-"""A subject's id, with an object's id, `_CLASSES` or `_ANY_OBJECT`."""
+Key = tuple[Dimension, int, int]
+"""A dimension and a subject's id, with the id of a pair's object or else `_ANY_OBJECT`."""
 
 
 class Event(NamedTuple):
@@ -55,16 +61,18 @@ class Rejections:
 
     def among(self, triples: Iterable[Triple]) -> set[Triple]:
         """Those of the triples, whose subjects must be these, that a standing rejection covers."""
-        triples = list(triples)
-        ids = self._store.terms.ids(node for triple in triples for node in nodes_of(triple))
+        triples, schema = list(triples), self._store.schema
+        ids = self._store.terms.ids(node for triple in triples for node in nodes_of(schema, triple))
         return {triple for triple in triples if self._covers(triple, ids)}
 
     def _covers(self, triple: Triple, ids: dict[Term, int]) -> bool:
         """The last word holds: a rejection at or above the term, or a reopening at or below it."""
-        subject, vocabulary = ids.get(triple[0], 0), vocabulary_of(self._store.schema, triple)
-        ends = [_CLASSES] if triple[1] == RDF.type else [ids.get(triple[2], 0), _ANY_OBJECT]
-        events = [event for end in ends for event in self._events.get((subject, end), ())]
-        bit, name = vocabulary.bit(term_of(triple)), self._store.compiled.renames.name
+        dimension = dimension_of(self._store.schema, triple)
+        subject, *other = (ids.get(node, 0) for node in dimension.nodes(triple))
+        keys = [(dimension, subject, end) for end in (*other, _ANY_OBJECT)]
+        events = [event for key in keys for event in self._events.get(key, ())]
+        vocabulary = dimension.vocabulary(self._store.schema)
+        bit, name = vocabulary.bit(dimension.term(triple)), self._store.compiled.renames.name
         for event in sorted(events, key=lambda event: (-event.changeset, event.rejected)):
             terms = vocabulary.mask(filter(None, (name(t, event.version) for t in event.terms)))
             if terms & (vocabulary.above(bit) if event.rejected else vocabulary.below(bit)):
@@ -80,12 +88,13 @@ class Rejections:
         )
         columns = "changeset", _VERSION, "effect", "subject", "predicate", "object"
         rows = bulk.fetch(entries, *columns).tolist()
-        texts = self._store.terms.texts({id_ for row in rows for id_ in row[4:]})
+        texts = self._store.terms.texts({id_ for row in rows for id_ in row[3:]})
         for changeset, version, effect, subject, predicate, object_ in rows:
-            typing = texts[predicate] == RDF.type
-            term = texts[object_ if typing else predicate]
-            event = Event(changeset, effect == Entry.Effect.REJECTED, [term], version)
-            self._events[subject, _CLASSES if typing else object_].append(event)
+            triple = texts[subject], texts[predicate], texts[object_]
+            dimension, rejected = dimension_of(self._store.schema, triple), Entry.Effect.REJECTED
+            event = Event(changeset, effect == rejected, [dimension.term(triple)], version)
+            end = object_ if dimension.of_pairs else _ANY_OBJECT
+            self._events[dimension, subject, end].append(event)
 
 
 def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
@@ -95,9 +104,10 @@ def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
     terms = {now for term, version in rows if (now := name(term, version))}
     if not terms:
         return set()
-    for vocabulary in (store.schema.classes, store.schema.properties):
+    schema = store.schema
+    for vocabulary in (dimension.vocabulary(schema) for dimension in dimensions(schema)):
         terms.update(vocabulary.members(vocabulary.below(vocabulary.mask(terms))))
-    batch = store.batch(concerned := [triple for triple in triples if term_of(triple) in terms])
+    batch = store.batch(concerned := [t for t in triples if term_of(schema, t) in terms])
     false = [triple for triple in concerned if batch.standing(triple) is Standing.FALSE]
     return Rejections(store, {batch.ids[s] for s, _, _ in false if s in batch.ids}).among(false)
 
@@ -122,15 +132,15 @@ def _swept(
         for before, after in {*map(tuple, rows[:, 1:].tolist())}
     }
     for subject, before, after in rows.tolist():
-        for end, terms in zip((_CLASSES, _ANY_OBJECT), lost[before, after], strict=True):
-            yield (subject, end), True, terms
+        for dimension, terms in zip((CLASSES, PROPERTIES), lost[before, after], strict=True):
+            yield (dimension, subject, _ANY_OBJECT), True, terms
 
     links = LinkMove.objects.filter(changeset=changeset, subject__among=subjects)
     rows = bulk.fetch(links, "subject", "object", "before", "after")
     link_profiles = then.link_profiles.get(rows[:, 2:].ravel().tolist())
     for subject, object_, before, after in rows.tolist():
         was, now = link_profiles[before], link_profiles[after]
-        yield (subject, object_), True, properties.members(was.added & ~now.added)
+        yield (PROPERTIES, subject, object_), True, properties.members(was.added & ~now.added)
         # Closing spares what a link holds for its refinements, and what is certain for it.
         spared = now.added | properties.above(now.stated)
-        yield (subject, object_), False, properties.members(spared)
+        yield (PROPERTIES, subject, object_), False, properties.members(spared)

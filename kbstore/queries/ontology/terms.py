@@ -67,7 +67,7 @@ class Terms:
 
     def questions(self, term: Term) -> list[Question]:
         every = self._store.tally().questions(self._store.schema)
-        return [q for q in every if q.term == term and q.is_class == self.are_classes]
+        return [q for q in every if q.term == term and q.dimension.of_pairs != self.are_classes]
 
     def signature(self, term: Term, *, domain: bool) -> list[tuple[Term, ...]]:
         """A property's domains or ranges, inherited ones too. Of each tuple, one must hold."""

@@ -15,10 +15,9 @@ from kbstore.storage.derived.ballots import ballots_of, open_votes
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions import voting
 from narrower.decisions.voting import Ballot
-from narrower.possibilities.claims import term_of
+from narrower.possibilities.claims import topic_of
 from narrower.possibilities.kinds import Kind
 from narrower.ranking import Suggestion
-from narrower.rdf.vocabulary import RDF
 
 _MOST_ENDS = 12
 
@@ -26,7 +25,7 @@ _MOST_ENDS = 12
 def ordered(store: Snapshot, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
     """Ids of subject and other end. Look-alikes come in the order of their examples."""
     rows = matching(store, selection)
-    if len(selection.alike) > 1 and selection.is_class:
+    if len(selection.alike) > 1 and not selection.dimension.of_pairs:
         ids = [store.kb.base + number for number in selection.alike]
         keys = dict(Instance.objects.filter(term__among=ids).values_list("term", "likeness"))
         places = [
@@ -44,16 +43,12 @@ def evidence(
         return [None] * len(rows)
     found = {r.term: r for r in records(store, [subject for subject, _ in rows], refining=True)}
     texts = store.terms.texts(id_ for row in rows for id_ in row)
-    lists, wanted = [], []
+    dimension, lists, wanted = selection.dimension, [], []
     for subject, other in ((texts[s], texts[o]) for s, o in rows):
         record = found[subject]
-        links = {} if selection.is_class else {other: record.links[other]}
+        links = {other: record.links[other]} if dimension.of_pairs else {}
         lists.append(choices_of(store, record._replace(links=links))[-1])
-        wanted.append(
-            (subject, RDF.type, selection.term)
-            if selection.is_class
-            else (subject, selection.term, other)
-        )
+        wanted.append(dimension.triple((subject, other), selection.term))
     return list(ranker_of(store.compiled).judge(lists, wanted, StoredEvidence(store)))
 
 
@@ -62,14 +57,14 @@ def votes_on(
 ) -> list[list[Ballot]]:
     """For each row, the voter's open votes that answer it, and then others' on the same triple."""
     votes = open_votes(store).filter(subject__among={subject for subject, _ in rows})
-    groups = voting.by_nodes(ballots_of(store, votes).values())
+    groups = voting.by_topic(store.schema, ballots_of(store, votes).values())
     texts = store.terms.texts(id_ for row in rows for id_ in row) if groups else {}
     schema, bit, found = store.schema, term_bit(store, selection), []
-    for subject, other in rows:
-        ends = (subject,) if selection.is_class else (subject, other)
-        ballots = groups.get(tuple(texts.get(id_, "") for id_ in ends), [])
+    for row in rows:
+        triple = selection.dimension.triple([texts.get(id_, "") for id_ in row], selection.term)
+        ballots = groups.get(topic_of(schema, triple), [])
         own = [b for b in ballots if b.voter == voter and voting.answered(schema, [b]) & bit]
-        others = [b for b in ballots if b.voter != voter and term_of(b.triple) == selection.term]
+        others = [b for b in ballots if b.voter != voter and b.triple == triple]
         found.append(own + others if own else [])
     return found
 

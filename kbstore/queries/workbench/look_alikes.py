@@ -14,6 +14,7 @@ from kbstore.queries.workbench.queue import choices_of, open_instances
 from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.snapshot import Snapshot
 from narrower import ranking
+from narrower.possibilities.dimensions import CLASSES
 from narrower.ranking import Confidence, Suggestion
 from narrower.rdf.terms import Term
 
@@ -77,6 +78,6 @@ def _cluster(
 ) -> Selection:
     """Those named like the examples. They keep the filters and the question they were found in."""
     if within is None:
-        return Selection(class_, True, alike=examples)
+        return Selection(class_, CLASSES, alike=examples)
     asked = 0 if within.term == class_ else store.compiled.numbers[within.term]
     return replace(within, term=class_, alike=examples, among=asked or within.among)

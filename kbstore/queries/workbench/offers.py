@@ -17,7 +17,8 @@ from kbstore.storage.ids import id_of, number_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions import voting
 from narrower.decisions.voting import Ballot
-from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
+from narrower.possibilities.claims import topic_of, vocabulary_of
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.listing import Record
 from narrower.possibilities.outline import outline
 from narrower.possibilities.tally import by_term
@@ -74,8 +75,8 @@ def trees(
     choices = choices_of(store, record)
     lists = list(ranked(store, choices[: MOST_LINKS + 1]))
     namer = Namer(store).load(s[0].object for s in lists)
-    ballots = voting.by_nodes(
-        ballots_of(store, open_votes(store).filter(subject=instance)).values()
+    ballots = voting.by_topic(
+        store.schema, ballots_of(store, open_votes(store).filter(subject=instance)).values()
     )
     alike = _Alike(store, instance, [namer.name(s[0].object) for s in lists]) if lists else None
     result = []
@@ -84,7 +85,8 @@ def trees(
         if by_distance:
             suggestions.sort(key=lambda suggestion: suggestion.distance)
         tree = _tree(store, record, suggestions, namer, alike)
-        _add_votes(store, tree, ballots.get(nodes_of(suggestions[0].triple), []), voter, all_votes)
+        topic = topic_of(store.schema, suggestions[0].triple)
+        _add_votes(store, tree, ballots.get(topic, []), voter, all_votes)
         result.append(tree)
     return result, len(choices) - len(lists)
 
@@ -96,13 +98,12 @@ def _tree(
     namer: Namer,
     alike: "_Alike",
 ) -> Tree:
-    schema, triple = store.schema, suggestions[0].triple
-    vocabulary, nodes = vocabulary_of(schema, triple), nodes_of(triple)
-    other = namer.name(nodes[1]) if len(nodes) == 2 else None
-    certain = (
-        record.links[other.term].certain(schema) if other else record.profile.basis.certain(schema)
-    )
-    shown = {term_of(suggestion.triple): suggestion for suggestion in suggestions[:MOST_TERMS]}
+    dimension, nodes = topic_of(store.schema, suggestions[0].triple)
+    vocabulary = dimension.vocabulary(store.schema)
+    other = namer.name(nodes[1]) if dimension.of_pairs else None
+    profile = record.links[other.term] if other else record.profile
+    certain, _ = dimension.certain_and_possible(store.schema, profile)
+    shown = {dimension.term(each.triple): each for each in suggestions[:MOST_TERMS]}
     namer.load([*shown, *vocabulary.members(certain)])
     ranks, offers = {term: rank for rank, term in enumerate(shown)}, []
     for term, depth in outline(list(shown), vocabulary):
@@ -136,7 +137,7 @@ def _add_votes(
 
 def named_like(term: Term, number: int, other: int) -> Selection:
     """The instances named like this one or, with an `other`, the links whose both ends are."""
-    return Selection(term, not other, alike=(number,), other_alike=other)
+    return Selection(term, PROPERTIES if other else CLASSES, alike=(number,), other_alike=other)
 
 
 class _Alike:

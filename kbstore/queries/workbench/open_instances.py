@@ -68,6 +68,6 @@ def page_after(
     for id_, lists in zip(shown, choices, strict=True):
         if lists:
             first = firsts[known[id_].name.term]
-            term = namer.name(term_of(first.triple))
+            term = namer.name(term_of(store.schema, first.triple))
             rows.append(OpenInstance(known[id_], sum(map(len, lists)), first, term))
     return rows, number_of(store.kb, shown[-1]) if len(ids) > most else None

@@ -19,6 +19,7 @@ from kbstore.queries.workbench.selections import (
     named_with,
 )
 from kbstore.storage.snapshot import Snapshot
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import Question
@@ -40,14 +41,14 @@ def questions(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[Question]:
     found = [question for question in all_questions(store) if question.kind is kind]
 
     def saving(question: Question) -> tuple[int, int]:
-        vocabulary = schema.classes if question.is_class else schema.properties
+        vocabulary = question.dimension.vocabulary(schema)
         return -question.size, -vocabulary.down[vocabulary.number[question.term]].bit_count()
 
     return sorted(found, key=saving)
 
 
 def selection_of(question: Question) -> Selection:
-    return Selection(question.term, question.is_class, question.kind)
+    return Selection(question.term, question.dimension, question.kind)
 
 
 def examples(
@@ -75,11 +76,10 @@ def narrowed(store: Snapshot, asked: Sequence[Question]) -> list[Term | None]:
             store.link_profiles.load(store.link_profiles.refining()[:_SAMPLE])
         ).values()
     ]
+    samples = {CLASSES: classes, PROPERTIES: links}
     found: list[Term | None] = []
     for question in asked:
-        vocabulary, profiles = (
-            (schema.classes, classes) if question.is_class else (schema.properties, links)
-        )
+        vocabulary, profiles = question.dimension.vocabulary(schema), samples[question.dimension]
         bit = vocabulary.bit(question.term)
         shared = vocabulary.above(bit) & ~bit if len(profiles) < _SAMPLE else 0
         for possible, certain in profiles:
@@ -113,8 +113,8 @@ def still_asked(store: Snapshot, user: User, selection: Selection | None) -> lis
     """
     own = Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject=OuterRef("s"), user=user)
     answering = Q(complete=True)
-    if selection and selection.is_class:
-        answering |= Q(object=store.term_id(selection.term))
+    if selection and (predicate := selection.dimension.predicate):
+        answering |= Q(predicate=store.term_id(predicate), object=store.term_id(selection.term))
     elif selection:
         answering |= Q(predicate=store.term_id(selection.term), object=OuterRef("o"))
     return [~Exists(Flag.objects.filter(term=OuterRef("s"))), ~Exists(own.filter(answering))]

@@ -11,7 +11,7 @@ from kbstore.queries.names import Name, Namer
 from kbstore.storage.derived.ballots import ballots_of, open_votes
 from kbstore.storage.ids import id_of, number_of
 from kbstore.storage.snapshot import Snapshot
-from narrower.possibilities.claims import nodes_of, term_of
+from narrower.possibilities.dimensions import dimension_of
 from narrower.rdf.terms import Triple
 
 
@@ -67,8 +67,10 @@ def cases(store: Snapshot, numbers: Sequence[int]) -> list[ReviewItem]:
     namer = Namer(store).load(term for ballot in ballots for term in ballot.triple)
     contested: dict[Triple, Contested] = {}
     for voter, triple, accept in sorted(ballots):
-        other = next(map(namer.name, nodes_of(triple)[1:]), None)
-        item = contested.setdefault(triple, Contested(namer.name(term_of(triple)), other, [], []))
+        dimension = dimension_of(store.schema, triple)
+        other = namer.name(triple[2]) if dimension.of_pairs else None
+        name = namer.name(dimension.term(triple))
+        item = contested.setdefault(triple, Contested(name, other, [], []))
         (item.accepting if accept else item.rejecting).append(voter)
     flags = {flag.term_id: flag for flag in all_flags(store).filter(term__among=ids)}
     comments = list(Comment.objects.filter(term__among=ids).order_by("id"))

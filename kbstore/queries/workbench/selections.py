@@ -13,6 +13,7 @@ from kbstore.queries import propagated
 from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import Conflict
+from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.rdf.terms import Term, literal
 from narrower.schema.masks import Mask
@@ -28,7 +29,7 @@ class Selection:
     """A question, narrowed by filters that must all hold. Numbers are term numbers."""
 
     term: Term
-    is_class: bool
+    dimension: Dimension
     kind: Kind = Kind.REFINEMENT
     classes: tuple[int, ...] = ()
     values: tuple[tuple[int, int], ...] = ()
@@ -50,31 +51,31 @@ class Selection:
 
     @property
     def of_links(self) -> bool:
-        return not self.is_class and self.kind is Kind.REFINEMENT
+        return self.dimension.of_pairs and self.kind is Kind.REFINEMENT
 
     @property
     def whole(self) -> "Selection":
         """Its question without the filters. An unrelated property's other end is no filter."""
         return Selection(
-            self.term, self.is_class, self.kind, other=self.other * (not self.of_links)
+            self.term, self.dimension, self.kind, other=self.other * (not self.of_links)
         )
 
     @property
     def unit(self) -> str:
         """What its rows are called."""
-        return "instance" if self.is_class or self.lacks_other_end else "pair"
+        return "pair" if self.dimension.of_pairs and not self.lacks_other_end else "instance"
 
     @property
     def lacks_other_end(self) -> bool:
         """An unrelated property fits too many pairs to list, so its rows are subjects alone."""
-        return not self.is_class and not self.of_links and not self.other
+        return self.dimension.of_pairs and not self.of_links and not self.other
 
 
 def term_bit(store: Snapshot, selection: Selection) -> Mask:
-    vocabulary = store.schema.classes if selection.is_class else store.schema.properties
+    vocabulary = selection.dimension.vocabulary(store.schema)
     if bit := vocabulary.bit(selection.term) & vocabulary.candidates:
         return bit
-    what = "class" if selection.is_class else "property"
+    what = selection.dimension.noun
     raise Conflict(f"{selection.term} is not a {what} of the current ontology that can be decided.")
 
 
@@ -86,9 +87,10 @@ def matching(store: Snapshot, selection: Selection) -> QuerySet[Any]:
         profiles = store.link_profiles.refining(selection.term).values("id")
         rows = propagated.unsettled(store, Link.objects.filter(profile__in=profiles), bit)
     else:
-        standing = (_class_possible if selection.is_class else _subject_fits)(store, selection, bit)
+        of_pairs = selection.dimension.of_pairs
+        standing = (_subject_fits if of_pairs else _class_possible)(store, selection, bit)
         rows = Instance.objects.filter(standing)
-        if selection.other and not selection.is_class:
+        if selection.other and of_pairs:
             rows = propagated.not_given(store, rows, bit, store.kb.base + selection.other)
     if selection.among:
         rows = rows.filter(has_refinement(store, store.compiled.terms.get(selection.among, "")))
@@ -108,8 +110,8 @@ def filtered(store: Snapshot, selection: Selection, rows: QuerySet[Any]) -> Quer
         if selection.other_alike:
             rows = rows.filter(_named_like([base + selection.other_alike], "object", "object__"))
     else:
-        other = Value(base + (0 if selection.is_class else selection.other), BigIntegerField())
-        rows = rows.annotate(s=F("term"), o=other)
+        other = selection.other if selection.dimension.of_pairs else 0
+        rows = rows.annotate(s=F("term"), o=Value(base + other, BigIntegerField()))
         rows = rows.filter(named_with(store, selection.text, "term", "term__text"))
     rows = rows.filter(*_subject_filters(store, selection))
     if selection.only is not None:
@@ -131,13 +133,9 @@ def flagged(store: Snapshot, selection: Selection) -> QuerySet[Any]:
 
 def size_of(store: Snapshot, selection: Selection) -> int:
     """How many rows match. For a question without filters, the tally knows."""
-    term = selection.term
-    if selection != Selection(term, selection.is_class):
+    if selection != Selection(selection.term, selection.dimension):
         return matching(store, selection).count()
-    tally = store.tally()
-    if selection.is_class:
-        return tally.class_refinements[term]
-    return tally.link_refinements[term] - tally.propagated_refinements[term]
+    return store.tally().refinements(selection.dimension)[selection.term]
 
 
 def has_refinement(store: Snapshot, class_: Term | None = None) -> Q:

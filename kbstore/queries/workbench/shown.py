@@ -95,7 +95,9 @@ def fingerprint_of_rows(
     """Stands for the triples that the rows of ids, and `more` rows of numbers, would decide."""
     numbers = (rows - store.kb.base) * (1, selection.of_links)
     numbers = np.concatenate([numbers, np.array(more, np.int64).reshape(-1, 2)])
-    return fingerprint(selection.term, selection.is_class, selection.whole.other, numbers)
+    return fingerprint(
+        selection.term, selection.dimension.predicate, selection.whole.other, numbers
+    )
 
 
 def confirm_rows(store: Snapshot, selection: Selection, rows: Numbers, shown: Shown) -> None:
@@ -179,7 +181,7 @@ def _are_the_same(store: Snapshot, selection: Selection, rows: Numbers, shown: S
 def _is_proved_by_log(store: Snapshot, selection: Selection) -> bool:
     """Whether only profiles, and the names of instances, say which rows match."""
     plain = replace(selection, alike=(), other_alike=0, without=())
-    if plain != Selection(selection.term, selection.is_class):
+    if plain != Selection(selection.term, selection.dimension):
         return False
     ruled = selection.of_links and store.kb.rules
     return not (ruled and term_bit(store, selection) & store.rulebook.gives)
@@ -192,16 +194,18 @@ def _flagged_rows(store: Snapshot, selection: Selection) -> Numbers:
 def _brief(store: Snapshot, selection: Selection, left_out: Numbers) -> str:
     """The fingerprint of what the log does not hold: the flags, and the rules."""
     rules = store.kb.rules if selection.of_links else []
-    return fingerprint(selection.term, selection.is_class, left_out - store.kb.base, rules)
+    return fingerprint(
+        selection.term, selection.dimension.predicate, left_out - store.kb.base, rules
+    )
 
 
 def _asked(selection: Selection, schema: Schema, profile: Any) -> set[Term]:
     """The selection's term, if the profile puts its instance or link in the question."""
-    vocabulary = schema.classes if selection.is_class else schema.properties
+    vocabulary = selection.dimension.vocabulary(schema)
     if selection.kind is Kind.REFINEMENT:
         possible = profile.refinements(schema)
     else:
-        possible = profile.classes if selection.is_class else profile.as_subject
+        possible = profile.as_subject if selection.dimension.of_pairs else profile.classes
     return {selection.term} if possible & vocabulary.bit(selection.term) else set()
 
 

@@ -8,6 +8,7 @@ from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.review import all_flags
 from kbstore.queries.workbench.shown import Offered
 from kbstore.storage.snapshot import Snapshot
+from narrower.possibilities.dimensions import dimensions
 from narrower.possibilities.tally import Question
 
 
@@ -16,10 +17,10 @@ def remaining(store: Snapshot) -> Offered:
     waiting = records(store, list(all_flags(store).values_list("term", flat=True)), refining=True)
     held = {each.triple for r in waiting for choice in choices_of(store, r) for each in choice}
     tally = store.tally()
-    sizes = [+tally.class_refinements, tally.link_refinements - tally.propagated_refinements]
+    sizes = [+tally.refinements(dimension) for dimension in dimensions(store.schema)]
     left = store.kb.counts["possible"]["refinement"]
     return Offered(left - len(held), len(held), fingerprint(sizes, held))
 
 
 def fingerprint_of_terms(questions: Iterable[Question]) -> str:
-    return fingerprint({(each.term, each.is_class, each.size) for each in questions})
+    return fingerprint({(each.term, each.dimension.predicate, each.size) for each in questions})

@@ -44,7 +44,10 @@ def table_rows(store: Snapshot, selection: Selection, span: range, voter: str) -
             others.get(other),
             suggestion,
             flags.get(subject),
-            [(vote, store.glossary.label(term_of(vote.triple))) for vote in its_votes],
+            [
+                (vote, store.glossary.label(term_of(store.schema, vote.triple)))
+                for vote in its_votes
+            ],
         )
         for (subject, other), suggestion, its_votes in zip(
             ids, groups.evidence(store, selection, ids), votes, strict=True

@@ -7,8 +7,8 @@ from kbstore.queries.names import Name, Namer
 from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
+from narrower.possibilities.dimensions import dimension_of, of_instances
 from narrower.rdf.terms import Term, Triple
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Vocabulary
 from narrower.schema.search import Search
 
@@ -42,8 +42,10 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
         for other, pair in record.links.items()
         if schema.properties.bit(term) & pair.fits(schema)
     ]
-    triples: list[Triple] = [
-        (record.term, RDF.type, c) for c in _search(store, schema.classes, search)
+    triples = [
+        dimension.triple([record.term], term)
+        for dimension in of_instances(schema).values()
+        for term in _search(store, dimension.vocabulary(schema), search)
     ]
     triples += pairs[:_MOST_PAIRS]
     batch = store.batch(triples)
@@ -55,10 +57,10 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
             obstacle = ""
         except DecisionConflict as conflict:
             obstacle = conflict.reason
-        term, other = (
-            (triple[2], None) if triple[1] == RDF.type else (triple[1], namer.name(triple[2]))
-        )
-        return StandingFound(namer.name(term), other, batch.standing(triple), obstacle)
+        dimension = dimension_of(schema, triple)
+        other = namer.name(triple[2]) if dimension.of_pairs else None
+        name = namer.name(dimension.term(triple))
+        return StandingFound(name, other, batch.standing(triple), obstacle)
 
     unlinked = [t for t in properties if schema.properties.bit(t) & record.profile.as_subject]
     return Standings([*map(found, triples)], [*map(namer.name, unlinked)])

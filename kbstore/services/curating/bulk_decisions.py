@@ -21,9 +21,9 @@ from narrower.arrays import Numbers, combinations, distinct, pair_keys, position
 from narrower.decisions import effects
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 from narrower.text import counted
@@ -56,9 +56,9 @@ def decide_all(
     """
     if selection.lacks_other_end and verdict is Verdict.ACCEPT:
         raise BadInput("To accept a property, choose its other end.")
-    if only and not (selection.is_class and verdict is Verdict.ACCEPT):
+    if only and not (selection.dimension == CLASSES and verdict is Verdict.ACCEPT):
         raise BadInput("Only a class can be accepted in bulk with its rivals rejected.")
-    if also and not (selection.is_class and verdict is Verdict.REJECT):
+    if also and not (selection.dimension == CLASSES and verdict is Verdict.REJECT):
         raise BadInput("Other classes can be rejected only together with a class.")
     try:
         with writing(kb, caller, exclusive=False) as store:
@@ -91,13 +91,13 @@ def _decide_all(
     if not len(rows):
         return BulkDecided(None, 0, 0, left_out)
 
-    bit = term_bit(store, selection)
+    dimension, bit = selection.dimension, term_bit(store, selection)
     rejecting = _rejecting(store, selection, verdict, only, also)
     triples = {
         Verdict.ACCEPT: np.zeros((0, 3), np.int64),
-        verdict: _triples(store, selection, rows),
+        verdict: dimension.rows(rows, store.term_id(selection.term), store.term_id),
     }
-    if selection.is_class:
+    if dimension == CLASSES:
         triples[Verdict.REJECT] = _typings(store, rows[:, 0], profiles[:, 0], rejecting)
 
     if selection.lacks_other_end:
@@ -111,7 +111,7 @@ def _decide_all(
         ]
         changeset, pending = cast_votes(store, store.batch(d.triple for d in decisions), decisions)
         return BulkDecided(changeset, len(rows), len(pending), left_out)
-    elif selection.is_class:
+    elif dimension == CLASSES:
         _decide_class(store, rows, profiles, bit if verdict is Verdict.ACCEPT else 0, rejecting)
     else:
         _decide_pairs(store, rows, profiles, bit, verdict)
@@ -142,7 +142,7 @@ def _rivals_of(class_: Term) -> Callable[[Schema, Profile], set[Term]]:
 
 def _rivals(schema: Schema, profile: Profile, class_: Mask) -> Mask:
     """Its rivals among the refinements, but for those that accepting it rules out anyway."""
-    left = effects.accept_class(schema, profile, class_).classes
+    left = CLASSES.decided(schema, profile, Verdict.ACCEPT, class_).classes
     rivals = effects.rivals(schema.classes, class_, profile.classes)
     return rivals & left & profile.refinements(schema)
 
@@ -161,13 +161,6 @@ def _rejecting(
     return classes
 
 
-def _triples(store: Transaction, selection: Selection, rows: Numbers) -> Numbers:
-    term = np.full(len(rows), store.term_id(selection.term))
-    if selection.is_class:
-        return np.column_stack([rows[:, 0], np.full(len(rows), store.term_id(RDF.type)), term])
-    return np.column_stack([rows[:, 0], term, rows[:, 1]])
-
-
 def _typings(
     store: Transaction, ids: Numbers, profiles: Numbers, classes: Callable[[Profile], Mask]
 ) -> Numbers:
@@ -178,8 +171,7 @@ def _typings(
     for id_, members in zip(used.tolist(), np.split(ids[order], starts[1:]), strict=True):
         if terms := [*map(store.term_id, store.schema.classes.members(classes(values[id_])))]:
             subjects, objects = np.repeat(members, len(terms)), np.tile(terms, len(members))
-            typing = np.full(len(subjects), store.term_id(RDF.type))
-            blocks.append(np.column_stack([subjects, typing, objects]))
+            blocks.append(CLASSES.rows(subjects[:, None], objects, store.term_id))
     return np.concatenate(blocks)
 
 
@@ -207,8 +199,8 @@ def _decide_class(
     schema, before = store.schema, profiles[:, 0]
 
     def decided(profile: Profile) -> Profile:
-        rest = effects.accept_class(schema, profile, accepted) if accepted else profile
-        return effects.reject_classes(schema, rest, rejecting(profile))
+        rest = CLASSES.decided(schema, profile, Verdict.ACCEPT, accepted) if accepted else profile
+        return CLASSES.decided(schema, rest, Verdict.REJECT, rejecting(profile))
 
     store.move_instances(rows[:, 0], before, store.profiles.mapped(before, decided))
 
@@ -216,8 +208,8 @@ def _decide_class(
 def _decide_pairs(
     store: Transaction, rows: Numbers, profiles: Numbers, bit: Mask, verdict: Verdict
 ) -> None:
-    base, accepting = store.kb.base, verdict is Verdict.ACCEPT
-    if accepting:
+    base = store.kb.base
+    if verdict is Verdict.ACCEPT:
         _note_ends(store, rows, profiles, bit)
     links = Link.objects.filter(subject__among=distinct(rows[:, 0])).order_by(
         "subject_id", "object_id"
@@ -226,14 +218,15 @@ def _decide_pairs(
     found = positions_in(pair_keys(*(stored[:, :2] - base).T), pair_keys(*(rows - base).T))
     before = np.append(stored[:, 2], NO_PROFILE)[found]
 
-    change = effects.accept_property if accepting else effects.reject_properties
     examples, combination = combinations(np.maximum(before - base, 0), *(profiles - base).T)
     ends, old = (
         store.profiles.get(profiles[examples].ravel().tolist()),
         store.link_profiles.get(before[examples].tolist()),
     )
     outcomes = [
-        change(store.schema, Pair(ends[s], ends[o], old.get(link, LinkProfile())), bit)
+        PROPERTIES.decided(
+            store.schema, Pair(ends[s], ends[o], old.get(link, LinkProfile())), verdict, bit
+        )
         for (s, o), link in zip(profiles[examples].tolist(), before[examples].tolist(), strict=True)
     ]
     ids = store.link_profiles.intern(outcomes)

@@ -23,6 +23,7 @@ from kbstore.storage.transaction import Transaction, writing
 from narrower.arrays import Numbers
 from narrower.decisions import effects
 from narrower.decisions.decision import Verdict
+from narrower.possibilities.dimensions import CLASSES
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.rdf.terms import Term
@@ -76,7 +77,7 @@ def _close_terms(
     questions = [
         each
         for each in queue.questions(store, Kind.UNRELATED)
-        if each.term in (classes if each.is_class else properties)
+        if each.term in (properties if each.dimension.of_pairs else classes)
     ]
     now = sweeps.fingerprint_of_terms(questions)
     if shown.count not in (None, len(terms)) or shown.fingerprint not in (None, now):
@@ -131,7 +132,7 @@ def _reject_remaining(store: Transaction, shown: Shown) -> Changeset | None:
     else:
         store.details["swept"] = True
     after = store.profiles.mapped(
-        nodes[:, 1], lambda p: effects.reject_classes(schema, p, p.refinements(schema))
+        nodes[:, 1], lambda p: CLASSES.decided(schema, p, Verdict.REJECT, p.refinements(schema))
     )
     store.move_instances(nodes[:, 0], nodes[:, 1], after)
     after = store.link_profiles.mapped(pairs[:, 2], partial(effects.reject_refinements, schema))

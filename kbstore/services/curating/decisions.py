@@ -20,7 +20,7 @@ from kbstore.storage.transaction import Transaction, writing
 from narrower.decisions.decision import Decision, Standing, Verdict
 from narrower.decisions.effects import rivals
 from narrower.errors import BadInput
-from narrower.possibilities.claims import nodes_of, term_of, vocabulary_of
+from narrower.possibilities.claims import topic_of
 from narrower.rdf.terms import Triple
 
 
@@ -104,10 +104,12 @@ def _rivals(
     for chosen in (each.triple for each in decisions if shown and each.verdict is Verdict.ACCEPT):
         if batch.standing(chosen) is Standing.FALSE:
             continue
-        terms = vocabulary_of(batch.schema, chosen)
-        bit = terms.bit(term_of(chosen))
+        dimension, _ = topic = topic_of(batch.schema, chosen)
+        terms = dimension.vocabulary(batch.schema)
         # One that a colleague has accepted since stays a rival, so that the conflict is told.
-        others = [triple for triple in shown if nodes_of(triple) == nodes_of(chosen)]
-        beaten = rivals(terms, bit, batch.possible(chosen) | terms.mask(map(term_of, others)))
-        found += [Decision(t, Verdict.REJECT) for t in others if terms.bit(term_of(t)) & beaten]
+        others = [triple for triple in shown if topic_of(batch.schema, triple) == topic]
+        possible = batch.possible(chosen) | terms.mask(map(dimension.term, others))
+        beaten = rivals(terms, terms.bit(dimension.term(chosen)), possible)
+        rejected = (triple for triple in others if terms.bit(dimension.term(triple)) & beaten)
+        found += [Decision(triple, Verdict.REJECT) for triple in rejected]
     return found

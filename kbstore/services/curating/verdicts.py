@@ -13,8 +13,7 @@ from kbstore.storage.snapshot import StoredBatch
 from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers
 from narrower.decisions.decision import Decision, DecisionConflict, Verdict
-from narrower.possibilities.claims import nodes_of, term_of
-from narrower.rdf.vocabulary import RDF
+from narrower.possibilities.claims import term_of
 from narrower.text import counted
 
 PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.REOPEN: "reopened"}
@@ -50,23 +49,11 @@ def apply_decisions(
     )
     store.move_links(rows[:, :2], rows[:, 2], rows[:, 3])
 
+    # What a decision names besides its instances is in the schema.
     for verdict in Verdict:
         triples = [d.triple for d in effective if d.verdict is verdict]
-        note_verdict(
-            store,
-            verdict,
-            _array(
-                [
-                    (
-                        batch.ids[s],
-                        store.term_id(p),
-                        store.term_id(o) if p == RDF.type else batch.ids[o],
-                    )
-                    for s, p, o in triples
-                ],
-                3,
-            ),
-        )
+        named = [tuple(batch.ids.get(t) or store.term_id(t) for t in triple) for triple in triples]
+        note_verdict(store, verdict, _array(named, 3))
     reopening = all(decision.verdict is Verdict.REOPEN for decision in effective)
     action = Changeset.Action.REOPEN if reopening else Changeset.Action.DECIDE
     return store.commit(action, _summary(store, effective), decided=len(effective))
@@ -87,12 +74,12 @@ def _summary(store: Transaction, decisions: Sequence[Decision]) -> str:
     glossary, parts = store.compiled.glossary, []
     for verdict in Verdict:
         chosen = [decision for decision in decisions if decision.verdict is verdict]
-        terms = {term_of(decision.triple) for decision in chosen}
+        terms = {term_of(store.schema, decision.triple) for decision in chosen}
         if len(terms) == 1:
             parts.append(f"{PAST_TENSE[verdict]} “{glossary.label(*terms)}”")
         elif terms:
             parts.append(f"{PAST_TENSE[verdict]} {counted(len(chosen), 'suggestion')}")
-    subjects = {nodes_of(decision.triple)[0] for decision in decisions}
+    subjects = {decision.triple[0] for decision in decisions}
     whom = counted(len(subjects), "instance")
     if len(subjects) == 1:
         whom = Namer(store).name(*subjects).label[:100]

@@ -18,7 +18,8 @@ from kbstore.storage.transaction import Transaction
 from narrower.decisions import voting
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
 from narrower.decisions.voting import Ballot
-from narrower.possibilities.claims import nodes_of
+from narrower.possibilities.claims import Topic, topic_of
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
 
@@ -47,8 +48,8 @@ def cast_votes(
 
     ballots = ballots_of(store, votes)
     mark_disputes(store, ballots)
-    voted_on = voting.by_nodes(cast)
-    concerned = [ballot for ballot in ballots.values() if nodes_of(ballot.triple) in voted_on]
+    voted_on = voting.by_topic(store.schema, cast)
+    concerned = [b for b in ballots.values() if topic_of(store.schema, b.triple) in voted_on]
     changeset = apply_agreed(store, batch, concerned, store.kb.votes_needed)
     _mark_complete(store, [b for b in ballots.values() if b.voter == store.caller.name])
     return changeset, [d for d in decisions if batch.standing(d.triple) is Standing.POSSIBLE]
@@ -60,7 +61,7 @@ def apply_agreed(
     """Apply what so many agree on. `ballots` are all open votes on some instances and pairs."""
     agreed = [
         decision
-        for group in voting.by_nodes(ballots).values()
+        for group in voting.by_topic(store.schema, ballots).values()
         for decision in voting.agreed(store.schema, group, batch.possible(group[0].triple), needed)
     ]
     store.details["agreed"] = True
@@ -69,7 +70,8 @@ def apply_agreed(
 
 def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:
     """A voter's new vote takes the place of those of their own that it repeats or contradicts."""
-    caller, new = store.caller, voting.by_nodes(cast)
+    caller, schema = store.caller, store.schema
+    new = voting.by_topic(schema, cast)
     assert caller.user is not None
     action, own = caller.identity or uuid4(), votes.filter(user=caller.user)
     store.details["votes_of"] = str(action)
@@ -78,7 +80,7 @@ def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -
     replaced = [
         id_
         for id_, old in earlier.items()
-        if any(voting.replaces(store.schema, b, old) for b in new.get(nodes_of(old.triple), ()))
+        if any(voting.replaces(schema, b, old) for b in new.get(topic_of(schema, old.triple), ()))
     ]
     Vote.objects.filter(id__among=replaced).update(
         outcome=Vote.Outcome.REPLACED, replaced_by=action, disputed=False
@@ -101,17 +103,19 @@ def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -
 
 def _mark_complete(store: Transaction, own: Sequence[Ballot]) -> None:
     """An instance leaves a voter's queue once they have answered all its refinements."""
-    schema, groups = store.schema, voting.by_nodes(own)
+    schema, groups = store.schema, voting.by_topic(store.schema, own)
     ids = store.terms.ids(ballot.triple[0] for ballot in own)
 
-    def answered(*nodes: Term) -> Mask:
-        return voting.answered(schema, groups.get(nodes, []))
+    def answered(dimension: Dimension, *nodes: Term) -> Mask:
+        return voting.answered(schema, groups.get(Topic(dimension, nodes), []))
 
     complete = {
         ids[term]
         for term, profile, links in records(store, list(ids.values()), refining=True)
-        if not profile.refinements(schema) & ~answered(term)
-        and not any(p.link.refinements(schema) & ~answered(term, o) for o, p in links.items())
+        if not profile.refinements(schema) & ~answered(CLASSES, term)
+        and not any(
+            p.link.refinements(schema) & ~answered(PROPERTIES, term, o) for o, p in links.items()
+        )
     }
     votes = open_votes(store).filter(user=store.caller.user)
     votes.filter(subject__among=complete).update(complete=True)

@@ -9,8 +9,8 @@ from kbstore.models import Changeset, InstanceMove, LinkMove, Vote, Voter
 from kbstore.storage.renames import version_after
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Standing
-from narrower.decisions.voting import Ballot, by_nodes, disputed, replaces
-from narrower.possibilities.claims import nodes_of
+from narrower.decisions.voting import Ballot, by_topic, disputed, replaces
+from narrower.possibilities.claims import topic_of
 
 
 def all_votes(store: Snapshot) -> QuerySet[Vote]:
@@ -74,7 +74,7 @@ def close_answered(store: Snapshot, changeset: Changeset) -> None:
 
 def mark_disputes(store: Snapshot, ballots: dict[int, Ballot]) -> None:
     """`ballots` must hold all open votes on each instance or pair that it has one on."""
-    groups = by_nodes(ballots.values()).values()
+    groups = by_topic(store.schema, ballots.values()).values()
     contested = {ballot for group in groups for ballot in disputed(store.schema, group)}
     ids = {id_ for id_, ballot in ballots.items() if ballot in contested}
     Vote.objects.filter(id__among=ids).update(disputed=True)
@@ -98,13 +98,16 @@ def withdraw(store: Snapshot, votes: QuerySet[Vote]) -> None:
 
 def _bring_back(store: Snapshot, replaced: QuerySet[Vote], later: QuerySet[Vote]) -> None:
     """Open them again, unless they are settled by now, or their voter has answered once more."""
-    ballots, newer = ballots_of(store, replaced), by_nodes(ballots_of(store, later).values())
+    schema, ballots = store.schema, ballots_of(store, replaced)
+    newer = by_topic(schema, ballots_of(store, later).values())
     batch = Snapshot(store.kb).batch(ballot.triple for ballot in ballots.values())
     back = [
         id_
         for id_, old in ballots.items()
         if batch.standing(old.triple) is Standing.POSSIBLE
-        and not any(replaces(batch.schema, new, old) for new in newer.get(nodes_of(old.triple), ()))
+        and not any(
+            replaces(schema, new, old) for new in newer.get(topic_of(schema, old.triple), ())
+        )
     ]
     Vote.objects.filter(id__among=back).update(outcome=Vote.Outcome.OPEN, replaced_by=None)
 

@@ -7,7 +7,7 @@ from kbstore.db.prepared import Prepared
 from kbstore.models import Changeset, Entry, Instance, PrecedentRow
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, combinations, distinct, positions_in
-from narrower.rdf.vocabulary import RDF
+from narrower.possibilities.claims import claims_in
 
 _likenesses = Prepared(
     lambda ids: (
@@ -22,11 +22,10 @@ def record(store: Snapshot, changeset: Changeset, entries: list[tuple[int, Numbe
     if not len(quads):
         return
     effects = np.concatenate([np.full(len(rows), int(effect)) for effect, rows in entries])
-    typing = quads[:, 1] == store.term_id(RDF.type)
-    terms = np.where(typing, quads[:, 2], quads[:, 1])
+    terms, of_pair = claims_in(store.schema, quads, store.term_id)
 
     # A decision on a property is a precedent for each of its two ends.
-    rows = np.concatenate([np.arange(len(quads)), np.flatnonzero(~typing)])
+    rows = np.concatenate([np.arange(len(quads)), np.flatnonzero(of_pair)])
     as_object = np.arange(len(rows)) >= len(quads)
     nodes = np.where(as_object, quads[rows, 2], quads[rows, 0])
     known = np.array(_likenesses(distinct(nodes)), np.int64).reshape(-1, 2)

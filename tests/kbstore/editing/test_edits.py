@@ -51,7 +51,7 @@ def test_an_edit_gives_the_engines_state_logs_its_ends_and_is_undone(db, seed):
         instances, links = logged(edit(kb, removed, added))
         assert stores.possible(kb) == possible_triples(expected)
         stores.assert_consistent(kb)
-        for nodes in map(nodes_of, (*removed, *added)):
+        for nodes in (nodes_of(state.schema, triple) for triple in (*removed, *added)):
             known = [any(s.population.profile(node) for s in (state, expected)) for node in nodes]
             assert [node in instances for node in nodes] == known
             assert len(nodes) == 1 or (nodes in links) == all(known)

@@ -3,15 +3,12 @@ from random import Random
 import pytest
 
 from kbstore.queries.history.rejections import Rejections
-from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import bulk_decisions, closing, undo
 from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
-from narrower.possibilities.claims import term_of
-from narrower.rdf.vocabulary import RDF
 from tests import stores
-from tests.stores import TESTER, museum
+from tests.stores import TESTER, museum, question_of
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -26,7 +23,7 @@ def test_the_log_tells_exactly_what_stands_rejected(demo, monkeypatch, seed):
             stores.decide(demo, "reject", rng.choice(sorted(left)))
         elif step == "bulk" and refinements:
             triple = rng.choice(refinements)
-            selection = Selection(term_of(triple), triple[1] == RDF.type)
+            selection = question_of(triple)
             bulk_decisions.decide_all(demo, selection, Verdict.REJECT, TESTER)
         elif step == "class":
             closing.close_terms(demo, [museum("Highlight")], [], TESTER)

@@ -11,6 +11,7 @@ from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.facets import facets
 from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.snapshot import reading
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from tests import stores
 from tests.turtle import dataset, term
 
@@ -19,8 +20,8 @@ pytestmark = pytest.mark.django_db
 OLD = ":Thing a rdfs:Class . :has a rdf:Property . :in a rdf:Property ."
 NEW = OLD + ":Part rdfs:subClassOf :Thing . :holds rdfs:subPropertyOf :has ."
 NEW += ":inside rdfs:subPropertyOf :in ."
-PARTS, HOLDS = Selection(term(":Part"), True), Selection(term(":holds"), False)
-INSIDE = Selection(term(":inside"), False)
+PARTS, HOLDS = Selection(term(":Part"), CLASSES), Selection(term(":holds"), PROPERTIES)
+INSIDE = Selection(term(":inside"), PROPERTIES)
 
 SEARCHES = {
     "subjects": lambda store, word: matching(store, replace(HOLDS, text=word)).count(),

@@ -11,6 +11,7 @@ from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput
 from narrower.plans import Plan, Step
+from narrower.possibilities.dimensions import CLASSES
 from tests import stores
 from tests.narrower.plans.upgrades import plan_of
 from tests.scenarios import n_triples
@@ -63,7 +64,7 @@ def kb():
     )
     stores.decide(kb, "reject", *map(triple, (":b a :Print", ":b :paintedBy :ann")))
     stores.decide(kb, "reject", triple("_:b1 :printedBy :ann"))
-    paintings = Selection(term(":Painting"), is_class=True)
+    paintings = Selection(term(":Painting"), CLASSES)
     bulk_decisions.decide_all(kb, paintings, Verdict.REJECT, stores.TESTER)
     retract(kb, ":a a :Loan")
     retract(kb, "_:b1 a :Loan")

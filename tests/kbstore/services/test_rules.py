@@ -18,6 +18,7 @@ from kbstore.storage.snapshot import reading
 from narrower.corrections.correction import Correction
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
+from narrower.possibilities.dimensions import PROPERTIES
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.listing import Lister
 from narrower.rdf.vocabulary import RDF
@@ -79,7 +80,7 @@ def test_counts_listings_and_the_queue_leave_out_the_same(db, seed):
                 undo(kb, None, TESTER)
         elif action == "bulk" and one.predicate != RDF.type:
             selection = Selection(
-                one.predicate, False, one.kind, other=stores.number(kb, one.object)
+                one.predicate, PROPERTIES, one.kind, other=stores.number(kb, one.object)
             )
             matched = decide_all(kb, selection, rng.choice(list(Verdict)[:2]), TESTER).matched
             assert matched == sum(p[1:4] == one[1:4] for p in offered)

@@ -1,0 +1,177 @@
+"""The dimensions in which data can be more or less specific, and what a verdict does in each.
+
+A dimension holds no masks, so it is the same value in every version of the ontology.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from narrower.arrays import Numbers
+from narrower.decisions.decision import Verdict
+from narrower.decisions.effects import as_object_of, as_subject_of
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile
+from narrower.rdf.terms import Term, Triple
+from narrower.rdf.vocabulary import RDF
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema, Vocabulary
+
+Nodes = tuple[Term, ...]
+"""One instance, or the subject and the object of a pair."""
+IdOf = Callable[[Term], int]
+
+
+class Profiles(Protocol):
+    """The profiles of some instances and links, such as a batch of decisions holds."""
+
+    schema: Schema
+    instances: dict[Term, Profile]
+    links: dict[tuple[Term, Term], LinkProfile]
+
+
+@dataclass(frozen=True)
+class Dimension(ABC):
+    """A predicate with its hierarchy. Each of its triples says one term of some nodes.
+
+    Where a method takes a `profile`, that is an instance's `Profile`, or a `Pair`.
+    """
+
+    predicate: Term | None
+    """It identifies the dimension. Properties have none, since there the term is the predicate."""
+    noun: str
+    """What one of its terms is called."""
+
+    @property
+    def of_pairs(self) -> bool:
+        return self.predicate is None
+
+    def nodes(self, triple: Triple) -> Nodes:
+        return (triple[0],) if self.predicate else (triple[0], triple[2])
+
+    def term(self, triple: Triple) -> Term:
+        return triple[2] if self.predicate else triple[1]
+
+    def triple(self, nodes: Sequence[Term], term: Term) -> Triple:
+        return (nodes[0], self.predicate, term) if self.predicate else (nodes[0], term, nodes[1])
+
+    def rows(self, nodes: Numbers, terms: Numbers | int, id_of: IdOf) -> Numbers:
+        """The triples, as ids, that say these terms of these rows of nodes."""
+        rest = (id_of(self.predicate), terms) if self.predicate else (terms, nodes[:, 1])
+        return np.column_stack(np.broadcast_arrays(nodes[:, 0], *rest))
+
+    @abstractmethod
+    def vocabulary(self, schema: Schema) -> Vocabulary: ...
+
+    @abstractmethod
+    def profile(self, profiles: Profiles, nodes: Nodes) -> Any: ...
+
+    @abstractmethod
+    def certain_and_possible(self, schema: Schema, profile: Any) -> tuple[Mask, Mask]: ...
+
+    @abstractmethod
+    def why_invalid(self, schema: Schema, profile: Any, term: Mask) -> str:
+        """Why the ontology does not allow the term here. It is empty if the term is allowed."""
+
+    def ruled_out_by(self, schema: Schema, certain: Mask) -> Mask:
+        """The terms that cannot hold together with these."""
+        return 0
+
+    @abstractmethod
+    def decided(self, schema: Schema, profile: Any, verdict: Verdict, terms: Mask) -> Any:
+        """The profile that the instance, or the pair's link, has after the verdict."""
+
+    @abstractmethod
+    def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
+        """Change the nodes' profiles as the verdict does."""
+
+    def _possible_after(self, schema: Schema, profile: Any, verdict: Verdict, terms: Mask) -> Mask:
+        """This trusts that the terms are possible or, if they are reopened, false."""
+        vocabulary = self.vocabulary(schema)
+        certain, possible = self.certain_and_possible(schema, profile)
+        if verdict is Verdict.REJECT:
+            return possible & ~vocabulary.below(terms)
+        if verdict is Verdict.REOPEN:
+            return possible | vocabulary.above(terms) & ~certain
+        certain |= vocabulary.above(terms)
+        return possible & ~certain & ~self.ruled_out_by(schema, certain)
+
+
+class _Classes(Dimension):
+    def vocabulary(self, schema: Schema) -> Vocabulary:
+        return schema.classes
+
+    def profile(self, profiles: Profiles, nodes: Nodes) -> Profile:
+        return profiles.instances[nodes[0]]
+
+    def certain_and_possible(self, schema: Schema, profile: Profile) -> tuple[Mask, Mask]:
+        return profile.basis.certain(schema), profile.classes
+
+    def why_invalid(self, schema: Schema, profile: Profile, term: Mask) -> str:
+        against = schema.disjoint_with(schema.classes.above(term)) & profile.basis.certain(schema)
+        if against:
+            return f"it is disjoint with {schema.classes.members(against)[0]}, which is certain"
+        return ""
+
+    def ruled_out_by(self, schema: Schema, certain: Mask) -> Mask:
+        return schema.ruled_out_by(certain)
+
+    def decided(self, schema: Schema, profile: Profile, verdict: Verdict, terms: Mask) -> Profile:
+        basis, possible = profile.basis, self._possible_after(schema, profile, verdict, terms)
+        if verdict is Verdict.ACCEPT:
+            basis = basis._replace(types=basis.types | terms)
+        return profile._replace(basis=basis, classes=possible)
+
+    def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
+        instances = profiles.instances
+        instances[nodes[0]] = self.decided(profiles.schema, instances[nodes[0]], verdict, term)
+
+
+class _Properties(Dimension):
+    def vocabulary(self, schema: Schema) -> Vocabulary:
+        return schema.properties
+
+    def profile(self, profiles: Profiles, nodes: Nodes) -> Pair:
+        subject, object_ = nodes
+        link = profiles.links.get((subject, object_), LinkProfile())
+        return Pair(profiles.instances[subject], profiles.instances[object_], link)
+
+    def certain_and_possible(self, schema: Schema, profile: Pair) -> tuple[Mask, Mask]:
+        return profile.certain(schema), profile.possible
+
+    def why_invalid(self, schema: Schema, profile: Pair, term: Mask) -> str:
+        fits = term & profile.fits(schema)
+        return "" if fits else "the pair does not fit the property's domain and range"
+
+    def decided(self, schema: Schema, profile: Pair, verdict: Verdict, terms: Mask) -> LinkProfile:
+        stated = profile.link.stated | terms if verdict is Verdict.ACCEPT else profile.link.stated
+        return profile.linked(schema, stated, self._possible_after(schema, profile, verdict, terms))
+
+    def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
+        (subject, object_), instances = nodes, profiles.instances
+        pair = self.profile(profiles, nodes)
+        profiles.links[subject, object_] = self.decided(profiles.schema, pair, verdict, term)
+        if verdict is Verdict.ACCEPT:
+            instances[subject] = as_subject_of(instances[subject], term)
+            instances[object_] = as_object_of(instances[object_], term)
+
+
+CLASSES = _Classes(RDF.type, "class")
+PROPERTIES = _Properties(None, "property")
+
+_OF_INSTANCES: Mapping[Term, Dimension] = {RDF.type: CLASSES}
+
+
+def of_instances(schema: Schema) -> Mapping[Term, Dimension]:
+    """The schema's dimensions that are about one instance, by their predicates."""
+    return _OF_INSTANCES
+
+
+def dimensions(schema: Schema) -> list[Dimension]:
+    return [*of_instances(schema).values(), PROPERTIES]
+
+
+def dimension_of(schema: Schema, triple: Triple) -> Dimension:
+    return of_instances(schema).get(triple[1], PROPERTIES)
