@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import NamedTuple
 
 from narrower.decisions.decision import Decision, DecisionConflict, Propagated, Standing, Verdict
 from narrower.possibilities.dimensions import Dimension, Nodes, dimension_of
@@ -16,11 +15,8 @@ Propagate = Callable[[Mapping[tuple[Term, Term], LinkProfile]], Mapping[Triple, 
 """Given a batch's links, the statements that rules give its pairs, each with its source."""
 
 
-class _Claim(NamedTuple):
-    dimension: Dimension
-    nodes: Nodes
-    term: Term
-    bit: Mask
+_Claim = tuple[Dimension, Nodes, Mask]
+"""A triple's dimension, its instance or pair, and its term as a set."""
 
 
 @dataclass
@@ -43,8 +39,8 @@ class DecisionBatch:
         ordered = sorted(decisions, key=lambda decision: order.index(decision.verdict))
         for verdict, part in groupby(ordered, lambda decision: decision.verdict):
             for decision in part:
-                if trial.check(decision):
-                    dimension, nodes, _, bit = self._claim(decision.triple)
+                dimension, nodes, bit = claim = self._claim(decision.triple)
+                if trial._check(decision, claim):
                     dimension.apply(trial, nodes, verdict, bit)
                     effective.append(decision)
             if verdict is Verdict.ACCEPT:
@@ -74,10 +70,12 @@ class DecisionBatch:
 
     def check(self, decision: Decision) -> bool:
         """Whether the decision would change anything. Raises if it cannot be made."""
-        triple, verdict, _ = decision
-        dimension, nodes, _, bit = claim = self._claim(triple)
+        return self._check(decision, self._claim(decision.triple))
+
+    def _check(self, decision: Decision, claim: _Claim) -> bool:
+        (triple, verdict, _), (dimension, nodes, bit) = decision, claim
         standing = self._standing(triple, claim)
-        reason = self._why_undecidable(claim, standing)
+        reason = self._why_undecidable(triple, claim, standing)
         if not reason and verdict is Verdict.REJECT and standing is Standing.CERTAIN:
             certain, _ = self._certain_and_possible(claim)
             if not bit & certain and (source := self.source(triple)):
@@ -92,15 +90,17 @@ class DecisionBatch:
         return standing is (Standing.FALSE if verdict is Verdict.REOPEN else Standing.POSSIBLE)
 
     def _standing(self, triple: Triple, claim: _Claim) -> Standing:
-        if not all(node in self.instances for node in claim.nodes):
+        _, nodes, bit = claim
+        if nodes[0] not in self.instances or nodes[-1] not in self.instances:
             return Standing.FALSE
         certain, possible = self._certain_and_possible(claim)
-        if claim.bit & certain or self.source(triple):
+        if bit & certain or self.source(triple):
             return Standing.CERTAIN
-        return Standing.POSSIBLE if claim.bit & possible else Standing.FALSE
+        return Standing.POSSIBLE if bit & possible else Standing.FALSE
 
-    def _why_undecidable(self, claim: _Claim, standing: Standing) -> str:
-        dimension, nodes, term, bit = claim
+    def _why_undecidable(self, triple: Triple, claim: _Claim, standing: Standing) -> str:
+        dimension, nodes, bit = claim
+        term = dimension.term(triple)
         if term in self.renamed and standing is Standing.FALSE:
             return f"{term} was renamed to {self.renamed[term]}"
         if not bit:
@@ -116,11 +116,10 @@ class DecisionBatch:
         return ""
 
     def _certain_and_possible(self, claim: _Claim) -> tuple[Mask, Mask]:
-        dimension = claim.dimension
-        return dimension.certain_and_possible(self.schema, dimension.profile(self, claim.nodes))
+        dimension, nodes, _ = claim
+        return dimension.certain_and_possible(self.schema, dimension.profile(self, nodes))
 
     def _claim(self, triple: Triple) -> _Claim:
         dimension = dimension_of(self.schema, triple)
-        term = dimension.term(triple)
-        bit = dimension.vocabulary(self.schema).bit(term)
-        return _Claim(dimension, dimension.nodes(triple), term, bit)
+        bit = dimension.vocabulary(self.schema).bit(dimension.term(triple))
+        return dimension, dimension.nodes(triple), bit

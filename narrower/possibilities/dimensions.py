@@ -122,7 +122,7 @@ class _Classes(Dimension):
         basis, possible = profile.basis, self._possible_after(schema, profile, verdict, terms)
         if verdict is Verdict.ACCEPT:
             basis = basis._replace(types=basis.types | terms)
-        return profile._replace(basis=basis, classes=possible)
+        return Profile(basis, possible, profile.as_subject, profile.as_object)
 
     def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
         instances = profiles.instances

@@ -21,6 +21,7 @@ from kbstore.queries.numbers import (
     term_numbered,
 )
 from kbstore.queries.ontology.terms import Terms, successor_of
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, dimensions
 from narrower.rdf.terms import Term, is_iri, value_of
 
 _RESULTS = 50
@@ -30,7 +31,7 @@ def browser(request: Request, store: Snapshot) -> dict[str, Any]:
     """What the template needs for the tree, or for the results of a search."""
     asked = parameters(Browsing, request.GET)
     of = asked["of"] or "classes"
-    terms, namer = Terms(store, classes=of == "classes"), Namer(store)
+    terms, namer = Terms(store, CLASSES if of == "classes" else PROPERTIES), Namer(store)
     named = partial(schema_term_numbered, store)
     if asked["under"] is not None and named(asked["under"]) not in terms.hierarchy:
         raise Http404
@@ -78,9 +79,9 @@ def term(request: Request, number: int) -> HttpResponse:
         context["entry"] = store.glossary[found]
         # One IRI may be both a class and a property.
         context["roles"] = [
-            _in_role(store, namer, found, Terms(store, classes=hierarchy is schema.classes))
-            for hierarchy in (schema.classes, schema.properties)
-            if found in hierarchy
+            _in_role(store, namer, found, Terms(store, dimension))
+            for dimension in dimensions(schema)
+            if found in dimension.vocabulary(schema)
         ]
         if not context["roles"] and (successor := successor_of(store, found)):
             context["successor"] = namer.name(successor)
@@ -93,7 +94,7 @@ def _in_role(store: Snapshot, namer: Namer, term: Term, terms: Terms) -> dict[st
 
     retirement = terms.retirement(term)
     role: dict[str, Any] = {
-        "is_class": terms.are_classes,
+        "dimension": terms.dimension,
         "path": names(terms.path_to(term)),
         "parents": names(terms.parents(term)),
         "children": names(terms.children(term)),
@@ -105,7 +106,7 @@ def _in_role(store: Snapshot, namer: Namer, term: Term, terms: Terms) -> dict[st
         "replaced_by": names((*retirement.replaced_by, *retirement.alias_of)),
         "consider": names(retirement.consider),
     }
-    if terms.are_classes:
+    if terms.dimension == CLASSES:
         classes = store.schema.classes
         return role | {
             "domain_of": names(terms.properties_at(term, domain=True)),

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.snapshot import Snapshot
+from narrower.possibilities.dimensions import CLASSES, Dimension
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import Question, by_term
 from narrower.rdf.terms import Term
@@ -17,9 +18,9 @@ from narrower.schema.search import Search
 class Terms:
     """The classes, or the properties."""
 
-    def __init__(self, store: Snapshot, *, classes: bool) -> None:
-        self._store, self.are_classes = store, classes
-        self.hierarchy = store.schema.classes if classes else store.schema.properties
+    def __init__(self, store: Snapshot, dimension: Dimension) -> None:
+        self._store, self.dimension = store, dimension
+        self.hierarchy = dimension.vocabulary(store.schema)
 
     @cached_property
     def all(self) -> list[Term]:
@@ -67,7 +68,7 @@ class Terms:
 
     def questions(self, term: Term) -> list[Question]:
         every = self._store.tally().questions(self._store.schema)
-        return [q for q in every if q.term == term and q.dimension.of_pairs != self.are_classes]
+        return [q for q in every if q.term == term and q.dimension == self.dimension]
 
     def signature(self, term: Term, *, domain: bool) -> list[tuple[Term, ...]]:
         """A property's domains or ranges, inherited ones too. Of each tuple, one must hold."""
@@ -109,7 +110,7 @@ class Terms:
     @cached_property
     def _sizes(self) -> tuple[Counter[Mask], Counter[Mask]]:
         stated, certain = Counter[Mask](), Counter[Mask]()
-        if self.are_classes:
+        if self.dimension == CLASSES:
             for profile, size in self._store.profiles.sizes().items():
                 if profile.basis.sort is Sort.RESOURCE:
                     stated[profile.basis.types] += size
