@@ -2,8 +2,8 @@
 
 import getpass
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from narrower.errors import Refusal
@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from kbstore.caller import Caller
     from kbstore.models import KnowledgeBase
 
-_MIGRATION_LOCK = 7_406_183
-
 
 def open_store() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "curation.settings")
@@ -23,8 +21,7 @@ def open_store() -> None:
 
     try:
         django.setup()
-        if _needs_migrating():
-            _migrate()
+        _bring_up_to_date()
     except (OSError, DatabaseError) as error:
         raise Refusal(f"The store cannot be opened: {str(error).strip()}") from None
 
@@ -47,51 +44,40 @@ def caller(reason: str = "", progress: Progress = silent) -> "Caller":
     return Caller(f"{name} (command line)", reason=reason, progress=progress)
 
 
-def _needs_migrating() -> bool:
-    """Compares names only: loading every migration would slow each command down."""
-    from pathlib import Path
+def _bring_up_to_date() -> None:
+    """Migrate a new store or one of an earlier release, and refuse one of a later release."""
+    applied, known = _applied_migrations(), _known_migrations()
+    if later := sorted(name for app, name in applied - known if app == "kbstore"):
+        raise Refusal(
+            "The store cannot be opened: a later release of Narrower has migrated it "
+            f"({later[-1]}). Install that release, or restore a backup from before the upgrade."
+        )
+    if known - applied:
+        from django.core.management import call_command
 
-    from django.apps import apps
+        if applied:
+            print("Migrating the store to this release of Narrower.", file=sys.stderr)
+        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _applied_migrations() -> set[tuple[str, str]]:
     from django.db import DatabaseError, connection
 
     connection.ensure_connection()
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT app, name FROM django_migrations")
-            applied = set(cursor.fetchall())
+            return set(cursor.fetchall())
     except DatabaseError:
-        return True
-    return any(
-        (app.label, file.stem) not in applied
+        return set()
+
+
+def _known_migrations() -> set[tuple[str, str]]:
+    """Read the names of their files, since loading every migration would slow each command down."""
+    from django.apps import apps
+
+    return {
+        (app.label, file.stem)
         for app in apps.get_app_configs()
         for file in Path(app.path, "migrations").glob("[0-9]*.py")
-    )
-
-
-def _migrate() -> None:
-    from django.core.management import call_command
-
-    with _alone():
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-
-
-@contextmanager
-def _alone() -> Iterator[None]:
-    """Commands that start together on a new store must not both migrate it."""
-    from contextlib import closing
-
-    from django.db import connection, connections
-
-    from curation.home import file_lock
-
-    if connection.vendor == "postgresql":
-        # A transaction on a second connection holds the lock. Behind a connection pooler, a
-        # session's lock could be taken in one server session and released in another.
-        with closing(connections.create_connection("default")) as other:
-            other.set_autocommit(False)
-            with other.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_MIGRATION_LOCK])
-            yield
-    else:
-        with file_lock("migration"):
-            yield
+    }

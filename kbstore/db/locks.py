@@ -16,6 +16,7 @@ class Lock(IntEnum):
     KNOWLEDGE_BASE = 1
     NEW_PROFILES = 2
     JOBS_OF_USER = 3
+    MIGRATION = 4
 
 
 def lock(what: Lock, key: int, *, shared: bool = False) -> None:
