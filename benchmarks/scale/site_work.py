@@ -23,15 +23,17 @@ from kbstore.queries.instances import search as instances
 from kbstore.queries.knowledge_bases import named
 from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.selections import matching
-from kbstore.services.team import accounts
-from kbstore.storage.snapshot import reading
+
+try:
+    from kbstore.queries import reading
+except ImportError:  # Release 0.1.0 has it elsewhere.
+    from kbstore.storage.reading import reading
 
 
 def review(kb: KnowledgeBase, new: str) -> None:
     """The job that follows the upload of a version: its diff, a proposed plan and its preview."""
     with Path(new).open("rb") as file:
-        author = accounts.found_or_created("admin")
-        job = submit(Job.Kind.REVIEW, author, kb, {}, [Attachment("schema", new, file)])
+        job = submit(Job.Kind.REVIEW, _admin(), kb, {}, [Attachment("schema", new, file)])
     runner.run(job.pk)
     job.refresh_from_db()
     assert job.status == Job.Status.DONE, job.error
@@ -40,9 +42,7 @@ def review(kb: KnowledgeBase, new: str) -> None:
 def upgrade(kb: KnowledgeBase, new: str) -> None:
     """An admin's whole way: the upload and review, the changes, plan and preview, and Apply."""
     client = Client(SERVER_NAME="localhost")
-    client.force_login(
-        User.objects.filter(username="root").first() or User.objects.create_superuser("root")
-    )
+    client.force_login(_admin())
     pages, head = f"/kb/{kb.name}/ontology", kb.head
 
     def submitted(path: str, fields: dict[str, object]) -> None:
@@ -87,6 +87,10 @@ def vacuum(kb: KnowledgeBase) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")
+
+
+def _admin() -> User:
+    return User.objects.filter(username="root").first() or User.objects.create_superuser("root")
 
 
 if __name__ == "__main__":

@@ -85,15 +85,6 @@ class State:
             self.ontology, data, self.population.after(transition, census), self.population
         )
 
-    def completed(self, ontology: Ontology, assume: Assumption) -> "State":
-        """The state once the ontology has a missing import, whose terms start as assumed."""
-        schema, census = _survey(ontology, self.data)
-        is_open = assume is Assumption.OPEN
-        transition = Transition(self.schema, schema, new_terms_open=is_open, assume=assume)
-        return State(
-            ontology, self.data, self.population.after(transition, census), self.population
-        )
-
     def decided(
         self,
         decisions: Iterable[Decision],
