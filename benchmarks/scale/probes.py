@@ -55,7 +55,7 @@ def check(kb: KnowledgeBase, old: str, new: str, data: str) -> dict[str, int]:
         ids = store.terms.ids(dataset.terms.texts[number] for number in sample)
         records = listing.records(store, list(ids.values()), refining=True)
         found = {p.triple for r in records for ps in queue.choices_of(store, r) for p in ps}
-        candidates = sum(q.size for q in queue.questions(store) if q.dimension == CLASSES)
+        candidates = sum(q.size for q in queue.possible_terms(store) if q.dimension == CLASSES)
     terms = [record.term for record in records]
     expected = {*plain.new_classes(terms), *plain.new_properties(terms, linked_only=True)}
     assert found == expected, (list(found - expected)[:3], list(expected - found)[:3])
@@ -72,7 +72,7 @@ def space(kb: KnowledgeBase) -> dict[str, int]:
             + ("" if on_postgresql else " WITHOUT ROWID")
         )
         store = Snapshot(kb)
-        for question in queue.questions(store):
+        for question in queue.possible_terms(store):
             rows = matching(store, queue.selection_of(question)).values_list("s", "o")
             sql, params = rows.query.sql_with_params()
             term = store.term_id(question.term)
@@ -113,7 +113,7 @@ def terms(kb: KnowledgeBase) -> int:
 
 def questions(kb: KnowledgeBase) -> list[tuple[str, bool, int]]:
     with reading(kb) as store:
-        found = queue.questions(store)
+        found = queue.possible_terms(store)
         return [
             (query_of(store, queue.selection_of(q)), q.dimension == CLASSES, q.size) for q in found
         ]
@@ -124,7 +124,7 @@ def ranking(kb: KnowledgeBase, earlier_decisions: str) -> dict[str, float]:
     random = Random(1)
     with reading(kb) as store:
         selection = queue.selection_of(
-            next(q for q in queue.questions(store) if q.dimension == CLASSES)
+            next(q for q in queue.possible_terms(store) if q.dimension == CLASSES)
         )
         rows = bulk.fetch(groups.ordered(store, selection), "s", "o").tolist()
         ids = random.sample([s for s, _ in rows], _PAGES * _ROWS + int(earlier_decisions))

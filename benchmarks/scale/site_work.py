@@ -71,7 +71,9 @@ def search(kb: KnowledgeBase, word: str) -> None:
     It prints the rows found and the seconds taken, which leave out starting up.
     """
     with reading(kb) as store:
-        questions = [queue.selection_of(question) for question in queue.questions(store)]
+        # Release 0.1.0 calls them questions.
+        possible_terms = vars(queue).get("questions") or queue.possible_terms
+        questions = [queue.selection_of(each) for each in possible_terms(store)]
         start = perf_counter()
         ends = [
             replace(each, **{end: word}) for each in questions for end in ("text", "other_text")

@@ -11,7 +11,7 @@ from curation.api.selections import Group, Resolver
 from curation.pages import Request
 from kbstore.models import Role
 from kbstore.queries import reading
-from kbstore.queries.workbench.queue import all_questions
+from kbstore.queries.workbench.queue import all_possible_terms
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.queries.workbench.table import first_ends
 from kbstore.services.curating.bulk_decisions import decide_all
@@ -76,7 +76,7 @@ def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str
                 "kind": question.kind,
                 "count": question.size,
             }
-            for question in all_questions(store)
+            for question in all_possible_terms(store)
             if kind in ("all", question.kind)
         ]
 

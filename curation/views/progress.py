@@ -20,7 +20,7 @@ _TERMS = 12
 @require_safe
 def progress(request: Request) -> HttpResponse:
     with reading(request.kb) as store:
-        request.kb, questions, namer = store.kb, queue.questions(store), Namer(store)
+        request.kb, questions, namer = store.kb, queue.possible_terms(store), Namer(store)
         context = {
             "specificity": query.specificity(store),
             "plot": step_plot(query.work_over_time(store), timezone.now()),

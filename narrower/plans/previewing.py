@@ -97,13 +97,13 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
     clashes = consequences.new_clashes(old, new, instances, routes)
     leftovers = tuple(_leftovers(before, after, routes))
     earlier, later = before.tally(), after.tally()
-    questions = later.questions(after.schema)
+    questions = later.possible_terms(after.schema)
     refinements = [question for question in questions if question.kind is Kind.REFINEMENT]
     near = near_namespaces(after)
 
     found = [*notices.about_versions(before.ontology, after.ontology, routes)]
     found += notices.about_data(near, after.ontology)
-    followed = {q._replace(term=routes.end(q.term)) for q in earlier.questions(before.schema)}
+    followed = {q._replace(term=routes.end(q.term)) for q in earlier.possible_terms(before.schema)}
     newly_retired = {left.term for left in leftovers} - before.schema.axioms.deprecated
     if not (
         any((effects, rewrite.findings, *types, clashes, newly_retired, near))

@@ -18,7 +18,7 @@ from narrower.schema.runs import runs_of
 from narrower.schema.schema import Schema
 
 
-class Question(NamedTuple):
+class PossibleTerm(NamedTuple):
     """How often one term is possible as one kind."""
 
     term: Term
@@ -88,14 +88,14 @@ class Tally:
         """Without literals and the ontology's own individuals."""
         return self.sorts[Sort.RESOURCE.name]
 
-    def questions(self, schema: Schema) -> list[Question]:
+    def possible_terms(self, schema: Schema) -> list[PossibleTerm]:
         """Every term that is possible somewhere, largest first."""
-        return sorted(self._questions(schema), key=lambda question: (-question.size, question.term))
+        return sorted(self._possible_terms(schema), key=lambda each: (-each.size, each.term))
 
     def totals(self, schema: Schema) -> dict[Kind, int]:
         totals = dict.fromkeys(Kind, 0)
-        for question in self._questions(schema):
-            totals[question.kind] += question.size
+        for each in self._possible_terms(schema):
+            totals[each.kind] += each.size
         return totals
 
     def refinements(self, dimension: Dimension) -> Counter[Term]:
@@ -110,7 +110,7 @@ class Tally:
             return {term: self.pairs(term) - self.propagated[term] for term in properties}
         return self.classes
 
-    def _questions(self, schema: Schema) -> Iterator[Question]:
+    def _possible_terms(self, schema: Schema) -> Iterator[PossibleTerm]:
         for dimension in dimensions(schema):
             vocabulary, refinements = dimension.vocabulary(schema), self.refinements(dimension)
             for term, size in self._possible(dimension).items():
@@ -120,7 +120,7 @@ class Tally:
                     refining = refinements[term]
                     for kind, part in ((Kind.REFINEMENT, refining), (rest, size - refining)):
                         if part:
-                            yield Question(term, dimension, kind, part)
+                            yield PossibleTerm(term, dimension, kind, part)
 
     def counters(self) -> dict[str, dict[str, int]]:
         """Its whole content, without zeros. `Tally.of` reverses this."""

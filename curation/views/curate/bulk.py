@@ -25,7 +25,7 @@ from kbstore.queries.workbench.selections import Row, Selection, size_of
 from kbstore.queries.workbench.shown import Offering
 from kbstore.queries.workbench.table import TableRow, still_open, table_rows
 from narrower.possibilities.kinds import Kind
-from narrower.possibilities.tally import Question
+from narrower.possibilities.tally import PossibleTerm
 from narrower.ranking import Confidence
 
 _ROWS = 25
@@ -72,7 +72,7 @@ def group(request: Request) -> HttpResponse:
         ]
         whole = Selection(selection.term, selection.dimension, selection.kind)
         context = {
-            **described(store, namer, Question(whole.term, whole.dimension, whole.kind, total)),
+            **described(store, namer, PossibleTerm(whole.term, whole.dimension, whole.kind, total)),
             "selection": selection,
             "filtered_query": query_of(store, selection),
             "kept": {"class", "property", "kind", "is", "has", "of", "like", "among", "other"},

@@ -28,7 +28,7 @@ from kbstore.services.curating import closing
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind
-from narrower.possibilities.tally import Question
+from narrower.possibilities.tally import PossibleTerm
 from narrower.schema.search import Search
 
 _QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
@@ -39,7 +39,7 @@ _QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
 def questions(request: Request) -> HttpResponse:
     outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
-        found = _searched(store, queue.questions(store), text_in(request.GET, "q"))
+        found = _searched(store, queue.possible_terms(store), text_in(request.GET, "q"))
         paged = Paginator(found, _QUESTIONS).get_page(request.GET.get("page"))
         shown = list(paged)
         examples = queue.examples(store, shown, _EXAMPLES * 5)
@@ -125,7 +125,7 @@ def work_left(request: Request) -> HttpResponse:
     return HttpResponse(rough(request.kb.counts["possible"]["refinement"]))
 
 
-def described(store: Snapshot, namer: Namer, question: Question) -> dict[str, Any]:
+def described(store: Snapshot, namer: Namer, question: PossibleTerm) -> dict[str, Any]:
     """A question with its term's name and its place in the hierarchy."""
     vocabulary = question.dimension.vocabulary(store.schema)
     path = vocabulary.path_down_to(vocabulary.number[question.term])
@@ -147,13 +147,13 @@ def _standing(request: Request, store: Snapshot) -> dict[str, Any]:
     return {"possible": store.kb.counts["possible"]}
 
 
-def _searched(store: Snapshot, found: Sequence[Question], text: str) -> list[Question]:
+def _searched(store: Snapshot, found: Sequence[PossibleTerm], text: str) -> list[PossibleTerm]:
     search, glossary = Search(text), store.glossary
     return [question for question in found if search.finds(question.term, glossary)]
 
 
-def _unrelated(request: Request, store: Snapshot) -> list[Question]:
-    return _searched(store, queue.questions(store, Kind.UNRELATED), text_in(request.GET, "q"))
+def _unrelated(request: Request, store: Snapshot) -> list[PossibleTerm]:
+    return _searched(store, queue.possible_terms(store, Kind.UNRELATED), text_in(request.GET, "q"))
 
 
 def _act(request: Request, caller: Caller) -> DecisionNotice:
@@ -175,7 +175,7 @@ def _act(request: Request, caller: Caller) -> DecisionNotice:
 
 
 def _closed(
-    request: Request, caller: Caller, terms: Sequence[Selection | Question], shown: Shown
+    request: Request, caller: Caller, terms: Sequence[Selection | PossibleTerm], shown: Shown
 ) -> DecisionNotice:
     classes, properties = (
         [t.term for t in terms if t.dimension == d] for d in (CLASSES, PROPERTIES)

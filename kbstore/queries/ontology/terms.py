@@ -8,7 +8,7 @@ from kbstore.storage.documents import ontology_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.dimensions import CLASSES, Dimension
 from narrower.possibilities.profiles import Sort
-from narrower.possibilities.tally import Question, by_term
+from narrower.possibilities.tally import PossibleTerm, by_term
 from narrower.rdf.terms import Term
 from narrower.schema.deprecation import Retirement, retirements
 from narrower.schema.masks import Mask, Table, bits, union
@@ -66,8 +66,8 @@ class Terms:
     def certain(self) -> dict[Term, int]:
         return by_term(self._sizes[1], self.hierarchy)
 
-    def questions(self, term: Term) -> list[Question]:
-        every = self._store.tally().questions(self._store.schema)
+    def questions(self, term: Term) -> list[PossibleTerm]:
+        every = self._store.tally().possible_terms(self._store.schema)
         return [q for q in every if q.term == term and q.dimension == self.dimension]
 
     def signature(self, term: Term, *, domain: bool) -> list[tuple[Term, ...]]:

@@ -22,7 +22,7 @@ from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, Record
-from narrower.possibilities.tally import Question
+from narrower.possibilities.tally import PossibleTerm
 from narrower.rdf.terms import Term
 
 _MOST_LINKS_COUNTED = 10_000
@@ -30,29 +30,29 @@ _SAMPLE = 2_000
 """With more profiles than this, a question goes without saying what it narrows."""
 
 
-def all_questions(store: Snapshot) -> list[Question]:
-    """The questions of every kind, largest first."""
-    return store.tally().questions(store.schema)
+def all_possible_terms(store: Snapshot) -> list[PossibleTerm]:
+    """Of every kind, largest first."""
+    return store.tally().possible_terms(store.schema)
 
 
-def questions(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[Question]:
+def possible_terms(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[PossibleTerm]:
     """Largest first. Of equals, first the one whose rejection would settle the most below it."""
     schema = store.schema
-    found = [question for question in all_questions(store) if question.kind is kind]
+    found = [question for question in all_possible_terms(store) if question.kind is kind]
 
-    def saving(question: Question) -> tuple[int, int]:
+    def saving(question: PossibleTerm) -> tuple[int, int]:
         vocabulary = question.dimension.vocabulary(schema)
         return -question.size, -vocabulary.down[vocabulary.number[question.term]].bit_count()
 
     return sorted(found, key=saving)
 
 
-def selection_of(question: Question) -> Selection:
+def selection_of(question: PossibleTerm) -> Selection:
     return Selection(question.term, question.dimension, question.kind)
 
 
 def examples(
-    store: Snapshot, asked: Sequence[Question], each: int
+    store: Snapshot, asked: Sequence[PossibleTerm], each: int
 ) -> list[list[tuple[Name, Name]]]:
     """For each question, the names of subject and other end of a few of its rows."""
     rows = [matching(store, selection_of(question)).values_list("s", "o") for question in asked]
@@ -61,7 +61,7 @@ def examples(
     return [[(names[subject], names[other]) for subject, other in ids] for ids in found]
 
 
-def narrowed(store: Snapshot, asked: Sequence[Question]) -> list[Term | None]:
+def narrowed(store: Snapshot, asked: Sequence[PossibleTerm]) -> list[Term | None]:
     """For each refinement, the nearest term above it that is certain wherever it is asked."""
     schema = store.schema
     classes = [

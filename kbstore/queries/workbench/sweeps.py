@@ -9,7 +9,7 @@ from kbstore.queries.workbench.review import all_flags
 from kbstore.queries.workbench.shown import Offered
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.dimensions import dimensions
-from narrower.possibilities.tally import Question
+from narrower.possibilities.tally import PossibleTerm
 
 
 def remaining(store: Snapshot) -> Offered:
@@ -22,5 +22,5 @@ def remaining(store: Snapshot) -> Offered:
     return Offered(left - len(held), len(held), fingerprint(sizes, held))
 
 
-def fingerprint_of_terms(questions: Iterable[Question]) -> str:
+def fingerprint_of_terms(questions: Iterable[PossibleTerm]) -> str:
     return fingerprint({(each.term, each.dimension.predicate, each.size) for each in questions})

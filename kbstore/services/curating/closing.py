@@ -76,7 +76,7 @@ def _close_terms(
 
     questions = [
         each
-        for each in queue.questions(store, Kind.UNRELATED)
+        for each in queue.possible_terms(store, Kind.UNRELATED)
         if each.term in (properties if each.dimension.of_pairs else classes)
     ]
     now = sweeps.fingerprint_of_terms(questions)
@@ -120,7 +120,7 @@ def _reject_remaining(store: Transaction, shown: Shown) -> Changeset | None:
     if not left.size:
         return None
 
-    store.mention(question.term for question in queue.questions(store))
+    store.mention(question.term for question in queue.possible_terms(store))
     if left.size + left.flagged <= MOST_LISTED:
         triples = [
             each.triple for choice in listing.choices(store, Kind.REFINEMENT) for each in choice

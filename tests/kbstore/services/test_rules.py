@@ -48,7 +48,7 @@ def assert_agreement(kb, rng, given):
         )
 
         asked = Counter(p.object if p.predicate == RDF.type else p.predicate for p in refinements)
-        questions = queue.questions(store)
+        questions = queue.possible_terms(store)
         assert {question.term: question.size for question in questions} == asked
         for question in questions:
             assert matching(store, queue.selection_of(question)).count() == question.size
