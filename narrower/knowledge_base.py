@@ -250,7 +250,9 @@ class KnowledgeBase:
 
     def _rank(self, choices: Choices, top: int | None) -> Iterator[list[Suggestion]]:
         state = self._state
-        glossary = state.ontology.glossary(state.schema, Usage.of(state.data).extension)
+        glossary = state.ontology.glossary(
+            state.schema, Usage.of(state.data, state.ontology).extension
+        )
         decisions = (
             decision._replace(triple=triple)
             for decision, version in self._decisions

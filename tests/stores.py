@@ -158,7 +158,9 @@ def assert_consistent(kb):
     with reading(kb) as store:
         state, counts, (instances, links) = state_of(store), store.kb.counts, pointers_of(store)
         population = state.population
-        census = Census.take(state.schema, state.data, Usage.of(state.data).extension)
+        census = Census.take(
+            state.schema, state.data, Usage.of(state.data, state.ontology).extension
+        )
         for node in range(len(state.data.terms)):
             profile = population.instances.get(node)
             assert (profile and profile.basis) == census.bases.get(node), state.data.terms.texts[

@@ -27,7 +27,8 @@ def save_first(store: Transaction, state: State, version: Version, progress: Pro
     progress("Storing terms", 0)
     with bulk.indexed_afterwards(TermRow, len(state.data.terms)):
         store.terms.append(state.data.terms.texts)
-    glossary = state.ontology.glossary(state.schema, extension_of(state.data))
+    extension = extension_of(state.data, state.schema.axioms.broader_properties)
+    glossary = state.ontology.glossary(state.schema, extension)
     store.new_revision(
         state.schema, state.tally(), version=version, glossary=pack(glossary.entries)
     )

@@ -11,6 +11,7 @@ from kbstore.editing.contents import StoredContents
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.pointers import instances_at
 from narrower.arrays import NONE, distinct
+from narrower.possibilities.value_statements import with_concepts_in_use
 from narrower.rdf.dataset import SUBJECT
 from narrower.rdf.indexed import EditedData, nodes_in
 from narrower.rdf.terms import Term, Triple, is_blank
@@ -37,13 +38,17 @@ def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
     """The ontology's files are read only if the change can make a difference to what they say."""
     data, was = change.data, contents.schema.axioms
     extension = changes = frozenset[Triple]()
-    if change.ontology or _may_concern_extension(contents, data):
-        extension = extension_of(data)
-        changes = extension ^ extension_of(contents.data) if len(data.changed) else changes
+    if len(data.changed) and _may_concern_extension(contents, data):
+        extension = extension_of(data, was.broader_properties)
+        changes = extension ^ extension_of(contents.data, was.broader_properties)
     if change.ontology or changes:
-        classes, properties = data.term_counts()
-        usage = Usage(frozenset(classes), frozenset(properties), extension)
-        axioms = (change.ontology or contents.ontology).axioms_with(usage)
+        ontology = change.ontology or contents.ontology
+        usage = Usage.of(data, ontology)
+        extension, axioms = usage.extension, ontology.axioms_with(usage)
+        if change.new_terms_open:
+            axioms = with_concepts_in_use(axioms, contents.schema, data)
+        else:
+            axioms = axioms.with_dropped(was.dropped)
     else:
         axioms = _with_terms_in_use(contents, data)
     connections = replace(axioms, classes=was.classes, properties=was.properties)
@@ -56,23 +61,23 @@ def redefined_terms(old: Schema, new: NextSchema) -> set[Term]:
     terms = {term for triple in new.extension_changes for term in triple if is_blank(term)}
     was, now = old.axioms, new.schema.axioms
     if was is not now:
-        terms |= was.terms_not_shared_with(now)
-        terms |= {term for term, _ in _individuals(old) ^ _individuals(new.schema)}
+        passing = was.terms_not_shared_with(now)
+        terms |= passing | was.concepts ^ now.concepts
+        terms |= {term for term, _ in was.individuals ^ now.individuals}
+        terms |= (
+            {term for term, class_ in now.individuals if class_ in passing} if passing else set()
+        )
     return terms
-
-
-def _individuals(schema: Schema) -> set[tuple[Term, frozenset[Term]]]:
-    members = schema.classes.members
-    return {(term, frozenset(members(types))) for term, types in schema.individuals.items()}
 
 
 def _may_concern_extension(contents: StoredContents, data: EditedData) -> bool:
     """Whether it has a schema triple, or a subject of one, or a known node that is no instance."""
-    if has_declarations(data.added.term_counts()):
+    broader = contents.schema.axioms.broader_properties
+    if has_declarations(data.added.term_counts(), broader):
         return True
-    if not has_declarations(contents.data.term_counts()):
+    if not has_declarations(contents.data.term_counts(), broader):
         return False
-    if len(declarations(contents.data, distinct(data.changed[:, SUBJECT]))):
+    if len(declarations(contents.data, distinct(data.changed[:, SUBJECT]), broader)):
         return True
     nodes = contents.data.stored(nodes_in(data.changed, data.terms))
     nodes = nodes[nodes != NONE]
@@ -100,7 +105,9 @@ def _with_terms_in_use(contents: StoredContents, data: EditedData) -> Axioms:
     )
     if not classes and not properties:
         return axioms
-    declared = contents.ontology.axioms_with(Usage(extension=extension_of(data)))
+    declared = contents.ontology.axioms_with(
+        Usage(extension=extension_of(data, axioms.broader_properties))
+    )
     return replace(
         axioms,
         classes=axioms.classes - (classes - declared.classes),

@@ -38,7 +38,7 @@ class CompiledRevision:
         self.revision_id = revision_id
         self.schema = schema
         self.numbers = numbers
-        """Of its classes and properties, and of `rdf:type`."""
+        """Of its classes, properties and concepts, and of `rdf:type`."""
         self.encoding = Encoding(schema, numbers)
         self._rulebook: tuple[list[Any], Rulebook] | None = None
 

@@ -107,7 +107,7 @@ class Snapshot:
         return {self.term_id(term): term for term in INSTANCE_LABELS if term in numbers}
 
     def term_id(self, term: Term) -> int:
-        """The id of a class, a property or `rdf:type`, without a query."""
+        """The id of a class, a property, a concept or `rdf:type`, without a query."""
         return self.kb.base + self.compiled.numbers[term]
 
     def spelled(self, rows: Iterable[Iterable[int]]) -> list[Quad]:

@@ -168,7 +168,9 @@ class Transaction(Snapshot):
         return [id_ - self.kb.base for id_ in self.terms.ids(terms).values()]
 
     def numbers_for(self, schema: Schema) -> dict[Term, int]:
-        ids = self.terms.intern([RDF.type, *schema.classes.terms, *schema.properties.terms])
+        concepts = sorted(schema.axioms.concepts)
+        terms = [RDF.type, *schema.classes.terms, *schema.properties.terms, *concepts]
+        ids = self.terms.intern(terms)
         return {term: id_ - self.kb.base for term, id_ in ids.items()}
 
     def _use(self, compiled: CompiledRevision) -> None:

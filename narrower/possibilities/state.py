@@ -1,6 +1,6 @@
 """A whole knowledge base as one value, and the changes that lead from one value to the next."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,9 +14,11 @@ from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.tally import Tally
 from narrower.possibilities.transition import Transition
+from narrower.possibilities.value_statements import with_concepts_in_use
 from narrower.rdf.dataset import Dataset, Ids, encode
 from narrower.rdf.home_graphs import graphs_in, home_graphs
 from narrower.rdf.terms import Term, Triple
+from narrower.schema.axioms import Axioms
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
@@ -73,13 +75,16 @@ class State:
         """
         data = self.data if data is None else data
         before = (since or self.population).renamed(mapping.renames if mapping else {})
-        schema, census = _survey(ontology, data)
+        schema, census = _survey(
+            ontology, data, lambda axioms: with_concepts_in_use(axioms, self.schema, data)
+        )
         transition = Transition(before.schema, schema, new_terms_open=True, mapping=mapping)
         return State(ontology, data, before.after(transition, census), self.population)
 
     def with_data(self, data: Dataset, assume: Assumption | None = None) -> "State":
         """The state once the data is this. Only new instances and links start as assumed."""
-        schema, census = _survey(self.ontology, data)
+        dropped = self.schema.axioms.dropped
+        schema, census = _survey(self.ontology, data, lambda axioms: axioms.with_dropped(dropped))
         transition = Transition(self.schema, schema, new_terms_open=False, assume=assume)
         return State(
             self.ontology, data, self.population.after(transition, census), self.population
@@ -110,7 +115,10 @@ class State:
         return quads
 
 
-def _survey(ontology: Ontology, data: Dataset) -> tuple[Schema, Census]:
-    usage = Usage.of(data)
-    schema = ontology.schema(usage)
+def _survey(
+    ontology: Ontology, data: Dataset, keeping: Callable[[Axioms], Axioms] = lambda axioms: axioms
+) -> tuple[Schema, Census]:
+    """`keeping` adds the concepts that outlive their version."""
+    usage = Usage.of(data, ontology)
+    schema = Schema(keeping(ontology.axioms_with(usage)))
     return schema, Census.take(schema, data, usage.extension)

@@ -7,6 +7,7 @@ from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, is_blank, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, RDFS, XSD, schema_org
 from narrower.schema.axioms import TOPS, Axioms, is_named
+from narrower.schema.concepts import BroaderProperties, declared_concepts
 from narrower.schema.deprecation import retirements
 
 DOMAIN_INCLUDES = schema_org("domainIncludes")
@@ -58,6 +59,9 @@ def read_axioms(graph: Graph, prefixes: Mapping[str, str]) -> Axioms:
     datatypes = _datatypes(graph, classes, subclasses)
     literals_only, no_literals = _kinds_of_object(graph, datatypes)
     retired = retirements(graph, prefixes)
+    broader_properties = BroaderProperties.declared_in(graph)
+    broader = set(broader_properties.pairs(graph))
+    concepts = _named(declared_concepts(graph, subclasses), *broader) - properties | classes
 
     return Axioms(
         classes=classes,
@@ -73,13 +77,16 @@ def read_axioms(graph: Graph, prefixes: Mapping[str, str]) -> Axioms:
         literals_only=properties & literals_only,
         no_literals=properties & no_literals,
         datatypes=datatypes,
-        deprecated=(classes | properties) & frozenset(retired),
+        deprecated=(concepts | properties) & frozenset(retired),
         individuals=frozenset(
             (individual, class_)
             for individual, class_ in graph.pairs(RDF.type)
             if is_iri(individual) and individual not in classes and individual not in properties
         ),
         inverses=_among(_inverse_pairs(graph), properties, properties),
+        concepts=concepts - classes,
+        broader=_among(broader, concepts, concepts),
+        broader_properties=broader_properties.all,
     )
 
 

@@ -38,6 +38,28 @@ class Axioms:
     """(individual, class) for the ontology's own individuals."""
     inverses: Pairs = frozenset()
     """Properties that say the same in opposite directions. Only propagation rules read these."""
+    concepts: frozenset[Term] = frozenset()
+    """Those of a thesaurus. Every class is a concept too, without being named here."""
+    broader: Pairs = frozenset()
+    """(concept, broader concept). Either may be a class."""
+    broader_properties: frozenset[Term] = frozenset()
+    """The properties that state those pairs, in either direction.
+
+    There are none only in the axioms that release 0.1.0 stored, which knew nothing of values.
+    """
+    dropped: frozenset[Term] = frozenset()
+    """Those of `concepts` that a version dropped. They stay because the data has them as values."""
+
+    @property
+    def knows_concepts(self) -> bool:
+        return bool(self.broader_properties)
+
+    def with_dropped(self, concepts: Iterable[Term]) -> Self:
+        """The same with those of these concepts that it lacks, unconnected."""
+        dropped = frozenset(concepts) - self.concepts - self.classes - self.properties
+        if not dropped:
+            return self
+        return replace(self, concepts=self.concepts | dropped, dropped=self.dropped | dropped)
 
     def with_terms(self, classes: Iterable[Term], properties: Iterable[Term]) -> Self:
         """The same with the terms that the data uses, which stay even if nothing defines them."""

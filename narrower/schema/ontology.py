@@ -1,19 +1,21 @@
 """An ontology as its files give it, and the schema that it makes together with some data."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from narrower.arrays import Numbers
-from narrower.rdf.dataset import Dataset, Ids, TermCounts
+from narrower.arrays import Numbers, distinct
+from narrower.rdf.dataset import SUBJECT, Dataset, Ids, TermCounts
 from narrower.rdf.datatypes import RANGE_PREDICATES, ranges_in
 from narrower.rdf.graph import Graph
 from narrower.rdf.indexed import IndexedData, described
 from narrower.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, local_name, value_of
-from narrower.rdf.vocabulary import OWL, RDF, is_built_in
+from narrower.rdf.vocabulary import OWL, RDF, SKOS, is_built_in
 from narrower.schema import axiom_reader
 from narrower.schema.axioms import Axioms
+from narrower.schema.concepts import STANDARD_BROADER_PROPERTIES, BroaderProperties
 from narrower.schema.glossary import LABELS, Glossary, preferred_text
 from narrower.schema.schema import Schema
 
@@ -32,35 +34,69 @@ class Usage(NamedTuple):
     classes: frozenset[Term] = frozenset()
     properties: frozenset[Term] = frozenset()
     extension: frozenset[Triple] = frozenset()
-    """The data's own schema triples, with all else that it says of their subjects."""
+    """The data's own schema triples and concepts, with what else it says of their subjects."""
 
     @classmethod
-    def of(cls, data: IndexedData) -> "Usage":
+    def of(cls, data: IndexedData, ontology: "Ontology | None" = None) -> "Usage":
+        """The ontology may declare further properties with which the data links its concepts."""
         classes, properties = data.term_counts()
-        return cls(frozenset(classes), frozenset(properties), extension_of(data))
+        extension = _schema_triples(data)
+        graphs = [Graph(extension), *([ontology.graph] if ontology else [])]
+        extension |= _concept_triples(data, BroaderProperties.declared_in(*graphs).all)
+        return cls(frozenset(classes), frozenset(properties), extension)
 
 
-def extension_of(data: IndexedData) -> frozenset[Triple]:
-    """The data's own schema triples, with all else that it says of their subjects."""
-    return frozenset(described(data, declarations(data)[:, 0]).triples())
+def extension_of(
+    data: IndexedData, broader: Collection[Term] = STANDARD_BROADER_PROPERTIES
+) -> frozenset[Triple]:
+    """The data's own schema triples and concepts, given the properties that link concepts."""
+    return _schema_triples(data) | _concept_triples(data, broader)
 
 
-def declares(predicate: Term, object_: Term) -> bool:
-    """Whether a triple of the data with these extends the schema."""
-    return predicate in _SCHEMA_PREDICATES or (predicate == RDF.type and object_ in _SCHEMA_TYPES)
+def _schema_triples(data: IndexedData) -> frozenset[Triple]:
+    """Those about classes and properties, with all else that the data says of their subjects."""
+    rows = _declarations(data, None, _SCHEMA_PREDICATES, _SCHEMA_TYPES)
+    return frozenset(described(data, rows[:, SUBJECT]).triples())
 
 
-def has_declarations(counts: TermCounts) -> bool:
-    """Whether data that uses these terms has a statement that extends the schema."""
-    return any(map(counts.properties.get, _SCHEMA_PREDICATES)) or any(
-        map(counts.classes.get, _SCHEMA_TYPES)
+def _concept_triples(data: IndexedData, broader: Collection[Term]) -> frozenset[Triple]:
+    """What the data says of its own concepts. They stay instances, and so do their blank nodes."""
+    subjects = distinct(_declarations(data, None, broader, [SKOS.Concept])[:, SUBJECT])
+    if not len(subjects):
+        return frozenset()
+    return frozenset(
+        (s, p, o)
+        for s, p, o in Dataset(data.terms, data.match(subjects)).triples()
+        if not is_blank(s) and not is_blank(o) and (p != RDF.type or o == SKOS.Concept)
     )
 
 
-def declarations(data: IndexedData, subjects: Numbers | None = None) -> Ids:
-    """The statements that extend the schema: all of them, or those about these subjects."""
-    related = data.match(subjects, data.numbers(_SCHEMA_PREDICATES))
-    typed = data.match(subjects, data.numbers([RDF.type]), data.numbers(_SCHEMA_TYPES))
+def declares(predicate: Term, object_: Term) -> bool:
+    """Whether a triple with these declares a class or a property."""
+    return predicate in _SCHEMA_PREDICATES or (predicate == RDF.type and object_ in _SCHEMA_TYPES)
+
+
+def has_declarations(counts: TermCounts, broader: Collection[Term]) -> bool:
+    """Whether data that uses these terms has a statement that extends the schema."""
+    return any(map(counts.properties.get, (*_SCHEMA_PREDICATES, *broader))) or any(
+        map(counts.classes.get, (*_SCHEMA_TYPES, SKOS.Concept))
+    )
+
+
+def declarations(data: IndexedData, subjects: Numbers, broader: Collection[Term]) -> Ids:
+    """The statements about these subjects that extend the schema."""
+    predicates, types = (*_SCHEMA_PREDICATES, *broader), (*_SCHEMA_TYPES, SKOS.Concept)
+    return _declarations(data, subjects, predicates, types)
+
+
+def _declarations(
+    data: IndexedData,
+    subjects: Numbers | None,
+    predicates: Collection[Term],
+    types: Collection[Term],
+) -> Ids:
+    related = data.match(subjects, data.numbers(predicates))
+    typed = data.match(subjects, data.numbers([RDF.type]), data.numbers(types))
     return np.concatenate([related, typed])
 
 

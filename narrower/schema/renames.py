@@ -214,5 +214,6 @@ class _Terms(NamedTuple):
 
     @classmethod
     def of(cls, axioms: Axioms) -> "_Terms":
-        defined = axioms.classes | axioms.properties | {term for term, _ in axioms.individuals}
+        defined = axioms.classes | axioms.properties | axioms.concepts
+        defined |= {term for term, _ in axioms.individuals}
         return cls(defined, defined - axioms.deprecated)

@@ -8,6 +8,7 @@ from narrower.caching import cached
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.axioms import Axioms, Choices, Pairs
+from narrower.schema.concepts import is_structural
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, bits, has, image, union
 
@@ -75,6 +76,31 @@ class Schema:
         self._disjoint = {number: classes.mask(others) for number, others in disjoint.items()}
         self._with_disjoints = classes.of_numbers(disjoint)
 
+    @cached_property
+    def concepts(self) -> Vocabulary:
+        """The terms that can be values: the classes, and the concepts of thesauri."""
+        axioms = self.axioms
+        if not axioms.knows_concepts:
+            return Vocabulary(frozenset(), frozenset(), axioms)
+        if not axioms.concepts and not axioms.broader:
+            return self.classes
+        return Vocabulary(
+            axioms.classes | axioms.concepts, axioms.subclasses | axioms.broader, axioms
+        )
+
+    def is_concept(self, term: Term) -> bool:
+        """Whether the term can be a value. Built-in classes and datatypes cannot."""
+        number = self.concepts.number.get(term)
+        return number is not None and has(self.concepts.candidates, number)
+
+    def may_classify(self, property_: Term) -> bool:
+        """Whether the property is classifying once the data gives it a concept as its object."""
+        return (
+            property_ in self.properties
+            and property_ not in self.axioms.broader_properties
+            and not is_structural(property_)
+        )
+
     def _properties_except(self, terms: Iterable[Term]) -> Mask:
         return self.properties.everything & ~self.properties.below(self.properties.mask(terms))
 
@@ -103,8 +129,9 @@ class Schema:
 
     @cached_property
     def individuals(self) -> dict[Term, Mask]:
-        """The ontology's own individuals, with their stated classes."""
+        """The ontology's own individuals and its thesauri's concepts, with their stated classes."""
         types: dict[Term, Mask] = defaultdict(int)
+        types.update((concept, 0) for concept in self.axioms.concepts if not self.defines(concept))
         for individual, class_ in self.axioms.individuals:
             if not self.defines(individual):
                 types[individual] |= self.classes.bit(class_)
