@@ -57,7 +57,7 @@ class Implying:
         if profile.basis.sort is not Sort.RESOURCE:
             raise Conflict(f"{subject} belongs to the ontology, and is not curated.")
         if bit & schema.universal:
-            raise Conflict(f"The ontology says that everything is a {class_}.")
+            raise Conflict(f"The ontology says that everything has the class {class_}.")
         each = [*map(schema.properties.only, range(len(schema.properties)))]
         self._classes = schema.classes.below(bit)
         self._outgoing = union(p for p in each if schema.domains.implied(p) & bit)

@@ -54,6 +54,18 @@ document.addEventListener("submit", (event) => {
   if (event.target.matches("[data-decides] form[hx-post]")) event.preventDefault();
 });
 
+// The notice and the buttons both stay in view, the buttons below the notice.
+
+const noticeSizes = new ResizeObserver(([{ target }]) => {
+  target.closest("#work")?.style.setProperty("--below-notice", `${target.offsetHeight}px`);
+});
+
+document.addEventListener("htmx:load", () => {
+  noticeSizes.disconnect();
+  const notice = document.querySelector("#work .outcome");
+  if (notice) noticeSizes.observe(notice);
+});
+
 // Keys. A control's data-key is the key that presses, chooses or focuses it.
 
 const isTyping = (element) => element.matches("textarea, select, input:not([type=radio], [type=checkbox])");

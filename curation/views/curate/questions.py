@@ -11,7 +11,6 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.selections import number_in, query_of, selection_in, shown_in, text_in
 from curation.pages import Request, needs, page, policy_of
-from curation.templatetags.narrower import rough
 from curation.views.curate.filters import filters_of
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from kbstore.caller import Caller
@@ -122,7 +121,7 @@ def instances(request: Request) -> HttpResponse:
 @needs(Role.VIEWER)
 @require_safe
 def work_left(request: Request) -> HttpResponse:
-    return HttpResponse(rough(request.kb.counts["possible"]["refinement"]))
+    return page(request, "parts/tab_counts.html", {"polled": True})
 
 
 def described(store: Snapshot, namer: Namer, question: PossibleTerm) -> dict[str, Any]:

@@ -51,7 +51,9 @@ def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
         try:
             found = obstacles(store, target_of(store, number))
         except Conflict as never:
-            context["never"] = never
+            undone_by = context["undone_by"] if shown.undone else None
+            may_redo = undone_by and not policy_of(request).why_not_undo([undone_by])
+            context |= {"never": never, "may_redo": may_redo}
         else:
             paged = Paginator(found.later, _PAGE).get_page(asked.value("page"))
             context |= {

@@ -35,9 +35,18 @@ class ReviewItem(NamedTuple):
 
 def waiting(store: Snapshot) -> list[int]:
     """The numbers of the instances that wait for a reviewer, in order."""
-    disputed = open_votes(store).filter(disputed=True).values_list("subject", flat=True)
-    ids = {*disputed.distinct(), *all_flags(store).values_list("term", flat=True)}
-    return [number_of(store.kb, id_) for id_ in sorted(ids)]
+    return waiting_in(store.kb)
+
+
+def waiting_in(kb: KnowledgeBase) -> list[int]:
+    """The same in one query and without a snapshot, for the tab on every page."""
+    first, last = kb.ids
+    disputed = Vote.objects.filter(
+        outcome=Vote.Outcome.OPEN, disputed=True, subject__gte=first, subject__lte=last
+    )
+    flagged = Flag.objects.filter(term__gte=first, term__lte=last)
+    ids = disputed.values_list("subject").union(flagged.values_list("term"))
+    return sorted(number_of(kb, id_) for (id_,) in ids)
 
 
 def is_waiting(kb: KnowledgeBase, number: int) -> bool:

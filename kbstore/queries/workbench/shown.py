@@ -135,7 +135,11 @@ def departed(store: Snapshot, shown: Shown, width: int, terms: Terms) -> list[st
 
 
 def _changed_by(store: Snapshot, changesets: dict[tuple[int, ...], int], words: str) -> list[str]:
-    named = Changeset.objects.in_bulk(list(changesets.values())[:_NAMED])
+    first = Changeset.objects.in_bulk(list(changesets.values())[:_NAMED])
+    named = {
+        id_: f"changeset {each.number} ({each.summary}, by {' and '.join(each.people)})"
+        for id_, each in first.items()
+    }
     return sentences(store, ((key, f"{words} {named.get(by)}.") for key, by in changesets.items()))
 
 

@@ -14,6 +14,7 @@ from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers
 from narrower.decisions.decision import Decision, DecisionConflict, Verdict
 from narrower.possibilities.claims import term_of
+from narrower.rdf.terms import Term
 from narrower.text import counted
 
 PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.REOPEN: "reopened"}
@@ -71,19 +72,25 @@ def note_verdict(store: Transaction, verdict: Verdict, triples: Numbers) -> None
 
 
 def _summary(store: Transaction, decisions: Sequence[Decision]) -> str:
+    """What was done to whom. Verdicts on different instances each say their own."""
     glossary, parts = store.compiled.glossary, []
     for verdict in Verdict:
         chosen = [decision for decision in decisions if decision.verdict is verdict]
         terms = {term_of(store.schema, decision.triple) for decision in chosen}
-        if len(terms) == 1:
-            parts.append(f"{PAST_TENSE[verdict]} “{glossary.label(*terms)}”")
-        elif terms:
-            parts.append(f"{PAST_TENSE[verdict]} {counted(len(chosen), 'suggestion')}")
-    subjects = {decision.triple[0] for decision in decisions}
-    whom = counted(len(subjects), "instance")
-    if len(subjects) == 1:
-        whom = Namer(store).name(*subjects).label[:100]
-    summary = f"{' and '.join(parts)} for {whom}"
+        if terms:
+            one = len(terms) == 1
+            what = f"“{glossary.label(*terms)}”" if one else counted(len(chosen), "suggestion")
+            parts.append((f"{PAST_TENSE[verdict]} {what}", {each.triple[0] for each in chosen}))
+
+    def whom(subjects: set[Term]) -> str:
+        if len(subjects) == 1:
+            return Namer(store).name(*subjects).label[:100]
+        return counted(len(subjects), "instance")
+
+    if all(subjects == parts[0][1] for _, subjects in parts):
+        summary = f"{' and '.join(done for done, _ in parts)} for {whom(parts[0][1])}"
+    else:
+        summary = ", and ".join(f"{done} for {whom(subjects)}" for done, subjects in parts)
     return summary[0].upper() + summary[1:]
 
 

@@ -83,7 +83,7 @@ def test_only_this_does_not_reject_a_class_that_became_possible_since(demo, ann,
     rejected = bob.focus("sextant_1").press("Reject Compass")
     table = ann.table("Sextant")
     rejected.press("Undo")
-    assert table.press("Accept only this").status == 409
+    assert table.press("Accept, and reject").status == 409
     assert (item("sextant_1"), RDF.type, museum("Compass")) in possible(demo)
 
 

@@ -102,7 +102,7 @@ def test_only_this_logs_the_same_rejections_in_bulk_as_for_one(demo, ann):
     single = ann.focus("sextant_1").press("Only this")
     rejected, after = logged_rejections(demo), everything(demo)
     single.press("Undo")
-    ann.table("Sextant", "q=114").press("Accept only this")
+    ann.table("Sextant", "q=114").press("Accept, and reject")
     assert rejected
     assert (logged_rejections(demo), everything(demo)) == (rejected, after)
 
@@ -115,7 +115,7 @@ def close_highlight(ann):
 @pytest.mark.parametrize(
     ("reject", "class_"),
     [
-        (lambda ann: ann.table("Sextant").press("Accept only this"), "Compass"),
+        (lambda ann: ann.table("Sextant").press("Accept, and reject"), "Compass"),
         (lambda ann: ann.focus("sextant_1").press("None of these classes"), "Compass"),
         (lambda ann: ann.open("curate").press("Reject the remaining"), "Compass"),
         (close_highlight, "Highlight"),
