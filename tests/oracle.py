@@ -56,6 +56,12 @@ def term_in(triple):
     return triple[2] if triple[1] == TYPE else triple[1]
 
 
+def saying(triple, term):
+    """The triple that says another term of the same instance or pair."""
+    s, p, o = triple
+    return (s, p, term) if p == TYPE else (s, term, o)
+
+
 def local_extension(data):
     """The data's schema triples, with all else that it says of their subjects and blank nodes."""
     relations = "subClassOf", "subPropertyOf", "domain", "range"
@@ -256,6 +262,8 @@ class Oracle:
         self.links = world.pairs_with_triples()
         """The pairs that have had a triple or a decision."""
         self.before_upgrades = None
+        self.asks = set()
+        """(retired term, successor) for the rows of all plans so far, in today's names."""
 
     @property
     def possible(self):
@@ -269,7 +277,17 @@ class Oracle:
     def refinements(self):
         world = self.world
         live = {t for t in self.offered() if term_in(t) not in world.deprecated}
-        return {t for t in live if world.supertriples(t) & world.certain}
+        known = self.with_successors(world.certain)
+        return {t for t in live if world.supertriples(t) & known}
+
+    def with_successors(self, triples):
+        """These, and those that have a successor in place of a retired term."""
+        triples = set(triples)
+        while True:
+            more = {saying(t, new) for old, new in self.asks for t in triples if term_in(t) == old}
+            if more <= triples:
+                return triples
+            triples |= more
 
     def upgrade(self, ontology, direct=False, plan=()):
         start, plans = self.before_upgrades or (copy(self), [])
@@ -278,6 +296,7 @@ class Oracle:
         if not direct:
             start, plans = copy(self), [plan]
         self.follow(start, World(ontology, rewritten(plan, self.world.data)), plans)
+        self.asks = {(renamed(plans, old), renamed(plans, new)) for old, new in start.asks}
         for n, earlier in enumerate(plans, 1):
             for action, old, new in earlier:
                 if action == "ask":
@@ -286,7 +305,8 @@ class Oracle:
     def ask(self, old, new):
         world = self.world
         stated = (triple for triple in world.data if term_in(triple) == old)
-        asked = {(s, p, new) if p == TYPE else (s, new, o) for s, p, o in stated}
+        asked = {saying(triple, new) for triple in stated}
+        self.asks = self.asks | {(old, new)}
         for triple in asked & world.base - world.invalid():
             self.false = self.false - world.supertriples(triple)
 

@@ -1,5 +1,6 @@
 """The schema that follows from a change: the ontology, with what the data then adds to it."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.pointers import instances_at
+from kbstore.storage.renames import rename_history
 from narrower.arrays import NONE, distinct
 from narrower.possibilities.value_statements import with_concepts_in_use
 from narrower.rdf.dataset import SUBJECT
@@ -49,11 +51,19 @@ def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
             axioms = with_concepts_in_use(axioms, contents.schema, data)
         else:
             axioms = axioms.with_dropped(was.dropped)
+        axioms = axioms.with_asks(_asks(contents, change) if change.ontology else was.asks)
     else:
         axioms = _with_terms_in_use(contents, data)
     connections = replace(axioms, classes=was.classes, properties=was.properties)
     schema = contents.schema if axioms == was else Schema(axioms)
     return NextSchema(schema, bool(change.ontology) or connections != was, extension, changes)
+
+
+def _asks(contents: StoredContents, change: ChangeRequest) -> Mapping[Term, Iterable[Term]]:
+    """They are read from the plans, since the axioms that release 0.1.0 stored have none."""
+    since = change.since
+    history = rename_history(since.revision_id) if since else contents.store.compiled.renames
+    return change.mapping.asks_after(history.asks)
 
 
 def redefined_terms(old: Schema, new: NextSchema) -> set[Term]:

@@ -9,7 +9,7 @@ from narrower.schema.schema import Vocabulary
 
 class Kind(StrEnum):
     REFINEMENT = "refinement"
-    """Some term above it is certain. This is the curators' work."""
+    """A term above it is certain, or one that it succeeds. This is the curators' work."""
     UNRELATED = "unrelated"
     """Nothing above it is certain."""
     DEPRECATED = "deprecated"
@@ -25,11 +25,13 @@ def of_kind(kind: Kinds, possible: Mask, certain: Mask, vocabulary: Vocabulary) 
         return possible & vocabulary.candidates
     if Kind(kind) is Kind.DEPRECATED:
         return possible & vocabulary.deprecated
-    related = vocabulary.below(certain)
+    related = vocabulary.refining(certain)
     return possible & vocabulary.live & (related if kind == Kind.REFINEMENT else ~related)
 
 
 def kind_of(number: int, certain: Mask, vocabulary: Vocabulary) -> Kind:
     if has(vocabulary.deprecated, number):
         return Kind.DEPRECATED
-    return Kind.REFINEMENT if vocabulary.up[number] & certain else Kind.UNRELATED
+    above = vocabulary.up[number]
+    is_related = above & certain or above & vocabulary.successors(certain)
+    return Kind.REFINEMENT if is_related else Kind.UNRELATED

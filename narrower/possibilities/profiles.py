@@ -72,7 +72,7 @@ class Profile(NamedTuple):
         if not self.classes:
             return 0
         classes = schema.classes
-        return self.classes & classes.live & classes.below(self.basis.certain(schema))
+        return self.classes & classes.live & classes.refining(self.basis.certain(schema))
 
 
 class LinkProfile(NamedTuple):
@@ -84,13 +84,13 @@ class LinkProfile(NamedTuple):
 
     stated: Mask = 0
     added: Mask = 0
-    """Possible, and either below a certain property or not in the default."""
+    """Possible, and either refining a certain property or not in the default."""
     removed: Mask = 0
-    """In the default, and either at or below a certain property or not possible."""
+    """In the default, and either certain, or refining a certain property, or not possible."""
 
     def refinements(self, schema: Schema) -> Mask:
         properties = schema.properties
-        return self.added & properties.live & properties.below(properties.above(self.stated))
+        return self.added & properties.live & properties.refining(properties.above(self.stated))
 
 
 class Pair(NamedTuple):
@@ -116,6 +116,6 @@ class Pair(NamedTuple):
 
     def linked(self, schema: Schema, stated: Mask, possible: Mask) -> LinkProfile:
         """The link profile that gives these ends exactly these possible properties."""
-        related = schema.properties.below(schema.properties.above(stated))
+        related = schema.properties.refining(schema.properties.above(stated))
         shared = possible & self.default & ~related
         return LinkProfile(stated, possible & ~shared, self.default & ~shared)

@@ -22,7 +22,7 @@ class Reach(StrEnum):
 
 def most_specific(vocabulary: Vocabulary, certain: Mask) -> Mask:
     """The certain terms that no other certain term refines, with all their equivalents."""
-    return vocabulary.lowest(certain)
+    return vocabulary.most_specific(certain)
 
 
 def of_reach(reach: Reach, vocabulary: Vocabulary, certain: Mask, possible: Mask) -> Mask:
@@ -37,7 +37,7 @@ def of_reach(reach: Reach, vocabulary: Vocabulary, certain: Mask, possible: Mask
 
 def reach_of(number: int, vocabulary: Vocabulary, certain: Mask) -> Reach:
     """The reach of the refinement with this number."""
-    below = vocabulary.below(most_specific(vocabulary, certain))
+    below = vocabulary.refining(most_specific(vocabulary, certain))
     return Reach.NARROWER if has(below, number) else Reach.SIBLING
 
 

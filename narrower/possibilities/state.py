@@ -75,16 +75,19 @@ class State:
         """
         data = self.data if data is None else data
         before = (since or self.population).renamed(mapping.renames if mapping else {})
+        asks = (mapping or TermMapping()).asks_after(before.schema.axioms.asks)
         schema, census = _survey(
-            ontology, data, lambda axioms: with_concepts_in_use(axioms, self.schema, data)
+            ontology, data, lambda new: with_concepts_in_use(new, self.schema, data).with_asks(asks)
         )
         transition = Transition(before.schema, schema, new_terms_open=True, mapping=mapping)
         return State(ontology, data, before.after(transition, census), self.population)
 
     def with_data(self, data: Dataset, assume: Assumption | None = None) -> "State":
         """The state once the data is this. Only new instances and links start as assumed."""
-        dropped = self.schema.axioms.dropped
-        schema, census = _survey(self.ontology, data, lambda axioms: axioms.with_dropped(dropped))
+        was = self.schema.axioms
+        schema, census = _survey(
+            self.ontology, data, lambda new: new.with_dropped(was.dropped).with_asks(was.asks)
+        )
         transition = Transition(self.schema, schema, new_terms_open=False, assume=assume)
         return State(
             self.ontology, data, self.population.after(transition, census), self.population
@@ -118,7 +121,7 @@ class State:
 def _survey(
     ontology: Ontology, data: Dataset, keeping: Callable[[Axioms], Axioms] = lambda axioms: axioms
 ) -> tuple[Schema, Census]:
-    """`keeping` adds the concepts that outlive their version."""
+    """`keeping` adds what outlives a version: concepts in use, and successors."""
     usage = Usage.of(data, ontology)
     schema = Schema(keeping(ontology.axioms_with(usage)))
     return schema, Census.take(schema, data, usage.extension)

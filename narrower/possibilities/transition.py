@@ -31,6 +31,8 @@ class HierarchyTransition:
         inherited = self._carried(old.everything)
         # A renamed term that the new version still has is no news.
         self._existed = inherited | new.mask(old.terms) if new_terms_open else new.everything
+        if mapping.opened:
+            self._existed &= ~new.mask(mapping.opened)
         self._without_past = self._existed & ~inherited
         self._new_terms = NewTerms(new, self._existed)
         self.carried = cache(self._carried)
@@ -143,10 +145,10 @@ class Transition:
         passage, old, new = self._properties, self.old.properties, self.new.properties
         stated = passage.carried(link.stated)
         certain = new.above(stated)
-        default = widest & ~(old.below(old.above(link.stated)) & ~link.removed)
+        default = widest & ~(old.refining(old.above(link.stated)) & ~link.removed)
         reachable = passage.possible(0, default)
         reachable |= passage.possible(certain, default & ~link.removed | link.added)
-        departing = new.below(certain | passage.carried(link.added | link.removed))
+        departing = new.refining(certain) | new.below(passage.carried(link.added | link.removed))
         if reachable & departing or passage.asked(stated, new.everything):
             return None
         return LinkProfile(stated)

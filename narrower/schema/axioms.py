@@ -1,6 +1,6 @@
 """What Narrower understands of an ontology, as plain terms that can be stored."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from sys import intern
 from typing import Any, Self
@@ -49,6 +49,8 @@ class Axioms:
     """
     dropped: frozenset[Term] = frozenset()
     """Those of `concepts` that a version dropped. They stay because the data has them as values."""
+    successors: Pairs = frozenset()
+    """(successor, retired term) for each `ask` row of the plans that led to this version."""
 
     @property
     def knows_concepts(self) -> bool:
@@ -60,6 +62,19 @@ class Axioms:
         if not dropped:
             return self
         return replace(self, concepts=self.concepts | dropped, dropped=self.dropped | dropped)
+
+    def with_asks(self, asks: Mapping[Term, Iterable[Term]]) -> Self:
+        """The same with exactly these successors of retired terms."""
+        pairs = frozenset((new, old) for old, news in asks.items() for new in news if new != old)
+        return self if pairs == self.successors else replace(self, successors=pairs)
+
+    @property
+    def asks(self) -> dict[Term, tuple[Term, ...]]:
+        """The successors of each retired term."""
+        found: dict[Term, tuple[Term, ...]] = {}
+        for new, old in sorted(self.successors):
+            found[old] = (*found.get(old, ()), new)
+        return found
 
     def with_terms(self, classes: Iterable[Term], properties: Iterable[Term]) -> Self:
         """The same with the terms that the data uses, which stay even if nothing defines them."""

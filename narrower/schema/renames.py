@@ -34,6 +34,8 @@ class TermMapping:
     """Wherever the key is stated, its successors become possible."""
     replacements: Mapping[Term, Term] = field(default_factory=dict)
     """Terms whose statements go to another term. Nothing else follows."""
+    opened: frozenset[Term] = frozenset()
+    """Terms that count as new in this upgrade though they existed, under their new names."""
 
     def name(self, term: Term) -> Term:
         return self.renames.get(term, term)
@@ -50,6 +52,10 @@ class TermMapping:
             found[new].append(old)
         return dict(found)
 
+    def asks_after(self, earlier: Mapping[Term, tuple[Term, ...]]) -> Mapping[Term, Iterable[Term]]:
+        """What earlier plans asked, under the new names, together with what this one asks."""
+        return TermMapping(asks=earlier).then(self).asks
+
     def then(self, later: "TermMapping") -> "TermMapping":
         """The effect of this one followed by a later one."""
         asks: dict[Term, dict[Term, None]] = defaultdict(dict)
@@ -64,6 +70,7 @@ class TermMapping:
             {old: new for old, new in names.items() if new != old},
             {old: tuple(successors) for old, successors in asks.items()},
             {old: end for old, end in ends.items() if end != names[old]},
+            frozenset(map(later.name, self.opened)) | later.opened,
         )
 
 

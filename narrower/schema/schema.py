@@ -1,7 +1,7 @@
 """One version of the ontology, compiled: what follows from what, and what fits where."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from narrower.caching import cached
@@ -14,7 +14,11 @@ from narrower.schema.masks import Mask, bits, has, image, union
 
 
 class Vocabulary(Hierarchy):
-    """A hierarchy that knows which of its terms may be offered."""
+    """A hierarchy that knows which of its terms may be offered, and which succeed retired ones.
+
+    A successor counts as below its retired term where that one is certain. It is no edge of the
+    hierarchy, so whoever has the successor does not get the retired term.
+    """
 
     def __init__(self, terms: frozenset[Term], edges: Pairs, axioms: Axioms) -> None:
         super().__init__(terms, edges)
@@ -23,6 +27,48 @@ class Vocabulary(Hierarchy):
         """The rest take part in all reasoning, but are never listed, counted or decided."""
         self.deprecated: Mask = self.mask(axioms.deprecated) & self.candidates
         self.live: Mask = self.candidates & ~self.deprecated
+        asks = axioms.asks
+        self._successors = {
+            self.number[old]: self.mask(_all_successors(old, asks)) for old in asks if old in self
+        }
+        self.succeeded: Mask = self.of_numbers(self._successors)
+        """The retired terms whose successors a plan asked about."""
+
+    def successors(self, terms: Mask) -> Mask:
+        """Those that plans asked about in place of these terms, or in place of such a one."""
+        return image(terms & self.succeeded, self._successors) if self.succeeded else 0
+
+    def refining(self, certain: Mask) -> Mask:
+        """The terms at or below these, or at or below one of their successors."""
+        successors = self.successors(certain)
+        return self.below(certain) | self.below(successors) if successors else self.below(certain)
+
+    def most_specific(self, certain: Mask) -> Mask:
+        """The lowest of these, without a retired one that another of them has succeeded."""
+        lowest = self.lowest(certain)
+        for number in bits(lowest & self.succeeded):
+            others = lowest & ~self.equivalents[number]
+            if others & self.below(self._successors[number]):
+                lowest = others
+        return lowest
+
+    def distance(self, number: int, certain: Mask) -> int:
+        """A successor is one step from its retired term."""
+        successors = self.successors(certain)
+        if not successors or not self.up[number] & successors:
+            return super().distance(number, certain)
+        steps = 1 + super().distance(number, successors)
+        is_related = self.up[number] & certain
+        return min(steps, super().distance(number, certain)) if is_related else steps
+
+
+def _all_successors(retired: Term, asks: Mapping[Term, Iterable[Term]]) -> set[Term]:
+    found, waiting = set[Term](), [retired]
+    while waiting:
+        more = set(asks.get(waiting.pop(), ())) - found
+        found |= more
+        waiting += more
+    return found
 
 
 class End:
