@@ -138,7 +138,8 @@ TABLES = (
         "version__kb",
         {
             "version": ("version", VERSION),
-            **_same(PACKED, "schema", "glossary"),
+            "schema": ("schema", PACKED),
+            "glossary": ("glossary", values.PackedGlossary()),
             "tally": ("tally", OBJECT),
         },
         by_position=True,

@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
-from kbstore.db.packing import pack, unpack
+from kbstore.db.packing import pack, pack_lines, unpack
 from kbstore.models.history import NO_PROFILE
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
 
@@ -73,6 +73,13 @@ class Packed(ColumnType):
 
     def read(self, values: Values, numbering: Numbering) -> Values:
         return list(map(pack, values))
+
+
+class PackedGlossary(Packed):
+    """A revision's labels and definitions, which the database holds one to a line."""
+
+    def read(self, values: Values, numbering: Numbering) -> Values:
+        return list(map(pack_lines, _checked(values, dict)))
 
 
 @dataclass

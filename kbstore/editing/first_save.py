@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from kbstore.db import bulk
-from kbstore.db.packing import pack
 from kbstore.editing.saving import remember_files
 from kbstore.models import Instance, Link, Statement, TermRow, Version
+from kbstore.storage.glossaries import pack_glossary
 from kbstore.storage.labels import likenesses
 from kbstore.storage.profiles import ProfileTable
 from kbstore.storage.transaction import Transaction
@@ -30,7 +30,7 @@ def save_first(store: Transaction, state: State, version: Version, progress: Pro
     extension = extension_of(state.data, state.schema.axioms.broader_properties)
     glossary = state.ontology.glossary(state.schema, extension)
     store.new_revision(
-        state.schema, state.tally(), version=version, glossary=pack(glossary.entries)
+        state.schema, state.tally(), version=version, glossary=pack_glossary(glossary.entries)
     )
     with bulk.indexed_afterwards(Statement, len(quads)):
         for start in range(0, len(quads), _ROWS_AT_ONCE):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbstore.db.packing import pack
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.models.history import NO_PROFILE
+from kbstore.storage.glossaries import pack_glossary
 from kbstore.storage.pointers import instances_at
 from kbstore.storage.renames import rename_history
 from narrower.arrays import NONE, distinct
@@ -18,6 +18,7 @@ from narrower.rdf.dataset import SUBJECT
 from narrower.rdf.indexed import EditedData, nodes_in
 from narrower.rdf.terms import Term, Triple, is_blank
 from narrower.schema.axioms import Axioms
+from narrower.schema.glossary import Glossary
 from narrower.schema.ontology import Ontology, Usage, declarations, extension_of, has_declarations
 from narrower.schema.schema import Schema
 
@@ -31,9 +32,13 @@ class NextSchema(NamedTuple):
     extension_changes: frozenset[Triple]
     """Those that the change removes or adds."""
 
-    def glossary(self, ontology: Ontology) -> bytes:
-        """The labels and definitions of its terms, as a revision stores them."""
-        return pack(ontology.glossary(self.schema, self.extension).entries)
+    def glossary(self, ontology: Ontology, earlier: Glossary) -> bytes:
+        """The labels and definitions of its terms, as a revision stores them.
+
+        A concept that a version has dropped keeps the `earlier` ones, since its IRI seldom speaks.
+        """
+        kept = {t: earlier.entries[t] for t in self.schema.axioms.dropped if t in earlier.entries}
+        return pack_glossary({**kept, **ontology.glossary(self.schema, self.extension).entries})
 
 
 def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:

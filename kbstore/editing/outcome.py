@@ -42,7 +42,7 @@ class Outcome(ProfileLookup):
         after = self.context.after
         if not after.is_new_revision and not after.extension_changes:
             return None
-        return after.glossary(self.ontology)
+        return after.glossary(self.ontology, self.store.compiled.glossary)
 
     def is_current(self, store: Snapshot) -> bool:
         """Whether the knowledge base is still as it was when this was worked out."""

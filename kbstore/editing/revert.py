@@ -94,5 +94,8 @@ def _restore_schema(
     )
     schema = after.schema if axioms == after.schema.axioms else Schema(axioms)
     store.amend_revision(
-        schema, after.glossary(contents.ontology) if after.extension_changes else None
+        schema,
+        after.glossary(contents.ontology, store.compiled.glossary)
+        if after.extension_changes
+        else None,
     )

@@ -9,12 +9,13 @@ from uuid import UUID
 from kbstore.db.packing import pack, unpack
 from kbstore.models import KnowledgeBase, Revision
 from kbstore.storage.encoding import Encoding
+from kbstore.storage.glossaries import unpack_glossary
 from kbstore.storage.renames import rename_history
 from kbstore.storage.rules import read_rules
 from narrower.propagation.rulebook import Rulebook
 from narrower.rdf.terms import Term
 from narrower.schema.axioms import Axioms
-from narrower.schema.glossary import Glossary, GlossaryEntry
+from narrower.schema.glossary import Glossary
 from narrower.schema.renames import RenameHistory
 from narrower.schema.schema import Schema
 
@@ -65,7 +66,7 @@ class CompiledRevision:
     @cached_property
     def glossary(self) -> Glossary:
         stored = Revision.objects.values_list("glossary", flat=True).get(pk=self.revision_id)
-        return glossary_from_json(unpack(stored))
+        return unpack_glossary(stored)
 
     @cached_property
     def renames(self) -> RenameHistory:
@@ -75,10 +76,6 @@ class CompiledRevision:
 def pack_schema(schema: Schema, numbers: Mapping[Term, int]) -> bytes:
     """The axioms are stored, not read again, so that a later release cannot read them otherwise."""
     return pack({"axioms": schema.axioms.to_json(), "numbers": numbers})
-
-
-def glossary_from_json(stored: Mapping[Term, list[str]]) -> Glossary:
-    return Glossary({term: GlossaryEntry(*entry) for term, entry in stored.items()})
 
 
 def compiled(revision_id: int, token: UUID | None = None) -> CompiledRevision:

@@ -34,6 +34,7 @@ FOAF = Namespace("http://xmlns.com/foaf/0.1/")
 OBO = Namespace("http://purl.obolibrary.org/obo/")
 OBO_IN_OWL = Namespace("http://www.geneontology.org/formats/oboInOwl#")
 SKOS = Namespace("http://www.w3.org/2004/02/skos/core#")
+SKOS_XL = Namespace("http://www.w3.org/2008/05/skos-xl#")
 TERM_STATUS = Namespace("http://www.w3.org/2003/06/sw-vocab-status/ns#")
 
 STANDARD_PREFIXES = {"rdf": str(RDF), "rdfs": str(RDFS), "owl": str(OWL), "xsd": str(XSD)}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import OWL, RDFS, SKOS, Namespace, is_built_in
+from narrower.rdf.vocabulary import OWL, RDFS, SKOS, SKOS_XL, Namespace, is_built_in
 
 _GVP = Namespace("http://vocab.getty.edu/ontology#")
 _GETTY_KINDS = (
@@ -18,7 +18,7 @@ _UPWARD = (SKOS.broader, SKOS.broaderTransitive, *(_GVP[f"broader{k}"] for k in 
 _DOWNWARD = (SKOS.narrower, SKOS.narrowerTransitive, _GVP.narrower, _GVP.narrowerExtended)
 _MAPPING = (SKOS.broadMatch, SKOS.narrowMatch)
 """SKOS puts these below its broader links, but they lead into someone else's thesaurus."""
-_SKOS_OWN = (f"<{SKOS}", "<http://www.w3.org/2008/05/skos-xl#")
+_SKOS_OWN = (f"<{SKOS}", f"<{SKOS_XL}")
 
 
 class BroaderProperties(NamedTuple):

@@ -1,55 +1,120 @@
-"""What terms are called and what they mean, for people to read."""
+"""What terms are called and what they mean, for people to read, in every language that is given."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from types import MappingProxyType
 from typing import NamedTuple, Self
 
+from narrower.collector import collector_paused
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, is_iri, is_literal, language_of, local_name, value_of
-from narrower.rdf.vocabulary import DC, DCTERMS, FOAF, OBO, OBO_IN_OWL, RDF, RDFS, SKOS, schema_org
+from narrower.rdf.vocabulary import (
+    DC,
+    DCTERMS,
+    FOAF,
+    OBO,
+    OBO_IN_OWL,
+    RDF,
+    RDFS,
+    SKOS,
+    SKOS_XL,
+    schema_org,
+)
 from narrower.schema.deprecation import retirements
 
 LABELS = (SKOS.prefLabel, RDFS.label, *schema_org("name"), FOAF.name, DCTERMS.title, DC.title)
 """The properties that name a thing, best first."""
 INSTANCE_LABELS = (*LABELS, *schema_org("headline"), RDF.value)
 
-_DEFINITIONS = (SKOS.definition, OBO.IAO_0000115, RDFS.comment, DCTERMS.description, DC.description)
+_DEFINITIONS = (
+    *(SKOS.definition, OBO.IAO_0000115, SKOS.scopeNote),
+    *(RDFS.comment, DCTERMS.description, DC.description),
+)
 _SYNONYMS = (SKOS.altLabel, OBO_IN_OWL.hasExactSynonym, OBO_IN_OWL.hasRelatedSynonym)
+_NAMES = frozenset({*LABELS, *_SYNONYMS})
+_TEXTS = {
+    predicate: predicate for predicate in (*_NAMES, *_DEFINITIONS, SKOS.hiddenLabel, SKOS.notation)
+} | {SKOS_XL[name]: SKOS[name] for name in ("prefLabel", "altLabel", "hiddenLabel")}
+"""Each property that gives a text, with the one that it is read as."""
+_HOLDING_TEXT = (SKOS_XL.literalForm, RDF.value)
 _CODE = re.compile(r"[A-Z]{1,3}\d+[a-z]?(?:_[A-Z]\d+)?(?=_[A-Za-z])")
+_LONGEST_CODE = 16
+
+Texts = Mapping[Term, Sequence[Term]]
+"""What is said of one subject, by predicate."""
+
+
+class Wording(NamedTuple):
+    """What one language says of a term."""
+
+    label: str = ""
+    definition: str = ""
+    synonyms: Sequence[str] = ()
+    note: str = ""
 
 
 class GlossaryEntry(NamedTuple):
     label: str = ""
     definition: str = ""
+    """Its definition, or else its scope note, or else a comment."""
     synonyms: Sequence[str] = ()
-    """Its other names, in any language."""
+    """All its other names, in any language."""
     advice: str = ""
     """What the ontology says to use in place of a deprecated term."""
+    note: str = ""
+    """The scope note of a term that has a definition too."""
+    notation: str = ""
+    hidden: Sequence[str] = ()
+    """Those of the synonyms by which it is found, but which are not shown: misspellings, say."""
+    translations: Mapping[str, Wording] = MappingProxyType({})
+    """By language tag, if it is described in more than one."""
+
+    def in_languages(self, languages: Sequence[str]) -> Self:
+        """With the label, the definition and the note of the first language that has each."""
+        tags = sorted(self.translations, key=lambda tag: (language_rank(tag, languages), tag))
+        wanted = [self.translations[tag] for tag in tags if _position(tag, languages) is not None]
+        if not wanted:
+            return self
+        label = next((wording.label for wording in wanted if wording.label), self.label)
+        defining = next((wording for wording in wanted if wording.definition), self)
+        return self._replace(
+            label=label,
+            definition=defining.definition,
+            note=defining.note,
+            synonyms=tuple(sorted({self.label, *self.synonyms} - {label, ""})),
+        )
+
+
+_UNDESCRIBED = GlossaryEntry()
 
 
 @dataclass(frozen=True)
 class Glossary:
     entries: Mapping[Term, GlossaryEntry]
+    languages: tuple[str, ...] = ()
+    """The reader's, best first. After them come English, untagged text and any language."""
 
     @classmethod
+    @collector_paused()
     def read(cls, graph: Graph, terms: Iterable[Term], prefixes: Mapping[str, str]) -> Self:
         retired = retirements(graph, prefixes)
         entries = {}
         for term in terms:
-            about = graph.about(term)
-            label = preferred_text(about, LABELS)
-            texts = (o for predicate in (*LABELS, *_SYNONYMS) for o in about.get(predicate, ()))
-            names = {value_of(text) for text in texts if is_literal(text)}
-            advice = retired[term].advice if term in retired else ""
-            definition = preferred_text(about, _DEFINITIONS)
-            entry = GlossaryEntry(label, definition, tuple(sorted(names - {label})), advice)
+            entry = entry_of(graph, term)
+            if term in retired:
+                entry = entry._replace(advice=retired[term].advice)
             if any(entry):
                 entries[term] = entry
         return cls(entries)
 
+    def in_languages(self, languages: Iterable[str]) -> Self:
+        return replace(self, languages=tuple(tag.lower() for tag in languages))
+
     def __getitem__(self, term: Term) -> GlossaryEntry:
-        return self.entries.get(term, GlossaryEntry())
+        entry = self.entries.get(term, _UNDESCRIBED)
+        is_translated = self.languages and entry.translations
+        return entry.in_languages(self.languages) if is_translated else entry
 
     def label(self, term: Term) -> str:
         return self[term].label or plain_name(term)
@@ -57,17 +122,49 @@ class Glossary:
     def code(self, term: Term) -> str:
         """The short code, such as E22, by which curators know a term whose label omits it."""
         match = _CODE.match(local_name(term))
-        return match[0] if match and not self.label(term).startswith(match[0]) else ""
+        code = match[0] if match else self[term].notation
+        return "" if len(code) > _LONGEST_CODE or self.label(term).startswith(code) else code
 
 
-def preferred_text(about: Mapping[Term, Sequence[Term]], predicates: Sequence[Term]) -> str:
-    """The text of the first predicate that has any: English, else untagged, else any language."""
+def entry_of(graph: Graph, term: Term) -> GlossaryEntry:
+    """All that the graph gives for the term's entry, but for the advice on a deprecated one."""
+    texts = _texts_of(graph, term)
+    if not texts:
+        return _UNDESCRIBED
+    label, definition, shown, note = _wording(texts)
+    hidden = sorted(_values(texts.get(SKOS.hiddenLabel, ())) - {label, *shown})
+    notation = preferred_text(texts, [SKOS.notation])
+    texts.pop(SKOS.notation, None)
+    synonyms = tuple(sorted((*shown, *hidden)))
+    entry = GlossaryEntry(label, definition, synonyms, "", note, notation, tuple(hidden))
+    by_language: dict[str, dict[Term, list[Term]]] = {}
+    for predicate, literals in texts.items():
+        for text in literals:
+            by_language.setdefault(language_of(text), {}).setdefault(predicate, []).append(text)
+    if len(by_language) < 2:
+        return entry
+    wordings = ((tag, _wording(by_language[tag])) for tag in sorted(by_language))
+    return entry._replace(translations={tag: wording for tag, wording in wordings if any(wording)})
+
+
+def preferred_text(about: Texts, predicates: Sequence[Term], languages: Sequence[str] = ()) -> str:
+    """The text of the first predicate that has any, in the best language that it has.
+
+    A text in one of the reader's `languages` comes first, whichever predicate gives it.
+    """
+    found = ""
     for predicate in predicates:
         if predicate in about:
             texts = {o: v for o in about[predicate] if is_literal(o) and (v := value_of(o).strip())}
-            if texts:
-                return texts[min(texts, key=_language_rank if len(texts) > 1 else None)]
-    return ""
+            if not texts:
+                continue
+            best = next(iter(texts))
+            if len(texts) > 1:
+                best = min(texts, key=lambda t: (language_rank(language_of(t), languages), t))
+            if not languages or _position(language_of(best), languages) is not None:
+                return texts[best]
+            found = found or texts[best]
+    return found
 
 
 def plain_name(term: Term) -> str:
@@ -75,6 +172,43 @@ def plain_name(term: Term) -> str:
     return local_name(term).replace("_", " ") if is_iri(term) else value_of(term)
 
 
-def _language_rank(text: Term) -> tuple[int, Term]:
-    language = language_of(text).partition("-")[0]
-    return {"en": 0, "": 1}.get(language, 2), text
+def language_rank(tag: str, languages: Sequence[str] = ()) -> tuple[int, bool]:
+    """Lowest for the best: the reader's languages, then English, untagged text and any other.
+
+    Of two kinds of one language, such as `pt` and `pt-br`, the one that was asked for is better.
+    """
+    position = _position(tag, languages)
+    if position is not None:
+        return position, tag != languages[position]
+    return len(languages) + {"en": 0, "": 1}.get(tag.partition("-")[0], 2), False
+
+
+def _position(tag: str, languages: Sequence[str]) -> int | None:
+    primary = tag.partition("-")[0]
+    return next((n for n, own in enumerate(languages) if own.partition("-")[0] == primary), None)
+
+
+def _texts_of(graph: Graph, term: Term) -> dict[Term, list[Term]]:
+    """A SKOS-XL label is a node with the text, and so is a note that has a source or a date."""
+    texts: dict[Term, list[Term]] = {}
+    for predicate, objects in graph.about(term).items():
+        if read_as := _TEXTS.get(predicate):
+            for object_ in objects:
+                found = [object_]
+                if not is_literal(object_):
+                    found = [*filter(is_literal, graph.objects(object_, *_HOLDING_TEXT))]
+                if found:
+                    texts.setdefault(read_as, []).extend(found)
+    return texts
+
+
+def _wording(texts: Texts) -> Wording:
+    label, definition = preferred_text(texts, LABELS), preferred_text(texts, _DEFINITIONS)
+    names = _values(text for predicate in _NAMES.intersection(texts) for text in texts[predicate])
+    note = preferred_text(texts, [SKOS.scopeNote])
+    synonyms = tuple(sorted(names - {label}))
+    return Wording(label, definition, synonyms, "" if note == definition else note)
+
+
+def _values(literals: Iterable[Term]) -> set[str]:
+    return {value_of(text).strip() for text in literals} - {""}
