@@ -1,5 +1,6 @@
 """A request's filters, checked and turned into the store's `Selection`."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from ninja import Field
@@ -12,9 +13,10 @@ from kbstore.queries.numbers import (
 from kbstore.queries.workbench.selections import Row, Selection
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
 from narrower.possibilities.kinds import Kind
+from narrower.rdf.filters import MOST_FILTERS, Filter, Test
+from narrower.rdf.paths import Path, Step
+from narrower.rdf.terms import Term
 
-# Each filter is a condition in one SQL query, and SQLite takes 1,000 of those.
-_MOST_FILTERS = 20
 _MOST_ROWS = 500
 
 Words = Annotated[Text, Field(max_length=200)]
@@ -41,9 +43,9 @@ class Group(Body):
     term: TermText
     of: Literal["class", "property"] | None = Field(None, description="For a term that is both.")
     kind: Kind = Kind.REFINEMENT
-    classes: list[TermText] = Field([], max_length=_MOST_FILTERS, description="Certain classes.")
-    values: list[Value] = Field([], max_length=_MOST_FILTERS, description="Its statements.")
-    incoming: list[Pointer] = Field([], max_length=_MOST_FILTERS, description="Links to it.")
+    classes: list[TermText] = Field([], max_length=MOST_FILTERS, description="Certain classes.")
+    values: list[Value] = Field([], max_length=MOST_FILTERS, description="Its statements.")
+    incoming: list[Pointer] = Field([], max_length=MOST_FILTERS, description="Links to it.")
     text: Words = Field("", description="Words in the subject's label.")
     other: TermText | None = Field(None, description="A property's other end.")
     other_text: Words = Field("", description="Words in the label of a refinement's other end.")
@@ -69,27 +71,24 @@ class Resolver:
             whole.term,
             whole.dimension,
             whole.kind,
-            classes=tuple(number(text, f"classes[{n}]") for n, text in enumerate(group.classes)),
-            values=tuple(
-                (
-                    number(v.predicate, f"values[{n}].predicate"),
-                    number(v.object, f"values[{n}].object"),
-                )
-                for n, v in enumerate(group.values)
-            ),
-            incoming=tuple(
-                (
-                    number(p.predicate, f"incoming[{n}].predicate"),
-                    number(p.subject, f"incoming[{n}].subject"),
-                )
-                for n, p in enumerate(group.incoming)
-            ),
+            filters=tuple(self._filters()),
             text=group.text,
             other=0 if group.other is None else number(group.other, "other"),
             other_text=group.other_text,
             only=None if group.only is None else self._rows(group.only, "only"),
             without=self._rows(group.without, "without"),
         )
+
+    def _filters(self) -> Iterator[Filter]:
+        group, known = self._group, self._known
+        for n, text in enumerate(group.classes):
+            yield Filter(Path(), Test.CLASS, known(text, f"classes[{n}]"))
+        for n, value in enumerate(group.values):
+            path = Path.of(known(value.predicate, f"values[{n}].predicate"))
+            yield Filter(path, Test.VALUE, known(value.object, f"values[{n}].object"))
+        for n, link in enumerate(group.incoming):
+            path = Path.of(Step(known(link.predicate, f"incoming[{n}].predicate"), inverse=True))
+            yield Filter(path, Test.VALUE, known(link.subject, f"incoming[{n}].subject"))
 
     def _dimension(self, term: str) -> Dimension:
         schema = self._store.schema
@@ -109,6 +108,10 @@ class Resolver:
             )
         other = 0 if ends.object is None else self._number(ends.object, f"{place}.object")
         return self._number(ends.subject, f"{place}.subject"), other
+
+    def _known(self, text: str, field: str) -> Term:
+        self._number(text, field)
+        return term_in(self._store.kb, text, field)
 
     def _number(self, text: str, field: str) -> int:
         kb = self._store.kb

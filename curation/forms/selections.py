@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import Http404, QueryDict
 
+from curation.forms.filters import WHERE, filter_from, filter_text, filters_in
 from kbstore.queries import Snapshot
 from kbstore.queries.numbers import (
     number_of_schema_term,
@@ -13,13 +14,17 @@ from kbstore.queries.numbers import (
 from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
 from narrower.errors import BadInput
-from narrower.possibilities.dimensions import dimensions
+from narrower.possibilities.dimensions import Dimension, dimensions
 from narrower.possibilities.kinds import Kind
+from narrower.possibilities.reach import Reach
+from narrower.rdf.filters import MOST_FILTERS, Filter
 
 _NUMBER = re.compile(r"[0-9]{1,9}")
-_MOST_FILTERS = 20
 _MOST_NUMBERS = 900
 _LONGEST_SEARCH = 200
+_ANY = "any"
+_WORDS = {"q": "text", "other_q": "other_text"}
+"""The fields of a selection that are text, by their names in an address."""
 
 
 def number_in(query: QueryDict, name: str, default: int = 0) -> int:
@@ -47,48 +52,58 @@ def row_from(name: str, text: str) -> Row:
 
 def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
     """None if the address names no question."""
-    dimension = next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
+    dimension = _dimension_in(store, query)
     if dimension is None:
         return None
-    term = schema_term_numbered(store, number_in(query, dimension.noun))
     vocabulary = dimension.vocabulary(store.schema)
-    if not vocabulary.bit(term) & vocabulary.candidates:
+    term = ""
+    if query[dimension.noun] != _ANY:
+        term = schema_term_numbered(store, number_in(query, dimension.noun))
+        if not vocabulary.bit(term) & vocabulary.candidates:
+            raise Http404
+    stated = schema_term_numbered(store, number_in(query, "stated")) if query.get("stated") else ""
+    if query.get("stated") and stated not in vocabulary:
         raise Http404
     if (kind := query.get("kind") or Kind.REFINEMENT) not in list(Kind):
         raise BadInput(f"kind must be one of {', '.join(Kind)}.")
+    if (reach := query.get("reach")) and reach not in list(Reach):
+        raise BadInput(f"reach must be one of {', '.join(Reach)}.")
+    words: dict[str, Any] = {field: text_in(query, name) for name, field in _WORDS.items()}
     return Selection(
         term,
         dimension,
         Kind(kind),
-        classes=numbers_in(query, "is")[:_MOST_FILTERS],
-        values=rows_in(query, "has")[:_MOST_FILTERS],
-        incoming=rows_in(query, "of")[:_MOST_FILTERS],
-        text=text_in(query, "q"),
+        stated,
+        Reach(reach) if reach else None,
         alike=numbers_in(query, "like"),
         among=0 if dimension.of_pairs else number_in(query, "among"),
         other=number_in(query, "other") if dimension.of_pairs else 0,
-        other_text=text_in(query, "other_q"),
-    )
+        **words,
+    ).narrowed(*_released_filters(store, query), *filters_in(store, query))
 
 
 def query_of(store: Snapshot, selection: Selection) -> str:
     """The reverse of `selection_in`."""
-    number = number_of_schema_term(store, selection.term)
+    return fields_of(store, selection).urlencode()
+
+
+def fields_of(store: Snapshot, selection: Selection) -> QueryDict:
+    """The same, for the hidden fields of a form."""
+    term, stated = selection.term, selection.stated
     values = {
-        selection.dimension.noun: number,
+        selection.dimension.noun: number_of_schema_term(store, term) if term else _ANY,
         "kind": selection.kind is not Kind.REFINEMENT and selection.kind.value,
-        "is": ".".join(map(str, selection.classes)),
-        "has": written(selection.values),
-        "of": written(selection.incoming),
-        "q": selection.text,
+        "stated": stated and number_of_schema_term(store, stated),
+        "reach": selection.reach,
+        **{name: getattr(selection, field) for name, field in _WORDS.items()},
         "like": ".".join(map(str, selection.alike)),
         "among": selection.among,
         "other": selection.other,
-        "other_q": selection.other_text,
     }
     query = QueryDict(mutable=True)
     query.update({name: str(value) for name, value in values.items() if value})
-    return query.urlencode()
+    query.setlist(WHERE, [filter_text(store, each) for each in selection.filters])
+    return query
 
 
 def shown_in(form: QueryDict, unticked: tuple[Row, ...] = ()) -> Shown:
@@ -108,6 +123,18 @@ def as_votes_in(form: QueryDict) -> bool | None:
 
 def written(rows: tuple[Row, ...]) -> str:
     return ".".join(f"{first}-{second}" for first, second in rows)
+
+
+def _dimension_in(store: Snapshot, query: QueryDict) -> Dimension | None:
+    return next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
+
+
+def _released_filters(store: Snapshot, query: QueryDict) -> list[Filter]:
+    """Those of release 0.1.0's addresses: by a class, a statement, and a link to the instance."""
+    written = [f"~class~{number}" for number in numbers_in(query, "is")[:MOST_FILTERS]]
+    for name, sign in (("has", ""), ("of", "-")):
+        written += [f"{sign}{p}~value~{end}" for p, end in rows_in(query, name)[:MOST_FILTERS]]
+    return [filter_from(store, text) for text in written]
 
 
 def _parts(query: QueryDict, name: str) -> list[str]:

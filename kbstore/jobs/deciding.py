@@ -17,8 +17,6 @@ from kbstore.services.curating import bulk_decisions, closing, taking_back
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
-from narrower.possibilities.dimensions import dimensions
-from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 
 Arguments = dict[str, Any]
@@ -27,8 +25,7 @@ Arguments = dict[str, Any]
 def for_selection(
     selection: Selection, verdict: Verdict, shown: Shown, only: bool, also: Collection[Term]
 ) -> Arguments:
-    chosen = asdict(selection) | {"dimension": selection.dimension.predicate}
-    given = {"selection": chosen, "verdict": verdict, "only": only, "also": [*also]}
+    given = {"selection": selection.to_json(), "verdict": verdict, "only": only, "also": [*also]}
     return {"work": "selection", "shown": asdict(shown), **given}
 
 
@@ -58,11 +55,9 @@ def decide(attempt: Attempt) -> None:
 
 
 def _selection(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
-    chosen = _with_tuples(given["selection"])
-    [dimension] = (d for d in dimensions(Snapshot(kb).schema) if d.predicate == chosen["dimension"])
     done = bulk_decisions.decide_all(
         kb,
-        Selection(**chosen | {"dimension": dimension, "kind": Kind(chosen["kind"])}),
+        Selection.from_json(Snapshot(kb).schema, given["selection"]),
         Verdict(given["verdict"]),
         caller,
         shown=_shown(given),
@@ -94,11 +89,5 @@ _WORK: Mapping[str, Callable[[KnowledgeBase, Caller, Arguments], str]] = {
 
 
 def _shown(given: Arguments) -> Shown:
-    return Shown(**_with_tuples(given["shown"]))
-
-
-def _with_tuples(stored: Any) -> Any:
-    """JSON has only lists, and these values are compared and hashed."""
-    if isinstance(stored, dict):
-        return {name: _with_tuples(value) for name, value in stored.items()}
-    return tuple(map(_with_tuples, stored)) if isinstance(stored, list) else stored
+    shown = given["shown"]
+    return Shown(**shown | {"unticked": tuple(map(tuple, shown["unticked"]))})

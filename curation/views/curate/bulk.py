@@ -10,7 +10,15 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.views.decorators.http import require_http_methods, require_safe
 from django_htmx.http import replace_url
 
-from curation.forms.selections import query_of, rows_in, selection_in, shown_in, text_in, written
+from curation.forms.selections import (
+    fields_of,
+    query_of,
+    rows_in,
+    selection_in,
+    shown_in,
+    text_in,
+    written,
+)
 from curation.pages import Request, needs, page
 from curation.views.curate.filters import filters_of
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
@@ -27,6 +35,8 @@ from kbstore.queries.workbench.table import TableRow, still_open, table_rows
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import PossibleTerm
 from narrower.ranking import Confidence
+from narrower.rdf.filters import Filter, Test
+from narrower.rdf.paths import Path, Step
 
 _ROWS = 25
 
@@ -75,7 +85,7 @@ def group(request: Request) -> HttpResponse:
             **described(store, namer, PossibleTerm(whole.term, whole.dimension, whole.kind, total)),
             "selection": selection,
             "filtered_query": query_of(store, selection),
-            "kept": {"class", "property", "kind", "is", "has", "of", "like", "among", "other"},
+            "kept": fields_of(store, replace(selection, text="", other_text="")).lists(),
             "filters": list(filters_of(store, namer, selection)),
             "paged": paged,
             "rows": rows,
@@ -134,17 +144,19 @@ def group_facets(request: Request) -> HttpResponse:
         def narrowed(**changes: Any) -> str:
             return query_of(store, replace(selection, **changes))
 
-        def statements(field: str, facets: Sequence[Facet]) -> list[tuple[Facet, str]]:
-            present = getattr(selection, field)
-            return [(f, narrowed(**{field: (*present, _numbers(f.names))})) for f in facets]
+        def statements(facets: Sequence[Facet], inverse: bool) -> list[tuple[Facet, str]]:
+            return [
+                (f, filtered(Path.of(Step(f.names[0].term, inverse)), Test.VALUE, f.names[1].term))
+                for f in facets
+            ]
+
+        def filtered(path: Path, test: Test, term: str) -> str:
+            return query_of(store, selection.narrowed(Filter(path, test, term)))
 
         context = {
-            "classes": [
-                (facet, narrowed(classes=(*selection.classes, *_numbers(facet.names))))
-                for facet in found.classes
-            ],
-            "values": statements("values", found.values),
-            "incoming": statements("incoming", found.incoming),
+            "classes": [(f, filtered(Path(), Test.CLASS, f.names[0].term)) for f in found.classes],
+            "values": statements(found.values, inverse=False),
+            "incoming": statements(found.incoming, inverse=True),
             "others": [(facet, narrowed(other=facet.names[0].number)) for facet in found.others],
             "words": [
                 (word, size, narrowed(text=f"{selection.text} {word}".strip()))
@@ -155,7 +167,7 @@ def group_facets(request: Request) -> HttpResponse:
 
 
 def _selection(store: Snapshot, request: Request) -> Selection:
-    if selection := selection_in(store, request.GET):
+    if (selection := selection_in(store, request.GET)) and selection.term:
         return selection
     raise Http404
 
@@ -176,7 +188,3 @@ def _ends(store: Snapshot, selection: Selection) -> list[tuple[Any, str]]:
         (end, query_of(store, replace(selection, other=end.name.number or 0, other_text="")))
         for end in groups.other_ends(store, selection)
     ]
-
-
-def _numbers(names: Sequence[Name]) -> tuple[int, ...]:
-    return tuple(name.number or 0 for name in names)

@@ -14,17 +14,15 @@ def filters_of(
     store: Snapshot, namer: Namer, selection: Selection
 ) -> Iterator[tuple[str, list[Name], str]]:
     """Each filter in force: its words, its terms, and the query without it."""
-    numbers = [*selection.classes, *sum(selection.values + selection.incoming, ())]
-    numbers += [selection.other, selection.among]
-    names = namer.by_number(numbers)
+    names = namer.by_number([selection.other, selection.among])
 
     def without(**changes: Any) -> str:
         return query_of(store, replace(selection, **changes))
 
-    for field, words in (("classes", "is"), ("values", ""), ("incoming", "object of")):
-        for item in (items := getattr(selection, field)):
-            terms = [names[n] for n in ([item] if field == "classes" else item) if n in names]
-            yield words, terms, without(**{field: tuple(other for other in items if other != item)})
+    namer.load(term for each in selection.filters for term in each.terms)
+    for each in selection.filters:
+        others = tuple(other for other in selection.filters if other != each)
+        yield each.readable(lambda term: namer.label(term)[:60]), [], without(filters=others)
     if selection.text:
         yield f"name has “{selection.text}”", [], without(text="")
     if selection.alike:

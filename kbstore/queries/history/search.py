@@ -1,7 +1,7 @@
 """Finding, by its label, what to ask the history about."""
 
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench.selections import named_with
+from kbstore.queries.word_search import named_with
 from kbstore.storage.snapshot import Snapshot
 from narrower.schema.search import Search
 

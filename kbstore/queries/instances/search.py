@@ -6,7 +6,7 @@ from django.db.models import BigIntegerField, ExpressionWrapper, F, Q
 
 from kbstore.models import Instance, Link, TermRow
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench.selections import named_with
+from kbstore.queries.word_search import named_with
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import by_term

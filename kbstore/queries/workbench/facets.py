@@ -8,7 +8,8 @@ from django.db.models import Count, F, Q, QuerySet
 
 from kbstore.models import Link, Statement
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench.selections import Selection, end_named_with, matching
+from kbstore.queries.word_search import end_named_with
+from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.labels import labels_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.tally import by_term

@@ -7,9 +7,10 @@ from django.db.models import Case, Q, QuerySet, When
 
 from kbstore.models import Instance, Link
 from kbstore.queries.listing import records
+from kbstore.queries.word_search import named_with
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.queries.workbench.queue import choices_of
-from kbstore.queries.workbench.selections import Selection, matching, named_with, term_bit
+from kbstore.queries.workbench.selections import Selection, matching, term_bit
 from kbstore.queries.workbench.summaries import InstanceSummary, summaries
 from kbstore.storage.derived.ballots import ballots_of, open_votes
 from kbstore.storage.snapshot import Snapshot

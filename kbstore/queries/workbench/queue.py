@@ -11,13 +11,9 @@ from kbstore.db import bulk
 from kbstore.models import Flag, Instance, Link, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import unsettled
-from kbstore.queries.workbench.selections import (
-    Selection,
-    end_named_with,
-    has_refinement,
-    matching,
-    named_with,
-)
+from kbstore.queries.word_search import end_named_with, named_with
+from kbstore.queries.workbench.possible_rows import has_refinement
+from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind, Kinds

@@ -1,24 +1,27 @@
 """Choosing among the instances, or the pairs, for which one term is possible."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
-from typing import Any
+from typing import Any, Self
 
-from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, Value
+from django.db.models import BigIntegerField, F, Q, QuerySet, Value
 
-from kbstore.models import Instance, Link, Statement, TermRow
-from kbstore.queries import propagated
+from kbstore.models import Instance
+from kbstore.queries.word_search import end_named_with, named_with
+from kbstore.queries.workbench import possible_rows
+from kbstore.queries.workbench.path_filters import passing
 from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.snapshot import Snapshot
-from narrower.errors import Conflict
-from narrower.possibilities.dimensions import Dimension
-from narrower.possibilities.kinds import Kind, of_kind
-from narrower.rdf.terms import Term, literal
+from narrower.errors import BadInput, Conflict
+from narrower.possibilities.dimensions import Dimension, dimensions
+from narrower.possibilities.kinds import Kind
+from narrower.possibilities.reach import Reach
+from narrower.rdf.filters import Filter
+from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
-
-_INSTANCES_TO_A_PROFILE = 4
+from narrower.schema.schema import Schema
 
 Row = tuple[int, int]
 """The term numbers of a subject and of the other end, which is 0 where there is none."""
@@ -26,16 +29,20 @@ Row = tuple[int, int]
 
 @dataclass(frozen=True)
 class Selection:
-    """A question, narrowed by filters that must all hold. Numbers are term numbers."""
+    """The rows for which a term is possible, narrowed by filters that must all hold.
+
+    The fields up to `reach` say what is asked, and the others are filters. Numbers are those of
+    terms.
+    """
 
     term: Term
+    """Empty for any refinement. Such rows can be counted and searched, but not decided."""
     dimension: Dimension
     kind: Kind = Kind.REFINEMENT
-    classes: tuple[int, ...] = ()
-    values: tuple[tuple[int, int], ...] = ()
-    """Predicate and object of statements about the subject."""
-    incoming: tuple[tuple[int, int], ...] = ()
-    """Predicate and subject of statements that point to it."""
+    stated: Term = ""
+    """Keeps one question's rows: this is a most specific certain term, and `term` lies below it."""
+    reach: Reach | None = None
+    filters: tuple[Filter, ...] = ()
     text: str = ""
     alike: tuple[int, ...] = ()
     """Instances, one of which it must be named like."""
@@ -49,6 +56,12 @@ class Selection:
     only: tuple[Row, ...] | None = None
     without: tuple[Row, ...] = ()
 
+    def __post_init__(self) -> None:
+        if self.kind is not Kind.REFINEMENT and (self.stated or self.reach or not self.term):
+            raise BadInput("Only refinements have a question and a reach.")
+        if any(each.of_other for each in self.filters) and not self.of_links:
+            raise BadInput("Only refinements of a property have another end to filter by.")
+
     @property
     def of_links(self) -> bool:
         return self.dimension.of_pairs and self.kind is Kind.REFINEMENT
@@ -56,9 +69,8 @@ class Selection:
     @property
     def whole(self) -> "Selection":
         """Its question without the filters. An unrelated property's other end is no filter."""
-        return Selection(
-            self.term, self.dimension, self.kind, other=self.other * (not self.of_links)
-        )
+        other = self.other * (not self.of_links)
+        return Selection(self.term, self.dimension, self.kind, self.stated, self.reach, other=other)
 
     @property
     def unit(self) -> str:
@@ -70,30 +82,43 @@ class Selection:
         """An unrelated property fits too many pairs to list, so its rows are subjects alone."""
         return self.dimension.of_pairs and not self.of_links and not self.other
 
+    def narrowed(self, *filters: Filter) -> Self:
+        """With these filters too. Each takes the place of its opposite."""
+        kept = (each for each in self.filters if each.opposite not in filters)
+        return replace(self, filters=tuple(dict.fromkeys((*kept, *filters))))
+
+    def to_json(self) -> dict[str, Any]:
+        filters = [each.to_json() for each in self.filters]
+        return vars(self) | {"dimension": self.dimension.predicate, "filters": filters}
+
+    @classmethod
+    def from_json(cls, schema: Schema, stored: Mapping[str, Any]) -> Self:
+        found = [each for each in dimensions(schema) if each.predicate == stored["dimension"]]
+        if not found:
+            raise Conflict(f"The values of {stored['dimension']} are no longer refined.")
+        fields = {name: _with_tuples(value) for name, value in stored.items()}
+        fields["filters"] = tuple(map(Filter.from_json, stored["filters"]))
+        fields["reach"] = stored["reach"] and Reach(stored["reach"])
+        fields.update(dimension=found[0], kind=Kind(stored["kind"]))
+        return cls(**fields)
+
 
 def term_bit(store: Snapshot, selection: Selection) -> Mask:
     vocabulary = selection.dimension.vocabulary(store.schema)
     if bit := vocabulary.bit(selection.term) & vocabulary.candidates:
         return bit
     what = selection.dimension.noun
+    if not selection.term:
+        raise BadInput(f"Choose the {what} to decide.")
     raise Conflict(f"{selection.term} is not a {what} of the current ontology that can be decided.")
 
 
 def matching(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     """Rows with the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
-    bit = term_bit(store, selection)
-    rows: QuerySet[Any]
-    if selection.of_links:
-        profiles = store.link_profiles.refining(selection.term).values("id")
-        rows = propagated.unsettled(store, Link.objects.filter(profile__in=profiles), bit)
-    else:
-        of_pairs = selection.dimension.of_pairs
-        standing = (_subject_fits if of_pairs else _class_possible)(store, selection, bit)
-        rows = Instance.objects.filter(standing)
-        if selection.other and of_pairs:
-            rows = propagated.not_given(store, rows, bit, store.kb.base + selection.other)
+    rows = _possible(store, selection)
     if selection.among:
-        rows = rows.filter(has_refinement(store, store.compiled.terms.get(selection.among, "")))
+        among = store.compiled.terms.get(selection.among, "")
+        rows = rows.filter(possible_rows.has_refinement(store, among))
     return filtered(store, selection, rows)
 
 
@@ -113,7 +138,11 @@ def filtered(store: Snapshot, selection: Selection, rows: QuerySet[Any]) -> Quer
         other = selection.other if selection.dimension.of_pairs else 0
         rows = rows.annotate(s=F("term"), o=Value(base + other, BigIntegerField()))
         rows = rows.filter(named_with(store, selection.text, "term", "term__text"))
-    rows = rows.filter(*_subject_filters(store, selection))
+    node, instance = ("subject", "subject__") if selection.of_links else ("term", "")
+    for each in selection.filters:
+        rows = rows.filter(passing(store, each, "object" if each.of_other else node))
+    if selection.alike:
+        rows = rows.filter(_named_like([base + n for n in selection.alike], node, instance))
     if selection.only is not None:
         rows = rows.filter(_any_of(selection.only, base, selection.of_links))
     if selection.without:
@@ -133,99 +162,21 @@ def flagged(store: Snapshot, selection: Selection) -> QuerySet[Any]:
 
 def size_of(store: Snapshot, selection: Selection) -> int:
     """How many rows match. For a question without filters, the tally knows."""
-    if selection != Selection(selection.term, selection.dimension):
+    if not selection.term or selection != Selection(selection.term, selection.dimension):
         return matching(store, selection).count()
     return store.tally().refinements(selection.dimension)[selection.term]
 
 
-def has_refinement(store: Snapshot, class_: Term | None = None) -> Q:
-    """Of instances: this class is a refinement, or any is.
-
-    Where most have a profile of their own, looking at each one's lets a page stop when it is full.
-    SQLite would first list all the profiles.
-    """
-    profiles, counts = store.profiles.refining(class_), store.kb.counts
-    if counts["profiles"] * _INSTANCES_TO_A_PROFILE > counts["instances"]:
-        return Q(Exists(profiles.filter(id=OuterRef("profile"))))
-    return Q(profile__in=profiles.values("id"))
-
-
-def named_with(store: Snapshot, text: str, node: str, its_text: str) -> Q:
-    """Each word is in one of the node's labels or, if it has none, in the end of its IRI."""
-    words = text.replace("\0", " ").split()
-    if not words:
-        return Q()
-    predicates = store.label_properties
-    labels = Statement.objects.filter(subject=OuterRef(node), predicate__among=predicates)
-    conditions = Q()
-    for word in words:
-        escaped = literal(word)[1:-1]
-        in_own_text = Q(**{f"{its_text}__mentions": escaped})
-        if not re.search("[/#:]", word):
-            in_name = rf'^"|{re.escape(word)}[^/#]*(/[^a-z]*)?>?$'
-            in_own_text &= Q(**{f"{its_text}__iregex": in_name}) & ~Q(Exists(labels))
-        conditions &= Q(Exists(labels.filter(object__text__mentions=escaped))) | in_own_text
-    return conditions
-
-
-def end_named_with(store: Snapshot, text: str, rows: QuerySet[Any], end: str) -> Q:
-    """As `named_with`, for one end of these links or statements. Each node is looked at once.
-
-    PostgreSQL may find a node's labels by reading all its statements, which at a hub must not
-    happen again for each link. `DISTINCT` keeps it from merging this into the outer query.
-    """
-    if not (named := named_with(store, text, "id", "text")):
-        return Q()
-    nodes = TermRow.objects.filter(named, id__in=rows.values(end))
-    return Q(**{f"{end}__in": nodes.values_list("id").distinct()})
-
-
-def _class_possible(store: Snapshot, selection: Selection, bit: Mask) -> Q:
+def _possible(store: Snapshot, selection: Selection) -> QuerySet[Any]:
+    bit = term_bit(store, selection) if selection.term else 0
+    asked = selection.term, selection.stated, selection.reach
+    if selection.of_links:
+        return possible_rows.with_property_refinement(store, *asked)
+    if selection.dimension.of_pairs:
+        return possible_rows.possible_subjects(store, bit, selection.other)
     if selection.kind is Kind.REFINEMENT:
-        return has_refinement(store, selection.term)
-    schema = store.schema
-    return Q(
-        profile__among=store.profiles.where(
-            lambda p: of_kind(
-                selection.kind, p.classes & bit, p.basis.certain(schema), schema.classes
-            )
-        )
-    )
-
-
-def _subject_fits(store: Snapshot, selection: Selection, bit: Mask) -> Q:
-    by_default = Q(profile__among=store.profiles.where(lambda profile: profile.as_subject & bit))
-    adding = Link.objects.filter(profile__among=store.link_profiles.where(lambda v: v.added & bit))
-    if not selection.other:
-        return by_default | Q(term__in=adding.values("subject"))
-    other = store.kb.base + selection.other
-    added = Q(term__in=adding.filter(object=other).values("subject"))
-    profile = Instance.objects.filter(term=other).values_list("profile", flat=True).first()
-    if profile is None or not store.profiles[profile].as_object & bit:
-        return added
-    removing = store.link_profiles.where(lambda link: link.removed & bit)
-    removed = Link.objects.filter(profile__among=removing, object=other).values("subject")
-    return by_default & ~Q(term__in=removed) | added
-
-
-def _subject_filters(store: Snapshot, selection: Selection) -> list[Q | Exists]:
-    base, schema = store.kb.base, store.schema
-    node, instance = ("subject", "subject__") if selection.of_links else ("term", "")
-    filters: list[Q | Exists] = []
-    for number in selection.classes:
-        bit = schema.classes.bit(store.compiled.terms.get(number, ""))
-        certain = store.profiles.where(lambda p, bit=bit: p.basis.certain(schema) & bit)  # type: ignore[misc]
-        filters.append(Q(**{f"{instance}profile__among": certain}))
-    for ends, here, there in (
-        (selection.values, "subject", "object"),
-        (selection.incoming, "object", "subject"),
-    ):
-        for predicate, end in ends:
-            triple = {here: OuterRef(node), "predicate": base + predicate, there: base + end}
-            filters.append(Exists(Statement.objects.filter(**triple)))
-    if selection.alike:
-        filters.append(_named_like([base + number for number in selection.alike], node, instance))
-    return filters
+        return possible_rows.with_class_refinement(store, *asked)
+    return possible_rows.with_possible_class(store, bit, selection.kind)
 
 
 def _named_like(examples: list[int], node: str, instance: str) -> Q:
@@ -240,3 +191,8 @@ def _any_of(rows: tuple[Row, ...], base: int, of_links: bool) -> Q:
     for subject, object_ in rows:
         objects.setdefault(base + subject, []).append(base + object_)
     return reduce(or_, (Q(subject=s, object__among=others) for s, others in objects.items()))
+
+
+def _with_tuples(stored: Any) -> Any:
+    """JSON has only lists, and a selection is compared and hashed."""
+    return tuple(map(_with_tuples, stored)) if isinstance(stored, list) else stored

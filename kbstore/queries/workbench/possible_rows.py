@@ -1,0 +1,112 @@
+"""The instances, or the links, for which a term is possible or of which a question is asked."""
+
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from kbstore.models import Instance, Link
+from kbstore.queries import propagated
+from kbstore.storage.profiles import ProfileTable
+from kbstore.storage.snapshot import Snapshot
+from narrower.possibilities.kinds import Kind, of_kind
+from narrower.possibilities.reach import Reach, most_specific, of_reach, refinements_below
+from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Vocabulary
+
+_INSTANCES_TO_A_PROFILE = 4
+
+
+def has_refinement(store: Snapshot, class_: Term | None = None) -> Q:
+    """Of instances: this class is a refinement, or any is.
+
+    Where most have a profile of their own, looking at each one's lets a page stop when it is full.
+    SQLite would first list all the profiles.
+    """
+    profiles, counts = store.profiles.refining(class_), store.kb.counts
+    if counts["profiles"] * _INSTANCES_TO_A_PROFILE > counts["instances"]:
+        return Q(Exists(profiles.filter(id=OuterRef("profile"))))
+    return Q(profile__in=profiles.values("id"))
+
+
+def with_class_refinement(
+    store: Snapshot, term: Term, stated: Term, reach: Reach | None
+) -> QuerySet[Instance]:
+    """`term` may be empty, for any class. `stated` and `reach` are those of a `Selection`."""
+    if not stated and not reach:
+        return Instance.objects.filter(has_refinement(store, term or None))
+    schema = store.schema
+    asked = [
+        id_
+        for id_, p in _refining(store.profiles, term).items()
+        if _is_asked(schema.classes, p.basis.certain(schema), p.classes, term, stated, reach)
+    ]
+    return Instance.objects.filter(profile__among=asked)
+
+
+def with_property_refinement(
+    store: Snapshot, term: Term, stated: Term, reach: Reach | None
+) -> QuerySet[Any]:
+    """The same for links."""
+    properties = store.schema.properties
+    if stated or reach:
+        asked = [
+            id_
+            for id_, p in _refining(store.link_profiles, term).items()
+            if _is_asked(properties, properties.above(p.stated), p.added, term, stated, reach)
+        ]
+        links = Link.objects.filter(profile__among=asked)
+    else:
+        profiles = store.link_profiles.refining(term or None)
+        links = Link.objects.filter(profile__in=profiles.values("id"))
+    if term:
+        return propagated.unsettled(store, links, properties.bit(term))
+    return propagated.unsettled(store, links)
+
+
+def with_possible_class(store: Snapshot, bit: Mask, kind: Kind) -> QuerySet[Instance]:
+    schema = store.schema
+    profiles = store.profiles.where(
+        lambda p: of_kind(kind, p.classes & bit, p.basis.certain(schema), schema.classes)
+    )
+    return Instance.objects.filter(profile__among=profiles)
+
+
+def possible_subjects(store: Snapshot, bit: Mask, other: int) -> QuerySet[Any]:
+    """Of an unrelated property: with the instance of this number or, for 0, with any."""
+    rows = Instance.objects.filter(_subject_fits(store, bit, other and store.kb.base + other))
+    return propagated.not_given(store, rows, bit, store.kb.base + other) if other else rows
+
+
+def _refining(table: ProfileTable[Any], term: Term) -> dict[int, Any]:
+    return table.get(table.load(table.refining(term or None)))
+
+
+def _is_asked(
+    vocabulary: Vocabulary,
+    certain: Mask,
+    possible: Mask,
+    term: Term,
+    stated: Term,
+    reach: Reach | None,
+) -> bool:
+    if term:
+        possible &= vocabulary.bit(term)
+    if stated:
+        known = vocabulary.bit(stated) & most_specific(vocabulary, certain)
+        possible = known and refinements_below(known, vocabulary, possible)
+    return bool(of_reach(reach, vocabulary, certain, possible) if reach else possible)
+
+
+def _subject_fits(store: Snapshot, bit: Mask, other: int) -> Q:
+    by_default = Q(profile__among=store.profiles.where(lambda profile: profile.as_subject & bit))
+    adding = Link.objects.filter(profile__among=store.link_profiles.where(lambda v: v.added & bit))
+    if not other:
+        return by_default | Q(term__in=adding.values("subject"))
+    added = Q(term__in=adding.filter(object=other).values("subject"))
+    profile = Instance.objects.filter(term=other).values_list("profile", flat=True).first()
+    if profile is None or not store.profiles[profile].as_object & bit:
+        return added
+    removing = store.link_profiles.where(lambda link: link.removed & bit)
+    removed = Link.objects.filter(profile__among=removing, object=other).values("subject")
+    return by_default & ~Q(term__in=removed) | added
