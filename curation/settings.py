@@ -125,6 +125,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "curation.serving.middleware.HtmxResponses",
+    "curation.serving.middleware.ReaderLanguages",
     "curation.serving.middleware.SignInRequired",
     "curation.serving.admission.Admission",
     "curation.serving.middleware.Refusals",

@@ -1,5 +1,6 @@
 """The Settings tab's forms."""
 
+import re
 from typing import Any
 
 from django import forms
@@ -7,6 +8,7 @@ from django import forms
 from kbstore.models import KnowledgeBase, Role
 
 MOST_VOTES = 20
+_LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{1,8})*")
 
 
 class InvitationForm(forms.Form):
@@ -32,6 +34,19 @@ class GeneralForm(forms.Form):
         "and a disagreement goes to the reviewers. Lowering it applies the votes that are then "
         "enough.",
     )
+    language = forms.CharField(
+        label="Language of labels",
+        max_length=35,
+        required=False,
+        help_text="A tag such as de or pt-BR. Each person sees labels in the languages that their "
+        "browser asks for, and in this one where there are none. The history is written in it.",
+    )
+
+    def clean_language(self) -> str:
+        tag: str = self.cleaned_data["language"].lower().replace("_", "-")
+        if tag and not _LANGUAGE_TAG.fullmatch(tag):
+            raise forms.ValidationError("That is not a language tag. German is de, for example.")
+        return tag
 
 
 class DeletionForm(forms.Form):

@@ -12,10 +12,12 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation.trans_real import parse_accept_lang_header
 from django_htmx.http import HttpResponseClientRedirect, reswap, retarget
 
 from curation.pages import Request, wants_part
 from curation.serving.routes import is_api
+from kbstore.queries import read_in
 from narrower.errors import Conflict, Refusal
 
 
@@ -36,6 +38,17 @@ class HtmxResponses(Middleware):
         patch_vary_headers(response, ["HX-Request"])
         # The back button must not bring back suggestions that have been decided since.
         patch_cache_control(response, no_store=True)
+        return response
+
+
+class ReaderLanguages(Middleware):
+    """Labels follow the languages that the browser asks for."""
+
+    def __call__(self, request: Request) -> HttpResponse:
+        asked = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+        with read_in(tuple(tag for tag, weight in asked if weight and tag != "*")):
+            response = self.get_response(request)
+        patch_vary_headers(response, ["Accept-Language"])
         return response
 
 

@@ -6,7 +6,9 @@ from uuid import uuid4
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
+from curation import markup
 from narrower import text
 
 register = template.Library()
@@ -37,6 +39,18 @@ def rough(number: int) -> str:
 def percent(share: float) -> str:
     """Rounded down, so that 100% means all."""
     return f"{int(share * 100)}%"
+
+
+@register.filter
+def markdown(definition: str) -> str:
+    """A definition as blocks of safe HTML."""
+    return mark_safe(f'<div class="prose">{markup.as_html(definition)}</div>') if definition else ""
+
+
+@register.filter
+def plain(definition: str) -> str:
+    """A definition as one line of text."""
+    return markup.as_text(definition) if definition else ""
 
 
 @register.filter

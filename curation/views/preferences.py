@@ -1,4 +1,4 @@
-"""The Settings tab: the title, crowd mode, and deleting the knowledge base."""
+"""The Settings tab: the title, crowd mode, how records are shown, and deletion."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -28,6 +28,7 @@ def general(request: Request) -> HttpResponse:
     caller = Caller.of(request.user, f"The votes needed were lowered to {needed}.")
     changeset = preferences.set_votes_needed(kb, needed, caller)
     preferences.set_title(kb, form.cleaned_data["title"])
+    preferences.set_language(kb, form.cleaned_data["language"])
     applied = f" Open votes were now enough: {changeset.summary}." if changeset else ""
     messages.success(request, f"Saved.{applied}")
     return redirect("settings-general", kb.name)
@@ -51,7 +52,7 @@ def delete(request: Request) -> HttpResponse:
 def _page(request: Request, **refused: GeneralForm | DeletionForm) -> HttpResponse:
     kb = request.kb
     context = {
-        "form": GeneralForm(initial={"title": kb.title, "votes_needed": kb.votes_needed}),
+        "form": GeneralForm(initial={name: getattr(kb, name) for name in GeneralForm.base_fields}),
         "deletion": DeletionForm(kb),
         "voters": possible_voters(kb),
         **refused,

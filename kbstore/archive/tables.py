@@ -329,8 +329,10 @@ KNOWLEDGE_BASE = ArchiveTable(
         "rules": ("rules", LIST),
         "definitions": ("definitions", TEXT),
         "value_settings": ("value_settings", OBJECT),
+        "language": ("language", TEXT),
+        "picture_hosts": ("picture_hosts", LIST),
     },
-    added={"value_settings": (2, {})},
+    added={"value_settings": (2, {}), "language": (2, ""), "picture_hosts": (2, [])},
 )
 """One row, which points to a revision and so comes last."""
 

@@ -18,6 +18,10 @@ class KnowledgeBase(models.Model):
     prefixes = models.JSONField(default=dict)
     has_graphs = models.BooleanField(default=False)
     votes_needed = models.PositiveSmallIntegerField(default=1)
+    language = models.CharField(max_length=35, blank=True, default="")
+    """The language of labels for a reader in whose own languages there are none."""
+    picture_hosts = models.JSONField(default=list)
+    """The hosts from which pages may show pictures."""
     rules = models.JSONField(default=list)
     definitions = models.TextField(blank=True)
     """Its complex changes, in their own language."""

@@ -11,6 +11,7 @@ for queries and services. What they give to a query and get from it are terms, a
 that stand in addresses (see `kbstore.queries.numbers`).
 """
 
+from kbstore.storage.reader import read_in
 from kbstore.storage.snapshot import Snapshot, reading
 
-__all__ = ["Snapshot", "reading"]
+__all__ = ["Snapshot", "read_in", "reading"]

@@ -68,7 +68,7 @@ class Namer:
         wanted = {term for term in terms if term not in self._names}
         ids = store.terms.ids(term for term in wanted if term not in known)
         resources = [id_ for term, id_ in ids.items() if not is_literal(term)]
-        labels = labels_of(store, resources) if resources else {}
+        labels = labels_of(store, resources, store.languages) if resources else {}
         for term in wanted:
             number = number_of(store.kb, ids[term]) if term in ids else known.get(term)
             self._names[term] = self._named(term, number, labels.get(ids.get(term, 0), ""))
@@ -92,7 +92,7 @@ class Namer:
         return {key: self._names[term] for key, term in terms.items()}
 
     def _named(self, term: Term, number: int | None, label: str) -> Name:
-        glossary = self._store.compiled.glossary
+        glossary = self._store.glossary
         short = shorten(term, self._store.kb.prefixes)
         if term == RDF.type:
             return Name(term, number, "is a", short, in_schema=True)

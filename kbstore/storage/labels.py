@@ -1,7 +1,7 @@
 """The labels that the data gives its instances, and the likeness keys made from them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -27,10 +27,10 @@ _values = Prepared(
 )
 
 
-def labels_of(store: Snapshot, ids: Iterable[int]) -> dict[int, str]:
+def labels_of(store: Snapshot, ids: Iterable[int], languages: Sequence[str] = ()) -> dict[int, str]:
     """For those that have one."""
     predicates = store.label_properties
-    return _preferred(_values(ids, predicates), predicates)
+    return _preferred(_values(ids, predicates), predicates, languages)
 
 
 def refresh_likeness(store: Snapshot, earlier: Schema, moves: Numbers, changed: Numbers) -> None:
@@ -76,10 +76,15 @@ def likenesses(state: State) -> Numbers:
 
 
 def _preferred(
-    rows: Iterable[tuple[int, int, Term]], predicates: Mapping[int, Term]
+    rows: Iterable[tuple[int, int, Term]],
+    predicates: Mapping[int, Term],
+    languages: Sequence[str] = (),
 ) -> dict[int, str]:
     about: dict[int, dict[Term, list[Term]]] = defaultdict(dict)
     for subject, predicate, text in rows:
         about[subject].setdefault(predicates[predicate], []).append(text)
-    labels = ((subject, preferred_text(texts, INSTANCE_LABELS)) for subject, texts in about.items())
+    labels = (
+        (subject, preferred_text(texts, INSTANCE_LABELS, languages))
+        for subject, texts in about.items()
+    )
     return {subject: label for subject, label in labels if label}

@@ -14,6 +14,7 @@ from kbstore.models import Changeset, Instance, KnowledgeBase, Link, Revision, S
 from kbstore.storage import revisions
 from kbstore.storage.link_source import LinkSource
 from kbstore.storage.profiles import ProfileTable, link_profile_table, profile_table
+from kbstore.storage.reader import Languages, reader_languages
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.terms import TermIds
 from narrower.decisions.batch import DecisionBatch
@@ -42,8 +43,10 @@ _with_token = Prepared(
 
 
 class Snapshot:
-    def __init__(self, kb: KnowledgeBase) -> None:
+    def __init__(self, kb: KnowledgeBase, languages: Languages = ()) -> None:
         self.kb = fresh = _as_it_stands(kb)
+        self.languages = (*languages, fresh.language) if fresh.language else languages
+        """For labels: the reader's, then the knowledge base's. A transaction has no reader."""
         self.terms = TermIds(fresh)
         self._token: UUID | None = vars(fresh)["token"] and UUID(str(vars(fresh)["token"]))
 
@@ -58,7 +61,9 @@ class Snapshot:
 
     @property
     def glossary(self) -> Glossary:
-        return self.compiled.glossary
+        """For display. `compiled.glossary` is the same for every reader."""
+        glossary = self.compiled.glossary
+        return glossary.in_languages(self.languages) if self.languages else glossary
 
     @property
     def rulebook(self) -> Rulebook:
@@ -175,4 +180,4 @@ def _as_it_stands(kb: KnowledgeBase) -> KnowledgeBase:
 def reading(kb: KnowledgeBase) -> Iterator[Snapshot]:
     """Readers see the state before a change or after it, never a mixture."""
     with consistent_reads():
-        yield Snapshot(kb)
+        yield Snapshot(kb, reader_languages())

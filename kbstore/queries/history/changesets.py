@@ -72,7 +72,7 @@ def explained(store: Snapshot, conflict: DecisionConflict) -> DecisionConflict:
         return conflict
     changeset = entry.changeset
     done = "rejected" if entry.effect == Entry.Effect.REJECTED else "accepted"
-    label = store.compiled.glossary.label(term_of(store.schema, _triple(entry)))
+    label = store.glossary.label(term_of(store.schema, _triple(entry)))
     reason = f"{' and '.join(changeset.people)} {done} “{label}” in changeset {changeset.number}"
     return DecisionConflict(conflict.decision, reason)
 

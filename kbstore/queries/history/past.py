@@ -152,7 +152,7 @@ def _unlinked(name: Name) -> Name:
 
 
 def _term_state(then: PastSnapshot, term: Term) -> TermState:
-    axioms, glossary = then.schema.axioms, then.compiled.glossary
+    axioms, glossary = then.schema.axioms, then.glossary
     edges = axioms.subclasses if term in axioms.classes else axioms.subproperties
 
     def said(*relations: Iterable[tuple[Term, ...]]) -> tuple[Term, ...]:

@@ -10,7 +10,7 @@ _MOST_WORDS = 8
 
 def terms_named(store: Snapshot, text: str, limit: int) -> list[Name]:
     """Classes and properties, also by a former name. The shortest labels come first."""
-    schema, glossary = store.schema, store.compiled.glossary
+    schema, glossary = store.schema, store.glossary
     search, former_names = Search(text), store.compiled.renames.former_names
     terms = {
         term

@@ -45,7 +45,7 @@ def instances(store: Snapshot, text: str) -> list[Name]:
 
 
 def _matching(store: Snapshot, text: str, tiers: Iterable[Iterable[Term]]) -> list[Name]:
-    glossary, wanted = store.compiled.glossary, Search(text)
+    glossary, wanted = store.glossary, Search(text)
     ranked = []
     for tier, terms in enumerate(tiers):
         for term in terms:

@@ -47,12 +47,12 @@ class Terms:
 
     def search(self, query: str) -> list[Term]:
         """By label, synonym or name. Labels that begin with the query come first."""
-        glossary, search = self._store.compiled.glossary, Search(query)
+        glossary, search = self._store.glossary, Search(query)
         found = self._by_label(term for term in self.all if search.finds(term, glossary))
         return sorted(found, key=lambda term: not search.begins(glossary.label(term)))
 
     def has_namesake(self, term: Term) -> bool:
-        return self._labels[self._store.compiled.glossary.label(term)] > 1
+        return self._labels[self._store.glossary.label(term)] > 1
 
     def is_deprecated(self, term: Term) -> bool:
         return term in self._store.schema.axioms.deprecated
@@ -97,7 +97,7 @@ class Terms:
 
     @cached_property
     def _labels(self) -> Counter[str]:
-        return Counter(map(self._store.compiled.glossary.label, self.all))
+        return Counter(map(self._store.glossary.label, self.all))
 
     def _tops(self) -> Mask:
         """The terms that have no parent, or only parents that are never shown."""
@@ -127,7 +127,7 @@ class Terms:
         return [other for other in related if other != term]
 
     def _by_label(self, terms: Iterable[Term]) -> list[Term]:
-        label = self._store.compiled.glossary.label
+        label = self._store.glossary.label
         return sorted(terms, key=lambda term: (label(term).casefold(), term))
 
 

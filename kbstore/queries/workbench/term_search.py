@@ -67,6 +67,6 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
 
 
 def _search(store: Snapshot, vocabulary: Vocabulary, search: Search) -> list[Term]:
-    glossary = store.compiled.glossary
+    glossary = store.glossary
     terms = [term for term in vocabulary.members(vocabulary.live) if search.finds(term, glossary)]
     return sorted(terms, key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]

@@ -120,7 +120,7 @@ def _decide_all(
     if not store.changed_anything:
         return BulkDecided(None, len(rows), 0, left_out)
 
-    label = store.compiled.glossary.label(selection.term)
+    label = store.glossary.label(selection.term)
     summary = (
         f"{PAST_TENSE[verdict].capitalize()} “{label}” for {counted(len(rows), selection.unit)}"
     )

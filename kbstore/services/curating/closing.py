@@ -100,7 +100,7 @@ def _close_terms(
     close_for(store, rows[:, 0], rows[:, 1], classes, properties)
     if not store.changed_anything:
         return None
-    what = f"“{store.compiled.glossary.label(terms[0])}”" if len(terms) == 1 else ""
+    what = f"“{store.glossary.label(terms[0])}”" if len(terms) == 1 else ""
     summary = f"Closed {what or counted(len(terms), 'unrelated term')}"
     return store.commit(Changeset.Action.BULK, summary)
 

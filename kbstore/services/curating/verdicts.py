@@ -73,7 +73,7 @@ def note_verdict(store: Transaction, verdict: Verdict, triples: Numbers) -> None
 
 def _summary(store: Transaction, decisions: Sequence[Decision]) -> str:
     """What was done to whom. Verdicts on different instances each say their own."""
-    glossary, parts = store.compiled.glossary, []
+    glossary, parts = store.glossary, []
     for verdict in Verdict:
         chosen = [decision for decision in decisions if decision.verdict is verdict]
         terms = {term_of(store.schema, decision.triple) for decision in chosen}

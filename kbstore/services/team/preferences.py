@@ -1,4 +1,4 @@
-"""What an admin can set for a knowledge base: its title, and how many votes a decision needs."""
+"""What an admin can set for a knowledge base: how it is shown, and the votes a decision needs."""
 
 from kbstore.caller import Caller
 from kbstore.models import Changeset, KnowledgeBase
@@ -9,6 +9,10 @@ from kbstore.storage.transaction import Transaction, writing
 
 def set_title(kb: KnowledgeBase, title: str) -> None:
     KnowledgeBase.objects.filter(pk=kb.pk).update(title=title)
+
+
+def set_language(kb: KnowledgeBase, language: str) -> None:
+    KnowledgeBase.objects.filter(pk=kb.pk).update(language=language)
 
 
 def set_votes_needed(kb: KnowledgeBase, needed: int, caller: Caller) -> Changeset | None:
