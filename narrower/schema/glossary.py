@@ -150,9 +150,10 @@ def entry_of(graph: Graph, term: Term) -> GlossaryEntry:
 def preferred_text(about: Texts, predicates: Sequence[Term], languages: Sequence[str] = ()) -> str:
     """The text of the first predicate that has any, in the best language that it has.
 
-    A text in one of the reader's `languages` comes first, whichever predicate gives it.
+    A later predicate's text is preferred if it is in a language that the reader prefers. One
+    without a tag may be in any language, so nothing later is preferred to it.
     """
-    found = ""
+    found, place = "", len(languages)
     for predicate in predicates:
         if predicate in about:
             texts = {o: v for o in about[predicate] if is_literal(o) and (v := value_of(o).strip())}
@@ -161,9 +162,13 @@ def preferred_text(about: Texts, predicates: Sequence[Term], languages: Sequence
             best = next(iter(texts))
             if len(texts) > 1:
                 best = min(texts, key=lambda t: (language_rank(language_of(t), languages), t))
-            if not languages or _position(language_of(best), languages) is not None:
+            if not languages:
                 return texts[best]
-            found = found or texts[best]
+            its_place = min(language_rank(language_of(best), languages)[0], len(languages))
+            if not found or its_place < place:
+                found, place = texts[best], its_place
+            if not all(map(language_of, texts)):
+                break
     return found
 
 
