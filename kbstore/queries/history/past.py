@@ -66,6 +66,7 @@ class PastSnapshot(Snapshot):
 
     def __init__(self, store: Snapshot, revision_id: int) -> None:
         self.kb, self.terms, self._token = copy(store.kb), store.terms, None
+        self.languages = store.languages
         self.kb.revision_id = revision_id
 
 
