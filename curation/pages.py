@@ -5,6 +5,7 @@ from functools import wraps
 from typing import Any, cast
 from uuid import UUID
 
+from csp.decorators import csp_update
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
@@ -17,6 +18,7 @@ from kbstore.confirmation import fingerprint
 from kbstore.models import KnowledgeBase, Role
 from kbstore.policy import Policy
 from kbstore.queries.access import role_of
+from kbstore.queries.records.pictures import allowed_hosts
 
 View = Callable[..., HttpResponseBase]
 
@@ -31,7 +33,10 @@ class Request(HttpRequest):
 
 
 def needs(role: Role) -> Callable[[View], View]:
-    """For a view under `/kb/<name>/`. To a non-member the knowledge base does not exist."""
+    """For a view under `/kb/<name>/`. To a non-member the knowledge base does not exist.
+
+    Its pages may load pictures from the hosts that it allows.
+    """
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -42,7 +47,11 @@ def needs(role: Role) -> Callable[[View], View]:
                 raise Http404
             request.kb, request.role = found, held
             require(request, role)
-            return view(request, **arguments)
+            hosts = allowed_hosts(found)
+            if not hosts:
+                return view(request, **arguments)
+            sources = [f"{scheme}://{host}" for host in hosts for scheme in ("http", "https")]
+            return csp_update({"img-src": sources})(view)(request, **arguments)
 
         return guarded
 

@@ -1,11 +1,13 @@
 """The Settings tab's forms."""
 
 import re
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 
 from kbstore.models import KnowledgeBase, Role
+from kbstore.queries.records.pictures import allowed_hosts, hosts_in
+from narrower.errors import BadInput
 
 MOST_VOTES = 20
 _LANGUAGE_TAG = re.compile(r"[a-z]{2,3}(-[a-z0-9]{1,8})*")
@@ -41,6 +43,25 @@ class GeneralForm(forms.Form):
         help_text="A tag such as de or pt-BR. Each person sees labels in the languages that their "
         "browser asks for, and in this one where there are none. The history is written in it.",
     )
+    picture_hosts = forms.CharField(
+        label="Show pictures from these hosts",
+        required=False,
+        max_length=5_000,
+        widget=forms.Textarea({"rows": 3, "spellcheck": "false"}),
+        help_text="One on each line, such as images.example.org or *.example.org. Each person's "
+        "browser fetches the pictures, so a host learns their address and what they look at.",
+    )
+
+    @classmethod
+    def of(cls, kb: KnowledgeBase) -> Self:
+        stored = {name: getattr(kb, name) for name in cls.base_fields}
+        return cls(initial=stored | {"picture_hosts": "\n".join(allowed_hosts(kb))})
+
+    def clean_picture_hosts(self) -> list[str]:
+        try:
+            return hosts_in(self.cleaned_data["picture_hosts"])
+        except BadInput as refusal:
+            raise forms.ValidationError(str(refusal)) from None
 
     def clean_language(self) -> str:
         tag: str = self.cleaned_data["language"].lower().replace("_", "-")

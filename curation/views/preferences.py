@@ -11,6 +11,8 @@ from kbstore.caller import Caller
 from kbstore.jobs import queue
 from kbstore.jobs.sizes import is_large_knowledge_base
 from kbstore.models import Job, Role
+from kbstore.queries import reading
+from kbstore.queries.records.pictures import hosts_not_allowed
 from kbstore.queries.team import possible_voters
 from kbstore.services.data import creation
 from kbstore.services.team import preferences
@@ -29,6 +31,7 @@ def general(request: Request) -> HttpResponse:
     changeset = preferences.set_votes_needed(kb, needed, caller)
     preferences.set_title(kb, form.cleaned_data["title"])
     preferences.set_language(kb, form.cleaned_data["language"])
+    preferences.set_picture_hosts(kb, form.cleaned_data["picture_hosts"])
     applied = f" Open votes were now enough: {changeset.summary}." if changeset else ""
     messages.success(request, f"Saved.{applied}")
     return redirect("settings-general", kb.name)
@@ -51,8 +54,11 @@ def delete(request: Request) -> HttpResponse:
 
 def _page(request: Request, **refused: GeneralForm | DeletionForm) -> HttpResponse:
     kb = request.kb
+    with reading(kb) as store:
+        other_hosts = hosts_not_allowed(store)
     context = {
-        "form": GeneralForm(initial={name: getattr(kb, name) for name in GeneralForm.base_fields}),
+        "form": GeneralForm.of(kb),
+        "other_hosts": other_hosts,
         "deletion": DeletionForm(kb),
         "voters": possible_voters(kb),
         **refused,

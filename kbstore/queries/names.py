@@ -1,20 +1,19 @@
 """What to call terms on a page: labels in place of IRIs."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from kbstore.queries.numbers import (
     terms_numbered,
 )
+from kbstore.queries.records.naming import NameSource, NodeName, bare_name, names_of
 from kbstore.storage.ids import number_of
-from kbstore.storage.labels import labels_of
 from kbstore.storage.snapshot import Snapshot
-from narrower.ranking.names import name_of
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import (
     Term,
     datatype_of,
-    is_blank,
     is_iri,
     is_literal,
     language_of,
@@ -22,9 +21,7 @@ from narrower.rdf.terms import (
     value_of,
 )
 from narrower.rdf.vocabulary import RDF
-from narrower.schema.glossary import plain_name
-
-_BLANK_DIGITS = 6
+from narrower.schema.glossary import Glossary, plain_name
 
 
 class Name(NamedTuple):
@@ -37,6 +34,13 @@ class Name(NamedTuple):
     code: str = ""
     definition: str = ""
     in_schema: bool = False
+    """Whether it is a class, a property or a concept."""
+    source: NameSource = NameSource.LABEL
+
+    @property
+    def is_labelled(self) -> bool:
+        """If not, its label is made from what else is known of it."""
+        return self.source is NameSource.LABEL
 
     @property
     def is_literal(self) -> bool:
@@ -63,15 +67,25 @@ class Namer:
         self._store = store
         self._names: dict[Term, Name] = {}
 
+    @cached_property
+    def _glossary(self) -> Glossary:
+        return self._store.glossary
+
     def load(self, terms: Iterable[Term]) -> "Namer":
         store, known = self._store, self._store.compiled.numbers
         wanted = {term for term in terms if term not in self._names}
         ids = store.terms.ids(term for term in wanted if term not in known)
-        resources = [id_ for term, id_ in ids.items() if not is_literal(term)]
-        labels = labels_of(store, resources, store.languages) if resources else {}
+        nodes = {id_: term for term, id_ in ids.items() if not is_literal(term)}
+        # The data may label a concept that no thesaurus does.
+        nodes |= {
+            store.term_id(term): term
+            for term in wanted
+            if term in known and not store.schema.defines(term) and not self._glossary[term].label
+        }
+        found = {nodes[id_]: name for id_, name in names_of(store, nodes).items()}
         for term in wanted:
             number = number_of(store.kb, ids[term]) if term in ids else known.get(term)
-            self._names[term] = self._named(term, number, labels.get(ids.get(term, 0), ""))
+            self._names[term] = self._named(term, number, found.get(term))
         return self
 
     def by_id(self, ids: Iterable[int]) -> dict[int, Name]:
@@ -91,21 +105,20 @@ class Namer:
         self.load(terms.values())
         return {key: self._names[term] for key, term in terms.items()}
 
-    def _named(self, term: Term, number: int | None, label: str) -> Name:
-        glossary = self._store.glossary
+    def _named(self, term: Term, number: int | None, found: NodeName | None) -> Name:
+        glossary = self._glossary
         short = shorten(term, self._store.kb.prefixes)
         if term == RDF.type:
             return Name(term, number, "is a", short, in_schema=True)
-        if self._store.schema.defines(term):
-            definition = glossary[term].definition
-            return Name(
-                term, number, glossary.label(term), short, glossary.code(term), definition, True
-            )
-        return Name(term, number, label or glossary[term].label or _unlabelled(term), short)
+        if self._is_in_schema(term):
+            entry = glossary[term]
+            label = entry.label or (found.text if found else plain_name(term))
+            return Name(term, number, label, short, glossary.code(term), entry.definition, True)
+        if is_literal(term):
+            return Name(term, number, value_of(term), short)
+        label, source = found or (glossary[term].label or bare_name(term), NameSource.NONE)
+        return Name(term, number, label, short, source=source)
 
-
-def _unlabelled(term: Term) -> str:
-    if is_blank(term):
-        return f"unnamed {term[2:][:_BLANK_DIGITS]}"
-    # The end of an IRI such as …/artist/2595 says little without the word before it.
-    return (is_iri(term) and name_of(term)) or plain_name(term)
+    def _is_in_schema(self, term: Term) -> bool:
+        schema = self._store.schema
+        return schema.defines(term) or schema.is_concept(term)

@@ -27,6 +27,11 @@ document.addEventListener("htmx:beforeRequest", ({ detail }) => {
   if (detail.requestConfig.verb !== "get") document.getElementById("notices").replaceChildren();
 });
 
+// A picture that its host does not deliver gives way to a note.
+const markMissing = (image) => image.closest(".picture")?.classList.add("missing");
+document.addEventListener("error", ({ target }) => target.tagName === "IMG" && markMissing(target), true);
+for (const image of document.images) if (image.complete && !image.naturalWidth) markMissing(image);
+
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-back]") && history.length > 1) {
     event.preventDefault();

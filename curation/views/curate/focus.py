@@ -23,11 +23,9 @@ from kbstore.queries.workbench import queue, review
 from kbstore.queries.workbench.actions import Undoable, last_action
 from kbstore.queries.workbench.open_instances import OpenInstances
 from kbstore.queries.workbench.selections import size_of
-from kbstore.queries.workbench.summaries import summary_of
+from kbstore.queries.workbench.summaries import whole_record
 from kbstore.services.curating.leases import lease, lease_first
 from narrower.possibilities.kinds import Kind
-
-_STATEMENTS = 40
 
 
 class Walk:
@@ -100,7 +98,7 @@ def focus(request: Request) -> HttpResponse:
         if instance:
             typed = typed_in(request, outcome) if instance == named else Typed()
             asked = selection.term if selection else None
-            context["summary"] = summary_of(store, instance, _STATEMENTS)
+            context["summary"] = whole_record(store, instance)
             context |= panel_of(request, store, instance, asked, typed=typed, reviewing=reviewing)
         response = page(request, "curate/focus.html", context, part="work")
     response = announced(response, outcome if request.method == "POST" else None)

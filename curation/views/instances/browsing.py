@@ -18,6 +18,7 @@ from kbstore.queries.names import Name, Namer
 from kbstore.queries.numbers import (
     term_numbered,
 )
+from kbstore.queries.workbench.summaries import pictures_of
 from narrower.possibilities.profiles import Sort
 
 _INSTANCES = 50
@@ -71,6 +72,7 @@ def instance(request: Request, number: int) -> HttpResponse:
             "sort": "" if about.sort is None else about.sort.name.lower(),
             "is_curated": about.sort is Sort.RESOURCE,
             "classes": classes,
+            "pictures": pictures_of(store, number),
             "clashes": about.clashes(),
             "is_mentioned": bool(classes) or any(part.lines for part in parts),
             "may_correct": policy_of(request).may_correct,

@@ -7,6 +7,7 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries import listing
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench.selections import Selection, matching
+from kbstore.queries.workbench.summaries import summaries
 from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.possibilities.claims import nodes_of, term_of
@@ -17,10 +18,11 @@ from narrower.ranking import Suggestion
 from narrower.rdf.terms import Term
 from narrower.tables import write_table
 
-# What people read and write comes first, and the terms that an upload is read by come last.
+# An upload is read by subject, predicate, object and decision. The rest is for people.
 HEADER = (
     *("instance", "suggestion", "other end", "decision", "score", "confidence", "why"),
     *("subject", "predicate", "object"),
+    "record",
 )
 _AT_ONCE = 2_000
 
@@ -58,6 +60,10 @@ def _choices_with(store: Snapshot, term: Term) -> Iterator[list[Possibility]]:
 def _rows(store: Snapshot, suggestions: Iterator[Suggestion]) -> Iterator[tuple[str, ...]]:
     while page := list(islice(suggestions, _AT_ONCE)):
         names = Namer(store).load(term for suggestion in page for term in suggestion.triple)
+        subjects = store.terms.ids({suggestion.subject for suggestion in page})
+        asked = {term_of(store.schema, suggestion.triple) for suggestion in page}
+        known = summaries(store, subjects.values(), about=sorted(asked))
+        records = {term: " ".join(known[id_].text.split()) for term, id_ in subjects.items()}
         for suggestion in page:
             subject, *other = nodes_of(store.schema, suggestion.triple)
             yield (
@@ -69,4 +75,5 @@ def _rows(store: Snapshot, suggestions: Iterator[Suggestion]) -> Iterator[tuple[
                 suggestion.confidence.value,
                 " ".join(suggestion.why.split()),
                 *suggestion.triple,
+                records[subject],
             )

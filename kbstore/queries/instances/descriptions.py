@@ -9,6 +9,8 @@ from django.db.models import QuerySet
 
 from kbstore.models import Statement
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.records.naming import is_part
+from kbstore.queries.records.unfolding import Limits, Node, unfolded
 from kbstore.storage.ids import id_of
 from kbstore.storage.propagation import closure_of
 from kbstore.storage.snapshot import Snapshot
@@ -18,6 +20,8 @@ from narrower.propagation.links import Ends
 from narrower.rdf.terms import Term, Triple, is_literal
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
+
+_PARTS = Limits(depth=3, parts=30, values=20)
 
 
 class LineOrigin(StrEnum):
@@ -46,6 +50,8 @@ class Line(NamedTuple):
     grounds: tuple[Name, ...]
     """The term that it is inferred from, or the statement that it is propagated from."""
     rule: str
+    part: Node | None = None
+    """The object with its own statements, if it is a part of the subject."""
 
     @property
     def is_stated(self) -> bool:
@@ -113,7 +119,13 @@ class Description:
         return rows.values_list("subject", flat=True).distinct()
 
     def outgoing(self, objects: Iterable[int]) -> list[Line]:
-        return self._of_pairs([(self._id, other) for other in objects])
+        terms = self._store.terms.texts(objects)
+        ids = [id_ for id_, term in terms.items() if id_ != self._id and is_part(term, self._term)]
+        parts = {terms[id_]: part for id_, part in unfolded(self._store, ids, _PARTS).items()}
+        return [
+            line._replace(part=parts.pop(line.object.term, None)) if line.is_stated else line
+            for line in self._of_pairs([(self._id, other) for other in terms])
+        ]
 
     def incoming(self, subjects: Iterable[int]) -> list[Line]:
         return self._of_pairs([(other, self._id) for other in subjects])

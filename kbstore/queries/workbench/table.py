@@ -15,8 +15,6 @@ from narrower.possibilities.claims import term_of
 from narrower.ranking import Suggestion
 from narrower.rdf.terms import Term
 
-_STATEMENTS = 4
-
 
 class TableRow(NamedTuple):
     numbers: Row
@@ -33,7 +31,7 @@ def table_rows(store: Snapshot, selection: Selection, span: range, voter: str) -
     """The rows at these positions of the table, as `voter` may see them."""
     ids = list(groups.ordered(store, selection)[span.start : span.stop])
     subjects = [subject for subject, _ in ids]
-    known = summaries(store, subjects, _STATEMENTS)
+    known = summaries(store, subjects, about=[selection.term])
     others = Namer(store).by_id(other for _, other in ids if number_of(store.kb, other))
     flags = Flag.objects.in_bulk(subjects)
     votes = groups.votes_on(store, selection, ids, voter)

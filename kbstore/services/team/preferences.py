@@ -15,6 +15,10 @@ def set_language(kb: KnowledgeBase, language: str) -> None:
     KnowledgeBase.objects.filter(pk=kb.pk).update(language=language)
 
 
+def set_picture_hosts(kb: KnowledgeBase, hosts: list[str]) -> None:
+    KnowledgeBase.objects.filter(pk=kb.pk).update(picture_hosts=hosts)
+
+
 def set_votes_needed(kb: KnowledgeBase, needed: int, caller: Caller) -> Changeset | None:
     """Lowering it applies the open votes that are now enough. Disputes stay with the reviewers."""
     with writing(kb, caller, exclusive=True) as store:

@@ -41,12 +41,6 @@ def test_the_tree_tells_namesakes_apart(context_of):
     }
 
 
-def test_a_blank_node_is_not_called_by_its_whole_hash(kb, context_of):
-    summary = context_of(f"curate/focus?at={stores.number(kb, term(':ada'))}")["summary"]
-    [(_, [home])] = summary.outgoing
-    assert home.label == f"unnamed {home.term[2:8]}"
-
-
 def test_a_knowledge_bases_first_label_counts_at_once(kb, context_of):
     load_data(kb, dataset(':p17 a :Place ; rdfs:label "Quay 4" .'), stores.TESTER)
     number = stores.number(kb, term(":p17"))
