@@ -32,6 +32,9 @@ class LoadForm(UploadForm):
         replace = arguments.pop("mode") == "replace"
         return arguments | {"replace": replace}
 
+    def initial_from(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        return arguments | {"mode": "replace" if arguments.get("replace") else "add"}
+
 
 class FilledWorksheetForm(forms.Form):
     worksheet = forms.FileField(

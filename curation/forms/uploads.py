@@ -1,11 +1,16 @@
 """Forms whose files go to a job."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Self
 
 from django import forms
+from django.utils.html import format_html
 
+from curation.pages import Request
+from kbstore.jobs import live
 from kbstore.jobs.queue import Attachment
+from kbstore.models import Job
+from kbstore.queries.jobs import stopped
 from kbstore.services.data.creation import check_name
 from narrower.errors import Refusal
 from narrower.possibilities.profiles import Assumption
@@ -28,6 +33,25 @@ class FilesField(forms.FileField):
 class UploadForm(forms.Form):
     """Each file field's name is the purpose of its files in the job."""
 
+    files_of: Job | None = None
+    """The job whose files stand in for those that are not chosen anew."""
+
+    def as_for(self, job: Job | None) -> Self:
+        """Fill it in as it was for a job that failed or was cancelled, which has kept its files."""
+        if job is None or live.current(job).unfinished:
+            return self
+        self.initial = self.initial_from(job.arguments)
+        uploads = [] if job.arguments.get("swapped") else list(job.uploads.order_by("id"))
+        for name, field in self.fields.items():
+            if kept := ", ".join(upload.name for upload in uploads if upload.purpose == name):
+                self.files_of, field.required = job, False
+                field.help_text = format_html("Leave this empty to keep {}.", kept)
+        return self
+
+    def initial_from(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """The reverse of `arguments`."""
+        return arguments
+
     def attachments(self) -> Iterator[Attachment]:
         for name, field in self.fields.items():
             if isinstance(field, forms.FileField) and (files := self.cleaned_data[name]):
@@ -40,6 +64,14 @@ class UploadForm(forms.Form):
             for name, field in self.fields.items()
             if not isinstance(field, forms.FileField)
         }
+
+
+def stopped_job(request: Request, kind: Job.Kind) -> Job | None:
+    """The job that the address names, from whose page the user has gone back to its form."""
+    kb = None if kind == Job.Kind.CREATE else request.kb
+    number = request.GET.get("job", "")
+    is_number = number.isascii() and number.isdecimal() and len(number) < 10
+    return stopped(request.user, kb, kind, int(number)) if is_number else None
 
 
 def assume_field(label: str) -> forms.ChoiceField:
@@ -78,6 +110,12 @@ class CreateForm(UploadForm):
         help_text="A table with the columns subject, predicate and object.",
     )
     base = base_field()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The chosen files then stay in the form when it comes back with an error.
+        for name in ("schema", "data", "possible"):
+            self.fields[name].widget.attrs["hx-preserve"] = "true"
 
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]

@@ -1,7 +1,5 @@
 """The list of knowledge bases, and making one."""
 
-from typing import Any
-
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
 from django.db.models import F
@@ -9,8 +7,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_safe
 
-from curation.forms.ontology import Browsing, parameters
-from curation.forms.uploads import CreateForm
+from curation.forms.uploads import CreateForm, stopped_job
 from curation.pages import Request, caller_of, page
 from kbstore.db.health import present_outage
 from kbstore.jobs.queue import submit_once
@@ -36,19 +33,14 @@ def knowledge_bases(request: Request) -> HttpResponse:
 def create(request: Request) -> HttpResponse:
     if not request.user.is_superuser:
         raise PermissionDenied("Only site admins can create knowledge bases.")
-    form = CreateForm(request.POST or None, request.FILES or None, initial=_typed_before(request))
+    form = CreateForm(request.POST or None, request.FILES or None)
+    form.as_for(stopped_job(request, Job.Kind.CREATE))
     if form.is_valid():
         arguments = form.arguments() | {"ask": True, "strict": True}
-        job = submit_once(Job.Kind.CREATE, caller_of(request), None, arguments, form.attachments())
+        files = form.attachments(), form.files_of
+        job = submit_once(Job.Kind.CREATE, caller_of(request), None, arguments, *files)
         return redirect("job", job.pk)
     return page(request, "create.html", {"form": form}, status=422 if form.errors else 200)
-
-
-def _typed_before(request: Request) -> dict[str, Any]:
-    """The fields of the creation that the address names, for choosing other files."""
-    number = parameters(Browsing, request.GET)["job"]
-    earlier = Job.objects.filter(pk=number or 0, kind=Job.Kind.CREATE, author=request.user).first()
-    return earlier.arguments if earlier else {}
 
 
 @login_not_required

@@ -21,6 +21,7 @@ from kbstore.queries.jobs import role_to_follow
 from narrower.errors import BadInput, Conflict
 
 _LONG_WAIT = timedelta(seconds=8)
+_REMEMBERED = 50
 
 # For each kind, the page that starts it. A job's own `next` argument says where it leads.
 _STARTED_FROM = {
@@ -131,11 +132,15 @@ def _again(request: Request, ended: Job, files: list[queue.Attachment]) -> HttpR
 
 
 def _back(job: Job) -> str:
-    """The page that started the job."""
+    """The page that started the job, with its form filled in as it was."""
     if job.kb is None:
-        return reverse("create" if job.kind == Job.Kind.CREATE else "home")
+        return (
+            f"{reverse('create')}?job={job.pk}" if job.kind == Job.Kind.CREATE else reverse("home")
+        )
     if job.kind == Job.Kind.ROLLBACK:
-        return reverse("rollback", args=[job.kb.name, job.arguments["number"]])
+        return f"{reverse('rollback', args=[job.kb.name, job.arguments['number']])}?job={job.pk}"
+    if job.kind == Job.Kind.ADD:
+        return f"{reverse('data', args=[job.kb.name])}?job={job.pk}#load"
     return reverse(_STARTED_FROM[Job.Kind(job.kind)], args=[job.kb.name])
 
 
@@ -148,11 +153,18 @@ def _question_page(job: Job) -> str:
     return reverse("job-question", args=[job.pk])
 
 
+def _is_first_look(request: Request, job: Job) -> bool:
+    """For someone who follows another's job. Back leads to a job's page again."""
+    seen: list[int] = request.session.get("jobs_seen", [])
+    request.session["jobs_seen"] = [*seen[-_REMEMBERED:], job.pk]
+    return job.pk not in seen
+
+
 def _lead_on(request: Request, job: Job, is_news: bool) -> HttpResponse:
     kb, number = job.kb, job.result.get("changeset")
     if kb and job.kind == Job.Kind.CHECK_PATCH:
         return redirect(f"{_back(job)}?job={job.pk}")
-    if is_news or job.author != request.user:
+    if is_news or (job.author != request.user and _is_first_look(request, job)):
         if summary := job.result.get("summary"):
             messages.success(request, summary)
         elif kb and number:

@@ -49,9 +49,10 @@ def submit(
 ) -> Job:
     """Queue a job or, if this is a repeat, return the job that it repeats.
 
-    `files_of` is an ended job whose files this one takes over. A request is a repeat if it has the
-    `identity` of an earlier one, asks the same of the same `files_of`, or asks just what one of the
-    author's unfinished jobs is doing.
+    `files_of` is an ended job whose files this one takes over, but for those that an attachment of
+    the same purpose replaces. A request is a repeat if it has the `identity` of an earlier one,
+    asks the same of the same `files_of`, or asks just what one of the author's unfinished jobs is
+    doing.
     """
     arguments, attachments = arguments or {}, list(attachments)
     files = [(purpose, name, _digest(content)) for purpose, name, content in attachments]
@@ -76,6 +77,7 @@ def submit(
         if files_of:
             if not files_of.uploads.update(job=job) and files_of.takes_files:
                 raise Conflict("Those files were used already, or have expired. Upload them again.")
+            job.uploads.filter(purpose__in=[each.purpose for each in attachments]).delete()
             live.dismiss(files_of)
         for purpose, name, content in attachments:
             upload = Upload.objects.create(job=job, purpose=purpose, name=name)
@@ -91,10 +93,13 @@ def submit_once(
     kb: KnowledgeBase | None,
     arguments: dict[str, Any],
     attachments: Iterable[Attachment] = (),
+    files_of: Job | None = None,
 ) -> Job:
     """Submit a job, or return the one that an action with the caller's identity has started."""
     assert caller.user is not None
-    return submit(kind, caller.user, kb, arguments, attachments, identity=caller.identity)
+    return submit(
+        kind, caller.user, kb, arguments, attachments, files_of=files_of, identity=caller.identity
+    )
 
 
 def started_by(caller: Caller) -> Job | None:

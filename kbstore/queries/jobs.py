@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.utils import timezone
 
-from kbstore.models import Job, Role
+from kbstore.models import Job, KnowledgeBase, Role
 from kbstore.queries.access import visible_to
 
 _NEWS_FOR = timedelta(days=7)
@@ -17,6 +17,12 @@ def role_to_follow(job: Job, user: User) -> Role:
     """An admin may follow and cancel any job of a knowledge base, and a curator their own."""
     is_own = job.author_id == user.pk and job.kind in Job.BY_CURATORS
     return Role.CURATOR if is_own else Role.ADMIN
+
+
+def stopped(user: User, kb: KnowledgeBase | None, kind: Job.Kind, id_: int) -> Job | None:
+    """The user's own job with this id, unless it is done. Its form can be filled in again."""
+    jobs = Job.objects.filter(pk=id_, author=user, kb=kb, kind=kind)
+    return jobs.exclude(status=Job.Status.DONE).first()
 
 
 def unseen(user: User) -> list[Job]:

@@ -28,6 +28,14 @@ class Summary(Serializable):
     decisions_overruled: int = 0
     """Rejections of what the new data states or implies."""
     overruled_examples: tuple[tuple[Term, ...], ...] = ()
+    unmatched_verdicts: tuple[str, ...] = ()
+    """For each of the unmatched examples, "accepted" or "rejected"."""
+
+    @property
+    def unmatched_decisions(self) -> list[tuple[str, tuple[Term, ...]]]:
+        """The examples after their verdicts, which a summary of release 0.1.0 leaves empty."""
+        verdicts = self.unmatched_verdicts or [""] * len(self.unmatched_examples)
+        return list(zip(verdicts, self.unmatched_examples, strict=True))
 
     def describe(self, name_of: NameOf = str) -> str:
         def triples(examples: Iterable[tuple[Term, ...]]) -> list[str]:
@@ -42,10 +50,14 @@ class Summary(Serializable):
                 f"Decisions: {self.decisions_kept:,} kept, "
                 f"{self.decisions_unmatched:,} with no match."
             )
+        unmatched = (
+            " ".join(map(name_of, triple)) + (verdict and f" ({verdict})")
+            for verdict, triple in self.unmatched_decisions
+        )
         overruled = counted(self.decisions_overruled, "rejection")
         return paragraphs(
             "\n".join(lines),
-            section("No match for decisions such as", triples(self.unmatched_examples)),
+            section("No match for decisions such as", unmatched),
             section(
                 f"The new data overrules {overruled}, such as", triples(self.overruled_examples)
             ),
@@ -82,4 +94,8 @@ def summarise(
         unmatched_examples=tuple(unmatched[:_EXAMPLES]),
         decisions_overruled=len(overruled),
         overruled_examples=tuple(overruled[:_EXAMPLES]),
+        unmatched_verdicts=tuple(
+            "accepted" if was.standing(triple) is Standing.CERTAIN else "rejected"
+            for triple in unmatched[:_EXAMPLES]
+        ),
     )

@@ -9,13 +9,14 @@ from django.views.decorators.http import require_POST, require_safe
 
 from curation.forms.data import LoadForm
 from curation.forms.ontology import FingerprintForm, parameters
+from curation.forms.uploads import stopped_job
 from curation.pages import Request, caller_of, needs, page
 from curation.views.data.tab import data_page
 from kbstore.confirmation import receipt_of
 from kbstore.jobs import queue
 from kbstore.models import Job, Role
 from kbstore.queries import reading
-from kbstore.queries.data.load_previews import preview_in, previews
+from kbstore.queries.data.load_previews import open_loads, preview_in, previews
 from kbstore.queries.data.reports import Report, Uses, latest_report
 from kbstore.queries.names import Namer
 from narrower.errors import Conflict
@@ -26,12 +27,12 @@ _PREVIEWING = {"dry_run": True, "next": "load-preview"}
 @require_POST
 @needs(Role.ADMIN)
 def start(request: Request) -> HttpResponse:
-    form = LoadForm(request.POST, request.FILES)
+    form = LoadForm(request.POST, request.FILES).as_for(stopped_job(request, Job.Kind.ADD))
     if not form.is_valid():
         return data_page(request, load=form)
     arguments = form.arguments() | _PREVIEWING
     job = queue.submit_once(
-        Job.Kind.ADD, caller_of(request), request.kb, arguments, form.attachments()
+        Job.Kind.ADD, caller_of(request), request.kb, arguments, form.attachments(), form.files_of
     )
     return redirect("job", job.pk)
 
@@ -51,8 +52,11 @@ def preview(request: Request) -> HttpResponse:
             "is_outdated": found.scope.version != store.version.pk,
             "report": Report.of(found.report, namer),
             "outdated": Uses.of(found.outdated.terms, namer),
-            "unmatched": [list(map(namer.name, triple)) for triple in unmatched],
-            "overruled": [list(map(namer.name, triple)) for triple in overruled],
+            "unmatched": [
+                (verdict, list(map(namer.name, triple)))
+                for verdict, triple in found.refresh.unmatched_decisions
+            ],
+            "overruled": [("rejected", list(map(namer.name, triple))) for triple in overruled],
         }
         return page(request, "data/preview.html", context)
 
@@ -78,7 +82,8 @@ def follow_plans(request: Request, job: int) -> HttpResponse:
 @require_POST
 @needs(Role.ADMIN)
 def discard(request: Request, job: int) -> HttpResponse:
-    queue.discard_files(_previewed(request, str(job)))
+    waiting = open_loads(request.kb).exclude(status__in=Job.UNFINISHED).filter(pk=job).first()
+    queue.discard_files(waiting or _previewed(request, str(job)))
     messages.info(request, "The files were discarded. Nothing was changed.")
     return redirect("data", request.kb.name)
 

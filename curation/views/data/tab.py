@@ -7,8 +7,9 @@ from django.views.decorators.http import require_safe
 
 from curation.forms.data import FilledWorksheetForm, LoadForm
 from curation.forms.downloads import ExportForm, PatchDownloadForm, WorksheetForm
+from curation.forms.uploads import stopped_job
 from curation.pages import Request, needs, page
-from kbstore.models import Role
+from kbstore.models import Job, Role
 from kbstore.queries import reading
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
@@ -34,7 +35,7 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
             "patch": PatchDownloadForm(auto_id="patch-%s"),
             "worksheet": WorksheetForm(auto_id="worksheet-%s"),
             "filled": FilledWorksheetForm(),
-            "load": LoadForm(),
+            "load": LoadForm().as_for(stopped_job(request, Job.Kind.ADD)),
         }
         for number in (forms["export"].fields["at"], forms["patch"].fields["since"]):
             number.widget.attrs["max"] = store.kb.head

@@ -7,6 +7,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
 from curation.forms.history import ChangesetParameters
+from curation.forms.uploads import stopped_job
 from curation.pages import Request, caller_of, needs, page, policy_of, require
 from curation.views.history.changesets import found_or_404, frame
 from kbstore.jobs import queue
@@ -45,9 +46,11 @@ def rollback(request: Request, number: int) -> HttpResponse:
 
 def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
     asked = ChangesetParameters.read(request.GET)
+    job = stopped_job(request, Job.Kind.ROLLBACK)
+    reason = request.POST.get("reason", job.arguments["reason"] if job else "")
     with reading(request.kb) as store:
         shown = found_or_404(store, number)
-        context = frame(store, shown, ChangesetContents(store, shown))
+        context = frame(store, shown, ChangesetContents(store, shown)) | {"reason": reason}
         try:
             found = obstacles(store, target_of(store, number))
         except Conflict as never:

@@ -42,7 +42,8 @@ def preview_in(job: Job) -> LoadPreview:
 
 
 def open_loads(kb: KnowledgeBase) -> QuerySet[Job]:
-    """Loads that are under way, and previews that nobody has applied or discarded."""
-    waiting = Q(Exists(Upload.objects.filter(job=OuterRef("pk"))), pk__in=previews(kb))
+    """Loads under way, and the previews and cancelled loads that still have their files."""
+    ended = Q(pk__in=previews(kb)) | Q(status=Job.Status.CANCELLED)
+    waiting = Q(Exists(Upload.objects.filter(job=OuterRef("pk"))), ended)
     loads = kb.jobs.filter(Q(status__in=Job.UNFINISHED) | waiting, kind=Job.Kind.ADD)
     return loads.order_by("-id")
