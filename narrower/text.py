@@ -11,6 +11,9 @@ NameOf = Callable[[Term], str]
 
 _MOST_LINES = 20
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_APOSTROPHES = dict.fromkeys(map(ord, "`\u00b4\u02bb\u02bc\u2018\u2019\u201b\u2032"), "'")
+# Unicode does not take these letters apart, though people leave their strokes out too.
+_STROKES = str.maketrans("øłđħ\u0131", "oldhi")
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -25,6 +28,13 @@ def without_accents(text: str) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)))
+
+
+def folded(text: str) -> str:
+    """What a search compares: the text without case and accents, and with one apostrophe."""
+    if text.isascii():
+        return text.lower().replace("`", "'")
+    return without_accents(text.translate(_APOSTROPHES)).casefold().translate(_STROKES)
 
 
 def section(title: str, lines: Iterable[str]) -> str:

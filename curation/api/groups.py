@@ -7,10 +7,12 @@ from ninja import Field, Router, Schema
 from curation.api.access import Member
 from curation.api.fields import KindOrAll, Text
 from curation.api.idempotency import IDEMPOTENT, api_caller
-from curation.api.selections import Group, Resolver
+from curation.api.selections import Group, PathFilter, Resolver, Words
 from curation.pages import Request
 from kbstore.models import Role
 from kbstore.queries import reading
+from kbstore.queries.names import Namer
+from kbstore.queries.workbench.facets import facets
 from kbstore.queries.workbench.queue import all_possible_terms
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.queries.workbench.table import first_ends
@@ -42,6 +44,17 @@ class Matches(Schema):
     flagged: int = Field(description="How many more match, and are left to a reviewer.")
     examples: list[Match]
     fingerprint: str = Field(description="Stands for exactly the triples that are counted.")
+
+
+class FacetSearch(Group):
+    find: Words = Field("", description="Only the values, classes and words that have this.")
+
+
+class FacetOut(Schema):
+    filter: dict[str, Any] = Field(description="To be added to `filters`.")
+    label: str
+    count: int = Field(description="0 where a sample has too few for an estimate.")
+    estimate: bool
 
 
 class BulkAnswer(Group):
@@ -89,6 +102,24 @@ def count_matches(request: Request, group: Group) -> dict[str, Any]:
         size, held, fingerprint = offered_by_rows(store, selection)
         examples = [{"subject": s, "object": o} for s, o in first_ends(store, selection, _EXAMPLES)]
         return {"count": size, "flagged": held, "examples": examples, "fingerprint": fingerprint}
+
+
+@router.post("/facets", auth=Member(Role.VIEWER), response=list[FacetOut])
+def list_facets(request: Request, group: FacetSearch) -> list[dict[str, Any]]:
+    """The filters that split those that match best. Changes nothing."""
+    with reading(request.kb) as store:
+        groups = facets(store, Resolver(store, group).selection(), group.find).groups
+        found = [facet for each in groups for facet in each]
+        label = Namer(store).load(term for facet in found for term in facet.filter.terms).label
+        return [
+            {
+                "filter": PathFilter.written(facet.filter),
+                "label": facet.filter.readable(label),
+                "count": facet.size,
+                "estimate": facet.is_estimate,
+            }
+            for facet in found
+        ]
 
 
 @router.post(

@@ -1,7 +1,8 @@
 """A request's filters, checked and turned into the store's `Selection`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from dataclasses import replace
+from typing import Annotated, Any, Literal
 
 from ninja import Field
 
@@ -11,11 +12,14 @@ from kbstore.queries.numbers import (
     number_of_term,
 )
 from kbstore.queries.workbench.selections import Row, Selection
+from narrower.errors import BadInput
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
 from narrower.possibilities.kinds import Kind
+from narrower.possibilities.reach import Reach
 from narrower.rdf.filters import MOST_FILTERS, Filter, Test
 from narrower.rdf.paths import Path, Step
 from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import RDF
 
 _MOST_ROWS = 500
 
@@ -37,12 +41,42 @@ class Ends(Body):
     object: TermText | None = Field(None, description="For a refinement of a property.")
 
 
+class PathFilter(Body):
+    """Give at most one of `value`, `class` and `words`. With none, the path must lead anywhere."""
+
+    path: Text = Field(
+        "",
+        max_length=4000,
+        description="One property or two, with `/` between them and `^` before a step backwards. "
+        "Empty for the instance itself.",
+        examples=["crm:P67i_is_referred_to_by/crm:P3_has_note"],
+    )
+    value: TermText | None = Field(None, description="The path leads to this term.")
+    class_: TermText | None = Field(None, alias="class", description="To an instance of it.")
+    words: Words | None = Field(
+        None, description="To a text or a name with these whole words. `etch*` is a beginning."
+    )
+    absent: bool = Field(False, description="Keeps those for which it does not.")
+    other: bool = Field(False, description="The path starts at a pair's other end.")
+
+    @classmethod
+    def written(cls, filter_: Filter) -> dict[str, Any]:
+        sought = {} if filter_.test is Test.EXISTS else {filter_.test.value: filter_.operand}
+        flags = {"absent": filter_.absent, "other": filter_.of_other}
+        return {"path": filter_.path.text, **sought, **flags}
+
+
 class Group(Body):
     """Those for which the term is possible, narrowed by filters that must all hold."""
 
     term: TermText
     of: Literal["class", "property"] | None = Field(None, description="For a term that is both.")
     kind: Kind = Kind.REFINEMENT
+    stated: TermText | None = Field(
+        None, description="Keeps one question: those whose most specific certain term is this."
+    )
+    reach: Reach | None = None
+    filters: list[PathFilter] = Field([], max_length=MOST_FILTERS)
     classes: list[TermText] = Field([], max_length=MOST_FILTERS, description="Certain classes.")
     values: list[Value] = Field([], max_length=MOST_FILTERS, description="Its statements.")
     incoming: list[Pointer] = Field([], max_length=MOST_FILTERS, description="Links to it.")
@@ -59,7 +93,11 @@ class Resolver:
     def __init__(self, store: Snapshot, group: Group) -> None:
         self._store, self._group = store, group
         term = term_in(store.kb, group.term, "term")
-        self._whole = Selection(term, self._dimension(term), group.kind)
+        dimension = self._dimension(term)
+        stated = "" if group.stated is None else term_in(store.kb, group.stated, "stated")
+        if stated and stated not in dimension.vocabulary(store.schema):
+            raise BadField("stated", f"{stated} is not a {dimension.noun} of the ontology.")
+        self._whole = Selection(term, dimension, group.kind, stated, group.reach)
 
     def selection(self) -> Selection:
         group, whole, number = self._group, self._whole, self._number
@@ -67,10 +105,8 @@ class Resolver:
             raise BadField("other", "a class has no other end.")
         if group.other_text and not whole.of_links:
             raise BadField("other_text", "it narrows only refinements of a property.")
-        return Selection(
-            whole.term,
-            whole.dimension,
-            whole.kind,
+        return replace(
+            whole,
             filters=tuple(self._filters()),
             text=group.text,
             other=0 if group.other is None else number(group.other, "other"),
@@ -89,6 +125,31 @@ class Resolver:
         for n, link in enumerate(group.incoming):
             path = Path.of(Step(known(link.predicate, f"incoming[{n}].predicate"), inverse=True))
             yield Filter(path, Test.VALUE, known(link.subject, f"incoming[{n}].subject"))
+        for n, given in enumerate(group.filters):
+            yield self._filter(given, f"filters[{n}]")
+
+    def _filter(self, given: PathFilter, place: str) -> Filter:
+        sought = {Test.VALUE: given.value, Test.CLASS: given.class_, Test.WORDS: given.words}
+        tests = [(test, text) for test, text in sought.items() if text is not None]
+        if len(tests) > 1:
+            raise BadField(place, "give only one of value, class and words.")
+        [(test, operand)] = tests or [(Test.EXISTS, "")]
+        if test in (Test.VALUE, Test.CLASS):
+            operand = self._known(operand, f"{place}.{test}")
+        schema = self._store.schema
+        if test is Test.CLASS and operand not in schema.classes:
+            raise BadField(f"{place}.class", f"{operand} is not a class.")
+        if given.other and not self._whole.of_links:
+            raise BadField(f"{place}.other", "only refinements of a property have another end.")
+        try:
+            path = Path.parse(given.path, self._store.kb.prefixes) if given.path else Path()
+            found = Filter(path, test, operand, given.absent, given.other)
+        except BadInput as error:
+            raise BadField(place, str(error)) from None
+        for predicate, _ in path.steps:
+            if predicate != RDF.type and predicate not in schema.properties:
+                raise BadField(f"{place}.path", f"{predicate} is not a property here.")
+        return found
 
     def _dimension(self, term: str) -> Dimension:
         schema = self._store.schema

@@ -16,6 +16,13 @@ from narrower.rdf.paths import Path, Step
 from narrower.rdf.terms import Term
 
 WHERE = "where"
+NEW_TESTS = {
+    "with": ("contains the words", Test.WORDS, False),
+    "without": ("does not contain the words", Test.WORDS, True),
+    "present": ("is present", Test.EXISTS, False),
+    "absent": ("is absent", Test.EXISTS, True),
+}
+"""What a form offers: its words, the test, and whether the filter is by absence."""
 
 _STEP = "-?[0-9]{1,9}"
 _FILTER = re.compile(
@@ -26,6 +33,8 @@ _NUMBER = re.compile("[0-9]{1,9}")
 
 def filters_in(store: Snapshot, query: QueryDict) -> list[Filter]:
     written = [text for text in query.getlist(WHERE) if text]
+    if "new_test" in query:
+        written.append(_written_in_form(query))
     if len(written) > MOST_FILTERS:
         raise BadInput(f"At most {MOST_FILTERS} filters can hold at once.")
     return [filter_from(store, text) for text in written]
@@ -43,10 +52,23 @@ def filter_from(store: Snapshot, text: str) -> Filter:
 
 def filter_text(store: Snapshot, filter_: Filter) -> str:
     """The reverse of `filter_from`."""
-    path = ".".join(f"{'-' * up}{_number(store, p)}" for p, up in filter_.path.steps)
     is_term = filter_.test in (Test.VALUE, Test.CLASS)
     operand = _number(store, filter_.operand) if is_term else filter_.operand
-    return f"{'not.' * filter_.absent}{'other.' * filter_.of_other}{path}~{filter_.test}~{operand}"
+    return f"{'not.' * filter_.absent}{path_text(store, filter_)}~{filter_.test}~{operand}"
+
+
+def path_text(store: Snapshot, filter_: Filter) -> str:
+    steps = (f"{'-' * inverse}{_number(store, each)}" for each, inverse in filter_.path.steps)
+    return "other." * filter_.of_other + ".".join(steps)
+
+
+def _written_in_form(query: QueryDict) -> str:
+    """The filter that someone has put together under "Write a filter"."""
+    if (chosen := NEW_TESTS.get(query.get("new_test", ""))) is None:
+        raise BadInput(f"new_test must be one of {', '.join(NEW_TESTS)}.")
+    _, test, absent = chosen
+    words = " ".join(query.get("new_words", "").split()) if test is Test.WORDS else ""
+    return f"{'not.' * absent}{query.get('new_path', '')}~{test}~{words}"
 
 
 def _term(store: Snapshot, number: str) -> Term:

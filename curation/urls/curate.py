@@ -1,7 +1,7 @@
 from django.urls import path
 
 from curation.views import progress, review
-from curation.views.curate import bulk, focus, panel, questions
+from curation.views.curate import bulk, filters, focus, panel, questions
 
 patterns = [
     path("curate", questions.questions, name="curate"),
@@ -10,7 +10,7 @@ patterns = [
     path("curate/look-alikes", questions.clusters, name="look-alikes"),
     path("curate/instances", questions.instances, name="open-instances"),
     path("curate/group", bulk.group, name="group"),
-    path("curate/group/facets", bulk.group_facets, name="group-facets"),
+    path("curate/group/facets", filters.facet_list, name="group-facets"),
     path("curate/focus", focus.focus, name="focus"),
     path("curate/suggestions/<int:number>", panel.suggestions, name="suggestions"),
     path("curate/suggestions/<int:number>/terms", panel.terms, name="standings"),

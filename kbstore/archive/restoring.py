@@ -16,8 +16,9 @@ from kbstore.archive.manifest import Manifest, not_an_archive, read_manifest
 from kbstore.archive.tables import ALL_TABLES, KNOWLEDGE_BASE, TABLES, ArchiveTable, Block
 from kbstore.archive.values import Numbering
 from kbstore.db import bulk
-from kbstore.models import KnowledgeBase
+from kbstore.models import KnowledgeBase, TermRow
 from kbstore.services.data.creation import check_name, new_knowledge_base
+from kbstore.storage import search_texts
 from kbstore.storage.derived import term_counts
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.snapshot import Snapshot
@@ -97,6 +98,8 @@ def _restored(
                 _create(table, {**block, **derived}, numbering.keys[table.name])
             else:
                 _insert(table, {**block, **derived})
+            if table.model is TermRow:
+                _index(block)
     [block] = _blocks(file, KNOWLEDGE_BASE, manifest, numbering)
     KNOWLEDGE_BASE.rows_of(kb).update(**_only_row(KNOWLEDGE_BASE, block))
     bulk.analyse(table.model for table in TABLES)
@@ -150,6 +153,13 @@ def _insert(table: ArchiveTable, block: Block) -> None:
     with connection.wrap_database_errors:
         names = [str(field.column) for field in fields]
         bulk.insert_rows(table.model, names, list(zip(*columns, strict=True)))
+
+
+def _index(terms: Block) -> None:
+    first = terms["id"][0]
+    if list(terms["id"]) != list(range(first, first + len(terms["id"]))):
+        raise ValueError("its terms are not in order")
+    search_texts.add(first, terms["text"])
 
 
 def _create(table: ArchiveTable, block: Block, positions: dict[int, int]) -> None:

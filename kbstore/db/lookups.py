@@ -1,14 +1,26 @@
-"""Two lookups that behave the same on SQLite and PostgreSQL."""
+"""A lookup that behaves the same on SQLite and PostgreSQL."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.backends.signals import connection_created
-from django.db.models import BigIntegerField, ForeignObject, Lookup, TextField
-from django.db.models.lookups import IContains
+from django.db.models import (
+    BigIntegerField,
+    Expression,
+    ExpressionWrapper,
+    F,
+    ForeignObject,
+    Lookup,
+    Q,
+    QuerySet,
+)
+from django.db.models.lookups import In
 from django.db.models.sql.compiler import SQLCompiler
+
+from narrower.arrays import Numbers
+
+_FEW = 100
 
 Sql = tuple[str, tuple[Any, ...]]
 
@@ -35,26 +47,24 @@ class Among(Lookup):
         return f"{column} IN (SELECT value FROM json_each(%s))", (*params, self.rhs)
 
 
-class Mentions(IContains):
-    """`text__mentions=word` ignores case in any script. SQLite's LIKE does so only in ASCII."""
+def unindexed(column: str) -> Expression:
+    """The column, in a form for which the planner uses no index.
 
-    lookup_name = "mentions"
-
-    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Sql:
-        if connection.vendor == "postgresql" or self.rhs.isascii():
-            sql, params = IContains(self.lhs, self.rhs).as_sql(compiler, connection)
-            return sql, tuple(params)
-        column, params = compiler.compile(self.lhs)
-        return f"instr(casefold({column}), %s) > 0", (*params, self.rhs.casefold())
+    Given lists for two columns of one index, SQLite would look up every combination of them.
+    """
+    return ExpressionWrapper(F(column) + 0, BigIntegerField())
 
 
-def _add_casefold(connection: BaseDatabaseWrapper, **_: object) -> None:
-    if connection.vendor == "sqlite":
-        connection.connection.create_function("casefold", 1, str.casefold, deterministic=True)
+def one_of(column: str, ids: Collection[int] | Numbers) -> Q:
+    """For rows that other conditions choose already. Only a few ids are looked up by an index."""
+    return Q(Among(F(column) if len(ids) <= _FEW else unindexed(column), ids))
+
+
+def within(column: str, values: QuerySet[Any, Any]) -> Q:
+    """As `column__in=values`, for rows that other conditions choose already."""
+    return Q(In(unindexed(column), values.query))
 
 
 def register() -> None:
     BigIntegerField.register_lookup(Among)
     ForeignObject.register_lookup(Among)
-    TextField.register_lookup(Mentions)
-    connection_created.connect(_add_casefold)

@@ -15,7 +15,15 @@ from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow, ValueProfileRow
 from kbstore.models.receipts import Receipt
-from kbstore.models.statements import Instance, Link, Statement, TermCount, TermRow, Value
+from kbstore.models.statements import (
+    Instance,
+    Link,
+    SearchBlock,
+    Statement,
+    TermCount,
+    TermRow,
+    Value,
+)
 from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role
 from kbstore.models.votes import Comment, Flag, Vote
 
@@ -43,6 +51,7 @@ __all__ = [
     "Receipt",
     "Revision",
     "Role",
+    "SearchBlock",
     "Statement",
     "TermCount",
     "TermRow",

@@ -27,6 +27,17 @@ class TermRow(models.Model):
         return self.text
 
 
+class SearchBlock(models.Model):
+    """The search texts of some terms with consecutive ids, one to a line. It follows from them."""
+
+    id = models.BigIntegerField(primary_key=True)
+    """That of its first term."""
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Search texts from term {self.id}"
+
+
 class Statement(models.Model):
     """A stated triple. Its key and its two indexes find it from any of its three terms."""
 

@@ -1,52 +1,145 @@
-"""Finding nodes by the words in their names."""
+"""Finding nodes by the words in their names.
+
+A node's names are its labels or, if it has none, the end of its IRI. A literal's name is its text.
+Case, accents and kinds of apostrophe make no difference.
+"""
 
 import re
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from weakref import WeakKeyDictionary
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+import numpy as np
+from django.db.models import Q
 
+from kbstore.db import bulk
+from kbstore.db.lookups import one_of
 from kbstore.models import Statement, TermRow
+from kbstore.queries.records.naming import naming_properties
+from kbstore.storage import search_texts
 from kbstore.storage.snapshot import Snapshot
-from narrower.ranking.names import name_of
-from narrower.ranking.words import words_of
-from narrower.rdf.terms import literal
+from narrower.arrays import Numbers, distinct
+from narrower.rdf.terms import iri
+from narrower.rdf.vocabulary import STANDARD_PREFIXES
+from narrower.schema.search_text import Word, search_text
+from narrower.text import folded
+
+_PART_OF_AN_IRI = re.compile("[/#:]")
+
+Finder = Callable[[Snapshot, str], Numbers]
 
 
-def named_with(store: Snapshot, text: str, node: str, its_text: str) -> Q:
-    """Each word is in one of the node's labels or, if it has none, in the end of its IRI."""
-    words = text.replace("\0", " ").split()
-    if not words:
-        return Q()
-    predicates = store.label_properties
-    labels = Statement.objects.filter(subject=OuterRef(node), predicate__among=predicates)
-    conditions = Q()
-    for word in words:
-        escaped = literal(word)[1:-1]
-        in_own_text = Q(**{f"{its_text}__mentions": escaped})
-        if not re.search("[/#:]", word):
-            in_name = rf'^"|{re.escape(word)}[^/#]*(/[^a-z]*)?>?$'
-            in_own_text &= Q(**{f"{its_text}__iregex": in_name}) & ~Q(Exists(labels))
-        conditions &= Q(Exists(labels.filter(object__text__mentions=escaped))) | in_own_text
-    return conditions
+def _once_for_a_snapshot(find: Finder) -> Finder:
+    """A page builds several queries from one search."""
+    found = WeakKeyDictionary[Snapshot, dict[str, Numbers]]()
+
+    @wraps(find)
+    def remembered(store: Snapshot, text: str) -> Numbers:
+        known = found.setdefault(store, {})
+        if text not in known:
+            known[text] = find(store, text)
+        return known[text]
+
+    return remembered
 
 
-def end_named_with(store: Snapshot, text: str, rows: QuerySet[Any], end: str) -> Q:
-    """As `named_with`, for one end of these links or statements. Each node is looked at once.
+def named_with(store: Snapshot, text: str, column: str) -> Q:
+    """Of rows: the node in this column is one of `nodes_named`. No words leave all rows."""
+    return one_of(column, nodes_named(store, text)) if has_words(text) else Q()
 
-    PostgreSQL may find a node's labels by reading all its statements, which at a hub must not
-    happen again for each link. `DISTINCT` keeps it from merging this into the outer query.
+
+def has_words(text: str) -> bool:
+    return bool(typed_words(text))
+
+
+@_once_for_a_snapshot
+def nodes_named(store: Snapshot, text: str) -> Numbers:
+    """The ids, in order, of the nodes that have each typed word somewhere in a name.
+
+    A title counts as the name of a node that has no label, as it does on pages. A word may also be
+    the beginning of a prefixed name, a whole IRI, or a piece of one with a slash in it.
     """
-    if not (named := named_with(store, text, "id", "text")):
-        return Q()
-    nodes = TermRow.objects.filter(named, id__in=rows.values(end))
-    return Q(**{f"{end}__in": nodes.values_list("id").distinct()})
+    found = None
+    for word in sorted(typed_words(text), key=len, reverse=True):
+        terms = search_texts.with_parts(store.kb, [folded(word)])
+        nodes = _with_titled(store, terms.literals, _named_by(store, terms))
+        if _PART_OF_AN_IRI.search(word):
+            nodes = distinct(np.append(nodes, np.array(_iris_with(store, word), np.int64)))
+        found = nodes if found is None else np.intersect1d(found, nodes, assume_unique=True)
+        if not len(found):
+            break
+    return np.zeros(0, np.int64) if found is None else found
 
 
-def nodes_with_words(store: Snapshot, text: str) -> set[int]:
-    """The ids of the literals that have all these whole words, and of the nodes whose name has."""
-    wanted = set(words_of(text))
-    terms = TermRow.objects.filter(id__range=store.kb.ids).values_list("id", "text")
-    own = {id_ for id_, term in terms if wanted and wanted <= set(words_of(name_of(term)))}
+@_once_for_a_snapshot
+def nodes_with_words(store: Snapshot, text: str) -> Numbers:
+    """The ids, in order, of the nodes with a name in which all these are whole words."""
+    words = Word.all_in(text)
+    if not words:
+        return np.zeros(0, np.int64)
+    parts, tests = [word.text for word in words], [word.is_in for word in words]
+    return _named_by(store, search_texts.with_parts(store.kb, parts, tests))
+
+
+def typed_words(text: str) -> list[str]:
+    words = re.sub("[\0-\x1f\x7f]", " ", text).split()
+    return [word for word in dict.fromkeys(words) if folded(word).strip()]
+
+
+def _named_by(store: Snapshot, found: search_texts.Found) -> Numbers:
+    """The nodes that have these terms as a name."""
+    literals, iris = found
     labels = Statement.objects.filter(predicate__among=store.label_properties)
-    labelled = labels.filter(subject__among=own).values_list("subject", flat=True)
-    return own - {*labelled} | {*labels.filter(object__among=own).values_list("subject", flat=True)}
+    named = bulk.fetch_among(labels, "object", literals, "subject")[:, 0]
+    return distinct(np.concatenate([literals, named, _unlabelled(store, iris)]))
+
+
+def _with_titled(store: Snapshot, literals: Numbers, named: Numbers) -> Numbers:
+    """These nodes, and those without a label that pages call by one of the literals.
+
+    That is a title, the text of a title node, or a blank node's own text.
+    """
+    titles = {*map(store.term_id, naming_properties(store))} - store.label_properties.keys()
+    naming = one_of("predicate", titles)
+    if search_texts.has_blank_nodes(store.kb):
+        naming |= Q(subject__text__startswith="_:")
+    elif not titles:
+        return named
+    near = bulk.fetch_among(Statement.objects.filter(naming), "object", literals, "subject")[:, 0]
+    titled = Statement.objects.filter(predicate__among=titles)
+    far = bulk.fetch_among(titled, "object", np.append(near, named), "subject")[:, 0]
+    return distinct(np.append(named, _unlabelled(store, distinct(np.append(near, far)))))
+
+
+def _unlabelled(store: Snapshot, nodes: Numbers) -> Numbers:
+    """Of ids in order."""
+    labels = Statement.objects.filter(predicate__among=store.label_properties)
+    labelled = bulk.fetch_among(labels, "subject", nodes, "subject")[:, 0]
+    return np.delete(nodes, np.searchsorted(nodes, labelled))
+
+
+def _iris_with(store: Snapshot, word: str) -> list[int]:
+    word = word.removeprefix("<").removesuffix(">")
+    if whole := store.terms.id(iri(word)):
+        return [whole]
+    prefix, colon, name = word.partition(":")
+    namespaces = [
+        namespace
+        for known, namespace in (STANDARD_PREFIXES | store.kb.prefixes).items()
+        if colon and known.casefold() == prefix.casefold()
+    ]
+    pieces = [namespace + name for namespace in namespaces] or [word]
+    terms = TermRow.objects.filter(id__range=store.kb.ids, text__startswith="<")
+    found = []
+    for piece in pieces:
+        ending = search_text(iri(piece)).partition("\t")[0]
+        # The index has only the ends of IRIs. What may stand earlier in one takes a scan.
+        if ending and ((namespaces and name) or not piece.isascii()):
+            ids = search_texts.with_parts(store.kb, [ending]).iris
+            candidates = TermRow.objects.filter(id__among=ids)
+        else:
+            candidates = terms.filter(text__icontains=piece)
+        sought = folded(piece)
+        rows = candidates.values_list("id", "text")
+        found += [id_ for id_, term in rows if sought in folded(term)]
+    return found

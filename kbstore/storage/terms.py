@@ -8,6 +8,7 @@ from django.db.models import Max
 from kbstore.db import bulk
 from kbstore.db.prepared import Prepared
 from kbstore.models import KnowledgeBase, TermRow
+from kbstore.storage import search_texts
 from narrower.rdf.terms import DEFAULT_GRAPH, Term
 
 _by_id = Prepared(lambda ids: TermRow.objects.filter(id__among=ids).values_list("id", "text"))
@@ -72,6 +73,7 @@ class TermIds:
         ids = range(base + first, base + first + len(terms))
         digests = (term_digest(base, term) for term in terms)
         bulk.insert_rows(TermRow, ("id", "digest", "text"), zip(ids, digests, terms, strict=True))
+        search_texts.add(base + first, terms)
 
     def _remember(self, rows: Iterable[tuple[int, Term]]) -> None:
         for id_, text in rows:

@@ -2,9 +2,7 @@
 
 from narrower.rdf.terms import Term, local_name, value_of
 from narrower.schema.glossary import Glossary
-from narrower.text import without_accents
-
-_APOSTROPHES = str.maketrans("\u2018\u2019\u02bc", "'''")
+from narrower.text import folded
 
 
 class Search:
@@ -16,14 +14,14 @@ class Search:
 
     def __init__(self, text: str) -> None:
         self._typed = text.strip()
-        self._words = _folded(text).split()
+        self._words = folded(text).split()
         self._phrase = " ".join(self._words)
 
     def __bool__(self) -> bool:
         return bool(self._words)
 
     def matches(self, *names: str) -> bool:
-        together = _folded(" ".join(names)) if self._words else ""
+        together = folded(" ".join(names)) if self._words else ""
         return all(word in together for word in self._words)
 
     def finds(self, term: Term, glossary: Glossary, *other_names: str) -> bool:
@@ -32,12 +30,8 @@ class Search:
         return self.matches(*names) or self._typed in (term, value_of(term))
 
     def equals(self, *names: str) -> bool:
-        return bool(self) and self._phrase in map(_folded, names)
+        return bool(self) and self._phrase in map(folded, names)
 
     def begins(self, name: str) -> bool:
         """Whether the name begins with what was typed. Such names are listed first."""
-        return _folded(name).startswith(self._phrase)
-
-
-def _folded(text: str) -> str:
-    return without_accents(text).casefold().translate(_APOSTROPHES)
+        return folded(name).startswith(self._phrase)

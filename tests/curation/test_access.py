@@ -38,7 +38,7 @@ TABLE = {
         api:status api:possible api:questions api:log api:export api:patch api:list_rules
         api:provenance api:past_state api:affected_instances api:affected_terms
         api:check_rollback""",
-    ("POST", "viewer"): "api:count_matches",
+    ("POST", "viewer"): "api:count_matches api:list_facets",
     ("GET", "curator"): "correct picker-options",
     ("POST", "curator"): """curate unrelated look-alikes group focus suggestions correct rollback
         worksheet-upload

@@ -10,10 +10,19 @@ from tests.servers import Installation
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES, ids=lambda r: r.name)]
 
+SEARCH = """
+from kbstore.queries import reading
+from kbstore.queries.instances.search import search
+from kbstore.queries.knowledge_bases import named
+with reading(named("museum")) as store:
+    print(*(row.name.label for row in search(store, "BREAKWÄTER", None, 0, 5).rows))
+"""
+
 
 def assert_whole(installation, release):
     expected = json.loads(gzip.decompress((release / "answers.json.gz").read_bytes()))
     assert answers(installation) == expected
+    assert "Storm off the breakwater" in installation.python(SEARCH)
     installation.run("kb", "undo", "museum", 4, "--together")
     rolled_back = installation.run("kb", "export", "museum", "--format", "nq").stdout
     assert set(expected["export museum --format nq --at 3"]) < set(rolled_back.splitlines())

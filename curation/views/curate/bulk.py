@@ -1,26 +1,23 @@
 """The bulk view: one question as a table, to be narrowed by facets and decided at once."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, QueryDict
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_http_methods
 from django_htmx.http import replace_url
 
 from curation.forms.selections import (
-    fields_of,
     query_of,
     rows_in,
     selection_in,
     shown_in,
-    text_in,
     written,
 )
 from curation.pages import Request, needs, page
-from curation.views.curate.filters import filters_of
+from curation.views.curate.filters import filter_context
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
 from curation.views.curate.questions import described
 from kbstore.caller import Caller
@@ -28,15 +25,12 @@ from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import groups
-from kbstore.queries.workbench.facets import Facet, facets
 from kbstore.queries.workbench.selections import Row, Selection, size_of
 from kbstore.queries.workbench.shown import Offering
 from kbstore.queries.workbench.table import TableRow, still_open, table_rows
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import PossibleTerm
 from narrower.ranking import Confidence
-from narrower.rdf.filters import Filter, Test
-from narrower.rdf.paths import Path, Step
 
 _ROWS = 25
 
@@ -83,10 +77,7 @@ def group(request: Request) -> HttpResponse:
         whole = Selection(selection.term, selection.dimension, selection.kind)
         context = {
             **described(store, namer, PossibleTerm(whole.term, whole.dimension, whole.kind, total)),
-            "selection": selection,
-            "filtered_query": query_of(store, selection),
-            "kept": fields_of(store, replace(selection, text="", other_text="")).lists(),
-            "filters": list(filters_of(store, namer, selection)),
+            **filter_context(store, namer, selection),
             "paged": paged,
             "rows": rows,
             "has_evidence": any(
@@ -132,38 +123,6 @@ def _address(request: Request, ticks: Ticks, usual: str) -> str:
     ):
         query.setlist(name, [value] * (value != default))
     return f"{request.path}?{query.urlencode()}"
-
-
-@needs(Role.VIEWER)
-@require_safe
-def group_facets(request: Request) -> HttpResponse:
-    with reading(request.kb) as store:
-        selection = _selection(store, request)
-        found = facets(store, selection, text_in(request.GET, "find"))
-
-        def narrowed(**changes: Any) -> str:
-            return query_of(store, replace(selection, **changes))
-
-        def statements(facets: Sequence[Facet], inverse: bool) -> list[tuple[Facet, str]]:
-            return [
-                (f, filtered(Path.of(Step(f.names[0].term, inverse)), Test.VALUE, f.names[1].term))
-                for f in facets
-            ]
-
-        def filtered(path: Path, test: Test, term: str) -> str:
-            return query_of(store, selection.narrowed(Filter(path, test, term)))
-
-        context = {
-            "classes": [(f, filtered(Path(), Test.CLASS, f.names[0].term)) for f in found.classes],
-            "values": statements(found.values, inverse=False),
-            "incoming": statements(found.incoming, inverse=True),
-            "others": [(facet, narrowed(other=facet.names[0].number)) for facet in found.others],
-            "words": [
-                (word, size, narrowed(text=f"{selection.text} {word}".strip()))
-                for word, size in found.words
-            ],
-        }
-        return page(request, "curate/facets.html", context)
 
 
 def _selection(store: Snapshot, request: Request) -> Selection:

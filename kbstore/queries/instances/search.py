@@ -1,18 +1,20 @@
 """Finding instances, by label and by class."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
-from django.db.models import BigIntegerField, ExpressionWrapper, F, Q
-
-from kbstore.models import Instance, Link, TermRow
+from kbstore.db.lookups import Among, unindexed
+from kbstore.models import Instance
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.word_search import named_with
+from kbstore.queries.word_search import has_words, nodes_named
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.tally import by_term
-from narrower.rdf.terms import Term, is_literal, literal
+from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
 
+_AT_ONCE = 2_000
 _FEW = 20_000
 """Up to so many candidates are looked up. Of more, a scan in order soon meets a page's worth."""
 
@@ -40,16 +42,14 @@ def search(store: Snapshot, text: str, class_: Term | None, start: int, limit: i
         if (basis := store.profiles[id_].basis).sort is Sort.RESOURCE
         and (not class_ or basis.certain(schema) & bit)
     }
-    candidates = _candidates(store, text)
-    instances = store.instances if candidates is None else Instance.objects.filter(candidates)
-    if candidates is None and sum(sizes.values()) <= _FEW:
-        instances = Instance.objects.filter(profile__among=sizes)
+    if has_words(text):
+        rows = _first_among(nodes_named(store, text), sizes, start + limit + 1)[start:]
     else:
-        # The sum keeps the planner off the index of profiles, which would need a sort.
-        unindexed = ExpressionWrapper(F("profile") + 0, BigIntegerField())
-        instances = instances.alias(unindexed=unindexed).filter(unindexed__among=sizes)
-    instances = instances.filter(named_with(store, text, "term", "term__text")).order_by("term")
-    rows = list(instances.values_list("term", "profile")[start : start + limit + 1])
+        instances = Instance.objects.filter(profile__among=sizes)
+        if sum(sizes.values()) > _FEW:
+            # The index of profiles would need a sort.
+            instances = store.instances.filter(Among(unindexed("profile"), sizes))
+        rows = list(instances.order_by("term").values_list("term", "profile")[start:][: limit + 1])
 
     namer = Namer(store)
     names = namer.by_id(id_ for id_, _ in rows[:limit])
@@ -61,7 +61,7 @@ def search(store: Snapshot, text: str, class_: Term | None, start: int, limit: i
         InstancesFound(names[id_], [*map(namer.name, lowest[p])], bool(schema.clashes(certain[p])))
         for id_, p in rows[:limit]
     ]
-    return Results(found, len(rows) > limit, None if text.strip() else sum(sizes.values()))
+    return Results(found, len(rows) > limit, None if has_words(text) else sum(sizes.values()))
 
 
 def class_sizes(store: Snapshot) -> list[tuple[Name, int]]:
@@ -77,16 +77,12 @@ def class_sizes(store: Snapshot) -> list[tuple[Name, int]]:
     return sorted(((name(t), n) for t, n in sizes.items()), key=lambda row: row[0].label.casefold())
 
 
-def _candidates(store: Snapshot, text: str) -> Q | None:
-    """Those whose IRI or any value has the longest word, unless that is very many."""
-    word = max(text.replace("\0", " ").split(), key=len, default="")
-    if not word:
-        return None
-    terms = TermRow.objects.filter(id__range=store.kb.ids, text__mentions=literal(word)[1:-1])
-    rows = list(terms.values_list("id", "text")[: _FEW + 1])
-    values = [id_ for id_, term in rows if is_literal(term)]
-    if len(rows) > _FEW:
-        return None
-    subjects = Link.objects.filter(object__among=values).values_list("subject", flat=True)
-    ids = list(subjects[: _FEW + 1])
-    return None if len(ids) > _FEW else Q(term__among={*ids, *(id_ for id_, _ in rows)})
+def _first_among(ids: Numbers, profiles: Collection[int], most: int) -> list[tuple[int, int]]:
+    """The first of these nodes that are instances with one of the profiles."""
+    rows: list[tuple[int, int]] = []
+    for start in range(0, len(ids), _AT_ONCE):
+        some = Instance.objects.filter(term__among=ids[start : start + _AT_ONCE])
+        rows += sorted(row for row in some.values_list("term", "profile") if row[1] in profiles)
+        if len(rows) >= most:
+            break
+    return rows[:most]

@@ -41,7 +41,7 @@ _PREPOSITIONS = frozenset({"at", "by", "for", "from", "in", "of", "on", "to", "w
 _PROPERTY_CODE = re.compile(r"^[A-Z]{1,3}\d+[a-z]?[_ ]")
 _WORD = re.compile(r"[^\W\d_]{2}")
 
-_naming_properties: WeakKeyDictionary[CompiledRevision, list[Term]] = WeakKeyDictionary()
+_by_revision: WeakKeyDictionary[CompiledRevision, list[Term]] = WeakKeyDictionary()
 _values = Prepared(
     lambda subjects, predicates: Statement.objects.filter(
         subject__among=subjects, predicate__among=predicates
@@ -114,7 +114,7 @@ def bare_name(term: Term, class_label: str = "") -> str:
 
 
 def _titles(store: Snapshot, ids: Collection[int], *, deep: bool = True) -> dict[int, str]:
-    properties = _naming(store) if ids else []
+    properties = naming_properties(store) if ids else []
     if not properties:
         return {}
     places = {store.term_id(term): place for place, term in enumerate(properties)}
@@ -190,18 +190,18 @@ def _by_owner(store: Snapshot, nodes: Mapping[int, Term], owners: int) -> dict[i
     }
 
 
-def _naming(store: Snapshot) -> list[Term]:
+def naming_properties(store: Snapshot) -> list[Term]:
     """The properties that give a title or a name, best first."""
     compiled = store.compiled
-    if compiled not in _naming_properties:
+    if compiled not in _by_revision:
         properties = compiled.schema.properties
         labelling = properties.members(properties.below(properties.mask(INSTANCE_LABELS)))
         nouns = {term: set(_words(term)) - _AROUND_THE_NOUN for term in sorted(properties.terms)}
         called = [term for term, words in nouns.items() if words and words <= _NAMING_NOUNS]
         # FOAF's title is Mr or Dr.
         found = dict.fromkeys((*called, *labelling)).keys() - {FOAF.title}
-        _naming_properties[compiled] = sorted(found, key=lambda t: (t not in called, t))
-    return _naming_properties[compiled]
+        _by_revision[compiled] = sorted(found, key=lambda t: (t not in called, t))
+    return _by_revision[compiled]
 
 
 def _stated_classes(store: Snapshot, ids: Collection[int]) -> dict[int, Mask]:

@@ -1,122 +1,179 @@
-"""The ways in which a selection can be narrowed, with how many each would leave."""
+"""The filters that split a selection best, with how many rows each would leave.
 
-import re
-from collections import Counter, defaultdict
+A large selection is judged by an even sample of its rows, and its sizes are estimates.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from math import log2
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Q, QuerySet
+import numpy as np
+from django.db.models import F, QuerySet
 
-from kbstore.models import Link, Statement
-from kbstore.queries.names import Name, Namer
-from kbstore.queries.word_search import end_named_with
-from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.storage.labels import labels_of
+from kbstore.db import bulk
+from kbstore.db.lookups import one_of
+from kbstore.models import Statement
+from kbstore.queries.word_search import nodes_named, typed_words
+from kbstore.queries.workbench.selections import Selection, matching, size_of
+from kbstore.queries.workbench.survey import MOST_ROWS, STATEMENTS, Feature, Rows, Survey, Way
 from kbstore.storage.snapshot import Snapshot
-from narrower.possibilities.tally import by_term
-from narrower.ranking.names import name_of
-from narrower.rdf.vocabulary import RDF
-from narrower.schema.masks import Mask, union
+from narrower.rdf.filters import Filter, Test
+from narrower.rdf.paths import Path
+from narrower.text import folded
 
-_MOST = 12
-_MOST_LABELS_READ = 20_000
-_WORD = re.compile(r"[^\W\d_]{3,}")
+_GROUPS, _IN_A_GROUP = 8, 7
+_CANDIDATES = 600
+_NEARLY_THE_SAME = 0.9
+_FARTHER = 0.7
+"""What a facet keeps of its worth if its path has two steps."""
+_WORTH = {Test.VALUE: 1, Test.CLASS: 1.05, Test.EXISTS: 0.98, Test.WORDS: 0.95}
+_NAMED, _NEAR = 300, 1_500
+_FEWEST_SEEN = 3
+_PRIME = 1_000_003
 
 
 class Facet(NamedTuple):
-    names: tuple[Name, ...]
-    """A class; or a property and the other end; or the other end alone."""
+    filter: Filter
     size: int
+    """0 where the sample has too few for an estimate."""
+    is_estimate: bool = False
 
 
 class Facets(NamedTuple):
-    classes: list[Facet]
-    values: list[Facet]
-    incoming: list[Facet]
-    others: list[Facet]
-    words: list[tuple[str, int]]
+    groups: list[list[Facet]]
+    """The best first. Those of one group have the same path."""
+    total: int
+    paths: list[tuple[Path, bool]]
+    """All that lead anywhere from the rows that were read, each with its `of_other`."""
 
 
 def facets(store: Snapshot, selection: Selection, search: str = "") -> Facets:
-    """Sizes count rows, as the table does. What all rows share narrows nothing, and is left out."""
-    rows = matching(store, selection)
-    subjects = rows.values("s")
-    profile = "subject__profile" if selection.of_links else "profile"
-    sizes = dict(rows.values_list(profile).annotate(Count("s")))
-    total = sum(sizes.values())
-    several: dict[int, int] = {}
+    """Sizes count rows, as the table does. With a `search`, only what has it in its name."""
+    total, rows = size_of(store, selection), matching(store, selection)
+    parts = [folded(word) for word in typed_words(search)]
+    survey = Survey(store, sample(rows, total), selection.of_links, STATEMENTS // (1 + bool(parts)))
+    if parts:
+        groups = _found(store, selection, search, survey, total)
+    else:
+        chosen = _splitting(survey.features(), survey.size)
+        groups = [[_facet(survey, total, *each) for each in group] for group in chosen]
+    filters = [survey.filter(Feature(way, Test.EXISTS)) for way, _ in survey.ways() if way.steps]
+    return Facets(groups, total, [(each.path, each.of_other) for each in filters])
+
+
+def sample(rows: QuerySet[Any], total: int) -> list[list[int]]:
+    """The ids of enough rows for a survey, in an order of which any beginning is an even sample.
+
+    It is the same each time. Squaring keeps it out of step with ids that come at fixed intervals.
+    """
+    if total > 4 * MOST_ROWS:
+        key = (F("s") % _PRIME * 31 + F("o") % _PRIME) % _PRIME
+        rows = rows.alias(lot=key * key % _PRIME * 7919 % _PRIME)
+        rows = rows.filter(lot__lt=_PRIME * MOST_ROWS // total + 1)
+    ids = bulk.fetch(rows, "s", "o")
+    ids = ids[np.lexsort(ids.T[::-1])]
+    shuffled: list[list[int]] = np.random.default_rng(0).permutation(ids)[:MOST_ROWS].tolist()
+    return shuffled
+
+
+def _facet(survey: Survey, total: int, feature: Feature, rows: Rows) -> Facet:
+    size = rows.bit_count()
+    if survey.size < total:
+        size = int(float(f"{size * total / survey.size:.2g}")) * (size >= _FEWEST_SEEN)
+    is_estimate = survey.size < total or survey.is_partial(feature.way)
+    return Facet(survey.filter(feature), min(size, total), is_estimate)
+
+
+def _splitting(features: Mapping[Feature, Rows], size: int) -> list[list[tuple[Feature, Rows]]]:
+    """By path, those that come nearest to halving the rows and are not much like a better one."""
+    worth = {
+        feature: _entropy(share) * _WORTH[feature.test] * _nearness(feature.way)
+        for feature, rows in features.items()
+        if 0 < (share := rows.bit_count() / size) < 1
+    }
+    best = sorted(worth, key=lambda f: (-worth[f], len(f.way.steps), *_tie(f)))
+    groups, seen = defaultdict[Way, list[Feature]](list), set[Rows]()
+    looked_at = defaultdict[Way, int](int)
+    for feature in best:
+        rows, group = features[feature], groups[feature.way]
+        looked_at[feature.way] += 1
+        if len(group) == _IN_A_GROUP or looked_at[feature.way] > _CANDIDATES or rows in seen:
+            continue
+        if not any(_overlap(rows, features[other]) >= _NEARLY_THE_SAME for other in group):
+            group.append(feature)
+        seen.add(rows)
+
+    def of_group(group: list[Feature]) -> float:
+        return -sum(worth[feature] / rank for rank, feature in enumerate(group, 1))
+
+    return [
+        sorted(((f, features[f]) for f in group), key=lambda each: -each[1].bit_count())
+        for group in sorted(filter(None, groups.values()), key=of_group)[:_GROUPS]
+    ]
+
+
+def _nearness(way: Way) -> float:
+    """What else points to a record's value says less of the record than that value's own data."""
+    if len(way.steps) < 2:
+        return 1
+    return _FARTHER**2 if way.steps[0] > 0 > way.steps[1] else _FARTHER
+
+
+def _tie(feature: Feature) -> tuple[Way, int, str]:
+    """Of words that pick the same rows, the longest says most."""
+    return feature.way, -len(str(feature.operand)), str(feature.operand)
+
+
+def _entropy(share: float) -> float:
+    return -share * log2(share) - (1 - share) * log2(1 - share)
+
+
+def _overlap(first: Rows, second: Rows) -> float:
+    return (first & second).bit_count() / (first | second).bit_count()
+
+
+def _found(
+    store: Snapshot, selection: Selection, search: str, survey: Survey, total: int
+) -> list[list[Facet]]:
+    """What is too rare to be in the sample is found through the text index."""
+    parts = [folded(word) for word in typed_words(search)]
+    found = {f.filter: f for f in (_facet(survey, total, *e) for e in survey.named(parts).items())}
+    if survey.size < total and not any(facet.size for facet in found.values()):
+        rows, are_all = _rows_near(store, selection, search)
+        near = Survey(store, rows, selection.of_links, STATEMENTS // 2)
+        are_all &= near.size == len(rows)
+        for feature, its_rows in near.named(parts).items():
+            filter_, size = near.filter(feature), its_rows.bit_count()
+            if are_all or filter_ not in found or found[filter_].size < size:
+                exact = (
+                    are_all and feature.test is not Test.CLASS and not near.is_partial(feature.way)
+                )
+                found[filter_] = Facet(filter_, size, not exact)
+    return _by_path(found.values())
+
+
+def _rows_near(store: Snapshot, selection: Selection, search: str) -> tuple[list[list[int]], bool]:
+    """Rows within two steps of a node with such a name, the nearest first, and if that is all."""
+    named = nodes_named(store, search).tolist()
+    steps, are_all = dict.fromkeys(named[:_NAMED], 0), len(named) <= _NAMED
+    for distance in (1, 2):
+        nodes = [node for node in steps if steps[node] == distance - 1]
+        for here, there in (("subject", "object"), ("object", "subject")):
+            statements = Statement.objects.filter(**{f"{here}__among": nodes})
+            ends = list(statements.values_list(there, flat=True)[: _NEAR + 1])
+            are_all &= len(ends) <= _NEAR
+            steps = dict.fromkeys(ends, distance) | steps
+    near = one_of("s", steps)
     if selection.of_links:
-        several = dict(rows.values_list("s").annotate(links=Count("o")).filter(links__gt=1))
-
-    about = Statement.objects.filter(subject__in=subjects).exclude(
-        predicate=store.term_id(RDF.type)
-    )
-    about = about.filter(end_named_with(store, search, about, "object"))
-    via = "subject__term__statements"
-    pointing = Link.objects.filter(object__in=subjects)
-    pointing = pointing.filter(
-        end_named_with(store, search, pointing, "subject"),
-        **{f"{via}__object": F("object")},
-    )
-    # One that picks out a single row is of use only to someone who looked for it.
-    bounds = (1 if search else 2, total)
-    found = [
-        _classes(store, sizes, total),
-        _largest(about.values_list("predicate", "object"), "subject", *bounds, several),
-        _largest(pointing.values_list(f"{via}__predicate", "subject"), "object", *bounds, several),
-        _largest(rows.values_list("o"), "s", 1, total + 1, {}) if selection.of_links else [],
-    ]
-    names = Namer(store).by_id({id_ for part in found for row in part for id_ in row[:-1]})
-    classes, values, incoming, others = (
-        [Facet(tuple(names[id_] for id_ in row[:-1]), row[-1]) for row in part] for part in found
-    )
-    words = _words(store, subjects, total, several) if total <= _MOST_LABELS_READ else []
-    return Facets(classes, values, incoming, others if len(others) > 1 else [], words)
+        near |= one_of("o", steps)
+    rows = bulk.fetch(matching(store, selection).filter(near), "s", "o").tolist()
+    return sorted(rows, key=lambda row: (min(steps.get(id_, 3) for id_ in row), row)), are_all
 
 
-def _largest(
-    groups: QuerySet[Any, Any], member: str, least: int, below: int, several: dict[int, int]
-) -> list[Any]:
-    """`several` has the number of rows of each member that has more than one."""
-    by_rows = defaultdict(list)
-    for id_, rows in several.items():
-        by_rows[rows].append(id_)
-    size: Any = Count(member, distinct=True)
-    for rows, ids in by_rows.items():
-        size += (rows - 1) * Count(member, distinct=True, filter=Q(**{f"{member}__among": ids}))
-    sized = groups.annotate(size=size)
-    return list(sized.filter(size__gte=least, size__lt=below).order_by("-size")[: _MOST * 2])
-
-
-def _classes(store: Snapshot, sizes: dict[int, int], total: int) -> list[tuple[int, int]]:
-    classes, weights, profiles = store.schema.classes, Counter[Mask](), store.profiles.get(sizes)
-    for id_, profile in profiles.items():
-        weights[profile.basis.certain(store.schema)] += sizes[id_]
-    stated = union(profile.basis.types for profile in profiles.values())
-    counts = by_term(weights, classes)
-    telling = [
-        (store.term_id(term), counts[term])
-        for term in classes.members(classes.one_of_each(classes.mask(counts), stated))
-        # A class with just the same instances as one below it adds nothing.
-        if counts[term] < total and not _has_equal_below(store, term, counts)
-    ]
-    return sorted(telling, key=lambda facet: -facet[1])[:_MOST]
-
-
-def _has_equal_below(store: Snapshot, term: str, counts: dict[str, int]) -> bool:
-    classes = store.schema.classes
-    number = classes.number[term]
-    below = classes.members(classes.down[number] & ~classes.equivalents[number])
-    return any(counts.get(other) == counts[term] for other in below)
-
-
-def _words(
-    store: Snapshot, subjects: QuerySet[Any, Any], total: int, several: dict[int, int]
-) -> list[tuple[str, int]]:
-    ids = set(subjects.values_list("s", flat=True))
-    labels = labels_of(store, ids)
-    labels |= {id_: name_of(t) for id_, t in store.terms.texts(ids - labels.keys()).items()}
-    texts = [label.casefold() for id_, label in labels.items() for _ in range(several.get(id_, 1))]
-    common = Counter(word for text in texts for word in set(_WORD.findall(text)))
-    # The filter finds a word inside others too, so count it that way.
-    sizes = [(word, sum(word in text for text in texts)) for word, _ in common.most_common(_MOST)]
-    return sorted(((w, size) for w, size in sizes if 1 < size < total), key=lambda item: -item[1])
+def _by_path(found: Iterable[Facet]) -> list[list[Facet]]:
+    groups = defaultdict[tuple[Path, bool], list[Facet]](list)
+    for facet in sorted(found, key=lambda f: (-f.size, f.filter.test is not Test.WORDS, f.filter)):
+        groups[facet.filter.path, facet.filter.of_other].append(facet)
+    best = sorted(groups.values(), key=lambda g: (len(g[0].filter.path.steps) > 1, -g[0].size))
+    return [group[:_IN_A_GROUP] for group in best[:_GROUPS]]

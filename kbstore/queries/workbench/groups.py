@@ -77,7 +77,7 @@ def other_ends(store: Snapshot, selection: Selection) -> list[InstanceSummary]:
     fitting = Instance.objects.filter(
         Q(profile__among=store.profiles.where(lambda profile: profile.as_object & bit))
         | Q(term__in=adding.values("object")),
-        named_with(store, selection.other_text, "term", "term__text"),
+        named_with(store, selection.other_text, "term"),
     )
     ids = list(fitting.values_list("term", flat=True)[:_MOST_ENDS])
     return sorted(summaries(store, ids, most=0).values(), key=lambda end: end.name.label)

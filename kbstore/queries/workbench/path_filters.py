@@ -4,14 +4,17 @@ It is worked out backwards: from the nodes that pass its test, along the path, t
 cost follows the statements that match, and a hub on the way is met once.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from kbstore.db.lookups import one_of, within
 from kbstore.models import Instance, Statement
 from kbstore.queries.word_search import nodes_with_words
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers
 from narrower.rdf.filters import Filter, Test
 from narrower.rdf.paths import Step
 
@@ -19,21 +22,25 @@ from narrower.rdf.paths import Step
 def passing(store: Snapshot, filter_: Filter, node: str) -> Q:
     """Of rows whose column `node` holds the id from which the path starts."""
     if not filter_.path.steps:
-        found = _tested(store, filter_, node)
+        if filter_.test is Test.CLASS:
+            return _among(node, _of_class(store, filter_), "term", filter_.absent)
+        found = one_of(node, _sought(store, filter_))
         return ~found if filter_.absent else found
     *earlier, last = filter_.path.steps
     statements = _along(store, last).filter(_tested(store, filter_, _ends(last)[1]))
     for step in earlier:
         reached = statements.values(_ends(last)[0])
         statements, last = _along(store, step).filter(**{f"{_ends(step)[1]}__in": reached}), step
-    start = _ends(last)[0]
-    present = Q(**{f"{node}__in": statements.values(start)})
-    if not filter_.absent:
-        return present
-    # PostgreSQL would compare each row with all of a long NOT IN. SQLite makes an index for it.
+    return _among(node, statements, _ends(last)[0], filter_.absent)
+
+
+def _among(node: str, rows: QuerySet[Any], column: str, absent: bool) -> Q:
     if connection.vendor == "postgresql":
-        return ~Q(Exists(statements.filter(**{start: OuterRef(node)})))
-    return ~present
+        # With NOT IN, it would compare each row with all of a long list.
+        present = Q(Exists(rows.filter(**{column: OuterRef(node)})))
+    else:
+        present = within(node, rows.values(column))
+    return ~present if absent else present
 
 
 def _ends(step: Step) -> tuple[str, str]:
@@ -50,10 +57,18 @@ def _along(store: Snapshot, step: Step) -> QuerySet[Any]:
 def _tested(store: Snapshot, filter_: Filter, column: str) -> Q:
     if filter_.test is Test.EXISTS:
         return Q()
-    if filter_.test is Test.VALUE:
-        return Q(**{f"{column}__among": store.terms.ids([filter_.operand]).values()})
+    if filter_.test is Test.CLASS:
+        return Q(**{f"{column}__in": _of_class(store, filter_).values("term")})
+    return Q(**{f"{column}__among": _sought(store, filter_)})
+
+
+def _sought(store: Snapshot, filter_: Filter) -> Collection[int] | Numbers:
     if filter_.test is Test.WORDS:
-        return Q(**{f"{column}__among": nodes_with_words(store, filter_.operand)})
+        return nodes_with_words(store, filter_.operand)
+    return store.terms.ids([filter_.operand]).values()
+
+
+def _of_class(store: Snapshot, filter_: Filter) -> QuerySet[Any]:
     schema, bit = store.schema, store.schema.classes.bit(filter_.operand)
     profiles = store.profiles.where(lambda profile: profile.basis.certain(schema) & bit)
-    return Q(**{f"{column}__in": Instance.objects.filter(profile__among=profiles).values("term")})
+    return Instance.objects.filter(profile__among=profiles)

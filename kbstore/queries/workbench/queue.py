@@ -8,10 +8,11 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.expressions import BaseExpression
 
 from kbstore.db import bulk
+from kbstore.db.lookups import within
 from kbstore.models import Flag, Instance, Link, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import unsettled
-from kbstore.queries.word_search import end_named_with, named_with
+from kbstore.queries.word_search import has_words, nodes_named
 from kbstore.queries.workbench.possible_rows import has_refinement
 from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.storage.snapshot import Snapshot
@@ -94,12 +95,17 @@ def choices_of(
 def open_instances(store: Snapshot, text: str = "") -> list[QuerySet[Any]]:
     """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
     instances = Instance.objects.filter(has_refinement(store))
-    refined = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
-    links = unsettled(store, refined)
-    return [
-        instances.filter(named_with(store, text, "term", "term__text")).annotate(s=F("term")),
-        links.filter(end_named_with(store, text, refined, "subject")).annotate(s=F("subject")),
-    ]
+    links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
+    if has_words(text):
+        # The rows are looked up by the nodes that were found, and not by their profiles.
+        named = nodes_named(store, text)
+        instances = Instance.objects.filter(
+            within("profile", store.profiles.refining().values("id")), term__among=named
+        )
+        links = Link.objects.filter(
+            within("profile", store.link_profiles.refining().values("id")), subject__among=named
+        )
+    return [instances.annotate(s=F("term")), unsettled(store, links).annotate(s=F("subject"))]
 
 
 def still_asked(store: Snapshot, user: User, selection: Selection | None) -> list[BaseExpression]:

@@ -9,7 +9,7 @@ from typing import Any, Self
 from django.db.models import BigIntegerField, F, Q, QuerySet, Value
 
 from kbstore.models import Instance
-from kbstore.queries.word_search import end_named_with, named_with
+from kbstore.queries.word_search import named_with
 from kbstore.queries.workbench import possible_rows
 from kbstore.queries.workbench.path_filters import passing
 from kbstore.queries.workbench.review import all_flags
@@ -129,15 +129,15 @@ def filtered(store: Snapshot, selection: Selection, rows: QuerySet[Any]) -> Quer
         if selection.other:
             rows = rows.filter(object=base + selection.other)
         rows = rows.annotate(s=F("subject"), o=F("object")).filter(
-            end_named_with(store, selection.text, rows, "subject"),
-            end_named_with(store, selection.other_text, rows, "object"),
+            named_with(store, selection.text, "subject"),
+            named_with(store, selection.other_text, "object"),
         )
         if selection.other_alike:
             rows = rows.filter(_named_like([base + selection.other_alike], "object", "object__"))
     else:
         other = selection.other if selection.dimension.of_pairs else 0
         rows = rows.annotate(s=F("term"), o=Value(base + other, BigIntegerField()))
-        rows = rows.filter(named_with(store, selection.text, "term", "term__text"))
+        rows = rows.filter(named_with(store, selection.text, "term"))
     node, instance = ("subject", "subject__") if selection.of_links else ("term", "")
     for each in selection.filters:
         rows = rows.filter(passing(store, each, "object" if each.of_other else node))

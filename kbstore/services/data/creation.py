@@ -48,6 +48,7 @@ _RANGED = (
         )
     ),
     (models.TermRow, "id"),
+    (models.SearchBlock, "id"),
     (models.Changeset, "id"),
 )
 

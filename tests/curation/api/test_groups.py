@@ -29,6 +29,46 @@ def test_all_but_one_that_match_are_accepted_in_one_changeset(script, demo):
     }
 
 
+def test_a_facet_is_a_filter_for_the_next_request(script):
+    viewer = script("viewer")
+    for term in ("m:OilPainting", "m:paintedBy"):
+        found = viewer.send("facets", {"term": term})
+        assert len(found) > 3
+        for facet in found:
+            group = {"term": term, "filters": [facet["filter"]]}
+            assert viewer.send("matches", group)["count"] == facet["count"], facet
+
+
+def test_filters_follow_paths_and_take_absence(script):
+    def count(**filter_):
+        group = {"term": "m:OilPainting", "filters": [filter_]}
+        return script("viewer").send("matches", group)["count"]
+
+    assert count(path="m:madeOf", words="OIL") == 4
+    assert count(path="m:madeOf", value="c:oil", absent=True) == 3
+    assert count(path="m:madeOf/^m:madeOf", value="c:storm") >= 4
+    assert count(**{"class": "m:Painting"}) == 7
+
+
+@pytest.mark.parametrize(
+    "filter_",
+    [
+        {},
+        {"path": "m:madeOf/m:madeOf/m:madeOf"},
+        {"path": "m:mistyped", "absent": True},
+        {"path": "m:madeOf", "value": "c:mistyped", "absent": True},
+        {"path": "m:madeOf", "words": "-"},
+        {"words": "a", "value": "c:oil"},
+        {"class": "c:oil"},
+        {"words": "a", "other": True},
+    ],
+)
+def test_a_filter_along_a_path_that_cannot_be_followed_is_refused(script, filter_):
+    body = {"term": "m:OilPainting", "filters": [filter_], "decision": "accept"}
+    [error] = script("curator").send("decisions/bulk", body, 422)["errors"]
+    assert error["field"].startswith("filters[0]")
+
+
 def test_pairs_are_narrowed_by_their_other_end(script, demo):
     before = stores.triples(demo)
     group = {"term": "m:paintedBy", "other": "c:okafor", "text": "net"}

@@ -81,11 +81,10 @@ def test_field_case_1(signed_in):
     before, workbench = stores.whole(kb), Workbench(signed_in("root"), kb)
     assert len(stores.possible(kb)) == 6
 
-    facets = workbench.get(f"curate/group/facets?class={workbench.n(term(':Fast'))}").context[
-        "values"
-    ]
-    [(facet, query)] = facets
-    assert ([name.label for name in facet.names], facet.size) == (["taxon", "mouse"], 2)
+    facets = workbench.get(f"curate/group/facets?class={workbench.n(term(':Fast'))}")
+    [(_, [line])] = facets.context["groups"]
+    assert (line["title"], line["facet"].size) == ("taxon: mouse", 2)
+    query = line["query"]
     done = workbench.post(f"curate/group?{query}", do="accept", expected=2)
     assert stores.triples(kb) - before[0] == {(term(s), TYPE, term(":Fast")) for s in (":a", ":b")}
     assert (term(":c"), TYPE, term(":Fast")) in stores.possible(kb)
@@ -119,10 +118,8 @@ class TestBulkView:
         context = workbench.get(
             f"curate/group/facets?class={workbench.n(museum('Highlight'))}&kind=unrelated"
         ).context
-        facets = [
-            (f.size, q) for name in ("classes", "values", "incoming") for f, q in context[name]
-        ]
-        facets += [(size, query) for _, size, query in context["words"]]
+        lines = [line for _, lines in context["groups"] for line in lines]
+        facets = [(line["facet"].size, line["query"]) for line in lines]
         assert len(facets) > 10
         for size, query in facets:
             assert workbench.get(f"curate/group?{query}").context["question"].size == size, query

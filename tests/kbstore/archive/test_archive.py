@@ -34,6 +34,7 @@ pytestmark = pytest.mark.django_db
 # Each with the reason that docs/archive.md gives.
 NOT_ARCHIVED = {
     "TermCount",
+    "SearchBlock",
     "ApiToken",
     "Invitation",
     "MailFailure",

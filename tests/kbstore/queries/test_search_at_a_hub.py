@@ -1,16 +1,16 @@
 """A search by words costs as much for each link of a hub, however many links it has."""
 
-import json
 from dataclasses import replace
 
 import pytest
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from kbstore.queries.instances.search import search
 from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.facets import facets
 from kbstore.queries.workbench.selections import Selection, matching
-from kbstore.storage.snapshot import reading
+from kbstore.storage.snapshot import Snapshot, reading
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from tests import stores
 from tests.turtle import dataset, term
@@ -27,7 +27,7 @@ SEARCHES = {
     "subjects": lambda store, word: matching(store, replace(HOLDS, text=word)).count(),
     "objects": lambda store, word: matching(store, replace(INSIDE, other_text=word)).count(),
     "queue": lambda store, word: sum(rows.count() for rows in queue.open_instances(store, word)),
-    "facets": lambda store, word: len(facets(store, PARTS, word).values),
+    "facets": lambda store, word: len(facets(store, PARTS, word).groups),
     "instances": lambda store, word: len(search(store, word, None, 0, 25).rows),
 }
 
@@ -66,9 +66,9 @@ def test_four_times_the_links_take_about_four_times_the_steps():
 
 
 def most_label_lookups(plan):
-    """How often the busiest step of a plan looks for one subject's labels."""
+    """How often the busiest step of a plan looks for labels."""
     asked = plan.get("Index Cond", "") + plan.get("Filter", "")
-    own = plan["Actual Loops"] if "subject_id" in asked and "predicate_id = ANY" in asked else 0
+    own = plan["Actual Loops"] if "predicate_id = ANY" in asked else 0
     return max([own, *map(most_label_lookups, plan.get("Plans", ()))])
 
 
@@ -79,9 +79,11 @@ def test_the_labels_of_a_hub_are_not_looked_up_for_each_link():
         # As in a large store, the labels are then too many to be hashed.
         connection.cursor().execute("SET LOCAL work_mem = 64; SET LOCAL hash_mem_multiplier = 1")
         for selection in (replace(HOLDS, text="untitled"), replace(INSIDE, other_text="untitled")):
-            rows = matching(store, selection)
-            [explained] = json.loads(rows.explain(format="json", analyze=True))
-            assert 1 <= most_label_lookups(explained["Plan"]) <= 2
+            with CaptureQueriesContext(connection) as queries:
+                matching(Snapshot(store.kb), selection).count()
+            cursor, explain = connection.cursor(), "EXPLAIN (ANALYZE, FORMAT JSON) "
+            plans = [cursor.execute(explain + query["sql"]).fetchone()[0] for query in queries]
+            assert 1 <= max(most_label_lookups(each["Plan"]) for [each] in plans) <= 2
 
 
 def test_the_hub_is_found_by_its_label_from_both_ends():
