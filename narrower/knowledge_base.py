@@ -71,7 +71,7 @@ class KnowledgeBase:
 
     def plan(self, schema: Sources) -> Plan:
         """How the data should follow a new version. It never deletes."""
-        return propose(self._state, _ontology(schema), asked=self._renames.asks).plan
+        return self._proposed(_ontology(schema))
 
     def preview(
         self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
@@ -89,16 +89,20 @@ class KnowledgeBase:
         self._state, chosen, _ = self._upgraded(_ontology(schema), plan, direct)
         self._renames = self._renames.then(chosen.mapping, self._state.ontology.axioms)
 
+    def _proposed(self, ontology: Ontology) -> Plan:
+        asked, never_defined = self._renames.asks, self._renames.never_defined
+        return propose(self._state, ontology, asked=asked, never_defined=never_defined).plan
+
     def _upgraded(
         self, ontology: Ontology, plan: Plan | File | None, direct: bool
     ) -> tuple[State, Plan, Rewrite]:
         state = self._state
         if plan == "auto":
-            plan = propose(state, ontology, asked=self._renames.asks).plan
+            plan = self._proposed(ontology)
         elif not isinstance(plan, Plan):
             prefixes = with_new_version(self.prefixes, ontology.prefixes)
             plan = read_plan(plan, prefixes) if plan else Plan()
-        plan.check(state.schema, ontology)
+        plan.check(state.schema, ontology, state.data)
         rewrite = plan.carried_out(state.data, state.schema, ontology)
         data = whole(rewrite.result())
         if direct:

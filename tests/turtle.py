@@ -9,7 +9,7 @@ from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.state import State
 from narrower.rdf.names import parse_term, shorten
 from narrower.rdf.reading import read
-from narrower.rdf.vocabulary import BRICK, DCTERMS, OBO, OBO_IN_OWL, STANDARD_PREFIXES
+from narrower.rdf.vocabulary import BRICK, DCTERMS, OBO, OBO_IN_OWL, SKOS, STANDARD_PREFIXES
 from narrower.schema.ontology import Ontology
 
 PREFIXES = STANDARD_PREFIXES | {
@@ -20,6 +20,7 @@ PREFIXES = STANDARD_PREFIXES | {
     "oio": str(OBO_IN_OWL),
     "plain": "http://schema.org/",
     "secure": "https://schema.org/",
+    "skos": str(SKOS),
     "v1": "http://example.org/1.1/Brick#",
     "v2": "http://example.org/Brick#",
 }

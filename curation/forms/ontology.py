@@ -23,7 +23,9 @@ class Browsing(forms.Form):
     q = forms.CharField(required=False, max_length=500)
     show = forms.CharField(required=False, max_length=500)
     page = forms.IntegerField(required=False, min_value=1)
-    of = forms.ChoiceField(required=False, choices=[(c, c) for c in ("classes", "properties")])
+    of = forms.ChoiceField(
+        required=False, choices=[(c, c) for c in ("classes", "properties", "concepts")]
+    )
     under = forms.IntegerField(required=False, min_value=0, max_value=1 << 31)
     start = forms.IntegerField(required=False, min_value=0, max_value=1 << 31)
     job = forms.IntegerField(required=False, min_value=0, max_value=1 << 62)

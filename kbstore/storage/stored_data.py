@@ -8,7 +8,7 @@ import numpy as np
 from django.db.models import Count
 
 from kbstore.db import bulk
-from kbstore.models import Statement
+from kbstore.models import Statement, TermRow
 from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage.derived import term_counts
 from kbstore.storage.snapshot import Snapshot
@@ -25,8 +25,8 @@ from narrower.rdf.dataset import (
     among,
     without_repeats,
 )
-from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import RDF
+from narrower.rdf.terms import Term, has_own_datatype
+from narrower.rdf.vocabulary import RDF, XSD
 
 _TERMS_AT_ONCE = 50_000
 _FEW_PREDICATES = 16
@@ -125,6 +125,9 @@ class StoredData:
     def term_counts(self) -> TermCounts:
         return self._term_counts
 
+    def own_literals(self) -> Ids:
+        return self._own_literals
+
     def curated(self, quads: Ids) -> Numbers:
         """For each of these statements, which must have no repeats, whether a curator made it."""
         rows = self._rows_between(pair_keys(quads[:, SUBJECT], quads[:, OBJECT]), "curated")
@@ -134,6 +137,12 @@ class StoredData:
         """The statements that curators made. This reads all of the data."""
         rows = bulk.fetch(self._store.statements.filter(curated=True), *QUAD_COLUMNS)
         return Dataset(self.terms, self._quads(rows))
+
+    @cached_property
+    def _own_literals(self) -> Ids:
+        typed = TermRow.objects.filter(id__range=self._store.kb.ids, text__endswith=">")
+        rows = typed.filter(text__startswith='"').exclude(text__contains=f'"^^<{XSD}')
+        return self.numbers(filter(has_own_datatype, rows.values_list("text", flat=True)))
 
     @cached_property
     def _term_counts(self) -> TermCounts:

@@ -3,7 +3,7 @@
 from narrower.changes.catalogue import CATALOGUE, Category
 from narrower.changes.change import Change
 from narrower.changes.detection import diff, diff_ontologies, diff_triples
-from narrower.changes.matching import Match, Matcher, MatchKind, match_terms
+from narrower.changes.matching import Match, Matcher, MatchKind, Mismatch, match_terms
 from narrower.changes.rendering import Format, render
 from narrower.changes.result import Diff
 from narrower.changes.version import TermSort
@@ -17,6 +17,7 @@ __all__ = [
     "Match",
     "MatchKind",
     "Matcher",
+    "Mismatch",
     "TermSort",
     "diff",
     "diff_ontologies",

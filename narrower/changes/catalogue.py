@@ -50,6 +50,7 @@ class ChangeType:
 PLURALS = {
     TermSort.CLASS: "Classes",
     TermSort.PROPERTY: "Properties",
+    TermSort.CONCEPT: "Concepts",
     TermSort.INDIVIDUAL: "Individuals",
     TermSort.METACLASS: "Metaclasses",
     TermSort.METAPROPERTY: "Metaproperties",
@@ -57,12 +58,14 @@ PLURALS = {
 PARENT = {
     TermSort.CLASS: "Superclass",
     TermSort.PROPERTY: "Superproperty",
+    TermSort.CONCEPT: "Broader",
     TermSort.METACLASS: "SuperMetaclass",
     TermSort.METAPROPERTY: "SuperMetaproperty",
 }
 CHANGE_OF_PARENTS = {
     TermSort.CLASS: "Change_Superclasses",
     TermSort.PROPERTY: "Change_Superproperties",
+    TermSort.CONCEPT: "Change_Broader",
     TermSort.METACLASS: "Change_SuperMetaclass",
     TermSort.METAPROPERTY: "Change_SuperMetaproperties",
 }
@@ -117,7 +120,9 @@ def _terms(sort: TermSort) -> Iterator[ChangeType]:
         parameters = "Parents, Children, Types, Linked, Domain, Range"
         place = "the property {term}[ under {Parents}][, from {Domain}][, to {Range}]"
     else:
-        parameters = "Parents, Children, Types, Instances"
+        parameters = "Parents, Children, Types" + (
+            "" if sort is TermSort.CONCEPT else ", Instances"
+        )
         place = f"the {noun} {{term}}[ under {{Parents}}][, above {{Children}}]"
     signature = f"{sort}(*term, {parameters}, Comments, Labels)"
     yield from _added_and_deleted(signature, Category.ADDED, noun, place)
@@ -156,8 +161,9 @@ def _places(sort: TermSort) -> Iterator[ChangeType]:
         grouping("Group", "added", "Put {Terms} under {parent}"),
         grouping("Ungroup", "removed", "Took {Terms} out from under {parent}"),
     )
+    parent = "broader concept" if sort is TermSort.CONCEPT else "parent"
     yield from _added_and_deleted(
-        f"{PARENT[sort]}(*term, parent)", moved, "parent", "{parent} as a parent of {term}"
+        f"{PARENT[sort]}(*term, parent)", moved, parent, f"{{parent}} as a {parent} of {{term}}"
     )
 
 

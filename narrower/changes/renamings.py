@@ -10,7 +10,7 @@ from itertools import chain
 
 from narrower.changes.change import Change
 from narrower.changes.delta import Delta, translated
-from narrower.changes.matching import Findings, Match, Matcher, MatchKind
+from narrower.changes.matching import Findings, Match, Matcher, MatchKind, Mismatch
 from narrower.changes.version import ComparedVersion
 from narrower.rdf.blank_groups import BlankGroup, blank_groups, paired_groups, with_blank_nodes
 from narrower.rdf.terms import Term, Triple, iri
@@ -33,6 +33,8 @@ class Renamings:
             if match.matcher is Matcher.NAMESPACE:
                 continue
             term, successor = match.old[0], match.new[0]
+            if match.mismatch in (Mismatch.REVERSED, Mismatch.INVERSE):
+                continue  # To call it a rename would hide that the meaning is the opposite.
             if match.kind is MatchKind.RENAME and self.names.get(term, term) not in new.described:
                 self.names[term] = successor
                 name = f"Rename_{match.sort}"

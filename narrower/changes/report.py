@@ -33,6 +33,8 @@ class Item(Serializable):
     added: tuple[str, ...]
     parts_left_out: int = 0
     triples_left_out: int = 0
+    records: int = 0
+    """How many records carry its terms, if those are concepts."""
 
     def cut_to(self, limit: int) -> Self:
         parts, deleted, added = self.parts[:limit], self.deleted[:limit], self.added[:limit]
@@ -81,27 +83,36 @@ class ChangeReport(Serializable):
         ontology: Iterable[Triple] = (),
         preload: Callable[[set[Term]], object] | None = None,
         weigh: Callable[[AnyChange], int] | None = None,
+        count_records: Callable[[AnyChange], int] | None = None,
+        most: int | None = None,
     ) -> Self:
         """`limit` bounds the changes listed of each group, and the triples of each change.
 
         `ontology` lets conditions infer in a diff of data. `preload` is told all the terms that
         `name_of` will be asked for. `weigh` counts the statements that a change bears on, and
-        the heaviest of each group come first.
+        the heaviest of each group come first. `most` bounds only the changes of each group.
         """
         complex_changes, problem = _detected(definitions, diff, ontology)
         groups = [*_grouped(complex_changes, diff.changes)]
         weights = weigh or (lambda change: 0)
-        shown = [sorted(changes, key=weights, reverse=True)[:limit] for *_, changes in groups]
+        shown = [
+            sorted(changes, key=weights, reverse=True)[: limit or most] for *_, changes in groups
+        ]
         if preload:
             preload(_named_in((change for changes in shown for change in changes), limit))
         short = cache(partial(shorten, prefixes=prefixes))
-        item = partial(_item, name_of=name_of, short=short, limit=limit)
+
+        def item(change: AnyChange) -> Item:
+            statements = weights(change)
+            found = _item(change, statements, name_of, short, limit)
+            if statements and count_records:
+                return replace(found, records=count_records(change))
+            return found
+
         return cls(
             diff.summary,
             tuple(
-                ChangeGroup(
-                    key, title, is_complex, len(found), tuple(item(c, weights(c)) for c in some)
-                )
+                ChangeGroup(key, title, is_complex, len(found), tuple(map(item, some)))
                 for (key, title, is_complex, found), some in zip(groups, shown, strict=True)
             ),
             problem,

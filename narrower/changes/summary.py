@@ -13,7 +13,7 @@ _HEADLINES = {
     **{
         (noun, verb): rank
         for rank, verb in enumerate(("renamed", "added", "removed"), start=1)
-        for noun in ("class", "property", "individual")
+        for noun in ("class", "property", "concept", "individual")
     },
 }
 

@@ -58,7 +58,7 @@ class _Neighbourhoods:
             self._take([PARENT[self._sort]], "Children", position=1)
             if self._sort is TermSort.PROPERTY:
                 self._take(["Property_Instance"], "Linked", position=1)
-            else:
+            elif self._sort is not TermSort.CONCEPT:
                 self._take([f"Type_To_{sort}" for sort in TermSort], "Instances", position=1)
 
     def change(self, term: Term) -> Change:

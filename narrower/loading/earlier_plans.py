@@ -10,7 +10,7 @@ from narrower.checks.term_uses import vocabulary_uses
 from narrower.loading.refreshing import in_any_graph
 from narrower.plans import Plan
 from narrower.rdf.dataset import Dataset, among, encode
-from narrower.rdf.terms import Term, Triple, is_blank
+from narrower.rdf.terms import Term, Triple, datatype_of, is_blank
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.schema.schema import Schema
@@ -68,7 +68,8 @@ def followed(
     for number, (plan, start, versions) in enumerate(migrations, 1):
         back = {_waiting(term): term for term, last in waiting.items() if last == number}
         result = _substituted(result, back)
-        if not plan.changes_any(result.terms.keys()):
+        datatypes = {datatype_of(data.terms.texts[n]) for n in result.own_literals().tolist()}
+        if not plan.changes_any(result.terms.keys() | datatypes):
             continue
         schema, ontology = versions()
         usage = Usage.of(result)

@@ -10,6 +10,8 @@ class TermRole(StrEnum):
 
     CLASS = "class"
     PROPERTY = "property"
+    CONCEPT = "concept"
+    """One of a thesaurus. A class can be a value too, and a datatype counts as a class."""
     INDIVIDUAL = "individual"
 
 
@@ -19,7 +21,7 @@ class Takes(StrEnum):
     CLASS = "class"
     PROPERTY = "property"
     LIKE_OLD = "like_old"
-    """A class if `old` is a class, a property if it is a property."""
+    """A class if `old` is a class, a property if it is a property, and so on."""
     NUMBER = "number"
 
 
@@ -48,6 +50,7 @@ class Action:
 
 _ANY = tuple(TermRole)
 _CLASS, _PROPERTY = (TermRole.CLASS,), (TermRole.PROPERTY,)
+_CONCEPT = (TermRole.CONCEPT,)
 
 ACTIONS: Mapping[str, Action] = {
     "rename": Action(
@@ -62,10 +65,16 @@ ACTIONS: Mapping[str, Action] = {
         _ANY,
         (Argument("new", "Successor", Takes.LIKE_OLD),),
     ),
+    "invert": Action(
+        "Invert",
+        "Its statements move to a property that runs the other way, with their ends swapped.",
+        _PROPERTY,
+        (Argument("new", "Inverse property", Takes.PROPERTY),),
+    ),
     "ask": Action(
         "Ask curators",
         "Its statements stay, and curators choose among the successors for each of them.",
-        _CLASS + _PROPERTY,
+        _CLASS + _PROPERTY + _CONCEPT,
         (Argument("new", "Successor to offer", Takes.LIKE_OLD),),
         repeats=True,
     ),
@@ -73,20 +82,26 @@ ACTIONS: Mapping[str, Action] = {
     "generalize": Action(
         "Generalize",
         "Its statements move up to the nearest broader terms that the new version still has.",
-        _CLASS + _PROPERTY,
+        _CLASS + _PROPERTY + _CONCEPT,
         (Argument("new", "Only to this broader term", Takes.LIKE_OLD, required=False),),
     ),
     "delete": Action(
         "Delete statements",
         "The statements that use it are deleted; the rest of each record stays.",
-        _CLASS + _PROPERTY,
+        _CLASS + _PROPERTY + _CONCEPT,
         deletes=True,
+    ),
+    "open": Action(
+        "Open",
+        "It counts as new in this upgrade, so curators are asked about it wherever it may hold.",
+        _CLASS + _PROPERTY + _CONCEPT,
+        is_fate=False,
     ),
     "merge_into_parent": Action(
         "Merge into parent",
-        "Its instances, and your own subclasses and properties of it, pass to its parent class.",
-        _CLASS,
-        (Argument("new", "Only into this parent", Takes.CLASS, required=False),),
+        "Its instances, and your own subclasses and properties of it, pass to its parent.",
+        _CLASS + _CONCEPT,
+        (Argument("new", "Only into this parent", Takes.LIKE_OLD, required=False),),
         is_pattern=True,
     ),
     "cut": Action(
@@ -100,8 +115,8 @@ ACTIONS: Mapping[str, Action] = {
     "delete_subtree": Action(
         "Delete subtree",
         "Its instances and those of its subclasses are deleted, and so is every use of the "
-        "properties that go with those classes.",
-        _CLASS,
+        "properties that go with those classes. Of concepts only the values are deleted.",
+        _CLASS + _CONCEPT,
         deletes=True,
         is_pattern=True,
     ),

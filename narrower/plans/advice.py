@@ -1,15 +1,24 @@
 """What to do about one term. A wrong move is worse than none, so what is in doubt is only shown."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from narrower.changes import Match, Matcher, MatchKind
+from narrower.changes import Match, Matcher, MatchKind, Mismatch
 from narrower.plans.actions import TermRole
 from narrower.plans.proposal import Problem
-from narrower.plans.statuses import Statuses
+from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
-from narrower.plans.versions import Roles
+from narrower.plans.versions import Roles, can_be_values, is_same_kind
 from narrower.rdf.terms import Term, literal, local_name
+
+_PROBLEMS = {
+    Mismatch.REVERSED: Problem.REVERSED_SUCCESSOR,
+    Mismatch.INVERSE: Problem.REVERSED_SUCCESSOR,
+    Mismatch.LITERALS: Problem.TAKES_LITERALS,
+    Mismatch.RESOURCES: Problem.TAKES_RESOURCES,
+    Mismatch.DOMAIN: Problem.OTHER_DOMAIN,
+    Mismatch.RANGE: Problem.OTHER_RANGE,
+}
 
 
 @dataclass
@@ -32,7 +41,10 @@ class Adviser:
         statuses: Statuses,
         matches: Iterable[Match],
         asked: Mapping[Term, Collection[Term]],
+        types: Container[Term],
     ) -> None:
+        """`types` holds the classes that the data states with `rdf:type`."""
+        self._types = types
         self._current, self._statuses, self._asked = current, statuses, asked
         self._matches = {term: match for match in matches for term in match.old}
         self._names_taken: set[Term] = set()
@@ -41,25 +53,47 @@ class Adviser:
         advice = Advice(term)
         if match := self._matches.get(term):
             advice.evidence = match.evidence
-            if match.matcher is Matcher.DECLARED:
+            is_held_back = match.mismatch and (is_used or not match.strong)
+            if is_held_back and not self._problem_with(term, match.new[0]):
+                self._follow_mismatch(term, match, advice)
+            elif match.matcher is Matcher.DECLARED:
                 self._follow_declaration(term, match, advice, is_used)
             else:
                 self._follow_resemblance(term, match, advice)
         if is_used:
+            self._note_inverse(term, advice)
             self._note_retirement(term, advice)
+            self._note_kind(term, advice)
         return advice
 
     def roles(self, term: Term) -> set[TermRole]:
-        return self._current[term] or {TermRole.INDIVIDUAL}
+        if roles := self._current[term]:
+            return roles
+        # Only a value or a datatype can be used without being in the schema.
+        match = self._matches.get(term)
+        return (match and self._statuses.new_roles[match.new[0]]) or {TermRole.INDIVIDUAL}
+
+    def _follow_mismatch(self, term: Term, match: Match, advice: Advice) -> None:
+        """The successor is sound in itself, but the statements would mean something else there."""
+        [successor] = match.new
+        if match.mismatch is Mismatch.INVERSE:
+            advice.steps.append(_step("invert", term, successor, match.evidence))
+            advice.name = successor
+            return
+        if (name := self._name_in_new_namespace(term, match)) != term:
+            self._move(advice, name, "it moves with its namespace", is_rename=True)
+        advice.problems.append((_PROBLEMS[match.mismatch], successor))
+        if match.mismatch is Mismatch.REVERSED:
+            advice.suggestions.append(_step("invert", advice.name, successor, match.evidence))
+        elif match.mismatch in (Mismatch.DOMAIN, Mismatch.RANGE):
+            advice.suggestions.append(_step("replace", advice.name, successor, match.evidence))
 
     def _follow_resemblance(self, term: Term, match: Match, advice: Advice) -> None:
         successors = [new for new in match.new if new != term and self._is_alike(term, new)]
         is_rename = match.kind is MatchKind.RENAME
         if len(match.new) > 1:
-            if self._can_be_asked(term):
-                advice.suggestions += [
-                    _step("ask", term, new, match.evidence) for new in successors
-                ]
+            askable = (new for new in successors if self._can_be_asked(term, new))
+            advice.suggestions += [_step("ask", term, new, match.evidence) for new in askable]
         elif not match.strong:
             action = "rename" if is_rename else "replace"
             advice.suggestions += [_step(action, term, new, match.evidence) for new in successors]
@@ -83,8 +117,13 @@ class Adviser:
             return
         if name != term:
             self._move(advice, name, "it moves with its namespace", is_rename=True)
-        if is_used and self._can_be_asked(term):
-            self._ask(term, sound, advice)
+        if is_used:
+            self._ask(term, [end for end in sound if self._can_be_asked(term, end)], advice)
+            # Curators cannot be asked about a plain individual, so the admin must choose.
+            unaskable = (end for end in sound if not self._can_be_asked(term, end))
+            advice.suggestions += [
+                _step("replace", advice.name, e, match.evidence) for e in unaskable
+            ]
 
     def _ask(self, term: Term, successors: Iterable[Term], advice: Advice) -> None:
         earlier = set(self._asked.get(term, ()))
@@ -98,14 +137,40 @@ class Adviser:
 
     def _move(self, advice: Advice, successor: Term, evidence: str, *, is_rename: bool) -> None:
         # Rejections may follow only to a name that has no past of its own, nor another term's.
-        if is_rename and not (
-            self._statuses.old_roles[successor] or successor in self._names_taken
-        ):
+        has_past = self._statuses.old_roles[successor] or successor in self._names_taken
+        roles = self._current[advice.name] or self._statuses.new_roles[advice.name]
+        is_alike = not roles or is_same_kind(roles, self._statuses.new_roles[successor])
+        if is_rename and is_alike and not has_past:
             self._names_taken.add(successor)
             advice.steps.append(_step("rename", advice.name, successor, evidence))
         else:
             advice.steps.append(_step("replace", advice.name, successor, evidence))
         advice.name = successor
+
+    def _note_inverse(self, term: Term, advice: Advice) -> None:
+        """What a retired property says, its inverse says too."""
+        statuses = self._statuses
+        if advice.steps or advice.problems or statuses[term] is Status.KEPT:
+            return
+        names = {self._new_name(inverse) for inverse in statuses.inverses(term)}
+        live = sorted(name for name in names if statuses[name] is Status.KEPT)
+        live = [name for name in live if TermRole.PROPERTY in statuses.new_roles[name]]
+        evidence = "the new version retires it, and keeps its inverse"
+        inversions = [_step("invert", term, inverse, evidence) for inverse in live]
+        if len(live) == 1 and statuses[term].is_retired and statuses[term] is not Status.ALIAS:
+            advice.steps, advice.name, advice.evidence = inversions, live[0], evidence
+        elif statuses[term].is_retired:
+            advice.suggestions += inversions
+
+    def _new_name(self, term: Term) -> Term:
+        match = self._matches.get(term)
+        return match.new[0] if match and match.strong and match.kind is MatchKind.RENAME else term
+
+    def _note_kind(self, term: Term, advice: Advice) -> None:
+        before, after = self._statuses.old_roles[term], self._statuses.new_roles[term]
+        stays = not advice.steps and self._statuses[term] is Status.KEPT
+        if stays and before and after and not self._is_alike(term, term):
+            advice.problems.append((Problem.CHANGED_KIND, ""))
 
     def _note_retirement(self, term: Term, advice: Advice) -> None:
         said = self._statuses.retirement(advice.name)
@@ -114,6 +179,10 @@ class Adviser:
             (said.replaced_by, said.consider, said.alias_of, said.unresolved)
         ):
             advice.problems.append((Problem.NO_SUCCESSOR, ""))
+            for other in said.see_also:
+                if self._is_alike(term, other):
+                    evidence = f"the ontology points from it to {local_name(other)}"
+                    advice.suggestions.append(_step("replace", advice.name, other, evidence))
         # An alias is not wrong to use, so to leave it is the admin's choice.
         for preferred in said.alias_of:
             if self._is_alike(term, preferred):
@@ -143,10 +212,18 @@ class Adviser:
         return None if self._is_alike(term, end) else Problem.UNLIKE_SUCCESSOR
 
     def _is_alike(self, term: Term, successor: Term) -> bool:
-        return bool(self.roles(term) & self._statuses.new_roles[successor])
+        """Whether all of its statements can go to the successor."""
+        before, after = self.roles(term), self._statuses.new_roles[successor]
+        if is_same_kind(before, after):
+            return True
+        is_value = TermRole.CONCEPT in before | after or local_name(term) == local_name(successor)
+        return is_value and can_be_values(before, after) and term not in self._types
 
-    def _can_be_asked(self, term: Term) -> bool:
-        return TermRole.INDIVIDUAL not in self.roles(term)
+    def _can_be_asked(self, term: Term, successor: Term) -> bool:
+        before, after = self.roles(term), self._statuses.new_roles[successor]
+        if TermRole.CONCEPT in before:
+            return bool(after & {TermRole.CONCEPT, TermRole.CLASS})
+        return bool((before & after) - {TermRole.INDIVIDUAL})
 
 
 def _step(action: str, old: Term, new: Term, evidence: str) -> Step:

@@ -26,10 +26,10 @@ def narrowed_bounds(contents: Contents, versions: Versions) -> list[Step]:
     end = versions.routes.end
     before = {
         (end(property_), end(class_), side): bound
-        for (property_, class_, side), bound in _bounds(contents.ontology.graph).items()
+        for (property_, class_, side), bound in bounds_in(contents.ontology.graph).items()
     }
     steps = []
-    for key, bound in sorted(_bounds(versions.ontology.graph).items()):
+    for key, bound in sorted(bounds_in(versions.ontology.graph).items()):
         property_, class_, side = key
         unchanged = key in before and _TIGHTER[side](before[key], bound) == before[key]
         current = versions.current_name(property_)
@@ -43,7 +43,7 @@ def narrowed_bounds(contents: Contents, versions: Versions) -> list[Step]:
     return [finding.step for finding in rewrite.findings]
 
 
-def _bounds(graph: Graph) -> dict[_Bounded, int]:
+def bounds_in(graph: Graph) -> dict[_Bounded, int]:
     bounds = {(term, "", "max"): 1 for term in graph.typed(OWL.FunctionalProperty)}
     for key, bound in _restrictions(graph):
         bounds[key] = _TIGHTER[key[2]](bound, bounds.get(key, bound))

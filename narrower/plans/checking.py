@@ -14,7 +14,9 @@ from narrower.plans.actions import (
 )
 from narrower.plans.routes import Routes
 from narrower.plans.steps import BadPlan, Step
-from narrower.plans.versions import Versions
+from narrower.plans.versions import Versions, can_be_values, is_same_kind
+from narrower.rdf.dataset import OBJECT
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Term, is_iri, split_iri
 from narrower.schema.ontology import Ontology
 from narrower.schema.schema import Schema
@@ -22,19 +24,23 @@ from narrower.schema.schema import Schema
 _A = {
     TermRole.CLASS: "a class",
     TermRole.PROPERTY: "a property",
+    TermRole.CONCEPT: "a concept",
     TermRole.INDIVIDUAL: "an individual",
 }
 _MOST_DIGITS = 9
 
 
-def check(steps: Sequence[Step], schema: Schema, ontology: Ontology) -> None:
+def check(
+    steps: Sequence[Step], schema: Schema, ontology: Ontology, data: IndexedData | None = None
+) -> None:
+    """With the data, a row may also be about a value that no version defines."""
     for step in steps:
         _check_cells(step)
     _check_agreement(steps)
     routes = Routes(steps)
     for step in steps:
         routes.chain(step.old)
-    terms = _TermCheck(Versions(schema, ontology, routes))
+    terms = _TermCheck(Versions(schema, ontology, routes), data)
     for step in steps:
         terms.check(step)
 
@@ -65,7 +71,7 @@ def _check_cells(step: Step) -> None:
             raise BadPlan(step, f'the column "{column}" must hold the IRI of a term, not {cell}')
     if step.action == "cardinality":
         _check_bounds(step)
-    if step.action == "ask" and step.new == step.old:
+    if step.action in ("ask", "invert") and step.new == step.old:
         raise BadPlan(step, f"{step.old} cannot be its own successor")
     if step.action in ("move_property", "split") and step["link"] in (step.old, step["property"]):
         raise BadPlan(step, f"{step['link']} cannot be moved along itself")
@@ -105,8 +111,8 @@ def _cited(step: Step) -> str:
 class _TermCheck:
     """Each term must be known, and be the kind of term that its column takes."""
 
-    def __init__(self, versions: Versions) -> None:
-        self._versions = versions
+    def __init__(self, versions: Versions, data: IndexedData | None) -> None:
+        self._versions, self._data = versions, data
         self._routes = versions.routes
         self._led_to = {step.new for step in self._routes.moves.values()}
         defined = (step for step in self._routes.moves.values() if versions.new_roles[step.new])
@@ -114,7 +120,7 @@ class _TermCheck:
 
     def check(self, step: Step) -> None:
         action = ACTIONS[step.action]
-        roles = self._roles_of_old(step)
+        roles = self._roles_to_open(step) if step.action == "open" else self._roles_of_old(step)
         if not roles & set(action.applies_to):
             wanted = " or ".join(_A[role] for role in action.applies_to)
             raise BadPlan(step, f"{step.action} is for {wanted}, and {step.old} is {_a(roles)}")
@@ -124,15 +130,28 @@ class _TermCheck:
         if step.action in GENERALIZATIONS:
             self._check_broader(step)
 
+    def _roles_to_open(self, step: Step) -> set[TermRole]:
+        end = self._routes.end(step.old)
+        if self._versions.is_emptied(end):
+            raise BadPlan(step, f"this contradicts {_cited(self._routes.fates[end])}")
+        if roles := self._versions.roles_after(end):
+            return roles
+        raise BadPlan(step, f"{step.old} is unknown: neither the new version nor the data has it")
+
     def _roles_of_old(self, step: Step) -> set[TermRole]:
         versions, term = self._versions, step.old
         if roles := versions.old_roles[term]:
             return roles
         # A chain may pass through names that came and went between the two versions.
         if term in self._led_to or term in versions.ontology.axioms.deprecated:
-            return self._roles(self._routes.end(term)) or set(TermRole)
+            return versions.roles_after(self._routes.end(term)) or set(TermRole)
         # The data may point to the ontology's individual under a namespace that nearly matches.
-        if namespaces_of(step) and TermRole.INDIVIDUAL in versions.new_roles[step.new]:
+        successor = versions.new_roles[step.new]
+        is_value = successor & {TermRole.INDIVIDUAL, TermRole.CONCEPT}
+        if namespaces_of(step) and (is_value or step.new in versions.ontology.axioms.datatypes):
+            return successor
+        is_undefined = step.action in (*MOVES, "keep") and not versions.new_roles[term]
+        if is_undefined and self._data is not None and is_used(self._data, term):
             return {TermRole.INDIVIDUAL}
         if versions.new_roles[term]:
             raise BadPlan(step, f'{term} is only in the new version, so it cannot stand in "old"')
@@ -141,7 +160,7 @@ class _TermCheck:
     def _check_argument(self, step: Step, argument: Argument, old_roles: set[TermRole]) -> None:
         term = step[argument.column]
         end = self._routes.end(term)
-        roles = self._roles(end)
+        roles = self._versions.roles_after(end)
         if not roles and end != term:
             return  # The row that names the end is the one to refuse.
         if not roles and namespaces_of(step) in self._namespace_moves:
@@ -149,8 +168,12 @@ class _TermCheck:
         if not roles:
             raise BadPlan(step, f"{term} is unknown: neither the new version nor the data has it")
         if argument.takes is Takes.LIKE_OLD:
-            if not roles & old_roles:
+            crosses = step.action == "replace" or TermRole.CONCEPT in old_roles - roles
+            crosses = crosses and step.action != "rename" and can_be_values(old_roles, roles)
+            if not (is_same_kind(old_roles, roles) or crosses):
                 raise BadPlan(step, f"{step.old} is {_a(old_roles)}, but {end} is {_a(roles)}")
+            if step.action == "ask" and roles == {TermRole.INDIVIDUAL}:
+                raise BadPlan(step, f"curators cannot be asked about {end}, as it is no concept")
         elif TermRole(argument.takes) not in roles | self._versions.old_roles[term]:
             wanted = f'the column "{argument.column}" takes a {argument.takes}'
             raise BadPlan(step, f"{wanted}, but {term} is {_a(roles)}")
@@ -169,9 +192,9 @@ class _TermCheck:
                 step, f"{step.new} is not above {step.old}; to move it there, use replace"
             )
 
-    def _roles(self, term: Term) -> set[TermRole]:
-        """The data's own terms stay, so the current schema counts where the new one is silent."""
-        return self._versions.new_roles[term] or self._versions.old_roles[term]
+
+def is_used(data: IndexedData, value: Term) -> bool:
+    return bool(len(data.degrees(data.numbers([value]), OBJECT)))
 
 
 def namespaces_of(step: Step) -> tuple[str, str] | None:

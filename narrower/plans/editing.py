@@ -9,6 +9,7 @@ from narrower.errors import Conflict
 from narrower.plans.actions import ACTIONS
 from narrower.plans.plan import Plan
 from narrower.plans.steps import BadPlan, Step
+from narrower.rdf.indexed import IndexedData
 from narrower.schema.ontology import Ontology
 from narrower.schema.schema import Schema
 
@@ -52,12 +53,14 @@ def adopted(plan: Plan, new: Step) -> Plan:
     return _of([*(step for step in plan.steps if not _are_rivals(step, new)), new])
 
 
-def faults(plan: Plan, schema: Schema, ontology: Ontology) -> dict[Step, str]:
+def faults(
+    plan: Plan, schema: Schema, ontology: Ontology, data: IndexedData | None = None
+) -> dict[Step, str]:
     """The reason for each row that stands in the plan's way."""
     found: dict[Step, str] = {}
     while len(found) < _MOST_FAULTS:
         try:
-            _of(step for step in plan.steps if step not in found).check(schema, ontology)
+            _of(step for step in plan.steps if step not in found).check(schema, ontology, data)
         except BadPlan as bad:
             found[bad.step] = bad.reason
         else:

@@ -40,7 +40,7 @@ def about_versions(old: Ontology, new: Ontology, routes: Routes) -> Iterator[Not
         yield Notice(
             NoticeKind.UNRELATED,
             f"This may be an unrelated ontology: with this plan it keeps {shared:,} of the "
-            f"{len(before):,} current classes and properties.",
+            f"{len(before):,} current terms.",
         )
 
 
@@ -65,4 +65,8 @@ def _is_same(old: Ontology, new: Ontology) -> bool:
 
 def _vocabulary(ontology: Ontology) -> set[Term]:
     axioms = ontology.axioms
-    return {term for term in axioms.classes | axioms.properties if not is_built_in(term)}
+    return {
+        term
+        for term in axioms.classes | axioms.properties | axioms.concepts
+        if not is_built_in(term)
+    }

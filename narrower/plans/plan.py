@@ -19,7 +19,7 @@ from narrower.schema.renames import TermMapping
 from narrower.schema.schema import Schema
 from narrower.serializing import Serializable
 
-_LEAVING_DATA_ALONE = ("keep", "ask", "cardinality")
+LEAVING_DATA_ALONE = ("keep", "ask", "open", "cardinality")
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Plan(Serializable):
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", tuple(self.steps))
 
-    def check(self, schema: Schema, ontology: Ontology) -> None:
+    def check(self, schema: Schema, ontology: Ontology, data: IndexedData | None = None) -> None:
         """Raises `BadPlan` unless it can be carried out. The other methods rely on that."""
-        checking.check(self.steps, schema, ontology)
+        checking.check(self.steps, schema, ontology, data)
 
     @cached_property
     def routes(self) -> Routes:
@@ -49,7 +49,7 @@ class Plan(Serializable):
             # A pattern reaches subclasses and inferred instances, which its row does not name.
             step.old in terms or ACTIONS[step.action].is_pattern
             for step in self.steps
-            if step.action not in _LEAVING_DATA_ALONE
+            if step.action not in LEAVING_DATA_ALONE
         )
 
     def rewrite(self, data: Dataset, schema: Schema, ontology: Ontology) -> Dataset:

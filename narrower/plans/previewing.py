@@ -1,27 +1,31 @@
 """What an upgrade would do, to be read before it is applied."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from narrower.checks.clashes import Clash
 from narrower.checks.import_report import near_namespaces
-from narrower.checks.term_uses import described_terms, use_counts
+from narrower.checks.term_uses import described_terms
 from narrower.plans import consequences, notices
+from narrower.plans.actions import MOVES
+from narrower.plans.compatibility import compatibility
+from narrower.plans.misfits import Misfit, made_wrong, summarised
 from narrower.plans.notices import Notice, NoticeKind
-from narrower.plans.plan import Plan
+from narrower.plans.plan import LEAVING_DATA_ALONE, Plan
 from narrower.plans.rewrite import Effect, Finding, Rewrite
 from narrower.plans.routes import Routes
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
+from narrower.plans.uses import Uses
 from narrower.plans.versions import Versions
 from narrower.possibilities.contents import Contents
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import is_built_in
 from narrower.serializing import Serializable
 from narrower.text import NameOf, counted, largest_first, paragraphs, section, such_as
 
 _QUESTIONS = 10
+_FOLLOWING = (*MOVES, "invert")
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Leftover(Serializable):
     """Where `generalize` would send them."""
     preferred: tuple[Term, ...] = ()
     """The names that the new version prefers, if it keeps this one as an alias."""
+    records: int = 0
+    """Those that carry it, if it is only used as a value."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,12 @@ class Preview(Serializable):
     questions: Mapping[Term, int]
     """The terms that will be refinements most often."""
     notices: tuple[Notice, ...]
+    idle: tuple[Step, ...] = ()
+    """Rows that are there to change statements, and change none."""
+    misfits: tuple[Misfit, ...] = ()
+    """The statements that fitted the current version and will not fit the new one."""
+    compatibility: str = ""
+    """Whether the new version is backward compatible, in one sentence."""
 
     @property
     def affects_instances(self) -> bool:
@@ -71,10 +83,13 @@ class Preview(Serializable):
         merged = f" {self.merged:,} of them merge with others." if self.merged else ""
         return paragraphs(
             "\n".join(notice.message for notice in self.notices),
+            self.compatibility,
             f"Statements: {self.rewritten:,} rewritten, {self.added:,} added, "
             f"{self.removed:,} removed.{merged}",
             section("By row of the plan", (_effect(e, name_of) for e in self.effects)),
+            section("Rows that change no statement", (_row(s, name_of) for s in self.idle)),
             section("To look at", (_finding(f, name_of) for f in self.findings)),
+            section("No longer fitting", (misfit.describe(name_of) for misfit in self.misfits)),
             section("Still in use", (_leftover(left, name_of) for left in self.leftovers)),
             section("Inferred types lost", largest_first(self.types_lost, "instance", name_of)),
             section("Inferred types gained", largest_first(self.types_gained, "instance", name_of)),
@@ -96,6 +111,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
     types = consequences.inferred_type_changes(old, new, instances.groups, routes)
     clashes = consequences.new_clashes(old, new, instances, routes)
     leftovers = tuple(_leftovers(before, after, routes))
+    misfits = summarised(after.data, made_wrong(before, after, routes, rewrite))
     earlier, later = before.tally(), after.tally()
     questions = later.possible_terms(after.schema)
     refinements = [question for question in questions if question.kind is Kind.REFINEMENT]
@@ -106,7 +122,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
     followed = {q._replace(term=routes.end(q.term)) for q in earlier.possible_terms(before.schema)}
     newly_retired = {left.term for left in leftovers} - before.schema.axioms.deprecated
     if not (
-        any((effects, rewrite.findings, *types, clashes, newly_retired, near))
+        any((effects, rewrite.findings, *types, clashes, misfits, newly_retired, near))
         or followed != set(questions)
         or consequences.inferred_links_change(
             old, new, before.data.term_counts().properties, routes
@@ -129,21 +145,44 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
         possible_after=later.totals(after.schema),
         questions={question.term: question.size for question in refinements[:_QUESTIONS]},
         notices=tuple(found),
+        misfits=misfits,
+        compatibility=compatibility(before.ontology.axioms, after.ontology.axioms, new, routes),
+        idle=tuple(_idle(plan, rewrite, effects, before)),
     )
+
+
+def _idle(
+    plan: Plan, rewrite: Rewrite, effects: Iterable[Effect], before: Contents
+) -> Iterator[Step]:
+    """A move of a term that the data does not use is not idle: later loads may follow it."""
+    active = {effect.step for effect in effects} | {finding.step for finding in rewrite.findings}
+    quiet = [s for s in plan.steps if s not in active and s.action not in LEAVING_DATA_ALONE]
+    moves = (step.old for step in quiet if step.action in _FOLLOWING)
+    used = Uses(before.data, before.schema.axioms).counts(moves)
+    # A statement that two moves touch is counted under one of them.
+    staying = Uses(rewrite.result(), before.schema.axioms).counts(used)
+    return (step for step in quiet if step.action not in _FOLLOWING or step.old in staying)
 
 
 def _leftovers(before: Contents, after: Contents, routes: Routes) -> Iterator[Leftover]:
     statuses = Statuses(before.ontology, after.ontology)
     versions = Versions(before.schema, after.ontology, routes)
-    schema, earlier = after.schema, before.schema.individuals
-    individuals = earlier.keys() - described_terms(after.data, earlier)
-    terms = {*schema.classes.terms, *schema.properties.terms, *individuals}
-    retired = (term for term in terms if statuses[term].is_retired and not is_built_in(term))
-    uses = use_counts(after.data, retired)
+    used = Uses(after.data, before.schema.axioms, after.schema.axioms)
+    # A class that a pattern has made an entry of the data's own vocabulary is left behind by none.
+    entries = described_terms(
+        after.data, before.schema.axioms.classes - after.schema.axioms.classes
+    )
+    uses = used.counts(statuses.retired() - entries)
+    values = (
+        uses.keys()
+        - after.schema.properties.number.keys()
+        - after.data.term_counts().classes.keys()
+    )
+    records = used.records(values)
     for term in sorted(uses, key=lambda term: (-uses[term], term)):
         ancestors = versions.nearest_survivors(versions.current_name(term))
         preferred = statuses.retirement(term).alias_of
-        yield Leftover(term, statuses[term], uses[term], tuple(ancestors), preferred)
+        yield Leftover(term, statuses[term], uses[term], tuple(ancestors), preferred, records[term])
 
 
 def _row(step: Step, name_of: NameOf) -> str:
@@ -164,7 +203,10 @@ def _finding(finding: Finding, name_of: NameOf) -> str:
 def _leftover(left: Leftover, name_of: NameOf) -> str:
     fate = "an alias" if left.status is Status.ALIAS else left.status
     offer = " and ".join(map(name_of, left.ancestors))
-    line = f"{name_of(left.term)} is {fate}: {counted(left.statements, 'statement')}"
+    size = (
+        counted(left.records, "record") if left.records else counted(left.statements, "statement")
+    )
+    line = f"{name_of(left.term)} is {fate}: {size}"
     if left.preferred:
         return f"{line}, which replace could move to {' or '.join(map(name_of, left.preferred))}"
     return f"{line}, which generalize would move to {offer}" if offer else line

@@ -41,6 +41,13 @@ class Problem(StrEnum):
     UNRESOLVED_SUCCESSOR = "unresolved_successor"
     DEPRECATED_SUCCESSOR = "deprecated_successor"
     UNLIKE_SUCCESSOR = "unlike_successor"
+    REVERSED_SUCCESSOR = "reversed_successor"
+    TAKES_LITERALS = "takes_literals"
+    TAKES_RESOURCES = "takes_resources"
+    OTHER_DOMAIN = "other_domain"
+    OTHER_RANGE = "other_range"
+    CHANGED_KIND = "changed_kind"
+    LEFT_BEHIND = "left_behind"
 
     def explanation(self, successor: Term, name_of: NameOf) -> str:
         return _EXPLANATIONS[self].format(successor and phrase(successor, name_of))
@@ -53,6 +60,13 @@ _EXPLANATIONS = {
     Problem.UNRESOLVED_SUCCESSOR: "its successor {} is no IRI, or has an unknown prefix",
     Problem.DEPRECATED_SUCCESSOR: "its successor {} is deprecated too",
     Problem.UNLIKE_SUCCESSOR: "its successor {} is another kind of term",
+    Problem.REVERSED_SUCCESSOR: "its successor {} runs the other way",
+    Problem.TAKES_LITERALS: "it takes resources, and its successor {} takes literals",
+    Problem.TAKES_RESOURCES: "it takes literals, and its successor {} takes resources",
+    Problem.OTHER_DOMAIN: "its successor {} has an unrelated domain",
+    Problem.OTHER_RANGE: "its successor {} has an unrelated range",
+    Problem.CHANGED_KIND: "the new version makes it another kind of term",
+    Problem.LEFT_BEHIND: "other terms move to a new namespace, and it has no counterpart there",
 }
 
 
@@ -64,9 +78,12 @@ class Caution(Serializable):
     """A literal if it could not be resolved, and empty if there is none."""
     statements: int
     instances: int
+    """The subjects of those statements."""
+    noun: str = "instance"
+    """What they are to the term: a concept is carried by records."""
 
     def describe(self, name_of: NameOf = str) -> str:
-        instances = counted(self.instances, "instance")
+        instances = counted(self.instances, self.noun)
         explanation = self.problem.explanation(self.successor, name_of)
         return f"{name_of(self.term)} ({instances}): {explanation}."
 

@@ -1,25 +1,29 @@
 """Proposing a plan for a knowledge base and a new version of its ontology."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from types import MappingProxyType
 
 from narrower.changes import Match, match_terms
-from narrower.checks.term_uses import described_terms, subjects_using, use_counts
 from narrower.collector import collector_paused
 from narrower.plans import strays
 from narrower.plans.actions import TermRole
 from narrower.plans.advice import Advice, Adviser
 from narrower.plans.bounds import narrowed_bounds
+from narrower.plans.checking import namespaces_of
 from narrower.plans.plan import Plan
-from narrower.plans.proposal import Case, Caution, Proposal
+from narrower.plans.proposal import Case, Caution, Problem, Proposal
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
+from narrower.plans.uses import Uses
 from narrower.plans.versions import Roles, Versions
 from narrower.possibilities.contents import Contents
 from narrower.rdf.prefixes import with_new_version
-from narrower.rdf.terms import Term, local_name
+from narrower.rdf.terms import Term, local_name, split_iri
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
+
+_USED_EARLY = "the data used it before any version defined it"
+_NOUNS = {False: "instance", True: "record"}
 
 
 @collector_paused()
@@ -29,43 +33,51 @@ def propose(
     matches: Iterable[Match] | None = None,
     *,
     asked: Mapping[Term, Collection[Term]] = MappingProxyType({}),
+    never_defined: Callable[[set[Term]], Iterable[Term]] = set,
 ) -> Proposal:
     """A plan that passes its check and deletes nothing.
 
     `matches` saves matching again, and must have been made with the data's terms as `also_old`.
     `asked` holds the asks of earlier plans: to repeat one would reopen what curators rejected.
+    `never_defined` picks from some terms those that no earlier version had, which may be opened.
     """
     schema, data = contents.schema, contents.data
-    vocabulary = {
-        t for t in (*schema.classes.terms, *schema.properties.terms) if not is_built_in(t)
-    }
-    uses = use_counts(data, vocabulary)
+    used = Uses(data, schema.axioms, ontology.axioms)
+    vocabulary = {*schema.classes.terms, *schema.properties.terms, *used.literals}
+    uses = used.counts(term for term in vocabulary if not is_built_in(term))
     matches = _matches(contents, ontology, uses) if matches is None else list(matches)
     statuses = Statuses(contents.ontology, ontology)
-    adviser = Adviser(Roles(schema.axioms), statuses, matches, asked)
+    adviser = Adviser(Roles(schema.axioms), statuses, matches, asked, data.term_counts().classes)
 
     ready = list(strays.stray_individuals(contents, ontology, matches, statuses))
-    ready += strays.undefined_terms(uses, contents, matches, statuses)
-    # What the data describes is its own, and an instance's IRI is never touched.
-    individuals = {*schema.individuals, *(step.old for step in ready)}
-    followers = use_counts(data, individuals - described_terms(data, individuals))
-    advice = {s.old: Advice(s.new, s.evidence, steps=[s]) for s in ready if s.old in followers}
-    uses |= followers
+    ready += strays.undefined_terms(uses.keys() - used.literals.keys(), contents, matches, statuses)
+    matched = {term for match in matches for term in match.old}
+    # Most of a thesaurus stays as it is, and so need not be counted.
+    individuals = {
+        term
+        for term in schema.individuals
+        if term in matched or statuses.old_roles[term] != statuses.new_roles[term]
+    } | (statuses.retired() & schema.individuals.keys())
+    uses |= used.counts(individuals.union(step.old for step in ready))
+    advice = {s.old: Advice(s.new, s.evidence, steps=[s]) for s in ready if s.old in uses}
 
-    # Unused classes and properties count too, or their new names would look like news. The
+    # Unused terms of a hierarchy count too, or their new names would look like news. The
     # ontology's own terms go first, and so have the first claim on a name.
-    terms = (vocabulary | uses.keys()) - advice.keys()
+    unused = {t for t in matched if schema.defines(t) or t in schema.axioms.concepts}
+    terms = (unused | uses.keys()) - advice.keys()
     for term in sorted(terms, key=lambda term: (statuses[term] is Status.UNKNOWN, term)):
-        advice[term] = each = adviser.advise(term, is_used=term in uses)
-        if not each.steps and (each.suggestions or (term in uses and statuses[term].is_retired)):
+        advice[term] = adviser.advise(term, is_used=term in uses)
+    _note_those_left_behind(advice, uses, statuses)
+    for term, each in advice.items():
+        waits = term in uses and (statuses[term].is_retired or each.problems)
+        if not each.steps and (each.suggestions or waits):
             each.evidence = _reason_to_keep(each)
             each.steps.append(Step("keep", term, evidence=each.evidence))
+    _open_those_used_early(advice, uses, contents, statuses, never_defined)
 
-    order = sorted(advice, key=lambda term: (-uses[term], term))
+    order = sorted((t for t in advice if advice[t].steps), key=lambda term: (-uses[term], term))
     plan = Plan(tuple(step for term in order for step in advice[term].steps))
     versions = Versions(schema, ontology, plan.routes)
-
-    instances = subjects_using(data, (term for term in uses if advice[term].problems))
 
     def case(term: Term) -> Case:
         role, each = min(adviser.roles(term)), advice[term]
@@ -82,16 +94,59 @@ def propose(
             statuses.retirement(term).advice or statuses.retirement(each.name).advice,
         )
 
+    troubled = [term for term in order if term in uses and advice[term].problems]
+    records, classes = used.records(troubled), data.term_counts().classes
+    values = {t for t in troubled if t not in schema.properties and t not in classes}
     return Proposal(
         Plan((*plan.steps, *narrowed_bounds(contents, versions))),
-        tuple(case(term) for term in order if advice[term].steps),
+        tuple(map(case, order)),
         tuple(
-            Caution(term, problem, successor, uses[term], instances[term])
-            for term in order
-            if term in uses
-            for problem, successor in advice[term].problems
+            Caution(term, *problem, uses[term], records[term], _NOUNS[term in values])
+            for term in troubled
+            for problem in advice[term].problems
         ),
     )
+
+
+def _note_those_left_behind(
+    advice: Mapping[Term, Advice], uses: Collection[Term], statuses: Statuses
+) -> None:
+    """Data must not end up half in one namespace and half in the next without a word."""
+    moves = (namespaces_of(step) for each in advice.values() for step in each.steps)
+    left = {_site(source) for source, _ in set(filter(None, moves))}
+    for term in uses if left else ():
+        each = advice[term]
+        is_alone = statuses[term] is Status.DROPPED and not (each.steps or each.problems)
+        if is_alone and _site(split_iri(term)[0]) in left:
+            each.problems.append((Problem.LEFT_BEHIND, ""))
+
+
+def _site(namespace: str) -> str:
+    """Sister modules have the same."""
+    return "/".join(namespace.split("/")[:3])
+
+
+def _open_those_used_early(
+    advice: Mapping[Term, Advice],
+    uses: Collection[Term],
+    contents: Contents,
+    statuses: Statuses,
+    never_defined: Callable[[set[Term]], Iterable[Term]],
+) -> None:
+    """A term that the data used before any version had it is not new, so nobody would be asked."""
+    schema = contents.schema
+    early = {
+        term
+        for term in uses
+        if schema.defines(term) or term in schema.axioms.concepts
+        if not statuses.old_roles[term] and not statuses.old_roles[name := advice[term].name]
+        if statuses[name] is Status.KEPT and statuses.new_roles[name] != {TermRole.INDIVIDUAL}
+        if all(step.action == "rename" for step in advice[term].steps)
+    }
+    for term in never_defined(early) if early else ():
+        each = advice[term]
+        each.steps.append(Step("open", each.name, evidence=_USED_EARLY))
+        each.evidence = each.evidence or _USED_EARLY
 
 
 def _matches(contents: Contents, ontology: Ontology, used: Iterable[Term]) -> list[Match]:

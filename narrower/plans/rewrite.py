@@ -17,7 +17,7 @@ _EXAMPLES = 20
 
 @dataclass(frozen=True)
 class Finding(Serializable):
-    """Instances that a pattern singled out: ones that it deleted, or left for a person."""
+    """Instances that a step singled out: ones that it deleted, or left for a person."""
 
     step: Step
     message: str
@@ -93,10 +93,13 @@ class Rewrite:
         self.quads[rows, column] = values
         self._sign(rows, self._steps[step])
 
-    def substitute(self, column: int, successors: Mapping[Step, Term]) -> None:
-        """Put each step's successor for its old term, all in one pass over the column."""
+    def substitute(
+        self, column: int, successors: Mapping[Step, Term], sparing: Numbers | None = None
+    ) -> None:
+        """Put each step's successor for its old term, in all rows but the spared ones."""
         olds = self.numbers(step.old for step in successors)
         rows = self.rows(*only_in(column, olds))
+        rows = rows if sparing is None else np.setdiff1d(rows, sparing)
         used = {s: self.terms[new] for s, new in successors.items() if s.old in self.terms}
         new, author = np.full((2, len(self.terms)), NONE, np.int32)
         for step, successor in used.items():

@@ -30,8 +30,7 @@ class Routes:
 
     def end(self, term: Term) -> Term:
         """The name under which the term's statements end up."""
-        chain = self.chain(term)
-        return chain[-1].new if chain else term
+        return self.chain(term)[-1].new if term in self.moves else term
 
     def is_renamed(self, term: Term) -> bool:
         """One replacement anywhere in its chain makes the end another concept."""
@@ -40,17 +39,19 @@ class Routes:
     def names(self, term: Term) -> list[Term]:
         """The term with its earlier or later names, so that a pattern may be given either."""
         last = self._renames.get(term, term)
-        return [last, *(old for old, new in self._renames.items() if new == last)]
+        return [last, *self.mapping.old_names.get(last, ())]
 
     @cached_property
     def _renames(self) -> dict[Term, Term]:
         return {old: self.end(old) for old in self.moves if self.is_renamed(old)}
 
-    @property
+    @cached_property
     def mapping(self) -> TermMapping:
         asks: dict[Term, dict[Term, None]] = {}
         for step in self._steps:
             if step.action == "ask":
                 asks.setdefault(step.old, {})[self.end(step.new)] = None
         replaced = {old: self.end(old) for old in self.moves if old not in self._renames}
-        return TermMapping(self._renames, {old: tuple(new) for old, new in asks.items()}, replaced)
+        opened = frozenset(self.end(step.old) for step in self._steps if step.action == "open")
+        successors = {old: tuple(new) for old, new in asks.items()}
+        return TermMapping(self._renames, successors, replaced, opened)

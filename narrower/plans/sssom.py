@@ -16,7 +16,7 @@ from narrower.rdf.names import parse_term
 from narrower.rdf.reading import File
 from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import OBO, OBO_IN_OWL, OWL, RDFS, SKOS, STANDARD_PREFIXES, Namespace
-from narrower.schema.deprecation import REPLACED_BY
+from narrower.schema.deprecation import Sign, meaning
 from narrower.tables import Row, read_table, write_table
 
 _SSSOM = Namespace("https://w3id.org/sssom/")
@@ -33,7 +33,12 @@ _READ_AS = {
     predicate: action
     for action, predicates in {
         "rename": (SKOS.exactMatch, OWL.equivalentClass, OWL.equivalentProperty, OWL.sameAs),
-        "replace": (*REPLACED_BY, SKOS.broadMatch, RDFS.subClassOf, RDFS.subPropertyOf),
+        "replace": (
+            *meaning(Sign.REPLACED_BY),
+            SKOS.broadMatch,
+            RDFS.subClassOf,
+            RDFS.subPropertyOf,
+        ),
         # These do not hold of every instance, so a person must look at each.
         "ask": (OBO_IN_OWL.consider, SKOS.narrowMatch, SKOS.closeMatch, SKOS.relatedMatch),
     }.items()

@@ -1,5 +1,6 @@
 """What a new version makes of each term."""
 
+from collections import defaultdict
 from enum import StrEnum
 
 from narrower.plans.versions import Roles
@@ -26,11 +27,15 @@ class Statuses:
     def __init__(self, old: Ontology, new: Ontology) -> None:
         self.old_roles, self.new_roles = Roles(old.axioms), Roles(new.axioms)
         self._retirements = retirements(new.graph, new.prefixes)
+        self._inverses: dict[Term, set[Term]] = defaultdict(set)
+        for pair in old.axioms.inverses | new.axioms.inverses:
+            for term, other in (pair, pair[::-1]):
+                self._inverses[term].add(other)
 
     def __getitem__(self, term: Term) -> Status:
         if said := self._retirements.get(term):
             return Status.DEPRECATED if said.deprecated else Status.ALIAS
-        if self.new_roles[term]:
+        if self.new_roles[term] or (self.old_roles[term] and is_built_in(term)):
             return Status.KEPT
         return Status.DROPPED if self.old_roles[term] else Status.UNKNOWN
 
@@ -38,6 +43,10 @@ class Statuses:
         """All terms that the new version drops, deprecates or keeps only as an alias."""
         terms = {*self.old_roles.terms(), *self._retirements}
         return {term for term in terms if self[term].is_retired and not is_built_in(term)}
+
+    def inverses(self, term: Term) -> set[Term]:
+        """The properties that either version calls its inverse."""
+        return self._inverses.get(term, set()) - {term}
 
     def retirement(self, term: Term) -> Retirement:
         return self._retirements.get(term, Retirement())

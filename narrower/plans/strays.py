@@ -1,5 +1,6 @@
 """What the data alone has in a namespace that is being mapped, and so no matcher speaks of."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from narrower.changes import Match, Matcher
@@ -16,14 +17,25 @@ def stray_individuals(
     """Values such as http://schema.org/InStock, where the ontology has them under https."""
     evidence = "the ontology has this individual under its own namespace"
     mapped = _namespaces(match for match in matches if match.matcher is Matcher.NAMESPACE)
-    homes: dict[Term, Term] = {}
-    for individual in sorted({term for term, _ in ontology.axioms.individuals}) if mapped else ():
+    sources = defaultdict(list)
+    for used, home in mapped.items():
+        sources[home].append(used)
+    axioms, data = ontology.axioms, contents.data
+    # A thesaurus has no class whose namespace could give the other scheme away.
+    homes = {_other_scheme(concept): concept for concept in axioms.concepts}
+    for individual in axioms.concepts.union(t for t, _ in axioms.individuals) if mapped else ():
         home, name = split_iri(individual)
-        homes |= {iri(used + name): individual for used, to in mapped.items() if to == home}
-    for number in contents.data.numbers(homes).tolist():
-        stray = contents.data.terms.texts[number]
-        if not contents.schema.defines(stray) and statuses[stray] is Status.UNKNOWN:
+        homes.update((iri(used + name), individual) for used in sources.get(home, ()))
+    unknown = (term for term in homes if statuses[term] is Status.UNKNOWN)
+    for stray in sorted(data.terms.texts[number] for number in data.numbers(unknown).tolist()):
+        if not contents.schema.defines(stray):
             yield Step("replace", stray, homes[stray], evidence=evidence)
+
+
+def _other_scheme(term: Term) -> Term:
+    if term.startswith("<https:"):
+        return f"<http:{term[7:]}"
+    return f"<https:{term[6:]}" if term.startswith("<http:") else term
 
 
 def undefined_terms(

@@ -1,14 +1,16 @@
 """The two versions that a plan lies between, and what it leaves standing of the first."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from functools import cached_property
 
 from narrower.plans.actions import ACTIONS, GENERALIZATIONS, TermRole
 from narrower.plans.routes import Routes
 from narrower.plans.steps import Step
-from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import OWL, RDF, RDFS
+from narrower.rdf.terms import Term, local_name
+from narrower.rdf.vocabulary import OWL, RDF, RDFS, XSD
 from narrower.schema.axioms import Axioms
+from narrower.schema.deprecation import MARKERS, equivalents_in
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.ontology import Ontology
 from narrower.schema.schema import Schema
@@ -20,21 +22,38 @@ _STANDARD_PROPERTIES = frozenset(
 )
 
 
+_NAMED_THINGS = frozenset({TermRole.CONCEPT, TermRole.INDIVIDUAL})
+
+
+def is_same_kind(old: Set[TermRole], new: Set[TermRole]) -> bool:
+    """Whether a term with the first roles can be renamed to one with the second."""
+    return bool(old & new or (old & _NAMED_THINGS and new & _NAMED_THINGS))
+
+
+def can_be_values(old: Set[TermRole], new: Set[TermRole]) -> bool:
+    """Whether the one can replace the other as a value, though not as a class."""
+    return bool(old - {TermRole.PROPERTY} and new - {TermRole.PROPERTY})
+
+
 class Roles:
     """What each term is to one version."""
 
     def __init__(self, axioms: Axioms) -> None:
         classes = axioms.classes | _STANDARD_CLASSES
         properties = axioms.properties | _STANDARD_PROPERTIES
+        concepts = axioms.concepts - classes - properties
         individuals = frozenset(term for term, _ in axioms.individuals) - classes - properties
         self._terms = {
             TermRole.CLASS: classes,
             TermRole.PROPERTY: properties,
-            TermRole.INDIVIDUAL: individuals,
+            # What release 0.1.0 stored does not tell concepts from other individuals.
+            TermRole.CONCEPT: concepts if axioms.knows_concepts else individuals,
+            TermRole.INDIVIDUAL: individuals - concepts,
         }
 
     def __getitem__(self, term: Term) -> set[TermRole]:
-        return {role for role, terms in self._terms.items() if term in terms}
+        roles = {role for role, terms in self._terms.items() if term in terms}
+        return roles or ({TermRole.CLASS} if term.startswith(f"<{XSD}") else roles)
 
     def terms(self) -> set[Term]:
         """All that have a role."""
@@ -59,7 +78,24 @@ class Versions:
 
     def is_live(self, term: Term, role: TermRole) -> bool:
         """Whether the new version has the term in this role, and does not deprecate it."""
-        return role in self.new_roles[term] and term not in self.ontology.axioms.deprecated
+        # Whatever can be a value stands in the hierarchy of concepts, and that includes classes.
+        roles = {role, TermRole.CLASS} if role is TermRole.CONCEPT else {role}
+        is_retired = term in self.ontology.axioms.deprecated or term in MARKERS
+        return bool(roles & self.new_roles[term]) and not is_retired
+
+    def roles_after(self, term: Term) -> set[TermRole]:
+        """The data's own terms stay, so the current schema counts where the new one is silent."""
+        return self.new_roles[term] or self.old_roles[term]
+
+    def means_the_same(self, term: Term, successor: Term) -> bool:
+        """Whether the two are stated to be equivalent, or one is the other in another namespace."""
+        if successor in self._equivalents.get(term, ()):
+            return True
+        return local_name(term) == local_name(successor) and successor not in self.ancestors(term)
+
+    @cached_property
+    def _equivalents(self) -> dict[Term, list[Term]]:
+        return equivalents_in(self.ontology.graph, self.routes.moves)
 
     def current_name(self, term: Term) -> Term:
         """What the current schema calls a term that a pattern may give by its new name."""
@@ -85,24 +121,26 @@ class Versions:
     def broader(self, step: Step) -> list[Term]:
         """Where a step that generalizes sends its statements."""
         if not step.new:
-            top = [OWL.Thing] if step.action == "merge_into_parent" else []
+            has_top = step.action == "merge_into_parent" and step.old in self.schema.classes
+            top = [OWL.Thing] if has_top else []
             return self.nearest_survivors(step.old) or top
         return [self.routes.end(step.new)]
 
     def leaving_with(self, root: Term) -> list[Term]:
-        """The subclasses that share the root's fate. One that has a future of its own is spared."""
-        classes = self.schema.classes
-        below = classes.members(classes.below(classes.bit(root)) & ~classes.bit(root))
-        return [term for term in below if self.is_abandoned(term, TermRole.CLASS)]
+        """The terms below the root that share its fate. One with a future of its own is spared."""
+        hierarchy, role = self._place_of(root)
+        below = hierarchy.members(hierarchy.below(hierarchy.bit(root)) & ~hierarchy.bit(root))
+        return [term for term in below if self.is_abandoned(term, role)]
 
     def is_abandoned(self, term: Term, role: TermRole) -> bool:
         """Whether neither the new version nor a row of the plan provides for the term."""
         return not self.is_live(term, role) and term not in self.routes.fates
 
     def is_emptied(self, term: Term) -> bool:
-        """Whether the plan deletes or generalizes the term's statements."""
-        fate = self.routes.fates.get(term)
-        return fate is not None and (fate.action in GENERALIZATIONS or ACTIONS[fate.action].deletes)
+        """Whether the plan deletes, generalizes or inverts the term's statements."""
+        if fate := self.routes.fates.get(term):
+            return fate.action in (*GENERALIZATIONS, "invert") or ACTIONS[fate.action].deletes
+        return False
 
     def _survives(self, term: Term, role: TermRole) -> bool:
         return self.is_live(term, role) and not self.is_emptied(term)
@@ -110,4 +148,6 @@ class Versions:
     def _place_of(self, term: Term) -> tuple[Hierarchy, TermRole]:
         if term in self.schema.classes:
             return self.schema.classes, TermRole.CLASS
+        if term in self.schema.axioms.concepts:
+            return self.schema.concepts, TermRole.CONCEPT
         return self.schema.properties, TermRole.PROPERTY

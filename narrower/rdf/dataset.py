@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from narrower.arrays import NONE, Numbers, ends_of, pair_keys
-from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
+from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple, has_own_datatype
 from narrower.rdf.vocabulary import RDF
 
 Ids = NDArray[np.int32]
@@ -126,6 +126,10 @@ class Dataset:
         return TermCounts(
             counted(self.quads[typing, OBJECT]), counted(self.quads[~typing, PREDICATE])
         )
+
+    def own_literals(self) -> Ids:
+        texts = enumerate(self.terms.texts)
+        return np.fromiter((number for number, text in texts if has_own_datatype(text)), np.int32)
 
 
 def matching(quads: Numbers, terms: TermTable, *wanted: Numbers | None) -> NDArray[np.bool_]:

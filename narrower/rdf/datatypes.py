@@ -56,6 +56,9 @@ def _whole(name: str, least: int | None = None, most: int | None = None) -> tupl
     return XSD[name], _Datatype(f"a whole number{bounds}", example, partial(_is_whole, least, most))
 
 
+_TEXTS = frozenset(
+    {XSD.string, XSD.normalizedString, XSD.token, XSD.language, RDF.langString, RDF.PlainLiteral}
+)
 _BITS = {"byte": 8, "short": 16, "int": 32, "long": 64}
 _FLOATING = _Datatype(
     "a number", "4.2 or 4.2e3", _matching(rf"{_DECIMAL}([eE][+-]?\d+)?|[+-]?INF|NaN")
@@ -141,6 +144,20 @@ def fitted(value: Term, ranges: Collection[Term] = ()) -> Term:
             is_value = own in _WHOLE and (datatype in _WHOLE or datatype == XSD.decimal)
             return value if is_value else literal(text, datatype=datatype)
     raise BadInput(f"{_quoted(text)} does not fit. This property takes {_wanted(choices)}.")
+
+
+def is_value_of(value: Term, ranges: Collection[Term]) -> bool:
+    """Whether the literal, as it is typed, belongs to one of these datatypes."""
+    own = datatype_of(value)
+    if own in ranges or RDFS.Literal in ranges:
+        return True
+    if own in _WHOLE or own == XSD.decimal:
+        numbers = (each for each in ranges if each in _WHOLE or each == XSD.decimal)
+        return OWL.real in ranges or any(_DATATYPES[n].allows(value_of(value)) for n in numbers)
+    if own == XSD.dateTimeStamp:
+        return XSD.dateTime in ranges
+    # Strictly a text with a language is no string, but ontologies mean it to be one.
+    return own in _TEXTS and not _TEXTS.isdisjoint(ranges)
 
 
 def _wanted(datatypes: Collection[Term]) -> str:

@@ -71,6 +71,9 @@ class IndexedData(Protocol):
 
     def term_counts(self) -> TermCounts: ...
 
+    def own_literals(self) -> Ids:
+        """The literals that it may hold whose datatype is none of the W3C's. It scans the terms."""
+
 
 @dataclass(frozen=True, eq=False)
 class EditedData:
@@ -150,6 +153,9 @@ class EditedData:
         return TermCounts(
             *(Counter(was) + new - gone for was, new, gone in zip(*counts, strict=True))
         )
+
+    def own_literals(self) -> Ids:
+        return np.union1d(self.before.own_literals(), self.added.own_literals())
 
     def _edited(self, stated: Ids, added: Ids) -> Ids:
         kept = stated[~among(stated, self.removed.quads)]

@@ -15,6 +15,8 @@ DEFAULT_GRAPH: Term = ""
 _XSD_STRING = "<http://www.w3.org/2001/XMLSchema#string>"
 _LANG_STRING = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>"
 
+_W3C = ("<http://www.w3.org/2001/XMLSchema#", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#")
+
 _CONTROLS = {code: f"\\u{code:04X}" for code in (*range(0x20), 0x7F, 0xFFFE, 0xFFFF)}
 _SHORT_ESCAPES = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "\\": "\\"}
 _LITERAL_ESCAPES = _CONTROLS | {ord(char): f"\\{code}" for code, char in _SHORT_ESCAPES.items()}
@@ -64,6 +66,11 @@ def datatype_of(term: Term) -> Term:
     if suffix.startswith("^^"):
         return suffix[2:]
     return _LANG_STRING if suffix else _XSD_STRING
+
+
+def has_own_datatype(term: Term) -> bool:
+    """Whether it is a literal whose datatype is none of the W3C's."""
+    return term[:1] == '"' and term[-1] == ">" and not datatype_of(term).startswith(_W3C)
 
 
 def split_iri(term: Term) -> tuple[str, str]:

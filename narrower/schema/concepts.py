@@ -65,8 +65,8 @@ class BroaderProperties(NamedTuple):
 STANDARD_BROADER_PROPERTIES = BroaderProperties.declared_in().all
 
 
-def declared_concepts(graph: Graph, subclasses: Iterable[tuple[Term, Term]]) -> set[Term]:
-    """What is typed as a `skos:Concept`, or as a kind of one, and the top concepts of schemes."""
+def concept_classes(subclasses: Iterable[tuple[Term, Term]]) -> set[Term]:
+    """`skos:Concept` and the classes below it."""
     children = defaultdict(list)
     for child, parent in subclasses:
         children[parent].append(child)
@@ -75,6 +75,12 @@ def declared_concepts(graph: Graph, subclasses: Iterable[tuple[Term, Term]]) -> 
         more = set(children[waiting.pop()]) - kinds
         kinds |= more
         waiting += more
+    return kinds
+
+
+def declared_concepts(graph: Graph, subclasses: Iterable[tuple[Term, Term]]) -> set[Term]:
+    """What is typed as a `skos:Concept`, or as a kind of one, and the top concepts of schemes."""
+    kinds = concept_classes(subclasses)
     tops = {concept for concept, _ in graph.pairs(SKOS.topConceptOf)}
     return graph.typed(*kinds) | tops | {top for _, top in graph.pairs(SKOS.hasTopConcept)}
 

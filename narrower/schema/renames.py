@@ -181,6 +181,13 @@ class RenameHistory:
         """The successors that any plan so far asked about, all under their current names."""
         return self.mapping_since(self._line(self.current)[0]).asks
 
+    def never_defined(self, terms: Iterable[Term]) -> set[Term]:
+        """Those of these names that no version before the current one has defined."""
+        unknown = set(terms)
+        for version in self._line(self.current)[:-1]:
+            unknown -= self._terms(version).defined if unknown else set()
+        return unknown
+
     def taken_up_again(self, terms: Iterable[Term]) -> dict[Term, int]:
         """Those of these names that the current version uses, and that an earlier upgrade lacked.
 

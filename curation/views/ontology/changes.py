@@ -39,6 +39,7 @@ class ChangeSection(NamedTuple):
     title: str
     is_complex: bool
     changes: Sequence[Listed]
+    left_out: int = 0
 
     @property
     def glance(self) -> Sequence[Listed]:
@@ -91,7 +92,8 @@ def change(request: Request, current: UnderReview, group: str, position: int) ->
 def hierarchy(request: Request, current: UnderReview) -> HttpResponse:
     asked, review = parameters(Browsing, request.GET), current.review
     of = asked["of"] or "classes"
-    nodes, index = review.classes if of == "classes" else review.properties, review.term_index
+    drawn = {"classes": review.classes, "properties": review.properties}
+    nodes, index = drawn.get(of, review.concepts), review.term_index
     children: dict[int | None, list[int]] = defaultdict(list)
     for position, node in sorted(enumerate(nodes), key=lambda n: index[n[1].term].label.casefold()):
         children[None if node.parent == TOP else node.parent].append(position)
@@ -130,6 +132,7 @@ def _sections(report: ChangeReport, search: Search) -> Iterator[ChangeSection]:
             group.title,
             group.is_complex,
             [Listed(group.key, n, item) for n, item in enumerate(group.items) if matches(item)],
+            group.left_out,
         )
         for group in report.groups
     ]

@@ -187,7 +187,7 @@ def _uploaded(request: Request, current: UnderReview) -> Plan:
         with copy.path.open("wb") as stream:
             stream.writelines(file.chunks())
         found = read_plan(copy, current.review.prefixes)
-    found.check(current.store.schema, current.ontology)
+    current.check(found)
     # Row numbers of the file would mislead once the plan is edited here.
     return Plan(tuple(dict.fromkeys(replace(step, place="") for step in found.steps)))
 

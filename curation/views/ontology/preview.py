@@ -23,6 +23,8 @@ from narrower.plans.review.term_index import IndexedTerm
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 
+_EXAMPLES = 10
+
 
 @needs(Role.ADMIN)
 @require_safe
@@ -76,7 +78,12 @@ def _ways_out(
 
 def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
     look_up = current.review.term_index.__getitem__
-    examples = [*(f.examples for f in seen.findings), *(c.examples for c in seen.clashes)]
+    misfitting = [[*dict.fromkeys(s for s, *_ in m.examples)][:_EXAMPLES] for m in seen.misfits]
+    examples = [
+        *(f.examples for f in seen.findings),
+        *(c.examples for c in seen.clashes),
+        *misfitting,
+    ]
     namer = Namer(current.store).load(term for some in examples for term in some)
 
     def largest_first(counts: Mapping[Term, int]) -> list[tuple[Any, int]]:
@@ -103,6 +110,12 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         "findings": [
             (shown(f.step, look_up), f, [*map(namer.name, f.examples)]) for f in seen.findings
         ],
+        "misfits": [
+            (misfit.cause.describe(lambda t: look_up(t).label), misfit, [*map(namer.name, some)])
+            for misfit, some in zip(seen.misfits, misfitting, strict=True)
+        ],
+        "misfitting": sum(misfit.statements for misfit in seen.misfits),
+        "idle": [shown(step, look_up) for step in seen.idle[:_EXAMPLES]],
         "asked": current.plan.mapping.asks,
         "leftovers": [
             (look_up(left.term), left, *_ways_out(topics.get(left.term), look_up))

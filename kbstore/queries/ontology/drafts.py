@@ -13,6 +13,7 @@ from kbstore.models import Draft, Job, KnowledgeBase
 from kbstore.scope import Scope
 from kbstore.storage.documents import imports_kept, with_imports
 from kbstore.storage.snapshot import Snapshot
+from kbstore.storage.stored_data import StoredData
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
 from narrower.plans.review import Review
@@ -75,11 +76,14 @@ class UnderReview:
         # A plan that has a preview has passed its check, unless the data has changed since.
         if self.preview and not self.changes_since_preview:
             return {}
-        return faults(self.plan, self.store.schema, self.ontology)
+        return faults(self.plan, self.store.schema, self.ontology, StoredData(self.store))
 
     @property
     def ontology(self) -> Ontology:
         return _ontology(self.draft.pk, self.draft.created)
+
+    def check(self, plan: Plan) -> None:
+        plan.check(self.store.schema, self.ontology, StoredData(self.store))
 
     def agenda(self) -> list[Topic]:
         topics = agenda(self.review, self.plan, self.faults)

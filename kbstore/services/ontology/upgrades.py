@@ -17,14 +17,15 @@ from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import imports_kept, ontology_of, save_document, with_imports
 from kbstore.storage.snapshot import Snapshot, reading
+from kbstore.storage.stored_data import StoredData
 from kbstore.storage.transaction import writing
-from narrower.checks.term_uses import described_terms, statements_using
 from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
 from narrower.plans.notices import about_versions
 from narrower.plans.rewrite import Rewrite
 from narrower.plans.statuses import Statuses
+from narrower.plans.uses import Uses
 from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
 from narrower.rdf.prefixes import with_new_version
@@ -65,12 +66,13 @@ class Upgrade:
 
     def propose(self) -> Proposal:
         with self.contents() as contents:
-            return propose(contents, self.ontology, asked=self._renames.asks)
+            asked, never_defined = self._renames.asks, self._renames.never_defined
+            return propose(contents, self.ontology, asked=asked, never_defined=never_defined)
 
     def notices(self, plan: Plan) -> list[str]:
         """Signs that this is not the version that was meant, found without reading the data."""
         with reading(self._kb) as store:
-            plan.check(store.schema, self.ontology)
+            plan.check(store.schema, self.ontology, StoredData(store))
         found = about_versions(self._current, self.ontology, plan.routes)
         missing = [f"The import {name} is missing." for name in self.ontology.missing_imports]
         return [*(notice.message for notice in found), *missing]
@@ -143,7 +145,7 @@ class Upgrade:
     ) -> _Computed:
         progress("Following the plan", 0)
         store = before.store
-        plan.check(store.schema, self.ontology)
+        plan.check(store.schema, self.ontology, before.data)
         rewrite = plan.carried_out(before.data, store.schema, self.ontology)
         since, mapping = None, plan.mapping
         if direct and (base := _last_curated(store)).number < store.kb.head:
@@ -155,15 +157,14 @@ class Upgrade:
         return _Computed(rewrite, outcome_of(before, change, part_of(progress, 0.2, 1), earlier))
 
     def _scope(self, rewrite: Rewrite, after: Outcome, plan: Plan, direct: bool) -> Scope:
-        store, kept = after.store, after.data
-        # An individual that the data describes is the data's own, whatever the ontology does.
-        own = described_terms(kept, self._retired & store.schema.individuals.keys())
+        store = after.store
+        uses = Uses(after.data, store.schema.axioms, self.ontology.axioms)
         return Scope(
             self._digest,
             plan_digest(plan, direct=direct),
             store.version.pk,
             StatementSet.of(rewrite.removed()),
-            StatementSet.of(statements_using(kept, self._retired - own)),
+            StatementSet.of(uses.statements(self._retired)),
         )
 
     @cached_property

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Set
+from itertools import islice
 
 from narrower.changes.matching.match import Match, MatchKind
-from narrower.changes.version import ComparedVersion, TermSort
+from narrower.changes.version import ComparedVersion
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import is_built_in
+from narrower.rdf.vocabulary import OWL, is_built_in
 
 
 class Candidates:
@@ -32,11 +33,11 @@ class Candidates:
             self.names.setdefault(match.old[0], match.new[0])
 
     def unexplained(self) -> list[Term]:
-        """Classes and properties that are gone, with no word on what succeeds them."""
+        """The ontology's terms that are gone, with no word on what succeeds them."""
         return sorted(
             term
             for term in self.gone
-            if self.old.sort_of(term) is not TermSort.INDIVIDUAL
+            if is_defined(self.old, term)
             and term not in self.old.retirements
             and term not in self.new.retirements
         )
@@ -45,17 +46,29 @@ class Candidates:
         self, keys: Callable[[ComparedVersion, Term], Iterable[Hashable]]
     ) -> Iterator[tuple[Term, Term]]:
         """Gone and fresh terms of one sort that share a key with each other and no third one."""
-        holders = defaultdict(set)
-        for term in self.fresh & self.new.vocabulary.keys() - self.new.retirements.keys():
-            for key in keys(self.new, term):
+        holders, seekers = defaultdict(set), defaultdict(set)
+        for term in self.fresh - self.new.retirements.keys():
+            for key in keys(self.new, term) if is_defined(self.new, term) else ():
                 holders[self.new.sort_of(term), key].add(term)
         partners: dict[Term, set[Term]] = defaultdict(set)
         suitors: dict[Term, set[Term]] = defaultdict(set)
         for term in self.unexplained():
             for key in keys(self.old, term):
-                for partner in holders.get((self.old.sort_of(term), key), ()):
-                    partners[term].add(partner)
-                    suitors[partner].add(term)
-        for term, (partner, *rivals) in partners.items():
+                seekers[self.old.sort_of(term), key].add(term)
+        # Two of each are enough to show a rival, and thousands of concepts may share one label.
+        for place in holders.keys() & seekers.keys():
+            for term in seekers[place]:
+                partners[term].update(islice(holders[place], 2))
+            for partner in holders[place]:
+                suitors[partner].update(islice(seekers[place], 2))
+        for term, (partner, *rivals) in sorted(partners.items()):
             if not rivals and len(suitors[partner]) == 1:
                 yield term, partner
+
+
+def is_defined(version: ComparedVersion, term: Term) -> bool:
+    """Whether it is a term of an ontology. Records are not: their files only use their classes."""
+    return term in version.vocabulary or any(
+        class_ in version.described or class_ == OWL.NamedIndividual
+        for class_ in version.types(term)
+    )

@@ -31,7 +31,9 @@ def match_codes(candidates: Candidates) -> None:
         namespace = split_iri(term)[0]
         return moved.get(namespace, namespace), code_of(term)
 
-    unexplained = [term for term in candidates.unexplained() if code_of(term)]
+    unexplained = [
+        term for term in candidates.unexplained() if code_of(term) and term in old.vocabulary
+    ]
     strays = [term for term in sorted(candidates.strays) if code_of(term)]
     if not unexplained and not strays:
         return

@@ -9,7 +9,7 @@ from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.changes.phrases import listed
 from narrower.changes.version import TermSort
 from narrower.rdf.terms import Term, local_name
-from narrower.schema.deprecation import Retirement
+from narrower.schema.deprecation import Retirement, equivalents_in
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def match_declared(candidates: Candidates, also_old: Set[Term]) -> None:
         if not chain.choice:
             predecessors[chain.ends[0]].add(term)
 
-    found = []
+    found, equivalents = [], equivalents_in(old.schema, chains) | equivalents_in(new.schema, chains)
     for term in sorted(old.described | old.in_schema | also_old) if chains else ():
         if (name := candidates.names.get(term, term)) not in chains:
             continue
@@ -51,8 +51,11 @@ def match_declared(candidates: Candidates, also_old: Set[Term]) -> None:
         sort = old.vocabulary.get(term) or new.sort_of(chain.ends[0])
         strong = not chain.choice and not chain.doubt
         via = tuple(step for step in chain.steps if step != term)
+        evidence = _evidence(chain)
+        if strong and not via and chain.ends[0] in equivalents.get(term, ()):
+            evidence = f"declared to mean the same as {local_name(chain.ends[0])}"
         found.append(
-            Match(kind, (term,), chain.ends, Matcher.DECLARED, _evidence(chain), strong, sort, via)
+            Match(kind, (term,), chain.ends, Matcher.DECLARED, evidence, strong, sort, via)
         )
 
     # A term that moved namespace and is also replaced goes all the way in one match.
@@ -74,7 +77,21 @@ def _retirements(candidates: Candidates) -> dict[Term, Retirement]:
         for term, said in candidates.old.retirements.items()
         if term in candidates.gone
     }
-    return dropped | candidates.new.retirements
+    return _left_to_equivalents(candidates) | dropped | candidates.new.retirements
+
+
+def _left_to_equivalents(candidates: Candidates) -> dict[Term, Retirement]:
+    """Terms that are no longer described, and that one live term is known to mean the same as."""
+    new = candidates.new
+    same: dict[Term, set[Term]] = defaultdict(set)
+    for version in (candidates.old, new):
+        for term, others in equivalents_in(version.schema, candidates.gone).items():
+            same[term].update(candidates.names.get(other, other) for other in others)
+    live = {
+        term: tuple(t for t in others if t in new.described and t not in new.retirements)
+        for term, others in same.items()
+    }
+    return {term: Retirement(True, others) for term, others in live.items() if len(others) == 1}
 
 
 def _chain(candidates: Candidates, term: Term, retired: Mapping[Term, Retirement]) -> _Chain:
@@ -98,6 +115,9 @@ def _doubt(candidates: Candidates, term: Term, successor: Term, said: Retirement
     if said.deprecated:
         return "the successor is deprecated too"
     sort = new.vocabulary.get(term) or old.vocabulary.get(term)
+    values = (TermSort.CONCEPT, TermSort.INDIVIDUAL, TermSort.CLASS)
+    if sort is TermSort.CONCEPT and new.sort_of(successor) in values:
+        return ""
     if sort and new.sort_of(successor) is not sort:
         return f"the successor is no {sort.lower()}"
     return ""

@@ -1,15 +1,16 @@
-"""Classes and properties that keep a label, or a local name but for its spelling."""
+"""Terms that keep a label, or a local name but for its spelling."""
 
 import re
 from collections import Counter
 from collections.abc import Mapping
 
-from narrower.changes.matching.candidates import Candidates
+from narrower.changes.matching.candidates import Candidates, is_defined
 from narrower.changes.matching.codes import code_of
 from narrower.changes.matching.match import Match, Matcher, MatchKind
 from narrower.changes.phrases import quoted
-from narrower.changes.version import DOMAINS, PARENTS, RANGES, ComparedVersion
+from narrower.changes.version import DOMAINS, RANGES, ComparedVersion
 from narrower.rdf.terms import Term, is_iri, language_of, local_name, value_of
+from narrower.rdf.vocabulary import OWL
 
 _Label = tuple[str, str]
 
@@ -32,7 +33,7 @@ def match_labels(candidates: Candidates) -> None:
         evidence += " and the same place" if same_place else ", in different places"
         _accept(candidates, term, successor, evidence, bool(telling) and same_place and agreed)
 
-    for term, successor in list(candidates.sole_partners(lambda _, term: [_letters(term)])):
+    for term, successor in list(candidates.sole_partners(_words)):
         same = local_name(term) == local_name(successor)
         evidence = f"both have {'the' if same else 'nearly the'} same local name"
         _accept(candidates, term, successor, evidence, strong=False)
@@ -63,15 +64,20 @@ def _languages(version: ComparedVersion, term: Term) -> set[str]:
 
 
 def _label_uses(version: ComparedVersion) -> Counter[_Label]:
-    return Counter(label for term in version.vocabulary for label in _labels(version, term))
+    terms = (term for term in version.labels if is_defined(version, term))
+    return Counter(label for term in terms for label in _labels(version, term))
 
 
 def _place(version: ComparedVersion, term: Term, names: Mapping[Term, Term]) -> list[set[Term]]:
+    classes = [class_ for class_ in version.types(term) if class_ != OWL.NamedIndividual]
+    ends = (version.schema.objects(term, *predicates) for predicates in (DOMAINS, RANGES))
     return [
-        {names.get(end, end) for end in version.schema.objects(term, *predicates) if is_iri(end)}
-        for predicates in (PARENTS, DOMAINS, RANGES)
+        {names.get(each, each) for each in terms if is_iri(each)}
+        for terms in (version.parents(term), classes, *ends)
     ]
 
 
-def _letters(term: Term) -> str:
-    return re.sub(r"[_-]", "", local_name(term)).casefold()
+def _words(_: ComparedVersion, term: Term) -> list[str]:
+    """Its local name without case and separators. A bare number says nothing."""
+    letters = re.sub(r"[_-]", "", local_name(term)).casefold()
+    return [] if letters.isdecimal() else [letters]

@@ -9,6 +9,7 @@ from narrower.rdf.terms import Term
 
 class Matcher(StrEnum):
     NAMESPACE = "namespace"
+    SPELLING = "spelling"
     CODE = "code"
     LABEL = "label"
     DECLARED = "declared"
@@ -30,6 +31,18 @@ class MatchKind(StrEnum):
     """One old term and successors among which the ontology leaves a person to choose."""
 
 
+class Mismatch(StrEnum):
+    """Why a property's statements would mean something else under its successor."""
+
+    NONE = ""
+    REVERSED = "it runs the other way"
+    INVERSE = "it is the inverse"
+    LITERALS = "it takes literals, and the old one took resources"
+    RESOURCES = "it takes resources, and the old one took literals"
+    DOMAIN = "it has an unrelated domain"
+    RANGE = "it has an unrelated range"
+
+
 @dataclass(frozen=True, slots=True)
 class Match:
     kind: MatchKind
@@ -43,3 +56,5 @@ class Match:
     sort: TermSort
     via: tuple[Term, ...] = ()
     """The retired terms of the new version that lie between `old` and `new`."""
+    mismatch: Mismatch = Mismatch.NONE
+    """No statement follows it then. With only another domain or range, the name alone may."""

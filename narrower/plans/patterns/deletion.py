@@ -4,7 +4,7 @@ import numpy as np
 
 from narrower.arrays import Numbers
 from narrower.plans.actions import TermRole
-from narrower.plans.patterns.matching import spared_members
+from narrower.plans.patterns.matching import as_values, spared_members
 from narrower.plans.rewrite import Rewrite
 from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
@@ -18,6 +18,7 @@ def cut(rewrite: Rewrite, step: Step, versions: Versions) -> None:
     classes = rewrite.numbers([step.old, *versions.leaving_with(step.old)])
     _delete_instances(rewrite, step, classes, versions)
     _delete_descriptions(rewrite, step, classes)
+    rewrite.remove(step, as_values(rewrite, classes, versions))
     schema_links = rewrite.numbers([RDFS.domain, RDFS.range, RDFS.subClassOf])
     rows = rewrite.rows(predicates=schema_links, objects=classes)
     if parents := [rewrite.terms[term] for term in versions.nearest_survivors(step.old)]:
@@ -29,7 +30,15 @@ def cut(rewrite: Rewrite, step: Step, versions: Versions) -> None:
 
 
 def delete_subtree(rewrite: Rewrite, step: Step, versions: Versions) -> None:
-    """As `cut`, but the properties that are attached to the subtree go too."""
+    """As `cut`, but the properties that are attached to the subtree go too.
+
+    Of concepts only the values go: a record is not deleted for its subject.
+    """
+    if step.old not in versions.schema.classes:
+        concepts = rewrite.numbers([step.old, *versions.leaving_with(step.old)])
+        rewrite.remove(step, as_values(rewrite, concepts, versions))
+        _delete_descriptions(rewrite, step, concepts)
+        return
     properties = rewrite.numbers(_attached({step.old, *versions.leaving_with(step.old)}, versions))
     _delete_descriptions(rewrite, step, properties)
     cut(rewrite, step, versions)

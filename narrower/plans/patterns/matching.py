@@ -10,15 +10,28 @@ from narrower.plans.steps import Step
 from narrower.plans.versions import Versions
 from narrower.possibilities.census import sort_of
 from narrower.possibilities.profiles import Sort
-from narrower.rdf.dataset import OBJECT, SUBJECT
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
+from narrower.schema.concepts import is_structural
 from narrower.schema.schema import End
 
 
 def named(rewrite: Rewrite, term: Term, versions: Versions) -> Numbers:
     """The term's numbers, under its old name and its new one."""
     return rewrite.numbers(versions.routes.names(term))
+
+
+def as_values(rewrite: Rewrite, concepts: Numbers, versions: Versions) -> Numbers:
+    """The rows that give one of these concepts or classes as a value."""
+    schema = versions.schema
+    rows = rewrite.rows(objects=those(rewrite, concepts, lambda t: t not in schema.properties))
+    predicates = rewrite.quads[rows, PREDICATE]
+    # The rows may have their new predicates already, which the current schema does not know.
+    links = schema.axioms.broader_properties | versions.ontology.axioms.broader_properties
+    classifying = those(rewrite, predicates, lambda p: not is_structural(p) and p not in links)
+    found: Numbers = rows[np.isin(predicates, classifying)]
+    return found
 
 
 def instances_of(rewrite: Rewrite, class_: Term, versions: Versions) -> Numbers:

@@ -1,6 +1,6 @@
 """Two versions of a hierarchy drawn as one, with only the branches in which something changed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -33,8 +33,17 @@ class Node(Serializable):
     changed_below: int
 
 
-def outline(old: Vocabulary, new: Vocabulary, new_names: Mapping[Term, Term]) -> tuple[Node, ...]:
-    """A removed term is drawn where it stood, and any other where it now stands."""
+def outline(
+    old: Vocabulary,
+    new: Vocabulary,
+    new_names: Mapping[Term, Term],
+    only: Container[Term] | None = None,
+    most: int | None = None,
+) -> tuple[Node, ...]:
+    """A removed term is drawn where it stood, and any other where it now stands.
+
+    Changes are marked `only` on those terms. If more than `most` are added, they are only counted.
+    """
     was = {new_names.get(term, term): term for term in old.members(old.candidates)}
 
     def old_parents(term: Term) -> list[Term]:
@@ -45,8 +54,12 @@ def outline(old: Vocabulary, new: Vocabulary, new_names: Mapping[Term, Term]) ->
     parents |= {term: old_parents(term) for term in was if term not in parents}
     marks = {
         term: tuple(_marks(term, was.get(term), old, new, set(old_parents(term)) != set(above)))
+        if only is None or term in only
+        else ()
         for term, above in parents.items()
     }
+    just_added = {term for term, its in marks.items() if its == (Mark.ADDED,)}
+    undrawn = just_added if most is not None and len(just_added) > most else set()
 
     drawn_under: dict[Term, Term] = {}
     for term, above in parents.items():
@@ -54,7 +67,7 @@ def outline(old: Vocabulary, new: Vocabulary, new_names: Mapping[Term, Term]) ->
     below = dict.fromkeys(["", *parents], 0)
     for term in reversed(parents):
         below[drawn_under[term]] += below[term] + bool(marks[term])
-    shown = [term for term in parents if marks[term] or below[term]]
+    shown = [term for term in parents if (marks[term] and term not in undrawn) or below[term]]
     positions = {term: position for position, term in enumerate(shown)}
     return tuple(
         Node(

@@ -29,6 +29,8 @@ class IndexedTerm(Serializable):
     """What it is now, to the current version or to the data."""
     after: tuple[TermRole, ...] = ()
     statements: int = 0
+    records: int = 0
+    """Those that carry it, if it is a concept."""
 
     @property
     def spelled(self) -> str:

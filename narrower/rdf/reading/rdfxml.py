@@ -26,6 +26,7 @@ from narrower.rdf.vocabulary import RDF
 from narrower.rdf.xml_text import escape_attribute, escape_text
 
 _PARSE_TYPE = f"{RDF}parseType"
+_REFERENCES = (f"{RDF}about", f"{RDF}resource", f"{RDF}datatype")
 _PLAIN_PARSE_TYPES = ("Resource", "Collection", "Triple")
 _PLAIN_START = re.compile(rb"""<\?xml version=(["'])1\.0\1(?: encoding=\1(?i:utf-8)\1)? ?\?>""")
 
@@ -121,7 +122,9 @@ class _PlainCopier(XmlReader):
                 self._literal = XmlLiteral()
                 tag += f' {attribute.prefix}:datatype="{RDF}XMLLiteral"'
             else:
-                tag += f' {attribute.written}="{escape_attribute(value)}"'
+                # With a space before it, an absolute IRI would be taken for a relative one.
+                text = value.lstrip() if attribute.iri in _REFERENCES else value
+                tag += f' {attribute.written}="{escape_attribute(text)}"'
         if self._literal and any(a.iri != _PARSE_TYPE and _describes(a) for a in attributes):
             raise self.fault('rdf:parseType="Literal" allows no other attribute than rdf:ID')
         lines_behind = max(self.line - self._lines_written, 0)

@@ -83,7 +83,9 @@ def test_every_action_is_proposed_previewed_and_applied_alike(action, seed):
     for _ in range(2):
         state, triples = loaded(kb), scenarios.random_ontology(rng, triples)
         candidate, version = Upgrade(kb, stores.files(triples)), Ontology(stores.dataset(triples))
-        assert candidate.propose() == propose(state, version)
+        with reading(kb) as store:
+            never_defined = store.compiled.renames.never_defined
+            assert candidate.propose() == propose(state, version, never_defined=never_defined)
         plan = random_plan(rng, action, state, version)
         after = follow(state, version, plan)
         expected = without_examples(previewed(state, after, plan))

@@ -10,15 +10,15 @@ from rdflib.compare import isomorphic
 from narrower.changes import Matcher, MatchKind, diff, render
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.terms import Triple, literal, local_name
-from narrower.rdf.vocabulary import DCTERMS, OWL, RDF, RDFS
+from narrower.rdf.vocabulary import DCTERMS, OWL, RDF, RDFS, SKOS
 from tests.narrower.changes.snippets import EX, assert_laws, real, real_diff
 from tests.shared import needs_shared
 
 TERMS = [EX[name] for name in ("A", "B", "C", "E1_x", "E1_y", "p", "q", "i", "j")]
 NODES = [*TERMS, "_:a", "_:b", "_:c"]
-SORTS = [OWL.Class, RDFS.Class, RDF.Property, RDFS.Resource]
+SORTS = [OWL.Class, RDFS.Class, RDF.Property, RDFS.Resource, SKOS.Concept]
 LINKS = [RDFS.subClassOf] * 3 + [RDFS.subPropertyOf, RDFS.domain, RDFS.range, RDF.type, EX.p]
-LINKS += [OWL.equivalentClass, OWL.onProperty, DCTERMS.isReplacedBy]
+LINKS += [OWL.equivalentClass, OWL.onProperty, DCTERMS.isReplacedBy, SKOS.broader, SKOS.narrower]
 TEXTS = [literal(text) for text in ("colour", "color", "true")]
 
 
@@ -27,7 +27,7 @@ def random_triples(random: Random, count: int) -> set[Triple]:
         (TERMS, [RDF.type], SORTS),
         (TERMS, LINKS, [*TERMS, RDFS.Class]),
         (NODES, LINKS, NODES),
-        (NODES, [RDFS.label, RDFS.comment, OWL.deprecated], TEXTS),
+        (NODES, [RDFS.label, SKOS.prefLabel, RDFS.comment, OWL.deprecated], TEXTS),
     ]
     return {
         (random.choice(subjects), random.choice(predicates), random.choice(objects))

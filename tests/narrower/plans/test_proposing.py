@@ -230,7 +230,7 @@ def test_a_narrowed_cardinality_is_proposed_where_it_is_new_and_broken():
     state = start(at_most(2, ":p") + at_most(1, ":q"), ":x a :C ; :p 1, 2 ; :q 1, 2 ; :r 1 .")
     new = at_most(1, ":p") + at_most(1, ":q") + ":r a owl:FunctionalProperty ."
     proposal, _, seen = upgrade_as_proposed(state, new)
-    assert lines_of(proposal.plan) == {"cardinality :p"}
+    assert lines_of(proposal.plan) == {"cardinality :p", "open :r"}
     assert [finding.examples for finding in seen.findings] == [(term(":x"),)]
 
 

@@ -1,7 +1,15 @@
 """Plans written as lines of text, and upgrades that follow them."""
 
+from pathlib import Path
+
 from narrower.plans import Plan, Step, preview, propose
+from narrower.possibilities.state import State
+from narrower.rdf.reading import read
+from narrower.rdf.terms import is_literal, local_name
+from narrower.schema.ontology import Ontology
 from tests.turtle import ontology, short, term
+
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def plan_of(*lines):
@@ -21,7 +29,7 @@ def lines_of(plan):
 
 
 def follow(state, version, plan):
-    plan.check(state.schema, version)
+    plan.check(state.schema, version, state.data)
     return state.upgraded(version, plan.rewrite(state.data, state.schema, version), plan.mapping)
 
 
@@ -42,3 +50,23 @@ def upgrade_as_proposed(state, schema):
     proposal = propose(state, version)
     after = follow(state, version, proposal.plan)
     return proposal, after, previewed(state, after, proposal.plan)
+
+
+def field_case(number):
+    """The state that a field case starts from, and its new version."""
+    [folder] = CASES.glob(f"{number}-*")
+    old, data, new = (read(*folder.glob(f"{name}.*")) for name in ("old", "data", "new"))
+    return State.start(Ontology(old), data), Ontology(new)
+
+
+def brief(terms):
+    return " ".join(t if is_literal(t) else local_name(t) for t in terms if t)
+
+
+def rows(steps):
+    """Rows by local names."""
+    return {f"{step.action} {brief((step.old, step.new))}" for step in steps}
+
+
+def triples(state):
+    return {brief(quad[:3]) for quad in state.data}
