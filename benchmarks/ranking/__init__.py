@@ -1,1 +1,1 @@
-"""How often the first suggestion is right. Run `python -m benchmarks.ranking DATA_DIR`."""
+"""How often the first suggestion is right. Run `python -m benchmarks.ranking FOLDER`."""

@@ -1,31 +1,115 @@
-"""The real data that ranking is measured on, and where each ontology is cut."""
+"""The real data that ranking is measured on. `folder` has the folders `data` and `trials`."""
 
+import gzip
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
-from benchmarks.ranking.trials import Trial, cut
+from benchmarks.ranking.inputs import Inputs, cut, deep_terms, some_leaves
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, _Classes
+from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
+from narrower.rdf.vocabulary import DCTERMS, RDF, Namespace
 from narrower.schema.ontology import Ontology
 
-MORTAR = ("mortar-1", "mortar-11", "mortar-15", "mortar-30")
-BUILDINGS = ("soda-1.2", "gtc-1.2", *MORTAR)
+BUILDINGS = ("soda-1.2", "gtc-1.2", "mortar-1", "mortar-11", "mortar-15", "mortar-30")
+_BF = Namespace("http://id.loc.gov/ontologies/bibframe/")
 
 
-def buildings(folder: Path, names: tuple[str, ...] = BUILDINGS) -> list[Trial]:
-    brick = Ontology(read(folder / "brick/brick-1.2.ttl"))
+class _V(_Classes):
+    def vocabulary(self, schema):
+        return schema.concepts
+
+
+def values_of(p):
+    return _V(p, "value")
+
+
+def everything(folder: Path) -> list[Inputs]:
     return [
-        cut(name, brick, read(folder / f"brick/{name}.ttl"), of_classes=True, ancestors=3)
-        for name in names
+        *buildings(folder),
+        *thinned_buildings(folder),
+        *schema_org(folder),
+        *amon_carter(folder),
+        bibframe(folder),
+        tate(folder),
     ]
 
 
-def other_fields(folder: Path) -> list[Trial]:
-    """For each, a trial of classes and a trial of properties. Both go by the field's name."""
-    trials = []
-    for name, ontology_file, data_file, ancestors in (
-        ("schema.org", "schemaorg/schemaorg-9.0.ttl", "schemaorg/examples.nt", 2),
-        ("Amon Carter", "cidoc/cidoc-6.2.rdf", "cidoc/amon-carter.ttl.gz", 3),
-    ):
-        ontology, data = Ontology(read(folder / ontology_file)), read(folder / data_file)
-        trials.append(cut(name, ontology, data, of_classes=True, ancestors=ancestors))
-        trials.append(cut(name, ontology, data, of_classes=False, ancestors=1))
-    return trials
+def buildings(folder: Path, names: tuple[str, ...] = BUILDINGS) -> list[Inputs]:
+    """Nearly every instance has a true refinement."""
+    brick = ontology(folder / "data/brick/brick-1.2.ttl")
+    deep = deep_terms(brick, CLASSES, 3)
+    return [cut(name, "buildings", brick, _building(folder, name), deep) for name in names]
+
+
+def thinned_buildings(folder: Path, names: tuple[str, ...] = BUILDINGS) -> list[Inputs]:
+    """Three in ten of Brick's leaves are new, drawn afresh for each. Most instances need none."""
+    brick = ontology(folder / "data/brick/brick-1.2.ttl")
+    return [
+        cut(f"{name}, thinned", "buildings", brick, _building(folder, name), new)
+        for name in names
+        for new in [some_leaves(brick, seed=BUILDINGS.index(name))]
+    ]
+
+
+def schema_org(folder: Path) -> list[Inputs]:
+    """Cut by depth, thinned, and without its subproperties."""
+    whole = ontology(folder / "data/schemaorg/schemaorg-9.0.ttl")
+    data, field = read(folder / "data/schemaorg/examples.nt"), "schema.org"
+    subproperties = deep_terms(whole, PROPERTIES, 1)
+    return [
+        cut(field, field, whole, data, deep_terms(whole, CLASSES, 2)),
+        cut(f"{field}, thinned", field, whole, data, some_leaves(whole, seed=0)),
+        cut(f"{field}, properties", field, whole, data, subproperties, PROPERTIES),
+    ]
+
+
+def amon_carter(folder: Path) -> list[Inputs]:
+    whole = ontology(folder / "data/cidoc/cidoc-6.2.rdf")
+    data, field = read(folder / "data/cidoc/amon-carter.ttl.gz"), "Amon Carter"
+    subproperties = deep_terms(whole, PROPERTIES, 1)
+    return [
+        cut(field, field, whole, data, deep_terms(whole, CLASSES, 3)),
+        cut(f"{field}, properties", field, whole, data, subproperties, PROPERTIES),
+    ]
+
+
+def bibframe(folder: Path) -> Inputs:
+    """A real upgrade. The records already use the classes of 2.6, which are taken away.
+
+    They do not use its two kinds of title, so a plain title's truth follows from what has it.
+    """
+    old, new = (ontology(folder / f"trials/bibframe/bibframe-2.{v}.rdf") for v in (1, 6))
+    data = read(*sorted((folder / "trials/bibframe/records").glob("*.rdf")))
+    terms = new.axioms.classes - old.axioms.classes
+    inputs = cut("BIBFRAME", "BIBFRAME", new, data, terms, old=old)
+    triples = data.triples()
+    titles = {
+        (title, RDF.type, kind)
+        for owner, predicate, title in triples
+        if predicate == _BF.title and (title, RDF.type, _BF.Title) in triples
+        for owners, kind in ((_BF.Work, _BF.WorkTitle), (_BF.Instance, _BF.InstanceTitle))
+        if (owner, RDF.type, owners) in triples
+    }
+    return replace(inputs, hidden=inputs.hidden | titles)
+
+
+def tate(folder: Path) -> Inputs:
+    """The subject index gains its third level. The truth is what Tate's cataloguers chose."""
+    folder = folder / "trials/tate"
+    with gzip.open(folder / "true-subjects.tsv.gz", "rt", encoding="utf-8") as lines:
+        hidden = {(s, p, o) for s, p, o in map(str.split, list(lines)[1:])}
+    old, new = (ontology(folder / f"subjects-{version}.ttl") for version in (1, 2))
+    data = read(folder / "artworks.ttl.gz")
+    return Inputs("Tate", "Tate", values_of(DCTERMS.subject), old, data, new, hidden)
+
+
+@cache
+def ontology(path: Path) -> Ontology:
+    return Ontology(read(path))
+
+
+@cache
+def _building(folder: Path, name: str) -> Dataset:
+    return read(folder / f"data/brick/{name}.ttl")

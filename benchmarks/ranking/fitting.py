@@ -1,71 +1,177 @@
-"""Fitting the weights: a softmax over each instance's candidates and "none of these"."""
+"""Fitting the two steps of `narrower.ranking.weights` by penalised maximum likelihood."""
 
-import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import minimize
+from scipy.optimize import lsq_linear
+from scipy.special import expit
 
+from benchmarks.ranking.priors import MEASURES, SHARES, Prior
 from benchmarks.ranking.trials import Trial
-from narrower.ranking import Ranker
-from narrower.ranking.weights import Features, Floats
+from narrower.arrays import Numbers
+from narrower.ranking import Model, Ranker
+from narrower.ranking.weights import Weights
 
-_SHRINKAGE = 3e-4
-_AFTER_DECISIONS = 0.5
-"""How much a trial counts once it has decisions, beside 1 before."""
-# Evidence may count for nothing, but never against: that would be a quirk of this data.
-_BOUNDS = dict.fromkeys(Features._fields, (0, None))
-_BOUNDS |= dict.fromkeys(("claimed", "held_by_neighbour", "distance"), (None, 0))
-_BOUNDS |= dict.fromkeys(("no_evidence", "constant"), (None, None))
-
-
-class Observation(NamedTuple):
-    features: Floats
-    """A row for each concept, and a last row of zeros for "none of these"."""
-    right: NDArray[np.bool_]
-    weight: float
+_BEST, _OTHERS = 10, 10
+"""A question keeps its true options, its best ones, and a sample that stands for the rest."""
+_MOST = 400
+"""The instances that are observed of one situation."""
+_NEWTON_STEPS = 9
+SHRINKAGE = {"which": 2e-3, "whether": 2e-3}
 
 
-def observe(trial: Trial) -> list[Observation]:
-    """A term with a hundred instances counts ten times one with a single instance."""
-    distinct, repeats, sizes = {}, Counter(), Counter()
-    ranker = Ranker(trial.state.schema, trial.glossary)
-    for case, assessment in ranker.assess(trial.undecided, trial.evidence):
-        features = np.vstack([np.array(assessment.features).T, np.zeros(len(Features._fields))])
-        truth = trial.truth.get(trial.dimension.nodes(case.choices[0].triple), [])
-        terms = trial.hierarchy.mask(map(trial.dimension.term, truth))
-        right = np.append(assessment.shortlist.flags(terms) > 0, not truth)
-        key = (terms, features.round(2).tobytes())
-        distinct.setdefault(key, (features, right))
-        repeats[key] += 1
-        sizes[terms] += 1
-    total = sum(map(math.sqrt, sizes.values())) / (_AFTER_DECISIONS if trial.decisions else 1)
-    return [
-        Observation(*distinct[key], count / math.sqrt(sizes[key[0]]) / total)
-        for key, count in repeats.items()
-    ]
+class Observed(NamedTuple):
+    """Some questions, each with a row for every option that was kept."""
+
+    field: str
+    measures: Numbers
+    true: Numbers
+    stands_for: Numbers
+    question: Numbers
+    """For each row, counted from 0."""
+    weights: Numbers
+    """For each question. They add up to 1."""
 
 
-def fit(observations: Sequence[Observation]) -> Features[float]:
-    features = np.vstack([each.features for each in observations])
-    right = np.concatenate([each.right for each in observations])
-    shares = np.array([each.weight for each in observations])
-    shares /= shares.sum()
-    lengths = [len(each.right) for each in observations]
-    starts = np.cumsum([0, *lengths[:-1]])
+def situations(trial: Trial) -> Iterator[tuple[Trial, float]]:
+    """The states of a queue that the weights are fitted on, each with how much it counts."""
+    yield trial, 0.4
+    yield trial.after_a_share(seed=100), 0.25
+    yield trial.after_a_share(seed=101, share=0.02), 0.15
+    yield trial.after_accepts(seed=102), 0.13
+    yield trial.after_accepts(seed=103, as_precedents=True), 0.07
 
-    def loss_and_gradient(weights: Floats) -> tuple[float, Floats]:
-        odds = np.exp(features @ weights)
-        of_all, of_right = np.add.reduceat(odds, starts), np.add.reduceat(odds * right, starts)
-        excess = np.repeat(shares / of_all, lengths) - right * np.repeat(shares / of_right, lengths)
-        return (
-            shares @ np.log(of_all / of_right) + _SHRINKAGE * weights @ weights,
-            features.T @ (odds * excess) + 2 * _SHRINKAGE * weights,
-        )
 
-    start = np.zeros(len(_BOUNDS))
-    fitted = minimize(loss_and_gradient, start, jac=True, bounds=list(_BOUNDS.values())).x
-    return Features(*fitted.round(2).tolist())
+def observations(trial: Trial) -> list[tuple[Observed, float]]:
+    """Each field counts about the same, however many trials it has."""
+    inputs = trial.inputs
+    share = 0.15 if inputs.field == "buildings" else 0.5 if "thinned" in inputs.name else 1
+    share *= 0.2 if inputs.dimension.of_pairs else 1
+    ranker = Ranker(inputs.state.schema, inputs.glossary)
+    model = ranker.model(trial.evidence)
+    return [(observe(ranker, each, _MOST, model), share * part) for each, part in situations(trial)]
+
+
+def observe(ranker: Ranker, trial: Trial, most: int, earlier: Model | None = None) -> Observed:
+    """An outcome that a hundred questions have counts ten times one that a single one has."""
+    cases, draw = trial.questions(most), np.random.default_rng(0)
+    rows, true, stands_for, outcomes = [], [], [], []
+    has_precedents = any(example.is_precedent for example in trial.examples)
+    model = ranker.model(trial.evidence, None if has_precedents else earlier)
+    for places, assessment in model.assess(cases, trial.evidence):
+        options, scores = assessment.batch.options, assessment.scores
+        measures = [np.broadcast_to(assessment.measures.get(m, 0), scores.shape) for m in MEASURES]
+        measures = np.array(measures, np.float32)
+        for row, place in enumerate(places):
+            right = options.flags(trial.truth.get(cases[place].nodes, 0))
+            order = np.argsort(-scores[row] - right, kind="stable")
+            best, rest = np.split(order, [_BEST + int(right.sum())])
+            others = draw.permutation(rest)[:_OTHERS]
+            kept = np.concatenate([best, others])
+            rows.append(measures[:, row, kept].T)
+            true.append(right[kept])
+            stands_for += [1] * len(best) + [len(rest) / max(len(others), 1)] * len(others)
+            outcomes.append((options.certain, right.tobytes()))
+    sizes = Counter(outcomes)
+    weights = np.array([sizes[outcome] ** -0.5 for outcome in outcomes])
+    question = np.repeat(np.arange(len(true)), [len(each) for each in true])
+    arrays = np.vstack(rows), np.concatenate(true), np.array(stands_for), question
+    return Observed(trial.inputs.field, *arrays, weights / weights.sum())
+
+
+def fit(observed: Sequence[tuple[Observed, float]]) -> Weights:
+    """Each set of questions comes with how much it counts."""
+    total = sum(share for _, share in observed)
+    offsets = np.cumsum([0, *(len(each.weights) for each, _ in observed)])
+    data = Observed(
+        "",
+        *(np.concatenate([each[part] for each, _ in observed]) for part in (1, 2, 3)),
+        np.concatenate(
+            [each.question + n for (each, _), n in zip(observed, offsets, strict=False)]
+        ),
+        np.concatenate([each.weights * share / total for each, share in observed]),
+    )
+    which = _newton(_which(data), {m: p[0] for m, p in MEASURES.items()}, SHRINKAGE["which"])
+    priors = {m: p[1] for m, p in MEASURES.items()} | SHARES
+    return Weights(which, _newton(_whether(data, which), priors, SHRINKAGE["whether"]))
+
+
+Objective = Callable[[Numbers, bool], tuple[float, Numbers, Numbers]]
+"""Gives the loss for some weights and, if it is asked to, the gradient and the Hessian."""
+
+
+def shares_of(data: Observed, which: Numbers) -> Numbers:
+    """For each row, its option's share of the softmax over its question."""
+    merits = (data.measures @ which.astype(np.float32)).astype(float)
+    starts = data.question.searchsorted(np.arange(len(data.weights)))
+    odds = np.exp(merits - np.maximum.reduceat(merits, starts)[data.question])
+    return (odds / np.bincount(data.question, odds * data.stands_for)[data.question]).clip(1e-30)
+
+
+def with_shares(data: Observed, which: Mapping[str, float]) -> Numbers:
+    share = shares_of(data, np.array([which.get(name, 0) for name in MEASURES]))
+    more = np.column_stack([np.log(share), share, np.ones(len(share))]).astype(np.float32)
+    return np.hstack([data.measures, more])
+
+
+def _which(data: Observed) -> Objective:
+    truths = np.bincount(data.question, data.true)
+    weights = data.weights * (truths > 0) / (data.weights @ (truths > 0))
+    target = data.true * (weights / truths.clip(min=1))[data.question]
+    starts = data.question.searchsorted(np.arange(len(weights)))
+
+    def objective(values: Numbers, derive: bool) -> tuple[float, Numbers, Numbers]:
+        share = shares_of(data, values)
+        if not derive:
+            return -target @ np.log(share), values, values
+        weighted = data.measures * (share * data.stands_for).astype(np.float32)[:, None]
+        means = np.add.reduceat(weighted, starts)
+        weighted *= weights[data.question].astype(np.float32)[:, None]
+        hessian = weighted.T @ data.measures - (means.T * weights) @ means
+        return -target @ np.log(share), weights @ means - target @ data.measures, hessian
+
+    return objective
+
+
+def _whether(data: Observed, which: Mapping[str, float]) -> Objective:
+    measures, weights = with_shares(data, which), data.weights[data.question] * data.stands_for
+
+    def objective(values: Numbers, derive: bool) -> tuple[float, Numbers, Numbers]:
+        logits = (measures @ values.astype(np.float32)).astype(float)
+        loss = weights @ (np.logaddexp(0, logits) - data.true * logits)
+        if not derive:
+            return loss, values, values
+        chances = expit(logits)
+        spread = (weights * chances * (1 - chances)).astype(np.float32)
+        errors = (weights * (chances - data.true)).astype(np.float32)
+        return loss, errors @ measures, (measures.T * spread) @ measures
+
+    return objective
+
+
+def _newton(objective: Objective, priors: Mapping[str, Prior], penalty: float) -> dict[str, float]:
+    """Each weight is drawn towards its prior, and keeps the sign that the prior allows."""
+    centre, lowest, highest, firmness = np.array(list(priors.values())).T
+    values, pull = centre.copy(), penalty * firmness
+
+    def penalised(loss: float, at: Numbers) -> float:
+        return loss + pull @ (at - centre) ** 2 / 2
+
+    for _ in range(_NEWTON_STEPS):
+        loss, gradient, hessian = objective(values, True)
+        root = np.linalg.cholesky((hessian + hessian.T) / 2 + np.diag(pull + 1e-4)).T
+        wanted = -np.linalg.solve(root.T, gradient + pull * (values - centre))
+        step = lsq_linear(root, wanted, (lowest - values, highest - values + 1e-9), "bvls").x
+        before = penalised(loss, values)
+        while abs(step).max() > 0.01:
+            if penalised(objective(values + step, False)[0], values + step) < before:
+                break
+            step /= 2
+        else:
+            break
+        values += step
+    return {
+        name: value for name, value in zip(priors, values.round(2).tolist(), strict=True) if value
+    }

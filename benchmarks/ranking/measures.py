@@ -1,37 +1,59 @@
-"""What is reported of one trial."""
+"""What is reported of a trial."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.ranking.trials import Trial
-from narrower.ranking import Confidence, Ranker, Suggestion
-from narrower.rdf.terms import Triple
+from narrower.ranking import Confidence, Model
+
+MARKED = (Confidence.LIKELY, Confidence.SURE)
+BANDS = 5
 
 
-class Accuracy(NamedTuple):
+class First(NamedTuple):
+    """The first suggestion of one question."""
+
+    score: float
+    confidence: Confidence
+    is_right: bool
+    has_truth: bool
+    """Whether any of its options is right."""
+
+
+def first_suggestions(model: Model, trial: Trial, most: int | None = None) -> list[First]:
+    cases, bit = trial.questions(most), trial.vocabulary.bit
+    return [
+        First(best.score, best.confidence, bool(bit(best.term) & true), bool(true))
+        for case, (best, *_) in zip(cases, model.score(cases, trial.evidence, 1), strict=True)
+        for true in [trial.truth.get(case.nodes, 0) & case.candidates]
+    ]
+
+
+def accuracy(firsts: Iterable[First]) -> float | None:
     """How often the first suggestion is right, where any is."""
-
-    by_instance: float
-    by_class: float
+    return _mean([first.is_right for first in firsts if first.has_truth])
 
 
-def first_suggestions(ranker: Ranker, trial: Trial) -> list[Suggestion]:
-    return [best for [best] in ranker.rank(trial.undecided, trial.evidence, top=1)]
+def precision(firsts: Iterable[First], marks: Sequence[Confidence] = MARKED) -> float | None:
+    """How many of those with these marks are right. Where nothing is true, all are wrong."""
+    return _mean([first.is_right for first in firsts if first.confidence in marks])
 
 
-def accuracy(trial: Trial, firsts: Iterable[Triple]) -> Accuracy:
-    outcomes = defaultdict(list)
-    for first in firsts:
-        if truth := trial.truth.get(trial.dimension.nodes(first)):
-            outcomes[trial.dimension.term(truth[0])].append(trial.is_right(first))
-    return Accuracy(
-        fmean(right for each in outcomes.values() for right in each),
-        fmean(map(fmean, outcomes.values())),
-    )
+def recall(firsts: Iterable[First]) -> float | None:
+    """The share of the questions with a truth whose first suggestion is marked and right."""
+    return _mean([f.is_right and f.confidence in MARKED for f in firsts if f.has_truth])
 
 
-def marks(trial: Trial, firsts: Sequence[Suggestion]) -> Counter[tuple[Confidence, bool]]:
-    """How many of each confidence are right and wrong. Where nothing is true, all are wrong."""
-    return Counter((first.confidence, trial.is_right(first.triple)) for first in firsts)
+def calibration(firsts: Sequence[First]) -> list[tuple[float, float, int]]:
+    """For each band of scores that has any: the mean score, the share that is right, the size."""
+    bands = ([f for f in firsts if int(f.score * BANDS) == band] for band in range(BANDS))
+    return [
+        (fmean(f.score for f in band), fmean(f.is_right for f in band), len(band))
+        for band in bands
+        if band
+    ]
+
+
+def _mean(values: Sequence[bool]) -> float | None:
+    return fmean(values) if values else None

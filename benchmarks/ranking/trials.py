@@ -1,123 +1,144 @@
-"""Making a question with a known answer out of data that is already specific.
-
-The deep terms are cut from the ontology, the data is restated in what is left, and the knowledge
-base is upgraded to the whole ontology. What the data said at first is the truth.
-"""
+"""A queue with its truth, before any decision or after some."""
 
 import random
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from benchmarks.ranking.inputs import Inputs
 from narrower.decisions.decision import Decision, Verdict
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes, dimension_of
-from narrower.possibilities.listing import Lister, Possibility
+from narrower.possibilities.dimensions import CLASSES, Nodes
+from narrower.possibilities.kinds import Kind, of_kind
 from narrower.possibilities.state import State
-from narrower.ranking import MemoryEvidence
-from narrower.rdf.dataset import Dataset
-from narrower.rdf.terms import Term, Triple
-from narrower.schema.glossary import Glossary
-from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.ontology import Ontology, Usage
+from narrower.ranking import Case, Example, MemoryEvidence
+from narrower.ranking.options import contests
+from narrower.rdf.terms import Term
+from narrower.schema.masks import Mask, bits, union
+from narrower.schema.schema import Vocabulary
 
 _MOST_SUBJECTS = 3000
-"""More than any building has. Larger data is sampled."""
+"""More than any building has. A larger queue of classes or properties is sampled."""
+
+
+class _Decided(MemoryEvidence):
+    """It is given its examples as sets, since Tate's would be a million rejections."""
+
+    def __init__(self, state: State, accepts: Sequence[Decision], examples: Sequence[Example]):
+        super().__init__(state, accepts)
+        self._given = examples
+
+    def examples(self) -> Sequence[Example]:
+        return self._given
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    name: str
-    state: State
-    glossary: Glossary
-    dimension: Dimension
-    subjects: frozenset[Term]
-    truth: dict[Nodes, list[Triple]]
-    """For each instance or pair, its original triples that are now open refinements."""
-    decisions: tuple[Decision, ...] = ()
+    inputs: Inputs
+    queue: Sequence[Case]
+    """Each undecided instance or pair with its refinements."""
+    truth: Mapping[Nodes, Mask]
+    """The refinements that the data stated, with their equivalents. Those above do not count."""
+    examples: Sequence[Example] = ()
+
+    @classmethod
+    def of(cls, inputs: Inputs) -> "Trial":
+        dimension, stated = inputs.dimension, defaultdict(list)
+        vocabulary, queue = dimension.vocabulary(inputs.state.schema), list(queue_of(inputs))
+        for triple in inputs.hidden:
+            stated[dimension.nodes(triple)].append(dimension.term(triple))
+        truth = {
+            case.nodes: true
+            for case in queue
+            for numbers in [bits(vocabulary.mask(stated[case.nodes]) & case.candidates)]
+            if (true := union(vocabulary.equivalents[number] for number in numbers))
+        }
+        return cls(inputs, queue, truth)
 
     @property
-    def hierarchy(self) -> Hierarchy:
-        return self.dimension.vocabulary(self.state.schema)
+    def vocabulary(self) -> Vocabulary:
+        return self.inputs.dimension.vocabulary(self.inputs.state.schema)
 
     @cached_property
     def evidence(self) -> MemoryEvidence:
-        return MemoryEvidence(self.state, self.decisions)
+        accepts = [
+            Decision(example.dimension.triple(example.nodes, term), Verdict.ACCEPT)
+            for example in self.examples
+            for term in self._lowest(example.accepted)
+        ]
+        state = _with_accepted(self.inputs.state, accepts)
+        decided = [example for example in self.examples if not example.is_precedent]
+        return _Decided(state, accepts if decided else [], decided)
 
-    @cached_property
-    def choices(self) -> dict[Nodes, list[Possibility]]:
-        population = self.state.population
-        records = (r for r in population.records(refining=True) if r.term in self.subjects)
-        lister = Lister(self.state.schema, "refinement")
-        return {
-            self.dimension.nodes(choices[0].triple): choices
-            for choices in lister.choices(records, population.objects)
-            if dimension_of(self.state.schema, choices[0].triple) == self.dimension
-        }
-
-    @cached_property
-    def undecided(self) -> list[list[Possibility]]:
-        """The choices of all that no decision names, even where none of them is true."""
-        decided = {self.dimension.nodes(decision.triple) for decision in self.decisions}
-        return [choices for nodes, choices in self.choices.items() if nodes not in decided]
-
-    def is_right(self, triple: Triple) -> bool:
-        """Whether the data stated this term, or an equivalent. A term above it does not count."""
-        stated = self.hierarchy.mask(
-            map(self.dimension.term, self.truth.get(self.dimension.nodes(triple), ()))
-        )
-        return bool(
-            self.hierarchy.equivalents[self.hierarchy.number[self.dimension.term(triple)]] & stated
+    def _lowest(self, terms: Mask) -> list[Term]:
+        return self.vocabulary.members(
+            self.vocabulary.one_of_each(self.vocabulary.lowest(terms), 0)
         )
 
-    def with_accepted(self, share: float, seed: int) -> "Trial":
-        """The trial that is left once a random share of the truth has been accepted."""
-        chosen = random.Random(seed).sample(sorted(self.truth), round(share * len(self.truth)))
-        return self.decided(Decision(t, Verdict.ACCEPT) for n in chosen for t in self.truth[n])
+    def questions(self, most: int | None = None) -> list[Case]:
+        """A case for each first suggestion: a value has one under each stated concept."""
+        sample = random.Random(0).sample(self.queue, min(most or len(self.queue), len(self.queue)))
+        return [
+            case._replace(certain=certain, candidates=candidates)
+            for case in sample
+            for certain, candidates in contests(case.dimension, self.vocabulary, *case[2:])
+        ]
 
-    def decided(self, decisions: Iterable[Decision]) -> "Trial":
-        made = tuple(decisions)
-        settled = {self.dimension.nodes(d.triple) for d in made if d.verdict is Verdict.ACCEPT}
-        return replace(
-            self,
-            state=self.state.decided(made),
-            truth={nodes: true for nodes, true in self.truth.items() if nodes not in settled},
-            decisions=self.decisions + made,
-        )
+    def after_a_share(self, seed: int, share: float = 0.1) -> "Trial":
+        """A random share of the queue's instances is decided by the truth, rejections included."""
+        subjects = sorted({case.nodes[0] for case in self.queue})
+        chosen = set(random.Random(seed).sample(subjects, round(share * len(subjects))))
+        examples = []
+        for case in self.queue:
+            if case.nodes[0] in chosen:
+                true = self.truth.get(case.nodes, 0)
+                false = case.candidates & ~self.vocabulary.above(true)
+                examples.append(Example(case.dimension, case.nodes, true, false))
+        return self._after(examples)
+
+    def after_accepts(self, seed: int, *, as_precedents: bool = False) -> "Trial":
+        """As curators begin: some instances of a few common terms accepted, none rejected."""
+        draw, examples = random.Random(seed), {}
+        sizes = Counter(number for true in self.truth.values() for number in bits(true))
+        for number in draw.choices(sorted(sizes), [sizes[n] for n in sorted(sizes)], k=4):
+            term = self.vocabulary.equivalents[number]
+            having = [nodes for nodes, true in self.truth.items() if true & term]
+            for nodes in draw.sample(having, min(draw.choice((1, 3, 30)), len(having) // 2)):
+                examples[nodes] = Example(self.inputs.dimension, nodes, term, 0, as_precedents)
+        return self._after(examples.values())
+
+    def _after(self, examples: Iterable[Example]) -> "Trial":
+        decided = {example.nodes: example for example in examples}
+        queue = [case for case in self.queue if case.nodes not in decided]
+        return replace(self, queue=queue, examples=list(decided.values()))
 
 
-def cut(name: str, ontology: Ontology, data: Dataset, *, of_classes: bool, ancestors: int) -> Trial:
-    """The trial without the classes, or properties, that have so many named ancestors or more."""
-    schema = ontology.schema(Usage())
-    dimension = CLASSES if of_classes else PROPERTIES
-    hierarchy = dimension.vocabulary(schema)
-    deep = {
-        term
-        for term, number in hierarchy.number.items()
-        if (hierarchy.up[number] & ~hierarchy.equivalents[number]).bit_count() >= ancestors
-    }
-    left = hierarchy.everything & ~hierarchy.mask(deep)
-    shallow = Dataset.of(t for t in sorted(ontology.graph.triples) if deep.isdisjoint(t))
-    # The data's own schema triples would bring the deep terms back.
-    triples = sorted(data.triples() - Usage.of(data).extension)
-    hidden = {
-        t for t in triples if dimension_of(schema, t) == dimension and dimension.term(t) in deep
-    }
+def queue_of(inputs: Inputs) -> Iterator[Case]:
+    state, dimension = inputs.state, inputs.dimension
+    vocabulary = dimension.vocabulary(state.schema)
+    if dimension.predicate and dimension != CLASSES:
+        stated = defaultdict(list)
+        for s, p, o in sorted(state.data.triples()):
+            if p == dimension.predicate:
+                stated[s].append(o)
+        for s, terms in stated.items():
+            mask = vocabulary.mask(terms)
+            yield Case(dimension, (s,), vocabulary.above(mask), vocabulary.below(mask) & ~mask)
+        return
+    records = sorted(state.population.records(refining=True), key=lambda record: record.term)
+    for record in random.Random(0).sample(records, min(len(records), _MOST_SUBJECTS)):
+        profiles = {(record.term, other): pair for other, pair in record.links.items()}
+        for nodes, profile in (
+            profiles if dimension.of_pairs else {(record.term,): record.profile}
+        ).items():
+            certain, possible = dimension.certain_and_possible(state.schema, profile)
+            if refinements := of_kind(Kind.REFINEMENT, possible, certain, vocabulary):
+                yield Case(dimension, nodes, certain, refinements)
 
-    def restated(triple: Triple) -> Iterator[Triple]:
-        above = hierarchy.above(hierarchy.bit(dimension.term(triple)))
-        for term in hierarchy.members(hierarchy.lowest(above & left)):
-            yield dimension.triple(dimension.nodes(triple), term)
 
-    vague = Dataset.of(new for t in triples for new in (restated(t) if t in hidden else [t]))
-    state = State.start(Ontology(shallow), vague).upgraded(ontology)
-    subjects = sorted(record.term for record in state.population.records(refining=True))
-    sample = random.Random(0).sample(subjects, min(len(subjects), _MOST_SUBJECTS))
-    trial = Trial(name, state, ontology.glossary(state.schema), dimension, frozenset(sample), {})
-    truth = defaultdict(list)
-    for triple in sorted(hidden):
-        if any(
-            choice.triple == triple for choice in trial.choices.get(dimension.nodes(triple), ())
-        ):
-            truth[dimension.nodes(triple)].append(triple)
-    return replace(trial, truth=dict(truth))
+def _with_accepted(state, accepts):
+    return (
+        state
+        if accepts and "subject" in accepts[0].triple[1] and "purl" in accepts[0].triple[1]
+        else state.decided(accepts)
+    )

@@ -55,7 +55,7 @@ def _without_empty_end(entry: GlossaryEntry) -> tuple[object, ...]:
     end = len(entry)
     while end > 1 and not entry[end - 1]:
         end -= 1
-    return entry[:end]
+    return entry._replace(translations=dict(entry.translations))[:end]
 
 
 def _entry(row: list[Any]) -> GlossaryEntry:
@@ -68,7 +68,7 @@ def _entry(row: list[Any]) -> GlossaryEntry:
 def _size(entry: GlossaryEntry | None) -> int:
     if not entry:
         return 0
-    wordings = (entry, *entry.translations.values())
+    wordings: tuple[GlossaryEntry | Wording, ...] = (entry, *entry.translations.values())
     return sum(
         _BYTES_PER_WORDING + len(w.definition) + sum(map(str.__sizeof__, w.synonyms))
         for w in wordings

@@ -5,16 +5,12 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from narrower.possibilities.claims import term_of
 from narrower.possibilities.listing import Possibility
-from narrower.ranking.assessment import Assessment
-from narrower.ranking.cases import RankingCase
-from narrower.ranking.clues import Source
 from narrower.ranking.evidence import Evidence
-from narrower.ranking.names import likeness
-from narrower.ranking.ranker import Ranker, suggestions
-from narrower.ranking.similarity import name_traits, shape_traits
+from narrower.ranking.names import likeness, name_of
+from narrower.ranking.ranker import Ranker
 from narrower.ranking.suggestion import Confidence, Suggestion
+from narrower.ranking.words import plain_words
 from narrower.rdf.terms import Term
 
 
@@ -25,8 +21,6 @@ class Cluster(NamedTuple):
     """How many it stands for."""
     members: list[Suggestion]
     """Least typical first, for that is where a mistake would hide."""
-    saving: int
-    """The size, less those that have an answer already and only may go deeper."""
 
     @property
     def typical(self) -> Suggestion:
@@ -38,7 +32,6 @@ class _Member(NamedTuple):
     suggestion: Suggestion
     traits: frozenset[Hashable]
     size: int
-    is_answered: bool
 
 
 def look_alikes(
@@ -47,38 +40,29 @@ def look_alikes(
     evidence: Evidence,
     sizes: Mapping[Term, int] | None = None,
 ) -> list[Cluster]:
-    """Those that share their best suggestion and the grounds for it, largest saving first.
+    """Those that share their best suggestion and the grounds for it, largest first.
 
     For a large group, give the choices of one instance of each likeness and profile, and in `sizes`
     how many each of these instances stands for.
     """
     groups: dict[tuple[Term, Hashable], list[_Member]] = defaultdict(list)
-    for case, assessment in ranker.assess(choices, evidence):
-        if assessment:
-            [best] = suggestions(case, assessment, top=1)
-            traits = name_traits(case.ends) | shape_traits(case.ends)
-            member = _Member(
-                best, traits, (sizes or {}).get(best.subject, 1), assessment.is_answered
-            )
-            grounds = best.confidence, _grounds(case, assessment)
-            groups[term_of(ranker.schema, best.triple), grounds].append(member)
+    for listed, scored in ranker.scored(choices, evidence, top=1):
+        for best in scored[:1]:
+            choice = next(each for each in listed if best.term in each.triple[1:])
+            suggestion = Suggestion(*choice, best.score, best.confidence, best.why)
+            traits = frozenset(plain_words(name_of(choice.subject)))
+            member = _Member(suggestion, traits, (sizes or {}).get(choice.subject, 1))
+            # Knowing nothing of two things does not make them alike.
+            grounds = best.ground or likeness(choice.subject)
+            groups[best.term, grounds].append(member)
     clusters = (_cluster(term, members) for (term, _), members in groups.items())
     return sorted(clusters, key=_worth, reverse=True)
 
 
-def _worth(cluster: Cluster) -> tuple[bool, int, int]:
+def _worth(cluster: Cluster) -> tuple[bool, int]:
     """A doubtful cluster seldom takes one answer, however large it is."""
     trusted = cluster.typical.confidence in (Confidence.SURE, Confidence.LIKELY)
-    return trusted and cluster.saving > 0, cluster.saving, cluster.size
-
-
-def _grounds(case: RankingCase, assessment: Assessment) -> Hashable:
-    """The words of its name that support its best suggestion."""
-    [(_, concept)] = assessment.best(1)
-    if assessment.confidence(concept) is Confidence.NO_EVIDENCE:
-        # Knowing nothing of two things does not make them alike.
-        return likeness(case.ends[-1].term, case.ends[-1].label)
-    return frozenset(assessment.wording.quotes(concept).get(Source.NAME, ()))
+    return trusted, cluster.size
 
 
 def _cluster(term: Term, members: Sequence[_Member]) -> Cluster:
@@ -91,5 +75,4 @@ def _cluster(term: Term, members: Sequence[_Member]) -> Cluster:
         return fmean([holders[t] for t in member.traits] or [0]), member.suggestion.score
 
     ordered = [member.suggestion for member in sorted(members, key=typicality)]
-    saving = sum(member.size for member in members if not member.is_answered)
-    return Cluster(term, size, ordered, saving)
+    return Cluster(term, size, ordered)

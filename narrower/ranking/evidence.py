@@ -1,64 +1,111 @@
-"""What ranking asks of a store: three look-ups, none of which grows with the knowledge base."""
+"""What ranking asks of a store. No answer grows with the knowledge base."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from narrower.decisions.decision import Verdict
-from narrower.possibilities.profiles import Profile
-from narrower.rdf.terms import Term
+from narrower.possibilities.claims import Topic, topic_of
+from narrower.possibilities.dimensions import Dimension, Nodes
+from narrower.possibilities.profiles import Basis
+from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema
 
-MOST_NEIGHBOURS = 16
-"""How many statements in each direction are worth fetching for one instance."""
-MOST_EXAMPLES = 200
+if TYPE_CHECKING:
+    from narrower.ranking.model import Model
+    from narrower.ranking.ranker import Ranker
+
+MOST_SAMPLED = 600
+MOST_EXAMPLES = 3000
+"""The instances and pairs whose decisions are learned from."""
+MOST_PRECEDENTS = 5
+"""The statements that are read for one term that the data already uses."""
 
 
-class Neighbour(NamedTuple):
-    """The other end of one statement. `rdf:type` statements are left out: profiles have them."""
-
-    predicate: Term
-    term: Term
-    profile: Profile | None
-    """None for what is no instance. A literal needs none."""
-
-
-class Facts(NamedTuple):
-    term: Term
+class Node(NamedTuple):
     label: str
-    """The one that its likeness was computed from, or the empty string."""
-    profile: Profile
-    outgoing: Sequence[Neighbour] = ()
-    incoming: Sequence[Neighbour] = ()
+    """The empty string if it has none."""
+    basis: Basis
 
 
-class Precedent(NamedTuple):
-    """How often a class or property was accepted, or rejected, for instances of one likeness."""
+@dataclass(frozen=True, eq=False)
+class Example:
+    """An instance or a pair of which some terms are known to be true or false."""
 
-    likeness: int
-    term: Term
-    verdict: Verdict
-    times: int
-    as_object: bool = False
-    """Whether those instances were the property's objects, not its subjects."""
+    dimension: Dimension
+    nodes: Nodes
+    accepted: Mask
+    """The terms themselves, without those above them."""
+    rejected: Mask = 0
+    """With all that lie below them."""
+    is_precedent: bool = False
+    """Whether the data came with the accepted terms, so that nobody decided them."""
 
 
-class Example(NamedTuple):
-    """One decision, with its instance or pair as it is now. Neighbours are not needed."""
+class Advice(NamedTuple):
+    """What a tool of the user's, such as a classifier, thinks of a triple."""
 
-    subject: Facts
-    term: Term
-    verdict: Verdict
-    object: Facts | None = None
-    """None for a class."""
+    triple: Triple
+    score: float
+    """From 0 to 1."""
+    adviser: str
 
 
 class Evidence(Protocol):
-    """Only accepts and rejects that still stand count: not those undone or reopened."""
+    """All terms have the names that they have now."""
 
-    def facts(self, instances: Collection[Term]) -> Mapping[Term, Facts]:
+    def model(self, ranker: "Ranker") -> "Model":
+        """What the ranker learns from this evidence. A store keeps it between calls."""
+
+    def nodes(self, terms: Collection[Term]) -> Mapping[Term, Node]:
         """For each of these that is an instance. Literals are never asked for."""
 
-    def precedents(self, likenesses: Collection[int]) -> Iterable[Precedent]:
-        """All for these keys. Rows may repeat a key, term and verdict: their counts add up."""
+    def statements(
+        self, nodes: Collection[Term], *, inverse: bool, most: int
+    ) -> Mapping[Term, Sequence[tuple[Term, Term]]]:
+        """The predicate and the other end of each node's first statements, without `rdf:type`."""
 
-    def examples(self) -> Iterable[Example]:
-        """Up to `MOST_EXAMPLES` recent decisions: as varied as can be, accepts first."""
+    def sample(self) -> Sequence[Term]:
+        """Up to `MOST_SAMPLED` resources, drawn evenly and the same each time."""
+
+    def examples(self) -> Sequence[Example]:
+        """Up to `MOST_EXAMPLES`, from decisions that still stand: not those undone or reopened."""
+
+    def precedents(self, dimension: Dimension, terms: Collection[Term]) -> Iterable[Triple]:
+        """Up to `MOST_PRECEDENTS` statements of each term, of those that no curator made."""
+
+    def advice(self, subjects: Collection[Term]) -> Iterable[Advice]:
+        """All that there is on the triples of these subjects."""
+
+
+def by_topic(
+    schema: Schema, verdicts: Iterable[tuple[Triple, Verdict]]
+) -> dict[Topic, dict[Term, Verdict]]:
+    """The last verdict on each term, for each instance and pair. The newest topic comes last."""
+    topics: dict[Topic, dict[Term, Verdict]] = {}
+    for triple, verdict in verdicts:
+        topic = topic_of(schema, triple)
+        terms = topics[topic] = topics.pop(topic, {})
+        term = topic.dimension.term(triple)
+        terms.pop(term, None)
+        terms[term] = verdict
+    return topics
+
+
+def example_of(schema: Schema, topic: Topic, verdicts: Mapping[Term, Verdict]) -> Example | None:
+    """What these verdicts, oldest first, leave standing. None if that is nothing."""
+    vocabulary = topic.dimension.vocabulary(schema)
+    accepted = vocabulary.mask(term for term, v in verdicts.items() if v is Verdict.ACCEPT)
+    rejected: Mask = 0
+    pending = []
+    for term, verdict in verdicts.items():
+        if verdict is Verdict.REJECT:
+            pending.append(term)
+        elif verdict is Verdict.REOPEN:
+            rejected |= vocabulary.below(vocabulary.mask(pending))
+            rejected &= ~vocabulary.above(vocabulary.bit(term))
+            pending = []
+    rejected |= vocabulary.below(vocabulary.mask(pending))
+    rejected &= ~vocabulary.above(accepted)
+    return Example(*topic, accepted, rejected) if accepted or rejected else None

@@ -1,83 +1,192 @@
-"""What curators decided for instances that are only similar."""
+"""The decisions and the precedents that bear on some options, as matrices."""
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from narrower.decisions.decision import Verdict
-from narrower.ranking.evidence import Example, Facts
-from narrower.ranking.lexicon import Lexicon
-from narrower.ranking.shortlist import Shortlist
-from narrower.ranking.similarity import TraitIndex, name_traits, shape_traits
-from narrower.ranking.weights import Floats
+from narrower.arrays import NONE, Numbers, positions_in
+from narrower.ranking.background import Peers
+from narrower.ranking.evidence import Example
+from narrower.ranking.options import Options
+from narrower.ranking.records import Record
+from narrower.schema.masks import Mask
 
-_NEAREST = 8
-_FAINT = 0.1
-"""Less than this is no evidence."""
+T = TypeVar("T")
+
+_PASSED_OVER = 0.5
+"""How much it counts against a term that another was accepted, where a rejection counts 1."""
+_PRECEDENT = 0.5
+"""How much a precedent counts, where a decision counts 1."""
+_BY_STEPS = np.array([1.0, 0.6, 0.35])
+"""How much a trait counts before anything is learned, by the length of its path."""
+_ORDINARY = 0.25
+"""A trait begins to lose its weight when fewer than this share of the peers lack it."""
+_DOUBT = 10
+"""So many examples must share traits on a path before it is half trusted to be what they show."""
 
 
-class Resemblance(NamedTuple):
-    """For each concept, from 0 to 1."""
+class Outcome(NamedTuple):
+    """What one example says of the options."""
 
-    similar_name: Floats
-    """How like this name is the nearest for which it was accepted."""
-    same_terms: Floats
-    """The same, among names that differ from this only in words that mean nothing here."""
-    similar_shape: Floats
-    """Its share of what was accepted for instances with much the same properties."""
-    rejected: Floats
-    """How like this name is the nearest for which it was rejected."""
+    accepted: tuple[int, ...]
+    """Columns."""
+    settled: Mask
+    """The options that it is known to have or to lack."""
+    is_precedent: bool
+
+
+def outcome_of(example: Example, options: Options) -> Outcome | None:
+    settled = (example.rejected | options.vocabulary.above(example.accepted)) & options.mask
+    if not settled:
+        return None
+    accepted = options.columns(example.accepted)
+    if not accepted and not example.rejected & options.mask:
+        return None
+    return Outcome(tuple(accepted), settled, example.is_precedent)
+
+
+class Traits(NamedTuple):
+    """The traits of some records, one after the other."""
+
+    rows: Numbers
+    columns: Numbers
+    """Among the traits of the examples, or `NONE`."""
+    weights: Numbers
+    in_name: Numbers
+
+
+class Comparison(NamedTuple):
+    """Some records beside the examples. Cosines have a row per record and a column per example."""
+
+    traits: Traits
+    whole: Numbers
+    names: Numbers
 
 
 class Examples:
-    """The sampled decisions on one hierarchy's terms."""
+    """A row for each example. `chosen` are the columns of the options that any of them has."""
 
-    def __init__(self, lexicon: Lexicon, examples: Iterable[Example]) -> None:
-        self._speller = lexicon.speller
-        known = [example for example in examples if example.term in lexicon.hierarchy]
-        ends = [[e.subject, e.object] if e.object else [e.subject] for e in known]
-        self._numbers = [lexicon.hierarchy.number[example.term] for example in known]
-        self._accepted = np.array([example.verdict is Verdict.ACCEPT for example in known], bool)
-        self._name_traits = [name_traits(each) for each in ends]
-        self._names = TraitIndex(self._name_traits)
-        self._shapes = TraitIndex([shape_traits(each) for each in ends])
-        self._concepts = lru_cache(256)(self._concepts_in)
+    def __init__(
+        self, options: Options, peers: Peers, records: Sequence[Record], outcomes: Sequence[Outcome]
+    ) -> None:
+        self.options, self.peers, self.records = options, peers, records
+        self.is_decided = np.array([not outcome.is_precedent for outcome in outcomes])
+        self.weights = np.where(self.is_decided, 1, _PRECEDENT).astype(np.float32)
+        cells = [(row, column) for row, each in enumerate(outcomes) for column in each.accepted]
+        rows, columns = np.array(cells, np.intp).reshape(-1, 2).T
+        self.chosen, places = np.unique(columns, return_inverse=True)
+        self.accepted = np.zeros((len(records), len(self.chosen)), np.float32)
+        self.accepted[rows, places] = 1
 
-    def resemblance(self, shortlist: Shortlist, ends: Sequence[Facts]) -> Resemblance:
-        measures = np.zeros((len(Resemblance._fields), len(shortlist)))
-        found = Resemblance(*measures)
-        concepts = self._concepts(shortlist)
-        if (concepts >= 0).any():
-            traits = name_traits(ends)
-            # Powers keep the near and silence the far.
-            names = self._names.similarities(traits) ** 2
-            shapes = self._shapes.similarities(shape_traits(ends)) ** 4
-            accepted, rejected = (concepts >= 0) & self._accepted, (concepts >= 0) & ~self._accepted
-            np.maximum.at(found.similar_name, concepts[accepted], names[accepted])
-            np.maximum.at(found.rejected, concepts[rejected], names[rejected])
-            votes = shapes[accepted] / (shapes[accepted].sum() + 1)
-            np.add.at(found.similar_shape, concepts[accepted], votes)
-            for row in _nearest(names * accepted):
-                if not any(self._is_telling(word) for _, word in traits ^ self._name_traits[row]):
-                    concept = concepts[row]
-                    found.same_terms[concept] = max(found.same_terms[concept], names[row] ** 0.5)
-            measures[measures < _FAINT] = 0
+        # Most examples settle the same options, so each such pattern is spelt out once.
+        patterns: dict[tuple[Mask, bool], int] = {}
+        keys = ((outcome.settled, bool(outcome.accepted)) for outcome in outcomes)
+        self.pattern = np.array([patterns.setdefault(key, len(patterns)) for key in keys])
+        self.known = np.array(
+            [options.flags(settled).clip(min=_PASSED_OVER * some) for settled, some in patterns]
+        )
+        """For each pattern and option, how much an example of that pattern counts."""
+        self._of_pattern = ones(np.arange(len(records)), self.pattern, len(records), len(patterns))
+
+        self._keys, first, self._columns = np.unique(
+            np.concatenate([record.keys for record in records]), True, True
+        )
+        self._rows = rows_of(records)
+        self._places = np.concatenate([record.places for record in records])[first]
+        self.holders = ones(self._columns, self._rows, len(self._keys), len(records))
+        """For each trait, the examples that have it."""
+        self._kept: dict[object, Any] = {}
+
+    def kept(self, make: Callable[["Examples"], T]) -> T:
+        """What a signal learns from these examples, learned once."""
+        if make not in self._kept:
+            self._kept[make] = make(self)
+        found: T = self._kept[make]
         return found
 
-    def _concepts_in(self, shortlist: Shortlist) -> NDArray[np.intp]:
-        """For each example, the concept of its term, or -1 if that is no candidate."""
-        return np.array(
-            [shortlist.concept_of_number.get(number, -1) for number in self._numbers], np.intp
+    def votes(self, weights: Numbers) -> tuple[Numbers, Numbers]:
+        """For rows of a weight for each example, the sums for and against each option."""
+        total = (weights @ self._of_pattern) @ self.known
+        in_favour = np.zeros_like(total)
+        in_favour[:, self.chosen] = weights @ self.accepted
+        return in_favour, (total - in_favour).clip(min=0)
+
+    def is_accepted(self, rows: Numbers, columns: Numbers) -> Numbers:
+        places = positions_in(self.chosen, columns)
+        found: Numbers = np.pad(self.accepted, ((0, 0), (0, 1)))[rows, places]
+        return found
+
+    @cached_property
+    def tellingness(self) -> Numbers:
+        """For each trait of the examples: 1, or less if nearly all their peers have it."""
+        return self._telling(self.peers.shares(self._keys))
+
+    def compared_with(self, records: Sequence[Record]) -> Comparison:
+        traits = self._traits_of(records)
+        pairs = zip(self._vectors(traits, len(records)), self._own_vectors, strict=True)
+        return Comparison(traits, *((theirs @ own).toarray() for theirs, own in pairs))
+
+    @cached_property
+    def _own_vectors(self) -> list[csr_array]:
+        vectors = self._vectors(self._traits_of(self.records), len(self.records))
+        return [each.T.tocsr() for each in vectors]
+
+    def _vectors(self, traits: Traits, size: int) -> list[csr_array]:
+        """Of the whole records, and of their names."""
+        weights = (traits.weights, traits.weights * traits.in_name)
+        return [self._unit_vectors(traits, each, size) for each in weights]
+
+    def _traits_of(self, records: Sequence[Record]) -> Traits:
+        keys = np.concatenate([record.keys for record in records])
+        places = np.concatenate([record.places for record in records])
+        steps = np.concatenate([record.steps for record in records])
+        rows, shares = rows_of(records), self.peers.shares(keys)
+        # A long text is one piece of evidence, and not one for each word.
+        _, place, sizes = np.unique(places + rows, False, True, True)
+        known, trust = self._trust
+        weights = (
+            _BY_STEPS[steps]
+            * self._telling(shares)
+            * (1 - np.log(shares.clip(min=0.02)) / 4)
+            * np.append(trust, 1)[positions_in(known, places)]
+            / np.where(steps, sizes[place], 1) ** 0.35
         )
+        return Traits(rows, positions_in(self._keys, keys), weights, steps == 0)
 
-    def _is_telling(self, word: str) -> bool:
-        return len(word) > 2 and bool(self._speller.loose(word))
+    def _unit_vectors(self, traits: Traits, weights: Numbers, size: int) -> csr_array:
+        """A record with no telling trait is short, and so like no other."""
+        lengths = np.sqrt(np.bincount(traits.rows, weights**2, size) + 0.01)
+        shared = (traits.columns != NONE) & (weights > 0)
+        values = (weights / lengths[traits.rows])[shared].astype(np.float32)
+        cells = traits.rows[shared], traits.columns[shared]
+        return csr_array((values, cells), (size, len(self._keys)))
+
+    def _telling(self, shares: Numbers) -> Numbers:
+        telling: Numbers = ((1 - shares) / _ORDINARY).clip(max=1)
+        return telling
+
+    @cached_property
+    def _trust(self) -> tuple[Numbers, Numbers]:
+        """The paths, and for each how well sharing a trait on it goes with sharing an outcome."""
+        outcomes = np.column_stack([self.accepted, ~self.accepted.any(axis=1)])
+        sizes, counts, totals = self.holders.sum(axis=1), self.holders @ outcomes, outcomes.sum(0)
+        pairs = max(len(outcomes) * (len(outcomes) - 1), 1)
+        by_chance = (totals * (totals - 1)).sum() / pairs
+        agreement = (counts * (counts - 1)).sum(axis=1) / (sizes * (sizes - 1)).clip(min=1)
+        gains = (agreement - by_chance) / max(outcomes.sum(axis=1).mean() - by_chance, 1e-6)
+        known, place = np.unique(self._places, return_inverse=True)
+        shared = (sizes - 1) * self.tellingness
+        usual = max((gains @ shared) / max(shared.sum(), 1), 0.02)
+        learned = np.bincount(place, gains * shared) + _DOUBT * usual
+        return known, np.sqrt((learned / (np.bincount(place, shared) + _DOUBT) / usual).clip(0.05))
 
 
-def _nearest(similarities: Floats) -> list[int]:
-    rows = np.argsort(-similarities, kind="stable")[:_NEAREST]
-    nearest: list[int] = rows[similarities[rows] >= _FAINT].tolist()
-    return nearest
+def rows_of(records: Sequence[Record]) -> Numbers:
+    return np.repeat(np.arange(len(records)), [len(record.traits) for record in records])
+
+
+def ones(rows: Numbers, columns: Numbers, height: int, width: int) -> csr_array:
+    return csr_array((np.ones(len(rows), np.float32), (rows, columns)), (height, width))

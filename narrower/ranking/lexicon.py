@@ -1,42 +1,162 @@
-"""The names of one hierarchy's terms, as words."""
+"""The names of one hierarchy's terms as words, and where a record's texts have these words."""
 
 import math
+import re
 from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
 
-from narrower.caching import cached
-from narrower.ranking.spelling import Speller
-from narrower.ranking.words import substance, words_of
+import numpy as np
+
+from narrower.arrays import NONE, Numbers
+from narrower.ranking.records import Record, Source
+from narrower.ranking.spelling import INITIALS, SHORTEST_PART, Speller, Style, initialisms
+from narrower.ranking.words import substance, without_number, words_of
 from narrower.rdf.terms import Term, local_name
-from narrower.schema.glossary import Glossary
+from narrower.schema.glossary import Glossary, GlossaryEntry
 from narrower.schema.hierarchy import Hierarchy
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, bits
 
 Name = tuple[str, ...]
+
+MATCH = np.dtype(
+    [
+        ("word", np.int32),  # The ontology's word.
+        ("strength", np.float32),
+        ("read", np.int32),  # The text's own word, if the ontology has that too.
+        ("position", np.int32),  # Of that word in the text.
+        ("length", np.int32),  # The number of the text's words that say anything.
+        ("text", np.int32),  # The text's place in the record.
+        ("source", np.int32),
+    ]
+)
+_OPENING = 200
+"""The characters of a definition that say what a term is. The rest tends to say what it is not."""
+_LONGEST_FUNCTION_WORD = 4
+_CODE = re.compile(r"[\d_]|^\S*$")
+_ASIDE = re.compile(r"\s*\([^()]*\)")
 
 
 class Lexicon:
     def __init__(self, hierarchy: Hierarchy, glossary: Glossary) -> None:
         self.hierarchy = hierarchy
-        self.names = [_names(term, glossary) for term in hierarchy.terms]
+        entries = dict(glossary.entries.items())
+        own = [entries.get(term, GlossaryEntry()) for term in hierarchy.terms]
+        self.names = [_names(*each) for each in zip(hierarchy.terms, own, strict=True)]
         """By term number. The first is the one that people see."""
+        self.definitions = [words_of(entry.definition[:_OPENING]) for entry in own]
+        self._split_compounds()
         uses = Counter(word for names in self.names for word in set().union(*names))
-        scale = math.log(len(hierarchy) + 1)
-        self.rarity = {
-            word: substance(word) * (1 - math.log(count) / scale) for word, count in uses.items()
-        }
-        """From 1 for a word in one term's names, down towards 0 for a word in all."""
-        self.speller = Speller(uses)
-        self.words = cached(self._words)
+        self.words = sorted(uses)
+        self.number = {word: number for number, word in enumerate(self.words)}
+        every_name = [name for names in self.names for name in names]
+        prose = [set(words_of(entry.definition)) for entry in entries.values()]
+        self.function_words = _function_words(every_name, [words for words in prose if words])
+        scale = math.log(len(hierarchy) + 20)
+        self.rarity = np.array(
+            [
+                (word not in self.function_words) * substance(word) * (1 - math.log(n) / scale)
+                for word, n in sorted(uses.items())
+            ]
+        )
+        """By word number: from 1 for a word in one term's names, towards 0 for a word in all."""
+        self._speller = Speller(every_name, set().union(*prose))
+        self._in_text = lru_cache(65_536)(self._matches_in_text)
 
-    def _words(self, terms: Mask) -> tuple[str, ...]:
-        """The words of these terms' first names, once each."""
-        numbers = self.hierarchy.in_order(terms)
-        return tuple(dict.fromkeys(word for n in numbers for word in self.names[n][0]))
+    def words_in(self, terms: Mask) -> set[str]:
+        return {word for number in bits(terms) for name in self.names[number] for word in name}
+
+    def matches(self, record: Record) -> Numbers:
+        """An array of `MATCH`, for the ontology's words that the record's texts may stand for."""
+        if self not in record.matches:
+            rows = [
+                (*match, place, text.source)
+                for place, text in enumerate(record.texts)
+                for match in self._in_text(text.text, text.source in _NAMES)
+            ]
+            record.matches[self] = np.array(rows, MATCH)
+        return record.matches[self]
+
+    def _matches_in_text(self, text: str, is_name: bool) -> list[tuple[int, float, int, int, int]]:
+        words, number = words_of(text), self.number
+        style = (Style.CODE if _CODE.search(text) else Style.LABEL) if is_name else Style.PROSE
+        best: dict[str, tuple[float, int]] = {}
+        for position, word, strength in self._readings(words, style):
+            if word in number and strength > best.get(word, (0,))[0]:
+                best[word] = strength, position
+        plain = {without_number(word) for word in words} - self.function_words
+        length = sum(len(word) > 1 or not word.isascii() for word in plain)
+        return [
+            (number[word], strength, number.get(words[position], NONE), position, length)
+            for word, (strength, position) in best.items()
+            if word not in self.function_words
+        ]
+
+    def _readings(self, words: Sequence[str], style: Style) -> Iterator[tuple[int, str, float]]:
+        for position, word in enumerate(words):
+            # A letter alone, or one or two before a number, only count as they stand.
+            if len(word) == 1 and word.isascii():
+                continue
+            if len(without_number(word)) < SHORTEST_PART and word.isascii():
+                yield position, word, 1.0
+            elif word not in self.function_words:
+                for other, strength in self._speller.matches(word, style).items():
+                    yield position, other, strength
+        # The ontology may write as one word, or as initials, what the data spells out.
+        for position, (first, second) in enumerate(pairwise(words)):
+            if min(len(first), len(second)) >= SHORTEST_PART:
+                yield position, first + second, 1.0
+        for initials, run in initialisms(words) if style is Style.CODE else ():
+            yield words.index(run[0]), initials, INITIALS * (min(map(len, run)) >= SHORTEST_PART)
+
+    def _split_compounds(self) -> None:
+        """A Restroom is a Room, so its name is read as rest and room, of which only rest is new."""
+        for number, names in enumerate(self.names):
+            parents = self.words_in(self.hierarchy.parents[number])
+            heads = sorted((w for w in parents if len(w) > SHORTEST_PART), key=lambda w: -len(w))
+            split = [tuple(p for word in name for p in _split(word, heads)) for name in names]
+            names += [name for name in dict.fromkeys(split) if name not in names]
 
 
-def _names(term: Term, glossary: Glossary) -> list[Name]:
-    entry, own = glossary[term], local_name(term)
+_NAMES = (Source.NAME, Source.CONTEXT)
+
+
+def _names(term: Term, entry: GlossaryEntry) -> list[Name]:
+    own = local_name(term)
     # Beside a label, a name with digits is a code, such as PATO_0000014 or E22_Man-Made_Object.
     is_code = entry.label and any(char.isdigit() for char in own)
-    texts = (entry.label, "" if is_code else own, *entry.synonyms)
+    texts = [entry.label, "" if is_code else own, *entry.synonyms]
+    # A thesaurus tells homonyms apart in brackets, which nobody else writes: prints (visual works).
+    texts += [_ASIDE.sub("", text) for text in texts if "(" in text]
     return list(dict.fromkeys(filter(None, map(words_of, texts)))) or [(term,)]
+
+
+def _split(word: str, heads: Iterable[str]) -> Name:
+    for head in heads:
+        if len(word) >= len(head) + 2 and word.endswith(head):
+            return word.removesuffix(head), head
+        if len(word) > len(head) + SHORTEST_PART and word.startswith(head):
+            return head, word.removeprefix(head)
+    return (word,)
+
+
+def _function_words(names: Collection[Name], prose: Collection[set[str]]) -> frozenset[str]:
+    """Words such as *of* and *the*, found by their habits since no list covers every language.
+
+    They are short, and either stand only inside names, or fill definitions and end no name.
+    """
+    ends, starts = {name[-1] for name in names}, {name[0] for name in names}
+    in_names = Counter(word for name in names for word in set(name))
+    in_prose = Counter(word for words in prose for word in words)
+    inside = {word for word in in_names if word not in starts and len(word) <= SHORTEST_PART}
+    frequent = {
+        word
+        for word, times in in_prose.items()
+        if times >= max(3, len(prose) / 12, 4 * in_names[word] * len(prose) / max(len(names), 1))
+    }
+    return frozenset(
+        word
+        for word in (inside - ends) | {w for w in frequent if (w,) not in names or len(w) < 3}
+        if len(word) <= _LONGEST_FUNCTION_WORD and word.isalpha() and substance(word) == 1
+    )

@@ -1,120 +1,130 @@
 """Evidence from a knowledge base that is held in memory."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from narrower.arrays import NONE
-from narrower.decisions.decision import Decision, Verdict
-from narrower.possibilities.claims import nodes_of, term_of
+from narrower.arrays import NONE, Numbers
+from narrower.decisions.decision import Decision
+from narrower.possibilities.dimensions import Dimension
+from narrower.possibilities.profiles import Sort
 from narrower.possibilities.state import State
 from narrower.ranking.evidence import (
     MOST_EXAMPLES,
-    MOST_NEIGHBOURS,
+    MOST_PRECEDENTS,
+    MOST_SAMPLED,
+    Advice,
     Example,
-    Facts,
-    Neighbour,
-    Precedent,
+    Node,
+    by_topic,
+    example_of,
 )
-from narrower.ranking.names import likeness
-from narrower.rdf.dataset import Ids
-from narrower.rdf.terms import Term
+from narrower.ranking.model import Model
+from narrower.ranking.ranker import Ranker
+from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT, Ids
+from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.glossary import INSTANCE_LABELS, preferred_text
 
-_SUBJECT, _PREDICATE, _OBJECT = range(3)
+_MOST_LABELS = 64
 
 
-class _Statements:
-    """Statements, indexed by one of their ends."""
+class _Index:
+    """Statements, ordered by one of their columns."""
 
-    def __init__(self, quads: Ids, end: int, other_end: int) -> None:
-        quads = quads[np.argsort(quads[:, end], kind="stable")]
-        self._ends = quads[:, end].astype(np.int64)
-        self._rest = quads[:, [_PREDICATE, other_end]]
+    def __init__(self, quads: Ids, column: int) -> None:
+        self._quads = quads[np.argsort(quads[:, column], kind="stable"), :3]
+        self._keys = self._quads[:, column].astype(np.int64)
 
-    def at(self, node: int) -> list[list[int]]:
-        """The predicate and the other end of its first statements."""
-        start, stop = self._ends.searchsorted((node, node + 1))
-        rows: list[list[int]] = self._rest[start:stop][:MOST_NEIGHBOURS].tolist()
-        return rows
+    def at(self, keys: Sequence[int], most: int) -> Iterator[list[list[int]]]:
+        """The first statements with each of these terms in that column."""
+        starts, stops = (self._keys.searchsorted(keys, side) for side in ("left", "right"))
+        for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+            yield self._quads[start : min(stop, start + most)].tolist() if start < stop else []
 
 
 class MemoryEvidence:
     """`Evidence` over a state and the decisions, oldest first, that led to it."""
 
-    def __init__(self, state: State, decisions: Iterable[Decision] = ()) -> None:
-        self._population = state.population
+    def __init__(
+        self, state: State, decisions: Iterable[Decision] = (), advice: Iterable[Advice] = ()
+    ) -> None:
+        self._population, self._quads = state.population, state.data.quads
         self._terms = terms = state.data.terms
-        self._verdicts = {decision.triple: decision.verdict for decision in decisions}
-        quads = state.data.quads[state.data.quads[:, _PREDICATE] != terms.get(RDF.type, NONE)]
-        labelling = np.isin(quads[:, _PREDICATE], [terms.get(p, NONE) for p in INSTANCE_LABELS])
-        self._labels = _Statements(quads[labelling], _SUBJECT, _OBJECT)
-        self._outgoing = _Statements(quads, _SUBJECT, _OBJECT)
-        self._incoming = _Statements(quads, _OBJECT, _SUBJECT)
+        self._verdicts = [(decision.triple, decision.verdict) for decision in decisions]
+        self._models: dict[Ranker, Model] = {}
+        self._advice = defaultdict(list)
+        for each in advice:
+            self._advice[each.triple[0]].append(each)
+        quads = self._quads[self._quads[:, PREDICATE] != terms.get(RDF.type, NONE)]
+        labelling = np.isin(quads[:, PREDICATE], self._numbers(INSTANCE_LABELS))
+        self._labels = _Index(quads[labelling], SUBJECT)
+        self._outgoing, self._incoming = _Index(quads, SUBJECT), _Index(quads, OBJECT)
 
-    def facts(self, instances: Collection[Term]) -> Mapping[Term, Facts]:
+    def model(self, ranker: Ranker) -> Model:
+        if ranker not in self._models:
+            self._models[ranker] = ranker.model(self)
+        return self._models[ranker]
+
+    def nodes(self, terms: Collection[Term]) -> Mapping[Term, Node]:
+        texts, numbers, found = self._terms.texts, self._numbers(terms), {}
+        for number, rows in zip(numbers, self._labels.at(numbers, _MOST_LABELS), strict=True):
+            if profile := self._population.instances.get(number):
+                labels = defaultdict(list)
+                for _, predicate, label in rows:
+                    labels[texts[predicate]].append(texts[label])
+                found[texts[number]] = Node(preferred_text(labels, INSTANCE_LABELS), profile.basis)
+        return found
+
+    def statements(
+        self, nodes: Collection[Term], *, inverse: bool, most: int
+    ) -> Mapping[Term, Sequence[tuple[Term, Term]]]:
+        index, end = (self._incoming, SUBJECT) if inverse else (self._outgoing, OBJECT)
+        texts = self._terms.texts
         return {
-            instance: named._replace(
-                outgoing=self._neighbours(self._outgoing, instance),
-                incoming=self._neighbours(self._incoming, instance),
-            )
-            for instance in instances
-            if (named := self._named(instance))
+            node: [(texts[row[PREDICATE]], texts[row[end]]) for row in rows]
+            for node, rows in zip(nodes, index.at(self._numbers(nodes), most), strict=True)
         }
 
-    def precedents(self, likenesses: Collection[int]) -> Iterator[Precedent]:
-        for key in likenesses:
-            for (term, verdict, as_object), times in self._tallies.get(key, {}).items():
-                yield Precedent(key, term, verdict, times, as_object)
+    def sample(self) -> Sequence[Term]:
+        instances = self._population.instances
+        resources = instances.where(p.basis.sort is Sort.RESOURCE for p in instances.values)
+        drawn = np.random.default_rng(0).permutation(np.flatnonzero(resources))[:MOST_SAMPLED]
+        return [self._terms.texts[number] for number in drawn.tolist()]
 
-    def examples(self) -> list[Example]:
-        """The newest. One that repeats another's likeness, term and verdict only fills a gap."""
-        seen = Counter[tuple[int, Term, Verdict]]()
-        places = []
-        for example in reversed(self._decided):
-            kind = (likeness(*example.subject[:2]), example.term, example.verdict)
-            places.append(((seen[kind], example.verdict is Verdict.REJECT), example))
-            seen[kind] += 1
+    def examples(self) -> Sequence[Example]:
+        return self._examples
+
+    @cached_property
+    def _examples(self) -> list[Example]:
+        """The newest. One that repeats the outcome of many others gives way to rarer ones."""
+        schema, seen, places = self._population.schema, Counter[object](), []
+        for topic, verdicts in reversed(by_topic(schema, self._verdicts).items()):
+            if example := example_of(schema, topic, verdicts):
+                outcome = example.accepted or ~example.rejected
+                places.append((seen[outcome], example))
+                seen[outcome] += 1
         places.sort(key=lambda place: place[0])
         return [example for _, example in places[:MOST_EXAMPLES]]
 
-    @cached_property
-    def _decided(self) -> list[Example]:
-        decided = []
-        for triple, verdict in self._verdicts.items():
-            nodes = nodes_of(self._population.schema, triple)
-            ends = [named for node in nodes if (named := self._named(node))]
-            if verdict is not Verdict.REOPEN and len(ends) == len(nodes):
-                decided.append(
-                    Example(ends[0], term_of(self._population.schema, triple), verdict, *ends[1:])
-                )
-        return decided
+    def precedents(self, dimension: Dimension, terms: Collection[Term]) -> Iterator[Triple]:
+        quads, texts = self._quads, self._terms.texts
+        if dimension.predicate:
+            quads = quads[quads[:, PREDICATE] == self._terms.get(dimension.predicate, NONE)]
+        column, numbers = PREDICATE if dimension.of_pairs else OBJECT, self._numbers(terms)
+        stating: Numbers = quads[np.isin(quads[:, column], numbers)]
+        for rows in _Index(stating, column).at(numbers, MOST_PRECEDENTS):
+            triples = ((texts[s], texts[p], texts[o]) for s, p, o in rows)
+            yield from (triple for triple in triples if triple not in self._decided)
 
     @cached_property
-    def _tallies(self) -> Mapping[int, Mapping[tuple[Term, Verdict, bool], int]]:
-        tallies: dict[int, Counter[tuple[Term, Verdict, bool]]] = defaultdict(Counter)
-        for subject, term, verdict, object_ in self._decided:
-            for end, as_object in ((subject, False), (object_, True)):
-                if end:
-                    tallies[likeness(end.term, end.label)][term, verdict, as_object] += 1
-        return tallies
+    def _decided(self) -> set[Triple]:
+        return {triple for triple, _ in self._verdicts}
 
-    def _named(self, instance: Term) -> Facts | None:
-        profile = self._population.profile(instance)
-        if profile is None:
-            return None
-        texts = self._terms.texts
-        labels = defaultdict(list)
-        for predicate, label in self._labels.at(self._terms[instance]):
-            labels[texts[predicate]].append(texts[label])
-        return Facts(instance, preferred_text(labels, INSTANCE_LABELS), profile)
+    def advice(self, subjects: Collection[Term]) -> Iterable[Advice]:
+        return [each for subject in subjects for each in self._advice.get(subject, ())]
 
-    def _neighbours(self, statements: _Statements, instance: Term) -> list[Neighbour]:
-        texts, profiles = self._terms.texts, self._population.instances
-        return [
-            Neighbour(texts[predicate], texts[other], profiles.get(other))
-            for predicate, other in statements.at(self._terms[instance])
-        ]
+    def _numbers(self, terms: Iterable[Term]) -> list[int]:
+        return [self._terms.get(term, NONE) for term in terms]

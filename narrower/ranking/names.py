@@ -60,21 +60,18 @@ def name_words(term: Term) -> tuple[str, ...]:
     return words_of(name_of(term))
 
 
-def own_words(term: Term, label: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The words of its name, and those of its label."""
-    return name_words(term), words_of(label[:_LONGEST_TEXT])
+def folder_of(term: Term) -> str:
+    """The part of an IRI before the name, which often says what kind of thing follows."""
+    return _split(_path_and_name(term)[0])[1]
 
 
-def folder_words(term: Term) -> tuple[str, ...]:
-    """The words of the IRI's part before the name, which often says what kind of thing follows."""
-    return words_of(_split(_path_and_name(term)[0])[1])
-
-
+@lru_cache(32_768)
 def name_of(term: Term) -> str:
     """A literal's text, or the end of an IRI from its last part that has a letter."""
     return value_of(term)[:_LONGEST_TEXT] if is_literal(term) else _path_and_name(term)[1]
 
 
+@lru_cache(32_768)
 def _path_and_name(term: Term) -> tuple[str, str]:
     if not is_iri(term):
         return "", ""

@@ -1,63 +1,62 @@
-"""How much each kind of evidence counts."""
+"""How the signals' measures become scores.
 
-from typing import Generic, NamedTuple, TypeVar
+The first step asks *which* option it is, if it is any: a softmax over a weighted sum. The second
+asks *whether* each option is true: a logistic function of that share and of the same measures. So
+several options can be likely at once, and most often none is.
+"""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-T = TypeVar("T")
+from narrower.arrays import Numbers
 
+Measures = Mapping[str, Numbers]
 
-class Features(NamedTuple, Generic[T]):
-    """One value for each kind of evidence: its measure for some candidates, or its weight."""
-
-    # The rarity of the candidate's words that each `Source` supports.
-    name: T
-    context: T
-    neighbours: T
-    properties: T
-    values: T
-    kinds_of_neighbour: T
-
-    named: T
-    """How many of its words the instance's name supports, rare or not."""
-    claimed: T
-    """The rarity of all its words. What nothing supports is thus a loss."""
-    signature: T
-    held_by_neighbour: T
-    """A neighbour's class explains its own words: what has a type is not therefore one."""
-
-    # The measures of `Resemblance`.
-    similar_name: T
-    same_terms: T
-    similar_shape: T
-
-    footing: T
-    """The share of what is certain that it refines."""
-    distance: T
-    no_evidence: T
-    constant: T
-    """Against "none of these", which scores 0."""
+_DEFINED = 0.999
+_HIGHEST = 0.995
+_ADVICE_AGAINST = 0.7
+"""The share of its score that a term loses if its advisers give it no chance at all."""
 
 
-# Fitted and printed by `python -m benchmarks.ranking`: see docs/ranking.md.
-WEIGHTS = Features(
-    name=1.03,
-    context=2.82,
-    neighbours=1.68,
-    properties=2.72,
-    values=0.75,
-    kinds_of_neighbour=0.84,
-    named=3.39,
-    claimed=-2.01,
-    signature=3.57,
-    held_by_neighbour=-2.5,
-    similar_name=2.24,
-    same_terms=3.6,
-    similar_shape=2.24,
-    footing=4.95,
-    distance=-0.85,
-    no_evidence=-4.17,
-    constant=-2.6,
-)
+class Weights(NamedTuple):
+    which: Mapping[str, float]
+    whether: Mapping[str, float]
+
+    def scores(self, measures: Measures, shape: tuple[int, int]) -> Numbers:
+        shares = share_measures(weighted(self.which, measures, shape))
+        logits = weighted(self.whether, {**measures, **shares}, shape)
+        scores = _HIGHEST / (1 + np.exp(-logits.clip(-30, 30)))
+        if "advised" in measures:
+            scores *= 1 - _ADVICE_AGAINST * measures["advised against"]
+            scores = np.maximum(scores, measures["advised"].clip(max=_HIGHEST))
+        if "defined" in measures:
+            scores = np.maximum(scores, _DEFINED * measures["defined"])
+        found: Numbers = scores
+        return found
+
+
+@cache
+def shipped() -> Weights:
+    """Those that `python -m benchmarks.ranking` fitted on all its trials."""
+    return Weights(**json.loads(files(__package__).joinpath("weights.json").read_text("utf-8")))
+
+
+def weighted(weights: Mapping[str, float], measures: Measures, shape: tuple[int, int]) -> Numbers:
+    total = np.zeros(shape)
+    for name, values in measures.items():
+        if weight := weights.get(name):
+            total += weight * values
+    return total
+
+
+def share_measures(merits: Numbers) -> dict[str, Numbers]:
+    """What the first step hands to the second."""
+    merits = merits - merits.max(axis=1, keepdims=True)
+    odds = np.exp(merits)
+    total = odds.sum(axis=1, keepdims=True)
+    return {"log share": merits - np.log(total), "share": odds / total, "constant": np.ones(1)}

@@ -60,3 +60,14 @@ def substance(word: str) -> float:
 
 def without_number(word: str) -> str:
     return word.rstrip("0123456789")
+
+
+@lru_cache(32_768)
+def plain_words(text: str) -> tuple[str, ...]:
+    """The words once each, without their numbers. A single letter before a number is no word.
+
+    >>> plain_words("AHU01 temp_R179 temp")
+    ('ahu', 'temp')
+    """
+    words = dict.fromkeys(map(without_number, words_of(text)))
+    return tuple(word for word in words if len(word) > 1 or not word.isascii())

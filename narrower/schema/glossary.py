@@ -21,6 +21,7 @@ from narrower.rdf.vocabulary import (
     SKOS_XL,
     schema_org,
 )
+from narrower.schema.class_expressions import Condition, conditions_of
 from narrower.schema.deprecation import retirements
 
 LABELS = (SKOS.prefLabel, RDFS.label, *schema_org("name"), FOAF.name, DCTERMS.title, DC.title)
@@ -69,6 +70,8 @@ class GlossaryEntry(NamedTuple):
     """Those of the synonyms by which it is found, but which are not shown: misspellings, say."""
     translations: Mapping[str, Wording] = MappingProxyType({})
     """By language tag, if it is described in more than one."""
+    conditions: Sequence[Condition] = ()
+    """What OWL's class expressions say of a class's members."""
 
     def in_languages(self, languages: Sequence[str]) -> Self:
         """With the label, the definition and the note of the first language that has each."""
@@ -104,6 +107,8 @@ class Glossary:
             entry = entry_of(graph, term)
             if term in retired:
                 entry = entry._replace(advice=retired[term].advice)
+            if conditions := conditions_of(graph, term):
+                entry = entry._replace(conditions=conditions)
             if any(entry):
                 entries[term] = entry
         return cls(entries)

@@ -13,7 +13,6 @@ from kbstore.queries.workbench.evidence import StoredEvidence
 from kbstore.services.curating import undo
 from kbstore.services.ontology.namespaces import map_namespaces
 from kbstore.storage.snapshot import reading
-from narrower.ranking.names import likeness
 from tests import stores
 from tests.turtle import dataset, short, term, triple
 
@@ -140,9 +139,8 @@ def test_ranking_credits_a_decision_to_the_term_that_it_was_about():
     upgrade(kb, version("B"), "rename :A :B")
     upgrade(kb, version("A B"))
     with reading(kb) as store:
-        evidence = StoredEvidence(store)
-        assert [example.term for example in evidence.examples()] == [term(":B")]
-        assert [p.term for p in evidence.precedents([likeness(term(":x"), "")])] == [term(":B")]
+        [example] = StoredEvidence(store).examples()
+        assert store.schema.classes.members(example.accepted) == [term(":B")]
 
 
 def test_a_rejection_that_is_reopened_under_a_new_name_is_no_precedent():
@@ -151,7 +149,7 @@ def test_a_rejection_that_is_reopened_under_a_new_name_is_no_precedent():
     upgrade(kb, version("B"), "rename :A :B")
     stores.decide(kb, "reopen", triple(":x a :B"))
     with reading(kb) as store:
-        assert not list(StoredEvidence(store).precedents([likeness(term(":x"), "")]))
+        assert not StoredEvidence(store).examples()
 
 
 def test_an_old_export_passes_through_a_name_that_was_reused():

@@ -1,9 +1,8 @@
-from narrower.decisions.decision import Verdict
 from narrower.ranking import Cluster, look_alikes
 from narrower.rdf.terms import Term
 from tests.narrower.ranking.workshop import SENSORS, Workshop, ex, typed
 
-TEMPS = ("temp_1", "temp_2", "temp_broken_3", "temp_4")
+TEMPS = ("temperature_1", "temperature_2", "temperature_broken_3", "temperature_4")
 
 
 def clusters(workshop: Workshop, sizes: dict[Term, int] | None = None) -> list[Cluster]:
@@ -16,8 +15,8 @@ def test_the_largest_comes_first_with_its_odd_member_on_top() -> None:
         (ex("Temperature_Sensor"), 4),
         (ex("Flow_Sensor"), 1),
     ]
-    assert found[0].members[0].subject == ex("temp_broken_3")
-    assert found[0].typical.why == "name has temp"
+    assert found[0].members[0].subject == ex("temperature_broken_3")
+    assert found[0].typical.why.startswith('name: "temperature_')
 
 
 def test_the_same_class_on_other_grounds_is_another_cluster() -> None:
@@ -33,13 +32,3 @@ def test_instances_without_evidence_are_grouped_by_likeness() -> None:
 def test_one_instance_may_stand_for_many() -> None:
     found = clusters(Workshop(SENSORS, typed("Sensor", "flow_1", *TEMPS)), {ex("flow_1"): 900})
     assert [cluster.size for cluster in found] == [900, 4]
-
-
-def test_what_is_answered_already_saves_nothing() -> None:
-    workshop = Workshop(SENSORS, typed("Sensor", "flow_1", *TEMPS))
-    workshop.decide(Verdict.ACCEPT, typed("Temperature_Sensor", *TEMPS))
-    assert [(cluster.saving, cluster.size) for cluster in clusters(workshop)] == [
-        (1, 1),
-        (0, 3),
-        (0, 1),
-    ]

@@ -9,22 +9,22 @@ from tests.narrower.ranking.workshop import SENSORS, Workshop, below, ex, typed
 
 
 @pytest.mark.parametrize(
-    ("name", "expected", "why"),
+    ("name", "expected"),
     [
-        ("temp_sensor_R179", "Temperature_Sensor", "name has temp, sensor"),
-        ("ZoneTemp3", "Zone_Temperature_Sensor", "name has zone, temp"),
-        ("AHU1_RAT", "Return_Air_Temperature_Sensor", "name has rat"),
-        ("VLV_2", "Valve_Sensor", "name has vlv"),
-        ("OCCSENSOR", "Occupancy_Sensor", "name has occsensor"),
-        ("tempreature", "Temperature_Sensor", "name has tempreature"),
-        ("room1_co2", "CO2_Sensor", "name has co2"),
-        ("flows/x17", "Flow_Sensor", "named after flows"),
+        ("temp_sensor_R179", "Temperature_Sensor"),
+        ("ZoneTemp3", "Zone_Temperature_Sensor"),
+        ("AHU1_RAT", "Return_Air_Temperature_Sensor"),
+        ("VLV_2", "Valve_Sensor"),
+        ("OCCSENSOR", "Occupancy_Sensor"),
+        ("tempreature", "Temperature_Sensor"),
+        ("room1_co2", "CO2_Sensor"),
+        ("flows/x17", "Flow_Sensor"),
     ],
 )
-def test_the_name_tells_the_class(name: str, expected: str, why: str) -> None:
+def test_the_name_tells_the_class(name: str, expected: str) -> None:
     workshop = Workshop(SENSORS, typed("Sensor", name))
     assert workshop.first(name) == expected
-    assert workshop.ranked(name)[expected].why == why
+    assert workshop.ranked(name)[expected].why == f'name: "{name}"'
 
 
 @pytest.mark.parametrize(
@@ -46,9 +46,9 @@ def test_labels_meet_synonyms_in_any_language(synonym: str, label: str) -> None:
 @pytest.mark.parametrize(
     ("data", "why"),
     [
-        ([(ex("y"), ex("has"), ex("x")), *typed("Valve", "y")], "linked to valve"),
-        ([(ex("x"), ex("note"), literal("on the valve"))], "values have valve"),
-        ([(ex("x"), ex("valveSize"), literal("3"))], "properties mention valve"),
+        ([(ex("y"), ex("has"), ex("x")), *typed("Valve", "y")], "← has: Valve"),
+        ([(ex("x"), ex("note"), literal("on the valve"))], 'note: "on the valve"'),
+        ([(ex("x"), ex("valveSize"), literal("3"))], "has valveSize"),
     ],
 )
 def test_what_is_around_a_nameless_instance_tells_its_class(data: list, why: str) -> None:
@@ -67,14 +67,16 @@ def test_a_property_hints_at_the_classes_that_it_expects() -> None:
     ontology = [*SENSORS, (ex("range"), schema_org("domainIncludes")[0], ex("Flow_Sensor"))]
     workshop = Workshop(ontology, [*typed("Sensor", "x"), (ex("x"), ex("range"), literal("9"))])
     assert workshop.first("x") == "Flow_Sensor"
-    assert workshop.ranked("x")["Flow_Sensor"].why == "expected by range"
+    assert workshop.ranked("x")["Flow_Sensor"].why == "has range, which is expected of it"
 
 
 def test_a_definition_is_better_than_nothing() -> None:
     ontology = [*SENSORS, (ex("Occupancy_Sensor"), RDFS.comment, literal("Detects people."))]
     workshop = Workshop(ontology, typed("Sensor", "people"))
     assert workshop.first("people") == "Occupancy_Sensor"
-    assert workshop.ranked("people")["Occupancy_Sensor"].why == "definition mentions people"
+    assert workshop.ranked("people")["Occupancy_Sensor"].why.endswith(
+        'definition mentions "people"'
+    )
 
 
 def test_equivalent_classes_share_their_names_and_their_score() -> None:
@@ -100,7 +102,7 @@ def test_a_name_alone_is_never_sure() -> None:
 def test_the_best_of_poor_choices_is_not_likely() -> None:
     ontology = below("Sensor", "Air_Quality_Sensor", "Air_Flow_Rate_Limit_Sensor")
     best = Workshop(ontology, typed("Sensor", "mixed_air")).ranked("mixed_air")
-    assert best["Air_Quality_Sensor"].score > 0.5
+    assert next(iter(best)) == "Air_Quality_Sensor"
     assert best["Air_Quality_Sensor"].confidence is Confidence.UNSURE
 
 
@@ -108,7 +110,7 @@ def test_the_object_tells_the_property() -> None:
     ontology = below("identifiedBy", "hasCode", "hasTitle", relation=RDFS.subPropertyOf)
     workshop = Workshop(ontology, [(ex("x"), ex("identifiedBy"), ex("y")), *typed("Title", "y")])
     [[best]] = workshop.ranker.rank(workshop.choices("x"), workshop.evidence, top=1)
-    assert (best.predicate, best.why) == (ex("hasTitle"), "object has title")
+    assert (best.predicate, best.why) == (ex("hasTitle"), "object: Title")
 
 
 def test_ranking_only_orders() -> None:

@@ -1,0 +1,90 @@
+"""What each weight is taken to be until trials say otherwise, and which sign it may have.
+
+Evidence may count for nothing, but never against: that would be a quirk of one field.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+
+class Prior(NamedTuple):
+    centre: float
+    lowest: float
+    highest: float
+    firmness: float = 1
+
+
+def up(centre: float = 0) -> Prior:
+    return Prior(centre, 0, inf)
+
+
+def down(centre: float = 0) -> Prior:
+    return Prior(-centre, -inf, 0)
+
+
+NEVER = Prior(0, 0, 0)
+
+MEASURES = {
+    # For each measure, its prior in the step "which" and in the step "whether".
+    "in name": (up(3), up()),
+    "in text": (up(2), up()),
+    "in context": (up(2), up()),
+    "in owners": (up(1.5), up()),
+    "in targets": (up(1.5), up()),
+    "in properties": (up(1.5), up()),
+    "in linked": (up(1), up()),
+    "in kinds": (up(1), up()),
+    "in distant": (up(0.5), up()),
+    "matched": (up(0.5), NEVER),
+    "named": (up(2), up(0.3)),
+    "missing": (down(1.5), down(1)),
+    "coverage": (up(1), up(0.3)),
+    "complete": (up(0.5), up(1)),
+    "complete by owner": (up(0.5), up(0.5)),
+    "own phrase": (up(0.5), up(0.5)),
+    "phrase": (up(0.5), up(0.5)),
+    "whole text": (up(1), up(1)),
+    "unexplained": (NEVER, down(0.5)),
+    "echo": (up(0.5), up()),
+    "often named": (up(0.3), up()),
+    "overruled": (down(2), down(2)),
+    "right for the option": (up(0.5), up(0.3)),
+    "right on the path": (up(0.3), up(0.3)),
+    "described": (up(1), up()),
+    "conforms": (up(2), up(1)),
+    "expected": (up(2), up(0.5)),
+    "expected too": (up(1), up()),
+    "explains": (up(1), up()),
+    "explains all": (up(2), up(0.5)),
+    "meant for": (up(1), up()),
+    "described by properties": (up(0.3), NEVER),
+    "accepted": (up(0.5), up()),
+    "rejected": (down(), down()),
+    "share accepted": (up(), up(1)),
+    "taught": (NEVER, Prior(0, -inf, inf)),
+    "similar for": (up(0.5), up()),
+    "similar against": (down(), down()),
+    "similar share for": (up(1), up(1)),
+    "similar share against": (down(1), down(0.5)),
+    "alike for": (up(0.5), up(0.3)),
+    "alike against": (down(0.5), down(0.3)),
+    "alike share for": (up(2), up(1)),
+    "alike share against": (down(2), down(1)),
+    "namesakes for": (up(0.5), up(0.3)),
+    "namesakes against": (down(0.5), down(0.3)),
+    "namesakes share for": (up(2), up(1)),
+    "namesakes share against": (down(2), down(1)),
+    "marked": (up(1), up(1)),
+    "share lacking": (down(0.5), down(0.5)),
+    "lacking": (down(0.3), down(0.3)),
+    "sibling": (down(1.5), down(2)),
+    "distance": (down(0.7), NEVER),
+    "footing": (up(1), up()),
+    "deprecated": (down(3), down(3)),
+    "options": (NEVER, Prior(0, -inf, inf)),
+}
+SHARES = {
+    "log share": Prior(0.8, 0.5, inf),
+    "share": up(0.5),
+    "constant": Prior(-2, -inf, inf, 0.1),
+}

@@ -1,0 +1,105 @@
+"""Scoring cases in bulk, from what the data and the decisions so far have taught."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from narrower.possibilities.claims import topic_of
+from narrower.possibilities.dimensions import Dimension, Nodes
+from narrower.ranking.assessment import Assessment, Placed
+from narrower.ranking.evidence import Advice, Evidence
+from narrower.ranking.experience import Experience
+from narrower.ranking.options import Case, Options
+from narrower.ranking.signals import Batch
+from narrower.ranking.suggestion import Scored, Scores
+from narrower.rdf.terms import Term
+
+if TYPE_CHECKING:
+    from narrower.ranking.ranker import Ranker
+
+_CASES_AT_ONCE = 4000
+_CELLS_AT_ONCE = 150_000
+
+
+class Model:
+    """Serves one state of the decisions. Threads may share it."""
+
+    def __init__(self, ranker: "Ranker", evidence: Evidence, earlier: "Model | None") -> None:
+        self._ranker = ranker
+        self.experience: Experience = (
+            earlier.experience if earlier else Experience(ranker.schema, ranker.glossary, evidence)
+        )
+        self._examples = evidence.examples()
+
+    def score(
+        self,
+        cases: Iterable[Case],
+        evidence: Evidence,
+        top: int | None = None,
+        *,
+        per_stated: bool = False,
+        least: float = 0.0,
+    ) -> Iterator[Scores]:
+        """For each case its `top` best terms, best first. Equivalent terms count as one.
+
+        With `per_stated` it has so many below each most specific certain term, and so many of the
+        rest. Scores below `least` are left out. A case's scores do not depend on the other cases.
+        """
+        remaining = iter(cases)
+        while chunk := list(islice(remaining, _CASES_AT_ONCE)):
+            found: list[list[Placed]] = [[] for _ in chunk]
+            results = [Scores() for _ in chunk]
+            for places, assessment in self.assess(chunk, evidence):
+                options, best = assessment.batch.options, assessment.best(top, per_stated, least)
+                every = assessment.scores[:, options.candidate_columns]
+                for place, some, scores in zip(places, best, every, strict=True):
+                    found[place] += some
+                    results[place].parts.append((options.candidates, scores))
+            for result, each in zip(results, found, strict=True):
+                result += _merged(each, None if per_stated else top)
+                yield result
+
+    def assess(
+        self, cases: Sequence[Case], evidence: Evidence
+    ) -> Iterator[tuple[list[int], Assessment]]:
+        """The evidence behind `score`, for batches of the cases, after their places among these."""
+        alike: dict[Options, list[int]] = defaultdict(list)
+        for place, case in enumerate(cases):
+            for options in self._ranker.options(case.dimension, case.certain, case.candidates):
+                alike[options].append(place)
+        wanted = list(dict.fromkeys(case.nodes for case in cases if case.candidates))
+        records = dict(zip(wanted, self.experience.reader.read(wanted, evidence), strict=True))
+        examples = {o: self.experience.examples(o, self._examples, evidence) for o in alike}
+        advice = self._advice(wanted, evidence)
+        if advice:
+            known = {r.nodes for each in examples.values() if each for r in each.records}
+            for dimension, more in self._advice(known.difference(wanted), evidence).items():
+                for nodes, each in more.items():
+                    advice[dimension].setdefault(nodes, each)
+        for options, places in alike.items():
+            taught = examples[options]
+            size = max(_CELLS_AT_ONCE // max(len(options), len(taught.records) if taught else 0), 1)
+            for start in range(0, len(places), size):
+                part = places[start : start + size]
+                rows = [records[cases[place].nodes] for place in part]
+                background = self.experience.background
+                batch = Batch(rows, options, background, taught, advice.get(options.dimension, {}))
+                yield part, Assessment(batch, self._ranker.weights)
+
+    def _advice(
+        self, wanted: Iterable[Nodes], evidence: Evidence
+    ) -> dict[Dimension, dict[Nodes, list[Advice]]]:
+        found: dict[Dimension, dict[Nodes, list[Advice]]] = defaultdict(dict)
+        for advice in evidence.advice({nodes[0] for nodes in wanted}):
+            dimension, nodes = topic_of(self._ranker.schema, advice.triple)
+            found[dimension].setdefault(nodes, []).append(advice)
+        return found
+
+
+def _merged(found: list[Placed], top: int | None) -> list[Scored]:
+    """A value with two parents has been scored under each, and keeps its better score."""
+    options: dict[Term, list[Scored]] = {}
+    for _, scored in sorted(found, key=lambda option: option[0]):
+        options.setdefault(scored[0].term, scored)
+    return [each for scored in islice(options.values(), top) for each in scored]

@@ -1,0 +1,258 @@
+"""Reading records from a store, two steps in each direction and a batch at a time."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain
+
+from narrower.collector import collector_paused
+from narrower.possibilities.dimensions import Nodes
+from narrower.possibilities.profiles import Basis, Sort
+from narrower.ranking.evidence import Evidence
+from narrower.ranking.grounds import GroundKind
+from narrower.ranking.names import folder_of, name_of, name_words
+from narrower.ranking.records import Record, Source, Steps, Surroundings, Text, Trait
+from narrower.ranking.words import plain_words, words_of
+from narrower.rdf.paths import Step
+from narrower.rdf.terms import Term, is_blank, is_iri, is_literal, value_of
+from narrower.schema.glossary import INSTANCE_LABELS, Glossary
+from narrower.schema.schema import Schema
+
+MOST_OUTGOING = 96
+"""The statements that are read of a record. One with 100,000 costs no more than one with these."""
+MOST_INCOMING = 12
+_MOST_OF_ONE_PROPERTY = 12
+"""The neighbours along one property that are read in their turn."""
+_MOST_OF_A_NEIGHBOUR = 24
+_LONGEST_TEXT = 400
+_LONGEST_VALUE = 80
+_REMEMBERED = 16_384
+_WORDS, _VALUE, _CLASS, _PRESENT, *_ = GroundKind
+_LABELS = frozenset(INSTANCE_LABELS)
+_UNKNOWN = Basis()
+
+_Part = tuple[list[Text], list[Trait]]
+
+
+class Reader:
+    def __init__(self, schema: Schema, glossary: Glossary, common: frozenset[str]) -> None:
+        """`common` are the words that nearly every IRI has. They are not read."""
+        self.schema, self.glossary, self.common = schema, glossary, common
+        self.label = lru_cache(_REMEMBERED)(glossary.label)
+        self.defined = lru_cache(_REMEMBERED)(lambda term: glossary[term].label)
+        self.classes = lru_cache(4096)(self._classes)
+        self.typing = lru_cache(_REMEMBERED)(self._typing)
+        self.presence = lru_cache(_REMEMBERED)(self._presence)
+
+    @collector_paused()
+    def read(self, wanted: Sequence[Nodes], evidence: Evidence) -> list[Record]:
+        deep = {nodes[0] for nodes in wanted if len(nodes) == 1}
+        around = _surroundings({node for nodes in wanted for node in nodes}, deep, evidence)
+        reading = _Reading(self, around)
+        return [reading.record(nodes) for nodes in wanted]
+
+    def _classes(self, basis: Basis) -> tuple[list[Term], list[Term]]:
+        """The most specific classes, and the others that say anything."""
+        classes = self.schema.classes
+        lowest = basis.most_specific(self.schema) & ~self.schema.universal
+        broader = basis.certain(self.schema) & ~lowest & ~self.schema.universal
+        return classes.members(lowest), classes.members(broader)
+
+    def _typing(self, steps: Steps, basis: Basis) -> _Part:
+        """What the classes of the node at the end of the steps say."""
+        (lowest, broader), is_near = self.classes(basis), len(steps) == 1
+        traits = [Trait(_CLASS, steps, class_) for class_ in lowest]
+        source = (Source.TARGETS, Source.OWNERS)[steps[0].inverse] if is_near else Source.DISTANT
+        texts = [Text(source, self.label(trait.value), trait) for trait in traits]
+        if is_near:
+            texts += [Text(Source.KINDS, self.label(c), Trait(_CLASS, steps, c)) for c in broader]
+        return texts, traits
+
+    def _presence(self, steps: Steps) -> _Part:
+        """What it says that the steps lead anywhere."""
+        present = Trait(_PRESENT, steps)
+        named = Text(Source.PROPERTIES, self.label(steps[0].predicate), present)
+        return [named] if len(steps) == 1 else [], [present]
+
+
+def kept(record: Record, without: Collection[Term] = ()) -> Record:
+    """The record for keeping, as it was before it got these terms."""
+
+    def stays(trait: Trait) -> bool:
+        if len(record.nodes) == 2:
+            return not (trait.steps and trait.steps[0].predicate in without)
+        return trait.value not in without or len(trait.steps) > (trait.kind is _VALUE)
+
+    if not without:
+        return replace(record, surroundings=None)
+    texts = [text for text in record.texts if stays(text.trait)]
+    traits = list(filter(stays, record.traits))
+    return replace(record, texts=texts, traits=traits, surroundings=None, matches={})
+
+
+def _surroundings(nodes: set[Term], deep: set[Term], evidence: Evidence) -> Surroundings:
+    own = _resources(nodes)
+    outgoing = dict(evidence.statements(own, inverse=False, most=MOST_OUTGOING))
+    incoming = dict(evidence.statements(own, inverse=True, most=MOST_INCOMING))
+    links = (side.get(node, ()) for node in deep for side in (outgoing, incoming))
+    near = _resources({other for each in links for _, other in _followed(each)} - nodes)
+    outgoing |= evidence.statements(near, inverse=False, most=_MOST_OF_A_NEIGHBOUR)
+    incoming |= evidence.statements([*filter(is_blank, near)], inverse=True, most=MOST_INCOMING)
+    ends = (other for each in chain(outgoing.values(), incoming.values()) for _, other in each)
+    known = evidence.nodes(_resources({*nodes, *ends}))
+    bases = {term: node.basis for term, node in known.items()}
+    labels = {term: node.label for term, node in known.items() if node.label}
+    return Surroundings(bases, labels, outgoing, incoming)
+
+
+def _resources(terms: Iterable[Term]) -> list[Term]:
+    return [term for term in terms if not is_literal(term)]
+
+
+def _followed(links: Sequence[tuple[Term, Term]]) -> Iterator[tuple[Term, Term]]:
+    seen = Counter[Term]()
+    for link in links:
+        seen[link[0]] += 1
+        if seen[link[0]] <= _MOST_OF_ONE_PROPERTY:
+            yield link
+
+
+class _Reading:
+    """One batch. What many of its records link to is read once."""
+
+    def __init__(self, reader: Reader, around: Surroundings) -> None:
+        self._reader, self._around, self._label = reader, around, reader.label
+        self._ends: dict[tuple[Steps, Term], _Part] = {}
+        self._beyond: dict[tuple[Step, Term], list[tuple[Term, _Part]]] = {}
+
+    def record(self, nodes: Nodes) -> Record:
+        parts = [*self._own(nodes[0]), *self._near(nodes[0], deep=len(nodes) == 1)]
+        if len(nodes) == 2:
+            parts = [*map(_of_subject, parts), *map(_of_object, self._object(nodes[1]))]
+        texts = dict.fromkeys(chain.from_iterable(part[0] for part in parts))
+        traits = dict.fromkeys(chain.from_iterable(part[1] for part in parts))
+        bases = [
+            Basis(Sort.LITERAL) if is_literal(node) else self._around.bases.get(node, _UNKNOWN)
+            for node in nodes
+        ]
+        return Record(nodes, bases, list(texts), list(traits), self._around)
+
+    def _object(self, node: Term) -> list[_Part]:
+        """A property is mostly named for its object: has title, author, birth place."""
+        if is_literal(node):
+            return [_literal((), node, Source.LINKED)]
+        name, classes = self._own(node)
+        named = [Text(Source.NAME, self._label(trait.value), trait) for trait in classes[1]]
+        return [name, (named, classes[1]), *map(_of_subject, self._near(node, deep=False))]
+
+    def _own(self, node: Term) -> tuple[_Part, _Part]:
+        """Its names, and its classes."""
+        around, common = self._around, self._reader.common
+        links = chain(around.outgoing.get(node, ()), around.incoming.get(node, ()))
+        others = {name_words(other) for _, other in links if is_iri(other)}
+        where, name, label = Trait(_WORDS, ()), name_of(node), around.labels.get(node, "")
+        texts, traits = [], []
+        for whole, dropped in ((name, common), (label[:_LONGEST_TEXT], frozenset[str]())):
+            words = words_of(whole)
+            own, borrowed = _apart(words, others)
+            own = [word for word in own if word not in dropped]
+            text = whole if len(own) == len(words) else ("_" if whole is name else " ").join(own)
+            texts += [Text(Source.NAME, text, where, whole)] if own else []
+            texts += [Text(Source.CONTEXT, "_".join(borrowed), where, whole)] if borrowed else []
+            traits += [Trait(_WORDS, (), word) for word in plain_words(whole)]
+        folder = folder_of(node)
+        if words := tuple(word for word in words_of(folder) if word not in common):
+            texts.append(Text(Source.CONTEXT, "_".join(words), where, f"{folder}/{name}"))
+            traits += [Trait(_WORDS, (), word) for word in plain_words(folder)]
+        lowest, _ = self._reader.classes(around.bases.get(node, _UNKNOWN))
+        return (texts, traits), ([], [Trait(_CLASS, (), class_) for class_ in lowest])
+
+    def _near(self, node: Term, *, deep: bool) -> Iterator[_Part]:
+        label = self._around.labels.get(node)
+        for inverse, side in enumerate((self._around.outgoing, self._around.incoming)):
+            links = side.get(node, ())
+            for predicate, other in links:
+                # Its label has been read as its name.
+                if predicate not in _LABELS or value_of(other).strip() != label:
+                    yield self._end((Step(predicate, bool(inverse)),), other)
+            for predicate, other in _followed(links) if deep else ():
+                if not is_literal(other):
+                    further = self._further(Step(predicate, bool(inverse)), other)
+                    yield from (part for end, part in further if end != node)
+
+    def _further(self, first: Step, node: Term) -> list[tuple[Term, _Part]]:
+        """What a neighbour leads to. Going back along the same property finds only others."""
+        if (first, node) not in self._beyond:
+            around = self._around
+            outgoing = around.outgoing.get(node, ())[:_MOST_OF_A_NEIGHBOUR]
+            incoming = around.incoming.get(node, ()) if is_blank(node) else ()
+            self._beyond[first, node] = [
+                (other, self._end((first, Step(predicate, bool(inverse))), other))
+                for inverse, links in enumerate((outgoing, incoming))
+                for predicate, other in links
+                if predicate != first.predicate or inverse == first.inverse
+            ]
+        return self._beyond[first, node]
+
+    def _end(self, steps: Steps, node: Term) -> _Part:
+        if (steps, node) not in self._ends:
+            is_near = len(steps) == 1
+            if not is_literal(node):
+                texts, traits = self._resource(steps, node)
+            else:
+                texts, traits = _literal(steps, node, Source.TEXT if is_near else Source.LINKED)
+            named, present = self._reader.presence(steps)
+            self._ends[steps, node] = texts + named, traits + present
+        return self._ends[steps, node]
+
+    def _resource(self, steps: Steps, node: Term) -> _Part:
+        basis, is_near = self._around.bases.get(node, _UNKNOWN), len(steps) == 1
+        typing = self._reader.typing(steps, basis)
+        texts, traits = list(typing[0]), list(typing[1])
+        value, defined = Trait(_VALUE, steps, node), self._reader.defined(node)
+        # What has no stated class is a value too: a unit, a tag, a term from a thesaurus.
+        is_value = not steps[0].inverse and bool(defined or not basis.types)
+        source = (Source.TEXT if is_value else Source.LINKED) if is_near else Source.DISTANT
+        label = defined or self._around.labels.get(node, "")[:_LONGEST_TEXT]
+        if label and (is_value or not is_near):
+            texts.append(Text(source, label, value if is_iri(node) else Trait(_WORDS, steps)))
+        if is_iri(node):
+            traits.append(value)
+            if not label and (words := set(plain_words(name_of(node))) - self._reader.common):
+                texts.append(Text(source, name_of(node), Trait(_WORDS, steps)))
+                traits += [Trait(_WORDS, steps, word) for word in sorted(words) if is_near]
+        return texts, traits
+
+
+def _literal(steps: Steps, term: Term, source: Source) -> _Part:
+    text = value_of(term)[:_LONGEST_TEXT]
+    words = plain_words(text)
+    traits = [Trait(_VALUE, steps, term)] if words and len(text) <= _LONGEST_VALUE else []
+    traits += [Trait(_WORDS, steps, word) for word in words]
+    return [Text(source, text, Trait(_WORDS, steps))] if words else [], traits
+
+
+def _of_subject(part: _Part) -> _Part:
+    """What is around one end of a pair says little of the property between the two."""
+    lesser = {Source.NAME: Source.CONTEXT}
+    return [t._replace(source=lesser.get(t.source, Source.DISTANT)) for t in part[0]], part[1]
+
+
+def _of_object(part: _Part) -> _Part:
+    texts = [text._replace(trait=text.trait._replace(of_object=True)) for text in part[0]]
+    return texts, [trait._replace(of_object=True) for trait in part[1]]
+
+
+def _apart(name: Sequence[str], others: Iterable[tuple[str, ...]]) -> tuple[list[str], list[str]]:
+    """The words that are a name's own, and those that quote another name whole.
+
+    `speed_supply_fan_S11` is the speed of `supply_fan_S11`, and is itself no fan.
+    """
+    text, borrowed = f" {' '.join(name)} ", list[str]()
+    for other in sorted(others, key=lambda other: (-len(other), other)):
+        quoted = f" {' '.join(other)} "
+        if other and quoted in text and quoted != text:
+            text = text.replace(quoted, " ", 1)
+            borrowed += other
+    return text.split(), borrowed

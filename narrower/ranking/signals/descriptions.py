@@ -1,0 +1,73 @@
+"""Words that an option's definition uses though its name does not: a last resort."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from narrower.arrays import Numbers
+from narrower.ranking.grounds import GroundKind, Reason
+from narrower.ranking.options import Options, Terms
+from narrower.ranking.quotes import reason_from
+from narrower.ranking.records import Record, Source, Text
+from narrower.ranking.signals.signal import Signal
+from narrower.ranking.words import plain_words
+
+_SHORTEST_WORD = 4
+_RARE = 0.6
+_SHORT_TEXT = 6
+"""A longer text shares some word with some definition by chance."""
+
+
+class Descriptions(Signal):
+    def measure(self) -> dict[str, Numbers]:
+        self._index = index = self.batch.options.kept(_index)
+        if not index:
+            return {}
+        described = np.zeros((len(self.batch.records), len(self.batch.options)), np.float32)
+        for row, record in enumerate(self.batch.records):
+            for word in dict.fromkeys(word for word, _ in _words(record) if word in index):
+                rarity, columns = index[word]
+                described[row, columns] += rarity
+        return {"described": np.tanh(described)}
+
+    def reasons(self, row: int, column: int) -> Iterator[Reason]:
+        if self.measures and self.measures["described"][row, column]:
+            word, text = next(
+                (word, text)
+                for word, text in _words(self.batch.records[row])
+                if word in self._index and column in self._index[word][1]
+            )
+            trait = text.trait
+            trait = trait._replace(value=word) if trait.kind is GroundKind.WORDS else trait
+            found = reason_from(trait, text.quote or text.text, self.batch.options.terms.glossary)
+            yield found._replace(text=f'{found.text}, and the definition mentions "{word}"')
+
+
+def _words(record: Record) -> Iterator[tuple[str, Text]]:
+    for text in record.texts:
+        if text.source <= Source.CONTEXT and len(words := plain_words(text.text)) <= _SHORT_TEXT:
+            yield from ((word, text) for word in words)
+
+
+def _rarities(terms: Terms) -> dict[str, float]:
+    uses = Counter(word for words in terms.lexicon.definitions for word in set(words))
+    scale = math.log(sum(map(bool, terms.lexicon.definitions)) + 20)
+    return {
+        word: rarity
+        for word, times in uses.items()
+        if len(word) >= _SHORTEST_WORD and word not in terms.lexicon.function_words
+        if (rarity := 1 - math.log(times) / scale) >= _RARE
+    }
+
+
+def _index(options: Options) -> dict[str, tuple[float, list[int]]]:
+    """For each rare word, its rarity and the columns whose definitions have it."""
+    lexicon, rarities = options.terms.lexicon, options.terms.kept(_rarities)
+    given, columns = lexicon.words_in(options.certain), defaultdict(set)
+    for number, column in options.column.items():
+        for word in set(lexicon.definitions[number]).difference(given, *lexicon.names[number]):
+            if word in rarities:
+                columns[word].add(column)
+    return {word: (rarities[word], sorted(found)) for word, found in columns.items()}

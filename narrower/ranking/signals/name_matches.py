@@ -1,0 +1,151 @@
+"""Finding the options' names in records, by the words that tell them from what is known."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from narrower.arrays import NONE, Numbers
+from narrower.ranking.lexicon import MATCH
+from narrower.ranking.options import Options
+from narrower.ranking.records import Record, Source
+
+_CREDIT = np.array([1, 0.8, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.3])
+"""By source. A word that a record has in several places counts where this makes it strongest."""
+_WHOLE_WORD = 0.82
+"""A stronger match is of a whole word, and not of a part of a compound."""
+_NAMED = 0.6
+"""A record names an option if it bears out this share of one of its names."""
+
+
+class Names:
+    """The telling words of the options' names. A **slot** is one such word of one name."""
+
+    def __init__(self, options: Options) -> None:
+        self.lexicon = lexicon = options.terms.lexicon
+        given = lexicon.words_in(options.certain)
+        self.is_given = np.zeros(len(lexicon.words) + 1, bool)
+        self.is_given[[lexicon.number[word] for word in given]] = True
+        silent = given | lexicon.function_words
+        names: dict[tuple[int, tuple[int, ...]], None] = {}
+        self.echoes = np.zeros(len(options), np.float32)
+        """1 for an option with a name that only repeats what is certain."""
+        for number, column in options.column.items():
+            for name in lexicon.names[number]:
+                telling = {lexicon.number[word] for word in name if word not in silent}
+                if telling:
+                    names[column, tuple(sorted(telling))] = None
+                else:
+                    self.echoes[column] = 1
+        self.words = [words for _, words in names]
+        self.columns = np.array([column for column, _ in names], np.intp)
+        self.sizes = np.array([len(words) for words in self.words], np.intp)
+        slots = np.array([word for words in self.words for word in words], np.intp)
+        order = np.argsort(slots, kind="stable")
+        self.word_of_slot = slots[order]
+        self.name_of_slot = np.repeat(np.arange(len(names)), self.sizes)[order]
+        self.worth_of_slot = lexicon.rarity[self.word_of_slot]
+        self.worth = np.bincount(self.name_of_slot, self.worth_of_slot, len(names))
+        self._named: WeakKeyDictionary[Record, Numbers] = WeakKeyDictionary()
+
+    def named_by(self, records: Sequence[Record]) -> list[Numbers]:
+        """For each record that is kept, rows of a column that it names and the place of that."""
+        if new := [record for record in records if record not in self._named]:
+            found = NameMatches(self, new)
+            named = found.coverage >= _NAMED
+            table = np.column_stack([found.columns, found.places])[named]
+            parts = np.split(table, found.rows[named].searchsorted(np.arange(1, len(new))))
+            self._named.update(zip(new, parts, strict=True))
+        return [self._named[record] for record in records]
+
+
+class NameMatches:
+    """Each array has an entry for every record and option that have a word in common.
+
+    The entry is about the option's name that the record bears out best.
+    """
+
+    def __init__(self, names: Names, records: Sequence[Record]) -> None:
+        self._records = records
+        each = [names.lexicon.matches(record) for record in records]
+        matches = np.frombuffer(b"".join(found.tobytes() for found in each), MATCH)
+        rows = np.repeat(np.arange(len(records)), [len(found) for found in each])
+        texts = np.cumsum([0, *(len(record.texts) for record in records)])[rows] + matches["text"]
+        # What a record's word says of the certain terms, it does not say of any other.
+        is_given = names.is_given[matches["word"]] & (matches["strength"] > _WHOLE_WORD)
+        spent = texts << 12 | matches["position"]
+        is_new = ~np.isin(spent, spent[is_given]) | (matches["strength"] == 1) & ~is_given
+        size = int(texts.max(initial=0)) + 1
+        given = np.bincount(np.unique(spent[is_given]) >> 12, minlength=size)
+        is_own = is_new & (matches["source"] == Source.NAME) & (matches["strength"] > _WHOLE_WORD)
+        own = np.bincount(rows[is_own][np.unique(spent[is_own], True)[1]], minlength=len(records))
+
+        first, last = (names.word_of_slot.searchsorted(matches["word"] + n) for n in (0, 1))
+        useful = np.flatnonzero(is_new & (first < last))
+        credit = matches["strength"] * _CREDIT[matches["source"]]
+        useful = useful[np.lexsort((-credit[useful], matches["word"][useful], rows[useful]))]
+        self.matches, self.match_rows = matches, rows = matches[useful], rows[useful]
+        texts, first, counts = texts[useful], first[useful], (last - first)[useful]
+        self.is_best = _starts(rows << 32 | matches["word"])
+        """For each match, whether it is its record's best for its word."""
+
+        hits = np.repeat(np.arange(len(matches)), counts)
+        slots = np.arange(len(hits)) + np.repeat(first - np.cumsum(counts) + counts, counts)
+        name, strength = names.name_of_slot[slots], matches["strength"][hits]
+        worth, source = strength * names.worth_of_slot[slots], matches["source"][hits]
+        keys, pair = np.unique(rows[hits] << 32 | name, return_inverse=True)
+        best, size, name_of_pair = self.is_best[hits], len(keys), keys & 0xFFFFFFFF
+        found = np.bincount(source * size + pair, worth * best, len(Source) * size)
+        found = found.reshape(len(Source), size)
+        named = np.bincount(pair, strength * best * (source == Source.NAME), size)
+        claimed = names.worth[name_of_pair]
+
+        # The same for each text alone: a name that one text has whole is no accident.
+        _, one, phrase = np.unique(texts[hits] << 32 | name, True, True)
+        share = np.bincount(phrase, worth, len(one)) / names.worth[name[one]]
+        length = matches["length"][hits[one]] - given[texts[hits[one]]]
+        filled = (np.bincount(phrase, minlength=len(one)) / length.clip(min=1)).clip(max=1)
+        phrases = np.zeros((3, size))
+        is_near = source[one] <= Source.TEXT
+        is_text = is_near | (source[one] == Source.LINKED)
+        np.maximum.at(phrases[0], pair[one], share**3 * is_near)
+        np.maximum.at(phrases[1], pair[one], share**3 * is_text)
+        np.maximum.at(phrases[2], pair[one], share**3 * filled**2 * is_text)
+        merit = share * _CREDIT[source[one]]
+        order = np.lexsort((-merit, pair[one]))
+        leading = hits[one[order[_starts(pair[one][order])]]]
+
+        merit = 1.5 * _CREDIT @ found - claimed + named + phrases[1]
+        cells = keys >> 32 << 32 | names.columns[name_of_pair]
+        order = np.lexsort((-merit, cells))
+        chosen = order[_starts(cells[order])]
+        self.rows, self.columns = cells[chosen] >> 32, cells[chosen] & 0xFFFFFFFF
+        self.names = name_of_pair[chosen]
+        self.found = found[:, chosen]
+        """For each source, the worth of the words that it has."""
+        self.claimed, self.named = claimed[chosen], named[chosen]
+        self.coverage = self.found.sum(axis=0) / self.claimed
+        self.phrases = phrases[:, chosen]
+        self.unexplained = (own[self.rows] - self.named).clip(min=0)
+        """How many words of the record's name are the ontology's, and not this option's."""
+        self.leading_texts = matches["text"][leading[chosen]]
+
+    @cached_property
+    def places(self) -> Numbers:
+        """A number for the path of the text that bears the name out best."""
+        pairs = zip(self.rows.tolist(), self.leading_texts.tolist(), self.are_named, strict=True)
+        texts = (self._records[row].texts[text] if named else None for row, text, named in pairs)
+        return np.array([hash((t.source, t.trait.steps)) if t else NONE for t in texts], np.int64)
+
+    @property
+    def are_named(self) -> Numbers:
+        named: Numbers = self.coverage >= _NAMED
+        return named
+
+
+def _starts(keys: Numbers) -> Numbers:
+    """For sorted keys, whether each is the first of its kind."""
+    first = np.ones(len(keys), bool)
+    first[1:] = keys[1:] != keys[:-1]
+    return first

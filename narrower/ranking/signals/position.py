@@ -1,0 +1,35 @@
+"""Where an option stands in the hierarchy. This orders options, but is no reason for any."""
+
+import math
+
+import numpy as np
+
+from narrower.arrays import Numbers
+from narrower.possibilities.reach import most_specific
+from narrower.ranking.options import Options
+from narrower.ranking.signals.signal import Signal
+
+
+class Position(Signal):
+    def measure(self) -> dict[str, Numbers]:
+        return self.batch.options.kept(_measures)
+
+
+def distances(options: Options) -> Numbers:
+    return np.array([options.vocabulary.distance(n, options.certain) for n in options.numbers])
+
+
+def _measures(options: Options) -> dict[str, Numbers]:
+    vocabulary, certain = options.vocabulary, options.certain
+    lowest = most_specific(vocabulary, certain)
+    above = [(vocabulary.up[number] & certain).bit_count() for number in options.numbers]
+    # Of an instance with no class any class may be true, but few strangers are linked at all.
+    is_unknown = not lowest and not options.dimension.of_pairs
+    narrower = options.mask if is_unknown else vocabulary.refining(lowest)
+    return {
+        "sibling": 1 - options.flags(narrower),
+        "distance": np.log(options.kept(distances).clip(min=1)),
+        "footing": np.array(above) / certain.bit_count() if certain else np.ones(1),
+        "deprecated": options.flags(vocabulary.deprecated),
+        "options": np.array([math.log(len(options))]),
+    }

@@ -1,0 +1,85 @@
+"""What was decided for all records with these options, and for those most like this one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from narrower.arrays import Numbers
+from narrower.ranking.examples import Examples
+from narrower.ranking.grounds import Ground, GroundKind, Reason
+from narrower.ranking.signals.signal import Signal
+from narrower.text import counted
+
+_ALIKE = 0.7
+"""From this cosine on, two records are called alike."""
+_SIMILAR = Ground(GroundKind.SIMILAR)
+
+
+class Similarity(Signal):
+    def measure(self) -> dict[str, Numbers]:
+        examples = self.batch.examples
+        if not examples:
+            return {}
+        _, whole, name = self.batch.comparison
+        self._cosines = np.maximum(whole, name)
+        accepted, rejected = self._overall = examples.kept(_overall)
+        measures = {
+            "accepted": np.log1p(2 * accepted),
+            "rejected": np.log1p(2 * rejected),
+            "share accepted": accepted / (accepted + rejected + 2),
+            "taught": np.minimum(accepted + rejected, 5) / 5,
+        }
+        # Powers keep the near and silence the far.
+        for kind, weights, doubt in (
+            ("similar", whole**3, 0.05),
+            ("alike", whole**10, 0.1),
+            ("namesakes", name**8, 0.1),
+        ):
+            weights = np.where(weights > 1e-6, weights, 0) * examples.weights
+            in_favour, against = examples.votes(weights)
+            total = in_favour + against + doubt
+            measures |= {
+                f"{kind} for": np.log1p(in_favour / doubt),
+                f"{kind} against": np.log1p(against / doubt),
+                f"{kind} share for": in_favour / total,
+                f"{kind} share against": against / total,
+            }
+        return measures
+
+    def reasons(self, row: int, column: int) -> Iterator[Reason]:
+        if not (examples := self.batch.examples) or not (place := _place(examples, column)):
+            return
+        alike = (self._cosines[row] >= _ALIKE) & (examples.accepted[:, place[0]] > 0)
+        accepted, rejected = (float(sums[0, column]) for sums in self._overall)
+        if decided := int((alike & examples.is_decided).sum()):
+            yield Reason(_SIMILAR, f"{decided:,} like it {_were(decided)} accepted")
+        elif stated := int(alike.sum()):
+            yield Reason(_SIMILAR, f"like {counted(stated, 'record')} that came with it")
+        elif self.measures["similar share for"][row, column] >= 0.2:
+            yield Reason(_SIMILAR, "somewhat like records that have it")
+        elif accepted >= max(2, rejected / 4):
+            total = examples.is_decided.sum()
+            yield Reason(_SIMILAR, f"accepted for {accepted:,.0f} of {total:,} decided so far")
+
+    def objections(self, row: int, column: int) -> Iterator[Reason]:
+        if examples := self.batch.examples:
+            alike = np.flatnonzero((self._cosines[row] >= _ALIKE) & examples.is_decided)
+            alike = alike[examples.known[examples.pattern[alike], column] == 1]
+            if len(alike):
+                accepted = examples.is_accepted(alike, np.full(len(alike), column))
+                if rejected := len(alike) - int(accepted.sum()):
+                    yield Reason(_SIMILAR, f"{rejected:,} like it {_were(rejected)} rejected")
+
+
+def _overall(examples: Examples) -> tuple[Numbers, Numbers]:
+    """Precedents are drawn term by term, so they do not say how common a term is."""
+    return examples.votes(examples.is_decided[None].astype(np.float32))
+
+
+def _place(examples: Examples, column: int) -> list[int]:
+    places: list[int] = np.flatnonzero(examples.chosen == column).tolist()
+    return places
+
+
+def _were(count: int) -> str:
+    return "was" if count == 1 else "were"
