@@ -14,9 +14,10 @@ from narrower.plans import Plan, Preview, preview, propose, read_plan
 from narrower.plans.rewrite import Rewrite
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
-from narrower.possibilities.listing import Lister, Possibility, listing_length
+from narrower.possibilities.listing import Lister, Possibility, listing_length, values_length
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.state import State
+from narrower.possibilities.value_transition import PartRows
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import PathStep, Rule, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
@@ -142,11 +143,13 @@ class KnowledgeBase:
             return sum(totals.values()) if kind == "all" else totals[_checked(kind)]
         everyone = population.instances.sizes()
         if instance is None:
-            subjects, links = everyone, population.link_groups()
+            subjects, links, values = everyone, population.link_groups(), population.values.rows
         else:
             [record] = population.records(instance=self._instance(instance))
             subjects, links = Counter([record.profile]), Counter(record.links.values())
-        return listing_length(population.schema, subjects, everyone, links, kind, top)
+            values = PartRows.of([(0, part) for part in record.values])
+        length = listing_length(population.schema, subjects, everyone, links, kind, top)
+        return length + values_length(population.schema, values, kind, top)
 
     def standing(self, *triple: object) -> Standing:
         """Whether the triple is certain, possible or false."""

@@ -5,8 +5,16 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from narrower.decisions.decision import Decision, DecisionConflict, Propagated, Standing, Verdict
-from narrower.possibilities.dimensions import Dimension, Nodes, dimension_of
+from narrower.possibilities.dimensions import (
+    CLASSES,
+    PROPERTIES,
+    Dimension,
+    Nodes,
+    dimension_of,
+    link_value,
+)
 from narrower.possibilities.profiles import LinkProfile, Profile, Sort
+from narrower.possibilities.values import Holder, Values
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
@@ -29,6 +37,8 @@ class DecisionBatch:
     renamed: Mapping[Term, Term] = field(default_factory=dict)
     """Terms that upgrades renamed. A decision on the old name would otherwise be lost."""
     propagate: Propagate | None = None
+    values: dict[Holder, Values] = field(default_factory=dict)
+    """All values of the instances that a triple would give one."""
     _propagated: Mapping[Triple, Triple] | None = field(default=None, init=False)
 
     def decide(self, decisions: Iterable[Decision]) -> list[Decision]:
@@ -39,31 +49,76 @@ class DecisionBatch:
         ordered = sorted(decisions, key=lambda decision: order.index(decision.verdict))
         for verdict, part in groupby(ordered, lambda decision: decision.verdict):
             for decision in part:
-                dimension, nodes, bit = claim = self._claim(decision.triple)
+                claim = trial._claim(decision.triple)
                 if trial._check(decision, claim):
-                    dimension.apply(trial, nodes, verdict, bit)
+                    trial._apply(decision, claim)
                     effective.append(decision)
             if verdict is Verdict.ACCEPT:
                 trial._propagated = None
         self.instances, self.links, self._propagated = trial.instances, trial.links, None
+        self.values = trial.values
         return effective
+
+    def _apply(self, decision: Decision, claim: _Claim) -> None:
+        """A triple that is both a value and a link is accepted, or rejected, as both."""
+        (triple, verdict, _), (dimension, nodes, bit) = decision, claim
+        as_value = dimension_of(self.schema, triple)
+        if verdict is Verdict.ACCEPT and as_value.of_values:
+            as_value.apply(self, triple[:1], verdict, self.schema.concepts.bit(triple[2]))
+            link_value(self, triple)
+            return
+        dimension.apply(self, nodes, verdict, bit)
+        if verdict is Verdict.REJECT and dimension.of_values and self._refines_link(triple):
+            PROPERTIES.apply(self, triple[::2], verdict, self.schema.properties.bit(triple[1]))
 
     def copy(self) -> "DecisionBatch":
         return DecisionBatch(
-            self.schema, dict(self.instances), dict(self.links), self.renamed, self.propagate
+            self.schema,
+            dict(self.instances),
+            dict(self.links),
+            self.renamed,
+            self.propagate,
+            dict(self.values),
         )
+
+    def dimension(self, triple: Triple) -> Dimension:
+        """The dimension that gives the triple its standing.
+
+        A triple that is both a value and a link has the value's. It has the link's if the instance
+        has no value under that property, or if the value is false and it refines a stated link.
+        """
+        dimension, (subject, predicate, concept) = dimension_of(self.schema, triple), triple
+        if not dimension.of_values:
+            return dimension
+        if (values := self.values.get((subject, predicate))) is None:
+            is_link = concept in self.instances or predicate not in self.schema.properties
+            return PROPERTIES if is_link else dimension
+        if self._refines_link(triple):
+            holds = values.certain(self.schema) | values.possible
+            return dimension if self.schema.concepts.bit(concept) & holds else PROPERTIES
+        return dimension
+
+    def _refines_link(self, triple: Triple) -> bool:
+        link, properties = self.links.get(triple[::2]), self.schema.properties
+        if link is None:
+            return False
+        refining = link.added & properties.below(properties.above(link.stated))
+        return bool(refining & properties.bit(triple[1]))
 
     def source(self, triple: Triple) -> Triple | None:
         """The statement from which a rule propagates the triple, if one does."""
-        if self.propagate is None or not dimension_of(self.schema, triple).of_pairs:
+        if self.propagate is None or dimension_of(self.schema, triple) == CLASSES:
             return None
         if self._propagated is None:
             self._propagated = self.propagate(self.links)
         return self._propagated.get(triple)
 
     def possible(self, triple: Triple) -> Mask:
-        """All that is possible for the triple's instance, or its pair."""
-        return self._certain_and_possible(self._claim(triple))[1]
+        """All that is possible on the triple's topic, as a set of that topic's terms."""
+        dimension = dimension_of(self.schema, triple)
+        bit = dimension.vocabulary(self.schema).bit(dimension.term(triple))
+        possible = self._certain_and_possible((dimension, dimension.nodes(triple), bit))[1]
+        return possible | bit if self.standing(triple) is Standing.POSSIBLE else possible
 
     def standing(self, triple: Triple) -> Standing:
         return self._standing(triple, self._claim(triple))
@@ -103,6 +158,8 @@ class DecisionBatch:
         term = dimension.term(triple)
         if term in self.renamed and standing is Standing.FALSE:
             return f"{term} was renamed to {self.renamed[term]}"
+        if nodes[-1] in self.renamed and nodes[-1] not in self.instances:
+            return f"{nodes[-1]} was renamed to {self.renamed[nodes[-1]]}"
         if not bit:
             return f"{term} is not a {dimension.noun} of the current ontology"
         for node in nodes:
@@ -120,6 +177,6 @@ class DecisionBatch:
         return dimension.certain_and_possible(self.schema, dimension.profile(self, nodes))
 
     def _claim(self, triple: Triple) -> _Claim:
-        dimension = dimension_of(self.schema, triple)
+        dimension = self.dimension(triple)
         bit = dimension.vocabulary(self.schema).bit(dimension.term(triple))
         return dimension, dimension.nodes(triple), bit

@@ -8,6 +8,7 @@ import numpy as np
 
 from narrower.arrays import NONE, Groups, Numbers, collect, distinct, pair_keys
 from narrower.possibilities.profiles import Basis, Sort
+from narrower.possibilities.value_statements import giving_values
 from narrower.rdf.dataset import OBJECT, SUBJECT, Dataset, TermTable
 from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Term, Triple, is_blank
@@ -96,13 +97,16 @@ class Census:
     """The sorted keys of the pairs of instances that have a triple."""
     stated: Groups[Mask]
     """The properties of each of those pairs."""
+    values: Numbers
+    """The statements that have a concept as the object of a classifying property."""
 
     @classmethod
     def take(cls, schema: Schema, data: Dataset, extension: frozenset[Triple]) -> "Census":
         bases = NodeFacts.stated_in(data).bases(schema, data.terms, extension)
         subjects, _, objects, _ = data.quads.T
         among_instances = (bases.index[subjects] != NONE) & (bases.index[objects] != NONE)
-        return cls(bases, *stated_properties(schema, data.terms, data.quads, among_instances))
+        links = stated_properties(schema, data.terms, data.quads, among_instances)
+        return cls(bases, *links, giving_values(schema, data.terms, data.quads))
 
 
 def sort_of(term: Term, schema: Schema, *, described: bool) -> Sort | None:

@@ -1,12 +1,20 @@
 """What a triple claims in its dimension: one term, of an instance or of a pair."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from narrower.arrays import Numbers
-from narrower.possibilities.dimensions import Dimension, IdOf, Nodes, dimension_of, of_instances
+from narrower.possibilities.dimensions import (
+    CLASSES,
+    Dimension,
+    IdOf,
+    Nodes,
+    dimension_of,
+    of_instances,
+)
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.schema import Schema, Vocabulary
 
@@ -16,6 +24,28 @@ class Topic(NamedTuple):
 
     dimension: Dimension
     nodes: Nodes
+
+
+class Named(NamedTuple):
+    """What must be read to decide some triples. A value is a link too, if its concept is an instance."""
+
+    nodes: set[Term]
+    pairs: set[tuple[Term, Term]]
+    valued: set[Term]
+    """The instances whose values are needed."""
+
+    @classmethod
+    def by(cls, schema: Schema, triples: Iterable[Triple]) -> "Named":
+        named = cls(set(), set(), set())
+        for triple in triples:
+            dimension, (subject, _, object_) = dimension_of(schema, triple), triple
+            named.nodes.add(subject)
+            if dimension != CLASSES:
+                named.nodes.add(object_)
+                named.pairs.add((subject, object_))
+            if dimension.of_values:
+                named.valued.add(subject)
+        return named
 
 
 def topic_of(schema: Schema, triple: Triple) -> Topic:

@@ -4,7 +4,7 @@ A dimension holds no masks, so it is the same value in every version of the onto
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -13,7 +13,8 @@ import numpy as np
 from narrower.arrays import Numbers
 from narrower.decisions.decision import Verdict
 from narrower.decisions.effects import as_object_of, as_subject_of
-from narrower.possibilities.profiles import LinkProfile, Pair, Profile
+from narrower.possibilities.profiles import Basis, LinkProfile, Pair, Profile, Sort
+from narrower.possibilities.values import Holder, Values
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
@@ -30,13 +31,14 @@ class Profiles(Protocol):
     schema: Schema
     instances: dict[Term, Profile]
     links: dict[tuple[Term, Term], LinkProfile]
+    values: dict[Holder, Values]
 
 
 @dataclass(frozen=True)
 class Dimension(ABC):
     """A predicate with its hierarchy. Each of its triples says one term of some nodes.
 
-    Where a method takes a `profile`, that is an instance's `Profile`, or a `Pair`.
+    Where a method takes a `profile`, that is an instance's `Profile`, a `Pair`, or `Values`.
     """
 
     predicate: Term | None
@@ -47,6 +49,10 @@ class Dimension(ABC):
     @property
     def of_pairs(self) -> bool:
         return self.predicate is None
+
+    @property
+    def of_values(self) -> bool:
+        return self.predicate not in (None, RDF.type)
 
     def nodes(self, triple: Triple) -> Nodes:
         return (triple[0],) if self.predicate else (triple[0], triple[2])
@@ -158,6 +164,57 @@ class _Properties(Dimension):
             instances[object_] = as_object_of(instances[object_], term)
 
 
+class _Values(Dimension):
+    """Disjointness, domains and ranges play no part in what is possible here."""
+
+    def vocabulary(self, schema: Schema) -> Vocabulary:
+        return schema.concepts
+
+    def profile(self, profiles: Profiles, nodes: Nodes) -> Values:
+        return profiles.values.get((nodes[0], str(self.predicate)), Values())
+
+    def certain_and_possible(self, schema: Schema, profile: Values) -> tuple[Mask, Mask]:
+        return profile.certain(schema), profile.possible
+
+    def why_invalid(self, schema: Schema, profile: Values, term: Mask) -> str:
+        return "" if profile.stated else f"the instance has no value under {self.predicate}"
+
+    def decided(self, schema: Schema, profile: Values, verdict: Verdict, terms: Mask) -> Values:
+        stated = profile.stated | terms if verdict is Verdict.ACCEPT else profile.stated
+        return Values(stated, self._possible_after(schema, profile, verdict, terms))
+
+    def concerned(self, schema: Schema, verdict: Verdict) -> list[Term]:
+        """The properties whose values follow: a rejection holds below, and the others above."""
+        properties, own = schema.properties, schema.properties.bit(str(self.predicate))
+        return properties.members(
+            properties.below(own) if verdict is Verdict.REJECT else properties.above(own)
+        )
+
+    def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
+        schema, subject = profiles.schema, nodes[0]
+        if verdict is Verdict.ACCEPT:
+            profiles.values.setdefault((subject, str(self.predicate)), Values())
+        for predicate in self.concerned(schema, verdict):
+            if (values := profiles.values.get((subject, predicate))) is not None:
+                profiles.values[subject, predicate] = self.decided(schema, values, verdict, term)
+
+
+def link_value(profiles: Profiles, triple: Triple) -> None:
+    """Give an accepted value what any statement has: a link, and its place in each end's basis.
+
+    A thesaurus's concept becomes an instance with its first statement. A class never does.
+    """
+    (subject, predicate, concept), schema, instances = triple, profiles.schema, profiles.instances
+    bit = schema.properties.bit(predicate)
+    if schema.defines(concept):
+        instances[subject] = as_subject_of(instances[subject], bit)
+        return
+    instances.setdefault(concept, Profile(Basis(Sort.INDIVIDUAL, schema.individuals[concept])))
+    PROPERTIES.apply(profiles, (subject, concept), Verdict.ACCEPT, bit)
+    # It did not have to fit, so it may have gained the property's range.
+    instances[concept] = CLASSES.decided(schema, instances[concept], Verdict.ACCEPT, 0)
+
+
 CLASSES = _Classes(RDF.type, "class")
 PROPERTIES = _Properties(None, "property")
 
@@ -165,13 +222,31 @@ _OF_INSTANCES: Mapping[Term, Dimension] = {RDF.type: CLASSES}
 
 
 def of_instances(schema: Schema) -> Mapping[Term, Dimension]:
-    """The schema's dimensions that are about one instance, by their predicates."""
+    """The dimensions whose predicate alone says that a triple is about one instance."""
     return _OF_INSTANCES
 
 
-def dimensions(schema: Schema) -> list[Dimension]:
-    return [*of_instances(schema).values(), PROPERTIES]
+def values_of(predicate: Term) -> Dimension:
+    return _Values(predicate, "value")
+
+
+def dimension_with(predicate: Term | None) -> Dimension:
+    """The dimension that a job's arguments, or an address, name by its predicate."""
+    return _OF_INSTANCES.get(predicate) or values_of(predicate) if predicate else PROPERTIES
+
+
+def dimensions(schema: Schema, classifying: Iterable[Term] = ()) -> list[Dimension]:
+    """Classes and properties, and the values of these classifying properties."""
+    return [*of_instances(schema).values(), PROPERTIES, *map(values_of, classifying)]
+
+
+def is_value(schema: Schema, triple: Triple) -> bool:
+    """Whether the triple would give its subject a value."""
+    return schema.may_classify(triple[1]) and schema.is_concept(triple[2])
 
 
 def dimension_of(schema: Schema, triple: Triple) -> Dimension:
+    """A value may be possible as a link instead. Only `DecisionBatch.dimension` can tell that."""
+    if is_value(schema, triple):
+        return values_of(triple[1])
     return of_instances(schema).get(triple[1], PROPERTIES)

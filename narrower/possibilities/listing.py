@@ -1,15 +1,20 @@
 """Spelling possibilities out as triples, and counting a listing without making it."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes
+import numpy as np
+
+from narrower.arrays import pair_keys
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes, values_of
 from narrower.possibilities.kinds import Kind, Kinds, kind_of, of_kind
 from narrower.possibilities.profiles import Pair, Profile
+from narrower.possibilities.value_transition import PartRows
+from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term, Triple
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema, Vocabulary
 
 
@@ -25,12 +30,31 @@ class Possibility(NamedTuple):
         return self.subject, self.predicate, self.object
 
 
+class Choice(list[Possibility]):
+    """What is listed for one instance or pair in one dimension, or below one of its values."""
+
+    __slots__ = ("dimension", "nodes", "stated")
+
+    def __init__(
+        self,
+        dimension: Dimension,
+        nodes: Nodes,
+        possibilities: Iterable[Possibility] = (),
+        stated: Term | None = None,
+    ) -> None:
+        super().__init__(possibilities)
+        self.dimension, self.nodes = dimension, nodes
+        self.stated = stated
+        """For values, the most specific one that these lie below. None for its siblings."""
+
+
 class Record(NamedTuple):
-    """An instance with the links that it is the subject of, by their object."""
+    """An instance with the links that it is the subject of, by their object, and its values."""
 
     term: Term
     profile: Profile
     links: Mapping[Term, Pair]
+    values: Sequence[ValuePart] = ()
 
 
 Objects = Callable[[Mask], Iterable[tuple[Term, Profile]]]
@@ -45,24 +69,49 @@ class Lister:
         self._kind = kind
         self._offered = lru_cache(4096)(self._nearest_first)
 
-    def of(self, dimension: Dimension, nodes: Nodes, profile: Profile | Pair) -> list[Possibility]:
+    def of(self, dimension: Dimension, nodes: Nodes, profile: Profile | Pair) -> Choice:
         """The possibilities of one instance, or one pair, in one dimension."""
         certain, possible = dimension.certain_and_possible(self._schema, profile)
         offered = self._offered(dimension.vocabulary(self._schema), possible, certain)
         # This is `dimension.triple` without a call for each of what may be millions.
         subject, other = nodes[0], nodes[-1]
         if predicate := dimension.predicate:
-            return [Possibility(subject, predicate, *offer) for offer in offered]
-        return [Possibility(subject, term, other, kind, steps) for term, kind, steps in offered]
+            return Choice(dimension, nodes, [Possibility(subject, predicate, *o) for o in offered])
+        listed = [Possibility(subject, term, other, kind, steps) for term, kind, steps in offered]
+        return Choice(dimension, nodes, listed)
 
-    def choices(self, records: Iterable[Record], objects: Objects) -> Iterator[list[Possibility]]:
+    def of_values(self, subject: Term, parts: Iterable[ValuePart]) -> Iterator[Choice]:
+        """For each property, a list below each most specific value, and then one of the siblings."""
+        if self._kind not in (Kind.REFINEMENT, "all"):
+            return
+        schema, concepts = self._schema, self._schema.concepts
+        by_predicate = defaultdict(list)
+        for part in parts:
+            if part.concept:
+                by_predicate[part.predicate].append(part)
+        for predicate, its in sorted(by_predicate.items()):
+            certain = concepts.above(concepts.mask(str(part.concept) for part in its))
+            lists = [
+                (p.concept, p.counted(schema)) for p in sorted(its, key=_concept) if p.narrower
+            ]
+            lists.append((None, union(p.counted(schema) for p in its if not p.narrower)))
+            for concept, possible in lists:
+                if possible:
+                    # Without the values that have no bearing on it, others share the work.
+                    near = certain & concepts.above(possible) if concept else certain
+                    offered = self._offered(concepts, possible, near | concepts.bit(concept or ""))
+                    listed = [Possibility(subject, predicate, *offer) for offer in offered]
+                    yield Choice(values_of(predicate), (subject,), listed, concept)
+
+    def choices(self, records: Iterable[Record], objects: Objects) -> Iterator[Choice]:
         """One list for each instance, and for each pair, that has any possibility."""
         for record in records:
             yield from filter(None, self._choices_of(record, objects))
 
-    def _choices_of(self, record: Record, objects: Objects) -> Iterator[list[Possibility]]:
-        subject, profile, links = record
+    def _choices_of(self, record: Record, objects: Objects) -> Iterator[Choice]:
+        subject, profile, links, values = record
         yield self.of(CLASSES, (subject,), profile)
+        yield from self.of_values(subject, values)
         for object_, pair in links.items():
             yield self.of(PROPERTIES, (subject, object_), pair)
         if unlinked := of_kind(self._kind, profile.as_subject, 0, self._schema.properties):
@@ -79,6 +128,25 @@ class Lister:
         ]
         order = list(Kind)
         return sorted(offers, key=lambda offer: (offer[2], order.index(offer[1]), offer[0]))
+
+
+def _concept(part: ValuePart) -> Term:
+    return part.concept or ""
+
+
+def values_length(schema: Schema, rows: PartRows, kind: Kinds, top: int | None) -> int:
+    """How many values the lister gives for these parts, if each of its lists keeps its `top`."""
+    if kind not in (Kind.REFINEMENT, "all"):
+        return 0
+    parts, index = rows.parts.values, rows.parts.index
+    sizes = np.array([part.counted(schema).bit_count() for part in parts], np.int64)[index]
+    if top is None or not parts:
+        return int(sizes.sum())
+    narrower = rows.parts.where(part.narrower for part in parts)
+    predicates = np.unique([part.predicate for part in parts], return_inverse=True)[1][index]
+    holders = np.unique(pair_keys(rows.subjects, predicates)[~narrower], return_inverse=True)[1]
+    siblings = np.bincount(holders, sizes[~narrower])
+    return int(np.minimum(sizes[narrower], top).sum() + np.minimum(siblings, top).sum())
 
 
 def listing_length(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,13 +19,17 @@ from narrower.arrays import (
 )
 from narrower.decisions.batch import DecisionBatch
 from narrower.possibilities.census import Census
-from narrower.possibilities.claims import nodes_of
+from narrower.possibilities.claims import Named
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
+from narrower.possibilities.dimensions import is_value
 from narrower.possibilities.grouped_transition import instances_after, links_after
+from narrower.possibilities.held_values import HeldValues
 from narrower.possibilities.listing import Record
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.possibilities.tally import Tally
 from narrower.possibilities.transition import Transition
+from narrower.possibilities.value_transition import ValueTransition
+from narrower.possibilities.values import changed_parts
 from narrower.rdf.dataset import TermTable
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask
@@ -41,13 +45,16 @@ class Population:
     pairs: Numbers
     """The links' sorted keys."""
     links: Groups[LinkProfile]
+    values: HeldValues = field(default_factory=HeldValues)
 
     @classmethod
     def specific(cls, schema: Schema, terms: TermTable, census: Census) -> "Population":
         """Nothing is possible."""
         instances = Groups([Profile(basis) for basis in census.bases.values], census.bases.index)
         links = Groups([LinkProfile(mask) for mask in census.stated.values], census.stated.index)
-        return cls(schema, terms, instances, census.pairs, links)
+        return cls(
+            schema, terms, instances, census.pairs, links, HeldValues.specific(terms, census)
+        )
 
     @classmethod
     def empty(cls, schema: Schema, terms: TermTable) -> "Population":
@@ -72,7 +79,8 @@ class Population:
         order = np.argsort(pairs)
         instances = Groups(self.instances.values, self.instances.padded(len(numbers))[numbers])
         links = Groups(self.links.values, self.links.index[order])
-        return Population(self.schema, self.terms, instances, pairs[order], links)
+        values = self.values.renamed(numbers)
+        return Population(self.schema, self.terms, instances, pairs[order], links, values)
 
     def after(self, transition: Transition, census: Census) -> "Population":
         """The population once the data is as the census says. Each group is computed once."""
@@ -90,7 +98,14 @@ class Population:
             Groups(self.links.values, looked_up(self.pairs, self.links.index, pairs)),
             Groups(census.stated.values, looked_up(census.pairs, census.stated.index, pairs)),
         )
-        return Population(transition.new, self.terms, instances, pairs, links)
+        of_values = ValueTransition(
+            transition.old,
+            transition.new,
+            new_terms_open=transition.new_terms_open,
+            mapping=transition.mapping,
+        )
+        values = self.values.after(of_values, self.terms, census, transition.assume)
+        return Population(transition.new, self.terms, instances, pairs, links, values)
 
     def groups_since(self, earlier: "Population") -> InstanceGroups:
         """The instances of both, grouped by the profile that they had then and have now."""
@@ -110,7 +125,8 @@ class Population:
         return InstanceGroups(groups, examples)
 
     def tally(self) -> Tally:
-        return Tally().add(self.schema, self.instances.sizes().items(), self.links.sizes().items())
+        tally = Tally().add(self.schema, self.instances.sizes().items(), self.links.sizes().items())
+        return tally.add_values(self.schema, self.values.rows.parts.sizes().items())
 
     def profile(self, instance: Term) -> Profile | None:
         return self.instances.get(self.terms.get(instance, NONE))
@@ -123,20 +139,30 @@ class Population:
 
     def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
         """The instances and links that these triples name."""
-        named = {nodes_of(self.schema, triple) for triple in triples}
-        pairs = [(nodes[0], nodes[1]) for nodes in named if len(nodes) == 2]
+        named = Named.by(self.schema, triples)
         return DecisionBatch(
             self.schema,
-            {node: found for nodes in named for node in nodes if (found := self.profile(node))},
-            {pair: link for pair in pairs if (link := self.link(*pair))},
+            {node: found for node in named.nodes if (found := self.profile(node))},
+            {pair: link for pair in named.pairs if (link := self.link(*pair))},
+            values=self.values.of(self.schema, self.terms, named.valued),
         )
+
+    def decided(
+        self, before: DecisionBatch, after: DecisionBatch, accepted: Iterable[Triple]
+    ) -> "Population":
+        """The population once a batch of its own has been decided."""
+        stated = [triple for triple in accepted if is_value(self.schema, triple)]
+        parts = dict(changed_parts(self.schema, before.values, after.values))
+        values = self.values.decided(self.terms, stated, parts)
+        return replace(self.with_profiles(after.instances, after.links), values=values)
 
     def with_profiles(
         self, instances: Mapping[Term, Profile], links: Mapping[tuple[Term, Term], LinkProfile]
     ) -> "Population":
         """The population with these instances and pairs pointed at other profiles."""
-        index = self.instances.index.copy()
-        index[[self.terms[term] for term in instances]] = _after(self.instances, len(instances))
+        nodes = [self.terms[term] for term in instances]
+        index = self.instances.padded(len(self.terms))
+        index[nodes] = _after(self.instances, len(instances))
         ends = np.array([[self.terms[s], self.terms[o]] for s, o in links], np.int64).reshape(-1, 2)
         keys = pair_keys(ends[:, 0], ends[:, 1])
         pairs = distinct(np.concatenate([self.pairs, keys]))
@@ -148,6 +174,7 @@ class Population:
             Groups.merging([*self.instances.values, *instances.values()], index),
             pairs,
             Groups.merging([*self.links.values, *links.values()], link_index),
+            self.values,
         )
 
     def records(self, *, refining: bool = False, instance: Term | None = None) -> Iterator[Record]:
@@ -161,6 +188,9 @@ class Population:
             not refining or bool(v.refinements(schema)) for v in self.instances.values
         )
         chosen[subjects[links]] = True
+        rows = self.values.rows
+        counted = rows.parts.where(bool(part.counted(schema)) for part in rows.parts.values)
+        chosen[rows.subjects[counted]] = True
         nodes = np.flatnonzero(chosen)
         if instance is not None:
             nodes = nodes[nodes == self.terms.get(instance, NONE)]
@@ -168,12 +198,12 @@ class Population:
         starts, ends = (np.searchsorted(subjects, nodes, side) for side in ("left", "right"))
         for node, start, end in zip(nodes.tolist(), starts.tolist(), ends.tolist(), strict=True):
             profile = self._profile_of(node)
-            rows = zip(objects[start:end].tolist(), link_index[start:end].tolist(), strict=True)
+            linked = zip(objects[start:end].tolist(), link_index[start:end].tolist(), strict=True)
             pairs = {
                 texts[other]: Pair(profile, self._profile_of(other), self.links.values[link])
-                for other, link in rows
+                for other, link in linked
             }
-            yield Record(texts[node], profile, pairs)
+            yield Record(texts[node], profile, pairs, self.values.parts(node))
 
     def objects(self, properties: Mask) -> Iterator[tuple[Term, Profile]]:
         """The instances that may be the object of one of these properties."""

@@ -102,6 +102,7 @@ class State:
         decisions = list(decisions)
         batch = self.population.batch(decision.triple for decision in decisions)
         batch.renamed, batch.propagate = renamed or {}, propagate
+        before = batch.copy()
         effective = batch.decide(decisions)
         if not effective:
             return self
@@ -109,8 +110,7 @@ class State:
         data = self.data
         if accepted:
             data = data.with_quads(np.concatenate([data.quads, self.in_home_graphs(accepted)]))
-        population = self.population.with_profiles(batch.instances, batch.links)
-        return replace(self, data=data, population=population)
+        return replace(self, data=data, population=self.population.decided(before, batch, accepted))
 
     def in_home_graphs(self, triples: Iterable[Triple]) -> Ids:
         quads = encode(triples, self.data.terms)

@@ -1,7 +1,7 @@
 """Exact counts of possibilities, as sums and products of profile sizes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from narrower.possibilities.dimensions import Dimension, dimensions
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
+from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, has
@@ -42,6 +43,8 @@ class Tally:
     propagated: Counter[Term] = field(default_factory=Counter)
     """How many of a property's possible pairs have it by a rule, and so are not counted."""
     propagated_refinements: Counter[Term] = field(default_factory=Counter)
+    values: Counter[Term] = field(default_factory=Counter)
+    """The refinements of values, by their property. A thesaurus has too many terms to count each."""
 
     def add(
         self,
@@ -70,6 +73,18 @@ class Tally:
         self.link_departures.update(by_term(departures, schema.properties))
         return self
 
+    def add_values(
+        self,
+        schema: Schema,
+        parts: Iterable[tuple[ValuePart, int]],
+        ignored: Collection[Term] = (),
+    ) -> "Tally":
+        """The same for the parts of values, but for those of properties that are turned off."""
+        for part, size in parts:
+            if part.predicate not in ignored:
+                self.values[part.predicate] += size * part.counted(schema).bit_count()
+        return self
+
     def add_propagated(self, schema: Schema, groups: Iterable[tuple[Pair, Mask, int]]) -> None:
         """Count in, or out, so many pairs to which rules propagate these properties."""
         possible, refinements = Counter[Mask](), Counter[Mask]()
@@ -89,13 +104,14 @@ class Tally:
         return self.sorts[Sort.RESOURCE.name]
 
     def possible_terms(self, schema: Schema) -> list[PossibleTerm]:
-        """Every term that is possible somewhere, largest first."""
+        """Every class and property that is possible somewhere, largest first."""
         return sorted(self._possible_terms(schema), key=lambda each: (-each.size, each.term))
 
     def totals(self, schema: Schema) -> dict[Kind, int]:
         totals = dict.fromkeys(Kind, 0)
         for each in self._possible_terms(schema):
             totals[each.kind] += each.size
+        totals[Kind.REFINEMENT] += self.values.total()
         return totals
 
     def refinements(self, dimension: Dimension) -> Counter[Term]:

@@ -8,6 +8,7 @@ It is what Algorithms 1 and 2 of the specificity paper come down to. A term is p
 
 from functools import cache
 
+from narrower.caching import cached
 from narrower.possibilities.new_terms import NewTerms
 from narrower.possibilities.profiles import Assumption, Basis, LinkProfile, Pair, Profile, Sort
 from narrower.schema.hierarchy import Hierarchy
@@ -35,14 +36,14 @@ class HierarchyTransition:
             self._existed &= ~new.mask(mapping.opened)
         self._without_past = self._existed & ~inherited
         self._new_terms = NewTerms(new, self._existed)
-        self.carried = cache(self._carried)
-        self.possible = cache(self._possible)
+        self.carried = cached(self._carried)
+        self.possible = cache(self.possible_once)
 
     def _carried(self, old: Mask) -> Mask:
         """A set of the old hierarchy's terms, in the new one."""
         return old if self._unmoved else self._translated(old)
 
-    def _possible(self, certain: Mask, before: Mask | None) -> Mask:
+    def possible_once(self, certain: Mask, before: Mask | None) -> Mask:
         """The rule, except for what must fit. With `before` None, nothing was false.
 
         All above a certain term must be certain too. This looks only at the terms that were not
@@ -50,7 +51,7 @@ class HierarchyTransition:
         """
         if before is None:
             return self._new.everything & ~certain
-        allowed = self.carried(before)
+        allowed = self.carried(before) if before else 0
         above = self._new.above(allowed)
         # A term that nobody could have rejected must not take its descendants down with it.
         allowed |= above & self._without_past
@@ -82,7 +83,7 @@ class Transition:
     ) -> None:
         mapping = mapping or TermMapping()
         self.old, self.new = old, new
-        self._assume = assume
+        self.new_terms_open, self.mapping, self.assume = new_terms_open, mapping, assume
         self._classes = HierarchyTransition(old.classes, new.classes, mapping, new_terms_open)
         self._properties = HierarchyTransition(
             old.properties, new.properties, mapping, new_terms_open
@@ -116,7 +117,7 @@ class Transition:
 
         `before` is None if either end is new, and `is_new` says that the pair was no link.
         """
-        unknown = before is None or (is_new and self._assume is not None)
+        unknown = before is None or (is_new and self.assume is not None)
         was_possible = self._start() if before is None or unknown else before.possible
         certain = self.new.properties.above(stated)
         fits = ends.fits(self.new)
@@ -125,7 +126,7 @@ class Transition:
         return ends.linked(self.new, stated, possible)
 
     def _start(self) -> Mask | None:
-        return None if self._assume is Assumption.OPEN else 0
+        return None if self.assume is Assumption.OPEN else 0
 
     def carried_basis(self, basis: Basis) -> Basis:
         """The same statements, in the terms of the new schema."""

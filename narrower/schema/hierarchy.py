@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from itertools import accumulate, chain, pairwise
 
+from narrower.caching import cached
 from narrower.collector import collector_paused
 from narrower.rdf.terms import Term
 from narrower.schema.bit_closure import BitClosure
@@ -66,6 +67,8 @@ class Hierarchy:
         """Those of these that have none of the others strictly below them."""
         self.highest: Callable[[Mask], Mask] = closure.highest
         """Those of these that have none of the others strictly above them."""
+        self.children: Callable[[int], Mask] = cached(self._children)
+        """The terms directly below the one with this number, in the transitive reduction."""
 
     def __contains__(self, term: object) -> bool:
         return term in self.number
@@ -99,8 +102,7 @@ class Hierarchy:
         numbers = array("i", (other.number.get(name(term), -1) for term in self.terms))
         return lambda mask: other.of_numbers({numbers[n] for n in bits(mask)} - {-1})
 
-    def children(self, number: int) -> Mask:
-        """The terms directly below this one in the transitive reduction."""
+    def _children(self, number: int) -> Mask:
         return self.highest(self.down[number] & ~self.equivalents[number])
 
     def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:

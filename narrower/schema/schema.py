@@ -141,11 +141,7 @@ class Schema:
 
     def may_classify(self, property_: Term) -> bool:
         """Whether the property is classifying once the data gives it a concept as its object."""
-        return (
-            property_ in self.properties
-            and property_ not in self.axioms.broader_properties
-            and not is_structural(property_)
-        )
+        return property_ not in self.axioms.broader_properties and not is_structural(property_)
 
     def _properties_except(self, terms: Iterable[Term]) -> Mask:
         return self.properties.everything & ~self.properties.below(self.properties.mask(terms))

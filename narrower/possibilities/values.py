@@ -1,0 +1,122 @@
+"""An instance's values under one classifying property, and the parts in which they are held.
+
+Nearly every record has a set of subjects of its own, so whole sets would not be shared. But all
+that carry *prints* have the same possibilities below it until someone decides. So what is possible
+is split into parts, about one for each value, and each part is held once.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from narrower.possibilities.reach import most_specific, refinements_below
+from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import Mask, has, union
+from narrower.schema.schema import Schema
+
+Holder = tuple[Term, Term]
+"""An instance, and a classifying property under which it has a value."""
+
+
+class Values(NamedTuple):
+    """Both are sets of `schema.concepts`."""
+
+    stated: Mask = 0
+    """Under the property or under one of its subproperties."""
+    possible: Mask = 0
+
+    def certain(self, schema: Schema) -> Mask:
+        return schema.concepts.above(self.stated)
+
+
+class ValuePart(NamedTuple):
+    """What is possible for an instance under one property, below one of its certain concepts."""
+
+    predicate: Term
+    concept: Term | None
+    """None for the part that holds whatever lies below no certain concept."""
+    narrower: bool
+    """Whether the concept is a most specific one. If not, its refinements are siblings."""
+    possible: Mask
+    shared: Mask = 0
+    """Those of the possible concepts that have several parents, and are counted in another part."""
+
+    def refinements(self, schema: Schema) -> Mask:
+        """The shared ones included."""
+        return self.possible & schema.concepts.live if self.concept else 0
+
+    def counted(self, schema: Schema) -> Mask:
+        """The refinements that are listed and counted here."""
+        return self.refinements(schema) & ~self.shared
+
+
+def parts_of(schema: Schema, predicate: Term, values: Values) -> list[ValuePart]:
+    """Split what is possible. The most specific concepts come first, and then the broader ones.
+
+    Every certain concept that has a possible child gets a part. So the parts alone tell how far a
+    refinement lies from what is certain.
+    """
+    concepts, possible = schema.concepts, values.possible
+    if not possible:
+        return []
+    certain = values.certain(schema)
+    specific = most_specific(concepts, certain)
+    parts, taken = [], union(())
+    for group in (specific, certain & ~specific):
+        for number in reversed(concepts.in_order(concepts.one_of_each(group, values.stated))):
+            narrower = has(specific, number)
+            own = possible & concepts.down[number]
+            if own and not narrower:
+                own = own & ~taken | own & concepts.below(own & concepts.children(number))
+            # A successor that a plan asks about refines the retired term without lying below it.
+            successors = refinements_below(concepts.only(number), concepts, possible)
+            if successors := successors & ~concepts.down[number]:
+                own |= possible & concepts.below(successors)
+            if own:
+                parts.append(
+                    ValuePart(predicate, concepts.terms[number], narrower, own, own & taken)
+                )
+                taken |= own
+    if rest := possible & ~taken:
+        parts.append(ValuePart(predicate, None, False, rest))
+    return parts
+
+
+def classifying_above(schema: Schema, property_: Term, classifying: Collection[Term]) -> list[Term]:
+    """The classifying properties under which a value that is stated with this one is certain."""
+    properties = schema.properties
+    return [
+        p
+        for p in properties.members(properties.above(properties.bit(property_)))
+        if p in classifying
+    ]
+
+
+def assembled(
+    schema: Schema,
+    classifying: Collection[Term],
+    stated: Iterable[Triple],
+    parts: Iterable[tuple[Term, ValuePart]],
+) -> dict[Holder, Values]:
+    """The values of some instances, from the statements that give them and from their parts."""
+    possible: dict[Holder, list[Mask]] = defaultdict(list)
+    for subject, part in parts:
+        possible[subject, part.predicate].append(part.possible)
+    concepts: dict[Holder, list[Term]] = defaultdict(list)
+    under = {*classifying, *(predicate for _, predicate in possible)}
+    for subject, property_, concept in stated:
+        for predicate in classifying_above(schema, property_, under):
+            concepts[subject, predicate].append(concept)
+    return {
+        holder: Values(schema.concepts.mask(its), union(possible.get(holder, ())))
+        for holder, its in concepts.items()
+    }
+
+
+def changed_parts(
+    schema: Schema, before: dict[Holder, Values], after: dict[Holder, Values]
+) -> Iterator[tuple[Holder, list[ValuePart]]]:
+    """The next parts of each holder whose values differ."""
+    for holder, values in after.items():
+        if values != before.get(holder):
+            yield holder, parts_of(schema, holder[1], values)
