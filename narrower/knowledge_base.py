@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -15,9 +16,11 @@ from narrower.plans.rewrite import Rewrite
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, listing_length, values_length
+from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.state import State
 from narrower.possibilities.value_transition import PartRows
+from narrower.possibilities.values import ValueSettings
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import PathStep, Rule, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
@@ -59,6 +62,7 @@ class KnowledgeBase:
         self._decisions: list[tuple[Decision, VersionKey]] = []
         self._rules: list[tuple[Rule, VersionKey]] = []
         """Like the decisions, each has the version whose names it uses."""
+        self._value_settings = ValueSettings(), self._renames.current
         self._settle()
         if isinstance(possible, str | PathLike):
             rows = read_triples(possible, self.prefixes)
@@ -137,7 +141,7 @@ class KnowledgeBase:
         self, kind: Kinds = "refinement", *, instance: object = None, top: int | None = None
     ) -> int:
         """Exact, without listing anything."""
-        population = self._propagation.as_listed()
+        population = self._as_listed
         if instance is None and top is None:
             totals = population.tally().totals(population.schema)
             return sum(totals.values()) if kind == "all" else totals[_checked(kind)]
@@ -185,6 +189,19 @@ class KnowledgeBase:
         """Remove all that implies a certain triple. What followed goes too, or else is stated."""
         self._correct(Correction(self._triple(triple), None, keep_consequences))
 
+    @property
+    def classifying(self) -> Mapping[Term, int]:
+        """The properties that the data gives concepts as their objects, and how often it does."""
+        return dict(self._state.classifying)
+
+    def set_values(
+        self, property: object, *, refine: bool | None = None, replace_broader: bool | None = None
+    ) -> None:
+        """Turn a classifying property off or on, or let its accepted values replace broader ones."""
+        schema, term = self._state.schema, self._term(property)
+        settings = self._current_value_settings.changed(schema, term, refine, replace_broader)
+        self._value_settings = settings, self._renames.current
+
     def add_rule(self, passes: str, along: str) -> None:
         """If `x passes z` and `x along y`, then `y passes z`. `^` before either turns it round."""
         first, second = (
@@ -227,6 +244,22 @@ class KnowledgeBase:
         return [rule.written_in(version, self._renames) for rule, version in self._rules]
 
     @property
+    def _current_value_settings(self) -> ValueSettings:
+        settings, version = self._value_settings
+        names = (self._renames.names(each, version, self._renames.current) for each in settings)
+        return ValueSettings(*map(frozenset, names))
+
+    @property
+    def _as_listed(self) -> Population:
+        population = self._propagation.as_listed()
+        ignored = self._current_value_settings.ignored
+        return (
+            replace(population, values=population.values.without(ignored))
+            if ignored
+            else population
+        )
+
+    @property
     def _propagation(self) -> Propagation:
         return Propagation(self._state.population, self._current_rules)
 
@@ -242,13 +275,14 @@ class KnowledgeBase:
     def _decide(self, decisions: list[Decision]) -> None:
         propagate = self._propagation.for_batch(decision.triple for decision in decisions)
         before = self._state
-        self._state = before.decided(decisions, self._renames.former_names, propagate)
+        replacing = self._current_value_settings.replacing
+        self._state = before.decided(decisions, self._renames.former_names, propagate, replacing)
         if self._state is not before:
             self._decisions += [(decision, self._renames.current) for decision in decisions]
             self._settle()
 
     def _choices(self, kind: Kinds, instance: object) -> Choices:
-        population = self._propagation.as_listed()
+        population = self._as_listed
         records = population.records(
             refining=kind != "all" and _checked(kind) is Kind.REFINEMENT,
             instance=None if instance is None else self._instance(instance),

@@ -1,6 +1,7 @@
 """Short ways to make and inspect a stored knowledge base. Terms are N-Triples text."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,6 +28,7 @@ from narrower.plans import Plan, Step
 from narrower.possibilities.census import Census
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.profiles import Assumption
+from narrower.possibilities.values import parts_of
 from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
@@ -171,16 +173,36 @@ def assert_consistent(kb):
         assert {key: mask for key, mask in stated.items() if mask} == expected
         assert store.profiles.live() == Counter(instances.profiles.tolist())
         assert store.link_profiles.live() == Counter(links.profiles.tolist())
+        assert_values_consistent(store, population)
         assert term_counts.stored(store) == term_counts.counted_afresh(store)
         likeness = bulk.fetch(store.instances.order_by("term_id"), "likeness")[:, 0]
         assert likeness.tolist() == likenesses(state)[instances.keys].tolist()
-        tally = population.tally()
+        listed = population.values.without(store.value_settings.ignored)
+        tally = replace(population, values=listed).tally()
         # What rules propagate is not in the profiles. The lives check it against the oracle.
         tally.propagated = store.tally().propagated
         tally.propagated_refinements = store.tally().propagated_refinements
         assert store.tally().counters() == tally.counters()
         assert counts["possible"] == tally.totals(state.schema)
         assert (counts["triples"], counts["instances"]) == (len(state.data), tally.instances)
+
+
+def assert_values_consistent(store, population):
+    """The counts are right, and each holder's parts are those that its values split into."""
+    schema, terms, held = population.schema, population.terms, population.values
+    assert store.classifying == held.classifying
+    assert store.value_profiles.live() == Counter(store.values.values_list("profile", flat=True))
+    stored = {(terms.texts[subject], part) for subject, part in held.rows.items()}
+    values = held.of(schema, terms, {subject for subject, _ in stored})
+    expected = {(s, part) for (s, p), its in values.items() for part in parts_of(schema, p, its)}
+    assert len(stored) == len(expected)
+    for subject, part in expected:
+        # Of equivalent concepts, either may name the part.
+        alike = (
+            schema.concepts.equivalents[schema.concepts.number[part.concept]] if part.concept else 0
+        )
+        names = schema.concepts.members(alike) or [None]
+        assert any((subject, part._replace(concept=name)) in stored for name in names)
 
 
 def term_of(triple):

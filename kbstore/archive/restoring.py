@@ -192,5 +192,7 @@ def _check_whole(store: Snapshot, sizes: dict[str, int]) -> None:
     pointers = pointing(store.instances), pointing(store.links)
     if pointers != (store.profiles.live(), store.link_profiles.live()):
         raise ValueError("its instances and links do not agree with its profiles")
+    if pointing(store.values) != store.value_profiles.live():
+        raise ValueError("its values do not agree with their profiles")
     if not len(ontology_of(store.version).dataset):
         raise ValueError("its ontology is empty")

@@ -170,10 +170,10 @@ TABLES = (
         "revision__version__kb",
         {
             **_SHARED,
-            **_same(INTEGER, "predicate", "concept"),
-            **_same(TEXT, "stated", "replaced", "possible", "refinements"),
+            **_same(INTEGER, "predicate", "concept", "narrower", "refinements"),
+            **_same(TEXT, "possible", "shared"),
         },
-        {"digest": _digests(models.ValueProfileRow.CONTENT)},
+        {"digest": _digests(Encoding.VALUE_COLUMNS)},
         since=2,
     ),
     ArchiveTable("statements", models.Statement, "subject", {**_QUAD, **_same(BOOLEAN, "curated")}),

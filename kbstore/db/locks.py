@@ -1,8 +1,9 @@
 """Snapshots for readers and locks for writers.
 
 SQLite has one writer at a time, so it needs no locks. On PostgreSQL, writers take theirs in this
-order, and so cannot deadlock: the knowledge base (shared or exclusive), instance rows by id, the
-right to number new profiles, and last the knowledge base's counter row.
+order, and so cannot deadlock: the knowledge base (shared or exclusive), the right to make an
+instance of a concept, instance rows by id, the right to number new profiles, and last the knowledge
+base's counter row.
 """
 
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ class Lock(IntEnum):
     NEW_PROFILES = 2
     JOBS_OF_USER = 3
     MIGRATION = 4
+    NEW_INSTANCES = 9
 
 
 def lock(what: Lock, key: int, *, shared: bool = False) -> None:

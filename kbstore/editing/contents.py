@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,13 +16,17 @@ from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.arrays import Groups, Numbers, pair_keys
 from narrower.decisions.batch import DecisionBatch
-from narrower.possibilities.claims import nodes_of
+from narrower.possibilities.claims import Named
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.possibilities.tally import Tally
+from narrower.possibilities.value_statements import giving_values
+from narrower.possibilities.values import Holder, ValuePart, Values, assembled
 from narrower.propagation.links import Ends
+from narrower.rdf.dataset import Dataset
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Term, Triple
-from narrower.schema.ontology import Ontology
+from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.schema import Schema
 
 
@@ -30,6 +35,18 @@ class ProfileLookup(ABC):
 
     store: Snapshot
     schema: Schema
+
+    @property
+    @abstractmethod
+    def data(self) -> IndexedData: ...
+
+    @property
+    @abstractmethod
+    def classifying(self) -> Mapping[Term, int]: ...
+
+    @abstractmethod
+    def parts_at(self, nodes: Numbers) -> list[tuple[int, ValuePart]]:
+        """The parts of the values of these term numbers, each with its instance's."""
 
     @abstractmethod
     def nodes(self, terms: Collection[Term]) -> Mapping[Term, int]:
@@ -44,16 +61,27 @@ class ProfileLookup(ABC):
         """The profile of each of these pair keys that is a link."""
 
     def batch(self, triples: Iterable[Triple]) -> DecisionBatch:
-        named = {nodes_of(self.schema, triple) for triple in triples}
-        nodes = self.nodes({node for ends in named for node in ends})
+        named = Named.by(self.schema, triples)
+        nodes = self.nodes(named.nodes)
         profiles = self.profiles_at(np.array(list(nodes.values()), np.int64))
-        pairs = [(n[0], n[1]) for n in named if len(n) == 2 and n[0] in nodes and n[1] in nodes]
+        pairs = [(s, o) for s, o in named.pairs if s in nodes and o in nodes]
         links = self.links_at(np.array([nodes[s] << 32 | nodes[o] for s, o in pairs], np.int64))
         return DecisionBatch(
             self.schema,
             {term: found for n, term in enumerate(nodes) if (found := profiles.get(n))},
             {pair: link for n, pair in enumerate(pairs) if (link := links.get(n))},
+            values=self.values({term: nodes[term] for term in named.valued if term in nodes}),
         )
+
+    def values(self, nodes: Mapping[Term, int]) -> dict[Holder, Values]:
+        """The values of these instances, which are given with their term numbers."""
+        if not nodes or not self.classifying:
+            return {}
+        data, texts = self.data, {number: term for term, number in nodes.items()}
+        quads = data.match(data.numbers(nodes), data.numbers(self.classifying))
+        stated = Dataset(data.terms, giving_values(self.schema, data.terms, quads)).triples()
+        parts = self.parts_at(np.array(list(texts), np.int64))
+        return assembled(self.schema, self.classifying, stated, ((texts[n], p) for n, p in parts))
 
     def pairs(self, ids: Collection[Ends]) -> dict[Ends, Pair]:
         """Those of these pairs of term ids whose ends are both instances."""
@@ -72,8 +100,24 @@ class StoredContents(ProfileLookup):
     def __init__(self, store: Snapshot, ontology: Ontology | None = None) -> None:
         """`ontology` is the current version's, if the caller has read it already."""
         self.store, self.schema = store, store.schema
-        self.data = StoredData(store)
+        self._data = StoredData(store)
         self._ontology = ontology
+
+    @property
+    def data(self) -> StoredData:
+        return self._data
+
+    @property
+    def classifying(self) -> Mapping[Term, int]:
+        return self.store.classifying
+
+    @cached_property
+    def schema_with_concepts(self) -> Schema:
+        return with_concepts(self.schema, lambda: self.ontology, self.data)
+
+    def parts_at(self, nodes: Numbers) -> list[tuple[int, ValuePart]]:
+        base = self.store.kb.base
+        return [(id_ - base, part) for id_, _, part in self.store.parts((nodes + base).tolist())]
 
     @property
     def ontology(self) -> Ontology:
@@ -113,3 +157,15 @@ class StoredContents(ProfileLookup):
         rows = Instance.objects.filter(profile__among=profile_ids).order_by("term_id")[:most]
         nodes: Numbers = bulk.fetch(rows, "term")[:, 0] - self.store.kb.base
         return nodes
+
+
+def with_concepts(schema: Schema, ontology: Callable[[], Ontology], data: IndexedData) -> Schema:
+    """The schema, or what it would be if release 0.1.0 had stored its concepts.
+
+    An upgrade needs them to tell which concepts are new.
+    """
+    if schema.axioms.knows_concepts:
+        return schema
+    axioms, its_ontology = schema.axioms, ontology()
+    extension = Usage.of(data, its_ontology).extension
+    return its_ontology.schema(Usage(axioms.classes, axioms.properties, extension))

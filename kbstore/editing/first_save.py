@@ -7,7 +7,7 @@ import numpy as np
 
 from kbstore.db import bulk
 from kbstore.editing.saving import remember_files
-from kbstore.models import Instance, Link, Statement, TermRow, Version
+from kbstore.models import Instance, Link, Statement, TermRow, Value, Version
 from kbstore.storage.glossaries import pack_glossary
 from kbstore.storage.labels import likenesses
 from kbstore.storage.profiles import ProfileTable
@@ -51,8 +51,25 @@ def save_first(store: Transaction, state: State, version: Version, progress: Pro
         bulk.insert(
             Link, {"subject_id": subjects + base, "object_id": objects + base, "profile": profiles}
         )
+    _save_values(store, state)
     bulk.analyse([TermRow, Statement, Instance, Link])
     remember_files(store, state.data, state.ontology)
+
+
+def _save_values(store: Transaction, state: State) -> None:
+    rows, base = state.population.values.rows, store.kb.base
+    store.count_values(state.classifying)
+    named = [
+        (store.term_id(part.predicate), store.term_id(part.concept) if part.concept else base)
+        for part in rows.parts.values
+    ]
+    ids = np.array(named, np.int64).reshape(-1, 2)[rows.parts.index]
+    columns = {
+        "subject_id": rows.subjects + base,
+        "predicate_id": ids[:, 0],
+        "object_id": ids[:, 1],
+    }
+    bulk.insert(Value, {**columns, "profile": _stored(store.value_profiles, rows.parts, base)})
 
 
 def _stored(table: ProfileTable[T], groups: Groups[T], base: int) -> Numbers:

@@ -45,6 +45,8 @@ def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
     """The ontology's files are read only if the change can make a difference to what they say."""
     data, was = change.data, contents.schema.axioms
     extension = changes = frozenset[Triple]()
+    if change.keeps_schema:
+        return NextSchema(contents.schema, False, extension, changes)
     if len(data.changed) and _may_concern_extension(contents, data):
         extension = extension_of(data, was.broader_properties)
         changes = extension ^ extension_of(contents.data, was.broader_properties)
@@ -53,7 +55,7 @@ def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
         usage = Usage.of(data, ontology)
         extension, axioms = usage.extension, ontology.axioms_with(usage)
         if change.new_terms_open:
-            axioms = with_concepts_in_use(axioms, contents.schema, data)
+            axioms = with_concepts_in_use(axioms, contents.schema_with_concepts, data)
         else:
             axioms = axioms.with_dropped(was.dropped)
         axioms = axioms.with_asks(_asks(contents, change) if change.ontology else was.asks)

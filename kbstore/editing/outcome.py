@@ -9,6 +9,7 @@ import numpy as np
 from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
+from kbstore.editing.values import ValueChanges
 from kbstore.storage.pointers import links_at
 from kbstore.storage.profiles import ProfileTable
 from kbstore.storage.snapshot import Snapshot
@@ -16,6 +17,8 @@ from narrower.arrays import Groups, Numbers, looked_up
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
+from narrower.possibilities.values import ValuePart
+from narrower.rdf.indexed import EditedData
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
 
@@ -26,11 +29,23 @@ class Outcome(ProfileLookup):
     """The engine's `Contents` after a change. It reads the store, so use it before `save`."""
 
     def __init__(
-        self, context: Context, instances: Repointing[Profile], links: Repointing[LinkProfile]
+        self,
+        context: Context,
+        instances: Repointing[Profile],
+        links: Repointing[LinkProfile],
+        value_changes: ValueChanges,
     ) -> None:
         self.context, self.instances, self.links = context, instances, links
         self.before, self.store = context.contents, context.store
-        self.schema, self.data = context.after.schema, context.change.data
+        self.schema, self.value_changes = context.after.schema, value_changes
+
+    @property
+    def data(self) -> EditedData:
+        return self.context.change.data
+
+    @property
+    def classifying(self) -> Mapping[Term, int]:
+        return self.value_changes.classifying
 
     @property
     def ontology(self) -> Ontology:
@@ -65,6 +80,26 @@ class Outcome(ProfileLookup):
         values = [self._untouched_link(id_) for id_ in ids.tolist()]
         return self.links.overlaid(pairs, Groups(values, looked_up(others.keys, positions, pairs)))
 
+    def parts_at(self, nodes: Numbers) -> list[tuple[int, ValuePart]]:
+        keys, changed = self.value_changes[1:]
+        subjects, base = self.context.stored(keys[:, 0]), self.store.kb.base
+        found = [
+            (int(subjects[row]), part)
+            for row in np.flatnonzero(np.isin(subjects, nodes)).tolist()
+            if (part := changed.after.get(row))
+        ]
+        others = self.store.parts((np.setdiff1d(nodes, subjects) + base).tolist())
+        return found + [(id_ - base, self._untouched_part(n, part)) for id_, n, part in others]
+
+    def _untouched_part(self, id_: int, part: ValuePart) -> ValuePart:
+        if self.context.after.is_new_revision:
+            return self.value_changes.parts.kept[id_][0]
+        old, new = self.store.schema.concepts, self.schema.concepts
+        if old is new:
+            return part
+        possible, shared = (new.mask(old.members(mask)) for mask in (part.possible, part.shared))
+        return part._replace(possible=possible, shared=shared)
+
     def _untouched_link(self, id_: int) -> LinkProfile:
         if self.context.after.is_new_revision:
             return self.links.kept[id_][0]
@@ -73,6 +108,8 @@ class Outcome(ProfileLookup):
 
     def tally(self) -> Tally:
         store, instances, links = self.store, self.instances, self.links
+        values, ignored = self.value_changes.parts, store.value_settings.ignored
+        ignored_next = {*ignored, *map(self.context.change.mapping.name, ignored)}
         if self.context.after.is_new_revision:
             untouched = self.context.untouched
             sizes = untouched.sizes(instances.copied).items()
@@ -80,9 +117,12 @@ class Outcome(ProfileLookup):
             tally = Tally().add(
                 self.schema, [*instances.kept.values(), *others], links.kept.values()
             )
+            tally.add_values(self.schema, values.kept.values(), ignored_next)
         else:
             leaving = _leaving(store.profiles, instances), _leaving(store.link_profiles, links)
             tally = self.before.tally().add(store.schema, *leaving)
+            tally.add_values(store.schema, _leaving(store.value_profiles, values), ignored)
+        tally.add_values(self.schema, values.after.sizes().items(), ignored_next)
         tally.add(self.schema, instances.after.sizes().items(), links.after.sizes().items())
         return Tally.of(tally.counters())
 

@@ -1,5 +1,6 @@
 """Writing a change's outcome to the store."""
 
+from collections import Counter
 from collections.abc import Hashable
 from typing import TypeVar
 
@@ -15,6 +16,7 @@ from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers, ends_of
 from narrower.rdf.dataset import GRAPH, Dataset, Ids, among
 from narrower.rdf.prefixes import in_store, with_more
+from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
 
 T = TypeVar("T", bound=Hashable)
@@ -59,7 +61,26 @@ def save(
     refresh_likeness(store, outcome.before.schema, moves, changed)
     pairs, before, after = _moves(store.link_profiles, outcome.links, base, is_new)
     store.move_links(np.column_stack(ends_of(pairs)) + base, before, after)
-    remember_files(store, data.added, context.change.ontology)
+    _save_values(store, outcome)
+    if not context.change.keeps_schema:
+        remember_files(store, data.added, context.change.ontology)
+
+
+def _save_values(store: Transaction, outcome: Outcome) -> None:
+    classifying, keys, parts = outcome.value_changes
+    gained = Counter[Term](classifying)
+    gained.subtract(outcome.before.classifying)
+    store.count_values(gained)
+    if len(keys) or parts.kept:
+        is_new, texts = outcome.context.after.is_new_revision, outcome.data.terms.texts
+        rows, before, after = _moves(store.value_profiles, parts, store.kb.base, is_new)
+        # A concept may have got its number only with the revision.
+        named, positions = np.unique(keys[rows, 1:], return_inverse=True)
+        found = store.terms.ids(texts[number] for number in named.tolist())
+        ids = [found[texts[number]] for number in named.tolist()]
+        subjects = outcome.context.stored(keys[rows, 0]) + store.kb.base
+        rest = np.array(ids, np.int64)[positions].reshape(-1, 2)
+        store.move_values(np.column_stack([subjects, rest]), before, after)
 
 
 def remember_files(store: Transaction, added: Dataset, ontology: Ontology | None) -> None:

@@ -37,6 +37,8 @@ class StartingPoint(NamedTuple):
     instances: Pointers
     """The instances that start from another profile id than their present one, or from none."""
     links: Pointers
+    new_names: Pointers = NO_POINTERS
+    """For each renamed instance's term number, the one that takes over from it."""
 
     @classmethod
     def of(cls, store: Snapshot, since: Changeset | None) -> "StartingPoint":
@@ -61,6 +63,7 @@ class StartingPoint(NamedTuple):
         keys = pair_keys(successors.at(subjects, subjects), successors.at(objects, objects))
         chosen = keys != links.keys
         return self._replace(
+            new_names=successors,
             instances=_moved(self.instances, olds, news, was[moving]),
             links=_moved(self.links, links.keys[chosen], keys[chosen], links.profiles[chosen]),
         )

@@ -83,6 +83,15 @@ class Changeset(models.Model):
         return changeset
 
     @property
+    def concepts(self) -> list[int]:
+        """For a decision or its undo, the term numbers of the thesaurus's concepts that it states.
+
+        They are instances only through such statements, and decisions share them freely.
+        """
+        numbers: list[int] = self.details.get("concepts", [])
+        return numbers
+
+    @property
     def voted_by(self) -> list["Voter"]:
         """Whose votes it settled. A list of changesets should prefetch `voters`."""
         if self.action not in (self.Action.DECIDE, self.Action.BULK):
@@ -225,7 +234,7 @@ class LinkMove(Move):
 
 
 class ValueMove(Move):
-    """The log of `Value`. The table is still empty."""
+    """The log of `Value`."""
 
     pk = models.CompositePrimaryKey("changeset", "subject", "predicate", "object")
     subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)

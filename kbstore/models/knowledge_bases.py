@@ -26,7 +26,7 @@ class KnowledgeBase(models.Model):
     definitions = models.TextField(blank=True)
     """Its complex changes, in their own language."""
     value_settings = models.JSONField(default=dict)
-    """Which classifying properties are turned off, and which replace broader values. Unused yet."""
+    """Which classifying properties are turned off, and which replace broader values."""
 
     def __str__(self) -> str:
         return self.title or self.name

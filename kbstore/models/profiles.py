@@ -53,20 +53,19 @@ class LinkProfileRow(SharedRow):
 
 
 class ValueProfileRow(SharedRow):
-    """What is possible for the values that point to it. The table is still empty."""
-
-    CONTENT = ("predicate", "concept", "stated", "replaced", "possible")
+    """A part of what is possible for values: the engine's `ValuePart`."""
 
     predicate = models.BigIntegerField()
     concept = models.BigIntegerField()
-    """The term numbers of its values' predicate and object.
+    """The term numbers of its property and of the certain concept that it lies below, or 0.
 
     The concept is indexed, so that a page of a large thesaurus need not read every profile.
     """
-    stated = models.TextField()
-    replaced = models.TextField()
-    """Broader values that a narrower one replaced. Retracting that one brings them back."""
+    narrower = models.SmallIntegerField()
     possible = models.TextField()
+    shared = models.TextField()
+    refinements = models.BigIntegerField()  # type: ignore[assignment]
+    """How many it has, the shared ones included. There can be too many to list."""
 
     class Meta:
         db_table = "kbstore_valueprofile"

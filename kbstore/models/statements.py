@@ -112,11 +112,10 @@ class Link(models.Model):
 
 
 class Value(models.Model):
-    """A concept that an instance carries under a classifying property. The table is still empty.
+    """A concept that is certain for an instance under a classifying property, and can be refined.
 
-    A row whose object is term number 0 stands for the instance's values under that property as a
-    whole, and holds what no single value accounts for: a concept with two parents, for example, is
-    possible only for instances that carry both.
+    A value with nothing possible below it has no row. One whose object is term number 0 holds
+    what is possible and lies below no certain concept.
     """
 
     pk = models.CompositePrimaryKey("subject", "predicate", "object")

@@ -4,17 +4,26 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 
+from kbstore.db import bulk
 from kbstore.db.prepared import Prepared
-from kbstore.models import Instance, Link
+from kbstore.models import Instance, Link, Value
 from kbstore.queries import propagated
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.storage.snapshot import Snapshot, profiles_of
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
-from narrower.possibilities.listing import Lister, Possibility, Record, listing_length
+from narrower.possibilities.listing import (
+    Choice,
+    Lister,
+    Possibility,
+    Record,
+    listing_length,
+    values_length,
+)
 from narrower.possibilities.profiles import Pair, Profile, Sort
+from narrower.possibilities.value_transition import PartRows
 from narrower.ranking import Suggestion
 from narrower.ranking.listing import Listing, Order
 from narrower.rdf.terms import Term
@@ -53,12 +62,15 @@ def records(store: Snapshot, ids: Sequence[int], *, refining: bool = False) -> l
     pairs: dict[int, dict[Term, Pair]] = defaultdict(dict)
     for subject, object_ in sorted(linked):
         pairs[subject][texts[object_]] = linked[subject, object_]
-    return [Record(texts[i], profiles[profile_ids[i]], pairs[i]) for i in ids if i in profile_ids]
+    values = defaultdict(list)
+    for subject, _, part in store.parts(profile_ids):
+        if part.predicate not in store.value_settings.ignored:
+            values[subject].append(part)
+    present = (i for i in ids if i in profile_ids)
+    return [Record(texts[i], profiles[profile_ids[i]], pairs[i], values[i]) for i in present]
 
 
-def choices(
-    store: Snapshot, kind: Kinds, instance: Term | None = None
-) -> Iterator[list[Possibility]]:
+def choices(store: Snapshot, kind: Kinds, instance: Term | None = None) -> Iterator[Choice]:
     """One list for each instance or pair, in order of subject."""
     refining = kind == Kind.REFINEMENT
     pages = [[instance_id(store, instance)]] if instance else subject_pages(store, kind)
@@ -114,7 +126,10 @@ def count(
     if instance is not None:
         [record] = records(store, [instance_id(store, instance)])
         subjects, links = Counter([record.profile]), Counter(record.links.values())
-        return listing_length(store.schema, subjects, everyone, links, kind, top)
+        values = values_length(
+            store.schema, PartRows.of([(0, p) for p in record.values]), kind, top
+        )
+        return values + listing_length(store.schema, subjects, everyone, links, kind, top)
     departing = store.link_profiles.where(lambda link: link.added | link.removed)
     groups = Link.objects.filter(profile__among=departing).values_list(
         "subject__profile", "object__profile", "profile"
@@ -122,7 +137,15 @@ def count(
     links = propagated.regrouped(store)
     for s, o, link, size in groups.annotate(Count("subject")):
         links[Pair(store.profiles[s], store.profiles[o], store.link_profiles[link])] += size
-    return listing_length(store.schema, everyone, everyone, links, kind, top)
+    rows = bulk.fetch(refining_values(store), "subject", "profile")
+    parts = PartRows(rows[:, 0] - store.kb.base, store.value_profiles.groups(rows[:, 1]))
+    values = values_length(store.schema, parts, kind, top)
+    return values + listing_length(store.schema, everyone, everyone, links, kind, top)
+
+
+def refining_values(store: Snapshot) -> QuerySet[Value]:
+    """The parts that have refinements, under the properties that are not turned off."""
+    return Value.objects.filter(profile__in=store.value_profiles.refining().values("id"))
 
 
 def subject_pages(store: Snapshot, kind: Kinds, first: int = 0) -> Iterator[list[int]]:
@@ -144,5 +167,8 @@ def subject_pages(store: Snapshot, kind: Kinds, first: int = 0) -> Iterator[list
     )
     ids = {*instances.filter(term__gte=first).values_list("term", flat=True)}
     ids.update(links.filter(subject__gte=first).values_list("subject", flat=True))
+    if store.classifying and kind in (Kind.REFINEMENT, "all"):
+        values = refining_values(store).filter(subject__gte=first)
+        ids.update(values.values_list("subject", flat=True))
     ordered = sorted(ids)
     return (ordered[start : start + _PAGE] for start in range(0, len(ordered), _PAGE))

@@ -25,7 +25,7 @@ _AT_ONCE = 250
 
 
 class Position(NamedTuple):
-    """Term numbers. An instance's classes have the other end 0, so they come before its pairs."""
+    """Term numbers. An instance's classes and values have the other end 0, and come first."""
 
     subject: int = 0
     other: int = 0
@@ -45,15 +45,16 @@ def listing_page(
     start: Position,
     limit: int,
 ) -> ListingPage:
-    """At most `limit`, unless the first choice alone has more."""
+    """At most `limit`, unless that would part an instance's classes and values, or one choice."""
     chosen: list[list[Possibility]] = []
-    following = None
+    following = last = None
     for position, choice in _Walk(store, kind, start).choices(instance):
         limit -= min(len(choice), top or len(choice))
-        if limit < 0 and chosen:
+        if limit < 0 and chosen and position != last:
             following = position
             break
         chosen.append(choice)
+        last = position
     if by_score(top, order):
         return ListingPage(
             [s for best in listing.ranked(store, chosen, top) for s in best], following
@@ -74,6 +75,9 @@ class _Walk:
             first = self._start.other if subject == self._start.subject else 0
             if not first and (classes := self._lister.of(CLASSES, (record.term,), record.profile)):
                 yield Position(subject), classes
+            if not first:
+                for values in self._lister.of_values(record.term, record.values):
+                    yield Position(subject), values
             for other, term, pair in self._pairs(record, first):
                 if properties := self._lister.of(PROPERTIES, (record.term, term), pair):
                     yield Position(subject, other), properties

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from narrower.caching import cached
 from narrower.possibilities.profiles import Basis, LinkProfile, Profile, Sort
 from narrower.possibilities.tally import Tally
+from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.intervals import Interval, from_intervals, to_intervals
@@ -34,6 +36,28 @@ class SetEncoding:
         self.read_list = cached(self._read_list)
         self.write_intervals = cached(self._write_intervals)
         self.read_intervals = cached(self._read_intervals)
+
+    def write_below(self, top: Term | None, mask: Mask) -> str:
+        """A set that lies below this term, as intervals or as what it lacks, whichever is less.
+
+        A heading with 2,000 narrower terms would otherwise be spelt out again after each decision.
+        `-12 |[7] [*,9]` is all below the term but 12 and what is above it, 7, and the branch of 9.
+        """
+        hierarchy = self._hierarchy
+        below = hierarchy.down[hierarchy.number[top]] if top else 0
+        lacking = below & ~mask
+        if mask & ~below or lacking.bit_count() >= mask.bit_count():
+            return self.write_intervals(mask)
+        broader = lacking & hierarchy.above(mask)
+        lowest = self.write_list(hierarchy.lowest(broader)).lstrip()
+        return f"-{lowest}|{self.write_intervals(lacking & ~broader)}"
+
+    def read_below(self, top: Term | None, text: str) -> Mask:
+        if not top or not text.startswith("-"):
+            return self.read_intervals(text)
+        hierarchy, (broader, false) = self._hierarchy, text[1:].split("|")
+        lacking = hierarchy.above(self.read_list(broader)) | self.read_intervals(false)
+        return hierarchy.down[hierarchy.number[top]] & ~lacking
 
     def _write_list(self, mask: Mask) -> str:
         names = sorted(map(self._name_of_bit.__getitem__, bits(mask)))
@@ -69,6 +93,7 @@ class Encoding:
         *("classes", "as_subject", "as_object"),
     )
     LINK_COLUMNS = ("stated", "added", "removed")
+    VALUE_COLUMNS = ("predicate", "concept", "narrower", "possible", "shared")
 
     def __init__(self, schema: Schema, numbers: Mapping[Term, int]) -> None:
         self._schema = schema
@@ -76,6 +101,15 @@ class Encoding:
         self._terms = {str(number): term for term, number in numbers.items()}
         self.classes = SetEncoding(schema.classes, numbers)
         self.properties = SetEncoding(schema.properties, numbers)
+
+    @cached_property
+    def concepts(self) -> SetEncoding:
+        concepts = self._schema.concepts
+        return (
+            self.classes
+            if concepts is self._schema.classes
+            else SetEncoding(concepts, self._numbers)
+        )
 
     def write_profile(self, profile: Profile) -> Row:
         """The values of `PROFILE_COLUMNS`, and then the refinements."""
@@ -133,6 +167,28 @@ class Encoding:
         stated, added, removed = row
         intervals = self.properties.read_intervals
         return LinkProfile(self.properties.read_list(stated), intervals(added), intervals(removed))
+
+    def write_part(self, part: ValuePart) -> Row:
+        """The values of `VALUE_COLUMNS`, and then the number of refinements."""
+        return (
+            self._numbers[part.predicate],
+            self._numbers[part.concept] if part.concept else 0,
+            int(part.narrower),
+            self.concepts.write_below(part.concept, part.possible),
+            self.concepts.write_intervals(part.shared),
+            part.refinements(self._schema).bit_count(),
+        )
+
+    def read_part(self, row: Sequence[Any]) -> ValuePart:
+        predicate, number, narrower, possible, shared = row
+        concept = self._terms.get(str(number))
+        return ValuePart(
+            self._terms.get(str(predicate), ""),
+            concept,
+            bool(narrower),
+            self.concepts.read_below(concept, possible),
+            self.concepts.read_intervals(shared),
+        )
 
     def write_tally(self, tally: Tally) -> dict[str, dict[str, int]]:
         return {

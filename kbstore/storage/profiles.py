@@ -12,7 +12,7 @@ from django.db.models import Max, Q, QuerySet
 from kbstore.db import bulk
 from kbstore.db.locks import Lock, lock
 from kbstore.db.prepared import Prepared
-from kbstore.models import KnowledgeBase, LinkProfileRow, ProfileRow
+from kbstore.models import KnowledgeBase, LinkProfileRow, ProfileRow, ValueProfileRow
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.encoding import Encoding, Row
 from kbstore.storage.revisions import CompiledRevision
@@ -22,12 +22,13 @@ from narrower.rdf.terms import Term
 
 T = TypeVar("T", bound=Hashable)
 
-_POSSIBLE_COLUMNS = ("classes", "as_subject", "as_object", "added", "removed")
+_POSSIBLE_COLUMNS = ("classes", "as_subject", "as_object", "added", "removed", "possible")
 _FEW_TERMS = 20
+_Model = type[ProfileRow] | type[LinkProfileRow] | type[ValueProfileRow]
 
 
 class Codec(NamedTuple, Generic[T]):
-    model: type[ProfileRow] | type[LinkProfileRow]
+    model: _Model
     columns: tuple[str, ...]
     read: Callable[[Sequence[Any]], T]
     write: Callable[[T], tuple[Any, ...]]
@@ -190,9 +191,7 @@ class ProfileTable(Generic[T]):
 
 
 @cache
-def _rows_by(
-    model: type[ProfileRow] | type[LinkProfileRow], column: str, content: tuple[str, ...]
-) -> Prepared:
+def _rows_by(model: _Model, column: str, content: tuple[str, ...]) -> Prepared:
     return Prepared(
         lambda revision, values: model.objects.filter(
             revision=revision, **{f"{column}__among": values}

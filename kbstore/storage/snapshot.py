@@ -1,7 +1,8 @@
 """A knowledge base as one transaction sees it."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from uuid import UUID
@@ -10,17 +11,28 @@ from django.db.models import F, QuerySet
 
 from kbstore.db.locks import consistent_reads
 from kbstore.db.prepared import Prepared
-from kbstore.models import Changeset, Instance, KnowledgeBase, Link, Revision, Statement, Version
+from kbstore.models import (
+    Changeset,
+    Instance,
+    KnowledgeBase,
+    Link,
+    Revision,
+    Statement,
+    Value,
+    Version,
+)
 from kbstore.storage import revisions
 from kbstore.storage.link_source import LinkSource
 from kbstore.storage.profiles import ProfileTable, link_profile_table, profile_table
 from kbstore.storage.reader import Languages, reader_languages
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.terms import TermIds
+from kbstore.storage.value_profiles import ValueProfiles, read_settings
 from narrower.decisions.batch import DecisionBatch
-from narrower.possibilities.claims import nodes_of
+from narrower.possibilities.claims import Named
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
+from narrower.possibilities.values import Holder, ValuePart, ValueSettings, assembled
 from narrower.propagation.rulebook import Rulebook
 from narrower.propagation.settling import propagator
 from narrower.rdf.terms import Quad, Term, Triple
@@ -34,6 +46,16 @@ profiles_of = Prepared(
 _links_from = Prepared(
     lambda subjects: Link.objects.filter(subject__among=subjects).values_list(
         "subject", "object", "profile"
+    )
+)
+_values_of = Prepared(
+    lambda subjects: Value.objects.filter(subject__among=subjects).values_list(
+        "subject", "predicate", "object", "profile"
+    )
+)
+_statements_of = Prepared(
+    lambda subjects: Statement.objects.filter(subject__among=subjects).values_list(
+        "subject", "predicate", "object"
     )
 )
 _tally = Prepared(lambda pk: Revision.objects.filter(pk=pk).values_list("tally"))
@@ -78,6 +100,20 @@ class Snapshot:
         return link_profile_table(self.kb, self.compiled)
 
     @cached_property
+    def value_profiles(self) -> ValueProfiles:
+        return ValueProfiles(self.kb, self.compiled, self.value_settings.ignored)
+
+    @cached_property
+    def value_settings(self) -> ValueSettings:
+        return read_settings(self.kb, self.compiled)
+
+    @property
+    def classifying(self) -> Mapping[Term, int]:
+        """The classifying properties, those that are off included, with their numbers of values."""
+        counts: Mapping[Term, int] = self.kb.counts.get("values", {})
+        return counts
+
+    @cached_property
     def version(self) -> Version:
         return Version.objects.get(revisions=self.kb.revision_id)
 
@@ -96,6 +132,10 @@ class Snapshot:
     @property
     def links(self) -> QuerySet[Link]:
         return Link.objects.filter(subject__gte=self.kb.ids[0], subject__lte=self.kb.ids[1])
+
+    @property
+    def values(self) -> QuerySet[Value]:
+        return Value.objects.filter(subject__gte=self.kb.ids[0], subject__lte=self.kb.ids[1])
 
     @property
     def changesets(self) -> QuerySet[Changeset]:
@@ -126,7 +166,7 @@ class Snapshot:
 
     def batch(self, triples: Iterable[Triple]) -> "StoredBatch":
         triples = list(triples)
-        batch = StoredBatch(self, {nodes_of(self.schema, triple) for triple in triples})
+        batch = StoredBatch(self, Named.by(self.schema, triples))
         if (
             self.kb.rules
             and self.schema.properties.mask(t[1] for t in triples) & self.rulebook.gives
@@ -138,18 +178,47 @@ class Snapshot:
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
         return dict(profiles_of(instances))
 
+    def reserve(self, concepts: Collection[int]) -> None:
+        """Prepare for a decision that may make instances of these. A reader needs nothing."""
+
+    def parts(self, instances: Collection[int]) -> list[tuple[int, int, ValuePart]]:
+        """The parts of these instances' values, each with its instance's id and its own."""
+        rows = _values_of(instances) if instances and self.classifying else []
+        parts = self.value_profiles.get(row[3] for row in rows)
+        return [(subject, id_, parts[id_]) for subject, _, _, id_ in rows]
+
+    def stated_values(self, instances: Mapping[int, Term]) -> list[Triple]:
+        """The statements that give these instances, which are given by id, their values."""
+        if not instances or not self.classifying:
+            return []
+        base, terms = self.kb.base, self.compiled.terms
+        predicates = {self.term_id(term): term for term in self.classifying}
+        return [
+            (instances[s], predicates[p], concept)
+            for s, p, o in _statements_of(instances)
+            if p in predicates and self.schema.is_concept(concept := terms.get(o - base, ""))
+        ]
+
 
 class StoredBatch(DecisionBatch):
     """A batch of decisions that remembers the ids of the rows that it was read from."""
 
-    def __init__(self, store: Snapshot, named: set[tuple[Term, ...]]) -> None:
-        self.ids = store.terms.ids(node for nodes in named for node in nodes)
-        self.profile_ids = store.profile_ids(self.ids.values())
+    def __init__(self, store: Snapshot, named: Named) -> None:
+        self.ids = ids = store.terms.ids(named.nodes)
+        if named.valued:
+            concepts = store.schema.axioms.concepts
+            store.reserve([id_ for term, id_ in ids.items() if term in concepts])
+        self.profile_ids = store.profile_ids(ids.values())
         self.pairs = pairs = {
-            (self.ids[nodes[0]], self.ids[nodes[1]]): (nodes[0], nodes[1])
-            for nodes in named
-            if len(nodes) == 2 and all(node in self.ids for node in nodes)
+            (ids[s], ids[o]): (s, o) for s, o in named.pairs if s in ids and o in ids
         }
+        valued = {ids[term]: term for term in named.valued if ids.get(term) in self.profile_ids}
+        parts = store.parts(valued)
+        self.stated_values = store.stated_values(valued)
+        self.part_ids: dict[Holder, dict[Term | None, int]] = defaultdict(dict)
+        """The profile id of each holder's parts, by their concept."""
+        for subject, id_, part in parts:
+            self.part_ids[valued[subject], part.predicate][part.concept] = id_
         self.link_ids: dict[tuple[Term, Term], int] = {}
         if pairs:
             for subject, object_, profile in _links_from({subject for subject, _ in pairs}):
@@ -167,6 +236,12 @@ class StoredBatch(DecisionBatch):
             },
             {pair: links[id_] for pair, id_ in self.link_ids.items()},
             store.compiled.renames.former_names,
+            values=assembled(
+                store.schema,
+                store.classifying,
+                self.stated_values,
+                ((valued[subject], part) for subject, _, part in parts),
+            ),
         )
 
 

@@ -1,7 +1,7 @@
 """The one way in which triples, possibilities and the ontology change: with a changeset."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 from uuid import uuid4
@@ -26,6 +26,8 @@ from kbstore.models import (
     Mention,
     Revision,
     Statement,
+    Value,
+    ValueMove,
 )
 from kbstore.models.history import NO_PROFILE
 from kbstore.models.statements import QUAD_COLUMNS
@@ -33,13 +35,20 @@ from kbstore.storage import revisions
 from kbstore.storage.derived import ballots, counts, precedents, term_counts
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
-from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import Numbers, distinct
+from kbstore.storage.snapshot import Snapshot, profiles_of
+from narrower.arrays import Numbers, combinations, distinct
 from narrower.possibilities.claims import claims_in
 from narrower.possibilities.tally import Tally
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Schema
+
+_Log = type[InstanceMove] | type[LinkMove] | type[ValueMove]
+_KEYS: dict[_Log, tuple[str, ...]] = {
+    InstanceMove: ("term_id",),
+    LinkMove: ("subject_id", "object_id"),
+    ValueMove: ("subject_id", "predicate_id", "object_id"),
+}
 
 _locked_profiles = Prepared(
     lambda ids: (
@@ -54,7 +63,7 @@ _locked_profiles = Prepared(
 class Transaction(Snapshot):
     """Applies each step at once, and logs them all in `commit`.
 
-    Everything is given as ids. An instance or a pair may be moved once in a changeset.
+    Everything is given as ids. Whatever is moved several times is logged as moved once.
     """
 
     def __init__(self, kb: KnowledgeBase, caller: Caller) -> None:
@@ -65,7 +74,9 @@ class Transaction(Snapshot):
         self._log: list[tuple[type[Model], bulk.Columns]] = []
         self._effects = Counter[int]()
         self._mentioned: set[int] = set()
-        self._resized = {InstanceMove: Counter[int](), LinkMove: Counter[int]()}
+        self._moves: dict[_Log, list[Numbers]] = {log: [] for log in _KEYS}
+        self._resized = {log: Counter[int]() for log in _KEYS}
+        self._values = Counter[Term]()
         self._curated: list[tuple[int, Numbers]] = []
         self._recount = False
         self._tally: Tally | None = None
@@ -74,6 +85,15 @@ class Transaction(Snapshot):
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
         """Locks the instances, and with them the pairs that they are the subject of."""
         return dict(_locked_profiles(instances))
+
+    def reserve(self, concepts: Collection[int]) -> None:
+        """One that is no instance yet has no row to lock, and two curators must not both add one."""
+        if len(profiles_of(concepts)) < len(concepts):
+            lock(Lock.NEW_INSTANCES, self.kb.pk)
+
+    def count_values(self, changes: Mapping[Term, int]) -> None:
+        """Note how many more values, or fewer, the changeset gives each property."""
+        self._values.update(changes)
 
     def add_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
         bulk.insert(Statement, {**_named(quads), "curated": curated})
@@ -98,35 +118,44 @@ class Transaction(Snapshot):
             self._curated.append((effect, quads[np.broadcast_to(curated, len(quads))]))
             terms, _ = claims_in(self.schema, quads, self.term_id)
             self._mentioned.update(distinct(terms).tolist())
+            if self.classifying or self._values:
+                self._mention_concepts(distinct(quads[:, 2]))
+
+    def _mention_concepts(self, ids: Numbers) -> None:
+        base, terms, is_concept = self.kb.base, self.compiled.terms, self.schema.is_concept
+        self._mentioned.update(id_ for id_ in ids.tolist() if is_concept(terms.get(id_ - base, "")))
 
     def mention(self, terms: Iterable[Term]) -> None:
         self._mentioned.update(self.terms.ids(terms).values())
 
     def move_instances(self, ids: Numbers, before: Numbers, after: Numbers) -> None:
-        self._move(Instance, InstanceMove, {"term_id": ids}, before, after, {"likeness": 0})
+        self._move(Instance, InstanceMove, ids[:, None], before, after, {"likeness": 0})
 
     def move_links(self, pairs: Numbers, before: Numbers, after: Numbers) -> None:
-        keys = {"subject_id": pairs[:, 0], "object_id": pairs[:, 1]}
-        self._move(Link, LinkMove, keys, before, after, {})
+        self._move(Link, LinkMove, pairs, before, after, {})
+
+    def move_values(self, triples: Numbers, before: Numbers, after: Numbers) -> None:
+        """Each row has an instance, a property, and the concept that the part lies below."""
+        self._move(Value, ValueMove, triples, before, after, {})
 
     def _move(
         self,
         model: type[Model],
-        log: type[InstanceMove] | type[LinkMove],
-        keys: dict[str, Numbers],
+        log: _Log,
+        ids: Numbers,
         before: Numbers,
         after: Numbers,
         defaults: bulk.Columns,
     ) -> None:
         if not len(before):
             return
-        moved = before != after
+        keys, moved = dict(zip(_KEYS[log], ids.T, strict=True)), before != after
         born, gone = moved & (before == NO_PROFILE), moved & (after == NO_PROFILE)
         kept = moved & ~born & ~gone
         bulk.delete(model, _only(keys, gone))
         bulk.update(model, _only(keys, kept), "profile", after[kept])
         bulk.insert(model, {**_only(keys, born), "profile": after[born], **defaults})
-        self._log.append((log, {**keys, "before": before, "after": after}))
+        self._moves[log].append(np.column_stack([ids, before, after]))
         self._resized[log].update(_sizes(after[moved]))
         self._resized[log].subtract(_sizes(before[moved]))
 
@@ -155,7 +184,8 @@ class Transaction(Snapshot):
             # The tally cannot be adjusted for profiles that would now be read differently.
             passing = self.stored_numbers(was.terms_not_shared_with(now))
             self._recount |= any(
-                table.naming(passing) for table in (self.profiles, self.link_profiles)
+                table.naming(passing)
+                for table in (self.profiles, self.link_profiles, self.value_profiles)
             )
             numbers = self.numbers_for(schema)
             fields["schema"] = revisions.pack_schema(schema, numbers)
@@ -175,12 +205,12 @@ class Transaction(Snapshot):
 
     def _use(self, compiled: CompiledRevision) -> None:
         self.compiled = compiled
-        for table in ("profiles", "link_profiles"):
+        for table in ("profiles", "link_profiles", "value_profiles", "value_settings"):
             self.__dict__.pop(table, None)
 
     @property
     def changed_anything(self) -> bool:
-        return bool(self._log) or self._recount
+        return bool(self._log) or any(self._moves.values()) or self._recount
 
     def commit(self, action: Changeset.Action, summary: str, **fields: Any) -> Changeset:
         """Append the changeset. It must be the transaction's last change to the knowledge base."""
@@ -191,7 +221,10 @@ class Transaction(Snapshot):
 
         effect = Entry.Effect
         added, removed = self._effects[effect.ADDED], self._effects[effect.REMOVED]
+        values = Counter(self.classifying) + self._values
         self.kb.counts = self._counted(self.kb.counts.get("triples", 0) + added - removed)
+        if values:
+            self.kb.counts["values"] = dict(sorted(values.items()))
         counter.update(counts=self.kb.counts, revision=self.kb.revision_id)
         term_counts.add(self._uses)
         changeset = Changeset.objects.create(
@@ -212,6 +245,9 @@ class Transaction(Snapshot):
         )
         mentioned = np.array(sorted(self._mentioned), np.int64)
         self._log.append((Mention, {"term_id": mentioned}))
+        for log, keys in _KEYS.items():
+            moves = zip((*keys, "before", "after"), self._moved(log).T, strict=True)
+            self._log.append((log, dict(moves)))
         for model, columns in self._log:
             bulk.insert(model, {"changeset_id": changeset.id, **columns})
         if changeset.original.action in Changeset.CURATION:
@@ -223,25 +259,32 @@ class Transaction(Snapshot):
         return changeset
 
     def _counted(self, triples: int) -> dict[str, Any]:
-        profiles, links = (
+        profiles, links, values = (
             {id_: change for id_, change in resized.items() if change and id_ != NO_PROFILE}
             for resized in self._resized.values()
         )
         if self.kb.revision_id == self._revision_before:
             self.profiles.resize(profiles)
             self.link_profiles.resize(links)
+            self.value_profiles.resize(values)
         if self._recount:
             return {"triples": triples, **counts.afresh(self, self._tally)}
-        return {"triples": triples, **counts.adjusted(self, profiles, links, self.moves)}
+        return {"triples": triples, **counts.adjusted(self, profiles, links, values, self.moves)}
 
     def moves(self) -> tuple[Numbers, Numbers]:
         """Rows for the instances and for the links: their keys, and profiles before and after."""
+        return self._moved(InstanceMove), self._moved(LinkMove)
 
-        def rows(log: type[Model], width: int) -> Numbers:
-            blocks = [np.column_stack([*c.values()]) for model, c in self._log if model is log]
-            return np.concatenate([np.zeros((0, width), np.int64), *blocks])
-
-        return rows(InstanceMove, 3), rows(LinkMove, 4)
+    def _moved(self, log: _Log) -> Numbers:
+        """Each key once, with the profile that it had first and the one that it has now."""
+        blocks = self._moves[log]
+        rows = np.concatenate([np.zeros((0, len(_KEYS[log]) + 2), np.int64), *blocks])
+        if len(blocks) < 2:
+            return rows
+        firsts, combination = combinations(*(rows[:, :-2] - self.kb.base).T)
+        merged = rows[firsts]
+        merged[combination, -1] = rows[:, -1]
+        return merged[(merged[:, -2:] != NO_PROFILE).any(axis=1)]
 
     def insert_unlogged(self, quads: Numbers) -> None:
         """Store statements of the first import, which are counted but not logged."""

@@ -27,7 +27,7 @@ class Topic(NamedTuple):
 
 
 class Named(NamedTuple):
-    """What must be read to decide some triples. A value is a link too, if its concept is an instance."""
+    """What must be read to decide some triples. A value may be a link too."""
 
     nodes: set[Term]
     pairs: set[tuple[Term, Term]]

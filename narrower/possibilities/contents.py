@@ -1,6 +1,6 @@
 """What proposals, previews and reports read of a knowledge base, in memory or in the store."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from narrower.decisions.batch import DecisionBatch
@@ -42,6 +42,10 @@ class Contents(Protocol):
 
     @property
     def data(self) -> IndexedData: ...
+
+    @property
+    def classifying(self) -> Mapping[Term, int]:
+        """The classifying properties, with the number of statements that give each a concept."""
 
     def tally(self) -> Tally:
         """The possibilities by term, whether or not propagation rules have settled them."""

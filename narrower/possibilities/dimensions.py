@@ -14,7 +14,7 @@ from narrower.arrays import Numbers
 from narrower.decisions.decision import Verdict
 from narrower.decisions.effects import as_object_of, as_subject_of
 from narrower.possibilities.profiles import Basis, LinkProfile, Pair, Profile, Sort
-from narrower.possibilities.values import Holder, Values
+from narrower.possibilities.values import Holder, Values, concerned
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask
@@ -183,18 +183,11 @@ class _Values(Dimension):
         stated = profile.stated | terms if verdict is Verdict.ACCEPT else profile.stated
         return Values(stated, self._possible_after(schema, profile, verdict, terms))
 
-    def concerned(self, schema: Schema, verdict: Verdict) -> list[Term]:
-        """The properties whose values follow: a rejection holds below, and the others above."""
-        properties, own = schema.properties, schema.properties.bit(str(self.predicate))
-        return properties.members(
-            properties.below(own) if verdict is Verdict.REJECT else properties.above(own)
-        )
-
     def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
         schema, subject = profiles.schema, nodes[0]
         if verdict is Verdict.ACCEPT:
             profiles.values.setdefault((subject, str(self.predicate)), Values())
-        for predicate in self.concerned(schema, verdict):
+        for predicate in concerned(schema, str(self.predicate), verdict):
             if (values := profiles.values.get((subject, predicate))) is not None:
                 profiles.values[subject, predicate] = self.decided(schema, values, verdict, term)
 

@@ -81,7 +81,7 @@ class Lister:
         return Choice(dimension, nodes, listed)
 
     def of_values(self, subject: Term, parts: Iterable[ValuePart]) -> Iterator[Choice]:
-        """For each property, a list below each most specific value, and then one of the siblings."""
+        """For each property, a list below each most specific value, and one of the siblings."""
         if self._kind not in (Kind.REFINEMENT, "all"):
             return
         schema, concepts = self._schema, self._schema.concepts

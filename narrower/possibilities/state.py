@@ -1,6 +1,6 @@
 """A whole knowledge base as one value, and the changes that lead from one value to the next."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +10,13 @@ from narrower.decisions.batch import DecisionBatch, Propagate
 from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.census import Census
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
+from narrower.possibilities.dimensions import is_value
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.tally import Tally
 from narrower.possibilities.transition import Transition
 from narrower.possibilities.value_statements import with_concepts_in_use
+from narrower.possibilities.values import replaced
 from narrower.rdf.dataset import Dataset, Ids, encode
 from narrower.rdf.home_graphs import graphs_in, home_graphs
 from narrower.rdf.terms import Term, Triple
@@ -47,6 +49,10 @@ class State:
     @property
     def schema(self) -> Schema:
         return self.population.schema
+
+    @property
+    def classifying(self) -> Mapping[Term, int]:
+        return self.population.values.classifying
 
     def tally(self) -> Tally:
         return self.population.tally()
@@ -98,7 +104,9 @@ class State:
         decisions: Iterable[Decision],
         renamed: Mapping[Term, Term] | None = None,
         propagate: Propagate | None = None,
+        replacing: Collection[Term] = (),
     ) -> "State":
+        """`replacing` has the properties whose accepted values remove the broader ones."""
         decisions = list(decisions)
         batch = self.population.batch(decision.triple for decision in decisions)
         batch.renamed, batch.propagate = renamed or {}, propagate
@@ -110,7 +118,13 @@ class State:
         data = self.data
         if accepted:
             data = data.with_quads(np.concatenate([data.quads, self.in_home_graphs(accepted)]))
-        return replace(self, data=data, population=self.population.decided(before, batch, accepted))
+        population = self.population.decided(before, batch, accepted)
+        state = replace(self, data=data, population=population)
+        narrower = [t for t in accepted if t[1] in replacing and is_value(self.schema, t)]
+        stated = list(data.with_quads(self.data.match(data.numbers(t[0] for t in narrower))))
+        if going := replaced(self.schema, narrower, (quad[:3] for quad in stated)):
+            return state.with_data(data.edited(quad for quad in stated if quad[:3] in going))
+        return state
 
     def in_home_graphs(self, triples: Iterable[Triple]) -> Ids:
         quads = encode(triples, self.data.terms)

@@ -44,7 +44,7 @@ class Tally:
     """How many of a property's possible pairs have it by a rule, and so are not counted."""
     propagated_refinements: Counter[Term] = field(default_factory=Counter)
     values: Counter[Term] = field(default_factory=Counter)
-    """The refinements of values, by their property. A thesaurus has too many terms to count each."""
+    """The refinements of values, by their property. A thesaurus is too large to count by term."""
 
     def add(
         self,

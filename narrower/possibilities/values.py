@@ -7,15 +7,42 @@ is split into parts, about one for each value, and each part is held once.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
-from narrower.possibilities.reach import most_specific, refinements_below
+from narrower.decisions.decision import Verdict
+from narrower.errors import BadInput
+from narrower.possibilities.reach import most_specific
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask, has, union
 from narrower.schema.schema import Schema
 
 Holder = tuple[Term, Term]
 """An instance, and a classifying property under which it has a value."""
+
+
+class ValueSettings(NamedTuple):
+    """What an admin has chosen for classifying properties."""
+
+    ignored: frozenset[Term] = frozenset()
+    """Their refinements are kept, but are neither listed nor counted."""
+    replacing: frozenset[Term] = frozenset()
+    """Accepting one of their values removes the stated values above it."""
+
+    def changed(
+        self, schema: Schema, property_: Term, refine: bool | None, replace_broader: bool | None
+    ) -> "ValueSettings":
+        """The settings with these choices for one property. A choice that is None stays."""
+        if property_ not in schema.properties:
+            raise BadInput(f"{property_} is not a property of the ontology or of the data.")
+        if not schema.may_classify(property_):
+            raise BadInput(f"{property_} describes terms, so its objects are never refined.")
+        ignored, replacing = self
+        if refine is not None:
+            ignored = ignored - {property_} if refine else ignored | {property_}
+        if replace_broader is not None:
+            replacing = replacing | {property_} if replace_broader else replacing - {property_}
+        return ValueSettings(ignored, replacing)
 
 
 class Values(NamedTuple):
@@ -69,8 +96,7 @@ def parts_of(schema: Schema, predicate: Term, values: Values) -> list[ValuePart]
             if own and not narrower:
                 own = own & ~taken | own & concepts.below(own & concepts.children(number))
             # A successor that a plan asks about refines the retired term without lying below it.
-            successors = refinements_below(concepts.only(number), concepts, possible)
-            if successors := successors & ~concepts.down[number]:
+            if successors := concepts.successors(concepts.only(number)):
                 own |= possible & concepts.below(successors)
             if own:
                 parts.append(
@@ -92,6 +118,14 @@ def classifying_above(schema: Schema, property_: Term, classifying: Collection[T
     ]
 
 
+def concerned(schema: Schema, predicate: Term, verdict: Verdict) -> list[Term]:
+    """The properties under which a verdict holds: a rejection below this one, the others above."""
+    properties, own = schema.properties, schema.properties.bit(predicate)
+    return properties.members(
+        (properties.below if verdict is Verdict.REJECT else properties.above)(own)
+    )
+
+
 def assembled(
     schema: Schema,
     classifying: Collection[Term],
@@ -104,8 +138,9 @@ def assembled(
         possible[subject, part.predicate].append(part.possible)
     concepts: dict[Holder, list[Term]] = defaultdict(list)
     under = {*classifying, *(predicate for _, predicate in possible)}
+    above = cache(lambda property_: classifying_above(schema, property_, under))
     for subject, property_, concept in stated:
-        for predicate in classifying_above(schema, property_, under):
+        for predicate in above(property_):
             concepts[subject, predicate].append(concept)
     return {
         holder: Values(schema.concepts.mask(its), union(possible.get(holder, ())))
@@ -120,3 +155,19 @@ def changed_parts(
     for holder, values in after.items():
         if values != before.get(holder):
             yield holder, parts_of(schema, holder[1], values)
+
+
+def replaced(schema: Schema, accepted: Iterable[Triple], stated: Iterable[Triple]) -> set[Triple]:
+    """Those of the stated values that lie strictly above an accepted one of the same property."""
+    concepts = schema.concepts
+    broader: dict[Holder, Mask] = defaultdict(int)
+    for subject, predicate, concept in accepted:
+        number = concepts.number[concept]
+        broader[subject, predicate] |= concepts.up[number] & ~concepts.equivalents[number]
+    return {(s, p, o) for s, p, o in stated if broader.get((s, p), 0) & concepts.bit(o)}
+
+
+def without(schema: Schema, part: ValuePart, rejected: Mask) -> ValuePart:
+    """The part once these concepts are rejected. It may have nothing left."""
+    kept = ~schema.concepts.below(rejected)
+    return part._replace(possible=part.possible & kept, shared=part.shared & kept)

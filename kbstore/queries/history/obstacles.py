@@ -12,8 +12,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kbstore.confirmation import fingerprint
 from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
-from kbstore.models.history import TOUCHES_EVERYTHING
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, ValueMove
+from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, distinct, pair_keys
@@ -101,9 +101,10 @@ class _Touches:
         edits = Changeset.objects.filter(
             action__in=set(Changeset.Action) - {*Changeset.DECISIONS}, id__range=(first, last)
         )
-        moves = bulk.fetch(InstanceMove.objects.filter(span), "changeset", "term")
+        moves = _without_concepts(store, span, first, last)
+        values = bulk.fetch(ValueMove.objects.filter(span).distinct(), "changeset", "subject")
         terms = [*_statements_about_terms(store, edits), _terms_of_the_data(store, edits)]
-        nodes = np.concatenate([moves, *terms]) - base
+        nodes = np.concatenate([moves, values, *terms]) - base
         links = bulk.fetch(LinkMove.objects.filter(span), "changeset", "subject", "object") - base
         nodes, links = (rows[np.isin(rows[:, 0], numbers)] for rows in (nodes, links))
         ends = np.concatenate([links[:, [0, 1]], links[:, [0, 2]]])
@@ -124,6 +125,20 @@ class _Touches:
             np.minimum.at(first, chosen[:, 1], chosen[:, 0])
             found += [rows[rows[:, 0] > first[rows[:, 1]], 0] for rows in others]
         return distinct(np.concatenate(found))
+
+
+def _without_concepts(store: Snapshot, span: Q, first: int, last: int) -> Numbers:
+    """The instances' moves, but for the concepts that decisions only stated as values."""
+    base = store.kb.base
+    moves = bulk.fetch(InstanceMove.objects.filter(span), "changeset", "term", "after")
+    deciding = Changeset.objects.filter(id__range=(first, last), details__has_key="concepts")
+    shared = [
+        (id_ - base) << 32 | number
+        for id_, numbers in deciding.values_list("id", "details__concepts")
+        for number in numbers
+    ]
+    is_shared = np.isin(pair_keys(moves[:, 0] - base, moves[:, 1] - base), shared)
+    return moves[~is_shared | (moves[:, 2] == NO_PROFILE), :2]
 
 
 def _statements_about_terms(store: Snapshot, edits: QuerySet[Changeset]) -> list[Numbers]:

@@ -1,13 +1,23 @@
 """How an instance or a term stood just after a changeset."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from copy import copy
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from kbstore.models import Changeset, Entry, InstanceMove, Link, LinkMove, Revision, Statement
+from kbstore.models import (
+    Changeset,
+    Entry,
+    InstanceMove,
+    Link,
+    LinkMove,
+    Revision,
+    Statement,
+    Value,
+    ValueMove,
+)
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.lineage import Lineage
 from kbstore.queries.names import Name, Namer
@@ -85,6 +95,8 @@ def instance_states(
     pointers = _taken_back(now, InstanceMove.objects.filter(later, term__among=ids), "term")
     profiles, schema = then.profiles.get(pointers.values()), then.schema
     linked = _link_refinements(then, ids, later)
+    for id_, fact in _value_refinements(then, ids, later):
+        linked[id_].append(fact)
     states = {}
     for id_ in ids:
         profile = profiles.get(pointers.get((id_,), NO_PROFILE))
@@ -201,6 +213,20 @@ def _link_refinements(then: PastSnapshot, ids: Collection[int], later: Q) -> dic
     for (subject, object_), offered in refining.items():
         found[subject] += [(property_, texts[object_]) for property_ in offered]
     return found
+
+
+def _value_refinements(
+    then: PastSnapshot, ids: Collection[int], later: Q
+) -> Iterator[tuple[int, Fact]]:
+    key = "subject", "predicate", "object"
+    rows = Value.objects.filter(subject__among=ids).values_list(*key, "profile")
+    moves = ValueMove.objects.filter(later, subject__among=ids)
+    pointers = _taken_back({row[:3]: row[3] for row in rows}, moves, *key)
+    parts, schema = then.value_profiles.get(pointers.values()), then.schema
+    for (subject, _, _), id_ in pointers.items():
+        if (part := parts.get(id_)) and part.predicate not in then.value_settings.ignored:
+            concepts = schema.concepts.members(part.counted(schema))
+            yield from ((subject, (part.predicate, concept)) for concept in concepts)
 
 
 def _taken_back(

@@ -8,12 +8,14 @@ from kbstore.models import Changeset, Entry
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import explained
 from kbstore.queries.names import Namer
+from kbstore.services.curating import value_verdicts
 from kbstore.storage.graphs import in_home_graphs, in_no_graph
 from kbstore.storage.snapshot import StoredBatch
 from kbstore.storage.transaction import Transaction
 from narrower.arrays import Numbers
 from narrower.decisions.decision import Decision, DecisionConflict, Verdict
 from narrower.possibilities.claims import term_of
+from narrower.possibilities.dimensions import is_value
 from narrower.rdf.terms import Term
 from narrower.text import counted
 
@@ -24,18 +26,32 @@ def apply_decisions(
     store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
 ) -> Changeset | None:
     """None if every decision had been made before."""
-    instances, links = batch.instances, batch.links
+    effective = write_decisions(store, batch, decisions)
+    if not effective:
+        return None
+    reopening = all(decision.verdict is Verdict.REOPEN for decision in effective)
+    action = Changeset.Action.REOPEN if reopening else Changeset.Action.DECIDE
+    return store.commit(action, _summary(store, effective), decided=len(effective))
+
+
+def write_decisions(
+    store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
+) -> list[Decision]:
+    """The same without the commit. Returns the decisions that changed something."""
+    instances, links, values = batch.instances, batch.links, batch.values
     try:
         effective = batch.decide(decisions)
     except DecisionConflict as conflict:
         raise explained(store, conflict) from None
-    if not effective:
-        return None
 
-    moved = {term: now for term, now in batch.instances.items() if now != instances[term]}
+    moved = {term: now for term, now in batch.instances.items() if now != instances.get(term)}
     ids = store.profiles.intern(moved.values())
     rows = _array(
-        [(batch.ids[t], batch.profile_ids[batch.ids[t]], ids[moved[t]]) for t in moved], 3
+        [
+            (batch.ids[t], batch.profile_ids.get(batch.ids[t], NO_PROFILE), ids[moved[t]])
+            for t in moved
+        ],
+        3,
     )
     store.move_instances(*rows.T)
 
@@ -49,15 +65,17 @@ def apply_decisions(
         4,
     )
     store.move_links(rows[:, :2], rows[:, 2], rows[:, 3])
+    value_verdicts.move_parts(store, batch, values)
 
     # What a decision names besides its instances is in the schema.
     for verdict in Verdict:
         triples = [d.triple for d in effective if d.verdict is verdict]
         named = [tuple(batch.ids.get(t) or store.term_id(t) for t in triple) for triple in triples]
         note_verdict(store, verdict, _array(named, 3))
-    reopening = all(decision.verdict is Verdict.REOPEN for decision in effective)
-    action = Changeset.Action.REOPEN if reopening else Changeset.Action.DECIDE
-    return store.commit(action, _summary(store, effective), decided=len(effective))
+    accepted = (each.triple for each in effective if each.verdict is Verdict.ACCEPT)
+    if stated := [triple for triple in accepted if is_value(store.schema, triple)]:
+        value_verdicts.note_accepted(store, batch, stated)
+    return effective
 
 
 def note_verdict(store: Transaction, verdict: Verdict, triples: Numbers) -> None:

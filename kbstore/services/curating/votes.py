@@ -19,7 +19,7 @@ from narrower.decisions import voting
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
 from narrower.decisions.voting import Ballot
 from narrower.possibilities.claims import Topic, topic_of
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, values_of
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
 
@@ -111,8 +111,9 @@ def _mark_complete(store: Transaction, own: Sequence[Ballot]) -> None:
 
     complete = {
         ids[term]
-        for term, profile, links in records(store, list(ids.values()), refining=True)
+        for term, profile, links, parts in records(store, list(ids.values()), refining=True)
         if not profile.refinements(schema) & ~answered(CLASSES, term)
+        and not any(p.counted(schema) & ~answered(values_of(p.predicate), term) for p in parts)
         and not any(
             p.link.refinements(schema) & ~answered(PROPERTIES, term, o) for o, p in links.items()
         )

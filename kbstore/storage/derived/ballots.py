@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from django.db.models import Count, Q, QuerySet
 
-from kbstore.models import Changeset, InstanceMove, LinkMove, Vote, Voter
+from kbstore.models import Changeset, InstanceMove, LinkMove, ValueMove, Vote, Voter
 from kbstore.storage.renames import version_after
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Standing
@@ -47,6 +47,7 @@ def close_answered(store: Snapshot, changeset: Changeset) -> None:
         votes = votes.filter(
             Q(subject__in=InstanceMove.objects.filter(changeset=changeset).values("term"))
             | Q(subject__in=LinkMove.objects.filter(changeset=changeset).values("subject"))
+            | Q(subject__in=ValueMove.objects.filter(changeset=changeset).values("subject"))
         )
     original = changeset.original
     deciding = original.action in (Changeset.Action.DECIDE, Changeset.Action.BULK)

@@ -16,6 +16,8 @@ def afresh(store: Snapshot, tally: Tally | None = None) -> dict[str, Any]:
         tally = Tally().add(
             store.schema, store.profiles.sizes().items(), store.link_profiles.sizes().items()
         )
+        parts = store.value_profiles.sizes().items()
+        tally.add_values(store.schema, parts, store.value_settings.ignored)
     if store.kb.rules:
         propagated_counts.afresh(store, tally)
     return _saved(store, tally, store.profiles.rows.filter(size__gt=0, sort=Sort.RESOURCE).count())
@@ -25,9 +27,10 @@ def adjusted(
     store: Snapshot,
     profiles: Mapping[int, int],
     links: Mapping[int, int],
+    values: Mapping[int, int],
     moves: Callable[[], tuple[Numbers, Numbers]],
 ) -> dict[str, Any]:
-    """After these profiles and link profiles have been resized by so much, by these moves."""
+    """After these profiles of instances, links and values have been resized by so much, by these moves."""
     sizes = store.profiles.sizes_of(profiles) if profiles else {}
     in_use = store.kb.counts["profiles"] + sum(
         (sizes[id_] > 0) - (sizes[id_] - change > 0)
@@ -39,6 +42,9 @@ def adjusted(
         [(store.profiles[id_], change) for id_, change in profiles.items()],
         [(link, links[id_]) for id_, link in store.link_profiles.get(links).items()],
     )
+    if values:
+        parts = [(part, values[id_]) for id_, part in store.value_profiles.get(values).items()]
+        tally.add_values(store.schema, parts, store.value_settings.ignored)
     if store.kb.rules:
         propagated_counts.adjust(store, tally, *moves())
     return _saved(store, tally, in_use)

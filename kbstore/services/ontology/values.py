@@ -1,0 +1,28 @@
+"""Choosing how a classifying property's values are refined. It is a setting, and no changeset."""
+
+from kbstore.caller import Caller
+from kbstore.models import KnowledgeBase
+from kbstore.storage.derived import counts
+from kbstore.storage.snapshot import Snapshot
+from kbstore.storage.transaction import writing
+from kbstore.storage.value_profiles import written_settings
+from narrower.possibilities.values import ValueSettings
+from narrower.rdf.terms import Term
+
+
+def set_values(
+    kb: KnowledgeBase,
+    property_: Term,
+    caller: Caller,
+    *,
+    refine: bool | None = None,
+    replace_broader: bool | None = None,
+) -> ValueSettings:
+    """Whatever is None stays as it is. Turning a property off hides its queue, and keeps it."""
+    with writing(kb, caller, exclusive=True) as store:
+        settings = store.value_settings.changed(store.schema, property_, refine, replace_broader)
+        row = KnowledgeBase.objects.filter(pk=kb.pk)
+        row.update(value_settings=written_settings(store.kb, settings))
+        if settings.ignored != store.value_settings.ignored:
+            row.update(counts=store.kb.counts | counts.afresh(Snapshot(kb)))
+        return settings
