@@ -197,7 +197,7 @@ class KnowledgeBase:
     def set_values(
         self, property: object, *, refine: bool | None = None, replace_broader: bool | None = None
     ) -> None:
-        """Turn a classifying property off or on, or let its accepted values replace broader ones."""
+        """Turn a classifying property off or on, or let accepted values replace broader ones."""
         schema, term = self._state.schema, self._term(property)
         settings = self._current_value_settings.changed(schema, term, refine, replace_broader)
         self._value_settings = settings, self._renames.current

@@ -65,7 +65,7 @@ def affected_subjects(
 
 
 def _nearest_above(schema: Schema, added: Mask) -> Mask | None:
-    """The old concepts directly above new ones. None if a new one has none, and so is open to all."""
+    """The old concepts directly above new ones. None if a new one has none, so all may get it."""
     concepts = schema.concepts
     gates = (image(added, concepts.parents) | image(added, concepts.equivalents)) & ~added
     return None if added & ~concepts.below(gates) else gates

@@ -21,7 +21,7 @@ class ChangeRequest:
     assume: Assumption | None = None
     """How new instances and links start. Without it, a new link keeps what its pair had."""
     keeps_schema: bool = False
-    """Whether the change is known to leave the schema as it is, so that this need not be checked."""
+    """Whether it is known to leave the schema as it is, and brings no file."""
     since: Changeset | None = None
     """For a direct upgrade, the changeset from whose possibilities the rule is applied.
 

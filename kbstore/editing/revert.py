@@ -76,7 +76,7 @@ def revert(store: Transaction, target: Changeset) -> Changeset:
 
 
 def _from_where_they_are(store: Transaction, moves: Numbers, target: Changeset) -> Numbers:
-    """Decisions that were undone since may have left a concept at another id than the logged one."""
+    """Decisions that were undone since may have left a concept at an id that is not logged."""
     if target.touches_everything or not store.schema.axioms.concepts:
         return moves
     nodes = moves[:, 0] - store.kb.base
@@ -84,7 +84,7 @@ def _from_where_they_are(store: Transaction, moves: Numbers, target: Changeset) 
 
 
 def _with_their_concepts(store: Transaction, links: Numbers, moves: Numbers) -> Numbers:
-    """The links' moves, given that a link goes when the concept at its end is an instance no more."""
+    """The links' moves. A link goes when the concept at its end is an instance no more."""
     base = store.kb.base
     left = links_with(store, "object", moves[moves[:, 2] == NO_PROFILE, 0])
     logged = Pointers.of(links[:, [0, 1, 3]], base)
@@ -93,7 +93,8 @@ def _with_their_concepts(store: Transaction, links: Numbers, moves: Numbers) -> 
     is_there = instances_at(store, objects).at(objects) != NO_PROFILE
     before, after = links_at(store, keys).at(keys), np.where(is_there, logged.at(keys), NO_PROFILE)
     rows = np.column_stack([subjects + base, objects + base, before, after])
-    return rows[(before != NO_PROFILE) | (after != NO_PROFILE)]
+    moves_of_links: Numbers = rows[(before != NO_PROFILE) | (after != NO_PROFILE)]
+    return moves_of_links
 
 
 def _mark_undone(target: Changeset) -> tuple[Changeset, bool]:

@@ -32,7 +32,7 @@ class ValueChanges(NamedTuple):
     classifying: Counter[Term]
     """The classifying properties after the change, with their numbers of values."""
     keys: Numbers
-    """The parts that were looked at: their instance, property and concept, as the data numbers them."""
+    """The instance, property and concept of each part that was looked at, in the data's numbers."""
     parts: Repointing[ValuePart]
     """Its keys are positions in those."""
 
@@ -90,7 +90,9 @@ def _are_instances(context: Context, instances: Repointing[Profile], quads: Numb
     nodes = context.stored(quads[:, SUBJECT])
     touched = positions_in(instances.keys, nodes)
     others = instances_at(context.store, distinct(nodes[touched == NONE])).at(nodes) != NO_PROFILE
-    return np.where(touched == NONE, others, np.append(instances.after.index, 0)[touched] != NONE)
+    staying = np.append(instances.after.index, NONE)[touched] != NONE
+    are_instances: Numbers = others | staying
+    return are_instances
 
 
 def _at_origin(context: Context, present: Numbers) -> PartRows:

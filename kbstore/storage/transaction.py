@@ -87,7 +87,7 @@ class Transaction(Snapshot):
         return dict(_locked_profiles(instances))
 
     def reserve(self, concepts: Collection[int]) -> None:
-        """One that is no instance yet has no row to lock, and two curators must not both add one."""
+        """One that is no instance yet has no row to lock, and two curators must not add two."""
         if len(profiles_of(concepts)) < len(concepts):
             lock(Lock.NEW_INSTANCES, self.kb.pk)
 
@@ -284,7 +284,7 @@ class Transaction(Snapshot):
         firsts, combination = combinations(*(rows[:, :-2] - self.kb.base).T)
         merged = rows[firsts]
         merged[combination, -1] = rows[:, -1]
-        return merged[(merged[:, -2:] != NO_PROFILE).any(axis=1)]
+        return np.delete(merged, (merged[:, -2:] == NO_PROFILE).all(axis=1), axis=0)
 
     def insert_unlogged(self, quads: Numbers) -> None:
         """Store statements of the first import, which are counted but not logged."""

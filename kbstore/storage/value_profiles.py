@@ -43,7 +43,7 @@ class ValueProfiles(ProfileTable[ValuePart]):
         return rows if concept is None else rows.filter(concept=numbers.get(concept, 0))
 
     def offering(self, terms: Mask, predicates: Collection[Term] | None = None) -> list[int]:
-        """The ids in use for which one of these concepts is possible, under one of these properties.
+        """The ids in use for which one of these concepts is possible under these properties.
 
         Only the parts of the concepts above them are read, and those that lie below no concept.
         """
@@ -56,7 +56,7 @@ class ValueProfiles(ProfileTable[ValuePart]):
 
 
 def read_settings(kb: KnowledgeBase, compiled: CompiledRevision) -> ValueSettings:
-    """The settings under this revision's names. Like a rule, each keeps the name it was made for."""
+    """The settings under this revision's names. Like rules, they are stored as they were made."""
 
     def named(stored: Mapping[Term, int]) -> frozenset[Term]:
         names = (

@@ -6,7 +6,6 @@ from itertools import groupby
 
 from narrower.decisions.decision import Decision, DecisionConflict, Propagated, Standing, Verdict
 from narrower.possibilities.dimensions import (
-    CLASSES,
     PROPERTIES,
     Dimension,
     Nodes,
@@ -107,7 +106,7 @@ class DecisionBatch:
 
     def source(self, triple: Triple) -> Triple | None:
         """The statement from which a rule propagates the triple, if one does."""
-        if self.propagate is None or dimension_of(self.schema, triple) == CLASSES:
+        if self.propagate is None or not self.dimension(triple).of_pairs:
             return None
         if self._propagated is None:
             self._propagated = self.propagate(self.links)

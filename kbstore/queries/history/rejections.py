@@ -11,7 +11,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, ValueMove
 from kbstore.queries.history.past import PastSnapshot
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Standing
@@ -22,6 +22,8 @@ from narrower.possibilities.dimensions import (
     Dimension,
     dimension_of,
     dimensions,
+    is_value,
+    values_of,
 )
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.renames import VersionKey
@@ -57,7 +59,17 @@ class Rejections:
             then = PastSnapshot(store, changeset.revision_id)
             version = then.compiled.renames.current
             for key, rejected, terms in _swept(then, changeset, subjects):
-                self._events[key].append(Event(changeset.id, rejected, terms, version))
+                self._events[self._today(key, version)].append(
+                    Event(changeset.id, rejected, terms, version)
+                )
+
+    def _today(self, key: Key, version: VersionKey) -> Key:
+        """The key under the name that a value's property has now."""
+        dimension, subject, end = key
+        if not dimension.of_values:
+            return key
+        name = self._store.compiled.renames.name(str(dimension.predicate), version)
+        return values_of(name or ""), subject, end
 
     def among(self, triples: Iterable[Triple]) -> set[Triple]:
         """Those of the triples, whose subjects must be these, that a standing rejection covers."""
@@ -91,10 +103,15 @@ class Rejections:
         texts = self._store.terms.texts({id_ for row in rows for id_ in row[3:]})
         for changeset, version, effect, subject, predicate, object_ in rows:
             triple = texts[subject], texts[predicate], texts[object_]
-            dimension, rejected = dimension_of(self._store.schema, triple), Entry.Effect.REJECTED
-            event = Event(changeset, effect == rejected, [dimension.term(triple)], version)
-            end = object_ if dimension.of_pairs else _ANY_OBJECT
-            self._events[dimension, subject, end].append(event)
+            today = self._store.compiled.renames.triple(triple, version) or triple
+            dimension = dimension_of(self._store.schema, today)
+            # A value may have been decided as a link.
+            for each in (dimension, PROPERTIES) if dimension.of_values else (dimension,):
+                event = Event(
+                    changeset, effect == Entry.Effect.REJECTED, [each.term(triple)], version
+                )
+                end = object_ if each.of_pairs else _ANY_OBJECT
+                self._events[each, subject, end].append(event)
 
 
 def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
@@ -102,12 +119,16 @@ def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
     mentions = Mention.objects.filter(changeset__in=_sweeps(store).values("id"))
     rows, name = mentions.values_list("term__text", _VERSION), store.compiled.renames.name
     terms = {now for term, version in rows if (now := name(term, version))}
-    if not terms:
+    has_values = ValueMove.objects.filter(changeset__in=_sweeps(store).values("id")).exists()
+    if not terms and not has_values:
         return set()
     schema = store.schema
     for vocabulary in (dimension.vocabulary(schema) for dimension in dimensions(schema)):
         terms.update(vocabulary.members(vocabulary.below(vocabulary.mask(terms))))
-    batch = store.batch(concerned := [t for t in triples if term_of(schema, t) in terms])
+    concerned = [
+        t for t in triples if term_of(schema, t) in terms or (has_values and is_value(schema, t))
+    ]
+    batch = store.batch(concerned)
     false = [triple for triple in concerned if batch.standing(triple) is Standing.FALSE]
     return Rejections(store, {batch.ids[s] for s, _, _ in false if s in batch.ids}).among(false)
 
@@ -144,3 +165,21 @@ def _swept(
         # Closing spares what a link holds for its refinements, and what is certain for it.
         spared = now.added | properties.above(now.stated)
         yield (PROPERTIES, subject, object_), False, properties.members(spared)
+
+    values = ValueMove.objects.filter(changeset=changeset, subject__among=subjects)
+    rows, concepts = bulk.fetch(values, "subject", "before", "after"), then.schema.concepts
+    parts = then.value_profiles.get(rows[:, 1:].ravel().tolist())
+    gone = {
+        (before, after): concepts.members(
+            concepts.highest(parts[before].possible & ~(parts[after].possible if after else 0))
+        )
+        for before, after in {*map(tuple, rows[:, 1:].tolist())}
+        if before
+    }
+    for subject, before, after in rows.tolist():
+        if before:
+            yield (
+                (values_of(parts[before].predicate), subject, _ANY_OBJECT),
+                True,
+                gone[before, after],
+            )

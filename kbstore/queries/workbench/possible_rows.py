@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from kbstore.models import Instance, Link
+from kbstore.models import Instance, Link, Value
 from kbstore.queries import propagated
 from kbstore.storage.profiles import ProfileTable
 from kbstore.storage.snapshot import Snapshot
@@ -62,6 +62,29 @@ def with_property_refinement(
     if term:
         return propagated.unsettled(store, links, properties.bit(term))
     return propagated.unsettled(store, links)
+
+
+def with_value_refinement(
+    store: Snapshot, predicate: Term, term: Term, stated: Term, reach: Reach | None
+) -> QuerySet[Instance]:
+    """The same for the values of one property."""
+    schema, table = store.schema, store.value_profiles
+    concepts, parts = schema.concepts, table.under(predicate)
+    if stated:
+        alike = concepts.members(concepts.equivalents[concepts.number[stated]])
+        numbers = [store.compiled.numbers[concept] for concept in alike]
+        parts = parts.filter(concept__among=numbers, narrower=1)
+    if reach:
+        parts = parts.filter(narrower=int(reach is Reach.NARROWER))
+    bit = concepts.bit(term) & concepts.live if term else concepts.live
+    if term:
+        parts = parts.filter(id__among=table.offering(bit, [predicate]))
+    if reach is Reach.SIBLING:
+        # What a broader concept's part shares may be of reach `narrower` through another parent.
+        sharing = table.load(parts.exclude(shared=""))
+        parts = parts.exclude(id__among=[n for n in sharing if not table[n].counted(schema) & bit])
+    values = Value.objects.filter(profile__in=parts.values("id"))
+    return Instance.objects.filter(term__in=values.values("subject"))
 
 
 def with_possible_class(store: Snapshot, bit: Mask, kind: Kind) -> QuerySet[Instance]:

@@ -162,7 +162,8 @@ def flagged(store: Snapshot, selection: Selection) -> QuerySet[Any]:
 
 def size_of(store: Snapshot, selection: Selection) -> int:
     """How many rows match. For a question without filters, the tally knows."""
-    if not selection.term or selection != Selection(selection.term, selection.dimension):
+    plain = selection == Selection(selection.term, selection.dimension)
+    if not selection.term or not plain or selection.dimension.of_values:
         return matching(store, selection).count()
     return store.tally().refinements(selection.dimension)[selection.term]
 
@@ -174,6 +175,12 @@ def _possible(store: Snapshot, selection: Selection) -> QuerySet[Any]:
         return possible_rows.with_property_refinement(store, *asked)
     if selection.dimension.of_pairs:
         return possible_rows.possible_subjects(store, bit, selection.other)
+    if selection.dimension.of_values:
+        if selection.kind is not Kind.REFINEMENT:
+            raise BadInput("Of values, only refinements are listed.")
+        return possible_rows.with_value_refinement(
+            store, str(selection.dimension.predicate), *asked
+        )
     if selection.kind is Kind.REFINEMENT:
         return possible_rows.with_class_refinement(store, *asked)
     return possible_rows.with_possible_class(store, bit, selection.kind)

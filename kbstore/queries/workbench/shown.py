@@ -185,7 +185,7 @@ def _are_the_same(store: Snapshot, selection: Selection, rows: Numbers, shown: S
 def _is_proved_by_log(store: Snapshot, selection: Selection) -> bool:
     """Whether only profiles, and the names of instances, say which rows match."""
     plain = replace(selection, alike=(), other_alike=0, without=())
-    if plain != Selection(selection.term, selection.dimension):
+    if plain != Selection(selection.term, selection.dimension) or selection.dimension.of_values:
         return False
     ruled = selection.of_links and store.kb.rules
     return not (ruled and term_bit(store, selection) & store.rulebook.gives)
@@ -213,6 +213,10 @@ def _asked(selection: Selection, schema: Schema, profile: Any) -> set[Term]:
     return {selection.term} if possible & vocabulary.bit(selection.term) else set()
 
 
+def _value_of(selection: Selection) -> tuple[Term, Term]:
+    return str(selection.dimension.predicate), selection.term
+
+
 def _arrivals(store: Snapshot, selection: Selection, since: Since) -> Numbers:
     """The keys of the rows that were not in the question when the page was made."""
     rows = bulk.fetch(decidable(store, selection), "s", "o", "profile")
@@ -222,7 +226,10 @@ def _arrivals(store: Snapshot, selection: Selection, since: Since) -> Numbers:
 
 def _differences(store: Snapshot, selection: Selection, seen: int) -> list[str]:
     since, width = Since(store, seen), 1 + selection.of_links
-    came = {*map(tuple, _arrivals(store, selection, since).tolist())}
+    if selection.dimension.of_values:
+        came = {(subject,) for subject in since.gained_values(*_value_of(selection))}
+    else:
+        came = {*map(tuple, _arrivals(store, selection, since).tolist())}
     waiting = _flagged_rows(store, selection)[:, :width].tolist()
     said = [
         *sentences(store, ((key, "has come into it.") for key in sorted(came))),
@@ -239,7 +246,10 @@ def _differences(store: Snapshot, selection: Selection, seen: int) -> list[str]:
 def _departures(store: Snapshot, selection: Selection, since: Since) -> dict[tuple[int, ...], int]:
     """The keys of the rows that pass the filters and have left, with the ids of the changesets."""
     width = 1 + selection.of_links
-    lost = since.lost(width, partial(_asked, selection))
+    if selection.dimension.of_values:
+        lost = since.lost_values(*_value_of(selection))
+    else:
+        lost = since.lost(width, partial(_asked, selection))
     subjects = {key[0] for key in lost}
     rows = (
         Link.objects.filter(subject__among=subjects)

@@ -1,5 +1,6 @@
 """What became possible, or stopped being so, since a page was made. It is read from the log."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, ValueMove
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.queries.history.past import PastSnapshot
@@ -18,6 +19,8 @@ from narrower.schema.schema import Schema
 
 Terms = Callable[[Schema, Any], set[Term]]
 """The terms of interest that a profile, or a link profile, has under a schema."""
+_Value = tuple[Term, Term]
+"""A property and a concept."""
 
 
 class Since:
@@ -48,6 +51,49 @@ class Since:
         moves = self._moves(width)
         lost = moves[self._compare(moves[:, width], moves[:, width + 1], width, terms, True)]
         return {tuple(row[:width]): row[-1] for row in lost.tolist()}
+
+    def gained_values(self, predicate: Term = "", concept: Term = "") -> list[int]:
+        """The ids of the instances for which this value has become a refinement, or any has."""
+        changes = self._value_changes(predicate, concept).items()
+        return sorted(subject for subject, (was, now, _) in changes if now - was)
+
+    def lost_values(self, predicate: Term = "", concept: Term = "") -> dict[tuple[int, ...], int]:
+        """The same for those that have lost it, as `lost` gives them."""
+        changes = self._value_changes(predicate, concept).items()
+        return {(subject,): last for subject, (was, now, last) in changes if was - now}
+
+    def _value_changes(
+        self, predicate: Term, concept: Term
+    ) -> dict[int, tuple[set[_Value], set[_Value], int]]:
+        """By instance: the refinements of the parts that moved, then and now, and the mover."""
+        later = ValueMove.objects.filter(
+            changeset__gte=self._later[0], changeset__lte=self._later[1]
+        )
+        columns = "subject", "predicate", "object", "before", "after", "changeset"
+        first: dict[tuple[int, ...], int] = {}
+        last, movers = {}, {}
+        for *key, before, after, changeset in bulk.fetch(
+            later.order_by("changeset_id"), *columns
+        ).tolist():
+            first.setdefault(tuple(key), before)
+            last[tuple(key)], movers[key[0]] = after, changeset
+
+        def refinements(
+            view: Snapshot, pointers: dict[tuple[int, ...], int]
+        ) -> dict[int, set[_Value]]:
+            concepts, listed = view.schema.concepts, {}
+            found: dict[int, set[_Value]] = defaultdict(set)
+            wanted = concepts.bit(concept) if concept else concepts.everything
+            for id_, part in view.value_profiles.get(pointers.values()).items():
+                if predicate in ("", part.predicate):
+                    terms = concepts.members(part.refinements(view.schema) & wanted)
+                    listed[id_] = {(part.predicate, term) for term in terms}
+            for key, id_ in pointers.items():
+                found[key[0]] |= listed.get(id_, set())
+            return found
+
+        was, now = refinements(self._then, first), refinements(self._store, last)
+        return {subject: (was[subject], now[subject], mover) for subject, mover in movers.items()}
 
     def edited(self, predicates: Iterable[int] | None = None) -> Numbers:
         """The ids of the subjects that gained or lost a statement, or one of these predicates."""

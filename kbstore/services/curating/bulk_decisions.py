@@ -14,7 +14,8 @@ from kbstore.policy import Policy
 from kbstore.queries.workbench.selections import Selection, decidable, flagged, term_bit
 from kbstore.queries.workbench.shown import Shown, confirm_no_gain, confirm_rows
 from kbstore.services.curating.closing import close_for
-from kbstore.services.curating.verdicts import PAST_TENSE, note_verdict
+from kbstore.services.curating.value_verdicts import reject_values
+from kbstore.services.curating.verdicts import PAST_TENSE, note_verdict, write_decisions
 from kbstore.services.curating.votes import cast_votes, confirm_voting
 from kbstore.storage.transaction import Transaction, writing
 from narrower.arrays import Numbers, combinations, distinct, pair_keys, positions_in
@@ -83,6 +84,8 @@ def _decide_all(
     else:
         policy.require_decide()
         confirm_voting(policy, shown.as_votes)
+    if selection.dimension.of_values and verdict is Verdict.ACCEPT:
+        store.reserve([store.term_id(selection.term)] if term_bit(store, selection) else [])
     rows, profiles = _locked_rows(store, selection)
     confirm_rows(store, selection, rows, shown)
     if only:
@@ -111,12 +114,18 @@ def _decide_all(
         ]
         changeset, pending = cast_votes(store, store.batch(d.triple for d in decisions), decisions)
         return BulkDecided(changeset, len(rows), len(pending), left_out)
-    elif dimension == CLASSES:
-        _decide_class(store, rows, profiles, bit if verdict is Verdict.ACCEPT else 0, rejecting)
+    elif verdict is Verdict.ACCEPT and _states_values(store, triples[verdict]):
+        # Each record has values of its own, so there is no profile to share the work.
+        stated = store.spelled((*triple, store.kb.base) for triple in triples[verdict].tolist())
+        accepted = [Decision(quad[:3], verdict) for quad in stated]
+        write_decisions(store, store.batch(each.triple for each in accepted), accepted)
+    elif dimension.of_values:
+        reject_values(store, rows[:, 0], str(dimension.predicate), bit)
+        note_verdict(store, verdict, triples[verdict])
     else:
-        _decide_pairs(store, rows, profiles, bit, verdict)
-    for its_verdict, ids in triples.items():
-        note_verdict(store, its_verdict, ids)
+        _decide_by_profile(store, selection, verdict, rows, profiles, rejecting)
+        for its_verdict, ids in triples.items():
+            note_verdict(store, its_verdict, ids)
     if not store.changed_anything:
         return BulkDecided(None, len(rows), 0, left_out)
 
@@ -131,6 +140,28 @@ def _decide_all(
     decided = sum(map(len, triples.values())) or len(rows)
     changeset = store.commit(Changeset.Action.BULK, summary, decided=decided)
     return BulkDecided(changeset, len(rows), 0, left_out)
+
+
+def _states_values(store: Transaction, triples: Numbers) -> bool:
+    """Whether any of these triples of ids, which have one predicate, would give a value."""
+    base, terms, schema = store.kb.base, store.compiled.terms, store.schema
+    objects = (terms.get(id_ - base, "") for id_ in distinct(triples[:, 2]).tolist())
+    return schema.may_classify(terms[triples[0, 1] - base]) and any(map(schema.is_concept, objects))
+
+
+def _decide_by_profile(
+    store: Transaction,
+    selection: Selection,
+    verdict: Verdict,
+    rows: Numbers,
+    profiles: Numbers,
+    rejecting: Callable[[Profile], Mask],
+) -> None:
+    bit = term_bit(store, selection)
+    if selection.dimension == CLASSES:
+        _decide_class(store, rows, profiles, bit if verdict is Verdict.ACCEPT else 0, rejecting)
+    else:
+        _decide_pairs(store, rows, profiles, bit, verdict)
 
 
 def _rivals_of(class_: Term) -> Callable[[Schema, Profile], set[Term]]:
@@ -178,7 +209,10 @@ def _typings(
 def _locked_rows(store: Transaction, selection: Selection) -> tuple[Numbers, Numbers]:
     """The matching ids of subject and other end, with their profile ids, all locked."""
     chosen = decidable(store, selection)
-    locked = store.profile_ids(distinct(bulk.fetch(chosen, "s", "o").ravel()))
+    nodes = bulk.fetch(chosen, "s", "o").ravel()
+    if selection.dimension.of_values:
+        nodes = np.append(nodes, store.term_id(selection.term))
+    locked = store.profile_ids(distinct(nodes))
     # Others may have decided some of them while we waited for the locks.
     rows = bulk.fetch(chosen, "s", "o")
     ids = np.fromiter(locked, np.int64)

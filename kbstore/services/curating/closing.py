@@ -17,7 +17,15 @@ from kbstore.policy import Policy
 from kbstore.queries import listing
 from kbstore.queries.workbench import queue, sweeps
 from kbstore.queries.workbench.review import all_flags
-from kbstore.queries.workbench.shown import Shown, changed_count, confirm_no_gain, departed
+from kbstore.queries.workbench.shown import (
+    Shown,
+    changed_count,
+    confirm_no_gain,
+    departed,
+    sentences,
+)
+from kbstore.queries.workbench.since import Since
+from kbstore.services.curating.value_verdicts import reject_refinements
 from kbstore.services.curating.verdicts import note_verdict
 from kbstore.storage.transaction import Transaction, writing
 from narrower.arrays import Numbers
@@ -114,6 +122,11 @@ def _reject_remaining(store: Transaction, shown: Shown) -> Changeset | None:
     pairs = bulk.fetch(links.exclude(subject__in=waiting), "subject", "object", "profile")
     for rows in (nodes, pairs):
         confirm_no_gain(store, shown, rows[:, :-1], rows[:, -1], _refinements)
+    if shown.seen and (gained := Since(store, shown.seen).gained_values()):
+        raise NotAsShown(
+            "That would now reject more than when it was shown. Nothing was decided.",
+            differences=sentences(store, (([id_], "has a new suggestion.") for id_ in gained)),
+        )
     if shown.count not in (None, left.size) or shown.fingerprint not in (None, left.fingerprint):
         gone = [said for width in (1, 2) for said in departed(store, shown, width, _refinements)]
         raise NotAsShown(changed_count(shown.count, left.size), differences=gone, found=left.size)
@@ -137,6 +150,7 @@ def _reject_remaining(store: Transaction, shown: Shown) -> Changeset | None:
     store.move_instances(nodes[:, 0], nodes[:, 1], after)
     after = store.link_profiles.mapped(pairs[:, 2], partial(effects.reject_refinements, schema))
     store.move_links(pairs[:, :2], pairs[:, 2], after)
+    reject_refinements(store, listing.refining_values(store).exclude(subject__in=waiting))
     summary = f"Rejected the remaining {counted(left.size, 'refinement')}"
     return store.commit(Changeset.Action.BULK, summary, decided=left.size)
 

@@ -1,8 +1,9 @@
 """Writing what decisions do to values: their parts, and the broader values that they replace."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
+from django.db.models import QuerySet
 
 from kbstore.db import bulk
 from kbstore.editing.apply import outcome_of
@@ -18,6 +19,7 @@ from narrower.decisions.decision import Verdict
 from narrower.possibilities.profiles import Sort
 from narrower.possibilities.values import (
     Holder,
+    ValuePart,
     Values,
     changed_parts,
     concerned,
@@ -28,6 +30,8 @@ from narrower.rdf.dataset import Dataset, encode
 from narrower.rdf.indexed import EditedData
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask
+
+_COLUMNS = ("subject", "predicate", "object", "profile")
 
 
 def move_parts(store: Transaction, batch: StoredBatch, before: dict[Holder, Values]) -> None:
@@ -50,23 +54,32 @@ def move_parts(store: Transaction, batch: StoredBatch, before: dict[Holder, Valu
 def reject_values(
     store: Transaction, subjects: Numbers | None, predicate: Term, concepts: Mask
 ) -> None:
-    """Reject these concepts for these locked instances, or for all, once for each of their parts."""
+    """Reject these concepts for these locked instances, or for all, at one step for each part."""
     schema, table = store.schema, store.value_profiles
     properties = concerned(schema, predicate, Verdict.REJECT)
     rows = Value.objects.filter(
         profile__among=table.offering(schema.concepts.below(concepts), properties)
     )
-    columns = "subject", "predicate", "object", "profile"
-    found = (
-        bulk.fetch(rows, *columns)
-        if subjects is None
-        else bulk.fetch_among(rows, "subject", subjects, *columns)
-    )
-    used, position = np.unique(found[:, 3], return_inverse=True)
-    parts = [without(schema, table[id_], concepts) for id_ in used.tolist()]
+    if subjects is None:
+        found = bulk.fetch(rows, *_COLUMNS)
+    else:
+        found = bulk.fetch_among(rows, "subject", subjects, *_COLUMNS)
+    _reject(store, found, lambda _: concepts)
+
+
+def reject_refinements(store: Transaction, values: QuerySet[Value]) -> None:
+    """Reject all refinements of these parts."""
+    _reject(store, bulk.fetch(values, *_COLUMNS), lambda part: part.refinements(store.schema))
+
+
+def _reject(store: Transaction, rows: Numbers, concepts: Callable[[ValuePart], Mask]) -> None:
+    table = store.value_profiles
+    used, position = np.unique(rows[:, 3], return_inverse=True)
+    before = table.get(used.tolist())
+    parts = [without(store.schema, before[n], concepts(before[n])) for n in used.tolist()]
     ids = table.intern(part for part in parts if part.possible)
     after = np.array([ids.get(part, NO_PROFILE) for part in parts], np.int64)[position]
-    store.move_values(found[:, :3], found[:, 3], after)
+    store.move_values(rows[:, :3], rows[:, 3], after)
 
 
 def note_accepted(store: Transaction, batch: StoredBatch, accepted: Sequence[Triple]) -> None:

@@ -30,7 +30,7 @@ def adjusted(
     values: Mapping[int, int],
     moves: Callable[[], tuple[Numbers, Numbers]],
 ) -> dict[str, Any]:
-    """After these profiles of instances, links and values have been resized by so much, by these moves."""
+    """After these moves have resized the profiles of instances, links and values by so much."""
     sizes = store.profiles.sizes_of(profiles) if profiles else {}
     in_use = store.kb.counts["profiles"] + sum(
         (sizes[id_] > 0) - (sizes[id_] - change > 0)
