@@ -15,7 +15,7 @@ from kbstore.queries.workbench.path_filters import passing
 from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput, Conflict
-from narrower.possibilities.dimensions import Dimension, dimensions
+from narrower.possibilities.dimensions import Dimension, dimension_with
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.reach import Reach
 from narrower.rdf.filters import Filter
@@ -93,13 +93,13 @@ class Selection:
 
     @classmethod
     def from_json(cls, schema: Schema, stored: Mapping[str, Any]) -> Self:
-        found = [each for each in dimensions(schema) if each.predicate == stored["dimension"]]
-        if not found:
+        dimension = dimension_with(stored["dimension"])
+        if dimension.of_values and dimension.predicate not in schema.properties:
             raise Conflict(f"The values of {stored['dimension']} are no longer refined.")
         fields = {name: _with_tuples(value) for name, value in stored.items()}
         fields["filters"] = tuple(map(Filter.from_json, stored["filters"]))
         fields["reach"] = stored["reach"] and Reach(stored["reach"])
-        fields.update(dimension=found[0], kind=Kind(stored["kind"]))
+        fields.update(dimension=dimension, kind=Kind(stored["kind"]))
         return cls(**fields)
 
 
