@@ -15,7 +15,13 @@ from narrower.plans import Plan, Preview, preview, propose, read_plan
 from narrower.plans.rewrite import Rewrite
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
-from narrower.possibilities.listing import Lister, Possibility, listing_length, values_length
+from narrower.possibilities.listing import (
+    Lister,
+    Possibility,
+    covered_length,
+    listing_length,
+    values_length,
+)
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.state import State
@@ -143,7 +149,7 @@ class KnowledgeBase:
         """Exact, without listing anything."""
         population = self._as_listed
         if instance is None and top is None:
-            totals = population.tally().totals(population.schema)
+            totals = population.listed_tally().totals(population.schema)
             return sum(totals.values()) if kind == "all" else totals[_checked(kind)]
         everyone = population.instances.sizes()
         if instance is None:
@@ -153,6 +159,9 @@ class KnowledgeBase:
             subjects, links = Counter([record.profile]), Counter(record.links.values())
             values = PartRows.of([(0, part) for part in record.values])
         length = listing_length(population.schema, subjects, everyone, links, kind, top)
+        if population.may_overlap:
+            records = population.records() if instance is None else [record]
+            length -= covered_length(population.schema, records, population.concepts(), kind, top)
         return length + values_length(population.schema, values, kind, top)
 
     def standing(self, *triple: object) -> Standing:

@@ -14,6 +14,8 @@ NAMESPACES = {
     "owl": "http://www.w3.org/2002/07/owl#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
 }
+SKOS = "http://www.w3.org/2004/02/skos/core#"
+CONCEPT, BROADER, NARROWER = (f"<{SKOS}{name}>" for name in ("Concept", "broader", "narrower"))
 
 
 def w3c(name):
@@ -116,7 +118,8 @@ def paired(roles):
 class World:
     """An ontology and some data, with their closure."""
 
-    def __init__(self, ontology, data):
+    def __init__(self, ontology, data, kept=()):
+        """`kept` are concepts that stay, unconnected, if nothing defines them any more."""
         self.ontology, self.data = set(ontology), set(data)
         self.by_predicate = {}
         extension = local_extension(self.data)
@@ -124,6 +127,7 @@ class World:
         for s, p, o in self.ontology | extension:
             self.by_predicate.setdefault(p, set()).add((s, o))
         self.read_terms()
+        self.read_concepts(kept)
         self.instances = {
             node
             for s, p, o in self.data
@@ -134,7 +138,7 @@ class World:
         self.given = {
             (s, o) for s, o in self.pairs("rdf:type") if s[0] == "<" and s not in described
         }
-        foreign = {s for s, _ in self.given}
+        foreign = {s for s, _ in self.given} | self.concepts - described
         self.curated = {i for i in self.instances if i[0] != '"' and i not in foreign}
         self.base = {*product(self.curated, [TYPE], self.classes)}
         self.base |= {*product(self.curated, self.properties, self.instances)}
@@ -181,11 +185,27 @@ class World:
             | {property_ for property_, _ in signatures}
             | {p for _, p, _ in self.data}
         )
+        self.subclasses = subclasses
         self.superclasses = closure(self.classes, subclasses)
         self.superproperties = closure(self.properties, subproperties)
         self.deprecated = {term for term, _ in self.pairs("owl:deprecated")}
         self.disjoint = self.pairs("owl:disjointWith")
         self.disjoint |= {(b, a) for a, b in self.disjoint}
+
+    def read_concepts(self, kept):
+        triples = {t for t in self.ontology | self.data if t[0][0] == t[2][0] == "<"}
+        broader = {(s, o) for s, p, o in triples if p == BROADER}
+        broader |= {(o, s) for s, p, o in triples if p == NARROWER}
+        concepts = {s for s, p, o in triples if (p, o) == (TYPE, CONCEPT)}
+        concepts = named(concepts | {term for pair in broader for term in pair}) - self.properties
+        self.dropped = set(kept) - concepts - self.classes - self.properties
+        self.concepts = concepts | self.classes | self.dropped
+        self.broader = {pair for pair in broader | self.subclasses if self.concepts >= {*pair}}
+        self.values = {
+            (s, p, o)
+            for s, p, o in self.data
+            if o in self.concepts and not built_in(o) and not built_in(p) and SKOS not in p
+        }
 
     def ends(self, property_, name):
         return {c for above in self.superproperties[property_] for c in self.objects(above, name)}
@@ -295,12 +315,20 @@ class Oracle:
         self.before_upgrades = start, plans
         if not direct:
             start, plans = copy(self), [plan]
-        self.follow(start, World(ontology, rewritten(plan, self.world.data)), plans)
+        self.follow(start, self.next_world(ontology, plan), plans)
         self.asks = {(renamed(plans, old), renamed(plans, new)) for old, new in start.asks}
         for n, earlier in enumerate(plans, 1):
             for action, old, new in earlier:
                 if action == "ask":
                     self.ask(renamed(plans[n:], old), renamed(plans[n:], moved([earlier], new)))
+
+    def next_world(self, ontology, plan):
+        data = rewritten(plan, self.world.data)
+        values = World(self.world.ontology, data, self.world.concepts).values
+        return World(ontology, data, {o for _, _, o in values} & self.world.concepts)
+
+    def with_data(self, data):
+        return World(self.world.ontology, data, self.world.dropped)
 
     def ask(self, old, new):
         world = self.world
@@ -312,7 +340,7 @@ class Oracle:
 
     def change_data(self, data, assume=None):
         """`assume` is how new instances and links start. Without it a pair keeps what it had."""
-        self.follow(copy(self), World(self.world.ontology, data), None, assume)
+        self.follow(copy(self), self.with_data(data), None, assume)
         self.before_upgrades = None
 
     def follow(self, start, new, plans, assume=None):
@@ -372,7 +400,7 @@ class Oracle:
         }
 
     def accept(self, triple):
-        self.world = World(self.world.ontology, self.world.data | {triple})
+        self.world = self.with_data(self.world.data | {triple})
         self.decided(triple, self.false | self.world.invalid())
 
     def reject(self, triple):

@@ -8,6 +8,7 @@ from copy import copy
 from typing import NamedTuple
 
 from tests.oracle import TYPE, Oracle, World, moved, renamed, rewritten
+from tests.oracle_values import OracleWithValues
 
 
 class Version(NamedTuple):
@@ -48,7 +49,7 @@ def triples_of(quads):
 def defined_terms(ontology):
     world = World(ontology, ())
     individuals = {s for s, _ in world.pairs("rdf:type") if s[0] == "<"}
-    return world.classes | world.properties | individuals
+    return world.concepts | world.properties | individuals
 
 
 def live_terms(ontology):
@@ -79,7 +80,7 @@ def name_now(term, then, now):
 
 class Records:
     def __init__(self, ontology, quads, assume):
-        self.state = State(Oracle(ontology, triples_of(quads), assume), frozenset(quads))
+        self.state = State(OracleWithValues(ontology, triples_of(quads), assume), frozenset(quads))
         self.earlier = []
         """For each change that stands, the state before it and the votes that it settled."""
         self.votes, self.rules = [], []
@@ -104,7 +105,7 @@ class Records:
         self.earlier.append((before, closed if deciding else []))
 
     def _close_votes(self):
-        possible = self.oracle.possible
+        possible = self.oracle.decidable()
         closed = [vote for vote in self.votes if self.now(vote.triple) not in possible]
         self.votes = [vote for vote in self.votes if vote not in closed]
         return closed
@@ -123,8 +124,14 @@ class Records:
         oracle = copy(self.oracle)
         getattr(oracle, verdict)(triple)
         added = {(*triple, graph)} if verdict == "accept" else set()
-        quads, curated = self.state.quads | added, self.state.curated | added
-        self._commit(oracle, verdict != "reopen", quads=quads, curated=curated)
+        replaced = {quad for quad in self.state.quads if quad[:3] not in oracle.world.data}
+        self._commit(
+            oracle,
+            verdict != "reopen",
+            quads=self.state.quads - replaced | added,
+            curated=self.state.curated - replaced | added,
+            retracted=(*self.state.retracted, *(self.written(*quad[:3]) for quad in replaced)),
+        )
 
     def home_graphs(self, subject):
         """The graphs that a curator's triple about it may go to."""
@@ -153,6 +160,11 @@ class Records:
         world = self.world
 
         def implies(s, p, o):
+            if triple in self.oracle.certain_values and (s, p, o) in world.values:
+                above = self.oracle.values.world.superclasses[o]
+                return (
+                    s == triple[0] and triple[1] in world.superproperties[p] and triple[2] in above
+                )
             if triple[1] != TYPE or p == TYPE:
                 return (s, p, o) in world.base and triple in world.supertriples((s, p, o))
             ends = world.ends(p, "rdfs:domain") if s == triple[0] else set()
@@ -173,7 +185,7 @@ class Records:
         imported = {node for s, _, o, _ in state.quads - state.curated for node in (s, o)}
         gone = imported - {node for s, _, o, _ in export for node in (s, o)}
         individuals = {s for s, _ in self.world.pairs("rdf:type")} - self.world.classes
-        individuals -= self.world.properties
+        individuals = individuals - self.world.properties | self.world.concepts
         kept = {
             (s, p, o, graph)
             for s, p, o, graph in state.curated

@@ -178,7 +178,7 @@ def assert_consistent(kb):
         likeness = bulk.fetch(store.instances.order_by("term_id"), "likeness")[:, 0]
         assert likeness.tolist() == likenesses(state)[instances.keys].tolist()
         listed = population.values.without(store.value_settings.ignored)
-        tally = replace(population, values=listed).tally()
+        tally = replace(population, values=listed).listed_tally()
         # What rules propagate is not in the profiles. The lives check it against the oracle.
         tally.propagated = store.tally().propagated
         tally.propagated_refinements = store.tally().propagated_refinements

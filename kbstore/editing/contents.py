@@ -135,7 +135,9 @@ class StoredContents(ProfileLookup):
         return self.store.link_profiles.groups(links_at(self.store, pairs).at(pairs))
 
     def tally(self) -> Tally:
-        return replace(self.store.tally(), propagated=Counter(), propagated_refinements=Counter())
+        tally = replace(self.store.tally(), propagated=Counter(), propagated_refinements=Counter())
+        tally.take_covered(Tally())
+        return tally
 
     def groups(self) -> InstanceGroups:
         table = self.store.profiles

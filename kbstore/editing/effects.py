@@ -59,6 +59,9 @@ def effects_of(outcome: Outcome) -> Effects:
 def possible_after(outcome: Outcome) -> dict[Kind, int]:
     """The number of possibilities of each kind, without those that propagation rules settle."""
     tally = outcome.tally()
+    if tally.may_overlap(outcome.schema, outcome.classifying):
+        # A correction changes little of what values cover, and only the commit counts that again.
+        tally.take_covered(outcome.store.tally())
     if outcome.store.kb.rules:
         rules = _rules_after(outcome)
         if propagated_counts.may_overlap(rules.rulebook, tally):

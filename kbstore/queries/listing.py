@@ -11,6 +11,7 @@ from kbstore.db.prepared import Prepared
 from kbstore.models import Instance, Link, Value
 from kbstore.queries import propagated
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
+from kbstore.storage.derived.covered_counts import concept_profiles, holder_pages
 from kbstore.storage.snapshot import Snapshot, profiles_of
 from narrower.errors import BadInput
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
@@ -19,6 +20,7 @@ from narrower.possibilities.listing import (
     Lister,
     Possibility,
     Record,
+    covered_length,
     listing_length,
     values_length,
 )
@@ -66,8 +68,12 @@ def records(store: Snapshot, ids: Sequence[int], *, refining: bool = False) -> l
     for subject, _, part in store.parts(profile_ids):
         if part.predicate not in store.value_settings.ignored:
             values[subject].append(part)
-    present = (i for i in ids if i in profile_ids)
-    return [Record(texts[i], profiles[profile_ids[i]], pairs[i], values[i]) for i in present]
+    held = store.held(profile_ids) if store.may_overlap else {}
+    return [
+        Record(texts[i], profiles[profile_ids[i]], pairs[i], values[i], held.get(i, {}))
+        for i in ids
+        if i in profile_ids
+    ]
 
 
 def choices(store: Snapshot, kind: Kinds, instance: Term | None = None) -> Iterator[Choice]:
@@ -129,6 +135,7 @@ def count(
         values = values_length(
             store.schema, PartRows.of([(0, p) for p in record.values]), kind, top
         )
+        values -= _covered(store, [record], kind, top)
         return values + listing_length(store.schema, subjects, everyone, links, kind, top)
     departing = store.link_profiles.where(lambda link: link.added | link.removed)
     groups = Link.objects.filter(profile__among=departing).values_list(
@@ -140,7 +147,16 @@ def count(
     rows = bulk.fetch(refining_values(store), "subject", "profile")
     parts = PartRows(rows[:, 0] - store.kb.base, store.value_profiles.groups(rows[:, 1]))
     values = values_length(store.schema, parts, kind, top)
+    if store.may_overlap:
+        holders = (record for ids in holder_pages(store) for record in records(store, ids))
+        values -= _covered(store, holders, kind, top)
     return values + listing_length(store.schema, everyone, everyone, links, kind, top)
+
+
+def _covered(store: Snapshot, holders: Iterable[Record], kind: Kinds, top: int | None) -> int:
+    if not store.may_overlap:
+        return 0
+    return covered_length(store.schema, holders, concept_profiles(store), kind, top)
 
 
 def refining_values(store: Snapshot) -> QuerySet[Value]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from kbstore.queries import listing
 from kbstore.storage.snapshot import Snapshot
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES
+from narrower.possibilities.dimensions import CLASSES
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.profiles import Pair
@@ -79,7 +79,7 @@ class _Walk:
                 for values in self._lister.of_values(record.term, record.values):
                     yield Position(subject), values
             for other, term, pair in self._pairs(record, first):
-                if properties := self._lister.of(PROPERTIES, (record.term, term), pair):
+                if properties := self._lister.of_pair(record, term, pair):
                     yield Position(subject, other), properties
 
     def _records(self, instance: Term | None) -> Iterator[Record]:

@@ -30,6 +30,7 @@ from kbstore.storage.terms import TermIds
 from kbstore.storage.value_profiles import ValueProfiles, read_settings
 from narrower.decisions.batch import DecisionBatch
 from narrower.possibilities.claims import Named
+from narrower.possibilities.overlap import Held, by_instance
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.tally import Tally
 from narrower.possibilities.values import Holder, ValuePart, ValueSettings, assembled
@@ -186,6 +187,19 @@ class Snapshot:
         rows = _values_of(instances) if instances and self.classifying else []
         parts = self.value_profiles.get(row[3] for row in rows)
         return [(subject, id_, parts[id_]) for subject, _, _, id_ in rows]
+
+    def held(self, instances: Collection[int]) -> dict[int, Held]:
+        """The values of those of these instances that have any, by their ids."""
+        names = {id_: str(id_) for id_ in instances}
+        parts = ((names[subject], part) for subject, _, part in self.parts(instances))
+        values = assembled(self.schema, self.classifying, self.stated_values(names), parts)
+        return {int(name): its for name, its in by_instance(values).items()}
+
+    @cached_property
+    def may_overlap(self) -> bool:
+        """Whether values may cover some possible links (see `narrower.possibilities.overlap`)."""
+        has_concepts = self.classifying and self.schema.axioms.concepts
+        return bool(has_concepts) and self.tally().may_overlap(self.schema, self.classifying)
 
     def stated_values(self, instances: Mapping[int, Term]) -> list[Triple]:
         """The statements that give these instances, which are given by id, their values."""

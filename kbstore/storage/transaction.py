@@ -33,6 +33,7 @@ from kbstore.models.history import NO_PROFILE
 from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import revisions
 from kbstore.storage.derived import ballots, counts, precedents, term_counts
+from kbstore.storage.derived.covered_counts import Watch
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
 from kbstore.storage.snapshot import Snapshot, profiles_of
@@ -77,6 +78,7 @@ class Transaction(Snapshot):
         self._moves: dict[_Log, list[Numbers]] = {log: [] for log in _KEYS}
         self._resized = {log: Counter[int]() for log in _KEYS}
         self._values = Counter[Term]()
+        self._watch: Watch | None = None
         self._curated: list[tuple[int, Numbers]] = []
         self._recount = False
         self._tally: Tally | None = None
@@ -96,11 +98,13 @@ class Transaction(Snapshot):
         self._values.update(changes)
 
     def add_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
+        self._touch(quads[:, 0])
         bulk.insert(Statement, {**_named(quads), "curated": curated})
         self.note(quads, Entry.Effect.ADDED, curated)
         self._uses.update(term_counts.of(self, quads))
 
     def remove_statements(self, quads: Numbers, curated: Numbers | bool) -> None:
+        self._touch(quads[:, 0])
         bulk.delete(Statement, _named(quads))
         self.note(quads, Entry.Effect.REMOVED, curated)
         self._uses.subtract(term_counts.of(self, quads))
@@ -149,6 +153,7 @@ class Transaction(Snapshot):
     ) -> None:
         if not len(before):
             return
+        self._touch(ids[:, 0])
         keys, moved = dict(zip(_KEYS[log], ids.T, strict=True)), before != after
         born, gone = moved & (before == NO_PROFILE), moved & (after == NO_PROFILE)
         kept = moved & ~born & ~gone
@@ -158,6 +163,12 @@ class Transaction(Snapshot):
         self._moves[log].append(np.column_stack([ids, before, after]))
         self._resized[log].update(_sizes(after[moved]))
         self._resized[log].subtract(_sizes(before[moved]))
+
+    def _touch(self, subjects: Numbers) -> None:
+        """Call it before anything of these instances is written."""
+        if not self._recount:
+            self._watch = self._watch or Watch(self)
+            self._watch.touch(self, subjects)
 
     def switch_to(self, revision_id: int) -> None:
         """Flip the pointer. That revision's sizes must be those after this changeset's moves."""
@@ -175,6 +186,7 @@ class Transaction(Snapshot):
             return
         fields: dict[str, object] = {} if glossary is None else {"glossary": glossary}
         numbers, token = self.compiled.numbers, uuid4()
+        self._touch(np.zeros(0, np.int64))
         if was != now:
             for key, first, second in (("terms_added", now, was), ("terms_removed", was, now)):
                 self.details[key] = {
@@ -205,7 +217,13 @@ class Transaction(Snapshot):
 
     def _use(self, compiled: CompiledRevision) -> None:
         self.compiled = compiled
-        for table in ("profiles", "link_profiles", "value_profiles", "value_settings"):
+        for table in (
+            "profiles",
+            "link_profiles",
+            "value_profiles",
+            "value_settings",
+            "may_overlap",
+        ):
             self.__dict__.pop(table, None)
 
     @property
@@ -221,10 +239,10 @@ class Transaction(Snapshot):
 
         effect = Entry.Effect
         added, removed = self._effects[effect.ADDED], self._effects[effect.REMOVED]
-        values = Counter(self.classifying) + self._values
+        values = dict(sorted((Counter(self.classifying) + self._values).items()))
+        self.kb.counts["values"] = values
         self.kb.counts = self._counted(self.kb.counts.get("triples", 0) + added - removed)
-        if values:
-            self.kb.counts["values"] = dict(sorted(values.items()))
+        self.kb.counts |= {"values": values} if values else {}
         counter.update(counts=self.kb.counts, revision=self.kb.revision_id)
         term_counts.add(self._uses)
         changeset = Changeset.objects.create(
@@ -269,7 +287,8 @@ class Transaction(Snapshot):
             self.value_profiles.resize(values)
         if self._recount:
             return {"triples": triples, **counts.afresh(self, self._tally)}
-        return {"triples": triples, **counts.adjusted(self, profiles, links, values, self.moves)}
+        adjusted = counts.adjusted(self, profiles, links, values, self.moves, self._watch)
+        return {"triples": triples, **adjusted}
 
     def moves(self) -> tuple[Numbers, Numbers]:
         """Rows for the instances and for the links: their keys, and profiles before and after."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from narrower.corrections.statements import Statements
 from narrower.errors import Conflict
-from narrower.possibilities.dimensions import CLASSES, dimension_of
+from narrower.possibilities.dimensions import CLASSES, dimension_of, is_value
 from narrower.possibilities.profiles import Sort
 from narrower.propagation.closure import Closure
 from narrower.propagation.links import Ends, Node
@@ -37,6 +37,8 @@ class Implying:
             self.stated |= self._of_class(triple[2])
         elif subject in self._nodes and triple[2] in self._nodes:
             self.stated |= self._of_property(closure, triple)
+        if is_value(self._schema, triple) and triple[1] in statements.classifying:
+            self.stated |= self._of_value(triple)
 
     def classes(self, instance: Term) -> Mask:
         return self._classes if instance == self._subject else 0
@@ -72,6 +74,17 @@ class Implying:
             if predicates := schema.properties.members(used):
                 found.update(statements.at(subject, predicates, outgoing=outgoing))
         return found
+
+    def _of_value(self, triple: Triple) -> set[Quad]:
+        """The narrower values, under the property or one of its subproperties."""
+        (subject, predicate, concept), statements = triple, self._statements
+        properties, concepts = self._schema.properties, self._schema.concepts
+        if subject not in statements.profiles([subject]):
+            return set()
+        below = properties.members(properties.below(properties.bit(predicate)))
+        narrower = concepts.below(concepts.bit(concept)) & concepts.candidates
+        stated = statements.at(subject, filter(self._schema.may_classify, below), outgoing=True)
+        return {quad for quad in stated if concepts.bit(quad[2]) & narrower}
 
     def _of_property(self, closure: Closure, triple: Triple) -> set[Quad]:
         statements, properties = self._statements, self._schema.properties

@@ -12,6 +12,7 @@ from narrower.possibilities.dimensions import (
     dimension_of,
     link_value,
 )
+from narrower.possibilities.overlap import covered, refining
 from narrower.possibilities.profiles import LinkProfile, Profile, Sort
 from narrower.possibilities.values import Holder, Values
 from narrower.rdf.terms import Term, Triple
@@ -81,28 +82,19 @@ class DecisionBatch:
         )
 
     def dimension(self, triple: Triple) -> Dimension:
-        """The dimension that gives the triple its standing.
-
-        A triple that is both a value and a link has the value's. It has the link's if the instance
-        has no value under that property, or if the value is false and it refines a stated link.
-        """
+        """The dimension that gives the triple its standing. See `overlap` for those with two."""
         dimension, (subject, predicate, concept) = dimension_of(self.schema, triple), triple
         if not dimension.of_values:
             return dimension
         if (values := self.values.get((subject, predicate))) is None:
             is_link = concept in self.instances or predicate not in self.schema.properties
             return PROPERTIES if is_link else dimension
-        if self._refines_link(triple):
-            holds = values.certain(self.schema) | values.possible
-            return dimension if self.schema.concepts.bit(concept) & holds else PROPERTIES
-        return dimension
+        link = self.links.get((subject, concept), LinkProfile())
+        return dimension if covered(self.schema, {predicate: values}, concept, link) else PROPERTIES
 
     def _refines_link(self, triple: Triple) -> bool:
-        link, properties = self.links.get(triple[::2]), self.schema.properties
-        if link is None:
-            return False
-        refining = link.added & properties.below(properties.above(link.stated))
-        return bool(refining & properties.bit(triple[1]))
+        link = self.links.get(triple[::2], LinkProfile())
+        return bool(refining(self.schema, link) & self.schema.properties.bit(triple[1]))
 
     def source(self, triple: Triple) -> Triple | None:
         """The statement from which a rule propagates the triple, if one does."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -64,7 +65,8 @@ class HeldValues:
         self, schema: Schema, terms: TermTable, subjects: Iterable[Term]
     ) -> dict[Holder, Values]:
         numbers, texts = [terms[subject] for subject in subjects if subject in terms], terms.texts
-        rows = self.statements[np.isin(self.statements[:, SUBJECT], numbers)].tolist()
+        bounds = (self._subjects.searchsorted((number, number + 1)) for number in numbers)
+        rows = [row for start, stop in bounds for row in self.statements[start:stop].tolist()]
         return assembled(
             schema,
             self.classifying,
@@ -88,6 +90,10 @@ class HeldValues:
             self.classifying + by_property(terms, added),
             rows.only(kept).joined(new),
         )
+
+    @cached_property
+    def _subjects(self) -> Numbers:
+        return self.statements[:, SUBJECT].astype(np.int64)
 
     def _holders(self, schema: Schema, terms: TermTable) -> Holders:
         return Holders.of(schema, terms, self.statements, self.classifying)

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from narrower.arrays import pair_keys
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes, values_of
 from narrower.possibilities.kinds import Kind, Kinds, kind_of, of_kind
+from narrower.possibilities.overlap import Held, Holding, uncovered
 from narrower.possibilities.profiles import Pair, Profile
 from narrower.possibilities.value_transition import PartRows
 from narrower.possibilities.values import ValuePart
@@ -55,6 +57,12 @@ class Record(NamedTuple):
     profile: Profile
     links: Mapping[Term, Pair]
     values: Sequence[ValuePart] = ()
+    held: Held = MappingProxyType({})
+    """Its whole values. They are read only where they may cover one of its links."""
+
+    def holding(self, schema: Schema) -> Holding:
+        links = {o: pair.link for o, pair in self.links.items() if schema.is_concept(o)}
+        return Holding(self.profile.as_subject, self.held, links)
 
 
 Objects = Callable[[Mask], Iterable[tuple[Term, Profile]]]
@@ -79,6 +87,11 @@ class Lister:
             return Choice(dimension, nodes, [Possibility(subject, predicate, *o) for o in offered])
         listed = [Possibility(subject, term, other, kind, steps) for term, kind, steps in offered]
         return Choice(dimension, nodes, listed)
+
+    def of_pair(self, record: Record, object_: Term, pair: Pair) -> Choice:
+        """The possible properties of a pair, without those that the record's values cover."""
+        listed = uncovered(self._schema, record.held, object_, pair)
+        return self.of(PROPERTIES, (record.term, object_), listed)
 
     def of_values(self, subject: Term, parts: Iterable[ValuePart]) -> Iterator[Choice]:
         """For each property, a list below each most specific value, and one of the siblings."""
@@ -109,15 +122,15 @@ class Lister:
             yield from filter(None, self._choices_of(record, objects))
 
     def _choices_of(self, record: Record, objects: Objects) -> Iterator[Choice]:
-        subject, profile, links, values = record
+        subject, profile, links, values, _ = record
         yield self.of(CLASSES, (subject,), profile)
         yield from self.of_values(subject, values)
         for object_, pair in links.items():
-            yield self.of(PROPERTIES, (subject, object_), pair)
+            yield self.of_pair(record, object_, pair)
         if unlinked := of_kind(self._kind, profile.as_subject, 0, self._schema.properties):
             for object_, its_profile in objects(unlinked):
                 if object_ not in links:
-                    yield self.of(PROPERTIES, (subject, object_), Pair(profile, its_profile))
+                    yield self.of_pair(record, object_, Pair(profile, its_profile))
 
     def _nearest_first(
         self, vocabulary: Vocabulary, possible: Mask, certain: Mask
@@ -147,6 +160,33 @@ def values_length(schema: Schema, rows: PartRows, kind: Kinds, top: int | None) 
     holders = np.unique(pair_keys(rows.subjects, predicates)[~narrower], return_inverse=True)[1]
     siblings = np.bincount(holders, sizes[~narrower])
     return int(np.minimum(sizes[narrower], top).sum() + np.minimum(siblings, top).sum())
+
+
+def covered_length(
+    schema: Schema,
+    records: Iterable[Record],
+    concepts: Mapping[Profile, int],
+    kind: Kinds,
+    top: int | None,
+) -> int:
+    """By how much these records' values shorten the listing of their pairs with the concepts."""
+    properties, total = schema.properties, 0
+
+    def kept(possible: Mask, certain: Mask = 0) -> int:
+        found = of_kind(kind, possible, certain, properties).bit_count() if possible else 0
+        return found if top is None else min(found, top)
+
+    for _, profile, links, _, held in records:
+        free = ~properties.mask(held)
+        for its_profile, size in concepts.items() if held else ():
+            default = profile.as_subject & its_profile.as_object
+            total += size * (kept(default) - kept(default & free))
+        for object_, pair in links.items():
+            if held and schema.is_concept(object_):
+                listed, certain = uncovered(schema, held, object_, pair), pair.certain(schema)
+                total += kept(pair.possible, certain) - kept(listed.possible, certain)
+                total -= kept(pair.default) - kept(pair.default & free)
+    return total
 
 
 def listing_length(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from narrower.possibilities.dimensions import is_value
 from narrower.possibilities.grouped_transition import instances_after, links_after
 from narrower.possibilities.held_values import HeldValues
 from narrower.possibilities.listing import Record
+from narrower.possibilities.overlap import by_instance
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile
 from narrower.possibilities.tally import Tally
 from narrower.possibilities.transition import Transition
@@ -128,6 +130,22 @@ class Population:
         tally = Tally().add(self.schema, self.instances.sizes().items(), self.links.sizes().items())
         return tally.add_values(self.schema, self.values.rows.parts.sizes().items())
 
+    def listed_tally(self) -> Tally:
+        """The same without the links that values cover."""
+        if not self.may_overlap:
+            return self.tally()
+        holdings = (record.holding(self.schema) for record in self.records() if record.held)
+        return self.tally().add_covered(self.schema, holdings, self.concepts().items())
+
+    @cached_property
+    def may_overlap(self) -> bool:
+        classifying = self.values.classifying
+        return bool(classifying) and self.tally().may_overlap(self.schema, classifying)
+
+    def concepts(self) -> Counter[Profile]:
+        """The profiles of the concepts that are instances."""
+        return Counter(filter(None, map(self.profile, self.schema.axioms.concepts)))
+
     def profile(self, instance: Term) -> Profile | None:
         return self.instances.get(self.terms.get(instance, NONE))
 
@@ -203,7 +221,10 @@ class Population:
                 texts[other]: Pair(profile, self._profile_of(other), self.links.values[link])
                 for other, link in linked
             }
-            yield Record(texts[node], profile, pairs, self.values.parts(node))
+            term = texts[node]
+            values = self.values.of(schema, self.terms, [term]) if self.may_overlap else {}
+            held = by_instance(values).get(term, {})
+            yield Record(term, profile, pairs, self.values.parts(node), held)
 
     def objects(self, properties: Mask) -> Iterator[tuple[Term, Profile]]:
         """The instances that may be the object of one of these properties."""

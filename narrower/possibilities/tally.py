@@ -10,6 +10,7 @@ import numpy as np
 
 from narrower.possibilities.dimensions import Dimension, dimensions
 from narrower.possibilities.kinds import Kind
+from narrower.possibilities.overlap import Holding, covered
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term
@@ -45,6 +46,14 @@ class Tally:
     propagated_refinements: Counter[Term] = field(default_factory=Counter)
     values: Counter[Term] = field(default_factory=Counter)
     """The refinements of values, by their property. A thesaurus is too large to count by term."""
+    holders: Counter[Term] = field(default_factory=Counter)
+    """With the next three, how many of a property's possible pairs values cover (see `overlap`).
+
+    They are to those pairs what `subjects`, `objects` and the links' counters are to all pairs.
+    """
+    concepts: Counter[Term] = field(default_factory=Counter)
+    covered_departures: Counter[Term] = field(default_factory=Counter)
+    covered_refinements: Counter[Term] = field(default_factory=Counter)
 
     def add(
         self,
@@ -85,6 +94,42 @@ class Tally:
                 self.values[part.predicate] += size * part.counted(schema).bit_count()
         return self
 
+    def may_overlap(self, schema: Schema, classifying: Iterable[Term]) -> bool:
+        """Whether a classifying property is possible for some pair. As a rule none is."""
+        possible = (self.subjects[p] or self.link_departures[p] for p in classifying)
+        return bool(schema.axioms.concepts) and any(possible)
+
+    def add_covered(
+        self,
+        schema: Schema,
+        holdings: Iterable[Holding],
+        concepts: Iterable[tuple[Profile, int]] = (),
+        sign: int = 1,
+    ) -> "Tally":
+        """Count in, or out, some instances with values, and the profiles of some concepts."""
+        holders, objects, departures, refinements = (Counter[Mask]() for _ in range(4))
+        for as_subject, held, links in holdings:
+            under = schema.properties.mask(held)
+            holders[as_subject & under] += sign
+            for concept, link in links.items():
+                taken = covered(schema, held, concept, link)
+                departures[link.added & taken] += sign
+                departures[link.removed & under] -= sign
+                refinements[link.refinements(schema) & taken] += sign
+        for profile, size in concepts:
+            objects[profile.as_object] += sign * size
+        self.holders.update(by_term(holders, schema.properties))
+        self.concepts.update(by_term(objects, schema.properties))
+        self.covered_departures.update(by_term(departures, schema.properties))
+        self.covered_refinements.update(by_term(refinements, schema.properties))
+        return self
+
+    def take_covered(self, other: "Tally") -> None:
+        """Count as covered what the other tally does."""
+        self.holders, self.concepts = other.holders, other.concepts
+        self.covered_departures = other.covered_departures
+        self.covered_refinements = other.covered_refinements
+
     def add_propagated(self, schema: Schema, groups: Iterable[tuple[Pair, Mask, int]]) -> None:
         """Count in, or out, so many pairs to which rules propagate these properties."""
         possible, refinements = Counter[Mask](), Counter[Mask]()
@@ -117,14 +162,18 @@ class Tally:
     def refinements(self, dimension: Dimension) -> Counter[Term]:
         """How often each of the dimension's terms is a refinement."""
         if dimension.of_pairs:
-            return self.link_refinements - self.propagated_refinements
+            return self.link_refinements - self.propagated_refinements - self.covered_refinements
         return self.class_refinements
 
     def _possible(self, dimension: Dimension) -> Mapping[Term, int]:
         if dimension.of_pairs:
             properties = {**self.subjects, **self.link_departures}
-            return {term: self.pairs(term) - self.propagated[term] for term in properties}
+            return {p: self.pairs(p) - self.propagated[p] - self._covered(p) for p in properties}
         return self.classes
+
+    def _covered(self, property_: Term) -> int:
+        by_default = self.holders[property_] * self.concepts[property_]
+        return by_default + self.covered_departures[property_]
 
     def _possible_terms(self, schema: Schema) -> Iterator[PossibleTerm]:
         for dimension in dimensions(schema):

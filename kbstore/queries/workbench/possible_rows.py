@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import BigIntegerField, Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet
 
+from kbstore.db import bulk
 from kbstore.models import Instance, Link, Value
 from kbstore.queries import propagated
 from kbstore.storage.profiles import ProfileTable
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.kinds import Kind, of_kind
+from narrower.possibilities.overlap import covered
 from narrower.possibilities.reach import Reach, most_specific, of_reach, refinements_below
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
@@ -60,6 +62,7 @@ def with_property_refinement(
         profiles = store.link_profiles.refining(term or None)
         links = Link.objects.filter(profile__in=profiles.values("id"))
     if term:
+        links = _without_covered(store, links, term)
         return propagated.unsettled(store, links, properties.bit(term))
     return propagated.unsettled(store, links)
 
@@ -98,7 +101,28 @@ def with_possible_class(store: Snapshot, bit: Mask, kind: Kind) -> QuerySet[Inst
 def possible_subjects(store: Snapshot, bit: Mask, other: int) -> QuerySet[Any]:
     """Of an unrelated property: with the instance of this number or, for 0, with any."""
     rows = Instance.objects.filter(_subject_fits(store, bit, other and store.kb.base + other))
+    if other and store.may_overlap and store.schema.is_concept(store.compiled.terms.get(other, "")):
+        properties, ids = store.schema.properties, bulk.fetch(rows, "term")[:, 0].tolist()
+        holders = [id_ for id_, held in store.held(ids).items() if properties.mask(held) & bit]
+        rows = rows.exclude(term__among=holders)
     return propagated.not_given(store, rows, bit, store.kb.base + other) if other else rows
+
+
+def _without_covered(store: Snapshot, links: QuerySet[Any], property_: Term) -> QuerySet[Any]:
+    """Without the links for which this refinement is a value, and is listed or settled as that."""
+    if not store.may_overlap or not store.tally().covered_refinements[property_]:
+        return links
+    schema, terms, base = store.schema, store.compiled.terms, store.kb.base
+    rows = bulk.fetch(links, "subject", "object", "profile").tolist()
+    held, bit = store.held({row[0] for row in rows}), schema.properties.bit(property_)
+    pairs = [
+        (s - base) << 32 | o - base
+        for s, o, link in rows
+        if schema.is_concept(concept := terms.get(o - base, ""))
+        and covered(schema, held.get(s, {}), concept, store.link_profiles[link]) & bit
+    ]
+    key = (F("subject") - base) * (1 << 32) + F("object") - base
+    return links.alias(pair=ExpressionWrapper(key, BigIntegerField())).exclude(pair__among=pairs)
 
 
 def _refining(table: ProfileTable[Any], term: Term) -> dict[int, Any]:

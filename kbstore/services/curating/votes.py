@@ -111,7 +111,7 @@ def _mark_complete(store: Transaction, own: Sequence[Ballot]) -> None:
 
     complete = {
         ids[term]
-        for term, profile, links, parts in records(store, list(ids.values()), refining=True)
+        for term, profile, links, parts, _ in records(store, list(ids.values()), refining=True)
         if not profile.refinements(schema) & ~answered(CLASSES, term)
         and not any(p.counted(schema) & ~answered(values_of(p.predicate), term) for p in parts)
         and not any(

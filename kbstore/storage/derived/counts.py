@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from kbstore.storage.derived import propagated_counts
+from kbstore.storage.derived import covered_counts, propagated_counts
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.possibilities.profiles import Sort
@@ -18,6 +18,7 @@ def afresh(store: Snapshot, tally: Tally | None = None) -> dict[str, Any]:
         )
         parts = store.value_profiles.sizes().items()
         tally.add_values(store.schema, parts, store.value_settings.ignored)
+    covered_counts.afresh(store, tally)
     if store.kb.rules:
         propagated_counts.afresh(store, tally)
     return _saved(store, tally, store.profiles.rows.filter(size__gt=0, sort=Sort.RESOURCE).count())
@@ -29,6 +30,7 @@ def adjusted(
     links: Mapping[int, int],
     values: Mapping[int, int],
     moves: Callable[[], tuple[Numbers, Numbers]],
+    watch: covered_counts.Watch | None,
 ) -> dict[str, Any]:
     """After these moves have resized the profiles of instances, links and values by so much."""
     sizes = store.profiles.sizes_of(profiles) if profiles else {}
@@ -45,6 +47,8 @@ def adjusted(
     if values:
         parts = [(part, values[id_]) for id_, part in store.value_profiles.get(values).items()]
         tally.add_values(store.schema, parts, store.value_settings.ignored)
+    if watch:
+        watch.adjust(store, tally, moves()[0])
     if store.kb.rules:
         propagated_counts.adjust(store, tally, *moves())
     return _saved(store, tally, in_use)
