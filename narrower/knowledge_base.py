@@ -31,6 +31,7 @@ from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import PathStep, Rule, preset
 from narrower.ranking import MemoryEvidence, Ranker, Suggestion
 from narrower.ranking.listing import Choices, Listing, Order
+from narrower.rdf.dataset import among
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
 from narrower.rdf.prefixes import disagreements, in_library, with_new_version
@@ -69,6 +70,7 @@ class KnowledgeBase:
         self._rules: list[tuple[Rule, VersionKey]] = []
         """Like the decisions, each has the version whose names it uses."""
         self._value_settings = ValueSettings(), self._renames.current
+        self._replaced: list[tuple[Triple, VersionKey]] = []
         self._settle()
         if isinstance(possible, str | PathLike):
             rows = read_triples(possible, self.prefixes)
@@ -278,7 +280,15 @@ class KnowledgeBase:
 
     def _correct(self, correction: Correction) -> None:
         former_names = self._renames.former_names
-        self._state = corrected(self._state, correction, self._current_rules, former_names)
+        replaced = {
+            now for t, version in self._replaced if (now := self._renames.triple(t, version))
+        }
+        self._state = corrected(
+            self._state, correction, self._current_rules, former_names, replaced
+        )
+        if replaced:
+            replaced -= self._state.data.triples()
+            self._replaced = [(triple, self._renames.current) for triple in replaced]
         self._settle()
 
     def _decide(self, decisions: list[Decision]) -> None:
@@ -286,6 +296,10 @@ class KnowledgeBase:
         before = self._state
         replacing = self._current_value_settings.replacing
         self._state = before.decided(decisions, self._renames.former_names, propagate, replacing)
+        if replacing:
+            gone = before.data.quads[~among(before.data.quads, self._state.data.quads)]
+            triples = before.data.with_quads(gone).triples()
+            self._replaced = [*self._replaced, *((t, self._renames.current) for t in triples)]
         if self._state is not before:
             self._decisions += [(decision, self._renames.current) for decision in decisions]
             self._settle()

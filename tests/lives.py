@@ -35,12 +35,14 @@ class Library(KnowledgeBase):
 class Life:
     """Each step is a method that makes one change, or none if it finds nothing to do."""
 
-    def __init__(self, seed, steps):
+    def __init__(self, seed, steps, thesaurus=False):
         """`steps` gives the name of each kind of step with its weight."""
         self.rng = rng = random.Random(seed)
+        self.thesaurus = thesaurus
         self.steps, self._blank_nodes = steps, 0
         self.graphs = GRAPHS if rng.random() < 0.5 else [""]
         ontology, assume = random_ontology(rng), rng.choice(["specific", "open", "open"])
+        ontology |= self._concepts()
         quads = self._file() | self._file()
         self._say("create", ontology, quads, assume)
         self.records = Records(ontology, quads, assume)
@@ -67,7 +69,7 @@ class Life:
         assert triples_of(library.quads()) == world.data
         for kind in ("all", "refinement"):
             expected = records.oracle.offered() if kind == "all" else records.oracle.refinements()
-            expected -= propagated
+            expected -= propagated - records.oracle.possible_values
             assert {found.triple for found in library.possible(kind)} == expected
             assert stores.possible(kb, kind) == expected
             assert stores.count(kb, kind) == library.count(kind) == len(expected)
@@ -78,7 +80,10 @@ class Life:
         stores.assert_consistent(kb)
 
     def upgrade(self):
-        self._upgrade([], random_ontology(self.rng, self.records.world.ontology))
+        self._upgrade([], random_ontology(self.rng, self.records.world.ontology) | self._concepts())
+
+    def _concepts(self):
+        return scenarios.random_thesaurus(self.rng) if self.thesaurus else set()
 
     def plan(self):
         records = self.records
@@ -105,8 +110,10 @@ class Life:
         oracle, verdict = self.records.oracle, self.rng.choice(["accept", "reject", "reopen"])
         pool = oracle.refinements() if self.rng.random() < 0.5 else oracle.offered()
         if verdict == "reopen":
-            pool = {t for t in oracle.false - oracle.world.invalid() if not built_in(term_in(t))}
-            pool = {t for t in pool if term_in(t) not in self._retired()}
+            pool = {t for t in oracle.reopenable() if not built_in(term_in(t))}
+            pool = {t for t in pool if self._retired().isdisjoint(t[1:])}
+        elif self.thesaurus and self.rng.random() < 0.6:
+            pool = oracle.value_refinements() or pool
         if triple := self._one_of(pool - self.records.propagated()):
             self._say(verdict, triple)
             stores.decide(self.kb, verdict, triple)
@@ -148,7 +155,8 @@ class Life:
         pool = {t for t in records.oracle.offered() if t[0] not in busy}
         # A vote on what a rule comes to propagate is closed only when its pair next changes.
         if "rule" in self.steps or self.rng.random() < 0.6:
-            pool = {triple for triple in pool if triple[1] == TYPE}
+            values = records.oracle.value_refinements()
+            pool = {triple for triple in pool if triple[1] == TYPE or triple in values}
         new_names = {new for version in records.state.versions for _, _, new in version.plan}
         pool = {triple for triple in pool if term_in(triple) in new_names} or pool
         if triple := self._one_of(pool):
@@ -225,7 +233,8 @@ class Life:
 
     def retract(self):
         records = self.records
-        pool = {t for t in records.world.certain if term_in(t) not in self._retired()}
+        certain = records.world.certain | records.oracle.certain_values
+        pool = {t for t in certain if term_in(t) not in self._retired()}
         if records.rules:
             pool = {triple for triple in pool if triple[1] == TYPE}
         if triple := self._one_of(pool):
@@ -246,6 +255,7 @@ class Life:
         rng, self._blank_nodes = self.rng, self._blank_nodes + 1
         label = f"_:b{self._blank_nodes}"
         triples = random_data(rng) | awkward_triples(rng, 0.08)
+        triples |= scenarios.random_values(rng) if self.thesaurus else set()
         triples = {tuple(label if t == "_:blank" else t for t in triple) for triple in triples}
         if any(label in triple for triple in triples):
             triples.add((label, w3c("rdfs:label"), f'"{label}"'))

@@ -72,15 +72,23 @@ class OracleWithValues(Oracle):
             if triple in true or not world.supertriples(triple) & known
         }
 
+    def without_values(self):
+        return _Plain(self)
+
     def decidable(self):
         return self.possible - self.covered(self.possible) | self.possible_values
+
+    def reopenable(self):
+        links = {t for t in self.false - self.world.invalid() if not self.is_value(t)}
+        values = set(map(as_value, self.values.false))
+        return links | {triple for triple in values if self.is_value(triple)}
 
     def offered(self):
         links = super().offered()
         return links - self.covered(links) | self.value_refinements()
 
     def refinements(self):
-        links = Oracle.refinements(_Plain(self))
+        links = self.without_values().refinements()
         return links - self.covered(links) | self.value_refinements()
 
     def value_refinements(self):
@@ -131,7 +139,7 @@ class OracleWithValues(Oracle):
         self._decide("reopen", triple, lambda p: p in self.world.superproperties[triple[1]])
 
     def _decide(self, verdict, triple, concerns):
-        is_value, was_link = self.is_value(triple), triple in Oracle.refinements(_Plain(self))
+        is_value, was_link = self.is_value(triple), triple in self.without_values().refinements()
         if not is_value or (verdict == "reject" and was_link):
             getattr(super(), verdict)(triple)
         if is_value:

@@ -2,7 +2,7 @@
 
 import os
 
-from tests.oracle import TYPE, built_in, moved, rewritten, w3c
+from tests.oracle import BROADER, CONCEPT, NARROWER, TYPE, built_in, moved, rewritten, w3c
 
 CLASSES = [f"<http://example.org/C{n}>" for n in range(8)]
 PROPERTIES = [f"<http://example.org/p{n}>" for n in range(5)]
@@ -14,6 +14,7 @@ SPARE_PROPERTIES = [f"<http://example.org/q{n}>" for n in range(2)]
 INDIVIDUALS = [INDIVIDUAL, "<http://example.org/crimson>"]
 OWN_CLASS, OWN_PROPERTY = "<http://example.org/Local>", "<http://example.org/local>"
 NEWCOMER = "<http://example.org/newcomer>"
+CONCEPTS = [f"<http://example.org/k{n}>" for n in range(9)]
 GRAPHS = ["", "", "<http://example.org/g1>", "<http://example.org/g2>"]
 
 
@@ -65,6 +66,33 @@ def random_data(rng):
     objects = [*RESOURCES, *RESOURCES, *LITERALS, INDIVIDUAL, CLASSES[-1]]
     for _ in range(rng.randint(0, 6)):
         triples.add((rng.choice(RESOURCES), rng.choice(predicates), rng.choice(objects)))
+    return triples
+
+
+def random_thesaurus(rng):
+    """Links in either direction, with several parents, cycles, classes and untyped concepts."""
+    concepts = sorted(rng.sample(CONCEPTS, rng.randint(3, 6)))
+    triples = {(concept, TYPE, CONCEPT) for concept in concepts if rng.random() < 0.6}
+    for _ in range(rng.randint(2, 5)):
+        broader, narrower = sorted(rng.sample(concepts, 2), reverse=rng.random() < 0.1)
+        broader = rng.choice(CLASSES) if rng.random() < 0.05 else broader
+        link = (narrower, BROADER, broader) if rng.random() < 0.7 else (broader, NARROWER, narrower)
+        triples.add(link)
+    if rng.random() < 0.2:
+        triples.add((rng.choice(concepts), w3c("owl:deprecated"), f'"true"^^{w3c("xsd:boolean")}'))
+    return triples
+
+
+def random_values(rng):
+    """Mostly broad concepts under a few properties, and now and then a local extension."""
+    triples = {
+        (rng.choice(RESOURCES), rng.choice(PROPERTIES[:3]), rng.choice(CONCEPTS[:3] * 2 + CONCEPTS))
+        for _ in range(rng.randint(2, 6))
+    }
+    if rng.random() < 0.15:
+        triples.add((rng.choice(CONCEPTS), BROADER, rng.choice(CONCEPTS)))
+    if rng.random() < 0.15:
+        triples.add((rng.choice(CONCEPTS), rng.choice(PROPERTIES), rng.choice(RESOURCES)))
     return triples
 
 
@@ -158,7 +186,7 @@ def _next_version(rng, world, plan):
     return ontology | {declaration(rng, end) for end in sorted(ends)}
 
 
-def live(rng, oracle, steps):
+def live(rng, oracle, steps, thesaurus=False):
     """Take the oracle through random steps. Yields each as (method, argument) once taken."""
     for _ in range(steps):
         world = oracle.world
@@ -169,11 +197,12 @@ def live(rng, oracle, steps):
         if action == "reopen":
             offered = sorted(
                 t
-                for t in oracle.false - world.invalid()
+                for t in oracle.reopenable()
                 if "w3.org" not in t[2] and (t[1] == TYPE or "w3.org" not in t[1])
             )
         if action in ("upgrade", "direct") or not offered:
             ontology = random_ontology(rng, world.ontology)
+            ontology |= random_thesaurus(rng) if thesaurus else set()
             oracle.upgrade(ontology, direct=action == "direct")
             yield "direct" if action == "direct" else "upgrade", ontology
         else:

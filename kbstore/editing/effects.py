@@ -10,7 +10,7 @@ from kbstore.editing.contents import ProfileLookup
 from kbstore.editing.outcome import Outcome
 from kbstore.storage.derived import propagated_counts
 from kbstore.storage.link_source import LinkSource
-from narrower.arrays import Numbers, ends_of
+from narrower.arrays import Numbers, distinct, ends_of
 from narrower.corrections.effects import Effects, Scene
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.profiles import Profile
@@ -19,6 +19,7 @@ from narrower.propagation.closure import Closure
 from narrower.propagation.differences import Difference, difference
 from narrower.propagation.links import Ends, Links, overlaid
 from narrower.propagation.rulebook import Rulebook
+from narrower.rdf.dataset import SUBJECT
 from narrower.schema.masks import Mask
 
 
@@ -39,6 +40,10 @@ def effects_of(outcome: Outcome) -> Effects:
     ends = np.union1d(nodes, np.array(pairs, np.int64).ravel() - base)
     texts = dict(zip((ends + base).tolist(), context.texts(ends), strict=True))
 
+    changed = distinct(outcome.data.changed[:, SUBJECT])
+    subjects = outcome.nodes([outcome.data.terms.texts[number] for number in changed.tolist()])
+    off = outcome.store.value_settings.ignored
+
     def scene(view: ProfileLookup, given: Mapping[Ends, Mask]) -> Scene:
         profiles = view.profiles_at(nodes)
         return Scene(
@@ -50,6 +55,7 @@ def effects_of(outcome: Outcome) -> Effects:
             },
             {(texts[s], texts[o]): pair for (s, o), pair in view.pairs(pairs).items()},
             {(texts[s], texts[o]): properties for (s, o), properties in given.items()},
+            {holder: its for holder, its in view.values(subjects).items() if holder[1] not in off},
         )
 
     removed, added = outcome.data.removed.triples(), outcome.data.added.triples()

@@ -31,7 +31,7 @@ class Changeset(models.Model):
         UNDO = "undo", "Undo"
 
     DECISIONS = (Action.DECIDE, Action.BULK, Action.REOPEN)
-    """These add no term and no instance, and remove nothing."""
+    """These add no term and no record, and remove only the values that narrower ones replace."""
     CURATION = (*DECISIONS, Action.CORRECT, Action.RETRACT)
 
     id = models.BigIntegerField(primary_key=True)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from django.db.models import QuerySet
 
 from kbstore.db import bulk
-from kbstore.models import Statement
+from kbstore.models import Changeset, Entry, Statement
 from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage.link_source import LinkSource, keys_of
 from kbstore.storage.ranges import declared_ranges
@@ -14,7 +14,7 @@ from kbstore.storage.stored_data import StoredData
 from narrower.corrections.statements import Statements
 from narrower.possibilities.profiles import Profile
 from narrower.propagation.links import Links
-from narrower.rdf.terms import Quad, Term
+from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.vocabulary import RDF
 
 
@@ -23,7 +23,7 @@ class StoredStatements(Statements):
 
     def __init__(self, store: Snapshot) -> None:
         self._store = store
-        self.data = StoredData(store)
+        self.data, self.classifying = StoredData(store), store.classifying
         self.rulebook = store.rulebook
         self.links: Links = LinkSource(store.link_profiles)
 
@@ -41,6 +41,28 @@ class StoredStatements(Statements):
 
     def ranges(self, property_: Term) -> set[Term]:
         return declared_ranges(self._store, property_)
+
+    def replaced(self, instance: Term) -> list[Triple]:
+        """A decision removes nothing else. Of a triple's entries in the log, the last one holds."""
+        entries = Entry.objects.filter(
+            subject__among=self.nodes([instance]).values(),
+            effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED),
+            changeset__action__in=(*Changeset.CURATION, Changeset.Action.PATCH),
+            changeset__undone=False,
+        )
+        terms, now = (
+            ("subject__text", "predicate__text", "object__text"),
+            self._store.compiled.renames,
+        )
+        rows = entries.order_by("changeset_id").values_list(
+            *terms, "changeset__revision__version", "effect", "changeset__action"
+        )
+        by_a_decision = {
+            now.triple((s, p, o), version): effect == Entry.Effect.REMOVED
+            and action in Changeset.DECISIONS
+            for s, p, o, version, effect, action in rows
+        }
+        return [triple for triple, is_replaced in by_a_decision.items() if triple and is_replaced]
 
     def curated_between(self, pairs: Collection[tuple[Term, Term]]) -> dict[Quad, bool]:
         """The statements of these pairs, and whether a curator made each."""

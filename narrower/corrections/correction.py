@@ -7,7 +7,7 @@ from narrower.corrections.retraction import retraction
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.claims import term_of
-from narrower.possibilities.dimensions import dimension_of
+from narrower.possibilities.dimensions import PROPERTIES, dimension_of, is_value
 from narrower.rdf.datatypes import fitted
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal
 
@@ -26,7 +26,8 @@ class Correction(NamedTuple):
             raise BadInput("The new value is the same as the old one.")
         schema = statements.rulebook.schema
         for triple in filter(None, (self.retract, self.state)):
-            if (term := term_of(schema, triple)) in renamed and not schema.defines(term):
+            term = triple[1] if is_value(schema, triple) else term_of(schema, triple)
+            if term in renamed and not schema.defines(term):
                 raise Conflict(f"{term} was renamed to {renamed[term]}.")
         edit, there = Edit(), set()
         if new:
@@ -57,7 +58,7 @@ def _check_new(statements: Statements, triple: Triple) -> None:
     subject, predicate, object_ = triple
     if is_literal(subject):
         raise BadInput(f"{subject} is a literal, and cannot be the subject of a statement.")
-    dimension = dimension_of(schema, triple)
+    dimension = PROPERTIES if is_value(schema, triple) else dimension_of(schema, triple)
     if not is_iri(term := dimension.term(triple)):
         raise BadInput(f"{term} cannot be a {dimension.noun}: that takes an IRI.")
     instances = statements.profiles([subject, term])

@@ -1,12 +1,15 @@
 """What follows from a correction: the differences between profiles, spelled out as triples."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from narrower.corrections.correction import Correction
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
+from narrower.possibilities.kinds import Kind, of_kind
 from narrower.possibilities.profiles import Pair, Profile, Sort
+from narrower.possibilities.values import Holder, Values
 from narrower.rdf.terms import Term, Triple, is_literal
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
@@ -22,6 +25,7 @@ class Scene(NamedTuple):
     instances: Mapping[Term, Profile]
     pairs: Mapping[tuple[Term, Term], Pair]
     propagated: Mapping[tuple[Term, Term], Mask]
+    values: Mapping[Holder, Values] = MappingProxyType({})
 
     def certain(self) -> set[Triple]:
         schema = self.schema
@@ -31,7 +35,8 @@ class Scene(NamedTuple):
             for ends, pair in self.pairs.items()
             if pair.subject.basis.sort is Sort.RESOURCE
         }
-        return self._triples(classes, properties)
+        values = self._values(lambda its: its.certain(schema) & schema.concepts.candidates)
+        return self._triples(classes, properties) | values
 
     def refinements(self) -> set[Triple]:
         schema = self.schema
@@ -40,7 +45,14 @@ class Scene(NamedTuple):
             ends: pair.link.refinements(schema) & ~self.propagated.get(ends, 0)
             for ends, pair in self.pairs.items()
         }
-        return self._triples(classes, properties)
+        values = self._values(
+            lambda its: of_kind(Kind.REFINEMENT, its.possible, its.certain(schema), schema.concepts)
+        )
+        return self._triples(classes, properties) | values
+
+    def _values(self, chosen: Callable[[Values], Mask]) -> set[Triple]:
+        members = self.schema.concepts.members
+        return {(*holder, o) for holder, its in self.values.items() for o in members(chosen(its))}
 
     def clashes(self) -> set[Clash]:
         return {

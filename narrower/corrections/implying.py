@@ -83,7 +83,7 @@ class Implying:
             return set()
         below = properties.members(properties.below(properties.bit(predicate)))
         narrower = concepts.below(concepts.bit(concept)) & concepts.candidates
-        stated = statements.at(subject, filter(self._schema.may_classify, below), outgoing=True)
+        stated = statements.at(subject, [*filter(self._schema.may_classify, below)], outgoing=True)
         return {quad for quad in stated if concepts.bit(quad[2]) & narrower}
 
     def _of_property(self, closure: Closure, triple: Triple) -> set[Quad]:

@@ -1,6 +1,6 @@
 """Corrections to a state that is held in memory."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -11,23 +11,28 @@ from narrower.possibilities.state import State
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.links import Node
 from narrower.propagation.rules import Rule
-from narrower.rdf.terms import Term
+from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDFS
 
 
 def corrected(
-    state: State, correction: Correction, rules: Iterable[Rule], renamed: Mapping[Term, Term]
+    state: State,
+    correction: Correction,
+    rules: Iterable[Rule],
+    renamed: Mapping[Term, Term],
+    replaced: Collection[Triple] = (),
 ) -> State:
-    removed, added = correction.edit(_Statements(state, rules), renamed)
+    """`replaced` has the values that narrower ones replaced."""
+    removed, added = correction.edit(_Statements(state, rules, replaced), renamed)
     data = state.data.edited(removed)
     quads = np.concatenate([data.quads, state.in_home_graphs(sorted(added))])
     return state.with_data(data.with_quads(quads))
 
 
 class _Statements(Statements):
-    def __init__(self, state: State, rules: Iterable[Rule]) -> None:
-        self._state = state
-        self.data = state.data
+    def __init__(self, state: State, rules: Iterable[Rule], replaced: Collection[Triple]) -> None:
+        self._state, self._replaced = state, replaced
+        self.data, self.classifying = state.data, state.classifying
         self._propagation = Propagation(state.population, rules)
         self.rulebook, self.links = self._propagation.rulebook, self._propagation.links
 
@@ -43,3 +48,6 @@ class _Statements(Statements):
     def ranges(self, property_: Term) -> set[Term]:
         local = {quad[2] for quad in self.at(property_, [RDFS.range], outgoing=True)}
         return local.union(self._state.ontology.declared_ranges.get(property_, ()))
+
+    def replaced(self, instance: Term) -> list[Triple]:
+        return [triple for triple in self._replaced if triple[0] == instance]

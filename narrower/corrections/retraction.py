@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from narrower.corrections.broader_values import broader_values
 from narrower.corrections.implying import Implying
 from narrower.corrections.statements import Edit, Statements
 from narrower.errors import Conflict
 from narrower.possibilities.census import NodeFacts
+from narrower.possibilities.dimensions import is_value
 from narrower.possibilities.profiles import Basis, Sort
 from narrower.propagation.closure import Closure, Fact
 from narrower.propagation.links import Ends, overlaid
@@ -32,6 +34,11 @@ def retraction(
     if not implying.stated:
         raise Conflict(f"{' '.join(triple)} does not hold, so it cannot be retracted.")
     added = {instead} if instead else set()
+    if is_value(statements.rulebook.schema, triple):
+        keep = keep_consequences
+        added |= {
+            *broader_values(statements, triple, implying.stated, added, keep_consequences=keep)
+        }
     if keep_consequences:
         added |= set(_Contraction(statements, before, implying, added).kept_links())
         added |= set(_kept_classes(statements, implying, added))

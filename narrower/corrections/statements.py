@@ -26,6 +26,7 @@ class Statements(ABC):
     data: IndexedData
     rulebook: Rulebook
     links: Links
+    classifying: Collection[Term]
 
     @abstractmethod
     def nodes(self, terms: Iterable[Term]) -> Mapping[Term, Node]:
@@ -41,6 +42,10 @@ class Statements(ABC):
     @abstractmethod
     def ranges(self, property_: Term) -> Collection[Term]:
         """The ranges that the ontology or the data declares for just this property."""
+
+    @abstractmethod
+    def replaced(self, instance: Term) -> Collection[Triple]:
+        """Its values that narrower ones replaced, and that nobody has stated since."""
 
     def between(self, pairs: Collection[tuple[Term, Term]]) -> list[Quad]:
         """The statements with one of these subjects and its object."""

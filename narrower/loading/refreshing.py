@@ -39,7 +39,8 @@ def replace(
     withdrawn = encode(retracted, terms)
     # What was retracted and later accepted is in the data now, and the later word holds.
     withdrawn = withdrawn[~in_any_graph(withdrawn, curated[among(curated, data.quads)])]
-    kept = curated[_still_there(curated, exported, data, contents.schema.individuals)]
+    of_the_ontology = (*contents.schema.individuals, *contents.schema.concepts.terms)
+    kept = curated[_still_there(curated, exported, data, of_the_ontology)]
     quads = np.concatenate([exported, kept])
     quads = without_repeats(quads[~in_any_graph(quads, withdrawn)])
     removed, added = data.quads[~among(data.quads, quads)], quads[~among(quads, data.quads)]
@@ -67,7 +68,7 @@ def in_any_graph(quads: Numbers, others: Numbers) -> Numbers:
 
 
 def _still_there(
-    curated: Numbers, exported: Numbers, data: Dataset, individuals: Iterable[Term]
+    curated: Numbers, exported: Numbers, data: Dataset, of_the_ontology: Iterable[Term]
 ) -> Numbers:
     """For each accepted quad, whether the export has its instance, or both ends of its link."""
     terms = data.terms
@@ -77,7 +78,7 @@ def _still_there(
     present[imported[:, 0]] = present[imported[:, 2]] = False
     present[exported[:, 0]] = present[exported[:, 2]] = True
     as_object = present.copy()
-    as_object[data.numbers(individuals)] = True
+    as_object[data.numbers(of_the_ontology)] = True
     subjects, predicates, objects, _ = curated.T
     found: Numbers = present[subjects] & (
         as_object[objects] | (predicates == terms.get(RDF.type, -1))

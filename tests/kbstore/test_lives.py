@@ -32,3 +32,10 @@ def test_all_three_agree(kind, seed, monkeypatch):
         # Small data would never try every kind of end in place of reading the links.
         monkeypatch.setattr(links, "_LINKS_PER_TRY", 0.001)
     Life(f"{kind} {seed}", KINDS[kind]).live(10, OPENINGS.get(kind, ()))
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("kind", ["plans", "edits", "loads", "votes", "everything"])
+def test_all_three_agree_on_values(kind, seed, either_form):
+    steps = KINDS[kind] | {"upgrade": 3, "decide": 4}
+    Life(f"values {kind} {seed}", steps, thesaurus=True).live(10, ["upgrade", "decide"])

@@ -9,8 +9,16 @@ from narrower.possibilities.state import State
 from narrower.rdf.dataset import Dataset
 from narrower.schema.intervals import from_intervals, to_intervals
 from narrower.schema.ontology import Ontology
-from tests.oracle import TYPE, Oracle
-from tests.scenarios import live, random_data, random_ontology
+from tests.oracle import TYPE
+from tests.oracle_values import OracleWithValues
+from tests.scenarios import (
+    live,
+    random_data,
+    random_ontology,
+    random_thesaurus,
+    random_values,
+    seeds,
+)
 from tests.shared import DATA, needs_shared
 
 pytestmark = pytest.mark.usefixtures("either_form")
@@ -26,14 +34,16 @@ def listed(kb, kind):
     return set(triples)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(160))
 def test_random_lives(seed):
-    rng = random.Random(seed)
+    rng, thesaurus = random.Random(seed), seed % 3 == 0
     ontology, data = random_ontology(rng), random_data(rng)
+    if thesaurus:
+        ontology, data = ontology | random_thesaurus(rng), data | random_values(rng)
     assume = rng.choice(["specific", "open"])
-    oracle = Oracle(ontology, data, assume)
+    oracle = OracleWithValues(ontology, data, assume)
     kb = KnowledgeBase(dataset(ontology), dataset(data), assume=assume)
-    for action, argument in live(rng, oracle, steps=8):
+    for action, argument in live(rng, oracle, 8, thesaurus):
         if action in ("upgrade", "direct"):
             kb.upgrade(dataset(argument), direct=action == "direct")
         else:
@@ -41,10 +51,15 @@ def test_random_lives(seed):
         offered = listed(kb, "all")
         assert offered == oracle.offered()
         assert listed(kb, "refinement") == oracle.refinements()
-        assert oracle.lemma_1_holds(offered)
+        assert oracle.lemma_1_holds(oracle.possible)
         certain = {quad[:3] for quad in kb.quads(inferred=True)}
         assert certain & oracle.world.base == oracle.world.certain
-        assert kb.count("all", top=1) == len({(s, p == TYPE or o) for s, p, o in offered})
+        assert kb.count("all", top=1) == len(list(kb.listing("all", top=1, order="distance")))
+        if not oracle.value_refinements():
+            assert kb.count("all", top=1) == len({(s, p == TYPE or o) for s, p, o in offered})
+        for triple in oracle.certain_values:
+            assert kb.standing(*triple) == "certain"
+        assert {t for t in oracle.possible_values if kb.standing(*t) != "possible"} == set()
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -71,7 +86,7 @@ def test_every_possible_set_survives_as_intervals(seed):
 def test_the_music_ontology_through_eight_versions():
     first, *later = sorted(DATA.glob("music/mo-*.rdf"))
     data = read(*sorted(DATA.glob("music/example-*")))
-    kb, oracle = KnowledgeBase(first, data), Oracle(read(first).triples(), data.triples())
+    kb, oracle = KnowledgeBase(first, data), OracleWithValues(read(first).triples(), data.triples())
     sizes = []
     for version in later:
         kb.upgrade(version)
