@@ -2,7 +2,7 @@
 
 import os
 
-from tests.oracle import BROADER, CONCEPT, NARROWER, TYPE, built_in, moved, rewritten, w3c
+from tests.oracle import BROADER, CONCEPT, NARROWER, SKOS, TYPE, built_in, moved, rewritten, w3c
 
 CLASSES = [f"<http://example.org/C{n}>" for n in range(8)]
 PROPERTIES = [f"<http://example.org/p{n}>" for n in range(5)]
@@ -133,7 +133,7 @@ def random_plan(rng, world, wanted=()):
 
     Names come from a small pool, so they are soon merged, swapped and taken up again.
     """
-    terms = sorted(t for t in world.classes | world.properties if not built_in(t))
+    terms = sorted(t for t in world.classes | world.properties if not built_in(t) and SKOS not in t)
     used = sorted({term for triple in world.data for term in triple} & set(terms))
     individuals = sorted({s for s, _ in world.given} & set(INDIVIDUALS))
     plan, taken = [], {NEWCOMER}

@@ -84,7 +84,10 @@ class Implying:
         below = properties.members(properties.below(properties.bit(predicate)))
         narrower = concepts.below(concepts.bit(concept)) & concepts.candidates
         stated = statements.at(subject, [*filter(self._schema.may_classify, below)], outgoing=True)
-        return {quad for quad in stated if concepts.bit(quad[2]) & narrower}
+        found = {quad for quad in stated if concepts.bit(quad[2]) & narrower}
+        for node in statements.nodes(quad[2] for quad in found).values():
+            self._pairs[self._nodes[subject], node] |= properties.mask(below)
+        return found
 
     def _of_property(self, closure: Closure, triple: Triple) -> set[Quad]:
         statements, properties = self._statements, self._schema.properties
