@@ -12,6 +12,7 @@ from narrower.ranking.options import Options
 from narrower.ranking.signals import SIGNALS, Batch
 from narrower.ranking.signals.position import distances
 from narrower.ranking.suggestion import Confidence, Scored
+from narrower.rdf.terms import Term
 from narrower.ranking.weights import Weights
 from narrower.schema.masks import union
 
@@ -51,6 +52,14 @@ class Assessment:
                 for column, score in dict(scores).items()
                 if score >= least
             ]
+
+    def of_term(self, row: int, term: Term) -> Scored | None:
+        """How one term fares for one record, if it is among the options."""
+        options = self.batch.options
+        column = options.column.get(options.vocabulary.number[term])
+        if column is None:
+            return None
+        return self._scored(row, column, float(self.scores[row, column]))[0]._replace(term=term)
 
     def _scored(self, row: int, column: int, score: float) -> list[Scored]:
         """One for each of the option's equivalent terms."""

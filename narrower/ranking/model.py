@@ -60,6 +60,18 @@ class Model:
                 result += _merged(each, None if per_stated else top)
                 yield result
 
+    def judge(
+        self, cases: Iterable[Case], terms: Iterable[Term], evidence: Evidence
+    ) -> Iterator[Scored]:
+        """For each case, how one of its candidates fares among the others. Only it is explained."""
+        remaining = zip(cases, terms, strict=True)
+        while chunk := list(islice(remaining, _CASES_AT_ONCE)):
+            found: list[list[Scored]] = [[] for _ in chunk]
+            for places, assessment in self.assess([case for case, _ in chunk], evidence):
+                for row, place in enumerate(places):
+                    found[place] += filter(None, [assessment.of_term(row, chunk[place][1])])
+            yield from (max(each, key=lambda scored: scored.score) for each in found)
+
     def assess(
         self, cases: Sequence[Case], evidence: Evidence
     ) -> Iterator[tuple[list[int], Assessment]]:

@@ -50,7 +50,8 @@ def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
     reason = request.POST.get("reason", job.arguments["reason"] if job else "")
     with reading(request.kb) as store:
         shown = found_or_404(store, number)
-        context = frame(store, shown, ChangesetContents(store, shown)) | {"reason": reason}
+        context = frame(store, shown, ChangesetContents(store, shown))
+        context["reason"] = reason
         try:
             found = obstacles(store, target_of(store, number))
         except Conflict as never:

@@ -19,7 +19,7 @@ from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.profiles import Sort
-from narrower.ranking import Advice, Case, Example, Model, Node, Ranker, Scores
+from narrower.ranking import Advice, Case, Example, Model, Node, Ranker, Scored, Scores
 from narrower.ranking.evidence import MOST_PRECEDENTS, MOST_SAMPLED
 from narrower.rdf.terms import Term, Triple
 from narrower.rdf.vocabulary import RDF
@@ -66,6 +66,12 @@ def score(
     evidence = StoredEvidence(store)
     model = evidence.model(ranker_of(store.compiled))
     return model.score(cases, evidence, top, per_stated=per_stated, least=least)
+
+
+def judge(store: Snapshot, cases: Iterable[Case], terms: Iterable[Term]) -> Iterator[Scored]:
+    """`Model.judge`, likewise."""
+    evidence = StoredEvidence(store)
+    return evidence.model(ranker_of(store.compiled)).judge(cases, terms, evidence)
 
 
 def ranker_of(compiled: CompiledRevision) -> Ranker:
