@@ -68,6 +68,10 @@ class Policy:
     def require_review(self) -> None:
         self._require(self.may_review, Role.REVIEWER)
 
+    def require_advise(self) -> None:
+        """Advice changes what every curator is told is likely."""
+        self._require(self._is(Role.ADMIN), Role.ADMIN)
+
     def require_close(self) -> None:
         self._require_without_votes(self.may_close, "close a term or reject all that remains")
 

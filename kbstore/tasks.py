@@ -9,7 +9,7 @@ from celery.signals import worker_ready
 from django.conf import settings
 from django.db import connection
 
-from kbstore.jobs import queue, runner
+from kbstore.jobs import queue, runner, scoring
 
 logger = logging.getLogger(__name__)
 
@@ -17,6 +17,12 @@ logger = logging.getLogger(__name__)
 @shared_task(name=queue.RUN_JOB, ignore_result=True)
 def run_job(job_id: int) -> None:
     runner.run(job_id)
+    scoring.wake_scorer()
+
+
+@shared_task(name=scoring.SCORE, ignore_result=True)
+def score() -> None:
+    scoring.run()
 
 
 @worker_ready.connect
@@ -29,6 +35,7 @@ def _sweep_for_ever() -> None:
     while True:
         try:
             queue.sweep()
+            scoring.sweep()
         except Exception:
             logger.exception("Looking for abandoned jobs failed")
         finally:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from narrower.plans import Plan, Preview, Step
     from narrower.possibilities.kinds import Kind
     from narrower.possibilities.listing import Possibility
+    from narrower.possibilities.questions import Option, Question
     from narrower.ranking import Suggestion
     from narrower.rdf.dataset import Dataset
     from narrower.rdf.reading import read
@@ -28,9 +29,11 @@ __all__ = [
     "Diff",
     "Kind",
     "KnowledgeBase",
+    "Option",
     "Plan",
     "Possibility",
     "Preview",
+    "Question",
     "Refusal",
     "Standing",
     "Step",
@@ -47,6 +50,7 @@ _HOMES = {
     "decisions.decision": ("Standing",),
     "possibilities.kinds": ("Kind",),
     "possibilities.listing": ("Possibility",),
+    "possibilities.questions": ("Option", "Question"),
     "ranking": ("Suggestion",),
     "rdf.dataset": ("Dataset",),
     "rdf.reading": ("read",),

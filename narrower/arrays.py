@@ -12,6 +12,7 @@ T = TypeVar("T", bound=Hashable)
 Numbers = NDArray[Any]
 
 NONE = -1
+_ROWS_SUMMED_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,79 @@ class Groups(Generic[T]):
         """For each thing, whether its value is among the chosen ones."""
         flags: Numbers = np.array([*chosen, False], bool)[self.index]
         return flags
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Columns of whole numbers, summed by key. The keys are sorted, and no row is all zeros."""
+
+    keys: Numbers
+    values: Numbers
+
+    @classmethod
+    def none(cls, width: int) -> "Sums":
+        return cls(np.zeros(0, np.int64), np.zeros((0, width), np.int64))
+
+    @classmethod
+    def of(cls, keys: Numbers, values: Numbers) -> "Sums":
+        """From rows in any order, whose keys may repeat."""
+        if not len(keys):
+            return cls.none(values.shape[1])
+        order = np.argsort(keys, kind="stable")
+        starts = np.flatnonzero(_starts_a_run(keys[order]))
+        sums = np.add.reduceat(values[order].astype(np.int64, copy=False), starts)
+        kept = sums.any(axis=1)
+        return cls(keys[order[starts[kept]]], sums[kept])
+
+    def __neg__(self) -> "Sums":
+        return Sums(self.keys, -self.values)
+
+    def plus(self, *others: "Sums") -> "Sums":
+        """A change to keys that are here already costs one copy, and no sorting."""
+        if not (others := tuple(other for other in others if len(other.keys))):
+            return self
+        change = Sums.of(
+            *map(np.concatenate, zip(*((o.keys, o.values) for o in others), strict=True))
+        )
+        keys, values = self.keys, self.values.copy()
+        found = positions_in(keys, change.keys)
+        new, old = found == NONE, found[found != NONE]
+        values[old] += change.values[~new]
+        if len(gone := old[~values[old].any(axis=1)]):
+            keys, values = np.delete(keys, gone), np.delete(values, gone, axis=0)
+        if new.any():
+            places = np.searchsorted(keys, change.keys[new])
+            keys = np.insert(keys, places, change.keys[new])
+            values = np.insert(values, places, change.values[new], axis=0)
+        return Sums(keys, values)
+
+
+class Summing:
+    """Makes `Sums` from many short arrays, in memory that follows the distinct keys."""
+
+    def __init__(self, width: int) -> None:
+        self._sums = Sums.none(width)
+        self._keys: list[Numbers] = []
+        self._columns: list[tuple[Numbers | int, ...]] = []
+        self._waiting = 0
+
+    def add(self, keys: Numbers, *columns: Numbers | int) -> None:
+        self._keys.append(keys)
+        self._columns.append(columns)
+        self._waiting += len(keys)
+        if self._waiting > _ROWS_SUMMED_AT_ONCE:
+            self.sums()
+
+    def sums(self) -> Sums:
+        if self._keys:
+            values, start = np.empty((self._waiting, self._sums.values.shape[1]), np.int64), 0
+            for keys, columns in zip(self._keys, self._columns, strict=True):
+                for place, column in enumerate(columns):
+                    values[start : start + len(keys), place] = column
+                start += len(keys)
+            self._sums = self._sums.plus(Sums.of(np.concatenate(self._keys), values))
+            self._keys, self._columns, self._waiting = [], [], 0
+        return self._sums
 
 
 def distinct(keys: Numbers) -> Numbers:

@@ -24,23 +24,26 @@ from narrower.possibilities.listing import (
 )
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption, Sort
+from narrower.possibilities.questions import Question
 from narrower.possibilities.state import State
 from narrower.possibilities.value_transition import PartRows
 from narrower.possibilities.values import ValueSettings
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import PathStep, Rule, preset
-from narrower.ranking import MemoryEvidence, Ranker, Suggestion
+from narrower.ranking import Advice, MemoryEvidence, Ranker, Suggestion
 from narrower.ranking.listing import Choices, Listing, Order
+from narrower.ranking.question_list import question_list
 from narrower.rdf.dataset import among
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
 from narrower.rdf.prefixes import disagreements, in_library, with_new_version
-from narrower.rdf.reading import File, Source, read
+from narrower.rdf.reading import File, NamedFile, Source, read
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.tables import read_triples
+from narrower.tables.advice import adviser_name, read_advice, score_in
 
 if TYPE_CHECKING:
     import rdflib
@@ -67,6 +70,7 @@ class KnowledgeBase:
         self._state = State.start(_ontology(schema), read(*_each(data)), Assumption(assume))
         self._renames = RenameHistory.start(self._state.ontology.axioms)
         self._decisions: list[tuple[Decision, VersionKey]] = []
+        self._advice: dict[str, tuple[dict[Triple, float], VersionKey]] = {}
         self._rules: list[tuple[Rule, VersionKey]] = []
         """Like the decisions, each has the version whose names it uses."""
         self._value_settings = ValueSettings(), self._renames.current
@@ -165,6 +169,23 @@ class KnowledgeBase:
             records = population.records() if instance is None else [record]
             length -= covered_length(population.schema, records, population.concepts(), kind, top)
         return length + values_length(population.schema, values, kind, top)
+
+    def questions(self) -> list[Question]:
+        """The refinements by what is stated: the highest expected number first, long shots last."""
+        return question_list(*self._ranking(), self._propagation.as_listed().records(refining=True))
+
+    def advise(self, scores: File | Iterable[Statement], *, name: str) -> None:
+        """Take a tool's scores as evidence, in place of its earlier ones. An empty list withdraws.
+
+        `scores` is a table's path, or rows of subject, predicate, object and a number from 0 to 1.
+        """
+        if isinstance(scores, str | PathLike | NamedFile):
+            rows = [(line.triple, line.score) for line in read_advice(scores, self.prefixes)]
+        else:
+            rows = [(self._triple(row), score_in(row)) for row in scores]
+        former = self._renames.former_names
+        named = {(former.get(s, s), former.get(p, p), former.get(o, o)): n for (s, p, o), n in rows}
+        self._advice = self._advice | {adviser_name(name): (named, self._renames.current)}
 
     def standing(self, *triple: object) -> Standing:
         """Whether the triple is certain, possible or false."""
@@ -313,6 +334,10 @@ class KnowledgeBase:
         return Lister(population.schema, kind).choices(records, population.objects)
 
     def _rank(self, choices: Choices, top: int | None) -> Iterator[list[Suggestion]]:
+        ranker, evidence = self._ranking()
+        return ranker.rank(choices, evidence, top)
+
+    def _ranking(self) -> tuple[Ranker, MemoryEvidence]:
         state = self._state
         glossary = state.ontology.glossary(
             state.schema, Usage.of(state.data, state.ontology).extension
@@ -322,8 +347,13 @@ class KnowledgeBase:
             for decision, version in self._decisions
             if (triple := self._renames.triple(decision.triple, version))
         )
-        evidence = MemoryEvidence(state, decisions)
-        return Ranker(state.schema, glossary).rank(choices, evidence, top)
+        advice = (
+            Advice(triple, score, name)
+            for name, (scores, version) in self._advice.items()
+            for written, score in scores.items()
+            if (triple := self._renames.triple(written, version))
+        )
+        return Ranker(state.schema, glossary), MemoryEvidence(state, decisions, advice)
 
     def _instance(self, instance: object) -> Term:
         term = self._term(instance)

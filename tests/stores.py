@@ -14,7 +14,7 @@ from kbstore.models import KnowledgeBase, Membership
 from kbstore.queries import listing
 from kbstore.queries.data.export import Past
 from kbstore.queries.workbench.selections import Selection
-from kbstore.services.curating import corrections, decisions, undo
+from kbstore.services.curating import advice, corrections, decisions, undo
 from kbstore.services.data import creation, patches
 from kbstore.services.data.loads import load_data
 from kbstore.services.ontology import rules
@@ -104,6 +104,14 @@ def patch(kb, removed, added):
         path = Path(folder, "changes.rdfp")
         path.write_text("".join(f"{sign} {' '.join(quad)} .\n" for sign, quad in changes))
         return patches.apply_patch(kb, path, TESTER).changeset
+
+
+def advise(kb, scores, name="classifier"):
+    rows = [("subject", "predicate", "object", "score"), *((*t, str(n)) for t, n in scores.items())]
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "advice.tsv")
+        path.write_text("".join("\t".join(row) + "\n" for row in rows))
+        return advice.advise(kb, name, path, TESTER)
 
 
 def correct(kb, retract=None, state=None):

@@ -23,6 +23,7 @@ from curation.api import (
     knowledge_bases,
     log,
     possibilities,
+    questions,
     uploads,
 )
 from curation.api.access import Member, Token
@@ -48,6 +49,7 @@ for site_router in (
 for router in (
     knowledge_bases.router,
     possibilities.router,
+    questions.router,
     decisions.router,
     groups.router,
     corrections.router,

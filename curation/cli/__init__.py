@@ -16,6 +16,7 @@ from curation.cli import (
     files,
     history,
     knowledge_bases,
+    questions,
     serving,
     upgrading,
     users,
@@ -57,6 +58,6 @@ def kb() -> None:
 
 for command in (serving.serve, files.suggest, files.diff, users.user):
     main.add_command(command)
-for module in (knowledge_bases, upgrading, curating, correcting, history, exporting):
+for module in (knowledge_bases, upgrading, curating, questions, correcting, history, exporting):
     for command in module.COMMANDS:
         kb.add_command(command)

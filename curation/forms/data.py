@@ -5,6 +5,8 @@ from typing import Any
 from django import forms
 
 from curation.forms.uploads import SYNTAXES, FilesField, UploadForm, assume_field, base_field
+from narrower.errors import BadInput
+from narrower.tables.advice import LONGEST_NAME, adviser_name
 
 
 class LoadForm(UploadForm):
@@ -41,3 +43,21 @@ class FilledWorksheetForm(forms.Form):
         label="Filled-in worksheet",
         help_text="All its decisions are taken or, if one of them conflicts, none.",
     )
+
+
+class AdviceForm(forms.Form):
+    name = forms.CharField(
+        label="The tool\u2019s name",
+        max_length=LONGEST_NAME,
+        help_text="Curators see it as the reason. Earlier advice of this name is replaced.",
+    )
+    table = forms.FileField(
+        label="Its scores",
+        help_text="A table with the columns subject, predicate, object and score (0 to 1).",
+    )
+
+    def clean_name(self) -> str:
+        try:
+            return adviser_name(self.cleaned_data["name"])
+        except BadInput as error:
+            raise forms.ValidationError(str(error)) from None

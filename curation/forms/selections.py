@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"[0-9]{1,9}")
 _MOST_NUMBERS = 900
 _LONGEST_SEARCH = 200
 _ANY = "any"
-_WORDS = {"q": "text", "other_q": "other_text"}
+_WORDS = {"q": "text", "other_q": "other_text", "evidence": "evidence"}
 """The fields of a selection that are text, by their names in an address."""
 
 

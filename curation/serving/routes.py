@@ -21,6 +21,8 @@ UPLOADS: Mapping[str, Role | None] = {
     "worksheet-upload": Role.CURATOR,
     "api:list_knowledge_bases": None,
     "api:upload_version": Role.ADMIN,
+    "advice-upload": Role.ADMIN,
+    "api:upload_advice": Role.ADMIN,
     "api:upload_data": Role.ADMIN,
     "api:apply_patch": Role.ADMIN,
 }

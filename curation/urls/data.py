@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curation.views.data import files_out, loads, tab, worksheets
+from curation.views.data import advice, files_out, loads, tab, worksheets
 
 patterns = [
     path("data", tab.data, name="data"),
@@ -9,6 +9,8 @@ patterns = [
     path("data/archive", files_out.archive, name="archive"),
     path("data/worksheet", worksheets.blank, name="worksheet"),
     path("data/decisions", worksheets.filled, name="worksheet-upload"),
+    path("data/advice", advice.upload, name="advice-upload"),
+    path("data/advice/withdraw", advice.remove, name="advice-withdraw"),
     path("data/load", loads.start, name="load"),
     path("data/preview", loads.preview, name="load-preview"),
     path("data/preview/<int:job>/apply", loads.apply, name="load-apply"),

@@ -34,6 +34,7 @@ _STARTED_FROM = {
     Job.Kind.ADD: "data",
     Job.Kind.MAP: "data",
     Job.Kind.WORKSHEET: "data",
+    Job.Kind.ADVISE: "data",
     Job.Kind.DECIDE: "curate",
     Job.Kind.CHECK_PATCH: "history-patch",
     Job.Kind.PATCH: "history-patch",

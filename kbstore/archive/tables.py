@@ -283,6 +283,31 @@ TABLES = (
         {**_same(TERM, "term"), **_same(TEXT, "author"), **_same(TIME, "time")},
     ),
     ArchiveTable(
+        "advisers",
+        models.Adviser,
+        "kb",
+        {
+            **_same(TEXT, "name", "author"),
+            "created": ("created", TIME),
+            "version": ("version", VERSION),
+            "size": ("size", INTEGER),
+        },
+        {"kb": _own},
+        by_position=True,
+        since=2,
+    ),
+    ArchiveTable(
+        "advice",
+        models.AdviceRow,
+        "subject",
+        {
+            "adviser": ("adviser", RowPosition("advisers")),
+            **_TRIPLE,
+            **_same(INTEGER, "millionths"),
+        },
+        since=2,
+    ),
+    ArchiveTable(
         "members",
         models.Membership,
         "kb",

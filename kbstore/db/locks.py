@@ -19,6 +19,7 @@ class Lock(IntEnum):
     JOBS_OF_USER = 3
     MIGRATION = 4
     NEW_INSTANCES = 9
+    ADVICE = 7
 
 
 def lock(what: Lock, key: int, *, shared: bool = False) -> None:

@@ -10,7 +10,7 @@ from kbstore.jobs.attempt import Attempt
 from kbstore.models import Changeset, Job, KnowledgeBase, Role
 from kbstore.queries.access import role_of
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.services.curating import undo, worksheets
+from kbstore.services.curating import advice, undo, worksheets
 from kbstore.services.data import creation, patches
 from kbstore.storage.snapshot import reading
 from narrower.errors import Conflict
@@ -32,6 +32,15 @@ def take_worksheet(attempt: Attempt) -> None:
         worksheets.take(attempt.kb, worksheet, caller, finish)
     except worksheets.RowsRefused as refused:
         attempt.fail(refused.headline, {"faults": refused.faults})
+
+
+def take_advice(attempt: Attempt) -> None:
+    def finish(advised: advice.Advised) -> None:
+        counts = {"scores": advised.taken, "left_out": advised.left_out}
+        attempt.finish({**counts, "summary": advised.summary})
+
+    [file] = attempt.files("advice")
+    advice.advise(attempt.kb, attempt.arguments["name"], file, attempt.caller(), finish)
 
 
 def roll_back(attempt: Attempt) -> None:

@@ -36,6 +36,7 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.APPLY: upgrading.apply,
     Job.Kind.TRY: trials.try_definitions,
     Job.Kind.WORKSHEET: editing.take_worksheet,
+    Job.Kind.ADVISE: editing.take_advice,
     Job.Kind.ROLLBACK: editing.roll_back,
     Job.Kind.CHECK_PATCH: editing.patch,
     Job.Kind.PATCH: editing.patch,

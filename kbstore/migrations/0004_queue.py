@@ -1,3 +1,5 @@
+import django.db.models.deletion
+import django.utils.timezone
 from django.db import migrations, models
 
 
@@ -23,5 +25,149 @@ class Migration(migrations.Migration):
             model_name="knowledgebase",
             name="picture_hosts",
             field=models.JSONField(default=list),
+        ),
+        migrations.AlterField(
+            model_name="job",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("create", "Creating the knowledge base"),
+                    ("review", "Comparing the new version"),
+                    ("preview", "Previewing the upgrade"),
+                    ("apply", "Upgrading"),
+                    ("upgrade", "Upgrading from files"),
+                    ("import", "Supplying an import"),
+                    ("add", "Loading data"),
+                    ("map", "Mapping a namespace"),
+                    ("try", "Trying the definitions"),
+                    ("worksheet", "Taking a worksheet's decisions"),
+                    ("rollback", "Rolling back"),
+                    ("check", "Checking a patch"),
+                    ("patch", "Applying a patch"),
+                    ("delete", "Deleting the knowledge base"),
+                    ("advise", "Taking advice"),
+                    ("decide", "Deciding in bulk"),
+                ],
+                max_length=10,
+            ),
+        ),
+        migrations.CreateModel(
+            name="Adviser",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=60)),
+                ("author", models.CharField(max_length=150)),
+                ("created", models.DateTimeField(default=django.utils.timezone.now)),
+                ("size", models.BigIntegerField()),
+                (
+                    "kb",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="advisers",
+                        to="kbstore.knowledgebase",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="kbstore.version",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AdviceRow",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "subject",
+                        "adviser",
+                        "predicate",
+                        "object",
+                        blank=True,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                ("millionths", models.BigIntegerField()),
+                (
+                    "object",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.termrow",
+                    ),
+                ),
+                (
+                    "predicate",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.termrow",
+                    ),
+                ),
+                (
+                    "subject",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.termrow",
+                    ),
+                ),
+                (
+                    "adviser",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.adviser",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "kbstore_advice",
+            },
+        ),
+        migrations.CreateModel(
+            name="ScoreBlock",
+            fields=[
+                ("id", models.BigIntegerField(primary_key=True, serialize=False)),
+                ("claimed", models.DateTimeField(null=True)),
+                ("scored", models.DateTimeField(null=True)),
+                ("seconds", models.FloatField(default=0)),
+                ("head", models.PositiveIntegerField(default=0)),
+                ("release", models.TextField(default="")),
+                ("layout", models.BigIntegerField(default=0)),
+                ("inputs", models.BigIntegerField(default=0)),
+                ("content", models.BinaryField(default=b"")),
+                (
+                    "kb",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="kbstore.knowledgebase",
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name="adviser",
+            constraint=models.UniqueConstraint(fields=("kb", "name"), name="adviser_by_name"),
         ),
     ]

@@ -15,6 +15,7 @@ from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow, ValueProfileRow
 from kbstore.models.receipts import Receipt
+from kbstore.models.scores import AdviceRow, Adviser, ScoreBlock
 from kbstore.models.statements import (
     Instance,
     Link,
@@ -28,6 +29,8 @@ from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, R
 from kbstore.models.votes import Comment, Flag, Vote
 
 __all__ = [
+    "AdviceRow",
+    "Adviser",
     "ApiToken",
     "Changeset",
     "Comment",
@@ -51,6 +54,7 @@ __all__ = [
     "Receipt",
     "Revision",
     "Role",
+    "ScoreBlock",
     "SearchBlock",
     "Statement",
     "TermCount",

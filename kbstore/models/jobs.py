@@ -23,6 +23,7 @@ class Job(models.Model):
         CHECK_PATCH = "check", "Checking a patch"
         PATCH = "patch", "Applying a patch"
         DELETE = "delete", "Deleting the knowledge base"
+        ADVISE = "advise", "Taking advice"
         DECIDE = "decide", "Deciding in bulk"
 
     class Status(models.TextChoices):

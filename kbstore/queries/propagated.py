@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from django.db.models import BigIntegerField, ExpressionWrapper, F, QuerySet
+from django.db.models import BigIntegerField, ExpressionWrapper, F, Q, QuerySet
 
 from kbstore.db import bulk
+from kbstore.db.lookups import Among
 from kbstore.models import Link, LinkMove
 from kbstore.storage.propagation import after_moves, all_propagated, closure_of, pairs_of
 from kbstore.storage.snapshot import Snapshot
@@ -98,15 +99,27 @@ def unsettled(store: Snapshot, links: QuerySet[Any], refinement: Mask = 0) -> Qu
     """Those of the links that are still to be asked this refinement, or any."""
     if not settled_terms(store, refining=True) & (refinement or -1):
         return links
-    base = store.kb.base
-    keys = [
-        (subject - base) << 32 | object_ - base
-        for (subject, object_), (propagated, left) in _settled_links(store).items()
+    settled = [
+        ends
+        for ends, (propagated, left) in _settled_links(store).items()
         if (propagated & refinement if refinement else not left)
     ]
+    return links.exclude(is_among(store, settled))
+
+
+def is_among(store: Snapshot, pairs: Iterable[Ends]) -> Q:
+    """Of links: it is one of these. There may be thousands."""
+    base = store.kb.base
     key = (F("subject") - base) * (1 << 32) + (F("object") - base)
-    keyed: QuerySet[Any] = links.alias(pair=ExpressionWrapper(key, BigIntegerField()))
-    return keyed.exclude(pair__among=keys)
+    keys = [(subject - base) << 32 | object_ - base for subject, object_ in pairs]
+    return Q(Among(ExpressionWrapper(key, BigIntegerField()), keys))
+
+
+def left_to_ask(store: Snapshot) -> dict[Ends, Mask]:
+    """For each link to which one of its refinements is propagated, its other refinements."""
+    if not settled_terms(store, refining=True):
+        return {}
+    return {ends: settled.left for ends, settled in _settled_links(store).items()}
 
 
 def _settled_links(store: Snapshot) -> dict[Ends, Settled]:

@@ -12,8 +12,8 @@ from narrower.ranking.options import Options
 from narrower.ranking.signals import SIGNALS, Batch
 from narrower.ranking.signals.position import distances
 from narrower.ranking.suggestion import Confidence, Scored
-from narrower.rdf.terms import Term
 from narrower.ranking.weights import Weights
+from narrower.rdf.terms import Term
 from narrower.schema.masks import union
 
 LIKELY = 0.75

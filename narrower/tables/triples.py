@@ -10,7 +10,7 @@ from narrower.rdf.reading.sources import File
 from narrower.rdf.terms import Term, Triple, is_iri, is_literal
 from narrower.tables.reading import Row, read_table
 
-_COLUMNS = ("subject", "predicate", "object")
+COLUMNS = ("subject", "predicate", "object")
 _ACCEPTS = {"accept", "accepted", "yes", "y", "true", "1"}
 _REJECTS = {"reject", "rejected", "no", "n", "false", "0"}
 _SKIPS = {"", "skip", "skipped"}
@@ -28,17 +28,19 @@ class DecisionRow(NamedTuple):
 
 
 def read_triples(source: File, prefixes: Mapping[str, str]) -> list[TripleRow]:
-    table = read_table(source, required=_COLUMNS)
-    return [TripleRow(row.place, _triple(row, prefixes)) for row in table.rows]
+    table, parsed = read_table(source, required=COLUMNS), dict[str, Term]()
+    return [TripleRow(row.place, triple_in(row, prefixes, parsed)) for row in table.rows]
 
 
 def read_decisions(source: File, prefixes: Mapping[str, str]) -> list[DecisionRow]:
     """The rows that were decided, in order."""
-    decisions = []
-    for row in read_table(source, required=(*_COLUMNS, "decision")).rows:
+    decisions, parsed = [], dict[str, Term]()
+    for row in read_table(source, required=(*COLUMNS, "decision")).rows:
         word = normalize("NFKC", row["decision"]).casefold().removesuffix(".")
         if word in _ACCEPTS or word in _REJECTS:
-            decisions.append(DecisionRow(row.place, _triple(row, prefixes), word in _ACCEPTS))
+            decisions.append(
+                DecisionRow(row.place, triple_in(row, prefixes, parsed), word in _ACCEPTS)
+            )
         elif word not in _SKIPS:
             # Not even x is guessed at: on paper it ticks a box, and on the keyboard it rejects.
             raise BadInput(
@@ -48,8 +50,12 @@ def read_decisions(source: File, prefixes: Mapping[str, str]) -> list[DecisionRo
     return decisions
 
 
-def _triple(row: Row, prefixes: Mapping[str, str]) -> Triple:
-    subject, predicate, object_ = (_term(row, column, prefixes) for column in _COLUMNS)
+def triple_in(row: Row, prefixes: Mapping[str, str], parsed: dict[str, Term]) -> Triple:
+    """`parsed` keeps the terms of the table's earlier cells, since most cells repeat one."""
+    for column in COLUMNS:
+        if row[column] not in parsed:
+            parsed[row[column]] = _term(row, column, prefixes)
+    subject, predicate, object_ = (parsed[row[column]] for column in COLUMNS)
     if is_literal(subject):
         raise BadInput(f"{row.place}: the subject, {subject[:100]}, cannot be a literal.")
     if not is_iri(predicate):

@@ -37,7 +37,8 @@ TABLE = {
         changeset-affected rollback
         api:status api:possible api:questions api:log api:export api:patch api:list_rules
         api:provenance api:past_state api:affected_instances api:affected_terms
-        api:check_rollback""",
+        api:check_rollback
+        api:list_queue api:queue_totals api:list_advisers""",
     ("POST", "viewer"): "api:count_matches api:list_facets",
     ("GET", "curator"): "correct picker-options",
     ("POST", "curator"): """curate unrelated look-alikes group focus suggestions correct rollback
@@ -54,8 +55,9 @@ TABLE = {
         ontology definitions demo-version supply-import
         upgrade-plan upgrade-compute upgrade-apply upgrade-again upgrade-discard
         load load-apply load-follow-plans load-discard map-namespace history-patch
+        advice-upload advice-withdraw api:upload_advice
         api:cancel_job api:upload_version api:upload_data api:apply_patch api:add_rules""",
-    ("DELETE", "admin"): "api:remove_rule",
+    ("DELETE", "admin"): "api:remove_rule api:withdraw_advice",
     ("GET", "root"): "create users",
     ("POST", "root"): "create user-change settings-delete api:create_knowledge_base",
 }

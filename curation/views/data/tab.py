@@ -5,12 +5,13 @@ from typing import Any
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
-from curation.forms.data import FilledWorksheetForm, LoadForm
+from curation.forms.data import AdviceForm, FilledWorksheetForm, LoadForm
 from curation.forms.downloads import ExportForm, PatchDownloadForm, WorksheetForm
 from curation.forms.uploads import stopped_job
 from curation.pages import Request, needs, page
 from kbstore.models import Job, Role
 from kbstore.queries import reading
+from kbstore.queries.advice import advisers
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
 from kbstore.queries.ontology.earlier_plans import has_moved_data
@@ -36,6 +37,7 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
             "worksheet": WorksheetForm(auto_id="worksheet-%s"),
             "filled": FilledWorksheetForm(),
             "load": LoadForm().as_for(stopped_job(request, Job.Kind.ADD)),
+            "advice": AdviceForm(auto_id="advice-%s"),
         }
         for number in (forms["export"].fields["at"], forms["patch"].fields["since"]):
             number.widget.attrs["max"] = store.kb.head
@@ -44,6 +46,7 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
             **forms,
             **refused,
             "report": latest_report(store),
+            "advisers": advisers(store.kb),
             "has_plans": has_moved_data(store),
             "loads": loads.defer("result")[:_LOADS_SHOWN],
         }

@@ -13,6 +13,7 @@ from django.db import connection
 from django.db.models import Exists, OuterRef
 
 from kbstore.models import Statement, TermRow
+from kbstore.queries.advice import advice_on
 from kbstore.queries.workbench.examples import StoredExamples
 from kbstore.storage.labels import labels_of
 from kbstore.storage.revisions import CompiledRevision
@@ -190,4 +191,4 @@ class StoredEvidence:
         return [(texts[s], texts[p], texts[o]) for s, p, o, curated in sorted(rows) if not curated]
 
     def advice(self, subjects: Collection[Term]) -> Iterable[Advice]:
-        return ()
+        return advice_on(self._store, subjects)

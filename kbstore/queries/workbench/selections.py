@@ -9,8 +9,10 @@ from typing import Any, Self
 from django.db.models import BigIntegerField, F, Q, QuerySet, Value
 
 from kbstore.models import Instance
+from kbstore.queries.propagated import is_among
 from kbstore.queries.word_search import named_with
 from kbstore.queries.workbench import possible_rows
+from kbstore.queries.workbench.group_members import members_of
 from kbstore.queries.workbench.path_filters import passing
 from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.snapshot import Snapshot
@@ -53,6 +55,8 @@ class Selection:
     other_alike: int = 0
     """An instance that a link's other end must be named like."""
     other_text: str = ""
+    evidence: str = ""
+    """Names one group of a question. Its members follow the stored scores, and so can change."""
     only: tuple[Row, ...] | None = None
     without: tuple[Row, ...] = ()
 
@@ -143,6 +147,11 @@ def filtered(store: Snapshot, selection: Selection, rows: QuerySet[Any]) -> Quer
         rows = rows.filter(passing(store, each, "object" if each.of_other else node))
     if selection.alike:
         rows = rows.filter(_named_like([base + n for n in selection.alike], node, instance))
+    if selection.evidence:
+        members = members_of(store, selection.dimension, selection.term, selection.evidence) + base
+        rows = rows.filter(s__among=members[:, 0])
+        if selection.of_links:
+            rows = rows.filter(is_among(store, members.tolist()))
     if selection.only is not None:
         rows = rows.filter(_any_of(selection.only, base, selection.of_links))
     if selection.without:

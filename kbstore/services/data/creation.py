@@ -36,6 +36,8 @@ _RANGED = (
     (models.Instance, "term"),
     *((model, "term") for model in (models.Mention, models.Comment, models.Flag)),
     (models.Vote, "subject"),
+    (models.AdviceRow, "subject"),
+    (models.ScoreBlock, "id"),
     *(
         (m, "changeset")
         for m in (

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
 from kbstore.queries.rules import rules_of
+from kbstore.services.curating.scoring import outdate_scores
 from kbstore.storage.derived import counts
 from kbstore.storage.rules import stored_rule
 from kbstore.storage.transaction import Transaction, writing
@@ -58,3 +59,4 @@ def _save(store: Transaction) -> None:
     kb = store.kb
     kb.counts |= counts.afresh(store)
     KnowledgeBase.objects.filter(pk=kb.pk).update(rules=kb.rules, counts=kb.counts)
+    outdate_scores(kb)

@@ -2,6 +2,7 @@
 
 from kbstore.caller import Caller
 from kbstore.models import KnowledgeBase
+from kbstore.services.curating.scoring import outdate_scores
 from kbstore.storage.derived import counts
 from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.transaction import writing
@@ -25,4 +26,5 @@ def set_values(
         row.update(value_settings=written_settings(store.kb, settings))
         if settings.ignored != store.value_settings.ignored:
             row.update(counts=store.kb.counts | counts.afresh(Snapshot(kb)))
+            outdate_scores(kb)
         return settings

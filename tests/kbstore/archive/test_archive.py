@@ -20,6 +20,7 @@ from kbstore.caller import Caller
 from kbstore.queries.history.changesets import as_json
 from kbstore.services.curating import comments, undo
 from kbstore.services.curating.decisions import decide
+from kbstore.services.curating.scoring import score_all
 from kbstore.services.data import creation
 from kbstore.services.ontology.imports import supply_import
 from narrower.decisions.decision import Decision, Verdict
@@ -35,6 +36,7 @@ pytestmark = pytest.mark.django_db
 NOT_ARCHIVED = {
     "TermCount",
     "SearchBlock",
+    "ScoreBlock",
     "ApiToken",
     "Invitation",
     "MailFailure",
@@ -68,6 +70,8 @@ def lived(demo, cast):
     decide(demo, [vote], Caller.of(cast["curator"], "Plain to see"))
     number = stores.number(demo, stores.item("storm"))
     comments.flag(demo, number, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
+    stores.advise(demo, {refinements[-1]: 0.75})
+    score_all(demo)
     demo.refresh_from_db()
     fill_the_tables_for_values(demo, demo.base + number)
     return demo

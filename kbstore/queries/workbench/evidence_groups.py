@@ -1,0 +1,64 @@
+"""A question's rows in groups, so that one answer settles all that share their evidence."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from kbstore.db import bulk
+from kbstore.queries.workbench.group_members import name_of, reason_for
+from kbstore.queries.workbench.questions import rows_of, selection_of
+from kbstore.queries.workbench.queue_index import index_of
+from kbstore.queries.workbench.selections import Selection
+from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers, ends_of, pair_keys
+from narrower.possibilities.questions import QuestionKey
+from narrower.ranking.groups import firsts, grouped
+from narrower.ranking.suggestion import Confidence
+from narrower.rdf.terms import Term
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    term: Term | None
+    """Its members' best option. None for the group of those that have no evidence for any."""
+    confidence: Confidence
+    """The least that any member has."""
+    expected: float
+    rows: Numbers
+    """The ids of subject and other end, as in `rows_of`. The least typical come first."""
+    selection: Selection | None
+    _ground: str
+    _store: Snapshot = field(repr=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def reason(self) -> str:
+        """The evidence that every member has. Read it within the snapshot."""
+        return reason_for(self._store, self._ground) if self.term else "no evidence"
+
+
+def groups(store: Snapshot, key: QuestionKey, among: Numbers | None = None) -> list[Group]:
+    """Every row of the question, or of those `among` these ids, is in exactly one group.
+
+    The likely groups come first, and the one with no evidence last.
+    """
+    index, base = index_of(store), store.kb.base
+    everyone = np.sort(pair_keys(*(bulk.fetch(rows_of(store, key), "s", "o") - base).T))
+    if among is not None:
+        everyone = everyone[np.isin(everyone, pair_keys(*(among - base).T))]
+    best = firsts(index.scores(key))
+    best = best[np.isin(pair_keys(best["subject"], best["other"]), everyone)]
+    terms, found = key.dimension.vocabulary(store.schema).terms, []
+    for group in grouped(best):
+        term, rows = terms[group.term], group.members + base
+        selection = replace(selection_of(key, term), evidence=name_of(store, key, group))
+        ground = index.ground(int(rows[0, 0]), group.ground)
+        found.append(Group(term, group.confidence, group.expected, rows, selection, ground, store))
+    if len(rest := everyone[~np.isin(everyone, pair_keys(best["subject"], best["other"]))]):
+        rows = np.column_stack(ends_of(rest)) + base
+        found.append(Group(None, Confidence.NO_EVIDENCE, 0, rows, None, "", store))
+    return found

@@ -1,0 +1,153 @@
+"""The questions and long shots of a knowledge base, their rows, and what they add up to.
+
+All of it works while scores are missing or old. Expected numbers are then 0, or old.
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from django.db.models import Q, QuerySet
+
+from kbstore.db import bulk
+from kbstore.queries.propagated import is_among
+from kbstore.queries.workbench.asked import asked_of_settled, source_of
+from kbstore.queries.workbench.group_members import reason_for
+from kbstore.queries.workbench.queue_index import index_of
+from kbstore.queries.workbench.selections import Selection, decidable, term_bit
+from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import distinct, pair_keys
+from narrower.possibilities.question_codes import dimensions_in, questions_in, terms_in
+from narrower.possibilities.question_tally import WHOLE, Questions, Totals
+from narrower.possibilities.questions import Question, QuestionKey, is_asked, representative
+from narrower.possibilities.reach import Reach
+from narrower.rdf.terms import Term
+from narrower.schema.masks import has
+from narrower.schema.search import Search
+
+
+class Example(NamedTuple):
+    """A row that has evidence for an option. `s` and `o` are ids, as in `rows_of`."""
+
+    s: int
+    o: int
+    reason: str
+    score: float
+
+
+def questions(store: Snapshot) -> Questions:
+    """The highest expected number first, with the long shots that have real evidence."""
+    return index_of(store).tally.questions
+
+
+def long_shots(store: Snapshot) -> Questions:
+    return index_of(store).tally.long_shots
+
+
+def everything(store: Snapshot) -> list[Question]:
+    """The questions and then the long shots, in the page's order."""
+    tally = index_of(store).tally
+    return [*tally.questions, *tally.long_shots]
+
+
+def question(store: Snapshot, key: QuestionKey) -> Question | None:
+    """None once nothing is left of it."""
+    return index_of(store).tally.get(key)
+
+
+def totals(store: Snapshot) -> Totals:
+    index = index_of(store)
+    return index.tally.totals(scored=index.scored)
+
+
+def searched(store: Snapshot, found: Questions, text: str) -> Questions:
+    """Those whose stated term, or one of whose options, the words find under any of its names."""
+    if not (search := Search(text)):
+        return found
+    glossary, named = store.glossary, []
+    for code, numbers in found.tally.terms_in_use():
+        vocabulary = found.tally.codes.dimension(code).vocabulary(store.schema)
+        named += [
+            code + number
+            for number in numbers.tolist()
+            if any(
+                search.finds(t, glossary)
+                for t in vocabulary.members(vocabulary.equivalents[number])
+            )
+        ]
+    return found.naming(np.array(named, np.int64))
+
+
+def selection_of(key: QuestionKey, term: Term = "") -> Selection:
+    """The question's rows for which the option is possible or, without one, all its rows."""
+    if key.reach is Reach.SIBLING:
+        return Selection(term or key.term, key.dimension, reach=Reach.SIBLING)
+    return Selection(term, key.dimension, stated=key.term)
+
+
+def key_of(selection: Selection) -> QuestionKey | None:
+    """The question that a selection lies in, or the long shot whose highest term it names."""
+    if selection.stated:
+        return QuestionKey(selection.dimension, selection.stated)
+    if selection.reach is Reach.SIBLING and selection.term:
+        return QuestionKey(selection.dimension, selection.term, Reach.SIBLING)
+    return None
+
+
+def rows_of(store: Snapshot, key: QuestionKey) -> QuerySet[Any]:
+    """Rows with the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
+    index = index_of(store)
+    asked = Q(profile__among=index.profiles_asked(key))
+    if key.dimension.of_pairs and index.settled:
+        asking = {
+            link
+            for link in set(index.settled.values())
+            if any(is_asked(store.schema, each, key) for each in asked_of_settled(store, *link))
+        }
+        still = [ends for ends, link in index.settled.items() if link in asking]
+        asked = asked & ~is_among(store, index.settled) | is_among(store, still)
+    return source_of(key.dimension).rows(store).filter(asked)
+
+
+def examples(
+    store: Snapshot, key: QuestionKey, terms: Iterable[Term], most: int
+) -> dict[Term, list[Example]]:
+    """For each of these options, the rows with the highest scores. Different reasons come first."""
+    index, base = index_of(store), store.kb.base
+    vocabulary, rows = key.dimension.vocabulary(store.schema), index.scores(key)
+    found, numbers = {}, terms_in(rows["option"])
+    for term in terms:
+        its = rows[numbers == representative(vocabulary, vocabulary.number[term])]
+        its = its[np.argsort(-its["score"].astype(np.int64), kind="stable")]
+        unlike = np.sort(np.unique(its["ground"], return_index=True)[1])[:most].tolist()
+        chosen = its[[*dict.fromkeys([*unlike, *range(min(most, len(its)))])][:most]]
+        found[term] = [
+            Example(
+                base + s, base + o, reason_for(store, index.ground(base + s, ground)), n / WHOLE
+            )
+            for s, o, ground, n in chosen[["subject", "other", "ground", "score"]].tolist()
+        ]
+    return found
+
+
+def likely_in(store: Snapshot, selection: Selection) -> int:
+    """How many likely suggestions a rejection of the selection would lose.
+
+    They are those at or below its term or, without one, all the options of its question.
+    """
+    index, dimension = index_of(store), selection.dimension
+    codes, rows = index.tally.codes, index.likely()
+    if not selection.term and (key := key_of(selection)):
+        rows = rows[questions_in(rows["option"]) == codes.of(key)]
+    else:
+        rows = rows[
+            rows["counted"] & (dimensions_in(rows["option"]) == codes.of_dimension(dimension))
+        ]
+    if selection.term:
+        below = dimension.vocabulary(store.schema).below(term_bit(store, selection))
+        terms = terms_in(rows["option"])
+        rows = rows[np.isin(terms, [n for n in distinct(terms).tolist() if has(below, n)])]
+    if not len(rows):
+        return 0
+    taken = bulk.fetch(decidable(store, selection), "s", "o") - store.kb.base
+    return int(np.isin(pair_keys(rows["subject"], rows["other"]), pair_keys(*taken.T)).sum())

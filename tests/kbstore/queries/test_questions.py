@@ -1,0 +1,175 @@
+"""Questions, groups and totals in the store, with scores that are fresh, old or missing."""
+
+from dataclasses import replace
+
+import pytest
+
+from kbstore.confirmation import NotAsShown
+from kbstore.models import ScoreBlock
+from kbstore.queries.workbench import questions
+from kbstore.queries.workbench.evidence_groups import groups
+from kbstore.queries.workbench.selections import Selection, matching
+from kbstore.queries.workbench.shown import Shown, offered_by_rows
+from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.services.curating.scoring import score_all
+from kbstore.storage.snapshot import reading
+from narrower.decisions.decision import Verdict
+from narrower.errors import BadInput
+from narrower.possibilities.dimensions import CLASSES
+from narrower.possibilities.questions import QuestionKey
+from tests import stores
+from tests.turtle import dataset, short, term, triple
+
+pytestmark = pytest.mark.django_db
+
+OLD = ":Print rdfs:subClassOf :Work . :Vase rdfs:subClassOf :Work ."
+NEW = f"""{OLD}
+    :Etching rdfs:subClassOf :Print . :Woodcut rdfs:subClassOf :Print ; rdfs:label "Woodcut" .
+    :Amphora rdfs:subClassOf :Vase . :Krater rdfs:subClassOf :Vase . :Coin rdfs:subClassOf :Work .
+"""
+DATA = """
+    :quay a :Print ; rdfs:label "Etching" . :mill a :Print ; rdfs:label "Etching" .
+    :wave a :Print ; rdfs:label "Woodcut" . :dune a :Print ; rdfs:label "Dune" .
+    :one a :Vase . :two a :Vase . :three a :Vase . :four a :Vase . :five a :Vase .
+"""
+PRINTS = QuestionKey(CLASSES, term(":Print"))
+
+
+@pytest.fixture
+def kb(monkeypatch):
+    monkeypatch.setattr(ScoreBlock, "TERMS", 4)
+    made = stores.create(dataset(OLD), dataset(DATA))
+    stores.upgrade(made, dataset(NEW))
+    return made
+
+
+@pytest.fixture
+def scored(kb):
+    score_all(kb)
+    return kb
+
+
+def order(kb):
+    with reading(kb) as store:
+        return [short(question.key.term) for question in questions.everything(store)]
+
+
+def totals(kb):
+    with reading(kb) as store:
+        return questions.totals(store)
+
+
+def options(kb):
+    with reading(kb) as store:
+        return {short(option.term): option for option in questions.question(store, PRINTS).options}
+
+
+def members(kb, key=PRINTS):
+    with reading(kb) as store:
+        return {
+            group.term and short(group.term): sorted(
+                map(short, store.terms.texts(group.rows[:, 0].tolist()).values())
+            )
+            for group in groups(store, key)
+        }
+
+
+def test_without_scores_the_counts_are_exact_and_the_largest_comes_first(kb):
+    assert order(kb) == [":Vase", ":Print", ":Coin"]
+    assert totals(kb) == (2, 1, 18, 9, 0, 0, 0, False)
+    assert members(kb) == {None: [":dune", ":mill", ":quay", ":wave"]}
+
+
+def test_with_scores_each_row_is_in_the_group_of_its_best_option(scored):
+    assert totals(scored).scored
+    assert list(options(scored)) == [":Etching", ":Woodcut"]
+    assert members(scored) == {
+        ":Etching": [":mill", ":quay"],
+        ":Woodcut": [":wave"],
+        None: [":dune"],
+    }
+
+
+def test_a_decision_leaves_the_numbers_at_once_and_its_undo_brings_them_back(scored):
+    before = options(scored), totals(scored), members(scored)
+    stores.decide(scored, "reject", triple(":quay a :Etching"))
+    etching, was = options(scored)[":Etching"], before[0][":Etching"]
+    assert (etching.possible, etching.with_evidence) == (3, 1)
+    assert etching.expected < was.expected - 0.3
+    assert members(scored)[None] == [":dune", ":quay"]
+    stores.undo_newest(scored)
+    assert (options(scored), totals(scored), members(scored)) == before
+
+
+def test_a_record_that_loses_its_evidence_leaves_its_group_before_it_is_scored_again(scored):
+    stores.correct(scored, retract=(term(":mill"), term("rdfs:label"), '"Etching"'))
+    assert members(scored)[":Etching"] == [":quay"]
+
+
+def test_after_a_load_old_scores_serve_and_the_new_records_wait_for_theirs(scored):
+    stores.load(scored, dataset(':pier a :Print ; rdfs:label "Etching" .'), assume="open")
+    assert not totals(scored).scored
+    assert members(scored)[":Etching"] == [":mill", ":quay"]
+    score_all(scored)
+    assert totals(scored).scored
+    assert members(scored)[":Etching"] == [":mill", ":pier", ":quay"]
+
+
+def test_scores_of_an_earlier_version_are_not_read(scored):
+    stores.upgrade(scored, dataset(f"{NEW} :Aquatint rdfs:subClassOf :Print ."))
+    assert (totals(scored).expected, totals(scored).scored) == (0, False)
+    stores.undo_newest(scored)
+    score_all(scored)
+    assert members(scored)[":Woodcut"] == [":wave"]
+
+
+def test_a_group_is_decided_as_it_was_shown_or_not_at_all(scored):
+    with reading(scored) as store:
+        selection = groups(store, PRINTS)[0].selection
+        offered = offered_by_rows(store, selection)
+    shown = Shown(offered.size, offered.fingerprint)
+    ScoreBlock.objects.all().delete()
+    with pytest.raises(NotAsShown):
+        decide_all(scored, selection, Verdict.ACCEPT, stores.TESTER, shown=shown)
+    score_all(scored)
+    assert decide_all(scored, selection, Verdict.ACCEPT, stores.TESTER, shown=shown).matched == 2
+    accepted = {short(s) for s, _, o in stores.triples(scored) if o == term(":Etching")}
+    assert accepted == {":mill", ":quay"}
+
+
+def test_a_name_that_is_no_groups_is_refused(scored):
+    selection = questions.selection_of(PRINTS, term(":Etching"))
+    with reading(scored) as store:
+        assert not matching(store, replace(selection, evidence="n99999-ab-l")).exists()
+        with pytest.raises(BadInput, match="must name a group"):
+            matching(store, replace(selection, evidence="etchings"))
+
+
+def test_what_a_rejection_would_lose(scored):
+    likely = options(scored)[":Etching"].likely
+    with reading(scored) as store:
+        assert questions.likely_in(store, Selection(term(":Etching"), CLASSES)) == likely == 2
+        assert questions.likely_in(store, Selection(term(":Etching"), CLASSES, text="Dune")) == 0
+        assert questions.likely_in(store, Selection(term(":Krater"), CLASSES)) == 0
+        assert questions.likely_in(store, questions.selection_of(PRINTS)) == 3
+    assert totals(scored).likely == 3
+
+
+def test_examples_have_evidence_for_their_option(scored):
+    with reading(scored) as store:
+        found = questions.examples(store, PRINTS, [term(":Woodcut"), term(":Etching")], 1)
+        [woodcut], [etching] = found.values()
+        assert store.terms.text(woodcut.s) == term(":wave")
+    assert "woodcut" in woodcut.reason.lower()
+    assert "etching" in etching.reason.lower()
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"), [("WOOD", [":Print"]), ("vase", [":Vase"]), ("coin", []), ("", None)]
+)
+def test_a_search_finds_a_question_by_its_stated_term_or_an_option(kb, text, expected):
+    with reading(kb) as store:
+        found = questions.searched(store, questions.questions(store), text)
+        assert [short(q.stated) for q in found] == (
+            [":Vase", ":Print"] if expected is None else expected
+        )
