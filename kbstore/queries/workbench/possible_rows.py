@@ -122,7 +122,8 @@ def _without_covered(store: Snapshot, links: QuerySet[Any], property_: Term) -> 
         and covered(schema, held.get(s, {}), concept, store.link_profiles[link]) & bit
     ]
     key = (F("subject") - base) * (1 << 32) + F("object") - base
-    return links.alias(pair=ExpressionWrapper(key, BigIntegerField())).exclude(pair__among=pairs)
+    keyed: QuerySet[Any] = links.alias(pair=ExpressionWrapper(key, BigIntegerField()))
+    return keyed.exclude(pair__among=pairs)
 
 
 def _refining(table: ProfileTable[Any], term: Term) -> dict[int, Any]:
