@@ -89,19 +89,18 @@ def parts_of(schema: Schema, predicate: Term, values: Values) -> list[ValuePart]
     certain = values.certain(schema)
     specific = most_specific(concepts, certain)
     parts, taken = [], union(())
-    for group in (specific, certain & ~specific):
+    for group, narrower in ((specific, True), (certain & ~specific, False)):
         for number in reversed(concepts.in_order(concepts.one_of_each(group, values.stated))):
-            narrower = has(specific, number)
             own = possible & concepts.down[number]
             if own and not narrower:
-                own = own & ~taken | own & concepts.below(own & concepts.children(number))
+                children = own & concepts.children(number)
+                own = own & ~taken | (children and own & concepts.below(children))
             # A successor that a plan asks about refines the retired term without lying below it.
-            if successors := concepts.successors(concepts.only(number)):
-                own |= possible & concepts.below(successors)
+            if has(concepts.succeeded, number):
+                own |= possible & concepts.below(concepts.successors(concepts.only(number)))
             if own:
-                parts.append(
-                    ValuePart(predicate, concepts.terms[number], narrower, own, own & taken)
-                )
+                concept = concepts.terms[number]
+                parts.append(ValuePart(predicate, concept, narrower, own, own & taken))
                 taken |= own
     if rest := possible & ~taken:
         parts.append(ValuePart(predicate, None, False, rest))

@@ -43,6 +43,7 @@ class Hierarchy:
             (range(*ends) for ends in pairwise(accumulate(map(len, components), initial=0))),
             [[numbers[parent] for parent in parents[position]] for position in positions],
         )
+        self._has_equivalents = len(components) < len(positions)
         self.size = closure.size + _BYTES_PER_TERM * len(positions)
         """About how many bytes it takes, without what it has cached."""
 
@@ -107,6 +108,8 @@ class Hierarchy:
 
     def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:
         """These without repeats: of equivalent terms a preferred one, or else the first."""
+        if not self._has_equivalents:
+            return mask
         alike = (self.equivalents[number] & mask for number in bits(mask))
         return self.of_numbers(next(bits(terms & preferred or terms)) for terms in alike)
 

@@ -136,8 +136,13 @@ class Schema:
 
     def is_concept(self, term: Term) -> bool:
         """Whether the term can be a value. Built-in classes and datatypes cannot."""
-        number = self.concepts.number.get(term)
-        return number is not None and has(self.concepts.candidates, number)
+        return term in self.concepts.number and term not in self._never_values
+
+    @cached_property
+    def _never_values(self) -> frozenset[Term]:
+        return frozenset(
+            self.concepts.members(self.concepts.everything & ~self.concepts.candidates)
+        )
 
     def may_classify(self, property_: Term) -> bool:
         """Whether the property is classifying once the data gives it a concept as its object."""
