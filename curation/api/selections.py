@@ -13,7 +13,7 @@ from kbstore.queries.numbers import (
 )
 from kbstore.queries.workbench.selections import Row, Selection
 from narrower.errors import BadInput
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, values_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.reach import Reach
 from narrower.rdf.filters import MOST_FILTERS, Filter, Test
@@ -71,6 +71,9 @@ class Group(Body):
 
     term: TermText
     of: Literal["class", "property"] | None = Field(None, description="For a term that is both.")
+    predicate: TermText | None = Field(
+        None, description="For a value: the classifying property, of which `term` is the object."
+    )
     kind: Kind = Kind.REFINEMENT
     stated: TermText | None = Field(
         None, description="Keeps one question: those whose most specific certain term is this."
@@ -102,7 +105,7 @@ class Resolver:
     def selection(self) -> Selection:
         group, whole, number = self._group, self._whole, self._number
         if not whole.dimension.of_pairs and group.other is not None:
-            raise BadField("other", "a class has no other end.")
+            raise BadField("other", f"a {whole.dimension.noun} has no other end.")
         if group.other_text and not whole.of_links:
             raise BadField("other_text", "it narrows only refinements of a property.")
         return replace(
@@ -153,6 +156,15 @@ class Resolver:
 
     def _dimension(self, term: str) -> Dimension:
         schema = self._store.schema
+        if self._group.predicate is not None:
+            predicate = term_in(self._store.kb, self._group.predicate, "predicate")
+            if self._group.of:
+                raise BadField("of", "a value is neither a class nor a property.")
+            if predicate not in schema.properties or not schema.may_classify(predicate):
+                raise BadField("predicate", f"{predicate} is not a classifying property.")
+            return values_of(predicate)
+        if term in schema.concepts and term not in schema.classes and not self._group.of:
+            raise BadField("predicate", f"{term} is a concept. Give the property that it is for.")
         if self._group.of:
             return CLASSES if self._group.of == CLASSES.noun else PROPERTIES
         if term in schema.classes and term in schema.properties:

@@ -14,7 +14,7 @@ from kbstore.queries.numbers import (
 from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
 from narrower.errors import BadInput
-from narrower.possibilities.dimensions import Dimension, dimensions
+from narrower.possibilities.dimensions import Dimension, dimensions, values_of
 from narrower.possibilities.kinds import Kind
 from narrower.possibilities.reach import Reach
 from narrower.rdf.filters import MOST_FILTERS, Filter
@@ -90,8 +90,10 @@ def query_of(store: Snapshot, selection: Selection) -> str:
 def fields_of(store: Snapshot, selection: Selection) -> QueryDict:
     """The same, for the hidden fields of a form."""
     term, stated = selection.term, selection.stated
+    under = selection.dimension.of_values and selection.dimension.predicate
     values = {
         selection.dimension.noun: number_of_schema_term(store, term) if term else _ANY,
+        "under": under and number_of_schema_term(store, under),
         "kind": selection.kind is not Kind.REFINEMENT and selection.kind.value,
         "stated": stated and number_of_schema_term(store, stated),
         "reach": selection.reach,
@@ -126,7 +128,13 @@ def written(rows: tuple[Row, ...]) -> str:
 
 
 def _dimension_in(store: Snapshot, query: QueryDict) -> Dimension | None:
-    return next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
+    """Values are named with their property, as in `value=12&under=3`."""
+    if not query.get("value"):
+        return next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
+    predicate = schema_term_numbered(store, number_in(query, "under"))
+    if predicate not in store.schema.properties or not store.schema.may_classify(predicate):
+        raise Http404
+    return values_of(predicate)
 
 
 def _released_filters(store: Snapshot, query: QueryDict) -> list[Filter]:
