@@ -7,7 +7,7 @@ job takes a curator away from the page.
 from django.contrib.auth.models import User
 from django.db.models import F, Sum
 
-from kbstore.models import InstanceMove, KnowledgeBase
+from kbstore.models import InstanceMove, KnowledgeBase, ValueMove
 from kbstore.queries.history.obstacles import obstacles, target_of
 from kbstore.queries.workbench.actions import changeset_named, votes_of
 from kbstore.storage.snapshot import reading
@@ -47,19 +47,23 @@ def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
 
 
 def is_large_decision(kb: KnowledgeBase, rows: int | None) -> bool:
-    """For a bulk decision on so many instances or pairs. Each vote is stored by itself."""
-    return (rows or 0) > (_VOTES if kb.votes_needed > 1 else _DECISIONS)
+    """For a bulk decision on so many instances or pairs.
+
+    Each vote is stored by itself, and so are the values of each record that gains one.
+    """
+    one_by_one = kb.votes_needed > 1 or "values" in kb.counts
+    return (rows or 0) > (_VOTES if one_by_one else _DECISIONS)
 
 
 def is_large_closing(kb: KnowledgeBase) -> bool:
-    """An unrelated term may be possible for every instance."""
-    return bool(kb.counts["instances"] > _DECISIONS)
+    """An unrelated term may be possible for every instance, and every value have refinements."""
+    return bool(kb.counts["instances"] + sum(kb.counts.get("values", {}).values()) > _DECISIONS)
 
 
 def is_large_undo(kb: KnowledgeBase, user: User | None, action: str) -> bool:
     """For taking back the user's action of this name."""
     with reading(kb) as store:
         if changeset := changeset_named(store, action):
-            moved = InstanceMove.objects.filter(changeset=changeset)[_DECISIONS:]
-            return changeset.decided > _DECISIONS or moved.exists()
+            moved = (log.objects.filter(changeset=changeset) for log in (InstanceMove, ValueMove))
+            return changeset.decided > _DECISIONS or any(m[_DECISIONS:].exists() for m in moved)
         return votes_of(store, user, action)[_VOTES:].exists()

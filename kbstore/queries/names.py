@@ -121,4 +121,4 @@ class Namer:
 
     def _is_in_schema(self, term: Term) -> bool:
         schema = self._store.schema
-        return schema.defines(term) or schema.is_concept(term)
+        return schema.has_term(term)

@@ -155,6 +155,10 @@ class Schema:
         """Whether the term is a class or a property."""
         return term in self.classes or term in self.properties
 
+    def has_term(self, term: Term) -> bool:
+        """Whether it is a class, a property or a concept. A concept may be an instance too."""
+        return self.defines(term) or term in self.axioms.concepts
+
     def disjoint_with(self, classes: Mask) -> Mask:
         """The classes that are declared disjoint with one of these."""
         return image(classes & self._with_disjoints, self._disjoint)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet
 
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention
+from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, ValueMove
 from kbstore.queries.history.past import (
     InstanceState,
     PastSnapshot,
@@ -45,8 +45,10 @@ def affected_instances(
         sources += [
             InstanceMove.objects.annotate(node=F("term"), text=F("term__text"))
             .exclude(before=F("after"))
+            .exclude(term__among=[base + number for number in changeset.concepts])
             .values("node"),
             LinkMove.objects.annotate(node=F("subject"), text=F("subject__text")).values("node"),
+            ValueMove.objects.annotate(node=F("subject"), text=F("subject__text")).values("node"),
         ]
     found = {
         row["node"]
@@ -67,7 +69,7 @@ def affected_instances(
 def affected_terms(
     store: Snapshot, changeset: Changeset, limit: int, after: int = 0
 ) -> list[AffectedTerm]:
-    """The classes and properties that came, went, or got another name or place. Paged likewise."""
+    """The terms that came, went, or got another name or place. Paged likewise."""
     if not changeset.revision_before_id or not changeset.touches_everything:
         return []
     base, history = (

@@ -46,13 +46,15 @@ class Lineage:
         """The names that the version's own plan took from another term, and that it lacks."""
         names = terms & self._history.mapping(version).renames.keys()
         kept = self._revisions[version]
-        return {n for n in names if not any(revisions.compiled(*r).schema.defines(n) for r in kept)}
+        return {
+            n for n in names if not any(revisions.compiled(*r).schema.has_term(n) for r in kept)
+        }
 
     def _meant_by(self, term: Term) -> NamesByVersion:
         history = self._history
         if term in history.former_names:
             return {history.current: {term, history.former_names[term]}}
-        if not self._store.schema.defines(term):
+        if not self._store.schema.has_term(term):
             for version in self._revisions:
                 if term in history.mapping(version).old_names:
                     return {version: {term}}
@@ -73,10 +75,10 @@ class Lineage:
         return found
 
 
-@lru_cache(64)
+@lru_cache(16)
 def _children(revision_id: int, token: UUID) -> Mapping[Term, list[Term]]:
     axioms = revisions.compiled(revision_id, token).schema.axioms
     children = defaultdict(list)
-    for child, parent in axioms.subclasses | axioms.subproperties:
+    for child, parent in axioms.subclasses | axioms.subproperties | axioms.broader:
         children[parent].append(child)
     return children

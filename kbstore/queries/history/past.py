@@ -124,22 +124,27 @@ def term_states(
         names = lineage.names_in(version, term, since)
         # A former name may linger in a version, beside the one that took its place.
         names.sort(key=lambda name: (name in then.compiled.renames.former_names, name != term))
-        name = next(filter(then.schema.defines, names), None)
+        name = next(filter(then.schema.has_term, names), None)
         states[term] = _term_state(then, name) if name else TermState(False, term)
     return states
 
 
 def is_term(store: Snapshot, term: Term) -> bool:
-    """Whether it has ever been a class or a property. What the store never held is refused."""
+    """Whether it has ever been a class, a property or a concept that the data does not describe.
+
+    What the store never held is refused.
+    """
     if store.schema.defines(term):
         return True
     id_ = store.terms.id(term)
     if id_ is None or is_literal(term):
         raise BadInput(f"{store.kb.name} has never had an instance, class or property {term}.")
+    if store.schema.has_term(term):
+        return not Statement.objects.filter(subject=id_).exists()
     if store.profile_ids([id_]) or InstanceMove.objects.filter(term=id_).exists():
         return False
     kept = Revision.objects.filter(version__kb=store.kb).values_list("id", "token")
-    return any(revisions.compiled(*revision).schema.defines(term) for revision in kept)
+    return any(revisions.compiled(*revision).schema.has_term(term) for revision in kept)
 
 
 def names_around(store: Snapshot, changeset: Changeset, terms: Iterable[Term]) -> dict[Term, Name]:
@@ -148,9 +153,9 @@ def names_around(store: Snapshot, changeset: Changeset, terms: Iterable[Term]) -
     names: dict[Term, Name] = {}
     if changeset.revision_before_id and changeset.touches_everything:
         before = PastSnapshot(store, changeset.revision_before_id)
-        names = {term: Namer(before).name(term) for term in wanted if before.schema.defines(term)}
+        names = {term: Namer(before).name(term) for term in wanted if before.schema.has_term(term)}
     after = PastSnapshot(store, changeset.revision_id)
-    wanted = {term for term in wanted if term not in names or after.schema.defines(term)}
+    wanted = {term for term in wanted if term not in names or after.schema.has_term(term)}
     namer = Namer(after).load(wanted)
     ids = store.terms.ids(term for term in wanted if not namer.name(term).in_schema)
     present = store.profile_ids(ids.values())
@@ -166,7 +171,8 @@ def _unlinked(name: Name) -> Name:
 
 def _term_state(then: PastSnapshot, term: Term) -> TermState:
     axioms, glossary = then.schema.axioms, then.glossary
-    edges = axioms.subclasses if term in axioms.classes else axioms.subproperties
+    is_concept = term in axioms.classes or term in axioms.concepts
+    edges = (axioms.subclasses, axioms.broader) if is_concept else (axioms.subproperties,)
 
     def said(*relations: Iterable[tuple[Term, ...]]) -> tuple[Term, ...]:
         rows = (row for relation in relations for row in relation if row[0] == term)
@@ -178,8 +184,8 @@ def _term_state(then: PastSnapshot, term: Term) -> TermState:
         glossary.label(term),
         glossary[term].definition,
         term in axioms.deprecated,
-        said(edges),
-        tuple(sorted(child for child, parent in edges if parent == term)),
+        said(*edges),
+        tuple(sorted({child for some in edges for child, parent in some if parent == term})),
         said(axioms.domains, axioms.domain_choices),
         said(axioms.ranges, axioms.range_choices),
     )

@@ -1,9 +1,12 @@
 """Values where they meet the rest: settings, undo out of order, refreshes and archives."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 from uuid import uuid4
 
 import pytest
+from django.db import connection
 
 from kbstore.confirmation import NotAsShown
 from kbstore.db.packing import pack, unpack
@@ -261,3 +264,23 @@ def test_a_store_of_the_first_release_is_refined_from_its_next_upgrade_on(direct
 
     stores.upgrade(kb, dataset(NEW), direct=direct)
     assert possible(kb, ":a") == {"intaglio", "etchings", "woodcuts"}
+
+
+@pytest.mark.django_db(transaction=True)
+def test_several_curators_accept_a_concept_that_is_no_instance_yet_at_once():
+    if connection.vendor != "postgresql":
+        pytest.skip("SQLite has one writer at a time.")
+    works = [f":w{number}" for number in range(6)]
+    kb = stores.create(dataset(OLD), dataset("".join(f"{w} :about :prints ." for w in works)))
+    stores.upgrade(kb, dataset(NEW))
+    together = Barrier(len(works))
+
+    def accept(work):
+        for concept in (":woodcuts", ":intaglio", ":etchings"):
+            together.wait(30)
+            decide(kb, "accept", f"{work} :about {concept}")
+        connection.close()
+
+    with ThreadPoolExecutor(len(works)) as pool:
+        list(pool.map(accept, works))
+    assert [possible(kb, work) for work in works] == [set()] * len(works)
