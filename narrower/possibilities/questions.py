@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes, values_of
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.possibilities.listing import Record
+from narrower.possibilities.overlap import uncovered
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.reach import Reach, by_most_specific
 from narrower.possibilities.values import ValuePart
@@ -185,7 +186,7 @@ def asked_of_record(schema: Schema, record: Record) -> Iterator[tuple[Nodes, Ask
         for each in asked_of_part(schema, part):
             yield (record.term,), each
     for object_, pair in record.links.items():
-        for each in asked_of_link(schema, pair.link):
+        for each in asked_of_link(schema, uncovered(schema, record.held, object_, pair).link):
             yield (record.term, object_), each
 
 

@@ -10,10 +10,12 @@ from django.db.models import BigIntegerField, F, Model, QuerySet
 
 from kbstore.db import bulk
 from kbstore.models import Instance, InstanceMove, Link, LinkMove, Value, ValueMove
+from kbstore.queries import propagated
 from kbstore.storage.profiles import ProfileTable
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.possibilities.dimensions import Dimension
+from narrower.possibilities.overlap import covered
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.questions import Asked, asked_of_instance, asked_of_link, asked_of_part
 from narrower.possibilities.values import ValuePart
@@ -67,8 +69,29 @@ def asked_by_profile(store: Snapshot, source: Source, ids: Iterable[int]) -> dic
     return {id_: source.asked(store, profile) for id_, profile in profiles.items()}
 
 
+def left_to_ask(store: Snapshot) -> dict[Ends, Mask]:
+    """For each link of which a rule or a value settles some refinements, its other ones."""
+    left, schema = propagated.left_to_ask(store), store.schema
+    terms = store.may_overlap and schema.properties.mask(+store.tally().covered_refinements)
+    if not terms:
+        return left
+    profiles = store.link_profiles.where(lambda link: link.refinements(schema) & terms)
+    rows = bulk.fetch(Link.objects.filter(profile__among=profiles), "subject", "object", "profile")
+    held = store.held(rows[:, 0].tolist())
+    for subject, object_, profile in rows.tolist():
+        concept, link = (
+            store.compiled.terms.get(object_ - store.kb.base, ""),
+            store.link_profiles[profile],
+        )
+        if subject in held and schema.is_concept(concept):
+            asked = left.get((subject, object_), link.refinements(schema))
+            if taken := asked & covered(schema, held[subject], concept, link):
+                left[subject, object_] = asked & ~taken
+    return left
+
+
 def asked_of_settled(store: Snapshot, link_profile: int, left: Mask) -> list[Asked]:
-    """What a link is still asked when rules propagate all its refinements but these."""
+    """What a link is still asked when all its refinements but these are settled."""
     return asked_of_link(store.schema, store.link_profiles[link_profile]._replace(added=left))
 
 

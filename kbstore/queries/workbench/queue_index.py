@@ -19,13 +19,13 @@ from kbstore.db import bulk
 from kbstore.db.prepared import Prepared
 from kbstore.models import KnowledgeBase, Link, ScoreBlock
 from kbstore.models.knowledge_bases import IDS_PER_KNOWLEDGE_BASE
-from kbstore.queries.propagated import left_to_ask
 from kbstore.queries.workbench.asked import (
     SOURCES,
     Source,
     asked_by_profile,
     asked_of,
     asked_of_settled,
+    left_to_ask,
 )
 from kbstore.queries.workbench.log_since import LogSince
 from kbstore.queries.workbench.score_blocks import Needs, codes_of, needs_of
@@ -66,7 +66,7 @@ class _Block(NamedTuple):
 
 
 class Settled(NamedTuple):
-    """A link to which rules propagate some of its refinements."""
+    """A link of which a rule or a value settles some refinements."""
 
     profile: int
     left: Mask
@@ -287,7 +287,7 @@ def _settled(store: Snapshot) -> dict[Ends, Settled]:
 def _for_settled(
     store: Snapshot, before: Mapping[Ends, Settled], after: Mapping[Ends, Settled]
 ) -> Iterator[tuple[list[Asked], int]]:
-    """A link that rules have settled is not asked what its profile is, but what is left."""
+    """A settled link is not asked what its profile is, but what is left."""
     change = Counter(after.values())
     change.subtract(before.values())
     for (profile, left), size in change.items():

@@ -45,8 +45,7 @@ def needs_of(store: Snapshot) -> Needs:
         store.changesets.filter(kind).aggregate(last=Max("id"))["last"]
         for kind in (TOUCHES_EVERYTHING, Q(action__in=sorted(loads)))
     )
-    last = store.instances.aggregate(last=Max("term"))["last"]
-    blocks = 0 if last is None else (last - store.kb.base) // ScoreBlock.TERMS + 1
+    blocks = (len(store.terms) - 1) // ScoreBlock.TERMS + 1
     layout = _digest(RELEASE, codes_of(store).layout, upgrade)
     return Needs(blocks, layout, _digest(layout, load))
 

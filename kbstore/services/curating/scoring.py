@@ -13,8 +13,7 @@ from django.utils import timezone
 
 from kbstore.db import bulk
 from kbstore.models import KnowledgeBase, ScoreBlock
-from kbstore.queries.propagated import left_to_ask
-from kbstore.queries.workbench.asked import asked_of
+from kbstore.queries.workbench.asked import asked_of, left_to_ask
 from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.queries.workbench.score_blocks import (
     CLAIM_LASTS,

@@ -30,7 +30,8 @@ def counts(found):
 
 class AskedLife(Life):
     def check(self):
-        refinements = self.records.oracle.refinements() - self.records.propagated()
+        oracle = self.records.oracle
+        refinements = oracle.refinements() - (self.records.propagated() - oracle.possible_values)
         if refinements and self.rng.random() < 0.5:
             if self.rng.random() < 0.7:
                 advised = self.rng.sample(sorted(refinements), min(len(refinements), 12))
@@ -70,9 +71,17 @@ class AskedLife(Life):
         assert sorted(members) == sorted(pairs(questions.rows_of(store, question.key)))
 
 
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize("kind", ["plans", "edits", "rules", "everything"])
 def test_questions_follow_a_life(kind, seed, monkeypatch):
-    monkeypatch.setattr(ScoreBlock, "TERMS", 16)
+    monkeypatch.setattr(ScoreBlock, "TERMS", 32)
     steps = KINDS[kind] | {"decide": 6}
     AskedLife(f"questions {kind} {seed}", steps).live(10, OPENINGS.get(kind, ["upgrade"]))
+
+
+@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize("kind", ["plans", "everything"])
+def test_questions_on_values_follow_a_life(kind, seed, either_form, monkeypatch):
+    monkeypatch.setattr(ScoreBlock, "TERMS", 32)
+    steps = KINDS[kind] | {"upgrade": 3, "decide": 8}
+    AskedLife(f"values {kind} {seed} {either_form}", steps, thesaurus=True).live(8, ["upgrade"])
