@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Literal, cast
 
 from narrower.corrections.correction import Correction
@@ -37,11 +38,14 @@ from narrower.rdf.dataset import among
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
 from narrower.rdf.prefixes import disagreements, in_library, with_new_version
-from narrower.rdf.reading import File, NamedFile, Source, read
+from narrower.rdf.reading import File, NamedFile, Source, read, read_each
+from narrower.rdf.reading.sources import is_file, name_of
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
+from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.renames import RenameHistory, VersionKey
+from narrower.schema.replacing import Replacement
 from narrower.tables import read_triples
 from narrower.tables.advice import adviser_name, read_advice, score_in
 
@@ -67,7 +71,8 @@ class KnowledgeBase:
     ) -> None:
         if assume not in list(Assumption):
             raise BadInput(f"assume must be 'specific' or 'open', not {assume!r}.")
-        self._state = State.start(_ontology(schema), read(*_each(data)), Assumption(assume))
+        self._assume = Assumption(assume)
+        self._state = State.start(Ontology.of(_modules(schema)), read(*_each(data)), self._assume)
         self._renames = RenameHistory.start(self._state.ontology.axioms)
         self._decisions: list[tuple[Decision, VersionKey]] = []
         self._advice: dict[str, tuple[dict[Triple, float], VersionKey]] = {}
@@ -86,25 +91,44 @@ class KnowledgeBase:
     def prefixes(self) -> Mapping[str, str]:
         return in_library(self._state.ontology.prefixes, self._state.data.prefixes)
 
-    def plan(self, schema: Sources) -> Plan:
+    def plan(self, schema: Sources, *, keep_others: bool = False) -> Plan:
         """How the data should follow a new version. It never deletes."""
-        return self._proposed(_ontology(schema))
+        return self._proposed(self._next(schema, keep_others))
 
     def preview(
-        self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
+        self,
+        schema: Sources,
+        *,
+        plan: Plan | File | None = None,
+        direct: bool = False,
+        keep_others: bool = False,
     ) -> Preview:
-        after, chosen, rewrite = self._upgraded(_ontology(schema), plan, direct)
+        after, chosen, rewrite = self._upgraded(self._next(schema, keep_others), plan, direct)
         return preview(self._state, after, chosen, rewrite)
 
     def upgrade(
-        self, schema: Sources, *, plan: Plan | File | None = None, direct: bool = False
+        self,
+        schema: Sources,
+        *,
+        plan: Plan | File | None = None,
+        direct: bool = False,
+        keep_others: bool = False,
     ) -> None:
         """Move to a new version. `plan` is a plan, a table's path, or "auto" for the proposed one.
 
-        With `direct`, the upgrades since the last decision count as this one step.
+        With `direct`, the upgrades since the last decision count as this one step. With
+        `keep_others`, each file replaces its earlier version or is added, and the others stay.
         """
-        self._state, chosen, _ = self._upgraded(_ontology(schema), plan, direct)
+        self._state, chosen, _ = self._upgraded(self._next(schema, keep_others), plan, direct)
         self._renames = self._renames.then(chosen.mapping, self._state.ontology.axioms)
+        if self._state.ontology.added:
+            self._settle()
+
+    def _next(self, schema: Sources, keep_others: bool) -> Ontology:
+        uploads = _modules(schema)
+        if keep_others:
+            return Ontology.after(Replacement.of(self._state.ontology.modules, uploads))
+        return Ontology.of(uploads)
 
     def _proposed(self, ontology: Ontology) -> Plan:
         asked, never_defined = self._renames.asks, self._renames.never_defined
@@ -122,10 +146,13 @@ class KnowledgeBase:
         plan.check(state.schema, ontology, state.data)
         rewrite = plan.carried_out(state.data, state.schema, ontology)
         data = whole(rewrite.result())
+        mapping = plan.mapping
+        if self._assume is Assumption.SPECIFIC:
+            mapping = replace(mapping, settled=ontology.added)
         if direct:
-            mapping = self._renames.mapping_since(self._settled_in).then(plan.mapping)
+            mapping = self._renames.mapping_since(self._settled_in).then(mapping)
             return state.upgraded(ontology, data, mapping, self._settled), plan, rewrite
-        return state.upgraded(ontology, data, plan.mapping), plan, rewrite
+        return state.upgraded(ontology, data, mapping), plan, rewrite
 
     def possible(
         self, kind: Kinds = "refinement", *, instance: object = None
@@ -387,8 +414,10 @@ def _each(sources: Sources) -> Sequence[Source]:
     return sources if isinstance(sources, list | tuple) else [sources]
 
 
-def _ontology(sources: Sources) -> Ontology:
-    return Ontology(read(*_each(sources)))
+def _modules(sources: Sources) -> list[Module]:
+    each = _each(sources)
+    names = (PurePath(name_of(source)).name if is_file(source) else "" for source in each)
+    return [*map(Module, names, read_each(*each))] or [Module("", read())]
 
 
 def _checked(kind: str) -> Kind:

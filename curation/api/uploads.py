@@ -52,6 +52,10 @@ class Previewable(Reading):
 class NewVersion(Previewable):
     plan: Literal["none", "auto"] = Field("none", description="Or send a `plan_table`.")
     direct: bool = False
+    keep_others: bool = Field(
+        False, description="Each file replaces its earlier version, or is added. The others stay."
+    )
+    replace: Text = Field("", description="The name of the one current file that these replace.")
 
 
 class NewData(Previewable):

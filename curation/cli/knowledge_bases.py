@@ -7,7 +7,7 @@ import click
 from curation.cli import options
 from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base, open_store
-from curation.cli.terminal import print_json, progress_bar, read_files, say, warn
+from curation.cli.terminal import print_json, progress_bar, read_files, read_ontology, say, warn
 from narrower.rdf.prefixes import in_library
 from narrower.text import counted
 
@@ -34,7 +34,6 @@ def create(
 ) -> None:
     """Make a knowledge base. Repeat --schema and --data for several files."""
     open_store()
-    from kbstore.files import Files
     from kbstore.services.data import creation
     from narrower.checks import wrong_files
     from narrower.checks.import_report import ImportReport
@@ -45,16 +44,16 @@ def create(
 
     creation.check_name(name)
     with progress_bar() as progress:
-        ontology = read_files(schema, base, contexts, progress, (0, 0.05))
+        ontology = read_ontology(schema, base, contexts, progress, (0, 0.05))
         dataset = read_files(data, base, contexts, progress, (0.05, 0.35))
-    prefixes = in_library(ontology.prefixes, dataset.prefixes)
+    prefixes = in_library(ontology.dataset.prefixes, dataset.prefixes)
     # A question must not be put while a progress bar redraws the terminal.
-    if doubts := wrong_files.about_creation(Files.named(schema, ontology).ontology(), dataset):
+    if doubts := wrong_files.about_creation(ontology.ontology(), dataset):
         on_doubt(strict, doubts)
     with progress_bar() as progress:
         changeset = creation.create(
             name,
-            Files.named(schema, ontology),
+            ontology,
             dataset,
             caller(progress=part_of(progress, 0.35, 1)),
             title=title,

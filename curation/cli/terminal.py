@@ -15,6 +15,7 @@ import click
 from narrower.progress import Progress, part_of, silent
 
 if TYPE_CHECKING:
+    from kbstore.files import Files
     from narrower.ranking.listing import Listing
     from narrower.rdf.dataset import Dataset
 
@@ -61,6 +62,21 @@ def progress_bar() -> Iterator[Progress]:
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Starting", total=1)
         yield lambda stage, done: bar.update(task, description=harmless(stage), completed=done)
+
+
+def read_ontology(
+    paths: Sequence[str],
+    base: str | None,
+    contexts: Mapping[str, str],
+    progress: Progress = silent,
+    span: tuple[float, float] = (0, 1),
+) -> "Files":
+    """For a store that is open. Each file is kept apart, so that it can later be replaced alone."""
+    from kbstore.files import Files
+    from narrower.rdf.reading import read_each
+
+    datasets = read_each(*paths, base=base, contexts=contexts, progress=part_of(progress, *span))
+    return Files.named(paths, datasets)
 
 
 def read_files(

@@ -1,39 +1,62 @@
 """Planning and applying new versions of the ontology."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import click
 
 from curation.cli import options
 from curation.cli.confirming import offer, on_doubt
 from curation.cli.store import caller, knowledge_base
-from curation.cli.terminal import print_bytes, print_rows, progress_bar, read_files, say, warn
+from curation.cli.terminal import print_bytes, print_rows, progress_bar, read_ontology, say, warn
 from narrower.text import counted
 
 SCHEMA = click.argument("schema", metavar="SCHEMA...", nargs=-1, required=True)
+KEEPING: Callable[[Any], Any] = options.together(
+    click.option(
+        "--keep-others",
+        is_flag=True,
+        help="Each file replaces its earlier version, or else is added. The other files stay.",
+    ),
+    click.option(
+        "--replace",
+        "replacing",
+        metavar="NAME",
+        default="",
+        help="The files replace the current file of this name. The other files stay.",
+    ),
+)
 
 
 @click.command()
 @options.KB
 @SCHEMA
+@KEEPING
 @click.option("--format", type=click.Choice(["tsv", "sssom"]), default="tsv", show_default=True)
 @options.READING
 def plan(
-    name: str, schema: tuple[str, ...], format: str, base: str | None, contexts: dict[str, str]
+    name: str,
+    schema: tuple[str, ...],
+    keep_others: bool,
+    replacing: str,
+    format: str,
+    base: str | None,
+    contexts: dict[str, str],
 ) -> None:
     """Propose how the data should follow a new version. Edit it, and give it to upgrade."""
     kb = knowledge_base(name)
-    from kbstore.files import Files
     from kbstore.services.ontology.upgrades import Upgrade
     from narrower.plans import write_sssom
     from narrower.rdf.names import shorten
 
     with progress_bar() as progress:
-        files = Files.named(schema, read_files(schema, base, contexts, progress, (0, 0.3)))
+        files = read_ontology(schema, base, contexts, progress, (0, 0.3))
         progress("Proposing a plan", 0.3)
-        candidate = Upgrade(kb, files)
+        candidate = Upgrade(kb, files, keep_others=keep_others, replacing=replacing)
         proposal = candidate.propose()
     name_of = partial(shorten, prefixes=candidate.prefixes)
+    warn(*filter(None, [candidate.file_changes]), *candidate.notices(proposal.plan))
     warn(*(caution.describe(name_of) for caution in proposal.warnings))
     if format == "sssom":
         print_bytes([write_sssom(proposal.plan, candidate.prefixes).encode()])
@@ -44,6 +67,7 @@ def plan(
 @click.command()
 @options.KB
 @SCHEMA
+@KEEPING
 @click.option("--plan", "table", metavar="auto|TABLE", help="Without it, the data stays as it is.")
 @click.option(
     "--direct",
@@ -56,6 +80,8 @@ def plan(
 def upgrade(
     name: str,
     schema: tuple[str, ...],
+    keep_others: bool,
+    replacing: str,
     table: str | None,
     direct: bool,
     dry_run: bool,
@@ -66,16 +92,16 @@ def upgrade(
 ) -> None:
     """Move to a new version of the ontology, and compute what has become possible."""
     kb = knowledge_base(name)
-    from kbstore.files import Files
     from kbstore.services.ontology.upgrades import Upgrade
     from narrower.plans import Plan, read_plan
     from narrower.progress import part_of
     from narrower.rdf.names import shorten
 
     with progress_bar() as progress:
-        files = Files.named(schema, read_files(schema, base, contexts, progress, (0, 0.2)))
-        candidate = Upgrade(kb, files)
+        files = read_ontology(schema, base, contexts, progress, (0, 0.2))
+        candidate = Upgrade(kb, files, keep_others=keep_others, replacing=replacing)
         name_of = partial(shorten, prefixes=candidate.prefixes)
+        warn(*filter(None, [candidate.file_changes]))
         if table == "auto":
             progress("Proposing a plan", 0.2)
             proposal = candidate.propose()
@@ -118,13 +144,12 @@ def import_(
 ) -> None:
     """Supply an ontology that the current version imports. This is no upgrade."""
     kb = knowledge_base(name)
-    from kbstore.files import Files
     from kbstore.services.ontology.imports import supply_import
     from narrower.rdf.names import parse_term
 
     which = parse_term(iri, kb.prefixes) if iri else ""
     with progress_bar() as progress:
-        supplied = Files.named(files, read_files(files, base, contexts, progress))
+        supplied = read_ontology(files, base, contexts, progress)
     doubting = partial(on_doubt, strict)
     changeset = supply_import(kb, supplied, caller(reason), which, on_doubt=doubting)
     say(f"{changeset.summary} (changeset {changeset.number}).")

@@ -10,6 +10,9 @@ from django.http import QueryDict
 from curation.forms.uploads import SYNTAXES, FilesField, UploadForm, base_field
 from narrower.changes.complex import DefinitionError, parse_definitions
 
+_ALL, _MATCHING, _ONLY = "all", "matching", "only:"
+_MOST_CHOICES = 12
+
 
 def parameters(form: type[forms.Form], query: QueryDict) -> dict[str, Any]:
     """For what our own pages send, so that a mistake in it is a bad request."""
@@ -43,7 +46,31 @@ class FingerprintForm(forms.Form):
 
 class NewVersionForm(UploadForm):
     schema = FilesField(label="New version", help_text=SYNTAXES)
+    replaces = forms.ChoiceField(label="What it replaces", required=False, widget=forms.RadioSelect)
     base = base_field()
+
+    def __init__(self, current: Sequence[str], *args: Any, **kwargs: Any) -> None:
+        """`current` has the names of the files that can be replaced alone."""
+        super().__init__(*args, **kwargs)
+        several = current if len(current) > 1 else ()
+        self.fields["replaces"].choices = [  # type: ignore[attr-defined]
+            (
+                _MATCHING,
+                "Its earlier version. The other files stay, and a file that is new is added.",
+            ),
+            *(
+                (f"{_ONLY}{name}", f"Only {name}")
+                for name in dict.fromkeys(several[:_MOST_CHOICES])
+            ),
+            (_ALL, "The whole ontology"),
+        ]
+        self.initial["replaces"] = _MATCHING if several else _ALL
+
+    def arguments(self) -> dict[str, Any]:
+        arguments = super().arguments()
+        chosen = arguments.pop("replaces") or _ALL
+        name = chosen.removeprefix(_ONLY) if chosen.startswith(_ONLY) else ""
+        return arguments | {"keep_others": chosen != _ALL, "replace": name}
 
 
 class ImportForm(UploadForm, FingerprintForm):

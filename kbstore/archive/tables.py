@@ -105,9 +105,10 @@ TABLES = (
         "documents",
         models.Document,
         "kb",
-        {**_same(LIST, "files", "names"), **_same(PACKED, "content")},
+        {**_same(LIST, "files", "names"), **_same(PACKED, "content"), **_same(LIST, "summaries")},
         {"kb": _own},
         by_position=True,
+        added={"summaries": (2, [])},
     ),
     ArchiveTable(
         "versions",

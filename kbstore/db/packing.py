@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from narrower.rdf.dataset import Dataset, TermTable
-
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
 _LINES_AT_ONCE = 10_000
 
@@ -69,14 +67,3 @@ def _in_lines(members: Mapping[str, Any]) -> bytes:
 
 def _encoded(value: object) -> bytes:
     return _ENCODER.encode(value).encode(errors="surrogatepass")
-
-
-def pack_dataset(dataset: Dataset) -> bytes:
-    quads = dataset.quads.ravel().tolist()
-    return pack({"terms": dataset.terms.texts, "quads": quads, "prefixes": dict(dataset.prefixes)})
-
-
-def unpack_dataset(packed: bytes | memoryview) -> Dataset:
-    stored = unpack(packed)
-    quads = np.array(stored["quads"], np.int32).reshape(-1, 4)
-    return Dataset(TermTable(stored["terms"]), quads, stored["prefixes"])

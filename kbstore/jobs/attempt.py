@@ -17,7 +17,7 @@ from kbstore.files import Files
 from kbstore.jobs import live
 from kbstore.models import Changeset, Job, KnowledgeBase
 from narrower.progress import part_of
-from narrower.rdf.reading import NamedFile, read_isolated
+from narrower.rdf.reading import NamedFile, read_each_isolated, read_isolated
 
 _BEAT_SECONDS = 0.5
 
@@ -88,13 +88,21 @@ class Attempt:
     def read(self, purpose: str, start: float, end: float) -> Files:
         """Parse the files in a process of their own, whose crash ends only this job."""
         files = self.files(purpose)
-        dataset = read_isolated(
-            *files,
-            base=self.arguments.get("base") or None,
-            contexts={url: file for url, file in self._uploads if ":" in url},
-            progress=part_of(self.progress, start, end),
-        )
+        dataset = read_isolated(*files, **self._reading(start, end))
         return Files([file.name for file in files], dataset)
+
+    def read_ontology(self, purpose: str, start: float, end: float) -> Files:
+        """The same with each file kept apart, so that it can later be replaced alone."""
+        files = self.files(purpose)
+        datasets = read_each_isolated(*files, **self._reading(start, end))
+        return Files.named((file.name for file in files), datasets)
+
+    def _reading(self, start: float, end: float) -> dict[str, Any]:
+        return {
+            "base": self.arguments.get("base") or None,
+            "contexts": {url: file for url, file in self._uploads if ":" in url},
+            "progress": part_of(self.progress, start, end),
+        }
 
     @cached_property
     def _uploads(self) -> list[tuple[str, NamedFile]]:

@@ -16,9 +16,8 @@ from narrower.tables import read_triples
 
 def create(attempt: Attempt) -> None:
     arguments = attempt.arguments
-    schema, files = attempt.read("schema", 0, 0.1), attempt.read("data", 0.1, 0.4)
-    if arguments.get("swapped"):
-        schema, files = files, schema
+    first, second = ("data", "schema") if arguments.get("swapped") else ("schema", "data")
+    schema, files = attempt.read_ontology(first, 0, 0.1), attempt.read(second, 0.1, 0.4)
     prefixes = in_library(schema.dataset.prefixes, files.dataset.prefixes)
     possible = [row for file in attempt.files("possible") for row in read_triples(file, prefixes)]
     with asking(attempt):

@@ -1,6 +1,7 @@
 """The jobs that move a knowledge base to a new version."""
 
 from functools import partial
+from typing import Any
 
 from kbstore.confirmation import NotAsShown
 from kbstore.jobs.attempt import Attempt
@@ -15,9 +16,16 @@ def review(attempt: Attempt) -> None:
     """Of uploaded files, or again of those of a draft."""
     finish = partial(attempt.finish, {})
     if draft_id := attempt.arguments.get("draft"):
-        drafts.compare_again(attempt.kb, draft_id, attempt.progress, finish)
+        drafts.compare_again(
+            attempt.kb,
+            draft_id,
+            attempt.progress,
+            finish,
+            keep_others=_keeping(attempt)["keep_others"],
+        )
     else:
-        drafts.start(attempt.kb, attempt.read("schema", 0, 0.2), attempt.caller(0.2), finish)
+        files = attempt.read_ontology("schema", 0, 0.2)
+        drafts.start(attempt.kb, files, attempt.caller(0.2), finish, **_keeping(attempt))
 
 
 def preview(attempt: Attempt) -> None:
@@ -42,7 +50,7 @@ def apply(attempt: Attempt) -> None:
 def upgrade(attempt: Attempt) -> None:
     """In one go, without a review: with an uploaded plan, the proposed one (`auto`), or none."""
     arguments = attempt.arguments
-    candidate = Upgrade(attempt.kb, attempt.read("schema", 0, 0.3))
+    candidate = Upgrade(attempt.kb, attempt.read_ontology("schema", 0, 0.3), **_keeping(attempt))
     plan = Plan()
     if tables := attempt.files("plan"):
         plan = read_plan(tables[0], candidate.prefixes)
@@ -50,11 +58,25 @@ def upgrade(attempt: Attempt) -> None:
         attempt.progress("Proposing a plan", 0.3)
         plan = candidate.propose().plan
     direct = arguments.get("direct", False)
+    if candidate.file_changes:
+        attempt.notes["files"] = candidate.file_changes
     if arguments.get("dry_run"):
         attempt.progress("Previewing", 0.6)
         figures, scope, _ = candidate.preview(plan, direct=direct)
-        attempt.finish({"preview": figures.to_json(), "fingerprint": scope.fingerprint})
+        previewed = {"preview": figures.to_json(), "fingerprint": scope.fingerprint}
+        attempt.finish(previewed | attempt.notes)
         return
+    if warnings := candidate.notices(plan):
+        attempt.notes["warnings"] = warnings
     with asking(attempt):
         shown = arguments.get("fingerprint") or None
         candidate.apply(plan, attempt.caller(0.5), direct=direct, shown=shown)
+
+
+def _keeping(attempt: Attempt) -> dict[str, Any]:
+    """What the job says of the current version's files."""
+    arguments = attempt.arguments
+    return {
+        "keep_others": bool(arguments.get("keep_others")),
+        "replacing": arguments.get("replace", ""),
+    }

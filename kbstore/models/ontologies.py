@@ -14,6 +14,8 @@ class Document(models.Model):
     content = models.BinaryField()
     names = models.JSONField()
     """The IRIs under which it can be imported."""
+    summaries = models.JSONField(default=list)
+    """The title and the size of each file. Release 0.1.0 stored none."""
 
     def __str__(self) -> str:
         return ", ".join(self.files)
@@ -62,6 +64,13 @@ class Draft(models.Model):
     title = models.TextField()
     document = models.ForeignKey(Document, models.CASCADE, related_name="+")
     against = models.ForeignKey(Version, models.CASCADE, related_name="+")
+    keep_others = models.BooleanField(default=False)
+    """Whether the document has only some files, and the current version's others stay."""
+    replacing = models.TextField(default="")
+    """The name of the file that they replace, if the admin has chosen one."""
+    file_changes = models.TextField(default="")
+    """Which file replaces which, in words."""
+    drops_used_files = models.BooleanField(default=False)
     review = models.BinaryField()
     """The changes, the proposal and the new version's labels, as its pages show them."""
     head = models.BigIntegerField(default=0)

@@ -1,35 +1,110 @@
 """Ontology files in the database."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from kbstore.db.packing import pack_dataset, unpack_dataset
 from kbstore.files import Files
 from kbstore.models import Document, KnowledgeBase, Version
-from narrower.rdf.reading import read
+from narrower.rdf.terms import value_of
+from narrower.rdf.vocabulary import OWL, RDF
+from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, same_ontology
+from narrower.schema.replacing import Replacement
+from narrower.serializing import Serializable
+from narrower.text import counted
+
+
+@dataclass(frozen=True)
+class FileSummary(Serializable):
+    """What a list of files shows of each, without reading it."""
+
+    name: str
+    title: str = ""
+    iri: str = ""
+    classes: int = 0
+    properties: int = 0
+    concepts: int = 0
+
+    @classmethod
+    def of(cls, module: Module) -> "FileSummary":
+        sizes = map(len, (module.classes, module.properties, module.concepts))
+        return cls(module.name, module.title, " ".join(map(value_of, module.iris[:1])), *sizes)
+
+    @property
+    def contents(self) -> str:
+        sizes = {"class": self.classes, "property": self.properties, "concept": self.concepts}
+        return ", ".join(counted(size, noun) for noun, size in sizes.items() if size)
+
+
+class NextFiles(NamedTuple):
+    """What the version after an upload consists of."""
+
+    files: Files
+    imports: list[Document]
+    ontology: Ontology
 
 
 def save_document(kb: KnowledgeBase, files: Files, names: Iterable[str] = ()) -> Document:
-    content = pack_dataset(files.dataset)
     return Document.objects.create(
-        kb=kb, files=list(files.names), content=content, names=list(names)
+        kb=kb,
+        files=list(files.names),
+        content=files.packed(),
+        names=list(names),
+        summaries=[FileSummary.of(module).to_json() for module in files.modules()],
     )
 
 
-def with_imports(ontology: Ontology, imports: Iterable[Document]) -> Ontology:
-    datasets = [unpack_dataset(document.content) for document in imports]
-    return Ontology(read(ontology.dataset, *datasets)) if datasets else ontology
-
-
 def ontology_of(version: Version) -> Ontology:
-    main = Ontology(unpack_dataset(version.document.content))
-    return with_imports(main, version.imports.order_by("id"))
+    return _with_imports(Files.of(version.document), _imports_of(version))
 
 
-def imports_kept(version: Version, newer: Ontology) -> list[Document]:
-    """The imports supplied to this version that the newer files do not replace."""
-    return [
+def replacing_all(version: Version, uploads: Files) -> NextFiles:
+    """The imports supplied to the version stay, unless the uploads bring their own."""
+    names = uploads.ontology().names if version.imports.exists() else ()
+    imports = [
         document
-        for document in version.imports.order_by("id")
-        if not any(same_ontology(a, b) for a in document.names for b in newer.names)
+        for document in _imports_of(version)
+        if not any(same_ontology(a, b) for a in document.names for b in names)
     ]
+    return NextFiles(uploads, imports, _with_imports(uploads, imports))
+
+
+def keeping_others(version: Version, current: Ontology, uploads: Files, chosen: str) -> NextFiles:
+    """`current` is the version's ontology, and `chosen` may name the file to replace."""
+    documents = _imports_of(version)
+    imports = dict(zip(current.modules[::-1], documents[::-1], strict=False))
+    offered = uploads.modules()
+    matched = Replacement.of(current.modules, offered, chosen)
+    # What takes the place of a supplied import must answer to its name, as that did.
+    named = {
+        new: _answering_to(new, imports[old]) for new, old in matched.replacing if old in imports
+    }
+    ontology = Ontology.after(
+        replace(
+            matched,
+            uploads=[named.get(module, module) for module in offered],
+            replacing=[(named.get(new, new), old) for new, old in matched.replacing],
+        )
+    )
+    own = [module for module in ontology.modules if module not in imports]
+    kept = [document for module, document in imports.items() if module in ontology.modules]
+    files = Files.of_modules(own) if kept else Files([m.name for m in own], ontology.dataset, own)
+    return NextFiles(files, kept[::-1], ontology)
+
+
+def _answering_to(module: Module, document: Document) -> Module:
+    headers = [(name, RDF.type, OWL.Ontology) for name in document.names if not module.iris]
+    return replace(module, dataset=module.dataset.edited(added=headers))
+
+
+def _imports_of(version: Version) -> list[Document]:
+    return list(version.imports.order_by("id"))
+
+
+def _with_imports(files: Files, imports: Sequence[Document]) -> Ontology:
+    """Each import is one module, and they come last."""
+    if not imports:
+        return files.ontology()
+    supplied = (Module(str(document), Files.of(document).dataset) for document in imports)
+    return Ontology.of([*files.modules(), *supplied])

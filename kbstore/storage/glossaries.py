@@ -1,6 +1,7 @@
 """A revision's labels and definitions in the database."""
 
 from collections.abc import ItemsView, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from kbstore.db.packing import Lines, pack_lines
@@ -24,10 +25,10 @@ class _StoredEntries(Mapping[Term, GlossaryEntry]):
 
     def __init__(self, lines: Lines) -> None:
         self.lines = lines
-        self._find = cached(lambda term: (row := lines.get(term)) and _entry(row), _size)
+        self._find = cached(partial(_entry_of, lines), _size)
 
     def __getitem__(self, term: Term) -> GlossaryEntry:
-        entry: GlossaryEntry | None = self._find(term)
+        entry = self._find(term)
         if not entry:
             raise KeyError(term)
         return entry
@@ -56,6 +57,11 @@ def _without_empty_end(entry: GlossaryEntry) -> tuple[object, ...]:
     while end > 1 and not entry[end - 1]:
         end -= 1
     return entry._replace(translations=dict(entry.translations))[:end]
+
+
+def _entry_of(lines: Lines, term: Term) -> GlossaryEntry | None:
+    row = lines.get(term)
+    return _entry(row) if row else None
 
 
 def _entry(row: list[Any]) -> GlossaryEntry:

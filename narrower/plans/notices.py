@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from narrower.checks.import_report import NearNamespace
+from narrower.checks.modules import about_kept_files, dropped_files
 from narrower.plans.routes import Routes
+from narrower.possibilities.contents import Contents
 from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_nodes
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
@@ -20,6 +22,8 @@ _LEAST_SHARED = 0.1
 class NoticeKind(StrEnum):
     SAME_VERSION = "same_version"
     UNRELATED = "unrelated"
+    DROPPED_FILE = "dropped_file"
+    KEPT_FILE = "kept_file"
     NEAR_NAMESPACE = "near_namespace"
     MISSING_IMPORT = "missing_import"
     NO_INSTANCE_AFFECTED = "no_instance_affected"
@@ -29,6 +33,15 @@ class NoticeKind(StrEnum):
 class Notice(Serializable):
     kind: NoticeKind
     message: str
+
+
+def about_upload(before: Contents, new: Ontology, routes: Routes) -> Iterator[Notice]:
+    """What can be told before the plan is tried."""
+    yield from about_versions(before.ontology, new, routes)
+    for message in dropped_files(before.ontology, new, before.data, routes.end):
+        yield Notice(NoticeKind.DROPPED_FILE, message)
+    for message in about_kept_files(before.ontology, new):
+        yield Notice(NoticeKind.KEPT_FILE, message)
 
 
 def about_versions(old: Ontology, new: Ontology, routes: Routes) -> Iterator[Notice]:

@@ -117,7 +117,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
     refinements = [question for question in questions if question.kind is Kind.REFINEMENT]
     near = near_namespaces(after)
 
-    found = [*notices.about_versions(before.ontology, after.ontology, routes)]
+    found = [*notices.about_upload(before, after.ontology, routes)]
     found += notices.about_data(near, after.ontology)
     followed = {q._replace(term=routes.end(q.term)) for q in earlier.possible_terms(before.schema)}
     newly_retired = {left.term for left in leftovers} - before.schema.axioms.deprecated

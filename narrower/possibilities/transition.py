@@ -32,6 +32,8 @@ class HierarchyTransition:
         inherited = self._carried(old.everything)
         # A renamed term that the new version still has is no news.
         self._existed = inherited | new.mask(old.terms) if new_terms_open else new.everything
+        if mapping.settled:
+            self._existed |= new.mask(mapping.settled)
         if mapping.opened:
             self._existed &= ~new.mask(mapping.opened)
         self._without_past = self._existed & ~inherited

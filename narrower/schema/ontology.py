@@ -1,6 +1,6 @@
 """An ontology as its files give it, and the schema that it makes together with some data."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,12 +11,14 @@ from narrower.rdf.dataset import SUBJECT, Dataset, Ids, TermCounts
 from narrower.rdf.datatypes import RANGE_PREDICATES, ranges_in
 from narrower.rdf.graph import Graph
 from narrower.rdf.indexed import IndexedData, described
-from narrower.rdf.terms import Term, Triple, is_blank, is_iri, is_literal, local_name, value_of
+from narrower.rdf.terms import Term, Triple, is_blank, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, SKOS, is_built_in
 from narrower.schema import axiom_reader
 from narrower.schema.axioms import Axioms
 from narrower.schema.concepts import STANDARD_BROADER_PROPERTIES, BroaderProperties
-from narrower.schema.glossary import LABELS, Glossary, preferred_text
+from narrower.schema.glossary import Glossary
+from narrower.schema.modules import Module, bare_iri, together
+from narrower.schema.replacing import Replacement
 from narrower.schema.schema import Schema
 
 _SCHEMA_PREDICATES = (
@@ -25,6 +27,7 @@ _SCHEMA_PREDICATES = (
     *axiom_reader.SIGNATURES,
     OWL.disjointWith,
 )
+_MOST_TITLES = 4
 _SCHEMA_TYPES = (*axiom_reader.CLASS_TYPES, *axiom_reader.PROPERTY_TYPES, OWL.AllDisjointClasses)
 
 
@@ -101,10 +104,34 @@ def _declarations(
 
 
 class Ontology:
-    def __init__(self, dataset: Dataset) -> None:
+    def __init__(
+        self,
+        dataset: Dataset,
+        modules: Sequence[Module] = (),
+        replacement: Replacement | None = None,
+    ) -> None:
         self.dataset = dataset
+        self.modules = modules or [Module("", dataset)]
+        """Its files, whose statements together are the dataset."""
+        self.replacement = replacement
+        """How it follows from the version before it, if it keeps that one's other files."""
         self.prefixes = dataset.prefixes
         self._axioms: dict[frozenset[Triple], Axioms] = {}
+
+    @classmethod
+    def of(cls, modules: Sequence[Module]) -> "Ontology":
+        return cls(together(modules), modules)
+
+    @classmethod
+    def after(cls, replacement: Replacement) -> "Ontology":
+        replacement.check()
+        modules = replacement.modules()
+        return cls(together(modules), modules, replacement)
+
+    @cached_property
+    def added(self) -> frozenset[Term]:
+        """The terms of the files that it adds beside those that it keeps. They are no news."""
+        return self.replacement.added_terms() if self.replacement else frozenset()
 
     @cached_property
     def graph(self) -> Graph:
@@ -151,33 +178,26 @@ class Ontology:
     @cached_property
     def missing_imports(self) -> list[Term]:
         """What it imports and its files do not hold. Nothing is ever fetched."""
-        present = {_bare(name) for name in self.names}
+        present = {bare_iri(name) for name in self.names}
         wanted = {target for _, target in self.graph.pairs(OWL.imports) if is_iri(target)}
-        return sorted(t for t in wanted if _bare(t) not in present and not is_built_in(t))
+        return sorted(t for t in wanted if bare_iri(t) not in present and not is_built_in(t))
 
     @cached_property
     def title(self) -> str:
-        """Its name and version as it gives them, or the empty string."""
-        imported = {_bare(target) for _, target in self.graph.pairs(OWL.imports)}
-        for header in sorted(self.graph.typed(OWL.Ontology)):
-            if _bare(header) not in imported:
-                name = preferred_text(self.graph.about(header), LABELS)
-                versions = self.graph.objects(header, OWL.versionInfo)
-                version = next((value_of(v).strip() for v in versions if is_literal(v)), "")
-                if len(version) > 20 or version in name:
-                    version = ""
-                return f"{name or local_name(header)} {version}".strip() if name or version else ""
-        return ""
+        """The names and versions of its files, but for imported ones. Without any it is empty."""
+        imported = {bare_iri(name) for module in self.modules for name in module.imports}
+        main = [m for m in self.modules if imported.isdisjoint(map(bare_iri, m.iris))]
+        if not any(module.title for module in main):
+            return ""
+        titles = list(dict.fromkeys(filter(None, (m.title or m.name for m in main))))
+        if len(titles) > _MOST_TITLES:
+            titles[_MOST_TITLES - 1 :] = [f"{len(titles) - _MOST_TITLES + 1} more"]
+        return " + ".join(titles)
 
 
 def same_ontology(first: Term, second: Term) -> bool:
-    return _bare(first) == _bare(second)
+    return bare_iri(first) == bare_iri(second)
 
 
 def _apart(term: Term) -> Term:
     return f"{term}.data" if is_blank(term) else term
-
-
-def _bare(name: Term) -> str:
-    """An ontology's IRI without the differences that publishers treat as none."""
-    return value_of(name).rstrip("/#").removeprefix("https:").removeprefix("http:")

@@ -36,6 +36,8 @@ class TermMapping:
     """Terms whose statements go to another term. Nothing else follows."""
     opened: frozenset[Term] = frozenset()
     """Terms that count as new in this upgrade though they existed, under their new names."""
+    settled: frozenset[Term] = frozenset()
+    """Terms that do not count as new though they are: those of a file that is added."""
 
     def name(self, term: Term) -> Term:
         return self.renames.get(term, term)
@@ -71,6 +73,7 @@ class TermMapping:
             {old: tuple(successors) for old, successors in asks.items()},
             {old: end for old, end in ends.items() if end != names[old]},
             frozenset(map(later.name, self.opened)) | later.opened,
+            frozenset(map(later.name, self.settled)) | later.settled,
         )
 
 

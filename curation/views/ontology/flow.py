@@ -62,7 +62,8 @@ def posted_draft(request: Request, store: Snapshot) -> UnderReview:
 @require_POST
 def compare_again(request: Request) -> HttpResponse:
     to_plan = {"step": 3, "next": "upgrade-plan"} if "to_plan" in request.POST else {}
-    return begin(request, Job.Kind.REVIEW, parameters(AboutDraft, request.POST) | to_plan)
+    keeping = {"keep_others": True} if "keep_others" in request.POST else {}
+    return begin(request, Job.Kind.REVIEW, parameters(AboutDraft, request.POST) | to_plan | keeping)
 
 
 @needs(Role.ADMIN)

@@ -13,7 +13,7 @@ from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.ontology.drafts import UnderReview, running_jobs
-from kbstore.queries.ontology.versions import file_names, version_entries
+from kbstore.queries.ontology.versions import file_names, files_of, version_entries
 from kbstore.scope import imports_fingerprint
 from narrower.errors import BadInput
 
@@ -21,10 +21,13 @@ from narrower.errors import BadInput
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "HEAD", "POST"])
 def ontology(request: Request) -> HttpResponse:
-    form = NewVersionForm()
+    with reading(request.kb) as store:
+        files = [] if wants_part(request) and request.method != "POST" else files_of(store.version)
+    names = [file.summary.name for file in files]
+    form = NewVersionForm(names)
     if request.method == "POST":
         require(request, Role.ADMIN)
-        form = NewVersionForm(request.POST, request.FILES)
+        form = NewVersionForm(names, request.POST, request.FILES)
         if form.is_valid():
             return begin(request, Job.Kind.REVIEW, form.arguments(), form.attachments())
     with reading(request.kb) as store:
@@ -33,7 +36,7 @@ def ontology(request: Request) -> HttpResponse:
             context |= {
                 "version": store.version,
                 "version_entries": version_entries(store),
-                "imports": store.version.imports.defer("content").order_by("id"),
+                "files": files,
             }
             if request.role.includes(Role.ADMIN):
                 context |= {

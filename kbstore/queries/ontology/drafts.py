@@ -11,7 +11,7 @@ from kbstore.db.packing import unpack
 from kbstore.files import Files
 from kbstore.models import Draft, Job, KnowledgeBase
 from kbstore.scope import Scope
-from kbstore.storage.documents import imports_kept, with_imports
+from kbstore.storage.documents import keeping_others, ontology_of, replacing_all
 from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.plans import Plan, Preview, Step
@@ -122,5 +122,7 @@ def _review(draft_id: int, created: datetime) -> Review:
 @lru_cache(2)
 def _ontology(draft_id: int, created: datetime) -> Ontology:
     draft = Draft.objects.select_related("document", "against").defer("review").get(pk=draft_id)
-    alone = Files.of(draft.document).ontology()
-    return with_imports(alone, imports_kept(draft.against, alone))
+    version, uploads = draft.against, Files.of(draft.document)
+    if draft.keep_others:
+        return keeping_others(version, ontology_of(version), uploads, draft.replacing).ontology
+    return replacing_all(version, uploads).ontology

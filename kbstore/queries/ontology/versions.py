@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from kbstore.models import Changeset, Document, Version
 from kbstore.queries.knowledge_bases import versions
+from kbstore.storage.documents import FileSummary
 from kbstore.storage.snapshot import Snapshot
 from narrower.plans import ACTIONS, Plan
 
@@ -42,3 +43,20 @@ def actions_in(plan: Plan) -> list[tuple[str, int]]:
 def file_names(version: Version) -> list[str]:
     """The names of the files that the version was read from."""
     return list(Document.objects.values_list("files", flat=True).get(pk=version.document_id))
+
+
+class FileEntry(NamedTuple):
+    summary: FileSummary
+    is_import: bool
+    """Whether it was supplied as a missing import."""
+
+
+def files_of(version: Version) -> list[FileEntry]:
+    own = Document.objects.defer("content").get(pk=version.document_id)
+    imports = version.imports.defer("content").order_by("id")
+    return [
+        FileEntry(summary, document is not own)
+        for document in (own, *imports)
+        for summary in [*map(FileSummary.from_json, document.summaries)]
+        or [FileSummary(str(document))]
+    ]

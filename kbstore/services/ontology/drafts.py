@@ -17,7 +17,7 @@ from kbstore.services.ontology.upgrades import Upgrade
 from kbstore.storage.documents import save_document
 from narrower.errors import Conflict
 from narrower.plans import BadPlan, Plan
-from narrower.plans.notices import about_versions
+from narrower.plans.notices import NoticeKind, about_upload
 from narrower.plans.review import review
 from narrower.progress import Progress
 
@@ -28,9 +28,18 @@ GONE = "The version under review was applied, discarded or replaced meanwhile."
 _EDITED = "The plan was changed meanwhile. Look at its preview again."
 
 
-def start(kb: KnowledgeBase, files: Files, caller: Caller, finish: Finish) -> None:
-    """Put these files under review, in place of any others."""
-    fields = _reviewed(kb, Upgrade(kb, files), caller.progress)
+def start(
+    kb: KnowledgeBase,
+    files: Files,
+    caller: Caller,
+    finish: Finish,
+    *,
+    keep_others: bool = False,
+    replacing: str = "",
+) -> None:
+    """Put these files under review, in place of any others. The options are those of `Upgrade`."""
+    candidate = Upgrade(kb, files, keep_others=keep_others, replacing=replacing)
+    fields = _reviewed(kb, candidate, caller.progress) | {"replacing": replacing}
     with transaction.atomic():
         # There may be no draft to lock yet, and two uploads must not both create one.
         KnowledgeBase.objects.select_for_update(no_key=True).get(pk=kb.pk)
@@ -39,9 +48,20 @@ def start(kb: KnowledgeBase, files: Files, caller: Caller, finish: Finish) -> No
         finish()
 
 
-def compare_again(kb: KnowledgeBase, draft_id: int, progress: Progress, finish: Finish) -> None:
-    """With the ontology, data and definitions as they are now. An edited plan is kept."""
+def compare_again(
+    kb: KnowledgeBase,
+    draft_id: int,
+    progress: Progress,
+    finish: Finish,
+    *,
+    keep_others: bool = False,
+) -> None:
+    """With the ontology, data and definitions as they are now. An edited plan is kept.
+
+    With `keep_others`, files that were uploaded as the whole ontology keep the others after all.
+    """
     draft = _draft(kb, draft_id)
+    draft.keep_others |= keep_others
     _update(draft, _reviewed_again(draft, _candidate(draft), progress), finish)
 
 
@@ -83,7 +103,11 @@ def apply(kb: KnowledgeBase, draft_id: int, shown: str, caller: Caller) -> Chang
         with _held(kb, draft_id) as held:
             if _is_edited_since(draft, held):
                 raise NotAsShown(_EDITED, differences=[_EDITED])
-            held.delete()
+            # A version that keeps other files has a document of its own.
+            if draft.keep_others:
+                _delete(draft_id)
+            else:
+                held.delete()
         if caller.before_commit:
             caller.before_commit(changeset)
 
@@ -129,11 +153,11 @@ def _reviewed(
         proposal, head = candidate.propose(), contents.store.kb.head
         progress("Finding the changes", 0.3)
         found = review(contents, candidate.ontology, proposal, kb.definitions, candidate.prefixes)
+        notices = [*about_upload(contents, candidate.ontology, proposal.plan.routes)]
     packed = pack(found.to_json())
     # The preview of a large ontology needs the memory that its review took.
     del found
     gc.collect()
-    notices = about_versions(contents.ontology, candidate.ontology, proposal.plan.routes)
     progress("Trying the plan on the data", 0.6)
     plan = proposal.plan if edited is None else edited
     try:
@@ -143,6 +167,9 @@ def _reviewed(
     return {
         "title": candidate.title,
         "against": candidate.against,
+        "keep_others": candidate.ontology.replacement is not None,
+        "file_changes": candidate.file_changes,
+        "drops_used_files": any(notice.kind is NoticeKind.DROPPED_FILE for notice in notices),
         "review": packed,
         "head": head,
         "notices": [notice.message for notice in notices],
@@ -158,7 +185,13 @@ def _previewed(candidate: Upgrade, plan: Plan, direct: bool) -> dict[str, object
 
 
 def _candidate(draft: Draft) -> Upgrade:
-    return Upgrade(draft.kb, Files.of(draft.document), draft.document)
+    return Upgrade(
+        draft.kb,
+        Files.of(draft.document),
+        draft.document,
+        keep_others=draft.keep_others,
+        replacing=draft.replacing,
+    )
 
 
 def _current_candidate(draft: Draft) -> Upgrade:

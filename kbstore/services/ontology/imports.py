@@ -18,9 +18,9 @@ from narrower.checks import wrong_files
 from narrower.errors import BadInput
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.indexed import EditedData
-from narrower.rdf.reading import read
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import OWL, RDF
+from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, same_ontology
 
 
@@ -61,7 +61,7 @@ def supply_import(
         confirm(shown, imports_fingerprint(current), changed)
         dataset = files.dataset.edited(added=[(m, RDF.type, OWL.Ontology) for m in supplied])
         contents, assume = StoredContents(Snapshot(kb)), Assumption(store.kb.assume)
-        ontology = Ontology(read(contents.ontology.dataset, dataset))
+        ontology = Ontology.of([*contents.ontology.modules, Module("", dataset)])
         is_open = assume is Assumption.OPEN
         change = ChangeRequest(
             EditedData.of(contents.data), ontology, new_terms_open=is_open, assume=assume

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from kbstore.caller import Caller
-from kbstore.confirmation import refuse_repeat
+from kbstore.confirmation import fingerprint, refuse_repeat
 from kbstore.editing.apply import outcome_of
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
@@ -15,22 +18,24 @@ from kbstore.editing.saving import save
 from kbstore.files import Files
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.scope import Scope, StatementSet, plan_digest
-from kbstore.storage.documents import imports_kept, ontology_of, save_document, with_imports
+from kbstore.storage.documents import keeping_others, ontology_of, replacing_all, save_document
 from kbstore.storage.snapshot import Snapshot, reading
-from kbstore.storage.stored_data import StoredData
 from kbstore.storage.transaction import writing
 from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
-from narrower.plans.notices import about_versions
+from narrower.plans.notices import about_upload
 from narrower.plans.rewrite import Rewrite
 from narrower.plans.statuses import Statuses
 from narrower.plans.uses import Uses
+from narrower.possibilities.profiles import Assumption
 from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
 from narrower.rdf.prefixes import with_new_version
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
+
+_ADDS_FILES = "adds_files"
 
 
 class UpgradePreview(NamedTuple):
@@ -46,17 +51,36 @@ class _Computed(NamedTuple):
 
 
 class Upgrade:
-    """A candidate version. Only `apply` changes anything."""
+    """A candidate version. Only `apply` changes anything.
 
-    def __init__(self, kb: KnowledgeBase, files: Files, document: Document | None = None) -> None:
-        self._kb, self._files, self._document = kb, files, document
-        alone = files.ontology()
+    With `keep_others` the files replace those that they are new versions of, or else the one named
+    in `replacing`, and the others stay. `document` holds the files, if they are stored already.
+    """
+
+    def __init__(
+        self,
+        kb: KnowledgeBase,
+        files: Files,
+        document: Document | None = None,
+        *,
+        keep_others: bool = False,
+        replacing: str = "",
+    ) -> None:
+        self._kb, self._uploads = kb, files
         with reading(kb) as store:
             self.against, self._renames = store.version, store.compiled.renames
-            self._imports = imports_kept(store.version, alone)
-            self.ontology = with_imports(alone, self._imports)
+            if keep_others or replacing:
+                following = keeping_others(store.version, self._current, files, replacing)
+                document = None
+            else:
+                following = replacing_all(store.version, files)
+            self._files, self._imports, self.ontology = following
             self.prefixes = with_new_version(store.kb.prefixes, self.ontology.prefixes)
-        self.title = files.title(self.ontology)
+        self._document = document
+        self.title = self._files.title(self.ontology)
+        replacement = self.ontology.replacement
+        self.file_changes = replacement.describe() if replacement else ""
+        """Which file replaces which, if the others stay."""
 
     @contextmanager
     def contents(self) -> Iterator[StoredContents]:
@@ -70,10 +94,10 @@ class Upgrade:
             return propose(contents, self.ontology, asked=asked, never_defined=never_defined)
 
     def notices(self, plan: Plan) -> list[str]:
-        """Signs that this is not the version that was meant, found without reading the data."""
-        with reading(self._kb) as store:
-            plan.check(store.schema, self.ontology, StoredData(store))
-        found = about_versions(self._current, self.ontology, plan.routes)
+        """Signs that this is not the version that was meant, found without trying the plan."""
+        with self.contents() as contents:
+            plan.check(contents.schema, self.ontology, contents.data)
+            found = [*about_upload(contents, self.ontology, plan.routes)]
         missing = [f"The import {name} is missing." for name in self.ontology.missing_imports]
         return [*(notice.message for notice in found), *missing]
 
@@ -133,6 +157,8 @@ class Upgrade:
                 "version": version.number,
                 "direct": bool(outcome.context.change.since),
             }
+            if self.ontology.added:
+                store.details[_ADDS_FILES] = True
             return store.commit(Changeset.Action.UPGRADE, summary or f"Upgraded to {version.title}")
 
     def _computed(
@@ -151,6 +177,8 @@ class Upgrade:
         if direct and (base := _last_curated(store)).number < store.kb.head:
             since = base
             mapping = self._renames.mapping_since(base.revision.version_id).then(mapping)
+        if store.kb.assume == Assumption.SPECIFIC:
+            mapping = replace(mapping, settled=self.ontology.added)
         change = ChangeRequest(
             rewrite.result(), self.ontology, mapping, new_terms_open=True, since=since
         )
@@ -169,7 +197,11 @@ class Upgrade:
 
     @cached_property
     def _digest(self) -> str:
-        return digest(self._files.dataset)
+        own = digest(self._uploads.dataset)
+        replacement = self.ontology.replacement
+        if not replacement:
+            return own
+        return fingerprint(own, [replacement.current.index(old) for old in replacement.replaced])
 
     @cached_property
     def _retired(self) -> set[Term]:
@@ -203,5 +235,6 @@ class Upgrade:
 
 
 def _last_curated(store: Snapshot) -> Changeset:
-    """The newest changeset that is not an upgrade."""
-    return store.changesets.exclude(action=Changeset.Action.UPGRADE).latest("id")
+    """The newest changeset that is not an upgrade. Adding a file counts as supplying an import."""
+    is_other = ~Q(action=Changeset.Action.UPGRADE) | Q(details__has_key=_ADDS_FILES)
+    return store.changesets.filter(is_other).latest("id")

@@ -5,10 +5,10 @@ merged with the others by `merging`.
 """
 
 from narrower.rdf.reading.inspection import DEFAULT_BASE
-from narrower.rdf.reading.isolation import read_isolated
+from narrower.rdf.reading.isolation import read_each_isolated, read_isolated
 from narrower.rdf.reading.jsonld_contexts import MissingContext
 from narrower.rdf.reading.limits import Limits
-from narrower.rdf.reading.reader import read
+from narrower.rdf.reading.reader import read, read_each
 from narrower.rdf.reading.sources import File, NamedFile, Source
 
 __all__ = [
@@ -19,5 +19,7 @@ __all__ = [
     "NamedFile",
     "Source",
     "read",
+    "read_each",
+    "read_each_isolated",
     "read_isolated",
 ]

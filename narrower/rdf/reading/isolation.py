@@ -7,7 +7,7 @@ import pickle
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -25,7 +25,7 @@ from narrower.rdf.reading.sources import STANDARD_INPUT, File, NamedFile, Source
 
 _QUIET_SECONDS = 1
 
-_Outcome: TypeAlias = Dataset | BadInput | None
+_Outcome: TypeAlias = list[Dataset] | BadInput | None
 """What the child ends with, or None if it dies first."""
 _Messages: TypeAlias = SimpleQueue[tuple[str, float] | _Outcome]
 
@@ -41,13 +41,37 @@ def read_isolated(
 
     `progress` is called at least once a second, and ends the process by raising.
     """
+    [dataset] = _in_child(sources, base, contexts, limits, progress, apart=False)
+    return dataset
+
+
+def read_each_isolated(
+    *sources: Source,
+    base: str | None = None,
+    contexts: Mapping[str, File] | None = None,
+    limits: Limits | None = None,
+    progress: Progress = silent,
+) -> list[Dataset]:
+    """As `read_isolated`, with a dataset for each source."""
+    return _in_child(sources, base, contexts, limits, progress, apart=True)
+
+
+def _in_child(
+    sources: Sequence[Source],
+    base: str | None,
+    contexts: Mapping[str, File] | None,
+    limits: Limits | None,
+    progress: Progress,
+    *,
+    apart: bool,
+) -> list[Dataset]:
     limits = limits or Limits.from_environment()
     with ExitStack() as stack:
         portable = [_for_child(source, stack) for source in sources]
         log = stack.enter_context(TemporaryFile())
-        with _child((portable, base, dict(contexts or {}), limits), log) as messages:
+        with _child((portable, base, dict(contexts or {}), limits, apart), log) as messages:
             outcome = _outcome(messages, progress)
-        if isinstance(outcome, Dataset):
+        if isinstance(outcome, list):
             return outcome
         names = ", ".join(name_of(source) for source in sources if is_file(source))
         raise outcome or _explain_death(names, log, limits)

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from narrower.errors import BadInput
 from narrower.progress import Progress, part_of, silent
@@ -51,16 +52,33 @@ def read(
     `base` is what relative IRIs resolve against, and `contexts` gives a file for the address of
     each JSON-LD context. Raises BadInput with the file, the line and the cause.
     """
+    return merge(chain.from_iterable(_parts_of_each(sources, base, contexts, limits, progress)))
+
+
+def read_each(
+    *sources: Source,
+    base: str | None = None,
+    contexts: Mapping[str, File] | None = None,
+    limits: Limits | None = None,
+    progress: Progress = silent,
+) -> list[Dataset]:
+    """As `read`, with a dataset for each source."""
+    return list(map(merge, _parts_of_each(sources, base, contexts, limits, progress)))
+
+
+def _parts_of_each(
+    sources: Sequence[Source],
+    base: str | None,
+    contexts: Mapping[str, File] | None,
+    limits: Limits | None,
+    progress: Progress,
+) -> Iterator[Iterator[Dataset]]:
     if base and not is_valid(iri(base)):
         raise BadInput(f"The base must be a whole IRI, such as https://example.org/, not {base}.")
     limits = limits or Limits.from_environment()
-
-    def parts() -> Iterator[Dataset]:
-        for index, source in enumerate(sources):
-            share = part_of(progress, index / len(sources), (index + 1) / len(sources))
-            yield from _parts(source, Options(base or DEFAULT_BASE, contexts or {}, limits, share))
-
-    return merge(parts())
+    for index, source in enumerate(sources):
+        share = part_of(progress, index / len(sources), (index + 1) / len(sources))
+        yield _parts(source, Options(base or DEFAULT_BASE, contexts or {}, limits, share))
 
 
 def _parts(source: Source, options: Options) -> Iterator[Dataset]:

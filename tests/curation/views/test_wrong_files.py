@@ -54,7 +54,7 @@ def test_swapped_files_are_one_click_from_being_right(root):
     [
         (CURRENT_VERSION, CURRENT_VERSION, "the ontology itself"),
         (CURRENT_VERSION, NEXT_VERSION, "seems to be an ontology"),
-        (COLLECTION, COLLECTION, "define no class and no property"),
+        (COLLECTION, COLLECTION, "define no class, property or concept"),
     ],
 )
 def test_a_doubt_can_be_overruled_or_heeded_without_typing_again(root, schema, data, reason):

@@ -78,7 +78,7 @@ def test_a_missing_import_is_named_and_can_be_uploaded(admin, cast):
     admin.post("/imports", name=term(":agents"), schema=admin.file("agents.nt", triple))
     page = admin.text_of(admin.work())
     assert "Missing imports" not in page
-    assert all(text in page for text in ("Supplied imports: agents.nt", "version 1", "Agent 1"))
+    assert all(text in page for text in ("agents.nt supplied import", "version 1", "Agent 1"))
     stores.assert_consistent(kb)
 
     imports = (
