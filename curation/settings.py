@@ -140,6 +140,7 @@ TEMPLATES = [
         "OPTIONS": {
             "builtins": [
                 "curation.templatetags.narrower",
+                "curation.templatetags.uncounted",
                 "django.contrib.humanize.templatetags.humanize",
                 "template_partials.templatetags.partials",
             ],

@@ -25,11 +25,12 @@ def flags(command):
     return {flag for option in command.params for flag in option.opts if flag.startswith("--")}
 
 
-def test_the_tutorials_commands_print_what_it_says(installation, tmp_path):
+@pytest.mark.parametrize("page", ["tutorial.md", "values.md"])
+def test_a_pages_commands_print_what_it_says(installation, tmp_path, page):
     (tmp_path / "curation").mkdir()
     (tmp_path / "curation/demo").symlink_to(ROOT / "curation/demo")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    session = "".join(blocks(ROOT / "docs/tutorial.md", "console"))
+    session = "".join(blocks(ROOT / "docs" / page, "console"))
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.M)
     assert len(steps) > 5
     for command, expected in steps:

@@ -25,6 +25,7 @@ from curation.api import (
     possibilities,
     questions,
     uploads,
+    values,
 )
 from curation.api.access import Member, Token
 from curation.api.errors import handle_errors, problem
@@ -53,6 +54,7 @@ for router in (
     decisions.router,
     groups.router,
     corrections.router,
+    values.router,
     uploads.router,
     log.router,
     history.router,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ninja import Router, Schema
+from ninja import Field, Router, Schema
 
 from curation.api.access import Member
 from curation.pages import Request
@@ -25,6 +25,8 @@ class KnowledgeBaseStatus(Schema):
     instances: int
     profiles: int
     possible: dict[Kind, int]
+    on_retired_terms: int = Field(description="Records that use a deprecated or dropped term.")
+    turned_off: list[str] = Field(description="Classifying properties that are not counted.")
     missing_imports: list[str]
     votes_needed: int
 

@@ -20,6 +20,7 @@ from curation.cli import (
     serving,
     upgrading,
     users,
+    values,
 )
 from curation.cli.terminal import harmless, prepare_streams
 from kbstore.db.failures import outage_behind
@@ -58,6 +59,15 @@ def kb() -> None:
 
 for command in (serving.serve, files.suggest, files.diff, users.user):
     main.add_command(command)
-for module in (knowledge_bases, upgrading, curating, questions, correcting, history, exporting):
+for module in (
+    knowledge_bases,
+    upgrading,
+    values,
+    curating,
+    questions,
+    correcting,
+    history,
+    exporting,
+):
     for command in module.COMMANDS:
         kb.add_command(command)

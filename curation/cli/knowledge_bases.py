@@ -155,6 +155,7 @@ def status(name: str, as_json: bool) -> None:
     """Show its version and counts."""
     kb = knowledge_base(name)
     from kbstore.queries import knowledge_bases
+    from kbstore.queries.values import uncounted_in
 
     found = knowledge_bases.status(kb)
     if as_json:
@@ -164,6 +165,8 @@ def status(name: str, as_json: bool) -> None:
     possible = (f"{size:,} {kind}" for kind, size in found["possible"].items())
     say(f"{kb}: version {found['version']} ({found['ontology']}), changeset {found['changeset']}")
     say(f"{', '.join(sizes)}\nPossible: {', '.join(possible)}")
+    for sentence in uncounted_in(kb).sentences():
+        say(sentence)
     for missing in found["missing_imports"]:
         say(f"Missing import: {missing}")
 

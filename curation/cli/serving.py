@@ -42,7 +42,7 @@ def serve(demo: bool, host: str, port: int, threads: int) -> None:
 
     server = _listen(host, port, threads)
     if demo:
-        example.load()
+        example.load(subjects=True)
     # A name with several addresses has a socket for each.
     port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
     here = f"http://{_bracketed(_EVERY_INTERFACE.get(host, host))}:{port}"

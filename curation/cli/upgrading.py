@@ -92,6 +92,7 @@ def upgrade(
 ) -> None:
     """Move to a new version of the ontology, and compute what has become possible."""
     kb = knowledge_base(name)
+    from kbstore.queries.values import uncounted_in
     from kbstore.services.ontology.upgrades import Upgrade
     from narrower.plans import Plan, read_plan
     from narrower.progress import part_of
@@ -119,6 +120,8 @@ def upgrade(
             changeset = candidate.apply(chosen, asking, direct=direct, shown=shown)
             work = counted(changeset.counts["possible"]["refinement"], "refinement")
             result = f"{changeset.summary} (changeset {changeset.number}): {work} to decide."
+            kb.refresh_from_db()
+            warn(*uncounted_in(kb).sentences())
     say(result)
     if dry_run:
         offer(previewed.scope.fingerprint)

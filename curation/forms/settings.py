@@ -81,3 +81,8 @@ class DeletionForm(forms.Form):
     def clean_name(self) -> None:
         if self.cleaned_data["name"] != self.kb.name:
             raise forms.ValidationError("That is not its short name. Nothing was deleted.")
+
+
+class ValueChoiceForm(forms.Form):
+    property = forms.IntegerField(min_value=0)
+    choice = forms.ChoiceField(choices=[(c, c) for c in ("refine", "ignore", "replace", "keep")])

@@ -31,6 +31,7 @@ patterns: list[URLPattern | URLResolver] = [
     path("ontology", front.ontology, name="ontology"),
     path("ontology/demo-version", front.review_demo_version, name="demo-version"),
     path("ontology/imports", front.supply_import, name="supply-import"),
+    path("ontology/retired", terms.retired, name="retired"),
     path("ontology/tree", terms.tree, name="term-tree"),
     path("ontology/terms/<int:number>", terms.term, name="term"),
     path("ontology/versions/<int:number>", versions.version, name="version"),

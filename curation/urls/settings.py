@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curation.views import members, preferences
+from curation.views import members, preferences, values
 
 patterns = [
     path("settings", members.members, name="settings"),
@@ -12,5 +12,6 @@ patterns = [
         name="invitation-withdraw",
     ),
     path("settings/general", preferences.general, name="settings-general"),
+    path("settings/values", values.values, name="settings-values"),
     path("settings/delete", preferences.delete, name="settings-delete"),
 ]

@@ -123,9 +123,11 @@ TABLES = (
             "previous": ("previous", VERSION),
             "plan": ("plan", JSON),
             "renamed": ("renamed", OBJECT),
+            "dropped": ("dropped", JSON),
         },
         {"kb": _own},
         by_position=True,
+        added={"dropped": (2, None)},
     ),
     ArchiveTable(
         "imports",

@@ -17,6 +17,31 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.AddField(
+            model_name="document",
+            name="summaries",
+            field=models.JSONField(default=list),
+        ),
+        migrations.AddField(
+            model_name="draft",
+            name="drops_used_files",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="draft",
+            name="file_changes",
+            field=models.TextField(default=""),
+        ),
+        migrations.AddField(
+            model_name="draft",
+            name="keep_others",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="draft",
+            name="replacing",
+            field=models.TextField(default=""),
+        ),
+        migrations.AddField(
             model_name="knowledgebase",
             name="language",
             field=models.CharField(blank=True, default="", max_length=35),
@@ -25,6 +50,11 @@ class Migration(migrations.Migration):
             model_name="knowledgebase",
             name="picture_hosts",
             field=models.JSONField(default=list),
+        ),
+        migrations.AddField(
+            model_name="version",
+            name="dropped",
+            field=models.JSONField(null=True),
         ),
         migrations.AlterField(
             model_name="job",

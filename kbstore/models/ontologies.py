@@ -35,6 +35,8 @@ class Version(models.Model):
     """How the data followed from the previous version."""
     renamed = models.JSONField(default=dict)
     """The `former_names` of the history of renames, kept here so that they cost one query."""
+    dropped = models.JSONField(null=True)
+    """The classes and properties that only earlier versions have. Release 0.1.0 left it None."""
     created = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from kbstore.models import KnowledgeBase, Version
+from kbstore.queries.values import uncounted_in
 from narrower.errors import BadInput
 
 
@@ -17,6 +18,7 @@ def named(name: str) -> KnowledgeBase:
 def status(kb: KnowledgeBase) -> dict[str, Any]:
     """All from the one row, so its parts agree."""
     version = Version.objects.get(revisions=kb.revision_id)
+    beside = uncounted_in(kb)
     return {
         "name": kb.name,
         "title": kb.title,
@@ -24,6 +26,8 @@ def status(kb: KnowledgeBase) -> dict[str, Any]:
         "ontology": version.title,
         "changeset": kb.head,
         **{key: kb.counts[key] for key in ("triples", "instances", "profiles", "possible")},
+        "on_retired_terms": beside.on_retired_terms,
+        "turned_off": [name.term for name in beside.turned_off],
         "missing_imports": version.missing_imports,
         "votes_needed": kb.votes_needed,
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kbstore.files import Files
 from kbstore.models import Document, KnowledgeBase, Version
-from narrower.rdf.terms import value_of
+from narrower.rdf.terms import Term, value_of
 from narrower.rdf.vocabulary import OWL, RDF
 from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, same_ontology
@@ -57,6 +57,20 @@ def save_document(kb: KnowledgeBase, files: Files, names: Iterable[str] = ()) ->
 
 def ontology_of(version: Version) -> Ontology:
     return _with_imports(Files.of(version.document), _imports_of(version))
+
+
+def dropped_by(version: Version) -> set[Term]:
+    """The classes and properties that an earlier version defined, and this one does not."""
+    if version.dropped is not None or version.previous is None:
+        return set(version.dropped or ())
+    return dropped_after(version.previous, ontology_of(version.previous), ontology_of(version))
+
+
+def dropped_after(version: Version, its_ontology: Ontology, following: Ontology) -> set[Term]:
+    """The same for the version that follows this one."""
+    had = dropped_by(version).union(*(m.classes | m.properties for m in its_ontology.modules))
+    had = had.difference(*(module.classes | module.properties for module in following.modules))
+    return had.difference(*(module.concepts for module in following.modules)) if had else had
 
 
 def replacing_all(version: Version, uploads: Files) -> NextFiles:

@@ -6,18 +6,23 @@ from threading import Lock
 from typing import Any
 from uuid import UUID
 
+import numpy as np
+
 from kbstore.db.packing import pack, unpack
-from kbstore.models import KnowledgeBase, Revision
+from kbstore.models import KnowledgeBase, Revision, Version
+from kbstore.storage.documents import dropped_by
 from kbstore.storage.encoding import Encoding
 from kbstore.storage.glossaries import unpack_glossary
 from kbstore.storage.renames import rename_history
 from kbstore.storage.rules import read_rules
+from narrower.arrays import Numbers
 from narrower.propagation.rulebook import Rulebook
 from narrower.rdf.terms import Term
 from narrower.schema.axioms import Axioms
 from narrower.schema.glossary import Glossary
+from narrower.schema.name_index import NameIndex
 from narrower.schema.renames import RenameHistory
-from narrower.schema.schema import Schema
+from narrower.schema.schema import Schema, Vocabulary
 
 BUDGET = 256 << 20
 """The bytes that the compiled revisions of one process may take."""
@@ -42,6 +47,8 @@ class CompiledRevision:
         """Of its classes, properties and concepts, and of `rdf:type`."""
         self.encoding = Encoding(schema, numbers)
         self._rulebook: tuple[list[Any], Rulebook] | None = None
+        self._name_indexes: dict[Vocabulary, NameIndex] = {}
+        self._indexing = Lock()
 
     def rulebook(self, kb: KnowledgeBase) -> Rulebook:
         """The knowledge base's rules, under the names that their properties have here."""
@@ -67,6 +74,26 @@ class CompiledRevision:
     def glossary(self) -> Glossary:
         stored = Revision.objects.values_list("glossary", flat=True).get(pk=self.revision_id)
         return unpack_glossary(stored)
+
+    def name_index(self, vocabulary: Vocabulary) -> NameIndex:
+        """For one of the schema's vocabularies. It is made when it is first asked for."""
+        with self._indexing:
+            if vocabulary not in self._name_indexes:
+                self._name_indexes[vocabulary] = NameIndex(vocabulary, self.glossary)
+            return self._name_indexes[vocabulary]
+
+    @cached_property
+    def retired_terms(self) -> frozenset[Term]:
+        """Those of its terms that are deprecated, or that stay only because the data uses them."""
+        versions = Version.objects.only("dropped", "previous", "document")
+        dropped = dropped_by(versions.get(revisions=self.revision_id))
+        axioms = self.schema.axioms
+        return axioms.deprecated | axioms.dropped | frozenset(filter(self.schema.defines, dropped))
+
+    @cached_property
+    def retired(self) -> Numbers:
+        """Their numbers."""
+        return np.array(sorted(map(self.numbers.__getitem__, self.retired_terms)), np.int64)
 
     @cached_property
     def renames(self) -> RenameHistory:

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from uuid import UUID
@@ -38,7 +38,8 @@ from narrower.propagation.rulebook import Rulebook
 from narrower.propagation.settling import propagator
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.schema.glossary import INSTANCE_LABELS, Glossary
-from narrower.schema.schema import Schema
+from narrower.schema.masks import Mask
+from narrower.schema.schema import Schema, Vocabulary
 
 profiles_of = Prepared(
     lambda ids: Instance.objects.filter(term__among=ids).values_list("term", "profile")
@@ -87,6 +88,10 @@ class Snapshot:
         """For display. `compiled.glossary` is the same for every reader."""
         glossary = self.compiled.glossary
         return glossary.in_languages(self.languages) if self.languages else glossary
+
+    def search_terms(self, vocabulary: Vocabulary, text: str, among: Mask) -> Sequence[Term]:
+        """Those of these terms that the words find, by the reader's labels. Slice the result."""
+        return self.compiled.name_index(vocabulary).search(text, among, self.languages)
 
     @property
     def rulebook(self) -> Rulebook:

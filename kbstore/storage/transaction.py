@@ -32,7 +32,7 @@ from kbstore.models import (
 from kbstore.models.history import NO_PROFILE
 from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import revisions
-from kbstore.storage.derived import ballots, counts, precedents, term_counts
+from kbstore.storage.derived import ballots, counts, precedents, retired, term_counts
 from kbstore.storage.derived.covered_counts import Watch
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
@@ -80,7 +80,7 @@ class Transaction(Snapshot):
         self._values = Counter[Term]()
         self._watch: Watch | None = None
         self._curated: list[tuple[int, Numbers]] = []
-        self._recount = False
+        self._recount = self._has_other_schema = False
         self._tally: Tally | None = None
         self._uses = Counter[tuple[int, int]]()
 
@@ -216,7 +216,7 @@ class Transaction(Snapshot):
         return {term: id_ - self.kb.base for term, id_ in ids.items()}
 
     def _use(self, compiled: CompiledRevision) -> None:
-        self.compiled = compiled
+        self.compiled, self._has_other_schema = compiled, True
         for table in (
             "profiles",
             "link_profiles",
@@ -241,7 +241,10 @@ class Transaction(Snapshot):
         added, removed = self._effects[effect.ADDED], self._effects[effect.REMOVED]
         values = dict(sorted((Counter(self.classifying) + self._values).items()))
         self.kb.counts["values"] = values
-        self.kb.counts = self._counted(self.kb.counts.get("triples", 0) + added - removed)
+        on_retired = self._on_retired_terms()
+        self.kb.counts = on_retired | self._counted(
+            self.kb.counts.get("triples", 0) + added - removed
+        )
         self.kb.counts |= {"values": values} if values else {}
         counter.update(counts=self.kb.counts, revision=self.kb.revision_id)
         term_counts.add(self._uses)
@@ -275,6 +278,18 @@ class Transaction(Snapshot):
         if self.caller.before_commit:
             self.caller.before_commit(changeset)
         return changeset
+
+    def _on_retired_terms(self) -> dict[str, Any]:
+        """The records are counted again only if the schema or one of their statements changes."""
+        key, ids = "on_retired_terms", self.compiled.retired + self.kb.base
+        logged = (columns for model, columns in self._log if model is Entry and len(ids))
+        if self._has_other_schema or any(
+            np.isin(columns[name], ids).any()
+            for columns in logged
+            for name in ("predicate_id", "object_id")
+        ):
+            return {key: retired.records(self)}
+        return {key: self.kb.counts[key]} if key in self.kb.counts else {}
 
     def _counted(self, triples: int) -> dict[str, Any]:
         profiles, links, values = (

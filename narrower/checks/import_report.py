@@ -2,19 +2,23 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from narrower.changes import Matcher, match_terms
 from narrower.checks.clashes import Clash, clashes
-from narrower.checks.term_uses import described_terms, vocabulary_uses
+from narrower.checks.term_uses import described_terms, value_uses, vocabulary_uses
 from narrower.possibilities.contents import Contents
+from narrower.rdf.dataset import Dataset
 from narrower.rdf.graph import Graph
-from narrower.rdf.prefixes import Prefixes, disagreements
+from narrower.rdf.prefixes import disagreements
 from narrower.rdf.terms import Term, split_iri
 from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
 from narrower.schema.axioms import Axioms
+from narrower.schema.schema import Schema
 from narrower.serializing import Serializable
 from narrower.text import NameOf, counted, largest_first, paragraphs, section
+
+MOST_UNDEFINED_VALUES = 1_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,11 @@ class ImportReport(Serializable):
     clashes: tuple[Clash, ...]
     missing_imports: tuple[Term, ...]
     warnings: tuple[str, ...]
+    classifying: Mapping[Term, int] = field(default_factory=dict)
+    """The properties whose objects are concepts, with the number of those values."""
+    undefined_values: Mapping[Term, int] = field(default_factory=dict)
+    """Their commonest other objects that nothing defines or describes, with their statements."""
+    more_undefined_values: int = 0
 
     @property
     def unmatched(self) -> dict[Term, int]:
@@ -57,6 +66,10 @@ class ImportReport(Serializable):
             f"{counted(self.triples, 'statement')} about {counted(self.instances, 'instance')}, "
             f"using {counted(self.classes, 'class')} and {counted(self.properties, 'property')}.",
             section(
+                "Properties whose values are refined (`narrower kb values` changes that)",
+                largest_first(self.classifying, "value", name_of),
+            ),
+            section(
                 "Namespaces that nearly match (`narrower kb map` maps them)",
                 (near.describe() for near in self.near_namespaces),
             ),
@@ -64,6 +77,11 @@ class ImportReport(Serializable):
                 "Terms that the ontology does not know",
                 largest_first(self.unmatched, "statement", name_of),
             ),
+            section(
+                "Values that the ontology does not define, which are kept but not refined",
+                largest_first(self.undefined_values, "statement", name_of),
+            ),
+            f"So are {self.more_undefined_values:,} rarer ones." * bool(self.more_undefined_values),
             section(
                 "Deprecated terms in use", largest_first(self.deprecated, "statement", name_of)
             ),
@@ -73,11 +91,17 @@ class ImportReport(Serializable):
         )
 
 
-def import_report(contents: Contents, prefixes: Prefixes | None = None) -> ImportReport:
-    """`prefixes` are those of the files that were just loaded, if they are not all the data."""
+def import_report(contents: Contents, loaded: Dataset | None = None) -> ImportReport:
+    """`loaded` is what has just been loaded, if that is not all the data.
+
+    Only its values are looked at, since there are no counts by concept to tell of the others'.
+    """
     schema, ontology, data = contents.schema, contents.ontology, contents.data
     uses, unknown = vocabulary_uses(data), _unknown_terms(contents)
-    ambiguous = disagreements(ontology.prefixes, data.prefixes if prefixes is None else prefixes)
+    ambiguous = disagreements(ontology.prefixes, (data if loaded is None else loaded).prefixes)
+    values = value_uses(data if loaded is None else loaded, contents.classifying)
+    undefined = _undefined_values(contents, values)
+    deprecated = schema.axioms.deprecated
     return ImportReport(
         triples=len(data),
         instances=contents.tally().instances,
@@ -85,10 +109,13 @@ def import_report(contents: Contents, prefixes: Prefixes | None = None) -> Impor
         properties=sum(term in schema.properties for term in uses),
         unknown=unknown,
         near_namespaces=_near_namespaces(unknown, ontology.axioms),
-        deprecated={term: n for term, n in uses.items() if term in schema.axioms.deprecated},
+        deprecated={term: n for term, n in (uses + values).items() if term in deprecated},
         clashes=clashes(schema, contents.groups()) if schema.axioms.disjoint else (),
         missing_imports=tuple(ontology.missing_imports),
         warnings=(*ontology.dataset.warnings, *data.warnings, *ambiguous.values()),
+        classifying=dict(contents.classifying),
+        undefined_values=dict(undefined.most_common(MOST_UNDEFINED_VALUES)),
+        more_undefined_values=max(0, len(undefined) - MOST_UNDEFINED_VALUES),
     )
 
 
@@ -103,6 +130,19 @@ def _unknown_terms(contents: Contents) -> dict[Term, int]:
     foreign = sorted(term for term in uses if term not in defined and not is_built_in(term))
     own = described_terms(contents.data, foreign)
     return {term: uses[term] for term in foreign if term not in own}
+
+
+def _undefined_values(contents: Contents, values: Mapping[Term, int]) -> Counter[Term]:
+    """A subject may well be a person whom the data describes, and that is no finding."""
+    foreign = sorted(term for term in values if not is_defined_value(contents.schema, term))
+    own = described_terms(contents.data, foreign)
+    return Counter({term: values[term] for term in foreign if term not in own})
+
+
+def is_defined_value(schema: Schema, term: Term) -> bool:
+    if term in schema.axioms.dropped:
+        return False
+    return schema.defines(term) or term in schema.individuals or is_built_in(term)
 
 
 def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearNamespace, ...]:

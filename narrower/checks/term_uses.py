@@ -8,7 +8,7 @@ import numpy as np
 from narrower.arrays import distinct, ends_of, pair_keys
 from narrower.rdf.dataset import OBJECT, PREDICATE, SUBJECT, Dataset, without_repeats
 from narrower.rdf.indexed import IndexedData
-from narrower.rdf.terms import Term
+from narrower.rdf.terms import Term, is_iri
 from narrower.schema.axioms import is_named
 
 
@@ -16,6 +16,14 @@ def vocabulary_uses(data: IndexedData) -> Counter[Term]:
     """The number of statements with each property, and for `rdf:type` with each class."""
     classes, properties = data.term_counts()
     return Counter({term: size for term, size in (classes + properties).items() if is_named(term)})
+
+
+def value_uses(data: IndexedData, properties: Iterable[Term]) -> Counter[Term]:
+    """The number of statements in which each IRI is the object of one of these properties."""
+    objects = data.match(predicates=data.numbers(properties))[:, OBJECT]
+    numbers, sizes = (part.tolist() for part in np.unique(objects, return_counts=True))
+    pairs = zip(map(data.terms.texts.__getitem__, numbers), sizes, strict=True)
+    return Counter({term: size for term, size in pairs if is_iri(term)})
 
 
 def use_counts(data: IndexedData, terms: Iterable[Term]) -> Counter[Term]:

@@ -73,7 +73,7 @@ def propose(
         if not each.steps and (each.suggestions or waits):
             each.evidence = _reason_to_keep(each)
             each.steps.append(Step("keep", term, evidence=each.evidence))
-    _open_those_used_early(advice, uses, contents, statuses, never_defined)
+    _open_those_used_early(advice, uses.keys() - ontology.added, contents, statuses, never_defined)
 
     order = sorted((t for t in advice if advice[t].steps), key=lambda term: (-uses[term], term))
     plan = Plan(tuple(step for term in order for step in advice[term].steps))

@@ -72,6 +72,9 @@ class GlossaryEntry(NamedTuple):
     """By language tag, if it is described in more than one."""
     conditions: Sequence[Condition] = ()
     """What OWL's class expressions say of a class's members."""
+    replaced_by: Sequence[Term] = ()
+    """For a deprecated term or an alias, what the ontology names in its place."""
+    consider: Sequence[Term] = ()
 
     def in_languages(self, languages: Sequence[str]) -> Self:
         """With the label, the definition and the note of the first language that has each."""
@@ -105,8 +108,11 @@ class Glossary:
         entries = {}
         for term in terms:
             entry = entry_of(graph, term)
-            if term in retired:
-                entry = entry._replace(advice=retired[term].advice)
+            if said := retired.get(term):
+                successors = (*said.replaced_by, *said.alias_of)
+                entry = entry._replace(
+                    advice=said.advice, replaced_by=successors, consider=said.consider
+                )
             if conditions := conditions_of(graph, term):
                 entry = entry._replace(conditions=conditions)
             if any(entry):
@@ -132,7 +138,7 @@ class Glossary:
 
 
 def entry_of(graph: Graph, term: Term) -> GlossaryEntry:
-    """All that the graph gives for the term's entry, but for the advice on a deprecated one."""
+    """All that the graph gives for the term's entry, but for what takes its place."""
     texts = _texts_of(graph, term)
     if not texts:
         return _UNDESCRIBED

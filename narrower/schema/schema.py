@@ -27,6 +27,8 @@ class Vocabulary(Hierarchy):
         """The rest take part in all reasoning, but are never listed, counted or decided."""
         self.deprecated: Mask = self.mask(axioms.deprecated) & self.candidates
         self.live: Mask = self.candidates & ~self.deprecated
+        self.tops = cached(self.highest)
+        """As `highest`, for the few large sets that pages ask about again and again."""
         asks = axioms.asks
         self._successors = {
             self.number[old]: self.mask(_all_successors(old, asks)) for old in asks if old in self
@@ -133,6 +135,15 @@ class Schema:
         return Vocabulary(
             axioms.classes | axioms.concepts, axioms.subclasses | axioms.broader, axioms
         )
+
+    @cached_property
+    def thesaurus(self) -> Mask:
+        """Those of `concepts` that are no classes, or that have a broader link."""
+        axioms, concepts = self.axioms, self.concepts
+        if concepts is self.classes:
+            return 0
+        linked = {end for pair in axioms.broader for end in pair if end in axioms.classes}
+        return concepts.candidates & ~concepts.mask(axioms.classes - linked)
 
     def is_concept(self, term: Term) -> bool:
         """Whether the term can be a value. Built-in classes and datatypes cannot."""

@@ -1,4 +1,4 @@
-"""Finding classes and properties by the words that someone types."""
+"""Finding terms by the words that someone types."""
 
 from narrower.rdf.terms import Term, local_name, value_of
 from narrower.schema.glossary import Glossary
@@ -14,24 +14,25 @@ class Search:
 
     def __init__(self, text: str) -> None:
         self._typed = text.strip()
-        self._words = folded(text).split()
-        self._phrase = " ".join(self._words)
+        self.words = folded(text).split()
+        self.phrase = " ".join(self.words)
 
     def __bool__(self) -> bool:
-        return bool(self._words)
+        return bool(self.words)
 
     def matches(self, *names: str) -> bool:
-        together = folded(" ".join(names)) if self._words else ""
-        return all(word in together for word in self._words)
+        together = folded(" ".join(names)) if self.words else ""
+        return all(word in together for word in self.words)
 
     def finds(self, term: Term, glossary: Glossary, *other_names: str) -> bool:
-        """Whether it names the term: by its label, its synonyms, its local name or its IRI."""
-        names = glossary.label(term), local_name(term), *glossary[term].synonyms, *other_names
-        return self.matches(*names) or self._typed in (term, value_of(term))
+        """Whether it names the term: by label, synonym, notation, local name or IRI."""
+        entry = glossary[term]
+        names = glossary.label(term), local_name(term), entry.notation, *entry.synonyms
+        return self.matches(*names, *other_names) or self._typed in (term, value_of(term))
 
     def equals(self, *names: str) -> bool:
-        return bool(self) and self._phrase in map(folded, names)
+        return bool(self) and self.phrase in map(folded, names)
 
     def begins(self, name: str) -> bool:
         """Whether the name begins with what was typed. Such names are listed first."""
-        return folded(name).startswith(self._phrase)
+        return folded(name).startswith(self.phrase)

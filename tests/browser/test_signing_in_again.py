@@ -51,4 +51,4 @@ def test_a_click_returns_to_its_page_and_changes_nothing(browser, site, address,
         sign_in_again(page, site)
         expect(page).to_have_url(before, timeout=20_000)
         assert warned == (button != "Sign out")
-    assert site.run("kb", "possible", "demo", "--count").stdout == "54\n"
+    assert site.run("kb", "possible", "demo", "--count").stdout == "76\n"

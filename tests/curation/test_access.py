@@ -37,7 +37,7 @@ TABLE = {
         changeset-affected rollback
         api:status api:possible api:questions api:log api:export api:patch api:list_rules
         api:provenance api:past_state api:affected_instances api:affected_terms
-        api:check_rollback
+        api:check_rollback retired api:list_values
         api:list_queue api:queue_totals api:list_advisers""",
     ("POST", "viewer"): "api:count_matches api:list_facets",
     ("GET", "curator"): "correct picker-options",
@@ -49,12 +49,13 @@ TABLE = {
     ("GET", "admin"): """job settings settings-general rules archive load-preview history-patch
         upgrade-changes upgrade-change upgrade-hierarchy upgrade-plan upgrade-fields upgrade-terms
         upgrade-plan-file upgrade-preview
-        job-question api:follow_job""",
+        job-question settings-values api:follow_job""",
     ("POST", "admin"): """job-cancel job-context job-restart job-question load-again
         settings settings-general member-role member-remove invitation-withdraw rules
         ontology definitions demo-version supply-import
         upgrade-plan upgrade-compute upgrade-apply upgrade-again upgrade-discard
         load load-apply load-follow-plans load-discard map-namespace history-patch
+        settings-values api:change_values
         advice-upload advice-withdraw api:upload_advice
         api:cancel_job api:upload_version api:upload_data api:apply_patch api:add_rules""",
     ("DELETE", "admin"): "api:remove_rule api:withdraw_advice",

@@ -84,7 +84,7 @@ def test_installing_with_pip(run, tmp_path, source):
         run, tmp_path / "log", programs / "narrower", "serve", "--demo", "--port", 0
     ) as url:
         assert_site_has_its_styles(url)
-    assert run(programs / "narrower", "kb", "possible", "demo", "--count") == "54\n"
+    assert run(programs / "narrower", "kb", "possible", "demo", "--count") == "76\n"
 
 
 def test_make_run_in_a_fresh_clone(run, tmp_path):

@@ -19,9 +19,16 @@ with reading(named("museum")) as store:
 """
 
 
+def released_part(answer, released):
+    """A JSON answer may gain keys, and must keep those that it had."""
+    if isinstance(answer, dict) and isinstance(released, dict):
+        return {key: released_part(answer[key], released[key]) for key in released}
+    return answer
+
+
 def assert_whole(installation, release):
     expected = json.loads(gzip.decompress((release / "answers.json.gz").read_bytes()))
-    assert answers(installation) == expected
+    assert released_part(answers(installation), expected) == expected
     assert "Storm off the breakwater" in installation.python(SEARCH)
     installation.run("kb", "undo", "museum", 4, "--together")
     rolled_back = installation.run("kb", "export", "museum", "--format", "nq").stdout

@@ -58,7 +58,7 @@ def review_demo_version(request: Request) -> HttpResponse:
             raise Http404
     with demo.NEXT_VERSION.open("rb") as file:
         files = [Attachment("schema", demo.NEXT_VERSION.name, file)]
-        return begin(request, Job.Kind.REVIEW, {}, files)
+        return begin(request, Job.Kind.REVIEW, {"keep_others": True}, files)
 
 
 @needs(Role.ADMIN)
@@ -76,4 +76,4 @@ def supply_import(request: Request) -> HttpResponse:
 
 def _awaits_demo_version(store: Snapshot) -> bool:
     version = store.version
-    return version.number == 2 and file_names(version) == [demo.CURRENT_VERSION.name]
+    return version.number == 2 and demo.CURRENT_VERSION.name in file_names(version)

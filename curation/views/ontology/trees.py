@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar, cast
 
 _SIBLINGS = 200
 _AT_ONCE = 60
 _DEEPEST = 8
 
-Children = Callable[[int | None], Sequence[int]]
+T = TypeVar("T")
 
 
 @dataclass
@@ -27,13 +28,20 @@ class Level:
 
 
 def unfolded(
-    children: Children, row_of: Callable[[int], object], under: int | None, start: int | None
+    children: Callable[[int | None], Sequence[T]],
+    row_of: Callable[[int], object],
+    under: int | None,
+    start: int | None,
+    key_of: Callable[[T], int] = lambda key: cast(int, key),
 ) -> Level:
-    """The children of `under` from `start` on, with as many whole levels below as fit a glance."""
+    """The children of `under` from `start` on, with as many whole levels below as fit a glance.
+
+    `key_of` gives a child's key, if it is not its own. Only the children shown are looked at.
+    """
 
     def level(key: int | None, first: int = 0) -> Level:
         keys, end = children(key), first + _SIBLINGS
-        branches = [Branch(k, row_of(k), not children(k)) for k in keys[first:end]]
+        branches = [Branch(k, row_of(k), not children(k)) for k in map(key_of, keys[first:end])]
         return Level(key, branches, end, max(0, len(keys) - end))
 
     top = level(under, start or 0)

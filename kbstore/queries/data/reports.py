@@ -6,14 +6,16 @@ from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
-from kbstore.models import Changeset, Version
+from django.db.models import Count
+
+from kbstore.models import Changeset, Statement, Version
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.ontology.earlier_plans import standing_upgrades
 from kbstore.scope import mapping_fingerprint
 from kbstore.storage.derived import term_counts
 from kbstore.storage.snapshot import Snapshot
 from narrower.checks.clashes import Clash
-from narrower.checks.import_report import ImportReport, NearNamespace
+from narrower.checks.import_report import ImportReport, NearNamespace, is_defined_value
 from narrower.plans import Plan
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term, split_iri
@@ -53,6 +55,8 @@ class Report(NamedTuple):
     unknown: Uses
     """Apart from those that mapping a namespace would settle."""
     deprecated: Uses
+    undefined_values: Uses
+    classifying: Uses
     clashes: list[NamedClash]
     changeset: Changeset | None = None
     """The load that it is about. In a preview there is none yet."""
@@ -68,6 +72,8 @@ class Report(NamedTuple):
             found,
             Uses.of(found.unmatched, namer),
             Uses.of(found.deprecated, namer),
+            Uses.of(found.undefined_values, namer),
+            Uses.of(found.classifying, namer),
             [
                 NamedClash(name(c.first), name(c.second), c.instances, [*map(name, c.examples)])
                 for c in clashes
@@ -85,7 +91,7 @@ class Report(NamedTuple):
     @property
     def has_findings(self) -> bool:
         found = self.found
-        return any(
+        return bool(found.undefined_values) or any(
             (found.unknown, found.deprecated, found.clashes, found.missing_imports, found.warnings)
         )
 
@@ -95,7 +101,8 @@ def latest_report(store: Snapshot) -> Report:
     loads = (Changeset.Action.CREATE, Changeset.Action.ADD, Changeset.Action.REPLACE)
     changeset = store.changesets.filter(action__in=loads, undone=False).latest("id")
     found = ImportReport.from_json(changeset.details["report"])
-    found = replace(found, missing_imports=tuple(store.version.missing_imports))
+    missing = tuple(store.version.missing_imports)
+    found = replace(found, missing_imports=missing, classifying=store.classifying)
     upgraded = changeset.revision_id != store.kb.revision_id
     if changeset.number < store.kb.head:
         found = _still_so(store, found, changeset, upgraded=upgraded)
@@ -111,19 +118,28 @@ def _still_so(
     They are told from the counts by term, the profiles and the schema, so that this costs nothing
     on much data.
     """
-    if not (found.unknown or found.deprecated or found.clashes):
+    if not (found.unknown or found.deprecated or found.clashes or found.undefined_values):
         return found
     axioms, name_now = store.schema.axioms, _names_since(store, load)
     uses = _uses(store, {name_now(term) for term in (*found.unknown, *found.deprecated)})
+    values = _value_uses(store, {name_now(t) for t in (*found.undefined_values, *found.deprecated)})
+    uses += values
+    undefined = {
+        term: values[term]
+        for term in map(name_now, found.undefined_values)
+        if term in values and not is_defined_value(store.schema, term)
+    }
     known: set[Term] = set()
     if upgraded:
         placed = (axioms.subclasses, axioms.subproperties, axioms.domains, axioms.ranges)
         known = {term for pairs in placed for pair in pairs for term in pair}
-        known.update(store.compiled.glossary.entries)
+        known.update(term for term in uses if term in store.compiled.glossary.entries)
     unknown = {t: uses[t] for t in map(name_now, found.unknown) if t in uses and t not in known}
     return replace(
         found,
         unknown=unknown,
+        undefined_values=undefined,
+        more_undefined_values=found.more_undefined_values if undefined else 0,
         near_namespaces=tuple(_still_near(found.near_namespaces, unknown, name_now)),
         deprecated={
             t: uses[t]
@@ -149,6 +165,17 @@ def _uses(store: Snapshot, terms: set[Term]) -> Counter[Term]:
     for ids, size in term_counts.stored(store).items():
         uses.update({wanted[id_]: size for id_ in ids if id_ in wanted})
     return uses
+
+
+def _value_uses(store: Snapshot, terms: set[Term]) -> Counter[Term]:
+    """The number of statements that have each of these as a classifying property's object."""
+    if not terms or not store.classifying:
+        return Counter()
+    wanted = {id_: term for term, id_ in store.terms.ids(terms).items()}
+    predicates = list(map(store.term_id, store.classifying))
+    rows = Statement.objects.filter(object__among=list(wanted), predicate__among=predicates)
+    sizes = rows.values_list("object").annotate(Count("subject"))
+    return Counter({wanted[id_]: size for id_, size in sizes})
 
 
 def _still_near(

@@ -14,6 +14,7 @@ from narrower.rdf.vocabulary import RDF, RDFS
 from narrower.schema.search import Search
 
 _OFFERED = 8
+_RANKED = 500
 
 
 def predicates(store: Snapshot, text: str, number: int) -> list[Name]:
@@ -36,12 +37,20 @@ def properties(store: Snapshot, text: str) -> list[Name]:
 
 
 def classes(store: Snapshot, text: str) -> list[Name]:
-    return _matching(store, text, [store.schema.classes.members(store.schema.classes.live)])
+    vocabulary = store.schema.classes
+    return _matching(store, text, [store.search_terms(vocabulary, text, vocabulary.live)[:_RANKED]])
 
 
 def instances(store: Snapshot, text: str) -> list[Name]:
-    found = search(store, text, None, 0, _OFFERED).rows if text.strip() else []
-    return _with_typed(store, text, [row.name for row in found])
+    """With the concepts of thesauri, which are what many statements point to."""
+    if not text.strip():
+        return []
+    schema, found = store.schema, [row.name for row in search(store, text, None, 0, _OFFERED).rows]
+    if live := schema.thesaurus & schema.concepts.live:
+        concepts = store.search_terms(schema.concepts, text, live)
+        offered = concepts[: max(_OFFERED // 2, _OFFERED - len(found))]
+        found = [*map(Namer(store).name, offered), *(n for n in found if n.term not in offered)]
+    return _with_typed(store, text, found[:_OFFERED])
 
 
 def _matching(store: Snapshot, text: str, tiers: Iterable[Iterable[Term]]) -> list[Name]:

@@ -133,4 +133,4 @@ def _loaded(
     after = outcome_of(before, ChangeRequest(edit, assume=assume), part_of(progress, 0.4, 1))
     summary = loading.summarise(before, after, edit, decided)
     doubts = tuple(wrong_files.about_data(before.ontology, data))
-    return after, Loaded(summary, import_report(after, data.prefixes), outdated, doubts)
+    return after, Loaded(summary, import_report(after, incoming), outdated, doubts)

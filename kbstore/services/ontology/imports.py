@@ -11,7 +11,7 @@ from kbstore.editing.saving import save
 from kbstore.files import Files
 from kbstore.models import Changeset, KnowledgeBase, Version
 from kbstore.scope import imports_fingerprint
-from kbstore.storage.documents import ontology_of, save_document
+from kbstore.storage.documents import dropped_after, ontology_of, save_document
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.transaction import writing
 from narrower.checks import wrong_files
@@ -70,6 +70,7 @@ def supply_import(
 
         version = Version.objects.get(pk=current.pk)
         version.pk, version.missing_imports = None, ontology.missing_imports
+        version.dropped = sorted(dropped_after(current, contents.ontology, ontology))
         version.save()
         document = save_document(kb, Files(files.names, dataset), sorted({*names, *supplied}))
         version.imports.set([*current.imports.all(), document])

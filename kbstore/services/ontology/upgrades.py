@@ -18,7 +18,13 @@ from kbstore.editing.saving import save
 from kbstore.files import Files
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.scope import Scope, StatementSet, plan_digest
-from kbstore.storage.documents import keeping_others, ontology_of, replacing_all, save_document
+from kbstore.storage.documents import (
+    dropped_after,
+    keeping_others,
+    ontology_of,
+    replacing_all,
+    save_document,
+)
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.transaction import writing
 from narrower.collector import collector_paused
@@ -221,6 +227,7 @@ class Upgrade:
             previous=self.against,
             plan=plan.to_json(),
             renamed=self._renames.former_names_after(plan.mapping, self.ontology.axioms),
+            dropped=sorted(dropped_after(self.against, self._current, self.ontology)),
         )
         version.imports.set(self._imports)
         return version

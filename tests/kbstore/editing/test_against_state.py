@@ -109,7 +109,9 @@ def test_a_load_reports_what_the_engine_reports(seed):
         expected = refreshes.add(loaded(kb), data, assume)
         done = load_data(kb, data, stores.TESTER, assume=assume)
         assert done.summary == expected.summary
-        assert without_examples(done.report) == without_examples(import_report(expected.state))
+        assert without_examples(done.report) == without_examples(
+            import_report(expected.state, data)
+        )
         assert stores.quads(kb) == set(expected.state.data)
         stores.assert_consistent(kb)
 

@@ -131,3 +131,10 @@ def test_an_upload_that_seems_a_mistake_is_pointed_out(text, keep_others, expect
 def test_a_thesaurus_alone_is_an_ontology(schema, data, doubt):
     found = wrong_files.about_creation(ontology(schema), turtle(data))
     assert [doubt in sentence for sentence in found] == [True] * bool(doubt)
+
+
+def test_open_is_not_proposed_for_the_terms_of_an_added_file():
+    kb = KnowledgeBase(turtle(classes("A")), turtle(":x a :A, :E ."))
+    extension = ":E rdfs:subClassOf :A ."
+    assert [step.action for step in kb.plan(turtle(classes("A") + extension)).steps] == ["open"]
+    assert not kb.plan(turtle(extension), keep_others=True).steps

@@ -1,0 +1,26 @@
+"""The retired terms that the data still uses."""
+
+from typing import NamedTuple
+
+from kbstore.storage.derived import retired
+from kbstore.storage.snapshot import Snapshot
+from narrower.rdf.terms import Term
+
+
+class RetiredTerm(NamedTuple):
+    term: Term
+    statements: int
+    is_deprecated: bool
+    """If not, a version dropped it."""
+    asked: list[Term]
+    """The successors that a plan has asked curators about."""
+
+
+def retired_in_use(store: Snapshot) -> list[RetiredTerm]:
+    """The most used first."""
+    axioms, uses = store.schema.axioms, retired.by_term(store)
+    asks = axioms.asks
+    return [
+        RetiredTerm(term, uses[term], term in axioms.deprecated, sorted(asks.get(term, ())))
+        for term in sorted(uses, key=lambda term: (-uses[term], term))
+    ]
