@@ -185,6 +185,7 @@ class Migration(migrations.Migration):
                 ("release", models.TextField(default="")),
                 ("layout", models.BigIntegerField(default=0)),
                 ("inputs", models.BigIntegerField(default=0)),
+                ("outdated", models.BigIntegerField(default=0)),
                 ("content", models.BinaryField(default=b"")),
                 (
                     "kb",

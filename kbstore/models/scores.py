@@ -34,6 +34,8 @@ class ScoreBlock(models.Model):
     """A digest of the schema under which its content can be read."""
     inputs = models.BigIntegerField(default=0)
     """A digest of the data that it was scored on, apart from decisions. New advice clears it."""
+    outdated = models.BigIntegerField(default=0)
+    """How often advice or a setting has changed. Scores that were begun before are not stored."""
     content = models.BinaryField(default=b"")
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """All questions with their counts and expected numbers, in the order in which to take them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property, partial
@@ -9,7 +9,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from narrower.arrays import NONE, Numbers, Summing, Sums, positions_in
+from narrower.arrays import NONE, Numbers, Summing, Sums, distinct, positions_in
 from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.question_codes import (
     TERMS,
@@ -22,6 +22,7 @@ from narrower.possibilities.question_codes import (
 )
 from narrower.possibilities.questions import Asked, Option, Question, QuestionKey
 from narrower.schema.masks import Mask
+from narrower.schema.schema import Vocabulary
 
 WHOLE = 1_000_000
 """A score of 1. Scores are summed as whole numbers, so that taking one out again is exact."""
@@ -141,20 +142,14 @@ class QuestionTally:
         codes: Numbers = self._codes[places]
         return codes
 
-    def terms_in_use(self) -> list[tuple[int, Numbers]]:
-        """For each dimension's code, the numbers of the terms that are stated or are options."""
+    def places_naming(self, named: Callable[[Vocabulary], Numbers]) -> Numbers:
+        """Of the questions that state or offer one of the terms whose numbers `named` gives."""
         codes = np.concatenate([self.stated.keys, self._offered])
-        dimensions = dimensions_in(codes)
-        return [
-            (code, np.unique(terms_in(codes[dimensions == code])))
-            for code in np.unique(dimensions_in(self._codes)).tolist()
-        ]
-
-    def places_naming(self, terms: Numbers) -> Numbers:
-        """Of the questions that have one of these, each a dimension's code plus a term's number."""
-        codes = np.concatenate([self.stated.keys, self._offered])
-        naming = codes[np.isin(dimensions_in(codes) + terms_in(codes), terms)]
-        return positions_in(self._codes, questions_in(naming))
+        dimensions, naming = dimensions_in(codes), np.zeros(len(codes), bool)
+        for code in distinct(dimensions_in(self._codes)).tolist():
+            numbers = named(self.codes.dimension(code).vocabulary(self.codes.schema))
+            naming |= (dimensions == code) & np.isin(terms_in(codes), numbers)
+        return positions_in(self._codes, questions_in(codes[naming]))
 
     def _options_of(self, key: QuestionKey, span: slice) -> list[Option]:
         vocabulary = key.dimension.vocabulary(self.codes.schema)
@@ -254,9 +249,9 @@ class Questions(Sequence[Question]):
             found[dimension] = dimension.vocabulary(self.tally.codes.schema).of_numbers(numbers)
         return found
 
-    def naming(self, terms: Numbers) -> "Questions":
-        """Those that state or offer one of these terms, as `places_naming` takes them."""
-        kept = np.isin(self.places, self.tally.places_naming(terms))
+    def naming(self, named: Callable[[Vocabulary], Numbers]) -> "Questions":
+        """Those that state or offer one of the terms whose numbers `named` gives."""
+        kept = np.isin(self.places, self.tally.places_naming(named))
         return Questions(self.tally, self.places[kept])
 
 

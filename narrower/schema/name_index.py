@@ -33,10 +33,10 @@ class Listed(Sequence[Term]):
     """Terms in some order, which are spelt out only as they are read."""
 
     def __init__(self, terms: Sequence[Term], numbers: Numbers) -> None:
-        self._terms, self._numbers = terms, numbers
+        self._terms, self.numbers = terms, numbers
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return len(self.numbers)
 
     @overload
     def __getitem__(self, place: int) -> Term: ...
@@ -44,8 +44,8 @@ class Listed(Sequence[Term]):
     def __getitem__(self, place: slice) -> list[Term]: ...
     def __getitem__(self, place: int | slice) -> Term | list[Term]:
         if isinstance(place, slice):
-            return [self._terms[number] for number in self._numbers[place].tolist()]
-        return self._terms[int(self._numbers[place])]
+            return [self._terms[number] for number in self.numbers[place].tolist()]
+        return self._terms[int(self.numbers[place])]
 
 
 class _Order(NamedTuple):

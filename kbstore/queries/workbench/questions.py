@@ -4,6 +4,7 @@ All of it works while scores are missing or old. Expected numbers are then 0, or
 """
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +17,14 @@ from kbstore.queries.workbench.group_members import reason_for
 from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection, decidable, term_bit
 from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import distinct, pair_keys
+from narrower.arrays import Numbers, distinct, pair_keys
 from narrower.possibilities.question_codes import dimensions_in, questions_in, terms_in
 from narrower.possibilities.question_tally import WHOLE, Questions, Totals
 from narrower.possibilities.questions import Question, QuestionKey, is_asked, representative
 from narrower.possibilities.reach import Reach
 from narrower.rdf.terms import Term
-from narrower.schema.masks import has
+from narrower.schema.masks import bits, has
+from narrower.schema.schema import Vocabulary
 from narrower.schema.search import Search
 
 
@@ -62,20 +64,16 @@ def totals(store: Snapshot) -> Totals:
 
 def searched(store: Snapshot, found: Questions, text: str) -> Questions:
     """Those whose stated term, or one of whose options, the words find under any of its names."""
-    if not (search := Search(text)):
+    if not Search(text):
         return found
-    glossary, named = store.glossary, []
-    for code, numbers in found.tally.terms_in_use():
-        vocabulary = found.tally.codes.dimension(code).vocabulary(store.schema)
-        named += [
-            code + number
-            for number in numbers.tolist()
-            if any(
-                search.finds(t, glossary)
-                for t in vocabulary.members(vocabulary.equivalents[number])
-            )
-        ]
-    return found.naming(np.array(named, np.int64))
+
+    @cache
+    def named(vocabulary: Vocabulary) -> Numbers:
+        numbers = store.compiled.name_index(vocabulary).search(text, vocabulary.everything).numbers
+        inner = vocabulary.of_numbers(numbers.tolist()) & ~vocabulary.leaves
+        return np.array([*numbers.tolist(), *(representative(vocabulary, n) for n in bits(inner))])
+
+    return found.naming(named)
 
 
 def selection_of(key: QuestionKey, term: Term = "") -> Selection:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from datetime import datetime
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from kbstore.db import bulk
@@ -33,8 +33,8 @@ def score_all(kb: KnowledgeBase, progress: Progress = silent) -> None:
     due = _due(kb, at_once=True)
     for done, (block, _) in enumerate(due):
         progress("Scoring", done / len(due))
-        if claim := _claim(block, Q()):
-            _score(kb, block, claim)
+        _claim(block, Q())
+        _score(kb, block)
 
 
 def score_next(kb: KnowledgeBase, on_more: Callable[[], object]) -> bool:
@@ -45,17 +45,18 @@ def score_next(kb: KnowledgeBase, on_more: Callable[[], object]) -> bool:
     due = _due(kb, at_once=False)
     free = Q(claimed=None) | Q(claimed__lte=timezone.now() - CLAIM_LASTS)
     for place, (block, scored) in enumerate(due, 1):
-        if claim := _claim(block, free & Q(scored=scored)):
+        if _claim(block, free & Q(scored=scored)):
             if place < len(due):
                 on_more()
-            _score(kb, block, claim)
+            _score(kb, block)
             return True
     return False
 
 
 def outdate_scores(kb: KnowledgeBase) -> None:
     """After a change that makes no changeset. What is being scored now will not be stored."""
-    ScoreBlock.objects.filter(id__range=kb.ids).update(inputs=0, claimed=None)
+    blocks = ScoreBlock.objects.filter(id__range=kb.ids)
+    blocks.update(inputs=0, claimed=None, outdated=F("outdated") + 1)
 
 
 def _due(kb: KnowledgeBase, *, at_once: bool) -> list[tuple[int, datetime | None]]:
@@ -68,18 +69,18 @@ def _due(kb: KnowledgeBase, *, at_once: bool) -> list[tuple[int, datetime | None
     return due
 
 
-def _claim(block: int, condition: Q) -> datetime | None:
-    """The time of the claim, which is also its name. None if another worker was first."""
-    now = timezone.now()
-    return now if ScoreBlock.objects.filter(condition, id=block).update(claimed=now) else None
+def _claim(block: int, condition: Q) -> bool:
+    """It only spares other workers the same work. False if one of them was first."""
+    return bool(ScoreBlock.objects.filter(condition, id=block).update(claimed=timezone.now()))
 
 
-def _score(kb: KnowledgeBase, block: int, claim: datetime) -> None:
+def _score(kb: KnowledgeBase, block: int) -> None:
     """If it fails, the claim stays until it runs out, so that workers do not try over and over."""
-    started = time.monotonic()
+    started, row = time.monotonic(), ScoreBlock.objects.filter(id=block)
     with reading(kb) as store:
+        outdated = row.values_list("outdated", flat=True).first() or 0
         needs, content = needs_of(store), scores_of_block(store, block).to_bytes()
-    ScoreBlock.objects.filter(id=block, claimed=claim).update(
+    row.filter(outdated=outdated, head__lte=store.kb.head).update(
         claimed=None,
         scored=timezone.now(),
         seconds=time.monotonic() - started,
