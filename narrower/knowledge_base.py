@@ -12,7 +12,7 @@ from narrower.corrections.correction import Correction
 from narrower.corrections.in_memory import corrected
 from narrower.decisions.decision import Decision, Standing, Verdict
 from narrower.errors import BadInput
-from narrower.plans import Plan, Preview, preview, propose, read_plan
+from narrower.plans import Plan, Preview, plan_from_table, preview, propose
 from narrower.plans.rewrite import Rewrite
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.possibilities.kinds import Kind, Kinds
@@ -140,9 +140,13 @@ class KnowledgeBase:
         state = self._state
         if plan == "auto":
             plan = self._proposed(ontology)
+        elif not plan:
+            plan = Plan()
         elif not isinstance(plan, Plan):
             prefixes = with_new_version(self.prefixes, ontology.prefixes)
-            plan = read_plan(plan, prefixes) if plan else Plan()
+            plan, notes = plan_from_table(plan, prefixes, state.schema, ontology, state.data)
+            for note in notes:
+                warnings.warn(note, stacklevel=3)
         plan.check(state.schema, ontology, state.data)
         rewrite = plan.carried_out(state.data, state.schema, ontology)
         data = whole(rewrite.result())

@@ -1,5 +1,6 @@
 """The commands that work on files alone, with no store."""
 
+import warnings
 from typing import Any
 
 import click
@@ -38,8 +39,9 @@ def suggest(
         dataset = read_files(data, base, contexts, progress, (0, 0.8))
         progress("Computing what is possible", 0.8)
         kb = KnowledgeBase(versions[0], dataset, assume=assume, possible=possible)
-        kb.upgrade(versions[1], plan=plan)
-    warn(*dataset.warnings)
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+            kb.upgrade(versions[1], plan=plan)
+    warn(*dataset.warnings, *(str(each.message) for each in caught))
     if count:
         click.echo(kb.count(**filters))
     else:
@@ -58,6 +60,7 @@ def suggest(
     metavar="FILE",
     help="Find these complex changes too. The ready sets are brick, cidoc-crm and obo.",
 )
+@click.option("--mappings", metavar="TABLE", help="Known successors: SSSOM, or two columns.")
 @options.READING
 def diff(
     old: str,
@@ -65,6 +68,7 @@ def diff(
     format: Any,
     no_matching: bool,
     definitions: str | None,
+    mappings: str | None,
     base: str | None,
     contexts: dict[str, str],
 ) -> None:
@@ -76,5 +80,8 @@ def diff(
         before = read_files([old], base, contexts, progress, (0, 0.3))
         after = read_files([new], base, contexts, progress, (0.3, 0.6))
         progress("Comparing", 0.6)
-        found = compare.diff(before, after, matching=not no_matching, definitions=defined)
+        found = compare.diff(
+            before, after, matching=not no_matching, definitions=defined, mappings=mappings
+        )
+    warn(*found.notes)
     print_bytes([found.render(format).encode()])

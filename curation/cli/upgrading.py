@@ -94,7 +94,7 @@ def upgrade(
     kb = knowledge_base(name)
     from kbstore.queries.values import uncounted_in
     from kbstore.services.ontology.upgrades import Upgrade
-    from narrower.plans import Plan, read_plan
+    from narrower.plans import Plan
     from narrower.progress import part_of
     from narrower.rdf.names import shorten
 
@@ -109,7 +109,8 @@ def upgrade(
             chosen = proposal.plan
             warn(*(caution.describe(name_of) for caution in proposal.warnings))
         else:
-            chosen = read_plan(table, candidate.prefixes) if table else Plan()
+            chosen, skipped = candidate.plan_from(table) if table else (Plan(), [])
+            warn(*skipped)
         if dry_run:
             progress("Previewing", 0.5)
             previewed = candidate.preview(chosen, direct=direct)

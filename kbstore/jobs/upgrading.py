@@ -9,7 +9,7 @@ from kbstore.jobs.questions import ask_again, asking
 from kbstore.queries.ontology.drafts import scope_of_draft
 from kbstore.services.ontology import drafts
 from kbstore.services.ontology.upgrades import Upgrade
-from narrower.plans import Plan, read_plan
+from narrower.plans import Plan
 
 
 def review(attempt: Attempt) -> None:
@@ -53,7 +53,8 @@ def upgrade(attempt: Attempt) -> None:
     candidate = Upgrade(attempt.kb, attempt.read_ontology("schema", 0, 0.3), **_keeping(attempt))
     plan = Plan()
     if tables := attempt.files("plan"):
-        plan = read_plan(tables[0], candidate.prefixes)
+        plan, skipped = candidate.plan_from(tables[0])
+        attempt.notes["skipped"] = skipped
     elif arguments.get("plan") == "auto":
         attempt.progress("Proposing a plan", 0.3)
         plan = candidate.propose().plan

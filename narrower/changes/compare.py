@@ -12,6 +12,7 @@ from narrower.changes.complex import (
     detect,
     parse_definitions,
 )
+from narrower.changes.mappings import read_mappings
 from narrower.errors import BadInput
 from narrower.rdf.prefixes import with_new_version
 from narrower.rdf.reading import File, Source, read
@@ -25,6 +26,8 @@ class Comparison(changes.Diff):
 
     complex_changes: Sequence[ComplexChange]
     prefixes: Mapping[str, str] = field(repr=False)
+    notes: Sequence[str] = ()
+    """Which rows of the mapping table were skipped."""
 
     def render(self, format: changes.Format = "text") -> str:
         return changes.render(self, format, self.prefixes, self.complex_changes)
@@ -36,19 +39,24 @@ def diff(
     *,
     matching: bool = True,
     definitions: File | Definitions | None = None,
+    mappings: File | None = None,
 ) -> Comparison:
     """What changed between two files, rdflib graphs or datasets.
 
     `definitions` of complex changes are a file, the name of a ready set, or parsed already.
+    `mappings` is a table of successors that are known: SSSOM, or two columns.
     """
     if definitions is not None and not isinstance(definitions, Definitions):
         definitions = read_definitions(definitions)
     before, after = read(old), read(new)
-    found = changes.diff(before, after, matching=matching)
+    prefixes = with_new_version(before.prefixes, after.prefixes)
+    table = None if mappings is None else read_mappings(mappings, prefixes)
+    found = changes.diff(before, after, matching=matching, mappings=table)
     return Comparison(
         **{each.name: getattr(found, each.name) for each in fields(found)},
         complex_changes=detect(definitions, found) if definitions else [],
-        prefixes=with_new_version(before.prefixes, after.prefixes),
+        prefixes=prefixes,
+        notes=table.notes() if table else (),
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Set
 from narrower.changes.basic import DECLARATIONS, detect_basic
 from narrower.changes.context import DiffContext, Side
 from narrower.changes.delta import Delta, translated
+from narrower.changes.mappings import MappingTable
 from narrower.changes.matching import Match, Matcher, find_matches
 from narrower.changes.moves import detect_moves
 from narrower.changes.owl import detect_owl
@@ -22,10 +23,17 @@ from narrower.rdf.terms import Term, Triple, is_iri
 from narrower.schema.ontology import Ontology
 
 
-def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = True) -> Diff:
+def diff(
+    old: Dataset,
+    new: Dataset,
+    *,
+    matching: bool | Collection[Matcher] = True,
+    mappings: MappingTable | None = None,
+) -> Diff:
     """The changes from one version to another, with all their graphs taken together.
 
-    `matching` switches all matchers on or off, or names those to use.
+    `matching` switches all matchers on or off, or names those to use. `mappings` holds in any case,
+    and counts the rows that say nothing about these versions as skipped.
     """
     matchers = (tuple(Matcher) if matching else ()) if isinstance(matching, bool) else matching
     with collector_paused():
@@ -33,6 +41,7 @@ def diff(old: Dataset, new: Dataset, *, matching: bool | Collection[Matcher] = T
             ComparedVersion(_triples(old), old.prefixes),
             ComparedVersion(_triples(new), new.prefixes),
             matchers,
+            mappings,
         )
 
 
@@ -46,10 +55,15 @@ def diff_ontologies(old: Ontology, new: Ontology) -> Diff:
     )
 
 
-def _diff(before: ComparedVersion, after: ComparedVersion, matchers: Collection[Matcher]) -> Diff:
+def _diff(
+    before: ComparedVersion,
+    after: ComparedVersion,
+    matchers: Collection[Matcher],
+    mappings: MappingTable | None = None,
+) -> Diff:
     old_triples = before.triples
     delta = Delta.between(before.triples, after.triples)
-    findings = find_matches(before, after, delta, matchers)
+    findings = find_matches(before, after, delta, matchers, given=mappings)
     renamings = Renamings(findings, after)
     if names := renamings.names:
         delta = renamings.absorb(delta, before.triples, after.triples)

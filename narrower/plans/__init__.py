@@ -8,7 +8,7 @@ An upgrade is `plan.check(state.schema, ontology)`, and then
 from narrower.plans.actions import ACTIONS, Action, Argument, Takes, TermRole
 from narrower.plans.notices import NoticeKind
 from narrower.plans.plan import Plan
-from narrower.plans.plan_tables import read_plan
+from narrower.plans.plan_tables import plan_from_table, read_plan
 from narrower.plans.previewing import Preview, preview
 from narrower.plans.proposal import Problem, Proposal
 from narrower.plans.proposing import propose
@@ -30,6 +30,7 @@ __all__ = [
     "Step",
     "Takes",
     "TermRole",
+    "plan_from_table",
     "preview",
     "propose",
     "read_plan",

@@ -15,7 +15,7 @@ from narrower.plans.actions import (
 from narrower.plans.routes import Routes
 from narrower.plans.steps import BadPlan, Step
 from narrower.plans.versions import Versions, can_be_values, is_same_kind
-from narrower.rdf.dataset import OBJECT
+from narrower.rdf.dataset import OBJECT, SUBJECT
 from narrower.rdf.indexed import IndexedData
 from narrower.rdf.terms import Term, is_iri, split_iri
 from narrower.schema.ontology import Ontology
@@ -151,7 +151,7 @@ class _TermCheck:
         if namespaces_of(step) and (is_value or step.new in versions.ontology.axioms.datatypes):
             return successor
         is_undefined = step.action in (*MOVES, "keep") and not versions.new_roles[term]
-        if is_undefined and self._data is not None and is_used(self._data, term):
+        if is_undefined and self._data is not None and _mentions(self._data, term):
             return {TermRole.INDIVIDUAL}
         if versions.new_roles[term]:
             raise BadPlan(step, f'{term} is only in the new version, so it cannot stand in "old"')
@@ -193,8 +193,9 @@ class _TermCheck:
             )
 
 
-def is_used(data: IndexedData, value: Term) -> bool:
-    return bool(len(data.degrees(data.numbers([value]), OBJECT)))
+def _mentions(data: IndexedData, term: Term) -> bool:
+    node = data.numbers([term])
+    return any(len(data.degrees(node, column)) for column in (OBJECT, SUBJECT))
 
 
 def namespaces_of(step: Step) -> tuple[str, str] | None:

@@ -1,51 +1,58 @@
-"""Reading a plan from a table, whether it is in Narrower's own columns or SSSOM's."""
+"""Reading a plan from a table: one in Narrower's own columns, or a mapping table."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from narrower.plans import sssom
-from narrower.plans.actions import ARGUMENT_COLUMNS, Takes
+from narrower.changes.mappings import MappingTable, table_file
+from narrower.plans.actions import ACTIONS, ARGUMENT_COLUMNS, Takes
 from narrower.plans.checking import action_of
+from narrower.plans.mapped import applicable, steps_for
 from narrower.plans.plan import Plan
 from narrower.plans.steps import Step
+from narrower.rdf.indexed import IndexedData
 from narrower.rdf.names import parse_term
-from narrower.rdf.reading import File, Limits, NamedFile
-from narrower.rdf.reading.decoding import decoded
-from narrower.rdf.reading.documents import OpenedFile
-from narrower.rdf.reading.sources import opened
-from narrower.rdf.reading.unpacking import ZIP_SIGNATURES, Unpacker
+from narrower.rdf.reading import File
+from narrower.schema.ontology import Ontology
+from narrower.schema.schema import Schema
 from narrower.tables import Row, read_table
 
 _SPELLINGS = {"generalise": "generalize"}
-_WORKBOOK_SIGNATURES = (*ZIP_SIGNATURES, b"\xd0\xcf\x11\xe0")
+
+
+class TablePlan(NamedTuple):
+    plan: Plan
+    notes: list[str]
+    """A sentence for each reason for which rows were skipped."""
 
 
 def read_plan(source: File, prefixes: Mapping[str, str]) -> Plan:
     """Raises BadInput with the row. Whether the terms exist is for `Plan.check` to say."""
-    # Standard input can be read only once, and telling the format takes a look of its own.
-    with opened(source) as document, TemporaryDirectory() as folder:
-        copy = NamedFile(document.name, Path(folder, "plan"))
-        if mappings := sssom.recognised(_text_of(document)):
-            copy.path.write_text(mappings.table, encoding="utf-8")
-            return sssom.read_sssom(copy, mappings, prefixes)
-        with copy.path.open("wb") as stream:
-            stream.writelines(document.chunks())
+    found = _read(source, prefixes)
+    return found if isinstance(found, Plan) else Plan(steps_for(found.strongest(found.pairs)))
+
+
+def plan_from_table(
+    source: File, prefixes: Mapping[str, str], schema: Schema, ontology: Ontology, data: IndexedData
+) -> TablePlan:
+    """The checked plan for one upgrade. A mapping table's rows about other things are skipped."""
+    found = _read(source, prefixes)
+    plan = found if isinstance(found, Plan) else Plan(applicable(found, schema, ontology, data))
+    plan.check(schema, ontology, data)
+    return TablePlan(plan, [] if isinstance(found, Plan) else found.notes())
+
+
+def _read(source: File, prefixes: Mapping[str, str]) -> Plan | MappingTable:
+    with table_file(source) as file:
+        # With a misspelt header, a plan must not be taken for a table of renames.
+        names_actions = any(cell.casefold() in ACTIONS for row in file.cells for cell in row)
+        is_plan = not file.is_sssom and (names_actions or file.has_columns("action"))
+        if not is_plan and (table := file.mappings(prefixes)):
+            return table
         optional = ("new", *ARGUMENT_COLUMNS, "evidence")
-        table = read_table(copy, required=("action", "old"), optional=optional)
-    return Plan(tuple(_step(row, prefixes) for row in table.rows))
-
-
-def _text_of(document: OpenedFile) -> str:
-    if document.head(4) in _WORKBOOK_SIGNATURES:
-        return ""
-    text = ""
-    for unpacked in Unpacker(document, Limits.from_environment()).documents():
-        with decoded(unpacked) as plain:
-            text += plain.text()
-    return text
+        rows = read_table(file.copy, required=("action", "old"), optional=optional).rows
+    return Plan(tuple(_step(row, prefixes) for row in rows))
 
 
 def _step(row: Row, prefixes: Mapping[str, str]) -> Step:

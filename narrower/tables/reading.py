@@ -52,14 +52,45 @@ def read_table(source: File, *, required: Sequence[str], optional: Sequence[str]
     """The rows below the header that have something in these columns. Others are ignored."""
     limits = Limits.from_environment()
     with opened(source) as document:
-        head = document.head(4)
-        if head == _OLD_OR_LOCKED_WORKBOOK:
-            raise document.fault("this is an old XLS workbook, or has a password. Save it as XLSX")
-        split = _split_workbook if head in ZIP_SIGNATURES else _split_text
+        split = _split_workbook if _is_workbook(document) else _split_text
         header, cells = split(document, required, limits)
     if header.missing:
         raise _no_header(document, header, required)
     return Table(document.name, list(_rows(document.name, header, cells, [*required, *optional])))
+
+
+def read_text(source: File) -> str | None:
+    """The file's text, or None if it is a workbook."""
+    with opened(source) as document:
+        return None if _is_workbook(document) else _text(document, Limits.from_environment())
+
+
+def read_cells(source: File) -> list[list[str]]:
+    """All rows of a table whose columns are not known. Of a workbook, its fullest sheet."""
+    if (text := read_text(source)) is not None:
+        splits = (list(split_rows(text, delimiter, quoted=True)) for delimiter in DELIMITERS)
+        rows = max(splits, key=lambda split: sum(len(row) > 1 for row in split))
+        return [[_tidy(unguarded(cell)) for cell in row] for row in rows]
+    from narrower.tables.workbooks import read_sheets
+
+    with opened(source) as document:
+        sheets = read_sheets(document, Limits.from_environment()).values()
+    rows = max(sheets, key=lambda sheet: sum(sum(map(bool, row)) > 1 for row in sheet), default=[])
+    return [list(map(_tidy, row)) for row in rows]
+
+
+def _is_workbook(document: OpenedFile) -> bool:
+    if document.head(4) == _OLD_OR_LOCKED_WORKBOOK:
+        raise document.fault("this is an old XLS workbook, or has a password. Save it as XLSX")
+    return document.head(4) in ZIP_SIGNATURES
+
+
+def _text(document: OpenedFile, limits: Limits) -> str:
+    text = ""
+    for unpacked in Unpacker(document, limits).documents():
+        with decoded(unpacked) as plain:
+            text += plain.text()
+    return text
 
 
 def _split_workbook(
@@ -81,10 +112,7 @@ def _split_workbook(
 def _split_text(
     document: OpenedFile, required: Sequence[str], limits: Limits
 ) -> tuple[Header, Iterable[list[str]]]:
-    text = ""
-    for unpacked in Unpacker(document, limits).documents():
-        with decoded(unpacked) as plain:
-            text += plain.text()
+    text = _text(document, limits)
     headers = {d: best_header(split_rows(text, d, quoted=True), required) for d in DELIMITERS}
     delimiter = min(headers, key=lambda d: (len(headers[d].missing), -len(headers[d].names)))
     quoted = True

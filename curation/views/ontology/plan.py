@@ -27,7 +27,7 @@ from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.queries.ontology.versions import actions_in
 from kbstore.services.ontology import drafts
 from narrower.errors import BadInput, Conflict
-from narrower.plans import Plan, Step, editing, read_plan
+from narrower.plans import Plan, Step, editing
 from narrower.plans.review.agenda import Topic
 from narrower.plans.review.term_index import TermIndex
 from narrower.rdf.reading import NamedFile
@@ -186,8 +186,9 @@ def _uploaded(request: Request, current: UnderReview) -> Plan:
         copy = NamedFile(file.name or "The plan", Path(folder, "plan"))
         with copy.path.open("wb") as stream:
             stream.writelines(file.chunks())
-        found = read_plan(copy, current.review.prefixes)
-    current.check(found)
+        found, notes = current.plan_from(copy)
+    for note in notes:
+        messages.warning(request, note)
     # Row numbers of the file would mislead once the plan is edited here.
     return Plan(tuple(dict.fromkeys(replace(step, place="") for step in found.steps)))
 

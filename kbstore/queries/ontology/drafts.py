@@ -16,9 +16,11 @@ from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
+from narrower.plans.plan_tables import TablePlan, plan_from_table
 from narrower.plans.review import Review
 from narrower.plans.review.agenda import Topic, agenda
 from narrower.plans.versions import Versions
+from narrower.rdf.reading import File
 from narrower.schema.ontology import Ontology
 
 _JOBS = (Job.Kind.REVIEW, Job.Kind.PREVIEW, Job.Kind.APPLY, Job.Kind.UPGRADE, Job.Kind.IMPORT)
@@ -82,8 +84,9 @@ class UnderReview:
     def ontology(self) -> Ontology:
         return _ontology(self.draft.pk, self.draft.created)
 
-    def check(self, plan: Plan) -> None:
-        plan.check(self.store.schema, self.ontology, StoredData(self.store))
+    def plan_from(self, table: File) -> TablePlan:
+        schema, data = self.store.schema, StoredData(self.store)
+        return plan_from_table(table, self.review.prefixes, schema, self.ontology, data)
 
     def agenda(self) -> list[Topic]:
         topics = agenda(self.review, self.plan, self.faults)

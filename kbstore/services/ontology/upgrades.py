@@ -26,11 +26,13 @@ from kbstore.storage.documents import (
     save_document,
 )
 from kbstore.storage.snapshot import Snapshot, reading
+from kbstore.storage.stored_data import StoredData
 from kbstore.storage.transaction import writing
 from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
 from narrower.plans.notices import about_upload
+from narrower.plans.plan_tables import TablePlan, plan_from_table
 from narrower.plans.rewrite import Rewrite
 from narrower.plans.statuses import Statuses
 from narrower.plans.uses import Uses
@@ -38,6 +40,7 @@ from narrower.possibilities.profiles import Assumption
 from narrower.progress import Progress, part_of, silent
 from narrower.rdf.digests import digest
 from narrower.rdf.prefixes import with_new_version
+from narrower.rdf.reading import File
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
 
@@ -98,6 +101,11 @@ class Upgrade:
         with self.contents() as contents:
             asked, never_defined = self._renames.asks, self._renames.never_defined
             return propose(contents, self.ontology, asked=asked, never_defined=never_defined)
+
+    def plan_from(self, table: File) -> TablePlan:
+        with reading(self._kb) as store:
+            schema, data = store.schema, StoredData(store)
+            return plan_from_table(table, self.prefixes, schema, self.ontology, data)
 
     def notices(self, plan: Plan) -> list[str]:
         """Signs that this is not the version that was meant, found without trying the plan."""

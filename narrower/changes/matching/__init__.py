@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from narrower.changes.delta import Delta, ground_difference
+from narrower.changes.mappings import MappingTable
 from narrower.changes.matching.candidates import Candidates
 from narrower.changes.matching.codes import match_codes
 from narrower.changes.matching.declared import match_declared
+from narrower.changes.matching.given import match_given
 from narrower.changes.matching.labels import match_labels
 from narrower.changes.matching.match import Match, Matcher, MatchKind, Mismatch
 from narrower.changes.matching.namespaces import NamespaceMove, match_namespaces
@@ -55,9 +57,12 @@ def find_matches(
     delta: Delta,
     matchers: Collection[Matcher],
     also_old: Iterable[Term] = (),
+    given: MappingTable | None = None,
 ) -> Findings:
     used = set(also_old)
     candidates = Candidates(old, new, used)
+    if given:
+        match_given(candidates, given)
     moves = match_namespaces(candidates) if Matcher.NAMESPACE in matchers else []
     # New names come first, since a successor that is an old term renamed is not a new term.
     if Matcher.SPELLING in matchers:

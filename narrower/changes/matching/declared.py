@@ -36,7 +36,8 @@ def match_declared(candidates: Candidates, also_old: Set[Term]) -> None:
             predecessors[chain.ends[0]].add(term)
 
     found, equivalents = [], equivalents_in(old.schema, chains) | equivalents_in(new.schema, chains)
-    for term in sorted(old.described | old.in_schema | also_old) if chains else ():
+    given = {t for match in candidates.matches if match.matcher is Matcher.GIVEN for t in match.old}
+    for term in sorted((old.described | old.in_schema | also_old) - given) if chains else ():
         if (name := candidates.names.get(term, term)) not in chains:
             continue
         chain = chains[name]

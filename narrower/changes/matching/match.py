@@ -8,6 +8,8 @@ from narrower.rdf.terms import Term
 
 
 class Matcher(StrEnum):
+    GIVEN = "given"
+    """A row of a mapping table."""
     NAMESPACE = "namespace"
     SPELLING = "spelling"
     CODE = "code"

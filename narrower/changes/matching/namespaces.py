@@ -47,6 +47,9 @@ def match_namespaces(candidates: Candidates) -> list[NamespaceMove]:
     # A term that is only used, as classes are in data, is gone when it is no longer mentioned.
     gone = candidates.gone | (old.mentioned - new.mentioned)
     fresh = candidates.fresh | (new.mentioned - old.mentioned)
+    for match in candidates.matches:
+        gone.difference_update(match.old)
+        fresh.difference_update(match.new if match.kind is MatchKind.RENAME else ())
     moves = []
     for sisters in (*_vocabulary_moves(candidates, gone, fresh), *_to_https(candidates)):
         terms: dict[Term, Term] = {}

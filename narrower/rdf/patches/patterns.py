@@ -37,20 +37,25 @@ Condition = HasFact | HasNeighbour
 """One that is not `wanted` is met where it does not hold."""
 
 
-def single_out(node: Term, around: Neighbourhoods) -> list[Condition] | None:
-    """Conditions that only this node meets. The first is wanted, so that it binds a variable."""
+class Pattern(NamedTuple):
+    conditions: list[Condition]
+    """The first is wanted, so that it binds a variable."""
+    twins: set[Term]
+    """The other nodes that meet them, since no difference could be found."""
+
+
+def single_out(node: Term, around: Neighbourhoods) -> Pattern | None:
+    """Conditions that this node meets, and as few others as may be. None if there are none."""
     anchored = _anchor(node, around)
     if anchored is None:
         return None
     anchor, candidates = anchored
-    conditions = [anchor]
-    while rivals := candidates - {node}:
-        condition = _Comparison(around).simplest_difference(node, min(rivals))
-        if condition is None:
-            return None
-        conditions.append(condition)
-        candidates = {rival for rival in rivals if _meets(rival, condition, around)}
-    return conditions
+    conditions, rivals = [anchor], candidates - {node}
+    for rival in sorted(rivals):
+        if rival in rivals and (found := _Comparison(around).simplest_difference(node, rival)):
+            conditions.append(found)
+            rivals = {each for each in rivals if _meets(each, found, around)}
+    return Pattern(conditions, rivals)
 
 
 def _anchor(node: Term, around: Neighbourhoods) -> tuple[Condition, set[Term]] | None:

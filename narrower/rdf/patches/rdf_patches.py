@@ -12,12 +12,23 @@ from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.sources import File, opened
 from narrower.rdf.reading.unpacking import Unpacker
-from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, is_iri, is_literal, literal, value_of
+from narrower.rdf.terms import (
+    DEFAULT_GRAPH,
+    Quad,
+    Term,
+    is_blank,
+    is_iri,
+    is_literal,
+    literal,
+    value_of,
+)
 from narrower.rdf.vocabulary import XSD
 from narrower.rdf.writing.chunks import in_chunks
 from narrower.rdf.writing.nquads import write_nquads
 
 _TOKEN = re.compile(rf"#.*|(?:{QUOTED}\^\^)?<[^<>]*>|{QUOTED}(?:[@^]\S*[^\s.])?|\S*[^\s.]|\.")
+_CODES = frozenset({"A", "D", "H", "PA", "PD", "TX", "TB", "TC", "TA"})
+_UNWRITABLE = re.compile(r"^[.-]|[^\w.-]|\.$")
 # Jena, the main writer of patches, shortens these as Turtle does.
 _BARE_LITERALS = {
     XSD.boolean: re.compile("true|false"),
@@ -28,9 +39,15 @@ _BARE_LITERALS = {
 
 
 def rdf_patch(removed: Iterable[Quad], added: Iterable[Quad]) -> Iterator[bytes]:
-    deletions = (f"D {line}" for line in write_nquads(removed, {}))
-    additions = (f"A {line}" for line in write_nquads(added, {}))
+    deletions = (f"D {line}" for line in write_nquads(map(_labelled, removed), {}))
+    additions = (f"A {line}" for line in write_nquads(map(_labelled, added), {}))
     return in_chunks(chain(["TX .\n"], deletions, additions, ["TC .\n"]))
+
+
+def _labelled(quad: Quad) -> Quad:
+    """Jena's reader takes the first letter off a bare label, and keeps one in brackets whole."""
+    s, p, o, g = (f"<{term}>" if is_blank(term) else term for term in quad)
+    return s, p, o, g
 
 
 def read_rdf_patch(source: File) -> tuple[list[Quad], list[Quad]]:
@@ -51,8 +68,7 @@ class _Patch:
         self._transaction: list[tuple[Quad, bool]] | None = None
 
     def read(self, document: OpenedFile) -> None:
-        for number, line in enumerate(document.rewound(), start=1):
-            tokens = [token for token in _TOKEN.findall(line.decode()) if token[0] != "#"]
+        for number, tokens in _rows(document):
             try:
                 self._take(tokens)
             except BadInput as error:
@@ -62,16 +78,18 @@ class _Patch:
 
     def _take(self, tokens: list[str]) -> None:
         match tokens:
-            case [] | ["H" | "PD", *_]:
+            case ["."] | ["H" | "PD", *_]:
                 pass
             case ["PA", prefix, namespace, *_]:
                 self._prefixes[prefix.strip('":')] = value_of(parse_term(namespace, {}))
-            case ["TX", *_] if self._transaction is None:
+            case ["TX" | "TB", "."] | ["TX" | "TB"] if self._transaction is None:
                 self._transaction = []
-            case ["TC" | "TA" as end, *_] if self._transaction is not None:
+            case ["TC" | "TA" as end, "."] | ["TC" | "TA" as end] if self._transaction is not None:
                 self._commit(self._transaction if end == "TC" else [])
                 self._transaction = None
-            case ["TX" | "TC" | "TA" as code, *_]:
+            case ["TX" | "TB" | "TC" | "TA" as code, more, *_] if more != ".":
+                raise BadInput(f"{code} needs a full stop after it")
+            case ["TX" | "TB" | "TC" | "TA" as code, *_]:
                 raise BadInput(f"{code} is out of place: each TX needs one TC or TA after it")
             case ["A" | "D" as code, *terms, "."] if len(terms) in (3, 4):
                 change = self._quad(terms), code == "A"
@@ -82,7 +100,7 @@ class _Patch:
             case ["A" | "D" as code, *_]:
                 raise BadInput(f"{code} needs three or four terms and a full stop")
             case _:
-                raise BadInput(f"this is not RDF Patch, where no line begins {tokens[0][:40]!r}")
+                raise BadInput(f"this is not RDF Patch, where no row begins {tokens[0][:40]!r}")
 
     def _commit(self, changes: Iterable[tuple[Quad, bool]]) -> None:
         for quad, adds in changes:
@@ -100,4 +118,24 @@ class _Patch:
             if pattern.fullmatch(token):
                 return literal(token, datatype=datatype)
         # Jena writes a blank node whose label matters as <_:label>.
-        return parse_term(token[1:-1] if token.startswith("<_:") else token, self._prefixes)
+        if token.startswith("<_:") and token.endswith(">"):
+            token = "_:" + _UNWRITABLE.sub(lambda char: f"_x{ord(char[0]):X}_", token[3:-1])
+        return parse_term(token, self._prefixes)
+
+
+def _rows(document: OpenedFile) -> Iterator[tuple[int, list[str]]]:
+    """Each with the line on which it begins. It ends at its full stop, or before the next code."""
+    start, row = 0, list[str]()
+    for number, line in enumerate(document.rewound(), start=1):
+        tokens = [token for token in _TOKEN.findall(line.decode()) if token[0] != "#"]
+        if row and tokens and (tokens[0] in _CODES or row[0] not in _CODES):
+            yield start, row
+            row = []
+        for token in tokens:
+            start = start if row else number
+            row.append(token)
+            if token == ".":
+                yield start, row
+                row = []
+    if row:
+        yield start, row

@@ -19,6 +19,12 @@ from narrower.rdf.reading.spelling import has_scheme
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
 _CONTEXT_KEY = re.compile(r'(?<!\\)"@context"\s*:\s*')
 _KEYWORD_KEY = re.compile(r'"@\w+"\s*:|"\w+:[^"]*"\s*:')
+_KEYWORDS = (
+    "base|container|context|direction|graph|id|import|included|index|json|language|list|nest|none"
+    "|prefix|propagate|protected|reverse|set|type|value|version|vocab"
+)
+# Processors ignore these without a word. JSON-LD-star's @annotation is one.
+_UNKNOWN_KEYWORD = re.compile(rf'(?<!\\)"(@(?!(?:{_KEYWORDS})")[A-Za-z]+)"\s*:')
 
 
 def read_jsonld(document: OpenedFile, options: Options) -> Dataset:
@@ -37,13 +43,19 @@ def read_jsonld(document: OpenedFile, options: Options) -> Dataset:
             dataset = collect(whole, ox.RdfFormat.JSON_LD, options, keep=is_mapped)
         except SyntaxError as error:
             raise _explained(error, text, document) from error
-    if not unmapped:
-        return dataset
-    if not _KEYWORD_KEY.search(text):
+    if unmapped and not _KEYWORD_KEY.search(text):
         raise document.other_kind("this is JSON with no @context, so it is not JSON-LD")
-    keys = ", ".join(map(repr, list(unmapped)[:10])) + ", …" * (len(unmapped) > 10)
-    warning = f"{document.name}: keys that its @context does not define were left out: {keys}."
-    return replace(dataset, warnings=(warning,))
+    left_out = {
+        "keys that its @context does not define": list(unmapped),
+        "keywords that JSON-LD 1.1 does not have": sorted({*_UNKNOWN_KEYWORD.findall(text)}),
+    }
+    warnings = [
+        f"{document.name}: {what} were left out: {', '.join(map(repr, keys[:10]))}"
+        f"{', …' * (len(keys) > 10)}."
+        for what, keys in left_out.items()
+        if keys
+    ]
+    return replace(dataset, warnings=(*dataset.warnings, *warnings))
 
 
 def _depth(text: str) -> int:

@@ -14,6 +14,8 @@ _CLAUSE = re.compile(r"([^\s:]+):\s*(.*)")
 # A value ends where its {qualifiers} or its ! comment begin, outside quotes.
 _VALUE = re.compile(rf'(?:{QUOTED}|\\.|(?!(?<!\S)(?:!|\{{\s*[\w:/.#-]+\s*=\s*"?[^}}])).)*+')
 _WORD = re.compile(rf"{QUOTED}|(?:\\.|\S)+")
+_QUALIFIERS = re.compile(rf"\s*\{{((?:{QUOTED}|[^}}])*+)")
+_QUALIFIER = re.compile(rf"([^\s,=]+)\s*=\s*({QUOTED}|[^\s,]*)")
 _ESCAPES = {"n": "\n", "t": "\t", "W": " "}
 
 
@@ -22,6 +24,14 @@ class Clause:
     line: int
     tag: str
     value: str
+    rest: str = ""
+    """What follows the value: its qualifiers and its comment."""
+
+    @property
+    def qualifiers(self) -> dict[str, str]:
+        braces = _QUALIFIERS.match(self.rest) if self.rest else None
+        found = _QUALIFIER.findall(braces[1]) if braces else ()
+        return {name: _unescaped(text.strip('"')) for name, text in found}
 
     @property
     def text(self) -> str:
@@ -58,7 +68,8 @@ def stanzas(document: OpenedFile) -> Iterator[Stanza]:
             stanza = Stanza(number, opening[1])
         elif clause := _CLAUSE.fullmatch(line):
             if (value := _VALUE.match(clause[2])) and value[0].strip():
-                stanza.clauses.append(Clause(number, clause[1], value[0].strip()))
+                rest = clause[2][value.end() :]
+                stanza.clauses.append(Clause(number, clause[1], value[0].strip(), rest))
         else:
             raise document.fault("a line of OBO must be `tag: value` or a [Stanza]", number)
     yield stanza

@@ -41,6 +41,12 @@ CHARACTERISTICS = {
     "is_transitive": OWL.TransitiveProperty,
 }
 
+BOUNDS = {
+    "cardinality": "qualifiedCardinality",
+    "minCardinality": "minQualifiedCardinality",
+    "maxCardinality": "maxQualifiedCardinality",
+}
+
 COMBINATIONS = {"intersection_of": OWL.intersectionOf, "union_of": OWL.unionOf}
 
 SYNONYMS = {

@@ -47,6 +47,11 @@ def read_rdfxml(document: OpenedFile, options: Options) -> Dataset:
     return replace(dataset, prefixes=copier.prefixes)
 
 
+def plain_xml(document: OpenedFile, options: Options) -> str:
+    """Any XML, checked to be whole and within the limits, with its entities expanded."""
+    return b"".join(_PlainCopier(document, options).chunks()).decode()
+
+
 class _NotPlain(Exception):
     pass
 

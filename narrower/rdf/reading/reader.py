@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from narrower.errors import BadInput
@@ -17,6 +18,7 @@ from narrower.rdf.reading.limits import Limits
 from narrower.rdf.reading.merging import detached, merge
 from narrower.rdf.reading.obo import read_obo
 from narrower.rdf.reading.options import Options
+from narrower.rdf.reading.owl_syntaxes import read_owl
 from narrower.rdf.reading.rdfxml import read_rdfxml
 from narrower.rdf.reading.sniffing import Syntax, syntax_of
 from narrower.rdf.reading.sources import File, NamedFile, Source, opened
@@ -32,6 +34,9 @@ _READERS: Mapping[Syntax, Callable[[OpenedFile, Options], Dataset]] = {
     Syntax.TRIX: read_trix,
     Syntax.JSON_LD: read_jsonld,
     Syntax.OBO: read_obo,
+    Syntax.OWL_XML: partial(read_owl, "owx"),
+    Syntax.FUNCTIONAL: partial(read_owl, "ofn"),
+    Syntax.MANCHESTER: partial(read_owl, "omn"),
 }
 _RDF_SUFFIX = re.compile(
     r"\.(?:jsonld|n[3qt]|obo|ofn|omn|ow[lx]|rdfs?|tri[gx]|ttl|(?P<general>json|xml))"

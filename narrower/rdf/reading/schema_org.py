@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from narrower.rdf.vocabulary import DC, DCTERMS, FOAF, SKOS, STANDARD_PREFIXES
+from narrower.rdf.vocabulary import BRICK, DC, DCTERMS, FOAF, SKOS, STANDARD_PREFIXES
 
 ADDRESS = re.compile(r"https?://(?:www\.)?schema\.org/?(?:docs/jsonldcontext\.json(?:ld)?)?")
 
@@ -43,17 +43,52 @@ _TIMES = """
     pickupTime startTime timestamp webCheckinTime
 """
 
+_PREFIXES = {
+    "bibo": "http://purl.org/ontology/bibo/",
+    "brick": str(BRICK),
+    "csvw": "http://www.w3.org/ns/csvw#",
+    "dc": str(DC),
+    "dcam": "http://purl.org/dc/dcam/",
+    "dcat": "http://www.w3.org/ns/dcat#",
+    "dcmitype": "http://purl.org/dc/dcmitype/",
+    "dct": str(DCTERMS),
+    "dcterms": str(DCTERMS),
+    "dctype": "http://purl.org/dc/dcmitype/",
+    "doap": "http://usefulinc.com/ns/doap#",
+    "eli": "http://data.europa.eu/eli/ontology#",
+    "foaf": str(FOAF),
+    "gleif-L1": "https://www.gleif.org/ontology/L1/",
+    "gs1": "https://ref.gs1.org/voc/",
+    "hydra": "http://www.w3.org/ns/hydra/core#",
+    "lrmoo": "http://iflastandards.info/ns/lrm/lrmoo/",
+    "mo": "http://purl.org/ontology/mo/",
+    "odrl": "http://www.w3.org/ns/odrl/2/",
+    "og": "http://ogp.me/ns#",
+    "org": "http://www.w3.org/ns/org#",
+    "prof": "http://www.w3.org/ns/dx/prof/",
+    "prov": "http://www.w3.org/ns/prov#",
+    "qb": "http://purl.org/linked-data/cube#",
+    "sarif": "http://sarif.info/",
+    "sh": "http://www.w3.org/ns/shacl#",
+    "skos": str(SKOS),
+    "snomed": "http://purl.bioontology.org/ontology/SNOMEDCT/",
+    "sosa": "http://www.w3.org/ns/sosa/",
+    "ssn": "http://www.w3.org/ns/ssn/",
+    "time": "http://www.w3.org/2006/time#",
+    "unece": "http://unece.org/vocab#",
+    "vann": "http://purl.org/vocab/vann/",
+    "vcard": "http://www.w3.org/2006/vcard/ns#",
+    "void": "http://rdfs.org/ns/void#",
+}
+
 CONTEXT: dict[str, Any] = {
     "@vocab": _NAMESPACE,
     "id": "@id",
     "type": "@type",
     "schema": _NAMESPACE,
     **STANDARD_PREFIXES,
-    "dc": str(DC),
-    "dct": str(DCTERMS),
-    "dcterms": str(DCTERMS),
-    "foaf": str(FOAF),
-    "skos": str(SKOS),
+    **_PREFIXES,
+    "HTML": {"@id": "rdf:HTML"},
     **{name: {"@type": "@id"} for name in _IRIS.split()},
     **{name: {"@type": "Date"} for name in _DATES.split()},
     **{name: {"@type": "DateTime"} for name in _TIMES.split()},

@@ -3,7 +3,6 @@
 import re
 from enum import Enum, auto
 
-from narrower.errors import BadInput
 from narrower.rdf.reading.documents import OpenedFile
 from narrower.rdf.vocabulary import OWL, RDF
 
@@ -14,6 +13,9 @@ class Syntax(Enum):
     TRIX = auto()
     JSON_LD = auto()
     OBO = auto()
+    OWL_XML = auto()
+    FUNCTIONAL = auto()
+    MANCHESTER = auto()
 
 
 _COMMENTS = r"(?:\s++|#[^\n\r]*+)*+"
@@ -30,6 +32,7 @@ _HTML = re.compile(
 )
 # Turtle can begin with a bracket and TriG with a brace, but neither goes on like this.
 _JSON = re.compile(r"""\s*(?:[\[\s]*+\{\s*"|\[[\[\s]*+[\["]|(?:[\[\]\s,]|\{\s*\})++\Z)""")
+_BEFORE_JSON = re.compile(r"(?:\s*+(?:(?:#|//)[^\n\r]*+|/\*.*?\*/))++(?=\s*[\[{])", re.S)
 _OBO = re.compile(
     r"(?:\s++|![^\n]*+)*+"
     r"(?:(?:format-version|data-version|ontology|default-namespace):\s|\[(?:Term|Typedef)\])"
@@ -49,13 +52,15 @@ def syntax_of(document: OpenedFile) -> Syntax:
     if head.startswith(_LFS_POINTER):
         raise document.fault("this is a Git LFS pointer. Fetch the file with `git lfs pull`")
     if _FUNCTIONAL.match(head):
-        raise _needs_converting(document, "OWL functional syntax")
+        return Syntax.FUNCTIONAL
     if _MANCHESTER.match(head):
-        raise _needs_converting(document, "OWL Manchester syntax")
+        return Syntax.MANCHESTER
     if _XML.match(head):
         return _xml_syntax(document, head)
     if _OBO.match(head):
         return Syntax.OBO
+    if (comments := _BEFORE_JSON.match(head)) and _JSON.match(head, comments.end()):
+        raise document.fault("this is JSON with a comment before it. JSON has none: remove it", 1)
     return Syntax.JSON_LD if _JSON.match(head) else Syntax.TURTLE_FAMILY
 
 
@@ -67,7 +72,7 @@ def _xml_syntax(document: OpenedFile, head: str) -> Syntax:
     if name.lower() == "trix":
         return Syntax.TRIX
     if name == "Ontology" and str(OWL) in head and not re.search(r":about\s*=", attributes):
-        raise _needs_converting(document, "OWL/XML")
+        return Syntax.OWL_XML
     # A lone resource may be the root, named as its class is: with a namespace and a capital.
     if str(RDF) not in head and not (name[0].isupper() and "xmlns" in attributes):
         raise document.other_kind(f"this is XML with the root <{name}>, but not RDF/XML")
@@ -77,10 +82,3 @@ def _xml_syntax(document: OpenedFile, head: str) -> Syntax:
 def _title(page: str) -> str:
     title = re.search(r"<title>\s*([^<]{1,80}?)\s*</title>", page, re.I)
     return f" (“{' '.join(title[1].split())}”)" if title else ""
-
-
-def _needs_converting(document: OpenedFile, syntax: str) -> BadInput:
-    return document.fault(
-        f"this is {syntax}, which Narrower does not read. Save it from Protégé as RDF/XML or "
-        "Turtle, or run `robot convert --input FILE --output converted.ttl`"
-    )

@@ -4,6 +4,7 @@ The two differ for few terms, so statements are numbered first and only those te
 """
 
 import re
+from dataclasses import replace
 
 import pyoxigraph as ox
 
@@ -24,6 +25,7 @@ _SCHEME = re.compile(SCHEME)
 def respelled(parsed: Dataset, document: OpenedFile, options: Options) -> Dataset:
     default_graph, *others = (text for text in parsed.terms.texts if not _RIGHT.fullmatch(text))
     changes = stable_labels([text for text in others if text.startswith("_:")], document)
+    directed = [t for t in parsed.terms.texts if t.endswith(("--ltr", "--rtl")) and t[0] == '"']
     for text in others:
         if text.startswith("<"):
             changes[text] = absolute_iri(text[1:-1], options.base)
@@ -36,7 +38,12 @@ def respelled(parsed: Dataset, document: OpenedFile, options: Options) -> Datase
     # The default graph is always there, and renaming it alone is not worth a new table.
     parsed.terms.texts[0] = DEFAULT_GRAPH
     parsed.terms[DEFAULT_GRAPH] = parsed.terms.pop(default_graph)
-    return renamed(parsed, changes)
+    if not directed:
+        return renamed(parsed, changes)
+    # RDF 1.1 has no such literals, and most tools that would read an export refuse them.
+    changes |= {text: changes.get(text, text).rpartition("--")[0] for text in directed}
+    warning = f"{document.name}: the writing direction of texts was left out."
+    return replace(renamed(parsed, changes), warnings=(warning,))
 
 
 def has_scheme(value: str) -> bool:

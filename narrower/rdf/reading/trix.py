@@ -1,5 +1,6 @@
 """TriX, https://www.w3.org/2004/03/trix/. rdflib reads it too, but rewrites literals."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from narrower.rdf.dataset import Dataset, TermTable, encode
@@ -9,12 +10,12 @@ from narrower.rdf.reading.options import Options
 from narrower.rdf.reading.spelling import absolute_iri, language_suffix
 from narrower.rdf.reading.xml_literals import XmlLiteral
 from narrower.rdf.reading.xml_parsing import XmlName, XmlReader
-from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, is_iri, is_literal, literal
+from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, is_iri, is_literal, literal, value_of
 
 _ELEMENTS_AT_DEPTH = {
     2: ("graph",),
-    3: ("triple", "uri", "id"),
-    4: ("uri", "id", "plainLiteral", "typedLiteral"),
+    3: ("triple", "uri", "qname", "id"),
+    4: ("uri", "qname", "id", "plainLiteral", "typedLiteral"),
 }
 
 
@@ -33,6 +34,14 @@ class _TrixReader(XmlReader):
         self._attributes: dict[str, str] = {}
         self._pieces: list[str] = []
         self._markup: XmlLiteral | None = None
+        self._bases = [options.base]
+        """That of the document, and of each open element."""
+        self._namespaces: dict[str, list[str]] = defaultdict(list)
+        self.parser.EndNamespaceDeclHandler = lambda prefix: self._namespaces[prefix or ""].pop()
+
+    def declare(self, prefix: str | None, namespace: str | None) -> None:
+        self._namespaces[prefix or ""].append(namespace or "")
+        super().declare(prefix, namespace)
 
     def quads(self) -> Iterator[Quad]:
         for _ in self.steps():
@@ -40,6 +49,10 @@ class _TrixReader(XmlReader):
             self._quads.clear()
 
     def start(self, name: XmlName, attributes: dict[XmlName, str]) -> None:
+        del self._bases[self.depth :]
+        base = next((v for key, v in attributes.items() if key.written == "xml:base"), None)
+        outer = self._bases[-1]
+        self._bases.append(outer if base is None else value_of(absolute_iri(base.strip(), outer)))
         if self.depth > max(_ELEMENTS_AT_DEPTH):
             if not self._markup:
                 self._markup = XmlLiteral()
@@ -80,10 +93,16 @@ class _TrixReader(XmlReader):
     def _term(self, kind: str) -> Term:
         text = str(self._markup) if self._markup else "".join(self._pieces)
         self._markup = None
+        base = self._bases[self.depth]
         if kind == "uri":
-            return absolute_iri(text.strip(), self.options.base)
+            return absolute_iri(text.strip(), base)
+        if kind == "qname":
+            prefix, _, name = text.strip().rpartition(":")
+            if not self._namespaces[prefix]:
+                raise self.fault(f"the prefix of the qname {text.strip()[:100]} is not declared")
+            return absolute_iri(self._namespaces[prefix][-1] + name, base)
         if kind == "id":
             return f"_:{text.strip()}"
         if datatype := self._attributes.get("datatype"):
-            return literal(text, datatype=absolute_iri(datatype, self.options.base))
+            return literal(text, datatype=absolute_iri(datatype, base))
         return literal(text) + language_suffix(self._attributes.get("xml:lang", ""), self.document)

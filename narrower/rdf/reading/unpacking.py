@@ -60,6 +60,12 @@ class Unpacker:
     def _members(self, document: OpenedFile, layers: int) -> Iterator[OpenedFile]:
         with _reporting_damage(document):
             archive = zipfile.ZipFile(document.rewound())
+        if "[Content_Types].xml" in (names := archive.namelist()):
+            what = "a workbook" if "xl/workbook.xml" in names else "an Office document"
+            if not layers:
+                raise document.other_kind(f"this is {what}, not RDF")
+            yield document
+            return
         for member in archive.infolist():
             if member.filename.endswith("/") or _is_hidden(member.filename):
                 continue

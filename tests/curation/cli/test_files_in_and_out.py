@@ -104,15 +104,9 @@ def test_the_original_and_the_sparql_patch_make_the_export(cli, create, file):
     assert "no changeset 9" in cli("kb", "patch", "k", "--since", 9, status=1).stderr
 
 
-@pytest.mark.parametrize(
-    ("data", "subject"),
-    [
-        (":vase :madeIn _:one, _:two . _:one a :Place . _:two a :Place .", "_:one"),
-        ("<http://example.org/a|b> a :Place .", "<http://example.org/a|b>"),
-    ],
-)
-def test_what_sparql_cannot_say_is_refused_and_rdf_patch_says_it(cli, create, file, data, subject):
-    create(KILNS, f"{HEAD} {data}", "--assume", "open")
+def test_what_sparql_cannot_say_is_refused_and_rdf_patch_says_it(cli, create, file):
+    subject = "<http://example.org/a|b>"
+    create(KILNS, f"{HEAD} {subject} a :Place .", "--assume", "open")
     cli("kb", "decide", "k", file(decisions(f"{subject} a :Kiln yes")))
     refused = cli("kb", "patch", "k", "--since", 1, status=1)
     assert not refused.stdout

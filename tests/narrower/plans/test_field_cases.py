@@ -255,6 +255,8 @@ def test_27_curators_are_asked_about_a_concept_that_is_split():
     assert rows(proposal.plan.steps) == {"ask c1 c3", "ask c1 c4", "rename c2 c6", "keep c5"}
     assert {"a subject c1", "b subject c6"} < triples(after)
     assert proposal.warnings[0].describe(local_name).startswith("c5 (1 record)")
+    asked = {brief(line.split()) for line in possible(after)}
+    assert {line.split()[0] + line[-3:] for line in asked} == {"a c3", "a c4"}
     assert [left.records for left in seen.leftovers] == [1, 1]
 
 

@@ -1,11 +1,20 @@
-import pytest
+from collections import Counter
 
+import pytest
+from pyoxigraph import Store
+
+from narrower.changes import diff
+from narrower.decisions.decision import Decision, Verdict
+from narrower.possibilities.listing import Lister
 from narrower.possibilities.state import State
+from narrower.rdf.patches import sparql_patch
 from narrower.rdf.reading import read
-from narrower.rdf.terms import local_name
+from narrower.rdf.terms import datatype_of, is_blank, is_literal, local_name
+from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Ontology
 from tests.narrower.plans.upgrades import upgrade_as_proposed
-from tests.shared import DATA, needs_shared
+from tests.narrower.rdf.strategies import canonical, parsed
+from tests.shared import DATA, SHARED, needs_shared
 
 pytestmark = [needs_shared, pytest.mark.slow]
 
@@ -18,6 +27,12 @@ def upgraded(folder, old, new, data):
 
 def class_refinements(state):
     return state.population.tally().class_refinements.total()
+
+
+def possible_triples(state):
+    population = state.population
+    choices = Lister(state.schema, "refinement").choices(population.records(), population.objects)
+    return {found.triple for choice in choices for found in choice}
 
 
 def applied(seen):
@@ -55,3 +70,45 @@ def test_schema_org_moves_to_https_and_uses_its_declared_replacements():
     assert {("rename", "menu", "hasMenu"), ("replace", "Taxi", "TaxiService")} <= applied(seen)
     assert not seen.leftovers
     assert not any(quad[1].startswith("<http://schema.org/") for quad in after.data)
+
+
+def test_schema_org_s_examples_keep_no_term_or_datatype_under_http():
+    state, _, after, _ = upgraded(
+        "schemaorg", "schemaorg-3.1.ttl", "schemaorg-30.0-https.ttl", "examples.nt"
+    )
+
+    def with_successor(data):
+        terms = {datatype_of(t) if is_literal(t) else t for quad in data for t in quad}
+        moved = {t for t in terms if t.startswith("<http://schema.org/")}
+        return {t for t in moved if after.ontology.graph.about(t.replace("http", "https", 1))}
+
+    assert "<http://schema.org/Date>" in with_successor(state.data)
+    assert not with_successor(after.data)
+
+
+def test_bibframe_s_records_with_their_true_types_give_a_sparql_patch():
+    folder = SHARED / "trials" / "bibframe"
+    old, new = (Ontology(read(folder / f"bibframe-{version}.rdf")) for version in ("2.1", "2.6"))
+    records = read(*sorted((folder / "records").iterdir()))
+    news = new.axioms.classes - old.axioms.classes
+    original = records.edited(q for q in records if q[1] == RDF.type and q[2] in news)
+    _, state, _ = upgrade_as_proposed(State.start(old, original), new)
+    true = sorted(records.triples() & possible_triples(state))
+    export = state.decided(Decision(triple, Verdict.ACCEPT) for triple in true).data
+    assert sum(is_blank(subject) for subject, _, _ in true) > 30
+
+    store = Store()
+    store.extend(parsed(original))
+    store.update(b"".join(sparql_patch([], {*export} - {*original}, original)).decode())
+    expected = Store()
+    expected.extend(parsed(export))
+    assert canonical(store) == canonical(expected)
+
+
+def test_the_astronomy_thesaurus_changes_by_concepts():
+    old, new = (read(SHARED / "trials" / "uat" / f"uat-{v}.rdf.gz") for v in ("3.1", "5.1"))
+    names = Counter(change.name for change in diff(old, new, matching=False).changes)
+    before, after = Ontology(old).axioms, Ontology(new).axioms
+    assert names["Add_Concept"] == len(after.concepts - before.concepts)
+    assert names["Deprecate_Term"] == len(after.deprecated - before.deprecated)
+    assert names["Move_Concept"] > 0

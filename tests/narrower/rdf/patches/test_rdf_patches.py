@@ -21,6 +21,13 @@ def test_a_patch_reads_back_the_same(statements):
     assert read_content(b"".join(rdf_patch(removed, added))) == (removed, added)
 
 
+def test_rows_end_at_their_full_stop_and_labels_are_bracketed():
+    patch = "TB . A <_:4d3a-1f:9b> <p:p>\n  <o:o> . A <s:s> <p:p> _:b1 . TC ."
+    added = [("_:4d3a-1f_x3A_9b", "<p:p>", "<o:o>", ""), ("<s:s>", "<p:p>", "_:b1", "")]
+    assert read_content(patch) == ([], added)
+    assert b"A <s:s> <p:p> <_:b1> ." in b"".join(rdf_patch([], added))
+
+
 def test_only_the_net_effect_of_committed_transactions_counts():
     patch = """H id <uuid:1> .
         TX .

@@ -47,6 +47,11 @@ def test_a_change_with_no_held_blank_node_is_plain_data():
         pytest.param(":a :p [ :q [ :q _:x ] ] . :b :p [ :q [ :q [] ] ] .", id="from afar"),
         pytest.param("_:x :p _:y .", id="among only blank nodes"),
         pytest.param("_:x :p <a b>, 1 . _:y :p 2 .", id="beside an invalid IRI"),
+        pytest.param(":a :p _:x, _:y . :b :p [] .", id="with a twin"),
+        pytest.param("_:x :p 007 . _:y :p 7 .", id="with a twin by value"),
+        pytest.param(
+            ":g { :a :p [ :q _:x, [] ], [ :q [] ] ; :r [ :q 1 ] }", id="with twin holders"
+        ),
     ],
 )
 def test_a_blank_node_is_singled_out(before):
@@ -65,8 +70,7 @@ def test_a_backslash_before_u_survives():
 @pytest.mark.parametrize(
     ("before", "added", "cause"),
     [
-        (":a :p _:x, _:y .", "_:x a :C .", "no pattern"),
-        ("_:x :p 007 . _:y :p 7 .", "_:x a :C .", "no pattern"),
+        ("_:x :p <http://e.org/a b> .", "_:x a :C .", "no pattern"),
         ("", "<http://e.org/a b> a :C .", "invalid IRI"),
         ("", "_:g { :a a :C }", "named by a blank node"),
     ],
@@ -92,7 +96,7 @@ def has_a_twin(node, quads):
     return node in colours and list(colours.values()).count(colours[node]) > 1
 
 
-def test_a_random_change_is_applied_exactly_unless_it_touches_a_twin():
+def test_a_random_change_is_applied_exactly_also_if_it_touches_a_twin():
     chance = random.Random(1)
     nodes = ["<n:1>", *(f"_:{letter}" for letter in "abcdef")]
 
@@ -100,15 +104,12 @@ def test_a_random_change_is_applied_exactly_unless_it_touches_a_twin():
         ends = [nodes, ["<p:1>"] * 4 + ["<p:2>"], [*nodes, '"x"'], [""] * 6 + ["<g:1>"]]
         return {tuple(map(chance.choice, ends)) for _ in range(count)}
 
-    refused = 0
+    with_twins = 0
     for _ in range(300):
         before = sorted(random_quads(chance.randint(2, 9)))
         removed = chance.sample(before, chance.randint(0, 1))
         added = sorted(random_quads(chance.randint(0, 3)) - set(before))
-        if any(has_a_twin(t, before) for quad in removed + added for t in quad if is_blank(t)):
-            refused += 1
-            with pytest.raises(Refusal):
-                sparql_patch(removed, added, Dataset.of(before))
-        else:
-            assert_patch_works(before, removed, added)
-    assert 10 < refused < 150
+        touched = {term for quad in removed + added for term in quad if is_blank(term)}
+        with_twins += any(has_a_twin(node, before) for node in touched)
+        assert_patch_works(before, removed, added)
+    assert 10 < with_twins < 150

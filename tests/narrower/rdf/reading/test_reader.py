@@ -156,20 +156,6 @@ def test_a_refusal_names_the_file_the_line_and_the_cause(content, message):
     assert message in refusal_of(content, "data.ttl")
 
 
-@pytest.mark.parametrize(
-    ("content", "syntax"),
-    [
-        ('<?xml version="1.0"?>\n<Ontology xmlns="http://www.w3.org/2002/07/owl#"/>', "OWL/XML"),
-        ("# Pots\nPrefix(:=<http://e.org/>)\nOntology()", "OWL functional syntax"),
-        ("Prefix: : <http://e.org/>\nOntology: <http://e.org/>", "OWL Manchester syntax"),
-    ],
-)
-def test_other_owl_syntaxes_are_refused_by_name_with_how_to_convert(content, syntax):
-    message = refusal_of(content, "pots.owl")
-    assert f"this is {syntax}" in message
-    assert "robot convert" in message
-
-
 def test_n3_rules_are_refused():
     assert "N3 rules" in refusal_of("{ ?x a <c:a> } => { ?x a <c:b> } .", "rules.n3")
 
