@@ -62,6 +62,16 @@ class Policy:
 
     may_reopen = may_correct = may_close
 
+    def may_change_recipe(self, author: str) -> bool:
+        """Whether they may rename or delete it. Whoever may decide may save and apply one."""
+        is_own = self.user is not None and self.user.username == author
+        return self.may_review or (self.may_decide and is_own)
+
+    def require_change_recipe(self, author: str) -> None:
+        self.require_decide()
+        if not self.may_change_recipe(author):
+            raise PermissionDenied(f"Only {author} or a reviewer can change this recipe.")
+
     def require_decide(self) -> None:
         self._require(self.may_decide, Role.CURATOR)
 

@@ -24,6 +24,7 @@ from curation.api import (
     log,
     possibilities,
     questions,
+    recipes,
     uploads,
     values,
 )
@@ -53,6 +54,7 @@ for router in (
     questions.router,
     decisions.router,
     groups.router,
+    recipes.router,
     corrections.router,
     values.router,
     uploads.router,

@@ -16,7 +16,7 @@ from kbstore.queries.workbench.facets import facets
 from kbstore.queries.workbench.queue import all_possible_terms
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.queries.workbench.table import first_ends
-from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.services.curating.bulk_decisions import BulkDecided, decide_all
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.kinds import Kind
 
@@ -135,7 +135,10 @@ def decide_in_bulk(request: Request, answer: BulkAnswer) -> dict[str, Any]:
     with reading(kb) as store:
         selection = Resolver(store, answer).selection()
     shown = Shown(answer.expected, answer.fingerprint)
-    done = decide_all(kb, selection, Verdict(answer.decision), caller, shown=shown)
+    return outcome_of(decide_all(kb, selection, Verdict(answer.decision), caller, shown=shown))
+
+
+def outcome_of(done: BulkDecided) -> dict[str, Any]:
     return {
         "matched": done.matched,
         "flagged": done.flagged,

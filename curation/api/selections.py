@@ -10,6 +10,7 @@ from curation.api.fields import BadField, Body, TermText, Text, term_in
 from kbstore.queries import Snapshot
 from kbstore.queries.numbers import (
     number_of_term,
+    term_numbered,
 )
 from kbstore.queries.workbench.selections import Row, Selection
 from narrower.errors import BadInput
@@ -88,6 +89,23 @@ class Group(Body):
     other_text: Words = Field("", description="Words in the label of a refinement's other end.")
     only: list[Ends] | None = Field(None, max_length=_MOST_ROWS)
     without: list[Ends] = Field([], max_length=_MOST_ROWS)
+
+
+def written(store: Snapshot, selection: Selection) -> dict[str, Any]:
+    """The `Group` that gives this selection, which must be one that a recipe can hold."""
+    dimension = selection.dimension
+    fields = {
+        "term": selection.term,
+        **({"predicate": dimension.predicate} if dimension.of_values else {"of": dimension.noun}),
+        "kind": selection.kind,
+        "stated": selection.stated,
+        "reach": selection.reach,
+        "filters": [*map(PathFilter.written, selection.filters)],
+        "text": selection.text,
+        "other": term_numbered(store, selection.other),
+        "other_text": selection.other_text,
+    }
+    return {name: value for name, value in fields.items() if value}
 
 
 class Resolver:

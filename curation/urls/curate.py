@@ -1,7 +1,7 @@
 from django.urls import path
 
 from curation.views import progress, review
-from curation.views.curate import bulk, filters, focus, panel, questions
+from curation.views.curate import bulk, filters, focus, panel, questions, recipes
 
 patterns = [
     path("curate", questions.questions, name="curate"),
@@ -11,6 +11,10 @@ patterns = [
     path("curate/instances", questions.instances, name="open-instances"),
     path("curate/group", bulk.group, name="group"),
     path("curate/group/facets", filters.facet_list, name="group-facets"),
+    path("curate/recipes", recipes.recipes, name="recipes"),
+    path("curate/recipes/due", recipes.due, name="recipes-due"),
+    path("curate/recipes/proposed", recipes.proposed, name="recipes-proposed"),
+    path("curate/recipes/save", recipes.save, name="recipe-save"),
     path("curate/focus", focus.focus, name="focus"),
     path("curate/suggestions/<int:number>", panel.suggestions, name="suggestions"),
     path("curate/suggestions/<int:number>/terms", panel.terms, name="standings"),

@@ -311,6 +311,19 @@ TABLES = (
         since=2,
     ),
     ArchiveTable(
+        "recipes",
+        models.RecipeRow,
+        "kb",
+        {
+            **_same(TEXT, "name", "author"),
+            "created": ("created", TIME),
+            "version": ("version", VERSION),
+            "definition": ("definition", OBJECT),
+        },
+        {"kb": _own},
+        since=2,
+    ),
+    ArchiveTable(
         "members",
         models.Membership,
         "kb",

@@ -13,7 +13,7 @@ from kbstore.models import KnowledgeBase
 from kbstore.queries.workbench.actions import summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.services.curating import bulk_decisions, closing, taking_back
+from kbstore.services.curating import bulk_decisions, closing, recipes, taking_back
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
@@ -36,6 +36,10 @@ def for_remaining(shown: Shown) -> Arguments:
 def for_closing(classes: Collection[Term], properties: Collection[Term], shown: Shown) -> Arguments:
     terms = {"classes": [*classes], "properties": [*properties]}
     return {"work": "closing", "shown": asdict(shown), **terms}
+
+
+def for_recipes(shown: Mapping[int, Shown]) -> Arguments:
+    return {"work": "recipes", "recipes": [{"id": n, "shown": asdict(s)} for n, s in shown.items()]}
 
 
 def for_undo(action: str) -> Arguments:
@@ -76,6 +80,11 @@ def _closing(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
     return summary_of(closing.close_terms(kb, *terms, caller, _shown(given)))
 
 
+def _recipes(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    done = recipes.apply(kb, {each["id"]: _shown(each) for each in given["recipes"]}, caller)
+    return summary_of(done.changeset, done.pending)
+
+
 def _undo(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
     return f"{taking_back.take_back(kb, given['action'], caller).summary}."
 
@@ -84,6 +93,7 @@ _WORK: Mapping[str, Callable[[KnowledgeBase, Caller, Arguments], str]] = {
     "selection": _selection,
     "remaining": _remaining,
     "closing": _closing,
+    "recipes": _recipes,
     "undo": _undo,
 }
 

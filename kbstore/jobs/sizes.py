@@ -55,6 +55,11 @@ def is_large_decision(kb: KnowledgeBase, rows: int | None) -> bool:
     return (rows or 0) > (_VOTES if one_by_one else _DECISIONS)
 
 
+def is_large_application(rows: int) -> bool:
+    """For applying recipes, which decide one triple at a time."""
+    return rows > _VOTES
+
+
 def is_large_closing(kb: KnowledgeBase) -> bool:
     """An unrelated term may be possible for every instance, and every value have refinements."""
     return bool(kb.counts["instances"] + sum(kb.counts.get("values", {}).values()) > _DECISIONS)

@@ -175,6 +175,40 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="RecipeRow",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=120)),
+                ("definition", models.JSONField()),
+                ("author", models.CharField(max_length=150)),
+                ("created", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "kb",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="recipes",
+                        to="kbstore.knowledgebase",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="kbstore.version",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "kbstore_recipe",
+            },
+        ),
+        migrations.CreateModel(
             name="ScoreBlock",
             fields=[
                 ("id", models.BigIntegerField(primary_key=True, serialize=False)),
@@ -200,5 +234,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="adviser",
             constraint=models.UniqueConstraint(fields=("kb", "name"), name="adviser_by_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="reciperow",
+            constraint=models.UniqueConstraint(fields=("kb", "name"), name="recipe_by_name"),
         ),
     ]

@@ -15,6 +15,7 @@ from kbstore.models.knowledge_bases import KnowledgeBase
 from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow, ValueProfileRow
 from kbstore.models.receipts import Receipt
+from kbstore.models.recipes import RecipeRow
 from kbstore.models.scores import AdviceRow, Adviser, ScoreBlock
 from kbstore.models.statements import (
     Instance,
@@ -52,6 +53,7 @@ __all__ = [
     "PrecedentRow",
     "ProfileRow",
     "Receipt",
+    "RecipeRow",
     "Revision",
     "Role",
     "ScoreBlock",

@@ -38,12 +38,15 @@ TABLE = {
         api:status api:possible api:questions api:log api:export api:patch api:list_rules
         api:provenance api:past_state api:affected_instances api:affected_terms
         api:check_rollback retired api:list_values
+        recipes recipes-due api:list_recipes
         api:list_queue api:queue_totals api:list_advisers""",
     ("POST", "viewer"): "api:count_matches api:list_facets",
-    ("GET", "curator"): "correct picker-options",
+    ("GET", "curator"): "recipe-save recipes-proposed api:proposed_recipes correct picker-options",
     ("POST", "curator"): """curate unrelated look-alikes group focus suggestions correct rollback
-        worksheet-upload
+        worksheet-upload recipes recipe-save api:save_recipe api:apply_recipes
         api:decide api:decide_in_bulk api:undo api:correct api:preview_correction api:roll_back""",
+    ("PATCH", "curator"): "api:rename_recipe",
+    ("DELETE", "curator"): "api:delete_recipe",
     ("GET", "reviewer"): "review",
     ("POST", "reviewer"): "review",
     ("GET", "admin"): """job settings settings-general rules archive load-preview history-patch
@@ -120,7 +123,9 @@ class Walk:
         }
         self._instance = self._numbers["instance"]
         self._queries = {
-            **dict.fromkeys(("group", "group-facets"), f"?class={stores.number(kb, oil[2])}"),
+            **dict.fromkeys(
+                ("group", "group-facets", "recipe-save"), f"?class={stores.number(kb, oil[2])}"
+            ),
             "focus": f"?at={self._instance}",
         }
         self._arguments = {

@@ -40,11 +40,17 @@ def members_of(store: Snapshot, dimension: Dimension, term: Term, name: str) -> 
 
 def reason_of_group(store: Snapshot, dimension: Dimension, name: str) -> str:
     """The evidence that its members share, or nothing once nobody has it."""
+    ground = ground_of_group(store, dimension, name)
+    return ground and reason_for(store, ground)
+
+
+def ground_of_group(store: Snapshot, dimension: Dimension, name: str) -> str:
+    """The same as it is stored."""
     key, ground, _ = _parsed(store, dimension, name)
     index = index_of(store)
     rows = index.scores(key)
     for subject in rows["subject"][rows["ground"] == ground][:1].tolist():
-        return reason_for(store, index.ground(store.kb.base + subject, ground))
+        return index.ground(store.kb.base + subject, ground)
     return ""
 
 

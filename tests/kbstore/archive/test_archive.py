@@ -18,7 +18,8 @@ from kbstore.archive import archive, restore
 from kbstore.archive.tables import ALL_TABLES
 from kbstore.caller import Caller
 from kbstore.queries.history.changesets import as_json
-from kbstore.services.curating import comments, undo
+from kbstore.queries.recipes.saved import Recipe
+from kbstore.services.curating import comments, recipes, undo
 from kbstore.services.curating.decisions import decide
 from kbstore.services.curating.scoring import score_all
 from kbstore.services.data import creation
@@ -68,6 +69,8 @@ def lived(demo, cast):
         decide(demo, [vote], voter)
     vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)
     decide(demo, [vote], Caller.of(cast["curator"], "Plain to see"))
+    recipe = Recipe(stores.question_of(vote.triple), Verdict.ACCEPT)
+    recipes.save(demo, "All of them", recipe, stores.TESTER)
     number = stores.number(demo, stores.item("storm"))
     comments.flag(demo, number, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     stores.advise(demo, {refinements[-1]: 0.75})
