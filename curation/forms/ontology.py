@@ -56,7 +56,7 @@ class NewVersionForm(UploadForm):
         self.fields["replaces"].choices = [  # type: ignore[attr-defined]
             (
                 _MATCHING,
-                "Its earlier version. The other files stay, and a file that is new is added.",
+                "Its earlier version, if there is one. The other files stay.",
             ),
             *(
                 (f"{_ONLY}{name}", f"Only {name}")

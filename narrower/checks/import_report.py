@@ -1,17 +1,17 @@
 """What a person should know about data that has just been read, before anyone works on it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from narrower.changes import Matcher, match_terms
 from narrower.checks.clashes import Clash, clashes
-from narrower.checks.term_uses import described_terms, value_uses, vocabulary_uses
+from narrower.checks.term_uses import described_terms, use_counts, value_uses, vocabulary_uses
 from narrower.possibilities.contents import Contents
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.graph import Graph
 from narrower.rdf.prefixes import disagreements
-from narrower.rdf.terms import Term, split_iri
+from narrower.rdf.terms import Term, other_scheme, split_iri
 from narrower.rdf.vocabulary import RDF, RDFS, is_built_in
 from narrower.schema.axioms import Axioms
 from narrower.schema.schema import Schema
@@ -57,8 +57,11 @@ class ImportReport(Serializable):
 
     @property
     def unmatched(self) -> dict[Term, int]:
-        """The unknown terms that mapping a namespace would not settle."""
-        mapped = {term for near in self.near_namespaces for term in near.mapping}
+        """The unknown terms that mapping a namespace would not settle.
+
+        A classifying property gets its suggestions whether or not the ontology knows it.
+        """
+        mapped = {*self.classifying, *(t for near in self.near_namespaces for t in near.mapping)}
         return {term: uses for term, uses in self.unknown.items() if term not in mapped}
 
     def describe(self, name_of: NameOf = str) -> str:
@@ -100,15 +103,17 @@ def import_report(contents: Contents, loaded: Dataset | None = None) -> ImportRe
     uses, unknown = vocabulary_uses(data), _unknown_terms(contents)
     ambiguous = disagreements(ontology.prefixes, (data if loaded is None else loaded).prefixes)
     values = value_uses(data if loaded is None else loaded, contents.classifying)
-    undefined = _undefined_values(contents, values)
+    in_hand = (data if loaded is None else loaded).terms.texts
+    strays = _stray_concepts(contents, in_hand)
+    undefined = _undefined_values(contents, {t: n for t, n in values.items() if t not in strays})
     deprecated = schema.axioms.deprecated
     return ImportReport(
         triples=len(data),
         instances=contents.tally().instances,
         classes=sum(term in schema.classes for term in uses),
         properties=sum(term in schema.properties for term in uses),
-        unknown=unknown,
-        near_namespaces=_near_namespaces(unknown, ontology.axioms),
+        unknown=unknown | strays,
+        near_namespaces=_near_namespaces(unknown, strays, ontology.axioms),
         deprecated={term: n for term, n in (uses + values).items() if term in deprecated},
         clashes=clashes(schema, contents.groups()) if schema.axioms.disjoint else (),
         missing_imports=tuple(ontology.missing_imports),
@@ -121,12 +126,22 @@ def import_report(contents: Contents, loaded: Dataset | None = None) -> ImportRe
 
 def near_namespaces(contents: Contents) -> tuple[NearNamespace, ...]:
     """That part of the report alone."""
-    return _near_namespaces(_unknown_terms(contents), contents.ontology.axioms)
+    strays = _stray_concepts(contents, map(other_scheme, contents.schema.axioms.concepts))
+    return _near_namespaces(_unknown_terms(contents), strays, contents.ontology.axioms)
+
+
+def _stray_concepts(contents: Contents, among: Iterable[Term]) -> dict[Term, int]:
+    """Values that have https where their thesaurus has http, or the reverse, with their uses."""
+    schema, concepts = contents.schema, contents.ontology.axioms.concepts
+    strays = (t for t in among if other_scheme(t) in concepts and not is_defined_value(schema, t))
+    return dict(sorted(use_counts(contents.data, strays).items())) if concepts else {}
 
 
 def _unknown_terms(contents: Contents) -> dict[Term, int]:
     axioms, uses = contents.ontology.axioms, vocabulary_uses(contents.data)
     defined = axioms.classes | axioms.properties
+    if axioms.concepts and not defined:
+        return {}  # A thesaurus alone is not expected to know the data's classes and properties.
     foreign = sorted(term for term in uses if term not in defined and not is_built_in(term))
     own = described_terms(contents.data, foreign)
     return {term: uses[term] for term in foreign if term not in own}
@@ -145,7 +160,9 @@ def is_defined_value(schema: Schema, term: Term) -> bool:
     return schema.defines(term) or term in schema.individuals or is_built_in(term)
 
 
-def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearNamespace, ...]:
+def _near_namespaces(
+    unknown: Mapping[Term, int], strays: Mapping[Term, int], axioms: Axioms
+) -> tuple[NearNamespace, ...]:
     # The matcher that proposes the plan, but shown only the namesakes: this runs on every import.
     names = {split_iri(term)[1] for term in unknown}
     namesakes = Graph(
@@ -156,9 +173,10 @@ def _near_namespaces(unknown: Mapping[Term, int], axioms: Axioms) -> tuple[NearN
     )
     mappings: dict[tuple[str, str], dict[Term, Term]] = {}
     statements = Counter[tuple[str, str]]()
-    for match in match_terms(namesakes, namesakes, also_old=unknown, matchers=[Matcher.NAMESPACE]):
-        (old,), (new,) = match.old, match.new
+    matches = match_terms(namesakes, namesakes, also_old=unknown, matchers=[Matcher.NAMESPACE])
+    pairs = [(match.old[0], match.new[0]) for match in matches]
+    for old, new in (*pairs, *((stray, other_scheme(stray)) for stray in strays)):
         namespaces = split_iri(old)[0], split_iri(new)[0]
         mappings.setdefault(namespaces, {})[old] = new
-        statements[namespaces] += unknown[old]
+        statements[namespaces] += unknown.get(old) or strays[old]
     return tuple(NearNamespace(*pair, n, mappings[pair]) for pair, n in statements.most_common())

@@ -11,7 +11,7 @@ import numpy as np
 from narrower.arrays import distinct
 from narrower.checks.term_uses import vocabulary_uses
 from narrower.rdf.dataset import OBJECT, PREDICATE, Dataset
-from narrower.rdf.terms import Term, is_iri, local_name, value_of
+from narrower.rdf.terms import Term, is_iri, local_name, other_scheme, value_of
 from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.concepts import is_structural
 from narrower.schema.modules import Module
@@ -43,7 +43,11 @@ def about_creation(ontology: Ontology, data: Dataset) -> list[str]:
         return found
     # Terms that differ only in their namespace can be mapped, which the import report offers.
     namesakes = {*map(local_name, used)} & {*map(local_name, defined)}
-    if not shared and len(namesakes) < len(used) / 4:
+    if (
+        not shared
+        and not _values(data, {*map(other_scheme, concepts)})
+        and len(namesakes) < len(used) / 4
+    ):
         terms = "classes, properties and concepts" if concepts else "classes and properties"
         return [
             f"The data uses none of the ontology's {terms if defined else 'concepts'}, so nothing "

@@ -7,7 +7,7 @@ from narrower.changes import Match, Matcher
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
 from narrower.possibilities.contents import Contents
-from narrower.rdf.terms import Term, iri, split_iri
+from narrower.rdf.terms import Term, iri, other_scheme, split_iri
 from narrower.schema.ontology import Ontology
 
 
@@ -22,7 +22,7 @@ def stray_individuals(
         sources[home].append(used)
     axioms, data = ontology.axioms, contents.data
     # A thesaurus has no class whose namespace could give the other scheme away.
-    homes = {_other_scheme(concept): concept for concept in axioms.concepts}
+    homes = {other_scheme(concept): concept for concept in axioms.concepts}
     for individual in axioms.concepts.union(t for t, _ in axioms.individuals) if mapped else ():
         home, name = split_iri(individual)
         homes.update((iri(used + name), individual) for used in sources.get(home, ()))
@@ -30,12 +30,6 @@ def stray_individuals(
     for stray in sorted(data.terms.texts[number] for number in data.numbers(unknown).tolist()):
         if not contents.schema.defines(stray):
             yield Step("replace", stray, homes[stray], evidence=evidence)
-
-
-def _other_scheme(term: Term) -> Term:
-    if term.startswith("<https:"):
-        return f"<http:{term[7:]}"
-    return f"<https:{term[6:]}" if term.startswith("<http:") else term
 
 
 def undefined_terms(

@@ -85,6 +85,13 @@ def local_name(term: Term) -> str:
     return split_iri(iri(value_of(term).rstrip("/#")))[1] or value_of(term)
 
 
+def other_scheme(term: Term) -> Term:
+    """The IRI under https for one under http, and the reverse. Any other term as it is."""
+    if term.startswith("<https:"):
+        return f"<http:{term[7:]}"
+    return f"<https:{term[6:]}" if term.startswith("<http:") else term
+
+
 def unescape(text: str) -> str:
     """Undo N-Triples' backslash escapes."""
     return _ESCAPE.sub(_unescaped, text) if "\\" in text else text

@@ -92,7 +92,7 @@ def retired(request: Request) -> HttpResponse:
     with reading(request.kb) as store:
         number, name = parameters(Browsing, request.GET)["page"], Namer(store).name
         paged = Paginator(retired_in_use(store), _RESULTS).get_page(number)
-        rows = [(row, name(row.term), [*map(name, row.asked)]) for row in paged]
+        rows = [(row, name(row.term), [*map(name, row.successors)]) for row in paged]
     return page(request, "ontology/retired.html", {"paged": paged, "rows": rows})
 
 

@@ -19,6 +19,7 @@ from narrower.checks.import_report import ImportReport, NearNamespace, is_define
 from narrower.plans import Plan
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.terms import Term, split_iri
+from narrower.rdf.vocabulary import RDF
 
 _SHOWN = 25
 
@@ -91,9 +92,8 @@ class Report(NamedTuple):
     @property
     def has_findings(self) -> bool:
         found = self.found
-        return bool(found.undefined_values) or any(
-            (found.unknown, found.deprecated, found.clashes, found.missing_imports, found.warnings)
-        )
+        terms = (found.unmatched, found.near_namespaces, found.undefined_values, found.deprecated)
+        return any((*terms, found.clashes, found.missing_imports, found.warnings))
 
 
 def latest_report(store: Snapshot) -> Report:
@@ -122,7 +122,10 @@ def _still_so(
         return found
     axioms, name_now = store.schema.axioms, _names_since(store, load)
     uses = _uses(store, {name_now(term) for term in (*found.unknown, *found.deprecated)})
-    values = _value_uses(store, {name_now(t) for t in (*found.undefined_values, *found.deprecated)})
+    strays = {term for term in found.unknown if not store.schema.defines(name_now(term))}
+    values = _value_uses(
+        store, {*map(name_now, (*found.undefined_values, *found.deprecated, *strays))}
+    )
     uses += values
     undefined = {
         term: values[term]
@@ -133,7 +136,11 @@ def _still_so(
     if upgraded:
         placed = (axioms.subclasses, axioms.subproperties, axioms.domains, axioms.ranges)
         known = {term for pairs in placed for pair in pairs for term in pair}
-        known.update(term for term in uses if term in store.compiled.glossary.entries)
+        known.update(
+            term
+            for term in uses
+            if term in store.compiled.glossary.entries or term in axioms.concepts
+        )
     unknown = {t: uses[t] for t in map(name_now, found.unknown) if t in uses and t not in known}
     return replace(
         found,
@@ -168,12 +175,13 @@ def _uses(store: Snapshot, terms: set[Term]) -> Counter[Term]:
 
 
 def _value_uses(store: Snapshot, terms: set[Term]) -> Counter[Term]:
-    """The number of statements that have each of these as a classifying property's object."""
-    if not terms or not store.classifying:
+    """The number of statements that have each of these as their object, but for `rdf:type`."""
+    if not terms:
         return Counter()
     wanted = {id_: term for term, id_ in store.terms.ids(terms).items()}
-    predicates = list(map(store.term_id, store.classifying))
-    rows = Statement.objects.filter(object__among=list(wanted), predicate__among=predicates)
+    rows = Statement.objects.filter(object__among=list(wanted)).exclude(
+        predicate=store.term_id(RDF.type)
+    )
     sizes = rows.values_list("object").annotate(Count("subject"))
     return Counter({wanted[id_]: size for id_, size in sizes})
 

@@ -12,15 +12,19 @@ class RetiredTerm(NamedTuple):
     statements: int
     is_deprecated: bool
     """If not, a version dropped it."""
-    asked: list[Term]
-    """The successors that a plan has asked curators about."""
+    successors: list[Term]
+    """Those that the ontology names, and those that a plan has asked curators about."""
 
 
 def retired_in_use(store: Snapshot) -> list[RetiredTerm]:
     """The most used first."""
     axioms, uses = store.schema.axioms, retired.by_term(store)
-    asks = axioms.asks
+    asks, glossary = axioms.asks, store.glossary
+
+    def successors(term: Term) -> list[Term]:
+        return sorted({*glossary[term].replaced_by, *glossary[term].consider, *asks.get(term, ())})
+
     return [
-        RetiredTerm(term, uses[term], term in axioms.deprecated, sorted(asks.get(term, ())))
+        RetiredTerm(term, uses[term], term in axioms.deprecated, successors(term))
         for term in sorted(uses, key=lambda term: (-uses[term], term))
     ]

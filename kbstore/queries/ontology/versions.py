@@ -15,6 +15,8 @@ class VersionEntry(NamedTuple):
     changeset: Changeset
     """The creation or upgrade that brought it."""
     plan: Plan
+    new_files: list[str]
+    """If it has several, those whose names the version before it lacks."""
 
     @property
     def actions(self) -> list[tuple[str, int]]:
@@ -29,9 +31,17 @@ def version_entries(store: Snapshot) -> list[VersionEntry]:
     # Those that stand brought the versions in order. Neither rows nor documents tell versions
     # apart: supplying an import makes another row, and mapping a namespace keeps the document.
     changesets = list(bringing.defer("details").order_by("id"))
+    line = versions(store.version)
+    names = dict(Document.objects.filter(kb=store.kb).values_list("pk", "files"))
+    files = [names[version.document_id] for version in line]
     return [
-        VersionEntry(version, changesets[version.number - 1], Plan.from_json(version.plan or {}))
-        for version in versions(store.version)
+        VersionEntry(
+            version,
+            changesets[version.number - 1],
+            Plan.from_json(version.plan or {}),
+            [name for name in own if name not in earlier] if len(own) > 1 else [],
+        )
+        for version, own, earlier in zip(line, files, [*files[1:], files[-1]], strict=True)
     ]
 
 

@@ -72,7 +72,7 @@ def test_records_on_retired_terms_stand_beside_the_all_clear(kb, read, cli):
     for path in SAYING_IT:
         assert "3 records" in read(path), path
     listed = read("/kb/kb/ontology/retired")
-    for row in ("c:nets dropped 2", ":Map dropped 1", "c:ships deprecated 1"):
+    for row in ("nets dropped None named 2", "Map dropped None named 1", "ships deprecated None"):
         assert row in listed
     sizes = []
     for retract in (
@@ -154,3 +154,22 @@ def test_the_demo_has_subjects_to_refine_and_keeps_them_in_its_next_version(read
     form_with(read.client.get("/kb/whole/ontology"), "Try the demo\u2019s version 3").send()
     run_jobs()
     assert "Kept: subjects-2.ttl" in read("/kb/whole/ontology/upgrade/changes")
+
+
+def test_values_under_the_other_scheme_are_pointed_out_and_mapped(read, cast, cli, tmp_path):
+    files = (
+        *("--schema", written(tmp_path / "thesaurus.ttl", "c:ships a skos:Concept .")),
+        "--data",
+        written(tmp_path / "data.ttl", ":a dct:subject <http://example.org/concept/ships> ."),
+    )
+    said = cli("kb", "create", "kb", *files, "--strict").stderr
+    assert "the data has http://example.org/concept/ where the ontology has https:" in said
+    assert "does not know" not in said
+    kb = KnowledgeBase.objects.get(name="kb")
+    Membership.objects.create(kb=kb, user=cast["admin"], role="admin")
+    stores.correct(kb, state=(term("a"), DCTERMS.title, '"Quay"'))
+    assert "Read the import report" in read("/kb/kb/")
+    assert form_with(read.client.get("/kb/kb/data"), "Map the namespace")
+    cli("kb", "map", "kb")
+    assert cli("kb", "values", "kb").stdout.startswith("dct:subject: 1 value")
+    assert "Read the import report" not in read("/kb/kb/")

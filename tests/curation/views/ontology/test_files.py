@@ -61,6 +61,7 @@ def test_the_tab_lists_the_files_and_an_upload_replaces_its_own(admin, kb):
         ["model-2.ttl", "extension.ttl", "subjects.ttl"],
         {"Etching"},
     )
+    assert "New: model-2.ttl" in admin.text()
     assert Document.objects.filter(kb=kb).count() == 2
     stores.assert_consistent(kb)
     stores.undo_newest(kb)
