@@ -9,7 +9,7 @@ import re
 from django.http import QueryDict
 
 from kbstore.queries import Snapshot
-from kbstore.queries.numbers import number_of_term, term_numbered
+from kbstore.queries.numbers import number_of_term, schema_term_numbered, term_numbered
 from narrower.errors import BadInput
 from narrower.rdf.filters import MOST_FILTERS, Filter, Test
 from narrower.rdf.paths import Path, Step
@@ -53,12 +53,14 @@ def filter_from(store: Snapshot, text: str) -> Filter:
 def filter_text(store: Snapshot, filter_: Filter) -> str:
     """The reverse of `filter_from`."""
     is_term = filter_.test in (Test.VALUE, Test.CLASS)
-    operand = _number(store, filter_.operand) if is_term else filter_.operand
+    operand = number_of_term(store, filter_.operand) if is_term else filter_.operand
     return f"{'not.' * filter_.absent}{path_text(store, filter_)}~{filter_.test}~{operand}"
 
 
 def path_text(store: Snapshot, filter_: Filter) -> str:
-    steps = (f"{'-' * inverse}{_number(store, each)}" for each, inverse in filter_.path.steps)
+    steps = (
+        f"{'-' * inverse}{number_of_term(store, each)}" for each, inverse in filter_.path.steps
+    )
     return "other." * filter_.of_other + ".".join(steps)
 
 
@@ -73,12 +75,8 @@ def _written_in_form(query: QueryDict) -> str:
 
 def _term(store: Snapshot, number: str) -> Term:
     term = _NUMBER.fullmatch(number) and (
-        store.compiled.terms.get(int(number)) or term_numbered(store, int(number))
+        schema_term_numbered(store, int(number)) or term_numbered(store, int(number))
     )
     if not term:
         raise BadInput(f"A filter names the term {number[:20]}, which {store.kb.name} lacks.")
     return term
-
-
-def _number(store: Snapshot, term: Term) -> int | None:
-    return store.compiled.numbers.get(term) or number_of_term(store, term)

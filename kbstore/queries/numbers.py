@@ -29,6 +29,8 @@ def term_numbered(store: Snapshot, number: int) -> Term:
 
 def number_of_term(store: Snapshot, term: Term) -> int | None:
     """The term's number, or None if the knowledge base has never held it."""
+    if number := store.compiled.numbers.get(term):
+        return number
     id_ = store.terms.id(term)
     return None if id_ is None else number_of(store.kb, id_)
 

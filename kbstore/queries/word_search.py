@@ -1,11 +1,12 @@
 """Finding nodes by the words in their names.
 
 A node's names are its labels or, if it has none, the end of its IRI. A literal's name is its text.
+A concept also has those that the ontology gives it.
 Case, accents and kinds of apostrophe make no difference.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from weakref import WeakKeyDictionary
 
@@ -19,9 +20,9 @@ from kbstore.queries.records.naming import naming_properties
 from kbstore.storage import search_texts
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, distinct
-from narrower.rdf.terms import iri
+from narrower.rdf.terms import Term, iri
 from narrower.rdf.vocabulary import STANDARD_PREFIXES
-from narrower.schema.search_text import Word, search_text
+from narrower.schema.search_text import Word, label_text, search_text
 from narrower.text import folded
 
 _PART_OF_AN_IRI = re.compile("[/#:]")
@@ -63,6 +64,7 @@ def nodes_named(store: Snapshot, text: str) -> Numbers:
     for word in sorted(typed_words(text), key=len, reverse=True):
         terms = search_texts.with_parts(store.kb, [folded(word)])
         nodes = _with_titled(store, terms.literals, _named_by(store, terms))
+        nodes = _with_concepts(store, nodes, _concepts_with(store, word))
         if _PART_OF_AN_IRI.search(word):
             nodes = distinct(np.append(nodes, np.array(_iris_with(store, word), np.int64)))
         found = nodes if found is None else np.intersect1d(found, nodes, assume_unique=True)
@@ -78,7 +80,31 @@ def nodes_with_words(store: Snapshot, text: str) -> Numbers:
     if not words:
         return np.zeros(0, np.int64)
     parts, tests = [word.text for word in words], [word.is_in for word in words]
-    return _named_by(store, search_texts.with_parts(store.kb, parts, tests))
+    concepts = [
+        concept
+        for concept in _concepts_with(store, " ".join(parts))
+        if any(all(test(name) for test in tests) for name in concept_names(store, concept))
+    ]
+    nodes = _named_by(store, search_texts.with_parts(store.kb, parts, tests))
+    return _with_concepts(store, nodes, concepts)
+
+
+def concept_names(store: Snapshot, term: Term) -> list[str]:
+    """The search texts of what the ontology calls a value, in all its languages."""
+    if not store.classifying or term not in store.schema.concepts:
+        return []
+    entry = store.compiled.glossary[term]
+    return [label_text(name) for name in (entry.label, *entry.synonyms) if name]
+
+
+def _concepts_with(store: Snapshot, text: str) -> Iterable[Term]:
+    concepts = store.schema.concepts
+    return store.search_terms(concepts, text, concepts.everything)[:] if store.classifying else ()
+
+
+def _with_concepts(store: Snapshot, nodes: Numbers, concepts: Iterable[Term]) -> Numbers:
+    ids = np.fromiter(map(store.term_id, concepts), np.int64)
+    return distinct(np.append(nodes, ids)) if len(ids) else nodes
 
 
 def typed_words(text: str) -> list[str]:

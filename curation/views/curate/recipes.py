@@ -1,7 +1,7 @@
 """The page of recipes, and the parts of other pages that save, propose and announce them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -17,10 +17,10 @@ from kbstore.caller import Caller
 from kbstore.jobs import deciding, sizes
 from kbstore.models import RecipeRow, Role
 from kbstore.queries import Snapshot, reading
-from kbstore.queries.names import Name, Namer
+from kbstore.queries.names import Namer
 from kbstore.queries.numbers import number_of_schema_term
 from kbstore.queries.recipes import proposals
-from kbstore.queries.recipes.counter_examples import Ids, settled
+from kbstore.queries.recipes.counter_examples import first_named, settled
 from kbstore.queries.recipes.matches import matches
 from kbstore.queries.recipes.saved import Recipe, Saved, saved_recipes, why_no_recipe
 from kbstore.queries.workbench.shown import Shown
@@ -28,7 +28,7 @@ from kbstore.services.curating import recipes as service
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput, Conflict
 
-_PROPOSED, _NAMED = 8, 5
+_PROPOSED = 8
 _SHOWN = re.compile(r"([0-9]{1,18})-([0-9]{1,10})-([0-9a-f]+)")
 _VERDICTS = {verdict.value: verdict for verdict in (Verdict.ACCEPT, Verdict.REJECT)}
 
@@ -131,16 +131,10 @@ def _card(request: Request, store: Snapshot, namer: Namer, recipe: Recipe) -> di
         "query": query_of(store, recipe.selection),
         "matches": found,
         "settled": past,
-        "against": _named(store, namer, past.against),
-        "doubtful": _named(store, namer, found.doubtful),
+        "against": first_named(store, namer, past.against),
+        "doubtful": first_named(store, namer, found.doubtful),
         "is_doubtful": bool(found.caution or found.doubtful),
     }
-
-
-def _named(store: Snapshot, namer: Namer, rows: Ids) -> list[Sequence[Name]]:
-    ends = [[id_ for id_ in row if id_ != store.kb.base] for row in rows[:_NAMED]]
-    names = namer.by_id(id_ for row in ends for id_ in row)
-    return [[names[id_] for id_ in row] for row in ends]
 
 
 def _act(request: Request, caller: Caller) -> DecisionNotice:

@@ -8,6 +8,7 @@ from kbstore.db import bulk
 from kbstore.db.lookups import within
 from kbstore.models import Instance, Link, Statement
 from kbstore.queries.history.rejections import Rejections
+from kbstore.queries.names import Name, Namer
 from kbstore.queries.recipes.saved import Recipe
 from kbstore.queries.workbench.selections import Selection, filtered, matching
 from kbstore.storage.snapshot import Snapshot
@@ -16,6 +17,7 @@ from narrower.possibilities.kinds import Kind
 from narrower.schema.masks import Mask
 
 _MOST_READ = 1_000
+_NAMED = 5
 
 Ids = list[tuple[int, int]]
 """Of subject and other end."""
@@ -39,7 +41,7 @@ def settled(store: Snapshot, recipe: Recipe) -> Settled:
         [(s, o) for s, o in bulk.fetch(rows[:_MOST_READ], "s", "o").tolist()]
         for rows in certain_and_false(store, selection)
     )
-    rejected = rejected_among(store, selection, false)
+    rejected = _rejected_among(store, selection, false)
     unasked = sorted({*false} - {*rejected}) if selection.kind is Kind.REFINEMENT else []
     agreeing, against = (
         (certain, rejected) if recipe.verdict is Verdict.ACCEPT else (rejected, certain)
@@ -47,7 +49,14 @@ def settled(store: Snapshot, recipe: Recipe) -> Settled:
     return Settled(agreeing, against, unasked, _MOST_READ in (len(certain), len(false)))
 
 
-def rejected_among(store: Snapshot, selection: Selection, false: Ids) -> Ids:
+def first_named(store: Snapshot, namer: Namer, rows: Ids) -> list[list[Name]]:
+    """The names of the subject and any other end, for a few of the rows."""
+    ends = [[id_ for id_ in row if id_ != store.kb.base] for row in rows[:_NAMED]]
+    names = namer.by_id(id_ for row in ends for id_ in row)
+    return [[names[id_] for id_ in row] for row in ends]
+
+
+def _rejected_among(store: Snapshot, selection: Selection, false: Ids) -> Ids:
     if not false:
         return []
     texts = store.terms.texts(id_ for row in false for id_ in row)

@@ -16,6 +16,7 @@ from django.db.models import Exists, OuterRef
 
 from kbstore.db import bulk
 from kbstore.models import Instance, Statement, TermRow
+from kbstore.queries.word_search import concept_names
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.filters import Filter, Test
@@ -254,7 +255,10 @@ class Survey:
         for node, label in labels.values_list("subject", "object__text"):
             if label.startswith('"'):
                 names[node].append(search_text(label)[:_LONGEST_TEXT])
-        return {n: names.get(n) or [search_text(t)[:_LONGEST_TEXT]] for n, t in texts.items()}
+        found = {n: names.get(n) or [search_text(t)[:_LONGEST_TEXT]] for n, t in texts.items()}
+        for node in resources:
+            found[node] += concept_names(self._store, texts[node])
+        return found
 
     def _words_of(self, node: int) -> set[str]:
         return {word for text in self._names[node] for word in whole_words(text)}
