@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from os import PathLike
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Literal, cast
@@ -23,6 +24,9 @@ from narrower.possibilities.listing import (
     listing_length,
     values_length,
 )
+from narrower.possibilities.listing_filter import ListingFilter
+from narrower.possibilities.opening import Opening
+from narrower.possibilities.opening_in_memory import Refusals, opened_in
 from narrower.possibilities.population import Population
 from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.questions import Question
@@ -32,7 +36,7 @@ from narrower.possibilities.values import ValueSettings
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import PathStep, Rule, preset
 from narrower.ranking import Advice, MemoryEvidence, Ranker, Suggestion
-from narrower.ranking.listing import Choices, Listing, Order
+from narrower.ranking.listing import Choices, Listing, Order, Rank, best_of
 from narrower.ranking.question_list import question_list
 from narrower.rdf.dataset import among
 from narrower.rdf.indexed import whole
@@ -76,6 +80,8 @@ class KnowledgeBase:
         self._renames = RenameHistory.start(self._state.ontology.axioms)
         self._decisions: list[tuple[Decision, VersionKey]] = []
         self._advice: dict[str, tuple[dict[Triple, float], VersionKey]] = {}
+        self._refusals: list[tuple[Triple, bool, VersionKey]] = []
+        """What was rejected or retracted (true), and what was reopened (false)."""
         self._rules: list[tuple[Rule, VersionKey]] = []
         """Like the decisions, each has the version whose names it uses."""
         self._value_settings = ValueSettings(), self._renames.current
@@ -150,25 +156,43 @@ class KnowledgeBase:
         plan.check(state.schema, ontology, state.data)
         rewrite = plan.carried_out(state.data, state.schema, ontology)
         data = whole(rewrite.result())
-        mapping = plan.mapping
+        mapping, since = plan.mapping, None
         if self._assume is Assumption.SPECIFIC:
             mapping = replace(mapping, settled=ontology.added)
         if direct:
             mapping = self._renames.mapping_since(self._settled_in).then(mapping)
-            return state.upgraded(ontology, data, mapping, self._settled), plan, rewrite
-        return state.upgraded(ontology, data, mapping), plan, rewrite
+            since = self._settled
+        after = state.upgraded(ontology, data, mapping, since)
+        if mapping.opened:
+            after = self._standing_refusals.kept(after, plan.mapping, mapping.opened)
+        return after, plan, rewrite
 
     def possible(
-        self, kind: Kinds = "refinement", *, instance: object = None
+        self,
+        kind: Kinds = "refinement",
+        *,
+        instance: object = None,
+        reach: str | None = None,
+        predicate: object = None,
+        object: object = None,
     ) -> Iterator[Possibility]:
         """Nearest first for each instance and pair. Unrelated ones often run to billions."""
-        return (possibility for choice in self._choices(kind, instance) for possibility in choice)
+        choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
+        return (possibility for choice in choices for possibility in choice)
 
     def suggestions(
-        self, kind: Kinds = "refinement", *, instance: object = None, top: int | None = None
+        self,
+        kind: Kinds = "refinement",
+        *,
+        instance: object = None,
+        top: int | None = None,
+        reach: str | None = None,
+        predicate: object = None,
+        object: object = None,
     ) -> Iterator[Suggestion]:
         """The same with scores, best first, and only the `top` of each instance and pair."""
-        return (s for ranked in self._rank(self._choices(kind, instance), top) for s in ranked)
+        choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
+        return (s for _, best in best_of(choices, self._rank(), top) for s in best)
 
     def listing(
         self,
@@ -177,29 +201,47 @@ class KnowledgeBase:
         instance: object = None,
         top: int | None = None,
         order: Order | None = None,
+        reach: str | None = None,
+        predicate: object = None,
+        object: object = None,
+        with_reach: bool = False,
     ) -> Listing:
-        return Listing(self._choices(kind, instance), self._rank, top, order)
+        choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
+        return Listing(choices, self._rank(), top, order, with_reach)
 
     def count(
-        self, kind: Kinds = "refinement", *, instance: object = None, top: int | None = None
+        self,
+        kind: Kinds = "refinement",
+        *,
+        instance: object = None,
+        top: int | None = None,
+        reach: str | None = None,
+        predicate: object = None,
+        object: object = None,
     ) -> int:
         """Exact, without listing anything."""
-        population = self._as_listed
-        if instance is None and top is None:
-            totals = population.listed_tally().totals(population.schema)
-            return sum(totals.values()) if kind == "all" else totals[_checked(kind)]
-        everyone = population.instances.sizes()
+        population, only = self._as_listed, self._filter(kind, reach, predicate, object)
+        schema = population.schema
+        if instance is None and top is None and not any(only):
+            totals = population.listed_tally().totals(schema)
+            return sum(totals.values()) if kind == "all" else totals[Kind(kind)]
+        objects = everyone = population.instances.sizes()
+        if only.object:
+            objects = Counter(filter(None, [population.profile(only.object)]))
         if instance is None:
-            subjects, links, values = everyone, population.link_groups(), population.values.rows
+            subjects, links = everyone, population.link_groups(only.object)
+            values = population.values.rows
         else:
             [record] = population.records(instance=self._instance(instance))
-            subjects, links = Counter([record.profile]), Counter(record.links.values())
+            subjects = Counter([record.profile])
+            links = Counter(pair for other, pair in record.links.items() if only.has_object(other))
             values = PartRows.of([(0, part) for part in record.values])
-        length = listing_length(population.schema, subjects, everyone, links, kind, top)
-        if population.may_overlap:
+        length = listing_length(schema, subjects, objects, links, kind, top, only)
+        if population.may_overlap and (not only.object or schema.is_concept(only.object)):
             records = population.records() if instance is None else [record]
-            length -= covered_length(population.schema, records, population.concepts(), kind, top)
-        return length + values_length(population.schema, values, kind, top)
+            concepts = objects if only.object else population.concepts()
+            length -= covered_length(schema, records, concepts, kind, top, only)
+        return length + values_length(schema, values, kind, top, only)
 
     def questions(self) -> list[Question]:
         """The refinements by what is stated: the highest expected number first, long shots last."""
@@ -243,6 +285,19 @@ class KnowledgeBase:
         """One batch, in this order: all of it applies or, raising `Conflict`, none."""
         batches = zip(Verdict, (accept, reject, reopen), strict=True)
         self._decide([Decision(self._triple(t), v) for v, part in batches for t in part])
+
+    def open(self, under: object, *, property: object = None) -> int:
+        """Make possible all below each instance's most specific terms at or below `under`.
+
+        What was rejected or retracted stays false. Returns the number of new refinements.
+        """
+        opening = Opening(*(self._term(term) for term in (under, property) if term is not None))
+        state, before = self._state, self.count()
+        ignored = self._current_value_settings.ignored
+        self._state = opened_in(state, opening, self._standing_refusals, ignored)
+        if self._state is not state:
+            self._settle()
+        return self.count() - before
 
     def state(self, *triple: object) -> None:
         """Add a statement about an instance, whether or not it is possible."""
@@ -326,6 +381,18 @@ class KnowledgeBase:
     def _propagation(self) -> Propagation:
         return Propagation(self._state.population, self._current_rules)
 
+    @property
+    def _standing_refusals(self) -> Refusals:
+        named = ((self._renames.triple(t, version), how) for t, how, version in self._refusals)
+        return Refusals(self._state, ((triple, how) for triple, how in named if triple))
+
+    def _note_refusals(self, triples: Iterable[Triple], refused: bool = True) -> None:
+        self._refusals += [(triple, refused, self._renames.current) for triple in triples]
+
+    def _removed_since(self, earlier: State) -> set[Triple]:
+        data = earlier.data
+        return data.with_quads(data.quads[~among(data.quads, self._state.data.quads)]).triples()
+
     def _settle(self) -> None:
         """Make this the state from which a direct upgrade starts."""
         self._settled, self._settled_in = self._state.population, self._renames.current
@@ -335,9 +402,9 @@ class KnowledgeBase:
         replaced = {
             now for t, version in self._replaced if (now := self._renames.triple(t, version))
         }
-        self._state = corrected(
-            self._state, correction, self._current_rules, former_names, replaced
-        )
+        before = self._state
+        self._state = corrected(before, correction, self._current_rules, former_names, replaced)
+        self._note_refusals(filter(None, [correction.retract, *self._removed_since(before)]))
         if replaced:
             replaced -= self._state.data.triples()
             self._replaced = [(triple, self._renames.current) for triple in replaced]
@@ -349,24 +416,34 @@ class KnowledgeBase:
         replacing = self._current_value_settings.replacing
         self._state = before.decided(decisions, self._renames.former_names, propagate, replacing)
         if replacing:
-            gone = before.data.quads[~among(before.data.quads, self._state.data.quads)]
-            triples = before.data.with_quads(gone).triples()
-            self._replaced = [*self._replaced, *((t, self._renames.current) for t in triples)]
+            gone = self._removed_since(before)
+            self._replaced = [*self._replaced, *((t, self._renames.current) for t in gone)]
         if self._state is not before:
             self._decisions += [(decision, self._renames.current) for decision in decisions]
+            for verdict in (Verdict.REJECT, Verdict.REOPEN):
+                triples = (each.triple for each in decisions if each.verdict is verdict)
+                self._note_refusals(triples, verdict is Verdict.REJECT)
             self._settle()
 
-    def _choices(self, kind: Kinds, instance: object) -> Choices:
+    def _filter(
+        self, kind: Kinds, reach: str | None, predicate: object, object_: object
+    ) -> ListingFilter:
+        terms = (None if term is None else self._term(term) for term in (predicate, object_))
+        return ListingFilter.checked(kind if kind == "all" else _checked(kind), reach, *terms)
+
+    def _choices(self, kind: Kinds, instance: object, only: ListingFilter) -> Choices:
         population = self._as_listed
         records = population.records(
-            refining=kind != "all" and _checked(kind) is Kind.REFINEMENT,
+            refining=kind == Kind.REFINEMENT or only.reach is not None,
             instance=None if instance is None else self._instance(instance),
         )
-        return Lister(population.schema, kind).choices(records, population.objects)
+        objects = partial(population.objects, only=only.object)
+        return Lister(population.schema, kind, only).choices(records, objects)
 
-    def _rank(self, choices: Choices, top: int | None) -> Iterator[list[Suggestion]]:
-        ranker, evidence = self._ranking()
-        return ranker.rank(choices, evidence, top)
+    def _rank(self) -> Rank:
+        """The ranker is made when it is first needed, and only once."""
+        ranking = cache(self._ranking)
+        return lambda choices, top: ranking()[0].rank(choices, ranking()[1], top)
 
     def _ranking(self) -> tuple[Ranker, MemoryEvidence]:
         state = self._state

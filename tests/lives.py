@@ -3,10 +3,12 @@
 import random
 from copy import copy
 
+from kbstore.services.curating.opening import open_under
 from narrower import KnowledgeBase
+from narrower.possibilities.opening import Opening
 from narrower.possibilities.profiles import Assumption
 from tests import scenarios, stores
-from tests.oracle import NAMESPACES, TYPE, built_in, term_in, w3c
+from tests.oracle import NAMESPACES, TYPE, World, built_in, term_in, w3c
 from tests.oracle_records import Records, Vote, live_terms, triples_of
 from tests.scenarios import GRAPHS, awkward_triples, random_data, random_ontology
 
@@ -23,6 +25,7 @@ class Library(KnowledgeBase):
     def saved(self):
         saved = copy(self)
         saved._decisions, saved._rules = list(self._decisions), list(self._rules)
+        saved._refusals = list(self._refusals)
         return saved
 
     def restored(self, rules):
@@ -119,6 +122,34 @@ class Life:
             stores.decide(self.kb, verdict, triple)
             self._decided(verdict, triple)
 
+    def open(self):
+        """Mostly under a term that is certain somewhere, and now and then in one dimension."""
+        oracle, property_ = self.records.oracle, None
+        triple = self._one_of(
+            self.rng.choice([oracle.certain_values, set()]) or oracle.world.certain
+        )
+        if not triple:
+            return
+        is_value = triple in oracle.certain_values and triple[1] != TYPE
+        under = triple[2] if is_value else term_in(triple)
+        if (is_value or triple[1] == TYPE) and self.rng.random() < 0.4:
+            property_ = triple[1]
+        self._say("open", under, property_)
+        self.records.open(under, property_)
+        self.library.open(under, property=property_)
+        open_under(self.kb, Opening(under, property_), stores.TESTER)
+
+    def plan_opening(self):
+        """A plan treats old terms as new, above all those that somebody has refused."""
+        world = self.records.world
+        ontology = random_ontology(self.rng, world.ontology) | self._concepts()
+        ontology = self.rng.choice([ontology, world.ontology])
+        later = World(ontology, ())
+        terms = {t for t in later.concepts | later.properties if not built_in(t)} - later.deprecated
+        refused = {term for triple in self.records.refused()[0] for term in triple[1:]}
+        chosen = self._some(terms & refused, 0.8) | self._some(terms, 0.2)
+        self._upgrade([("open", term, "") for term in sorted(chosen)], ontology)
+
     def _retired(self):
         """Names that were renamed away, on which a decision is refused unless they are reused."""
         retired = set()
@@ -213,6 +244,7 @@ class Life:
             self._say("patch", removed, added)
             self.records.edit(removed, added)
             self.library.change_data(self.records.state.quads, None)
+            self.library._note_refusals(triples_of(removed))
             stores.patch(self.kb, removed, added)
 
     def state(self):
@@ -240,7 +272,7 @@ class Life:
         if triple := self._one_of(pool):
             self._say("retract", triple)
             stores.correct(self.kb, retract=triple)
-            records.edit(records.implying(triple), set())
+            records.edit(records.implying(triple), set(), [triple])
             self.library.retract(*triple)
 
     def undo(self):

@@ -98,6 +98,16 @@ def renamed(plans, term):
     return term
 
 
+def opened_by(plans):
+    """The terms that these plans treat as new, under their last names."""
+    return {
+        renamed(plans[n:], moved([plan], old))
+        for n, plan in enumerate(plans, 1)
+        for action, old, _ in plan
+        if action == "open"
+    }
+
+
 def rewritten(plan, statements):
     """Triples or quads as the plan leaves them."""
     deleted = {old for action, old, _ in plan if action == "delete"}
@@ -300,6 +310,28 @@ class Oracle:
         known = self.with_successors(world.certain)
         return {t for t in live if world.supertriples(t) & known}
 
+    def most_specific(self):
+        """The lowest certain triples, without a retired one that another has succeeded."""
+        above = {triple: self.world.supertriples(triple) for triple in self.world.certain}
+
+        def is_below_another(triples, among, own):
+            return any(above[t] & triples and t not in above[own] for t in among)
+
+        lowest = {t for t in above if not is_below_another({t}, above, t)}
+        return {t for t in lowest if not is_below_another(self.with_successors({t}), lowest, t)}
+
+    def reach(self, refinement):
+        near = self.world.supertriples(refinement) & self.with_successors(self.most_specific())
+        return "narrower" if near else "sibling"
+
+    def opened(self, under, refused):
+        """What is false below the most specific triples at or below a term, and not refused."""
+        world = self.world
+        start = {t for t in self.most_specific() if under in map(term_in, world.supertriples(t))}
+        wanted = world.subtriples(start) & self.false - world.invalid()
+        wanted -= world.subtriples(refused & self.false)
+        return {triple for triple in wanted if not built_in(term_in(triple))}
+
     def with_successors(self, triples):
         """These, and those that have a successor in place of a retired term."""
         triples = set(triples)
@@ -358,7 +390,8 @@ class Oracle:
 
         old_terms, new_terms = old.classes | old.properties, new.classes | new.properties
         inherited = set(map(term, old_terms))
-        existed = new_terms if plans is None else inherited | old_terms
+        existed = set(new_terms) if plans is None else inherited | old_terms
+        existed -= opened_by(plans or ())
         # Nobody could have rejected these, so they take nothing that is below them away.
         without_past = existed - inherited
         newcomers = new.instances - set(map(node, old.instances))

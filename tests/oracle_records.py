@@ -7,8 +7,8 @@ goes back to. Like the oracle, it shares no code with Narrower.
 from copy import copy
 from typing import NamedTuple
 
-from tests.oracle import TYPE, Oracle, World, moved, renamed, rewritten
-from tests.oracle_values import OracleWithValues
+from tests.oracle import TYPE, Oracle, World, moved, opened_by, renamed, rewritten, term_in
+from tests.oracle_values import OracleWithValues, as_class
 
 
 class Version(NamedTuple):
@@ -40,6 +40,8 @@ class State(NamedTuple):
     curated: frozenset = frozenset()
     retracted: tuple = ()
     versions: tuple = ()
+    refusals: tuple = ()
+    """Each triple that was rejected or retracted (true), or reopened (false)."""
 
 
 def triples_of(quads):
@@ -131,7 +133,30 @@ class Records:
             quads=self.state.quads - replaced | added,
             curated=self.state.curated - replaced | added,
             retracted=(*self.state.retracted, *(self.written(*quad[:3]) for quad in replaced)),
+            refusals=self._refusing([triple] * (verdict != "accept"), verdict == "reject"),
         )
+
+    def _refusing(self, triples, refused=True):
+        return (*self.state.refusals, *((self.written(*t), refused) for t in triples))
+
+    def refused(self):
+        """The triples whose refusal stands: read as classes and links, and read as values."""
+        world, links, values = self.world, set(), set()
+        concepts = self.oracle.values.world.superclasses
+        for written, refused in self.state.refusals:
+            s, p, o = triple = self.now(written)
+            if refused:
+                links, values = links | {triple}, values | {triple}
+                continue
+            if term_in(triple) in (world.classes if p == TYPE else world.properties):
+                links -= world.supertriples(triple)
+            values -= {(s, p, above) for above in concepts.get(o, ())}
+        return links, values
+
+    def open(self, under, property_):
+        oracle = copy(self.oracle)
+        if oracle.open(under, property_, self.refused()):
+            self._commit(oracle)
 
     def home_graphs(self, subject):
         """The graphs that a curator's triple about it may go to."""
@@ -141,6 +166,19 @@ class Records:
     def upgrade(self, ontology, plan, direct):
         oracle, state = copy(self.oracle), self.state
         oracle.upgrade(ontology, direct, plan)
+        opened = opened_by(oracle.before_upgrades[1] if direct else [plan])
+        (links, values), was = self.refused(), self.oracle
+        true = was.values.possible | was.values.world.certain
+        links, values = (
+            {tuple(renamed([plan], term) for term in triple) for triple in triples}
+            for triples in (
+                links - was.possible - was.world.certain,
+                {t for t in values if as_class(t) not in true},
+            )
+        )
+        oracle.keep_false(
+            {t for t in links if term_in(t) in opened}, {t for t in values if t[2] in opened}
+        )
         self._commit(
             oracle,
             quads=frozenset(rewritten(plan, state.quads)),
@@ -148,12 +186,14 @@ class Records:
             versions=(*state.versions, Version(plan, self.world.ontology, ontology)),
         )
 
-    def edit(self, removed, added):
-        """A correction or a patch: both are curators' work."""
+    def edit(self, removed, added, named=()):
+        """A correction or a patch: both are curators' work. A retraction has `named` a triple."""
         state = self.state
         retracted = (*state.retracted, *(self.written(*quad[:3]) for quad in removed))
         curated = state.curated - removed | added
-        self._change(state.quads - removed | added, None, curated=curated, retracted=retracted)
+        refusals = self._refusing([*triples_of(removed), *named])
+        quads = state.quads - removed | added
+        self._change(quads, None, curated=curated, retracted=retracted, refusals=refusals)
 
     def implying(self, triple):
         """The statements that a retraction removes."""

@@ -121,6 +121,44 @@ class OracleWithValues(Oracle):
         super().ask(old, new)
         self.values.ask(old, new)
 
+    def reach(self, refinement):
+        if refinement in self.value_refinements():
+            return self.values.reach(as_class(refinement))
+        return super().reach(refinement)
+
+    def open(self, under, property_, refused):
+        """`refused` has the triples whose refusal stands, read as links and as values."""
+        links, values = refused
+        plain = {
+            t for t in self.opened(under, links) if property_ is None or property_ == t[1] == TYPE
+        }
+        above = self.world.superproperties
+        values = {
+            (s, q, o) for s, p, o in values for x, q in self.holders if x == s and p in above[q]
+        }
+        self.values.asks = self.asks
+        opened = map(as_value, self.values.opened(under, set(map(as_class, values))))
+        opened = {triple for triple in opened if property_ in (None, triple[1])}
+        for triple in plain:
+            Oracle.reopen(self, triple)
+        self.values = copy(self.values)
+        for s, p, o in opened:
+            for q in (q for q in above[p] if (s, q) in self.holders):
+                self.values.reopen(as_class((s, q, o)))
+                self.before_upgrades = None
+        return bool(plain or opened)
+
+    def keep_false(self, links, values):
+        """Take these triples out of what an upgrade has just made possible."""
+        links &= self.possible
+        self.false = self.false | self.world.subtriples(links)
+        self.links = self.links | {(s, o) for s, p, o in links if p != TYPE}
+        above, self.values = self.world.superproperties, copy(self.values)
+        for s, p, o in values:
+            if as_class((s, p, o)) in self.values.possible:
+                below = {as_class((s, q, o)) for x, q in self.holders if x == s and p in above[q]}
+                self.values.false = self.values.false | self.values.world.subtriples(below)
+
     def accept(self, triple):
         if self.is_value(triple) or triple in self.with_data({*self.world.data, triple}).values:
             self.change_data(self.world.data | {triple})

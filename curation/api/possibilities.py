@@ -11,6 +11,8 @@ from kbstore.models import Role
 from kbstore.queries import listing, reading
 from kbstore.queries.listing_pages import Position, listing_page
 from narrower.possibilities.kinds import Kind
+from narrower.possibilities.listing_filter import ListingFilter
+from narrower.possibilities.reach import Reach
 from narrower.ranking.listing import Order
 from narrower.ranking.suggestion import Confidence
 
@@ -20,7 +22,12 @@ router = Router(tags=["Curating"])
 class Filters(Schema):
     kind: KindOrAll = "refinement"
     instance: TermText | None = Field(None, description="Only triples with this subject.")
-    top: Number | None = Field(None, description="The best N for each instance and each pair.")
+    predicate: TermText | None = Field(None, description="Only triples with this predicate.")
+    object: TermText | None = Field(None, description="Only triples with this object.")
+    reach: Reach | None = Field(None, description="Only refinements of this reach.")
+    top: Number | None = Field(
+        None, description="The best N for each instance and each pair, and below each value."
+    )
     order: Order | None = Field(None, description="By default score with `top`, else distance.")
     count: bool = Field(False, description="Only count, and list nothing.")
     limit: int = Field(100, ge=1, le=5000)
@@ -38,6 +45,7 @@ class Possible(Schema):
     score: float
     confidence: Confidence
     why: str
+    reach: Reach | None = Field(description="Null unless it is a refinement.")
 
 
 class PossiblePage(Schema):
@@ -58,12 +66,19 @@ def possible(request: Request, filters: Query[Filters]) -> dict[str, Any]:
             instance = term_in(store.kb, filters.instance, "instance")
             with blamed_on("instance"):
                 listing.instance_id(store, instance)
-        count = listing.count(store, filters.kind, instance, filters.top)
+        predicate, object_ = (
+            None if text is None else term_in(store.kb, text, field)
+            for field, text in (("predicate", filters.predicate), ("object", filters.object))
+        )
+        with blamed_on("reach"):
+            only = ListingFilter.checked(filters.kind, filters.reach, predicate, object_)
+        count = listing.count(store, filters.kind, instance, filters.top, only)
         if filters.count or not count:
             return {"count": count, "items": [], "next": None}
         start = Position(*map(int, filters.cursor.split("-"))) if filters.cursor else Position()
         items, following = listing_page(
-            store, filters.kind, instance, filters.top, filters.order, start, filters.limit
+            store, filters.kind, instance, filters.top, filters.order, start, filters.limit, only
         )
     cursor = following and f"{following.subject}-{following.other}"
-    return {"count": count, "items": [item._asdict() for item in items], "next": cursor}
+    rows = [item._asdict() | {"reach": reach} for item, reach in items]
+    return {"count": count, "items": rows, "next": cursor}

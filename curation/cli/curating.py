@@ -5,15 +5,24 @@ from typing import Any
 import click
 
 from curation.cli import options
+from curation.cli.confirming import offer
 from curation.cli.store import caller, knowledge_base
-from curation.cli.terminal import print_listing, say
+from curation.cli.terminal import print_listing, say, warn
+from narrower.text import counted
 
 
 @click.command()
 @options.KB
 @options.LISTING
 def possible(
-    name: str, kind: Any, instance: str | None, top: int | None, order: Any, count: bool
+    name: str,
+    kind: Any,
+    instance: str | None,
+    top: int | None,
+    order: Any,
+    with_reach: bool,
+    count: bool,
+    **filters: Any,
 ) -> None:
     """List the triples that are possible."""
     kb = knowledge_base(name)
@@ -22,10 +31,13 @@ def possible(
 
     with reading(kb) as store:
         subject = parse_term(instance, store.kb.prefixes) if instance else None
+        only = options.listing_filter(kind, store.kb.prefixes, **filters)
         if count:
-            click.echo(listing.count(store, kind, subject, top))
+            click.echo(listing.count(store, kind, subject, top, only))
         else:
-            print_listing(listing.listing(store, kind, subject, top, order))
+            print_listing(
+                listing.listing(store, kind, subject, top, order, only, with_reach=with_reach)
+            )
 
 
 @click.command()
@@ -59,4 +71,41 @@ def reopen(name: str, triple: tuple[str, str, str], reason: str) -> None:
     say(f"{changeset.summary}." if changeset else "Nothing changed: it is not false.")
 
 
-COMMANDS = (possible, decide, reopen)
+@click.command("open")
+@options.KB
+@click.option("--under", metavar="TERM", required=True, help="A class, a property or a concept.")
+@click.option(
+    "--property", "property_", metavar="P", help="Only this property's values, or rdf:type."
+)
+@options.PREVIEWING
+@options.REASON
+def open_(
+    name: str, under: str, property_: str | None, dry_run: bool, shown: str | None, reason: str
+) -> None:
+    """Ask about old terms too: all below each instance's most specific ones at or below TERM."""
+    kb = knowledge_base(name)
+    from kbstore.queries import reading
+    from kbstore.queries.opening import UNLOGGED_REJECTIONS, preview
+    from kbstore.services.curating.opening import NOTHING_TO_OPEN, open_under
+    from narrower.possibilities.opening import Opening
+    from narrower.rdf.names import parse_term
+
+    opening = Opening(*(parse_term(t, kb.prefixes) for t in (under, property_) if t is not None))
+    if dry_run:
+        with reading(kb) as store:
+            found = preview(store, opening)
+            say(f"This would open {found.size}. Nothing was changed: this was a dry run.")
+            kept_false = found.kept_false
+            offer(found.fingerprint)
+    elif changeset := open_under(kb, opening, caller(reason), shown=shown):
+        say(f"{changeset.summary} (changeset {changeset.number}).")
+        kept_false = changeset.details["opening"]["kept_false"]
+    else:
+        say(NOTHING_TO_OPEN)
+        return
+    if kept_false:
+        say(f"Rejections and retractions keep {counted(kept_false, 'triple')} false.")
+    warn(f"Warning: {UNLOGGED_REJECTIONS}")
+
+
+COMMANDS = (possible, decide, reopen, open_)

@@ -1,6 +1,7 @@
 """Taking the result out."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -66,7 +67,10 @@ def patch(name: str, since: int, format: str, until: int | None) -> None:
     metavar="N",
     help="Only the best N of each instance and of each pair.",
 )
-def worksheet(name: str, file: str, format: str | None, term: str | None, top: int | None) -> None:
+@options.FILTERING
+def worksheet(
+    name: str, file: str, format: str | None, term: str | None, top: int | None, **filters: Any
+) -> None:
     """Write the refinements as a table to fill in, and then give to decide."""
     format = format or ("tsv" if file == "-" else Path(file).suffix[1:].lower())
     if format not in ("xlsx", "csv", "tsv"):
@@ -75,7 +79,8 @@ def worksheet(name: str, file: str, format: str | None, term: str | None, top: i
     from kbstore.queries.data import worksheets
     from narrower.rdf.names import parse_term
 
-    save(worksheets.worksheet(kb, format, term and parse_term(term, kb.prefixes), top), file)
+    only = options.listing_filter("refinement", kb.prefixes, **filters)
+    save(worksheets.worksheet(kb, format, term and parse_term(term, kb.prefixes), top, only), file)
 
 
 @click.command()

@@ -29,6 +29,7 @@ def suggest(
     base: str | None,
     contexts: dict[str, str],
     order: Any,
+    with_reach: bool,
     **filters: Any,
 ) -> None:
     """List what becomes possible for DATA when its ontology goes from OLD to NEW."""
@@ -45,7 +46,7 @@ def suggest(
     if count:
         click.echo(kb.count(**filters))
     else:
-        print_listing(kb.listing(order=order, **filters))
+        print_listing(kb.listing(order=order, with_reach=with_reach, **filters))
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """Creating knowledge bases, feeding them data, and asking how they stand."""
 
+import shlex
 from functools import partial
 
 import click
@@ -121,6 +122,10 @@ def add(
         warn("Nothing was changed.")
     elif loaded.outdated.statements and not follow_plans:
         warn(f"`narrower kb undo {name} {loaded.changeset.number}` takes this load back.")
+    if loaded.changeset and loaded.summary.extended:
+        warn("", "The load brings narrower terms. Nobody is asked about them until you open them:")
+        under = (shlex.quote(name_of(term)) for term in loaded.summary.extended)
+        warn(*(f"  narrower kb open {name} --under {term}" for term in under))
     if loaded.scope:
         offer(loaded.scope.fingerprint)
 

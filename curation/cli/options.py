@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+
+if TYPE_CHECKING:
+    from narrower.possibilities.listing_filter import ListingFilter
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,6 +24,18 @@ def _pairs(ctx: click.Context, _: click.Parameter, values: tuple[str, ...]) -> d
     if not all("=" in value for value in values):
         raise click.BadParameter("write it as URL=FILE.")
     return {url: file for url, _, file in (value.rpartition("=") for value in values)}
+
+
+def listing_filter(
+    kind: Any, prefixes: Mapping[str, str], *, reach: str | None, **names: str | None
+) -> "ListingFilter":
+    """What the options of `FILTERING` ask for."""
+    from narrower.possibilities.listing_filter import ListingFilter
+    from narrower.rdf.names import parse_term
+
+    given = names["predicate"], names["object"]
+    terms = (None if text is None else parse_term(text, prefixes) for text in given)
+    return ListingFilter.checked(kind, reach, *terms)
 
 
 KB = click.argument("name", metavar="KB")
@@ -58,6 +73,15 @@ READING: Callable[[Any], Any] = together(
         help="A local copy of a remote JSON-LD context.",
     ),
 )
+FILTERING: Callable[[Any], Any] = together(
+    click.option("--predicate", metavar="IRI", help="Only triples with this predicate."),
+    click.option("--object", metavar="IRI", help="Only triples with this object."),
+    click.option(
+        "--reach",
+        type=click.Choice(["narrower", "sibling"]),
+        help="Only refinements below a most specific certain term, or only the others.",
+    ),
+)
 LISTING: Callable[[Any], Any] = together(
     click.option(
         "--kind",
@@ -66,16 +90,18 @@ LISTING: Callable[[Any], Any] = together(
         show_default=True,
     ),
     click.option("--instance", metavar="IRI", help="Only triples with this subject."),
+    FILTERING,
     click.option(
         "--top",
         type=click.IntRange(min=1),
         metavar="N",
-        help="The best N classes of each instance and properties of each pair, best first.",
+        help="The best N of each instance and of each pair, and below each most specific value.",
     ),
     click.option(
         "--order",
         type=click.Choice(["score", "distance"]),
         help="What is best. With --top it is the score; without, the distance.",
     ),
+    click.option("--with-reach", is_flag=True, help="Add a last column with the reach."),
     click.option("--count", is_flag=True, help="Print how many there are, and list nothing."),
 )

@@ -1,11 +1,15 @@
 """What to download. These forms are sent with GET, so an address can be kept and used again."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 
 from kbstore.queries.data.patches import PATCH_FORMATS
 from narrower.errors import BadInput
+from narrower.possibilities.listing_filter import ListingFilter
+from narrower.possibilities.reach import Reach
+from narrower.rdf.names import parse_term
 from narrower.rdf.writing import FORMATS
 
 
@@ -60,3 +64,27 @@ class WorksheetForm(DownloadForm):
         required=False,
         widget=forms.NumberInput({"placeholder": "all"}),
     )
+    reach = forms.ChoiceField(
+        label="Refinements",
+        choices=[
+            ("", "All"),
+            (Reach.NARROWER, "Narrower than what is stated"),
+            (Reach.SIBLING, "Only the long shots"),
+        ],
+        required=False,
+    )
+    predicate = forms.CharField(
+        label="Only this property",
+        max_length=2000,
+        required=False,
+        widget=forms.TextInput({"placeholder": "dct:subject, or rdf:type for classes"}),
+    )
+    object = forms.CharField(
+        label="Only this class, value or other end", max_length=2000, required=False
+    )
+
+    @staticmethod
+    def listing_filter(chosen: dict[str, Any], prefixes: Mapping[str, str]) -> ListingFilter:
+        given = chosen["predicate"], chosen["object"]
+        terms = (parse_term(text, prefixes) if text else None for text in given)
+        return ListingFilter.checked("refinement", chosen["reach"] or None, *terms)

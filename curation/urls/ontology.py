@@ -1,5 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
+from curation.views.curate import opening
 from curation.views.ontology import (
     changes,
     definitions,
@@ -34,6 +35,7 @@ patterns: list[URLPattern | URLResolver] = [
     path("ontology/retired", terms.retired, name="retired"),
     path("ontology/tree", terms.tree, name="term-tree"),
     path("ontology/terms/<int:number>", terms.term, name="term"),
+    path("ontology/terms/<int:number>/open", opening.opening, name="opening"),
     path("ontology/versions/<int:number>", versions.version, name="version"),
     path("ontology/versions/<int:number>/plan", versions.download_plan, name="version-plan"),
     path("ontology/definitions", definitions.editor, name="definitions"),

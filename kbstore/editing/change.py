@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from kbstore.models import Changeset
+from narrower.possibilities.opening import Refused
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.indexed import EditedData
 from narrower.schema.ontology import Ontology
@@ -27,3 +28,5 @@ class ChangeRequest:
 
     Only upgrades may have followed it, and `mapping` must cover their plans too.
     """
+    refused: Refused = field(default_factory=dict)
+    """What stays false though `mapping` opens it, under the names that it has after the change."""

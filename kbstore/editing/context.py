@@ -1,6 +1,6 @@
 """What the steps of working out one change have in common."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from kbstore.editing.next_schema import NextSchema
 from kbstore.editing.starting_point import StartingPoint
 from kbstore.editing.untouched import Untouched
 from narrower.arrays import NONE, Numbers, distinct, positions_in
+from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.transition import Transition
 from narrower.rdf.terms import Term
 
@@ -80,6 +81,22 @@ class Context:
 
     def texts(self, nodes: Numbers) -> list[Term]:
         return [self.change.data.terms.texts[number] for number in self.numbered(nodes).tolist()]
+
+    @cached_property
+    def refused(self) -> dict[tuple[Dimension, tuple[int, ...]], Set[Term]]:
+        """The change's refused terms, by dimension and the term numbers of the instance or pair."""
+        refused = self.change.refused
+        numbers = self.nodes({node for _, nodes in refused for node in nodes}) if refused else {}
+        return {
+            (dimension, tuple(numbers[node] for node in nodes)): terms
+            for (dimension, nodes), terms in refused.items()
+            if all(node in numbers for node in nodes)
+        }
+
+    def refusing(self, width: int) -> Numbers:
+        """The instances among those, or the pairs, as rows of so many term numbers."""
+        rows = [nodes for dimension, nodes in self.refused if not dimension.of_values]
+        return np.array([row for row in rows if len(row) == width], np.int64).reshape(-1, width)
 
     @cached_property
     def passing_terms(self) -> list[int]:

@@ -26,7 +26,9 @@ def instances_changed(context: Context) -> tuple[Repointing[Profile], Groups[Pro
     redefined = np.array(list(context.nodes(terms).values()), np.int64)
     stale = Instance.objects.filter(profile__among=store.profiles.naming(context.passing_terms))
     others = [origin.instances.keys, bulk.fetch(stale, "term")[:, 0] - store.kb.base]
-    nodes = distinct(np.concatenate([losing, gaining, redefined, *others]))
+    nodes = distinct(
+        np.concatenate([losing, gaining, redefined, *others, context.refusing(1)[:, 0]])
+    )
 
     before = instances_at(store, nodes).at(nodes)
     recounted = np.isin(nodes, np.concatenate([losing, redefined])) | (before == NO_PROFILE)

@@ -54,6 +54,7 @@ def links_changed(
     """`changes` has the profiles of the touched instances, at the origin and after the change."""
     store, read = context.store, _stated(context, instances)
     named = np.union1d(read.pairs, context.origin.links.keys)
+    named = np.union1d(named, pair_keys(*context.refusing(2).T))
     gone = instances.keys[(instances.before != NO_PROFILE) & (changes.index == NONE)]
     links = Pointers(named, links_at(store, named).at(named)).overlaid(links_around(store, gone))
 

@@ -14,9 +14,12 @@ from kbstore.queries.workbench.actions import summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import bulk_decisions, closing, recipes, taking_back
+from kbstore.services.curating.opening import NOTHING_TO_OPEN, open_under
+from kbstore.services.curating.succeeded import remove_succeeded
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
+from narrower.possibilities.opening import Opening
 from narrower.rdf.terms import Term
 
 Arguments = dict[str, Any]
@@ -40,6 +43,14 @@ def for_closing(classes: Collection[Term], properties: Collection[Term], shown: 
 
 def for_recipes(shown: Mapping[int, Shown]) -> Arguments:
     return {"work": "recipes", "recipes": [{"id": n, "shown": asdict(s)} for n, s in shown.items()]}
+
+
+def for_opening(opening: Opening, shown: str) -> Arguments:
+    return {"work": "opening", "opening": list(opening), "fingerprint": shown}
+
+
+def for_succeeded(shown: str) -> Arguments:
+    return {"work": "succeeded", "fingerprint": shown}
 
 
 def for_undo(action: str) -> Arguments:
@@ -85,6 +96,15 @@ def _recipes(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
     return summary_of(done.changeset, done.pending)
 
 
+def _opening(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    done = open_under(kb, Opening(*given["opening"]), caller, shown=given["fingerprint"])
+    return f"{done.summary}." if done else NOTHING_TO_OPEN
+
+
+def _succeeded(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    return summary_of(remove_succeeded(kb, caller, given["fingerprint"]))
+
+
 def _undo(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
     return f"{taking_back.take_back(kb, given['action'], caller).summary}."
 
@@ -94,6 +114,8 @@ _WORK: Mapping[str, Callable[[KnowledgeBase, Caller, Arguments], str]] = {
     "remaining": _remaining,
     "closing": _closing,
     "recipes": _recipes,
+    "opening": _opening,
+    "succeeded": _succeeded,
     "undo": _undo,
 }
 

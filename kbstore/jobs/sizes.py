@@ -29,6 +29,10 @@ def is_large_knowledge_base(kb: KnowledgeBase) -> bool:
     return bool(kb.counts["triples"] + kb.head > _STATEMENTS)
 
 
+def is_large_edit(statements: int) -> bool:
+    return statements > _STATEMENTS
+
+
 def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
     """False for one that will be refused, since that takes no time."""
     with reading(kb) as store:

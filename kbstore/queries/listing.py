@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from django.db.models import Count, QuerySet
 
@@ -14,6 +14,7 @@ from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
 from kbstore.storage.derived.covered_counts import concept_profiles, holder_pages
 from kbstore.storage.snapshot import Snapshot, profiles_of
 from narrower.errors import BadInput
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension
 from narrower.possibilities.kinds import Kind, Kinds, of_kind
 from narrower.possibilities.listing import (
     Choice,
@@ -24,7 +25,9 @@ from narrower.possibilities.listing import (
     listing_length,
     values_length,
 )
+from narrower.possibilities.listing_filter import UNFILTERED, ListingFilter
 from narrower.possibilities.profiles import Pair, Profile, Sort
+from narrower.possibilities.reach import Reach
 from narrower.possibilities.value_transition import PartRows
 from narrower.ranking import Suggestion
 from narrower.ranking.listing import Listing, Order
@@ -76,33 +79,51 @@ def records(store: Snapshot, ids: Sequence[int], *, refining: bool = False) -> l
     ]
 
 
-def choices(store: Snapshot, kind: Kinds, instance: Term | None = None) -> Iterator[Choice]:
+def choices(
+    store: Snapshot, kind: Kinds, instance: Term | None = None, only: ListingFilter = UNFILTERED
+) -> Iterator[Choice]:
     """One list for each instance or pair, in order of subject."""
-    refining = kind == Kind.REFINEMENT
-    pages = [[instance_id(store, instance)]] if instance else subject_pages(store, kind)
-
-    @cache
-    def profiles_taking(properties: Mask) -> list[int]:
-        return store.profiles.where(lambda profile: profile.as_object & properties)
-
-    def objects(properties: Mask) -> Iterator[tuple[Term, Profile]]:
-        return instances_with(store, profiles_taking(properties))
-
+    refining = kind == Kind.REFINEMENT or only.reach is not None
+    pages = [[instance_id(store, instance)]] if instance else subject_pages(store, kind, 0, only)
     found = (record for ids in pages for record in records(store, ids, refining=refining))
-    return Lister(store.schema, kind).choices(found, objects)
+    return Lister(store.schema, kind, only).choices(found, Objects(store, only).taking)
 
 
-def instances_with(
-    store: Snapshot, profiles: Sequence[int], after: int = 0, at_once: int = _PAGE * 10
-) -> Iterator[tuple[Term, Profile]]:
-    """The instances that have one of these profiles, in order, beyond the id `after`."""
-    fitting = Instance.objects.filter(profile__among=profiles).order_by("term")
-    while profiles and (
-        rows := list(fitting.filter(term__gt=after).values_list("term", "profile")[:at_once])
-    ):
-        texts = store.terms.texts(id_ for id_, _ in rows)
-        yield from ((texts[id_], store.profiles[profile]) for id_, profile in rows)
-        after = rows[-1][0]
+class Objects:
+    """The instances that a listing may have as the objects of pairs that are no links."""
+
+    def __init__(self, store: Snapshot, only: ListingFilter, at_once: int = _PAGE * 10) -> None:
+        self._store, self._only, self._at_once = store, only, at_once
+        self._profiles_taking = cache(self._find_profiles_taking)
+
+    @cached_property
+    def _named(self) -> dict[int, int]:
+        """The profile id of the filter's object, by its own id, if it is an instance."""
+        return dict(profiles_of(self._store.terms.ids([self._only.object or ""]).values()))
+
+    def sizes(self) -> Counter[Profile]:
+        profiles = self._store.profiles
+        if self._only.object:
+            return Counter(profiles[id_] for id_ in self._named.values())
+        return profiles.sizes()
+
+    def taking(self, properties: Mask, after: int = 0) -> Iterator[tuple[Term, Profile]]:
+        """Those that may be the object of one of these, in order, beyond the id `after`."""
+        store = self._store
+        if object_ := self._only.object:
+            named = self._named.items()
+            yield from ((object_, store.profiles[p]) for id_, p in named if id_ > after)
+            return
+        profiles = self._profiles_taking(properties)
+        fitting = Instance.objects.filter(profile__among=profiles).order_by("term")
+        columns = fitting.values_list("term", "profile")
+        while profiles and (rows := list(columns.filter(term__gt=after)[: self._at_once])):
+            texts = store.terms.texts(id_ for id_, _ in rows)
+            yield from ((texts[id_], store.profiles[profile]) for id_, profile in rows)
+            after = rows[-1][0]
+
+    def _find_profiles_taking(self, properties: Mask) -> list[int]:
+        return self._store.profiles.where(lambda p: p.as_object & properties) if properties else []
 
 
 def ranked(
@@ -117,46 +138,68 @@ def listing(
     instance: Term | None = None,
     top: int | None = None,
     order: Order | None = None,
+    only: ListingFilter = UNFILTERED,
+    *,
+    with_reach: bool = False,
 ) -> Listing:
-    return Listing(choices(store, kind, instance), partial(ranked, store), top, order)
+    found = choices(store, kind, instance, only)
+    return Listing(found, partial(ranked, store), top, order, with_reach)
 
 
 def count(
-    store: Snapshot, kind: Kinds, instance: Term | None = None, top: int | None = None
+    store: Snapshot,
+    kind: Kinds,
+    instance: Term | None = None,
+    top: int | None = None,
+    only: ListingFilter = UNFILTERED,
 ) -> int:
     """The listing's length, found without making it."""
-    if instance is None and top is None:
+    if instance is None and top is None and not any(only):
         totals: dict[str, int] = store.kb.counts["possible"]
         return sum(totals.values()) if kind == "all" else totals[kind]
-    everyone = store.profiles.sizes()
-    if instance is not None:
+    if instance is None:
+        subjects, links = store.profiles.sizes(), _link_groups(store, only.object)
+        rows = bulk.fetch(_filtered_values(store, only), "subject", "profile")
+        parts = PartRows(rows[:, 0] - store.kb.base, store.value_profiles.groups(rows[:, 1]))
+    else:
         [record] = records(store, [instance_id(store, instance)])
-        subjects, links = Counter([record.profile]), Counter(record.links.values())
-        values = values_length(
-            store.schema, PartRows.of([(0, p) for p in record.values]), kind, top
+        subjects, parts = Counter([record.profile]), PartRows.of([(0, p) for p in record.values])
+        links = Counter(pair for other, pair in record.links.items() if only.has_object(other))
+    schema, objects = store.schema, Objects(store, only).sizes()
+    length = listing_length(schema, subjects, objects, links, kind, top, only)
+    if store.may_overlap and (not only.object or schema.is_concept(only.object)):
+        holders = (each for ids in holder_pages(store) for each in records(store, ids))
+        concepts = objects if only.object else concept_profiles(store)
+        length -= covered_length(
+            schema, [record] if instance else holders, concepts, kind, top, only
         )
-        values -= _covered(store, [record], kind, top)
-        return values + listing_length(store.schema, subjects, everyone, links, kind, top)
+    return length + values_length(schema, parts, kind, top, only)
+
+
+def _link_groups(store: Snapshot, object_: Term | None) -> Counter[Pair]:
+    """Of the links that depart from their ends' default, to any object or to this one."""
     departing = store.link_profiles.where(lambda link: link.added | link.removed)
-    groups = Link.objects.filter(profile__among=departing).values_list(
-        "subject__profile", "object__profile", "profile"
-    )
-    links = propagated.regrouped(store)
-    for s, o, link, size in groups.annotate(Count("subject")):
+    groups = _links_to(store, object_).filter(profile__among=departing)
+    links = propagated.regrouped(store, object_)
+    columns = "subject__profile", "object__profile", "profile"
+    for s, o, link, size in groups.values_list(*columns).annotate(Count("subject")):
         links[Pair(store.profiles[s], store.profiles[o], store.link_profiles[link])] += size
-    rows = bulk.fetch(refining_values(store), "subject", "profile")
-    parts = PartRows(rows[:, 0] - store.kb.base, store.value_profiles.groups(rows[:, 1]))
-    values = values_length(store.schema, parts, kind, top)
-    if store.may_overlap:
-        holders = (record for ids in holder_pages(store) for record in records(store, ids))
-        values -= _covered(store, holders, kind, top)
-    return values + listing_length(store.schema, everyone, everyone, links, kind, top)
+    return links
 
 
-def _covered(store: Snapshot, holders: Iterable[Record], kind: Kinds, top: int | None) -> int:
-    if not store.may_overlap:
-        return 0
-    return covered_length(store.schema, holders, concept_profiles(store), kind, top)
+def _links_to(store: Snapshot, object_: Term | None) -> QuerySet[Link]:
+    links = Link.objects.all()
+    return links.filter(object=store.terms.id(object_) or 0) if object_ else links
+
+
+def _filtered_values(store: Snapshot, only: ListingFilter) -> QuerySet[Value]:
+    table = store.value_profiles
+    parts = table.under(only.predicate) if only.predicate else table.refining()
+    if only.reach:
+        parts = parts.filter(narrower=only.reach is Reach.NARROWER)
+    if only.object:
+        parts = parts.filter(id__among=table.offering(store.schema.concepts.bit(only.object)))
+    return Value.objects.filter(profile__in=parts.values("id"))
 
 
 def refining_values(store: Snapshot) -> QuerySet[Value]:
@@ -164,27 +207,31 @@ def refining_values(store: Snapshot) -> QuerySet[Value]:
     return Value.objects.filter(profile__in=store.value_profiles.refining().values("id"))
 
 
-def subject_pages(store: Snapshot, kind: Kinds, first: int = 0) -> Iterator[list[int]]:
+def subject_pages(
+    store: Snapshot, kind: Kinds, first: int = 0, only: ListingFilter = UNFILTERED
+) -> Iterator[list[int]]:
     schema = store.schema
+
+    def kept(dimension: Dimension, certain: Mask, possible: Mask) -> Mask:
+        terms = only.terms(dimension, schema, certain, possible)
+        return of_kind(kind, terms, certain, dimension.vocabulary(schema))
 
     def has_any(profile: Profile) -> bool:
         return profile.basis.sort is Sort.RESOURCE and bool(
-            of_kind(kind, profile.classes, profile.basis.certain(schema), schema.classes)
-            or of_kind(kind, profile.as_subject, 0, schema.properties)
+            kept(CLASSES, profile.basis.certain(schema), profile.classes)
+            or kept(PROPERTIES, 0, profile.as_subject)
         )
 
     instances = Instance.objects.filter(profile__among=store.profiles.where(has_any))
-    links = Link.objects.filter(
+    links = _links_to(store, only.object).filter(
         profile__among=store.link_profiles.where(
-            lambda link: of_kind(
-                kind, link.added, schema.properties.above(link.stated), schema.properties
-            )
+            lambda link: kept(PROPERTIES, schema.properties.above(link.stated), link.added)
         )
     )
     ids = {*instances.filter(term__gte=first).values_list("term", flat=True)}
     ids.update(links.filter(subject__gte=first).values_list("subject", flat=True))
     if store.classifying and kind in (Kind.REFINEMENT, "all"):
-        values = refining_values(store).filter(subject__gte=first)
+        values = _filtered_values(store, only).filter(subject__gte=first)
         ids.update(values.values_list("subject", flat=True))
     ordered = sorted(ids)
     return (ordered[start : start + _PAGE] for start in range(0, len(ordered), _PAGE))

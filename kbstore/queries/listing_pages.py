@@ -4,8 +4,8 @@ A page holds whole choices (all that is listed for one instance, or one pair), a
 a choice, not an offset. So deciding one page does not shift the next.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator
+from functools import partial
 from heapq import merge
 from operator import itemgetter
 from typing import NamedTuple
@@ -13,13 +13,14 @@ from typing import NamedTuple
 from kbstore.queries import listing
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.dimensions import CLASSES
-from narrower.possibilities.kinds import Kind, Kinds, of_kind
-from narrower.possibilities.listing import Lister, Possibility, Record
+from narrower.possibilities.kinds import Kind, Kinds
+from narrower.possibilities.listing import Choice, Lister, Record
+from narrower.possibilities.listing_filter import UNFILTERED, ListingFilter
 from narrower.possibilities.profiles import Pair
+from narrower.possibilities.reach import Reach
 from narrower.ranking import Suggestion
-from narrower.ranking.listing import Order, by_score
+from narrower.ranking.listing import Order, best_of, by_score
 from narrower.rdf.terms import Term
-from narrower.schema.masks import Mask
 
 _AT_ONCE = 250
 
@@ -32,7 +33,7 @@ class Position(NamedTuple):
 
 
 class ListingPage(NamedTuple):
-    suggestions: list[Suggestion]
+    suggestions: list[tuple[Suggestion, Reach | None]]
     next: Position | None
 
 
@@ -44,32 +45,35 @@ def listing_page(
     order: Order | None,
     start: Position,
     limit: int,
+    only: ListingFilter = UNFILTERED,
 ) -> ListingPage:
     """At most `limit`, unless that would part an instance's classes and values, or one choice."""
-    chosen: list[list[Possibility]] = []
+    chosen: list[Choice] = []
     following = last = None
-    for position, choice in _Walk(store, kind, start).choices(instance):
+    for position, choice in _Walk(store, kind, start, only).choices(instance):
         limit -= min(len(choice), top or len(choice))
         if limit < 0 and chosen and position != last:
             following = position
             break
         chosen.append(choice)
         last = position
-    if by_score(top, order):
-        return ListingPage(
-            [s for best in listing.ranked(store, chosen, top) for s in best], following
-        )
-    scored = {s.triple: s for ranked in listing.ranked(store, chosen) for s in ranked}
-    return ListingPage([scored[p.triple] for choice in chosen for p in choice[:top]], following)
+    found, is_scored = [], by_score(top, order)
+    for choice, best in best_of(chosen, partial(listing.ranked, store), top if is_scored else None):
+        if not is_scored:
+            scored = {suggestion.triple: suggestion for suggestion in best}
+            best = [scored[possibility.triple] for possibility in choice[:top]]
+        reaches = choice.reaches()
+        found += [(each, reaches.get(choice.dimension.term(each.triple))) for each in best]
+    return ListingPage(found, following)
 
 
 class _Walk:
-    def __init__(self, store: Snapshot, kind: Kinds, start: Position) -> None:
-        self._store, self._kind, self._start = store, kind, start
-        self._lister = Lister(store.schema, kind)
-        self._profiles_taking = cache(self._find_profiles_taking)
+    def __init__(self, store: Snapshot, kind: Kinds, start: Position, only: ListingFilter) -> None:
+        self._store, self._kind, self._start, self._only = store, kind, start, only
+        self._lister = Lister(store.schema, kind, only)
+        self._objects = listing.Objects(store, only, _AT_ONCE)
 
-    def choices(self, instance: Term | None) -> Iterator[tuple[Position, list[Possibility]]]:
+    def choices(self, instance: Term | None) -> Iterator[tuple[Position, Choice]]:
         for record in self._records(instance):
             subject = self._number(record.term)
             first = self._start.other if subject == self._start.subject else 0
@@ -87,7 +91,7 @@ class _Walk:
         if instance:
             pages = iter([[id_ for id_ in [listing.instance_id(store, instance)] if id_ >= first]])
         else:
-            pages = listing.subject_pages(store, self._kind, first)
+            pages = listing.subject_pages(store, self._kind, first, self._only)
         for ids in pages:
             for start in range(0, len(ids), _AT_ONCE):
                 some = ids[start : start + _AT_ONCE]
@@ -97,17 +101,13 @@ class _Walk:
         """Links and other pairs in one order, since a decision turns such a pair into a link."""
         store, profile = self._store, record.profile
         links = ((self._number(term), term, pair) for term, pair in record.links.items())
-        properties = of_kind(self._kind, profile.as_subject, 0, store.schema.properties)
-        fitting, after = self._profiles_taking(properties), store.kb.base + first - 1
+        properties, after = self._lister.as_subject(profile), store.kb.base + first - 1
         others = (
             (self._number(term), term, Pair(profile, its_profile))
-            for term, its_profile in listing.instances_with(store, fitting, after, _AT_ONCE)
+            for term, its_profile in self._objects.taking(properties, after)
             if term not in record.links
         )
         return merge((link for link in links if link[0] >= first), others, key=itemgetter(0))
-
-    def _find_profiles_taking(self, properties: Mask) -> Sequence[int]:
-        return self._store.profiles.where(lambda p: p.as_object & properties) if properties else ()
 
     def _number(self, term: Term) -> int:
         return self._store.terms.ids([term])[term] - self._store.kb.base

@@ -22,6 +22,7 @@ from narrower.possibilities.profiles import Pair
 from narrower.propagation.links import Ends
 from narrower.propagation.rulebook import Rulebook
 from narrower.propagation.settling import without_propagated
+from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
 
 _CHANGESETS_TO_CATCH_UP = 1_000
@@ -74,11 +75,12 @@ def as_listed(
     return {e: pair for e, pair in listed.items() if not refining or pair.link.refinements(schema)}
 
 
-def regrouped(store: Snapshot) -> Counter[Pair]:
-    """What to add to the sizes of the groups of links, to have them as they are listed."""
-    change = Counter[Pair]()
+def regrouped(store: Snapshot, object_: Term | None = None) -> Counter[Pair]:
+    """What to add to the sizes of the groups of links, or of those to an object, as listed."""
+    change, wanted = Counter[Pair](), store.terms.id(object_) if object_ else None
     for propagated in all_propagated(store) if settled_terms(store) else ():
-        for ends, pair in pairs_of(store, propagated).items():
+        chosen = [ends for ends in propagated if not object_ or ends[1] == wanted]
+        for ends, pair in pairs_of(store, chosen).items():
             change[pair] -= 1
             change[without_propagated(store.schema, pair, propagated[ends])] += 1
     return change

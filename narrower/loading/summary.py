@@ -1,18 +1,24 @@
 """What a refresh does to the statements, the instances and the decisions."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
 from narrower.decisions.decision import Standing
 from narrower.possibilities.claims import nodes_of
 from narrower.possibilities.contents import Contents, is_resource
+from narrower.possibilities.value_statements import values_among
+from narrower.rdf.dataset import OBJECT
 from narrower.rdf.indexed import EditedData
 from narrower.rdf.terms import Term, Triple
+from narrower.schema.axioms import Pairs
+from narrower.schema.masks import union
+from narrower.schema.schema import Vocabulary
 from narrower.serializing import Serializable
 from narrower.text import NameOf, counted, paragraphs, section
 
 _EXAMPLES = 5
+_MOST_EXTENDED = 20
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Summary(Serializable):
     overruled_examples: tuple[tuple[Term, ...], ...] = ()
     unmatched_verdicts: tuple[str, ...] = ()
     """For each of the unmatched examples, "accepted" or "rejected"."""
+    extended: tuple[Term, ...] = ()
+    """Some of the terms in use below which the load puts others. It opens nothing by itself."""
 
     @property
     def unmatched_decisions(self) -> list[tuple[str, tuple[Term, ...]]]:
@@ -98,4 +106,35 @@ def summarise(
             "accepted" if was.standing(triple) is Standing.CERTAIN else "rejected"
             for triple in unmatched[:_EXAMPLES]
         ),
+        extended=tuple(_extended(before, after)[:_MOST_EXTENDED]),
     )
+
+
+def _extended(before: Contents, after: Contents) -> list[Term]:
+    """The lowest terms that the data stated already, above those that have gained a parent."""
+    was, now, found = before.schema.axioms, after.schema.axioms, set[Term]()
+    if was is now:
+        return []
+    classes, properties = before.data.term_counts()
+    if edges := now.subproperties - was.subproperties:
+        found.update(_lowest_above(after.schema.properties, edges, properties.keys().__and__))
+    if edges := (now.subclasses - was.subclasses) | (now.broader - was.broader):
+
+        def in_use(terms: list[Term]) -> set[Term]:
+            values = values_among(before.schema, before.data, terms)[:, OBJECT].tolist()
+            return classes.keys() & terms | {before.data.terms.texts[n] for n in set(values)}
+
+        vocabulary = after.schema.concepts if now.knows_concepts else after.schema.classes
+        found.update(_lowest_above(vocabulary, edges, in_use))
+    return sorted(found)
+
+
+def _lowest_above(
+    vocabulary: Vocabulary, edges: Pairs, in_use: Callable[[list[Term]], Iterable[Term]]
+) -> list[Term]:
+    parents = {vocabulary.number[parent] for _, parent in edges}
+    used = vocabulary.mask(
+        in_use(vocabulary.members(vocabulary.above(vocabulary.of_numbers(parents))))
+    )
+    nearest = union(vocabulary.lowest(vocabulary.up[parent] & used) for parent in parents)
+    return vocabulary.members(nearest & vocabulary.candidates)

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ import numpy as np
 from narrower.arrays import pair_keys
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes, values_of
 from narrower.possibilities.kinds import Kind, Kinds, kind_of, of_kind
+from narrower.possibilities.listing_filter import UNFILTERED, ListingFilter
 from narrower.possibilities.overlap import Held, Holding, uncovered
 from narrower.possibilities.profiles import Pair, Profile
+from narrower.possibilities.reach import Reach, reaches
 from narrower.possibilities.value_transition import PartRows
 from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term, Triple
@@ -35,7 +37,7 @@ class Possibility(NamedTuple):
 class Choice(list[Possibility]):
     """What is listed for one instance or pair in one dimension, or below one of its values."""
 
-    __slots__ = ("dimension", "nodes", "stated")
+    __slots__ = ("dimension", "nodes", "reaches", "stated", "whole")
 
     def __init__(
         self,
@@ -43,11 +45,17 @@ class Choice(list[Possibility]):
         nodes: Nodes,
         possibilities: Iterable[Possibility] = (),
         stated: Term | None = None,
+        *,
+        reaches: Callable[[], Mapping[Term, Reach]] = dict,
     ) -> None:
         super().__init__(possibilities)
         self.dimension, self.nodes = dimension, nodes
         self.stated = stated
         """For values, the most specific one that these lie below. None for its siblings."""
+        self.reaches = reaches
+        """Gives the reach of each of its terms that is a refinement."""
+        self.whole: Callable[[], Choice] | None = None
+        """If a filter has left some out, this gives them all, since scores depend on rivals."""
 
 
 class Record(NamedTuple):
@@ -72,21 +80,20 @@ Objects = Callable[[Mask], Iterable[tuple[Term, Profile]]]
 class Lister:
     """Lists the possibilities of one kind, nearest first for each instance and each pair."""
 
-    def __init__(self, schema: Schema, kind: Kinds) -> None:
-        self._schema = schema
-        self._kind = kind
+    def __init__(self, schema: Schema, kind: Kinds, only: ListingFilter = UNFILTERED) -> None:
+        self._schema, self._kind, self._only = schema, kind, only
         self._offered = lru_cache(4096)(self._nearest_first)
+        self._reaches = lru_cache(4096)(reaches)
 
     def of(self, dimension: Dimension, nodes: Nodes, profile: Profile | Pair) -> Choice:
         """The possibilities of one instance, or one pair, in one dimension."""
         certain, possible = dimension.certain_and_possible(self._schema, profile)
-        offered = self._offered(dimension.vocabulary(self._schema), possible, certain)
-        # This is `dimension.triple` without a call for each of what may be millions.
-        subject, other = nodes[0], nodes[-1]
-        if predicate := dimension.predicate:
-            return Choice(dimension, nodes, [Possibility(subject, predicate, *o) for o in offered])
-        listed = [Possibility(subject, term, other, kind, steps) for term, kind, steps in offered]
-        return Choice(dimension, nodes, listed)
+        kept = self._only.terms(dimension, self._schema, certain, possible)
+        if dimension.of_pairs and not self._only.has_object(nodes[1]):
+            kept = 0
+        vocabulary = dimension.vocabulary(self._schema)
+        reaches = partial(self._reaches, vocabulary, certain, possible)
+        return self._choice(Choice(dimension, nodes, reaches=reaches), certain, possible, kept)
 
     def of_pair(self, record: Record, object_: Term, pair: Pair) -> Choice:
         """The possible properties of a pair, without those that the record's values cover."""
@@ -104,17 +111,31 @@ class Lister:
                 by_predicate[part.predicate].append(part)
         for predicate, its in sorted(by_predicate.items()):
             certain = concepts.above(concepts.mask(str(part.concept) for part in its))
-            lists = [
-                (p.concept, p.counted(schema)) for p in sorted(its, key=_concept) if p.narrower
-            ]
-            lists.append((None, union(p.counted(schema) for p in its if not p.narrower)))
-            for concept, possible in lists:
-                if possible:
+            lists = [(p.concept, [p]) for p in sorted(its, key=_concept) if p.narrower]
+            for concept, own in (*lists, (None, [p for p in its if not p.narrower])):
+                if kept := union(self._only.values(schema, part) for part in own):
+                    possible = union(p.counted(schema) for p in own) if self._only.object else kept
                     # Without the values that have no bearing on it, others share the work.
                     near = certain & concepts.above(possible) if concept else certain
-                    offered = self._offered(concepts, possible, near | concepts.bit(concept or ""))
-                    listed = [Possibility(subject, predicate, *offer) for offer in offered]
-                    yield Choice(values_of(predicate), (subject,), listed, concept)
+                    reach = Reach.NARROWER if concept else Reach.SIBLING
+                    reaches = partial(_all_of_reach, reach, concepts, kept)
+                    choice = Choice(values_of(predicate), (subject,), (), concept, reaches=reaches)
+                    yield self._choice(choice, near | concepts.bit(concept or ""), possible, kept)
+
+    def _choice(self, empty: Choice, certain: Mask, possible: Mask, kept: Mask) -> Choice:
+        """A list with those of the possible terms that the filter has kept."""
+        dimension, nodes = empty.dimension, empty.nodes
+        offered = self._offered(dimension.vocabulary(self._schema), kept, certain)
+        # This is `dimension.triple` without a call for each of what may be millions.
+        subject, other = nodes[0], nodes[-1]
+        if predicate := dimension.predicate:
+            listed = [Possibility(subject, predicate, *offer) for offer in offered]
+        else:
+            listed = [Possibility(subject, t, other, kind, steps) for t, kind, steps in offered]
+        choice = Choice(dimension, nodes, listed, empty.stated, reaches=empty.reaches)
+        if kept != possible:
+            choice.whole = partial(self._choice, empty, certain, possible, possible)
+        return choice
 
     def choices(self, records: Iterable[Record], objects: Objects) -> Iterator[Choice]:
         """One list for each instance, and for each pair, that has any possibility."""
@@ -127,10 +148,15 @@ class Lister:
         yield from self.of_values(subject, values)
         for object_, pair in links.items():
             yield self.of_pair(record, object_, pair)
-        if unlinked := of_kind(self._kind, profile.as_subject, 0, self._schema.properties):
+        if unlinked := self.as_subject(profile):
             for object_, its_profile in objects(unlinked):
                 if object_ not in links:
                     yield self.of_pair(record, object_, Pair(profile, its_profile))
+
+    def as_subject(self, profile: Profile) -> Mask:
+        """The properties that may be listed for it and an object that it has no link to."""
+        kept = self._only.terms(PROPERTIES, self._schema, 0, profile.as_subject)
+        return of_kind(self._kind, kept, 0, self._schema.properties)
 
     def _nearest_first(
         self, vocabulary: Vocabulary, possible: Mask, certain: Mask
@@ -143,16 +169,22 @@ class Lister:
         return sorted(offers, key=lambda offer: (offer[2], order.index(offer[1]), offer[0]))
 
 
+def _all_of_reach(reach: Reach, vocabulary: Vocabulary, terms: Mask) -> dict[Term, Reach]:
+    return dict.fromkeys(map(vocabulary.terms.__getitem__, bits(terms)), reach)
+
+
 def _concept(part: ValuePart) -> Term:
     return part.concept or ""
 
 
-def values_length(schema: Schema, rows: PartRows, kind: Kinds, top: int | None) -> int:
+def values_length(
+    schema: Schema, rows: PartRows, kind: Kinds, top: int | None, only: ListingFilter = UNFILTERED
+) -> int:
     """How many values the lister gives for these parts, if each of its lists keeps its `top`."""
     if kind not in (Kind.REFINEMENT, "all"):
         return 0
     parts, index = rows.parts.values, rows.parts.index
-    sizes = np.array([part.counted(schema).bit_count() for part in parts], np.int64)[index]
+    sizes = np.array([only.values(schema, part).bit_count() for part in parts], np.int64)[index]
     if top is None or not parts:
         return int(sizes.sum())
     narrower = rows.parts.where(part.narrower for part in parts)
@@ -168,11 +200,13 @@ def covered_length(
     concepts: Mapping[Profile, int],
     kind: Kinds,
     top: int | None,
+    only: ListingFilter = UNFILTERED,
 ) -> int:
-    """By how much these records' values shorten the listing of their pairs with the concepts."""
+    """By how much these records' values shorten the listing of their pairs with these concepts."""
     properties, total = schema.properties, 0
 
     def kept(possible: Mask, certain: Mask = 0) -> int:
+        possible = only.terms(PROPERTIES, schema, certain, possible)
         found = of_kind(kind, possible, certain, properties).bit_count() if possible else 0
         return found if top is None else min(found, top)
 
@@ -182,7 +216,7 @@ def covered_length(
             default = profile.as_subject & its_profile.as_object
             total += size * (kept(default) - kept(default & free))
         for object_, pair in links.items():
-            if held and schema.is_concept(object_):
+            if held and schema.is_concept(object_) and only.has_object(object_):
                 listed, certain = uncovered(schema, held, object_, pair), pair.certain(schema)
                 total += kept(pair.possible, certain) - kept(listed.possible, certain)
                 total -= kept(pair.default) - kept(pair.default & free)
@@ -196,26 +230,27 @@ def listing_length(
     links: Mapping[Pair, int],
     kind: Kinds,
     top: int | None,
+    only: ListingFilter = UNFILTERED,
 ) -> int:
-    """How many possibilities these subjects have, with all objects, if each keeps its `top`."""
+    """How many possibilities these subjects have, with these objects, if each keeps its `top`."""
 
-    def kept(possible: Mask, certain: Mask, vocabulary: Vocabulary) -> int:
+    def kept(possible: Mask, certain: Mask, dimension: Dimension) -> int:
+        possible = only.terms(dimension, schema, certain, possible)
+        vocabulary = dimension.vocabulary(schema)
         found = of_kind(kind, possible, certain, vocabulary).bit_count() if possible else 0
         return found if top is None else min(found, top)
 
     total = 0
     as_subject, as_object = Counter[Mask](), Counter[Mask]()
     for profile, size in subjects.items():
-        total += size * kept(profile.classes, profile.basis.certain(schema), schema.classes)
+        total += size * kept(profile.classes, profile.basis.certain(schema), CLASSES)
         as_subject[of_kind(kind, profile.as_subject, 0, schema.properties)] += size
     for profile, size in objects.items():
         as_object[profile.as_object] += size
     for first, size in as_subject.items():
         if first:
-            total += size * sum(
-                n * kept(first & m, 0, schema.properties) for m, n in as_object.items()
-            )
+            total += size * sum(n * kept(first & m, 0, PROPERTIES) for m, n in as_object.items())
     for pair, size in links.items():
-        own = kept(pair.possible, pair.certain(schema), schema.properties)
-        total += size * (own - kept(pair.default, 0, schema.properties))
+        own = kept(pair.possible, pair.certain(schema), PROPERTIES)
+        total += size * (own - kept(pair.default, 0, PROPERTIES))
     return total

@@ -226,20 +226,25 @@ class Population:
             held = by_instance(values).get(term, {})
             yield Record(term, profile, pairs, self.values.parts(node), held)
 
-    def objects(self, properties: Mask) -> Iterator[tuple[Term, Profile]]:
-        """The instances that may be the object of one of these properties."""
+    def objects(self, properties: Mask, only: Term | None = None) -> Iterator[tuple[Term, Profile]]:
+        """The instances that may be the object of one of these properties, or `only` this one."""
+        if only:
+            yield from ((only, profile) for profile in [self.profile(only)] if profile)
+            return
         chosen = self.instances.where(bool(v.as_object & properties) for v in self.instances.values)
         for node in np.flatnonzero(chosen).tolist():
             yield self.terms.texts[node], self._profile_of(node)
 
-    def link_groups(self) -> Counter[Pair]:
-        """How many links there are of each link profile between each two profiles."""
+    def link_groups(self, object_: Term | None = None) -> Counter[Pair]:
+        """How many links, of all or to this object, have each link profile and profiles of ends."""
         subjects, objects = ends_of(self.pairs)
+        chosen = objects == self.terms.get(object_, NONE) if object_ else slice(None)
+        subjects, objects, links = subjects[chosen], objects[chosen], self.links.index[chosen]
         index = self.instances.index
-        examples, combination = combinations(self.links.index, index[subjects], index[objects])
+        examples, combination = combinations(links, index[subjects], index[objects])
         groups = Counter[Pair]()
         for row, size in zip(examples.tolist(), np.bincount(combination).tolist(), strict=True):
-            link = self.links.values[self.links.index[row]]
+            link = self.links.values[links[row]]
             groups[Pair(self._profile_of(subjects[row]), self._profile_of(objects[row]), link)] += (
                 size
             )

@@ -9,6 +9,7 @@ The functions work for any vocabulary. `certain` holds every term above each of 
 from enum import StrEnum
 
 from narrower.possibilities.kinds import Kind, of_kind
+from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask, bits, has
 from narrower.schema.schema import Vocabulary
 
@@ -33,6 +34,15 @@ def of_reach(reach: Reach, vocabulary: Vocabulary, certain: Mask, possible: Mask
     if reach == Reach.NARROWER:
         return narrower
     return of_kind(Kind.REFINEMENT, possible, certain, vocabulary) & ~narrower
+
+
+def reaches(vocabulary: Vocabulary, certain: Mask, possible: Mask) -> dict[Term, Reach]:
+    """The reach of each of the possible terms that is a refinement."""
+    return {
+        vocabulary.terms[number]: reach
+        for reach in Reach
+        for number in bits(of_reach(reach, vocabulary, certain, possible))
+    }
 
 
 def reach_of(number: int, vocabulary: Vocabulary, certain: Mask) -> Reach:

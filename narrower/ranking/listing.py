@@ -5,18 +5,47 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
-from narrower.possibilities.listing import Possibility
+from narrower.possibilities.listing import Choice, Possibility
 
 if TYPE_CHECKING:
     from narrower.ranking import Suggestion
 
 Order = Literal["score", "distance"]
-Choices = Iterable[Sequence[Possibility]]
-Rank = Callable[[Choices, int | None], Iterator[list["Suggestion"]]]
+Choices = Iterable[Choice]
+Rank = Callable[[Iterable[Sequence[Possibility]], int | None], Iterator[list["Suggestion"]]]
+
+_POSSIBILITIES_AT_ONCE = 200_000
 
 
 def by_score(top: int | None, order: Order | None) -> bool:
     return order == "score" or (order is None and top is not None)
+
+
+def best_of(
+    choices: Choices, rank: Rank, top: int | None
+) -> Iterator[tuple[Choice, list["Suggestion"]]]:
+    """Each list with its `top` best. What a filter left out still competes for the scores."""
+    for batch in _batches(choices):
+        complete = rank([choice for choice, whole in batch if whole is None], top)
+        filtered = rank([whole for _, whole in batch if whole is not None], None)
+        for choice, whole in batch:
+            if whole is None:
+                yield choice, next(complete)
+            else:
+                kept = {possibility.triple for possibility in choice}
+                yield choice, [each for each in next(filtered) if each.triple in kept][:top]
+
+
+def _batches(choices: Choices) -> Iterator[list[tuple[Choice, Choice | None]]]:
+    batch, size = [], 0
+    for choice in choices:
+        whole = choice.whole() if choice.whole else None
+        batch.append((choice, whole))
+        if (size := size + len(whole or choice)) >= _POSSIBILITIES_AT_ONCE:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
 
 
 @dataclass(frozen=True)
@@ -27,6 +56,8 @@ class Listing:
     rank: Rank
     top: int | None = None
     order: Order | None = None
+    with_reach: bool = False
+    """Whether its rows have a last column for the reach, which is empty but for refinements."""
 
     @property
     def is_scored(self) -> bool:
@@ -34,17 +65,28 @@ class Listing:
 
     @property
     def header(self) -> tuple[str, ...]:
-        return (*Possibility._fields, *(("score", "confidence", "why") if self.is_scored else ()))
+        scores = ("score", "confidence", "why") if self.is_scored else ()
+        return (*Possibility._fields, *scores, *(("reach",) if self.with_reach else ()))
 
     def __iter__(self) -> Iterator["Possibility | Suggestion"]:
-        if self.is_scored:
-            return chain.from_iterable(self.rank(self.choices, self.top))
-        return chain.from_iterable(choice[: self.top] for choice in self.choices)
+        return chain.from_iterable(items for _, items in self._lists())
 
     def rows(self) -> Iterator[tuple[str, ...]]:
-        for item in self:
-            row = (*item[:4], str(item.distance))
-            if isinstance(item, Possibility):
-                yield row
-            else:
-                yield *row, f"{item.score:.3f}", item.confidence, " ".join(item.why.split())
+        if not self.with_reach:
+            yield from map(_row, self)
+            return
+        for choice, items in self._lists():
+            reaches, term = choice.reaches(), choice.dimension.term
+            yield from ((*_row(item), reaches.get(term(item.triple), "")) for item in items)
+
+    def _lists(self) -> Iterator[tuple[Choice, Sequence["Possibility | Suggestion"]]]:
+        if self.is_scored:
+            return best_of(self.choices, self.rank, self.top)
+        return ((choice, choice[: self.top]) for choice in self.choices)
+
+
+def _row(item: "Possibility | Suggestion") -> tuple[str, ...]:
+    row = (*item[:4], str(item.distance))
+    if isinstance(item, Possibility):
+        return row
+    return *row, f"{item.score:.3f}", item.confidence, " ".join(item.why.split())

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import islice
 
-from narrower.possibilities.claims import topic_of
+from narrower.possibilities.claims import Topic, topic_of
 from narrower.possibilities.dimensions import CLASSES, Dimension
-from narrower.possibilities.listing import Possibility
+from narrower.possibilities.listing import Choice, Possibility
 from narrower.ranking.evidence import Evidence
 from narrower.ranking.model import Model
 from narrower.ranking.options import Case, Options, Terms, contests
@@ -47,7 +47,7 @@ class Ranker:
         """For each list of one instance's or pair's choices, its `top` best, best first."""
         for listed, scored in self.scored(choices, evidence, top):
             if listed:
-                term = topic_of(self.schema, listed[0].triple).dimension.term
+                term = self._topic(listed).dimension.term
                 offered = {term(choice.triple): choice for choice in listed}
             yield [
                 Suggestion(*offered[each.term], each.score, each.confidence, each.why)
@@ -70,8 +70,13 @@ class Ranker:
             scored = model.score(self._cases(chunk, evidence), evidence, top)
             yield from zip(chunk, scored, strict=True)
 
+    def _topic(self, listed: Sequence[Possibility]) -> Topic:
+        if isinstance(listed, Choice):
+            return Topic(listed.dimension, listed.nodes)
+        return topic_of(self.schema, listed[0].triple)
+
     def _cases(self, chunk: Sequence[Sequence[Possibility]], evidence: Evidence) -> Iterator[Case]:
-        topics = [topic_of(self.schema, listed[0].triple) if listed else None for listed in chunk]
+        topics = [self._topic(listed) if listed else None for listed in chunk]
         known = evidence.nodes({t.nodes[0] for t in topics if t and t.dimension == CLASSES})
         linking = {topic.nodes[0] for topic in topics if topic and topic.dimension != CLASSES}
         links = evidence.statements(linking, inverse=False, most=MOST_OUTGOING)

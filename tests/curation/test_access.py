@@ -41,10 +41,12 @@ TABLE = {
         recipes recipes-due api:list_recipes
         api:list_queue api:queue_totals api:list_advisers""",
     ("POST", "viewer"): "api:count_matches api:list_facets",
-    ("GET", "curator"): "recipe-save recipes-proposed api:proposed_recipes correct picker-options",
+    ("GET", "curator"): """recipe-save recipes-proposed api:proposed_recipes correct picker-options
+        opening""",
     ("POST", "curator"): """curate unrelated look-alikes group focus suggestions correct rollback
         worksheet-upload recipes recipe-save api:save_recipe api:apply_recipes
-        api:decide api:decide_in_bulk api:undo api:correct api:preview_correction api:roll_back""",
+        api:decide api:decide_in_bulk api:undo api:correct api:preview_correction api:roll_back
+        opening api:open_terms api:preview_opening""",
     ("PATCH", "curator"): "api:rename_recipe",
     ("DELETE", "curator"): "api:delete_recipe",
     ("GET", "reviewer"): "review",
@@ -114,7 +116,7 @@ class Walk:
         oil = (stores.item("storm"), RDF.type, stores.museum("OilPainting"))
         decision = stores.decide(kb, "accept", oil, caller=caller).number
         self._numbers = {
-            "term": stores.number(kb, stores.museum("Painting")),
+            **dict.fromkeys(("term", "opening"), stores.number(kb, stores.museum("Painting"))),
             **dict.fromkeys(("rollback", "api:roll_back"), decision),
             **dict.fromkeys(
                 ("instance", "correct", "suggestions", "standings"),

@@ -39,3 +39,12 @@ def test_all_three_agree(kind, seed, monkeypatch):
 def test_all_three_agree_on_values(kind, seed, either_form):
     steps = KINDS[kind] | {"upgrade": 3, "decide": 4}
     Life(f"values {kind} {seed}", steps, thesaurus=True).live(10, ["upgrade", "decide"])
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("thesaurus", [False, True])
+def test_all_three_agree_on_opening_old_terms(thesaurus, seed, either_form):
+    steps = {"open": 4, "plan_opening": 3, "decide": 6, "retract": 2, "patch": 1}
+    steps |= {"plan": 2, "undo": 1}
+    life = Life(f"opening {thesaurus} {seed} {either_form}", steps, thesaurus)
+    life.live(12, ["open", "decide", "decide", "retract"])

@@ -15,6 +15,7 @@ from kbstore.queries.advice import advisers
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
 from kbstore.queries.ontology.earlier_plans import has_moved_data
+from kbstore.queries.opening import offered_after
 
 _LOADS_SHOWN = 5
 
@@ -42,10 +43,12 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
         for number in (forms["export"].fields["at"], forms["patch"].fields["since"]):
             number.widget.attrs["max"] = store.kb.head
         loads = open_loads(store.kb).select_related("author").prefetch_related("uploads")
+        report = latest_report(store)
         context = {
             **forms,
             **refused,
-            "report": latest_report(store),
+            "report": report,
+            "extended": report.changeset and offered_after(store, report.changeset),
             "advisers": advisers(store.kb),
             "has_plans": has_moved_data(store),
             "loads": loads.defer("result")[:_LOADS_SHOWN],

@@ -42,7 +42,8 @@ def blank(request: Request) -> HttpResponseBase:
                 raise Http404
             about = store.glossary.label(term)
     format, name = chosen["format"], slugify(f"{kb.name} {about[:60]} worksheet")
-    chunks = worksheets.worksheet(kb, format, term, chosen["top"])
+    only = WorksheetForm.listing_filter(chosen, kb.prefixes)
+    chunks = worksheets.worksheet(kb, format, term, chosen["top"], only)
     return download(chunks, f"{name}.{format}", MEDIA_TYPES[format])
 
 

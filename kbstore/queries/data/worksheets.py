@@ -1,6 +1,7 @@
 """The refinements as a table with labels, for curators to fill in away from the site."""
 
 from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 
 from kbstore.models import KnowledgeBase
@@ -13,8 +14,10 @@ from narrower.errors import BadInput
 from narrower.possibilities.claims import nodes_of, term_of
 from narrower.possibilities.dimensions import dimensions
 from narrower.possibilities.kinds import Kind
-from narrower.possibilities.listing import Lister, Possibility
+from narrower.possibilities.listing import Choice, Lister
+from narrower.possibilities.listing_filter import UNFILTERED, ListingFilter
 from narrower.ranking import Suggestion
+from narrower.ranking.listing import best_of
 from narrower.rdf.terms import Term
 from narrower.tables import write_table
 
@@ -28,19 +31,27 @@ _AT_ONCE = 2_000
 
 
 def worksheet(
-    kb: KnowledgeBase, format: str, term: Term | None = None, top: int | None = None
+    kb: KnowledgeBase,
+    format: str,
+    term: Term | None = None,
+    top: int | None = None,
+    only: ListingFilter = UNFILTERED,
 ) -> Generator[bytes, None, None]:
     """Each instance's and pair's `top` refinements, best first; or one term's, likeliest first."""
     with reading(kb) as store:
-        choices = _choices_with(store, term) if term else listing.choices(store, Kind.REFINEMENT)
-        found: Iterable[Suggestion] = chain.from_iterable(listing.ranked(store, choices, top))
+        if term:
+            choices = _choices_with(store, term, only)
+        else:
+            choices = listing.choices(store, Kind.REFINEMENT, None, only)
+        ranked = best_of(choices, partial(listing.ranked, store), top)
+        found: Iterable[Suggestion] = chain.from_iterable(best for _, best in ranked)
         if term:
             its_own = (s for s in found if term_of(store.schema, s.triple) == term)
             found = sorted(its_own, key=lambda s: -s.score)
         yield from write_table(HEADER, _rows(store, iter(found)), format)
 
 
-def _choices_with(store: Snapshot, term: Term) -> Iterator[list[Possibility]]:
+def _choices_with(store: Snapshot, term: Term, only: ListingFilter) -> Iterator[Choice]:
     """Whole lists of choices, since a term's score depends on its rivals."""
     schema = store.schema
     selections = [Selection(term, d) for d in dimensions(schema) if term in d.vocabulary(schema)]
@@ -52,7 +63,7 @@ def _choices_with(store: Snapshot, term: Term) -> Iterator[list[Possibility]]:
     pages = (ids[start : start + _AT_ONCE] for start in range(0, len(ids), _AT_ONCE))
     records = (record for page in pages for record in listing.records(store, page, refining=True))
     # A refinement is never about a pair that is no link, so no other objects are needed.
-    for choice in Lister(store.schema, Kind.REFINEMENT).choices(records, lambda _: ()):
+    for choice in Lister(store.schema, Kind.REFINEMENT, only).choices(records, lambda _: ()):
         if any(term_of(store.schema, possibility.triple) == term for possibility in choice):
             yield choice
 

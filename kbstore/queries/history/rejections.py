@@ -26,13 +26,16 @@ from narrower.possibilities.dimensions import (
     values_of,
 )
 from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import Mask
 from narrower.schema.renames import VersionKey
+from narrower.schema.schema import Vocabulary
 
-_ANY_OBJECT = -1
+ANY_OBJECT = -1
 _VERSION = "changeset__revision__version"
+ENTRY_COLUMNS = "changeset", _VERSION, "effect", "subject", "predicate", "object"
 
 Key = tuple[Dimension, int, int]
-"""A dimension and a subject's id, with the id of a pair's object or else `_ANY_OBJECT`."""
+"""A dimension and a subject's id, with the id of a pair's object or else `ANY_OBJECT`."""
 
 
 class Event(NamedTuple):
@@ -55,7 +58,7 @@ class Rejections:
         self._store = store
         self._events: dict[Key, list[Event]] = defaultdict(list)
         self._read_entries(subjects)
-        for changeset in _sweeps(store):
+        for changeset in sweeps(store):
             then = PastSnapshot(store, changeset.revision_id)
             version = then.compiled.renames.current
             for key, rejected, terms in _swept(then, changeset, subjects):
@@ -81,15 +84,19 @@ class Rejections:
         """The last word holds: a rejection at or above the term, or a reopening at or below it."""
         dimension = dimension_of(self._store.schema, triple)
         subject, *other = (ids.get(node, 0) for node in dimension.nodes(triple))
-        keys = [(dimension, subject, end) for end in (*other, _ANY_OBJECT)]
+        keys = [(dimension, subject, end) for end in (*other, ANY_OBJECT)]
         events = [event for key in keys for event in self._events.get(key, ())]
         vocabulary = dimension.vocabulary(self._store.schema)
-        bit, name = vocabulary.bit(dimension.term(triple)), self._store.compiled.renames.name
+        bit = vocabulary.bit(dimension.term(triple))
         for event in sorted(events, key=lambda event: (-event.changeset, event.rejected)):
-            terms = vocabulary.mask(filter(None, (name(t, event.version) for t in event.terms)))
+            terms = self._terms(vocabulary, event)
             if terms & (vocabulary.above(bit) if event.rejected else vocabulary.below(bit)):
                 return event.rejected
         return False
+
+    def _terms(self, vocabulary: Vocabulary, event: Event) -> Mask:
+        name = self._store.compiled.renames.name
+        return vocabulary.mask(filter(None, (name(term, event.version) for term in event.terms)))
 
     def _read_entries(self, subjects: Collection[int]) -> None:
         entries = Entry.objects.filter(
@@ -98,8 +105,9 @@ class Rejections:
             changeset__undone=False,
             effect__in=(Entry.Effect.REJECTED, Entry.Effect.REOPENED),
         )
-        columns = "changeset", _VERSION, "effect", "subject", "predicate", "object"
-        rows = bulk.fetch(entries, *columns).tolist()
+        self._add_entries(bulk.fetch(entries, *ENTRY_COLUMNS).tolist())
+
+    def _add_entries(self, rows: list[list[int]]) -> None:
         texts = self._store.terms.texts({id_ for row in rows for id_ in row[3:]})
         for changeset, version, effect, subject, predicate, object_ in rows:
             triple = texts[subject], texts[predicate], texts[object_]
@@ -108,18 +116,20 @@ class Rejections:
             # A value may have been decided as a link.
             for each in (dimension, PROPERTIES) if dimension.of_values else (dimension,):
                 event = Event(
-                    changeset, effect == Entry.Effect.REJECTED, [each.term(triple)], version
+                    changeset, effect != Entry.Effect.REOPENED, [each.term(triple)], version
                 )
-                end = object_ if each.of_pairs else _ANY_OBJECT
+                if each.of_pairs and today[2] != triple[2]:
+                    object_ = self._store.terms.id(today[2]) or object_
+                end = object_ if each.of_pairs else ANY_OBJECT
                 self._events[each, subject, end].append(event)
 
 
 def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
     """Those of the triples that are false by a rejection which is not listed in the log."""
-    mentions = Mention.objects.filter(changeset__in=_sweeps(store).values("id"))
+    mentions = Mention.objects.filter(changeset__in=sweeps(store).values("id"))
     rows, name = mentions.values_list("term__text", _VERSION), store.compiled.renames.name
     terms = {now for term, version in rows if (now := name(term, version))}
-    has_values = ValueMove.objects.filter(changeset__in=_sweeps(store).values("id")).exists()
+    has_values = ValueMove.objects.filter(changeset__in=sweeps(store).values("id")).exists()
     if not terms and not has_values:
         return set()
     schema = store.schema
@@ -133,7 +143,7 @@ def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
     return Rejections(store, {batch.ids[s] for s, _, _ in false if s in batch.ids}).among(false)
 
 
-def _sweeps(store: Snapshot) -> QuerySet[Changeset]:
+def sweeps(store: Snapshot) -> QuerySet[Changeset]:
     standing = store.changesets.filter(action=Changeset.Action.BULK, undone=False)
     return standing.filter(details__has_key="swept")
 
@@ -154,7 +164,7 @@ def _swept(
     }
     for subject, before, after in rows.tolist():
         for dimension, terms in zip((CLASSES, PROPERTIES), lost[before, after], strict=True):
-            yield (dimension, subject, _ANY_OBJECT), True, terms
+            yield (dimension, subject, ANY_OBJECT), True, terms
 
     links = LinkMove.objects.filter(changeset=changeset, subject__among=subjects)
     rows = bulk.fetch(links, "subject", "object", "before", "after")
@@ -179,7 +189,7 @@ def _swept(
     for subject, before, after in rows.tolist():
         if before:
             yield (
-                (values_of(parts[before].predicate), subject, _ANY_OBJECT),
+                (values_of(parts[before].predicate), subject, ANY_OBJECT),
                 True,
                 gone[before, after],
             )

@@ -17,6 +17,7 @@ from kbstore.editing.outcome import Outcome
 from kbstore.editing.saving import save
 from kbstore.files import Files
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
+from kbstore.queries.history.refusals import kept_false
 from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import (
     dropped_after,
@@ -193,8 +194,14 @@ class Upgrade:
             mapping = self._renames.mapping_since(base.revision.version_id).then(mapping)
         if store.kb.assume == Assumption.SPECIFIC:
             mapping = replace(mapping, settled=self.ontology.added)
+        refused = kept_false(store, plan.mapping, mapping.opened)
         change = ChangeRequest(
-            rewrite.result(), self.ontology, mapping, new_terms_open=True, since=since
+            rewrite.result(),
+            self.ontology,
+            mapping,
+            new_terms_open=True,
+            since=since,
+            refused=refused,
         )
         return _Computed(rewrite, outcome_of(before, change, part_of(progress, 0.2, 1), earlier))
 
