@@ -23,6 +23,7 @@ def questions(name: str, as_json: bool) -> None:
     """List the questions, those that should yield most first, and then the long shots."""
     kb = knowledge_base(name)
     from kbstore.queries import reading
+    from kbstore.queries.values import uncounted
     from kbstore.queries.workbench.questions import everything
     from kbstore.services.curating.scoring import score_all
 
@@ -42,7 +43,7 @@ def questions(name: str, as_json: bool) -> None:
             label = store.glossary.label(question.key.term)
             say(f"  {label}{_under(question, store.glossary)}: {_rows(question)}")
         if not found:
-            say("No refinement is waiting.")
+            say(" ".join(["No refinement is waiting.", *uncounted(store).sentences()]))
 
 
 @click.command()

@@ -5,7 +5,8 @@ from typing import Any
 from django import template
 
 from kbstore.models import KnowledgeBase
-from kbstore.queries.values import Uncounted, uncounted_in
+from kbstore.queries import reading
+from kbstore.queries.values import Uncounted, uncounted_in, uncounted_of
 
 register = template.Library()
 
@@ -13,6 +14,14 @@ register = template.Library()
 @register.inclusion_tag("parts/uncounted.html", takes_context=True)
 def uncounted_notices(context: template.Context) -> dict[str, Any]:
     return {"kb": context["kb"], "may": context["may"], "uncounted": uncounted_in(context["kb"])}
+
+
+@register.inclusion_tag("parts/uncounted_of_record.html", takes_context=True)
+def uncounted_notices_of(context: template.Context, number: int) -> dict[str, Any]:
+    """The same for one record."""
+    with reading(context["kb"]) as store:
+        retired, turned_off = uncounted_of(store, number)
+    return {"kb": context["kb"], "retired": retired, "turned_off": turned_off}
 
 
 @register.filter

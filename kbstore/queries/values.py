@@ -2,11 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from kbstore.models import KnowledgeBase
+from kbstore.models import KnowledgeBase, Statement
 from kbstore.queries.names import Name, Namer
 from kbstore.storage.derived import retired
+from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot, reading
 from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import RDF
 from narrower.text import counted
 
 
@@ -73,3 +75,19 @@ def uncounted_in(kb: KnowledgeBase) -> Uncounted:
         return Uncounted(kb.counts["on_retired_terms"], [])
     with reading(kb) as store:
         return uncounted(store)
+
+
+def uncounted_of(store: Snapshot, number: int) -> tuple[list[Name], list[Name]]:
+    """The retired terms that one record uses, and its classifying properties that are off."""
+    retired_terms, off = store.compiled.retired_terms, store.value_settings.ignored
+    if not retired_terms and not off:
+        return [], []
+    rows = Statement.objects.filter(subject=id_of(store.kb, number)).values_list(
+        "predicate", "object"
+    )
+    terms, base = store.compiled.terms, store.kb.base
+    said = {(terms.get(p - base, ""), terms.get(o - base, "")) for p, o in rows}
+    used = {p for p, _ in said} | {o for p, o in said if p == RDF.type or p in store.classifying}
+    valued = {p for p, o in said if store.schema.is_concept(o)}
+    name = Namer(store).name
+    return [*map(name, sorted(used & retired_terms))], [*map(name, sorted(valued & off))]

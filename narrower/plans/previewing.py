@@ -1,7 +1,7 @@
 """What an upgrade would do, to be read before it is applied."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from narrower.checks.clashes import Clash
 from narrower.checks.import_report import near_namespaces
@@ -70,6 +70,8 @@ class Preview(Serializable):
     """The statements that fitted the current version and will not fit the new one."""
     compatibility: str = ""
     """Whether the new version is backward compatible, in one sentence."""
+    values: Mapping[Term, int] = field(default_factory=dict)
+    """For each classifying property, how many refinements its values will have."""
 
     @property
     def affects_instances(self) -> bool:
@@ -96,6 +98,7 @@ class Preview(Serializable):
             section("New disjointness clashes", (c.describe(name_of) for c in self.clashes)),
             section("Possible triples", self._totals()),
             section("Largest questions", largest_first(self.questions, "refinement", name_of)),
+            section("Values to refine", largest_first(self.values, "refinement", name_of)),
         )
 
     def _totals(self) -> Iterator[str]:
@@ -124,6 +127,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
     if not (
         any((effects, rewrite.findings, *types, clashes, misfits, newly_retired, near))
         or followed != set(questions)
+        or {routes.end(p): size for p, size in (+earlier.values).items()} != +later.values
         or consequences.inferred_links_change(
             old, new, before.data.term_counts().properties, routes
         )
@@ -146,6 +150,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
         questions={question.term: question.size for question in refinements[:_QUESTIONS]},
         notices=tuple(found),
         misfits=misfits,
+        values=dict(+later.values),
         compatibility=compatibility(before.ontology.axioms, after.ontology.axioms, new, routes),
         idle=tuple(_idle(plan, rewrite, effects, before)),
     )

@@ -1,5 +1,6 @@
 """The last two steps: what the upgrade would do, and doing it."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -106,6 +107,7 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         ],
         "possible": {kind.value: {"now": before[kind], "after": after[kind]} for kind in Kind},
         "questions": largest_first(seen.questions),
+        "values": [(namer.name(term), size) for term, size in Counter(seen.values).most_common()],
         "effects": [(shown(effect.step, look_up), effect) for effect in seen.effects],
         "findings": [
             (shown(f.step, look_up), f, [*map(namer.name, f.examples)]) for f in seen.findings

@@ -43,6 +43,10 @@ def read(signed_in):
     return text
 
 
+def panel_of(kb, name):
+    return f"/kb/kb/curate/suggestions/{stores.number(kb, term(name))}"
+
+
 def status(cli):
     return json.loads(cli("kb", "status", "kb", "--json").stdout)
 
@@ -59,6 +63,8 @@ def test_a_property_that_is_turned_off_stands_beside_the_all_clear(kb, read, cli
     assert stores.count(kb, "refinement") == 0
     for path in SAYING_IT:
         assert "turned off" in read(path), path
+    assert "Its values of “subject” are not refined" in read(panel_of(kb, "a"))
+    assert "turned off" in cli("kb", "questions", "kb").stdout.lower()
     assert status(cli)["turned_off"] == [DCTERMS.subject]
     assert "not counted: the values of dct:subject" in cli("kb", "status", "kb").stdout
     form_with(read.client.get("/kb/kb/settings/values"), "Turn on").send()
@@ -71,6 +77,7 @@ def test_records_on_retired_terms_stand_beside_the_all_clear(kb, read, cli):
     )
     for path in SAYING_IT:
         assert "3 records" in read(path), path
+    assert "It still uses Map, nets, which the ontology has retired" in read(panel_of(kb, "b"))
     listed = read("/kb/kb/ontology/retired")
     for row in ("nets dropped None named 2", "Map dropped None named 1", "ships deprecated None"):
         assert row in listed
@@ -173,3 +180,18 @@ def test_values_under_the_other_scheme_are_pointed_out_and_mapped(read, cast, cl
     cli("kb", "map", "kb")
     assert cli("kb", "values", "kb").stdout.startswith("dct:subject: 1 value")
     assert "Read the import report" not in read("/kb/kb/")
+
+
+def test_a_preview_that_brings_only_values_says_so(kb, read, cli, run_jobs, tmp_path):
+    third = written(tmp_path / "third.ttl", SECOND + "c:seines skos:broader c:nets .")
+    said = cli("kb", "upgrade", "kb", third, "--dry-run").stdout
+    assert "No instance affected" not in said
+    assert "Values to refine:\n  dct:subject: 3 refinements" in said
+    with third.open("rb") as file:
+        form_with(read.client.get("/kb/kb/ontology"), "Upload and review").send(schema=file)
+    run_jobs()
+    page = read("/kb/kb/ontology/upgrade/preview")
+    assert "about the values of these properties. subject3 refinements" in page
+    assert "no refinement would be left" not in page
+    same = written(tmp_path / "same.ttl", SECOND + "c:far a skos:Concept .")
+    assert "No instance affected" in cli("kb", "upgrade", "kb", same, "--dry-run").stdout
