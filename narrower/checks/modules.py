@@ -71,6 +71,12 @@ def _about_added(added: Module, others: Sequence[Module]) -> Iterator[str]:
                 "under another namespace. If it is its new version, choose that file as the one "
                 "to replace (--replace)."
             )
+        elif twice := added.defined_alike(module):
+            yield (
+                f"{added.name} is added beside {module.name}, which defines {len(twice):,} of its "
+                "terms too. What either says of them will hold, and its other terms are no news. "
+                "If it is that file's new version, choose that as the one to replace (--replace)."
+            )
 
 
 def _has_namesakes(module: Module, other: Module) -> bool:

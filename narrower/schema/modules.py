@@ -87,6 +87,10 @@ class Module:
         rows = data.match(data.numbers(terms))
         return self._texts(rows[~np.isin(rows[:, PREDICATE], data.numbers([RDF.type]))], SUBJECT)
 
+    def defined_alike(self, other: "Module") -> set[Term]:
+        """The terms that both define, and neither merely declares."""
+        return other.describing(self.describing(self.terms & other.terms))
+
     @cached_property
     def imports(self) -> set[Term]:
         return self._ends([OWL.imports], OBJECT)

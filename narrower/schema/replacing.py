@@ -104,6 +104,8 @@ def _closest(new: Module, some: Sequence[Module]) -> Module:
 
 def _shares_most(new: Module, old: Module) -> bool:
     """Most of the terms of either: a thesaurus may grow a hundredfold, or lose most of itself."""
+    if old.files > 1:
+        return bool(new.defined_alike(old))  # It may be a new version of the least of them.
     if bool(new.terms) != bool(old.terms):
         return False
     ours, theirs = _own(new), _own(old)

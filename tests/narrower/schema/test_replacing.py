@@ -61,7 +61,7 @@ def test_nothing_is_lost_to_an_empty_file_or_to_files_that_were_stored_as_one():
         Ontology.after(Replacement.of(modules(CURRENT), modules({"empty": ""}), "model"))
     with pytest.raises(BadInput, match=r"no file named other\. It has model, extension"):
         Replacement.of(modules(CURRENT), modules({"new": classes("A")}), "other")
-    both = [Module("a.ttl, b.ttl", turtle(classes("AB") + concepts(range(9))), files=2)]
+    both = [Module("a.ttl, b.ttl", turtle(classes("ABCDE") + concepts(range(3))), files=2)]
     with pytest.raises(BadInput, match="Upload the whole ontology once"):
         Ontology.after(Replacement.of(both, modules({"b": concepts(range(12))})))
     assert len(Ontology.after(Replacement.of(both, modules({"c": classes("Z")}))).modules) == 2
@@ -105,6 +105,7 @@ def test_an_added_file_starts_open_if_the_knowledge_base_did():
     [
         (concepts(range(9)), False, "drops a file, though the data uses 1 of its terms"),
         (classes("AB", "c:"), True, "has most of that file's terms under another namespace"),
+        (concepts(range(2, 9)), True, "which defines 1 of its terms too"),
         (":y a :A .", True, "defines no class, no property and no concept"),
     ],
 )
