@@ -60,12 +60,14 @@ def patch(name: str, since: int, format: str, until: int | None) -> None:
     type=click.Choice(["xlsx", "csv", "tsv"]),
     help="Without it, FILE's extension decides.",
 )
-@click.option("--term", metavar="IRI", help="Only this class or property, likeliest first.")
+@click.option(
+    "--term", metavar="IRI", help="Only this class, property or concept, likeliest first."
+)
 @click.option(
     "--top",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Only the best N of each instance and of each pair.",
+    help="Only the best N of each instance, of each pair and below each value.",
 )
 @options.FILTERING
 def worksheet(

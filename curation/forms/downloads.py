@@ -58,7 +58,7 @@ class WorksheetForm(DownloadForm):
         initial="xlsx",
     )
     top = forms.IntegerField(
-        label="Best for each instance",
+        label="Best for each instance, link or value",
         min_value=1,
         max_value=1_000_000,
         required=False,

@@ -18,6 +18,7 @@ patterns = [
     path("curate/focus", focus.focus, name="focus"),
     path("curate/suggestions/<int:number>", panel.suggestions, name="suggestions"),
     path("curate/suggestions/<int:number>/terms", panel.terms, name="standings"),
+    path("curate/suggestions/<int:number>/options", panel.options, name="browsed-options"),
     path("review", review.review, name="review"),
     path("progress", progress.progress, name="progress"),
 ]

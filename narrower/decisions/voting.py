@@ -67,12 +67,17 @@ def replaces(schema: Schema, new: Ballot, old: Ballot) -> bool:
 
 def disputed(schema: Schema, ballots: Sequence[Ballot]) -> set[Ballot]:
     """The votes that someone else's vote contradicts."""
-    return {
-        ballot
-        for ballot in ballots
-        for other in ballots
-        if other.voter != ballot.voter and contradict(schema, ballot, other)
-    }
+    found = set()
+    for voter in {ballot.voter for ballot in ballots}:
+        others = [ballot for ballot in ballots if ballot.voter != voter]
+        backed, against = supported(schema, others), opposed(schema, others)
+        found |= {
+            ballot
+            for ballot in ballots
+            if others and ballot.voter == voter
+            if supported(schema, [ballot]) & against or opposed(schema, [ballot]) & backed
+        }
+    return found
 
 
 def agreed(

@@ -67,9 +67,14 @@ class Model:
         remaining = zip(cases, terms, strict=True)
         while chunk := list(islice(remaining, _CASES_AT_ONCE)):
             found: list[list[Scored]] = [[] for _ in chunk]
-            for places, assessment in self.assess([case for case, _ in chunk], evidence):
-                for row, place in enumerate(places):
-                    found[place] += filter(None, [assessment.of_term(row, chunk[place][1])])
+            asked: dict[Case, list[int]] = defaultdict(list)
+            for place, (case, _) in enumerate(chunk):
+                asked[case].append(place)
+            distinct = list(asked)
+            for places, assessment in self.assess(distinct, evidence):
+                for row, case_place in enumerate(places):
+                    for place in asked[distinct[case_place]]:
+                        found[place] += filter(None, [assessment.of_term(row, chunk[place][1])])
             yield from (max(each, key=lambda scored: scored.score) for each in found)
 
     def assess(

@@ -2,7 +2,7 @@
 
 from narrower.tables.reading import Row, Table, read_table
 from narrower.tables.triples import DecisionRow, TripleRow, read_decisions, read_triples
-from narrower.tables.writing import MEDIA_TYPES, write_table
+from narrower.tables.writing import MEDIA_TYPES, check_length, write_table
 
 __all__ = [
     "MEDIA_TYPES",
@@ -10,6 +10,7 @@ __all__ = [
     "Row",
     "Table",
     "TripleRow",
+    "check_length",
     "read_decisions",
     "read_table",
     "read_triples",

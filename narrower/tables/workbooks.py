@@ -38,6 +38,13 @@ def read_sheets(document: OpenedFile, limits: Limits) -> dict[str, list[list[str
         raise document.fault("this workbook is damaged or cut short. Save it again") from error
 
 
+def check_rows(rows: int) -> None:
+    if rows > _MOST_ROWS:
+        raise Refusal(
+            f"A workbook holds at most {_MOST_ROWS:,} rows. Choose TSV or CSV, or fewer rows."
+        )
+
+
 def write_workbook(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[bytes]:
     workbook = openpyxl.Workbook(write_only=True)
     sheet = workbook.create_sheet("Worksheet")
@@ -57,8 +64,7 @@ def write_workbook(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iter
     with closing(sheet):
         sheet.append([cell(text, Font(bold=True)) for text in header])
         for number, row in enumerate(rows, start=2):
-            if number > _MOST_ROWS:
-                raise Refusal(f"A workbook holds at most {_MOST_ROWS:,} rows. Choose TSV or CSV.")
+            check_rows(number)
             sheet.append([cell(text) if text else None for text in row])
     with TemporaryFile() as file:
         workbook.save(file)

@@ -18,6 +18,14 @@ MEDIA_TYPES: Mapping[str, str] = {
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
+def check_length(rows: int, format: str) -> None:
+    """Refuse a table that is too long for its format, before the work of making it."""
+    if format == "xlsx":
+        from narrower.tables.workbooks import check_rows
+
+        check_rows(rows + 1)
+
+
 def write_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], format: str
 ) -> Iterator[bytes]:

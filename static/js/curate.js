@@ -88,7 +88,7 @@ function showAlike(radio) {
 }
 
 function moveChoice(step) {
-  const radios = [...document.querySelectorAll("input[name=chosen]")];
+  const radios = [...document.querySelectorAll("input[name=chosen]")].filter((radio) => radio.checked || !radio.closest("details:not([open])"));
   choose(radios[radios.findIndex((radio) => radio.checked) + step]);
 }
 

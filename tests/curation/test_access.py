@@ -31,7 +31,8 @@ TABLE = {
         job-dismiss""",
     ("GET", "viewer"): """overview progress
         curate work-left unrelated look-alikes open-instances group group-facets focus suggestions
-        standings instances instance ontology term-tree term version version-plan definitions
+        standings browsed-options
+        instances instance ontology term-tree term version version-plan definitions
         data export patch worksheet
         history history-prov history-state changeset changeset-plan changeset-ontology
         changeset-affected rollback
@@ -119,7 +120,7 @@ class Walk:
             **dict.fromkeys(("term", "opening"), stores.number(kb, stores.museum("Painting"))),
             **dict.fromkeys(("rollback", "api:roll_back"), decision),
             **dict.fromkeys(
-                ("instance", "correct", "suggestions", "standings"),
+                ("instance", "correct", "suggestions", "standings", "browsed-options"),
                 stores.number(kb, stores.item("regatta")),
             ),
         }

@@ -12,24 +12,30 @@ from django_htmx.http import push_url
 from curation.forms.selections import number_in, query_of, selection_in, text_in
 from curation.pages import Request, needs, page, policy_of, wants_part
 from curation.views.curate.outcomes import DecisionNotice, announced
-from curation.views.curate.panel import Typed, act_on, panel_of, typed_in
+from curation.views.curate.panel import Typed, act_on, panel_of, shown_triples, typed_in
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
-from kbstore.queries.names import Namer
+from kbstore.queries.names import Name, Namer
 from kbstore.queries.numbers import (
     is_instance,
 )
 from kbstore.queries.workbench import queue, review
 from kbstore.queries.workbench.actions import Undoable, last_action
 from kbstore.queries.workbench.open_instances import OpenInstances
-from kbstore.queries.workbench.selections import size_of
+from kbstore.queries.workbench.option_lists import (
+    any_possible,
+    has_near_options,
+    is_incoming_key,
+    lists_of,
+)
+from kbstore.queries.workbench.selections import Selection, size_of
 from kbstore.queries.workbench.summaries import whole_record
 from kbstore.services.curating.leases import lease, lease_first
 from narrower.possibilities.kinds import Kind
 
 
 class Walk:
-    """The instances that the address's filters leave, in the order of their numbers."""
+    """The instances that the address's filters leave, by their numbers, with long shots last."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
@@ -89,7 +95,7 @@ def focus(request: Request) -> HttpResponse:
             "outcome": outcome,
             "address": walk.address(instance, reviewing=reviewing),
             "start": walk.address(None),
-            "asked": selection and Namer(store).name(selection.term),
+            "asked": selection and _subject_of(store, selection),
             "asked_query": selection and query_of(store, selection),
             **_left(request, store, walk),
             "possible": store.kb.counts["possible"],
@@ -97,7 +103,7 @@ def focus(request: Request) -> HttpResponse:
         }
         if instance:
             typed = typed_in(request, outcome) if instance == named else Typed()
-            asked = selection.term if selection else None
+            asked = (selection.term or selection.stated) if selection else None
             context["summary"] = whole_record(store, instance)
             context |= panel_of(request, store, instance, asked, typed=typed, reviewing=reviewing)
         response = page(request, "curate/focus.html", context, part="work")
@@ -125,8 +131,35 @@ def _act(
             return outcome, walk.after(0)
         lease(kb, request.user, back)
         return outcome, back
-    stays = walk.instances.still_asks(instance) or (ruling and review.is_waiting(kb, instance))
-    return outcome, instance if stays and action != "skip" else walk.after(instance)
+    if action == "skip":
+        return outcome, walk.after(instance)
+    stays = (
+        (ruling and review.is_waiting(kb, instance))
+        or _was_about_a_link_to_it(request)
+        or (
+            walk.instances.still_asks(instance)
+            and (walk.selection or not _has_only_long_shots(request, instance))
+        )
+    )
+    return outcome, instance if stays else walk.after(instance)
+
+
+def _was_about_a_link_to_it(request: Request) -> bool:
+    action, _, key = request.POST.get("do", "").partition(" ")
+    if action in ("none", "rest"):
+        return key == "incoming"
+    return action != "flag" and is_incoming_key(key or request.POST.get("chosen", ""))
+
+
+def _has_only_long_shots(request: Request, instance: int) -> bool:
+    """Whether all that is left of it had been set aside. That can wait until the rest is done."""
+    if not request.POST.get("shown-aside"):
+        return False
+    with reading(request.kb) as store:
+        if has_near_options(lists_of(store, instance)):
+            return False
+        shown = shown_triples(store, instance, request.POST.get("shown", ""))
+        return not any_possible(store, shown)
 
 
 def _to_undo(request: Request, store: Snapshot, outcome: DecisionNotice | None) -> Undoable | None:
@@ -134,6 +167,11 @@ def _to_undo(request: Request, store: Snapshot, outcome: DecisionNotice | None) 
     if outcome and outcome.undo:
         return Undoable(outcome.undo, outcome.message)
     return last_action(store, request.user)
+
+
+def _subject_of(store: Snapshot, selection: Selection) -> Name | None:
+    term = selection.term or selection.stated
+    return Namer(store).name(term) if term else None
 
 
 def _left(request: Request, store: Snapshot, walk: Walk) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from kbstore.queries.ontology.earlier_plans import has_moved_data
 from kbstore.queries.opening import offered_after
 
 _LOADS_SHOWN = 5
+_LONG_WORKSHEET, _BEST_OF_A_LONG_ONE = 100_000, 3
 
 
 @require_safe
@@ -40,6 +41,8 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
             "load": LoadForm().as_for(stopped_job(request, Job.Kind.ADD)),
             "advice": AdviceForm(auto_id="advice-%s"),
         }
+        if store.kb.counts["possible"]["refinement"] > _LONG_WORKSHEET:
+            forms["worksheet"].initial["top"] = _BEST_OF_A_LONG_ONE
         for number in (forms["export"].fields["at"], forms["patch"].fields["since"]):
             number.widget.attrs["max"] = store.kb.head
         loads = open_loads(store.kb).select_related("author").prefetch_related("uploads")

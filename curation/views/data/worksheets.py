@@ -1,9 +1,9 @@
 """Worksheets: out to be filled in, and back as one batch of decisions."""
 
-import re
+from dataclasses import replace
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.text import slugify
@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from curation.downloads import download
 from curation.forms.data import FilledWorksheetForm
 from curation.forms.downloads import WorksheetForm
+from curation.forms.selections import selection_in
 from curation.pages import Request, caller_of, needs
 from curation.serving.incoming import on_disk
 from curation.views.data.tab import data_page
@@ -20,30 +21,24 @@ from kbstore.jobs.sizes import is_large_file
 from kbstore.models import Job, Role
 from kbstore.queries import reading
 from kbstore.queries.data import worksheets
-from kbstore.queries.numbers import (
-    schema_term_numbered,
-)
 from kbstore.services.curating.worksheets import RowsRefused, read_filled, take
 from narrower.errors import Refusal
+from narrower.possibilities.kinds import Kind
 from narrower.tables import MEDIA_TYPES
-
-_NUMBER = re.compile(r"[1-9][0-9]{0,9}")
 
 
 @require_safe
 @needs(Role.VIEWER)
 def blank(request: Request) -> HttpResponseBase:
     kb, chosen = request.kb, WorksheetForm.chosen(request.GET)
-    term, about = None, ""
-    if number := request.GET.get("class") or request.GET.get("property"):
-        with reading(kb) as store:
-            term = schema_term_numbered(store, int(number)) if _NUMBER.fullmatch(number) else ""
-            if not term:
-                raise Http404
-            about = store.glossary.label(term)
+    with reading(kb) as store:
+        selection = selection_in(store, request.GET)
+        selection = selection and replace(selection, kind=Kind.REFINEMENT)
+        term = selection and (selection.term or selection.stated)
+        about = store.glossary.label(term) if term else ""
     format, name = chosen["format"], slugify(f"{kb.name} {about[:60]} worksheet")
     only = WorksheetForm.listing_filter(chosen, kb.prefixes)
-    chunks = worksheets.worksheet(kb, format, term, chosen["top"], only)
+    chunks = worksheets.worksheet(kb, format, selection, chosen["top"], only)
     return download(chunks, f"{name}.{format}", MEDIA_TYPES[format])
 
 

@@ -1,174 +1,268 @@
 """One instance's refinements as a curator sees them: ranked, as trees, with others' votes."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
-from kbstore.queries.listing import ranked, records
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench.likeness_counts import likeness_counts_of, name_keys
-from kbstore.queries.workbench.queue import choices_of
-from kbstore.queries.workbench.selections import Selection
-from kbstore.queries.workbench.shown import Offered, Offering
+from kbstore.queries.records.naming import NameSource
+from kbstore.queries.workbench import option_lists
+from kbstore.queries.workbench.alike_offers import Alike
+from kbstore.queries.workbench.evidence import judge, score
+from kbstore.queries.workbench.option_lists import OptionList, key_of, key_of_list
+from kbstore.queries.workbench.shown import Offered
 from kbstore.storage.derived.ballots import ballots_of, open_votes
-from kbstore.storage.ids import id_of, number_of
+from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions import voting
 from narrower.decisions.voting import Ballot
-from narrower.possibilities.claims import topic_of, vocabulary_of
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES
-from narrower.possibilities.listing import Record
+from narrower.possibilities.claims import Topic
 from narrower.possibilities.outline import outline
-from narrower.possibilities.tally import by_term
-from narrower.ranking import Suggestion
-from narrower.rdf.terms import Term
+from narrower.ranking import Case, Scored
+from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask
 
-MOST_LINKS = 20
-MOST_TERMS = 250
+MOST_LISTS = 40
+MOST_TERMS = 60
+"""Of an instance's classes, or of a link's properties."""
+MOST_VALUES = 5
+"""Below one value, which may have thousands of narrower concepts."""
+BROWSED = 100
+_MOST_VOTED = 20
+_WORTH_A_LOOK = 0.2
+"""A long shot with a reason and this score stands among the others."""
 
 
 @dataclass
 class Offer:
     name: Name
-    other: Name | None
-    """The other end, if it is a property."""
-    suggestion: Suggestion
-    rank: int
-    depth: int
-    narrows: list[Name]
+    key: str
+    triple: Triple
+    suggestion: Scored | None = None
+    rank: int = 0
+    depth: int = 0
+    narrows: Sequence[Name] = ()
     """The nearest certain terms above it, which are why it is offered."""
-    alike: Offered | None
+    alike: Offered | None = None
     """The same answer for all that are named like this, if there is any besides this one."""
     answered: bool = False
     """Whether the viewer's own votes cover it."""
     votes: list[Ballot] = field(default_factory=list)
     digit: int | None = None
 
-    @property
-    def key(self) -> str:
-        return f"{self.name.number}-{self.other.number if self.other else 0}"
-
 
 class Tree(NamedTuple):
-    other: Name | None
+    """The offers of one list."""
+
+    key: str
     offers: list[Offer]
-    left_out: int
+    size: int
+    """How many options they stand for, with those that there was no room for."""
+    other: Name | None
+    """A link's other end."""
+    predicate: Name | None
+    under: Name | None
+    """For values, their property and the concept that they lie below."""
+    is_incoming: bool
+    fingerprint: str
+    """Of the whole list, if it is one of values."""
+
+    @property
+    def left_out(self) -> int:
+        return self.size - len(self.offers)
 
 
-def trees(
+class Offers(NamedTuple):
+    trees: list[Tree]
+    long_shots: list[Tree]
+    incoming: list[Tree]
+    size: int
+    """All refinements that the instance is the subject of."""
+    fingerprint: str
+    lists_left_out: int
+    incoming_left_out: int
+
+
+def offers_of(
     store: Snapshot,
     number: int,
+    asked: Term | None = None,
     *,
     by_distance: bool = False,
     voter: str = "",
-    all_votes: bool = False,
-) -> tuple[list[Tree], int]:
-    """One for its classes and one for each link, and how many links there was no room for.
+    ruling: bool = False,
+) -> Offers:
+    """The term that is `asked` about, or the list below it, comes first whatever its score.
 
-    Others' votes on a term show only once `voter` has answered it, unless `all_votes`.
+    Others' votes on a term show only once `voter` has answered it. One who is `ruling` sees all,
+    and no links to the instance, since those are not theirs to rule on.
     """
-    instance = id_of(store.kb, number)
-    [record] = records(store, [instance], refining=True)
-    choices = choices_of(store, record)
-    lists = list(ranked(store, choices[: MOST_LINKS + 1]))
-    namer = Namer(store).load(s[0].object for s in lists)
-    ballots = voting.by_topic(
-        store.schema, ballots_of(store, open_votes(store).filter(subject=instance)).values()
+    own = option_lists.lists_of(store, number)
+    incoming, more = ([], 0) if ruling else option_lists.incoming_lists(store, number)
+    builder = _Builder(store, number, [*own, *incoming], asked, voter, ruling)
+    shown = sorted(own, key=builder.urgency)[:MOST_LISTS]
+    trees, long_shots, linking = list[Tree](), list[Tree](), list[Tree]()
+    for options, scored in builder.scored([*shown, *incoming]):
+        aside = 0 if options.is_incoming else builder.set_aside(options, scored)
+        for mask, into in ((options.options & ~aside, trees), (aside, long_shots)):
+            if mask:
+                tree = builder.tree(options, mask, scored, by_distance)
+                (linking if options.is_incoming else into).append(tree)
+    return Offers(
+        sorted(trees, key=lambda tree: (not _is_about(tree, asked), _order(tree))),
+        sorted(long_shots, key=_order),
+        linking,
+        sum(each.options.bit_count() for each in own),
+        option_lists.fingerprint_of_options(store, own),
+        len(own) - len(shown),
+        more,
     )
-    alike = _Alike(store, instance, [namer.name(s[0].object) for s in lists]) if lists else None
-    result = []
-    for suggestions in lists:
-        assert alike
+
+
+def browsed(
+    store: Snapshot, number: int, key: str, text: str, start: int
+) -> tuple[list[Offer], int]:
+    """Some options of one list by their labels, and how many of them the words find."""
+    lists = [*option_lists.lists_of(store, number), *option_lists.incoming_lists(store, number)[0]]
+    options = next((each for each in lists if key_of_list(store, each) == key), None)
+    if options is None:
+        return [], 0
+    found = store.search_terms(options.dimension.vocabulary(store.schema), text, options.options)
+    part = list(found[start : start + BROWSED])
+    namer = Namer(store).load(part)
+    return [_offer(store, namer, options, term) for term in part], len(found)
+
+
+def _offer(store: Snapshot, namer: Namer, options: OptionList, term: Term) -> Offer:
+    triple = options.dimension.triple(options.nodes, term)
+    return Offer(namer.name(term), key_of(store, triple, is_incoming=options.is_incoming), triple)
+
+
+def _is_about(tree: Tree, asked: Term | None) -> bool:
+    """Only values are moved up, since they can be many."""
+    terms = [offer.name.term for offer in tree.offers]
+    return tree.under is not None and asked in (tree.under.term, *terms)
+
+
+def _order(tree: Tree) -> tuple[int, float]:
+    """Classes, then values with the best supported first, then links."""
+    if not tree.under:
+        return 2 * bool(tree.other), 0
+    return 1, -max((o.suggestion.score for o in tree.offers if o.suggestion), default=0)
+
+
+class _Builder:
+    def __init__(
+        self,
+        store: Snapshot,
+        number: int,
+        lists: Sequence[OptionList],
+        asked: Term | None,
+        voter: str,
+        ruling: bool,
+    ) -> None:
+        self._store, self._schema = store, store.schema
+        self._asked, self._voter, self._ruling = asked, voter, ruling
+        instance = id_of(store.kb, number)
+        subjects = store.terms.ids(each.nodes[0] for each in lists).values()
+        votes = open_votes(store).filter(subject__among=subjects)
+        self._ballots = voting.by_topic(store.schema, ballots_of(store, votes).values())
+        self._namer = namer = Namer(store)
+        namer.load(term for each in lists[: 2 * MOST_LISTS] for term in each.nodes)
+        ends = [namer.name(e.other) for e in lists[:MOST_LISTS] if e.other and not e.is_incoming]
+        # A record that is shown by its title has an IRI that tells nothing of what it is like.
+        is_shared = any(not each.under and not each.is_incoming for each in lists)
+        has_alike = is_shared and namer.by_id([instance])[instance].source is not NameSource.TEXT
+        self._alike = Alike(store, instance, ends) if has_alike else None
+
+    def urgency(self, options: OptionList) -> tuple[bool, bool, bool]:
+        """Lowest for the lists that must be shown where there are too many."""
+        waiting = options.options & ~self._answered(options)
+        is_asked = self._pinned(options) or options.under == self._asked
+        return not is_asked, not waiting, not waiting & ~options.long_shots
+
+    def scored(self, lists: Sequence[OptionList]) -> Iterator[tuple[OptionList, list[Scored]]]:
+        """Each list with the options that it has room for, best first."""
+        for room in (MOST_TERMS, MOST_VALUES):
+            some = [each for each in lists if self._room(each) == room]
+            cases = [self._case(each) for each in some]
+            for options, best in zip(
+                some, score(self._store, cases, room, per_stated=True), strict=True
+            ):
+                yield options, [*best, *self._others(options, best)]
+
+    def set_aside(self, options: OptionList, scored: Sequence[Scored]) -> Mask:
+        if not options.long_shots:
+            return 0
+        vocabulary = options.dimension.vocabulary(self._schema)
+        supported = (each.term for each in scored if each.reasons and each.score >= _WORTH_A_LOOK)
+        return options.long_shots & ~vocabulary.mask(supported) & ~self._pinned(options)
+
+    def tree(
+        self, options: OptionList, mask: Mask, scored: Sequence[Scored], by_distance: bool
+    ) -> Tree:
+        store, namer, dimension = self._store, self._namer, options.dimension
+        vocabulary = dimension.vocabulary(self._schema)
+        shown = {each.term: each for each in scored if vocabulary.bit(each.term) & mask}
+        terms = list(shown)
         if by_distance:
-            suggestions.sort(key=lambda suggestion: suggestion.distance)
-        tree = _tree(store, record, suggestions, namer, alike)
-        topic = topic_of(store.schema, suggestions[0].triple)
-        _add_votes(store, tree, ballots.get(topic, []), voter, all_votes)
-        result.append(tree)
-    return result, len(choices) - len(lists)
-
-
-def _tree(
-    store: Snapshot,
-    record: Record,
-    suggestions: Sequence[Suggestion],
-    namer: Namer,
-    alike: "_Alike",
-) -> Tree:
-    dimension, nodes = topic_of(store.schema, suggestions[0].triple)
-    vocabulary = dimension.vocabulary(store.schema)
-    other = namer.name(nodes[1]) if dimension.of_pairs else None
-    profile = record.links[other.term] if other else record.profile
-    certain, _ = dimension.certain_and_possible(store.schema, profile)
-    shown = {dimension.term(each.triple): each for each in suggestions[:MOST_TERMS]}
-    namer.load([*shown, *vocabulary.members(certain)])
-    ranks, offers = {term: rank for rank, term in enumerate(shown)}, []
-    for term, depth in outline(list(shown), vocabulary):
-        nearest = vocabulary.lowest(vocabulary.up[vocabulary.number[term]] & certain)
-        narrows = [*map(namer.name, vocabulary.members(vocabulary.one_of_each(nearest, 0)))]
-        offers.append(
-            Offer(
-                namer.name(term),
-                other,
-                shown[term],
-                ranks[term],
-                depth,
-                narrows,
-                alike.offered(term, other),
-            )
+            terms.sort(key=lambda t: vocabulary.distance(vocabulary.number[t], options.certain))
+        namer.load([*terms, *vocabulary.members(options.certain)])
+        other = namer.name(options.other) if options.other else None
+        alike = None if options.under or options.is_incoming else self._alike
+        answered, ballots = self._answered(options), self._ballots_on(options)
+        ranks, offers = {term: rank for rank, term in enumerate(terms)}, []
+        for term, depth in outline(terms, vocabulary):
+            offer = _offer(store, namer, options, term)
+            offer.suggestion, offer.rank, offer.depth = shown[term], ranks[term], depth
+            offer.narrows = [*map(namer.name, options.refined_by(self._schema, term))]
+            offer.alike = alike.offered(term, other) if alike else None
+            offer.answered = bool(answered & vocabulary.bit(term))
+            if offer.answered or self._ruling:
+                offer.votes = [ballot for ballot in ballots if ballot.triple == offer.triple]
+            offers.append(offer)
+        is_whole = options.under and mask == options.options
+        return Tree(
+            key_of_list(store, options),
+            offers,
+            mask.bit_count(),
+            other,
+            namer.name(dimension.predicate or "") if options.under else None,
+            namer.name(options.under) if options.under else None,
+            options.is_incoming,
+            option_lists.fingerprint_of_options(store, [options]) if is_whole else "",
         )
-    return Tree(other, offers, len(suggestions) - len(shown))
 
+    def _room(self, options: OptionList) -> int:
+        return MOST_VALUES if options.under or options.is_incoming else MOST_TERMS
 
-def _add_votes(
-    store: Snapshot, tree: Tree, ballots: list[Ballot], voter: str, all_votes: bool
-) -> None:
-    own = [ballot for ballot in ballots if ballot.voter == voter]
-    covered = voting.answered(store.schema, own)
-    for offer in tree.offers:
-        triple = offer.suggestion.triple
-        offer.answered = bool(covered & vocabulary_of(store.schema, triple).bit(offer.name.term))
-        if offer.answered or all_votes:
-            offer.votes = [ballot for ballot in ballots if ballot.triple == triple]
+    def _case(self, options: OptionList) -> Case:
+        """Where there is not room for all, what a voter has answered makes way for the rest."""
+        candidates = options.options
+        if candidates.bit_count() > self._room(options) and not self._ruling:
+            candidates &= ~self._answered(options)
+        return options.case._replace(candidates=candidates)
 
+    def _others(self, options: OptionList, best: Sequence[Scored]) -> list[Scored]:
+        """The pinned options that are not among the best."""
+        vocabulary = options.dimension.vocabulary(self._schema)
+        missing = self._pinned(options) & ~vocabulary.mask(each.term for each in best)
+        terms = vocabulary.members(missing)
+        return list(judge(self._store, [options.case] * len(terms), terms)) if terms else []
 
-def named_like(term: Term, number: int, other: int) -> Selection:
-    """The instances named like this one or, with an `other`, the links whose both ends are."""
-    return Selection(term, PROPERTIES if other else CLASSES, alike=(number,), other_alike=other)
+    def _pinned(self, options: OptionList) -> Mask:
+        """What is asked about, and what the votes that the viewer may see speak for."""
+        voted = [
+            options.dimension.term(ballot.triple)
+            for ballot in self._ballots_on(options)
+            if ballot.accept and (self._ruling or ballot.voter == self._voter)
+        ]
+        terms = [*voted[:_MOST_VOTED], self._asked or ""]
+        return options.dimension.vocabulary(self._schema).mask(terms) & options.options
 
+    def _answered(self, options: OptionList) -> Mask:
+        own = [ballot for ballot in self._ballots_on(options) if ballot.voter == self._voter]
+        return voting.answered(self._schema, own)
 
-class _Alike:
-    """Counts, for each suggestion of one instance, those that `named_like` selects."""
-
-    def __init__(self, store: Snapshot, instance: int, ends: Sequence[Name]) -> None:
-        self._store, self._number = store, number_of(store.kb, instance)
-        self._sizes = likeness_counts_of(store, instance)
-        others = [id_of(store.kb, end.number or 0) for end in ends if not end.in_schema]
-        self._keys = name_keys(others) if others else {}
-        self._counts: dict[int, dict[Term, int]] = {}
-
-    def offered(self, term: Term, other: Name | None) -> Offered | None:
-        end = other.number or 0 if other else 0
-        if end not in self._counts:
-            self._counts[end] = self._counted(end)
-        if (size := self._counts[end].get(term, 1)) < 2:
-            return None
-        found = self._offering.of(named_like(term, self._number, end), size)
-        return found if found.size > 1 else None
-
-    @cached_property
-    def _offering(self) -> Offering:
-        return Offering(self._store, named_like=id_of(self._store.kb, self._number))
-
-    def _counted(self, end: int) -> dict[Term, int]:
-        store, schema, sizes = self._store, self._store.schema, dict(self._sizes.profiles)
-        if end:
-            key = self._keys.get(id_of(store.kb, end))
-            sizes = {id_: n for (id_, its), n in self._sizes.links.items() if its == key and n > 0}
-        weights = Counter[Mask]()
-        for id_, profile in (store.link_profiles if end else store.profiles).get(sizes).items():
-            weights[profile.refinements(schema)] += sizes[id_]
-        return by_term(weights, schema.properties if end else schema.classes)
+    def _ballots_on(self, options: OptionList) -> list[Ballot]:
+        return self._ballots.get(Topic(options.dimension, options.nodes), [])

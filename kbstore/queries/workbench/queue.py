@@ -9,7 +9,7 @@ from django.db.models.expressions import BaseExpression
 
 from kbstore.db import bulk
 from kbstore.db.lookups import within
-from kbstore.models import Flag, Instance, Link, Vote
+from kbstore.models import Flag, Instance, Link, Value, Vote
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import unsettled
 from kbstore.queries.word_search import has_words, nodes_named
@@ -22,7 +22,7 @@ from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import PossibleTerm
 from narrower.rdf.terms import Term
 
-_MOST_LINKS_COUNTED = 10_000
+_MOST_ROWS_COUNTED = 10_000
 _SAMPLE = 2_000
 """With more profiles than this, a question goes without saying what it narrows."""
 
@@ -93,9 +93,14 @@ def choices_of(
 
 
 def open_instances(store: Snapshot, text: str = "") -> list[QuerySet[Any]]:
-    """Two sets of rows whose ids `s` together are the instances that are not fully specific."""
+    """Sets of rows whose ids `s` together are the instances that are not fully specific."""
     instances = Instance.objects.filter(has_refinement(store))
     links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
+    parts = store.value_profiles.refining()
+    values = Value.objects.filter(profile__in=parts.values("id"))
+    if sum(store.classifying.values()) > _MOST_ROWS_COUNTED:
+        # SQLite would sort them all to find the next one.
+        values = store.values.filter(within("profile", parts.values("id")))
     if has_words(text):
         # The rows are looked up by the nodes that were found, and not by their profiles.
         named = nodes_named(store, text)
@@ -105,7 +110,9 @@ def open_instances(store: Snapshot, text: str = "") -> list[QuerySet[Any]]:
         links = Link.objects.filter(
             within("profile", store.link_profiles.refining().values("id")), subject__among=named
         )
-    return [instances.annotate(s=F("term")), unsettled(store, links).annotate(s=F("subject"))]
+        values = Value.objects.filter(within("profile", parts.values("id")), subject__among=named)
+    sources = [instances.annotate(s=F("term")), unsettled(store, links).annotate(s=F("subject"))]
+    return [*sources, values.annotate(s=F("subject"))] if store.classifying else sources
 
 
 def still_asked(store: Snapshot, user: User, selection: Selection | None) -> list[BaseExpression]:
@@ -115,26 +122,30 @@ def still_asked(store: Snapshot, user: User, selection: Selection | None) -> lis
     """
     own = Vote.objects.filter(outcome=Vote.Outcome.OPEN, subject=OuterRef("s"), user=user)
     answering = Q(complete=True)
-    if selection and (predicate := selection.dimension.predicate):
-        answering |= Q(predicate=store.term_id(predicate), object=store.term_id(selection.term))
-    elif selection:
-        answering |= Q(predicate=store.term_id(selection.term), object=OuterRef("o"))
+    if selection and selection.term:
+        term, predicate = store.term_id(selection.term), selection.dimension.predicate
+        if predicate:
+            answering |= Q(predicate=store.term_id(predicate), object=term)
+        else:
+            answering |= Q(predicate=term, object=OuterRef("o"))
     return [~Exists(Flag.objects.filter(term=OuterRef("s"))), ~Exists(own.filter(answering))]
 
 
 def is_quick_to_count(store: Snapshot) -> bool:
-    """`open_count` reads every link that has a refinement."""
-    return store.tally().link_refinements.total() <= _MOST_LINKS_COUNTED
+    """`open_count` reads every link and every value that has a refinement."""
+    rows = store.tally().link_refinements.total() + sum(store.classifying.values())
+    return rows <= _MOST_ROWS_COUNTED
 
 
 def open_count(store: Snapshot, text: str = "") -> int:
-    instances, links = open_instances(store, text)
+    instances, *others = open_instances(store, text)
     refining = store.profiles.refining()
     counted = Instance.objects.filter(has_refinement(store), term=OuterRef("s"))
-    by_links_alone = links.filter(~Exists(counted)).values("s").distinct().count()
+    first, *more = (rows.filter(~Exists(counted)).values("s") for rows in others)
+    by_the_rest = (first.union(*more) if more else first.distinct()).count()
     if text:
-        return instances.count() + by_links_alone
-    return int(refining.aggregate(size=Sum("size"))["size"] or 0) + by_links_alone
+        return instances.count() + by_the_rest
+    return int(refining.aggregate(size=Sum("size"))["size"] or 0) + by_the_rest
 
 
 def subjects_after(
@@ -156,3 +167,4 @@ def subjects_after(
             return
         after = min(cut_short)
         yield from (id_ for id_ in found if id_ <= after)
+        at_once = min(at_once * 8, _MOST_ROWS_COUNTED)

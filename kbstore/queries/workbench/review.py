@@ -11,7 +11,7 @@ from kbstore.queries.names import Name, Namer
 from kbstore.storage.derived.ballots import ballots_of, open_votes
 from kbstore.storage.ids import id_of, number_of
 from kbstore.storage.snapshot import Snapshot
-from narrower.possibilities.dimensions import dimension_of
+from narrower.possibilities.dimensions import CLASSES, dimension_of
 from narrower.rdf.terms import Triple
 
 
@@ -76,9 +76,9 @@ def cases(store: Snapshot, numbers: Sequence[int]) -> list[ReviewItem]:
     namer = Namer(store).load(term for ballot in ballots for term in ballot.triple)
     contested: dict[Triple, Contested] = {}
     for voter, triple, accept in sorted(ballots):
-        dimension = dimension_of(store.schema, triple)
-        other = namer.name(triple[2]) if dimension.of_pairs else None
-        name = namer.name(dimension.term(triple))
+        # A value reads like a link: its property, and then the concept.
+        is_class = dimension_of(store.schema, triple) == CLASSES
+        name, other = namer.name(triple[1 + is_class]), None if is_class else namer.name(triple[2])
         item = contested.setdefault(triple, Contested(name, other, [], []))
         (item.accepting if accept else item.rejecting).append(voter)
     flags = {flag.term_id: flag for flag in all_flags(store).filter(term__among=ids)}

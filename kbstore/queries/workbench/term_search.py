@@ -4,21 +4,27 @@ from typing import NamedTuple
 
 from kbstore.queries.listing import records
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.workbench.option_lists import key_of
 from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
-from narrower.possibilities.dimensions import dimension_of, of_instances
+from narrower.possibilities.dimensions import of_instances
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.schema import Vocabulary
 from narrower.schema.search import Search
 
 _MOST_TERMS = 8
 _MOST_PAIRS = 12
+_MOST_READ = 300
 
 
 class StandingFound(NamedTuple):
     name: Name
     other: Name | None
+    """A link's other end."""
+    predicate: Name | None
+    """A value's property."""
+    key: str
     standing: Standing
     obstacle: str
     """Why it cannot be reopened, if it cannot."""
@@ -31,11 +37,12 @@ class Standings(NamedTuple):
 
 
 def search_standings(store: Snapshot, number: int, text: str) -> Standings:
-    schema, search = store.schema, Search(text)
-    if not search:
+    schema = store.schema
+    if not Search(text):
         return Standings([], [])
-    [record] = records(store, [id_of(store.kb, number)])
-    properties = _search(store, schema.properties, search)
+    id_ = id_of(store.kb, number)
+    [record] = records(store, [id_])
+    properties = _search(store, schema.properties, text)
     pairs = [
         (record.term, term, other)
         for term in properties
@@ -45,9 +52,13 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
     triples = [
         dimension.triple([record.term], term)
         for dimension in of_instances(schema).values()
-        for term in _search(store, dimension.vocabulary(schema), search)
+        for term in _search(store, dimension.vocabulary(schema), text)
     ]
-    triples += pairs[:_MOST_PAIRS]
+    valued = {predicate for _, predicate, _ in store.stated_values({id_: record.term})}
+    if valued := valued - store.value_settings.ignored:
+        concepts = _search(store, schema.concepts, text)
+        triples += [(record.term, p, concept) for p in sorted(valued) for concept in concepts]
+    triples = [*dict.fromkeys(triples + pairs[:_MOST_PAIRS])]
     batch = store.batch(triples)
     namer = Namer(store).load([*properties, *(term for triple in triples for term in triple[1:])])
 
@@ -57,16 +68,19 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
             obstacle = ""
         except DecisionConflict as conflict:
             obstacle = conflict.reason
-        dimension = dimension_of(schema, triple)
+        dimension = batch.dimension(triple)
         other = namer.name(triple[2]) if dimension.of_pairs else None
         name = namer.name(dimension.term(triple))
-        return StandingFound(name, other, batch.standing(triple), obstacle)
+        predicate = namer.name(triple[1]) if dimension.of_values else None
+        return StandingFound(
+            name, other, predicate, key_of(store, triple), batch.standing(triple), obstacle
+        )
 
     unlinked = [t for t in properties if schema.properties.bit(t) & record.profile.as_subject]
     return Standings([*map(found, triples)], [*map(namer.name, unlinked)])
 
 
-def _search(store: Snapshot, vocabulary: Vocabulary, search: Search) -> list[Term]:
-    glossary = store.glossary
-    terms = [term for term in vocabulary.members(vocabulary.live) if search.finds(term, glossary)]
-    return sorted(terms, key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]
+def _search(store: Snapshot, vocabulary: Vocabulary, text: str) -> list[Term]:
+    """The shortest labels are the nearest to what was typed."""
+    terms, glossary = store.search_terms(vocabulary, text, vocabulary.live), store.glossary
+    return sorted(terms[:_MOST_READ], key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]

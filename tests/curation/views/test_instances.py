@@ -149,7 +149,7 @@ def test_rules_are_set_by_admins_and_show_on_the_page(signed_in):
     root.post(url, {"remove": "R1"})
     assert "propagated" not in words(root.get(part))
 
-    assert "Choose the property" in words(root.post(url, {"name": "Own"}, follow=True))
+    assert "Choose the property" in words(root.post(url, {"name": "Own"}), 422)
     own = {"passes": term(":P14_carried_out_by"), "along": term(":P9i_forms_part_of")}
     root.post(url, own | {"along_backwards": "true", "name": "Own"})
     assert source.replace("R1", "Own") in words(root.get(part))

@@ -128,7 +128,7 @@ def test_the_hierarchy_domains_ranges_and_cycles(data, retracted, kept):
     [
         (Correction(triple(":x a :Oil")), Conflict, "does not hold"),
         (Correction(triple(":nobody :madeBy :y")), Conflict, "does not hold"),
-        (Correction(triple(":x a :Entity")), Conflict, "everything is"),
+        (Correction(triple(":x a :Entity")), Conflict, "everything has the class"),
         (Correction(state=triple(":nobody a :Oil")), Conflict, "not an instance"),
         (Correction(state=triple(":x a :y")), Conflict, "is an instance"),
         (Correction(state=triple(':x a "text"')), BadInput, "cannot be a class"),

@@ -129,13 +129,15 @@ class Team:
             return None
         subject = self.rng.choice(refinements)[0]
         page = curator.open(f"curate/focus?at={curator.number(subject)}")
-        ends = {words(a): self.term(a) for a in page.root.iterfind(".//dd/a")}
-        ends |= {words(a): None for a in page.root.iterfind(".//dd/span[@class='literal']")}
+        ends = {words(a): self.term(a) for a in page.root.iterfind(".//dd/div/a")}
+        ends |= {words(a): None for a in page.root.iterfind(".//dd/div/span[@class='literal']")}
         offers, other = {}, None
         for each in page.root.find(".//div[@class='offers']"):
             if each.tag == "h3":
                 other = words(each).removeprefix("Its link to ")
-            elif "answered" not in each.get("class") and (other == "Its class" or ends[other]):
+            elif not each.get("class").startswith("offer ") or "answered" in each.get("class"):
+                continue
+            elif other == "Its class" or ends[other]:
                 label = words(each.find(".//strong"))
                 offers[self.triple_of(subject, label, ends.get(other))] = each
         if not offers:
