@@ -170,6 +170,15 @@ def positions_in(keys: Numbers, wanted: Numbers) -> Numbers:
     return np.where(keys[positions] == wanted, positions, NONE)
 
 
+def rows_among(rows: Numbers, others: Numbers) -> Numbers:
+    """For each row of a table of integers, whether it is one of the other table's."""
+    if not len(rows) or not len(others):
+        return np.zeros(len(rows), bool)
+    whole = np.dtype((np.void, rows.shape[1] * np.dtype(np.int64).itemsize))
+    first, second = (np.ascontiguousarray(each, np.int64).view(whole) for each in (rows, others))
+    return np.isin(first.ravel(), second.ravel())
+
+
 def looked_up(keys: Numbers, index: Numbers, wanted: Numbers) -> Numbers:
     """The index entry of each wanted key, or `NONE`."""
     found: Numbers = np.append(index, NONE).astype(np.int32)[positions_in(keys, wanted)]

@@ -47,6 +47,10 @@ def words(element):
     return " ".join("".join(element.itertext()).split())
 
 
+def _is_sent(control):
+    return control.get("type") not in ("radio", "checkbox") or "checked" in control.attrib
+
+
 @dataclass
 class Press:
     """A button's request, ready to be sent."""
@@ -103,10 +107,37 @@ class Page:
         fields = {
             each.get("name"): each.get("value", "")
             for each in (*form.iter("input"), button)
-            if each.get("name") and (each.get("type") != "radio" or "checked" in each.attrib)
+            if each.get("name") and _is_sent(each)
         }
+        for name in {"row", "rest", "listed"} & fields.keys():
+            inputs = form.iterfind(f".//input[@name='{name}']")
+            fields[name] = [each.get("value") for each in inputs if _is_sent(each)]
         fields |= json.loads(button.get("hx-vals", "{}"))
         return Press(self.curator, button.get("hx-post") or form.get("hx-post"), fields)
+
+    def unfold(self, label, within=None):
+        """Press a button that loads a part in place. Returns the part, which the page gains."""
+        button, request = self.buttons(label, within)[0], self.response.wsgi_request
+        headers = {"HX-Request": "true", "HX-Current-URL": request.build_absolute_uri()}
+        if address := button.get("hx-get"):
+            part = Page(self.curator, self.curator.client.get(address, headers=headers))
+        else:
+            part = self.request_of(button).send()
+        assert part.status == 200, part.text
+        beside = next((each for each in self._upwards(button) if each.tag == "tr"), button)
+        parent = self._parents[beside]
+        if not address:
+            parent.remove(beside)
+        parent.append(part.root)
+        self._parents |= {part.root: parent, **part._parents}
+        return part
+
+    def tick(self, name, ticked=True):
+        """Tick or untick a row of a group, or the rest of one."""
+        box = self.part("tr", name).find(".//input[@type='checkbox']")
+        box.set("checked", "") if ticked else box.attrib.pop("checked", None)
+        for button in self.root.iterfind(".//form[@id='groups']//button"):
+            button.attrib.pop("disabled", None)
 
     def follow(self, label, within=None):
         links = (self.root if within is None else within).iter("a")
@@ -165,6 +196,11 @@ class Curator:
     def table(self, name, query=""):
         kind = "class" if name[0].isupper() else "property"
         return self.open(f"curate/group?{kind}={self.number(museum(name))}&{query}")
+
+    def question(self, name, query=""):
+        """The page of the question about what has this term as its most specific one."""
+        kind = "class" if name[0].isupper() else "property"
+        return self.open(f"curate/question?{kind}=any&stated={self.number(museum(name))}&{query}")
 
     def focus(self, name, query=""):
         return self.open(f"curate/focus?at={self.number(item(name))}&{query}")

@@ -36,6 +36,12 @@ def rough(number: int) -> str:
 
 
 @register.filter
+def about(estimate: float) -> str:
+    """An estimate to two figures: "7", "340" or "12,000"."""
+    return rough(max(round(float(f"{estimate:.2g}")), 1))
+
+
+@register.filter
 def percent(share: float) -> str:
     """Rounded down, so that 100% means all."""
     return f"{int(share * 100)}%"

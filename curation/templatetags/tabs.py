@@ -2,10 +2,28 @@
 
 from django import template
 
+from curation.templatetags.narrower import rough
 from kbstore.models import KnowledgeBase
+from kbstore.queries import reading
 from kbstore.queries.workbench import review
+from kbstore.queries.workbench.questions import totals
+from narrower.text import counted
 
 register = template.Library()
+
+
+@register.filter
+def worth_doing(kb: KnowledgeBase) -> str:
+    """The likely suggestions or, when there are none, the questions, or else the long shots."""
+    if not kb.counts["possible"]["refinement"]:
+        return "0"
+    with reading(kb) as store:
+        found = totals(store)
+    if found.likely:
+        return f"{rough(found.likely)} likely"
+    if found.questions:
+        return counted(found.questions, "question")
+    return counted(found.long_shots, "long shot")
 
 
 @register.filter

@@ -11,6 +11,7 @@ from kbstore.queries.history.changesets import recent
 from kbstore.queries.knowledge_bases import versions
 from kbstore.queries.workbench import review
 from kbstore.queries.workbench.progress import specificity
+from kbstore.queries.workbench.questions import totals
 
 _RECENT = 6
 
@@ -22,6 +23,7 @@ def overview(request: Request) -> HttpResponse:
         request.kb = kb = store.kb
         context = {
             "possible": kb.counts["possible"],
+            "totals": totals(store),
             "specificity": specificity(store),
             "versions": versions(store.version),
             "recent": recent(store, _RECENT),

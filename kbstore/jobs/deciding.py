@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
 from django.db import transaction
 
 from kbstore.caller import Caller
@@ -14,9 +15,12 @@ from kbstore.queries.workbench.actions import summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import bulk_decisions, closing, recipes, taking_back
+from kbstore.services.curating.group_decisions import decide_ticked
 from kbstore.services.curating.opening import NOTHING_TO_OPEN, open_under
 from kbstore.services.curating.succeeded import remove_succeeded
+from kbstore.services.curating.sweeping import reject_together
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers
 from narrower.decisions.decision import Verdict
 from narrower.errors import Conflict
 from narrower.possibilities.opening import Opening
@@ -34,6 +38,19 @@ def for_selection(
 
 def for_remaining(shown: Shown) -> Arguments:
     return {"work": "remaining", "shown": asdict(shown)}
+
+
+def for_ticked(numbers: Numbers, verdict: Verdict, shown: Shown) -> Arguments:
+    return {
+        "work": "ticked",
+        "triples": numbers.tolist(),
+        "verdict": verdict,
+        "shown": asdict(shown),
+    }
+
+
+def for_sweep(question: Selection | None, shown: Shown) -> Arguments:
+    return {"work": "sweep", "question": question and question.to_json(), "shown": asdict(shown)}
 
 
 def for_closing(classes: Collection[Term], properties: Collection[Term], shown: Shown) -> Arguments:
@@ -86,6 +103,18 @@ def _remaining(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
     return summary_of(closing.reject_remaining(kb, caller, _shown(given)))
 
 
+def _ticked(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    numbers, verdict = np.array(given["triples"], np.int64), Verdict(given["verdict"])
+    done = decide_ticked(kb, numbers, verdict, caller, _shown(given))
+    return summary_of(done.changeset, done.pending)
+
+
+def _sweep(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
+    question = given["question"] and Selection.from_json(Snapshot(kb).schema, given["question"])
+    done = reject_together(kb, question, caller, _shown(given))
+    return summary_of(done.changeset, done.pending)
+
+
 def _closing(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
     terms = given["classes"], given["properties"]
     return summary_of(closing.close_terms(kb, *terms, caller, _shown(given)))
@@ -112,6 +141,8 @@ def _undo(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
 _WORK: Mapping[str, Callable[[KnowledgeBase, Caller, Arguments], str]] = {
     "selection": _selection,
     "remaining": _remaining,
+    "ticked": _ticked,
+    "sweep": _sweep,
     "closing": _closing,
     "recipes": _recipes,
     "opening": _opening,

@@ -64,6 +64,11 @@ def is_large_application(rows: int) -> bool:
     return rows > _VOTES
 
 
+def is_large_list(triples: int) -> bool:
+    """For triples that are named, and so are checked, one by one."""
+    return triples > _VOTES
+
+
 def is_large_closing(kb: KnowledgeBase) -> bool:
     """An unrelated term may be possible for every instance, and every value have refinements."""
     return bool(kb.counts["instances"] + sum(kb.counts.get("values", {}).values()) > _DECISIONS)

@@ -18,10 +18,17 @@ function release() {
 }
 
 document.addEventListener("click", (event) => {
-  const button = event.target.closest("[data-decides] form[hx-post] button");
+  const button = event.target.closest("[data-decides] form[hx-post] button:is(:not([type=button]), [data-skip])");
   if (!button) return;
   const byPointer = event.detail > 0;
   if (isBusy() || (byPointer && button.ariaDisabled)) {
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    return;
+  }
+  const { ticked, expected } = button.form.elements;
+  const isUnread = button.matches("[data-lacks-evidence]") && ticked.value === "all" && expected.value > 1;
+  if (isUnread && !confirm(`No evidence speaks for some of these. Accept all ${formatted(expected.value)} anyway?`)) {
     event.preventDefault();
     event.stopImmediatePropagation();
     return;
@@ -158,7 +165,7 @@ function tickAll(form, on) {
 function setCount(form, count) {
   form.elements.expected.value = count;
   for (const shown of form.querySelectorAll("[data-ticked]")) shown.textContent = formatted(count);
-  for (const button of form.querySelectorAll("button")) button.disabled = !Number(count);
+  for (const button of form.querySelectorAll(".verdicts button")) button.disabled = !Number(count);
   history.replaceState(history.state, "", withTicks(location.href));
 }
 
@@ -182,4 +189,56 @@ document.addEventListener("formdata", ({ target, formData }) => {
   if (!target.matches("[data-keeps-ticks]")) return;
   const kept = withTicks(location.href).searchParams;
   for (const name of ["ticked", "flipped"]) if (kept.has(name)) formData.set(name, kept.get(name));
+});
+
+// Groups. A group's box, and the one beside the buttons, stand for all the boxes below them.
+
+const rowBoxes = (part) => [...part.querySelectorAll("input[name=row], input[name=rest]")];
+
+function showTicks(form) {
+  for (const box of form.querySelectorAll("[data-tick-group], [data-tick-groups]")) {
+    const boxes = rowBoxes(box.closest(".group") ?? form);
+    box.checked = boxes.every((each) => each.checked);
+    box.indeterminate = !box.checked && boxes.some((each) => each.checked);
+  }
+  const ticked = rowBoxes(form).filter((box) => box.checked);
+  const count = ticked.reduce((sum, box) => sum + Number(box.dataset.size ?? 1), 0);
+  for (const shown of form.querySelectorAll("[data-ticked]")) shown.textContent = formatted(count);
+  for (const button of form.querySelectorAll(".verdicts button")) button.disabled = !count;
+}
+
+document.addEventListener("change", ({ target }) => {
+  const form = target.closest("#groups");
+  if (!form || target.type !== "checkbox") return;
+  if (target.matches("[data-tick-group], [data-tick-groups]")) {
+    for (const box of rowBoxes(target.closest(".group") ?? form)) box.checked = target.checked;
+  }
+  showTicks(form);
+});
+
+document.addEventListener("htmx:load", () => {
+  const form = document.getElementById("groups");
+  if (form) showTicks(form);
+});
+
+// Enter in a field would press the form's first button, which decides.
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.matches("#groups input, #bulk input, .sweep input")) event.preventDefault();
+});
+
+// A row's options, and what a rejection would take, open in place and close again.
+
+document.addEventListener("click", (event) => {
+  event.target.closest("[data-closes]")?.closest(".sweep").replaceChildren();
+  const opener = event.target.closest("[data-row-options]");
+  if (!opener) return;
+  const wasOpen = opener.ariaExpanded === "true";
+  opener.ariaExpanded = String(!wasOpen);
+  const next = opener.closest("tr").nextElementSibling;
+  if (next?.matches(".row-options")) next.remove();
+  if (wasOpen) event.stopImmediatePropagation();
+}, true);
+
+document.addEventListener("htmx:afterSettle", ({ target }) => {
+  if (target.matches(".sweep")) target.scrollIntoView({ block: "nearest" });
 });

@@ -11,7 +11,7 @@ from tests.servers import Installation
 
 pytestmark = pytest.mark.slow
 
-_DEMOS = 11
+_DEMOS = 13
 _unused = count()
 
 
@@ -66,7 +66,7 @@ def middle(button):
 
 
 def open_table(page, name):
-    page.get_by_role("link", name=f"may be {name}").click()
+    page.get_by_role("link", name=name, exact=True).click()
     page.wait_for_load_state()
     at_rest(page)
 
@@ -76,20 +76,38 @@ def open_focus(page):
     page.wait_for_load_state()
 
 
-def test_a_second_click_does_not_land_on_the_next_card(page, log):
-    # With a notice on the page already, the next card comes to lie just where this one was.
-    answered(page, page.get_by_role("button", name="Reject all").last.click)
+def open_rejection(page, title):
+    """The button that rejects all options of a question."""
+    card = page.get_by_role("article").filter(has_text=title)
+    card.get_by_role("button", name="None of these").click()
+    at_rest(page)
+    return card.get_by_role("button", name="Reject")
+
+
+def test_a_second_click_does_not_land_on_the_next_button(page, log):
+    # With a notice on the page already, the next Reject comes to lie just where this one was.
+    open_table(page, "Oil painting")
+    page.get_by_role("checkbox", name="All that match").uncheck()
+    page.get_by_role("checkbox", name="Net menders").check()
+    answered(page, page.get_by_role("button", name="Reject 1").click)
+    page.get_by_role("checkbox", name="Regatta day").check()
     page.evaluate("scrollTo(0, 0)")
-    place = middle(page.get_by_role("button", name="Reject all 7").first)
+    page.mouse.move(0, 0)
     # The page's clock stands still, so the clicks are 450 ms apart however slow the server is.
     page.clock.install(time=0)
     page.clock.pause_at(3600)
-    before = page.locator("#work").element_handle()
+    place, before = (
+        middle(page.get_by_role("button", name="Reject 1")),
+        page.locator("#work").element_handle(),
+    )
     page.mouse.click(*place)
     before.wait_for_element_state("hidden")
     page.clock.run_for(450)
-    beneath = page.evaluate("([x, y]) => document.elementFromPoint(x, y).textContent", list(place))
-    assert beneath == "Reject all 7"
+    page.get_by_role("checkbox", name="Storm").dispatch_event("click")
+    beneath = page.evaluate(
+        "([x, y]) => document.elementFromPoint(x, y).closest('button').textContent", list(place)
+    )
+    assert beneath == "Reject 1"
     page.mouse.click(*place)
     page.clock.resume()
     at_rest(page)
@@ -97,14 +115,36 @@ def test_a_second_click_does_not_land_on_the_next_card(page, log):
 
 
 def test_a_click_while_the_answer_is_swapped_in_sends_nothing(page, log):
-    address = page.url
+    address, reject = page.url, open_rejection(page, "Painting: which")
+    page.on("dialog", lambda dialog: dialog.accept())
     page.evaluate("""document.addEventListener("htmx:afterSwap", ({ detail }) => {
-        if (detail.target.id === "work") document.querySelector("#work article button").click();
+        if (detail.target.id === "work") document.querySelector("[value=reject-remaining]").click();
     }, { once: true })""")
-    page.get_by_role("button", name="Reject all 7").first.click()
+    reject.click()
     page.wait_for_timeout(1500)
     at_rest(page)
     assert (page.url, len(log())) == (address, 1)
+
+
+def test_a_table_with_rows_that_lack_evidence_asks_before_all_are_accepted(page, log):
+    open_table(page, "Watercolour")
+    asked = []
+    page.once("dialog", lambda dialog: asked.append(dialog.message) or dialog.dismiss())
+    page.get_by_role("button", name="Accept 7").click()
+    at_rest(page)
+    assert (asked, log()) == (["No evidence speaks for some of these. Accept all 7 anyway?"], [])
+
+
+def test_the_notice_does_not_cover_the_tables_buttons(page):
+    page.set_viewport_size({"width": 1280, "height": 400})
+    open_table(page, "Oil painting")
+    page.get_by_role("checkbox", name="All that match").uncheck()
+    page.get_by_role("checkbox", name="Net menders").check()
+    answered(page, page.get_by_role("button", name="Accept 1").click)
+    page.locator("tbody tr").last.evaluate("row => row.scrollIntoView({block: 'end'})")
+    notice, buttons = (page.locator(name).bounding_box() for name in (".outcome", ".verdicts"))
+    assert notice["y"] == 0
+    assert buttons["y"] >= notice["height"] - 1
 
 
 def test_rows_that_were_left_out_stay_unticked(page):
@@ -119,10 +159,11 @@ def test_rows_that_were_left_out_stay_unticked(page):
 
 
 def test_undo_takes_back_what_its_own_tab_did(page, kb, log):
-    answered(page, page.get_by_role("button", name="Reject all 7").first.click)
+    answered(page, open_rejection(page, "Painting: which").click)
     other = page.context.new_page()
     other.goto(f"/kb/{kb}/curate")
     open_table(other, "Woodcut")
+    other.once("dialog", lambda dialog: dialog.accept())
     answered(other, other.get_by_role("button", name="Accept 4").click)
     answered(page, page.get_by_role("button", name="Undo").click)
     assert log()[-1].startswith("Undid changeset 3: Rejected")
@@ -183,6 +224,7 @@ def test_a_refused_table_keeps_its_ticks_and_typing(page, site, kb):
     open_table(page, "Oil painting")
     page.get_by_role("checkbox", name="Regatta day").uncheck()
     page.get_by_label("Why").fill("By the catalogue")
+    page.on("dialog", lambda dialog: dialog.accept())
     rival = "subject\tpredicate\tobject\tdecision\nc:storm\trdf:type\tm:OilPainting\treject"
     site.run("kb", "decide", kb, "-", stdin=rival)
     answered(page, page.get_by_role("button", name="Accept 6").click)

@@ -38,9 +38,10 @@ def test_a_decision_that_meets_a_busy_database_keeps_its_ticks(browser, embedded
     embedded.start_server("--demo")
     with visit(browser, embedded) as page:
         page.goto("/kb/demo/curate")
-        page.get_by_role("link", name="Open the table").first.click()
+        page.get_by_role("link", name="Oil painting", exact=True).first.click()
         row = page.locator("tbody input[type=checkbox]").first
         row.uncheck()
+        page.on("dialog", lambda dialog: dialog.accept())
         accept = page.get_by_role("button", name="Accept 6", exact=True)
         with write_lock(embedded):
             accept.click()
@@ -67,7 +68,7 @@ def test_a_restart_and_a_failure_are_said_where_the_user_is(
         expect(unreachable).to_be_hidden()
 
         page.goto("/kb/demo/curate")
-        button = page.get_by_role("link", name="Open the table").first
+        button = page.get_by_role("link", name="Oil painting", exact=True).first
         place = button.bounding_box()
         embedded.python("from kbstore.jobs import runner; runner.run(1)")
         notice = page.locator("#job-notices .notice")

@@ -77,7 +77,8 @@ def test_bulk_decisions_on_the_demo(browser, site):
     before = exported(site, "bulk")
     with visit(browser, site) as page:
         page.goto("/kb/bulk/curate")
-        page.get_by_role("link", name="may be painted by").click()
+        page.get_by_role("link", name="painted by", exact=True).click()
+        page.on("dialog", lambda dialog: dialog.accept())
         page.get_by_role("checkbox", name="Regatta day").uncheck()
         page.reload()
         expect(page.get_by_role("checkbox", name="Regatta day")).not_to_be_checked()
@@ -207,7 +208,7 @@ def test_amon_carter_in_a_few_actions(browser, site):
         page.get_by_role("button", name="Create").click()
         page.get_by_role("link", name="Upload a new version").click()
         upgrade_through_the_pages(page, new, leave_data=True)
-        expect(page.get_by_role("heading", name="13,462 refinements to decide")).to_be_visible()
+        expect(page.locator("#notices")).to_contain_text("13,462 refinements to decide")
         site.run("kb", "undo", "carter")
         site.run("kb", "upgrade", "carter", new, "--plan", "auto")
         before = exported(site, "carter")

@@ -30,6 +30,7 @@ TABLE = {
     ): """sign-out account account-password account-email token-revoke
         job-dismiss""",
     ("GET", "viewer"): """overview progress
+        scoring likely question question-options
         curate work-left unrelated look-alikes open-instances group group-facets focus suggestions
         standings browsed-options
         instances instance ontology term-tree term version version-plan definitions
@@ -41,10 +42,11 @@ TABLE = {
         api:check_rollback retired api:list_values
         recipes recipes-due api:list_recipes
         api:list_queue api:queue_totals api:list_advisers""",
-    ("POST", "viewer"): "api:count_matches api:list_facets",
+    ("POST", "viewer"): "group-rows api:count_matches api:list_facets",
     ("GET", "curator"): """recipe-save recipes-proposed api:proposed_recipes correct picker-options
-        opening""",
-    ("POST", "curator"): """curate unrelated look-alikes group focus suggestions correct rollback
+        opening sweep row-options""",
+    ("POST", "curator"): """curate unrelated likely question group focus suggestions correct
+        rollback
         worksheet-upload recipes recipe-save api:save_recipe api:apply_recipes
         api:decide api:decide_in_bulk api:undo api:correct api:preview_correction api:roll_back
         opening api:open_terms api:preview_opening""",
@@ -126,6 +128,10 @@ class Walk:
         }
         self._instance = self._numbers["instance"]
         self._queries = {
+            **dict.fromkeys(
+                ("question", "question-options"),
+                f"?class={stores.number(kb, oil[2])}&reach=sibling",
+            ),
             **dict.fromkeys(
                 ("group", "group-facets", "recipe-save"), f"?class={stores.number(kb, oil[2])}"
             ),

@@ -1,4 +1,4 @@
-"""The bulk view: one question as a table, to be narrowed by facets and decided at once."""
+"""The bulk view: one option as a table, to be narrowed by facets and decided at once."""
 
 from dataclasses import replace
 from functools import partial
@@ -17,14 +17,23 @@ from curation.forms.selections import (
     written,
 )
 from curation.pages import Request, needs, page
+from curation.views.curate.cards import sidebar_of
 from curation.views.curate.filters import filter_context
-from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
+from curation.views.curate.outcomes import (
+    BULK_ACTIONS,
+    INSTEAD,
+    DecisionNotice,
+    accepted_instead,
+    acted,
+    announced,
+    decided_in_bulk,
+)
 from curation.views.curate.questions import described
 from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.workbench import groups
+from kbstore.queries.workbench import groups, questions
 from kbstore.queries.workbench.selections import Row, Selection, size_of
 from kbstore.queries.workbench.shown import Offering
 from kbstore.queries.workbench.table import TableRow, still_open, table_rows
@@ -61,7 +70,7 @@ def group(request: Request) -> HttpResponse:
         # An unrelated term holds of few, so it starts with none ticked.
         usual = "all" if selection.kind is Kind.REFINEMENT else "none"
         ticks = Ticks.within(request.POST if outcome else request.GET, usual)
-        spent = outcome and not outcome.is_refusal and request.POST.get("do") != "undo"
+        spent = outcome and not outcome.is_refusal and request.POST.get("do") in BULK_ACTIONS
         if spent and ticks.none:
             ticks = Ticks(True, ())
         total = size_of(store, selection)
@@ -74,10 +83,14 @@ def group(request: Request) -> HttpResponse:
         rows = [
             _ticked(row, ticks) for row in table_rows(store, selection, span, request.user.username)
         ]
-        whole = Selection(selection.term, selection.dimension, selection.kind)
+        whole = replace(selection.whole, other=0)
         context = {
             **described(store, namer, PossibleTerm(whole.term, whole.dimension, whole.kind, total)),
             **filter_context(store, namer, selection),
+            **_its_question(store, selection),
+            "query": query_of(store, whole),
+            "lacks_evidence": selection == whole
+            and any(row["suggestion"] and not row["suggestion"].reasons for row in rows),
             "paged": paged,
             "rows": rows,
             "has_evidence": any(
@@ -98,6 +111,27 @@ def group(request: Request) -> HttpResponse:
         }
         response = announced(page(request, "curate/group.html", context, part="work"), outcome)
     return replace_url(response, _address(request, ticks, usual)) if outcome else response
+
+
+def _its_question(store: Snapshot, selection: Selection) -> dict[str, Any]:
+    """The question that the table's option belongs to, and what a rejection would lose."""
+    if selection.kind is not Kind.REFINEMENT:
+        return {}
+    key = questions.key_of(selection)
+    question = key and questions.question(store, key)
+    found = {
+        "likely": questions.likely_in(store, selection),
+        "asked": query_of(store, selection.whole),
+    }
+    if not question:
+        return found
+    in_groups = replace(
+        questions.selection_of(question.key), filters=selection.filters, text=selection.text
+    )
+    return found | {
+        "card": sidebar_of(store, question, "", selection.term),
+        "groups_query": query_of(store, in_groups),
+    }
 
 
 def _ticked(row: TableRow, ticks: Ticks) -> dict[str, Any]:
@@ -133,6 +167,8 @@ def _selection(store: Snapshot, request: Request) -> Selection:
 
 def _act(request: Request, caller: Caller) -> DecisionNotice:
     form, ticks = request.POST, Ticks.within(request.POST)
+    if form.get("do", "").startswith(INSTEAD):
+        return accepted_instead(request, caller)
     with reading(request.kb) as store:
         selection = ticks.applied_to(_selection(store, request))
     unticked = tuple({*ticks.flipped} - {*rows_in(form, "outside")})

@@ -14,6 +14,7 @@ from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench.facets import Facet, facets
+from kbstore.queries.workbench.group_members import reason_of_group
 from kbstore.queries.workbench.selections import Selection
 from narrower.rdf.filters import Filter, Test
 from narrower.rdf.paths import Path
@@ -46,6 +47,9 @@ def filters_of(store: Snapshot, namer: Namer, selection: Selection) -> Iterator[
         yield each.readable(label), without(filters=others)
     if selection.text:
         yield f"name has “{selection.text}”", without(text="")
+    if selection.evidence:
+        reason = reason_of_group(store, selection.dimension, selection.evidence)
+        yield f"group: {reason or 'decided'}", without(evidence="")
     if selection.alike:
         yield "look-alikes, least typical first", without(alike=())
     if selection.among in names:

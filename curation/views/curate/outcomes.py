@@ -9,6 +9,8 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django_htmx.http import trigger_client_event
 
+from curation.forms.selections import shown_in
+from curation.forms.ticked import triples_from
 from curation.pages import Request, caller_of, policy_of
 from kbstore.caller import Caller
 from kbstore.confirmation import NotAsShown
@@ -17,14 +19,17 @@ from kbstore.models import Changeset, Job
 from kbstore.queries.workbench.actions import name_of, summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
-from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.services.curating.bulk_decisions import BulkDecided, decide_all
+from kbstore.services.curating.group_decisions import decide_ticked
 from kbstore.services.curating.taking_back import take_back
+from narrower.arrays import Numbers
 from narrower.decisions.decision import DecisionConflict, Verdict
 from narrower.errors import BadInput, Conflict
 from narrower.rdf.terms import Term
 from narrower.text import counted
 
 BULK_ACTIONS = {"accept": Verdict.ACCEPT, "only": Verdict.ACCEPT, "reject": Verdict.REJECT}
+INSTEAD = "instead "
 
 
 class DecisionNotice(NamedTuple):
@@ -46,6 +51,13 @@ class DecisionNotice(NamedTuple):
         if not changeset and not pending:
             return cls(summary_of(None), "info")
         return cls(summary_of(changeset, pending), undo=name_of(changeset, caller.identity))
+
+    @classmethod
+    def of_bulk(cls, caller: Caller, done: BulkDecided, unit: str) -> "DecisionNotice":
+        notice = cls.of(caller, done.changeset, done.pending)
+        if done.flagged:
+            return notice.adding(f"Left for a reviewer: {counted(done.flagged, unit)}.")
+        return notice
 
     @classmethod
     def of_job(cls, request: Request, caller: Caller, work: deciding.Arguments) -> "DecisionNotice":
@@ -101,10 +113,29 @@ def decided_in_bulk(
         work = deciding.for_selection(selection, verdict, shown, only, also)
         return DecisionNotice.of_job(request, caller, work)
     done = decide_all(request.kb, selection, verdict, caller, shown=shown, only=only, also=also)
-    outcome = DecisionNotice.of(caller, done.changeset, done.pending)
-    if done.flagged:
-        return outcome.adding(f"Left for a reviewer: {counted(done.flagged, selection.unit)}.")
-    return outcome
+    return DecisionNotice.of_bulk(caller, done, selection.unit)
+
+
+def accepted_instead(request: Request, caller: Caller) -> DecisionNotice:
+    """Accept for one row the triple that the button names, as in `instead 3-14-15`."""
+    triples = triples_from([request.POST.get("do", "").removeprefix(INSTEAD)])
+    return decided_as_listed(request, caller, triples, "accept")
+
+
+def decided_as_listed(
+    request: Request, caller: Caller, ticked: Numbers, action: str
+) -> DecisionNotice:
+    """Accept or reject the triples of these term numbers."""
+    shown = shown_in(request.POST)
+    if action not in ("accept", "reject"):
+        raise BadInput("do must name an action.")
+    if not len(ticked):
+        return DecisionNotice("Nothing was ticked, so nothing was decided.", "info")
+    if sizes.is_large_list(len(ticked)):
+        work = deciding.for_ticked(ticked, Verdict(action), shown)
+        return DecisionNotice.of_job(request, caller, work)
+    done = decide_ticked(request.kb, ticked, Verdict(action), caller, shown)
+    return DecisionNotice.of(caller, done.changeset, done.pending)
 
 
 def announced(response: HttpResponse, outcome: DecisionNotice | None) -> HttpResponse:

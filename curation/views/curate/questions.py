@@ -1,4 +1,4 @@
-"""The queue: questions, unrelated terms, look-alikes and open instances."""
+"""The queue: questions with the long shots, unrelated terms, and open instances."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,18 +11,19 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from curation.forms.selections import number_in, query_of, selection_in, shown_in, text_in
 from curation.pages import Request, needs, page, policy_of
-from curation.views.curate.filters import filters_of
+from curation.views.curate.cards import card_of, heading_of, predicate_of
 from curation.views.curate.outcomes import DecisionNotice, acted, announced, decided_in_bulk
+from curation.views.curate.sweeps import swept
 from kbstore.caller import Caller
 from kbstore.jobs import deciding, sizes
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
-from kbstore.queries.names import Name, Namer
+from kbstore.queries.names import Namer
+from kbstore.queries.workbench import questions as asked
 from kbstore.queries.workbench import queue, sweeps
-from kbstore.queries.workbench.look_alikes import look_alikes
 from kbstore.queries.workbench.open_instances import page_after
 from kbstore.queries.workbench.selections import Selection
-from kbstore.queries.workbench.shown import Offering, Shown
+from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import closing
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
@@ -30,7 +31,7 @@ from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import PossibleTerm
 from narrower.schema.search import Search
 
-_QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
+_QUESTIONS, _LONG_SHOTS, _UNRELATED, _INSTANCES, _AT_A_GLANCE = 12, 15, 50, 50, 8
 
 
 @needs(Role.VIEWER)
@@ -38,26 +39,23 @@ _QUESTIONS, _UNRELATED, _INSTANCES, _CLUSTERS, _EXAMPLES = 15, 50, 50, 25, 3
 def questions(request: Request) -> HttpResponse:
     outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
-        found = _searched(store, queue.possible_terms(store), text_in(request.GET, "q"))
-        paged = Paginator(found, _QUESTIONS).get_page(request.GET.get("page"))
-        shown = list(paged)
-        examples = queue.examples(store, shown, _EXAMPLES * 5)
-        namer = Namer(store)
-        offering = Offering(store)
-        cards = [
-            {
-                **described(store, namer, question),
-                "offered": offering.of(queue.selection_of(question), question.size),
-                "narrows": above and namer.name(above),
-                "examples": _unlike(
-                    [(s, o if question.dimension.of_pairs else None) for s, o in rows]
-                ),
-            }
-            for question, rows, above in zip(
-                shown, examples, queue.narrowed(store, shown), strict=True
+        text, totals = text_in(request.GET, "q"), asked.totals(store)
+        paged, shots = (
+            Paginator(asked.searched(store, found, text), size).get_page(request.GET.get(name))
+            for found, size, name in (
+                (asked.questions(store), _QUESTIONS, "page"),
+                (asked.long_shots(store), _LONG_SHOTS, "shots"),
             )
-        ]
-        context = {"paged": paged, "cards": cards, "outcome": outcome, **_standing(request, store)}
+        )
+        context = {
+            "paged": paged,
+            "cards": [card_of(store, question, text) for question in paged],
+            "shots": shots,
+            "long_shots": [heading_of(store, each) for each in shots],
+            "searchable": text or totals.questions + totals.long_shots > _AT_A_GLANCE,
+            "outcome": outcome,
+            **_standing(request, store),
+        }
         context["remaining"] = sweeps.remaining(store)
         return announced(page(request, "curate/questions.html", context, part="work"), outcome)
 
@@ -76,31 +74,6 @@ def unrelated(request: Request) -> HttpResponse:
         context = {"paged": paged, "lines": lines, "outcome": outcome, **_standing(request, store)}
         context["all_terms"] = sweeps.fingerprint_of_terms(found)
         return announced(page(request, "curate/unrelated.html", context, part="work"), outcome)
-
-
-@needs(Role.VIEWER)
-@require_http_methods(["GET", "POST"])
-def clusters(request: Request) -> HttpResponse:
-    outcome = acted(request, partial(_act, request))
-    with reading(request.kb) as store:
-        within = selection_in(store, request.GET)
-        within = (
-            replace(within, kind=Kind.REFINEMENT)
-            if within and within.dimension == CLASSES
-            else None
-        )
-        found, offering = look_alikes(store, within, _CLUSTERS), Offering(store)
-        context = {
-            "clusters": [
-                (each, query_of(store, each.selection), offering.of(each.selection, each.size))
-                for each in found
-            ],
-            "filters": within and list(filters_of(store, Namer(store), within)),
-            "within": within and Namer(store).name(within.term),
-            "outcome": outcome,
-            **_standing(request, store),
-        }
-        return announced(page(request, "curate/look_alikes.html", context, part="work"), outcome)
 
 
 @needs(Role.VIEWER)
@@ -124,6 +97,14 @@ def work_left(request: Request) -> HttpResponse:
     return page(request, "parts/tab_counts.html", {"polled": True})
 
 
+@needs(Role.VIEWER)
+@require_safe
+def scoring(request: Request) -> HttpResponse:
+    """Whether the evidence is in, for a page that was made before it was."""
+    with reading(request.kb) as store:
+        return page(request, "curate/scoring.html", {"totals": asked.totals(store), "polled": True})
+
+
 def described(store: Snapshot, namer: Namer, question: PossibleTerm) -> dict[str, Any]:
     """A question with its term's name and its place in the hierarchy."""
     vocabulary = question.dimension.vocabulary(store.schema)
@@ -131,19 +112,15 @@ def described(store: Snapshot, namer: Namer, question: PossibleTerm) -> dict[str
     return {
         "question": question,
         "name": namer.name(question.term),
+        "predicate": predicate_of(store, question.dimension),
         "path": [namer.name(term) for term in path],
         "query": query_of(store, queue.selection_of(question)),
     }
 
 
-def _unlike(examples: Sequence[tuple[Name, Name | None]]) -> list[tuple[Name, Name | None]]:
-    """A few with different labels: three that are called the same would tell nothing."""
-    return list({example[0].label.casefold(): example for example in examples}.values())[:_EXAMPLES]
-
-
 def _standing(request: Request, store: Snapshot) -> dict[str, Any]:
     request.kb = store.kb
-    return {"possible": store.kb.counts["possible"]}
+    return {"possible": store.kb.counts["possible"], "totals": asked.totals(store)}
 
 
 def _searched(store: Snapshot, found: Sequence[PossibleTerm], text: str) -> list[PossibleTerm]:
@@ -157,6 +134,8 @@ def _unrelated(request: Request, store: Snapshot) -> list[PossibleTerm]:
 
 def _act(request: Request, caller: Caller) -> DecisionNotice:
     kb, action, shown = request.kb, request.POST.get("do", ""), shown_in(request.POST)
+    if action == "sweep":
+        return swept(request, caller)
     if action == "reject-remaining":
         policy_of(request).require_close()
         if sizes.is_large_decision(kb, shown.count):

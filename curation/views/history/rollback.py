@@ -55,8 +55,8 @@ def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
         try:
             found = obstacles(store, target_of(store, number))
         except Conflict as never:
-            undone_by = context["undone_by"] if shown.undone else None
-            may_redo = undone_by and not policy_of(request).why_not_undo([undone_by])
+            undo = context["undone_by"]
+            may_redo = shown.undone and bool(undo) and not policy_of(request).why_not_undo([undo])
             context |= {"never": never, "may_redo": may_redo}
         else:
             paged = Paginator(found.later, _PAGE).get_page(asked.value("page"))

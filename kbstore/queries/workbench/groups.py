@@ -1,24 +1,14 @@
 """A selection's rows as the bulk view shows them."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Case, Q, QuerySet, When
 
 from kbstore.models import Instance, Link
-from kbstore.queries.listing import records
 from kbstore.queries.word_search import named_with
-from kbstore.queries.workbench.evidence import StoredEvidence, ranker_of
-from kbstore.queries.workbench.queue import choices_of
 from kbstore.queries.workbench.selections import Selection, matching, term_bit
 from kbstore.queries.workbench.summaries import InstanceSummary, summaries
-from kbstore.storage.derived.ballots import ballots_of, open_votes
 from kbstore.storage.snapshot import Snapshot
-from narrower.decisions import voting
-from narrower.decisions.voting import Ballot
-from narrower.possibilities.claims import topic_of
-from narrower.possibilities.kinds import Kind
-from narrower.ranking import Suggestion
 
 _MOST_ENDS = 12
 
@@ -34,40 +24,6 @@ def ordered(store: Snapshot, selection: Selection) -> QuerySet[Any, tuple[int, i
         ]
         return rows.order_by(Case(*places, default=0), "s").values_list("s", "o")
     return rows.order_by(*(("s", "o") if selection.of_links else ("s",))).values_list("s", "o")
-
-
-def evidence(
-    store: Snapshot, selection: Selection, rows: Sequence[tuple[int, int]]
-) -> list[Suggestion | None]:
-    """For each row of refinements, how the selection's term fares among all its choices."""
-    if selection.kind is not Kind.REFINEMENT:
-        return [None] * len(rows)
-    found = {r.term: r for r in records(store, [subject for subject, _ in rows], refining=True)}
-    texts = store.terms.texts(id_ for row in rows for id_ in row)
-    dimension, lists, wanted = selection.dimension, [], []
-    for subject, other in ((texts[s], texts[o]) for s, o in rows):
-        record = found[subject]
-        links = {other: record.links[other]} if dimension.of_pairs else {}
-        lists.append(choices_of(store, record._replace(links=links))[-1])
-        wanted.append(dimension.triple((subject, other), selection.term))
-    return list(ranker_of(store.compiled).judge(lists, wanted, StoredEvidence(store)))
-
-
-def votes_on(
-    store: Snapshot, selection: Selection, rows: Sequence[tuple[int, int]], voter: str
-) -> list[list[Ballot]]:
-    """For each row, the voter's open votes that answer it, and then others' on the same triple."""
-    votes = open_votes(store).filter(subject__among={subject for subject, _ in rows})
-    groups = voting.by_topic(store.schema, ballots_of(store, votes).values())
-    texts = store.terms.texts(id_ for row in rows for id_ in row) if groups else {}
-    schema, bit, found = store.schema, term_bit(store, selection), []
-    for row in rows:
-        triple = selection.dimension.triple([texts.get(id_, "") for id_ in row], selection.term)
-        ballots = groups.get(topic_of(schema, triple), [])
-        own = [b for b in ballots if b.voter == voter and voting.answered(schema, [b]) & bit]
-        others = [b for b in ballots if b.voter != voter and b.triple == triple]
-        found.append(own + others if own else [])
-    return found
 
 
 def other_ends(store: Snapshot, selection: Selection) -> list[InstanceSummary]:

@@ -34,7 +34,7 @@ from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 from narrower.schema.schema import Schema
 
-_NAMED = 5
+NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def departed(store: Snapshot, shown: Shown, width: int, terms: Terms) -> list[st
 
 
 def _changed_by(store: Snapshot, changesets: dict[tuple[int, ...], int], words: str) -> list[str]:
-    first = Changeset.objects.in_bulk(list(changesets.values())[:_NAMED])
+    first = Changeset.objects.in_bulk(list(changesets.values())[:NAMED])
     named = {
         id_: f"changeset {each.number} ({each.summary}, by {' and '.join(each.people)})"
         for id_, each in first.items()
@@ -152,12 +152,12 @@ def changed_count(shown: int | None, found: int) -> str:
 def sentences(store: Snapshot, keys: Iterable[tuple[Sequence[int], str]]) -> list[str]:
     """For the first few instances or pairs, given by their ids, their name and what follows it."""
     listed = list(keys)
-    names = Namer(store).by_id({id_ for key, _ in listed[:_NAMED] for id_ in key})
+    names = Namer(store).by_id({id_ for key, _ in listed[:NAMED] for id_ in key})
     said = [
         f"{' → '.join(f'“{names[id_].label[:100]}”' for id_ in key)} {what}"
-        for key, what in listed[:_NAMED]
+        for key, what in listed[:NAMED]
     ]
-    return said + [f"The same goes for {len(listed) - _NAMED:,} more."] * (len(listed) > _NAMED)
+    return said + [f"The same goes for {len(listed) - NAMED:,} more."] * (len(listed) > NAMED)
 
 
 def _are_the_same(store: Snapshot, selection: Selection, rows: Numbers, shown: Shown) -> bool:

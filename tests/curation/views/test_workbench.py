@@ -160,14 +160,6 @@ class TestBulkView:
 
 
 class TestQuestions:
-    def test_they_come_largest_first_with_examples(self, workbench):
-        cards = workbench.get("curate").context["cards"]
-        sizes = [card["question"].size for card in cards]
-        assert sizes == sorted(sizes, reverse=True)
-        oil = next(card for card in cards if card["name"].term == OIL)
-        assert (oil["narrows"].label, len(oil["examples"])) == ("Painting", 3)
-        assert museum("Apparatus") not in [card["name"].term for card in cards]
-
     def test_rejecting_the_rest_and_closing_all_leaves_nothing(self, demo, workbench):
         left = demo.counts["possible"]["refinement"]
         assert workbench.post("curate", do="reject-remaining", expected=left - 1).status_code == 409
@@ -177,16 +169,6 @@ class TestQuestions:
         workbench.post("curate/unrelated", do="close", expected=2)
         assert stores.possible(demo, "refinement") == stores.possible(demo, "unrelated") == set()
         stores.assert_consistent(demo)
-
-    def test_look_alikes_decide_exactly_those_counted(self, demo, workbench):
-        clusters = workbench.get("curate/look-alikes").context["clusters"]
-        cluster, query, _ = next(c for c in clusters if c[0].name.term == museum("Sextant"))
-        before = stores.triples(demo)
-        workbench.post("curate/look-alikes", do="accept", selection=query, expected=cluster.size)
-        assert {s for s, _, _ in stores.triples(demo) - before} == {
-            item("sextant_1"),
-            item("sextant_2"),
-        }
 
     def test_open_instances_can_be_searched(self, workbench):
         context = workbench.get("curate/instances?q=sextant").context
@@ -356,6 +338,7 @@ def test_labels_and_iris_from_files_stay_text(signed_in):
     workbench = Workbench(signed_in("root"), kb)
     for path in (
         "curate",
+        f"curate/question?class=any&stated={workbench.n(term(':A'))}",
         "curate/instances",
         "curate/focus",
         "progress",
@@ -383,7 +366,8 @@ def test_no_pages_queries_grow_with_the_data(signed_in):
         workbench, counts = Workbench(signed_in("root"), kb), []
         group, last = f"class={workbench.n(term(':Thing'))}", workbench.n(term(f":x{size - 1}"))
         for path in (
-            *("", "curate", "curate/unrelated", "curate/look-alikes", "curate/instances", "review"),
+            *("", "curate", "curate/unrelated", "curate/likely", "curate/instances", "review"),
+            f"curate/question?class=any&stated={workbench.n(term(':A'))}",
             *(f"curate/group?{group}", f"curate/group/facets?{group}", f"curate/focus?at={last}"),
             *(f"curate/group?property={workbench.n(term(':q'))}", "progress", "instances"),
             *(f"instances/{last}", "history", "history/4", "ontology", "data", "settings"),

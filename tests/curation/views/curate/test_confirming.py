@@ -3,6 +3,7 @@
 import pytest
 
 from kbstore.models import Comment, KnowledgeBase
+from kbstore.services.curating.scoring import score_all
 from narrower.rdf.vocabulary import RDF
 from tests.curators import everything, item, museum, open_votes, possible, stated, words
 
@@ -16,7 +17,7 @@ def oil(*names):
 
 def questions_reject(curator):
     page = curator.open("curate")
-    return page.button("Reject all 6", page.part("article", "Oil painting"))
+    return page.unfold("None of these", page.part("article", "Painting: which")).button("Reject")
 
 
 @pytest.mark.parametrize(
@@ -39,15 +40,10 @@ def test_as_many_but_other_rows_are_refused_with_what_changed(demo, ann, bob, lo
     assert "“Regatta day” has" in answer.notice
 
 
-@pytest.mark.parametrize("view", ["look-alikes", "focus"])
-def test_as_many_but_other_look_alikes_are_refused(demo, ann, bob, add, view):
+def test_as_many_but_other_look_alikes_are_refused(demo, ann, bob, add):
     add(NAMED_ALIKE, "--assume", "open")
     accepted = bob.focus("sextant_2").press("Accept Sextant")
-    if view == "focus":
-        stale = ann.focus("sextant_1").button("Accept 2")
-    else:
-        page = ann.open("curate/look-alikes")
-        stale = page.button("Accept 2", page.part("article", "like Sextant"))
+    stale = ann.focus("sextant_1").button("Accept 2")
     accepted.press("Undo")
     bob.focus("sextant_3").press("Accept Sextant")
     before, answer = everything(demo), stale.send()
@@ -113,15 +109,20 @@ def test_a_comment_sent_twice_is_added_once(ann):
     assert Comment.objects.count() == 1
 
 
-def test_look_alikes_keep_the_filter_of_their_table(demo, ann, add):
+def test_groups_keep_the_filter_of_their_table(demo, ann, add):
     add(
         "c:sextant_3 a m:Instrument ; rdfs:label 'Sextant no. 9' ; m:madeOf c:oak .",
         "--assume",
         "open",
     )
     before, oak = stated(demo), f"{ann.number(museum('madeOf'))}-{ann.number(item('oak'))}"
-    page = ann.table("Compass", f"has={oak}").follow("Split into look-alikes")
-    page.press("Accept", page.part("article", "like Sextant"))
+    score_all(demo)
+    instrument = ann.number(museum("Instrument"))
+    page = ann.table("Compass", f"stated={instrument}&has={oak}").follow("Split into groups")
+    assert "Sextant no. 387" not in page.text
+    page.tick("Sextant no. 9")
+    page.tick("ompass", False)
+    page.press("Accept")
     assert stated(demo) - before == {(item("sextant_3"), RDF.type, museum("Sextant"))}
     assert "made of: oak" in page.text
 
@@ -244,7 +245,7 @@ class TestLinks:
 
     def test_facets_count_pairs_as_the_table_does(self, ann):
         facets = ann.open(f"curate/group/facets?property={ann.number(museum('paintedBy'))}")
-        links = list(facets.root.iter("a"))
+        links = [link for link in facets.root.iter("a") if len(link)]
         assert len(links) > 8
         for link in links:
             table = ann.open(f"curate/group{link.get('href')}")

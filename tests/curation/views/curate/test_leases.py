@@ -13,7 +13,7 @@ def heading(page):
 
 def test_no_page_of_the_workbench_writes(ann):
     with CaptureQueriesContext(connection) as captured:
-        for path in ("", "/focus", "/look-alikes", "/unrelated", "/instances"):
+        for path in ("", "/focus", "/likely", "/unrelated", "/instances"):
             assert ann.open(f"curate{path}").status == 200
     assert not {"INSERT", "UPDATE", "DELETE"} & {query["sql"].split()[0] for query in captured}
 

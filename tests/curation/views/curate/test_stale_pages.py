@@ -7,13 +7,14 @@ visible rows, names and ticks, and never from a fingerprint. `NARROWER_LIVES=40`
 import os
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 
 import pytest
 
 from curation import demo as demo_files
 from kbstore.models import Flag, KnowledgeBase
+from kbstore.services.curating.scoring import score_all
 from kbstore.storage.snapshot import reading
 from narrower.rdf.names import parse_term
 from narrower.rdf.vocabulary import RDF
@@ -78,7 +79,11 @@ class Team:
         if counted := re.search(r"\d+", label):
             assert int(counted[0]) == len(triples), (name, label)
         verdict = "accepts" if label.startswith("Accept") else "rejects"
-        shown = {verdict: triples, "only": "only" in label, "as_votes": "are votes" in page.text}
+        shown = {
+            verdict: triples,
+            "only": "other classes" in label,
+            "as_votes": "are votes" in page.text,
+        }
         return Stale(name, voter, page.request_of(button), **shown)
 
     def card(self, page):
@@ -86,25 +91,66 @@ class Team:
         cards = [c for c in page.root.iter("article") if c.find(".//*[@class='literal']") is None]
         return self.rng.choice(cards) if cards else None
 
-    def questions(self, voter, curator):
-        page = curator.open("curate")
-        if (card := self.card(page)) is not None:
-            triples = self.ticked(page.follow("Open the table", card))
-            return self.bulk("questions", voter, page, page.buttons("Reject", card), triples)
-        return None
+    def tables(self, page, card):
+        links = [a.get("href") for a in card.iter("a") if "/curate/group?" in a.get("href")]
+        return [page.curator.open(link.partition("demo/")[2]) for link in links]
 
-    def look_alikes(self, voter, curator):
-        page = curator.open("curate/look-alikes")
-        if (card := self.card(page)) is not None:
-            triples = self.ticked(page.follow("Check them", card))
-            return self.bulk("look-alikes", voter, page, page.buttons("", card), triples)
-        return None
+    def questions(self, voter, curator):
+        """None of these, for a question whose card names every option."""
+        page = curator.open("curate")
+        if (card := self.card(page)) is None or "more to search" in words(card):
+            return None
+        if ": also" in words(card):
+            # The table of a long shot's option has the rows of other long shots too.
+            return None
+        triples = {triple for table in self.tables(page, card) for triple in self.ticked(table)}
+        form = page.unfold("None of these", card)
+        stale = self.bulk("questions", voter, form, form.buttons("Reject"), triples)
+        return stale and replace(
+            stale, rejects=self.highest(triples), as_votes="votes" in form.text
+        )
+
+    def highest(self, triples):
+        with reading(self.kb) as store:
+            classes = store.schema.classes
+
+            def is_below_another(s, p, o):
+                above = classes.members(classes.above(classes.bit(o))) if p == RDF.type else ()
+                return any((s, p, other) in triples for other in above if other != o)
+
+            return {triple for triple in triples if not is_below_another(*triple)}
+
+    def groups(self, voter, curator):
+        score_all(self.kb)
+        page = curator.open("curate")
+        if (card := self.card(page)) is None:
+            return None
+        page, triples = page.follow("Answer", card), set()
+        while page.buttons("Show"):
+            page.unfold("Show")
+        for group in page.root.iterfind(".//section"):
+            for row in group.iter("tr"):
+                if (box := row.find(".//input[@name='row']")) is None:
+                    continue
+                box.attrib.pop("checked", None)
+                if self.rng.random() < 0.7:
+                    box.set("checked", "")
+                    term, other = self.term(group.find(".//strong/span")), row.find("td/a")
+                    rest = (RDF.type, term) if other is None else (term, self.term(other))
+                    triples.add((self.term(row.find("th/a")), *rest))
+        if not triples:
+            return None
+        action = self.rng.choice(["accept", "reject"])
+        press = page.request_of(page.root.find(f".//button[@value='{action}']"))
+        return Stale(
+            "groups", voter, press, as_votes="are votes" in page.text, **{f"{action}s": triples}
+        )
 
     def table(self, voter, curator):
         page = curator.open("curate")
         if (card := self.card(page)) is None:
             return None
-        table = page.follow("Open the table", card)
+        table = self.rng.choice(self.tables(page, card))
         if self.rng.random() < 0.5:
             address = table.response.wsgi_request.get_full_path().partition("demo/")[2]
             table = curator.open(f"{address}&q={self.rng.choice('aeot')}")
@@ -291,7 +337,7 @@ def test_a_stale_form_is_refused_or_does_what_its_page_showed(demo, signed_in, c
     rng = Random(seed)
     team = Team(demo, signed_in, rng, cli, add)
     KnowledgeBase.objects.update(votes_needed=1 + seed % 2)
-    kinds = ["questions", "table", "table", "look_alikes", "focus", "review", "undo_notice"]
+    kinds = ["questions", "table", "table", "groups", "focus", "review", "undo_notice"]
     for _ in range(ROUNDS):
         team.dispute()
         forms = [form for kind in rng.sample(kinds, 5) if (form := team.load(kind))]

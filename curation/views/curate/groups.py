@@ -1,0 +1,265 @@
+"""A question's page: its rows in groups by best option and shared evidence, to tick and decide.
+
+The likely groups of all questions make a page of the same kind.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from curation.forms.selections import number_in, query_of, selection_in, text_in
+from curation.forms.ticked import MOST_PACKED, Ticked, key_of, packed, unpacked
+from curation.pages import Request, needs, page
+from curation.views.curate.cards import heading_of, sidebar_of
+from curation.views.curate.filters import filter_context
+from curation.views.curate.outcomes import (
+    INSTEAD,
+    DecisionNotice,
+    accepted_instead,
+    acted,
+    announced,
+    decided_as_listed,
+)
+from curation.views.curate.sweeps import is_question, swept
+from kbstore.caller import Caller
+from kbstore.models import Role
+from kbstore.queries import Snapshot, reading
+from kbstore.queries.names import Namer
+from kbstore.queries.workbench import questions as asked
+from kbstore.queries.workbench.evidence_groups import Group, groups
+from kbstore.queries.workbench.selections import Selection
+from kbstore.queries.workbench.table import Answered, row_ids, rows_of_triples, rows_without_option
+from narrower.arrays import Numbers
+from narrower.possibilities.dimensions import Dimension
+from narrower.possibilities.questions import Question, QuestionKey
+from narrower.ranking import Confidence
+
+_GROUPS, _FIRST_ROWS, _SMALL_GROUP, _MORE_ROWS, _PLAIN_ROWS = 20, 3, 5, 50, 10
+_TICKED_AT_FIRST = (Confidence.SURE, Confidence.LIKELY)
+
+
+@needs(Role.VIEWER)
+@require_http_methods(["GET", "POST"])
+def question(request: Request) -> HttpResponse:
+    outcome = acted(request, partial(_act, request))
+    with reading(request.kb) as store:
+        request.kb, (selection, key), namer = store.kb, _question(store, request), Namer(store)
+        found = asked.question(store, key)
+        context: dict[str, Any] = {
+            "outcome": outcome,
+            "selection": selection,
+            "name": namer.name(key.term),
+            "next": _next(store, found),
+        }
+        if found:
+            among = None if selection == selection.whole else row_ids(store, selection)
+            all_groups = groups(store, key, among)
+            context |= {
+                "card": sidebar_of(store, found, ""),
+                "size": sum(each.size for each in all_groups),
+                "totals": asked.totals(store),
+                **_listed(request, store, ((found, g) for g in all_groups if g.term), selection),
+                **_without_evidence(request, store, selection, all_groups),
+                **filter_context(store, namer, selection),
+            }
+        return announced(page(request, "curate/question.html", context, part="work"), outcome)
+
+
+@needs(Role.VIEWER)
+@require_http_methods(["GET", "POST"])
+def likely(request: Request) -> HttpResponse:
+    outcome = acted(request, partial(_act, request))
+    with reading(request.kb) as store:
+        request.kb = store.kb
+        context = {
+            "outcome": outcome,
+            "totals": asked.totals(store),
+            "possible": store.kb.counts["possible"],
+            **_listed(request, store, _likely_groups(store), None),
+        }
+        return announced(page(request, "curate/likely.html", context, part="work"), outcome)
+
+
+@needs(Role.VIEWER)
+@require_POST
+def more_rows(request: Request) -> HttpResponse:
+    """The next of a group's rows that are not listed yet. They are ticked as their box was."""
+    field = text_in(request.GET, "rest")
+    triples = unpacked(request.POST.get(field, ""))
+    ticks = np.full(len(triples), field in request.POST.getlist("rest"))
+    with reading(request.kb) as store:
+        request.kb, (selection, _) = store.kb, _question(store, request)
+        [group] = _with_rows(request, store, [(selection.dimension, triples, ticks, _MORE_ROWS)])
+        context = {"group": group | {"field": field}, "asked": query_of(store, selection)}
+        return page(request, "curate/groups.html#rows", context)
+
+
+@needs(Role.VIEWER)
+@require_safe
+def options(request: Request) -> HttpResponse:
+    """The options that a search finds in a question, for its sidebar."""
+    with reading(request.kb) as store:
+        found = asked.question(store, _question(store, request)[1])
+        card = found and sidebar_of(store, found, text_in(request.GET, "option"))
+        return page(request, "curate/options.html#found", {"card": card})
+
+
+@needs(Role.VIEWER)
+@require_safe
+def look_alikes(request: Request) -> HttpResponse:
+    """Release 0.1.0's page. Its clusters are now the groups, which a table lists by evidence."""
+    with reading(request.kb) as store:
+        selection = selection_in(store, request.GET)
+        if selection and selection.term:
+            return redirect(
+                f"{reverse('group', args=[store.kb.name])}?{query_of(store, selection)}"
+            )
+    return redirect("likely", request.kb.name)
+
+
+def _question(store: Snapshot, request: Request) -> tuple[Selection, QuestionKey]:
+    selection = selection_in(store, request.GET)
+    if selection and is_question(selection) and (key := asked.key_of(selection)):
+        return selection, key
+    raise Http404
+
+
+def _next(store: Snapshot, current: Question | None) -> dict[str, Any] | None:
+    """The question after this one or, at the end and after a settled one, the first."""
+    found, first = iter(asked.questions(store)), None
+    for each in found:
+        if current and each.key == current.key:
+            first = next(found, first)
+            break
+        first = first or each
+        if not current or current.is_long_shot:
+            break
+    return heading_of(store, first) if first else None
+
+
+def _likely_groups(store: Snapshot) -> Iterator[tuple[Question, Group]]:
+    for each in asked.questions(store):
+        if each.likely:
+            found = groups(store, each.key)
+            yield from ((each, g) for g in found if g.term and g.confidence in _TICKED_AT_FIRST)
+
+
+def _listed(
+    request: Request,
+    store: Snapshot,
+    found: Iterable[tuple[Question, Group]],
+    within: Selection | None,
+) -> dict[str, Any]:
+    """One page of groups. After a refusal, or another row's answer, the ticks stay as they were."""
+    start, namer = number_in(request.GET, "from"), Namer(store)
+    chosen = list(islice(found, start, start + _GROUPS + 1))
+    chosen, more = chosen[:_GROUPS], len(chosen) > _GROUPS
+    before, answered = Ticked.within(request.POST), Answered(store, request.user)
+    room, parts, views = MOST_PACKED, [], []
+    for place, (question_, group) in enumerate(chosen):
+        assert group.term
+        assert group.selection
+        ids = question_.dimension.rows(group.rows, store.term_id(group.term), store.term_id)
+        decidable = answered.without_flagged(ids)
+        triples = decidable[:room] - store.kb.base
+        room -= len(triples)
+        usual = (group.confidence in _TICKED_AT_FIRST) & ~answered.voted_on(triples + store.kb.base)
+        listed = _SMALL_GROUP if len(triples) <= _SMALL_GROUP else _FIRST_ROWS
+        parts.append((question_.dimension, triples, before.of(triples, usual), listed))
+        table = group.selection.narrowed(*within.filters) if within else group.selection
+        views.append(
+            {
+                "name": namer.name(group.term),
+                "found": group,
+                "card": heading_of(store, question_),
+                "query": query_of(store, table),
+                "flagged": len(ids) - len(decidable),
+                "later": len(decidable) - len(triples),
+                "field": f"rest-{place}",
+            }
+        )
+    views = [
+        view | rows for view, rows in zip(views, _with_rows(request, store, parts), strict=True)
+    ]
+    return {
+        "groups": views,
+        "ticked": sum(view["ticked"] for view in views),
+        "earlier": max(start - _GROUPS, 0) if start else None,
+        "later": start + _GROUPS if more else None,
+        "reason": request.POST.get("reason", "") if _is_kept(request) else "",
+    }
+
+
+def _is_kept(request: Request) -> bool:
+    return request.POST.get("do") not in ("accept", "reject")
+
+
+def _with_rows(
+    request: Request, store: Snapshot, parts: Sequence[tuple[Dimension, Numbers, Numbers, int]]
+) -> list[dict[str, Any]]:
+    """For each group's triples, ticks and number of rows to list: those rows, and the rest.
+
+    The rest share one box, so rows whose tick differs from most of theirs are listed too.
+    """
+    split = []
+    for _, triples, ticks, first in parts:
+        rest_ticked = bool(ticks[first:].sum() * 2 > len(ticks[first:]))
+        listed = (np.arange(len(triples)) < first) | (ticks != rest_ticked)
+        if listed.sum() > first + _MORE_ROWS:
+            listed, rest_ticked = np.arange(len(triples)) < first, False
+        split.append((triples[listed], ticks[listed], triples[~listed], rest_ticked))
+    shown = [
+        (part[0], triple)
+        for part, (triples, *_) in zip(parts, split, strict=True)
+        for triple in (triples + store.kb.base).tolist()
+    ]
+    rows = iter(rows_of_triples(store, shown, request.user.username))
+    return [
+        {
+            "rows": [
+                row._asdict() | {"key": key_of(triple), "ticked": ticked}
+                for triple, ticked in zip(triples, ticks.tolist(), strict=True)
+                if (row := next(rows))
+            ],
+            "rest": len(rest)
+            and {"size": len(rest), "packed": packed(rest), "ticked": rest_ticked},
+            "ticked": int(ticks.sum()) + len(rest) * rest_ticked,
+            "size": len(triples) + len(rest),
+        }
+        for triples, ticks, rest, rest_ticked in split
+    ]
+
+
+def _without_evidence(
+    request: Request, store: Snapshot, selection: Selection, found: Sequence[Group]
+) -> dict[str, Any]:
+    rows = next((each.rows for each in found if not each.term), np.zeros((0, 2), np.int64))
+    start = min(number_in(request.GET, "first"), max(len(rows) - 1, 0))
+    listed = rows_without_option(store, selection, rows[start : start + _PLAIN_ROWS])
+    end = start + len(listed)
+    return {
+        "no_evidence": {
+            "size": len(rows),
+            "rows": listed,
+            "first": start + 1,
+            "last": end,
+            "earlier": max(start - _PLAIN_ROWS, 0) if start else None,
+            "later": end if end < len(rows) else None,
+        }
+    }
+
+
+def _act(request: Request, caller: Caller) -> DecisionNotice:
+    action = request.POST.get("do", "")
+    if action == "sweep":
+        return swept(request, caller)
+    if action.startswith(INSTEAD):
+        return accepted_instead(request, caller)
+    return decided_as_listed(request, caller, Ticked.within(request.POST).yes, action)
