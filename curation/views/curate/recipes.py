@@ -21,14 +21,14 @@ from kbstore.queries.names import Namer
 from kbstore.queries.numbers import number_of_schema_term
 from kbstore.queries.recipes import proposals
 from kbstore.queries.recipes.counter_examples import first_named, settled
-from kbstore.queries.recipes.matches import matches
+from kbstore.queries.recipes.matches import examples, matches
 from kbstore.queries.recipes.saved import Recipe, Saved, saved_recipes, why_no_recipe
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating import recipes as service
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput, Conflict
 
-_PROPOSED = 8
+_PROPOSED, _EXAMPLES = 8, 3
 _SHOWN = re.compile(r"([0-9]{1,18})-([0-9]{1,10})-([0-9a-f]+)")
 _VERDICTS = {verdict.value: verdict for verdict in (Verdict.ACCEPT, Verdict.REJECT)}
 
@@ -48,7 +48,12 @@ def recipes(request: Request) -> HttpResponse:
         context = {
             "cards": cards,
             "together": clear if len(clear) > 1 else [],
-            "together_size": sum(card["matches"].offered.size for card in clear),
+            "together_sizes": {
+                name: sum(
+                    c["matches"].offered.size for c in clear if c["recipe"].verdict is verdict
+                )
+                for name, verdict in _VERDICTS.items()
+            },
             "left_out": len(together) - len(clear),
             "outcome": outcome,
             "possible": store.kb.counts["possible"],
@@ -76,7 +81,11 @@ def proposed(request: Request) -> HttpResponse:
         within, namer = selection_in(store, request.GET), Namer(store)
         found = proposals.proposed(store, request.user, within)
         cards = [
-            _card(request, store, namer, recipe) | {"why": why}
+            _card(request, store, namer, recipe)
+            | {
+                "why": why,
+                "examples": first_named(store, namer, examples(store, recipe, _EXAMPLES)),
+            }
             for recipe, why in islice(found, _PROPOSED // (1 + bool(within)))
         ]
         return page(request, "recipes/proposed.html", {"cards": cards, "within": within})

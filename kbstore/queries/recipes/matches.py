@@ -50,6 +50,11 @@ def matches(
     return Matches(offered, voted, _doubtful(store, recipe), _caution(store, recipe, label))
 
 
+def examples(store: Snapshot, recipe: Recipe, most: int) -> Ids:
+    rows = decidable(store, recipe.selection).values_list("s", "o")
+    return list(rows[:most])
+
+
 def _voted(store: Snapshot, recipe: Recipe, user: User) -> int:
     selection, term = recipe.selection, store.term_id(recipe.selection.term)
     own = open_votes(store).filter(user=user, accept=recipe.verdict is Verdict.ACCEPT)

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import chain, zip_longest
 from math import log
 from typing import NamedTuple
 
+import numpy as np
 from django.contrib.auth.models import User
 
 from kbstore.db import bulk
@@ -20,6 +22,7 @@ from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection, matching, size_of
 from kbstore.queries.workbench.survey import Survey
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers, pair_keys
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.dimensions import dimension_of
 from narrower.ranking.grounds import Ground, GroundKind
@@ -37,6 +40,7 @@ _LEAST_LIFT = 2.5
 _STATEMENTS = 5_000
 _QUESTIONS = 20
 _LEAST_SCORE = 0.5
+_COVERED = 0.9
 
 
 class Proposal(NamedTuple):
@@ -78,9 +82,8 @@ def _from_evidence(store: Snapshot, within: Selection | None) -> Iterator[Propos
         ):
             narrowed = selection.narrowed(filter_)
             if matching(store, narrowed).exists():
-                why = (
-                    f"This is the best evidence for {counted(len(group.members), selection.unit)}."
-                )
+                whom = counted(len(group.members), selection.unit)
+                why = f"This is the best evidence for {whom}, and rated {group.confidence}."
                 yield Proposal(Recipe(narrowed, Verdict.ACCEPT), why)
 
 
@@ -102,17 +105,30 @@ def _lies_within(store: Snapshot, selection: Selection, within: Selection | None
 
 
 def _unsaved(store: Snapshot, proposals: Iterable[Proposal]) -> Iterator[Proposal]:
-    """Each once, and none whose filters and term a saved recipe has, whatever its question."""
+    """None that adds next to nothing to the saved and earlier ones about the same term."""
+    known = defaultdict[Selection, list[Selection]](list)
+    for each in saved_recipes(store):
+        if each.recipe:
+            known[_term_of(each.recipe.selection)].append(each.recipe.selection)
 
-    def key(recipe: Recipe) -> object:
-        selection = recipe.selection
-        return selection.term, selection.dimension, frozenset(selection.filters), selection.text
+    @cache
+    def rows(selection: Selection) -> Numbers:
+        return pair_keys(*(bulk.fetch(matching(store, selection), "s", "o") - store.kb.base).T)
 
-    seen = {key(each.recipe) for each in saved_recipes(store) if each.recipe}
     for proposal in proposals:
-        if key(proposal.recipe) not in seen:
-            seen.add(key(proposal.recipe))
-            yield proposal
+        selection = proposal.recipe.selection
+        others = known[_term_of(selection)]
+        if any({*other.filters} == {*selection.filters} for other in others):
+            continue
+        covered = np.isin(rows(selection), np.concatenate([*map(rows, others)])) if others else ()
+        if len(covered) and np.mean(covered) >= _COVERED:
+            continue
+        others.append(selection)
+        yield proposal
+
+
+def _term_of(selection: Selection) -> Selection:
+    return Selection(selection.term, selection.dimension)
 
 
 def _from_accepted(store: Snapshot, user: User, within: Selection | None) -> Iterator[Proposal]:

@@ -15,9 +15,13 @@ from kbstore.db import bulk
 from kbstore.db.lookups import one_of
 from kbstore.models import Statement
 from kbstore.queries.word_search import nodes_named, typed_words
+from kbstore.queries.workbench.questions import key_of
+from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection, matching, size_of
 from kbstore.queries.workbench.survey import MOST_ROWS, STATEMENTS, Feature, Rows, Survey, Way
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import NONE, pair_keys, positions_in
+from narrower.ranking.groups import firsts
 from narrower.rdf.filters import Filter, Test
 from narrower.rdf.paths import Path
 from narrower.text import folded
@@ -30,6 +34,9 @@ _FARTHER = 0.7
 _WORTH = {Test.VALUE: 1, Test.CLASS: 1.05, Test.EXISTS: 0.98, Test.WORDS: 0.95}
 _NAMED, _NEAR = 300, 1_500
 _FEWEST_SEEN = 3
+_OPTIONS = 5
+_TELLING = 3
+"""What a bit about the answer is worth, beside a bit that only divides the rows."""
 _PRIME = 1_000_003
 
 
@@ -52,11 +59,14 @@ def facets(store: Snapshot, selection: Selection, search: str = "") -> Facets:
     """Sizes count rows, as the table does. With a `search`, only what has it in its name."""
     total, rows = size_of(store, selection), matching(store, selection)
     parts = [folded(word) for word in typed_words(search)]
-    survey = Survey(store, sample(rows, total), selection.of_links, STATEMENTS // (1 + bool(parts)))
+    ids = sample(rows, total)
+    survey = Survey(store, ids, selection.of_links, STATEMENTS // (1 + bool(parts)))
     if parts:
         groups = _found(store, selection, search, survey, total)
     else:
-        chosen = _splitting(survey.features(), survey.size)
+        chosen = _splitting(
+            survey.features(), survey.size, _by_option(store, selection, ids[: survey.size])
+        )
         groups = [[_facet(survey, total, *each) for each in group] for group in chosen]
     filters = [survey.filter(Feature(way, Test.EXISTS)) for way, _ in survey.ways() if way.steps]
     return Facets(groups, total, [(each.path, each.of_other) for each in filters])
@@ -85,10 +95,27 @@ def _facet(survey: Survey, total: int, feature: Feature, rows: Rows) -> Facet:
     return Facet(survey.filter(feature), min(size, total), is_estimate)
 
 
-def _splitting(features: Mapping[Feature, Rows], size: int) -> list[list[tuple[Feature, Rows]]]:
-    """By path, those that come nearest to halving the rows and are not much like a better one."""
+def _by_option(store: Snapshot, selection: Selection, rows: list[list[int]]) -> list[Rows]:
+    """For each of the commonest options, the rows whose evidence speaks most for it."""
+    if not (key := key_of(selection)) or not rows:
+        return []
+    best = firsts(index_of(store).scores(key))
+    wanted = pair_keys(*(np.array(rows, np.int64) - store.kb.base).T)
+    places = positions_in(pair_keys(best["subject"], best["other"]), wanted)
+    options = defaultdict[int, Rows](int)
+    for row, option in enumerate(np.append(best["option"], NONE)[places].tolist()):
+        options[option] |= (option != NONE) << row
+    return sorted(filter(None, options.values()), key=int.bit_count)[-_OPTIONS:]
+
+
+def _splitting(
+    features: Mapping[Feature, Rows], size: int, options: list[Rows]
+) -> list[list[tuple[Feature, Rows]]]:
+    """By path, those that halve the rows or part their options, unless like a better one."""
     worth = {
-        feature: _entropy(share) * _WORTH[feature.test] * _nearness(feature.way)
+        feature: (_entropy(share) + _TELLING * _gain(rows, size, options))
+        * _WORTH[feature.test]
+        * _nearness(feature.way)
         for feature, rows in features.items()
         if 0 < (share := rows.bit_count() / size) < 1
     }
@@ -126,7 +153,19 @@ def _tie(feature: Feature) -> tuple[Way, int, str]:
 
 
 def _entropy(share: float) -> float:
-    return -share * log2(share) - (1 - share) * log2(1 - share)
+    return -share * log2(share) - (1 - share) * log2(1 - share) if 0 < share < 1 else 0
+
+
+def _gain(rows: Rows, size: int, options: list[Rows]) -> float:
+    """The most that being among these rows tells of whether one option is a row's best, in bits."""
+    inside, gain = rows.bit_count(), 0.0
+    for option in options if inside > _FEWEST_SEEN else ():
+        every, here = option.bit_count(), (option & rows).bit_count()
+        left = inside * _entropy(here / inside) + (size - inside) * _entropy(
+            (every - here) / (size - inside)
+        )
+        gain = max(gain, _entropy(every / size) - left / size)
+    return gain
 
 
 def _overlap(first: Rows, second: Rows) -> float:

@@ -8,6 +8,7 @@ import pytest
 from kbstore.queries.workbench import survey
 from kbstore.queries.workbench.facets import facets
 from kbstore.queries.workbench.selections import Selection, matching
+from kbstore.services.curating.scoring import score_all
 from kbstore.storage.snapshot import reading
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.reach import Reach
@@ -127,6 +128,20 @@ def test_words_that_say_nothing_are_no_facets_in_any_language(on, and_, the):
     words = {facet.filter.operand for group in groups for facet in group}
     assert not words & {on, and_, the}
     assert len(words & {*media}) >= 4
+
+
+def test_what_tells_the_options_apart_comes_before_what_only_halves_the_rows():
+    texts = ["letter", *["plain"] * 4]
+    kb = stored("".join(f':n{n} a :Note ; :p {n % 2} ; :q "{texts[n % 5]}" .' for n in range(60)))
+
+    def first_path():
+        with reading(kb) as store:
+            found = facets(store, Selection("", CLASSES, stated=term(":Note")))
+            return found.groups[0][0].filter.path
+
+    assert first_path() == Path.of(term(":p"))
+    score_all(kb)
+    assert first_path() == Path.of(term(":q"))
 
 
 def test_a_large_selection_is_judged_by_a_sample_and_a_rare_value_is_still_found(monkeypatch):

@@ -233,7 +233,8 @@ def test_one_is_proposed_from_the_evidence_and_doubts_are_named(kb, ann):
     stores.decide(kb, "accept", *etchings(1, 7, 13, 19, 25, class_=":Woodcut"))
     score_all(kb)
     page = ann.open("curate/recipes/proposed")
-    assert "Woodcut This is the best evidence for 5 instances. Matches 5" in page.text
+    assert "Woodcut This is the best evidence for 5 instances, and rated" in page.text
+    assert page.text.count("→ Woodcut") == 1
     save(ann, "Wrong", "woodcut")
     save(ann, "Too harsh", "woodcut", ":Woodcut", decision="reject")
     page = ann.open("curate/recipes")
