@@ -8,7 +8,16 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.scale import changes, commands, hierarchies, hubs, ontologies, pages, shapes
+from benchmarks.scale import (
+    changes,
+    commands,
+    hierarchies,
+    hubs,
+    ontologies,
+    pages,
+    scoring,
+    shapes,
+)
 from benchmarks.scale.measuring import HERE, Checkout, Store
 from benchmarks.scale.plot import growth_plot
 from tests.servers import DATABASE_URL
@@ -19,6 +28,7 @@ PARTS = (
     "paper",
     "real",
     "pages",
+    "queue",
     "growth",
     "changes",
     "hierarchies",
@@ -56,19 +66,21 @@ class Bench:
                 commands.whole_loop(store, case)
 
     def pages(self) -> None:
-        options = self._options
-        case = self._case(getattr(shapes, options.shape))
+        case = self._case(getattr(shapes, self._options.shape))
         for store in self._stores():
-            commands.create(store, case)
-            store.run("kb", "upgrade", commands.KB, case.new)
-            print(f"\nPages with {case.name} on {store.database}")
-            store.site("vacuum", commands.KB)
-            pages.ranking(store)
-            urls = pages.serve(store, options.web if store.database == "PostgreSQL" else 1)
-            for how_many in options.curators:
-                pages.curators(store, urls, how_many, options.seconds)
-            pages.counting_pages(store, urls[0])
-            pages.bulk_decision(store, urls[0])
+            scoring.on_one_core(self._upgraded(store, case), goal=False)
+            pages.bulk_decision(store, self._pages(store))
+
+    def queue(self) -> None:
+        """On Tate's subjects."""
+        for store in self._stores() if self._options.trials else ():
+            files = ("subjects-1.ttl", "subjects-2.ttl", "artworks.ttl.gz")
+            case = shapes.Case(
+                "Tate", *(self._options.trials.resolve() / "tate" / f for f in files)
+            )
+            scoring.on_one_core(self._upgraded(store, case), goal=True)
+            scoring.by_workers(store)
+            self._pages(store)
 
     def growth(self) -> None:
         size = self._options.size
@@ -108,6 +120,23 @@ class Bench:
         cases = {size: self._case(shapes.hub, size) for size in (links // 10, links)}
         for store in self._stores(beside=True):
             hubs.growth(store, cases)
+
+    def _upgraded(self, store: Store, case: shapes.Case) -> Store:
+        commands.create(store, case)
+        store.run("kb", "upgrade", commands.KB, case.new)
+        print(f"\nThe queue of {case.name} on {store.database}")
+        store.site("vacuum", commands.KB)
+        return store
+
+    def _pages(self, store: Store) -> str:
+        """It gives the address of a server that is still running."""
+        options = self._options
+        pages.each_page(store)
+        pages.ranking(store)
+        urls = pages.serve(store, options.web if store.database == "PostgreSQL" else 1)
+        for how_many in options.curators:
+            pages.curators(store, urls, how_many, options.seconds)
+        return urls[0]
 
     def _case(self, shape: object, size: int | None = None) -> shapes.Case:
         return _apart(shapes.generated, shape, size or self._options.size, self._folder)

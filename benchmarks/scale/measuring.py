@@ -115,6 +115,10 @@ class Store(Installation):
         """The database and, unless it is this one, the checkout."""
         return self.database + ("" if self.checkout == HERE else f", {self.checkout.root.name}")
 
+    def probe_queue(self, *arguments: object) -> Any:
+        """What a function of `queue_probes` returns."""
+        return json.loads(self._python("-m", "benchmarks.scale.queue_probes", *arguments).last_line)
+
     def timed(self, *arguments: object) -> Run:
         """Run `narrower` with these arguments."""
         return self._python("-m", "curation.cli", *arguments)

@@ -76,16 +76,18 @@ def serve(store: Store, processes: int) -> list[str]:
 def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None:
     """Of ten actions, eight are decisions in the focus view and two open another page.
 
+    That is any of the questions, groups, tables, facets and searches.
+
     Each curator starts at a random place in the queue, so that all kinds of instance come up.
     The first turns, in which all arrive at once at servers that have just started, are not timed.
     """
-    sessions, questions = store.probe("sessions", KB, how_many), store.probe("questions", KB)
+    sessions, pages = store.probe("sessions", KB, how_many), store.probe_queue("addresses", KB)
     terms = store.probe("terms", KB)
     times: Times = defaultdict(list)
     for url in urls:  # The first request to a process loads its code and the ontology.
         warming = Browser(url, sessions[0])
-        for path in ("", f"/group?{questions[0][0]}", "/focus"):
-            warming.visit("Focus", _CURATE + path)
+        for address in (*(each[0] for each in pages.values()), f"{_CURATE}/focus"):
+            warming.visit("Warming", address)
     start = time.monotonic()
 
     def work(number: int) -> None:
@@ -99,10 +101,9 @@ def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None
             chance, chosen = random.random(), _CHOSEN.search(page)
             if not chosen:
                 page = browser.visit("Focus", f"{_CURATE}/focus?after={random.randrange(terms)}")
-            elif chance < 0.1:
-                browser.visit("Questions", _CURATE)
             elif chance < 0.2:
-                browser.visit("Group", f"{_CURATE}/group?{random.choice(questions[:15])[0]}")
+                what = random.choice(list(pages))
+                browser.visit(what, random.choice(pages[what]))
             else:
                 verdict = "accept" if chance < 0.7 else "none"
                 form = {"do": verdict, "chosen": chosen[1], "shown": _found(_SHOWN, page)}
@@ -111,25 +112,17 @@ def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None
     with ThreadPoolExecutor(how_many) as pool:
         list(pool.map(work, range(how_many)))
     for what, taken in sorted(times.items()):
-        report(f"{what} page", _spread(taken))
+        report(what, _spread(taken))
     everything = [time for taken in times.values() for time in taken]
     work_done = f"{how_many} curators, web processes: {len(urls)}"
     report(work_done, _spread(everything), "150 ms", _percentile(everything, 0.95) < 0.15)
 
 
-def counting_pages(store: Store, url: str) -> None:
-    """Those that read a whole question, or the whole queue. One curator, after a first visit."""
-    query = next(query for query, is_class, _ in store.probe("questions", KB) if is_class)
-    browser = Browser(url, store.probe("sessions", KB, 1)[0])
-    for what, address in (
-        ("Overview", f"/kb/{KB}/"),
-        ("Facets of the largest question", f"{_CURATE}/group/facets?{query}"),
-        ("Look-alikes", f"{_CURATE}/look-alikes"),
-        ("Searching the queue", f"{_CURATE}/instances?q=bada"),
-    ):
-        for _ in range(2):
-            browser.visit(what, address)
-        report(what, f"{browser.times[what][-1]:.2f} s")
+def each_page(store: Store) -> None:
+    """One curator on the largest question, without a server."""
+    for what, (seconds, own) in store.probe_queue("page_times", KB).items():
+        goal = "" if what.startswith(("First", "Overview")) else "300 ms"
+        report(what, _milliseconds(seconds, own), goal, seconds < 0.3)
 
 
 def bulk_decision(store: Store, url: str) -> None:
@@ -150,10 +143,13 @@ def bulk_decision(store: Store, url: str) -> None:
 
 def ranking(store: Store) -> None:
     for decisions in (0, 500):
-        for page, taken in store.probe("ranking", KB, decisions).items():
-            report(
-                f"Rank {page}", f"{taken:.0f} ms after {decisions} decisions", "50 ms", taken < 50
-            )
+        seconds, own = store.probe_queue("on_screen", KB, decisions)
+        figures = f"{_milliseconds(seconds, own)} after {decisions} decisions"
+        report("Score the instance on the screen", figures, "30 ms", seconds < 0.03)
+
+
+def _milliseconds(seconds: float, own: float) -> str:
+    return f"{1000 * seconds:,.0f} ms (CPU {1000 * own:,.0f} ms)"
 
 
 def _found(pattern: re.Pattern[str], page: str) -> str:

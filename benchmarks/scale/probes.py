@@ -5,11 +5,9 @@ import json
 import sys
 from collections.abc import Callable
 from random import Random
-from statistics import median
-from time import perf_counter
 from typing import Any
 
-from curation.cli.store import caller, open_store
+from curation.cli.store import open_store
 
 open_store()
 
@@ -19,25 +17,19 @@ from django.test import Client
 
 from benchmarks.scale.plain import Plain
 from curation.forms.selections import query_of
-from kbstore.db import bulk
 from kbstore.models import KnowledgeBase, Role
 from kbstore.queries import listing
 from kbstore.queries.knowledge_bases import named
-from kbstore.queries.workbench import groups, queue
+from kbstore.queries.workbench import queue
 from kbstore.queries.workbench.selections import matching
-from kbstore.services.curating import decisions
 from kbstore.services.team import accounts, members
 from kbstore.storage.snapshot import Snapshot, reading
-from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.dimensions import CLASSES
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Ontology, Usage
 
 _SAMPLE = 300
-_PAGES = 21
-_ROWS = 25
-_PATIENCE = 1200
 
 
 def check(kb: KnowledgeBase, old: str, new: str, data: str) -> dict[str, int]:
@@ -117,34 +109,6 @@ def questions(kb: KnowledgeBase) -> list[tuple[str, bool, int]]:
         return [
             (query_of(store, queue.selection_of(q)), q.dimension == CLASSES, q.size) for q in found
         ]
-
-
-def ranking(kb: KnowledgeBase, earlier_decisions: str) -> dict[str, float]:
-    """Median milliseconds that ranking takes for a page, with all its look-ups in the store."""
-    random = Random(1)
-    with reading(kb) as store:
-        selection = queue.selection_of(
-            next(q for q in queue.possible_terms(store) if q.dimension == CLASSES)
-        )
-        rows = bulk.fetch(groups.ordered(store, selection), "s", "o").tolist()
-        ids = random.sample([s for s, _ in rows], _PAGES * _ROWS + int(earlier_decisions))
-        decided = listing.records(store, ids[_PAGES * _ROWS :], refining=True)
-        triples = [random.choice(queue.choices_of(store, r)[0]).triple for r in decided]
-    for triple in triples:
-        decisions.decide(kb, [Decision(triple, Verdict.ACCEPT)], caller())
-
-    def milliseconds(instances: int, top: int | None) -> float:
-        times = []
-        for page in range(_PAGES):
-            with reading(kb) as store:
-                records = listing.records(store, ids[page * _ROWS :][:instances], refining=True)
-                choices = [c for r in records for c in queue.choices_of(store, r)[:top]]
-                start = perf_counter()
-                list(listing.ranked(store, choices, top))
-                times.append(perf_counter() - start)
-        return 1000 * median(times)
-
-    return {"one instance": milliseconds(1, None), "a table": milliseconds(_ROWS, 1)}
 
 
 if __name__ == "__main__":
