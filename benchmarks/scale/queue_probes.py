@@ -42,6 +42,7 @@ def addresses(kb: KnowledgeBase) -> dict[str, list[str]]:
         for question in (max(asked, key=lambda each: each.size), *asked[:_FIRST_QUESTIONS]):
             whole = query_of(store, questions.selection_of(question.key))
             option = question.options[0].term
+            one = query_of(store, questions.selection_of(question.key, option))
             subjects = bulk.fetch(questions.rows_of(store, question.key)[:1], "s")[0].tolist()
             [name] = Namer(store).by_id(subjects).values()
             word, term = (
@@ -51,7 +52,7 @@ def addresses(kb: KnowledgeBase) -> dict[str, list[str]]:
             for what, address in {
                 "Questions": curate,
                 "Groups": f"{curate}/question?{whole}",
-                "Table": f"{curate}/group?{query_of(store, questions.selection_of(question.key, option))}",
+                "Table": f"{curate}/group?{one}",
                 "Facets": f"{curate}/group/facets?{whole}",
                 "Search in a question": f"{curate}/question?{whole}&q={word}",
                 "Search for a question": f"{curate}?q={term}",

@@ -13,7 +13,13 @@ import numpy as np
 
 from narrower.arrays import Numbers, Summing, Sums
 from narrower.possibilities.dimensions import Dimension
-from narrower.possibilities.question_codes import TERMS, Codes, dimensions_in, terms_in
+from narrower.possibilities.question_codes import (
+    TERMS,
+    Codes,
+    are_siblings,
+    dimensions_in,
+    terms_in,
+)
 from narrower.possibilities.question_tally import WHOLE, Column, option_sums
 from narrower.possibilities.questions import Asked
 from narrower.ranking.suggestion import Confidence
@@ -162,17 +168,19 @@ def sums_of(rows: Numbers) -> Sums:
 def placed_again(codes: Codes, rows: Numbers, asked: Mapping[Row, Sequence[Asked]]) -> Numbers:
     """These scores under the questions that hold their terms now. What is decided has none.
 
-    So once Print is accepted, the score for Etching passes to the question about prints.
+    So once Print is accepted, the score for Etching passes to the question about prints. An
+    unsure rival of Print is now a sibling, and loses its score, which was for another contest.
     """
     dimensions = dimensions_in(rows["option"])
     named = {code: codes.dimension(code) for code in np.unique(dimensions).tolist()}
     columns = (rows["subject"], rows["other"], dimensions, terms_in(rows["option"]))
     positions, seen = defaultdict[Asked, list[int]](list), set()
+    lasting = (are_likely(rows) | are_siblings(rows["option"])).tolist()
     for position, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
         if key not in seen:
             seen.add(key)
             for each in asked.get(Row(key[0], key[1], named[key[2]]), ()):
-                if has(each.terms, key[3]):
+                if (each.key or lasting[position]) and has(each.terms, key[3]):
                     positions[each].append(position)
     return joined(_placed(codes, each, rows[its]) for each, its in positions.items())
 

@@ -173,3 +173,12 @@ def test_a_search_finds_a_question_by_its_stated_term_or_an_option(kb, text, exp
         assert [short(q.stated) for q in found] == (
             [":Vase", ":Print"] if expected is None else expected
         )
+
+
+def test_an_unsure_rival_of_what_was_accepted_is_a_long_shot_at_once(kb):
+    stores.advise(kb, {triple(":dune a :Etching"): 0.6, triple(":dune a :Woodcut"): 0.6})
+    score_all(kb)
+    assert options(kb)[":Woodcut"].with_evidence == 2
+    stores.decide(kb, "accept", triple(":dune a :Etching"))
+    with reading(kb) as store:
+        assert {short(q.highest) for q in questions.long_shots(store)} == {":Coin", ":Woodcut"}
