@@ -33,6 +33,26 @@ def fetch(rows: QuerySet[Any, Any], *columns: str) -> Numbers:
     return _fetched(sql, params, len(columns))
 
 
+def fetch_pair_keys(rows: QuerySet[Any, Any], base: int) -> Numbers:
+    """The sorted `pair_keys` of the rows' ids `s` and `o`, less `base`.
+
+    They come as one text, which for many rows is several times faster than a tuple for each.
+    """
+    try:
+        sql, params = rows.values_list("s", "o").query.sql_with_params()
+    except EmptyResultSet:
+        return np.zeros(0, np.int64)
+    key = f"((s - {base}) * {1 << 32} + (o - {base}))"
+    joined = (
+        f"string_agg({key}::text, ',')"
+        if connection.vendor == "postgresql"
+        else f"group_concat({key})"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {joined} FROM ({sql}) AS found", params)
+        return np.sort(np.fromstring(cursor.fetchone()[0] or "", np.int64, sep=","))
+
+
 def fetch_among(rows: QuerySet[Any, Any], column: str, ids: Numbers, *columns: str) -> Numbers:
     """As `fetch`, for the rows that have one of these ids in a column. There may be millions."""
     blocks = (block[column] for block in _blocks({column: distinct(ids)}))

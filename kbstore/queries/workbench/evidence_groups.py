@@ -11,7 +11,7 @@ from kbstore.queries.workbench.questions import rows_of, selection_of
 from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import Numbers, ends_of, pair_keys
+from narrower.arrays import NONE, Numbers, ends_of, pair_keys, positions_in
 from narrower.possibilities.questions import QuestionKey
 from narrower.ranking.groups import firsts, grouped
 from narrower.ranking.suggestion import Confidence
@@ -47,18 +47,19 @@ def groups(store: Snapshot, key: QuestionKey, among: Numbers | None = None) -> l
     The likely groups come first, and the one with no evidence last.
     """
     index, base = index_of(store), store.kb.base
-    everyone = np.sort(pair_keys(*(bulk.fetch(rows_of(store, key), "s", "o") - base).T))
+    everyone = bulk.fetch_pair_keys(rows_of(store, key), base)
     if among is not None:
         everyone = everyone[np.isin(everyone, pair_keys(*(among - base).T))]
     best = firsts(index.scores(key))
-    best = best[np.isin(pair_keys(best["subject"], best["other"]), everyone)]
+    places = positions_in(everyone, pair_keys(best["subject"], best["other"]))
+    best, rest = best[places != NONE], np.delete(everyone, places[places != NONE])
     terms, found = key.dimension.vocabulary(store.schema).terms, []
     for group in grouped(best):
         term, rows = terms[group.term], group.members + base
         selection = replace(selection_of(key, term), evidence=name_of(store, key, group))
         ground = index.ground(int(rows[0, 0]), group.ground)
         found.append(Group(term, group.confidence, group.expected, rows, selection, ground, store))
-    if len(rest := everyone[~np.isin(everyone, pair_keys(best["subject"], best["other"]))]):
+    if len(rest):
         rows = np.column_stack(ends_of(rest)) + base
         found.append(Group(None, Confidence.NO_EVIDENCE, 0, rows, None, "", store))
     return found

@@ -36,8 +36,10 @@ class LogSince:
         found = [m[m[:, 0] > self._base + after, 1] for m in self._moves.values()]
         return distinct(np.concatenate(found)) - self._base
 
-    def only_decisions(self) -> bool:
-        return all(action in Changeset.DECISIONS for _, action, _, _ in self._changesets)
+    def only_answers(self) -> bool:
+        """Whether they only accept and reject, and so bring nothing new to score."""
+        answers = (Changeset.Action.DECIDE, Changeset.Action.BULK)
+        return all(action in answers for _, action, _, _ in self._changesets)
 
     def edited(self, after: int) -> Numbers:
         """The numbers of the instances whose evidence may have gone with a removed statement.

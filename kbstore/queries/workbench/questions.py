@@ -17,7 +17,7 @@ from kbstore.queries.workbench.group_members import reason_for
 from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection, decidable, term_bit
 from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import Numbers, distinct, pair_keys
+from narrower.arrays import NONE, Numbers, distinct, pair_keys, positions_in
 from narrower.possibilities.question_codes import dimensions_in, questions_in, terms_in
 from narrower.possibilities.question_tally import WHOLE, Questions, Totals
 from narrower.possibilities.questions import Question, QuestionKey, is_asked, representative
@@ -147,5 +147,5 @@ def likely_in(store: Snapshot, selection: Selection) -> int:
         rows = rows[np.isin(terms, [n for n in distinct(terms).tolist() if has(below, n)])]
     if not len(rows):
         return 0
-    taken = bulk.fetch(decidable(store, selection), "s", "o") - store.kb.base
-    return int(np.isin(pair_keys(rows["subject"], rows["other"]), pair_keys(*taken.T)).sum())
+    taken = bulk.fetch_pair_keys(decidable(store, selection), store.kb.base)
+    return int((positions_in(taken, pair_keys(rows["subject"], rows["other"])) != NONE).sum())

@@ -188,7 +188,7 @@ def _caught_up(
     store: Snapshot, index: QueueIndex, stamps: frozenset[tuple[Any, ...]]
 ) -> QueueIndex:
     log, needs = LogSince(store, index.head), index.needs
-    if not log.only_decisions():
+    if not log.only_answers():
         needs = needs_of(store)
     settled = _settled(store)
     changes = [

@@ -40,14 +40,15 @@ def codes_of(store: Snapshot) -> Codes:
 
 def needs_of(store: Snapshot) -> Needs:
     action = Changeset.Action
-    loads = set(action) - {*Changeset.CURATION, action.UNDO}
-    upgrade, load = (
+    loads = Q(action__in=sorted(set(action) - {*Changeset.CURATION, action.UNDO}))
+    openings = Q(action=action.REOPEN, details__has_key="opening")
+    upgrade, load, opening = (
         store.changesets.filter(kind).aggregate(last=Max("id"))["last"]
-        for kind in (TOUCHES_EVERYTHING, Q(action__in=sorted(loads)))
+        for kind in (TOUCHES_EVERYTHING, loads, openings)
     )
     blocks = (len(store.terms) - 1) // ScoreBlock.TERMS + 1
     layout = _digest(RELEASE, codes_of(store).layout, upgrade)
-    return Needs(blocks, layout, _digest(layout, load))
+    return Needs(blocks, layout, _digest(layout, load, opening))
 
 
 def due_blocks(store: Snapshot, *, at_once: bool) -> list[tuple[int, datetime | None]]:

@@ -11,11 +11,13 @@ from kbstore.queries.workbench.evidence_groups import groups
 from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.services.curating.bulk_decisions import decide_all
+from kbstore.services.curating.opening import open_under
 from kbstore.services.curating.scoring import score_all
 from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import CLASSES
+from narrower.possibilities.opening import Opening
 from narrower.possibilities.questions import QuestionKey
 from tests import stores
 from tests.turtle import dataset, short, term, triple
@@ -182,3 +184,12 @@ def test_an_unsure_rival_of_what_was_accepted_is_a_long_shot_at_once(kb):
     stores.decide(kb, "accept", triple(":dune a :Etching"))
     with reading(kb) as store:
         assert {short(q.highest) for q in questions.long_shots(store)} == {":Coin", ":Woodcut"}
+
+
+def test_what_is_opened_is_due_to_be_scored():
+    kb = stores.create(dataset(NEW), dataset(DATA))
+    open_under(kb, Opening(term(":Vase")), stores.TESTER)
+    score_all(kb)
+    assert totals(kb).scored
+    open_under(kb, Opening(term(":Print")), stores.TESTER)
+    assert not totals(kb).scored
