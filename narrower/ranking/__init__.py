@@ -15,7 +15,6 @@ Records are read (`reading`), grouped by their `Options`, measured by each of th
 weighed (`weights`). Give `top`: explaining a suggestion costs more than scoring it.
 """
 
-from narrower.ranking.clusters import Cluster, look_alikes
 from narrower.ranking.evidence import Advice, Evidence, Example, Node
 from narrower.ranking.grounds import Ground, GroundKind, Reason
 from narrower.ranking.memory import MemoryEvidence
@@ -29,7 +28,6 @@ __all__ = [
     "UNLIKE_ANY",
     "Advice",
     "Case",
-    "Cluster",
     "Confidence",
     "Evidence",
     "Example",
@@ -44,5 +42,4 @@ __all__ = [
     "Scores",
     "Suggestion",
     "likeness",
-    "look_alikes",
 ]

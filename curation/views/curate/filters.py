@@ -51,7 +51,7 @@ def filters_of(store: Snapshot, namer: Namer, selection: Selection) -> Iterator[
         reason = reason_of_group(store, selection.dimension, selection.evidence)
         yield f"group: {reason or 'decided'}", without(evidence="")
     if selection.alike:
-        yield "look-alikes, least typical first", without(alike=())
+        yield "named alike", without(alike=())
     if selection.among in names:
         yield f"may be {label(names[selection.among].term)}", without(among=0)
     if selection.other in names:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Case, Q, QuerySet, When
+from django.db.models import Q, QuerySet
 
 from kbstore.models import Instance, Link
 from kbstore.queries.word_search import named_with
@@ -14,15 +14,8 @@ _MOST_ENDS = 12
 
 
 def ordered(store: Snapshot, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
-    """Ids of subject and other end. Look-alikes come in the order of their examples."""
+    """Ids of subject and other end."""
     rows = matching(store, selection)
-    if len(selection.alike) > 1 and not selection.dimension.of_pairs:
-        ids = [store.kb.base + number for number in selection.alike]
-        keys = dict(Instance.objects.filter(term__among=ids).values_list("term", "likeness"))
-        places = [
-            When(likeness=keys[id_], then=place) for place, id_ in enumerate(ids) if id_ in keys
-        ]
-        return rows.order_by(Case(*places, default=0), "s").values_list("s", "o")
     return rows.order_by(*(("s", "o") if selection.of_links else ("s",))).values_list("s", "o")
 
 

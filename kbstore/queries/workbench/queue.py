@@ -1,6 +1,6 @@
 """The work that is left: by question, and by instance."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,21 +10,16 @@ from django.db.models.expressions import BaseExpression
 from kbstore.db import bulk
 from kbstore.db.lookups import within
 from kbstore.models import Flag, Instance, Link, Value, Vote
-from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import unsettled
 from kbstore.queries.word_search import has_words, nodes_named
 from kbstore.queries.workbench.possible_rows import has_refinement
-from kbstore.queries.workbench.selections import Selection, matching
+from kbstore.queries.workbench.selections import Selection
 from kbstore.storage.snapshot import Snapshot
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import PossibleTerm
-from narrower.rdf.terms import Term
 
 _MOST_ROWS_COUNTED = 10_000
-_SAMPLE = 2_000
-"""With more profiles than this, a question goes without saying what it narrows."""
 
 
 def all_possible_terms(store: Snapshot) -> list[PossibleTerm]:
@@ -46,43 +41,6 @@ def possible_terms(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[Possib
 
 def selection_of(question: PossibleTerm) -> Selection:
     return Selection(question.term, question.dimension, question.kind)
-
-
-def examples(
-    store: Snapshot, asked: Sequence[PossibleTerm], each: int
-) -> list[list[tuple[Name, Name]]]:
-    """For each question, the names of subject and other end of a few of its rows."""
-    rows = [matching(store, selection_of(question)).values_list("s", "o") for question in asked]
-    found = bulk.fetch_each([query[:each] for query in rows])
-    names = Namer(store).by_id({id_ for ids in found for row in ids for id_ in row})
-    return [[(names[subject], names[other]) for subject, other in ids] for ids in found]
-
-
-def narrowed(store: Snapshot, asked: Sequence[PossibleTerm]) -> list[Term | None]:
-    """For each refinement, the nearest term above it that is certain wherever it is asked."""
-    schema = store.schema
-    classes = [
-        (profile.classes, profile.basis.certain(schema))
-        for profile in store.profiles.get(
-            store.profiles.load(store.profiles.refining()[:_SAMPLE])
-        ).values()
-    ]
-    links = [
-        (link.added, schema.properties.above(link.stated))
-        for link in store.link_profiles.get(
-            store.link_profiles.load(store.link_profiles.refining()[:_SAMPLE])
-        ).values()
-    ]
-    samples = {CLASSES: classes, PROPERTIES: links}
-    found: list[Term | None] = []
-    for question in asked:
-        vocabulary, profiles = question.dimension.vocabulary(schema), samples[question.dimension]
-        bit = vocabulary.bit(question.term)
-        shared = vocabulary.above(bit) & ~bit if len(profiles) < _SAMPLE else 0
-        for possible, certain in profiles:
-            shared &= certain if possible & bit else -1
-        found.append(next(iter(vocabulary.members(vocabulary.lowest(shared))), None))
-    return found
 
 
 def choices_of(
