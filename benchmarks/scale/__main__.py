@@ -172,6 +172,7 @@ def main() -> None:
     add("--classes", type=float, default=1, help="the size of the large hierarchies, in multiples")
     add("--links", type=int, default=100_000, help="of the larger hub")
     add("--data", type=Path, metavar="DATA_DIR", help="the real ontologies and data")
+    add("--trials", type=Path, metavar="TRIALS_DIR", help="it has the folder tate")
     add("--database", choices=("sqlite", "postgresql"), help="only this one")
     add("--beside", type=Path, metavar="PATH", help="another checkout, to be measured as well")
     add("--limit", type=float, default=30, help="seconds that a command of that checkout may take")
