@@ -6,6 +6,7 @@ from typing import Any, cast
 from uuid import UUID
 
 from csp.decorators import csp_update
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
@@ -102,6 +103,16 @@ def page(
     """The whole page or, if htmx asks and it has one, its partial of this name."""
     name = f"{template}#{part}" if part and wants_part(request) else template
     return render(request, name, context, status=status)
+
+
+def require_passwords() -> None:
+    if not settings.PASSWORDS:
+        raise PermissionDenied(f"Passwords are turned off. Sign in through {settings.OIDC_NAME}.")
+
+
+def ways_to_sign_in(request: HttpRequest) -> dict[str, Any]:
+    """Gives templates `passwords`, and the name of the `sign_on` provider if there is one."""
+    return {"passwords": settings.PASSWORDS, "sign_on": settings.OIDC_ISSUER and settings.OIDC_NAME}
 
 
 def knowledge_base(request: HttpRequest) -> dict[str, Any]:

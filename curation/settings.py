@@ -149,6 +149,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "django.template.context_processors.request",
                 "curation.pages.knowledge_base",
+                "curation.pages.ways_to_sign_in",
             ],
         },
     }
@@ -191,6 +192,26 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_LOCKOUT_TEMPLATE = "account/locked.html"
+
+OIDC_ISSUER = os.environ.get("NARROWER_OIDC_ISSUER", "").strip().rstrip("/")
+OIDC_CLIENT_ID = os.environ.get("NARROWER_OIDC_CLIENT_ID", "").strip()
+OIDC_CLIENT_SECRET = os.environ.get("NARROWER_OIDC_CLIENT_SECRET", "")
+_issuer = urlsplit(OIDC_ISSUER)
+OIDC_NAME = os.environ.get("NARROWER_OIDC_NAME") or _issuer.hostname or ""
+if OIDC_ISSUER or OIDC_CLIENT_ID:
+    _is_local = _issuer.scheme == "http" and _issuer.hostname in ("localhost", "127.0.0.1", "::1")
+    if not (_issuer.scheme == "https" and _issuer.hostname) and not _is_local:
+        raise BadInput(
+            f"NARROWER_OIDC_ISSUER must be like https://login.example.org, not {OIDC_ISSUER!r}."
+        )
+    if not OIDC_CLIENT_ID:
+        raise BadInput("NARROWER_OIDC_ISSUER needs NARROWER_OIDC_CLIENT_ID beside it.")
+_passwords = os.environ.get("NARROWER_PASSWORDS", "").strip() or "on"
+if _passwords not in ("on", "off"):
+    raise BadInput(f"NARROWER_PASSWORDS must be on or off, not {_passwords!r}.")
+PASSWORDS = _passwords == "on"
+if not PASSWORDS and not OIDC_ISSUER:
+    raise BadInput("With NARROWER_PASSWORDS=off and no NARROWER_OIDC_ISSUER, nobody could sign in.")
 
 _mail = urlsplit(os.environ.get("NARROWER_SMTP_URL", ""))
 SENDS_MAIL = bool(_mail.geturl())

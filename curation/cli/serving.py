@@ -108,7 +108,7 @@ def _how_to_sign_in(*, remind: bool) -> Iterator[str]:
     from kbstore.services.team.accounts import create_first_admin
 
     # A deployment's output goes to logs, which are no place for a password.
-    if not settings.SITE_URL and (first := create_first_admin()):
+    if settings.PASSWORDS and not settings.SITE_URL and (first := create_first_admin()):
         yield f"Sign in as {first.username} with the password {first.password}"
         yield "It is shown only this once."
     elif not (admin := site_admins().first()):

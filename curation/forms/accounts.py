@@ -53,23 +53,27 @@ class SignInForm(auth.AuthenticationForm):
     }
 
 
-class EmailForm(forms.Form):
-    """Whoever sets the address can reset the password, so it asks for the password."""
+class OwnerForm(forms.Form):
+    """Asks for the password, before a change that gives another way into the account."""
 
-    email = forms.EmailField(label="E-mail address", max_length=254, required=False)
     password = forms.CharField(
         label="Your password",
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "current-password"}),
     )
 
-    def __init__(self, user: User, data: Any = None) -> None:
-        super().__init__(data, initial={"email": user.email})
+    def __init__(self, user: User, data: Any = None, **options: Any) -> None:
+        super().__init__(data, initial={"email": user.email}, **options)
         self.user = user
 
     def clean_password(self) -> None:
         if not self.user.check_password(self.cleaned_data["password"]):
             raise forms.ValidationError("That is not your password.")
+
+
+class EmailForm(OwnerForm):
+    email = forms.EmailField(label="E-mail address", max_length=254, required=False)
+    field_order = ("email", "password")
 
 
 class TokenForm(forms.Form):

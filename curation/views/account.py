@@ -1,4 +1,4 @@
-"""One's own account: the password, the e-mail address and API tokens."""
+"""One's own account: the password, the e-mail address, single sign-on and API tokens."""
 
 from typing import Any
 
@@ -9,10 +9,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_POST
 
-from curation.forms.accounts import ChangePasswordForm, EmailForm, TokenForm
+from curation.forms.accounts import ChangePasswordForm, EmailForm, OwnerForm, TokenForm
 from curation.links import site_address
-from curation.pages import Request, page
+from curation.pages import Request, page, require_passwords
+from curation.views.sign_on import start_connecting
 from kbstore.services.team import accounts, tokens
+
+_CONNECTING = "connect-%s"
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -37,6 +40,7 @@ def revoke_token(request: Request, token: int) -> HttpResponse:
 
 @require_POST
 def change_password(request: Request) -> HttpResponse:
+    require_passwords()
     form = ChangePasswordForm(request.user, request.POST)
     if not form.is_valid():
         return _page(request, 422, password_form=form)
@@ -55,6 +59,15 @@ def change_email(request: Request) -> HttpResponse:
     return redirect("account")
 
 
+@require_POST
+def connect(request: Request) -> HttpResponse:
+    """Connect the account to the single sign-on provider."""
+    form = OwnerForm(request.user, request.POST, auto_id=_CONNECTING)
+    if not form.is_valid():
+        return _page(request, 422, connect_form=form)
+    return start_connecting(request, request.user)
+
+
 def _page(request: Request, status: int = 200, **shown: Any) -> HttpResponse:
     user = request.user
     context = {
@@ -62,6 +75,8 @@ def _page(request: Request, status: int = 200, **shown: Any) -> HttpResponse:
         "token_form": TokenForm(),
         "password_form": ChangePasswordForm(user),
         "email_form": EmailForm(user) if settings.SENDS_MAIL else None,
+        "connect_form": OwnerForm(user, auto_id=_CONNECTING),
+        "is_connected": user.sign_ons.filter(issuer=settings.OIDC_ISSUER).exists(),
         "address": site_address(request),
         **shown,
     }

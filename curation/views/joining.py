@@ -8,8 +8,8 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
 from curation.forms.accounts import JoinForm
-from curation.pages import Request, page
-from curation.views.signing_in import BY_PASSWORD
+from curation.pages import Request, page, require_passwords
+from curation.views.sign_on import BACKEND
 from kbstore.services.team import members
 
 
@@ -20,12 +20,14 @@ def join(request: Request, secret: str) -> HttpResponse:
     if invitation is None:
         return page(request, "account/dead_invitation.html", status=404)
     signed_in = request.user.is_authenticated
+    if request.method == "POST" and not signed_in:
+        require_passwords()
     form = JoinForm(request.POST if request.method == "POST" and not signed_in else None)
     if request.method == "POST" and signed_in:
         members.accept(invitation, request.user)
     elif form.is_valid():
         name, password, email = (form.cleaned_data[f] for f in ("username", "password1", "email"))
-        login(request, members.accept_as_new_user(invitation, name, password, email), BY_PASSWORD)
+        login(request, members.accept_as_new_user(invitation, name, password, email), BACKEND)
     else:
         context = {
             "invitation": invitation,

@@ -13,14 +13,18 @@ from django.views.csrf import csrf_failure
 
 from curation.forms.accounts import SetPasswordForm, SignInForm
 from curation.mail import send_password_links
+from curation.pages import require_passwords
+from curation.views.sign_on import BACKEND, start_connecting
 from narrower.errors import Refusal
-
-BY_PASSWORD = "django.contrib.auth.backends.ModelBackend"
 
 
 class SignIn(auth.LoginView):
     form_class = SignInForm
     template_name = "account/sign_in.html"
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        require_passwords()
+        return super().post(request, *args, **kwargs)
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
@@ -41,6 +45,7 @@ class Forgotten(auth.PasswordResetView):
         return super().get_context_data(sends_mail=settings.SENDS_MAIL, **kwargs)
 
     def form_valid(self, form: Any) -> HttpResponse:
+        require_passwords()
         if not settings.SENDS_MAIL:
             return self.form_invalid(form)
         try:
@@ -60,12 +65,19 @@ class SetPassword(auth.PasswordResetConfirmView):
     form_class = SetPasswordForm
     template_name = "account/set_password.html"
     post_reset_login = True
-    post_reset_login_backend = BY_PASSWORD
+    post_reset_login_backend = BACKEND
     success_url = reverse_lazy("home")
 
     def get_user(self, uidb64: str) -> Any:
         user = super().get_user(uidb64)
         return user if user and user.is_active else None
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """The link shows whose account it is, so it can also connect that to the provider."""
+        if "connect" in request.POST:
+            return start_connecting(request, self.user)
+        require_passwords()
+        return super().post(request, *args, **kwargs)
 
     def form_valid(self, form: Any) -> HttpResponse:
         lift_lockout(username=form.user.username)

@@ -1,11 +1,13 @@
 import django.db.models.deletion
 import django.utils.timezone
+from django.conf import settings
 from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
     dependencies = [
         ("kbstore", "0003_counts_receipts_and_values"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -231,6 +233,27 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="SignOn",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("issuer", models.TextField()),
+                ("subject", models.TextField()),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="sign_ons",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
         migrations.AddConstraint(
             model_name="adviser",
             constraint=models.UniqueConstraint(fields=("kb", "name"), name="adviser_by_name"),
@@ -238,5 +261,15 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="reciperow",
             constraint=models.UniqueConstraint(fields=("kb", "name"), name="recipe_by_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="signon",
+            constraint=models.UniqueConstraint(
+                fields=("issuer", "subject"), name="one_account_each"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="signon",
+            constraint=models.UniqueConstraint(fields=("user", "issuer"), name="one_sign_on_each"),
         ),
     ]

@@ -26,7 +26,7 @@ from kbstore.models.statements import (
     TermRow,
     Value,
 )
-from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role
+from kbstore.models.team import ApiToken, Invitation, MailFailure, Membership, Role, SignOn
 from kbstore.models.votes import Comment, Flag, Vote
 
 __all__ = [
@@ -58,6 +58,7 @@ __all__ = [
     "Role",
     "ScoreBlock",
     "SearchBlock",
+    "SignOn",
     "Statement",
     "TermCount",
     "TermRow",

@@ -52,6 +52,23 @@ class ApiToken(models.Model):
         return self.name
 
 
+class SignOn(models.Model):
+    """Who an account's owner is at an OpenID Connect provider."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="sign_ons")
+    issuer = models.TextField()
+    subject = models.TextField()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_each"),
+            models.UniqueConstraint(fields=["user", "issuer"], name="one_sign_on_each"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
+
+
 class MailFailure(models.Model):
     """Why the last password link that a user asked for could not be mailed."""
 

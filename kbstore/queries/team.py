@@ -22,7 +22,7 @@ def site_admins() -> QuerySet[User]:
 
 def accounts() -> QuerySet[User]:
     users = User.objects.select_related("mail_failure")
-    return users.prefetch_related("memberships__kb").order_by(Lower("username"))
+    return users.prefetch_related("memberships__kb", "sign_ons").order_by(Lower("username"))
 
 
 def possible_voters(kb: KnowledgeBase) -> int:

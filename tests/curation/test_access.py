@@ -20,7 +20,7 @@ METHODS = ("GET", "POST", "PUT", "DELETE")
 
 # For each method, the least of the people who may use it, and the routes. Others are 405.
 TABLE = {
-    ("GET", "nobody"): """health sign-in forgotten set-password join
+    ("GET", "nobody"): """health sign-in sign-on sign-on-done forgotten set-password join
         api:api-root api:openapi-json api:openapi-view""",
     ("POST", "nobody"): "sign-in forgotten set-password join",
     ("GET", "outsider"): "home account job-notices api:list_knowledge_bases",
@@ -28,7 +28,7 @@ TABLE = {
         "POST",
         "outsider",
     ): """sign-out account account-password account-email token-revoke
-        job-dismiss""",
+        account-sign-on job-dismiss""",
     ("GET", "viewer"): """overview progress
         scoring likely question question-options
         curate work-left unrelated look-alikes open-instances group group-facets focus suggestions
@@ -74,8 +74,9 @@ LEAST = {(name, method): who for (method, who), names in TABLE.items() for name 
 
 # Django's and django-ninja's own views, which are open to all and take further methods.
 LENIENT = {"sign-in", "forgotten", "set-password", "api:openapi-json", "api:openapi-view"}
-# These need a preview, a question or a job of one's own, which the walk does not make.
+# These need a preview, a question, a provider or a job of one's own, which the walk does not make.
 WITHOUT_OBJECT = {
+    *("sign-on", "sign-on-done"),
     "load-preview",
     "load-apply",
     "load-follow-plans",

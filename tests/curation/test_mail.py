@@ -1,30 +1,12 @@
 """Password links by mail, against a stand-in for a mail server on this machine."""
 
-import socketserver
-from threading import Thread
-
 import pytest
 from django.core.cache import cache
 from django.test import Client
 
+from tests.mail import receiving
+
 KNOWN, UNKNOWN = "curator@harbour.example", "nobody@harbour.example"
-
-
-class Conversation(socketserver.StreamRequestHandler):
-    """As much of SMTP as one mail takes. The server refuses the step that `refuses` names."""
-
-    def handle(self):
-        self.answer("GREETING", "220 ready")
-        for line in self.rfile:
-            command = line[:4].decode().upper()
-            if command == "DATA" and self.server.refuses != command:
-                self.answer("", "354 go on")
-                self.server.mails.append(b"".join(iter(self.rfile.readline, b".\r\n")).decode())
-            self.answer(command, "221 bye" if command == "QUIT" else "250 ok")
-
-    def answer(self, step, reply):
-        refused = step == self.server.refuses
-        self.wfile.write(f"{'554 Relaying is not allowed' if refused else reply}\r\n".encode())
 
 
 @pytest.fixture
@@ -33,14 +15,11 @@ def mail_server(settings, cast):
     cast["curator"].email = KNOWN
     cast["curator"].set_password("tide tables")
     cast["curator"].save()
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Conversation) as server:
-        server.refuses, server.mails, server.daemon_threads = None, [], True
+    with receiving() as server:
         settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
         settings.EMAIL_HOST, settings.EMAIL_PORT = server.server_address
         settings.SENDS_MAIL = True
-        Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
-        server.shutdown()
 
 
 def ask_for_link(address):

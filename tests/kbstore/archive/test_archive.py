@@ -41,6 +41,7 @@ NOT_ARCHIVED = {
     "ApiToken",
     "Invitation",
     "MailFailure",
+    "SignOn",
     "Draft",
     "Job",
     "Upload",
