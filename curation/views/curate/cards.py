@@ -64,7 +64,6 @@ def card_of(store: Snapshot, question: Question, text: str = "") -> dict[str, An
         line["examples"] = _unlike(some)[:_EXAMPLES]
     return heading_of(store, question) | {
         "lines": lines,
-        "has_evidence": any(line["option"].with_evidence for line in lines),
         "others": [_option(store, question, option.term) for option in others],
         "more": question.option_count - len(listed) - len(others),
         "examples": _unlike([(names[s], names.get(o), "") for s, o in plain])[:3],
@@ -83,7 +82,6 @@ def sidebar_of(
     listed = {line["option"].term for line in lines}
     return heading_of(store, question) | {
         "lines": lines,
-        "has_evidence": any(line["option"].with_evidence for line in lines),
         "more": sum(option.term not in listed for option in found),
         "current": current,
     }

@@ -12,7 +12,7 @@ from kbstore.jobs import deciding, sizes
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
-from kbstore.queries.workbench.questions import totals
+from kbstore.queries.workbench import questions
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.sweeps import Sweep
 from kbstore.services.curating.sweeping import is_voted_on, reject_together
@@ -33,12 +33,13 @@ def prospect(request: Request) -> HttpResponse:
         context = {
             "swept": query_of(store, question) if question else "",
             "back": request.htmx.current_url_abs_path or reverse("curate", args=[store.kb.name]),
-            "scored": totals(store).scored,
+            "scored": questions.totals(store).scored,
             "offered": sweep.offered(),
             "instances": sweep.instances,
             "likely": likely.total(),
             "likely_terms": [(namer.name(term), size) for term, size in likely.most_common(_NAMED)],
             "more_terms": max(len(likely) - _NAMED, 0),
+            "unsure": _unsure(store, question),
             "voted_on": voted_on,
             "allowed": voted_on or policy.may_close,
         }
@@ -53,6 +54,13 @@ def swept(request: Request, caller: Caller) -> DecisionNotice:
         return DecisionNotice.of_job(request, caller, deciding.for_sweep(question, shown))
     done = reject_together(request.kb, question, caller, shown)
     return DecisionNotice.of_bulk(caller, done, "instance")
+
+
+def _unsure(store: Snapshot, question: Selection | None) -> int:
+    """How many of a whole question's suggestions have evidence, and yet are not likely."""
+    key = question and question == question.whole and questions.key_of(question)
+    found = key and questions.question(store, key)
+    return sum(each.with_evidence - each.likely for each in found.options) if found else 0
 
 
 def _question_in(store: Snapshot, query: QueryDict) -> Selection | None:

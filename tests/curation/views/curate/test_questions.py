@@ -282,6 +282,8 @@ class TestRejectingTogether:
     def test_it_first_says_how_many_likely_suggestions_would_be_lost(self, ann):
         form = none_of_these(ann, PHOTOGRAPHS)
         assert "10 of them are likely, and would be lost: Albumen print (8)" in form.text
+        horse = none_of_these(ann, ANIMALS).text
+        assert "1 has weaker evidence" in horse or "1 of them is likely" in horse
         assert "None of them is likely" in all_long_shots(ann).text
         page = ann.open("curate")
         warning = f"That would lose {page.response.context['totals'].likely} likely suggestions"

@@ -1,0 +1,1 @@
+"""What it takes a curator to work through a queue, counted in clicks on the real pages."""
