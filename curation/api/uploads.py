@@ -62,6 +62,9 @@ class NewData(Previewable):
     assume: Assumption = Assumption.SPECIFIC
     replace: bool = Field(False, description="The files are a fresh export of all the data.")
     follow_plans: bool = Field(False, description="Apply the plans of earlier upgrades first.")
+    ask_new: bool = Field(
+        False, description="With `follow_plans`: ask new records what the upgrades asked."
+    )
 
 
 # On the router that lists them, since all methods of a path must share one.

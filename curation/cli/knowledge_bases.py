@@ -80,6 +80,11 @@ def create(
     is_flag=True,
     help="Apply the plans of earlier upgrades first, for files that still use the old terms.",
 )
+@click.option(
+    "--ask-new",
+    is_flag=True,
+    help="With --follow-plans: ask new records what earlier upgrades asked of their fellows.",
+)
 @options.PREVIEWING
 @options.REASON
 @options.READING
@@ -89,6 +94,7 @@ def add(
     assume: str,
     replace: bool,
     follow_plans: bool,
+    ask_new: bool,
     dry_run: bool,
     shown: str | None,
     reason: str,
@@ -96,6 +102,8 @@ def add(
     contexts: dict[str, str],
 ) -> None:
     """Add data. --assume covers only what is new."""
+    if ask_new and not follow_plans:
+        raise click.UsageError("--ask-new needs --follow-plans.")
     kb = knowledge_base(name)
     from kbstore.services.data.loads import load_data
     from narrower.possibilities.profiles import Assumption
@@ -110,6 +118,7 @@ def add(
             assume=Assumption(assume),
             replace=replace,
             follow_plans=follow_plans,
+            ask_new=ask_new,
             dry_run=dry_run,
             shown=shown,
         )

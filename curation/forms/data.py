@@ -26,13 +26,22 @@ class LoadForm(UploadForm):
         initial=True,
         help_text="Needed as long as the system that it comes from uses the old terms.",
     )
+    ask_new = forms.BooleanField(
+        label="Ask about new records as the upgrades asked about the others",
+        required=False,
+        initial=True,
+        help_text="For records that were catalogued under the old version. It needs the plans.",
+    )
     assume = assume_field("How specific is what is new?")
     base = base_field()
 
     def arguments(self) -> dict[str, Any]:
         arguments = super().arguments()
         replace = arguments.pop("mode") == "replace"
-        return arguments | {"replace": replace}
+        return arguments | {
+            "replace": replace,
+            "ask_new": arguments["ask_new"] and arguments["follow_plans"],
+        }
 
     def initial_from(self, arguments: dict[str, Any]) -> dict[str, Any]:
         return arguments | {"mode": "replace" if arguments.get("replace") else "add"}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from kbstore.models import Changeset
 from narrower.possibilities.opening import Refused
+from narrower.loading.asking import Asked
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.indexed import EditedData
 from narrower.schema.ontology import Ontology
@@ -21,6 +22,8 @@ class ChangeRequest:
     """Whether classes and properties that are new become possible, as in an upgrade."""
     assume: Assumption | None = None
     """How new instances and links start. Without it, a new link keeps what its pair had."""
+    asked: Asked | None = None
+    """What new instances, links and values start from, in place of the assumption."""
     keeps_schema: bool = False
     """Whether it is known to leave the schema as it is, and brings no file."""
     since: Changeset | None = None

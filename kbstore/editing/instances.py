@@ -9,7 +9,7 @@ from kbstore.editing.repointing import Repointing, remaining
 from kbstore.models import Instance
 from kbstore.models.history import NO_PROFILE
 from kbstore.storage.pointers import instances_at
-from narrower.arrays import NONE, Groups, Numbers, combinations, distinct
+from narrower.arrays import NONE, Groups, Numbers, combinations, distinct, positions_in
 from narrower.possibilities.census import NodeFacts, joined
 from narrower.possibilities.grouped_transition import ProfileChange, instances_after
 from narrower.possibilities.profiles import Basis, Profile
@@ -34,6 +34,10 @@ def instances_changed(context: Context) -> tuple[Repointing[Profile], Groups[Pro
     recounted = np.isin(nodes, np.concatenate([losing, redefined])) | (before == NO_PROFILE)
     bases = _bases(context, nodes, before, recounted, np.isin(nodes, gaining) & ~recounted)
     earlier = origin.profiles.groups(origin.instances.at(nodes, before))
+    if asked := context.change.asked:
+        born = nodes[(before == NO_PROFILE) & (bases.index != NONE)]
+        starts = asked.profiles(context.texts(born), origin.schema)
+        earlier = earlier.overlaid(starts, positions_in(born, nodes))
     changes = instances_after(context.transition, earlier, bases)
 
     kept: dict[int, tuple[Profile, int]] = {}

@@ -164,12 +164,19 @@ def _profiles_after(
     earlier = context.origin.links.at(links.keys, links.profiles)
     is_link = (stated.index != NONE) | (earlier != NO_PROFILE)
     is_link &= (ends.index[subjects] != NONE) & (ends.index[objects] != NONE)
+    before = context.origin.link_profiles.groups(earlier[is_link])
+    if asked := context.change.asked:
+        keys = links.keys[is_link]
+        born = keys[earlier[is_link] == NO_PROFILE]
+        from_subjects, to_objects = map(context.texts, ends_of(born))
+        starts = asked.links(from_subjects, to_objects, context.origin.schema)
+        before = before.overlaid(starts, positions_in(born, keys))
     after = links_after(
         context.transition,
         ends,
         subjects[is_link],
         objects[is_link],
-        context.origin.link_profiles.groups(earlier[is_link]),
+        before,
         Groups(stated.values, stated.index[is_link]),
     )
     index = np.full(len(is_link), NONE, np.int32)

@@ -52,7 +52,7 @@ def values_changed(context: Context, instances: Repointing[Profile]) -> ValueCha
     quads = giving_values(new, terms, data.match(subjects, data.numbers(classifying)))
     held = Holders.of(new, terms, quads[_are_instances(context, instances, quads)], classifying)
     opened = None
-    if change.assume is Assumption.OPEN:
+    if change.assume is Assumption.OPEN or change.asked:
         stated = data.before.match(subjects, data.numbers(store.classifying))
         stated = giving_values(store.schema, terms, stated)
         opened = np.setdiff1d(
@@ -67,7 +67,10 @@ def values_changed(context: Context, instances: Repointing[Profile]) -> ValueCha
     transition = ValueTransition(
         old, new, new_terms_open=change.new_terms_open, mapping=change.mapping
     )
-    after = transition.parts(terms, held, _at_origin(context, present), opened)
+    earlier = _at_origin(context, present)
+    if change.asked and opened is not None:
+        earlier, opened = earlier.joined(change.asked.parts(opened, terms, old)), None
+    after = transition.parts(terms, held, earlier, opened)
 
     kept = {}
     if context.after.is_new_revision:

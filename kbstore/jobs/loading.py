@@ -44,6 +44,7 @@ def add(attempt: Attempt) -> None:
         assume=Assumption(arguments["assume"]),
         replace=arguments["replace"],
         follow_plans=arguments.get("follow_plans", False),
+        ask_new=arguments.get("ask_new", False),
         list_changes=True,
     )
     # A page's job from release 0.1.0 has no fingerprint, and the empty one matches nothing.

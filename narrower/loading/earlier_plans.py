@@ -27,6 +27,8 @@ class Migration(NamedTuple):
     """The version before it."""
     versions: Callable[[], tuple[Schema, Ontology]]
     """Gives the schema before it and the ontology after it."""
+    schemas: Callable[[], tuple[Schema, Schema]]
+    """Gives the knowledge base's schema before it and after it."""
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,19 @@ class Outdated(Serializable):
         return section(title, largest_first(self.terms, "statement", name_of))
 
 
+class Followed(NamedTuple):
+    data: Dataset
+    outdated: Outdated
+    stages: list[Dataset]
+    """The data before each plan, and after the last one."""
+
+
 def followed(
     data: Dataset,
     migrations: Sequence[Migration],
     history: RenameHistory,
     retracted: TriplesByVersion | None = None,
-) -> tuple[Dataset, Outdated]:
+) -> Followed:
     """The data as the plans would have left it. What has followed them already stays as it is.
 
     `retracted` triples are taken out along the way, before a plan makes them unrecognisable.
@@ -64,10 +73,11 @@ def followed(
     # move. It waits under another name, as those plans may also send other statements through it.
     waiting = history.taken_up_again(term for term in moved if term in data.terms)
     result = _substituted(data, {term: _waiting(term) for term in waiting})
-    withdrawn = data.quads[:0]
-    for number, (plan, start, versions) in enumerate(migrations, 1):
+    withdrawn, stages = data.quads[:0], []
+    for number, (plan, start, versions, _) in enumerate(migrations, 1):
         back = {_waiting(term): term for term, last in waiting.items() if last == number}
         result = _substituted(result, back)
+        stages.append(result)
         datatypes = {datatype_of(data.terms.texts[n]) for n in result.own_literals().tolist()}
         if not plan.changes_any(result.terms.keys() | datatypes):
             continue
@@ -87,11 +97,11 @@ def followed(
         result = plan.rewrite(result.with_quads(result.quads[~gone]), schema, ontology)
     result = _substituted(result, {_waiting(term): term for term in waiting})
     if result is data:
-        return data, Outdated(0, {})
+        return Followed(data, Outdated(0, {}), [*stages, data])
     rewritten = data.quads[~among(data.quads, np.vstack([result.quads, withdrawn]))]
     added = result.quads[~among(result.quads, data.quads)]
     changed = data.with_quads(rewritten if len(rewritten) else added)
-    return result, Outdated(len(changed), vocabulary_uses(changed))
+    return Followed(result, Outdated(len(changed), vocabulary_uses(changed)), [*stages, result])
 
 
 def under_current_names(logged: TriplesByVersion, history: RenameHistory) -> set[Triple]:

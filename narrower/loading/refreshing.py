@@ -1,6 +1,7 @@
 """Putting the incoming statements together with those that stay."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,12 +14,20 @@ from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.vocabulary import RDF
 
 
-def add(data: IndexedData, new: Dataset) -> EditedData:
+@dataclass(frozen=True, eq=False)
+class Load(EditedData):
+    labels: Mapping[Term, Term]
+    """What the file's blank nodes are called in the data, where that is not as in the file."""
+
+
+def add(data: IndexedData, new: Dataset) -> Load:
     """The data with a file added. Its blank nodes are new ones, unless all of it is there."""
-    if holds_already(data, new):
-        return EditedData.of(data, source=new)
-    added = _renumbered(new, data.terms, kept_apart(new, data, {}))
-    return EditedData.of(data, added=added, source=new)
+    labels, added = {}, None
+    if not holds_already(data, new):
+        labels = kept_apart(new, data, {})
+        added = _renumbered(new, data.terms, labels)
+    edit = EditedData.of(data, added=added, source=new)
+    return Load(data, edit.removed, edit.added, labels)
 
 
 def replace(
@@ -26,7 +35,7 @@ def replace(
     fresh: Dataset,
     accepted: Collection[Quad] = (),
     retracted: Collection[Triple] = (),
-) -> EditedData:
+) -> Load:
     """The fresh export, plus what curators accepted of its instances, minus what they retracted.
 
     Rejections are in the profiles, and so follow by themselves. This reads all of the data.
@@ -34,7 +43,8 @@ def replace(
     data = whole(contents.data)
     terms, accepted_triples = data.terms, {quad[:3] for quad in accepted}
     labels = recognised(data, fresh, accepted_triples, set(retracted))
-    exported = _renumbered(fresh, terms, kept_apart(fresh, contents.data, labels))
+    labels = kept_apart(fresh, contents.data, labels)
+    exported = _renumbered(fresh, terms, labels)
     curated = without_repeats(encode(accepted, terms))
     withdrawn = encode(retracted, terms)
     # What was retracted and later accepted is in the data now, and the later word holds.
@@ -44,10 +54,11 @@ def replace(
     quads = np.concatenate([exported, kept])
     quads = without_repeats(quads[~in_any_graph(quads, withdrawn)])
     removed, added = data.quads[~among(data.quads, quads)], quads[~among(quads, data.quads)]
-    return EditedData(
+    return Load(
         contents.data,
         Dataset(terms, removed),
         Dataset(terms, added, fresh.prefixes, fresh.warnings),
+        labels,
     )
 
 

@@ -38,6 +38,8 @@ class Summary(Serializable):
     """For each of the unmatched examples, "accepted" or "rejected"."""
     extended: tuple[Term, ...] = ()
     """Some of the terms in use below which the load puts others. It opens nothing by itself."""
+    refinements_gained: int = 0
+    refinements_lost: int = 0
 
     @property
     def unmatched_decisions(self) -> list[tuple[str, tuple[Term, ...]]]:
@@ -58,6 +60,9 @@ class Summary(Serializable):
                 f"Decisions: {self.decisions_kept:,} kept, "
                 f"{self.decisions_unmatched:,} with no match."
             )
+        if self.refinements_gained or self.refinements_lost:
+            gained, lost = self.refinements_gained, self.refinements_lost
+            lines.append(f"Refinements to decide: {gained:,} gained, {lost:,} lost.")
         unmatched = (
             " ".join(map(name_of, triple)) + (verdict and f" ({verdict})")
             for verdict, triple in self.unmatched_decisions
@@ -73,9 +78,16 @@ class Summary(Serializable):
 
 
 def summarise(
-    before: Contents, after: Contents, edit: EditedData, decided: Collection[Triple] = ()
+    before: Contents,
+    after: Contents,
+    edit: EditedData,
+    decided: Collection[Triple] = (),
+    refinements: tuple[int, int] = (0, 0),
 ) -> Summary:
-    """`decided` holds each triple that curators have accepted or rejected."""
+    """`decided` holds each triple that curators have accepted or rejected.
+
+    `refinements` is how many are gained and how many are lost.
+    """
     instances = Counter[tuple[bool, bool]]()
     for group in after.touched_groups():
         instances[is_resource(group.before), is_resource(group.after)] += group.size
@@ -97,6 +109,8 @@ def summarise(
         removed=len(edit.removed),
         new_instances=instances[False, True],
         gone_instances=instances[True, False],
+        refinements_gained=refinements[0],
+        refinements_lost=refinements[1],
         decisions_kept=kept,
         decisions_unmatched=len(unmatched),
         unmatched_examples=tuple(unmatched[:_EXAMPLES]),

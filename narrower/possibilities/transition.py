@@ -136,6 +136,12 @@ class Transition:
         carried = self._properties.carried
         return Basis(sort, self._classes.carried(types), carried(subject_of), carried(object_of))
 
+    def carried_profile(self, profile: Profile) -> Profile:
+        """The same statements and possibilities, in the terms of the new schema."""
+        basis, classes, *ends = profile
+        carried = map(self._properties.carried, ends)
+        return Profile(self.carried_basis(basis), self._classes.carried(classes), *carried)
+
     def carried_properties(self, properties: Mask) -> Mask:
         return self._properties.carried(properties)
 

@@ -76,7 +76,7 @@ def preview_again(request: Request, job: int) -> HttpResponse:
 @require_POST
 @needs(Role.ADMIN)
 def follow_plans(request: Request, job: int) -> HttpResponse:
-    return _again(request, job, {"follow_plans": True, **_PREVIEWING})
+    return _again(request, job, {"follow_plans": True, "ask_new": True, **_PREVIEWING})
 
 
 @require_POST

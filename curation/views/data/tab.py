@@ -14,8 +14,8 @@ from kbstore.queries import reading
 from kbstore.queries.advice import advisers
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
-from kbstore.queries.ontology.earlier_plans import has_moved_data
 from kbstore.queries.opening import offered_after
+from kbstore.queries.ontology.earlier_plans import standing_upgrades
 
 _LOADS_SHOWN = 5
 _LONG_WORKSHEET, _BEST_OF_A_LONG_ONE = 100_000, 3
@@ -53,7 +53,7 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
             "report": report,
             "extended": report.changeset and offered_after(store, report.changeset),
             "advisers": advisers(store.kb),
-            "has_plans": has_moved_data(store),
+            "has_plans": standing_upgrades(store).exists(),
             "loads": loads.defer("result")[:_LOADS_SHOWN],
         }
         return page(request, "data/data.html", context, status=422 if refused else 200)

@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Set
+from functools import partial
 
 from django.db.models import QuerySet
 
-from kbstore.models import Changeset, Entry
+from kbstore.models import Changeset, Entry, Version
 from kbstore.storage import revisions
 from kbstore.storage.documents import ontology_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.loading.earlier_plans import Migration
 from narrower.plans import Plan
 from narrower.rdf.terms import Triple
+from narrower.schema.ontology import Usage
 from narrower.schema.renames import VersionKey
+from narrower.schema.schema import Schema
 
 # What people did statement by statement outlives a fresh export, whichever door it came through.
 _BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
@@ -21,13 +24,6 @@ _BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
 def standing_upgrades(store: Snapshot) -> QuerySet[Changeset]:
     upgrades = store.changesets.filter(action=Changeset.Action.UPGRADE, undone=False)
     return upgrades.order_by("id")
-
-
-def has_moved_data(store: Snapshot) -> bool:
-    """Whether any of their plans could change a statement."""
-    stored = standing_upgrades(store).values_list("revision__version__plan", flat=True)
-    plans = (Plan.from_json(plan) for plan in stored if plan)
-    return any(plan.changes_any({step.old for step in plan.steps}) for plan in plans)
 
 
 def migrations(store: Snapshot) -> list[Migration]:
@@ -41,12 +37,22 @@ def migrations(store: Snapshot) -> list[Migration]:
 def _migration(upgrade: Changeset) -> Migration:
     version, before = upgrade.revision.version, upgrade.revision_before_id
     assert before is not None
-    assert version.previous_id is not None
+    assert version.previous is not None
     return Migration(
         Plan.from_json(version.plan or {}),
-        version.previous_id,
+        version.previous.pk,
         lambda: (revisions.compiled(before).schema, ontology_of(version)),
+        partial(_schemas, before, upgrade.revision_id, version.previous),
     )
+
+
+def _schemas(before: int, after: int, previous: Version) -> tuple[Schema, Schema]:
+    old, new = (revisions.compiled(revision).schema for revision in (before, after))
+    if new.axioms.knows_concepts and not old.axioms.knows_concepts:
+        # Release 0.1.0 stored no concepts, and all of them would look new.
+        usage = Usage(old.axioms.classes, old.axioms.properties)
+        old = ontology_of(previous).schema(usage)
+    return old, new
 
 
 def logged(store: Snapshot, effect: Entry.Effect) -> dict[VersionKey, set[Triple]]:

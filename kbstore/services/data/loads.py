@@ -9,6 +9,7 @@ from kbstore.editing.apply import outcome_of
 from kbstore.editing.change import ChangeRequest
 from kbstore.editing.contents import StoredContents
 from kbstore.editing.outcome import Outcome
+from kbstore.editing.refinements import gained_and_lost
 from kbstore.editing.saving import save
 from kbstore.models import Changeset, Entry, KnowledgeBase
 from kbstore.queries.history.rejections import swept_among
@@ -22,6 +23,7 @@ from narrower.checks import wrong_files
 from narrower.checks.import_report import ImportReport, import_report
 from narrower.collector import collector_paused
 from narrower.errors import BadInput
+from narrower.loading.asking import Asked
 from narrower.loading.changes import changes_in
 from narrower.loading.earlier_plans import (
     Outdated,
@@ -58,23 +60,36 @@ def load_data(
     assume: Assumption = Assumption.SPECIFIC,
     replace: bool = False,
     follow_plans: bool = False,
+    ask_new: bool = False,
     dry_run: bool = False,
     shown: str | None = None,
     list_changes: bool = False,
 ) -> Loaded:
     """With `replace`, curators' decisions are kept for the instances that are still there.
 
-    With `follow_plans`, the data first goes through the plans of the upgrades so far.
+    With `follow_plans`, the data first goes through the plans of the upgrades so far. With
+    `ask_new` too, new records are asked what those upgrades would have asked of them.
     `shown` is the fingerprint of a dry run's scope. If that no longer holds, nothing is done.
     """
     refuse_repeat(kb, caller)
     if replace and not len(data):
         raise BadInput("The export holds no statement, so it cannot replace the data.")
-    load = partial(_loaded, data=data, assume=assume, replace=replace, follow_plans=follow_plans)
+    if ask_new and not follow_plans:
+        raise BadInput(
+            "New records can be asked only if the plans of earlier upgrades are followed."
+        )
+    load = partial(
+        _loaded,
+        data=data,
+        assume=assume,
+        replace=replace,
+        follow_plans=follow_plans,
+        ask_new=ask_new,
+    )
     files = digest(data) if dry_run or shown is not None else ""
 
     def scope(outcome: Outcome) -> Scope:
-        options, removed = fingerprint(assume, replace, follow_plans), outcome.data.removed
+        options, removed = fingerprint(assume, replace, follow_plans, ask_new), outcome.data.removed
         return Scope(files, options, outcome.store.version.pk, StatementSet.of(removed))
 
     def unapplied(outcome: Outcome, loaded: Loaded) -> Loaded:
@@ -115,13 +130,15 @@ def _loaded(
     assume: Assumption,
     replace: bool,
     follow_plans: bool,
+    ask_new: bool,
 ) -> tuple[Outcome, Loaded]:
     progress("Comparing with the present data", 0)
     before, history = StoredContents(store), store.compiled.renames
     accepted = list(before.data.all_curated()) if replace else []
     decided = {quad[:3] for quad in accepted}
     retracted = earlier_plans.retracted(store, decided) if replace else {}
-    migrated, outdated = followed(data, earlier_plans.migrations(store), history, retracted)
+    migrations = earlier_plans.migrations(store)
+    migrated, outdated, stages = followed(data, migrations, history, retracted)
     incoming = migrated if follow_plans else data
     if replace:
         decided |= under_current_names(earlier_plans.logged(store, Entry.Effect.REJECTED), history)
@@ -130,7 +147,12 @@ def _loaded(
         edit = loading.replace(before, incoming, accepted, unwanted)
     else:
         edit = loading.add(before.data, incoming)
-    after = outcome_of(before, ChangeRequest(edit, assume=assume), part_of(progress, 0.4, 1))
-    summary = loading.summarise(before, after, edit, decided)
+    asked = None
+    if ask_new and migrations and len(edit.added) and assume is Assumption.SPECIFIC:
+        progress("Finding what earlier upgrades would have asked", 0.2)
+        asked = Asked.of(stages, migrations, edit.labels)
+    change = ChangeRequest(edit, assume=assume, asked=asked)
+    after = outcome_of(before, change, part_of(progress, 0.4, 1))
+    summary = loading.summarise(before, after, edit, decided, gained_and_lost(after))
     doubts = tuple(wrong_files.about_data(before.ontology, data))
     return after, Loaded(summary, import_report(after, incoming), outdated, doubts)
