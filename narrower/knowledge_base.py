@@ -46,6 +46,7 @@ from narrower.rdf.reading import File, NamedFile, Source, read, read_each
 from narrower.rdf.reading.sources import is_file, name_of
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.writing import write
+from narrower.schema.deprecation import Sign, checked_sign
 from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.renames import RenameHistory, VersionKey
@@ -77,6 +78,7 @@ class KnowledgeBase:
             raise BadInput(f"assume must be 'specific' or 'open', not {assume!r}.")
         self._assume = Assumption(assume)
         self._state = State.start(Ontology.of(_modules(schema)), read(*_each(data)), self._assume)
+        self._signs: dict[Term, Sign] = {}
         self._renames = RenameHistory.start(self._state.ontology.axioms)
         self._decisions: list[tuple[Decision, VersionKey]] = []
         self._advice: dict[str, tuple[dict[Triple, float], VersionKey]] = {}
@@ -133,8 +135,9 @@ class KnowledgeBase:
     def _next(self, schema: Sources, keep_others: bool) -> Ontology:
         uploads = _modules(schema)
         if keep_others:
-            return Ontology.after(Replacement.of(self._state.ontology.modules, uploads))
-        return Ontology.of(uploads)
+            replacement = Replacement.of(self._state.ontology.modules, uploads)
+            return Ontology.after(replacement).with_signs(self._signs)
+        return Ontology.of(uploads).with_signs(self._signs)
 
     def _proposed(self, ontology: Ontology) -> Plan:
         asked, never_defined = self._renames.asks, self._renames.never_defined
@@ -328,6 +331,11 @@ class KnowledgeBase:
         rule = Rule(first, second).renamed(self._renames.former_names)
         rule.check(self._state.schema)
         self._rules.append((rule, self._renames.current))
+
+    def add_retirement_property(self, property_: object, meaning: str) -> None:
+        """From the next upgrade on, read a publisher's own property as, say, "replaced-by"."""
+        term = self._term(property_)
+        self._signs[term] = checked_sign(term, meaning)
 
     def add_preset(self, name: str) -> None:
         """Add ready-made propagation rules: "cidoc-provenance"."""

@@ -16,6 +16,7 @@ from curation.cli import (
     files,
     history,
     knowledge_bases,
+    misfits,
     questions,
     recipes,
     serving,
@@ -68,6 +69,7 @@ for module in (
     questions,
     recipes,
     correcting,
+    misfits,
     history,
     exporting,
 ):

@@ -92,6 +92,7 @@ def upgrade(
 ) -> None:
     """Move to a new version of the ontology, and compute what has become possible."""
     kb = knowledge_base(name)
+    from kbstore.queries.misfits import groups_waiting
     from kbstore.queries.values import uncounted_in
     from kbstore.services.ontology.upgrades import Upgrade
     from narrower.plans import Plan
@@ -121,6 +122,8 @@ def upgrade(
             changeset = candidate.apply(chosen, asking, direct=direct, shown=shown)
             work = counted(changeset.counts["possible"]["refinement"], "refinement")
             result = f"{changeset.summary} (changeset {changeset.number}): {work} to decide."
+            if groups_waiting(kb):
+                warn(f"Some statements no longer fit. `narrower kb misfits {name}` lists them.")
             kb.refresh_from_db()
             warn(*uncounted_in(kb).sentences())
     say(result)
@@ -176,4 +179,29 @@ def definitions(name: str, file: str | None) -> None:
     say(f"Saved {counted(len(names), 'definition')}.")
 
 
-COMMANDS = (plan, upgrade, import_, definitions)
+@click.command()
+@options.KB
+@click.option(
+    "--add",
+    nargs=2,
+    metavar="P MEANING",
+    help="MEANING is replaced-by, replaces, consider, deprecated, alias-of or advice.",
+)
+@click.option("--remove", metavar="P")
+def retirement(name: str, add: tuple[str, str] | None, remove: str | None) -> None:
+    """List or change the publisher's own properties for retiring terms, for later upgrades."""
+    if add and remove is not None:
+        raise click.UsageError("Give either --add or --remove.")
+    kb = knowledge_base(name)
+    from kbstore.services.ontology.signs import set_sign
+    from narrower.rdf.names import parse_term, shorten
+
+    if add:
+        set_sign(kb, parse_term(add[0], kb.prefixes), add[1])
+    elif remove is not None:
+        set_sign(kb, parse_term(remove, kb.prefixes), None)
+    lines = [f"{shorten(term, kb.prefixes)}: {meaning}" for term, meaning in kb.signs.items()]
+    say("\n".join(lines) or "Only the usual ways to retire a term are understood.")
+
+
+COMMANDS = (plan, upgrade, retirement, import_, definitions)

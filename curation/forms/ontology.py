@@ -25,6 +25,7 @@ def parameters(form: type[forms.Form], query: QueryDict) -> dict[str, Any]:
 class Browsing(forms.Form):
     q = forms.CharField(required=False, max_length=500)
     show = forms.CharField(required=False, max_length=500)
+    move = forms.CharField(required=False, max_length=100)
     page = forms.IntegerField(required=False, min_value=1)
     of = forms.ChoiceField(
         required=False, choices=[(c, c) for c in ("classes", "properties", "concepts")]

@@ -5,6 +5,7 @@ from django import template
 from curation.templatetags.narrower import rough
 from kbstore.models import KnowledgeBase
 from kbstore.queries import reading
+from kbstore.queries.misfits import groups_waiting
 from kbstore.queries.workbench import review
 from kbstore.queries.workbench.questions import totals
 from narrower.text import counted
@@ -28,4 +29,10 @@ def worth_doing(kb: KnowledgeBase) -> str:
 
 @register.filter
 def to_review(kb: KnowledgeBase) -> int:
-    return len(review.waiting_in(kb))
+    return len(review.waiting_in(kb)) + groups_waiting(kb)
+
+
+@register.filter
+def has_misfits(kb: KnowledgeBase) -> bool:
+    """Curators come to Review only for the statements that no longer fit."""
+    return bool(groups_waiting(kb))

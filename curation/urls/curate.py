@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curation.views import progress, review
+from curation.views import misfits, progress, review
 from curation.views.curate import (
     bulk,
     filters,
@@ -37,5 +37,6 @@ patterns = [
     path("curate/suggestions/<int:number>/terms", panel.terms, name="standings"),
     path("curate/suggestions/<int:number>/options", panel.options, name="browsed-options"),
     path("review", review.review, name="review"),
+    path("review/misfits", misfits.misfits, name="misfits"),
     path("progress", progress.progress, name="progress"),
 ]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curation.views import members, preferences, values
+from curation.views import members, preferences, retirement, values
 
 patterns = [
     path("settings", members.members, name="settings"),
@@ -12,6 +12,7 @@ patterns = [
         name="invitation-withdraw",
     ),
     path("settings/general", preferences.general, name="settings-general"),
+    path("settings/retirement", retirement.retirement, name="settings-retirement"),
     path("settings/values", values.values, name="settings-values"),
     path("settings/delete", preferences.delete, name="settings-delete"),
 ]

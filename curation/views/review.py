@@ -14,6 +14,7 @@ from curation.views.curate.panel import answer, require_instance
 from kbstore.caller import Caller
 from kbstore.models import Role
 from kbstore.queries import reading
+from kbstore.queries.misfits import misfit_groups
 from kbstore.queries.workbench import review as query
 
 _CASES = 20
@@ -29,6 +30,7 @@ def review(request: Request) -> HttpResponse:
             "paged": paged,
             "cases": query.cases(store, list(paged)),
             "outcome": outcome,
+            "groups": misfit_groups(store),
             "succeeded": succeeded.offer(store),
         }
         return announced(page(request, "curate/review.html", context, part="work"), outcome)

@@ -124,10 +124,11 @@ TABLES = (
             "plan": ("plan", JSON),
             "renamed": ("renamed", OBJECT),
             "dropped": ("dropped", JSON),
+            "signs": ("signs", OBJECT),
         },
         {"kb": _own},
         by_position=True,
-        added={"dropped": (2, None)},
+        added={"dropped": (2, None), "signs": (2, {})},
     ),
     ArchiveTable(
         "imports",
@@ -260,6 +261,13 @@ TABLES = (
         since=2,
     ),
     ArchiveTable(
+        "misfits",
+        models.MisfitRow,
+        "changeset",
+        {**_IN_CHANGESET, **_same(INTEGER, "cause"), **_TRIPLE, **_same(TEXT, "kept_by")},
+        since=2,
+    ),
+    ArchiveTable(
         "receipts",
         models.Receipt,
         "kb",
@@ -372,8 +380,14 @@ KNOWLEDGE_BASE = ArchiveTable(
         "value_settings": ("value_settings", OBJECT),
         "language": ("language", TEXT),
         "picture_hosts": ("picture_hosts", LIST),
+        "signs": ("signs", OBJECT),
     },
-    added={"value_settings": (2, {}), "language": (2, ""), "picture_hosts": (2, [])},
+    added={
+        "value_settings": (2, {}),
+        "language": (2, ""),
+        "picture_hosts": (2, []),
+        "signs": (2, {}),
+    },
 )
 """One row, which points to a revision and so comes last."""
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from kbstore.models import Changeset
-from narrower.possibilities.opening import Refused
 from narrower.loading.asking import Asked
+from narrower.possibilities.opening import Refused
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.indexed import EditedData
 from narrower.schema.ontology import Ontology

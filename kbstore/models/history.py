@@ -154,6 +154,25 @@ class Mention(models.Model):
         return str(self.term)
 
 
+class MisfitRow(models.Model):
+    """A statement that an upgrade made wrong. It waits until it is corrected or kept."""
+
+    pk = models.CompositePrimaryKey("changeset", "cause", "subject", "object", "predicate")
+    changeset = models.ForeignKey(Changeset, related_name="+", **UNCHECKED)
+    cause = models.IntegerField()
+    """Its number among those in the changeset's details."""
+    subject = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    object = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)
+    kept_by = models.CharField(max_length=150, blank=True, default="")
+
+    class Meta:
+        db_table = "kbstore_misfit"
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.predicate} {self.object}"
+
+
 class Voter(models.Model):
     """Someone whose votes a changeset settled, with a reason that they gave for them."""
 

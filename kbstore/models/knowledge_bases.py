@@ -25,6 +25,8 @@ class KnowledgeBase(models.Model):
     rules = models.JSONField(default=list)
     definitions = models.TextField(blank=True)
     """Its complex changes, in their own language."""
+    signs = models.JSONField(default=dict)
+    """A publisher's own properties for retiring terms, each with its meaning."""
     value_settings = models.JSONField(default=dict)
     """Which classifying properties are turned off, and which replace broader values."""
 

@@ -37,6 +37,8 @@ class Version(models.Model):
     """The `former_names` of the history of renames, kept here so that they cost one query."""
     dropped = models.JSONField(null=True)
     """The classes and properties that only earlier versions have. Release 0.1.0 left it None."""
+    signs = models.JSONField(default=dict)
+    """The knowledge base's own signs of retirement when this version came."""
     created = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

@@ -56,7 +56,8 @@ def save_document(kb: KnowledgeBase, files: Files, names: Iterable[str] = ()) ->
 
 
 def ontology_of(version: Version) -> Ontology:
-    return _with_imports(Files.of(version.document), _imports_of(version))
+    ontology = _with_imports(Files.of(version.document), _imports_of(version))
+    return ontology.with_signs(version.signs)
 
 
 def dropped_by(version: Version) -> set[Term]:

@@ -49,8 +49,8 @@ def diff(
 def diff_ontologies(old: Ontology, new: Ontology) -> Diff:
     """As `diff`, but with the triples that the ontologies hold already, and not with copies."""
     return _diff(
-        ComparedVersion(old.graph.triples, old.prefixes),
-        ComparedVersion(new.graph.triples, new.prefixes),
+        ComparedVersion(old.graph.triples, old.prefixes, new.signs),
+        ComparedVersion(new.graph.triples, new.prefixes, new.signs),
         tuple(Matcher),
     )
 
@@ -68,7 +68,7 @@ def _diff(
     if names := renamings.names:
         delta = renamings.absorb(delta, before.triples, after.triples)
         before = ComparedVersion(
-            {translated(triple, names) for triple in old_triples}, before.prefixes
+            {translated(triple, names) for triple in old_triples}, before.prefixes, before.signs
         )
 
     comparison = _comparison(before, after, before.described, after.described)

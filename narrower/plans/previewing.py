@@ -10,6 +10,7 @@ from narrower.plans import consequences, notices
 from narrower.plans.actions import MOVES
 from narrower.plans.compatibility import compatibility
 from narrower.plans.misfits import Misfit, made_wrong, summarised
+from narrower.plans.namespace_moves import folded
 from narrower.plans.notices import Notice, NoticeKind
 from narrower.plans.plan import LEAVING_DATA_ALONE, Plan
 from narrower.plans.rewrite import Effect, Finding, Rewrite
@@ -88,7 +89,7 @@ class Preview(Serializable):
             self.compatibility,
             f"Statements: {self.rewritten:,} rewritten, {self.added:,} added, "
             f"{self.removed:,} removed.{merged}",
-            section("By row of the plan", (_effect(e, name_of) for e in self.effects)),
+            section("By row of the plan", self._effects(name_of)),
             section("Rows that change no statement", (_row(s, name_of) for s in self.idle)),
             section("To look at", (_finding(f, name_of) for f in self.findings)),
             section("No longer fitting", (misfit.describe(name_of) for misfit in self.misfits)),
@@ -100,6 +101,13 @@ class Preview(Serializable):
             section("Largest questions", largest_first(self.questions, "refinement", name_of)),
             section("Values to refine", largest_first(self.values, "refinement", name_of)),
         )
+
+    def _effects(self, name_of: NameOf) -> Iterator[str]:
+        moves, others = folded(self.effects, lambda effect: effect.step)
+        for (old, new), effects in moves.items():
+            terms, rewritten = counted(len(effects), "term"), sum(e.rewritten for e in effects)
+            yield f"move {terms} from {old} to {new}: {rewritten:,} rewritten"
+        yield from (_effect(effect, name_of) for effect in others)
 
     def _totals(self) -> Iterator[str]:
         for kind in Kind:

@@ -151,7 +151,8 @@ def _open_those_used_early(
 
 def _matches(contents: Contents, ontology: Ontology, used: Iterable[Term]) -> list[Match]:
     prefixes = with_new_version(contents.ontology.prefixes, ontology.prefixes)
-    return match_terms(contents.ontology.graph, ontology.graph, also_old=used, prefixes=prefixes)
+    old, signs = contents.ontology.graph, {**contents.ontology.signs, **ontology.signs}
+    return match_terms(old, ontology.graph, also_old=used, prefixes=prefixes, signs=signs)
 
 
 def _reason_to_keep(advice: Advice) -> str:

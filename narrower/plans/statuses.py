@@ -26,7 +26,7 @@ class Status(StrEnum):
 class Statuses:
     def __init__(self, old: Ontology, new: Ontology) -> None:
         self.old_roles, self.new_roles = Roles(old.axioms), Roles(new.axioms)
-        self._retirements = retirements(new.graph, new.prefixes)
+        self._retirements = retirements(new.graph, new.prefixes, new.signs)
         self._inverses: dict[Term, set[Term]] = defaultdict(set)
         for pair in old.axioms.inverses | new.axioms.inverses:
             for term, other in (pair, pair[::-1]):

@@ -146,6 +146,16 @@ def fitted(value: Term, ranges: Collection[Term] = ()) -> Term:
     raise BadInput(f"{_quoted(text)} does not fit. This property takes {_wanted(choices)}.")
 
 
+def converted(value: Term, ranges: Collection[Term]) -> Term:
+    """The same text as a value of one of these datatypes, or `BadInput` if it is none."""
+    if XSD.string in ranges:
+        return literal(value_of(value))
+    known = [each for each in ranges if each in _DATATYPES]
+    if not known or language_of(value):
+        raise BadInput(f"{_quoted(value_of(value))} cannot be converted without a person.")
+    return fitted(literal(value_of(value).strip()), known)
+
+
 def is_value_of(value: Term, ranges: Collection[Term]) -> bool:
     """Whether the literal, as it is typed, belongs to one of these datatypes."""
     own = datatype_of(value)

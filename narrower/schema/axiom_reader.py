@@ -8,7 +8,7 @@ from narrower.rdf.terms import Term, is_blank, is_iri
 from narrower.rdf.vocabulary import OWL, RDF, RDFS, XSD, schema_org
 from narrower.schema.axioms import TOPS, Axioms, is_named
 from narrower.schema.concepts import BroaderProperties, declared_concepts
-from narrower.schema.deprecation import retirements
+from narrower.schema.deprecation import SIGNS, Signs, retirements
 
 DOMAIN_INCLUDES = schema_org("domainIncludes")
 RANGE_INCLUDES = schema_org("rangeIncludes")
@@ -36,7 +36,7 @@ _STANDARD_DATATYPES = frozenset(
 )
 
 
-def read_axioms(graph: Graph, prefixes: Mapping[str, str]) -> Axioms:
+def read_axioms(graph: Graph, prefixes: Mapping[str, str], signs: Signs = SIGNS) -> Axioms:
     subclasses = set(_subclass_pairs(graph))
     subproperties = set(graph.pairs(*PROPERTY_RELATIONS)) | _flipped(
         graph.pairs(OWL.equivalentProperty)
@@ -58,7 +58,7 @@ def read_axioms(graph: Graph, prefixes: Mapping[str, str]) -> Axioms:
     )
     datatypes = _datatypes(graph, classes, subclasses)
     literals_only, no_literals = _kinds_of_object(graph, datatypes)
-    retired = retirements(graph, prefixes)
+    retired = retirements(graph, prefixes, signs)
     broader_properties = BroaderProperties.declared_in(graph)
     broader = set(broader_properties.pairs(graph))
     concepts = _named(declared_concepts(graph, subclasses), *broader) - properties | classes

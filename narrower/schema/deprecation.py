@@ -8,6 +8,7 @@ from enum import StrEnum
 from functools import cached_property
 from types import MappingProxyType
 
+from narrower.errors import BadInput
 from narrower.rdf.graph import Graph
 from narrower.rdf.terms import Term, iri, is_iri, is_literal, value_of
 from narrower.rdf.vocabulary import (
@@ -21,6 +22,7 @@ from narrower.rdf.vocabulary import (
     SKOS,
     TERM_STATUS,
     Namespace,
+    is_built_in,
     schema_org,
 )
 
@@ -106,6 +108,18 @@ class Retirement:
     """Live terms that it points to without calling them successors."""
     is_former_id: bool = False
     """All that is said is that another term has its id as an alternative one."""
+
+
+def checked_sign(property_: Term, meaning: str) -> Sign:
+    """The meaning that an admin gives a publisher's own property, or `BadInput`."""
+    if meaning not in list(Sign):
+        raise BadInput(f"The meaning must be one of {', '.join(Sign)}, and not {meaning[:50]!r}.")
+    if property_ in SIGNS:
+        raise BadInput(f"{property_} is understood already, as {SIGNS[property_]}.")
+    # Whatever has a label or a parent would be retired.
+    if not is_iri(property_) or is_built_in(property_) or property_.startswith(f"<{SKOS}"):
+        raise BadInput(f"{property_[:200]} is not a publisher's own property.")
+    return Sign(meaning)
 
 
 def signs_in(graph: Graph, added: Signs = MappingProxyType({})) -> dict[Term, Sign]:

@@ -22,7 +22,7 @@ from narrower.rdf.vocabulary import (
     schema_org,
 )
 from narrower.schema.class_expressions import Condition, conditions_of
-from narrower.schema.deprecation import retirements
+from narrower.schema.deprecation import SIGNS, Signs, retirements
 
 LABELS = (SKOS.prefLabel, RDFS.label, *schema_org("name"), FOAF.name, DCTERMS.title, DC.title)
 """The properties that name a thing, best first."""
@@ -103,8 +103,10 @@ class Glossary:
 
     @classmethod
     @collector_paused()
-    def read(cls, graph: Graph, terms: Iterable[Term], prefixes: Mapping[str, str]) -> Self:
-        retired = retirements(graph, prefixes)
+    def read(
+        cls, graph: Graph, terms: Iterable[Term], prefixes: Mapping[str, str], signs: Signs = SIGNS
+    ) -> Self:
+        retired = retirements(graph, prefixes, signs)
         entries = {}
         for term in terms:
             entry = entry_of(graph, term)

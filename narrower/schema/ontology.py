@@ -1,7 +1,8 @@
 """An ontology as its files give it, and the schema that it makes together with some data."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from narrower.rdf.vocabulary import OWL, RDF, SKOS, is_built_in
 from narrower.schema import axiom_reader
 from narrower.schema.axioms import Axioms
 from narrower.schema.concepts import STANDARD_BROADER_PROPERTIES, BroaderProperties
+from narrower.schema.deprecation import Sign, Signs
 from narrower.schema.glossary import Glossary
 from narrower.schema.modules import Module, bare_iri, together
 from narrower.schema.replacing import Replacement
@@ -109,12 +111,15 @@ class Ontology:
         dataset: Dataset,
         modules: Sequence[Module] = (),
         replacement: Replacement | None = None,
+        signs: Signs = MappingProxyType({}),
     ) -> None:
         self.dataset = dataset
         self.modules = modules or [Module("", dataset)]
         """Its files, whose statements together are the dataset."""
         self.replacement = replacement
         """How it follows from the version before it, if it keeps that one's other files."""
+        self.signs = signs
+        """The properties with which its publisher retires terms, besides the usual ones."""
         self.prefixes = dataset.prefixes
         self._axioms: dict[frozenset[Triple], Axioms] = {}
 
@@ -127,6 +132,13 @@ class Ontology:
         replacement.check()
         modules = replacement.modules()
         return cls(together(modules), modules, replacement)
+
+    def with_signs(self, signs: Mapping[Term, str]) -> "Ontology":
+        """The same, with these properties taken as signs of retirement."""
+        if signs == self.signs:
+            return self
+        understood = {property_: Sign(meaning) for property_, meaning in signs.items()}
+        return Ontology(self.dataset, self.modules, self.replacement, understood)
 
     @cached_property
     def added(self) -> frozenset[Term]:
@@ -145,7 +157,9 @@ class Ontology:
     def axioms_with(self, usage: Usage) -> Axioms:
         if usage.extension not in self._axioms:
             graph = self._extended(usage.extension)
-            self._axioms[usage.extension] = axiom_reader.read_axioms(graph, self.prefixes)
+            self._axioms[usage.extension] = axiom_reader.read_axioms(
+                graph, self.prefixes, self.signs
+            )
         return self._axioms[usage.extension].with_terms(usage.classes, usage.properties)
 
     def schema(self, usage: Usage) -> Schema:
@@ -153,7 +167,7 @@ class Ontology:
 
     def glossary(self, schema: Schema, extension: frozenset[Triple] = frozenset()) -> Glossary:
         terms = {*schema.classes.terms, *schema.properties.terms, *schema.individuals}
-        return Glossary.read(self._extended(extension), sorted(terms), self.prefixes)
+        return Glossary.read(self._extended(extension), sorted(terms), self.prefixes, self.signs)
 
     def _extended(self, extension: frozenset[Triple]) -> Graph:
         if not extension:

@@ -40,16 +40,16 @@ TABLE = {
         api:status api:possible api:questions api:log api:export api:patch api:list_rules
         api:provenance api:past_state api:affected_instances api:affected_terms
         api:check_rollback retired api:list_values
-        recipes recipes-due api:list_recipes
+        recipes recipes-due api:list_recipes api:list_misfits api:list_retirement_properties
         api:list_queue api:queue_totals api:list_advisers""",
     ("POST", "viewer"): "group-rows api:count_matches api:list_facets",
     ("GET", "curator"): """recipe-save recipes-proposed api:proposed_recipes correct picker-options
-        opening sweep row-options""",
+        opening sweep row-options misfits""",
     ("POST", "curator"): """curate unrelated likely question group focus suggestions correct
         rollback
         worksheet-upload recipes recipe-save api:save_recipe api:apply_recipes
         api:decide api:decide_in_bulk api:undo api:correct api:preview_correction api:roll_back
-        opening api:open_terms api:preview_opening""",
+        misfits api:remedy_misfits opening api:open_terms api:preview_opening""",
     ("PATCH", "curator"): "api:rename_recipe",
     ("DELETE", "curator"): "api:delete_recipe",
     ("GET", "reviewer"): "review",
@@ -57,13 +57,13 @@ TABLE = {
     ("GET", "admin"): """job settings settings-general rules archive load-preview history-patch
         upgrade-changes upgrade-change upgrade-hierarchy upgrade-plan upgrade-fields upgrade-terms
         upgrade-plan-file upgrade-preview
-        job-question settings-values api:follow_job""",
+        job-question settings-values settings-retirement api:follow_job""",
     ("POST", "admin"): """job-cancel job-context job-restart job-question load-again
         settings settings-general member-role member-remove invitation-withdraw rules
         ontology definitions demo-version supply-import
         upgrade-plan upgrade-compute upgrade-apply upgrade-again upgrade-discard
         load load-apply load-follow-plans load-discard map-namespace history-patch
-        settings-values api:change_values
+        settings-values api:change_values settings-retirement api:set_retirement_property
         advice-upload advice-withdraw api:upload_advice
         api:cancel_job api:upload_version api:upload_data api:apply_patch api:add_rules""",
     ("DELETE", "admin"): "api:remove_rule api:withdraw_advice",

@@ -14,8 +14,8 @@ from kbstore.queries import reading
 from kbstore.queries.advice import advisers
 from kbstore.queries.data.load_previews import open_loads
 from kbstore.queries.data.reports import latest_report
-from kbstore.queries.opening import offered_after
 from kbstore.queries.ontology.earlier_plans import standing_upgrades
+from kbstore.queries.opening import offered_after
 
 _LOADS_SHOWN = 5
 _LONG_WORKSHEET, _BEST_OF_A_LONG_ONE = 100_000, 3

@@ -1,7 +1,7 @@
 """The third step: how the data follows."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -28,6 +28,7 @@ from kbstore.queries.ontology.versions import actions_in
 from kbstore.services.ontology import drafts
 from narrower.errors import BadInput, Conflict
 from narrower.plans import Plan, Step, editing
+from narrower.plans.namespace_moves import Move, folded
 from narrower.plans.review.agenda import Topic
 from narrower.plans.review.term_index import TermIndex
 from narrower.rdf.reading import NamedFile
@@ -91,7 +92,8 @@ def _show(
     filters = _filtered(current, asked["q"])
     if asked["show"] not in filters:
         raise Http404
-    paged = Paginator(filters[asked["show"]], _PAGE).get_page(asked["page"])
+    moves, listed = _unfolded(filters[asked["show"]], asked)
+    paged = Paginator(listed, _PAGE).get_page(asked["page"])
     topics = [_topic(topic, index) for topic in paged]
     key = request.GET.get("edit", "")
     edited = next((r["step"] for t in topics for r in t["rows"] if r["key"] == key), None)
@@ -105,6 +107,11 @@ def _show(
         "filters": [(name, _FILTERS[name][0], len(found)) for name, found in filters.items()],
         "show": asked["show"],
         "q": asked["q"],
+        "moves": [
+            (*move, _key_of(move), len(moved), sum(topic.about.statements for topic in moved))
+            for move, moved in moves.items()
+        ],
+        "opened": asked["move"],
         "paged": paged,
         "topics": topics,
         "actions": actions_in(current.plan),
@@ -128,6 +135,23 @@ def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
     search = Search(query)
     topics = [t for t in current.agenda() if search.matches(t.about.spelled)]
     return {name: list(filter(test, topics)) for name, (_, test) in _FILTERS.items()}
+
+
+def _unfolded(
+    topics: list[Topic], asked: Mapping[str, Any]
+) -> tuple[dict[Move, list[Topic]], list[Topic]]:
+    """The namespace moves to show as one row each, and the topics to list. A search opens all."""
+    if asked["q"]:
+        return {}, topics
+    moves, others = folded(topics, lambda topic: topic.routine_step)
+    for move, moved in moves.items():
+        if _key_of(move) == asked["move"]:
+            return {move: moved}, moved
+    return moves, others
+
+
+def _key_of(move: Move) -> str:
+    return editing.key_of(Step("", *move))
 
 
 def _topic(topic: Topic, index: TermIndex) -> dict[str, Any]:
@@ -201,8 +225,11 @@ def _back_to(request: Request, current: UnderReview, step: Step | None) -> HttpR
     for done in ("edit", "old"):
         query.pop(done, None)
     anchor = ""
-    for position, topic in enumerate(_filtered(current, asked["q"]).get(asked["show"], ())):
-        if step in topic.steps or step.old == topic.about.term:
-            query["page"], anchor = str(position // _PAGE + 1), f"#{_anchor(topic)}"
-            break
+    topics = _filtered(current, asked["q"]).get(asked["show"], [])
+    moves, others = _unfolded(topics, {**asked, "move": ""})
+    for move, listed in (("", others), *((_key_of(move), moves[move]) for move in moves)):
+        for position, topic in enumerate(listed):
+            if not anchor and (step in topic.steps or step.old == topic.about.term):
+                query["page"], anchor = str(position // _PAGE + 1), f"#{_anchor(topic)}"
+                query.setlist("move", [move] if move else [])
     return redirect(f"{request.path}?{query.urlencode()}{anchor}")

@@ -19,8 +19,10 @@ from kbstore.queries.names import Namer
 from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.ontology import drafts
 from narrower.plans import NoticeKind, Preview
+from narrower.plans.namespace_moves import folded
 from narrower.plans.review.agenda import Topic
 from narrower.plans.review.term_index import IndexedTerm
+from narrower.plans.rewrite import Effect
 from narrower.possibilities.kinds import Kind
 from narrower.rdf.terms import Term
 
@@ -95,6 +97,11 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         for topic in current.agenda()
         if topic.about.statements
     }
+    moves, others = folded(seen.effects, lambda effect: effect.step)
+
+    def with_rows(effects: list[Effect]) -> list[tuple[dict[str, Any], Effect]]:
+        return [(shown(effect.step, look_up), effect) for effect in effects]
+
     before, after = seen.possible_before, seen.possible_after
     return {
         "seen": seen,
@@ -108,7 +115,11 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         "possible": {kind.value: {"now": before[kind], "after": after[kind]} for kind in Kind},
         "questions": largest_first(seen.questions),
         "values": [(namer.name(term), size) for term, size in Counter(seen.values).most_common()],
-        "effects": [(shown(effect.step, look_up), effect) for effect in seen.effects],
+        "moves": [
+            (*move, sum(effect.rewritten for effect in effects), with_rows(effects))
+            for move, effects in moves.items()
+        ],
+        "effects": with_rows(others),
         "findings": [
             (shown(f.step, look_up), f, [*map(namer.name, f.examples)]) for f in seen.findings
         ],

@@ -41,6 +41,22 @@ def classes(store: Snapshot, text: str) -> list[Name]:
     return _matching(store, text, [store.search_terms(vocabulary, text, vocabulary.live)[:_RANKED]])
 
 
+def term_called(store: Snapshot, text: str, *, is_class: bool) -> Term:
+    """The class or property with this IRI or prefixed name, or the only one with this label."""
+    noun, text = "class" if is_class else "property", text.strip()
+    if not text:
+        raise BadInput(f"Type the label or the IRI of a {noun}.")
+    found = classes(store, text) if is_class else properties(store, text)
+    named = [name for name in found if name.label.casefold() == text.casefold()]
+    if len(named) > 1:
+        names = ", ".join(name.short for name in named)
+        raise BadInput(f"Several terms are called “{text}”: {names}. Type one of these names.")
+    if not named and ":" not in text:
+        close = f" Perhaps {found[0].label} is meant." if found else ""
+        raise BadInput(f"No {noun} is called “{text}”.{close}")
+    return named[0].term if named else parse_term(text, store.kb.prefixes)
+
+
 def instances(store: Snapshot, text: str) -> list[Name]:
     """With the concepts of thesauri, which are what many statements point to."""
     if not text.strip():

@@ -82,7 +82,7 @@ class UnderReview:
 
     @property
     def ontology(self) -> Ontology:
-        return _ontology(self.draft.pk, self.draft.created)
+        return _ontology(self.draft.pk, self.draft.created, tuple(self.store.kb.signs.items()))
 
     def plan_from(self, table: File) -> TablePlan:
         schema, data = self.store.schema, StoredData(self.store)
@@ -123,9 +123,11 @@ def _review(draft_id: int, created: datetime) -> Review:
 
 
 @lru_cache(2)
-def _ontology(draft_id: int, created: datetime) -> Ontology:
+def _ontology(draft_id: int, created: datetime, signs: tuple[tuple[str, str], ...]) -> Ontology:
     draft = Draft.objects.select_related("document", "against").defer("review").get(pk=draft_id)
     version, uploads = draft.against, Files.of(draft.document)
     if draft.keep_others:
-        return keeping_others(version, ontology_of(version), uploads, draft.replacing).ontology
-    return replacing_all(version, uploads).ontology
+        following = keeping_others(version, ontology_of(version), uploads, draft.replacing)
+    else:
+        following = replacing_all(version, uploads)
+    return following.ontology.with_signs(dict(signs))

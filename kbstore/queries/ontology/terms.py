@@ -205,5 +205,5 @@ def retirement_of(store: Snapshot, term: Term) -> Retirement:
         return Retirement(replaced_by=tuple(entry.replaced_by), consider=tuple(entry.consider))
     # Release 0.1.0 left that out of its glossaries.
     ontology = ontology_of(store.version)
-    said = retirements(ontology.graph, ontology.prefixes).get(term, Retirement())
+    said = retirements(ontology.graph, ontology.prefixes, ontology.signs).get(term, Retirement())
     return Retirement(replaced_by=(*said.replaced_by, *said.alias_of), consider=said.consider)

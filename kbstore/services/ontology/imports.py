@@ -62,6 +62,7 @@ def supply_import(
         dataset = files.dataset.edited(added=[(m, RDF.type, OWL.Ontology) for m in supplied])
         contents, assume = StoredContents(Snapshot(kb)), Assumption(store.kb.assume)
         ontology = Ontology.of([*contents.ontology.modules, Module("", dataset)])
+        ontology = ontology.with_signs(current.signs)
         is_open = assume is Assumption.OPEN
         change = ChangeRequest(
             EditedData.of(contents.data), ontology, new_terms_open=is_open, assume=assume

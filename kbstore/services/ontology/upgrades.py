@@ -26,12 +26,14 @@ from kbstore.storage.documents import (
     replacing_all,
     save_document,
 )
+from kbstore.storage.misfits import in_details, save_misfits, waiting_misfits
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.stored_data import StoredData
 from kbstore.storage.transaction import writing
 from narrower.collector import collector_paused
 from narrower.errors import Conflict
 from narrower.plans import Plan, Preview, Proposal, preview, propose
+from narrower.plans.misfits import Misfits, made_wrong
 from narrower.plans.notices import about_upload
 from narrower.plans.plan_tables import TablePlan, plan_from_table
 from narrower.plans.rewrite import Rewrite
@@ -84,7 +86,8 @@ class Upgrade:
                 document = None
             else:
                 following = replacing_all(store.version, files)
-            self._files, self._imports, self.ontology = following
+            self._files, self._imports, _ = following
+            self.ontology = following.ontology.with_signs(store.kb.signs)
             self.prefixes = with_new_version(store.kb.prefixes, self.ontology.prefixes)
         self._document = document
         self.title = self._files.title(self.ontology)
@@ -143,16 +146,17 @@ class Upgrade:
 
         def computed(
             before: StoredContents, progress: Progress, earlier: Outcome | None
-        ) -> _Computed:
+        ) -> tuple[Rewrite, Outcome, Misfits]:
             rewrite, after = self._computed(before, plan, direct, progress, earlier)
             if shown is not None:
                 self._scope(rewrite, after, plan, direct).confirm(shown, before.store.version)
             # It is cached, and so the first time it is worked out before curators have to wait.
             _ = after.glossary
-            return _Computed(rewrite, after)
+            waiting = waiting_misfits(before.store, before.data)
+            return rewrite, after, made_wrong(before, after, plan.routes, rewrite, waiting)
 
         with self.contents() as before:
-            rewrite, outcome = computed(before, part_of(caller.progress, 0, 0.7), None)
+            rewrite, outcome, misfits = computed(before, part_of(caller.progress, 0, 0.7), None)
         caller.progress("Switching to the new version", 0.7)
         with writing(self._kb, caller, exclusive=True) as store:
             if not outcome.is_current(store):
@@ -160,7 +164,7 @@ class Upgrade:
                     self._contents(Snapshot(self._kb)),
                     part_of(caller.progress, 0.7, 0.9),
                 )
-                rewrite, outcome = computed(before, progress, outcome)
+                rewrite, outcome, misfits = computed(before, progress, outcome)
             version = self._new_version(plan)
             # What a curator stated stays theirs under its new name.
             removed = outcome.data.removed.quads
@@ -174,7 +178,10 @@ class Upgrade:
             }
             if self.ontology.added:
                 store.details[_ADDS_FILES] = True
-            return store.commit(Changeset.Action.UPGRADE, summary or f"Upgraded to {version.title}")
+            store.details |= in_details(misfits)
+            done = store.commit(Changeset.Action.UPGRADE, summary or f"Upgraded to {version.title}")
+            save_misfits(store, done, outcome.data.added, misfits)
+            return done
 
     def _computed(
         self,
@@ -241,6 +248,7 @@ class Upgrade:
             missing_imports=self.ontology.missing_imports,
             previous=self.against,
             plan=plan.to_json(),
+            signs=dict(self.ontology.signs),
             renamed=self._renames.former_names_after(plan.mapping, self.ontology.axioms),
             dropped=sorted(dropped_after(self.against, self._current, self.ontology)),
         )

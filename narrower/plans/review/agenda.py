@@ -36,6 +36,12 @@ class Topic:
         """Its statements would stay behind on a retired term, or may have a better place."""
         return bool(self.about.statements and self.case and self.is_left_alone)
 
+    @property
+    def routine_step(self) -> Step | None:
+        """Its only row, if there is nothing else to say about it."""
+        is_routine = len(self.steps) == 1 and not (self.cautions or self.faults or self.offers)
+        return self.steps[0] if is_routine else None
+
     def _alternatives(self) -> Iterator[Step]:
         if case := self.case:
             yield from case.suggestions

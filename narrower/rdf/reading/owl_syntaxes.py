@@ -4,6 +4,7 @@ That library is under the LGPL, and so is an optional extra.
 """
 
 from dataclasses import replace
+from typing import Literal
 
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
@@ -14,7 +15,9 @@ from narrower.rdf.reading.rdfxml import plain_xml, read_rdfxml
 _NAMES = {"owx": "OWL/XML", "ofn": "OWL functional syntax", "omn": "OWL Manchester syntax"}
 
 
-def read_owl(syntax: str, document: OpenedFile, options: Options) -> Dataset:
+def read_owl(
+    syntax: Literal["owx", "ofn", "omn"], document: OpenedFile, options: Options
+) -> Dataset:
     """`syntax` is the usual suffix of such files."""
     try:
         import pyhornedowl

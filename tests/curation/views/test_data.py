@@ -192,7 +192,10 @@ def test_complex_changes_come_first_and_a_preview_can_be_discarded(preview, demo
 
 def test_an_outdated_export_is_one_click_from_following(preview, demo, signed_in, run_jobs):
     client = signed_in("admin")
-    assert "plans of earlier upgrades" not in client.get(DATA).text
+    assert (
+        'name="ask_new" aria-describedby="id_ask_new_helptext" id="id_ask_new" checked'
+        in client.get(DATA).text
+    )
     stores.upgrade(demo, NEXT_VERSION, "auto")
     assert "plans of earlier upgrades" in client.get(DATA).text
     job, text = preview(COLLECTION.read_text(), mode="replace")

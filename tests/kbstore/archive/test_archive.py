@@ -58,7 +58,8 @@ def lived(demo, cast):
     stores.decide(demo, "accept", refinements[0], caller=Caller.of(cast["curator"], "Seen it"))
     stores.decide(demo, "reject", link)
     undo.undo(demo, None, stores.TESTER)
-    stores.upgrade(demo, dataset(f"{NEXT_VERSION.read_text()} [] owl:imports :more ."), "auto")
+    stricter = "[] owl:imports :more . rdfs:label rdfs:range xsd:integer ."
+    stores.upgrade(demo, dataset(f"{NEXT_VERSION.read_text()} {stricter}"), "auto")
     more = dataset(":more a owl:Ontology . :Extra a owl:Class .")
     supply_import(demo, stores.files(more), stores.TESTER)
     rule = Rule(PathStep(stores.museum("madeBy")), PathStep(stores.museum("depicts")), "A rule")

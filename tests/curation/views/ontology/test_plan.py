@@ -1,7 +1,10 @@
 """Editing the plan on its page."""
 
+import re
+
 import pytest
 
+from curation.demo import NEXT_VERSION
 from narrower.plans import ACTIONS, Step
 from narrower.plans.editing import key_of
 from tests.stores import museum
@@ -103,3 +106,20 @@ def test_a_bad_table_is_refused_with_its_row(admin):
     refused = admin.post(PLAN, do="upload", table=table)
     assert (refused.status_code, admin.rows) == (422, PROPOSED)
     assert f"ours.tsv, row 3: {museum('Zebra')} is unknown" in admin.text_of(refused)
+
+
+def test_a_namespace_move_is_one_row_that_opens(admin):
+    admin.upload(NEXT_VERSION.read_text().replace("harbour.example/ontology#", "new.example/o#"))
+    closed = admin.get(PLAN)
+    assert "Move to a new namespace → https://new.example/o#" in admin.text_of(closed)
+    assert "Painting" not in admin.text_of(closed).replace("Paintings", "")
+    [key] = re.findall(r"move=(\w+)", closed.text)
+    assert "Painting" in admin.text(PLAN, move=key)
+    assert "Painting" in admin.text(PLAN, q="painting")
+    assert re.search(r"Move \d+ terms from https://harbour", admin.text("/upgrade/preview"))
+
+
+def test_a_mapping_table_is_taken_and_its_skipped_rows_are_counted(admin):
+    table = admin.file("map.csv", "from,to\nm:Curio,m:Replica\nm:Nothing,m:Replica\n")
+    assert "skipped 1 row about a term" in admin.text_of(admin.post(PLAN, do="upload", table=table))
+    assert admin.rows == {"rename Curio Replica"}
