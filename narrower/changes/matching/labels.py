@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 from narrower.changes.matching.candidates import Candidates, is_defined
 from narrower.changes.matching.codes import code_of
@@ -22,7 +22,8 @@ def match_labels(candidates: Candidates) -> None:
     pairs = {a: b for a, b in candidates.sole_partners(_labels) if not codes_differ(a, b)}
     # A parent may be renamed along with its children.
     names = candidates.names | pairs
-    uses = [_label_uses(version) for version in (old, new)] if pairs else []
+    texts = {text for term in pairs for text, _ in _labels(old, term)}
+    uses = [_label_uses(version, texts) for version in (old, new)] if pairs else []
     for term, successor in pairs.items():
         shared = sorted(_labels(old, term) & _labels(new, successor))
         telling = [label for label in shared if all(used[label] == 1 for used in uses)]
@@ -63,8 +64,14 @@ def _languages(version: ComparedVersion, term: Term) -> set[str]:
     return {language for _, language in _labels(version, term)}
 
 
-def _label_uses(version: ComparedVersion) -> Counter[_Label]:
-    terms = (term for term in version.labels if is_defined(version, term))
+def _label_uses(version: ComparedVersion, texts: Set[str]) -> Counter[_Label]:
+    """It is right for these texts. A thesaurus has too many labels to take each one apart."""
+
+    def may_be_wanted(label: Term) -> bool:
+        return "\\" in label or " ".join(label[1 : label.rfind('"')].casefold().split()) in texts
+
+    namesakes = (term for term, labels in version.labels.items() if any(map(may_be_wanted, labels)))
+    terms = (term for term in namesakes if is_defined(version, term))
     return Counter(label for term in terms for label in _labels(version, term))
 
 

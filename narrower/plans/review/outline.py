@@ -1,6 +1,6 @@
 """Two versions of a hierarchy drawn as one, with only the branches in which something changed."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -37,7 +37,7 @@ def outline(
     old: Vocabulary,
     new: Vocabulary,
     new_names: Mapping[Term, Term],
-    only: Container[Term] | None = None,
+    only: Set[Term] | None = None,
     most: int | None = None,
 ) -> tuple[Node, ...]:
     """A removed term is drawn where it stood, and any other where it now stands.
@@ -50,8 +50,13 @@ def outline(
         return [new_names.get(p, p) for p in _parents(old, was[term])] if term in was else []
 
     # Each hierarchy lists parents before children, and no surviving term is below a removed one.
-    parents = {term: _parents(new, term) for term in new.members(new.candidates)}
-    parents |= {term: old_parents(term) for term in was if term not in parents}
+    former, present = old.candidates, new.candidates
+    if only is not None:
+        former &= old.above(old.mask(only))
+        present &= new.above(new.mask([*only, *(new_names.get(t, t) for t in old.members(former))]))
+    parents = {term: _parents(new, term) for term in new.members(present)}
+    removed = (new_names.get(term, term) for term in old.members(former))
+    parents |= {term: old_parents(term) for term in removed if term not in parents}
     marks = {
         term: tuple(_marks(term, was.get(term), old, new, set(old_parents(term)) != set(above)))
         if only is None or term in only

@@ -17,6 +17,7 @@ from narrower.possibilities.contents import Contents
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import is_built_in
+from narrower.schema.axioms import Axioms
 from narrower.schema.ontology import Ontology, Usage
 from narrower.serializing import Serializable
 
@@ -58,7 +59,8 @@ def review(
     name_of = labeller([ontology.graph, contents.ontology.graph], prefixes)
     schema, old, new = contents.schema, contents.ontology.schema(Usage()), ontology.schema(Usage())
     names, thesauri = changes.new_names, old.axioms.concepts | new.axioms.concepts
-    concepts = outline(old.concepts, new.concepts, names, thesauri, _MOST_DRAWN) if thesauri else ()
+    changed = _with_another_place(old.axioms, new.axioms) & thesauri
+    concepts = outline(old.concepts, new.concepts, names, changed, _MOST_DRAWN) if changed else ()
     terms = {case.term for case in proposal.cases}.union(
         *((*s.classes.terms, *s.properties.terms, *s.individuals) for s in (schema, new))
     )
@@ -98,6 +100,11 @@ def review(
         tuple(ontology.missing_imports),
         concepts,
     )
+
+
+def _with_another_place(old: Axioms, new: Axioms) -> frozenset[Term]:
+    moved = (narrower for narrower, _ in old.broader ^ new.broader)
+    return (old.concepts ^ new.concepts).union(moved, old.deprecated ^ new.deprecated)
 
 
 def _named_in(proposal: Proposal, nodes: Iterable[Node]) -> Iterator[Term]:
