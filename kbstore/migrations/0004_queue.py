@@ -54,9 +54,19 @@ class Migration(migrations.Migration):
             field=models.JSONField(default=list),
         ),
         migrations.AddField(
+            model_name="knowledgebase",
+            name="signs",
+            field=models.JSONField(default=dict),
+        ),
+        migrations.AddField(
             model_name="version",
             name="dropped",
             field=models.JSONField(null=True),
+        ),
+        migrations.AddField(
+            model_name="version",
+            name="signs",
+            field=models.JSONField(default=dict),
         ),
         migrations.AlterField(
             model_name="job",
@@ -174,6 +184,70 @@ class Migration(migrations.Migration):
             ],
             options={
                 "db_table": "kbstore_advice",
+            },
+        ),
+        migrations.CreateModel(
+            name="MisfitRow",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "changeset",
+                        "cause",
+                        "subject",
+                        "object",
+                        "predicate",
+                        blank=True,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                ("cause", models.IntegerField()),
+                ("kept_by", models.CharField(blank=True, default="", max_length=150)),
+                (
+                    "changeset",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.changeset",
+                    ),
+                ),
+                (
+                    "object",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.termrow",
+                    ),
+                ),
+                (
+                    "predicate",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.termrow",
+                    ),
+                ),
+                (
+                    "subject",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="kbstore.termrow",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "kbstore_misfit",
             },
         ),
         migrations.CreateModel(

@@ -86,9 +86,9 @@ class Preview(Serializable):
         merged = f" {self.merged:,} of them merge with others." if self.merged else ""
         return paragraphs(
             "\n".join(notice.message for notice in self.notices),
-            self.compatibility,
             f"Statements: {self.rewritten:,} rewritten, {self.added:,} added, "
             f"{self.removed:,} removed.{merged}",
+            self.compatibility,
             section("By row of the plan", self._effects(name_of)),
             section("Rows that change no statement", (_row(s, name_of) for s in self.idle)),
             section("To look at", (_finding(f, name_of) for f in self.findings)),
