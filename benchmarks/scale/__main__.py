@@ -122,9 +122,10 @@ class Bench:
             hubs.growth(store, cases)
 
     def _upgraded(self, store: Store, case: shapes.Case) -> Store:
-        commands.create(store, case)
+        created = commands.create(store, case)
         store.run("kb", "upgrade", commands.KB, case.new)
         print(f"\nThe queue of {case.name} on {store.database}")
+        pages.text_index(store, created)
         store.site("vacuum", commands.KB)
         return store
 

@@ -10,7 +10,7 @@ from random import Random
 from urllib.parse import urlencode, urlsplit
 
 from benchmarks.scale.commands import KB
-from benchmarks.scale.measuring import Store, report
+from benchmarks.scale.measuring import Run, Store, report
 
 PAUSE = 2
 _WARM_UP_TURNS = 5
@@ -116,6 +116,12 @@ def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None
     everything = [time for taken in times.values() for time in taken]
     work_done = f"{how_many} curators, web processes: {len(urls)}"
     report(work_done, _spread(everything), "150 ms", _percentile(everything, 0.95) < 0.15)
+
+
+def text_index(store: Store, created: Run) -> None:
+    seconds, own = store.probe_queue("text_index", KB).values()
+    share = f"{seconds / created.seconds:.0%} of the import"
+    report("Index the texts for search", f"{_milliseconds(seconds, own)}, {share}")
 
 
 def each_page(store: Store) -> None:

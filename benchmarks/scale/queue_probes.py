@@ -13,22 +13,30 @@ from curation.cli.store import caller, open_store
 
 open_store()
 
+from collections import Counter
+
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.test import Client
 
 from curation.forms.selections import query_of
 from kbstore.db import bulk
-from kbstore.models import KnowledgeBase, ScoreBlock
+from kbstore.models import KnowledgeBase, ScoreBlock, TermRow
 from kbstore.queries import listing, reading
 from kbstore.queries.knowledge_bases import named
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import questions
+from kbstore.queries.workbench.facets import facets
 from kbstore.services.curating import decisions
+from kbstore.storage import search_texts
 from narrower.decisions.decision import Decision, Verdict
 from narrower.possibilities.listing import Lister
 from narrower.ranking.best_scores import BestScores
+from narrower.rdf.filters import Test
+from narrower.schema.search_text import search_text, whole_words
 
 _FIRST_QUESTIONS = 12
+_LABELS_READ = 5_000
 _VISITS = 5
 _SCREENS = 21
 _PATIENCE = timedelta(minutes=30)
@@ -39,6 +47,10 @@ def addresses(kb: KnowledgeBase) -> dict[str, list[str]]:
     curate, found = f"/kb/{kb.name}/curate", dict[str, list[str]]()
     with reading(kb) as store:
         asked = questions.questions(store)
+        labels = store.statements.filter(predicate__among=store.label_properties)
+        texts = labels.values_list("object__text", flat=True)[:_LABELS_READ]
+        words = Counter(word for text in texts for word in whole_words(search_text(text)))
+        commonest = quote(max(words, key=words.__getitem__))
         for question in (max(asked, key=lambda each: each.size), *asked[:_FIRST_QUESTIONS]):
             whole = query_of(store, questions.selection_of(question.key))
             option = question.options[0].term
@@ -49,14 +61,22 @@ def addresses(kb: KnowledgeBase) -> dict[str, list[str]]:
                 quote(max(label.split(), key=len))
                 for label in (name.label, store.glossary.label(option))
             )
+            selection = questions.selection_of(question.key, option)
+            offered = [facet.filter for group in facets(store, selection).groups for facet in group]
+            farthest = sorted(offered, key=lambda f: (len(f.path.steps), f.test is Test.WORDS))[-1:]
+            along = query_of(store, selection.narrowed(*farthest))
             for what, address in {
                 "Questions": curate,
                 "Groups": f"{curate}/question?{whole}",
                 "Table": f"{curate}/group?{one}",
                 "Facets": f"{curate}/group/facets?{whole}",
+                "Search among facets": f"{curate}/group/facets?{whole}&find={word}",
+                "Table, filtered along a path": f"{curate}/group?{along}",
                 "Search in a question": f"{curate}/question?{whole}&q={word}",
                 "Search for a question": f"{curate}?q={term}",
                 "Search in the queue": f"{curate}/instances?q={word}",
+                "Search for an instance": f"/kb/{kb.name}/instances?q={word}",
+                "Search for the commonest word": f"{curate}/instances?q={commonest}",
             }.items():
                 found.setdefault(what, []).append(address)
     return found
@@ -105,6 +125,19 @@ def on_screen(kb: KnowledgeBase, earlier_decisions: str) -> tuple[float, float]:
             list(listing.ranked(store, choices))
             times.append((time.perf_counter() - clock, time.process_time() - own))
     return tuple(map(median, zip(*times, strict=True)))
+
+
+def text_index(kb: KnowledgeBase) -> dict[str, float]:
+    """The seconds that writing and indexing all search texts takes, as an import does it."""
+    terms = list(
+        TermRow.objects.filter(id__range=kb.ids).order_by("id").values_list("text", flat=True)
+    )
+    with transaction.atomic():
+        clock, own = time.perf_counter(), time.process_time()
+        search_texts.add(kb.ids[1] - len(terms), terms)
+        found = {"seconds": time.perf_counter() - clock, "own": time.process_time() - own}
+        transaction.set_rollback(True)
+    return found
 
 
 def stored_scores(kb: KnowledgeBase) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
+import numpy as np
 from django.db import connection
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import (
@@ -27,7 +28,10 @@ Sql = tuple[str, tuple[Any, ...]]
 
 def id_list(ids: Iterable[int]) -> str:
     """The one parameter that stands for all these ids."""
-    listed = ",".join(map(str, map(int, ids.tolist() if hasattr(ids, "tolist") else ids)))
+    if isinstance(ids, np.ndarray):
+        listed = str(ids.astype(np.int64).tolist())[1:-1]
+    else:
+        listed = ",".join(map(str, map(int, ids)))
     return f"{{{listed}}}" if connection.vendor == "postgresql" else f"[{listed}]"
 
 

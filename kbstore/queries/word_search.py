@@ -8,6 +8,7 @@ Case, accents and kinds of apostrophe make no difference.
 import re
 from collections.abc import Callable, Iterable
 from functools import wraps
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,7 +20,7 @@ from kbstore.models import Statement, TermRow
 from kbstore.queries.records.naming import naming_properties
 from kbstore.storage import search_texts
 from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import Numbers, distinct
+from narrower.arrays import NONE, Numbers, distinct, positions_in
 from narrower.rdf.terms import Term, iri
 from narrower.rdf.vocabulary import STANDARD_PREFIXES
 from narrower.schema.search_text import Word, label_text, search_text
@@ -27,15 +28,15 @@ from narrower.text import folded
 
 _PART_OF_AN_IRI = re.compile("[/#:]")
 
-Finder = Callable[[Snapshot, str], Numbers]
+T = TypeVar("T")
 
 
-def _once_for_a_snapshot(find: Finder) -> Finder:
+def _once_for_a_snapshot(find: Callable[[Snapshot, str], T]) -> Callable[[Snapshot, str], T]:
     """A page builds several queries from one search."""
-    found = WeakKeyDictionary[Snapshot, dict[str, Numbers]]()
+    found = WeakKeyDictionary[Snapshot, dict[str, T]]()
 
     @wraps(find)
-    def remembered(store: Snapshot, text: str) -> Numbers:
+    def remembered(store: Snapshot, text: str) -> T:
         known = found.setdefault(store, {})
         if text not in known:
             known[text] = find(store, text)
@@ -62,7 +63,7 @@ def nodes_named(store: Snapshot, text: str) -> Numbers:
     """
     found = None
     for word in sorted(typed_words(text), key=len, reverse=True):
-        terms = search_texts.with_parts(store.kb, [folded(word)])
+        terms = _terms_with(store, word)
         nodes = _with_titled(store, terms.literals, _named_by(store, terms))
         nodes = _with_concepts(store, nodes, _concepts_with(store, word))
         if _PART_OF_AN_IRI.search(word):
@@ -71,6 +72,19 @@ def nodes_named(store: Snapshot, text: str) -> Numbers:
         if not len(found):
             break
     return np.zeros(0, np.int64) if found is None else found
+
+
+def resources_named(store: Snapshot, text: str) -> Numbers:
+    """The same without the literals."""
+    nodes = nodes_named(store, text)
+    if not len(nodes):
+        return nodes
+    return nodes[positions_in(_terms_with(store, typed_words(text)[0]).literals, nodes) == NONE]
+
+
+@_once_for_a_snapshot
+def _terms_with(store: Snapshot, word: str) -> search_texts.Found:
+    return search_texts.with_parts(store.kb, [folded(word)])
 
 
 @_once_for_a_snapshot

@@ -3,6 +3,8 @@
 >>> etched = Filter(Path.of("<urn:x:medium>"), Test.WORDS, "etching")
 >>> etched.readable(lambda term: term[7:-1])
 'medium contains “etching”'
+>>> Filter(Path.of(Step("title", inverse=True)), Test.CLASS, "Work").readable(str)
+'linked from any Work (title)'
 >>> Filter.from_json(etched.to_json()) == etched
 True
 """
@@ -41,6 +43,14 @@ _VERBS = {
     Test.CLASS: ("has the class", "lacks the class"),
     Test.WORDS: ("contains", "does not contain"),
 }
+
+_SOURCES = {
+    Test.EXISTS: "anything",
+    Test.VALUE: "{}",
+    Test.CLASS: "any {}",
+    Test.WORDS: "a name with {}",
+}
+"""For one step backwards, which is worded as a record's incoming links are."""
 
 
 @dataclass(frozen=True, order=True)
@@ -82,6 +92,10 @@ class Filter:
 
     def readable(self, label: Callable[[Term], str]) -> str:
         place, sought = self.place(label), self.sought(label)
+        if [step.inverse for step in self.path.steps] == [True]:
+            source = _SOURCES[self.test].format(sought)
+            link = f"linked from {source} ({label(self.path.steps[0].predicate)})"
+            return "other end: " * self.of_other + "not " * self.absent + link
         if place and self.test is Test.VALUE and not self.absent:
             return f"{place}: {sought}"
         return " ".join(filter(None, (place, self.verb, sought)))

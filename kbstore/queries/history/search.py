@@ -1,7 +1,7 @@
 """Finding, by its label, what to ask the history about."""
 
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.word_search import nodes_named
+from kbstore.queries.word_search import resources_named
 from kbstore.storage.snapshot import Snapshot
 from narrower.schema.search import Search
 
@@ -30,6 +30,6 @@ def terms_named(store: Snapshot, text: str, limit: int) -> list[Name]:
 
 def instances_named(store: Snapshot, text: str, limit: int) -> list[Name]:
     words = " ".join(text.split()[:_MOST_WORDS])
-    rows = store.instances.filter(term__among=nodes_named(store, words))
+    rows = store.instances.filter(term__among=resources_named(store, words))
     ids = list(rows.exclude(term__text__startswith='"').values_list("term", flat=True)[:limit])
     return sorted(Namer(store).by_id(ids).values(), key=lambda name: name.label.casefold())

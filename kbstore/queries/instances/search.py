@@ -6,7 +6,7 @@ from typing import NamedTuple
 from kbstore.db.lookups import Among, unindexed
 from kbstore.models import Instance
 from kbstore.queries.names import Name, Namer
-from kbstore.queries.word_search import has_words, nodes_named
+from kbstore.queries.word_search import has_words, resources_named
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.possibilities.profiles import Sort
@@ -43,7 +43,7 @@ def search(store: Snapshot, text: str, class_: Term | None, start: int, limit: i
         and (not class_ or basis.certain(schema) & bit)
     }
     if has_words(text):
-        rows = _first_among(nodes_named(store, text), sizes, start + limit + 1)[start:]
+        rows = _first_among(resources_named(store, text), sizes, start + limit + 1)[start:]
     else:
         instances = Instance.objects.filter(profile__among=sizes)
         if sum(sizes.values()) > _FEW:

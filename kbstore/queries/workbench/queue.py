@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
+import numpy as np
 from django.contrib.auth.models import User
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.expressions import BaseExpression
@@ -11,10 +12,11 @@ from kbstore.db import bulk
 from kbstore.db.lookups import within
 from kbstore.models import Flag, Instance, Link, Value, Vote
 from kbstore.queries.propagated import unsettled
-from kbstore.queries.word_search import has_words, nodes_named
+from kbstore.queries.word_search import has_words, resources_named
 from kbstore.queries.workbench.possible_rows import has_refinement
 from kbstore.queries.workbench.selections import Selection
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers
 from narrower.possibilities.kinds import Kind, Kinds
 from narrower.possibilities.listing import Lister, Possibility, Record
 from narrower.possibilities.tally import PossibleTerm
@@ -52,6 +54,10 @@ def choices_of(
 
 def open_instances(store: Snapshot, text: str = "") -> list[QuerySet[Any]]:
     """Sets of rows whose ids `s` together are the instances that are not fully specific."""
+    return _open_among(store, resources_named(store, text) if has_words(text) else None)
+
+
+def _open_among(store: Snapshot, named: Numbers | None) -> list[QuerySet[Any]]:
     instances = Instance.objects.filter(has_refinement(store))
     links = Link.objects.filter(profile__in=store.link_profiles.refining().values("id"))
     parts = store.value_profiles.refining()
@@ -59,9 +65,8 @@ def open_instances(store: Snapshot, text: str = "") -> list[QuerySet[Any]]:
     if sum(store.classifying.values()) > _MOST_ROWS_COUNTED:
         # SQLite would sort them all to find the next one.
         values = store.values.filter(within("profile", parts.values("id")))
-    if has_words(text):
+    if named is not None:
         # The rows are looked up by the nodes that were found, and not by their profiles.
-        named = nodes_named(store, text)
         instances = Instance.objects.filter(
             within("profile", store.profiles.refining().values("id")), term__among=named
         )
@@ -97,12 +102,15 @@ def is_quick_to_count(store: Snapshot) -> bool:
 
 def open_count(store: Snapshot, text: str = "") -> int:
     instances, *others = open_instances(store, text)
+    if has_words(text):
+        found = bulk.fetch(instances, "s")[:, 0]
+        rest = np.setdiff1d(resources_named(store, text), found, assume_unique=True)
+        first, *more = (rows.values("s") for rows in _open_among(store, rest)[1:])
+        return len(found) + (first.union(*more) if more else first.distinct()).count()
     refining = store.profiles.refining()
     counted = Instance.objects.filter(has_refinement(store), term=OuterRef("s"))
     first, *more = (rows.filter(~Exists(counted)).values("s") for rows in others)
     by_the_rest = (first.union(*more) if more else first.distinct()).count()
-    if text:
-        return instances.count() + by_the_rest
     return int(refining.aggregate(size=Sum("size"))["size"] or 0) + by_the_rest
 
 
