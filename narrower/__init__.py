@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from narrower.decisions.decision import Standing
     from narrower.knowledge_base import KnowledgeBase
     from narrower.plans import Plan, Preview, Step
+    from narrower.plans.texts import rewrite_files
     from narrower.possibilities.kinds import Kind
     from narrower.possibilities.listing import Possibility
     from narrower.possibilities.questions import Option, Question
@@ -40,6 +41,7 @@ __all__ = [
     "Suggestion",
     "diff",
     "read",
+    "rewrite_files",
 ]
 
 _HOMES = {
@@ -47,6 +49,7 @@ _HOMES = {
     "changes.compare": ("diff",),
     "knowledge_base": ("KnowledgeBase",),
     "plans": ("Plan", "Preview", "Step"),
+    "plans.texts": ("rewrite_files",),
     "decisions.decision": ("Standing",),
     "possibilities.kinds": ("Kind",),
     "possibilities.listing": ("Possibility",),

@@ -19,6 +19,7 @@ from curation.cli import (
     misfits,
     questions,
     recipes,
+    rewriting,
     serving,
     upgrading,
     users,
@@ -59,7 +60,7 @@ def kb() -> None:
     """Work on the knowledge bases in the store."""
 
 
-for command in (serving.serve, files.suggest, files.diff, users.user):
+for command in (serving.serve, files.suggest, files.diff, rewriting.rewrite, users.user):
     main.add_command(command)
 for module in (
     knowledge_bases,

@@ -34,15 +34,20 @@ def check(
     steps: Sequence[Step], schema: Schema, ontology: Ontology, data: IndexedData | None = None
 ) -> None:
     """With the data, a row may also be about a value that no version defines."""
+    terms = _TermCheck(Versions(schema, ontology, check_alone(steps)), data)
+    for step in steps:
+        terms.check(step)
+
+
+def check_alone(steps: Sequence[Step]) -> Routes:
+    """The checks that need no ontology."""
     for step in steps:
         _check_cells(step)
     _check_agreement(steps)
     routes = Routes(steps)
     for step in steps:
         routes.chain(step.old)
-    terms = _TermCheck(Versions(schema, ontology, routes), data)
-    for step in steps:
-        terms.check(step)
+    return routes
 
 
 def action_of(step: Step) -> Action:
