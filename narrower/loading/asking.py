@@ -46,7 +46,8 @@ class Asked:
             news -= set(mapping.renames.values())
             # And a term that only the file has was asked of nobody.
             own = new.axioms.terms_not_shared_with(next_stored.axioms)
-            mapping = replace(mapping, opened=mapping.opened | news, settled=mapping.settled | own)
+            settled = migration.settled() | own
+            mapping = replace(mapping, opened=mapping.opened | news - settled, settled=settled)
             transition = Transition(old, new, new_terms_open=True, mapping=mapping)
             population = population.renamed(mapping.renames)
             population = population.after(transition, Census.take(new, after, frozenset()))

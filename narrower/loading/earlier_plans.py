@@ -29,6 +29,8 @@ class Migration(NamedTuple):
     """Gives the schema before it and the ontology after it."""
     schemas: Callable[[], tuple[Schema, Schema]]
     """Gives the knowledge base's schema before it and after it."""
+    settled: Callable[[], frozenset[Term]] = frozenset
+    """Gives the terms that it did not count as new, as they came with an added file."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def followed(
     waiting = history.taken_up_again(term for term in moved if term in data.terms)
     result = _substituted(data, {term: _waiting(term) for term in waiting})
     withdrawn, stages = data.quads[:0], []
-    for number, (plan, start, versions, _) in enumerate(migrations, 1):
+    for number, (plan, start, versions, *_) in enumerate(migrations, 1):
         back = {_waiting(term): term for term, last in waiting.items() if last == number}
         result = _substituted(result, back)
         stages.append(result)

@@ -12,10 +12,16 @@ from kbstore.storage.documents import ontology_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.loading.earlier_plans import Migration
 from narrower.plans import Plan
-from narrower.rdf.terms import Triple
+from narrower.possibilities.profiles import Assumption
+from narrower.rdf.digests import digest
+from narrower.rdf.terms import Term, Triple
 from narrower.schema.ontology import Usage
 from narrower.schema.renames import VersionKey
+from narrower.schema.replacing import Replacement
 from narrower.schema.schema import Schema
+
+ADDS_FILES = "adds_files"
+"""In an upgrade's details: it added a file beside those that it kept."""
 
 # What people did statement by statement outlives a fresh export, whichever door it came through.
 _BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
@@ -43,7 +49,19 @@ def _migration(upgrade: Changeset) -> Migration:
         version.previous.pk,
         lambda: (revisions.compiled(before).schema, ontology_of(version)),
         partial(_schemas, before, upgrade.revision_id, version.previous),
+        partial(_settled, upgrade),
     )
+
+
+def _settled(upgrade: Changeset) -> frozenset[Term]:
+    version = upgrade.revision.version
+    if not upgrade.details.get(ADDS_FILES) or version.kb.assume != Assumption.SPECIFIC:
+        return frozenset()
+    assert version.previous is not None
+    before, after = (ontology_of(each).modules for each in (version.previous, version))
+    kept = {digest(module.dataset) for module in before}
+    uploads = [module for module in after if digest(module.dataset) not in kept]
+    return Replacement.of(before, uploads).added_terms()
 
 
 def _schemas(before: int, after: int, previous: Version) -> tuple[Schema, Schema]:

@@ -18,6 +18,7 @@ from kbstore.editing.saving import save
 from kbstore.files import Files
 from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.queries.history.refusals import kept_false
+from kbstore.queries.ontology.earlier_plans import ADDS_FILES
 from kbstore.scope import Scope, StatementSet, plan_digest
 from kbstore.storage.documents import (
     dropped_after,
@@ -46,8 +47,6 @@ from narrower.rdf.prefixes import with_new_version
 from narrower.rdf.reading import File
 from narrower.rdf.terms import Term
 from narrower.schema.ontology import Ontology
-
-_ADDS_FILES = "adds_files"
 
 
 class UpgradePreview(NamedTuple):
@@ -177,7 +176,7 @@ class Upgrade:
                 "direct": bool(outcome.context.change.since),
             }
             if self.ontology.added:
-                store.details[_ADDS_FILES] = True
+                store.details[ADDS_FILES] = True
             store.details |= in_details(misfits)
             done = store.commit(Changeset.Action.UPGRADE, summary or f"Upgraded to {version.title}")
             save_misfits(store, done, outcome.data.added, misfits)
@@ -266,5 +265,5 @@ class Upgrade:
 
 def _last_curated(store: Snapshot) -> Changeset:
     """The newest changeset that is not an upgrade. Adding a file counts as supplying an import."""
-    is_other = ~Q(action=Changeset.Action.UPGRADE) | Q(details__has_key=_ADDS_FILES)
+    is_other = ~Q(action=Changeset.Action.UPGRADE) | Q(details__has_key=ADDS_FILES)
     return store.changesets.filter(is_other).latest("id")

@@ -1,6 +1,6 @@
 """Two versions of a hierarchy drawn as one, with only the branches in which something changed."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Container, Iterator, Mapping, Set
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -39,10 +39,12 @@ def outline(
     new_names: Mapping[Term, Term],
     only: Set[Term] | None = None,
     most: int | None = None,
+    stubs: Container[Term] = (),
 ) -> tuple[Node, ...]:
     """A removed term is drawn where it stood, and any other where it now stands.
 
     Changes are marked `only` on those terms. If more than `most` are added, they are only counted.
+    `stubs` are deprecated, and have left the hierarchy for that reason.
     """
     was = {new_names.get(term, term): term for term in old.members(old.candidates)}
 
@@ -63,6 +65,7 @@ def outline(
         else ()
         for term, above in parents.items()
     }
+    marks |= {term: (Mark.DEPRECATED,) for term in marks if term in stubs and term not in new}
     just_added = {term for term, its in marks.items() if its == (Mark.ADDED,)}
     undrawn = just_added if most is not None and len(just_added) > most else set()
 

@@ -60,7 +60,10 @@ def review(
     schema, old, new = contents.schema, contents.ontology.schema(Usage()), ontology.schema(Usage())
     names, thesauri = changes.new_names, old.axioms.concepts | new.axioms.concepts
     changed = _with_another_place(old.axioms, new.axioms) & thesauri
-    concepts = outline(old.concepts, new.concepts, names, changed, _MOST_DRAWN) if changed else ()
+    stubs = {change.term() for change in changes.found.get("Deprecate_Term", ())}
+    concepts = (
+        outline(old.concepts, new.concepts, names, changed, _MOST_DRAWN, stubs) if changed else ()
+    )
     terms = {case.term for case in proposal.cases}.union(
         *((*s.classes.terms, *s.properties.terms, *s.individuals) for s in (schema, new))
     )

@@ -5,7 +5,9 @@ import random
 import pytest
 
 from kbstore.services.data.loads import load_data
+from kbstore.services.ontology.upgrades import Upgrade
 from narrower.errors import BadInput
+from narrower.plans import Plan
 from tests import scenarios, stores
 from tests.turtle import dataset, short, triple
 
@@ -60,6 +62,14 @@ def test_blank_nodes_that_changed_are_asked_again_or_counted_as_lost(ask_new, co
     summary = load_data(kb, export, stores.TESTER, **options).summary
     assert (summary.refinements_gained, summary.refinements_lost) == counts
     assert len(refinements(kb)) == counts[0]
+
+
+def test_the_terms_of_a_file_that_was_added_are_asked_of_nobody():
+    kb = stores.create(dataset(OLD), dataset(":a a :Print ."))
+    more = stores.files(dataset(":Foreign rdfs:subClassOf :Print . :Other a owl:Class ."))
+    Upgrade(kb, more, keep_others=True).apply(Plan(), stores.TESTER)
+    stores.load(kb, dataset(":b a :Print ."), **ASKING)
+    assert not refinements(kb)
 
 
 def test_asking_needs_the_plans():

@@ -152,6 +152,15 @@ def test_a_term_that_an_earlier_version_had_is_not_opened():
     assert not kb.plan(both).steps
 
 
+def test_a_deprecated_concept_that_is_only_a_stub_is_drawn_as_deprecated():
+    state, new = (
+        start(BASE + under(":art", ":c"), DATA),
+        ontology(BASE + ":c owl:deprecated true ."),
+    )
+    found = review(state, new, propose(state, new), "", PREFIXES)
+    assert [node.marks for node in found.concepts] == [(), ("deprecated",)]
+
+
 def test_the_review_counts_the_records_that_carry_a_concept():
     data = ":a dct:subject :etchings, :aquatints ; :genre :etchings . :b dct:subject :aquatints ."
     state = start(BASE + GONE, data)
