@@ -82,7 +82,7 @@ class Namer:
             for term in wanted
             if term in known and not store.schema.defines(term) and not self._glossary[term].label
         }
-        found = {nodes[id_]: name for id_, name in names_of(store, nodes).items()}
+        found = {nodes[id_]: name for id_, name in names_of(store, nodes).items()} if nodes else {}
         for term in wanted:
             number = number_of(store.kb, ids[term]) if term in ids else known.get(term)
             self._names[term] = self._named(term, number, found.get(term))

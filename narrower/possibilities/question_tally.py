@@ -21,7 +21,7 @@ from narrower.possibilities.question_codes import (
     terms_in,
 )
 from narrower.possibilities.questions import Asked, Option, Question, QuestionKey
-from narrower.schema.masks import Mask
+from narrower.schema.masks import Mask, bits
 from narrower.schema.schema import Vocabulary
 
 WHOLE = 1_000_000
@@ -153,20 +153,27 @@ class QuestionTally:
 
     def _options_of(self, key: QuestionKey, span: slice) -> list[Option]:
         vocabulary = key.dimension.vocabulary(self.codes.schema)
-        columns = self.options.values[span][:, [Column.POSSIBLE, Column.LIKELY, Column.KEPT]]
-        rows = zip(
-            terms_in(self.options.keys[span]).tolist(),
-            self._expected_of_options[span].tolist(),
-            columns.tolist(),
-            strict=True,
+        values = self.options.values[span]
+        offered = values[:, Column.POSSIBLE] > 0
+        numbers = terms_in(self.options.keys[span])[offered].tolist()
+        equivalents = {
+            number: tuple(vocabulary.members(others))
+            for number in bits(vocabulary.of_numbers(numbers) & ~vocabulary.leaves)
+            if (
+                others := vocabulary.equivalents[number]
+                & vocabulary.live
+                & ~vocabulary.only(number)
+            )
+        }
+        options = map(
+            Option,
+            [vocabulary.terms[number] for number in numbers],
+            [equivalents.get(number, ()) for number in numbers],
+            values[offered, Column.POSSIBLE].tolist(),
+            self._expected_of_options[span][offered].tolist(),
+            values[offered, Column.LIKELY].tolist(),
+            values[offered, Column.KEPT].tolist(),
         )
-        options = []
-        for number, expected, (possible, likely, kept) in rows:
-            if possible:
-                term, alike = vocabulary.terms[number], vocabulary.equivalents[number]
-                names = vocabulary.members(alike & vocabulary.live) if alike.bit_count() > 1 else ()
-                others = tuple(name for name in names if name != term)
-                options.append(Option(term, others, possible, expected, likely, kept))
         return sorted(options, key=lambda each: (-each.expected, -each.possible, each.term))
 
     @property

@@ -29,6 +29,8 @@ from narrower.schema.masks import has
 KEPT = 5
 """How many options are kept for each instance and stated term."""
 LEAST_KEPT = 0.05
+LEADERS = 6
+"""How many examples an option can show."""
 REAL_EVIDENCE = 0.1
 """A long shot joins the questions if it has a reason that earns this score."""
 
@@ -42,6 +44,7 @@ _ROW = np.dtype(
         ("counted", "?"),
     ]
 )
+_BYTES = np.dtype((np.void, _ROW.itemsize))
 
 
 class Row(NamedTuple):
@@ -122,13 +125,21 @@ class BestScores:
         return found
 
     def of_question(self, code: int) -> Numbers:
-        start, stop = np.searchsorted(self.rows["option"], [code, code + TERMS])
-        return self.rows[start:stop]
+        return self.rows[slice(*self._options.searchsorted((code, code + TERMS)).tolist())]
+
+    @cached_property
+    def leading(self) -> "BestScores":
+        """Only the rows that can be among an option's `leaders`, so that pages sort few."""
+        return replace(self, rows=leaders(self.rows))
+
+    @cached_property
+    def _options(self) -> Numbers:
+        return np.ascontiguousarray(self.rows["option"])
 
     def with_rows(self, subjects: Numbers, rows: Numbers | None = None) -> "BestScores":
         """The same, with these rows or none in place of all that these subjects have."""
-        others = self.rows[~np.isin(self.rows["subject"], subjects)]
-        return replace(self, rows=others if rows is None else _in_order(np.append(others, rows)))
+        others = self.rows.compress(~np.isin(self.rows["subject"], subjects))
+        return replace(self, rows=others if rows is None else _in_order(joined([others, rows])))
 
     def to_bytes(self) -> bytes:
         packed, grounds = BytesIO(), json.dumps(list(self.grounds.values())).encode()
@@ -150,7 +161,19 @@ def are_likely(rows: Numbers) -> Numbers:
 
 
 def joined(blocks: Iterable[Numbers]) -> Numbers:
-    return np.concatenate([np.zeros(0, _ROW), *blocks])
+    """Copying whole rows as bytes is several times faster than field by field."""
+    return np.concatenate([np.zeros(0, _BYTES), *(each.view(_BYTES) for each in blocks)]).view(_ROW)
+
+
+def leaders(rows: Numbers) -> Numbers:
+    """For each option its few highest scores, in order. Different grounds come before repeats."""
+    rows = rows.take(np.lexsort((~rows["score"], rows["ground"], rows["option"])))
+    repeats = np.zeros(len(rows), bool)
+    repeats[1:] = (np.diff(rows["option"]) == 0) & (np.diff(rows["ground"]) == 0)
+    rows = rows.take(np.lexsort((rows["subject"], ~rows["score"], repeats, rows["option"])))
+    options = np.ascontiguousarray(rows["option"])
+    found: Numbers = rows.compress(np.arange(len(rows)) - options.searchsorted(options) < LEADERS)
+    return found
 
 
 def sums_of(rows: Numbers) -> Sums:
@@ -195,7 +218,7 @@ def _placed(codes: Codes, asked: Asked, rows: Numbers) -> Numbers:
 
 
 def _in_order(rows: Numbers) -> Numbers:
-    ordered: Numbers = rows[np.argsort(rows["option"], kind="stable")]
+    ordered: Numbers = rows.take(np.argsort(rows["option"], kind="stable"))
     return ordered
 
 

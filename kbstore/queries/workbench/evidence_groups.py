@@ -52,7 +52,7 @@ def groups(store: Snapshot, key: QuestionKey, among: Numbers | None = None) -> l
         everyone = everyone[np.isin(everyone, pair_keys(*(among - base).T))]
     best = firsts(index.scores(key))
     places = positions_in(everyone, pair_keys(best["subject"], best["other"]))
-    best, rest = best[places != NONE], np.delete(everyone, places[places != NONE])
+    best, rest = best.compress(places != NONE), np.delete(everyone, places[places != NONE])
     terms, found = key.dimension.vocabulary(store.schema).terms, []
     for group in grouped(best):
         term, rows = terms[group.term], group.members + base

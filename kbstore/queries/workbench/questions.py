@@ -4,7 +4,7 @@ All of it works while scores are missing or old. Expected numbers are then 0, or
 """
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,19 +110,14 @@ def rows_of(store: Snapshot, key: QuestionKey) -> QuerySet[Any]:
 def examples(
     store: Snapshot, key: QuestionKey, terms: Iterable[Term], most: int
 ) -> dict[Term, list[Example]]:
-    """For each of these options, the rows with the highest scores. Different reasons come first."""
+    """For each of these options, a few rows with high scores. Different reasons come first."""
     index, base = index_of(store), store.kb.base
-    vocabulary, rows = key.dimension.vocabulary(store.schema), index.scores(key)
-    found, numbers = {}, terms_in(rows["option"])
+    vocabulary, rows = key.dimension.vocabulary(store.schema), index.leaders(key)
+    found, numbers, reason = {}, terms_in(rows["option"]), cache(partial(reason_for, store))
     for term in terms:
-        its = rows[numbers == representative(vocabulary, vocabulary.number[term])]
-        its = its[np.argsort(-its["score"].astype(np.int64), kind="stable")]
-        unlike = np.sort(np.unique(its["ground"], return_index=True)[1])[:most].tolist()
-        chosen = its[[*dict.fromkeys([*unlike, *range(min(most, len(its)))])][:most]]
+        chosen = rows[numbers == representative(vocabulary, vocabulary.number[term])][:most]
         found[term] = [
-            Example(
-                base + s, base + o, reason_for(store, index.ground(base + s, ground)), n / WHOLE
-            )
+            Example(base + s, base + o, reason(index.ground(base + s, ground)), n / WHOLE)
             for s, o, ground, n in chosen[["subject", "other", "ground", "score"]].tolist()
         ]
     return found

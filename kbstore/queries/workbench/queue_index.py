@@ -38,7 +38,7 @@ from narrower.possibilities.question_tally import QuestionTally
 from narrower.possibilities.questions import Asked, QuestionKey, is_asked
 from narrower.possibilities.reach import Reach
 from narrower.propagation.links import Ends
-from narrower.ranking.best_scores import BestScores, joined, placed_again, sums_of
+from narrower.ranking.best_scores import BestScores, joined, leaders, placed_again, sums_of
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
 
@@ -107,6 +107,11 @@ class QueueIndex:
         code, blocks = self.tally.codes.of(key), self._blocks.values()
         return joined(block.standing.of_question(code) for block in blocks if code is not None)
 
+    def leaders(self, key: QuestionKey) -> Numbers:
+        """For each of the question's options, the few scores that make the best examples."""
+        code, found = self.tally.codes.of(key), (b.standing.leading for b in self._blocks.values())
+        return leaders(joined(each.of_question(code) for each in found if code is not None))
+
     def likely(self) -> Numbers:
         """Those of all questions that are likely or sure."""
         return joined(block.standing.likely for block in self._blocks.values())
@@ -125,9 +130,19 @@ class _Kept:
 
 
 _kept: WeakKeyDictionary[CompiledRevision, _Kept] = WeakKeyDictionary()
+_given: WeakKeyDictionary[Snapshot, QueueIndex] = WeakKeyDictionary()
 
 
 def index_of(store: Snapshot) -> QueueIndex:
+    """The same for as long as a reader's snapshot lasts, so that a page agrees with itself."""
+    if isinstance(store, Transaction):
+        return _up_to_date(store)
+    if store not in _given:
+        _given[store] = _up_to_date(store)
+    return _given[store]
+
+
+def _up_to_date(store: Snapshot) -> QueueIndex:
     kept, stamps = _kept.setdefault(store.compiled, _Kept()), frozenset(_stamps(*store.kb.ids))
     with kept.lock:
         index = kept.index

@@ -25,7 +25,9 @@ from narrower.possibilities.claims import term_of, topic_of
 from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.ranking import Case, Scored
+from narrower.ranking.options import contests
 from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import union
 
 
 class TableRow(NamedTuple):
@@ -135,8 +137,10 @@ def _cases(store: Snapshot, asked: Sequence[_Asked]) -> dict[_Asked, Case]:
             )
             vocabulary = dimension.vocabulary(schema)
             refinements = of_kind(Kind.REFINEMENT, possible, certain, vocabulary)
-            if refinements & vocabulary.bit(each.term):
-                cases[each] = Case(dimension, nodes, certain, refinements)
+            # A record's other values have no bearing on this term's score.
+            parts = contests(dimension, vocabulary, certain, refinements)
+            if rivals := union(terms for _, terms in parts if terms & vocabulary.bit(each.term)):
+                cases[each] = Case(dimension, nodes, certain, rivals)
     return cases
 
 

@@ -44,6 +44,7 @@ class AskedLife(Life):
             assert counts(found) == counts(self.library.questions())
             for question in found:
                 self._check_groups(store, question)
+        with reading(self.kb) as store:
             followed = queue_index._kept.pop(store.compiled)
             assert [q.to_json() for q in questions.everything(store)] == [
                 q.to_json() for q in found
