@@ -40,7 +40,7 @@ def _tate(folder: Path, share: float) -> Inputs:
 _TRIALS = {
     "bibframe": corpus.bibframe,
     **{f"soda-{seed}": partial(_soda, seed=seed) for seed in range(3)},
-    "tate-tenth": partial(_tate, share=0.1),
+    "tate-sample": partial(_tate, share=0.05),
     "tate": partial(_tate, share=1),
 }
 

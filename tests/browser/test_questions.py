@@ -26,6 +26,12 @@ def test_a_question_from_its_card_to_the_download(browser, installation, tmp_pat
     )
     before = set(installation.run("kb", "export", "g").stdout.splitlines())
     installation.run("kb", "upgrade", "g", tmp_path / "2.ttl")
+    advice = tmp_path / "advice.tsv"
+    advice.write_text(
+        "subject\tpredicate\tobject\tscore\n"
+        + "".join("\t".join((*triple, "0.95\n")) for triple in gallery.ADVISED)
+    )
+    installation.run("kb", "advise", "g", advice, "--name", "classifier")
     with visit(browser, installation) as page:
         page.goto("/kb/g/curate")
         expect(page.locator("#work-left")).to_contain_text("likely")

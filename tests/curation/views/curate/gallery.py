@@ -62,13 +62,15 @@ def typed(class_, names):
     return {(term(f":{name}"), RDF.type, term(f":{class_}")) for name in names}
 
 
+ADVISED = typed("Albumen", ALBUMEN) | typed("Cyanotype", CYANOTYPES)
+"""With advice on these, what is likely does not hang on the ranking's weights."""
+
+
 def gallery(second=SECOND, data=DATA, scored=True):
     kb = stores.create(dataset(FIRST), dataset(data), "gallery")
     stores.upgrade(kb, dataset(second))
     if scored:
-        # With advice, what is likely does not hang on the ranking's weights.
-        true = typed("Albumen", ALBUMEN) | typed("Cyanotype", CYANOTYPES)
-        stores.advise(kb, dict.fromkeys(true, 0.95))
+        stores.advise(kb, dict.fromkeys(ADVISED, 0.95))
         score_all(kb)
     return kb
 
