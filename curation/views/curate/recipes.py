@@ -18,9 +18,8 @@ from kbstore.jobs import deciding, sizes
 from kbstore.models import RecipeRow, Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
-from kbstore.queries.numbers import number_of_schema_term
 from kbstore.queries.recipes import proposals
-from kbstore.queries.recipes.counter_examples import first_named, settled
+from kbstore.queries.recipes.counter_examples import broader_number, first_named, settled
 from kbstore.queries.recipes.matches import examples, matches
 from kbstore.queries.recipes.saved import Recipe, Saved, saved_recipes, why_no_recipe
 from kbstore.queries.workbench.shown import Shown
@@ -136,7 +135,7 @@ def _card(request: Request, store: Snapshot, namer: Namer, recipe: Recipe) -> di
         "recipe": recipe,
         "sentence": recipe.readable(store, label),
         "among": recipe.selection.stated and label(recipe.selection.stated),
-        "number": number_of_schema_term(store, recipe.selection.term),
+        "broader": past.unasked and broader_number(store, recipe.selection),
         "query": query_of(store, recipe.selection),
         "matches": found,
         "settled": past,

@@ -115,6 +115,12 @@ def broader_than(store: Snapshot, selection: Selection) -> Mask:
     return vocabulary.bit(selection.stated) or vocabulary.lowest(above)
 
 
+def broader_number(store: Snapshot, selection: Selection) -> int | None:
+    """The number of one of those terms."""
+    terms = selection.dimension.vocabulary(store.schema).members(broader_than(store, selection))
+    return store.compiled.numbers[terms[0]] if terms else None
+
+
 def _carrying(store: Snapshot, selection: Selection, terms: Mask) -> QuerySet[Any, Any]:
     """The subjects of which one of these terms is stated."""
     dimension = selection.dimension

@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef
 
 from kbstore.db import bulk
+from kbstore.models import Statement
 from kbstore.queries.recipes.counter_examples import Ids, broader_than
 from kbstore.queries.recipes.saved import Recipe
 from kbstore.queries.workbench.path_filters import passing
@@ -33,7 +34,7 @@ class Matches(NamedTuple):
     doubtful: Ids
     """Those of them for which the evidence says otherwise."""
     caution: str
-    """Why it may have come to match more than was meant."""
+    """Why it may have come to match other records than were meant."""
 
     @property
     def is_due(self) -> bool:
@@ -45,7 +46,7 @@ def matches(
 ) -> Matches:
     offered = offered_by_rows(store, recipe.selection)
     if not offered.size:
-        return Matches(offered, 0, [], "")
+        return Matches(offered, 0, [], _unused(store, recipe, label))
     voted = _voted(store, recipe, user) if user and store.kb.votes_needed > 1 else 0
     return Matches(offered, voted, _doubtful(store, recipe), _caution(store, recipe, label))
 
@@ -97,6 +98,14 @@ def _doubtful(store: Snapshot, recipe: Recipe) -> Ids:
     return [
         (s, o) for s, o in rows[np.isin(pair_keys(*(rows - store.kb.base).T), against)].tolist()
     ]
+
+
+def _unused(store: Snapshot, recipe: Recipe, label: Callable[[Term], str]) -> str:
+    for each in recipe.selection.filters:
+        for predicate, _ in () if each.absent else each.path.steps:
+            if not Statement.objects.filter(predicate=store.term_id(predicate)).exists():
+                return f"No record has the property {label(predicate)} now."
+    return ""
 
 
 def _caution(store: Snapshot, recipe: Recipe, label: Callable[[Term], str]) -> str:

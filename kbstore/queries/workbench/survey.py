@@ -32,7 +32,7 @@ STATEMENTS = 8_000
 _FIRST_ROWS = 250
 _HUB = 150
 """With more statements than this in one direction, a node is not followed further that way."""
-_LONGEST_TEXT = 2_000
+_LONGEST_TEXT, _LONGEST_WORD = 2_000, 60
 
 Rows = int
 Ends = dict[int, Rows]
@@ -112,7 +112,7 @@ class Survey:
             for word, rows in by_word.items():
                 # Where a word is mostly that of one artist's name, the artist is the better facet.
                 is_own = rows & rows - 1 and by_name[word] * 2 <= rows.bit_count()
-                if is_own and len(word) > 1 and not word.isdigit():
+                if is_own and 1 < len(word) <= _LONGEST_WORD and not word.isdigit():
                     found[Feature(way, Test.WORDS, word)] = rows
         return found
 
@@ -131,7 +131,7 @@ class Survey:
                     found[Feature(way, Test.VALUE, node)] = ends[node]
                 for words in map(whole_words, names[node]):
                     if len(sought) == 1:
-                        completed = [word for word in words if sought[0] in word]
+                        completed = [w for w in words if sought[0] in w and len(w) <= _LONGEST_WORD]
                     else:
                         completed = [" ".join(parts)] if sought and {*sought} <= {*words} else []
                     for word in completed:

@@ -6,6 +6,7 @@ import pytest
 
 from kbstore.jobs import sizes
 from kbstore.models import Changeset, RecipeRow
+from kbstore.services.curating import comments
 from kbstore.services.curating.scoring import score_all
 from narrower.rdf.vocabulary import RDF
 from tests import stores
@@ -89,13 +90,15 @@ def test_after_a_fresh_export_it_shows_what_it_matches_now(kb, ann):
     stores.load(kb, dataset(records(range(12))), replace=True)
     assert "2 more pass the filter, but are not asked" in ann.open("curate/recipes").text
 
-    stores.load(kb, dataset(records(range(18))), "open", replace=True)
+    export = dataset(records(range(18)))
+    stores.load(kb, export, replace=True, follow_plans=True, ask_new=True)
     assert "1 saved recipe can decide 2 open suggestions" in ann.open("curate/recipes/due").text
     for path in ("", "curate", "data"):
         assert "curate/recipes/due" in ann.open(path).response.text, path
     before = stated(kb)
     ann.open("curate/recipes").press("Accept 2")
     assert stated(kb) - before == etchings(12, 14)
+    assert "Print" in ann.open("curate/recipes").follow("Look again").text
 
 
 def test_other_rows_than_were_shown_are_not_decided(kb, ann):
@@ -171,14 +174,16 @@ def test_one_whose_term_is_retired_says_so(kb, ann):
     assert stale.press("Accept 2").status == 409
 
 
-def test_an_absence_that_has_come_to_hold_for_all_is_not_applied_with_the_others(kb, ann):
+def test_it_warns_once_an_export_has_put_the_data_elsewhere(kb, ann):
     save(ann, "No woodcuts", "woodcut", ":Woodcut", "not.", decision="reject")
+    save(ann)
     assert "Check it" not in ann.open("curate/recipes").text
     stores.load(kb, dataset(records(range(6)).replace(":medium", ":how")), replace=True)
     assert "Every record now passes the filter medium does" in ann.open("curate/recipes").text
+    assert "No record has the property medium now" in ann.open("curate/recipes").text
 
 
-def test_in_crowd_mode_it_casts_votes_and_leaves_flagged_records_out(kb, ann, bob):
+def test_in_crowd_mode_it_casts_votes(kb, ann, bob):
     save(ann)
     applying = ann.open("curate/recipes")
     type(kb).objects.update(votes_needed=2)
@@ -190,6 +195,24 @@ def test_in_crowd_mode_it_casts_votes_and_leaves_flagged_records_out(kb, ann, bo
     bob.open("curate/recipes").press("Accept 2")
     assert stated(kb) - before == etchings(0, 2)
     assert kb.changesets.latest("id").reason == "Recipe “Etchings”"
+
+
+def test_a_record_that_waits_for_a_reviewer_is_left_out(kb, ann):
+    save(ann)
+    before, stale = stated(kb), ann.open("curate/recipes")
+    comments.flag(kb, ann.number(term(":p0")), "Not sure", stores.TESTER)
+    refused = stale.press("Accept 2")
+    assert "“Sheet 0” waits for a reviewer" in refused.notice
+    assert "Left for a reviewer: 1" in refused.press("Accept 1").notice
+    assert stated(kb) - before == etchings(2)
+
+
+def test_a_recipe_about_pairs_has_its_counter_examples(kb, ann):
+    save(ann, "Etchers", asked=":etcher")
+    stores.decide(kb, "reject", (term(":p0"), term(":etcher"), term(":a0")))
+    done = ann.open("curate/recipes").press("Accept 1")
+    assert "1 that is settled agrees with it. 1 counter-example" in done.text
+    assert "It was rejected for Sheet 0 → a0." in done.text
 
 
 def test_a_large_one_is_applied_by_a_job(kb, ann, monkeypatch, run_jobs):
