@@ -37,7 +37,10 @@ class Impact:
         self._used = [hierarchy.mask(statements) for hierarchy in self._hierarchies]
         self._statements, self._new_names = statements, new_names
         self._old_names = {new: old for old, new in new_names.items()}
-        self._concepts = statements.keys() & self._old.axioms.concepts
+        axioms, types = self._old.axioms, self._data.term_counts().classes
+        values = (axioms.concepts | axioms.classes) - axioms.datatypes
+        self._concepts = (statements.keys() & values) - types.keys()
+        """The concepts in use, with the classes that are used only as values."""
         self._twice: dict[Term, Counter[Term]] = defaultdict(Counter)
         """For each predicate, its statements by object, where both are among the counted terms."""
         texts = self._data.terms.texts
@@ -58,7 +61,8 @@ class Impact:
         return self.carrying(terms) if terms <= self._concepts else 0
 
     def carrying(self, concepts: Collection[Term]) -> int:
-        found = [self._carriers[term] for term in concepts if term in self._carriers]
+        used = (term for term in concepts if term in self._concepts)
+        found = [self._carriers[term] for term in used if term in self._carriers]
         return len(distinct(np.concatenate(found))) if found else 0
 
     @cached_property
@@ -75,7 +79,9 @@ class Impact:
             return {term for part in change.contains for term in self._terms(part)}
         if not _can_matter(change):
             return set()
-        terms = {*change.terms, *(self._old_names.get(term, term) for term in change.terms)}
+        # Naming a successor does nothing to the statements that have it already.
+        about = change.terms[:1] if change.category is Category.RETIRED else change.terms
+        terms = {*about, *(self._old_names.get(term, term) for term in about)}
         if change.category is Category.MOVED:
             terms = set(filter(self._has_other_ancestors, terms))
         if change.category in _INHERITED:

@@ -94,7 +94,7 @@ def review(
                 tuple(sorted(before[term])),
                 tuple(sorted(after[term])),
                 statements.get(term, 0),
-                impact.carrying([term]) if term in thesauri and term in statements else 0,
+                impact.carrying([term]),
             )
             for term in sorted(terms)
         ),

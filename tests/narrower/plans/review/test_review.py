@@ -100,3 +100,20 @@ def test_terms_are_found_by_label_and_never_guessed():
         index.meant_by("Twin", classes)
     with pytest.raises(BadInput, match="No term that fits"):
         index.meant_by("Bank", classes)
+
+
+def test_what_has_no_effect_on_the_data_does_not_touch_it():
+    same = ":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :Old a owl:Class . :p a rdf:Property ."
+    found = reviewed(
+        same + ":p rdfs:domain rdfs:Resource .",
+        ":x a :A ; :p :A .",
+        same + ":A rdfs:subClassOf :C . :Old dct:isReplacedBy :A .",
+    )
+    weights = {item.name: item.statements for group in found.changes.groups for item in group.items}
+    assert weights == {"Delete_Domain": 0, "Add_Superclass": 0, "Add_Replacement": 0}
+
+
+def test_a_class_that_is_only_a_value_is_counted_in_records():
+    found = reviewed(":A a owl:Class .", ":x :p :A ; :q :A .", ":A a owl:DeprecatedClass .")
+    retired = found.changes.groups[0].items[0]
+    assert (retired.name, retired.statements, retired.records) == ("Deprecate_Term", 2, 1)
