@@ -11,7 +11,7 @@ from django.db import connection
 from django.db.models import Model, QuerySet
 
 from kbstore.db.lookups import id_list
-from narrower.arrays import Numbers, distinct
+from narrower.arrays import Numbers, distinct, ends_of
 
 Columns = Mapping[str, Numbers | int]
 """By column name: an array, or one value for every row."""
@@ -51,6 +51,11 @@ def fetch_pair_keys(rows: QuerySet[Any, Any], base: int) -> Numbers:
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {joined} FROM ({sql}) AS found", params)
         return np.sort(np.fromstring(cursor.fetchone()[0] or "", np.int64, sep=","))
+
+
+def fetch_ends(rows: QuerySet[Any, Any], base: int) -> Numbers:
+    """The same as rows of the two ids."""
+    return np.column_stack(ends_of(fetch_pair_keys(rows, base))) + base
 
 
 def fetch_among(rows: QuerySet[Any, Any], column: str, ids: Numbers, *columns: str) -> Numbers:

@@ -26,7 +26,7 @@ def firsts(rows: Numbers) -> Numbers:
     """Of the best scores within one question, that of each instance's or pair's best option."""
     pairs = pair_keys(rows["subject"], rows["other"])
     order = np.lexsort((rows["place"], pairs))
-    best: Numbers = rows.take(order[np.unique(pairs[order], return_index=True)[1]])
+    best: Numbers = rows.take(order[np.diff(pairs[order], prepend=-1) != 0])
     return best
 
 

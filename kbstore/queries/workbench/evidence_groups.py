@@ -17,6 +17,9 @@ from narrower.ranking.groups import firsts, grouped
 from narrower.ranking.suggestion import Confidence
 from narrower.rdf.terms import Term
 
+_FEW = 5_000
+"""So many rows are looked up one by one, and not among all of their question's."""
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -47,10 +50,16 @@ def groups(store: Snapshot, key: QuestionKey, among: Numbers | None = None) -> l
     The likely groups come first, and the one with no evidence last.
     """
     index, base = index_of(store), store.kb.base
-    everyone = bulk.fetch_pair_keys(rows_of(store, key), base)
+    asked = rows_of(store, key)
+    if among is not None and len(among) <= _FEW:
+        asked = asked.filter(s__among=among[:, 0])
+    everyone = bulk.fetch_pair_keys(asked, base)
     if among is not None:
         everyone = everyone[np.isin(everyone, pair_keys(*(among - base).T))]
-    best = firsts(index.scores(key))
+    scores = index.scores(key)
+    if among is not None:
+        scores = scores.compress(np.isin(scores["subject"], among[:, 0] - base))
+    best = firsts(scores)
     places = positions_in(everyone, pair_keys(best["subject"], best["other"]))
     best, rest = best.compress(places != NONE), np.delete(everyone, places[places != NONE])
     terms, found = key.dimension.vocabulary(store.schema).terms, []

@@ -84,7 +84,7 @@ class Offering:
 
 def offered_by_rows(store: Snapshot, selection: Selection, *, any_flag: bool = True) -> Offered:
     """The offer whose fingerprint is a digest of its rows, and so holds without a page."""
-    rows = bulk.fetch(decidable(store, selection), "s", "o")
+    rows = bulk.fetch_ends(decidable(store, selection), store.kb.base)
     held = flagged(store, selection).count() if any_flag else 0
     return Offered(len(rows), held, fingerprint_of_rows(store, selection, rows))
 

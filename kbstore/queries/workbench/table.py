@@ -172,7 +172,7 @@ def _votes_on(store: Snapshot, asked: Sequence[_Asked], voter: str) -> list[list
 
 def row_ids(store: Snapshot, selection: Selection) -> Numbers:
     """The ids of subject and other end of all rows that match."""
-    return bulk.fetch(matching(store, selection), "s", "o")
+    return bulk.fetch_ends(matching(store, selection), store.kb.base)
 
 
 def still_open(store: Snapshot, selection: Selection, rows: tuple[Row, ...]) -> tuple[Row, ...]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from kbstore.confirmation import NotAsShown
@@ -193,3 +194,15 @@ def test_what_is_opened_is_due_to_be_scored():
     assert totals(kb).scored
     open_under(kb, Opening(term(":Print")), stores.TESTER)
     assert not totals(kb).scored
+
+
+@pytest.mark.parametrize("few", [0, 100])
+def test_groups_among_the_rows_that_pass_a_filter(scored, few, monkeypatch):
+    monkeypatch.setattr("kbstore.queries.workbench.evidence_groups._FEW", few)
+    with reading(scored) as store:
+        ids = store.terms.ids(map(term, (":quay", ":dune", ":one"))).values()
+        found = groups(store, PRINTS, np.array([(id_, scored.base) for id_ in ids]))
+        assert [[short(store.terms.text(s)) for s, _ in g.rows] for g in found] == [
+            [":quay"],
+            [":dune"],
+        ]
