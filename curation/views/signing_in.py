@@ -74,7 +74,7 @@ class SetPassword(auth.PasswordResetConfirmView):
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         """The link shows whose account it is, so it can also connect that to the provider."""
-        if "connect" in request.POST:
+        if "connect" in request.POST and self.user:
             return start_connecting(request, self.user)
         require_passwords()
         return super().post(request, *args, **kwargs)

@@ -60,8 +60,11 @@ def connect(user: User, person: Person) -> None:
             if earlier.is_superuser or earlier.memberships.exists():
                 raise Conflict(f"That sign-on belongs to the account {earlier.username} already.")
             earlier.sign_ons.filter(issuer=person.issuer).delete()
-        found = {"user": accounts.require_active(user), "issuer": person.issuer}
-        SignOn.objects.update_or_create(**found, defaults={"subject": person.subject})
+        SignOn.objects.update_or_create(
+            user=accounts.require_active(user),
+            issuer=person.issuer,
+            defaults={"subject": person.subject},
+        )
 
 
 def _known(person: Person) -> User | None:
