@@ -10,7 +10,6 @@ from narrower.plans.routes import Routes
 from narrower.possibilities.contents import Contents
 from narrower.rdf.blank_groups import blank_groups, paired_groups, with_blank_nodes
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
 from narrower.serializing import Serializable
 from narrower.text import counted
@@ -45,9 +44,9 @@ def about_upload(before: Contents, new: Ontology, routes: Routes) -> Iterator[No
 
 
 def about_versions(old: Ontology, new: Ontology, routes: Routes) -> Iterator[Notice]:
-    if _is_same(old, new):
-        yield Notice(NoticeKind.SAME_VERSION, "This is the same version as the current one.")
     before, after = _vocabulary(old), _vocabulary(new)
+    if before == after and _is_same(old, new):
+        yield Notice(NoticeKind.SAME_VERSION, "This is the same version as the current one.")
     shared = sum(routes.end(term) in after for term in before)
     if before and (not shared or shared < _LEAST_SHARED * min(len(before), len(after))):
         yield Notice(
@@ -69,7 +68,7 @@ def about_data(namespaces: Iterable[NearNamespace], ontology: Ontology) -> Itera
 
 
 def _is_same(old: Ontology, new: Ontology) -> bool:
-    before, after = old.graph.triples, new.graph.triples
+    before, after = set(old.dataset.triples()), new.graph.triples
     differing = before ^ after
     if len(before) != len(after) or len(with_blank_nodes(differing)) < len(differing):
         return False
@@ -77,9 +76,5 @@ def _is_same(old: Ontology, new: Ontology) -> bool:
 
 
 def _vocabulary(ontology: Ontology) -> set[Term]:
-    axioms = ontology.axioms
-    return {
-        term
-        for term in axioms.classes | axioms.properties | axioms.concepts
-        if not is_built_in(term)
-    }
+    """It is read from the files' rows, so that the old version need not be indexed for this."""
+    return set[Term]().union(*(module.terms for module in ontology.modules))

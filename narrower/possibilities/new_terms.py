@@ -5,6 +5,8 @@ from collections import defaultdict
 from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, bits, has, union
 
+_FEW = 1_000
+
 
 class NewTerms:
     """It finds those that are open to an instance without looking at the others."""
@@ -26,15 +28,20 @@ class NewTerms:
             *others, last = bits(above)
             self._groups[last].append((others, hierarchy.of_numbers(numbers)))
         self._indexed = hierarchy.of_numbers(self._groups)
+        self._are_runs = not hierarchy.is_small
 
     def below_only(self, terms: Mask) -> Mask:
         """The new terms that have no old term at or above them except these.
 
         With each of these, the set must hold every old term above it.
         """
+        # Looking up a few members is quicker than intersecting their many short runs.
+        are_few = self._are_runs and terms.bit_count() <= _FEW
         return self._below_none | union(
             group
-            for last in bits(terms & self._indexed)
+            for last in (
+                self._groups.keys() & bits(terms) if are_few else bits(terms & self._indexed)
+            )
             for others, group in self._groups[last]
             if not others or all(has(terms, other) for other in others)
         )

@@ -14,7 +14,7 @@ from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput
 from narrower.possibilities.reach import most_specific
 from narrower.rdf.terms import Term, Triple
-from narrower.schema.masks import Mask, has, union
+from narrower.schema.masks import Mask, has, image, union
 from narrower.schema.schema import Schema
 
 Holder = tuple[Term, Term]
@@ -88,13 +88,18 @@ def parts_of(schema: Schema, predicate: Term, values: Values) -> list[ValuePart]
         return []
     certain = values.certain(schema)
     specific = most_specific(concepts, certain)
+    if possible.bit_count() < certain.bit_count():
+        # In a deep thesaurus a record has dozens of certain concepts, and few have a part.
+        certain &= image(possible, concepts.parents) | concepts.succeeded
+        specific &= certain
     parts, taken = [], union(())
     for group, narrower in ((specific, True), (certain & ~specific, False)):
         for number in reversed(concepts.in_order(concepts.one_of_each(group, values.stated))):
-            own = possible & concepts.down[number]
-            if own and not narrower:
-                children = own & concepts.children(number)
-                own = own & ~taken | (children and own & concepts.below(children))
+            if narrower:
+                own = possible & concepts.down[number]
+            elif own := possible & concepts.children(number):
+                # Whatever else is possible below it lies below a lower certain concept.
+                own = possible & concepts.below(own)
             # A successor that a plan asks about refines the retired term without lying below it.
             if has(concepts.succeeded, number):
                 own |= possible & concepts.below(concepts.successors(concepts.only(number)))

@@ -51,6 +51,7 @@ class Hierarchy:
         """The set of the term with this number alone."""
         self.of_numbers: Callable[[Iterable[int]], Mask] = closure.of
         self.everything = self.of_numbers(range(len(positions)))
+        self._on_cycles = self.of_numbers(numbers[p] for c in components if len(c) > 1 for p in c)
         self.leaves: Mask = closure.leaves
         """The terms that have no other at or below them."""
         self.up: Table = closure.up
@@ -109,6 +110,8 @@ class Hierarchy:
     def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:
         """These without repeats: of equivalent terms a preferred one, or else the first."""
         if not self._has_equivalents:
+            return mask
+        if not mask & self._on_cycles:
             return mask
         alike = (self.equivalents[number] & mask for number in bits(mask))
         return self.of_numbers(next(bits(terms & preferred or terms)) for terms in alike)

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from heapq import heappop, heappush
-from itertools import accumulate, chain
+from itertools import accumulate, chain, starmap
 
 from narrower.caching import Cache, cached
 from narrower.schema.masks import Mask, bits, has
@@ -111,14 +111,14 @@ class RunClosure:
 
     def _above(self, mask: Mask) -> Mask:
         runs = list(runs_of(self._with_equivalents(mask)))
-        leaving, chain_top = self._parents.leaving, self._chain_top
-        waiting = list({p for start, stop in runs for p in leaving(start, stop) if p < start})
+        targets, starts, chain_top = self._parents.targets, self._parents.starts, self._chain_top
+        waiting = list({p for a, b in runs for p in targets[starts[a] : starts[b]] if p < a})
         stops: dict[int, int] = {}
         for number in waiting:
             top = chain_top[number]
             if top not in stops:
                 stops[top] = number + 1
-                waiting += leaving(top, top + 1)
+                waiting += targets[starts[top] : starts[top + 1]]
             elif number >= stops[top]:
                 stops[top] = number + 1
         return Runs.covering([*runs, *stops.items()])
@@ -146,9 +146,16 @@ class RunClosure:
         return Runs.covering(found)
 
     def lowest(self, mask: Mask) -> Mask:
-        parents = [self._parents.leaving(*run) for run in runs_of(mask & ~self._on_cycles)]
-        parents += map(self._stated_parents, bits(mask & self._on_cycles))
-        return mask & ~self._above(Runs.of(set(chain.from_iterable(parents))))
+        """Only parents outside the set need following, so certain terms take no walk."""
+        targets, starts = self._parents.targets, self._parents.starts
+        runs = list(runs_of(mask & ~self._on_cycles))
+        parents = set(chain.from_iterable([targets[starts[a] : starts[b]] for a, b in runs]))
+        members = set(chain.from_iterable(starmap(range, runs)))
+        for number in bits(mask & self._on_cycles):
+            parents.update(self._stated_parents(number))
+        lowest = Runs.of(members - parents) | mask & self._on_cycles
+        outside = parents - members
+        return lowest & ~self._above(Runs.of(outside)) if outside else lowest
 
     def highest(self, mask: Mask) -> Mask:
         tops = (
