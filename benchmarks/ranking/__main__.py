@@ -27,8 +27,6 @@ from narrower.ranking import Confidence, Ranker
 from narrower.ranking.weights import Weights
 
 _SEEDS = range(5)
-_MOST_SCORED = 1500
-"""The instances of one trial whose suggestions are judged."""
 
 
 class Result(NamedTuple):
@@ -61,19 +59,19 @@ def main() -> None:
 def result_of(trial: Trial, weights: Weights) -> Result:
     ranker = Ranker(trial.inputs.state.schema, trial.inputs.glossary, weights)
     tenths = [trial.after_a_share(seed) for seed in _SEEDS]
-    model = ranker.model(trial.evidence)
+    model, most = ranker.model(trial.evidence), trial.sample_size
     return Result(
-        first_suggestions(model, trial, _MOST_SCORED),
-        [first_suggestions(ranker.model(t.evidence, model), t, _MOST_SCORED) for t in tenths],
-        (by_ngrams(trial, _MOST_SCORED), by_ngrams(tenths[0], _MOST_SCORED)),
+        first_suggestions(model, trial, most),
+        [first_suggestions(ranker.model(t.evidence, model), t, most) for t in tenths],
+        (by_ngrams(trial, most), by_ngrams(tenths[0], most)),
     )
 
 
 def report(results: dict[str, Result], picture: Path | None) -> None:
     groups = defaultdict(list)
     for name, result in results.items():
-        is_building = name.removesuffix(", thinned") in corpus.BUILDINGS
-        kind = "Buildings, thinned" if name.endswith("thinned") else "Buildings"
+        is_building = name.partition(",")[0] in corpus.BUILDINGS
+        kind = "Buildings, thinned" if "thinned" in name else "Buildings"
         groups[kind if is_building else name].append(result)
     buildings = {name: [results[name]] for name in corpus.BUILDINGS}
     table(

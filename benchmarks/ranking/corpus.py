@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.ranking.inputs import Inputs, cut, deep_terms, some_leaves
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, _Classes
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, values_of
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import DCTERMS, RDF, Namespace
@@ -16,19 +16,10 @@ BUILDINGS = ("soda-1.2", "gtc-1.2", "mortar-1", "mortar-11", "mortar-15", "morta
 _BF = Namespace("http://id.loc.gov/ontologies/bibframe/")
 
 
-class _V(_Classes):
-    def vocabulary(self, schema):
-        return schema.concepts
-
-
-def values_of(p):
-    return _V(p, "value")
-
-
 def everything(folder: Path) -> list[Inputs]:
     return [
         *buildings(folder),
-        *thinned_buildings(folder),
+        *(each for seed in range(3) for each in thinned_buildings(folder, seed=seed)),
         *schema_org(folder),
         *amon_carter(folder),
         bibframe(folder),
@@ -43,13 +34,15 @@ def buildings(folder: Path, names: tuple[str, ...] = BUILDINGS) -> list[Inputs]:
     return [cut(name, "buildings", brick, _building(folder, name), deep) for name in names]
 
 
-def thinned_buildings(folder: Path, names: tuple[str, ...] = BUILDINGS) -> list[Inputs]:
-    """Three in ten of Brick's leaves are new, drawn afresh for each. Most instances need none."""
+def thinned_buildings(
+    folder: Path, names: tuple[str, ...] = BUILDINGS, seed: int = 0
+) -> list[Inputs]:
+    """Three in ten of Brick's leaves are new, and most instances need none of them."""
     brick = ontology(folder / "data/brick/brick-1.2.ttl")
+    new = some_leaves(brick, seed)
     return [
-        cut(f"{name}, thinned", "buildings", brick, _building(folder, name), new)
+        cut(f"{name}, thinned {seed}", "buildings", brick, _building(folder, name), new)
         for name in names
-        for new in [some_leaves(brick, seed=BUILDINGS.index(name))]
     ]
 
 

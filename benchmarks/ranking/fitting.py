@@ -12,12 +12,10 @@ from benchmarks.ranking.priors import MEASURES, SHARES, Prior
 from benchmarks.ranking.trials import Trial
 from narrower.arrays import Numbers
 from narrower.ranking import Model, Ranker
-from narrower.ranking.weights import Weights
+from narrower.ranking.weights import Weights, share_measures
 
 _BEST, _OTHERS = 10, 10
 """A question keeps its true options, its best ones, and a sample that stands for the rest."""
-_MOST = 400
-"""The instances that are observed of one situation."""
 _NEWTON_STEPS = 9
 SHRINKAGE = {"which": 2e-3, "whether": 2e-3}
 
@@ -47,15 +45,16 @@ def situations(trial: Trial) -> Iterator[tuple[Trial, float]]:
 def observations(trial: Trial) -> list[tuple[Observed, float]]:
     """Each field counts about the same, however many trials it has."""
     inputs = trial.inputs
-    share = 0.15 if inputs.field == "buildings" else 0.5 if "thinned" in inputs.name else 1
+    share = 0.12 if inputs.field == "buildings" else 0.5 if "thinned" in inputs.name else 1
     share *= 0.2 if inputs.dimension.of_pairs else 1
+    most = trial.sample_size
     ranker = Ranker(inputs.state.schema, inputs.glossary)
     model = ranker.model(trial.evidence)
-    return [(observe(ranker, each, _MOST, model), share * part) for each, part in situations(trial)]
+    return [(observe(ranker, each, most, model), share * part) for each, part in situations(trial)]
 
 
 def observe(ranker: Ranker, trial: Trial, most: int, earlier: Model | None = None) -> Observed:
-    """An outcome that a hundred questions have counts ten times one that a single one has."""
+    """An outcome that many questions share counts for less than all of them would."""
     cases, draw = trial.questions(most), np.random.default_rng(0)
     rows, true, stands_for, outcomes = [], [], [], []
     has_precedents = any(example.is_precedent for example in trial.examples)
@@ -75,7 +74,9 @@ def observe(ranker: Ranker, trial: Trial, most: int, earlier: Model | None = Non
             stands_for += [1] * len(best) + [len(rest) / max(len(others), 1)] * len(others)
             outcomes.append((options.certain, right.tobytes()))
     sizes = Counter(outcomes)
-    weights = np.array([sizes[outcome] ** -0.5 for outcome in outcomes])
+    # Records of one class are often copies but for a number. Those with one value are not.
+    power = 0 if trial.inputs.dimension.of_values else 0.25
+    weights = np.array([sizes[outcome] ** -power for outcome in outcomes])
     question = np.repeat(np.arange(len(true)), [len(each) for each in true])
     arrays = np.vstack(rows), np.concatenate(true), np.array(stands_for), question
     return Observed(trial.inputs.field, *arrays, weights / weights.sum())
@@ -112,7 +113,10 @@ def shares_of(data: Observed, which: Numbers) -> Numbers:
 
 def with_shares(data: Observed, which: Mapping[str, float]) -> Numbers:
     share = shares_of(data, np.array([which.get(name, 0) for name in MEASURES]))
-    more = np.column_stack([np.log(share), share, np.ones(len(share))]).astype(np.float32)
+    found = share_measures(share, dict(zip(MEASURES, data.measures.T, strict=True)))
+    more = np.column_stack(np.broadcast_arrays(*(found[name] for name in SHARES))).astype(
+        np.float32
+    )
     return np.hstack([data.measures, more])
 
 
@@ -137,6 +141,8 @@ def _which(data: Observed) -> Objective:
 
 def _whether(data: Observed, which: Mapping[str, float]) -> Objective:
     measures, weights = with_shares(data, which), data.weights[data.question] * data.stands_for
+    # The leading options are those that a curator sees, so they matter most.
+    weights *= 0.2 + measures[:, len(MEASURES) + list(SHARES).index("share")]
 
     def objective(values: Numbers, derive: bool) -> tuple[float, Numbers, Numbers]:
         logits = (measures @ values.astype(np.float32)).astype(float)

@@ -8,14 +8,15 @@ from functools import cached_property
 
 from benchmarks.ranking.inputs import Inputs
 from narrower.decisions.decision import Decision, Verdict
-from narrower.possibilities.dimensions import CLASSES, Nodes
+from narrower.possibilities.dimensions import Dimension, Nodes
 from narrower.possibilities.kinds import Kind, of_kind
+from narrower.possibilities.listing import Record
 from narrower.possibilities.state import State
 from narrower.ranking import Case, Example, MemoryEvidence
 from narrower.ranking.options import contests
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask, bits, union
-from narrower.schema.schema import Vocabulary
+from narrower.schema.schema import Schema, Vocabulary
 
 _MOST_SUBJECTS = 3000
 """More than any building has. A larger queue of classes or properties is sampled."""
@@ -59,6 +60,13 @@ class Trial:
     def vocabulary(self) -> Vocabulary:
         return self.inputs.dimension.vocabulary(self.inputs.state.schema)
 
+    @property
+    def sample_size(self) -> int:
+        """The instances, or pairs, that are scored. Each counts, with a truth or without."""
+        if self.inputs.field == "buildings":
+            return 150 if "thinned" in self.inputs.name else 300
+        return 200 if self.inputs.dimension.of_pairs else 500
+
     @cached_property
     def evidence(self) -> MemoryEvidence:
         accepts = [
@@ -66,7 +74,7 @@ class Trial:
             for example in self.examples
             for term in self._lowest(example.accepted)
         ]
-        state = _with_accepted(self.inputs.state, accepts)
+        state = self.inputs.state.decided(accepts)
         decided = [example for example in self.examples if not example.is_precedent]
         return _Decided(state, accepts if decided else [], decided)
 
@@ -100,7 +108,8 @@ class Trial:
         """As curators begin: some instances of a few common terms accepted, none rejected."""
         draw, examples = random.Random(seed), {}
         sizes = Counter(number for true in self.truth.values() for number in bits(true))
-        for number in draw.choices(sorted(sizes), [sizes[n] for n in sorted(sizes)], k=4):
+        numbers = sorted(sizes)
+        for number in draw.choices(numbers, [sizes[n] for n in numbers], k=4) if sizes else ():
             term = self.vocabulary.equivalents[number]
             having = [nodes for nodes, true in self.truth.items() if true & term]
             for nodes in draw.sample(having, min(draw.choice((1, 3, 30)), len(having) // 2)):
@@ -114,31 +123,27 @@ class Trial:
 
 
 def queue_of(inputs: Inputs) -> Iterator[Case]:
-    state, dimension = inputs.state, inputs.dimension
-    vocabulary = dimension.vocabulary(state.schema)
-    if dimension.predicate and dimension != CLASSES:
-        stated = defaultdict(list)
-        for s, p, o in sorted(state.data.triples()):
-            if p == dimension.predicate:
-                stated[s].append(o)
-        for s, terms in stated.items():
-            mask = vocabulary.mask(terms)
-            yield Case(dimension, (s,), vocabulary.above(mask), vocabulary.below(mask) & ~mask)
-        return
-    records = sorted(state.population.records(refining=True), key=lambda record: record.term)
-    for record in random.Random(0).sample(records, min(len(records), _MOST_SUBJECTS)):
-        profiles = {(record.term, other): pair for other, pair in record.links.items()}
-        for nodes, profile in (
-            profiles if dimension.of_pairs else {(record.term,): record.profile}
-        ).items():
-            certain, possible = dimension.certain_and_possible(state.schema, profile)
+    schema, dimension = inputs.state.schema, inputs.dimension
+    vocabulary = dimension.vocabulary(schema)
+    records = sorted(inputs.state.population.records(refining=True), key=lambda r: r.term)
+    if not dimension.of_values:
+        records = random.Random(0).sample(records, min(len(records), _MOST_SUBJECTS))
+    for record in records:
+        for nodes, certain, possible in _topics(schema, dimension, record):
             if refinements := of_kind(Kind.REFINEMENT, possible, certain, vocabulary):
                 yield Case(dimension, nodes, certain, refinements)
 
 
-def _with_accepted(state, accepts):
-    return (
-        state
-        if accepts and "subject" in accepts[0].triple[1] and "purl" in accepts[0].triple[1]
-        else state.decided(accepts)
-    )
+def _topics(
+    schema: Schema, dimension: Dimension, record: Record
+) -> Iterator[tuple[Nodes, Mask, Mask]]:
+    """The instance or its pairs, each with what is certain and what is possible."""
+    if dimension.of_pairs:
+        for other, pair in record.links.items():
+            yield (record.term, other), *dimension.certain_and_possible(schema, pair)
+    elif dimension.of_values:
+        parts = [part for part in record.values if part.predicate == dimension.predicate]
+        stated = schema.concepts.mask(part.concept for part in parts if part.concept)
+        yield (record.term,), schema.concepts.above(stated), union(p.possible for p in parts)
+    else:
+        yield (record.term,), *dimension.certain_and_possible(schema, record.profile)

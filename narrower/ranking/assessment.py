@@ -1,7 +1,7 @@
 """All signals on one batch, weighed and explained."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -31,6 +31,9 @@ class Assessment:
         self.batch, self._weights = batch, weights
         self._signals = [signal(batch) for signal in SIGNALS]
         self.measures = {k: v for signal in self._signals for k, v in signal.measures.items()}
+        supported = reduce(np.logical_or, (signal.support() for signal in self._signals))
+        self.measures["no evidence"] = 1 - supported.astype(np.float32)
+        self.measures["openness"] = self.measures["openness"] * supported
 
     @cached_property
     def scores(self) -> Numbers:
@@ -75,7 +78,7 @@ class Assessment:
         elif not reasons:
             confidence = Confidence.UNSURE if against else Confidence.NO_EVIDENCE
         # A name can match a class perfectly and still leave out what makes it more specific.
-        elif score >= SURE and GroundKind.SIMILAR in kinds and not against:
+        elif score >= SURE and not against and any(s.settles(row, column) for s in self._signals):
             confidence = Confidence.SURE
         else:
             confidence = Confidence.LIKELY if score >= LIKELY else Confidence.UNSURE

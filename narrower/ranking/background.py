@@ -1,6 +1,6 @@
 """What is usual in the data, from a sample. What nearly all records have tells nothing."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -11,13 +11,14 @@ from narrower.possibilities.dimensions import CLASSES
 from narrower.ranking.lexicon import Lexicon
 from narrower.ranking.names import folder_of, likeness, name_words
 from narrower.ranking.options import Options
-from narrower.ranking.records import Record, Source
+from narrower.ranking.records import Record, Source, Text
 from narrower.ranking.words import words_of
 from narrower.rdf.terms import Term, is_iri
 from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
 _NEARLY_ALL = 0.9
+_MOST = 0.7
 _FEWEST = 5
 
 
@@ -31,6 +32,13 @@ def common_words(sample: Sequence[Term]) -> frozenset[str]:
         for word in {*words_of(folder_of(term)), *(() if are_alike else name_words(term))}
     )
     return frozenset(w for w, n in uses.items() if n >= max(_FEWEST, _NEARLY_ALL * len(iris)))
+
+
+def usual_texts(records: Sequence[Record]) -> frozenset[Text]:
+    """The names of the properties and of the neighbours' classes that nearly every record has."""
+    schematic = (Source.OWNERS, Source.TARGETS, Source.PROPERTIES, Source.KINDS)
+    uses = Counter(text for record in records for text in record.texts if text.source in schematic)
+    return frozenset(t for t, n in uses.items() if n >= max(_FEWEST, _MOST * len(records)))
 
 
 class Peers:
@@ -49,26 +57,43 @@ class Peers:
 
 
 class Background:
-    def __init__(self, schema: Schema, records: Sequence[Record]) -> None:
-        self.records = records
-        self._by_classes: dict[Mask, list[Record]] = defaultdict(list)
-        for record in records:
-            self._by_classes[record.bases[0].certain(schema)].append(record)
+    def __init__(self, schema: Schema, records: Sequence[Record], labels: Sequence[str]) -> None:
+        """`labels` are those of a larger sample."""
+        self.records, self._labels = records, labels
+        self._schema = schema
+        self.uses = Counter(record.bases[0] for record in records)
         self._peers = lru_cache(256)(self._having)
+        self.surprise = lru_cache(8)(self._surprise)
         self.mentions = lru_cache(8)(self._mentions)
 
     def peers(self, options: Options) -> Peers:
         """The sampled records of which the same may be asked."""
-        return self._peers(options.certain if options.dimension == CLASSES else 0)
+        dimension = options.dimension
+        used = self._schema.properties.bit(dimension.predicate or "") if dimension.of_values else 0
+        return self._peers(options.certain if dimension == CLASSES else 0, used)
 
-    def _having(self, classes: Mask) -> Peers:
-        groups = (each for certain, each in self._by_classes.items() if not classes & ~certain)
-        return Peers([record for each in groups for record in each])
+    def _having(self, classes: Mask, properties: Mask) -> Peers:
+        fitting = {
+            basis
+            for basis in self.uses
+            if not classes & ~basis.certain(self._schema) and not properties & ~basis.subject_of
+        }
+        return Peers([record for record in self.records if record.bases[0] in fitting])
 
-    def _mentions(self, lexicon: Lexicon) -> Numbers:
-        """For each of the lexicon's words, the share of the records that have it in their name."""
+    def _surprise(self, lexicon: Lexicon) -> Numbers:
+        """For each of the lexicon's words, from 0 if every record's name has it to 1."""
         counts = np.zeros(len(lexicon.words))
         for record in self.records:
-            found = lexicon.matches(record)
-            counts[found["word"][(found["source"] == Source.NAME) & (found["strength"] > 0.9)]] += 1
-        return counts / max(len(self.records), 1)
+            for text in record.texts:
+                if text.source is Source.NAME:
+                    counts[lexicon.words_of(text.text)] += 1
+        shares = (counts / (len(self.records) + 20)).clip(0.02, 1)
+        surprise: Numbers = np.log(shares) / np.log(0.02)
+        return surprise
+
+    def _mentions(self, lexicon: Lexicon) -> Numbers:
+        """For each of the lexicon's words, the share of the labels that have it."""
+        counts = np.zeros(len(lexicon.words))
+        for label in self._labels:
+            counts[lexicon.words_of(label)] += 1
+        return counts / max(len(self._labels), 1)

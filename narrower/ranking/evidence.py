@@ -1,9 +1,10 @@
 """What ranking asks of a store. No answer grows with the knowledge base."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
+from narrower.arrays import Numbers
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.claims import Topic, topic_of
 from narrower.possibilities.dimensions import Dimension, Nodes
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from narrower.ranking.model import Model
     from narrower.ranking.ranker import Ranker
 
-MOST_SAMPLED = 600
+MOST_SAMPLED = 4000
 MOST_EXAMPLES = 3000
 """The instances and pairs whose decisions are learned from."""
 MOST_PRECEDENTS = 5
@@ -41,6 +42,8 @@ class Example:
     """With all that lie below them."""
     is_precedent: bool = False
     """Whether the data came with the accepted terms, so that nobody decided them."""
+    numbers: list[tuple[list[int], Numbers]] = field(default_factory=list, repr=False)
+    """Where `outcomes` keeps the two sets once it has spelt them out."""
 
 
 class Advice(NamedTuple):
@@ -67,7 +70,7 @@ class Evidence(Protocol):
         """The predicate and the other end of each node's first statements, without `rdf:type`."""
 
     def sample(self) -> Sequence[Term]:
-        """Up to `MOST_SAMPLED` resources, drawn evenly and the same each time."""
+        """Up to `MOST_SAMPLED` resources in a random order, the same each time."""
 
     def examples(self) -> Sequence[Example]:
         """Up to `MOST_EXAMPLES`, from decisions that still stand: not those undone or reopened."""

@@ -9,10 +9,9 @@ from scipy.sparse import csr_array
 
 from narrower.arrays import NONE, Numbers, positions_in
 from narrower.ranking.background import Peers
-from narrower.ranking.evidence import Example
 from narrower.ranking.options import Options
+from narrower.ranking.outcomes import Outcome
 from narrower.ranking.records import Record
-from narrower.schema.masks import Mask
 
 T = TypeVar("T")
 
@@ -20,32 +19,12 @@ _PASSED_OVER = 0.5
 """How much it counts against a term that another was accepted, where a rejection counts 1."""
 _PRECEDENT = 0.5
 """How much a precedent counts, where a decision counts 1."""
-_BY_STEPS = np.array([1.0, 0.6, 0.35])
+_BY_STEPS = np.array([1.0, 0.8, 0.35])
 """How much a trait counts before anything is learned, by the length of its path."""
 _ORDINARY = 0.25
 """A trait begins to lose its weight when fewer than this share of the peers lack it."""
-_DOUBT = 10
+_DOUBT = 25
 """So many examples must share traits on a path before it is half trusted to be what they show."""
-
-
-class Outcome(NamedTuple):
-    """What one example says of the options."""
-
-    accepted: tuple[int, ...]
-    """Columns."""
-    settled: Mask
-    """The options that it is known to have or to lack."""
-    is_precedent: bool
-
-
-def outcome_of(example: Example, options: Options) -> Outcome | None:
-    settled = (example.rejected | options.vocabulary.above(example.accepted)) & options.mask
-    if not settled:
-        return None
-    accepted = options.columns(example.accepted)
-    if not accepted and not example.rejected & options.mask:
-        return None
-    return Outcome(tuple(accepted), settled, example.is_precedent)
 
 
 class Traits(NamedTuple):
@@ -82,13 +61,14 @@ class Examples:
         self.accepted[rows, places] = 1
 
         # Most examples settle the same options, so each such pattern is spelt out once.
-        patterns: dict[tuple[Mask, bool], int] = {}
+        patterns: dict[tuple[bytes, bool], int] = {}
         keys = ((outcome.settled, bool(outcome.accepted)) for outcome in outcomes)
         self.pattern = np.array([patterns.setdefault(key, len(patterns)) for key in keys])
-        self.known = np.array(
-            [options.flags(settled).clip(min=_PASSED_OVER * some) for settled, some in patterns]
-        )
+        self.known = np.zeros((len(patterns), len(options)), np.float32)
         """For each pattern and option, how much an example of that pattern counts."""
+        for known, (settled, accepts_any) in zip(self.known, patterns, strict=True):
+            known[:] = _PASSED_OVER * accepts_any
+            known[np.frombuffer(settled, np.int32)] = 1
         self._of_pattern = ones(np.arange(len(records)), self.pattern, len(records), len(patterns))
 
         self._keys, first, self._columns = np.unique(
@@ -115,8 +95,9 @@ class Examples:
         return in_favour, (total - in_favour).clip(min=0)
 
     def is_accepted(self, rows: Numbers, columns: Numbers) -> Numbers:
-        places = positions_in(self.chosen, columns)
-        found: Numbers = np.pad(self.accepted, ((0, 0), (0, 1)))[rows, places]
+        places, found = positions_in(self.chosen, columns), np.zeros(len(rows), np.float32)
+        is_chosen = places != NONE
+        found[is_chosen] = self.accepted[rows[is_chosen], places[is_chosen]]
         return found
 
     @cached_property
@@ -144,15 +125,15 @@ class Examples:
         places = np.concatenate([record.places for record in records])
         steps = np.concatenate([record.steps for record in records])
         rows, shares = rows_of(records), self.peers.shares(keys)
-        # A long text is one piece of evidence, and not one for each word.
+        # Each word of a long text says a little less than a word that stands alone.
         _, place, sizes = np.unique(places + rows, False, True, True)
         known, trust = self._trust
         weights = (
             _BY_STEPS[steps]
             * self._telling(shares)
-            * (1 - np.log(shares.clip(min=0.02)) / 4)
+            * (0.5 - np.log(shares.clip(min=0.01)) / 2)
             * np.append(trust, 1)[positions_in(known, places)]
-            / np.where(steps, sizes[place], 1) ** 0.35
+            / np.where(steps, sizes[place], 1) ** 0.15
         )
         return Traits(rows, positions_in(self._keys, keys), weights, steps == 0)
 

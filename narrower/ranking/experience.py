@@ -7,16 +7,19 @@ from threading import RLock
 from weakref import WeakKeyDictionary
 
 from narrower.possibilities.dimensions import Dimension, Nodes
-from narrower.ranking.background import Background, common_words
+from narrower.ranking.background import Background, common_words, usual_texts
 from narrower.ranking.evidence import Evidence, Example
-from narrower.ranking.examples import Examples, Outcome, outcome_of
+from narrower.ranking.examples import Examples
 from narrower.ranking.options import Options
+from narrower.ranking.outcomes import Outcome, outcomes_of
 from narrower.ranking.reading import Reader, kept
 from narrower.ranking.records import Record
 from narrower.rdf.terms import Term
 from narrower.schema.glossary import Glossary
 from narrower.schema.schema import Schema
 
+_MOST_READ = 500
+"""Of the sample. Of the others only the labels are read."""
 _MOST_PRECEDENTS = 300
 """For one set of options."""
 _MOST_OPTIONS = 512
@@ -40,8 +43,16 @@ class Experience:
     def __init__(self, schema: Schema, glossary: Glossary, evidence: Evidence) -> None:
         sample = evidence.sample()
         self.reader = Reader(schema, glossary, common_words(sample))
-        records = self.reader.read([(term,) for term in sample], evidence)
-        self.background = Background(schema, [kept(record) for record in records])
+        known = evidence.nodes(sample)
+        # What is only pointed to, such as a picture's address, is read last.
+        sample = sorted(
+            (term for term in sample if term in known),
+            key=lambda term: not (known[term].basis.types or known[term].basis.subject_of),
+        )
+        records = self.reader.read([(term,) for term in sample[:_MOST_READ]], evidence)
+        self.reader.usual = usual_texts(records)
+        labels = [node.label for node in known.values() if node.label]
+        self.background = Background(schema, [kept(record) for record in records], labels)
         self._records: WeakKeyDictionary[Example, Record] = WeakKeyDictionary()
         self._precedents: dict[Dimension, dict[Term, list[Example]]] = defaultdict(dict)
         self._learned: dict[Options, _Learned] = {}
@@ -65,11 +76,10 @@ class Experience:
         self, learned: _Learned, options: Options, decided: Sequence[Example], evidence: Evidence
     ) -> None:
         known, predicate = learned.outcomes, options.dimension.predicate
-        learned.outcomes = {
-            example: known[example] if example in known else outcome_of(example, options)
-            for example in (*decided, *learned.precedents)
-            if example.dimension.predicate == predicate
-        }
+        given = [e for e in (*decided, *learned.precedents) if e.dimension.predicate == predicate]
+        new = [example for example in given if example not in known]
+        known.update(zip(new, outcomes_of(new, options), strict=True))
+        learned.outcomes = {example: known[example] for example in given}
         outcomes = {example: found for example, found in learned.outcomes.items() if found}
         if list(outcomes) != learned.relevant:
             new = [example for example in outcomes if example not in self._records]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from narrower.arrays import NONE, Numbers
-from narrower.ranking.records import Record, Source
+from narrower.ranking.grounds import GroundKind
+from narrower.ranking.records import Record, Source, Trait
 from narrower.ranking.spelling import INITIALS, SHORTEST_PART, Speller, Style, initialisms
 from narrower.ranking.words import substance, without_number, words_of
 from narrower.rdf.terms import Term, local_name
@@ -29,8 +30,11 @@ MATCH = np.dtype(
         ("length", np.int32),  # The number of the text's words that say anything.
         ("text", np.int32),  # The text's place in the record.
         ("source", np.int32),
+        ("via", np.int64),  # A hash of the property, if the text names one of the record's values.
     ]
 )
+OWN_PROPERTY = 1
+"""The `via` of a text that is the name of one of the record's own properties."""
 _OPENING = 200
 """The characters of a definition that say what a term is. The rest tends to say what it is not."""
 _LONGEST_FUNCTION_WORD = 4
@@ -51,8 +55,8 @@ class Lexicon:
         self.words = sorted(uses)
         self.number = {word: number for number, word in enumerate(self.words)}
         every_name = [name for names in self.names for name in names]
-        prose = [set(words_of(entry.definition)) for entry in entries.values()]
-        self.function_words = _function_words(every_name, [words for words in prose if words])
+        prose = [words_of(entry.definition) for entry in entries.values()]
+        self.function_words = _function_words(every_name, prose)
         scale = math.log(len(hierarchy) + 20)
         self.rarity = np.array(
             [
@@ -71,12 +75,17 @@ class Lexicon:
         """An array of `MATCH`, for the ontology's words that the record's texts may stand for."""
         if self not in record.matches:
             rows = [
-                (*match, place, text.source)
+                (*match, place, text.source, via)
                 for place, text in enumerate(record.texts)
+                for via in [_via(text.trait)]
                 for match in self._in_text(text.text, text.source in _NAMES)
             ]
             record.matches[self] = np.array(rows, MATCH)
         return record.matches[self]
+
+    def words_of(self, text: str) -> list[int]:
+        """The numbers of the ontology's words that a label has, in any of their forms."""
+        return [match[0] for match in self._in_text(text, False) if match[1] > 0.9]
 
     def _matches_in_text(self, text: str, is_name: bool) -> list[tuple[int, float, int, int, int]]:
         words, number = words_of(text), self.number
@@ -122,6 +131,12 @@ class Lexicon:
 _NAMES = (Source.NAME, Source.CONTEXT)
 
 
+def _via(trait: Trait) -> int:
+    if trait.kind is GroundKind.PRESENT and not trait.steps[0].inverse:
+        return OWN_PROPERTY
+    return hash(trait.steps[0].predicate) if trait.kind is GroundKind.VALUE else 0
+
+
 def _names(term: Term, entry: GlossaryEntry) -> list[Name]:
     own = local_name(term)
     # Beside a label, a name with digits is a code, such as PATO_0000014 or E22_Man-Made_Object.
@@ -129,6 +144,7 @@ def _names(term: Term, entry: GlossaryEntry) -> list[Name]:
     texts = [entry.label, "" if is_code else own, *entry.synonyms]
     # A thesaurus tells homonyms apart in brackets, which nobody else writes: prints (visual works).
     texts += [_ASIDE.sub("", text) for text in texts if "(" in text]
+    texts += [part for text in texts if " / " in text for part in text.split(" / ")]
     return list(dict.fromkeys(filter(None, map(words_of, texts)))) or [(term,)]
 
 
@@ -141,22 +157,30 @@ def _split(word: str, heads: Iterable[str]) -> Name:
     return (word,)
 
 
-def _function_words(names: Collection[Name], prose: Collection[set[str]]) -> frozenset[str]:
+def _function_words(names: Collection[Name], prose: Collection[Name]) -> frozenset[str]:
     """Words such as *of* and *the*, found by their habits since no list covers every language.
 
-    They are short, and either stand only inside names, or fill definitions and end no name.
+    They are short and seldom end a name. They join all sorts of words, or fill the definitions.
     """
-    ends, starts = {name[-1] for name in names}, {name[0] for name in names}
-    in_names = Counter(word for name in names for word in set(name))
+    ending, starting = Counter(name[-1] for name in names), Counter(name[0] for name in names)
+    before, after = defaultdict(set), defaultdict(set)
+    for name in names:
+        for first, word, last in zip(name, name[1:], name[2:], strict=False):
+            before[word].add(first)
+            after[word].add(last)
+    joining = {
+        word
+        for word in before
+        for variety in [min(len(before[word]), len(after[word]))]
+        if len(word) <= SHORTEST_PART and variety >= (3 if len(word) == SHORTEST_PART else 1)
+        if variety > 10 * ending[word] + starting[word]
+    }
+    in_names = Counter(word for name in names for word in name)
     in_prose = Counter(word for words in prose for word in words)
-    inside = {word for word in in_names if word not in starts and len(word) <= SHORTEST_PART}
-    frequent = {
+    filling = {
         word
         for word, times in in_prose.items()
-        if times >= max(3, len(prose) / 12, 4 * in_names[word] * len(prose) / max(len(names), 1))
+        if times >= max(3, in_prose.total() / 250) and len(word) <= _LONGEST_FUNCTION_WORD
+        if times >= 5 * in_names[word] and 10 * ending[word] <= in_names[word]
     }
-    return frozenset(
-        word
-        for word in (inside - ends) | {w for w in frequent if (w,) not in names or len(w) < 3}
-        if len(word) <= _LONGEST_FUNCTION_WORD and word.isalpha() and substance(word) == 1
-    )
+    return frozenset(w for w in joining | filling if w.isalpha() and substance(w) == 1)

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from narrower.possibilities.claims import topic_of
-from narrower.possibilities.dimensions import Dimension, Nodes
+from narrower.possibilities.dimensions import PROPERTIES, Dimension, Nodes, dimension_of
 from narrower.ranking.assessment import Assessment, Placed
 from narrower.ranking.evidence import Advice, Evidence
 from narrower.ranking.experience import Experience
@@ -109,8 +108,10 @@ class Model:
     ) -> dict[Dimension, dict[Nodes, list[Advice]]]:
         found: dict[Dimension, dict[Nodes, list[Advice]]] = defaultdict(dict)
         for advice in evidence.advice({nodes[0] for nodes in wanted}):
-            dimension, nodes = topic_of(self._ranker.schema, advice.triple)
-            found[dimension].setdefault(nodes, []).append(advice)
+            dimension = dimension_of(self._ranker.schema, advice.triple)
+            # A triple that would give a value may be possible as a link instead.
+            for each in (dimension, PROPERTIES) if dimension.of_values else (dimension,):
+                found[each].setdefault(each.nodes(advice.triple), []).append(advice)
         return found
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from narrower.arrays import Numbers
-from narrower.possibilities.dimensions import CLASSES, Dimension, Nodes
+from narrower.possibilities.dimensions import Dimension, Nodes
 from narrower.possibilities.reach import by_most_specific
 from narrower.ranking.lexicon import Lexicon
 from narrower.rdf.terms import Term
@@ -34,7 +34,7 @@ def contests(
 
     A record is mostly of one class, but each of its values has a narrower one of its own.
     """
-    if dimension.predicate and dimension != CLASSES:
+    if dimension.of_values:
         parts = by_most_specific(vocabulary, certain, candidates)
         yield from ((vocabulary.up[stated], below) for stated, below in parts.items())
         candidates &= ~union(parts.values())

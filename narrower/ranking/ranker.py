@@ -27,13 +27,14 @@ class Ranker:
     def __init__(self, schema: Schema, glossary: Glossary, weights: Weights | None = None) -> None:
         self.schema, self.glossary, self.weights = schema, glossary, weights or shipped()
         self._terms = cache(lambda vocabulary: Terms(schema, glossary, vocabulary))
+        self.options = lru_cache(512)(self._contests)
         self._options = lru_cache(512)(self._options_of)
 
     def model(self, evidence: Evidence, earlier: Model | None = None) -> Model:
         """With an `earlier` model of the same data, only the new decisions' records are read."""
         return Model(self, evidence, earlier)
 
-    def options(self, dimension: Dimension, certain: Mask, candidates: Mask) -> list[Options]:
+    def _contests(self, dimension: Dimension, certain: Mask, candidates: Mask) -> list[Options]:
         parts = contests(dimension, dimension.vocabulary(self.schema), certain, candidates)
         return [self._options(dimension, *part) for part in parts]
 
@@ -87,7 +88,9 @@ class Ranker:
             dimension, nodes = topic
             vocabulary = dimension.vocabulary(self.schema)
             candidates = vocabulary.mask(dimension.term(choice.triple) for choice in listed)
-            if dimension == CLASSES:
+            if isinstance(listed, Choice) and listed.stated:
+                certain = vocabulary.above(vocabulary.bit(listed.stated))
+            elif dimension == CLASSES:
                 certain = known[nodes[0]].basis.certain(self.schema) if nodes[0] in known else 0
             else:
                 triples = ((nodes[0], *link) for link in links.get(nodes[0], ()))

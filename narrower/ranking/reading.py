@@ -1,5 +1,6 @@
 """Reading records from a store, two steps in each direction and a batch at a time."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -27,6 +28,9 @@ _MOST_OF_ONE_PROPERTY = 12
 _MOST_OF_A_NEIGHBOUR = 24
 _LONGEST_TEXT = 400
 _LONGEST_VALUE = 80
+_LONGEST_DATE = 24
+_NUMBER = re.compile(r"(?<!\w)[0-9]{2,4}(?!\w)")
+"""In a short literal: a year, a month or a code. Longer ones are serial numbers."""
 _REMEMBERED = 16_384
 _WORDS, _VALUE, _CLASS, _PRESENT, *_ = GroundKind
 _LABELS = frozenset(INSTANCE_LABELS)
@@ -39,6 +43,8 @@ class Reader:
     def __init__(self, schema: Schema, glossary: Glossary, common: frozenset[str]) -> None:
         """`common` are the words that nearly every IRI has. They are not read."""
         self.schema, self.glossary, self.common = schema, glossary, common
+        self.usual: frozenset[Text] = frozenset()
+        """The names of properties and classes that nearly every record has. They are left out."""
         self.label = lru_cache(_REMEMBERED)(glossary.label)
         self.defined = lru_cache(_REMEMBERED)(lambda term: glossary[term].label)
         self.classes = lru_cache(4096)(self._classes)
@@ -63,11 +69,13 @@ class Reader:
         """What the classes of the node at the end of the steps say."""
         (lowest, broader), is_near = self.classes(basis), len(steps) == 1
         traits = [Trait(_CLASS, steps, class_) for class_ in lowest]
-        source = (Source.TARGETS, Source.OWNERS)[steps[0].inverse] if is_near else Source.DISTANT
-        texts = [Text(source, self.label(trait.value), trait) for trait in traits]
-        if is_near:
-            texts += [Text(Source.KINDS, self.label(c), Trait(_CLASS, steps, c)) for c in broader]
-        return texts, traits
+        near = (Source.TARGETS, Source.OWNERS)[steps[0].inverse]
+        stated = {*lowest, *self.schema.classes.members(basis.types)}
+        texts = [
+            Text(near if c in stated else Source.KINDS, self.label(c), Trait(_CLASS, steps, c))
+            for c in (*lowest, *broader)
+        ]
+        return texts if is_near else [], traits
 
     def _presence(self, steps: Steps) -> _Part:
         """What it says that the steps lead anywhere."""
@@ -132,11 +140,14 @@ class _Reading:
             parts = [*map(_of_subject, parts), *map(_of_object, self._object(nodes[1]))]
         texts = dict.fromkeys(chain.from_iterable(part[0] for part in parts))
         traits = dict.fromkeys(chain.from_iterable(part[1] for part in parts))
+        usual = self._reader.usual
         bases = [
             Basis(Sort.LITERAL) if is_literal(node) else self._around.bases.get(node, _UNKNOWN)
             for node in nodes
         ]
-        return Record(nodes, bases, list(texts), list(traits), self._around)
+        return Record(
+            nodes, bases, [t for t in texts if t not in usual], list(traits), self._around
+        )
 
     def _object(self, node: Term) -> list[_Part]:
         """A property is mostly named for its object: has title, author, birth place."""
@@ -229,14 +240,14 @@ def _literal(steps: Steps, term: Term, source: Source) -> _Part:
     text = value_of(term)[:_LONGEST_TEXT]
     words = plain_words(text)
     traits = [Trait(_VALUE, steps, term)] if words and len(text) <= _LONGEST_VALUE else []
-    traits += [Trait(_WORDS, steps, word) for word in words]
+    numbers = _NUMBER.findall(text) if len(text) <= _LONGEST_DATE else []
+    traits += [Trait(_WORDS, steps, word) for word in (*words, *numbers)]
     return [Text(source, text, Trait(_WORDS, steps))] if words else [], traits
 
 
 def _of_subject(part: _Part) -> _Part:
     """What is around one end of a pair says little of the property between the two."""
-    lesser = {Source.NAME: Source.CONTEXT}
-    return [t._replace(source=lesser.get(t.source, Source.DISTANT)) for t in part[0]], part[1]
+    return [t._replace(source=Source.CONTEXT) for t in part[0] if t.source is Source.NAME], part[1]
 
 
 def _of_object(part: _Part) -> _Part:

@@ -40,7 +40,7 @@ class Source(IntEnum):
     KINDS = 7
     """The broader classes of its neighbours."""
     DISTANT = 8
-    """The names and the classes of what is two steps away."""
+    """The names of what is two steps away."""
 
 
 class Trait(NamedTuple):

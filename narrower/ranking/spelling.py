@@ -21,6 +21,7 @@ _SHORT_PREFIX = 0.7  # occ, occupancy
 _MISSPELT = 0.7  # temprature
 _CONTRACTION = 0.6  # vlv, valve
 _PART = 0.8  # A share of the part's own strength: occsensor, sensor.
+_HEAD = 0.55  # A share too: reheat, heat.
 INITIALS = 0.75  # rat, return air temperature
 
 SHORTEST_PART = 3
@@ -61,6 +62,8 @@ class Speller:
             found += self._parts(word, style)
             if style and word not in self._real:
                 found += [*self._expansions(word, style), *self._corrections(word)]
+        elif style is Style.CODE:
+            found += self._heads(word)
         return dict(sorted(found, key=lambda match: match[1]))
 
     def _forms(self, word: str) -> Iterator[tuple[str, float]]:
@@ -119,6 +122,12 @@ class Speller:
             near = process.extract(word, others, scorer=OSA.distance, score_cutoff=1)
             yield from ((other, _MISSPELT) for other, _, _ in near)
 
+    def _heads(self, word: str) -> Iterator[tuple[str, float]]:
+        """A known word still says a little for the word that it ends in: reheat, heating."""
+        for start in range(2, len(word) - _SHORTEST_STEM + 1):
+            if word[start:] in self._known:
+                yield from ((other, _HEAD * s) for other, s in self._forms(word[start:]))
+
     def _parts(self, word: str, style: Style) -> Iterator[tuple[str, float]]:
         """The words that it is made of. Short words turn up inside long ones by chance."""
         if len(word) > _LONGEST_COMPOUND:
@@ -130,9 +139,10 @@ class Speller:
                 if not rests or part not in self._known:
                     continue
                 is_whole = all(rest in self._known and len(rest) > 2 for rest in rests)
+                is_whole &= len(part) > SHORTEST_PART or style is Style.CODE
                 is_long = len(part) >= shortest + len(rests) - 1 and word not in self._real
                 if is_whole or is_long:
-                    yield part, _PART
+                    yield part, _PART if is_whole or style is Style.CODE or len(part) > 6 else _HEAD
                     for rest in rests if style is Style.CODE else ():
                         yield from ((o, _PART * s) for o, s in self._expansions(rest, style))
 

@@ -37,7 +37,7 @@ _STATING = "SELECT subject_id, predicate_id, object_id, curated FROM kbstore_sta
 _WITH_OBJECT = _STATING + "object_id = {node} AND predicate_id = {predicate} LIMIT {most}"
 _WITH_PREDICATE = _STATING + "predicate_id = {node} ORDER BY subject_id LIMIT {most}"
 _NODES_AT_ONCE = 250
-_DRAWN = 8 * MOST_SAMPLED
+_DRAWN = 3 * MOST_SAMPLED
 """The terms among which the sample is sought. Most of the others are literals."""
 _FEW_RECORDS = 100
 """Data this small is read again after each change, since one decision alters what is usual."""

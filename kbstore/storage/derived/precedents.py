@@ -1,4 +1,4 @@
-"""Summing a changeset's decisions up by likeness, so that ranking never has to search the log."""
+"""Summing a changeset's decisions up by likeness, so that ranking can take a varied sample."""
 
 import numpy as np
 

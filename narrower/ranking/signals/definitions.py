@@ -39,6 +39,9 @@ class Definitions(Signal):
             (defined if is_enough else conforms)[cell] = 1
         return {"defined": defined, "conforms": conforms}
 
+    def support(self) -> Numbers:
+        return sum(self.measures.values(), np.zeros(1)) > 0
+
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         if (row, column) in self._proofs:
             is_enough, proof = self._proofs[row, column]

@@ -15,7 +15,7 @@ from narrower.ranking.signals.signal import Signal
 from narrower.ranking.words import plain_words
 
 _SHORTEST_WORD = 4
-_RARE = 0.6
+_RARE = 0.5
 _SHORT_TEXT = 6
 """A longer text shares some word with some definition by chance."""
 
@@ -31,6 +31,9 @@ class Descriptions(Signal):
                 rarity, columns = index[word]
                 described[row, columns] += rarity
         return {"described": np.tanh(described)}
+
+    def support(self) -> Numbers:
+        return self.measures.get("described", np.zeros(1)) > 0
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         if self.measures and self.measures["described"][row, column]:
@@ -48,7 +51,7 @@ class Descriptions(Signal):
 def _words(record: Record) -> Iterator[tuple[str, Text]]:
     for text in record.texts:
         if text.source <= Source.CONTEXT and len(words := plain_words(text.text)) <= _SHORT_TEXT:
-            yield from ((word, text) for word in words)
+            yield from ((word, text) for word in words if "://" not in text.text)
 
 
 def _rarities(terms: Terms) -> dict[str, float]:

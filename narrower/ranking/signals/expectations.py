@@ -9,6 +9,7 @@ import numpy as np
 from narrower.arrays import Numbers
 from narrower.possibilities.dimensions import CLASSES
 from narrower.possibilities.profiles import Basis
+from narrower.ranking.background import Background
 from narrower.ranking.grounds import GroundKind, Reason
 from narrower.ranking.options import Options, Terms
 from narrower.ranking.records import Trait
@@ -16,6 +17,7 @@ from narrower.ranking.signals.signal import Signal
 from narrower.rdf.paths import Step
 from narrower.schema.class_expressions import restricted_properties
 from narrower.schema.masks import Mask, bits
+from narrower.schema.schema import Schema
 
 
 class Expectations(Signal):
@@ -27,7 +29,17 @@ class Expectations(Signal):
         hints = options.kept(_Hints)
         self._found = [hints.of(tuple(record.bases)) for record in records]
         arrays = np.array([found for found, _ in self._found]).transpose(1, 0, 2)
-        return dict(zip(_MEASURES, arrays, strict=True)) | {"described by properties": hints.uses}
+        return dict(zip(_MEASURES, arrays, strict=True)) | {
+            "described by properties": hints.uses,
+            "often expected": hints.often(self.batch.background),
+        }
+
+    def support(self) -> Numbers:
+        return (
+            self.measures["explains"] + self.measures["meant for"] > 0
+            if self._found
+            else np.zeros(1, bool)
+        )
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         if self._found and (trait := self._found[row][1].get(column)):
@@ -54,6 +66,24 @@ class _Expected:
             for step in restricted_properties(entry.conditions):
                 self.classes[step] |= schema.classes.bit(class_)
         self.uses = Counter(number for mask in self.classes.values() for number in bits(mask))
+        self._schema = schema
+        self.in_sample = lru_cache(1)(self._in_sample)
+
+    def _in_sample(self, background: Background) -> dict[int, float]:
+        """For each class, about how many sampled records have a property that asks for it."""
+        counts: dict[int, float] = defaultdict(float)
+        for basis, size in background.uses.items():
+            certain = basis.certain(self._schema)
+            for step in _steps(self._schema, basis):
+                if (one_of := self.classes.get(step, 0)) and not one_of & certain:
+                    for number in bits(one_of):
+                        counts[number] += size / one_of.bit_count() ** 2
+        return counts
+
+
+def _steps(schema: Schema, basis: Basis) -> Iterator[Step]:
+    for inverse, used in enumerate((basis.subject_of, basis.object_of)):
+        yield from (Step(p, bool(inverse)) for p in schema.properties.members(used))
 
 
 class _Hints:
@@ -63,7 +93,17 @@ class _Hints:
         uses = [self._expected.uses[n] * (options.dimension == CLASSES) for n in options.numbers]
         self.uses = np.log1p(uses)
         """By how many properties each option is named. A class with many is a usual one."""
+        self.often = lru_cache(1)(self._often)
         self.of = lru_cache(64)(self._of)
+
+    def _often(self, background: Background) -> Numbers:
+        """A class that many records hint at is a common one, also where a record does not."""
+        options, counts = self._options, np.zeros(len(self._options))
+        if options.dimension == CLASSES:
+            for number, count in self._expected.in_sample(background).items():
+                if number in options.column:
+                    counts[options.column[number]] += count
+        return np.log1p(counts)
 
     def _of(self, bases: Sequence[Basis]) -> tuple[Numbers, dict[int, Trait]]:
         """The measures, and for each option that has a hint the trait that gives the best."""
@@ -76,19 +116,17 @@ class _Hints:
         options, schema, [basis] = self._options, self._schema, bases
         expected, expected_too, explains, explains_all, _ = measures
         unmet = 0
-        for inverse, used in enumerate((basis.subject_of, basis.object_of)):
-            for property_ in schema.properties.members(used):
-                step = Step(property_, bool(inverse))
-                one_of = self._expected.classes.get(step, 0)
-                columns, trait = options.columns(one_of), Trait(GroundKind.PRESENT, (step,))
-                if one_of & options.certain:
-                    expected_too[columns] += 1 / max(len(columns), 1)
-                elif below := options.columns(schema.classes.below(one_of)):
-                    unmet += 1
-                    expected[columns] += 1 / max(len(columns), 1)
-                    explains[below] += 1
-                    yield from ((1 / len(below), column, trait) for column in below)
-                    yield from ((1 + 1 / len(columns), column, trait) for column in columns)
+        for step in _steps(schema, basis):
+            one_of = self._expected.classes.get(step, 0)
+            columns, trait = options.columns(one_of), Trait(GroundKind.PRESENT, (step,))
+            if one_of & options.certain:
+                expected_too[columns] += 1 / max(len(columns), 1)
+            elif below := options.columns(schema.classes.below(one_of)):
+                unmet += 1
+                expected[columns] += 1 / max(len(columns), 1)
+                explains[below] += 1
+                yield from ((1 / len(below), column, trait) for column in below)
+                yield from ((1 + 1 / len(columns), column, trait) for column in columns)
         explains_all[:] = (explains / max(unmet, 1)) ** 2
         measures[:3] = np.log1p(measures[:3])
 

@@ -7,14 +7,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from narrower.arrays import NONE, Numbers
-from narrower.ranking.lexicon import MATCH
+from narrower.ranking.lexicon import MATCH, OWN_PROPERTY
 from narrower.ranking.options import Options
 from narrower.ranking.records import Record, Source
 
 _CREDIT = np.array([1, 0.8, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.3])
 """By source. A word that a record has in several places counts where this makes it strongest."""
+_OF_CLASSES = np.isin(list(Source), (Source.OWNERS, Source.TARGETS, Source.KINDS))
 _WHOLE_WORD = 0.82
 """A stronger match is of a whole word, and not of a part of a compound."""
+_TELLING, _TELLING_NEARBY = 0.25, 0.55
+"""The share of a name that a reason needs: in the record's own texts, and around it."""
 _NAMED = 0.6
 """A record names an option if it bears out this share of one of its names."""
 
@@ -27,17 +30,21 @@ class Names:
         given = lexicon.words_in(options.certain)
         self.is_given = np.zeros(len(lexicon.words) + 1, bool)
         self.is_given[[lexicon.number[word] for word in given]] = True
-        silent = given | lexicon.function_words
-        names: dict[tuple[int, tuple[int, ...]], None] = {}
+        self.of_values = options.dimension.of_values
+        self.via = hash(options.dimension.predicate)
+        names: dict[tuple[int, tuple[int, ...]], bool] = {}
         self.echoes = np.zeros(len(options), np.float32)
         """1 for an option with a name that only repeats what is certain."""
         for number, column in options.column.items():
             for name in lexicon.names[number]:
-                telling = {lexicon.number[word] for word in name if word not in silent}
-                if telling:
-                    names[column, tuple(sorted(telling))] = None
-                else:
+                new = set(name) - given
+                if telling := sorted(lexicon.number[w] for w in new - lexicon.function_words):
+                    key = column, tuple(telling)
+                    names[key] = names.get(key, False) or not given.isdisjoint(name)
+                elif not new:
                     self.echoes[column] = 1
+        self.is_qualified = np.array(list(names.values()), bool)
+        """Whether the name adds words to a certain term's, as *valve sensor* does to *sensor*."""
         self.words = [words for _, words in names]
         self.columns = np.array([column for column, _ in names], np.intp)
         self.sizes = np.array([len(words) for words in self.words], np.intp)
@@ -47,14 +54,19 @@ class Names:
         self.name_of_slot = np.repeat(np.arange(len(names)), self.sizes)[order]
         self.worth_of_slot = lexicon.rarity[self.word_of_slot]
         self.worth = np.bincount(self.name_of_slot, self.worth_of_slot, len(names))
+        self.plainness = np.zeros(len(options), np.float32)
+        """From 0 to 1, high for an option whose name is short and made of common words."""
+        np.maximum.at(self.plainness, self.columns, np.exp(-self.worth))
         self._named: WeakKeyDictionary[Record, Numbers] = WeakKeyDictionary()
 
     def named_by(self, records: Sequence[Record]) -> list[Numbers]:
-        """For each record that is kept, rows of a column that it names and the place of that."""
+        """For each record, rows of a column that it names, where, and how well in %."""
         if new := [record for record in records if record not in self._named]:
             found = NameMatches(self, new)
             named = found.coverage >= _NAMED
-            table = np.column_stack([found.columns, found.places])[named]
+            table = np.column_stack(
+                [found.columns, found.places, (100 * found.coverage).astype(int)]
+            )[named]
             parts = np.split(table, found.rows[named].searchsorted(np.arange(1, len(new))))
             self._named.update(zip(new, parts, strict=True))
         return [self._named[record] for record in records]
@@ -82,41 +94,57 @@ class NameMatches:
         own = np.bincount(rows[is_own][np.unique(spent[is_own], True)[1]], minlength=len(records))
 
         first, last = (names.word_of_slot.searchsorted(matches["word"] + n) for n in (0, 1))
-        useful = np.flatnonzero(is_new & (first < last))
+        # Neither its other values nor the names of its properties say which narrower value it has.
+        is_idle = (matches["via"] == names.via) | (matches["source"] == Source.PROPERTIES)
+        useful = np.flatnonzero(is_new & (first < last) & ~(is_idle & names.of_values))
         credit = matches["strength"] * _CREDIT[matches["source"]]
         useful = useful[np.lexsort((-credit[useful], matches["word"][useful], rows[useful]))]
         self.matches, self.match_rows = matches, rows = matches[useful], rows[useful]
         texts, first, counts = texts[useful], first[useful], (last - first)[useful]
-        self.is_best = _starts(rows << 32 | matches["word"])
-        """For each match, whether it is its record's best for its word."""
 
         hits = np.repeat(np.arange(len(matches)), counts)
         slots = np.arange(len(hits)) + np.repeat(first - np.cumsum(counts) + counts, counts)
+        # What has a valve, or links to one, may be a valve sensor but is not therefore a valve.
+        name = names.name_of_slot[slots]
+        is_had = (matches["via"] == OWN_PROPERTY)[hits] & (
+            matches["length"][hits] <= names.sizes[name]
+        )
+        counts_for = names.is_qualified[name] | ~(is_had | _OF_CLASSES[matches["source"][hits]])
+        hits, slots = hits[counts_for], slots[counts_for]
         name, strength = names.name_of_slot[slots], matches["strength"][hits]
         worth, source = strength * names.worth_of_slot[slots], matches["source"][hits]
         keys, pair = np.unique(rows[hits] << 32 | name, return_inverse=True)
-        best, size, name_of_pair = self.is_best[hits], len(keys), keys & 0xFFFFFFFF
+        size, name_of_pair = len(keys), keys & 0xFFFFFFFF
+        best = np.zeros(len(hits), bool)
+        best[np.unique(rows[hits] << 32 | slots, return_index=True)[1]] = True
         found = np.bincount(source * size + pair, worth * best, len(Source) * size)
         found = found.reshape(len(Source), size)
         named = np.bincount(pair, strength * best * (source == Source.NAME), size)
         claimed = names.worth[name_of_pair]
+        missing = names.sizes[name_of_pair] - np.bincount(pair, best * np.sqrt(strength), size)
 
         # The same for each text alone: a name that one text has whole is no accident.
         _, one, phrase = np.unique(texts[hits] << 32 | name, True, True)
         share = np.bincount(phrase, worth, len(one)) / names.worth[name[one]]
         length = matches["length"][hits[one]] - given[texts[hits[one]]]
         filled = (np.bincount(phrase, minlength=len(one)) / length.clip(min=1)).clip(max=1)
-        phrases = np.zeros((3, size))
+        phrases = np.zeros((4, size))
         is_near = source[one] <= Source.TEXT
         is_text = is_near | (source[one] == Source.LINKED)
         np.maximum.at(phrases[0], pair[one], share**3 * is_near)
         np.maximum.at(phrases[1], pair[one], share**3 * is_text)
         np.maximum.at(phrases[2], pair[one], share**3 * filled**2 * is_text)
+        words, positions = np.bincount(phrase, minlength=len(one)), matches["position"][hits]
+        low, high = positions[one], positions[one]
+        np.minimum.at(low, phrase, positions)
+        np.maximum.at(high, phrase, positions)
+        in_a_row = (words > 1) & (high - low < words) & is_text
+        np.maximum.at(phrases[3], pair[one], share**3 * in_a_row)
         merit = share * _CREDIT[source[one]]
         order = np.lexsort((-merit, pair[one]))
         leading = hits[one[order[_starts(pair[one][order])]]]
 
-        merit = 1.5 * _CREDIT @ found - claimed + named + phrases[1]
+        merit = 1.5 * _CREDIT @ found - claimed + named - missing + phrases[1]
         cells = keys >> 32 << 32 | names.columns[name_of_pair]
         order = np.lexsort((-merit, cells))
         chosen = order[_starts(cells[order])]
@@ -125,11 +153,24 @@ class NameMatches:
         self.found = found[:, chosen]
         """For each source, the worth of the words that it has."""
         self.claimed, self.named = claimed[chosen], named[chosen]
+        self.hits = matches["word"][hits[best]], (strength * (source == Source.NAME))[best]
+        """The words that count for any name, with their strength in the record's own name."""
+        self._pair_of_hit, self._chosen, self._pairs = pair[best], chosen, size
+        self.missing = missing[chosen]
+        """How many of the name's words the record lacks."""
         self.coverage = self.found.sum(axis=0) / self.claimed
+        is_own = self.found[: Source.CONTEXT + 1].any(axis=0)
+        self.are_telling = self.coverage >= np.where(is_own, _TELLING, _TELLING_NEARBY)
+        """Whether the match is worth giving as a reason."""
         self.phrases = phrases[:, chosen]
         self.unexplained = (own[self.rows] - self.named).clip(min=0)
         """How many words of the record's name are the ontology's, and not this option's."""
         self.leading_texts = matches["text"][leading[chosen]]
+
+    def in_name(self, by_word: Numbers) -> Numbers:
+        """The sum of these values over the words that the record's own name has."""
+        words, strengths = self.hits
+        return np.bincount(self._pair_of_hit, by_word[words] * strengths, self._pairs)[self._chosen]
 
     @cached_property
     def places(self) -> Numbers:

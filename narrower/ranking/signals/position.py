@@ -26,10 +26,21 @@ def _measures(options: Options) -> dict[str, Numbers]:
     # Of an instance with no class any class may be true, but few strangers are linked at all.
     is_unknown = not lowest and not options.dimension.of_pairs
     narrower = options.mask if is_unknown else vocabulary.refining(lowest)
+    below = narrower & ~certain
     return {
         "sibling": 1 - options.flags(narrower),
         "distance": np.log(options.kept(distances).clip(min=1)),
         "footing": np.array(above) / certain.bit_count() if certain else np.ones(1),
+        "breadth": np.log(
+            [
+                vocabulary.down[n].bit_count() / vocabulary.equivalents[n].bit_count()
+                for n in options.numbers
+            ]
+        ),
         "deprecated": options.flags(vocabulary.deprecated),
+        "openness": np.array([(options.mask & below).bit_count() / max(below.bit_count(), 1)]).clip(
+            max=1
+        ),
+        "of a pair": np.array([float(options.dimension.of_pairs)]),
         "options": np.array([math.log(len(options))]),
     }

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from narrower.arrays import Numbers
 from narrower.possibilities.dimensions import Nodes
 from narrower.ranking.background import Background
@@ -41,6 +43,14 @@ class Signal:
     def measure(self) -> dict[str, Numbers]:
         """Arrays that broadcast to rows and columns. What is left out is 0 throughout."""
         raise NotImplementedError
+
+    def support(self) -> Numbers:
+        """Where it speaks for an option. It broadcasts like a measure."""
+        return np.zeros(1, bool)
+
+    def settles(self, row: int, column: int) -> bool:
+        """Whether it is the kind of evidence that can make an option sure."""
+        return False
 
     def reasons(self, row: int, column: int) -> Iterable[Reason]:
         """What speaks for this option of this record, best first."""

@@ -12,6 +12,8 @@ from narrower.text import counted
 
 _ALIKE = 0.7
 """From this cosine on, two records are called alike."""
+_SAME = 0.85
+_VERY_MANY = 20
 _SIMILAR = Ground(GroundKind.SIMILAR)
 
 
@@ -29,14 +31,21 @@ class Similarity(Signal):
             "share accepted": accepted / (accepted + rejected + 2),
             "taught": np.minimum(accepted + rejected, 5) / 5,
         }
+        # The nearest examples speak even if none is very near, though less loudly.
+        nearest = whole.max(axis=1, keepdims=True).clip(min=0.05)
+        for kind, power in (("near", 2), ("nearest", 6)):
+            in_favour, against = examples.votes(
+                _kept((whole / nearest) ** power) * examples.weights
+            )
+            share = in_favour / (in_favour + against + 0.1 / nearest)
+            measures |= {f"{kind} for": np.log1p(50 * share), f"{kind} share": share}
         # Powers keep the near and silence the far.
         for kind, weights, doubt in (
             ("similar", whole**3, 0.05),
             ("alike", whole**10, 0.1),
-            ("namesakes", name**8, 0.1),
+            ("namesakes", name**12, 0.1),
         ):
-            weights = np.where(weights > 1e-6, weights, 0) * examples.weights
-            in_favour, against = examples.votes(weights)
+            in_favour, against = examples.votes(_kept(weights) * examples.weights)
             total = in_favour + against + doubt
             measures |= {
                 f"{kind} for": np.log1p(in_favour / doubt),
@@ -45,6 +54,18 @@ class Similarity(Signal):
                 f"{kind} share against": against / total,
             }
         return measures
+
+    def support(self) -> Numbers:
+        return self.measures["near share"] > 0.1 if self.measures else np.zeros(1, bool)
+
+    def settles(self, row: int, column: int) -> bool:
+        """Two records just like it were accepted, or very many and none was rejected."""
+        if not (examples := self.batch.examples) or not (place := _place(examples, column)):
+            return False
+        same = (self._cosines[row] >= _SAME) & examples.is_decided
+        accepted, rejected = (float(sums[0, column]) for sums in self._overall)
+        agreeing = examples.accepted[same, place[0]].sum()
+        return bool(agreeing >= 2 or (accepted >= _VERY_MANY and not rejected))
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         if not (examples := self.batch.examples) or not (place := _place(examples, column)):
@@ -69,6 +90,11 @@ class Similarity(Signal):
                 accepted = examples.is_accepted(alike, np.full(len(alike), column))
                 if rejected := len(alike) - int(accepted.sum()):
                     yield Reason(_SIMILAR, f"{rejected:,} like it {_were(rejected)} rejected")
+
+
+def _kept(weights: Numbers) -> Numbers:
+    """Without those that are so small that arithmetic on them is slow."""
+    return np.where(weights > 1e-6, weights, 0)
 
 
 def _overall(examples: Examples) -> tuple[Numbers, Numbers]:

@@ -16,8 +16,6 @@ from narrower.ranking.signals.name_matches import NameMatches, Names
 from narrower.ranking.signals.signal import Signal
 from narrower.ranking.words import without_number, words_of
 
-_WORTH_SAYING = 0.25
-"""A reason needs at least this share of an option's name."""
 _MOST_TEXTS = 2
 
 
@@ -29,15 +27,19 @@ class Wording(Signal):
         coverage = found.coverage
         sparse = {f"in {source.name.lower()}": found.found[source] for source in Source}
         sparse |= {
-            "matched": np.ones(len(coverage)),
+            "matched": found.are_telling,
             "named": found.named,
+            "surprising": found.in_name(self.batch.background.surprise(names.lexicon)),
+            "borne out": coverage**4 * found.named.clip(max=1),
             "missing": found.claimed * (1 - coverage),
+            "missing words": found.missing,
             "coverage": coverage,
             "complete": coverage**4,
             "complete by owner": (found.found[Source.OWNERS] / found.claimed) ** 4,
             "own phrase": found.phrases[0],
             "phrase": found.phrases[1],
             "whole text": found.phrases[2],
+            "in a row": found.phrases[3],
             "unexplained": np.log1p(found.unexplained) * coverage,
         }
         if examples := self.batch.examples:
@@ -47,9 +49,15 @@ class Wording(Signal):
             sparse |= outcomes.measures(found) | {"overruled": overruled}
         dense = np.zeros((len(sparse), len(records), len(options)), np.float32)
         dense[:, found.rows, found.columns] = list(sparse.values())
-        return dict(zip(sparse, dense, strict=True)) | {
+        measures = dict(zip(sparse, dense, strict=True))
+        if examples:
+            measures["less named"] = (outcomes.coverage - measures["coverage"]).clip(min=0)
+        # A label tells what a record is about, and seldom what it is.
+        if options.dimension.of_values:
+            measures["often named"] = self._often_named()
+        return measures | {
             "echo": names.echoes,
-            "often named": self._often_named(),
+            "plain name": names.plainness,
         }
 
     def _often_named(self) -> Numbers:
@@ -58,8 +66,11 @@ class Wording(Signal):
         by_name, by_column = np.ones(len(names.words)), np.zeros(len(self.batch.options))
         np.minimum.at(by_name, names.name_of_slot, mentions[names.word_of_slot])
         np.maximum.at(by_column, names.columns, by_name / names.sizes**2)
-        often: Numbers = np.log1p(500 * by_column.clip(max=0.02))
+        often: Numbers = np.log1p(1000 * by_column.clip(max=0.02))
         return often
+
+    def support(self) -> Numbers:
+        return self.measures["matched"] > 0.5
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         found, record = self._found, self.batch.records[row]
@@ -71,7 +82,7 @@ class Wording(Signal):
         positions: dict[int, list[int]] = {int(leading): []}
         matches = [match for match in found.matches[start:stop].tolist() if match[0] in words]
         shown = set()
-        for word, _, _, position, _, text, _ in sorted(matches, key=lambda m: m[5] != leading):
+        for word, _, _, position, _, text, *_ in sorted(matches, key=lambda m: m[5] != leading):
             if word not in shown:
                 shown.add(word)
                 positions.setdefault(text, []).append(position)
@@ -90,7 +101,7 @@ class Wording(Signal):
     def _entries(self) -> dict[tuple[int, int], int]:
         """Of the matches that are worth saying, by row and column."""
         found = self._found
-        entries = np.flatnonzero(found.coverage >= _WORTH_SAYING)
+        entries = np.flatnonzero(found.are_telling)
         cells = zip(found.rows[entries].tolist(), found.columns[entries].tolist(), strict=True)
         return dict(zip(cells, entries.tolist(), strict=True))
 
@@ -106,6 +117,13 @@ class _Tally(NamedTuple):
         sums = (np.bincount(place, each, len(distinct) + 1) for each in (right, known - right))
         return cls(distinct, *sums)
 
+    def doubt(self, keys: Numbers) -> Numbers:
+        """From 0, where such matches were right as often as not, towards 1."""
+        places = positions_in(self.keys, keys)
+        right, wrong = self.right[places], self.wrong[places]
+        doubt: Numbers = ((wrong - right) / (wrong + right + 2)).clip(min=0)
+        return doubt
+
     def odds(self, keys: Numbers) -> Numbers:
         """The logarithm of the odds that a match is right. It is 0 where nothing is known."""
         places = positions_in(self.keys, keys)
@@ -119,22 +137,28 @@ class _Outcomes:
     def __init__(self, examples: Examples) -> None:
         named = examples.options.kept(Names).named_by(examples.records)
         rows = np.repeat(np.arange(len(named)), [len(each) for each in named])
-        columns, places = np.concatenate(named).T
+        columns, places, percent = np.concatenate(named).T
         right = examples.is_accepted(rows, columns) * examples.weights[rows]
         known = examples.known[examples.pattern[rows], columns] * examples.weights[rows]
         shape = len(named), len(examples.options)
         self._right, self._known = (csr_array((v, (rows, columns)), shape) for v in (right, known))
+        accepted = examples.votes(examples.weights[None])[0][0]
+        self.coverage = np.bincount(columns, right * percent / 100, shape[1]) / (accepted + 0.2)
+        """For each option, how well the examples that have it name it."""
         self._by_option = _Tally.of(columns, right, known)
         self._by_path = _Tally.of(places, right, known)
 
     def overruled(self, found: NameMatches, comparison: Comparison) -> Numbers:
         """However well a name fits, it is no evidence if it was wrong for records like this one."""
-        weights = np.maximum(comparison.whole**10, comparison.names**8)
+        weights = np.maximum(comparison.whole**10, comparison.names**12)
         right, known = (
             (weights @ m)[found.rows, found.columns] for m in (self._right, self._known)
         )
         overruled: Numbers = ((known - right) / (known + 0.03)).clip(min=0)
-        return overruled
+        # Nor if the same option, named in the same place, was mostly wrong.
+        doubt = np.minimum(self._by_option.doubt(found.columns), self._by_path.doubt(found.places))
+        either: Numbers = np.maximum(overruled, doubt * found.are_named)
+        return either
 
     def measures(self, found: NameMatches) -> dict[str, Numbers]:
         share = found.coverage * found.are_named

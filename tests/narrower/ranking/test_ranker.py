@@ -89,7 +89,7 @@ def test_equivalent_classes_share_their_names_and_their_score() -> None:
 def test_without_evidence_it_says_so_and_distance_decides() -> None:
     workshop = Workshop(SENSORS, typed("Sensor", "sensor_9"))
     ranked = workshop.ranked("sensor_9").values()
-    assert [s.triple for s in ranked] == [c.triple for c in workshop.choices("sensor_9")[0]]
+    assert [s.distance for s in ranked] == [c.distance for c in workshop.choices("sensor_9")[0]]
     assert {(s.confidence, s.why) for s in ranked} == {(Confidence.NO_EVIDENCE, "no evidence")}
 
 

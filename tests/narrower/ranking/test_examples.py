@@ -1,0 +1,83 @@
+"""Learning from decisions over whole records, and from the data's own precedents."""
+
+from narrower.ranking import Confidence
+from tests.narrower.ranking.upgrades import TRUSTED, kinds, opened, suggested, upgraded
+from tests.turtle import term, triple
+
+OLD, ADDED = ":Work a owl:Class .", kinds("Work", "K1", "K2", "K3")
+TITLES = [
+    "Quay",
+    "Mill",
+    "Dawn",
+    "Storm",
+    "Harbour",
+    "Nets",
+    "Gulls",
+    "Tide",
+    "Ferry",
+    "Light",
+    "Dunes",
+    "Pier",
+]
+
+
+def works(describe):
+    return "".join(
+        f':work{n} a :Work ; rdfs:label "{title}" ; {describe(n)} . '
+        for n, title in enumerate(TITLES)
+    )
+
+
+def decide(kb, accept=(), reject=(), kind=":K2"):
+    kb.decide(
+        accept=[triple(f":work{n} a {kind}") for n in accept],
+        reject=[triple(f":work{n} a {kind}") for n in reject],
+    )
+
+
+def test_a_serial_number_is_no_likeness():
+    kb = upgraded(OLD, ADDED, works(lambda n: f":issued {':once' if n < 6 else ':weekly'}"))
+    decide(kb, accept=(0, 1, 2))
+    monograph, serial = (suggested(kb, name)["K2"] for name in (":work5", ":work9"))
+    assert serial.confidence not in TRUSTED
+    assert monograph.score > 2 * serial.score
+
+
+def test_three_accepts_make_nothing_sure_where_records_cannot_be_told_apart():
+    kb = upgraded(OLD, ADDED, "".join(f":work{n} a :Work . " for n in range(20)))
+    decide(kb, accept=(0, 1, 2))
+    assert suggested(kb, ":work9")["K2"].confidence is Confidence.UNSURE
+
+
+def test_which_path_tells_is_learned():
+    data = works(lambda n: f':by :artist{n % 3} ; :made [ :how "{"zyx" if n % 2 else "qrs"}" ]')
+    kb = upgraded(OLD, ADDED, data)
+    decide(kb, accept=(1, 3, 5, 7, 9), reject=(0, 2, 4, 6, 8))
+    alike, unlike = (suggested(kb, name)["K2"] for name in (":work11", ":work10"))
+    assert alike.confidence in TRUSTED
+    assert alike.why.startswith('made \u203a how: "zyx" (accepted for 5 of 5 such)')
+    assert unlike.score < alike.score / 3
+
+
+def test_rejections_of_a_match_count_against_it_in_other_records():
+    kb = upgraded(OLD, kinds("Work", "Atlas", "Score"), works(lambda n: ':shelf "atlas"'))
+    before = suggested(kb, ":work11")["Atlas"].score
+    decide(kb, reject=range(5), kind=":Atlas")
+    assert suggested(kb, ":work11")["Atlas"].score < 0.25 < 0.5 < before
+
+
+def test_records_that_came_with_the_term_are_precedents():
+    data = works(lambda n: f':how "{"zyx" if n % 2 else "qrs"}"')
+    data += "".join(f":work{n} a :K2 . " for n in (1, 3, 5, 7))
+    ranked = suggested(opened(OLD + ADDED, data), ":work9")
+    assert next(iter(ranked)) == "K2"
+    assert ranked["K2"].why.startswith('how: "zyx" (true of 4 of 4 such)')
+    assert suggested(opened(OLD + ADDED, data), ":work8")["K2"].score < ranked["K2"].score / 2
+
+
+def test_values_are_learned_too():
+    old, added = ":a a skos:Concept .", kinds("a", "c1", "c2", relation="skos:broader")
+    kb = upgraded(old, added, works(lambda n: f"dct:subject :a ; :by :artist{n % 2}"))
+    kb.decide(accept=[triple(f":work{n} dct:subject :c{n % 2 + 1}") for n in range(8)])
+    firsts = [next(kb.suggestions(instance=term(name))).object for name in (":work8", ":work9")]
+    assert firsts == [term(":c1"), term(":c2")]
