@@ -29,6 +29,7 @@ _PRICES = (1000, 300, 100, 30, 10, 5, 2.5, 1.5, 1, 0.5, 0.25, 0)
 """How many true statements a click must gain, in each pass."""
 _OPTIONS_TRIED, _FILTERS_TRIED, _FACETS_TRIED = 3, 2, 12
 _LONG_SHOTS_READ = 100
+_PRICE_OF_A_START = 1.5
 
 
 class Plan(NamedTuple):
@@ -54,22 +55,38 @@ class Curator:
         self._here = "curate"
         self.actions = Counter[str]()
 
-    def work(self, most: float = math.inf) -> None:
-        """Accept all that is true, or as much as so many actions can."""
+    def work(self) -> None:
+        """Accept all that is true."""
         prices = list(_PRICES)
-        while self._truth.wanted and prices and self.actions.total() < most:
-            left, price = most - self.actions.total(), prices[0]
-            good = (
-                p
-                for p in self._plans(price)
-                if p.gain and p.rate >= price and p.actions.total() <= left
-            )
-            if plan := next(good, None):
+        while self._truth.wanted and prices:
+            price = prices[0]
+            if plan := next((p for p in self._plans(price) if p.gain and p.rate >= price), None):
                 self._carry_out(plan)
                 # What was just taught may have made better groups.
                 prices = [each for each in _PRICES if each <= price * 3 + 1]
             else:
                 prices.pop(0)
+
+    def begin(self, most: int) -> None:
+        """Spend so many actions on a long queue: on the likely groups, then question by question.
+
+        It stays with a page for as long as that pays, and opens no table.
+        """
+        with reading(self._person.kb) as store:
+            selections = [questions.selection_of(each.key) for each in questions.questions(store)]
+            pages = [
+                (
+                    f"curate/question?{query_of(store, each)}",
+                    store.glossary.label(each.stated or each.term),
+                )
+                for each in selections
+            ]
+        for address, label in (("curate/likely", ""), *pages):
+            while (left := most - self.actions.total()) > 2:
+                plan = self._in_groups(address, _PRICE_OF_A_START, label)
+                if plan.rate < _PRICE_OF_A_START or plan.actions.total() > left:
+                    break
+                self._carry_out(plan)
 
     def finish(self) -> None:
         self.actions["open a page"] += self._here != "curate"

@@ -68,7 +68,7 @@ def worked_through(kb: KnowledgeBase, hidden: Set[Triple], most: int | None = No
 
     curator = Curator(curators.Curator(client, kb), truth, rescore)
     if most:
-        curator.work(most)
+        curator.begin(most)
     else:
         curator.work()
         curator.finish()

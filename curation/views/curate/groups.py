@@ -41,7 +41,7 @@ from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.questions import Question, QuestionKey
 from narrower.ranking import Confidence
 
-_GROUPS, _FIRST_ROWS, _SMALL_GROUP, _MORE_ROWS, _PLAIN_ROWS = 20, 3, 5, 50, 10
+_ROWS, _FIRST_ROWS, _SMALL_GROUP, _MORE_ROWS, _PLAIN_ROWS = 50, 3, 5, 50, 10
 _TICKED_AT_FIRST = (Confidence.SURE, Confidence.LIKELY)
 
 
@@ -159,8 +159,7 @@ def _listed(
 ) -> dict[str, Any]:
     """One page of groups. After a refusal, or another row's answer, the ticks stay as they were."""
     start, namer = number_in(request.GET, "from"), Namer(store)
-    chosen = list(islice(found, start, start + _GROUPS + 1))
-    chosen, more = chosen[:_GROUPS], len(chosen) > _GROUPS
+    chosen, more = _one_page(islice(found, start, None))
     before, answered = Ticked.within(request.POST), Answered(store, request.user)
     room, parts, views = MOST_PACKED, [], []
     for place, (question_, group) in enumerate(chosen):
@@ -171,7 +170,7 @@ def _listed(
         triples = decidable[:room] - store.kb.base
         room -= len(triples)
         usual = (group.confidence in _TICKED_AT_FIRST) & ~answered.voted_on(triples + store.kb.base)
-        listed = _SMALL_GROUP if len(triples) <= _SMALL_GROUP else _FIRST_ROWS
+        listed = _rows_listed(len(triples))
         parts.append((question_.dimension, triples, before.of(triples, usual), listed))
         table = group.selection.narrowed(*within.filters) if within else group.selection
         views.append(
@@ -191,10 +190,26 @@ def _listed(
     return {
         "groups": views,
         "ticked": sum(view["ticked"] for view in views),
-        "earlier": max(start - _GROUPS, 0) if start else None,
-        "later": start + _GROUPS if more else None,
+        "earlier": 0 if start else None,
+        "later": start + len(chosen) if more else None,
         "reason": request.POST.get("reason", "") if _is_kept(request) else "",
     }
+
+
+def _one_page(found: Iterable[tuple[Question, Group]]) -> tuple[list[tuple[Question, Group]], bool]:
+    """As many groups as fill a page with their first rows, and whether more follow."""
+    chosen: list[tuple[Question, Group]] = []
+    rows = 0
+    for each in found:
+        if rows >= _ROWS:
+            return chosen, True
+        chosen.append(each)
+        rows += _rows_listed(each[1].size)
+    return chosen, False
+
+
+def _rows_listed(size: int) -> int:
+    return size if size <= _SMALL_GROUP else _FIRST_ROWS
 
 
 def _is_kept(request: Request) -> bool:
