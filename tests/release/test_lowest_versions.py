@@ -13,7 +13,8 @@ from tests.servers import DATABASE_URL, REDIS_URL, ROOT, Installation
 from tests.whole_loop import go_through_the_loop
 
 PACKAGES = ("narrower", "kbstore", "curation")
-REQUIREMENTS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+REQUIREMENTS = PROJECT["dependencies"]
 
 
 def name_of(requirement):
@@ -35,9 +36,11 @@ def imported_by(path):
 def test_every_library_that_the_source_imports_is_declared():
     files = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
     modules = {name.partition(".")[0] for path in files for name in imported_by(path)}
-    distributions = packages_distributions()
+    # The extra may not be installed, and the source must work without it.
+    distributions = {**packages_distributions(), "pyhornedowl": ["py-horned-owl"]}
+    declared = {*map(name_of, (*REQUIREMENTS, *PROJECT["optional-dependencies"]["owl"]))}
     libraries = modules - {*sys.stdlib_module_names, *PACKAGES}
-    assert {name_of(distributions[name][0]) for name in libraries} <= {*map(name_of, REQUIREMENTS)}
+    assert {name_of(distributions[name][0]) for name in libraries} <= declared
 
 
 def uv(*arguments):
