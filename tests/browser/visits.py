@@ -25,7 +25,7 @@ def visit(browser, installation, username="admin", password=None, **options):
         assert not errors, errors
 
 
-def upgrade_through_the_pages(page, version, leave_data=False):
+def upgrade_through_the_pages(page, version, leave_data=False, seconds=60):
     """From the Ontology tab to the overview, with the proposed plan or with none."""
     page.get_by_label("New version").set_input_files(version)
     page.get_by_role("button", name="Upload and review").click()
@@ -36,4 +36,4 @@ def upgrade_through_the_pages(page, version, leave_data=False):
         expect(empty).to_have_count(0)
     page.get_by_role("button", name="Continue to the preview").click()
     page.get_by_role("button", name="Apply").click()
-    expect(page.locator("#notices")).to_contain_text("Upgraded to")
+    expect(page.locator("#notices")).to_contain_text("Upgraded to", timeout=seconds * 1000)

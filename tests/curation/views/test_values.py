@@ -53,6 +53,7 @@ def status(cli):
 
 def test_one_possible_value_is_enough_to_withhold_the_all_clear(kb, read):
     for path in SAYING_IT:
+        assert "100%" not in read(path)
         assert "No refinement is left" not in read(path)
     assert "Fully specific" not in read("/")
     assert "The values of “subject” (3)" in read("/kb/kb")
