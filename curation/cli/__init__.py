@@ -19,6 +19,7 @@ from curation.cli import (
     misfits,
     questions,
     recipes,
+    remotes,
     rewriting,
     serving,
     upgrading,
@@ -73,6 +74,7 @@ for module in (
     misfits,
     history,
     exporting,
+    remotes,
 ):
     for command in module.COMMANDS:
         kb.add_command(command)

@@ -2,11 +2,13 @@
 
 import shlex
 from functools import partial
+from typing import Any
 
 import click
 
 from curation.cli import options
 from curation.cli.confirming import offer, on_doubt
+from curation.cli.remotes import ENDPOINT, endpoint_from
 from curation.cli.store import caller, knowledge_base, open_store
 from curation.cli.terminal import print_json, progress_bar, read_files, read_ontology, say, warn
 from narrower.rdf.prefixes import in_library
@@ -16,7 +18,8 @@ from narrower.text import counted
 @click.command()
 @options.KB
 @click.option("--schema", metavar="FILE", multiple=True, required=True, help="The ontology.")
-@click.option("--data", metavar="FILE", multiple=True, required=True)
+@click.option("--data", metavar="FILE", multiple=True, help="The data, unless --query gives it.")
+@ENDPOINT
 @options.ASSUME
 @click.option("--possible", metavar="TABLE", help="Triples that start as possible.")
 @click.option("--title", default="", help="What the site calls it.")
@@ -32,10 +35,18 @@ def create(
     strict: bool | None,
     base: str | None,
     contexts: dict[str, str],
+    **given: Any,
 ) -> None:
-    """Make a knowledge base. Repeat --schema and --data for several files."""
+    """Make a knowledge base from files, or from a SPARQL store.
+
+    Repeat --schema and --data for several files.
+    """
+    endpoint = endpoint_from(given)
+    if bool(endpoint) == bool(data):
+        raise click.UsageError("Give either --data or --query.")
     open_store()
     from kbstore.services.data import creation
+    from kbstore.services.remote import pulling
     from narrower.checks import wrong_files
     from narrower.checks.import_report import ImportReport
     from narrower.possibilities.profiles import Assumption
@@ -46,17 +57,21 @@ def create(
     creation.check_name(name)
     with progress_bar() as progress:
         ontology = read_ontology(schema, base, contexts, progress, (0, 0.05))
-        dataset = read_files(data, base, contexts, progress, (0.05, 0.35))
+        if endpoint:
+            dataset = pulling.first_data(endpoint, part_of(progress, 0.05, 0.35))
+        else:
+            dataset = read_files(data, base, contexts, progress, (0.05, 0.35))
     prefixes = in_library(ontology.dataset.prefixes, dataset.prefixes)
     # A question must not be put while a progress bar redraws the terminal.
     if doubts := wrong_files.about_creation(ontology.ontology(), dataset):
         on_doubt(strict, doubts)
     with progress_bar() as progress:
+        author = caller(progress=part_of(progress, 0.35, 1))
         changeset = creation.create(
             name,
             ontology,
             dataset,
-            caller(progress=part_of(progress, 0.35, 1)),
+            pulling.connecting(author, endpoint, dataset) if endpoint else author,
             title=title,
             assume=Assumption(assume),
             possible=read_triples(possible, prefixes) if possible else (),

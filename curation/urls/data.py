@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curation.views.data import advice, files_out, loads, tab, worksheets
+from curation.views.data import advice, files_out, loads, remotes, tab, worksheets
 
 patterns = [
     path("data", tab.data, name="data"),
@@ -17,5 +17,9 @@ patterns = [
     path("data/preview/<int:job>/again", loads.preview_again, name="load-again"),
     path("data/preview/<int:job>/follow-plans", loads.follow_plans, name="load-follow-plans"),
     path("data/preview/<int:job>/discard", loads.discard, name="load-discard"),
+    path("data/pull", remotes.pull, name="pull"),
+    path("data/push/check", remotes.check_push, name="push-check"),
+    path("data/push/preview", remotes.push_preview, name="push-preview"),
+    path("data/push", remotes.push, name="push"),
     path("data/map", loads.map_namespace, name="map-namespace"),
 ]

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from curation.views import members, preferences, retirement, values
+from curation.views.data import remotes
 
 patterns = [
     path("settings", members.members, name="settings"),
@@ -14,5 +15,6 @@ patterns = [
     path("settings/general", preferences.general, name="settings-general"),
     path("settings/retirement", retirement.retirement, name="settings-retirement"),
     path("settings/values", values.values, name="settings-values"),
+    path("settings/store", remotes.settings, name="settings-store"),
     path("settings/delete", preferences.delete, name="settings-delete"),
 ]

@@ -33,6 +33,8 @@ _STARTED_FROM = {
     Job.Kind.TRY: "definitions",
     Job.Kind.ADD: "data",
     Job.Kind.MAP: "data",
+    Job.Kind.CHECK_PUSH: "data",
+    Job.Kind.PUSH: "data",
     Job.Kind.WORKSHEET: "data",
     Job.Kind.ADVISE: "data",
     Job.Kind.DECIDE: "curate",
@@ -140,7 +142,7 @@ def _back(job: Job) -> str:
         )
     if job.kind == Job.Kind.ROLLBACK:
         return f"{reverse('rollback', args=[job.kb.name, job.arguments['number']])}?job={job.pk}"
-    if job.kind == Job.Kind.ADD:
+    if job.kind == Job.Kind.ADD and "pull" not in job.arguments:
         return f"{reverse('data', args=[job.kb.name])}?job={job.pk}#load"
     return reverse(_STARTED_FROM[Job.Kind(job.kind)], args=[job.kb.name])
 
@@ -172,7 +174,7 @@ def _lead_on(request: Request, job: Job, is_news: bool) -> HttpResponse:
             messages.success(request, f"{changeset_of(kb, number).summary}.")
     if kb and number and job.kind in _LEADING_TO_CHANGESET:
         return redirect("changeset", kb.name, number)
-    if kb is None or job.kind in _LEADING_TO_CHANGESET:
+    if kb is None or job.kind in (*_LEADING_TO_CHANGESET, Job.Kind.PUSH):
         return redirect(_back(job))
     # Only our own views set `next`, and as a route's name, so it cannot lead off the site.
     address = reverse(job.arguments.get("next", "overview"), args=[kb.name])

@@ -1,23 +1,36 @@
 """The jobs that bring files into a knowledge base."""
 
+from collections.abc import Callable
 from functools import partial
 
 from kbstore.confirmation import NotAsShown
+from kbstore.files import Files
+from kbstore.jobs import syncing
 from kbstore.jobs.attempt import Attempt
 from kbstore.jobs.questions import ask_again, asking, is_from_page, on_doubt
 from kbstore.models import KnowledgeBase
 from kbstore.queries.data.load_previews import LoadPreview, preview_in
 from kbstore.services.data import creation, loads
 from kbstore.services.ontology import imports, namespaces
+from kbstore.services.remote import connections, pulling
 from narrower.possibilities.profiles import Assumption
+from narrower.progress import part_of
 from narrower.rdf.prefixes import in_library
 from narrower.tables import read_triples
 
 
 def create(attempt: Attempt) -> None:
     arguments = attempt.arguments
-    first, second = ("data", "schema") if arguments.get("swapped") else ("schema", "data")
-    schema, files = attempt.read_ontology(first, 0, 0.1), attempt.read(second, 0.1, 0.4)
+    draft, caller = arguments.get("remote"), attempt.caller(0.4)
+    swapped = arguments.get("swapped") and not draft
+    first, second = ("data", "schema") if swapped else ("schema", "data")
+    schema = attempt.read_ontology(first, 0, 0.1)
+    if draft:
+        endpoint = connections.drafted(draft)
+        files = Files([], pulling.first_data(endpoint, part_of(attempt.progress, 0.1, 0.4)))
+        caller = pulling.connecting(caller, endpoint, files.dataset)
+    else:
+        files = attempt.read(second, 0.1, 0.4)
     prefixes = in_library(schema.dataset.prefixes, files.dataset.prefixes)
     possible = [row for file in attempt.files("possible") for row in read_triples(file, prefixes)]
     with asking(attempt):
@@ -25,28 +38,19 @@ def create(attempt: Attempt) -> None:
             arguments["name"],
             schema,
             files.dataset,
-            attempt.caller(0.4),
+            caller,
             title=arguments.get("title", ""),
             assume=Assumption(arguments["assume"]),
             possible=possible,
             on_doubt=partial(on_doubt, attempt),
         )
+        connections.discard_draft(draft or 0)
 
 
 def add(attempt: Attempt) -> None:
     """A dry run keeps its files, for the job that applies it. So does a page's stale preview."""
     arguments = attempt.arguments
-    load = partial(
-        loads.load_data,
-        attempt.kb,
-        attempt.read("data", 0, 0.3).dataset,
-        attempt.caller(0.3),
-        assume=Assumption(arguments["assume"]),
-        replace=arguments["replace"],
-        follow_plans=arguments.get("follow_plans", False),
-        ask_new=arguments.get("ask_new", False),
-        list_changes=True,
-    )
+    load = partial(_loader(attempt), assume=Assumption(arguments["assume"]), list_changes=True)
     # A page's job from release 0.1.0 has no fingerprint, and the empty one matches nothing.
     shown = arguments.get("fingerprint") or ("" if is_from_page(attempt) else None)
     with asking(attempt):
@@ -63,6 +67,21 @@ def add(attempt: Attempt) -> None:
         if not attempt.finished:
             result = _preview(attempt.kb, loaded).to_json()
             attempt.finish(result, keep_files=arguments["dry_run"])
+
+
+def _loader(attempt: Attempt) -> Callable[..., loads.Loaded]:
+    arguments = attempt.arguments
+    if arguments.get("pull"):
+        return partial(pulling.pull, attempt.kb, syncing.fetched(attempt), attempt.caller(0.3))
+    return partial(
+        loads.load_data,
+        attempt.kb,
+        attempt.read("data", 0, 0.3).dataset,
+        attempt.caller(0.3),
+        replace=arguments["replace"],
+        follow_plans=arguments.get("follow_plans", False),
+        ask_new=arguments.get("ask_new", False),
+    )
 
 
 def _preview(kb: KnowledgeBase, loaded: loads.Loaded) -> LoadPreview:

@@ -79,12 +79,16 @@ def submit(
                 raise Conflict("Those files were used already, or have expired. Upload them again.")
             job.uploads.filter(purpose__in=[each.purpose for each in attachments]).delete()
             live.dismiss(files_of)
-        for purpose, name, content in attachments:
-            upload = Upload.objects.create(job=job, purpose=purpose, name=name)
-            while chunk := content.read(_CHUNK_BYTES):
-                UploadChunk.objects.create(upload=upload, content=chunk)
+        for attachment in attachments:
+            attach(job, attachment)
         transaction.on_commit(lambda: wake_worker(job.pk))
     return job
+
+
+def attach(job: Job, attachment: Attachment) -> None:
+    upload = Upload.objects.create(job=job, purpose=attachment.purpose, name=attachment.name)
+    while chunk := attachment.content.read(_CHUNK_BYTES):
+        UploadChunk.objects.create(upload=upload, content=chunk)
 
 
 def submit_once(

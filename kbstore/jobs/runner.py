@@ -15,7 +15,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from kbstore.db.failures import Outage, outage_behind
-from kbstore.jobs import deciding, editing, live, loading, queue, trials, upgrading
+from kbstore.jobs import deciding, editing, live, loading, queue, syncing, trials, upgrading
 from kbstore.jobs.attempt import Attempt, Stopped
 from kbstore.models import Job
 from narrower.errors import Refusal
@@ -40,6 +40,8 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
     Job.Kind.ROLLBACK: editing.roll_back,
     Job.Kind.CHECK_PATCH: editing.patch,
     Job.Kind.PATCH: editing.patch,
+    Job.Kind.CHECK_PUSH: syncing.push,
+    Job.Kind.PUSH: syncing.push,
     Job.Kind.DELETE: editing.delete,
     Job.Kind.DECIDE: deciding.decide,
 }

@@ -17,6 +17,7 @@ from kbstore.models.ontologies import Document, Draft, Revision, Version
 from kbstore.models.profiles import LinkProfileRow, ProfileRow, ValueProfileRow
 from kbstore.models.receipts import Receipt
 from kbstore.models.recipes import RecipeRow
+from kbstore.models.remotes import Remote
 from kbstore.models.scores import AdviceRow, Adviser, ScoreBlock
 from kbstore.models.statements import (
     Instance,
@@ -56,6 +57,7 @@ __all__ = [
     "ProfileRow",
     "Receipt",
     "RecipeRow",
+    "Remote",
     "Revision",
     "Role",
     "ScoreBlock",

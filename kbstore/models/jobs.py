@@ -22,6 +22,8 @@ class Job(models.Model):
         ROLLBACK = "rollback", "Rolling back"
         CHECK_PATCH = "check", "Checking a patch"
         PATCH = "patch", "Applying a patch"
+        PUSH = "push", "Pushing to the store"
+        CHECK_PUSH = "checkpush", "Comparing with the store"
         DELETE = "delete", "Deleting the knowledge base"
         ADVISE = "advise", "Taking advice"
         DECIDE = "decide", "Deciding in bulk"
@@ -68,8 +70,8 @@ class Job(models.Model):
     def takes_files(self) -> bool:
         """Whether it cannot be done without uploads."""
         kind = self.Kind
-        without = (kind.MAP, kind.TRY, kind.ROLLBACK, kind.DELETE)
-        return self.kind not in without and "draft" not in self.arguments
+        without = (kind.MAP, kind.TRY, kind.ROLLBACK, kind.DELETE, kind.PUSH, kind.CHECK_PUSH)
+        return self.kind not in without and not {"draft", "pull"} & self.arguments.keys()
 
     @property
     def silent_seconds(self) -> int:

@@ -6,10 +6,20 @@ from functools import partial
 from typing import NamedTuple
 
 import pyoxigraph
+import pyoxigraph as ox
 
 from narrower.errors import BadInput
 from narrower.rdf.graph import Graph
-from narrower.rdf.terms import Term, datatype_of, is_blank, language_of, literal, value_of
+from narrower.rdf.terms import (
+    Term,
+    datatype_of,
+    is_blank,
+    is_literal,
+    language_of,
+    literal,
+    value_of,
+)
+from narrower.rdf.validity import is_valid
 from narrower.rdf.vocabulary import OWL, RDF, RDFS, XSD
 
 RANGE_PREDICATES = (RDFS.range, OWL.unionOf, OWL.onDatatype, RDF.first, RDF.rest)
@@ -177,3 +187,13 @@ def _wanted(datatypes: Collection[Term]) -> str:
 
 def _quoted(text: str) -> str:
     return f"“{text if len(text) <= _LONGEST_QUOTED else text[:_LONGEST_QUOTED] + '…'}”"
+
+
+def by_value(term: Term) -> Term:
+    """One spelling for all literals of the same value. Many stores keep "007" as "7"."""
+    if not (is_literal(term) and term.endswith(">") and is_valid(term)):
+        return term
+    datatype = ox.NamedNode(value_of(datatype_of(term)))
+    store = ox.Store()
+    store.add(ox.Quad(datatype, datatype, ox.Literal(value_of(term), datatype=datatype)))
+    return str(next(iter(store)).object)

@@ -57,6 +57,7 @@ TABLE = {
     ("GET", "admin"): """job settings settings-general rules archive load-preview history-patch
         upgrade-changes upgrade-change upgrade-hierarchy upgrade-plan upgrade-fields upgrade-terms
         upgrade-plan-file upgrade-preview
+        settings-store push-preview api:show_remote
         job-question settings-values settings-retirement api:follow_job""",
     ("POST", "admin"): """job-cancel job-context job-restart job-question load-again
         settings settings-general member-role member-remove invitation-withdraw rules
@@ -64,11 +65,14 @@ TABLE = {
         upgrade-plan upgrade-compute upgrade-apply upgrade-again upgrade-discard
         load load-apply load-follow-plans load-discard map-namespace history-patch
         settings-values api:change_values settings-retirement api:set_retirement_property
+        pull push push-check api:pull api:push
         advice-upload advice-withdraw api:upload_advice
         api:cancel_job api:upload_version api:upload_data api:apply_patch api:add_rules""",
     ("DELETE", "admin"): "api:remove_rule api:withdraw_advice",
     ("GET", "root"): "create users",
-    ("POST", "root"): "create user-change settings-delete api:create_knowledge_base",
+    ("POST", "root"): """create user-change settings-delete settings-store
+        api:create_knowledge_base api:connect""",
+    ("DELETE", "root"): "api:disconnect",
 }
 LEAST = {(name, method): who for (method, who), names in TABLE.items() for name in names.split()}
 
@@ -78,6 +82,7 @@ LENIENT = {"sign-in", "forgotten", "set-password", "api:openapi-json", "api:open
 WITHOUT_OBJECT = {
     *("sign-on", "sign-on-done"),
     "load-preview",
+    "push-preview",
     "load-apply",
     "load-follow-plans",
     "load-discard",

@@ -13,6 +13,7 @@ from kbstore.models import Job, Role
 from kbstore.queries import reading
 from kbstore.queries.advice import advisers
 from kbstore.queries.data.load_previews import open_loads
+from kbstore.queries.data.remotes import connection_of
 from kbstore.queries.data.reports import latest_report
 from kbstore.queries.ontology.earlier_plans import standing_upgrades
 from kbstore.queries.opening import offered_after
@@ -53,6 +54,7 @@ def data_page(request: Request, **refused: Any) -> HttpResponse:
             "report": report,
             "extended": report.changeset and offered_after(store, report.changeset),
             "advisers": advisers(store.kb),
+            "connection": connection_of(store.kb),
             "has_plans": standing_upgrades(store).exists(),
             "loads": loads.defer("result")[:_LOADS_SHOWN],
         }

@@ -78,7 +78,8 @@ def withdraw(kb: KnowledgeBase, name: str, caller: Caller) -> None:
     with transaction.atomic():
         lock(Lock.ADVICE, kb.pk)
         if not _remove(kb, name := adviser_name(name)):
-            names = ", ".join(kb.advisers.order_by("name").values_list("name", flat=True))
+            advisers = Adviser.objects.filter(kb=kb).order_by("name")
+            names = ", ".join(advisers.values_list("name", flat=True))
             raise Conflict(f"{kb.name} has no adviser named “{name}”. It has: {names or 'none'}.")
         outdate_scores(kb)
 

@@ -1,5 +1,6 @@
 """Adding data, or taking a fresh export in place of it."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ from narrower.possibilities.profiles import Assumption
 from narrower.progress import Progress, part_of
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.digests import digest
+from narrower.rdf.terms import Term
 from narrower.text import counted
 
 
@@ -64,12 +66,15 @@ def load_data(
     dry_run: bool = False,
     shown: str | None = None,
     list_changes: bool = False,
+    on_replace: Callable[[Mapping[Term, Term]], None] | None = None,
 ) -> Loaded:
     """With `replace`, curators' decisions are kept for the instances that are still there.
 
     With `follow_plans`, the data first goes through the plans of the upgrades so far. With
     `ask_new` too, new records are asked what those upgrades would have asked of them.
     `shown` is the fingerprint of a dry run's scope. If that no longer holds, nothing is done.
+    `on_replace` is given the labels of the export's blank nodes inside the transaction, even if
+    the data stays as it is.
     """
     refuse_repeat(kb, caller)
     if replace and not len(data):
@@ -107,6 +112,8 @@ def load_data(
             outcome, loaded = load(Snapshot(kb), part_of(caller.progress, 0.6, 0.8))
         if shown is not None:
             scope(outcome).confirm(shown, store.version)
+        if on_replace and isinstance(outcome.data, loading.Load):
+            on_replace(outcome.data.labels)
         summary = loaded.summary
         if not summary.added and not summary.removed:
             return unapplied(outcome, loaded)

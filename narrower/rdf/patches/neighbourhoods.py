@@ -7,10 +7,10 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import pyoxigraph as ox
 
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.terms import Quad, Term, datatype_of, is_blank, is_literal, value_of
+from narrower.rdf.datatypes import by_value
+from narrower.rdf.terms import Quad, Term, is_blank
 from narrower.rdf.validity import is_valid
 
 
@@ -37,7 +37,7 @@ class Neighbourhoods:
         self.blanks: dict[Term, dict[Hop, list[Term]]] = defaultdict(dict)
         """Each node's neighbours that are blank themselves."""
         self.holders: dict[Fact, list[Term]] = defaultdict(list)
-        self._by_value = cache(_by_value)
+        self._by_value = cache(by_value)
         can_mention = cache(is_valid)
         for quad in _quads_with_blank_nodes(dataset):
             subject, predicate, object_, graph = quad
@@ -64,13 +64,3 @@ class Neighbourhoods:
 def _quads_with_blank_nodes(dataset: Dataset) -> Iterator[Quad]:
     blank = np.fromiter(map(is_blank, dataset.terms.texts), bool)
     return iter(replace(dataset, quads=dataset.quads[blank[dataset.quads].any(axis=1)]))
-
-
-def _by_value(term: Term) -> Term:
-    """Many stores keep only a literal's value, so "007" must not be what tells a node from "7"."""
-    if not (is_literal(term) and term.endswith(">")):
-        return term
-    datatype = ox.NamedNode(value_of(datatype_of(term)))
-    store = ox.Store()
-    store.add(ox.Quad(datatype, datatype, ox.Literal(value_of(term), datatype=datatype)))
-    return str(next(iter(store)).object)

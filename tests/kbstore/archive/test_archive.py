@@ -35,6 +35,7 @@ pytestmark = pytest.mark.django_db
 
 # Each with the reason that docs/archive.md gives.
 NOT_ARCHIVED = {
+    "Remote",
     "TermCount",
     "SearchBlock",
     "ScoreBlock",
