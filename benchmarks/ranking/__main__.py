@@ -3,14 +3,14 @@
 import argparse
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.ranking import corpus
 from benchmarks.ranking.baselines import by_ngrams
-from benchmarks.ranking.fitting import fit, observations
+from benchmarks.ranking.fitting import Observed, fit, observations
 from benchmarks.ranking.measures import (
     First,
     accuracy,
@@ -20,11 +20,12 @@ from benchmarks.ranking.measures import (
     recall,
 )
 from benchmarks.ranking.plot import FEWEST, plot
+from benchmarks.ranking.quick import sampled_firsts
 from benchmarks.ranking.timing import timings
 from benchmarks.ranking.trials import Trial
 from narrower import ranking
 from narrower.ranking import Confidence, Ranker
-from narrower.ranking.weights import Weights
+from narrower.ranking.weights import Weights, shipped
 
 _SEEDS = range(5)
 
@@ -41,9 +42,11 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="the folder with data/ and trials/")
     parser.add_argument("--fit", action="store_true", help="write narrower/ranking/weights.json")
     parser.add_argument("--plot", type=Path, help="where to write the plot of calibration")
+    parser.add_argument("--quick", action="store_true", help="one tenth, no peer and no timing")
     arguments = parser.parse_args()
     trials = [Trial.of(inputs) for inputs in corpus.everything(arguments.folder)]
-    observed = [each for trial in trials for each in observations(trial)]
+    by_trial = {trial.inputs.name: observations(trial) for trial in trials}
+    observed = [each for some in by_trial.values() for each in some]
     if arguments.fit:
         text = json.dumps(fit(observed)._asdict(), indent=2)
         Path(ranking.__file__).with_name("weights.json").write_text(f"{text}\n", encoding="utf-8")
@@ -51,9 +54,22 @@ def main() -> None:
         field: fit([each for each in observed if each[0].field != field])
         for field in {trial.inputs.field for trial in trials}
     }
-    results = {t.inputs.name: result_of(t, held_out[t.inputs.field]) for t in trials}
-    report(results, arguments.plot)
-    table(("Tate", "Processor time"), timings(trials[-1]))
+    for title, weights, picture in (
+        ("Fitted without the field", held_out, arguments.plot),
+        ("Shipped", dict.fromkeys(held_out, shipped()), None),
+    ):
+        print(f"{title}:\n")
+        if arguments.quick:
+            report({name: quick_result(some, weights) for name, some in by_trial.items()}, picture)
+        else:
+            report({t.inputs.name: result_of(t, weights[t.inputs.field]) for t in trials}, picture)
+    if not arguments.quick:
+        table(("Tate", "Processor time"), timings(trials[-1]))
+
+
+def quick_result(some: Sequence[tuple[Observed, float]], weights: Mapping[str, Weights]) -> Result:
+    before, after = (sampled_firsts(each, weights[each.field]) for each, _ in some[:2])
+    return Result(before, [after], (None, None))
 
 
 def result_of(trial: Trial, weights: Weights) -> Result:
@@ -99,7 +115,8 @@ def _accuracies(results: Sequence[Result]) -> list[str]:
         [result.ngrams[1] for result in results],
         [accuracy(run) for result in results for run in result.after],
     )
-    return [_percent(fmean(s for s in shares if s is not None)) for shares in columns]
+    known = ([share for share in shares if share is not None] for shares in columns)
+    return [_percent(fmean(shares) if shares else None) for shares in known]
 
 
 def _marks(before: Sequence[First], after: Sequence[First]) -> list[str]:

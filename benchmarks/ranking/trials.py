@@ -64,8 +64,9 @@ class Trial:
     def sample_size(self) -> int:
         """The instances, or pairs, that are scored. Each counts, with a truth or without."""
         if self.inputs.field == "buildings":
-            return 150 if "thinned" in self.inputs.name else 300
-        return 200 if self.inputs.dimension.of_pairs else 500
+            return 120 if "thinned" in self.inputs.name else 300
+        usual = {"Tate": 350, "Amon Carter": 250}.get(self.inputs.field, 500)
+        return 200 if self.inputs.dimension.of_pairs else usual
 
     @cached_property
     def evidence(self) -> MemoryEvidence:

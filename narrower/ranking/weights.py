@@ -41,8 +41,13 @@ class Weights(NamedTuple):
     whether: Mapping[str, float]
 
     def scores(self, measures: Measures, shape: tuple[int, int]) -> Numbers:
-        shares = share_measures(softmax(weighted(self.which, measures, shape)), measures)
-        logits = weighted(self.whether, {**measures, **shares}, shape)
+        return self.chances(softmax(weighted(self.which, measures, shape)), measures)
+
+    def chances(self, share: Numbers, measures: Measures) -> Numbers:
+        """The second step, and then what no trial can fit: advice and definitions."""
+        logits = weighted(
+            self.whether, {**measures, **share_measures(share, measures)}, share.shape
+        )
         scores = _HIGHEST / (1 + np.exp(-logits.clip(-30, 30)))
         if "alike for" in measures:
             in_favour, against = (np.expm1(measures[f"alike {s}"]) / 10 for s in ("for", "against"))
@@ -62,7 +67,7 @@ def shipped() -> Weights:
     return Weights(**json.loads(files(__package__).joinpath("weights.json").read_text("utf-8")))
 
 
-def weighted(weights: Mapping[str, float], measures: Measures, shape: tuple[int, int]) -> Numbers:
+def weighted(weights: Mapping[str, float], measures: Measures, shape: tuple[int, ...]) -> Numbers:
     total = np.zeros(shape)
     for name, values in measures.items():
         if weight := weights.get(name):
