@@ -15,7 +15,7 @@ class Confidence(StrEnum):
     SURE = "sure"
     """It meets the term's definition, or decisions on records like it leave almost no doubt."""
     LIKELY = "likely"
-    """It is right at least four times in five."""
+    """Its chance is at least three in four."""
     UNSURE = "unsure"
     NO_EVIDENCE = "no evidence"
 
