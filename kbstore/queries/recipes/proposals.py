@@ -19,7 +19,7 @@ from kbstore.queries.workbench.facets import sample
 from kbstore.queries.workbench.group_members import ground_of_group
 from kbstore.queries.workbench.questions import key_of, questions, selection_of
 from kbstore.queries.workbench.queue_index import index_of
-from kbstore.queries.workbench.selections import Selection, matching, size_of
+from kbstore.queries.workbench.selections import Selection, matching
 from kbstore.queries.workbench.survey import Survey
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, pair_keys
@@ -168,7 +168,7 @@ def _lately_accepted(store: Snapshot, user: User) -> dict[Selection, Ids]:
 def _shared(store: Snapshot, selection: Selection, examples: Ids) -> Iterator[Proposal]:
     """A filter is judged by how unlikely it is that so many examples pass it by chance."""
     false = bulk.fetch(certain_and_false(store, selection)[1][:_MOST_EXAMPLES], "s", "o").tolist()
-    others = sample(matching(store, selection), size_of(store, selection)) or false
+    others = sample(store, selection)[0] or false
     # In turns, so that the survey has some of both wherever it stops.
     rows = [row for both in zip_longest(examples, others) for row in both if row]
     survey, accepted = Survey(store, rows, selection.of_links, _STATEMENTS), set(examples)

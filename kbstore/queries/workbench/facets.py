@@ -6,10 +6,10 @@ A large selection is judged by an even sample of its rows, and its sizes are est
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from math import log2
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from django.db.models import F, QuerySet
+from django.db.models import Count, F, Window
 
 from kbstore.db import bulk
 from kbstore.db.lookups import one_of
@@ -37,7 +37,7 @@ _FEWEST_SEEN = 3
 _OPTIONS = 5
 _TELLING = 3
 """What a bit about the answer is worth, beside a bit that only divides the rows."""
-_PRIME = 1_000_003
+_PRIME, _GOLDEN = 1_000_003, 618_036
 
 
 class Facet(NamedTuple):
@@ -57,9 +57,8 @@ class Facets(NamedTuple):
 
 def facets(store: Snapshot, selection: Selection, search: str = "") -> Facets:
     """Sizes count rows, as the table does. With a `search`, only what has it in its name."""
-    total, rows = size_of(store, selection), matching(store, selection)
     parts = [folded(word) for word in typed_words(search)]
-    ids = sample(rows, total)
+    ids, total = sample(store, selection)
     survey = Survey(store, ids, selection.of_links, STATEMENTS // (1 + bool(parts)))
     if parts:
         groups = _found(store, selection, search, survey, total)
@@ -72,19 +71,26 @@ def facets(store: Snapshot, selection: Selection, search: str = "") -> Facets:
     return Facets(groups, total, [(each.path, each.of_other) for each in filters])
 
 
-def sample(rows: QuerySet[Any], total: int) -> list[list[int]]:
-    """The ids of enough rows for a survey, in an order of which any beginning is an even sample.
+def sample(store: Snapshot, selection: Selection) -> tuple[list[list[int]], int]:
+    """The ids of enough rows for a survey, and how many rows there are in all.
 
-    It is the same each time. Squaring keeps it out of step with ids that come at fixed intervals.
+    Any beginning of the list is an even sample, and it is the same each time.
     """
-    if total > 4 * MOST_ROWS:
-        key = (F("s") % _PRIME * 31 + F("o") % _PRIME) % _PRIME
-        rows = rows.alias(lot=key * key % _PRIME * 7919 % _PRIME)
-        rows = rows.filter(lot__lt=_PRIME * MOST_ROWS // total + 1)
-    ids = bulk.fetch(rows, "s", "o")
+    # Multiples of the golden ratio stay out of step with ids that come at fixed intervals.
+    rows = matching(store, selection).alias(lot=(F("s") + F("o") * 31) % _PRIME * _GOLDEN % _PRIME)
+    if selection == selection.whole:
+        total = size_of(store, selection)
+        if total > MOST_ROWS:
+            rows = rows.filter(lot__lt=_PRIME * MOST_ROWS // total + 1)
+        ids = bulk.fetch(rows, "s", "o")
+    else:
+        # Working the filters out is what takes time, so one query both counts and draws.
+        drawn = rows.annotate(total=Window(Count("s"))).order_by("lot", "s", "o")[:MOST_ROWS]
+        ids = bulk.fetch(drawn, "s", "o", "total")
+        ids, total = ids[:, :2], int(ids[0, 2]) if len(ids) else 0
     ids = ids[np.lexsort(ids.T[::-1])]
     shuffled: list[list[int]] = np.random.default_rng(0).permutation(ids)[:MOST_ROWS].tolist()
-    return shuffled
+    return shuffled, total
 
 
 def _facet(survey: Survey, total: int, feature: Feature, rows: Rows) -> Facet:

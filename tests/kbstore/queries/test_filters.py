@@ -154,6 +154,9 @@ def test_a_large_selection_is_judged_by_a_sample_and_a_rare_value_is_still_found
         [[rare, _]] = [
             g for g in facets(store, PRINTS, "albu").groups if g[0].filter.path.steps[1:]
         ]
+        narrowed = facets(store, PRINTS.narrowed(etchings.filter.opposite))
+    assert narrowed.total == 500
+    assert {facet.filter.operand for facet in narrowed.groups[0]} == {'"oil"', '"ink"'}
     assert (etchings.filter.operand, etchings.is_estimate) == ('"etching"', True)
     assert 400 <= etchings.size <= 600
     assert rare == (Filter(Path.of(term(":q"), term(":q")), Test.WORDS, "albumen"), 1, False)
