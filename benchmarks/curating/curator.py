@@ -9,6 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -29,7 +30,7 @@ _PRICES = (1000, 300, 100, 30, 10, 5, 2.5, 1.5, 1, 0.5, 0.25, 0)
 """How many true statements a click must gain, in each pass."""
 _OPTIONS_TRIED, _FILTERS_TRIED, _FACETS_TRIED = 3, 2, 12
 _LONG_SHOTS_READ = 100
-_PRICE_OF_A_START = 1.5
+_PRICES_OF_A_START, _QUESTIONS_OF_A_START = (1.5, 0.5), 24
 
 
 class Plan(NamedTuple):
@@ -70,10 +71,13 @@ class Curator:
     def begin(self, most: int) -> None:
         """Spend so many actions on a long queue: on the likely groups, then question by question.
 
-        It stays with a page for as long as that pays, and opens no table.
+        It stays with a page for as long as that pays, and opens no table. Then it goes round again.
         """
         with reading(self._person.kb) as store:
-            selections = [questions.selection_of(each.key) for each in questions.questions(store)]
+            selections = [
+                questions.selection_of(each.key)
+                for each in questions.questions(store)[:_QUESTIONS_OF_A_START]
+            ]
             pages = [
                 (
                     f"curate/question?{query_of(store, each)}",
@@ -81,10 +85,10 @@ class Curator:
                 )
                 for each in selections
             ]
-        for address, label in (("curate/likely", ""), *pages):
+        for price, (address, label) in product(_PRICES_OF_A_START, [("curate/likely", ""), *pages]):
             while (left := most - self.actions.total()) > 2:
-                plan = self._in_groups(address, _PRICE_OF_A_START, label)
-                if plan.rate < _PRICE_OF_A_START or plan.actions.total() > left:
+                plan = self._in_groups(address, price, label)
+                if plan.rate < price or plan.actions.total() > left:
                     break
                 self._carry_out(plan)
 
