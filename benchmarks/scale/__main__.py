@@ -15,8 +15,10 @@ from benchmarks.scale import (
     hubs,
     ontologies,
     pages,
+    phenotypes,
     scoring,
     shapes,
+    thesauri,
 )
 from benchmarks.scale.measuring import HERE, Checkout, Store
 from benchmarks.scale.plot import growth_plot
@@ -33,6 +35,9 @@ PARTS = (
     "changes",
     "hierarchies",
     "hub",
+    "tate",
+    "thesaurus",
+    "phenotypes",
 )
 
 
@@ -138,6 +143,18 @@ class Bench:
         for how_many in options.curators:
             pages.curators(store, urls, how_many, options.seconds)
         return urls[0]
+    def tate(self) -> None:
+        for store in self._stores() if self._options.trials else ():
+            thesauri.tate(store, self._options.trials.resolve() / "tate")
+
+    def thesaurus(self) -> None:
+        cases = [self._case(thesauri.thesaurus, self._options.concepts // part) for part in (10, 1)]
+        for store in self._stores():
+            thesauri.growth(store, *cases)
+
+    def phenotypes(self) -> None:
+        for store in self._stores():
+            phenotypes.looking_again(store, self._folder)
 
     def _case(self, shape: object, size: int | None = None) -> shapes.Case:
         return _apart(shapes.generated, shape, size or self._options.size, self._folder)
@@ -174,6 +191,7 @@ def main() -> None:
     add("--links", type=int, default=100_000, help="of the larger hub")
     add("--data", type=Path, metavar="DATA_DIR", help="the real ontologies and data")
     add("--trials", type=Path, metavar="TRIALS_DIR", help="it has the folder tate")
+    add("--concepts", type=int, default=thesauri.CONCEPTS, help="of the larger thesaurus")
     add("--database", choices=("sqlite", "postgresql"), help="only this one")
     add("--beside", type=Path, metavar="PATH", help="another checkout, to be measured as well")
     add("--limit", type=float, default=30, help="seconds that a command of that checkout may take")

@@ -137,6 +137,10 @@ class Store(Installation):
         run = self._python("-m", "benchmarks.scale.probes", *arguments)
         return json.loads(run.last_line)
 
+    def probe_values(self, *arguments: object) -> Any:
+        """The same for `value_probes`."""
+        return json.loads(self._python("-m", "benchmarks.scale.value_probes", *arguments).last_line)
+
 
 def report(work: str, figures: object, goal: str = "", met: bool = True) -> None:
     verdict = f"  [{goal}: {'met' if met else 'MISSED'}]" if goal else ""

@@ -1,5 +1,6 @@
 """What someone without Narrower would run. It imports nothing else, so that it starts quickly."""
 
+import gzip
 import sys
 
 import pyoxigraph as ox
@@ -16,6 +17,16 @@ SELECT DISTINCT ?instance ?class WHERE {
   } }
   ?instance a ?stated
 }"""
+_VALUE_CANDIDATES = """
+PREFIX skos: <http://www.w3.org/2004/02/skos/core#>
+SELECT (COUNT(*) AS ?size) WHERE { SELECT DISTINCT ?record ?concept WHERE {
+  { SELECT DISTINCT ?concept ?stated WHERE {
+      GRAPH <urn:new> { ?concept skos:broader ?parent }
+      FILTER NOT EXISTS { GRAPH <urn:old> { ?concept a skos:Concept } }
+      GRAPH <urn:new> { ?stated skos:broader* ?parent }
+  } }
+  ?record <http://purl.org/dc/terms/subject> ?stated
+} }"""
 
 
 def parse(data: str) -> int:
@@ -26,11 +37,23 @@ def class_candidates(old: str, new: str, data: str) -> int:
     """From stated types alone, which is enough for the generated data."""
     store = ox.Store()
     store.bulk_load(path=data)
+    return sum(1 for _ in _solutions(store, old, new, _CLASS_CANDIDATES))
+
+
+def value_candidates(old: str, new: str, data: str) -> int:
+    """New concepts directly below a certain one, which is enough for Tate's subjects."""
+    store = ox.Store()
+    with gzip.open(data) as file:
+        store.bulk_load(file.read(), ox.RdfFormat.TURTLE)
+    return int(next(_solutions(store, old, new, _VALUE_CANDIDATES))[0].value)
+
+
+def _solutions(store: ox.Store, old: str, new: str, query: str) -> ox.QuerySolutions:
     store.load(path=old, to_graph=ox.NamedNode("urn:old"))
     store.load(path=new, to_graph=ox.NamedNode("urn:new"))
-    solutions = store.query(_CLASS_CANDIDATES)
+    solutions = store.query(query)
     assert isinstance(solutions, ox.QuerySolutions)
-    return sum(1 for _ in solutions)
+    return solutions
 
 
 if __name__ == "__main__":
