@@ -40,7 +40,10 @@ def test_every_page_can_be_read_at_390_pixels(browser, site):
         page.get_by_label("New version").set_input_files(f"{DEMO}/museum-3.ttl")
         page.get_by_role("button", name="Upload and review").click()
         expect(page.get_by_role("link", name="Continue to the plan")).to_be_visible()
-        for path in ("/", "/users", "/account", "/kb/demo/", *(f"/kb/demo/{p}" for p in PAGES)):
+        page.goto("/kb/demo/curate")
+        question = page.locator("main a[href*='/curate/question?']").first.get_attribute("href")
+        others = ("/", "/users", "/account", "/kb/demo/", question)
+        for path in (*others, *(f"/kb/demo/{each}" for each in PAGES)):
             assert page.goto(path).ok, path
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, path
             assert page.evaluate(UNREADABLE) == [], path
