@@ -84,9 +84,10 @@ if (tab) tab.parentNode.scrollLeft = tab.offsetLeft - (tab.parentNode.clientWidt
 function markForStacking(table) {
   const headings = [...(table.tHead?.rows[0]?.cells ?? [])];
   const texts = headings.filter((heading) => !heading.matches(".number"));
-  if (texts.length < 2 && headings.length < 4) return;
+  const columns = table.rows[0]?.cells.length;
+  if (texts.length < 2 && !(columns > 3) && !table.matches(".rows")) return;
   table.classList.add("stacked");
-  if (table.tHead.matches(".unseen")) return;
+  if (table.tHead?.matches(".unseen")) return;
   for (const row of table.querySelectorAll(":scope > tbody > tr")) {
     if (row.cells.length !== headings.length) continue;
     headings.forEach((heading, column) => {
