@@ -86,8 +86,8 @@ def curators(store: Store, urls: list[str], how_many: int, seconds: int) -> None
     times: Times = defaultdict(list)
     for url in urls:  # The first request to a process loads its code and the ontology.
         warming = Browser(url, sessions[0])
-        for address in (*(each[0] for each in pages.values()), f"{_CURATE}/focus"):
-            warming.visit("Warming", address)
+        for what, addresses in {**pages, "Focus": [f"{_CURATE}/focus"]}.items():
+            warming.visit(what, addresses[0])
     start = time.monotonic()
 
     def work(number: int) -> None:

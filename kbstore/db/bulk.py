@@ -55,7 +55,8 @@ def fetch_pair_keys(rows: QuerySet[Any, Any], base: int) -> Numbers:
 
 def fetch_ends(rows: QuerySet[Any, Any], base: int) -> Numbers:
     """The same as rows of the two ids."""
-    return np.column_stack(ends_of(fetch_pair_keys(rows, base))) + base
+    ends: Numbers = np.column_stack(ends_of(fetch_pair_keys(rows, base))) + base
+    return ends
 
 
 def fetch_among(rows: QuerySet[Any, Any], column: str, ids: Numbers, *columns: str) -> Numbers:
