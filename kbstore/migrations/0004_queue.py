@@ -86,6 +86,8 @@ class Migration(migrations.Migration):
                     ("rollback", "Rolling back"),
                     ("check", "Checking a patch"),
                     ("patch", "Applying a patch"),
+                    ("push", "Pushing to the store"),
+                    ("checkpush", "Comparing with the store"),
                     ("delete", "Deleting the knowledge base"),
                     ("advise", "Taking advice"),
                     ("decide", "Deciding in bulk"),
@@ -283,6 +285,39 @@ class Migration(migrations.Migration):
             options={
                 "db_table": "kbstore_recipe",
             },
+        ),
+        migrations.CreateModel(
+            name="Remote",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created", models.DateTimeField(auto_now_add=True)),
+                ("query", models.TextField()),
+                ("update", models.TextField(blank=True)),
+                ("graph", models.TextField(blank=True)),
+                ("user", models.TextField(blank=True)),
+                ("secret", models.TextField(blank=True)),
+                ("timeout", models.FloatField()),
+                ("known", models.BinaryField(null=True)),
+                ("sent", models.BinaryField(null=True)),
+                ("serial", models.BigIntegerField(default=0)),
+                ("sending_until", models.DateTimeField(null=True)),
+                ("synced", models.DateTimeField(null=True)),
+                ("synced_by", models.CharField(blank=True, max_length=4)),
+                (
+                    "kb",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="kbstore.knowledgebase",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="ScoreBlock",
