@@ -40,6 +40,12 @@ class ChangeSection(NamedTuple):
     is_complex: bool
     changes: Sequence[Listed]
     left_out: int = 0
+    """How many more the review counted and did not keep. A search cannot find those."""
+    is_searched: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.changes) + (0 if self.is_searched else self.left_out)
 
     @property
     def glance(self) -> Sequence[Listed]:
@@ -51,7 +57,7 @@ class ChangeSection(NamedTuple):
 @shows_draft
 def changes(request: Request, current: UnderReview) -> HttpResponse:
     asked, report = parameters(Browsing, request.GET), current.review.changes
-    sections = list(_sections(report, Search(asked["q"])))
+    sections = list(_sections(report, asked["q"]))
     context = {
         "current": current,
         "headline": current.preview.headline(report.summary) if current.preview else report.summary,
@@ -120,8 +126,9 @@ def hierarchy(request: Request, current: UnderReview) -> HttpResponse:
     return page(request, "ontology/hierarchy.html", context, part="level")
 
 
-def _sections(report: ChangeReport, search: Search) -> Iterator[ChangeSection]:
+def _sections(report: ChangeReport, text: str) -> Iterator[ChangeSection]:
     """Complex changes, then the changes that touch the data, and then all by category."""
+    search = Search(text)
 
     def matches(item: Item) -> bool:
         return search.matches(item.name, item.sentence)
@@ -133,6 +140,7 @@ def _sections(report: ChangeReport, search: Search) -> Iterator[ChangeSection]:
             group.is_complex,
             [Listed(group.key, n, item) for n, item in enumerate(group.items) if matches(item)],
             group.left_out,
+            bool(text),
         )
         for group in report.groups
     ]

@@ -91,3 +91,11 @@ def test_soda_hall_from_the_first_brick_to_the_last(review, signed_in):
     unknown = unknown_terms(signed_in)
     assert unknown["<https://brickschema.org/schema/Brick#Smoke_Detected_Alarm>"] == 13
     assert sum(unknown.values()) == 22
+
+
+def test_changes_too_many_to_list_are_all_counted(review, monkeypatch):
+    monkeypatch.setattr("narrower.plans.review.reviewing._MOST_LISTED", 20)
+    stores.create(dataset(OLD), dataset(BUILDING))
+    page = review(turtle(OLD + "".join(f"v1:Kind{n} a owl:Class ." for n in range(27))))
+    assert re.search(r"Added 27 .* Show the first 20", text_of(page("changes")))
+    assert "7 under “Added” were not searched" in text_of(page("changes?q=nothing"))
