@@ -12,7 +12,8 @@ import pytest
 from django.apps import apps
 from django.contrib.auth.models import User
 
-from curation.demo import COLLECTION, CURRENT_VERSION, FIRST_VERSION, NEXT_VERSION
+from curation.demo import COLLECTION, CURRENT_THESAURUS, CURRENT_VERSION, FIRST_VERSION, NEXT_VERSION
+from curation.demo import load as load_demo
 from kbstore import models
 from kbstore.archive import archive, restore
 from kbstore.archive.tables import ALL_TABLES
@@ -24,9 +25,11 @@ from kbstore.services.curating.decisions import decide
 from kbstore.services.curating.scoring import score_all
 from kbstore.services.data import creation
 from kbstore.services.ontology.imports import supply_import
+from kbstore.services.ontology.values import set_values
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput, Conflict
 from narrower.propagation.rules import PathStep, Rule
+from narrower.rdf.vocabulary import RDF
 from tests import stores
 from tests.servers import ROOT, Installation, needs_postgresql
 from tests.turtle import dataset
@@ -48,19 +51,28 @@ NOT_ARCHIVED = {
     "Upload",
     "UploadChunk",
 }
+SUBJECT = "<http://purl.org/dc/terms/subject>"
 MADE_ANEW = {"KnowledgeBase.name", "Revision.token"}
+
+
+@pytest.fixture
+def demo(db):
+    return load_demo(subjects=True)
 
 
 @pytest.fixture
 def lived(demo, cast):
     """The demo, with a row in every table."""
     refinements = sorted(stores.possible(demo, "refinement"))
-    link = next(triple for triple in refinements if "#type" not in triple[1])
+    link = next(triple for triple in refinements if triple[1] not in (RDF.type, SUBJECT))
     stores.decide(demo, "accept", refinements[0], caller=Caller.of(cast["curator"], "Seen it"))
     stores.decide(demo, "reject", link)
     undo.undo(demo, None, stores.TESTER)
+    value = next(triple for triple in refinements if triple[1] == SUBJECT)
+    set_values(demo, SUBJECT, stores.TESTER, replace_broader=True)
+    stores.decide(demo, "accept", value)
     stricter = "[] owl:imports :more . rdfs:label rdfs:range xsd:integer ."
-    stores.upgrade(demo, dataset(f"{NEXT_VERSION.read_text()} {stricter}"), "auto")
+    stores.upgrade(demo, dataset(f"{NEXT_VERSION.read_text()} {CURRENT_THESAURUS.read_text()} {stricter}"), "auto")
     more = dataset(":more a owl:Ontology . :Extra a owl:Class .")
     supply_import(demo, stores.files(more), stores.TESTER)
     rule = Rule(PathStep(stores.museum("madeBy")), PathStep(stores.museum("depicts")), "A rule")
@@ -79,21 +91,7 @@ def lived(demo, cast):
     stores.advise(demo, {refinements[-1]: 0.75})
     score_all(demo)
     demo.refresh_from_db()
-    fill_the_tables_for_values(demo, demo.base + number)
     return demo
-
-
-def fill_the_tables_for_values(kb, instance):
-    """No service writes to them yet."""
-    value = {"subject_id": instance, "predicate_id": kb.base + 1, "object_id": kb.base + 2}
-    profile = kb.base + 1
-    content = {"predicate": 1, "concept": 2, "stated": "2", "replaced": "3", "possible": "[4]"}
-    models.ValueProfileRow.objects.create(
-        revision=kb.revision, id=profile, size=1, digest=0, refinements=" 4 ", **content
-    )
-    models.Value.objects.create(**value, profile=profile)
-    models.ValueMove.objects.create(**value, changeset_id=kb.base + 2, before=0, after=profile)
-    models.KnowledgeBase.objects.filter(pk=kb.pk).update(value_settings={"off": ["<urn:p>"]})
 
 
 @pytest.fixture
