@@ -143,6 +143,7 @@ class Bench:
         for how_many in options.curators:
             pages.curators(store, urls, how_many, options.seconds)
         return urls[0]
+
     def tate(self) -> None:
         for store in self._stores() if self._options.trials else ():
             thesauri.tate(store, self._options.trials.resolve() / "tate")

@@ -12,7 +12,13 @@ import pytest
 from django.apps import apps
 from django.contrib.auth.models import User
 
-from curation.demo import COLLECTION, CURRENT_THESAURUS, CURRENT_VERSION, FIRST_VERSION, NEXT_VERSION
+from curation.demo import (
+    COLLECTION,
+    CURRENT_THESAURUS,
+    CURRENT_VERSION,
+    FIRST_VERSION,
+    NEXT_VERSION,
+)
 from curation.demo import load as load_demo
 from kbstore import models
 from kbstore.archive import archive, restore
@@ -72,7 +78,11 @@ def lived(demo, cast):
     set_values(demo, SUBJECT, stores.TESTER, replace_broader=True)
     stores.decide(demo, "accept", value)
     stricter = "[] owl:imports :more . rdfs:label rdfs:range xsd:integer ."
-    stores.upgrade(demo, dataset(f"{NEXT_VERSION.read_text()} {CURRENT_THESAURUS.read_text()} {stricter}"), "auto")
+    stores.upgrade(
+        demo,
+        dataset(f"{NEXT_VERSION.read_text()} {CURRENT_THESAURUS.read_text()} {stricter}"),
+        "auto",
+    )
     more = dataset(":more a owl:Ontology . :Extra a owl:Class .")
     supply_import(demo, stores.files(more), stores.TESTER)
     rule = Rule(PathStep(stores.museum("madeBy")), PathStep(stores.museum("depicts")), "A rule")
