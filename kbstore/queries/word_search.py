@@ -79,7 +79,8 @@ def resources_named(store: Snapshot, text: str) -> Numbers:
     nodes = nodes_named(store, text)
     if not len(nodes):
         return nodes
-    return nodes[positions_in(_terms_with(store, typed_words(text)[0]).literals, nodes) == NONE]
+    literals = _terms_with(store, typed_words(text)[0]).literals
+    return nodes.compress(positions_in(literals, nodes) == NONE)
 
 
 @_once_for_a_snapshot

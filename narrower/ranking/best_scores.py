@@ -166,11 +166,18 @@ def joined(blocks: Iterable[Numbers]) -> Numbers:
 
 
 def leaders(rows: Numbers) -> Numbers:
-    """For each option its few highest scores, in order. Different grounds come before repeats."""
+    """For each option its few highest scores, in order, to serve as examples.
+
+    Different grounds come before repeats, unless they score under half of the option's best.
+    """
     rows = rows.take(np.lexsort((~rows["score"], rows["ground"], rows["option"])))
     repeats = np.zeros(len(rows), bool)
     repeats[1:] = (np.diff(rows["option"]) == 0) & (np.diff(rows["ground"]) == 0)
-    rows = rows.take(np.lexsort((rows["subject"], ~rows["score"], repeats, rows["option"])))
+    option = np.unique(rows["option"], return_inverse=True)[1]
+    best = np.zeros(len(rows), np.int64)
+    np.maximum.at(best, option, rows["score"])
+    later = repeats | (rows["score"] < best[option] // 2)
+    rows = rows.take(np.lexsort((rows["subject"], ~rows["score"], later, rows["option"])))
     options = np.ascontiguousarray(rows["option"])
     found: Numbers = rows.compress(np.arange(len(rows)) - options.searchsorted(options) < LEADERS)
     return found

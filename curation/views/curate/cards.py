@@ -7,7 +7,7 @@ from curation.forms.selections import query_of
 from kbstore.queries import Snapshot
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench.option_trees import found_options, option_tree
-from kbstore.queries.workbench.questions import examples, rows_of, selection_of
+from kbstore.queries.workbench.questions import ends_named, examples, rows_of, selection_of
 from narrower.possibilities.dimensions import CLASSES, Dimension
 from narrower.possibilities.questions import Question
 from narrower.rdf.terms import Term
@@ -58,7 +58,7 @@ def card_of(store: Snapshot, question: Question, text: str = "") -> dict[str, An
         else list(rows_of(store, question.key).values_list("s", "o")[: 3 * _READ_FOR_EXAMPLES])
     )
     rows = [*plain, *((each.s, each.o) for some in found.values() for each in some)]
-    names = Namer(store).by_id({id_ for row in rows for id_ in row if id_ != store.kb.base})
+    names = ends_named(store, rows)
     for line in lines:
         some = [(names[e.s], names.get(e.o), e.reason) for e in found.get(line["option"].term, ())]
         line["examples"] = _unlike(some)[:_EXAMPLES]

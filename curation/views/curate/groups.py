@@ -165,11 +165,10 @@ def _listed(
     for place, (question_, group) in enumerate(chosen):
         assert group.term
         assert group.selection
-        ids = question_.dimension.rows(group.rows, store.term_id(group.term), store.term_id)
-        decidable = answered.without_flagged(ids)
-        triples = decidable[:room] - store.kb.base
+        decidable = answered.without_flagged(group.triples())
+        triples = decidable[:room]
         room -= len(triples)
-        usual = (group.confidence in _TICKED_AT_FIRST) & ~answered.voted_on(triples + store.kb.base)
+        usual = (group.confidence in _TICKED_AT_FIRST) & ~answered.voted_on(triples)
         listed = _rows_listed(len(triples))
         parts.append((question_.dimension, triples, before.of(triples, usual), listed))
         table = group.selection.narrowed(*within.filters) if within else group.selection
@@ -179,7 +178,7 @@ def _listed(
                 "found": group,
                 "card": heading_of(store, question_),
                 "query": query_of(store, table),
-                "flagged": len(ids) - len(decidable),
+                "flagged": group.size - len(decidable),
                 "later": len(decidable) - len(triples),
                 "field": f"rest-{place}",
             }
@@ -233,7 +232,7 @@ def _with_rows(
     shown = [
         (part[0], triple)
         for part, (triples, *_) in zip(parts, split, strict=True)
-        for triple in (triples + store.kb.base).tolist()
+        for triple in triples.tolist()
     ]
     rows = iter(rows_of_triples(store, shown, request.user.username))
     return [

@@ -38,6 +38,14 @@ class Group:
     def size(self) -> int:
         return len(self.rows)
 
+    def triples(self) -> Numbers:
+        """What accepting the group would state, as the numbers of the terms."""
+        assert self.term
+        assert self.selection
+        id_of = self._store.term_id
+        ids = self.selection.dimension.rows(self.rows, id_of(self.term), id_of)
+        return ids - self._store.kb.base
+
     @cached_property
     def reason(self) -> str:
         """The evidence that every member has. Read it within the snapshot."""

@@ -11,6 +11,7 @@ import numpy as np
 from django.db.models import Q, QuerySet
 
 from kbstore.db import bulk
+from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import is_among
 from kbstore.queries.workbench.asked import asked_of_settled, source_of
 from kbstore.queries.workbench.group_members import reason_for
@@ -121,6 +122,11 @@ def examples(
             for s, o, ground, n in chosen[["subject", "other", "ground", "score"]].tolist()
         ]
     return found
+
+
+def ends_named(store: Snapshot, rows: Iterable[tuple[int, int]]) -> dict[int, Name]:
+    """The names of these rows' ends, by id. A row that is no link has only one end."""
+    return Namer(store).by_id({id_ for row in rows for id_ in row} - {store.kb.base})
 
 
 def likely_in(store: Snapshot, selection: Selection) -> int:

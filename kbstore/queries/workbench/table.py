@@ -51,13 +51,15 @@ class _Asked(NamedTuple):
 
 
 class Answered:
-    """What a curator is not asked again: flagged instances, and triples that have their vote."""
+    """What a curator is not asked again: flagged instances, and triples that have their vote.
+
+    Triples are given as the numbers of their terms, as pages hold them.
+    """
 
     def __init__(self, store: Snapshot, user: User) -> None:
-        self._flagged = bulk.fetch(all_flags(store), "term")
-        self._votes = bulk.fetch(
-            open_votes(store).filter(user=user), "subject", "predicate", "object"
-        )
+        votes = open_votes(store).filter(user=user)
+        self._flagged = bulk.fetch(all_flags(store), "term") - store.kb.base
+        self._votes = bulk.fetch(votes, "subject", "predicate", "object") - store.kb.base
 
     def without_flagged(self, triples: Numbers) -> Numbers:
         return triples[~np.isin(triples[:, 0], self._flagged)]
@@ -82,12 +84,12 @@ def table_rows(store: Snapshot, selection: Selection, span: range, voter: str) -
 def rows_of_triples(
     store: Snapshot, triples: Sequence[tuple[Dimension, Sequence[int]]], voter: str
 ) -> list[TableRow | None]:
-    """A row for each triple, given as ids, or None where it is no longer possible."""
+    """A row for each triple, given as numbers, or None where it is no longer possible."""
     base, terms = store.kb.base, store.compiled.terms
     asked = [
-        _Asked(dimension, s, o, terms.get(p - base, ""))
+        _Asked(dimension, base + s, base + o, terms.get(p, ""))
         if dimension.of_pairs
-        else _Asked(dimension, s, base, terms.get(o - base, ""))
+        else _Asked(dimension, base + s, base, terms.get(o, ""))
         for dimension, (s, p, o) in triples
     ]
     cases = _cases(store, asked)

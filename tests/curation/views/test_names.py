@@ -29,8 +29,9 @@ def context_of(kb, admin_client):
 def test_of_equivalent_classes_only_the_stated_one_is_shown(kb, context_of):
     summary = context_of(f"curate/focus?at={stores.number(kb, term(':ada'))}")["summary"]
     assert [name.term for name in summary.classes] == [term(":Person")]
-    facets = context_of(f"curate/group/facets?class={stores.number(kb, term(':Gene'))}")["classes"]
-    assert {facet.names[0].term for facet, _ in facets} == {term(":Person"), term(":Place")}
+    facets = context_of(f"curate/group/facets?class={stores.number(kb, term(':Gene'))}")["groups"]
+    classes = {line["label"] for line in dict(facets)["Name and class"] if line["kind"] == "class"}
+    assert classes == {"Person", "Place"}
 
 
 def test_the_tree_tells_namesakes_apart(context_of):
