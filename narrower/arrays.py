@@ -1,4 +1,4 @@
-"""Many things that share few values, and finding those values without a loop over the things."""
+"""Grouping, summing and looking up in numpy arrays, in place of loops over many instances."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -17,14 +17,17 @@ _ROWS_SUMMED_AT_ONCE = 500_000
 
 @dataclass(frozen=True, eq=False)
 class Groups(Generic[T]):
-    """Thing `i` has the value `values[index[i]]`, or none where that index is `NONE`."""
+    """Many things that share few values, with each value held once.
+
+    Thing `i` has the value `values[index[i]]`, or none where that index is `NONE`.
+    """
 
     values: list[T]
     index: Numbers
 
     @classmethod
     def merging(cls, values: Iterable[T], index: Numbers) -> "Groups[T]":
-        """The same, with equal values made one."""
+        """Groups of these values and this index, in which equal values are made one."""
         positions: dict[T, int] = {}
         merged = [positions.setdefault(value, len(positions)) for value in values]
         return cls(list(positions), np.array([*merged, NONE], np.int32)[index])
@@ -46,7 +49,7 @@ class Groups(Generic[T]):
         return np.concatenate([self.index, np.full(length - len(self.index), NONE, np.int32)])
 
     def overlaid(self, others: "Groups[T]", positions: Numbers) -> "Groups[T]":
-        """The same things, but one with a position among the others takes its value there."""
+        """A copy in which each thing that has a position among the others takes its value there."""
         index = np.append(others.index, NONE)[positions]
         index = np.where(index == NONE, NONE, index + len(self.values))
         return Groups(
@@ -72,7 +75,7 @@ class Sums:
 
     @classmethod
     def of(cls, keys: Numbers, values: Numbers) -> "Sums":
-        """From rows in any order, whose keys may repeat."""
+        """Sum rows that come in any order, and whose keys may repeat."""
         if not len(keys):
             return cls.none(values.shape[1])
         order = np.argsort(keys, kind="stable")
@@ -85,7 +88,10 @@ class Sums:
         return Sums(self.keys, -self.values)
 
     def plus(self, *others: "Sums") -> "Sums":
-        """A change to keys that are here already costs one copy, and no sorting."""
+        """These sums with the others added.
+
+        A change to keys that are here already costs one copy, and no sorting.
+        """
         if not (others := tuple(other for other in others if len(other.keys))):
             return self
         change = Sums.of(

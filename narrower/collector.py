@@ -7,8 +7,11 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes millions of tuples and no cycles, which the collector would scan again
-    and again to no purpose."""
+    """Pause the cycle collector for the length of the block.
+
+    This is for work that makes millions of tuples and no cycles. The collector would scan them
+    again and again to no purpose.
+    """
     was_running = gc.isenabled()
     gc.disable()
     try:

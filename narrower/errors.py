@@ -1,4 +1,4 @@
-"""The ways in which Narrower says no. Each message is whole, and meant for the user."""
+"""The errors by which Narrower refuses a request. Their messages are written for the user."""
 
 
 class Refusal(Exception):

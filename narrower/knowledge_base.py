@@ -1,4 +1,4 @@
-"""The library's front door: the whole loop, in memory."""
+"""The library's main class, which upgrades and curates a knowledge base in memory."""
 
 import warnings
 from collections import Counter
@@ -64,7 +64,15 @@ Statement = Sequence[object]
 
 
 class KnowledgeBase:
-    """Data, its ontology, and which further triples are possible. Refusals change nothing."""
+    """Data, its ontology, and which further triples are possible.
+
+    `schema` and `data` are each a path, an rdflib graph or a `Dataset`, or a list of them. With
+    `assume="specific"` the data is taken to be as specific as it can be, so that nothing is
+    possible until an upgrade brings new terms. With "open", whatever fits is possible from the
+    start. `possible` names further possible triples, in a list or a table.
+
+    A method that raises a `Refusal` has changed nothing.
+    """
 
     def __init__(
         self,
@@ -97,10 +105,11 @@ class KnowledgeBase:
 
     @property
     def prefixes(self) -> Mapping[str, str]:
+        """The prefixes of its files. Where data and ontology disagree, the data's holds."""
         return in_library(self._state.ontology.prefixes, self._state.data.prefixes)
 
     def plan(self, schema: Sources, *, keep_others: bool = False) -> Plan:
-        """How the data should follow a new version. It never deletes."""
+        """Propose how the data should follow a new version. A proposed plan never deletes."""
         return self._proposed(self._next(schema, keep_others))
 
     def preview(
@@ -111,6 +120,7 @@ class KnowledgeBase:
         direct: bool = False,
         keep_others: bool = False,
     ) -> Preview:
+        """Say what `upgrade` would do with the same arguments, without changing anything."""
         after, chosen, rewrite = self._upgraded(self._next(schema, keep_others), plan, direct)
         return preview(self._state, after, chosen, rewrite)
 
@@ -179,7 +189,11 @@ class KnowledgeBase:
         predicate: object = None,
         object: object = None,
     ) -> Iterator[Possibility]:
-        """Nearest first for each instance and pair. Unrelated ones often run to billions."""
+        """Yield the possible triples of one kind, nearest first for each instance and pair.
+
+        `instance`, `reach`, `predicate` and `object` narrow the list. Unrelated possibilities often
+        run to billions, so `count` them first.
+        """
         choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
         return (possibility for choice in choices for possibility in choice)
 
@@ -193,7 +207,10 @@ class KnowledgeBase:
         predicate: object = None,
         object: object = None,
     ) -> Iterator[Suggestion]:
-        """The same with scores, best first, and only the `top` of each instance and pair."""
+        """Yield what `possible` does with scores, best first for each instance and pair.
+
+        `top` keeps only that many for each instance and pair.
+        """
         choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
         return (s for _, best in best_of(choices, self._rank(), top) for s in best)
 
@@ -209,6 +226,7 @@ class KnowledgeBase:
         object: object = None,
         with_reach: bool = False,
     ) -> Listing:
+        """The possibilities as a table, which has scores if it is ordered by them."""
         choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
         return Listing(choices, self._rank(), top, order, with_reach)
 
@@ -222,7 +240,7 @@ class KnowledgeBase:
         predicate: object = None,
         object: object = None,
     ) -> int:
-        """Exact, without listing anything."""
+        """The exact number of rows that `listing` would give, worked out without listing them."""
         population, only = self._as_listed, self._filter(kind, reach, predicate, object)
         schema = population.schema
         if instance is None and top is None and not any(only):
@@ -247,11 +265,17 @@ class KnowledgeBase:
         return length + values_length(schema, values, kind, top, only)
 
     def questions(self) -> list[Question]:
-        """The refinements by what is stated: the highest expected number first, long shots last."""
+        """The refinements, grouped into questions by what is stated.
+
+        The question with the most refinements that are expected to be true comes first, and the
+        long shots come last.
+        """
         return question_list(*self._ranking(), self._propagation.as_listed().records(refining=True))
 
     def advise(self, scores: File | Iterable[Statement], *, name: str) -> None:
-        """Take a tool's scores as evidence, in place of its earlier ones. An empty list withdraws.
+        """Take a tool's scores as evidence for ranking, in place of its earlier ones.
+
+        An empty list withdraws the scores of the tool with this `name`.
 
         `scores` is a table's path, or rows of subject, predicate, object and a number from 0 to 1.
         """
@@ -285,7 +309,10 @@ class KnowledgeBase:
         reject: Iterable[Statement] = (),
         reopen: Iterable[Statement] = (),
     ) -> None:
-        """One batch, in this order: all of it applies or, raising `Conflict`, none."""
+        """Accept, reject and reopen these triples as one batch, in that order.
+
+        Either all of it applies, or `Conflict` is raised and none of it does.
+        """
         batches = zip(Verdict, (accept, reject, reopen), strict=True)
         self._decide([Decision(self._triple(t), v) for v, part in batches for t in part])
 
@@ -307,7 +334,10 @@ class KnowledgeBase:
         self._correct(Correction(state=self._triple(triple)))
 
     def retract(self, *triple: object, keep_consequences: bool = False) -> None:
-        """Remove all that implies a certain triple. What followed goes too, or else is stated."""
+        """Take a certain triple back, by removing all the statements that imply it.
+
+        What followed from them goes too. With `keep_consequences` it is stated instead.
+        """
         self._correct(Correction(self._triple(triple), None, keep_consequences))
 
     @property
@@ -324,7 +354,10 @@ class KnowledgeBase:
         self._value_settings = settings, self._renames.current
 
     def add_rule(self, passes: str, along: str) -> None:
-        """If `x passes z` and `x along y`, then `y passes z`. `^` before either turns it round."""
+        """Add a propagation rule: if `x passes z` and `x along y`, then `y passes z`.
+
+        A `^` before either property turns it round.
+        """
         first, second = (
             PathStep.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along)
         )
@@ -343,7 +376,10 @@ class KnowledgeBase:
         self._rules += [(rule, self._renames.current) for rule in rules]
 
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
-        """The data without the ontology. The default graph is the empty string."""
+        """Yield the data's statements, without the ontology.
+
+        The default graph is the empty string.
+        """
         state = self._state
         if not inferred:
             return iter(state.data)
@@ -358,6 +394,7 @@ class KnowledgeBase:
         *,
         inferred: bool = False,
     ) -> str:
+        """The data as the text of an RDF file. `inferred` adds what follows from it."""
         return b"".join(write(self.quads(inferred=inferred), format, self.prefixes)).decode()
 
     def to_rdflib(self, *, inferred: bool = False) -> "rdflib.Graph":
@@ -449,7 +486,7 @@ class KnowledgeBase:
         return Lister(population.schema, kind, only).choices(records, objects)
 
     def _rank(self) -> Rank:
-        """The ranker is made when it is first needed, and only once."""
+        """A function that scores choices. It makes its ranker on first use, and only once."""
         ranking = cache(self._ranking)
         return lambda choices, top: ranking()[0].rank(choices, ranking()[1], top)
 

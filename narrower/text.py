@@ -17,7 +17,7 @@ _STROKES = str.maketrans("øłđħ\u0131", "oldhi")
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
-    """For instance "1 class" or "6,328 classes"."""
+    """A number with its noun in the right form, such as "1 class" or "6,328 classes"."""
     if number == 1:
         return f"1 {noun}"
     regular = (

@@ -14,7 +14,10 @@ _OPTIONAL_PART = re.compile(r"\[[^\]]*\{(\w+)\}\]")
 
 
 class Change(NamedTuple):
-    """A tuple, because a diff of data makes millions of them."""
+    """One high-level change, such as a rename, with the triples that it adds and deletes.
+
+    It is a tuple because a diff of data makes millions of them.
+    """
 
     name: str
     arguments: tuple[Argument, ...]

@@ -1,4 +1,4 @@
-"""The library's door to change detection."""
+"""The library's `diff`, which compares two files, graphs or datasets."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -65,7 +65,7 @@ def read_definitions(source: File) -> Definitions:
 
 
 def definitions_text(source: File) -> str:
-    """Of a file or, if there is none of that name, of a ready set."""
+    """The text of the definitions in a file or, if there is none of that name, in a ready set."""
     if isinstance(source, str) and source != STANDARD_INPUT:
         if source in READY_DEFINITIONS and not Path(source).is_file():
             return READY_DEFINITIONS[source]

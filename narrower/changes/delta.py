@@ -52,8 +52,11 @@ def translated(triple: Triple, names: Mapping[Term, Term]) -> Triple:
 def _relabelled(
     groups: list[BlankGroup], unchanged: list[tuple[BlankGroup, BlankGroup]], old: list[BlankGroup]
 ) -> list[BlankGroup]:
-    """Added groups as they fit into the old version: a shared node that they use has its old
-    label, and none of their own is taken for an old node that happens to have the same."""
+    """The added groups, with labels that fit into the old version.
+
+    A shared node that they use gets its old label, and none of their own is taken for an old node
+    that happens to have the same.
+    """
     old_labels = {node for group in old for node in group.nodes}
     new_labels = {node for group in groups for node in group.nodes}
     used = old_labels | new_labels

@@ -96,7 +96,7 @@ def diff_triples(
 
 
 def _triples(dataset: Dataset) -> Set[Triple]:
-    """In the order of their making, in which they are scanned twice as fast as in a set's."""
+    """The dataset's triples in the order of their making, which scans twice as fast as a set's."""
     text_of = dataset.terms.texts.__getitem__
     subjects, predicates, objects = (map(text_of, ids) for ids in dataset.quads.T[:3].tolist())
     return dict.fromkeys(zip(subjects, predicates, objects, strict=True)).keys()

@@ -65,7 +65,10 @@ def _descriptions(comparison: DiffContext, terms: Set[Term]) -> dict[Term, list[
 
 
 def _deprecation_marks(comparison: DiffContext, side: Side) -> dict[Term, list[Change]]:
-    """A term that was deprecated before, only in other words, is not deprecated again."""
+    """Take the changes that mark each term as deprecated on this side only.
+
+    A term that was deprecated before, only in other words, is not deprecated again.
+    """
     terms = _deprecated(side.version) - _deprecated(side.other)
     if not terms:
         return {}

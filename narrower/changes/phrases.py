@@ -21,7 +21,7 @@ def phrase(argument: Argument, name_of: NameOf) -> str:
 
 
 def telling_apart(terms: Iterable[Term], name_of: NameOf) -> NameOf:
-    """Terms that have the same name are given with their IRIs: not "Renamed Room to Room"."""
+    """Like `name_of`, but it adds the IRI where terms share a name: not "Renamed Room to Room"."""
     uses = Counter(map(name_of, terms))
     return lambda term: name if uses[name := name_of(term)] == 1 else f"{name} ({value_of(term)})"
 

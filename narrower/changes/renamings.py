@@ -88,7 +88,7 @@ class Renamings:
         )
 
     def _change_for(self, terms: Iterable[Term]) -> Change | None:
-        """A term's own rename answers for a triple before a namespace move does."""
+        """The change that accounts for a triple with these terms: a rename, or else a move."""
         move = None
         for term in terms:
             if term in self._renames:

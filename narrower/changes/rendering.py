@@ -114,7 +114,7 @@ def _json(change: Change | Containing) -> dict[str, object]:
 
 
 def _printable(text: str) -> str:
-    """In JSON too, this escape stands for the character."""
+    """The text with its unprintable characters as escapes, which JSON reads back too."""
     return _UNPRINTABLE.sub(lambda char: f"\\u{ord(char[0]):04X}", text)
 
 

@@ -86,7 +86,9 @@ class ChangeReport(Serializable):
         count_records: Callable[[AnyChange], int] | None = None,
         most: int | None = None,
     ) -> Self:
-        """`limit` bounds the changes listed of each group, and the triples of each change.
+        """Word a diff for a page.
+
+        `limit` bounds the changes listed of each group, and the triples of each change.
 
         `ontology` lets conditions infer in a diff of data. `preload` is told all the terms that
         `name_of` will be asked for. `weigh` counts the statements that a change bears on, and
@@ -156,7 +158,7 @@ def _named_in(changes: Iterable[AnyChange], limit: int | None) -> set[Term]:
 
 
 def _sentence(change: AnyChange, name_of: NameOf, short: NameOf) -> str:
-    """Terms that share a label are told apart: not "Room is replaced by Room"."""
+    """The change as a sentence that tells namesakes apart: not "Room is replaced by Room"."""
     names = {term: name_of(term) for term in _named_in([change], 0)}
     uses = Counter(names.values())
     return change.describe(

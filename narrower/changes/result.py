@@ -13,6 +13,8 @@ from narrower.rdf.terms import Term, Triple
 
 @dataclass(frozen=True, eq=False)
 class Diff:
+    """The changes from one version to another, and the terms that were matched between them."""
+
     changes: list[Change]
     """Every added or deleted triple is in exactly one. Ordered by category, name and arguments."""
     matches: list[Match]
@@ -37,7 +39,10 @@ class Diff:
 
     @cached_property
     def summary(self) -> str:
-        """Such as "12 labels removed, no structural change", with no full stop."""
+        """The diff in a few words, such as "12 labels removed, no structural change".
+
+        It has no full stop, so that a caller can add to it.
+        """
         return summary_of(self.changes)
 
     def apply(self, triples: Set[Triple]) -> set[Triple]:

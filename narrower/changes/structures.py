@@ -38,7 +38,7 @@ def detect_structures(
 
 
 def pair_structures(comparison: DiffContext) -> None:
-    """Where one group went and one came in the same place, that place's value changed."""
+    """Make one change of a structure that went and one that came in the same place."""
     for what in STRUCTURES:
         for deleted, added in comparison.take_opposed(what, _place):
             if len(deleted) == len(added) == 1:

@@ -47,7 +47,10 @@ class Successions:
         )
 
     def _is_a_change(self, match: Match) -> bool:
-        """A term that stays and points to an existing one has only gained a replacement."""
+        """Whether the match is reported as a change of its own.
+
+        A term that stays and points to an existing one has only gained a replacement.
+        """
         if match.kind is MatchKind.REPLACE:
             gone = match.old[0] in self._comparison.deletions.only_here
             return gone and match.new[0] in self._comparison.new.described

@@ -49,7 +49,7 @@ _SCHEMA_TYPES = frozenset(
 
 
 class ComparedVersion:
-    """Only the schema is indexed, since data may run to millions of triples."""
+    """One of the two versions in a diff. Only its schema is indexed, since data may be large."""
 
     def __init__(
         self,

@@ -17,7 +17,7 @@ def broader_values(
     *,
     keep_consequences: bool,
 ) -> Iterator[Triple]:
-    """Those that only the removed values kept certain, and that had been stated before them.
+    """Yield the values that only the removed ones kept certain, and that were stated before them.
 
     With `keep_consequences` they need not have been. Of each branch, only the narrowest is given.
     """

@@ -13,14 +13,19 @@ from narrower.rdf.terms import Term, Triple, is_iri, is_literal
 
 
 class Correction(NamedTuple):
-    """With both triples it is a replacement."""
+    """A triple to retract, a triple to state, or both, which makes it a replacement."""
 
     retract: Triple | None = None
     state: Triple | None = None
     keep_consequences: bool = False
 
     def edit(self, statements: Statements, renamed: Mapping[Term, Term]) -> Edit:
-        """Empty if it asks to state what is stated. A new literal gets its range's datatype."""
+        """The statements to remove and to add.
+
+        There are none if it asks to state what is stated.
+
+        A new literal gets the datatype of its property's range.
+        """
         new = self.state and _typed(statements, self.state)
         if self.retract == new:
             raise BadInput("The new value is the same as the old one.")
@@ -53,7 +58,10 @@ def _typed(statements: Statements, triple: Triple) -> Triple:
 
 
 def _check_new(statements: Statements, triple: Triple) -> None:
-    """Its object may be new, and so may its term. What it says of its ends' classes is inferred."""
+    """Refuse a triple that cannot be stated, such as one about something that is no instance.
+
+    Its object may be new, and so may its term. What it says of its ends' classes is inferred.
+    """
     schema = statements.rulebook.schema
     subject, predicate, object_ = triple
     if is_literal(subject):

@@ -22,7 +22,7 @@ def corrected(
     renamed: Mapping[Term, Term],
     replaced: Collection[Triple] = (),
 ) -> State:
-    """`replaced` has the values that narrower ones replaced."""
+    """The state after the correction. `replaced` has the values that narrower ones replaced."""
     removed, added = correction.edit(_Statements(state, rules, replaced), renamed)
     data = state.data.edited(removed)
     quads = np.concatenate([data.quads, state.in_home_graphs(sorted(added))])

@@ -104,7 +104,7 @@ class _Contraction:
         return self._rulebook.passings[rule].gives.meets(implying)
 
     def _wholes_first(self, fact: Fact) -> tuple[int, Fact]:
-        """A part has all the causes that its whole has, and itself besides."""
+        """A sort key that puts wholes before their parts, which have more causes."""
         return len(self._before.causes_of({fact})), fact
 
     def _masks(self, triples: Iterable[Triple]) -> dict[Ends, Mask]:

@@ -16,6 +16,8 @@ class Verdict(StrEnum):
 
 
 class Standing(StrEnum):
+    """What the knowledge base holds of a triple: that it is true, may be true, or is not."""
+
     CERTAIN = "certain"
     POSSIBLE = "possible"
     FALSE = "false"

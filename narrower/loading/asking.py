@@ -29,7 +29,10 @@ class Asked:
     def of(
         cls, stages: Sequence[Dataset], migrations: Sequence[Migration], labels: Mapping[Term, Term]
     ) -> "Asked":
-        """`stages` holds the file before each upgrade's plan, and after the last one."""
+        """Take a file's instances through the earlier upgrades, to find what is possible for them.
+
+        `stages` holds the file before each upgrade's plan, and after the last one.
+        """
         population = None
         for migration, before, after in zip(migrations, stages, stages[1:], strict=False):
             stored, next_stored = migration.schemas()
@@ -68,7 +71,7 @@ class Asked:
         return Groups([LinkProfile(*map(carried, link)) for link in links.values], index)
 
     def parts(self, holders: Numbers, terms: TermTable, schema: Schema) -> PartRows:
-        """Those of these pair keys of instance and property, which are numbered by `terms`."""
+        """The parts of the `holders`, which are pair keys of instance and property in `terms`."""
         rows, texts = self.population.values.rows, self.population.terms.texts
         labels = {own: label for label, own in self.own_labels.items()}
         nodes = (labels.get(texts[node], texts[node]) for node in rows.subjects.tolist())

@@ -14,7 +14,7 @@ _SHOWN = 20
 
 
 def changes_in(data: EditedData, ontology: Ontology, definitions: str) -> ChangeReport:
-    """`definitions` are those of the team's own complex changes."""
+    """The changes that a load makes. `definitions` are those of the team's own complex changes."""
     if len(data.changed) > _MOST_DESCRIBED:
         return ChangeReport(f"over {_MOST_DESCRIBED:,} statements change, too many to list", ())
     # Labels, and the conditions of complex changes, need what else is said of both ends.

@@ -43,7 +43,10 @@ class Summary(Serializable):
 
     @property
     def unmatched_decisions(self) -> list[tuple[str, tuple[Term, ...]]]:
-        """The examples after their verdicts, which a summary of release 0.1.0 leaves empty."""
+        """The examples of unmatched decisions, each after its verdict.
+
+        The verdicts are empty in a summary that release 0.1.0 stored.
+        """
         verdicts = self.unmatched_verdicts or [""] * len(self.unmatched_examples)
         return list(zip(verdicts, self.unmatched_examples, strict=True))
 
@@ -84,7 +87,9 @@ def summarise(
     decided: Collection[Triple] = (),
     refinements: tuple[int, int] = (0, 0),
 ) -> Summary:
-    """`decided` holds each triple that curators have accepted or rejected.
+    """Count what a load does to the statements, the instances and the decisions.
+
+    `decided` holds each triple that curators have accepted or rejected.
 
     `refinements` is how many are gained and how many are lost.
     """

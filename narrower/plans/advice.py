@@ -33,7 +33,10 @@ class Advice:
 
 
 class Adviser:
-    """Remembers the new names that it has given out, so the first term to ask has the claim."""
+    """Proposes the steps of a plan for one term at a time.
+
+    It remembers the new names that it has given out, so the first term to ask has the claim.
+    """
 
     def __init__(
         self,
@@ -74,7 +77,7 @@ class Adviser:
         return (match and self._statuses.new_roles[match.new[0]]) or {TermRole.INDIVIDUAL}
 
     def _follow_mismatch(self, term: Term, match: Match, advice: Advice) -> None:
-        """The successor is sound in itself, but the statements would mean something else there."""
+        """Advise on a term whose statements would mean something else under its successor."""
         [successor] = match.new
         if match.mismatch is Mismatch.INVERSE:
             advice.steps.append(_step("invert", term, successor, match.evidence))
@@ -148,7 +151,7 @@ class Adviser:
         advice.name = successor
 
     def _note_inverse(self, term: Term, advice: Advice) -> None:
-        """What a retired property says, its inverse says too."""
+        """Propose to invert the statements of a retired property whose inverse stays."""
         statuses = self._statuses
         if advice.steps or advice.problems or statuses[term] is Status.KEPT:
             return
@@ -191,14 +194,17 @@ class Adviser:
                 advice.suggestions.append(_step("replace", term, preferred, evidence))
 
     def _name_in_new_namespace(self, term: Term, match: Match) -> Term:
-        """A term that both moved and was retired has one match, which passes through that name."""
+        """The term's name after a namespace move, or the term itself if it did not move.
+
+        A term that both moved and was retired has one match, which passes through that name.
+        """
         namesakes = (t for t in match.via if local_name(t) == local_name(term))
         if self._statuses.new_roles[term]:
             return term
         return next((name for name in namesakes if self._is_alike(term, name)), term)
 
     def _ends(self, successor: Term) -> list[Term]:
-        """Where its own successors lead, or itself if they only lead round in a cycle."""
+        """The terms in which a successor's own successors end, or itself if they form a cycle."""
         onward = self._statuses.onward(successor)
         return [term for term in onward if not self._statuses.successors(term)] or [successor]
 

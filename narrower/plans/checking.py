@@ -33,7 +33,10 @@ _MOST_DIGITS = 9
 def check(
     steps: Sequence[Step], schema: Schema, ontology: Ontology, data: IndexedData | None = None
 ) -> None:
-    """With the data, a row may also be about a value that no version defines."""
+    """Raise `BadPlan` at the first step that cannot be carried out between these versions.
+
+    If the data is given, a row may also be about a value that no version defines.
+    """
     terms = _TermCheck(Versions(schema, ontology, check_alone(steps)), data)
     for step in steps:
         terms.check(step)
@@ -114,7 +117,7 @@ def _cited(step: Step) -> str:
 
 
 class _TermCheck:
-    """Each term must be known, and be the kind of term that its column takes."""
+    """Checks that each term of a step is known, and is the kind of term that its column takes."""
 
     def __init__(self, versions: Versions, data: IndexedData | None) -> None:
         self._versions, self._data = versions, data

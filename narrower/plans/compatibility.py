@@ -16,7 +16,10 @@ from narrower.text import counted
 
 
 def compatibility(old: Axioms, new: Axioms, schema: Schema, routes: Routes) -> str:
-    """One sentence. `schema` is the new version compiled, and a renamed term is not lost."""
+    """One sentence that says whether the new version is backward compatible, and what it loses.
+
+    `schema` is the new version compiled. A renamed term does not count as lost.
+    """
     name = routes.mapping.name
     present = new.classes | new.properties | new.concepts
 

@@ -17,7 +17,10 @@ _MOST_FAULTS = 25
 
 
 def key_of(*steps: Step) -> str:
-    """Rows are addressed by what they say, so that a stale page cannot edit the wrong one."""
+    """A key for these rows that is made from what they say.
+
+    A stale page therefore cannot edit the wrong row.
+    """
     cells = [[step.action, step.old, step.new, sorted(step.arguments.items())] for step in steps]
     return blake2b(json.dumps(cells).encode(), digest_size=8).hexdigest()
 
@@ -35,7 +38,10 @@ def without(plan: Plan, key: str) -> Plan:
 
 
 def changed(plan: Plan, key: str, new: Step) -> Plan:
-    """The row keeps its place, since patterns run in order."""
+    """The plan with the row of this key replaced.
+
+    It keeps its place, since patterns run in order.
+    """
     old = row_of(plan, key)
     if new != old and new.evidence == old.evidence:
         new = replace(new, evidence="")  # It spoke for what the row said before.
@@ -43,13 +49,13 @@ def changed(plan: Plan, key: str, new: Step) -> Plan:
 
 
 def added(plan: Plan, new: Step) -> Plan:
-    """`keep` only says what happens anyway, so it gives way to another fate."""
+    """The plan with this row at its end, and without a `keep` row for the same term."""
     kept = (s for s in plan.steps if not (s.action == "keep" and _are_rivals(s, new)))
     return _of([*kept, new])
 
 
 def adopted(plan: Plan, new: Step) -> Plan:
-    """With this row in place of whatever else was to become of its term."""
+    """The plan with this row in place of whatever else was to become of its term."""
     return _of([*(step for step in plan.steps if not _are_rivals(step, new)), new])
 
 

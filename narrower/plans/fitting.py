@@ -45,7 +45,9 @@ _COLUMNS = {Reason.DOMAIN: SUBJECT, Reason.RANGE: OBJECT}
 
 
 class Fitting:
-    """A node meets a domain or a range unless all of its stated classes are unrelated to it.
+    """Checks statements against what one version asks of their properties.
+
+    A node meets a domain or a range unless all of its stated classes are unrelated to it.
 
     RDFS would just infer the class, and so make a Person a Place without a word.
     """
@@ -55,7 +57,7 @@ class Fitting:
         self.related = cache(self._related)
 
     def demands(self, property_: Term) -> list[Demand]:
-        """Its own and those that it inherits."""
+        """What the version asks of this property's statements, inherited demands included."""
         properties = self.schema.properties
         above = properties.members(properties.above(properties.bit(property_)))
         own = self._stated.get(property_, [])

@@ -24,7 +24,10 @@ _ACTIONS = {
 
 
 def steps_for(pairs: Sequence[TermPair], no_renames: Container[TermPair] = ()) -> tuple[Step, ...]:
-    """Several terms that go to one are merged into it, which is no rename."""
+    """The plan's steps for the rows of a mapping table.
+
+    Several terms that go to one are merged into it, so they are replaced and not renamed.
+    """
     claims = Counter(pair.new for pair in pairs if _ACTIONS[pair.relation] == "rename")
     steps = []
     for pair in pairs:
@@ -91,7 +94,10 @@ def applicable(
             kept.append(pair)
 
     def is_no_rename(pair: TermPair) -> bool:
-        """Rejections may follow only to the same kind of term, and to one without a past."""
+        """Whether the row's new term is of another kind, or was there before.
+
+        Rejections may follow a rename only to the same kind of term, and to one without a past.
+        """
         has_past = pair.relation is Relation.FOLLOWED and before[pair.new]
         old, new = before[pair.old], versions.roles_after(pair.new)
         if not old and pair.old in used:

@@ -88,7 +88,7 @@ class Misfit(Serializable):
 
 
 def summarised(data: IndexedData, found: Misfits) -> tuple[Misfit, ...]:
-    """The largest first."""
+    """One `Misfit` with a count and examples for each cause, the largest first."""
     misfits = []
     for (term, demand), quads in sorted(found.items(), key=lambda f: (-len(f[1]), f[0])):
         examples = nsmallest(_EXAMPLES, Dataset(data.terms, quads).triples())
@@ -103,7 +103,10 @@ def made_wrong(
     rewrite: Rewrite,
     waiting: Misfits = MappingProxyType({}),
 ) -> Misfits:
-    """`waiting` holds what earlier upgrades made wrong. It stays listed unless it fits again."""
+    """The statements that fitted before the upgrade and do not fit after it, by cause.
+
+    `waiting` holds what earlier upgrades made wrong. It stays listed unless it fits again.
+    """
     upgrade = _Upgrade(before, after, routes, rewrite)
     carried = {cause: upgrade.followed(quads) for cause, quads in waiting.items()}
     found: dict[Cause, list[Ids]] = defaultdict(list)

@@ -76,5 +76,8 @@ def _is_same(old: Ontology, new: Ontology) -> bool:
 
 
 def _vocabulary(ontology: Ontology) -> set[Term]:
-    """It is read from the files' rows, so that the old version need not be indexed for this."""
+    """The terms that the ontology's files define.
+
+    They are read from the files' rows, so that the old version need not be indexed for this.
+    """
     return set[Term]().union(*(module.terms for module in ontology.modules))

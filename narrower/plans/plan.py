@@ -24,7 +24,10 @@ LEAVING_DATA_ALONE = ("keep", "ask", "open", "cardinality")
 
 @dataclass(frozen=True)
 class Plan(Serializable):
-    """In its methods `schema` is the current schema, and `ontology` the new version."""
+    """The steps by which the data follows a new version of its ontology.
+
+    In its methods, `schema` is the current schema and `ontology` is the new version.
+    """
 
     steps: tuple[Step, ...] = ()
 
@@ -32,7 +35,10 @@ class Plan(Serializable):
         object.__setattr__(self, "steps", tuple(self.steps))
 
     def check(self, schema: Schema, ontology: Ontology, data: IndexedData | None = None) -> None:
-        """Raises `BadPlan` unless it can be carried out. The other methods rely on that."""
+        """Raise `BadPlan` unless the plan can be carried out.
+
+        The other methods assume that it can.
+        """
         checking.check(self.steps, schema, ontology, data)
 
     @cached_property
@@ -44,7 +50,7 @@ class Plan(Serializable):
         return self.routes.mapping
 
     def changes_any(self, terms: Set[Term]) -> bool:
-        """False only if data that uses just these terms, in any position, is left as it is."""
+        """Whether the plan may change data that uses just these terms, in any position."""
         return any(
             # A pattern reaches subclasses and inferred instances, which its row does not name.
             step.old in terms or ACTIONS[step.action].is_pattern

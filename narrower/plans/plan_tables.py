@@ -28,7 +28,10 @@ class TablePlan(NamedTuple):
 
 
 def read_plan(source: File, prefixes: Mapping[str, str]) -> Plan:
-    """Raises BadInput with the row. Whether the terms exist is for `Plan.check` to say."""
+    """Read a plan from a table, or raise `BadInput` with the row.
+
+    Whether its terms exist is for `Plan.check` to say.
+    """
     found = _read(source, prefixes)
     return found if isinstance(found, Plan) else Plan(steps_for(found.strongest(found.pairs)))
 

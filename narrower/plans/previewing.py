@@ -46,6 +46,8 @@ class Leftover(Serializable):
 
 @dataclass(frozen=True)
 class Preview(Serializable):
+    """What an upgrade would do to the data and its possibilities. `describe` puts it in words."""
+
     rewritten: int
     added: int
     removed: int
@@ -115,7 +117,10 @@ class Preview(Serializable):
 
 
 def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> Preview:
-    """`rewrite` is the plan carried out on `before`, and `after` the upgrade that follows."""
+    """Compare the knowledge base before an upgrade with the one after it.
+
+    `rewrite` is the plan carried out on `before`, and `after` is the upgrade that follows.
+    """
     routes, old, new, instances = plan.routes, before.schema, after.schema, after.groups()
     effects = sorted(rewrite.effects(), key=lambda e: -(e.rewritten + e.added + e.removed))
     added, removed = sum(e.added for e in effects), sum(e.removed for e in effects)
@@ -167,7 +172,10 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
 def _idle(
     plan: Plan, rewrite: Rewrite, effects: Iterable[Effect], before: Contents
 ) -> Iterator[Step]:
-    """A move of a term that the data does not use is not idle: later loads may follow it."""
+    """The steps that are there to change statements, and change none.
+
+    A move of a term that the data does not use is not idle, since later loads may follow it.
+    """
     active = {effect.step for effect in effects} | {finding.step for finding in rewrite.findings}
     quiet = [s for s in plan.steps if s not in active and s.action not in LEAVING_DATA_ALONE]
     moves = (step.old for step in quiet if step.action in _FOLLOWING)

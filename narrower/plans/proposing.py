@@ -35,7 +35,7 @@ def propose(
     asked: Mapping[Term, Collection[Term]] = MappingProxyType({}),
     never_defined: Callable[[set[Term]], Iterable[Term]] = set,
 ) -> Proposal:
-    """A plan that passes its check and deletes nothing.
+    """Propose a plan for the upgrade to this ontology. It passes its check and deletes nothing.
 
     `matches` saves matching again, and must have been made with the data's terms as `also_old`.
     `asked` holds the asks of earlier plans: to repeat one would reopen what curators rejected.
@@ -111,7 +111,10 @@ def propose(
 def _note_those_left_behind(
     advice: Mapping[Term, Advice], uses: Collection[Term], statuses: Statuses
 ) -> None:
-    """Data must not end up half in one namespace and half in the next without a word."""
+    """Warn of each used term that is dropped while its neighbours move to another namespace.
+
+    The data would otherwise end up half in one namespace and half in the next, without a word.
+    """
     moves = (namespaces_of(step) for each in advice.values() for step in each.steps)
     left = {_site(source) for source, _ in set(filter(None, moves))}
     for term in uses if left else ():
@@ -122,7 +125,7 @@ def _note_those_left_behind(
 
 
 def _site(namespace: str) -> str:
-    """Sister modules have the same."""
+    """The scheme and host of a namespace, which sister modules share."""
     return "/".join(namespace.split("/")[:3])
 
 
@@ -133,7 +136,10 @@ def _open_those_used_early(
     statuses: Statuses,
     never_defined: Callable[[set[Term]], Iterable[Term]],
 ) -> None:
-    """A term that the data used before any version had it is not new, so nobody would be asked."""
+    """Add an `open` step for each term that the data used before any version had it.
+
+    Such a term is not new to the schema, so nobody would otherwise be asked about it.
+    """
     schema = contents.schema
     early = {
         term

@@ -28,7 +28,10 @@ class Finding(Serializable):
 
 @dataclass(frozen=True)
 class Effect(Serializable):
-    """A statement that several steps touch is counted under one, so the effects add up."""
+    """How many statements one step rewrote, added and removed.
+
+    A statement that several steps touch is counted under one, so the effects add up.
+    """
 
     step: Step
     rewritten: int
@@ -177,7 +180,7 @@ class Rewrite:
             self._read_whole[column].update(numbers)
 
     def _append(self, quads: Numbers, author: int, origins: Numbers | int) -> None:
-        """Rows with no author are the source's own."""
+        """Add rows that the step `author` made. With `NONE`, they were read from the source."""
 
         def longer(column: Numbers, values: Numbers | int) -> Numbers:
             return np.concatenate([column, np.full(len(quads), values, column.dtype)])

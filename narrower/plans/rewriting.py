@@ -25,7 +25,10 @@ _TRUE_OF_ANCESTORS = (RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain
 
 
 def carry_out(steps: Sequence[Step], data: IndexedData, versions: Versions) -> Rewrite:
-    """Patterns go first: they find instances by the current schema, and so by the old names."""
+    """Carry the steps out on the data.
+
+    Patterns go first: they find instances by the current schema, and so by the old names.
+    """
     rewrite = Rewrite(data, steps)
     for step in dict.fromkeys(steps):
         if migration := MIGRATIONS.get(step.action):
@@ -127,7 +130,7 @@ def _invert(rewrite: Rewrite, step: Step, successor: Term) -> None:
 
 
 def _retype_literals(rewrite: Rewrite, versions: Versions) -> None:
-    """A datatype's fate is that of the literals which have it."""
+    """Retype or delete the literals whose datatype the plan moves, generalizes or deletes."""
     routes, both = versions.routes, (versions.schema.axioms, versions.ontology.axioms)
     datatypes = {term for axioms in both for term in axioms.datatypes}
     if not any({old, routes.end(old)} & datatypes for old in routes.fates):

@@ -33,7 +33,10 @@ class Routes:
         return self.chain(term)[-1].new if term in self.moves else term
 
     def is_renamed(self, term: Term) -> bool:
-        """One replacement anywhere in its chain makes the end another concept."""
+        """Whether the term is only renamed.
+
+        One replacement in its chain makes the end another concept.
+        """
         return {step.action for step in self.chain(term)} == {"rename"}
 
     def names(self, term: Term) -> list[Term]:

@@ -39,7 +39,10 @@ def write_sssom(plan: Plan, prefixes: Mapping[str, str] | None = None) -> str:
 
 
 class _Curies:
-    """SSSOM allows no whole IRI in a row, so a namespace without a prefix is given one."""
+    """Writes terms as CURIEs, and notes the prefixes that it has used.
+
+    SSSOM allows no whole IRI in a row, so a namespace without a prefix is given one.
+    """
 
     def __init__(self, prefixes: Mapping[str, str]) -> None:
         usable = {prefix: base for prefix, base in prefixes.items() if _PREFIX.fullmatch(prefix)}

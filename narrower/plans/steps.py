@@ -10,6 +10,8 @@ from narrower.serializing import Serializable
 
 @dataclass(frozen=True)
 class Step(Serializable):
+    """One row of a plan: an action, such as "rename", and the terms that it applies to."""
+
     action: str
     old: Term
     new: Term = ""

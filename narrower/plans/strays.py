@@ -35,7 +35,7 @@ def stray_individuals(
 def undefined_terms(
     terms: Iterable[Term], contents: Contents, matches: Collection[Match], statuses: Statuses
 ) -> Iterator[Step]:
-    """Terms that neither version defines. They go along if the ontology leaves their namespace."""
+    """Renames for the terms that neither version defines, if their namespace moves."""
     evidence = "it moves with its namespace, though neither version defines it"
     moved = _namespaces(
         match

@@ -57,7 +57,9 @@ class RewrittenFile(NamedTuple):
 
 
 def rewrite_files(plan: Plan | File, *files: File, base: str | None = None) -> list[RewrittenFile]:
-    """The files as the plan leaves them. Nothing is written.
+    """Apply a plan's renames and replacements to the text of data, shapes or queries.
+
+    The new texts are returned, and no file is written.
 
     A plan's table may use the prefixes that the files declare. `base` is what relative IRIs
     resolve against. Raises BadInput for a plan or a file that is broken.
@@ -162,7 +164,7 @@ class _Rewriting:
         }
 
     def _spelled(self, term: Term, old: Mention) -> str:
-        """With a prefix if the old term had one, and if that is safe."""
+        """The text for a new term, which has a prefix if the old term had one and that is safe."""
         text, value = self._text.text, value_of(term)
         is_apart = not old.start or text[old.start - 1] in _APART
         if old.prefix is None or not is_apart or text[old.end - 1] == ":" or not self._fits(value):
@@ -206,7 +208,7 @@ def _unmarked_encoding(content: bytes) -> str:
 
 
 def _agreed_prefixes(texts: Sequence[_Text]) -> Mapping[str, str]:
-    """Those that mean one namespace wherever the files use them."""
+    """The prefixes that mean one namespace wherever the files use them."""
     meanings: dict[str, set[str]] = {}
     for text in texts:
         scopes = {id(mention.prefixes): mention.prefixes for mention in text.mentions()}

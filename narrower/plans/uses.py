@@ -15,7 +15,7 @@ from narrower.schema.axioms import Axioms
 
 
 class Uses:
-    """A term is used as a predicate, as an object, or as the datatype of a literal.
+    """Counts the statements that use a term as a predicate, an object or a literal's datatype.
 
     An individual or a concept is also used where the data describes it.
     """

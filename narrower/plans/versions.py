@@ -84,7 +84,10 @@ class Versions:
         return bool(roles & self.new_roles[term]) and not is_retired
 
     def roles_after(self, term: Term) -> set[TermRole]:
-        """The data's own terms stay, so the current schema counts where the new one is silent."""
+        """The term's roles after the upgrade.
+
+        The data's own terms stay, so the current schema counts where the new version is silent.
+        """
         return self.new_roles[term] or self.old_roles[term]
 
     def means_the_same(self, term: Term, successor: Term) -> bool:

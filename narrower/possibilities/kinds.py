@@ -8,6 +8,8 @@ from narrower.schema.schema import Vocabulary
 
 
 class Kind(StrEnum):
+    """How a possible triple relates to what is certain, which says whether to ask about it."""
+
     REFINEMENT = "refinement"
     """A term above it is certain, or one that it succeeds. This is the curators' work."""
     UNRELATED = "unrelated"

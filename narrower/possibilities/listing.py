@@ -23,6 +23,8 @@ from narrower.schema.schema import Schema, Vocabulary
 
 
 class Possibility(NamedTuple):
+    """A triple that may be true, with its kind and its distance in steps from what is certain."""
+
     subject: Term
     predicate: Term
     object: Term

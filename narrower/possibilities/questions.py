@@ -53,6 +53,8 @@ class Asked(NamedTuple):
 
 
 class Option(NamedTuple):
+    """One answer that a question offers: a term, with how often it is possible and likely."""
+
     term: Term
     equivalents: tuple[Term, ...]
     """Its other names, which are decided with it."""
@@ -68,6 +70,8 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
+    """The refinements of all the instances or pairs that have the same term, asked together."""
+
     key: QuestionKey
     above: Term
     """The certain term that its options refine. A long shot names the commonest."""

@@ -16,7 +16,7 @@ from narrower.schema.masks import Mask
 
 
 class Fact(NamedTuple):
-    """That a holder has a value, in the sense of one rule."""
+    """The fact that a holder has a value, in the sense of one rule."""
 
     rule: int
     holder: Node
@@ -101,7 +101,7 @@ class Closure:
         self._settle()
 
     def properties(self, ends: Ends) -> Mask:
-        """Of a pair that has been asked about."""
+        """The propagated properties of a pair that has been asked about."""
         found: Mask = 0
         for fact, given in self._giving(ends):
             found |= given if fact in self._derived else 0
@@ -222,7 +222,10 @@ class Closure:
         return self._feeding[said]
 
     def _add(self, first: Node, second: Node, said: Spelling, source: Link | None = None) -> None:
-        """What is said has a `source` if it is derived, and is its own if it is stated."""
+        """Learn what is said of two nodes, and queue the facts that follow from it.
+
+        `source` is the stated link behind it if it is derived. What is stated is its own source.
+        """
         for rule, is_value, flipped in self._fed_by(said):
             holder, other = (second, first) if flipped else (first, second)
             relation = (self._values if is_value else self._along)[rule]

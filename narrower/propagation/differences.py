@@ -22,7 +22,9 @@ def difference(
     restated: Mapping[Ends, tuple[Mask, Mask]],
     nodes: Collection[Node] = (),
 ) -> Difference:
-    """`links` are as they are now, and `restated` has some pairs' properties before and after.
+    """Compare what is propagated before and after a change to some links.
+
+    `links` are as they are now, and `restated` has some pairs' properties before and after.
 
     The result covers those pairs too, and every pair with one of `nodes` at either end.
     """

@@ -28,7 +28,7 @@ class PathStep(NamedTuple):
 
     @classmethod
     def parse(cls, text: str, prefixes: Mapping[str, str]) -> "PathStep":
-        """As in SPARQL, `^ex:partOf` is `ex:partOf` backwards."""
+        """Read a step. As in SPARQL, `^ex:partOf` is `ex:partOf` backwards."""
         return cls(parse_term(text.removeprefix("^"), prefixes), text.startswith("^"))
 
     def renamed(self, names: Mapping[Term, Term]) -> "PathStep":
@@ -36,7 +36,7 @@ class PathStep(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """If `x passes z` and `x along y`, then `y passes z`."""
+    """A propagation rule: if `x passes z` and `x along y`, then `y passes z`."""
 
     passes: PathStep
     along: PathStep
@@ -62,13 +62,16 @@ class Rule(NamedTuple):
         return self._replace(name="") == other._replace(name="")
 
     def named_apart_from(self, others: Iterable["Rule"]) -> "Rule":
-        """With its own name if that is free, and otherwise with a number."""
+        """This rule with a name that no other has: its own, or else that with a number."""
         taken, stem = {"", *(other.name for other in others)}, self.name or "Rule"
         names = chain([self.name], (f"{stem} {number}" for number in count(1 + bool(self.name))))
         return self._replace(name=next(name for name in names if name not in taken))
 
     def missing_from(self, schema: Schema) -> list[Term]:
-        """While the schema lacks one of its properties, the rule does nothing."""
+        """The rule's properties that the schema lacks.
+
+        While there are any, the rule does nothing.
+        """
         return [t for t in self.properties if t not in schema.properties or t in self.displaced]
 
     def check(self, schema: Schema) -> None:
@@ -84,7 +87,7 @@ class Rule(NamedTuple):
 
 
 def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule]:
-    """Those of its rules whose properties the schema has, in any namespace or under later names."""
+    """A preset's rules whose properties the schema has, in any namespace or under later names."""
     if name not in PRESETS:
         raise BadInput(f"There is no preset named {name!r}. There is: {', '.join(PRESETS)}.")
     known = sorted({*schema.properties.terms, *renamed})

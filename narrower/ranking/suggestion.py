@@ -58,6 +58,8 @@ class Scores(list[Scored]):
 
 
 class Suggestion(NamedTuple):
+    """A possible triple with a score, and the reason for that score."""
+
     subject: Term
     predicate: Term
     object: Term

@@ -179,8 +179,11 @@ class _Version:
 
 
 def _match_by_content(before: _Version, after: _Version, matched: dict[Term, Term]) -> None:
-    """Nodes that alone have some content, and then nodes that only gained or lost around a value
-    that they alone have. A type says too little to tell a node by."""
+    """Match the blank nodes that can be told by what is said about them.
+
+    First come nodes that alone have some content, and then nodes that only gained or lost
+    statements around a value that they alone have. A type says too little to tell a node by.
+    """
     old_holders = before.sole_holders_of_content()
     _accept(
         (

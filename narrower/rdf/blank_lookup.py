@@ -54,6 +54,9 @@ def unused_labels(data: IndexedData) -> Iterator[Term]:
 
 
 def _commonness(triple: Triple) -> tuple[bool, ...]:
-    """Few statements share a named subject, more a text or another object, and most a class."""
+    """A sort key that puts first the triples which the fewest statements will match.
+
+    Few statements share a named subject, more a text or another object, and most a class.
+    """
     subject, predicate, object_ = triple
     return is_blank(subject), not is_literal(object_), is_blank(object_), predicate == RDF.type

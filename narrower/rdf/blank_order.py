@@ -62,7 +62,10 @@ def _with_one_tie_broken(colours: _Colours) -> _Colours:
 
 
 def _walk(colours: _Colours, links: _Links) -> list[Term]:
-    """Depth first from the rarest colour, which orders long lists and wide trees exactly."""
+    """The nodes in depth-first order from the rarest colour.
+
+    That orders long lists and wide trees exactly.
+    """
     sizes = Counter(colours.values())
     stack = [min(colours, key=lambda node: (sizes[colours[node]], colours[node], node))]
     visited: dict[Term, None] = {}

@@ -47,7 +47,10 @@ class TermCounts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Statements without repeats. Datasets may share a term table, which only grows."""
+    """A set of RDF statements in memory. Iterating over it yields quads of N-Triples text.
+
+    Datasets may share a term table, which only grows.
+    """
 
     terms: TermTable
     quads: Ids

@@ -11,7 +11,7 @@ _HALF = np.uint64(32)
 
 
 def digest(data: Dataset) -> str:
-    """Equal for equal statements, whatever their order and however their terms are numbered.
+    """A hash of the statements, which does not depend on their order or their terms' numbers.
 
     Each term is hashed once and each statement is mixed from its terms' hashes, so that millions
     of statements take seconds. It tells accidents apart, and is not meant to resist forgery.

@@ -55,7 +55,10 @@ _SOURCES = {
 
 @dataclass(frozen=True, order=True)
 class Filter:
-    """It names terms and no numbers, so it means the same after a fresh export."""
+    """A test on the nodes at the end of a path from a record.
+
+    It names terms and no numbers, so it means the same after a fresh export.
+    """
 
     path: Path
     test: Test
@@ -101,7 +104,7 @@ class Filter:
         return " ".join(filter(None, (place, self.verb, sought)))
 
     def place(self, label: Callable[[Term], str]) -> str:
-        """Where it looks, for people."""
+        """The filter's path, in words for people."""
         path = self.path.readable(label) or ("name" if self.test is Test.WORDS else "")
         return ": ".join(filter(None, ("other end" * self.of_other, path)))
 
@@ -110,7 +113,7 @@ class Filter:
         return _VERBS[self.test][self.absent]
 
     def sought(self, label: Callable[[Term], str]) -> str:
-        """What it looks for, for people."""
+        """The term or the words that the filter looks for, as people read them."""
         if self.test is Test.WORDS:
             return f"“{self.operand}”"
         return self.operand and label(self.operand)

@@ -26,7 +26,10 @@ def home_graphs(nodes: Numbers, graphs_at: GraphsAt, default: int = 0) -> Number
 
 
 def graphs_in(data: IndexedData, match: Callable[..., Ids] | None = None) -> GraphsAt:
-    """Looks for graphs in this data, or in the rows over its terms that `match` finds."""
+    """A function that finds the graphs in which nodes stand in this data.
+
+    If `match` is given, it looks in the rows that this finds, which are over the same terms.
+    """
 
     def graphs_at(nodes: Numbers, column: int) -> Iterable[tuple[int, int]]:
         find = match or data.match

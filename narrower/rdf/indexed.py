@@ -195,7 +195,7 @@ def described(data: IndexedData, subjects: Numbers) -> Dataset:
 
 
 def _followed(data: IndexedData, quads: Ids, columns: Collection[int]) -> Dataset:
-    """With the statements that have one of their blank nodes in these columns, and so on."""
+    """These statements, with those that have one of their blank nodes in `columns`, and so on."""
     found, seen = [quads], set[int]()
     while True:
         nodes = set(found[-1][:, [SUBJECT, OBJECT]].ravel().tolist()) - seen

@@ -107,12 +107,18 @@ def is_sparql(text: str) -> bool:
 
 
 def line_of(text: str, position: int, start: int = 0, first_line: int = 1) -> int:
-    """`start` and `first_line` are an earlier position and its line, from which to count on."""
+    """The number of the line that a position in the text is on.
+
+    `start` and `first_line` are an earlier position and its line, from which to count on.
+    """
     return first_line + len(_LINE_END.findall(text, start, position))
 
 
 def mentions(text: str, name: str, base: str) -> Iterator[Mention]:
-    """In the order of the text, without those in declarations. `name` is for messages."""
+    """Yield the IRIs that the text names outside its declarations, in order.
+
+    `name` is what error messages call the text.
+    """
     in_query = is_sparql(text)
     tokens = _significant(_SPARQL_TOKENS if in_query else _TURTLE_TOKENS, text)
     prefixes: dict[str, Prefix] = {}

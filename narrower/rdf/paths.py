@@ -33,7 +33,10 @@ class Step(NamedTuple):
         return f"^{self.predicate}" if self.inverse else self.predicate
 
     def readable(self, label: Callable[[Term], str]) -> str:
-        """An arrow marks a step backwards, since no wording fits every label and language."""
+        """The predicate's label, after an arrow if the step goes backwards.
+
+        No wording for "backwards" would fit every label and language.
+        """
         name = label(self.predicate)
         return f"\N{LEFTWARDS ARROW} {name}" if self.inverse else name
 
@@ -50,7 +53,7 @@ class Path:
 
     @classmethod
     def of(cls, *steps: Step | Term) -> Self:
-        """A bare predicate is followed forwards."""
+        """The path of these steps. A bare predicate is followed forwards."""
         return cls(tuple(step if isinstance(step, Step) else Step(step) for step in steps))
 
     @classmethod
@@ -71,11 +74,11 @@ class Path:
 
     @property
     def text(self) -> str:
-        """As a SPARQL property path, for addresses and JSON."""
+        """The path as a SPARQL property path, for addresses and JSON."""
         return "/".join(step.text for step in self.steps)
 
     def readable(self, label: Callable[[Term], str]) -> str:
-        """For people, with the predicates as `label` calls them."""
+        """The path for people to read, with the predicates as `label` calls them."""
         return _THEN.join(step.readable(label) for step in self.steps)
 
     def renamed(self, name: Callable[[Term], Term]) -> Self:

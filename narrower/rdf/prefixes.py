@@ -20,12 +20,18 @@ def with_new_version(known: Prefixes, version: Prefixes) -> dict[str, str]:
 
 
 def in_library(ontology: Prefixes, data: Prefixes) -> dict[str, str]:
-    """The data's win. So they do in a table of possibilities that comes with the first data."""
+    """The prefixes that the library uses, in which the data's win over the ontology's.
+
+    They also hold in a table of possibilities that comes with the first data.
+    """
     return {**ontology, **data}
 
 
 def in_store(ontology: Prefixes, data: Prefixes) -> dict[str, str]:
-    """The ontology's win, except for the empty prefix, which people use for their instances."""
+    """The prefixes that the store uses, in which the ontology's win over the data's.
+
+    The exception is the empty prefix, which people use for their instances.
+    """
     return {**data, **ontology} | ({"": data[""]} if "" in data else {})
 
 

@@ -31,7 +31,10 @@ class Activity(NamedTuple):
 
 
 def provenance(base: str, activities: Iterable[Activity]) -> Iterator[Quad]:
-    """Every IRI that it makes begins with `base`."""
+    """Yield the PROV statements about these changesets.
+
+    Every IRI that it makes begins with `base`.
+    """
 
     def named(kind: str, key: object) -> Term:
         return iri(f"{base}{kind}/{quote(str(key), safe='')}")
@@ -78,5 +81,5 @@ def provenance(base: str, activities: Iterable[Activity]) -> Iterator[Quad]:
 
 
 def _about(subject: Term, *facts: tuple[Term, Term]) -> Iterator[Quad]:
-    """Facts with no value are left out."""
+    """The subject's statements with these predicates and values, leaving out empty values."""
     return ((subject, predicate, value, DEFAULT_GRAPH) for predicate, value in facts if value)

@@ -34,7 +34,7 @@ class Content:
     """A store's statements, with the labels that its blank nodes have in the `known` content."""
 
     def __init__(self, held: Iterable[Quad], known: Set[Quad], taken: Iterable[Quad] = ()) -> None:
-        """No blank node that is new in the store gets a label of `taken`."""
+        """Relabel the statements that are `held`. No new blank node gets a label of `taken`."""
         self.known, self._value = known, cache(by_value)
         held = list(held)
         ours, theirs = (

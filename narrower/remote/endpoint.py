@@ -113,7 +113,10 @@ class Endpoint:
         data: dict[str, str] | None = None,
         content: bytes | None = None,
     ) -> Iterator[httpx.Response]:
-        """It goes to this address alone: through no proxy, and on to no redirect."""
+        """Post a request and give its streamed answer, or raise `StoreFailed`.
+
+        It goes to this address alone: through no proxy, and on to no redirect.
+        """
         if self.secret and not self.user:
             headers = {**headers, "Authorization": f"Bearer {self.secret}"}
         auth = (self.user, self.secret) if self.user else None
@@ -175,7 +178,7 @@ def _check_address(address: str) -> None:
 
 
 def _without_union(quads: Iterable[Quad]) -> set[Quad]:
-    """Many stores show all their graphs in the default graph too. That copy is left out."""
+    """The statements without the copy of named graphs that many stores show as the default."""
     quads = set(quads)
     copies = {(*quad[:3], DEFAULT_GRAPH) for quad in quads if quad[3]}
     return quads - copies if copies <= quads else quads

@@ -15,7 +15,7 @@ JSON_TYPES = ("application/sparql-results+json", "application/json")
 
 
 class UnreadableResults(Exception):
-    """Its message goes on from "The answer …"."""
+    """An answer that is not SPARQL results. Its message goes on from "The answer …"."""
 
 
 def solutions(chunks: Iterable[bytes]) -> Iterator[dict[str, Term]]:

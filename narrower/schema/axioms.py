@@ -57,14 +57,14 @@ class Axioms:
         return bool(self.broader_properties)
 
     def with_dropped(self, concepts: Iterable[Term]) -> Self:
-        """The same with those of these concepts that it lacks, unconnected."""
+        """These axioms with the concepts that they lack, unconnected and marked as dropped."""
         dropped = frozenset(concepts) - self.concepts - self.classes - self.properties
         if not dropped:
             return self
         return replace(self, concepts=self.concepts | dropped, dropped=self.dropped | dropped)
 
     def with_asks(self, asks: Mapping[Term, Iterable[Term]]) -> Self:
-        """The same with exactly these successors of retired terms."""
+        """These axioms with exactly the given successors of retired terms."""
         pairs = frozenset((new, old) for old, news in asks.items() for new in news if new != old)
         return self if pairs == self.successors else replace(self, successors=pairs)
 
@@ -77,7 +77,7 @@ class Axioms:
         return found
 
     def with_terms(self, classes: Iterable[Term], properties: Iterable[Term]) -> Self:
-        """The same with the terms that the data uses, which stay even if nothing defines them."""
+        """These axioms with the terms that the data uses, even if nothing defines them."""
         return replace(
             self,
             classes=self.classes | {term for term in classes if is_named(term)},
@@ -85,11 +85,11 @@ class Axioms:
         )
 
     def terms_not_shared_with(self, other: Self) -> frozenset[Term]:
-        """Those that are a class, or a property, in only one of the two."""
+        """The terms that are a class, or a property, in only one of the two."""
         return (self.classes ^ other.classes) | (self.properties ^ other.properties)
 
     def terms_differing_from(self, other: Self) -> set[Term]:
-        """Those of which the two say something else, such as a class with another parent."""
+        """The terms that the two describe differently, such as a class with another parent."""
         return {
             item if isinstance(item, str) else item[0]
             for field in fields(self)

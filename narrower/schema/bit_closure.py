@@ -8,7 +8,9 @@ from narrower.schema.numbering import Parents
 
 
 class BitClosure:
-    """Nothing is faster for a few thousand terms, but its size is the square of their number.
+    """The closure of a small hierarchy, with every term's ancestors and descendants as bits.
+
+    Nothing is faster for a few thousand terms, but its size is the square of their number.
 
     `Hierarchy` says what the attributes mean. Sets come in as `Any`, since they are known to be
     integers here and a test for that would slow the innermost loops.

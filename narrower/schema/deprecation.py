@@ -241,7 +241,10 @@ def _replacements(
 
 
 def _retyped_to(graph: Graph, note: Term) -> Iterator[Term]:
-    """Brick 1.3 names a successor only inside the SPARQL rule that retypes instances."""
+    """The successor that a deprecation note names in the SPARQL rule that retypes instances.
+
+    Brick 1.3 names it nowhere else.
+    """
     for shape in graph.objects(note, *_MITIGATION_RULE):
         for rule in graph.objects(shape, _SHACL.rule):
             for query in graph.objects(rule, _SHACL.construct):

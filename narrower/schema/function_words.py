@@ -25,7 +25,10 @@ _Use = tuple[str, str]
 
 
 def function_words(texts: Iterable[str]) -> set[str]:
-    """Of search texts. A given name counts as one too, since it is used in the same way."""
+    """The function words in these search texts.
+
+    A given name counts as one too, since it is used in the same way.
+    """
     uses = defaultdict[str, list[_Use]](list)
     for text in set(texts):
         for phrase in _PHRASE_END.split(text.partition("\t")[0]) if " " in text else [text]:
@@ -41,7 +44,10 @@ def function_words(texts: Iterable[str]) -> set[str]:
 
 
 def _is_function_word(word: str, uses: list[_Use], known: set[str]) -> bool:
-    """Commoner function words are `known`, and tell nothing as neighbours."""
+    """Whether the word is very short, or stands beside many different words.
+
+    The commoner function words are `known`, and do not count as neighbours.
+    """
     if len(word) <= _SHORTEST and not is_unspaced(word) and any(map(any, uses)):
         return True
     if sum(not after for _, after in uses) > _MOST_AT_AN_END * len(uses):

@@ -77,7 +77,7 @@ class GlossaryEntry(NamedTuple):
     consider: Sequence[Term] = ()
 
     def in_languages(self, languages: Sequence[str]) -> Self:
-        """With the label, the definition and the note of the first language that has each."""
+        """This entry with the label, definition and note of the first language that has each."""
         tags = sorted(self.translations, key=lambda tag: (language_rank(tag, languages), tag))
         wanted = [self.translations[tag] for tag in tags if _position(tag, languages) is not None]
         if not wanted:
@@ -140,7 +140,7 @@ class Glossary:
 
 
 def entry_of(graph: Graph, term: Term) -> GlossaryEntry:
-    """All that the graph gives for the term's entry, but for what takes its place."""
+    """The term's glossary entry as the graph gives it, without what takes the term's place."""
     texts = _texts_of(graph, term)
     if not texts:
         return _UNDESCRIBED
@@ -191,7 +191,9 @@ def plain_name(term: Term) -> str:
 
 
 def language_rank(tag: str, languages: Sequence[str] = ()) -> tuple[int, bool]:
-    """Lowest for the best: the reader's languages, then English, untagged text and any other.
+    """A sort key for a language tag, which is lowest for the best.
+
+    The reader's languages come first, then English, untagged text and any other.
 
     Of two kinds of one language, such as `pt` and `pt-br`, the one that was asked for is better.
     """
@@ -207,7 +209,10 @@ def _position(tag: str, languages: Sequence[str]) -> int | None:
 
 
 def _texts_of(graph: Graph, term: Term) -> dict[Term, list[Term]]:
-    """A SKOS-XL label is a node with the text, and so is a note that has a source or a date."""
+    """The term's labels and notes, by predicate.
+
+    A SKOS-XL label is a node that holds the text, and so is a note that has a source or a date.
+    """
     texts: dict[Term, list[Term]] = {}
     for predicate, objects in graph.about(term).items():
         if read_as := _TEXTS.get(predicate):

@@ -108,7 +108,7 @@ class Hierarchy:
         return self.highest(self.down[number] & ~self.equivalents[number])
 
     def one_of_each(self, mask: Mask, preferred: Mask) -> Mask:
-        """These without repeats: of equivalent terms a preferred one, or else the first."""
+        """The set with one of each group of equivalents: a preferred term, or else the first."""
         if not self._has_equivalents:
             return mask
         if not mask & self._on_cycles:
@@ -146,7 +146,7 @@ class Hierarchy:
 
     @cached_property
     def _depths(self) -> "array[int]":
-        """Those worked out so far, and 0 for the rest."""
+        """The depth of each term as far as it has been worked out, and 0 for the rest."""
         return array("i", [0]) * len(self.terms)
 
 

@@ -23,7 +23,10 @@ _STANDARD = BroaderProperties.declared_in()
 
 @dataclass(frozen=True, eq=False)
 class Module:
-    """It is read from its rows alone, so that a large thesaurus need not be indexed for this."""
+    """One file of an ontology, with the terms that it defines and the ontologies that it imports.
+
+    These are read from its rows alone, so that a large thesaurus need not be indexed.
+    """
 
     name: str
     dataset: Dataset
@@ -69,7 +72,7 @@ class Module:
 
     @cached_property
     def terms(self) -> set[Term]:
-        """Those that it declares or gives a place, as against those that it only refers to."""
+        """The terms that it declares or gives a place, as against those that it only refers to."""
         return self.classes | self.properties | self.concepts
 
     @cached_property
@@ -82,7 +85,10 @@ class Module:
         return self.subjects | _own(self._texts(self.dataset.quads, OBJECT))
 
     def describing(self, terms: Iterable[Term]) -> set[Term]:
-        """Those of which it says more than their type. Editors declare every term that is used."""
+        """Those of these terms of which it says more than their type.
+
+        A type alone says little, since ontology editors declare every term that is used.
+        """
         data = self.dataset
         rows = data.match(data.numbers(terms))
         return self._texts(rows[~np.isin(rows[:, PREDICATE], data.numbers([RDF.type]))], SUBJECT)

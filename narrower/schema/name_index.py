@@ -57,7 +57,10 @@ class _Order(NamedTuple):
 
 
 class NameIndex:
-    """Its methods take the reader's `languages`, which decide the labels and so the order."""
+    """An index of one hierarchy's names, which searches its terms and sorts them by label.
+
+    Its methods take the reader's `languages`, which decide the labels and so the order.
+    """
 
     @collector_paused()
     def __init__(self, hierarchy: Hierarchy, glossary: Glossary) -> None:
@@ -75,7 +78,7 @@ class NameIndex:
         self._orders: dict[tuple[str, ...], _Order] = {(): self._sorted(labels)}
 
     def search(self, text: str, among: Mask, languages: Sequence[str] = ()) -> Listed:
-        """What `Search.finds`, by label. Labels that begin with the text come first."""
+        """The terms that `Search.finds`, in order of label, with those that begin so first."""
         search, hierarchy = Search(text), self._hierarchy
         found = self._flags(among)
         for word in sorted(set(search.words), key=len, reverse=True):
@@ -107,7 +110,10 @@ class NameIndex:
         return bool(self._order(languages).has_namesake[self._hierarchy.number[term]])
 
     def _entries(self) -> Iterator[tuple[int, Term, GlossaryEntry]]:
-        """Of every term. A large glossary is read through, and a few terms are looked up in it."""
+        """Yield every term with its number and its glossary entry.
+
+        For many terms the glossary is read through, and a few are looked up in it.
+        """
         entries, left = self._glossary.entries, dict(self._hierarchy.number)
         if len(left) > len(entries) / 8:
             yield from ((left.pop(t), t, entry) for t, entry in entries.items() if t in left)

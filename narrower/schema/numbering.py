@@ -23,7 +23,7 @@ def components_from_the_top(parents: Parents) -> list[Component]:
 
 
 def depth_first(components: Sequence[Component], parents: Parents) -> list[Component]:
-    """The components again, so that each is followed at once by those whose last parent it is.
+    """Order the components so that each is followed at once by those whose last parent it is.
 
     In a tree, all that lies below a node is then one run.
     """

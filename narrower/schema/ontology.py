@@ -43,7 +43,10 @@ class Usage(NamedTuple):
 
     @classmethod
     def of(cls, data: IndexedData, ontology: "Ontology | None" = None) -> "Usage":
-        """The ontology may declare further properties with which the data links its concepts."""
+        """The classes, properties and schema triples that this data uses.
+
+        The ontology may declare further properties with which the data links its concepts.
+        """
         classes, properties = data.term_counts()
         extension = _schema_triples(data)
         graphs = [Graph(extension), *([ontology.graph] if ontology else [])]
@@ -59,7 +62,7 @@ def extension_of(
 
 
 def _schema_triples(data: IndexedData) -> frozenset[Triple]:
-    """Those about classes and properties, with all else that the data says of their subjects."""
+    """The data's triples about classes and properties, with all else about their subjects."""
     rows = _declarations(data, None, _SCHEMA_PREDICATES, _SCHEMA_TYPES)
     return frozenset(described(data, rows[:, SUBJECT]).triples())
 
@@ -134,7 +137,7 @@ class Ontology:
         return cls(together(modules), modules, replacement)
 
     def with_signs(self, signs: Mapping[Term, str]) -> "Ontology":
-        """The same, with these properties taken as signs of retirement."""
+        """This ontology, with these properties taken as signs of retirement."""
         if signs == self.signs:
             return self
         understood = {property_: Sign(meaning) for property_, meaning in signs.items()}
@@ -142,7 +145,10 @@ class Ontology:
 
     @cached_property
     def added(self) -> frozenset[Term]:
-        """The terms of the files that it adds beside those that it keeps. They are no news."""
+        """The terms of the files that it adds beside those that it keeps.
+
+        They do not count as new terms of a version.
+        """
         return self.replacement.added_terms() if self.replacement else frozenset()
 
     @cached_property

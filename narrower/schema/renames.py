@@ -156,7 +156,10 @@ class RenameHistory:
         return (s, p, o) if s and p and o else None
 
     def names(self, terms: Set[Term], since: VersionKey, at: VersionKey) -> set[Term]:
-        """Like `name` for many terms, but the way back leads to all that were merged into them."""
+        """What these terms of version `since` are called in version `at`.
+
+        Unlike in `name`, the way back leads to all the terms that were merged into them.
+        """
         back, on = self._way(since, at)
         found = set(terms)
         for origin in back:
@@ -171,7 +174,7 @@ class RenameHistory:
         return len(self._line(version))
 
     def mapping(self, version: VersionKey) -> TermMapping:
-        """That of the plan that led to this version."""
+        """The term mapping of the plan that led to this version."""
         return self._origin(version).mapping
 
     def mapping_since(self, version: VersionKey) -> TermMapping:

@@ -23,7 +23,9 @@ class Replacement:
 
     @classmethod
     def of(cls, current: Sequence[Module], uploads: Sequence[Module], chosen: str = "") -> Self:
-        """A file replaces the one with its ontology IRI, or else the one with most of its terms.
+        """Work out which of the current files each upload replaces.
+
+        A file replaces the one with its ontology IRI, or else the one with most of its terms.
 
         If a current file is `chosen` by its name, all the uploads replace that one.
         """
@@ -88,7 +90,10 @@ class Replacement:
 
 
 def _predecessors(new: Module, current: Sequence[Module]) -> list[Module]:
-    """There are several only for an archive that holds several ontologies."""
+    """The current files that an upload replaces.
+
+    There are several only for an archive that holds several ontologies.
+    """
     alike = (
         [old for old in current if bare_iri(iri) in map(bare_iri, old.iris)] for iri in new.iris
     )
@@ -103,7 +108,10 @@ def _closest(new: Module, some: Sequence[Module]) -> Module:
 
 
 def _shares_most(new: Module, old: Module) -> bool:
-    """Most of the terms of either: a thesaurus may grow a hundredfold, or lose most of itself."""
+    """Whether the two files share most of the terms of either one.
+
+    Either will do, since a thesaurus may grow a hundredfold or lose most of itself.
+    """
     if old.files > 1:
         return bool(new.defined_alike(old))  # It may be a new version of the least of them.
     if bool(new.terms) != bool(old.terms):
@@ -117,7 +125,10 @@ def _shares_most(new: Module, old: Module) -> bool:
 
 
 def _own(module: Module) -> set[Term]:
-    """A file of translations defines no terms, and is known by those that it describes."""
+    """The terms by which a file is known: those that it defines, or else those that it describes.
+
+    A file of translations, for one, defines none.
+    """
     return module.terms or module.subjects
 
 

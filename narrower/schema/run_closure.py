@@ -26,7 +26,9 @@ class _Edges:
 
 
 class RunClosure:
-    """It holds a few numbers for each term and edge. `Hierarchy` says what the attributes mean.
+    """The closure of a large hierarchy, which walks the edges when it is asked.
+
+    It holds a few numbers for each term and edge. `Hierarchy` says what the attributes mean.
 
     The numbering must be depth-first. Each term's last parent then makes a forest in which every
     subtree is one run, and only the other edges need following. Equivalent terms are kept as a
@@ -124,7 +126,10 @@ class RunClosure:
         return Runs.covering([*runs, *stops.items()])
 
     def _below(self, mask: Mask) -> Mask:
-        """Instances differ in their certain classes, but share the highest, and so the answer."""
+        """The terms at or below these. A small set is answered from its highest terms.
+
+        Instances differ in their certain classes but share the highest, and so share the answer.
+        """
         if mask.bit_count() > _FEW:
             return self._descend(mask)
         members = set(bits(mask))
@@ -146,7 +151,10 @@ class RunClosure:
         return Runs.covering(found)
 
     def lowest(self, mask: Mask) -> Mask:
-        """Only parents outside the set need following, so certain terms take no walk."""
+        """The members that have no other member below them.
+
+        Only parents outside the set need following, so a set of certain terms takes no walk.
+        """
         targets, starts = self._parents.targets, self._parents.starts
         runs = list(runs_of(mask & ~self._on_cycles))
         parents = set(chain.from_iterable([targets[starts[a] : starts[b]] for a, b in runs]))

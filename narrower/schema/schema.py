@@ -37,7 +37,7 @@ class Vocabulary(Hierarchy):
         """The retired terms whose successors a plan asked about."""
 
     def successors(self, terms: Mask) -> Mask:
-        """Those that plans asked about in place of these terms, or in place of such a one."""
+        """The terms that plans asked about in place of these, or in place of such a successor."""
         return image(terms & self.succeeded, self._successors) if self.succeeded else 0
 
     def refining(self, certain: Mask) -> Mask:
@@ -55,7 +55,10 @@ class Vocabulary(Hierarchy):
         return lowest
 
     def distance(self, number: int, certain: Mask) -> int:
-        """A successor is one step from its retired term."""
+        """The steps up to the nearest certain term.
+
+        A successor is one step from its retired term.
+        """
         successors = self.successors(certain)
         if not successors or not self.up[number] & successors:
             return super().distance(number, certain)

@@ -6,7 +6,9 @@ from narrower.text import folded
 
 
 class Search:
-    """Each word must be somewhere in the names, whatever its case, accents and apostrophes.
+    """Words that someone typed, to be looked for in the names of terms.
+
+    Each word must be somewhere in the names, whatever its case, accents and apostrophes.
 
     >>> Search("builder's MODELE").matches("Modèle", "Builder\u2019s model")
     True

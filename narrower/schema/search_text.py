@@ -112,7 +112,7 @@ class Word:
 
 
 def _name_in(iri: Term) -> str:
-    """Its end, from the last part that has a letter: `artist/2595` says more than `2595`."""
+    """The end of an IRI, from its last part with a letter: `artist/2595` says more than `2595`."""
     folder, _, name = iri[:-1].rpartition("/")
     if name.isdigit():
         name = f"{folder.rpartition('/')[2]}/{name}"

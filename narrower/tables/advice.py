@@ -25,7 +25,10 @@ class AdviceLine(NamedTuple):
 
 
 def read_advice(source: File, prefixes: Mapping[str, str]) -> list[AdviceLine]:
-    """Each triple once. A row with no score is skipped, so a listing can be filled in partly."""
+    """Read a table of scores, and give each triple once.
+
+    A row with no score is skipped, so a listing can be filled in partly.
+    """
     table = read_table(source, required=(*COLUMNS, "score"))
     lines, parsed = dict[Triple, AdviceLine](), dict[str, Term]()
     for row in table.rows:

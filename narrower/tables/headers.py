@@ -18,7 +18,7 @@ class Header:
 
 
 def column_name(cell: str) -> str:
-    """`Subject`, ` SUBJECT: ` and SPARQL's `?subject` all name one column."""
+    """A header cell in its plain form: `Subject`, ` SUBJECT: ` and `?subject` are one column."""
     return re.sub(r"[\s_-]+", " ", cell).strip(_AROUND_A_NAME).casefold()
 
 

@@ -154,7 +154,7 @@ def _positions(table: str, header: Header, columns: Sequence[str]) -> dict[str, 
 
 
 def _is_comment_or_header(texts: Sequence[str], header: Header) -> bool:
-    """The header comes again where two listings were joined."""
+    """Whether a row is a comment, or the header again, as where two listings were joined."""
     if texts[0].startswith("#") and not any(texts[1:]):
         return True
     return all(column_name(text) == name for text, name in zip(texts, header.names, strict=False))

@@ -51,7 +51,10 @@ def read_decisions(source: File, prefixes: Mapping[str, str]) -> list[DecisionRo
 
 
 def triple_in(row: Row, prefixes: Mapping[str, str], parsed: dict[str, Term]) -> Triple:
-    """`parsed` keeps the terms of the table's earlier cells, since most cells repeat one."""
+    """The triple in a row of a table.
+
+    `parsed` keeps the terms of the table's earlier cells, since most cells repeat one.
+    """
     for column in COLUMNS:
         if row[column] not in parsed:
             parsed[row[column]] = _term(row, column, prefixes)

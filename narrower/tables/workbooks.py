@@ -79,7 +79,10 @@ def _check_archive(document: OpenedFile, limits: Limits) -> None:
 
 
 class _Reader(ExcelReader):
-    """Leaves shared strings as they are stored. openpyxl would undo half of their escaping."""
+    """A workbook reader that leaves shared strings as they are stored.
+
+    openpyxl's own would undo half of their escaping.
+    """
 
     def read_strings(self) -> None:
         if part := self.package.find(SHARED_STRINGS):  # type: ignore[no-untyped-call]

@@ -42,7 +42,7 @@ def write_table(
 
 
 def _tsv_line(row: Sequence[str]) -> str:
-    """A row stays on one line, so that cut and awk can be used on it."""
+    """A row as one line of TSV, so that cut and awk can be used on it."""
     one_line = (cell.translate({ord(char): " " for char in "\t\r\n"}) for cell in row)
     return "\t".join(_cell(cell, quote_for='"') for cell in one_line) + "\n"
 

@@ -18,7 +18,10 @@ class Definitions:
 
 
 def parse_definitions(text: str, name: str = "definitions") -> Definitions:
-    """Raises `DefinitionError` at the first mistake. `name` is what its message calls the text."""
+    """Parse and check definitions, or raise `DefinitionError` at the first mistake.
+
+    `name` is what its message calls the text.
+    """
     written = parse(text, name)
     return Definitions(tuple(each.name for each in written), tuple(validated(written)))
 

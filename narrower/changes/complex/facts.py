@@ -11,7 +11,10 @@ _EQUIVALENCE = {RDFS.subClassOf: OWL.equivalentClass, RDFS.subPropertyOf: OWL.eq
 
 
 class ChangeFacts:
-    """Nothing is loaded or indexed until a condition asks for it."""
+    """The triples of one version, as the conditions of complex changes ask for them.
+
+    Nothing is loaded or indexed until a condition needs it.
+    """
 
     def __init__(self, load: Callable[[], Set[Triple]]) -> None:
         self._load = load

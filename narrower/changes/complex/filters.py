@@ -79,8 +79,11 @@ def _test(filter_: Filter, scope: FilterScope) -> Test:
 
 
 def _unless_empty(test: Test, filter_: Filter, scope: FilterScope) -> Test:
-    """An empty value passes if its name ends in OPT. Otherwise an empty term fails, and an empty
-    set is a set like any other."""
+    """The test, with a guard for variables that are empty.
+
+    An empty value passes if its name ends in OPT. Otherwise an empty term fails, and an empty set
+    is a set like any other.
+    """
     variables = {filter_.over} if isinstance(filter_, Quantified) else set(free_variables(filter_))
     for variable in variables:
         if variable.is_optional or not variable.is_set:

@@ -17,7 +17,10 @@ _Group = Sequence[Row]
 def instances(
     definition: Definition, plan: JoinPlan, rows: list[Row], nested: bool
 ) -> Iterator[ComplexChange]:
-    """`nested` says whether any of the definition's changes is complex itself."""
+    """Yield the complex changes that a definition's joined rows make.
+
+    `nested` says whether any of the definition's changes is complex itself.
+    """
     name, parameters = definition.name, tuple(each.name for each in definition.parameters)
     bindings = [definition.binding_of(parameter) for parameter in definition.parameters]
     steps = sorted(plan.steps, key=lambda step: definition.patterns.index(step.pattern))
@@ -61,7 +64,7 @@ def _gathered(
 
 
 def _groups(plan: JoinPlan, bindings: Iterable[Binding], rows: list[Row]) -> Iterable[_Group]:
-    """Rows go together if they have the same single changes and the same plain parameters."""
+    """Group the rows that have the same single changes and the same plain parameters."""
     if all(step.collects or not step.pattern.many for step in plan.steps):
         return zip(rows)
     singles = _picker([step.slot for step in plan.steps if not step.pattern.many])

@@ -49,8 +49,11 @@ def number_of(term: Term) -> Decimal | None:
 
 
 def _ordered(compare: Callable[[Any, Any], bool]) -> Callable[[Term, Term], bool]:
-    """Numbers by value, dates by year and then as written, the rest as text. Things of different
-    kinds are in no order."""
+    """A test that puts two terms in order with this comparison.
+
+    Numbers go by value, dates by year and then as written, and the rest as text. Things of
+    different kinds are in no order.
+    """
 
     def test(left: Term, right: Term) -> bool:
         numbers = number_of(left), number_of(right)

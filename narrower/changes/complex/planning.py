@@ -82,7 +82,10 @@ def _linked_order(
     uses: Mapping[Filter, Set[Variable]],
     preference: Callable[[Pattern], tuple[bool, int] | int],
 ) -> Iterator[Pattern]:
-    """Each time the preferred pattern among those linked to what is placed, if there are any."""
+    """Yield the patterns in the order in which to join them.
+
+    The next is always the preferred one among those linked to what is placed, if there are any.
+    """
     bound = {variable for pattern in placed for variable in pattern.variables}
 
     def linked(pattern: Pattern) -> bool:

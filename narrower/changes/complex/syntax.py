@@ -134,7 +134,7 @@ class Definition:
     position: TextPosition
 
     def binding_of(self, parameter: Variable) -> Binding:
-        """A parameter with no binding of its own takes the variable of the same name."""
+        """The parameter's binding. One with none of its own takes the variable of the same name."""
         stated = (binding for binding in self.bindings if binding.parameter == parameter)
         return next(stated, Binding(parameter, parameter, union=False))
 

@@ -36,7 +36,10 @@ class TableFile:
 
     @property
     def is_sssom(self) -> bool:
-        """Two of its three columns are enough, so that a refusal can name the third."""
+        """Whether it has SSSOM's columns.
+
+        Two of three are enough, so a refusal can name the third.
+        """
         rows = (row for row in self.cells if row and not row[0].startswith("# "))
         return any(len({*map(column_name, row)} & {*_SSSOM_NAMES}) > 1 for row in rows)
 

@@ -47,7 +47,10 @@ _OBO_ID = re.compile(r"([A-Z][A-Za-z]*):(\d+)")
 def read_sssom(
     name: str, rows: Sequence[Row], metadata: Iterable[str], prefixes: Mapping[str, str]
 ) -> MappingTable:
-    """`metadata` is the lines of YAML, from above the table or from a file beside it."""
+    """The mapping table in these rows of SSSOM.
+
+    `metadata` is the lines of YAML, from above the table or from a file beside it.
+    """
     text = "\n".join([*metadata, ""])
     curie_map, overall = _CURIE_MAP.search(text), _SET_CONFIDENCE.search(text)
     declared = dict(_ENTRY.findall(curie_map[0].partition(":")[2])) if curie_map else {}

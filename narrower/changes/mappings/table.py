@@ -45,7 +45,7 @@ class MappingTable:
     first_skipped: dict[str, str] = field(default_factory=dict)
 
     def skip(self, place: str, reason: str) -> None:
-        """The reason reads on from "rows"."""
+        """Count a row as skipped. The reason reads on from "rows"."""
         self.skipped[reason] += 1
         self.first_skipped.setdefault(reason, place.rpartition(", ")[2])
 

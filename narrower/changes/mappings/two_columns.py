@@ -19,7 +19,10 @@ _LOOKS_LIKE_A_TERM = re.compile(r"<?[\w.+-]*:\S+")
 def read_two_columns(
     name: str, cells: Sequence[Sequence[str]], prefixes: Mapping[str, str]
 ) -> MappingTable | None:
-    """None if it is no such table. Without a header, the old terms are in the first column."""
+    """Read a table of old and new terms, or give None if it is no such table.
+
+    Without a header, the old terms are in the first column.
+    """
     start = next((n for n, row in enumerate(cells) if _terms_in(row, prefixes)), len(cells))
     headers = [(n, found) for n, row in enumerate(cells[:start]) if (found := _columns(row))]
     if headers:

@@ -64,7 +64,10 @@ def _holders(version: ComparedVersion, key_of: Callable[[Term], _Key]) -> dict[_
 
 
 def _codes_are_the_custom(holders: dict[_Key, list[Term]], namespace: str) -> bool:
-    """Elsewhere, what looks like a code is a word: CO2_Sensor is not CO2_Alarm."""
+    """Whether most names in the namespace begin with a code of their own.
+
+    Elsewhere, what looks like a code is a word: CO2_Sensor is not CO2_Alarm.
+    """
     coded = sum(
         len(terms) == 1 for (home, code), terms in holders.items() if home == namespace and code
     )

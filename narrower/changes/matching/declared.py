@@ -67,7 +67,7 @@ def match_declared(candidates: Candidates, also_old: Set[Term]) -> None:
 
 
 def _retirements(candidates: Candidates) -> dict[Term, Retirement]:
-    """The new version's word, and the old version's for terms that have since been dropped."""
+    """How each term is retired, as the new version says or, for a dropped term, as the old did."""
     names = candidates.names
 
     def renamed(terms: tuple[Term, ...]) -> tuple[Term, ...]:

@@ -41,7 +41,7 @@ def match_labels(candidates: Candidates) -> None:
 
 
 def codes_differ(term: Term, other: Term) -> bool:
-    """P164 is never P164i, however alike they look."""
+    """Whether both terms have a code, and not the same: P164 is never P164i."""
     return len({code_of(term), code_of(other)} - {None}) > 1
 
 
@@ -65,7 +65,10 @@ def _languages(version: ComparedVersion, term: Term) -> set[str]:
 
 
 def _label_uses(version: ComparedVersion, texts: Set[str]) -> Counter[_Label]:
-    """It is right for these texts. A thesaurus has too many labels to take each one apart."""
+    """How many terms have each label. The counts are right only for labels with these texts.
+
+    A thesaurus has too many labels to take each one apart.
+    """
 
     def may_be_wanted(label: Term) -> bool:
         return "\\" in label or " ".join(label[1 : label.rfind('"')].casefold().split()) in texts

@@ -125,7 +125,10 @@ def _respelling(source: str, target: str) -> _Respelling:
 
 
 def _labels_agree(candidates: Candidates, leaving: list[Term], source: str, target: str) -> bool:
-    """Unrelated thesauri both count their concepts from 1, so numbers alone prove nothing."""
+    """Whether the numbered terms of two namespaces mostly have the same labels.
+
+    Unrelated thesauri both count their concepts from 1, so numbers alone prove nothing.
+    """
     agreeing = Counter[bool]()
     start = iri(source)[:-1]
     for term in islice((term for term in leaving if term.startswith(start)), _LABELS_COMPARED):
@@ -138,7 +141,11 @@ def _labels_agree(candidates: Candidates, leaving: list[Term], source: str, targ
 
 
 def _to_https(candidates: Candidates) -> Iterator[list[tuple[str, str]]]:
-    """Individuals alone move only in this way: /loans/2023/1 is not /loans/2024/1."""
+    """The moves of whole hosts from http to https.
+
+    That is the only way in which individuals move by themselves: /loans/2023/1 is not
+    /loans/2024/1.
+    """
     hosts = {
         value_of(term).split("/")[2]
         for term in candidates.gone
@@ -148,7 +155,11 @@ def _to_https(candidates: Candidates) -> Iterator[list[tuple[str, str]]]:
 
 
 def _carried(source: str, target: str, gone: set[Term], fresh: set[Term]) -> dict[Term, Term]:
-    """Brick 1.1's classes, tags and shapes lost "1.1/" together, and that is one move."""
+    """The terms that a move from one namespace to another takes along, with their new IRIs.
+
+    Sister namespaces go too. Brick 1.1's classes, tags and shapes lost "1.1/" together, and that is
+    one move.
+    """
     head, _, last = source.rstrip("/").rpartition("/")
     if (
         head.count("/") >= 2
@@ -162,7 +173,10 @@ def _carried(source: str, target: str, gone: set[Term], fresh: set[Term]) -> dic
 
 
 def _match_strays(candidates: Candidates, moves: Iterable[NamespaceMove]) -> None:
-    """Data under http://schema.org/ while the ontology is under https://."""
+    """Match the terms that the data has under another spelling of the ontology's namespace.
+
+    An example is data under http://schema.org/ while the ontology is under https://.
+    """
     homes = _namespaces_by_name(candidates.new.described) if candidates.strays else {}
     moved = {(_plain(move.old), move.new) for move in moves}
     for term in sorted(candidates.strays):

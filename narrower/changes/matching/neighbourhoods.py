@@ -100,7 +100,11 @@ class _Neighbourhoods:
                 yield self._overlap(old, [heir]), MatchKind.MERGE, old, (heir,)
 
     def _pairs(self) -> Iterator[tuple[Term, Term]]:
-        """Only a link to a term, or its wording, tells it from its siblings."""
+        """Yield the pairs of a term that lost a link and a term that gained the same one.
+
+        Only a link to a term, or its wording, counts, since nothing else tells it from its
+        siblings.
+        """
         holders = defaultdict(list)
         for heir, links in self._gained.items():
             for link in links:
@@ -145,7 +149,10 @@ class _Neighbourhoods:
 
 
 def _namesakes(candidates: Candidates) -> set[Term]:
-    """Individuals take part only if a label passes between them: records are much alike."""
+    """The terms that have a label which passes from an old term to a new one.
+
+    Individuals are matched only if they are among these, since records are much alike.
+    """
 
     def labelled(version: ComparedVersion, terms: Iterable[Term]) -> set[Term]:
         return {label for term in terms for label in version.labels.get(term, ())}

@@ -101,7 +101,7 @@ def _classes(version: ComparedVersion, property_: Term, predicates: Iterable[Ter
 
 
 def _takes_literals(version: ComparedVersion, property_: Term) -> bool | None:
-    """None if the version does not say."""
+    """Whether the property takes literals, or None if the version does not say."""
     types = version.schema.objects(property_, RDF.type)
     ranges = [t for t in version.schema.objects(property_, RDFS.range) if is_iri(t)]
     said = {version.is_datatype(each) for each in ranges if each != RDFS.Resource}
@@ -110,6 +110,6 @@ def _takes_literals(version: ComparedVersion, property_: Term) -> bool | None:
 
 
 def _inverses(version: ComparedVersion, names: Mapping[Term, Term]) -> set[tuple[Term, Term]]:
-    """Both ways round, each term with the new name of its inverse."""
+    """The pairs of inverse properties, both ways round, with the second under its new name."""
     pairs = [pair for pair in version.schema.pairs(*_INVERSES) if pair[0] != pair[1]]
     return {(a, names.get(b, b)) for pair in pairs for a, b in (pair, pair[::-1])}

@@ -14,7 +14,10 @@ from narrower.rdf.vocabulary import RDF, RDFS
 
 
 def cut(rewrite: Rewrite, step: Step, versions: Versions) -> None:
-    """The subtree goes. The data's own properties of it are widened to what is left above."""
+    """Delete a class, the subclasses that leave with it, and their instances.
+
+    The data's own properties of those classes are widened to what is left above.
+    """
     classes = rewrite.numbers([step.old, *versions.leaving_with(step.old)])
     _delete_instances(rewrite, step, classes, versions)
     _delete_descriptions(rewrite, step, classes)

@@ -30,7 +30,10 @@ def move_property(rewrite: Rewrite, step: Step, versions: Versions) -> None:
 
 
 def split(rewrite: Rewrite, step: Step, versions: Versions) -> None:
-    """An instance that has the link already keeps it, so a row per property makes one part."""
+    """Give each instance of a class a new linked part, and move a property's values to it.
+
+    An instance that has the link already keeps it, so a row per property makes one part.
+    """
     instances = instances_of(rewrite, step.old, versions)
     linked = rewrite.column(SUBJECT, instances, named(rewrite, step["link"], versions))
     wholes = np.setdiff1d(instances, linked)
@@ -44,7 +47,10 @@ def split(rewrite: Rewrite, step: Step, versions: Versions) -> None:
 
 
 def join(rewrite: Rewrite, step: Step, versions: Versions) -> None:
-    """A part that several instances share gives its values to each."""
+    """Dissolve linked parts into the instances that link to them.
+
+    A part that several instances share gives its values to each.
+    """
     all_parts = instances_of(rewrite, step.old, versions)
     all_wholes = instances_of(rewrite, step.new, versions)
     links = rewrite.rows(all_wholes, named(rewrite, step["link"], versions), all_parts)
@@ -107,6 +113,9 @@ def _share(rewrite: Rewrite, step: Step, values: Numbers, wholes: Numbers, parts
 
 
 def _part_of(whole: Term, step: Step) -> Term:
-    """A blank node, as Narrower has no right to coin IRIs. The same on every run."""
+    """The node for a whole's new part, which is the same on every run.
+
+    It is a blank node, as Narrower has no right to coin IRIs.
+    """
     digest = blake2b(f"{whole} {step['link']} {step.new}".encode(), digest_size=12)
     return f"_:part{digest.hexdigest()}"

@@ -33,7 +33,7 @@ class Topic:
 
     @property
     def needs_a_look(self) -> bool:
-        """Its statements would stay behind on a retired term, or may have a better place."""
+        """Whether its statements would stay on a retired term, or may have a better place."""
         return bool(self.about.statements and self.case and self.is_left_alone)
 
     @property

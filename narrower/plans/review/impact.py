@@ -49,7 +49,10 @@ class Impact:
                 self._twice[texts[p]][texts[o]] = size
 
     def statements(self, change: AnyChange) -> int:
-        """Each counts once, even if the change concerns both its predicate and its object."""
+        """The number of statements that the change concerns.
+
+        Each counts once, even if the change concerns both its predicate and its object.
+        """
         if not (terms := self._terms(change)):
             return 0
         twice = (self._twice[p][o] for p in terms & self._twice.keys() for o in terms)

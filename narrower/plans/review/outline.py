@@ -41,7 +41,9 @@ def outline(
     most: int | None = None,
     stubs: Container[Term] = (),
 ) -> tuple[Node, ...]:
-    """A removed term is drawn where it stood, and any other where it now stands.
+    """The nodes of one tree that shows both versions of a hierarchy.
+
+    A removed term is drawn where it stood, and any other where it now stands.
 
     Changes are marked `only` on those terms. If more than `most` are added, they are only counted.
     `stubs` are deprecated, and have left the hierarchy for that reason.

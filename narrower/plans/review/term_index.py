@@ -34,7 +34,7 @@ class IndexedTerm(Serializable):
 
     @property
     def spelled(self) -> str:
-        """Readable and yet exact. `TermIndex.meant_by` reads it back."""
+        """The label with the prefixed name after it, which `TermIndex.meant_by` reads back."""
         return f"{self.label} ({self.short})"
 
 
@@ -54,7 +54,10 @@ class TermIndex:
         return [t for t in self._by_term.values() if wanted & {*(t.after if new else t.before)}]
 
     def meant_by(self, text: str, *choices: Sequence[IndexedTerm]) -> Term:
-        """From an IRI, a prefixed name, or a label in the first of the choices that has it."""
+        """The term that someone means by an IRI, a prefixed name or a label.
+
+        A label is looked up in the first of the `choices` that has it.
+        """
         if match := _BRACKETED_END.fullmatch(text):
             with suppress(BadInput):
                 return parse_term(match[1], self._prefixes)
@@ -71,7 +74,10 @@ class TermIndex:
 
 
 def matching(terms: Iterable[IndexedTerm], query: str) -> list[IndexedTerm]:
-    """Those with all its words. Labels that begin with it come first, then the most used."""
+    """The terms that have all the query's words.
+
+    Labels that begin with the query come first, and then the most used terms.
+    """
     search = Search(query)
     found = (each for each in terms if search.matches(each.spelled))
     return sorted(found, key=lambda t: (not search.begins(t.label), -t.statements, t.label))

@@ -16,7 +16,7 @@ from narrower.rdf.terms import Quad, Term, Triple, is_blank
 
 
 class Fit(NamedTuple):
-    """The patch in this copy's labels."""
+    """A patch in this copy's blank node labels, with the statements in which it does not fit."""
 
     removed: list[Quad]
     added: list[Quad]
@@ -87,8 +87,11 @@ def _corresponding(pairs: Iterable[tuple[BlankGroup, BlankGroup]]) -> dict[Term,
 
 
 def _is_new(group: BlankGroup, live: Set[Term], links: Set[tuple[Term, Term]]) -> bool:
-    """Both copies may have given a label to different nodes. A group is no amendment to the node
-    that has its label here if it describes all its nodes, and hangs them where they do not hang."""
+    """Whether a group of blank nodes is new here, even if its labels are in use.
+
+    Both copies may have given a label to different nodes. A group does not amend the node that has
+    its label here if it describes all its nodes, and attaches them where they are not attached yet.
+    """
     if live.isdisjoint(group.nodes):
         return True
     anchors = {(s, o) for s, _, o in group.triples if not is_blank(s)}

@@ -26,7 +26,7 @@ class HasFact(NamedTuple):
 
 
 class HasNeighbour(NamedTuple):
-    """That the step leads to a blank node that meets all the conditions."""
+    """The condition that the step leads to a blank node that meets all the further conditions."""
 
     step: Hop
     conditions: tuple["Condition", ...]

@@ -45,7 +45,10 @@ def rdf_patch(removed: Iterable[Quad], added: Iterable[Quad]) -> Iterator[bytes]
 
 
 def _labelled(quad: Quad) -> Quad:
-    """Jena's reader takes the first letter off a bare label, and keeps one in brackets whole."""
+    """The quad with its blank nodes in angle brackets.
+
+    Jena's reader takes the first letter off a bare label, and keeps one in brackets whole.
+    """
     s, p, o, g = (f"<{term}>" if is_blank(term) else term for term in quad)
     return s, p, o, g
 
@@ -124,7 +127,10 @@ class _Patch:
 
 
 def _rows(document: OpenedFile) -> Iterator[tuple[int, list[str]]]:
-    """Each with the line on which it begins. It ends at its full stop, or before the next code."""
+    """Yield the tokens of each row of the patch, with the line on which it begins.
+
+    A row ends at its full stop, or before the next code.
+    """
     start, row = 0, list[str]()
     for number, line in enumerate(document.rewound(), start=1):
         tokens = [token for token in _TOKEN.findall(line.decode()) if token[0] != "#"]

@@ -33,7 +33,10 @@ def read_jsonld(document: OpenedFile, options: Options) -> Dataset:
     unmapped: dict[str, None] = {}
 
     def is_mapped(quad: ox.Quad) -> bool:
-        """JSON-LD leaves out a key that its context does not define. Lenient parsing does not."""
+        """Whether the quad's predicate is an IRI. If it is not, its key is noted as unmapped.
+
+        JSON-LD leaves out a key that its context does not define, but lenient parsing does not.
+        """
         if not (mapped := has_scheme(quad.predicate.value)):
             unmapped[quad.predicate.value] = None
         return mapped
@@ -65,7 +68,10 @@ def _depth(text: str) -> int:
 
 
 def _with_contexts_inlined(text: str, document: OpenedFile, options: Options) -> Iterator[bytes]:
-    """Only contexts are decoded and written again, so numbers and line numbers stay as they are."""
+    """Yield the document with each context that it names by address put in place.
+
+    Only contexts are decoded and written again, so numbers and line numbers stay as they are.
+    """
     contexts = Contexts(document, options.contexts)
     decoder = json.JSONDecoder(parse_int=float)
     position = added = 0
@@ -86,7 +92,10 @@ def _with_contexts_inlined(text: str, document: OpenedFile, options: Options) ->
 
 
 def _explained(error: SyntaxError, text: str, document: OpenedFile) -> BadInput:
-    """Where it is the JSON itself that is broken, Python's parser says more clearly how."""
+    """The error to show for a document that did not parse.
+
+    Where it is the JSON itself that is broken, Python's parser says more clearly how.
+    """
     try:
         json.loads(text, parse_int=str)
     except json.JSONDecodeError as broken:

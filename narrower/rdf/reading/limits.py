@@ -12,7 +12,10 @@ _HARMLESS_BYTES = 32 * 2**20
 
 @dataclass(frozen=True)
 class Limits:
-    """Each limit can be set by a variable: `file_bytes` by NARROWER_MAX_FILE_BYTES, and so on."""
+    """The largest sizes and depths that the reader accepts.
+
+    Each can be set by a variable: `file_bytes` by NARROWER_MAX_FILE_BYTES, and so on.
+    """
 
     file_bytes: int = 8 * 2**30
     """The size of one file, once unpacked."""

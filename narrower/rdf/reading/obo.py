@@ -226,7 +226,7 @@ class _Translator:
 
 
 def _standard_name(relation: Stanza) -> str:
-    """Of its cross-references, one to BFO or RO if it has any."""
+    """A relation's first cross-reference, preferring one to BFO and then one to RO."""
     references = [clause.words[0] for clause in relation.tagged("xref") if ":" in clause.words[0]]
     ranked = sorted(references, key=lambda name: (not name.startswith("BFO:"), name[:3] != "RO:"))
     return next(iter(ranked), "")

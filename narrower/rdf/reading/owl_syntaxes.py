@@ -18,7 +18,7 @@ _NAMES = {"owx": "OWL/XML", "ofn": "OWL functional syntax", "omn": "OWL Manchest
 def read_owl(
     syntax: Literal["owx", "ofn", "omn"], document: OpenedFile, options: Options
 ) -> Dataset:
-    """`syntax` is the usual suffix of such files."""
+    """Read a document in one of OWL's own syntaxes. `syntax` is the usual suffix of such files."""
     try:
         import pyhornedowl
     except ImportError:

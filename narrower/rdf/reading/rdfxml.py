@@ -62,7 +62,7 @@ class _PlainChecker(XmlReader):
     _in_leaf = _comment_in_leaf = False
 
     def check(self) -> dict[str, str]:
-        """Returns the prefixes."""
+        """Read the whole document and return its prefixes, or raise `_NotPlain`."""
         document, parser = self.document, self.parser
         if not _PLAIN_START.match(document.head(64)) or any(b"\r" in c for c in document.chunks()):
             raise _NotPlain
@@ -184,7 +184,10 @@ class _LineByLine(RawIOBase):
 
 
 def _line_of_error(plain: OpenedFile, options: Options) -> int | None:
-    """pyoxigraph's XML errors have no position, so run into the error again, slowly."""
+    """The line of a document's first error, found by parsing it again a line at a time.
+
+    pyoxigraph's XML errors have no position.
+    """
     lines = _LineByLine(plain.rewound())
     try:
         deque(parse(cast(IO[bytes], lines), ox.RdfFormat.RDF_XML, options), maxlen=0)

@@ -1,4 +1,4 @@
-"""The one reader behind every door."""
+"""The reader that the library, the commands and uploads all use."""
 
 import os
 import re
@@ -52,7 +52,9 @@ def read(
     limits: Limits | None = None,
     progress: Progress = silent,
 ) -> Dataset:
-    """All the statements of the sources together. The same sources give the same dataset.
+    """Read files, rdflib graphs or datasets into one dataset.
+
+    The same sources always give the same dataset.
 
     `base` is what relative IRIs resolve against, and `contexts` gives a file for the address of
     each JSON-LD context. Raises BadInput with the file, the line and the cause.
@@ -121,7 +123,10 @@ def _read_file(packed: OpenedFile, options: Options) -> Iterator[Dataset]:
 
 
 def _was_meant_as_rdf(member: str, error: BadInput) -> bool:
-    """An archive's README is no reason to refuse it, but a broken RDF file is."""
+    """Whether a member of an archive that could not be read was meant to be RDF.
+
+    A README is no reason to refuse the archive, but a broken RDF file is.
+    """
     if suffix := _RDF_SUFFIX.search(member):
         return not (isinstance(error, OtherKindOfFile) and suffix["general"])
     return False

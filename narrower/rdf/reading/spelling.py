@@ -60,7 +60,10 @@ def absolute_iri(value: str, base: str) -> Term:
 
 
 def language_suffix(tag: str, document: OpenedFile) -> str:
-    """XML and JSON let anything stand as a language, and `en_US` often does."""
+    """The `@tag` that ends a literal in this language, mended where that is possible.
+
+    XML and JSON let anything stand as a language, and `en_US` often does.
+    """
     mended = tag.strip().lower().replace("_", "-")
     if mended and not re.fullmatch(LANGUAGE, mended):
         raise document.fault(f"{tag[:40]!r} is not a language tag, such as 'en' or 'pt-BR'")

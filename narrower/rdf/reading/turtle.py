@@ -45,7 +45,10 @@ def _read_n3(document: OpenedFile, options: Options) -> Dataset:
 
 
 def _check_nesting(document: OpenedFile, options: Options) -> None:
-    """Deep triple terms overflow pyoxigraph's stack before it hands over anything to refuse."""
+    """Refuse a document whose triple terms are nested too deeply, before it is parsed.
+
+    They would overflow pyoxigraph's stack before it hands over anything to refuse.
+    """
     opening, either = _TRIPLE_TERM_BRACKETS
     if any(document.find_all(opening)):
         steps = (1 if match[0] == b"<<(" else -1 for match in document.find_all(either))

@@ -92,7 +92,10 @@ def _can_bind(prefix: str, namespace: str) -> bool:
 
 
 def _is_xml_name(name: str) -> bool:
-    """Editions of XML differ on the letters that they allow, and expat's are the fewest."""
+    """Whether expat takes this as the name of an element.
+
+    Editions of XML differ on the letters that they allow, and expat's are the fewest.
+    """
     try:
         expat.ParserCreate().Parse(f"<{name}/>", True)
     except expat.ExpatError:
