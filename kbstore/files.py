@@ -52,7 +52,7 @@ class Files(NamedTuple):
         return ontology.title or ", ".join(self.names)
 
     def packed(self) -> bytes:
-        """As a document holds them."""
+        """The files as the bytes that a `Document` holds."""
         if len(self.apart) < 2 and all(module.files == 1 for module in self.apart):
             return pack(_to_json(self.dataset))
         return pack({"modules": [_to_json(m.dataset) | {"files": m.files} for m in self.apart]})

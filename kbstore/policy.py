@@ -79,7 +79,7 @@ class Policy:
         self._require(self.may_review, Role.REVIEWER)
 
     def require_advise(self) -> None:
-        """Advice changes what every curator is told is likely."""
+        """Refuse all but admins, since advice changes what every curator is told is likely."""
         self._require(self._is(Role.ADMIN), Role.ADMIN)
 
     def require_close(self) -> None:
@@ -116,7 +116,10 @@ class Policy:
         return ""
 
     def why_not_roll_back(self, store: Snapshot, found: Obstacles) -> str:
-        """The same for a changeset with all that is in its way. It reads only what it must."""
+        """Why they may not undo a changeset with all that is in its way, or nothing if they may.
+
+        It reads only as many changesets as it must.
+        """
 
         def changesets() -> Iterator[Changeset]:
             yield found.reverted

@@ -111,7 +111,10 @@ def fingerprint_in_parts(parts: Mapping[str, object]) -> str:
 
 
 def changed_parts(shown: str, parts: Mapping[str, object]) -> list[str] | None:
-    """The names of those that are not as shown. None if `shown` is no fingerprint of such parts."""
+    """The names of the parts that are not as shown.
+
+    It is None if `shown` is no fingerprint of such parts.
+    """
     theirs, ours = shown.split("-"), fingerprint_in_parts(parts).split("-")
     if len(theirs) != len(ours):
         return None
@@ -119,18 +122,24 @@ def changed_parts(shown: str, parts: Mapping[str, object]) -> list[str] | None:
 
 
 def plan_digest(plan: Plan, *, direct: bool) -> str:
-    """Only patterns run in order. A proposal sorts its other rows by counts, which change."""
+    """A fingerprint of a plan, in which the order of its rows counts only for patterns.
+
+    Only patterns run in order. A proposal sorts its other rows by counts, which change.
+    """
     patterns = [key_of(step) for step in plan.steps if ACTIONS[step.action].is_pattern]
     return fingerprint(patterns, {key_of(step) for step in plan.steps}, direct)
 
 
 def imports_fingerprint(version: Version) -> str:
-    """Stands for the version that an import completes. Its other imports may be supplied first."""
+    """A fingerprint of the version that an import completes.
+
+    It stays the same when the version's other imports are supplied.
+    """
     return fingerprint(version.document_id, version.number)
 
 
 def mapping_fingerprint(version: Version, namespaces: Iterable[NearNamespace]) -> str:
-    """Stands for the current version and for the terms that mapping these namespaces renames."""
+    """A fingerprint of the current version, and of what mapping these namespaces renames."""
     return fingerprint(version.pk, {pair for near in namespaces for pair in near.mapping.items()})
 
 

@@ -27,7 +27,7 @@ def score() -> None:
 
 @worker_ready.connect
 def start_sweeping(**_: object) -> None:
-    """In a thread of each worker, so that a deployment needs no Celery beat."""
+    """Start the sweep in a thread of this worker, so that a deployment needs no Celery beat."""
     Thread(target=_sweep_for_ever, daemon=True).start()
 
 

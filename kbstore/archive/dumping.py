@@ -21,7 +21,7 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def archive(kb: KnowledgeBase, progress: Progress = silent) -> Generator[bytes, None, None]:
-    """The file in chunks. Curators can go on working meanwhile."""
+    """Yield the knowledge base's archive in chunks. Curators can go on working meanwhile."""
     pipe, tables = _Pipe(), {}
     with consistent_reads(), ZipFile(pipe, "w", ZIP_DEFLATED, compresslevel=3) as file:
         numbering = _numbering(kb)

@@ -44,7 +44,10 @@ class Restored(NamedTuple):
 def restore(
     name: str, source: File, *, members: bool = False, progress: Progress = silent
 ) -> Restored:
-    """With `members`, roles and votes go to the accounts of the same names, made if need be."""
+    """Make a knowledge base of this name from an archive.
+
+    With `members`, roles and votes go to the accounts of the same names, made if need be.
+    """
     check_name(name)
     with opened(source) as document:
         try:
@@ -110,7 +113,10 @@ def _restored(
 
 
 def _find_accounts(manifest: Manifest, numbering: Numbering) -> list[str]:
-    """Returns the names of those that had to be made. They have no password."""
+    """Find or make the archive's accounts, and return the names of those that were made.
+
+    New accounts have no password.
+    """
     accounts = numbering.keys["accounts"]
     accounts.update(
         User.objects.filter(username__in=manifest.accounts).values_list("username", "pk")
@@ -179,7 +185,10 @@ def _field(table: ArchiveTable, name: str) -> "Field[Any, Any]":
 
 
 def _check_whole(store: Snapshot, sizes: dict[str, int]) -> None:
-    """Checksums show that the tables are as written. This shows that they belong together."""
+    """Raise `ValueError` unless the restored tables belong together.
+
+    The checksums show only that each is as it was written.
+    """
 
     def pointing(rows: QuerySet[Any]) -> dict[int, int]:
         return dict(rows.values_list("profile").annotate(Count("profile")))

@@ -30,7 +30,10 @@ class Numbering:
 
 
 class ColumnType:
-    """Any JSON value, the same in both places. Methods take a column's values in a block."""
+    """How a column's values pass between the database and the archive, a block at a time.
+
+    This base class is for any JSON value that is the same in both.
+    """
 
     def write(self, values: Values, numbering: Numbering) -> Values:
         return values
@@ -102,7 +105,7 @@ class Numbered(ColumnType):
 
 
 class ProfileNumber(ColumnType):
-    """From 1. Where an instance or a link did not exist, it is 0."""
+    """A profile's number, from 1. It is 0 where an instance or a link did not exist."""
 
     def write(self, values: Values, numbering: Numbering) -> Values:
         return [0 if id_ == NO_PROFILE else id_ - numbering.base for id_ in values]

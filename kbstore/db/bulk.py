@@ -54,7 +54,7 @@ def fetch_pair_keys(rows: QuerySet[Any, Any], base: int) -> Numbers:
 
 
 def fetch_ends(rows: QuerySet[Any, Any], base: int) -> Numbers:
-    """The same as rows of the two ids."""
+    """The rows' ids `s` and `o` as an array of two columns, in order."""
     ends: Numbers = np.column_stack(ends_of(fetch_pair_keys(rows, base))) + base
     return ends
 
@@ -149,8 +149,11 @@ def insert_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequenc
 
 @contextmanager
 def indexed_afterwards(model: type[Model], rows: int) -> Iterator[None]:
-    """For inserting so many rows, in a transaction. Where they outnumber those that are there,
-    sorting them all into new indexes is quicker. On PostgreSQL that would lock readers out."""
+    """Drop a table's indexes while so many rows are inserted, and then build them anew.
+
+    Use it in a transaction. It acts only on SQLite, and only where the new rows outnumber those
+    that are there, since sorting them all is then quicker. On PostgreSQL it would lock readers out.
+    """
     indexes = []
     with connection.cursor() as cursor:
         worthwhile = connection.vendor == "sqlite" and rows >= _ROWS_AT_ONCE

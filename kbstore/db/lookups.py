@@ -60,7 +60,10 @@ def unindexed(column: str) -> Expression:
 
 
 def one_of(column: str, ids: Collection[int] | Numbers) -> Q:
-    """For rows that other conditions choose already. Only a few ids are looked up by an index."""
+    """The condition that a column has one of these ids, for rows that others choose already.
+
+    Only a few ids are looked up by an index.
+    """
     return Q(Among(F(column) if len(ids) <= _FEW else unindexed(column), ids))
 
 

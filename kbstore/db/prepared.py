@@ -18,7 +18,9 @@ _STAND_IN = 2_100_000_000
 
 
 class Prepared:
-    """Decorates a function from ids, and collections of ids for `among`, to a query.
+    """A query that is compiled once, and then run with other ids each time.
+
+    It decorates a function from ids, and collections of ids for `among`, to a query.
 
     Calling it gives the rows as the driver has them: JSON is text, and a truth value may be 0 or 1.
     """
@@ -39,7 +41,7 @@ class Prepared:
         return sql, [constant if place is None else values[place] for place, constant in template]
 
     def _compile(self, are_lists: tuple[bool, ...]) -> tuple[str, list[tuple[int | None, Any]]]:
-        """With, for each parameter, the place of the argument that fills it or else its value."""
+        """The SQL, and for each parameter the place of its argument or else its fixed value."""
         stand_ins = [[n] if many else n for n, many in enumerate(are_lists, _STAND_IN)]
         sql, params = self._query(*stand_ins).query.sql_with_params()
         places = {id_list(s) if isinstance(s, list) else s: n for n, s in enumerate(stand_ins)}

@@ -43,7 +43,10 @@ def if_free(seconds: float = 0) -> Iterator[None]:
 
 
 def _with_busy_timeout(execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
-    """SQLite's readers never wait, and a transaction waits only as it begins."""
+    """Run a statement on SQLite with this thread's limit on waiting.
+
+    Readers never wait, and a transaction waits only as it begins, so those need no limit.
+    """
     sqlite = connection.connection
     if sqlite.in_transaction or sql.startswith("SELECT"):
         return execute(sql, *arguments)

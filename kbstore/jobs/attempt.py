@@ -57,7 +57,7 @@ class Attempt:
             raise Stopped
 
     def caller(self, start: float = 0) -> Caller:
-        """For the service that does the rest of the work. Its changeset finishes the job."""
+        """A `Caller` for the service that does the rest. Its changeset finishes the job."""
         author, reason = self.job.author, self.arguments.get("reason", "")
         progress = part_of(self.progress, start, 1)
         return Caller(author.username, author, reason, progress, self._finish_with)
@@ -66,7 +66,10 @@ class Attempt:
         self.finish({"changeset": changeset.number, **self.notes}, kb=changeset.kb_id)
 
     def finish(self, result: dict[str, Any], *, keep_files: bool = False, **fields: Any) -> None:
-        """Call it in the transaction that writes the job's work, so that it never applies twice."""
+        """Mark the job as done, or raise `Stopped` if it was cancelled or given away.
+
+        Call it in the transaction that writes the job's work, so that the work never applies twice.
+        """
         ended = {"status": Job.Status.DONE, "stage": self._stage, "progress": 1, "result": result}
         with transaction.atomic():
             if not keep_files:
@@ -92,7 +95,7 @@ class Attempt:
         return Files([file.name for file in files], dataset)
 
     def read_ontology(self, purpose: str, start: float, end: float) -> Files:
-        """The same with each file kept apart, so that it can later be replaced alone."""
+        """Like `read`, but keep the files apart, so that each can later be replaced alone."""
         files = self.files(purpose)
         datasets = read_each_isolated(*files, **self._reading(start, end))
         return Files.named((file.name for file in files), datasets)

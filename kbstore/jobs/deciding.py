@@ -75,7 +75,10 @@ def for_undo(action: str) -> Arguments:
 
 
 def decide(attempt: Attempt) -> None:
-    """The job ends in the decision's own transaction, also where that makes only votes."""
+    """Make a bulk decision, or take one back.
+
+    The job ends in the decision's own transaction, also where that makes only votes.
+    """
     attempt.progress("Checking and storing the decisions", 0.1)
     caller = replace(attempt.caller(), before_commit=None, identity=attempt.job.identity)
     try:

@@ -44,7 +44,10 @@ def take_advice(attempt: Attempt) -> None:
 
 
 def roll_back(attempt: Attempt) -> None:
-    """The job ends with the last of its changesets, and the others tell its progress."""
+    """Undo a changeset together with all that is in its way.
+
+    The job ends with the last of its changesets, and the others tell its progress.
+    """
     number, expected = attempt.arguments["number"], attempt.arguments["fingerprint"]
     attempt.progress("Finding what is in the way", 0)
     with reading(attempt.kb) as store:
@@ -64,7 +67,7 @@ def roll_back(attempt: Attempt) -> None:
 
 
 def patch(attempt: Attempt) -> None:
-    """A check keeps its file, for the job that applies it."""
+    """Check an RDF Patch, or apply it. A check keeps its file for the job that applies it."""
     checking, [file] = attempt.job.kind == Job.Kind.CHECK_PATCH, attempt.files("patch")
     if role_of(attempt.job.author, attempt.kb) is not Role.ADMIN:
         raise PermissionDenied("Only admins apply patches, and its author is no longer one.")
@@ -75,7 +78,7 @@ def patch(attempt: Attempt) -> None:
 
 
 def delete(attempt: Attempt) -> None:
-    """This job belongs to no knowledge base, since it would be deleted with it."""
+    """Delete a knowledge base. The job belongs to none, or it would be deleted too."""
     kb = KnowledgeBase.objects.filter(pk=attempt.arguments["kb"]).first()
     if kb is None:
         raise Conflict(f"{attempt.arguments['name']} has been deleted already.")

@@ -79,7 +79,10 @@ def beat(job: Job, stage: str, progress: float) -> bool:
 
 
 def begin_commit(job: Job) -> bool:
-    """Call it in the job's transaction, after its row is marked done. False if it was cancelled."""
+    """Claim the right to commit, which rules out a cancel. False if the cancel came first.
+
+    Call it in the job's transaction, after its row is marked done.
+    """
     return not _is_beside_store() or _write(job, {"committing": job.attempt}, unless="cancelled")
 
 
@@ -163,5 +166,8 @@ def _path() -> Path:
 
 
 def _key(job: Job) -> str:
-    """The time is part of it, since a store that is restored from a backup uses ids again."""
+    """The key of a job's live state: its id and the time when it was made.
+
+    The id alone will not do, since a store that is restored from a backup uses ids again.
+    """
     return f"{job.pk} {job.created.timestamp()}"

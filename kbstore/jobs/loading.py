@@ -48,7 +48,10 @@ def create(attempt: Attempt) -> None:
 
 
 def add(attempt: Attempt) -> None:
-    """A dry run keeps its files, for the job that applies it. So does a page's stale preview."""
+    """Add data or take a fresh export, or only preview that.
+
+    A dry run keeps its files for the job that applies it. So does a page's stale preview.
+    """
     arguments = attempt.arguments
     load = partial(_loader(attempt), assume=Assumption(arguments["assume"]), list_changes=True)
     # A page's job from release 0.1.0 has no fingerprint, and the empty one matches nothing.

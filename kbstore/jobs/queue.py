@@ -140,7 +140,7 @@ def _digest(content: IO[bytes]) -> str:
 
 
 def cancel(job: Job) -> bool:
-    """False if it is too late. Otherwise the job can never write, whatever its worker does."""
+    """Cancel the job, so that it can never write. False if it is too late."""
     return live.cancel(job)
 
 
@@ -158,7 +158,7 @@ def mark_seen(job: Job, user: User) -> bool:
 
 
 def discard_files(job: Job) -> None:
-    """Of a preview that is not going to be applied."""
+    """Delete the files of a preview that is not going to be applied."""
     live.dismiss(job)
     job.uploads.all().delete()
 

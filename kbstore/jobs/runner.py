@@ -48,7 +48,10 @@ WORK: Mapping[str, Callable[[Attempt], None]] = {
 
 
 def run(job_id: int) -> None:
-    """Does nothing unless the job is queued, so a repeated message is harmless."""
+    """Claim a queued job and do its work.
+
+    A job that is not queued is left alone, so a repeated message is harmless.
+    """
     job = Job.objects.select_related("author", "kb").filter(pk=job_id).first()
     if job is None or live.record_if_cancelled(job):
         return
@@ -94,7 +97,10 @@ def _record_end(attempt: Attempt, error: Exception) -> None:
 
 
 def _after_outage(attempt: Attempt, outage: Outage) -> None:
-    """A lost connection may have hidden a commit. Then the job is done, and this leaves it so."""
+    """Queue the job again after an outage, or fail it if the disk is full or it has no try left.
+
+    A lost connection may have hidden a commit. Then the job is done, and this leaves it so.
+    """
     job = attempt.job
     if outage is Outage.DISK_FULL or job.attempt >= queue.MOST_ATTEMPTS:
         attempt.fail(outage.message, {"outage": outage.value})

@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 def wake_scorer() -> None:
-    """Every worker does this after each job."""
+    """Send the message that has a worker score what is due. Workers do so after each job."""
     try:
         current_app.signature(SCORE).apply_async(retry=False)
     except Exception as error:  # Each broker has its own errors, and the next sweep tries again.
@@ -50,7 +50,10 @@ def run() -> None:
 
 
 def _with_work() -> list[KnowledgeBase]:
-    """Those with refinements whose scores may be behind. It compiles no schema to find out."""
+    """The knowledge bases with refinements whose scores may be behind.
+
+    It compiles no schema to find out.
+    """
     blocks = ScoreBlock.objects.filter(kb=OuterRef("pk"))
     behind = blocks.filter(Q(head__lt=OuterRef("head")) | Q(inputs=0) | ~Q(release=RELEASE))
     refined = KnowledgeBase.objects.filter(counts__possible__refinement__gt=0)

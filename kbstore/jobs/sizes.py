@@ -21,7 +21,7 @@ _VOTES = 10_000
 
 
 def is_large_file(size: int | None) -> bool:
-    """For a worksheet or a patch."""
+    """Whether a worksheet or a patch of so many bytes needs a job."""
     return (size or 0) > _FILE_BYTES
 
 
@@ -34,7 +34,7 @@ def is_large_edit(statements: int) -> bool:
 
 
 def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
-    """False for one that will be refused, since that takes no time."""
+    """Whether rolling this changeset back needs a job. One that will be refused does not."""
     with reading(kb) as store:
         try:
             found = obstacles(store, target_of(store, number))
@@ -51,7 +51,7 @@ def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
 
 
 def is_large_decision(kb: KnowledgeBase, rows: int | None) -> bool:
-    """For a bulk decision on so many instances or pairs.
+    """Whether a bulk decision on so many instances or pairs needs a job.
 
     Each vote is stored by itself, and so are the values of each record that gains one.
     """
@@ -60,22 +60,25 @@ def is_large_decision(kb: KnowledgeBase, rows: int | None) -> bool:
 
 
 def is_large_application(rows: int) -> bool:
-    """For applying recipes, which decide one triple at a time."""
+    """Whether applying recipes to so many rows needs a job. They decide one triple at a time."""
     return rows > _VOTES
 
 
 def is_large_list(triples: int) -> bool:
-    """For triples that are named, and so are checked, one by one."""
+    """Whether deciding so many named triples needs a job. They are checked one by one."""
     return triples > _VOTES
 
 
 def is_large_closing(kb: KnowledgeBase) -> bool:
-    """An unrelated term may be possible for every instance, and every value have refinements."""
+    """Whether closing terms, or rejecting all that is left, needs a job.
+
+    An unrelated term may be possible for every instance, and every value have refinements.
+    """
     return bool(kb.counts["instances"] + sum(kb.counts.get("values", {}).values()) > _DECISIONS)
 
 
 def is_large_undo(kb: KnowledgeBase, user: User | None, action: str) -> bool:
-    """For taking back the user's action of this name."""
+    """Whether taking back the user's action of this name needs a job."""
     with reading(kb) as store:
         if changeset := changeset_named(store, action):
             moved = (log.objects.filter(changeset=changeset) for log in (InstanceMove, ValueMove))

@@ -13,7 +13,7 @@ from narrower.plans import Plan
 
 
 def review(attempt: Attempt) -> None:
-    """Of uploaded files, or again of those of a draft."""
+    """Review uploaded files as a new version, or review those of a draft again."""
     finish = partial(attempt.finish, {})
     if draft_id := attempt.arguments.get("draft"):
         drafts.compare_again(
@@ -48,7 +48,7 @@ def apply(attempt: Attempt) -> None:
 
 
 def upgrade(attempt: Attempt) -> None:
-    """In one go, without a review: with an uploaded plan, the proposed one (`auto`), or none."""
+    """Upgrade without a review: with an uploaded plan, the proposed one (`auto`), or none."""
     arguments = attempt.arguments
     candidate = Upgrade(attempt.kb, attempt.read_ontology("schema", 0, 0.3), **_keeping(attempt))
     plan = Plan()

@@ -14,7 +14,10 @@ TOUCHES_EVERYTHING = ~models.Q(revision=models.F("revision_before"))
 
 
 class Changeset(models.Model):
-    """One transaction. The first one lists no triples: past states are found by going back."""
+    """One change to a knowledge base, made in one transaction.
+
+    The first changeset lists no triples, since past states are found by going back.
+    """
 
     class Action(models.TextChoices):
         CREATE = "create", "Creation"
@@ -112,7 +115,7 @@ class Entry(models.Model):
     """What a changeset did to one triple."""
 
     class Effect(models.IntegerChoices):
-        """The opposite of each is its negative."""
+        """What became of the triple. The opposite of each effect is its negative."""
 
         ADDED = 1
         REMOVED = -1
@@ -219,7 +222,10 @@ class PrecedentRow(models.Model):
 
 
 class Move(models.Model):
-    """The profile before and after. Where they are equal, it records only that it was touched."""
+    """The profile that something had before a changeset, and the one that it had after.
+
+    Where they are equal, the row records only that it was touched.
+    """
 
     changeset = models.ForeignKey(Changeset, related_name="+", **UNCHECKED)
     before = models.BigIntegerField()

@@ -1,3 +1,5 @@
+"""Jobs, and the files that were uploaded for them."""
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone

@@ -1,3 +1,5 @@
+"""The row of a knowledge base, which holds its settings and points to its current revision."""
+
 from django.db import models
 
 IDS_PER_KNOWLEDGE_BASE = 1 << 32
@@ -35,7 +37,7 @@ class KnowledgeBase(models.Model):
 
     @property
     def base(self) -> int:
-        """Its terms, profiles and changesets are numbered from 0, and have the id `base + number`.
+        """The first of its ids: a term, profile or changeset has the id `base + number`.
 
         So the large tables need no column for the knowledge base, and a range scan finds its rows.
         """

@@ -1,3 +1,5 @@
+"""An ontology's files, its versions, their compiled revisions, and the draft under review."""
+
 from uuid import uuid4
 
 from django.conf import settings

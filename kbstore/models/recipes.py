@@ -1,3 +1,5 @@
+"""Saved recipes."""
+
 from django.db import models
 from django.utils import timezone
 

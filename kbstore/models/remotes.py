@@ -1,3 +1,5 @@
+"""Connections to SPARQL stores."""
+
 from django.db import models
 
 from kbstore.models.knowledge_bases import KnowledgeBase

@@ -1,3 +1,5 @@
+"""Roles, members, invitations, and the ways in which an account signs in."""
+
 from django.conf import settings
 from django.db import models
 
@@ -5,7 +7,7 @@ from kbstore.models.knowledge_bases import KnowledgeBase
 
 
 class Role(models.TextChoices):
-    """Each may do all that those before it may."""
+    """What a member may do. Each role may do all that those before it may."""
 
     VIEWER = "viewer"
     CURATOR = "curator"

@@ -53,7 +53,7 @@ class Comment(models.Model):
 
 
 class Flag(models.Model):
-    """A curator is not sure of this instance. It waits for a reviewer."""
+    """A mark on an instance that a curator was not sure of, which then waits for a reviewer."""
 
     term = models.OneToOneField(TermRow, primary_key=True, related_name="+", **UNCHECKED)
     author = models.CharField(max_length=150)

@@ -7,7 +7,10 @@ from kbstore.models import KnowledgeBase, Membership, Role
 
 
 def role_of(user: User, kb: KnowledgeBase) -> Role | None:
-    """Site admins are admins of all. To anyone with no role, the knowledge base does not exist."""
+    """The user's role in a knowledge base. Site admins are admins of all.
+
+    To anyone with no role, the knowledge base does not exist.
+    """
     if user.is_superuser:
         return Role.ADMIN
     role = Membership.objects.filter(kb=kb, user=user).values_list("role", flat=True).first()

@@ -14,7 +14,7 @@ _NEWS_AT_ONCE = 5
 
 
 def role_to_follow(job: Job, user: User) -> Role:
-    """An admin may follow and cancel any job of a knowledge base, and a curator their own."""
+    """The role that this user needs to follow or cancel the job: curator for their own."""
     is_own = job.author_id == user.pk and job.kind in Job.BY_CURATORS
     return Role.CURATOR if is_own else Role.ADMIN
 

@@ -16,7 +16,7 @@ def named(name: str) -> KnowledgeBase:
 
 
 def status(kb: KnowledgeBase) -> dict[str, Any]:
-    """All from the one row, so its parts agree."""
+    """How a knowledge base stands, as JSON. Its counts are from one row, so they agree."""
     version = Version.objects.get(revisions=kb.revision_id)
     beside = uncounted_in(kb)
     return {

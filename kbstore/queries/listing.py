@@ -51,7 +51,10 @@ def instance_id(store: Snapshot, instance: Term) -> int:
 
 
 def records(store: Snapshot, ids: Sequence[int], *, refining: bool = False) -> list[Record]:
-    """These instances in this order; with `refining`, only their links that have refinements."""
+    """The records of these instances, in this order.
+
+    With `refining`, they have only those of their links that have refinements.
+    """
     profile_ids = dict(profiles_of(ids))
     rows = _links_with_objects(ids)
     link_profiles = store.link_profiles.get(row[2] for row in rows)
@@ -108,7 +111,7 @@ class Objects:
         return profiles.sizes()
 
     def taking(self, properties: Mask, after: int = 0) -> Iterator[tuple[Term, Profile]]:
-        """Those that may be the object of one of these, in order, beyond the id `after`."""
+        """Yield the instances that may be the object of one of these, beyond the id `after`."""
         store = self._store
         if object_ := self._only.object:
             named = self._named.items()
@@ -177,7 +180,10 @@ def count(
 
 
 def _link_groups(store: Snapshot, object_: Term | None) -> Counter[Pair]:
-    """Of the links that depart from their ends' default, to any object or to this one."""
+    """Count, by pair of profiles, the links that depart from their ends' default.
+
+    `object_` limits them to the links to one instance.
+    """
     departing = store.link_profiles.where(lambda link: link.added | link.removed)
     groups = _links_to(store, object_).filter(profile__among=departing)
     links = propagated.regrouped(store, object_)

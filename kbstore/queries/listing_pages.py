@@ -26,7 +26,10 @@ _AT_ONCE = 250
 
 
 class Position(NamedTuple):
-    """Term numbers. An instance's classes and values have the other end 0, and come first."""
+    """A place in a listing, as the term numbers of a subject and an other end.
+
+    An instance's classes and values have the other end 0, and come first.
+    """
 
     subject: int = 0
     other: int = 0
@@ -47,7 +50,11 @@ def listing_page(
     limit: int,
     only: ListingFilter = UNFILTERED,
 ) -> ListingPage:
-    """At most `limit`, unless that would part an instance's classes and values, or one choice."""
+    """One page of a listing, and the position at which the next begins.
+
+    It has at most `limit` rows, unless that would part an instance's classes and values, or one
+    choice.
+    """
     chosen: list[Choice] = []
     following = last = None
     for position, choice in _Walk(store, kind, start, only).choices(instance):

@@ -26,7 +26,7 @@ class ListedMisfit(NamedTuple):
 
     @property
     def key(self) -> str:
-        """By which a form names it."""
+        """The text by which a form names this statement."""
         return f"{self.subject.number}-{self.object.number}"
 
 
@@ -39,7 +39,10 @@ class MisfitGroup:
 
     @property
     def key(self) -> str:
-        """It names the upgrade too, so it means nothing else after the next one."""
+        """The text by which a form names this group.
+
+        It names the upgrade too, so it means nothing else after the next one.
+        """
         return f"{number_of(self.store.kb, self.stored.upgrade)}.{self.stored.number}"
 
     @property
@@ -92,7 +95,7 @@ class MisfitGroup:
 
 
 def misfit_groups(store: Snapshot) -> list[MisfitGroup]:
-    """Those with a statement that waits or was kept."""
+    """The groups of misfits that have a statement that waits or was kept."""
     groups = (MisfitGroup(store, each) for each in causes_in(store.kb.ids))
     return [group for group in groups if group.waiting or group.kept]
 
@@ -105,7 +108,10 @@ def misfit_group(store: Snapshot, key: str) -> MisfitGroup:
 
 
 def groups_waiting(kb: KnowledgeBase) -> int:
-    """For the tab on every page. It is one query unless the last upgrade made something wrong."""
+    """How many groups of misfits still wait, for the tab on every page.
+
+    It is one query unless the last upgrade made something wrong.
+    """
     causes = causes_in(kb.ids)
     store = Snapshot(kb) if causes else None
     return sum(each.waiting(store).exists() for each in causes if store)

@@ -39,7 +39,7 @@ class Name(NamedTuple):
 
     @property
     def is_labelled(self) -> bool:
-        """If not, its label is made from what else is known of it."""
+        """Whether it has a label of its own, and not one made from what else is known of it."""
         return self.source is NameSource.LABEL
 
     @property
@@ -55,13 +55,16 @@ class Name(NamedTuple):
 
     @property
     def url(self) -> str:
-        """Where it may be followed to. Other schemes could run scripts."""
+        """Its address if that is http or https, since other schemes could run scripts."""
         address = value_of(self.term) if is_iri(self.term) else ""
         return address if address.lower().startswith(("http://", "https://")) else ""
 
 
 class Namer:
-    """Call `load` with all that a page shows, and it takes a fixed number of queries."""
+    """Finds the names under which a page shows terms.
+
+    Call `load` with all that the page shows, and it takes a fixed number of queries.
+    """
 
     def __init__(self, store: Snapshot) -> None:
         self._store = store

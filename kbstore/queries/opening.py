@@ -84,7 +84,7 @@ class OpenedRows:
 
     @property
     def fingerprint(self) -> str:
-        """It stands for the triples that become possible."""
+        """A fingerprint of the triples that become possible."""
         sets = Groups.merging((e.terms for _, e in self.effects.values), self.effects.index)
         digests = np.array(
             [int(fingerprint([*runs_of(m)])[:15], 16) for m in sets.values], np.int64
@@ -100,7 +100,7 @@ class OpenedValues(NamedTuple):
     found: dict[tuple[Dimension, Nodes], Opened]
 
     def rows(self, store: Snapshot, dimension: Dimension) -> OpenedRows:
-        """What is opened under a property is opened under those above it too."""
+        """What is opened in one property's values, also by way of the properties below it."""
         ids, effects = [], []
         for (subject, predicate), was in self.before.items():
             if predicate == dimension.predicate:
@@ -193,7 +193,7 @@ def _values(store: Snapshot, dimensions: list[Dimension], under: Term) -> Opened
 
 
 def _instances(store: Snapshot, classes: Mask) -> _Rows:
-    """Those of which one of these is certain."""
+    """The instances of which one of these classes is certain."""
     chosen = store.profiles.where(
         lambda p: p.basis.sort is Sort.RESOURCE and p.basis.certain(store.schema) & classes
     )
@@ -202,7 +202,7 @@ def _instances(store: Snapshot, classes: Mask) -> _Rows:
 
 
 def _links(store: Snapshot, properties: Mask) -> _Rows:
-    """Those that state one of these."""
+    """The links that state one of these properties."""
     chosen = store.link_profiles.where(lambda link: link.stated & properties)
     found = bulk.fetch(
         Link.objects.filter(profile__among=chosen),

@@ -110,7 +110,7 @@ def unsettled(store: Snapshot, links: QuerySet[Any], refinement: Mask = 0) -> Qu
 
 
 def is_among(store: Snapshot, pairs: Iterable[Ends]) -> Q:
-    """Of links: it is one of these. There may be thousands."""
+    """The condition that a link is one of these pairs of ids. There may be thousands."""
     base = store.kb.base
     key = (F("subject") - base) * (1 << 32) + (F("object") - base)
     keys = [(subject - base) << 32 | object_ - base for subject, object_ in pairs]
@@ -125,7 +125,10 @@ def left_to_ask(store: Snapshot) -> dict[Ends, Mask]:
 
 
 def _settled_links(store: Snapshot) -> dict[Ends, Settled]:
-    """Found once in each process, and then kept in step with the log."""
+    """The links to which a rule propagates one of their refinements.
+
+    They are found once in each process, and then kept in step with the log.
+    """
     head, known = store.kb.head, _known.get(store.rulebook)
     near = known is not None and 0 <= head - known.head <= _CHANGESETS_TO_CATCH_UP
     first = known.head if known and near else head

@@ -33,7 +33,7 @@ class Described(NamedTuple):
 
 
 def rules_of(store: Snapshot) -> list[Rule]:
-    """Under the names that their properties have now."""
+    """The knowledge base's rules, under the names that their properties have now."""
     return read_rules(store.kb, store.compiled.renames)
 
 
@@ -51,7 +51,7 @@ def described(store: Snapshot) -> list[Described]:
 
 
 def presets_on_offer(store: Snapshot) -> list[str]:
-    """Those that fit the ontology, and would add a rule."""
+    """The names of the presets that fit the ontology, and would add a rule."""
     present, offered = rules_of(store), []
     for name in PRESETS:
         with suppress(BadInput):

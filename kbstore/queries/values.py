@@ -27,7 +27,10 @@ class ClassifyingProperty(NamedTuple):
 
 
 def classifying_properties(store: Snapshot) -> list[ClassifyingProperty]:
-    """The most used first. One that has a setting is among them even while it has no value."""
+    """The classifying properties with their counts and settings, the most used first.
+
+    One that has a setting is among them even while it has no value.
+    """
     sizes, (ignored, replacing) = store.classifying, store.value_settings
     terms = sorted({*sizes, *ignored, *replacing}, key=lambda term: (-sizes.get(term, 0), term))
     if not terms:
@@ -70,7 +73,10 @@ def uncounted(store: Snapshot) -> Uncounted:
 
 
 def uncounted_in(kb: KnowledgeBase) -> Uncounted:
-    """As a rule its row says it all, and its schema need not be read."""
+    """Like `uncounted`, but from the knowledge base's row where that says it all.
+
+    As a rule it does, and then the schema need not be read.
+    """
     if "on_retired_terms" in kb.counts and not kb.value_settings.get("ignored"):
         return Uncounted(kb.counts["on_retired_terms"], [])
     with reading(kb) as store:

@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 
 def _once_for_a_snapshot(find: Callable[[Snapshot, str], T]) -> Callable[[Snapshot, str], T]:
-    """A page builds several queries from one search."""
+    """Cache a search for each snapshot, since a page builds several queries from one."""
     found = WeakKeyDictionary[Snapshot, dict[str, T]]()
 
     @wraps(find)
@@ -46,7 +46,7 @@ def _once_for_a_snapshot(find: Callable[[Snapshot, str], T]) -> Callable[[Snapsh
 
 
 def named_with(store: Snapshot, text: str, column: str) -> Q:
-    """Of rows: the node in this column is one of `nodes_named`. No words leave all rows."""
+    """The condition that a column's node is one of `nodes_named`. With no words, all pass."""
     return one_of(column, nodes_named(store, text)) if has_words(text) else Q()
 
 
@@ -75,7 +75,7 @@ def nodes_named(store: Snapshot, text: str) -> Numbers:
 
 
 def resources_named(store: Snapshot, text: str) -> Numbers:
-    """The same without the literals."""
+    """Like `nodes_named`, without the literals."""
     nodes = nodes_named(store, text)
     if not len(nodes):
         return nodes
@@ -153,7 +153,7 @@ def _with_titled(store: Snapshot, literals: Numbers, named: Numbers) -> Numbers:
 
 
 def _unlabelled(store: Snapshot, nodes: Numbers) -> Numbers:
-    """Of ids in order."""
+    """Those of these nodes that have no label. The ids must be in order."""
     labels = Statement.objects.filter(predicate__among=store.label_properties)
     labelled = bulk.fetch_among(labels, "subject", nodes, "subject")[:, 0]
     return np.delete(nodes, np.searchsorted(nodes, labelled))

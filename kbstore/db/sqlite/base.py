@@ -10,7 +10,10 @@ from kbstore.db import text
 
 class _Cursor(base.SQLiteCursorWrapper):
     def execute(self, query: str, params: Any = None) -> Any:
-        """Look for lone surrogates only once the driver has met one, before it ran anything."""
+        """Run the query, and again without lone surrogates if the driver refuses one.
+
+        The driver does so before it has run anything, so other queries need no check.
+        """
         try:
             return super().execute(query, params)
         except UnicodeEncodeError:

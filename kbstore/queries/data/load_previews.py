@@ -30,7 +30,7 @@ class LoadPreview(Serializable):
 
 
 def previews(kb: KnowledgeBase) -> QuerySet[Job]:
-    """Dry runs, and loads that were refused and previewed again."""
+    """The jobs that hold a load's preview: dry runs, and loads that were previewed again."""
     dry = Q(status=Job.Status.DONE, arguments__dry_run=True)
     again = Q(status=Job.Status.FAILED, result__has_key="preview")
     return kb.jobs.filter(dry | again, kind=Job.Kind.ADD)

@@ -28,7 +28,7 @@ PATCH_FORMATS: Mapping[str, PatchFormat] = {
 def patch(
     kb: KnowledgeBase, since: int, format: str = "sparql", until: int | None = None
 ) -> Iterator[bytes]:
-    """For a store that holds the data as it stood just after `since`. It ends with `until`.
+    """A patch for a store that holds the data as it stood just after `since`, up to `until`.
 
     Any refusal comes at once, and the stream holds no transaction.
     """

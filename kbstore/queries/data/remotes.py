@@ -18,7 +18,7 @@ _LINES = 10
 
 
 class Connection(NamedTuple):
-    """All but the secret."""
+    """A connection to a SPARQL store as a page shows it, which is without its secret."""
 
     query: str
     update: str

@@ -83,7 +83,7 @@ class Report(NamedTuple):
 
     @property
     def near_namespaces(self) -> list[tuple[NearNamespace, str]]:
-        """Each with the fingerprint that the button which maps it sends."""
+        """The namespaces that nearly match, each with the fingerprint that its button sends."""
         return [
             (near, mapping_fingerprint(self.version, [near]) if self.version else "")
             for near in self.found.near_namespaces
@@ -97,7 +97,7 @@ class Report(NamedTuple):
 
 
 def latest_report(store: Snapshot) -> Report:
-    """Of the newest load that stands, without the findings that have been dealt with since."""
+    """The report of the newest load that stands, without the findings dealt with since."""
     loads = (Changeset.Action.CREATE, Changeset.Action.ADD, Changeset.Action.REPLACE)
     changeset = store.changesets.filter(action__in=loads, undone=False).latest("id")
     found = ImportReport.from_json(changeset.details["report"])

@@ -19,7 +19,10 @@ _ANSWERS = {Verdict.ACCEPT: "yes", Verdict.REJECT: "no"}
 
 
 class WorksheetFaults:
-    """`written` has the labels that the worksheet itself gives, for records that are gone."""
+    """Finds and words the reasons for which a worksheet's rows cannot be taken.
+
+    `written` has the labels that the worksheet itself gives, for records that are gone.
+    """
 
     def __init__(self, store: Snapshot, written: Mapping[Term, str]) -> None:
         self._store, self._written, self._namer = store, written, Namer(store)
@@ -37,11 +40,11 @@ class WorksheetFaults:
                 yield from self._in_group(batch, group)
 
     def of_conflict(self, conflict: DecisionConflict) -> str:
-        """For a row that fails only because of rows about other records."""
+        """The sentence for a row that fails only because of rows about other records."""
         return self._refused(conflict.decision, f"after the other rows, {self._reason(conflict)}")
 
     def _in_group(self, batch: StoredBatch, group: list[Decision]) -> Iterator[str]:
-        """The rows about one record, or one pair."""
+        """Yield the faults among the rows about one record, or one pair."""
         nodes = nodes_of(batch.schema, group[0].triple)
         if gone := [node for node in nodes if node not in batch.instances]:
             cause = self._why_gone(gone[0])
@@ -92,7 +95,7 @@ class WorksheetFaults:
         return f"{_ANSWERS[decision.verdict]} to {self._term(decision)} for {records}"
 
     def _reason(self, conflict: DecisionConflict) -> str:
-        """With labels in place of IRIs, unless two terms would then read the same."""
+        """A conflict's reason with labels for IRIs, unless two terms would then read the same."""
         terms = set(_IRI.findall(conflict.reason))
         if len({self._quoted(term) for term in terms}) < len(terms):
             return _IRI.sub(lambda found: self._namer.name(found[0]).short, conflict.reason)

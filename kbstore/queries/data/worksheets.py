@@ -94,7 +94,10 @@ def _best(
     only: ListingFilter,
     selection: Selection | None = None,
 ) -> Iterator[_Row]:
-    """Whole lists are scored, since a term's score depends on its rivals."""
+    """Yield the `top` options of each list that pass the filters.
+
+    Whole lists are scored, since a term's score depends on its rivals.
+    """
     kept = ((each, mask) for each in lists if (mask := _wanted(store, each, only, selection)))
     while page := list(islice(kept, _LISTS_AT_ONCE)):
         whole = [each for each, wanted in page if wanted == each.options]

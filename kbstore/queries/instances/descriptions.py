@@ -72,7 +72,10 @@ def sort_of(store: Snapshot, number: int) -> Sort | None:
 
 
 class Description:
-    """Links come by their other end, so that a page has all that is certain of each pair."""
+    """The certain statements of one instance, in the sections of its page.
+
+    Links come by their other end, so that a page has all that is certain of each pair.
+    """
 
     def __init__(self, store: Snapshot, id_: int, profile: Profile | None) -> None:
         """Without a profile it is no instance, and has only what is stated of it."""
@@ -131,7 +134,10 @@ class Description:
         return self._of_pairs([(other, self._id) for other in subjects])
 
     def propagated_pairs(self) -> list[Ends]:
-        """Each pair in one direction: the one that starts here, if the ontology can spell it."""
+        """The pairs at this instance to which rules propagate something.
+
+        Each comes in one direction: the one that starts here, if the ontology can spell it.
+        """
         found, here = self._propagated, self._id
         is_value = is_literal(self._term)
         return sorted(
@@ -141,7 +147,7 @@ class Description:
         )
 
     def propagated(self, pairs: Sequence[Ends]) -> list[Line]:
-        """Without what is stated, or inferred from what is stated."""
+        """The lines for what rules give these pairs, beyond what is stated or inferred."""
         properties, terms = self._store.schema.properties, self._store.terms
         stated = self._stated(pairs)
         derived = [
@@ -183,7 +189,7 @@ class Description:
         return LineOrigin.ONTOLOGY, ()
 
     def _of_pairs(self, pairs: Sequence[Ends]) -> list[Line]:
-        """By property, with what each statement implies right below it."""
+        """The lines for these pairs by property, each statement above what it implies."""
         texts = self._store.terms.texts({node for ends in pairs for node in ends})
         groups = [
             list(group)

@@ -30,7 +30,7 @@ class Section(NamedTuple):
 
 
 def sections(store: Snapshot, effects: Effects) -> list[Section]:
-    """For people: each part that is not empty, with labels."""
+    """The sections of a correction's preview that are not empty, with their terms named."""
 
     def alone(terms: Iterable[Term]) -> list[tuple[Term, ...]]:
         return [(term,) for term in terms]

@@ -58,7 +58,7 @@ def term_called(store: Snapshot, text: str, *, is_class: bool) -> Term:
 
 
 def instances(store: Snapshot, text: str) -> list[Name]:
-    """With the concepts of thesauri, which are what many statements point to."""
+    """The instances and concepts that the text finds. Many statements point to concepts."""
     if not text.strip():
         return []
     schema, found = store.schema, [row.name for row in search(store, text, None, 0, _OFFERED).rows]
@@ -83,7 +83,7 @@ def _matching(store: Snapshot, text: str, tiers: Iterable[Iterable[Term]]) -> li
 
 
 def _with_typed(store: Snapshot, text: str, found: list[Name]) -> list[Name]:
-    """An IRI or a prefixed name may be typed out, also one that is new."""
+    """The names found, after the IRI or prefixed name that was typed, even if that is new."""
     with suppress(BadInput):
         if ":" in text and not is_literal(term := parse_term(text, store.kb.prefixes)):
             return [Namer(store).name(term), *(name for name in found if name.term != term)]

@@ -33,7 +33,7 @@ def standing_upgrades(store: Snapshot) -> QuerySet[Changeset]:
 
 
 def migrations(store: Snapshot) -> list[Migration]:
-    """Oldest first. Their ontologies are read only if they turn out to be needed."""
+    """The upgrades that stand, oldest first. Their ontologies are read only when needed."""
     upgrades = standing_upgrades(store).select_related("revision__version")
     return [
         _migration(upgrade) for upgrade in upgrades.defer("revision__schema", "revision__glossary")

@@ -17,7 +17,7 @@ class RetiredTerm(NamedTuple):
 
 
 def retired_in_use(store: Snapshot) -> list[RetiredTerm]:
-    """The most used first."""
+    """The retired terms that the data uses, with their successors, the most used first."""
     axioms, uses = store.schema.axioms, retired.by_term(store)
     asks, glossary = axioms.asks, store.glossary
 

@@ -33,7 +33,7 @@ class Tree:
         return self.shown.bit_count()
 
     def children(self, term: Term) -> Sequence[Term]:
-        """Of the empty string, the terms at the top."""
+        """The terms right below this one or, for the empty string, those at the top."""
         vocabulary = self.vocabulary
         if vocabulary.bit(term) & vocabulary.leaves:
             return []
@@ -56,7 +56,7 @@ class Tree:
         return path[:0:-1]
 
     def search(self, query: str) -> Sequence[Term]:
-        """By label, synonym or name. Labels that begin with the query come first."""
+        """The terms found by label, synonym or name. Labels that begin so come first."""
         return self._store.search_terms(self.vocabulary, query, self.shown)
 
     def has_namesake(self, term: Term) -> bool:
@@ -87,7 +87,7 @@ class Tree:
 
 
 class Concepts(Tree):
-    """Those of the thesauri. Classes can be values too, but are shown among the classes."""
+    """The concepts of the thesauri. Classes can be values too, but have their own tree."""
 
     def __init__(self, store: Snapshot) -> None:
         schema = store.schema
@@ -124,7 +124,7 @@ class Concepts(Tree):
 
 
 class ValueUse(NamedTuple):
-    """Numbers of records."""
+    """How many records have a concept as a value of one property, in each standing."""
 
     property: Term
     certain: int
@@ -136,7 +136,7 @@ class ValueUse(NamedTuple):
 
 
 class Terms(Tree):
-    """The classes, or the properties."""
+    """The tree of the classes, or that of the properties."""
 
     def __init__(self, store: Snapshot, dimension: Dimension) -> None:
         self.dimension, vocabulary = dimension, dimension.vocabulary(store.schema)

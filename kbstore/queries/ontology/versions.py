@@ -24,7 +24,7 @@ class VersionEntry(NamedTuple):
 
 
 def version_entries(store: Snapshot) -> list[VersionEntry]:
-    """Newest first."""
+    """The versions that led to the current one, each with its changeset and plan, newest first."""
     bringing = store.changesets.filter(
         action__in=(Changeset.Action.CREATE, Changeset.Action.UPGRADE), undone=False
     )

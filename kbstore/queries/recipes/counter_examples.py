@@ -24,7 +24,7 @@ Ids = list[tuple[int, int]]
 
 
 class Settled(NamedTuple):
-    """Of the rows that pass the filters, those for which the term is no longer open."""
+    """The rows that pass a recipe's filters, and for which its term is no longer open."""
 
     agreeing: Ids
     against: Ids
@@ -66,8 +66,10 @@ def _rejected_among(store: Snapshot, selection: Selection, false: Ids) -> Ids:
 
 
 def certain_and_false(store: Snapshot, selection: Selection) -> tuple[QuerySet[Any], QuerySet[Any]]:
-    """The rows that pass the filters and for which the term is certain, and those for which it is
-    false although what it refines is certain."""
+    """The rows that pass the filters, in two sets: where the term is certain, and where false.
+
+    A row counts as false only if what the term refines is certain for it.
+    """
     dimension, schema = selection.dimension, store.schema
     vocabulary = dimension.vocabulary(schema)
     bit = vocabulary.bit(selection.term)

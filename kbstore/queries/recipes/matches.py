@@ -67,8 +67,11 @@ def _voted(store: Snapshot, recipe: Recipe, user: User) -> int:
 
 
 def _doubtful(store: Snapshot, recipe: Recipe) -> Ids:
-    """For an acceptance, the rows with a rival that is likely or certain. For a rejection, those
-    for which the term is likely. Values have no rivals, since a record may well have several."""
+    """The matching rows whose evidence speaks against the recipe.
+
+    For an acceptance, they have a rival that is likely or certain. For a rejection, the term is
+    likely. Values have no rivals, since a record may well have several.
+    """
     selection, index = recipe.selection, index_of(store)
     dimension, accepts = selection.dimension, recipe.verdict is Verdict.ACCEPT
     if accepts and (dimension.of_values or selection.kind is not Kind.REFINEMENT):
@@ -109,7 +112,10 @@ def _unused(store: Snapshot, recipe: Recipe, label: Callable[[Term], str]) -> st
 
 
 def _caution(store: Snapshot, recipe: Recipe, label: Callable[[Term], str]) -> str:
-    """A filter by absence holds for all once an export, or a plan, has put the data elsewhere."""
+    """A warning if every record passes one of the recipe's filters by absence.
+
+    That happens once an export, or a plan, has put the data elsewhere.
+    """
     for each in recipe.selection.filters:
         if (
             each.absent

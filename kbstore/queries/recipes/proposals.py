@@ -49,7 +49,10 @@ class Proposal(NamedTuple):
 
 
 def proposed(store: Snapshot, user: User, within: Selection | None = None) -> Iterator[Proposal]:
-    """Those from the user's last decisions come first. `within` keeps a question's or a term's."""
+    """Yield the recipes to propose, first those from the user's last decisions.
+
+    `within` keeps those of one question or one term.
+    """
     found = chain(_from_accepted(store, user, within), _from_evidence(store, within))
     return _unsaved(
         store, (each for each in found if not why_no_recipe(store, each.recipe.selection))
@@ -105,7 +108,7 @@ def _lies_within(store: Snapshot, selection: Selection, within: Selection | None
 
 
 def _unsaved(store: Snapshot, proposals: Iterable[Proposal]) -> Iterator[Proposal]:
-    """None that adds next to nothing to the saved and earlier ones about the same term."""
+    """The proposals that add something to the saved and earlier ones about the same term."""
     known = defaultdict[Selection, list[Selection]](list)
     for each in saved_recipes(store):
         if each.recipe:
@@ -132,7 +135,7 @@ def _term_of(selection: Selection) -> Selection:
 
 
 def _from_accepted(store: Snapshot, user: User, within: Selection | None) -> Iterator[Proposal]:
-    """What the records for which the user last accepted a term share, and few others have."""
+    """Recipes from what the user's last accepted records share, and few others have."""
     accepted = _lately_accepted(store, user)
     chosen = [s for s, rows in accepted.items() if len(rows) > 1 and _lies_within(store, s, within)]
     for selection in chosen[:_TERMS]:
@@ -140,7 +143,10 @@ def _from_accepted(store: Snapshot, user: User, within: Selection | None) -> Ite
 
 
 def _lately_accepted(store: Snapshot, user: User) -> dict[Selection, Ids]:
-    """By term, the newest first. What recipes have accepted teaches nothing new."""
+    """The rows that the user last accepted, by term, the newest first.
+
+    What recipes have accepted is left out, since it teaches nothing new.
+    """
     own = store.changesets.filter(
         user=user, action__in=Changeset.DECISIONS, undone=False, added__gt=0
     )
@@ -166,7 +172,10 @@ def _lately_accepted(store: Snapshot, user: User) -> dict[Selection, Ids]:
 
 
 def _shared(store: Snapshot, selection: Selection, examples: Ids) -> Iterator[Proposal]:
-    """A filter is judged by how unlikely it is that so many examples pass it by chance."""
+    """Yield recipes for the filters that these examples pass far more often than other rows.
+
+    A filter is judged by how unlikely it is that so many examples pass it by chance.
+    """
     false = bulk.fetch(certain_and_false(store, selection)[1][:_MOST_EXAMPLES], "s", "o").tolist()
     others = sample(store, selection)[0] or false
     # In turns, so that the survey has some of both wherever it stops.

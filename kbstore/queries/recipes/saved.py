@@ -28,14 +28,14 @@ class Recipe(NamedTuple):
 
     @property
     def terms(self) -> list[Term]:
-        """Those that `readable` names, but for the other end."""
+        """The terms that `readable` names, except for the other end."""
         selection = self.selection
         asked = [selection.term, selection.stated, selection.dimension.predicate or ""]
         return [*filter(None, asked), *(term for each in selection.filters for term in each.terms)]
 
     @property
     def in_order(self) -> "Recipe":
-        """Equal for two recipes that differ only in the order of their filters."""
+        """The recipe with its filters sorted, so that their order plays no part in comparing."""
         filters = tuple(sorted({*self.selection.filters}))
         return Recipe(replace(self.selection, filters=filters), self.verdict)
 
@@ -56,7 +56,7 @@ class Recipe(NamedTuple):
         return f"{'not ' * (self.verdict is Verdict.REJECT)}{under}{label(self.selection.term)}"
 
     def readable(self, store: Snapshot, label: Callable[[Term], str]) -> str:
-        """Such as: medium contains “etching” → Etching."""
+        """The recipe in words, such as: medium contains “etching” → Etching."""
         stated = self.selection.stated
         whom = (
             ", and ".join(self._conditions(store, label))
@@ -110,7 +110,7 @@ def definition_of(store: Snapshot, recipe: Recipe) -> dict[str, Any]:
 
 
 def saved_recipes(store: Snapshot, ids: Collection[int] | None = None) -> list[Saved]:
-    """The oldest first."""
+    """The saved recipes, or those with these ids, the oldest first."""
     rows = RecipeRow.objects.filter(kb=store.kb.pk).order_by("id")
     return [_saved(store, row) for row in (rows if ids is None else rows.filter(id__among=ids))]
 

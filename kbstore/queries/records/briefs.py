@@ -83,7 +83,7 @@ def stems_of(glossary: Glossary, terms: Iterable[Term]) -> frozenset[str]:
 
 
 def briefs(records: Mapping[int, Node], stems: frozenset[str]) -> dict[int, Brief]:
-    """For the rows of one page. `stems` are those of the question's words."""
+    """The briefs for the rows of one page. `stems` are those of the question's words."""
     found = {id_: _by_way(record) for id_, record in records.items()}
     matching, rows_with = Counter[Way](), Counter[tuple[Way, tuple[str, ...]]]()
     for ways in found.values():
@@ -141,7 +141,10 @@ def _line(way: Way, found: _Found, stems: frozenset[str], is_telling: bool) -> B
 
 
 def _pieces(text: str, stems: frozenset[str], room: int) -> Iterator[Piece]:
-    """A text that is too long is cut around the first of the question's words."""
+    """Yield a text in pieces, with the question's words marked.
+
+    A text that is too long is cut around the first of them.
+    """
     pieces = [Piece(each, bool(_stems(each) & stems)) for each in _WORD.split(text) if each]
     first = next((n for n, piece in enumerate(pieces) if piece.is_match), 0)
     start, lead = first, room if len(text) <= room else room // 3
@@ -180,7 +183,7 @@ def _labels(names: Collection[Name]) -> tuple[str, ...]:
 
 @lru_cache(8_192)
 def _stems(text: str) -> frozenset[str]:
-    """So that "etched" meets "etchings", and "oil" meets "oils"."""
+    """The stems of a text's words, so that "etched" meets "etchings" and "oil" meets "oils"."""
     words = (word for word in words_of(text) if word not in _FUNCTION_WORDS)
     stems = (re.sub("(?<=...)(ings?|ed|es|e|s)$", "", word)[:_STEM] for word in words)
     return frozenset(stem for stem in stems if len(stem) > 2 or not stem.isascii())

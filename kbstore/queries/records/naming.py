@@ -144,7 +144,10 @@ def _texts_of_titles(store: Snapshot, ids: set[int]) -> dict[int, str]:
 
 
 def _own_texts(store: Snapshot, ids: Collection[int], *, any_text: bool = False) -> dict[int, str]:
-    """Dates, numbers and addresses alone make no name, unless `any_text`."""
+    """Names made of the nodes' own literals, by id.
+
+    Dates, numbers and addresses alone make no name, unless `any_text`.
+    """
     statements = first_statements(store, ids, _STATEMENTS_READ)
     terms = store.terms.texts(other for rows in statements.values() for _, other in rows)
     names = {}
@@ -205,7 +208,10 @@ def naming_properties(store: Snapshot) -> list[Term]:
 
 
 def _stated_classes(store: Snapshot, ids: Collection[int]) -> dict[int, Mask]:
-    """Read from the statements, since the history names nodes under schemas of the past."""
+    """The stated classes of these nodes, by id.
+
+    They are read from the statements, since the history names nodes under schemas of the past.
+    """
     rows = _values(ids, [store.term_id(RDF.type)]) if ids else []
     terms, stated = store.terms.texts(row[2] for row in rows), defaultdict(list)
     for node, _, class_ in rows:

@@ -61,7 +61,10 @@ def picture_at(
 
 
 def allowed_hosts(kb: KnowledgeBase) -> list[str]:
-    """They go into a header, and an archive may have brought anything."""
+    """The hosts from which pictures may be shown, as far as they are well formed.
+
+    They go into a header, and an archive may have brought anything.
+    """
     return [host for host in kb.picture_hosts if isinstance(host, str) and _ALLOWED.fullmatch(host)]
 
 
@@ -82,7 +85,10 @@ def hosts_in(text: str) -> list[str]:
 
 
 def hosts_not_allowed(store: Snapshot) -> list[str]:
-    """Those that have pictures among the first few values of each property, the commonest first."""
+    """The hosts that have pictures in the data and are not allowed yet, the commonest first.
+
+    Only the first few values of each property are looked at.
+    """
     first, last = store.kb.ids
     used = TermCount.objects.filter(predicate__gte=first, predicate__lte=last, object=first)
     predicates = store.terms.texts(used.values_list("predicate", flat=True))

@@ -82,7 +82,7 @@ def unfolded(store: Snapshot, ids: Collection[int], limits: Limits) -> dict[int,
 def most_specific_classes(
     store: Snapshot, namer: Namer, ids: Collection[int]
 ) -> dict[int, tuple[Name, ...]]:
-    """For those that are instances."""
+    """The most specific classes of those of these nodes that are instances, by id."""
     schema, pointers = store.schema, store.profile_ids(ids)
     lowest = {
         id_: schema.classes.members(profile.basis.most_specific(schema))
@@ -123,7 +123,10 @@ class _Unfolding:
         )
 
     def _claim_parts(self, root: int, node: int, most: int) -> Iterator[int]:
-        """Each part unfolds once, at the nearest place, so that a cycle ends."""
+        """Yield the parts that unfold at this node.
+
+        Each part unfolds once, at the nearest place, so that a cycle ends.
+        """
         places, terms = self._places[root], self._terms
         # The first value of every property comes before the second of any.
         values = sorted(
@@ -148,7 +151,7 @@ class _Unfolding:
         return Node(name, self._classes.get(node, ()), tuple(shown), True, picture=picture)
 
     def _fact(self, root: int, node: int, predicate: int, ends: Ends) -> Fact:
-        """A statement that only repeats the node's label is left out."""
+        """One property of a node with its values, except one that only repeats its label."""
         names = self._names
         label = names[node].label if names[node].is_labelled else None
         values = [
@@ -168,7 +171,10 @@ class _Unfolding:
 
 
 def _unfolds(owner: Term, predicate: Term, other: Term) -> bool:
-    """A node that stands for a picture unfolds too, since it may have the picture's address."""
+    """Whether a value is shown with its own statements: a part is, and so is a picture's node.
+
+    A node that stands for a picture may have the picture's address.
+    """
     return is_part(other, owner) or (is_iri(other) and shows_pictures(predicate))
 
 

@@ -36,7 +36,10 @@ class Source(NamedTuple):
     asked: Callable[[Snapshot, Any], list[Asked]]
 
     def rows(self, store: Snapshot) -> QuerySet[Any]:
-        """With the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
+        """The table's rows, with their ends' ids as `s` and `o`.
+
+        Without another end, `o` is the knowledge base's base.
+        """
         other = F(self.other) if self.other else models.Value(store.kb.base, BigIntegerField())
         return self.model._default_manager.annotate(s=F(self.subject), o=other)
 
@@ -98,7 +101,10 @@ def asked_of_settled(store: Snapshot, link_profile: int, left: Mask) -> list[Ask
 def asked_of(
     store: Snapshot, subjects: Numbers, left: Mapping[Ends, Mask]
 ) -> dict[Row, list[Asked]]:
-    """For the instances of these ids and their links. `left` is that of `left_to_ask`."""
+    """What the instances of these ids and their links are asked.
+
+    `left` is what `left_to_ask` gives.
+    """
     found, base = defaultdict[Row, list[Asked]](list), store.kb.base
     for source in SOURCES:
         rows = bulk.fetch_among(source.rows(store), "s", subjects, "s", "o", "profile")

@@ -70,7 +70,7 @@ def score(
 
 
 def judge(store: Snapshot, cases: Iterable[Case], terms: Iterable[Term]) -> Iterator[Scored]:
-    """`Model.judge`, likewise."""
+    """`Model.judge`, with all that this snapshot's decisions teach."""
     evidence = StoredEvidence(store)
     return evidence.model(ranker_of(store.compiled)).judge(cases, terms, evidence)
 
@@ -121,7 +121,10 @@ class StoredEvidence:
         self._store = store
 
     def model(self, ranker: Ranker) -> Model:
-        """The kept one, brought up to date. One that is ahead of this snapshot serves as it is."""
+        """The ranking model that this process keeps, brought up to date.
+
+        One that is ahead of this snapshot serves as it is.
+        """
         store, kept = self._store, _kept_for(self._store.compiled)
         if ranker is not kept.ranker:
             return ranker.model(self)

@@ -53,7 +53,9 @@ class Group:
 
 
 def groups(store: Snapshot, key: QuestionKey, among: Numbers | None = None) -> list[Group]:
-    """Every row of the question, or of those `among` these ids, is in exactly one group.
+    """Divide a question's rows, or those `among` these ids, by their best evidence.
+
+    Every row is in exactly one group.
 
     The likely groups come first, and the one with no evidence last.
     """

@@ -78,7 +78,10 @@ class StoredExamples:
         return cls(_head(store), _examples(store, subjects))
 
     def brought_up_to(self, store: Snapshot) -> "StoredExamples | None":
-        """None if more than curation has happened since, or so much that all must be read again."""
+        """These examples with the decisions that have been made since.
+
+        It is None if more than curation has happened since, or so much that all must be read again.
+        """
         rows = _since(self.head + 1, _head(store))
         if len(rows) == _MOST_NEW_CHANGESETS or any(
             (undone or action) not in Changeset.CURATION for _, action, _, _, undone in rows

@@ -56,7 +56,10 @@ class Facets(NamedTuple):
 
 
 def facets(store: Snapshot, selection: Selection, search: str = "") -> Facets:
-    """Sizes count rows, as the table does. With a `search`, only what has it in its name."""
+    """The filters to offer for a selection, each with the number of rows that it leaves.
+
+    With a `search`, they are those that have it in their name.
+    """
     parts = [folded(word) for word in typed_words(search)]
     ids, total = sample(store, selection)
     survey = Survey(store, ids, selection.of_links, STATEMENTS // (1 + bool(parts)))
@@ -117,7 +120,10 @@ def _by_option(store: Snapshot, selection: Selection, rows: list[list[int]]) -> 
 def _splitting(
     features: Mapping[Feature, Rows], size: int, options: list[Rows]
 ) -> list[list[tuple[Feature, Rows]]]:
-    """By path, those that halve the rows or part their options, unless like a better one."""
+    """The features that best halve the rows or part their options, grouped by path.
+
+    One that picks nearly the same rows as a better one is left out.
+    """
     worth = {
         feature: (_entropy(share) + _TELLING * _gain(rows, size, options))
         * _WORTH[feature.test]
@@ -147,14 +153,17 @@ def _splitting(
 
 
 def _nearness(way: Way) -> float:
-    """What else points to a record's value says less of the record than that value's own data."""
+    """A weight for a path, which is lower the less its end says of the record.
+
+    What else points to a record's value says less than that value's own data.
+    """
     if len(way.steps) < 2:
         return 1
     return _FARTHER**2 if way.steps[0] > 0 > way.steps[1] else _FARTHER
 
 
 def _tie(feature: Feature) -> tuple[Way, int, str]:
-    """Of words that pick the same rows, the longest says most."""
+    """A sort key for equally good features, which puts the longest word first."""
     return feature.way, -len(str(feature.operand)), str(feature.operand)
 
 
@@ -181,7 +190,10 @@ def _overlap(first: Rows, second: Rows) -> float:
 def _found(
     store: Snapshot, selection: Selection, search: str, survey: Survey, total: int
 ) -> list[list[Facet]]:
-    """What is too rare to be in the sample is found through the text index."""
+    """The facets that a search finds, by path.
+
+    What is too rare to be in the sample is found through the text index.
+    """
     parts = [folded(word) for word in typed_words(search)]
     found = {f.filter: f for f in (_facet(survey, total, *e) for e in survey.named(parts).items())}
     if survey.size < total and not any(facet.size for facet in found.values()):

@@ -23,13 +23,13 @@ _NAME = re.compile(r"([ns])([0-9]{1,10})-([0-9a-f]{1,14})-([lu])")
 
 
 def name_of(store: Snapshot, key: QuestionKey, group: ScoreGroup) -> str:
-    """Its question's reach and term, its ground, and whether it is likely or unsure."""
+    """A group's name: its question's reach and term, its ground, and whether it is likely."""
     likely = "l" if group.confidence in (Confidence.SURE, Confidence.LIKELY) else "u"
     return f"{key.reach[0]}{store.compiled.numbers[key.term]}-{group.ground:x}-{likely}"
 
 
 def members_of(store: Snapshot, dimension: Dimension, term: Term, name: str) -> Numbers:
-    """The numbers of subject and other end. There are none once the group is gone."""
+    """The numbers of subject and other end of a named group's rows, or none if it is gone."""
     key, ground, likely = _parsed(store, dimension, name)
     vocabulary, best = dimension.vocabulary(store.schema), firsts(index_of(store).scores(key))
     number = representative(vocabulary, vocabulary.number[term]) if term in vocabulary else -1
@@ -45,7 +45,7 @@ def reason_of_group(store: Snapshot, dimension: Dimension, name: str) -> str:
 
 
 def ground_of_group(store: Snapshot, dimension: Dimension, name: str) -> str:
-    """The same as it is stored."""
+    """The ground that a named group's members share, as it is stored."""
     key, ground, _ = _parsed(store, dimension, name)
     index = index_of(store)
     rows = index.scores(key)

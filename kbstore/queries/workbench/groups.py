@@ -14,7 +14,7 @@ _MOST_ENDS = 12
 
 
 def ordered(store: Snapshot, selection: Selection) -> QuerySet[Any, tuple[int, int]]:
-    """Ids of subject and other end."""
+    """The ids of subject and other end of a selection's rows, in the table's order."""
     rows = matching(store, selection)
     return rows.order_by(*(("s", "o") if selection.of_links else ("s",))).values_list("s", "o")
 

@@ -79,7 +79,10 @@ class LogSince:
 
 
 def _near_removals(changesets: tuple[int, ...]) -> Numbers:
-    """Evidence lies in a record's own statements, its neighbours', and beyond a blank node."""
+    """The ids of the nodes whose evidence may lie in a statement that these changesets removed.
+
+    Evidence lies in a record's own statements, its neighbours', and beyond a blank node.
+    """
     if not changesets:
         return np.zeros(0, np.int64)
     removals = Entry.objects.filter(changeset__among=changesets, effect=Entry.Effect.REMOVED)

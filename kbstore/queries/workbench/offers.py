@@ -92,7 +92,9 @@ def offers_of(
     voter: str = "",
     ruling: bool = False,
 ) -> Offers:
-    """The term that is `asked` about, or the list below it, comes first whatever its score.
+    """The ranked refinements of the instance with this number, in trees.
+
+    The term that is `asked` about, or the list below it, comes first whatever its score.
 
     Others' votes on a term show only once `voter` has answered it. One who is `ruling` sees all,
     and no links to the instance, since those are not theirs to rule on.
@@ -139,13 +141,16 @@ def _offer(store: Snapshot, namer: Namer, options: OptionList, term: Term) -> Of
 
 
 def _is_about(tree: Tree, asked: Term | None) -> bool:
-    """Only values are moved up, since they can be many."""
+    """Whether this is a list of values that has the asked term, or lies below it.
+
+    Only values are moved up, since they can be many.
+    """
     terms = [offer.name.term for offer in tree.offers]
     return tree.under is not None and asked in (tree.under.term, *terms)
 
 
 def _order(tree: Tree) -> tuple[int, float]:
-    """Classes, then values with the best supported first, then links."""
+    """A sort key that puts classes first, then values by their best score, then links."""
     if not tree.under:
         return 2 * bool(tree.other), 0
     return 1, -max((o.suggestion.score for o in tree.offers if o.suggestion), default=0)
@@ -176,7 +181,7 @@ class _Builder:
         self._alike = Alike(store, instance, ends) if has_alike else None
 
     def urgency(self, options: OptionList) -> tuple[bool, bool, bool]:
-        """Lowest for the lists that must be shown where there are too many."""
+        """A sort key that puts first the lists that must be shown where there are too many."""
         waiting = options.options & ~self._answered(options)
         is_asked = self._pinned(options) or options.under == self._asked
         return not is_asked, not waiting, not waiting & ~options.long_shots
@@ -237,7 +242,7 @@ class _Builder:
         return MOST_VALUES if options.under or options.is_incoming else MOST_TERMS
 
     def _case(self, options: OptionList) -> Case:
-        """Where there is not room for all, what a voter has answered makes way for the rest."""
+        """What to rank for a list. If room is short, what the voter has answered is left out."""
         candidates = options.options
         if candidates.bit_count() > self._room(options) and not self._ruling:
             candidates &= ~self._answered(options)

@@ -100,5 +100,5 @@ def page_after(
 
 
 def _nearest(lists: list[OptionList]) -> list[OptionList]:
-    """Those in which an instance's best suggestion is looked for."""
+    """The lists in which an instance's best suggestion is looked for."""
     return ([each for each in lists if has_near_options([each])] or lists)[:_LISTS_SCORED]

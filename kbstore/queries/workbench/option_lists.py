@@ -35,7 +35,10 @@ _INCOMING = "i"
 
 
 class OptionList(NamedTuple):
-    """Its masks are of its dimension's vocabulary."""
+    """The options of one instance or pair in one dimension.
+
+    Its masks are of that dimension's vocabulary.
+    """
 
     dimension: Dimension
     nodes: Nodes
@@ -90,13 +93,13 @@ def own_lists(store: Snapshot, ids: Iterable[int]) -> dict[int, list[OptionList]
 
 
 def lists_of(store: Snapshot, number: int) -> list[OptionList]:
-    """The same for the instance with this number."""
+    """The lists of the refinements that the instance with this number is the subject of."""
     id_ = id_of(store.kb, number)
     return own_lists(store, [id_]).get(id_, [])
 
 
 def incoming_lists(store: Snapshot, number: int) -> tuple[list[OptionList], int]:
-    """For the first links to the instance, and how many more there are, up to a limit."""
+    """The lists of the first links to the instance, and how many more there are, up to a limit."""
     id_ = id_of(store.kb, number)
     refining = store.link_profiles.refining().filter(id=OuterRef("profile"))
     links = unsettled(store, Link.objects.filter(Exists(refining), object=id_).exclude(subject=id_))
@@ -170,7 +173,7 @@ def triples_named(store: Snapshot, number: int, keys: Iterable[str]) -> list[Tri
 
 
 def fingerprint_of_options(store: Snapshot, lists: Iterable[OptionList]) -> str:
-    """Stands for the triples that they hold."""
+    """A fingerprint of the triples that these lists hold."""
     return fingerprint(
         *(
             [each.dimension.predicate, each.nodes, vocabulary.members(each.options)]

@@ -19,7 +19,7 @@ class TreeLine(NamedTuple):
 
 
 def found_options(store: Snapshot, question: Question, text: str) -> list[Option]:
-    """Those that go by this name, the best first. With no text, all."""
+    """The question's options that go by this name, the best first. No text finds all."""
     if not (search := Search(text)):
         return question.options
     glossary = store.glossary
@@ -56,7 +56,7 @@ def option_tree(store: Snapshot, question: Question, chosen: Sequence[Option]) -
 
 
 def _options_above(vocabulary: Hierarchy, options: dict[Term, Option], term: Term) -> list[Option]:
-    """The nearest. A deprecated term between two options is none itself."""
+    """The nearest options above a term. A deprecated term between two options is none itself."""
     number = vocabulary.number[term]
     above = vocabulary.members(vocabulary.up[number] & ~vocabulary.equivalents[number])
     nearest = vocabulary.lowest(vocabulary.mask(each for each in above if each in options))

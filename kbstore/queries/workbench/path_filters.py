@@ -20,7 +20,7 @@ from narrower.rdf.paths import Step
 
 
 def passing(store: Snapshot, filter_: Filter, node: str) -> Q:
-    """Of rows whose column `node` holds the id from which the path starts."""
+    """The condition that a row passes the filter, whose path starts from the column `node`."""
     if not filter_.path.steps:
         if filter_.test is Test.CLASS:
             return _among(node, _of_class(store, filter_), "term", filter_.absent)

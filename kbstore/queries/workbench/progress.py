@@ -53,7 +53,10 @@ def work_over_time(store: Snapshot) -> list[tuple[datetime, int]]:
 
 
 def decisions_by_curator(store: Snapshot) -> list[tuple[str, int]]:
-    """Of those that still stand. What votes settled counts for each voter whose vote it upheld."""
+    """How many decisions of each curator still stand, the most first.
+
+    What votes settled counts for each voter whose vote it upheld.
+    """
     standing = store.changesets.filter(action__in=Changeset.DECISIONS, undone=False)
     voters = Voter.objects.filter(changeset__in=standing.values("id"))
     totals = Counter(dict(voters.values_list("name").annotate(Sum("upheld"))))

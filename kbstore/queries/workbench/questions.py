@@ -39,7 +39,7 @@ class Example(NamedTuple):
 
 
 def questions(store: Snapshot) -> Questions:
-    """The highest expected number first, with the long shots that have real evidence."""
+    """The questions, and the long shots that have real evidence, by their expected number."""
     return index_of(store).tally.questions
 
 
@@ -54,7 +54,7 @@ def everything(store: Snapshot) -> list[Question]:
 
 
 def question(store: Snapshot, key: QuestionKey) -> Question | None:
-    """None once nothing is left of it."""
+    """The question with this key, or None once nothing is left of it."""
     return index_of(store).tally.get(key)
 
 
@@ -64,7 +64,7 @@ def totals(store: Snapshot) -> Totals:
 
 
 def searched(store: Snapshot, found: Questions, text: str) -> Questions:
-    """Those whose stated term, or one of whose options, the words find under any of its names."""
+    """The questions whose stated term, or one of whose options, the words find by any name."""
     if not Search(text):
         return found
 

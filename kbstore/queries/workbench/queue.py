@@ -25,12 +25,15 @@ _MOST_ROWS_COUNTED = 10_000
 
 
 def all_possible_terms(store: Snapshot) -> list[PossibleTerm]:
-    """Of every kind, largest first."""
+    """The terms that are possible, of every kind, with the largest number first."""
     return store.tally().possible_terms(store.schema)
 
 
 def possible_terms(store: Snapshot, kind: Kind = Kind.REFINEMENT) -> list[PossibleTerm]:
-    """Largest first. Of equals, first the one whose rejection would settle the most below it."""
+    """The terms that are possible as this kind, with the largest number first.
+
+    Of equals, the first is the one whose rejection would settle the most below it.
+    """
     schema = store.schema
     found = [question for question in all_possible_terms(store) if question.kind is kind]
 
@@ -95,7 +98,7 @@ def still_asked(store: Snapshot, user: User, selection: Selection | None) -> lis
 
 
 def is_quick_to_count(store: Snapshot) -> bool:
-    """`open_count` reads every link and every value that has a refinement."""
+    """Whether `open_count` is quick. It reads every link and value that has a refinement."""
     rows = store.tally().link_refinements.total() + sum(store.classifying.values())
     return rows <= _MOST_ROWS_COUNTED
 

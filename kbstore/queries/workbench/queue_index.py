@@ -74,7 +74,10 @@ class Settled(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class QueueIndex:
-    """It never changes, so threads share it. Only `_profiles` grows."""
+    """All questions of a knowledge base with their scores, as of one changeset.
+
+    It never changes, so threads share it. Only `_profiles` grows.
+    """
 
     head: int
     rules: list[Any]
@@ -113,7 +116,7 @@ class QueueIndex:
         return leaders(joined(each.of_question(code) for each in found if code is not None))
 
     def likely(self) -> Numbers:
-        """Those of all questions that are likely or sure."""
+        """The scores that are likely or sure, in all questions."""
         return joined(block.standing.likely for block in self._blocks.values())
 
     def ground(self, subject: int, digest: int) -> str:
@@ -134,7 +137,10 @@ _given: WeakKeyDictionary[Snapshot, QueueIndex] = WeakKeyDictionary()
 
 
 def index_of(store: Snapshot) -> QueueIndex:
-    """The same for as long as a reader's snapshot lasts, so that a page agrees with itself."""
+    """The queue's index, brought up to date.
+
+    A reader gets the same one for as long as its snapshot lasts, so a page agrees with itself.
+    """
     if isinstance(store, Transaction):
         return _up_to_date(store)
     if store not in _given:
@@ -302,7 +308,10 @@ def _settled(store: Snapshot) -> dict[Ends, Settled]:
 def _for_settled(
     store: Snapshot, before: Mapping[Ends, Settled], after: Mapping[Ends, Settled]
 ) -> Iterator[tuple[list[Asked], int]]:
-    """A settled link is not asked what its profile is, but what is left."""
+    """The corrections to the tally for links that have become settled, or no longer are.
+
+    A settled link is not asked all that its profile is, but only what is left.
+    """
     change = Counter(after.values())
     change.subtract(before.values())
     for (profile, left), size in change.items():

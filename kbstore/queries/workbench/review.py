@@ -39,7 +39,7 @@ def waiting(store: Snapshot) -> list[int]:
 
 
 def waiting_in(kb: KnowledgeBase) -> list[int]:
-    """The same in one query and without a snapshot, for the tab on every page."""
+    """Like `waiting`, in one query and without a snapshot, for the tab on every page."""
     first, last = kb.ids
     disputed = Vote.objects.filter(
         outcome=Vote.Outcome.OPEN, disputed=True, subject__gte=first, subject__lte=last

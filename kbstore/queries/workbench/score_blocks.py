@@ -25,7 +25,10 @@ _codes: WeakKeyDictionary[CompiledRevision, Codes] = WeakKeyDictionary()
 
 
 class Needs(NamedTuple):
-    """What blocks must have to be read (`layout`), and to be up to date but for decisions."""
+    """How many blocks of scores a knowledge base needs, and which digests they must carry.
+
+    A block needs `layout` to be read, and `inputs` to be up to date but for decisions.
+    """
 
     blocks: int
     layout: int
@@ -52,7 +55,7 @@ def needs_of(store: Snapshot) -> Needs:
 
 
 def due_blocks(store: Snapshot, *, at_once: bool) -> list[tuple[int, datetime | None]]:
-    """The ids of those to score now, the most urgent first, and when each was scored last.
+    """The ids of the blocks to score now, the most urgent first, and when each was scored last.
 
     A worker leaves what another has claimed, and rests before it takes decisions in, so that a
     large queue does not keep it busy for as long as anyone curates. `at_once` does neither.
@@ -80,5 +83,5 @@ def due_blocks(store: Snapshot, *, at_once: bool) -> list[tuple[int, datetime | 
 
 
 def _digest(*parts: object) -> int:
-    """Never 0, which a block has before it is scored."""
+    """A checksum of the parts. It is never 0, which a block has before it is scored."""
     return crc32(repr(parts).encode()) + 1

@@ -74,7 +74,7 @@ class Offering:
         self._store, self._any_flag = store, flags.exists()
 
     def of(self, selection: Selection, size: int) -> Offered:
-        """`size` is how many rows match, flagged ones included."""
+        """The offer to decide a selection. `size` counts its rows, flagged ones included."""
         store = self._store
         if not _is_proved_by_log(store, selection):
             return offered_by_rows(store, selection, any_flag=self._any_flag)
@@ -150,7 +150,10 @@ def changed_count(shown: int | None, found: int) -> str:
 
 
 def sentences(store: Snapshot, keys: Iterable[tuple[Sequence[int], str]]) -> list[str]:
-    """For the first few instances or pairs, given by their ids, their name and what follows it."""
+    """A sentence for each of the first few instances or pairs, and one that counts the rest.
+
+    Each is given by its ids, with the words that follow its name.
+    """
     listed = list(keys)
     names = Namer(store).by_id({id_ for key, _ in listed[:NAMED] for id_ in key})
     said = [

@@ -58,7 +58,7 @@ class Since:
         return sorted(subject for subject, (was, now, _) in changes if now - was)
 
     def lost_values(self, predicate: Term = "", concept: Term = "") -> dict[tuple[int, ...], int]:
-        """The same for those that have lost it, as `lost` gives them."""
+        """The instances that have lost this value, or any, as a refinement, as `lost` has them."""
         changes = self._value_changes(predicate, concept).items()
         return {(subject,): last for subject, (was, now, last) in changes if was - now}
 

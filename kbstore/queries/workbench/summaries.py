@@ -71,7 +71,7 @@ class WholeRecord(NamedTuple):
 def summaries(
     store: Snapshot, ids: Collection[int], most: int | None = None, about: Iterable[Term] = ()
 ) -> dict[int, InstanceSummary]:
-    """By id, for the rows of one page, which asks `about` these terms.
+    """The summaries of these instances by id, for a page that asks `about` these terms.
 
     With `most=0` they have only their names and classes.
     """

@@ -93,7 +93,10 @@ class Survey:
         return Filter(path, test, term, of_other=way.of_other)
 
     def features(self) -> dict[Feature, Rows]:
-        """All but function words, and the values and words that only one row has."""
+        """The features that the rows have, each with the rows that have it.
+
+        Function words are left out, and so are the values and words that only one row has.
+        """
         found: dict[Feature, Rows] = {}
         idle = function_words(text for texts in self._names.values() for text in texts)
         words = {node: self._words_of(node) - idle for node in self._names}
@@ -139,18 +142,21 @@ class Survey:
         return found
 
     def ways(self) -> Iterator[tuple[Way, Ends]]:
-        """Each with the nodes that it leads to, and the rows from which it does."""
+        """Yield each path with the nodes that it leads to, and the rows from which it does."""
         for way, ends in self._reached.items():
             first = Way(way.steps[:1], way.of_other)
             if len(way.steps) < 2 or (first, way.steps[1] < 0) not in self._blocked:
                 yield way, ends
 
     def _is_value(self, way: Way, node: int) -> bool:
-        """A blank node is another after a fresh export, and a row's own node tells nothing."""
+        """Whether a filter can name this node as a value.
+
+        A blank node is another after a fresh export, and a row's own node tells nothing.
+        """
         return bool(way.steps or way.of_other) and not is_blank(self._texts[node])
 
     def _first_few(self, rows: Sequence[Sequence[int]], most: int) -> Sequence[Sequence[int]]:
-        """Those that together have about so many statements of their own."""
+        """The first rows, as many as together have about `most` statements of their own."""
         starts = self._starts(rows)
         for inverse in (False, True):
             self._loaded(starts, inverse)
@@ -271,7 +277,7 @@ class Survey:
         return found
 
     def _classes(self, way: Way, ends: Ends) -> dict[Feature, Rows]:
-        """Of classes with the same rows, only the lowest."""
+        """The classes at the end of a path. Of those with the same rows, the lowest is kept."""
         by_profile = defaultdict[int, Rows](int)
         for node in ends.keys() & self._profiles.keys():
             by_profile[self._profiles[node]] |= ends[node]

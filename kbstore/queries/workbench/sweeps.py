@@ -86,7 +86,7 @@ class Sweep:
 
     @cached_property
     def named(self) -> list[SweptRows]:
-        """The same with only the highest terms, which are what is logged or voted on."""
+        """Its `parts` with only the highest terms, which are what is logged or voted on."""
         return [
             part._replace(
                 terms={
@@ -103,7 +103,10 @@ class Sweep:
         return sum(part.size for part in self.named)
 
     def offered(self) -> Offered:
-        """Its fingerprint covers each row with its terms, but not which profile has them."""
+        """The sweep as a page offers it.
+
+        The fingerprint covers each row with its terms, but not which profile has them.
+        """
         store, digests, waiting = self._store, {}, set[int]()
         for dimension, rows, terms in self.parts:
             members = dimension.vocabulary(store.schema).members
@@ -169,7 +172,10 @@ class Sweep:
         return SweptRows(dimension, rows[np.isin(rows[:, 2], list(terms))], terms)
 
     def _rejected(self, vocabulary: Vocabulary, asked: Sequence[Asked], shared: Mask) -> Mask:
-        """`shared` are the values that a part holds for another part's question."""
+        """The terms that the sweep rejects for a profile that is asked these questions.
+
+        `shared` are the values that a part holds for another part's question.
+        """
         highest = union(self._long_shots.get(each.dimension, 0) for each in asked)
         taken = union(self._taken(vocabulary, each, highest) for each in asked)
         if not highest:

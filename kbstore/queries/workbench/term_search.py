@@ -81,6 +81,6 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
 
 
 def _search(store: Snapshot, vocabulary: Vocabulary, text: str) -> list[Term]:
-    """The shortest labels are the nearest to what was typed."""
+    """The live terms that the text finds, shortest label first, as that is the nearest."""
     terms, glossary = store.search_terms(vocabulary, text, vocabulary.live), store.glossary
     return sorted(terms[:_MOST_READ], key=lambda term: len(glossary.label(term)))[:_MOST_TERMS]

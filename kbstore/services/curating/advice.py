@@ -45,7 +45,7 @@ def advise(
     caller: Caller,
     finish: Callable[[Advised], None] = lambda _: None,
 ) -> Advised:
-    """The table takes the place of all earlier advice of this name.
+    """Store a table of scores, in place of all earlier advice of this name.
 
     `finish` runs in the transaction that stores it.
     """

@@ -172,7 +172,7 @@ def _rivals_of(class_: Term) -> Callable[[Schema, Profile], set[Term]]:
 
 
 def _rivals(schema: Schema, profile: Profile, class_: Mask) -> Mask:
-    """Its rivals among the refinements, but for those that accepting it rules out anyway."""
+    """The class's rivals among the refinements, except those that accepting it rules out."""
     left = CLASSES.decided(schema, profile, Verdict.ACCEPT, class_).classes
     rivals = effects.rivals(schema.classes, class_, profile.classes)
     return rivals & left & profile.refinements(schema)
@@ -268,7 +268,10 @@ def _decide_pairs(
 
 
 def _note_ends(store: Transaction, rows: Numbers, profiles: Numbers, bit: Mask) -> None:
-    """An instance may be the subject of one accepted triple and the object of another."""
+    """Note in both ends' profiles that they are the subject, or the object, of this property.
+
+    An instance may be the subject of one accepted triple and the object of another.
+    """
 
     def as_subject(profile: Profile) -> Profile:
         return effects.as_subject_of(profile, bit)

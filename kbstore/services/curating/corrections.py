@@ -48,7 +48,10 @@ class CorrectionPreview(NamedTuple):
 def correct(
     kb: KnowledgeBase, correction: Correction, caller: Caller, *, shown: str | None = None
 ) -> Changeset | None:
-    """None if it only states what is stated. `shown` is the fingerprint of a preview."""
+    """Make a correction and return its changeset, or None if it only states what is stated.
+
+    `shown` is the fingerprint of a preview.
+    """
     with writing(kb, caller, exclusive=True) as store:
         Policy.of(store.kb, caller.user).require_correct()
         outcome = _outcome(Snapshot(kb), correction)
@@ -146,7 +149,10 @@ def _commit(
 
 
 def _in_their_graphs(store: Snapshot, planned: Edit) -> set[Quad]:
-    """A new value goes where the old one was, and all else where its subject is described."""
+    """The triples to add, each in its graph.
+
+    A new value goes where the old one was, and all else where its subject is described.
+    """
     homes: dict[Term, Term] = {}
     if store.kb.has_graphs and planned.added:
         ids = store.terms.ids(subject for subject, _, _ in planned.added)

@@ -70,7 +70,10 @@ def _differences(
     subjects: Numbers,
     shown: Shown,
 ) -> list[str]:
-    """A row that was edited may have lost the evidence for which it was ticked unread."""
+    """A sentence for each ticked row that has been decided, flagged or edited since.
+
+    A row that was edited may have lost the evidence for which it was ticked unread.
+    """
     settled = [
         (subject, triple)
         for subject, triple in zip(subjects.tolist(), triples, strict=True)

@@ -50,7 +50,9 @@ def remedy(
     shown: str | None = None,
     successor: Term = "",
 ) -> str:
-    """Returns a sentence that says what was done. A correction is one changeset.
+    """Keep or correct statements of one group, and return a sentence on what was done.
+
+    A correction is one changeset.
 
     `only` holds the numbers of the subject and the object of each statement. Without it, all of
     the group are meant, and `shown` is their fingerprint.

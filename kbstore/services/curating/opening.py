@@ -23,7 +23,9 @@ _NOT_AS_SHOWN = "What would be opened is no longer what was shown. Nothing was o
 def open_under(
     kb: KnowledgeBase, opening: Opening, caller: Caller, *, shown: str | None = None
 ) -> Changeset | None:
-    """None if nothing becomes possible. `shown` is the fingerprint of a preview.
+    """Make an opening and return its changeset, or None if nothing becomes possible.
+
+    `shown` is the fingerprint of a preview.
 
     There can be millions of such triples, so the log has only the profiles before and after.
     """

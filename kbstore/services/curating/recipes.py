@@ -29,7 +29,10 @@ _GONE = "That recipe has been deleted."
 
 
 def save(kb: KnowledgeBase, name: str, recipe: Recipe, caller: Caller) -> RecipeRow:
-    """`recipe` must use the names of the current version. Saving it again changes nothing."""
+    """Save a recipe under a name. Saving it again changes nothing.
+
+    `recipe` must use the names of the current version.
+    """
     name = _checked(name)
     with writing(kb, Caller(caller.name, caller.user), exclusive=False) as store:
         Policy.of(store.kb, caller.user).require_decide()
@@ -49,7 +52,7 @@ def save(kb: KnowledgeBase, name: str, recipe: Recipe, caller: Caller) -> Recipe
 
 
 def rename(kb: KnowledgeBase, id_: int, name: str, caller: Caller) -> RecipeRow:
-    """The history keeps the name under which it was applied."""
+    """Give a recipe another name. The history keeps the one under which it was applied."""
     with transaction.atomic():
         row = _own(kb, id_, caller)
         row.name = _checked(name)
@@ -57,7 +60,7 @@ def rename(kb: KnowledgeBase, id_: int, name: str, caller: Caller) -> RecipeRow:
 
 
 def delete(kb: KnowledgeBase, id_: int, caller: Caller) -> RecipeRow:
-    """What it has decided stays."""
+    """Delete a recipe. What it has decided stays."""
     with transaction.atomic():
         row = _own(kb, id_, caller)
         row.delete()

@@ -54,13 +54,16 @@ def score_next(kb: KnowledgeBase, on_more: Callable[[], object]) -> bool:
 
 
 def outdate_scores(kb: KnowledgeBase) -> None:
-    """After a change that makes no changeset. What is being scored now will not be stored."""
+    """Mark all stored scores as out of date, after a change that makes no changeset.
+
+    What is being scored now will not be stored.
+    """
     blocks = ScoreBlock.objects.filter(id__range=kb.ids)
     blocks.update(inputs=0, claimed=None, outdated=F("outdated") + 1)
 
 
 def _due(kb: KnowledgeBase, *, at_once: bool) -> list[tuple[int, datetime | None]]:
-    """Those that have no row get one, by which they can be claimed."""
+    """The blocks that are due. Those that have no row get one, by which they can be claimed."""
     with reading(kb) as store:
         due = due_blocks(store, at_once=at_once)
         there = {*ScoreBlock.objects.filter(id__range=kb.ids).values_list("id", flat=True)}
@@ -70,12 +73,15 @@ def _due(kb: KnowledgeBase, *, at_once: bool) -> list[tuple[int, datetime | None
 
 
 def _claim(block: int, condition: Q) -> bool:
-    """It only spares other workers the same work. False if one of them was first."""
+    """Claim a block, to spare other workers the same work. False if one of them was first."""
     return bool(ScoreBlock.objects.filter(condition, id=block).update(claimed=timezone.now()))
 
 
 def _score(kb: KnowledgeBase, block: int) -> None:
-    """If it fails, the claim stays until it runs out, so that workers do not try over and over."""
+    """Score a claimed block and store the result, unless it has been outdated meanwhile.
+
+    If scoring fails, the claim stays until it runs out, so that workers do not try over and over.
+    """
     started, row = time.monotonic(), ScoreBlock.objects.filter(id=block)
     with reading(kb) as store:
         outdated = row.values_list("outdated", flat=True).first() or 0

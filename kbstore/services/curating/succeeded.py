@@ -14,7 +14,10 @@ from narrower.text import counted
 def remove_succeeded(
     kb: KnowledgeBase, caller: Caller, shown: str, instance: int | None = None
 ) -> Changeset | None:
-    """All of them, or those of the instance with this number. `shown` is their fingerprint."""
+    """Remove the statements whose retired term has an accepted successor.
+
+    `instance` limits that to the instance with this number. `shown` is their fingerprint.
+    """
     try:
         with writing(kb, caller, exclusive=True) as store:
             Policy.of(store.kb, caller.user).require_correct()

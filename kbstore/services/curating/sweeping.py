@@ -25,7 +25,10 @@ from narrower.text import counted
 
 
 def is_voted_on(policy: Policy, sweep: Sweep) -> bool:
-    """Each vote is a row. With more than can be listed, it takes a reviewer's word instead."""
+    """Whether this person's sweep becomes votes.
+
+    Each vote is a row. With more than can be listed, it takes a reviewer's word instead.
+    """
     return policy.votes and sweep.named_size <= MOST_LISTED
 
 

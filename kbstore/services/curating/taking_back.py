@@ -67,7 +67,7 @@ def _take_back(store: Transaction, name: str) -> TakenBack:
 
 
 def _refuse_if_built_on(store: Transaction, votes: QuerySet[Vote], own: Changeset | None) -> None:
-    """A vote that a later changeset has upheld is part of that decision."""
+    """Refuse to take back votes that a later changeset has upheld, and so made its own."""
     upheld = votes.filter(outcome=Vote.Outcome.UPHELD).values_list("closed_by", flat=True)
     later = [each for each in numbered(store, set(filter(None, upheld))) if each.original != own]
     if later:

@@ -27,7 +27,7 @@ class InTheWay(Conflict):
 
 
 def undo(kb: KnowledgeBase, number: int | None, caller: Caller) -> Changeset:
-    """Without a number, the newest changeset that is neither an undo nor undone."""
+    """Undo the changeset with this number or, with None, the newest that stands and is no undo."""
     try:
         with writing(kb, caller, exclusive=True) as store:
             return undo_in(store, number)
@@ -73,7 +73,7 @@ def _roll_back(
 
 
 def undo_in(store: Transaction, number: int | None) -> Changeset:
-    """The same, in a transaction that holds the exclusive lock."""
+    """Like `undo`, in a transaction that holds the exclusive lock already."""
     target = target_of(store, number)
     found = obstacles(store, target)
     Policy.of(store.kb, store.caller.user).require_undo([found.reverted])

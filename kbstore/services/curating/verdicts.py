@@ -25,7 +25,7 @@ PAST_TENSE = {Verdict.ACCEPT: "accepted", Verdict.REJECT: "rejected", Verdict.RE
 def apply_decisions(
     store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
 ) -> Changeset | None:
-    """None if every decision had been made before."""
+    """Write the decisions and commit. The changeset is None if all had been made before."""
     effective = write_decisions(store, batch, decisions)
     if not effective:
         return None
@@ -37,7 +37,7 @@ def apply_decisions(
 def write_decisions(
     store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
 ) -> list[Decision]:
-    """The same without the commit. Returns the decisions that changed something."""
+    """Write the decisions without committing, and return those that changed something."""
     instances, links, values = batch.instances, batch.links, batch.values
     try:
         effective = batch.decide(decisions)

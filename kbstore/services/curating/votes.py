@@ -36,7 +36,10 @@ def confirm_voting(policy: Policy, as_votes: bool | None) -> None:
 def cast_votes(
     store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]
 ) -> tuple[Changeset | None, list[Decision]]:
-    """Returns the changeset of what they settled, and those of them that still wait."""
+    """Record the decisions as votes, and apply those on which enough voters now agree.
+
+    It returns the changeset of what they settled, and the decisions that still wait.
+    """
     try:
         # Only to refuse what could never apply: the copy is thrown away.
         undecided = batch.copy().decide(decisions)
@@ -69,7 +72,7 @@ def apply_agreed(
 
 
 def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:
-    """A voter's new vote takes the place of those of their own that it repeats or contradicts."""
+    """Store new votes, in place of the voter's own that they repeat or contradict."""
     caller, schema = store.caller, store.schema
     new = voting.by_topic(schema, cast)
     assert caller.user is not None
@@ -102,7 +105,7 @@ def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -
 
 
 def _mark_complete(store: Transaction, own: Sequence[Ballot]) -> None:
-    """An instance leaves a voter's queue once they have answered all its refinements."""
+    """Mark whether the voter has answered all of an instance, which then leaves their queue."""
     schema, groups = store.schema, voting.by_topic(store.schema, own)
     ids = store.terms.ids(ballot.triple[0] for ballot in own)
 

@@ -75,7 +75,10 @@ def take(
     caller: Caller,
     finish: Callable[[Taken], None] = lambda _: None,
 ) -> Taken:
-    """`finish` runs in the transaction, also where the decisions make no changeset."""
+    """Make a worksheet's decisions, or raise `RowsRefused` with the rows that stand in the way.
+
+    `finish` runs in the transaction, also where the decisions make no changeset.
+    """
     try:
         with transaction.atomic():
             changeset, pending = decide(kb, worksheet.decisions, caller)

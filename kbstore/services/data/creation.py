@@ -67,7 +67,7 @@ def check_name(name: str) -> None:
 
 
 def new_knowledge_base(name: str, **fields: object) -> KnowledgeBase:
-    """Its row alone, to be filled in the same transaction."""
+    """Make a knowledge base's row alone. The caller fills it in the same transaction."""
     check_name(name)
     try:
         with transaction.atomic():
@@ -88,7 +88,9 @@ def create(
     possible: Iterable[TripleRow] = (),
     on_doubt: Callable[[Sequence[str]], None] | None = None,
 ) -> Changeset:
-    """The first changeset's details hold the import report.
+    """Make a knowledge base from an ontology and data, and return its first changeset.
+
+    That changeset's details hold the import report.
 
     If the files do not seem to be an ontology and its data, `on_doubt` is told why before anything
     is done, and may raise to stop it.

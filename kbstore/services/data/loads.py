@@ -68,7 +68,9 @@ def load_data(
     list_changes: bool = False,
     on_replace: Callable[[Mapping[Term, Term]], None] | None = None,
 ) -> Loaded:
-    """With `replace`, curators' decisions are kept for the instances that are still there.
+    """Add data to a knowledge base or, with `replace`, take it in place of the present data.
+
+    A replacement keeps curators' decisions for the instances that are still there.
 
     With `follow_plans`, the data first goes through the plans of the upgrades so far. With
     `ask_new` too, new records are asked what those upgrades would have asked of them.

@@ -87,7 +87,10 @@ def apply_patch(
     dry_run: bool = False,
     shown: str | None = None,
 ) -> Patched:
-    """All of it or, raising `DoesNotFit`, none. `shown` is the fingerprint of a dry run."""
+    """Apply all of an RDF Patch, or raise `DoesNotFit` and apply none.
+
+    `shown` is the fingerprint of a dry run.
+    """
     caller.progress("Reading the patch", 0.05)
     removed, added = read_rdf_patch(file)
     caller.progress(f"Comparing {counted(len(removed) + len(added), 'statement')}", 0.4)

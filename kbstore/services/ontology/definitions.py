@@ -5,7 +5,10 @@ from narrower.changes.complex import parse_definitions
 
 
 def save_definitions(kb: KnowledgeBase, text: str, name: str = "definitions") -> tuple[str, ...]:
-    """Returns the names that it defines. They change no triple, so this makes no changeset."""
+    """Check and store the definitions, and return the names that they define.
+
+    They change no triple, so this makes no changeset.
+    """
     names = parse_definitions(text, name).names
     KnowledgeBase.objects.filter(pk=kb.pk).update(definitions=text)
     return names

@@ -56,7 +56,9 @@ def compare_again(
     *,
     keep_others: bool = False,
 ) -> None:
-    """With the ontology, data and definitions as they are now. An edited plan is kept.
+    """Review a draft again, with the ontology, data and definitions as they are now.
+
+    An edited plan is kept.
 
     With `keep_others`, files that were uploaded as the whole ontology keep the others after all.
     """
@@ -95,7 +97,10 @@ def preview(kb: KnowledgeBase, draft_id: int, progress: Progress, finish: Finish
 
 
 def apply(kb: KnowledgeBase, draft_id: int, shown: str, caller: Caller) -> Changeset:
-    """`shown` is the fingerprint of the preview that the admin saw. No other is applied."""
+    """Upgrade to a draft with its plan, and close the draft.
+
+    `shown` is the fingerprint of the preview that the admin saw. No other is applied.
+    """
     refuse_repeat(kb, caller)
     draft = _draft(kb, draft_id)
 
@@ -221,6 +226,6 @@ def _held(kb: KnowledgeBase, draft_id: int) -> Iterator[Draft]:
 
 
 def _delete(draft_id: int | None) -> None:
-    """With its files. They belong to a version only once the draft is gone."""
+    """Delete a draft with its files, which belong to a version only once the draft is gone."""
     held = Draft.objects.select_for_update().filter(pk=draft_id or 0)
     Document.objects.filter(pk__in=list(held.values_list("document", flat=True))).delete()

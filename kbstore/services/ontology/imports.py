@@ -33,7 +33,9 @@ def supply_import(
     shown: str | None = None,
     on_doubt: Callable[[Sequence[str]], None] | None = None,
 ) -> Changeset:
-    """`name` says which import it is, for files that do not say so themselves.
+    """Complete the current version with files that it imports.
+
+    `name` says which import it is, for files that do not say so themselves.
 
     `shown` is the `imports_fingerprint` of the version that the admin saw. If the files do not seem
     to be that import, `on_doubt` is told why before anything is done, and may raise to stop it.

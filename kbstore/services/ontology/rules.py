@@ -15,17 +15,20 @@ from narrower.rdf.terms import Term
 
 
 def add_preset(kb: KnowledgeBase, name: str, caller: Caller) -> list[Rule]:
-    """Returns those of its rules that were not there yet."""
+    """Add a preset's rules, and return those that were not there yet."""
     return _add(kb, caller, lambda store: preset(name, store.schema, _former_names(store)))
 
 
 def add_rule(kb: KnowledgeBase, rule: Rule, caller: Caller) -> bool:
-    """False if it was there already."""
+    """Add a rule. False if it was there already."""
     return bool(_add(kb, caller, lambda store: [rule.renamed(_former_names(store))]))
 
 
 def remove_rule(kb: KnowledgeBase, name: str, caller: Caller) -> None:
-    """By name, which unlike a place in the list cannot have come to mean another rule."""
+    """Remove the rule of this name.
+
+    Unlike a place in the list, a name cannot have come to mean another rule.
+    """
     with writing(kb, caller, exclusive=True) as store:
         kept = [rule for rule in store.kb.rules if rule["name"] != name]
         if kept == store.kb.rules:

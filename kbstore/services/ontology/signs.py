@@ -9,7 +9,10 @@ from narrower.schema.deprecation import checked_sign
 
 
 def set_sign(kb: KnowledgeBase, property_: Term, meaning: str | None) -> None:
-    """It holds from the next upgrade on. Without a meaning, the property is taken off the list."""
+    """Say what a property means for retiring terms, from the next upgrade on.
+
+    Without a meaning, the property is taken off the list.
+    """
     with transaction.atomic():
         row = KnowledgeBase.objects.select_for_update(no_key=True).filter(pk=kb.pk)
         signs = row.values_list("signs", flat=True).get()

@@ -137,7 +137,9 @@ class Upgrade:
         summary: str = "",
         shown: str | None = None,
     ) -> Changeset:
-        """Compute while curators go on; then switch over, taking in what they did meanwhile.
+        """Upgrade the knowledge base with this plan.
+
+        It computes while curators go on, and then switches over, taking in what they did meanwhile.
 
         `shown` is the fingerprint of a preview's scope. If that no longer holds, nothing is done.
         """

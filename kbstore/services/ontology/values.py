@@ -19,7 +19,10 @@ def set_values(
     refine: bool | None = None,
     replace_broader: bool | None = None,
 ) -> ValueSettings:
-    """Whatever is None stays as it is. Turning a property off hides its queue, and keeps it."""
+    """Turn the refining of a property's values on or off, or let them replace broader ones.
+
+    A setting that is None stays as it is. Turning a property off hides its queue, and keeps it.
+    """
     with writing(kb, caller, exclusive=True) as store:
         settings = store.value_settings.changed(store.schema, property_, refine, replace_broader)
         row = KnowledgeBase.objects.filter(pk=kb.pk)

@@ -28,7 +28,10 @@ class Comparison(NamedTuple):
 def compared(
     kb: KnowledgeBase, remote: Remote, progress: Progress, head: int | None = None
 ) -> Comparison:
-    """The store's graph, if one is set, stands for the one graph that the knowledge base has."""
+    """Read the SPARQL store, and set its content beside ours and what it was known to hold.
+
+    The store's graph, if one is set, stands for the one graph that the knowledge base has.
+    """
     if remote.sending_until and remote.sending_until > timezone.now():
         raise Conflict("A push to the store is under way. Wait until it has ended.")
     with reading(kb) as store:

@@ -19,7 +19,10 @@ _DRAFT_LIFE = timedelta(days=1)
 
 
 def connect(kb: KnowledgeBase, endpoint: Endpoint) -> None:
-    """Only a site admin may. Of another store, or another graph, nothing is known yet."""
+    """Set the knowledge base's connection. The caller must see to it that a site admin asks.
+
+    If it is to another store or another graph, what was known of the content is dropped.
+    """
     endpoint.check()
     with transaction.atomic():
         rows = Remote.objects.filter(kb=kb)
@@ -32,14 +35,14 @@ def connect(kb: KnowledgeBase, endpoint: Endpoint) -> None:
 
 
 def with_kept_secret(kb: KnowledgeBase, endpoint: Endpoint) -> Endpoint:
-    """The same with the stored secret, unless that would then go to another address or user."""
+    """The endpoint with the stored secret, unless that would go to another address or user."""
     same = {"query": endpoint.query, "update": endpoint.update, "user": endpoint.user}
     kept = Remote.objects.filter(kb=kb, **same).values_list("secret", flat=True).first()
     return replace(endpoint, secret=endpoint.secret or kept or "")
 
 
 def disconnect(kb: KnowledgeBase) -> bool:
-    """False if it was not connected."""
+    """Remove the connection. False if there was none."""
     return bool(Remote.objects.filter(kb=kb).delete()[0])
 
 

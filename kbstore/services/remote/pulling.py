@@ -41,7 +41,10 @@ def pull(
     shown: str | None = None,
     list_changes: bool = False,
 ) -> Loaded:
-    """It always follows the plans, since the store has the old terms until the next push."""
+    """Take what was fetched from the store as a fresh export.
+
+    It always follows the plans, since the store has the old terms until the next push.
+    """
 
     def remember(labels: Mapping[Term, Term]) -> None:
         name = labels.get
@@ -65,7 +68,10 @@ def pull(
 
 
 def first_data(endpoint: Endpoint, progress: Progress) -> Dataset:
-    """For a new knowledge base. Create that as the caller whom `connecting` gives."""
+    """The store's content, as the data of a new knowledge base.
+
+    Create that as the caller whom `connecting` gives.
+    """
     endpoint.check()
     return _as_dataset(endpoint.quads(progress), endpoint)
 

@@ -34,7 +34,10 @@ _SLACK = timedelta(seconds=30)
 def push(
     kb: KnowledgeBase, caller: Caller, *, dry_run: bool = False, shown: str | None = None
 ) -> PushPreview:
-    """`shown` is a dry run's fingerprint. Just that is sent, whatever curators have done since."""
+    """Send the store the changes that it lacks or, in a dry run, only say what they are.
+
+    `shown` is a dry run's fingerprint. Just that is sent, whatever curators have done since.
+    """
     remote = remote_of(kb)
     if not remote.update:
         raise Conflict(f"{kb.name} has no address for updates. A site admin can add one.")

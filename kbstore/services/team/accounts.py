@@ -47,7 +47,10 @@ def named(name: str) -> User:
 
 
 def found_or_created(name: str) -> User:
-    """A new account has no password, until its owner sets one through a link."""
+    """The active account of this name, which is made if there is none.
+
+    A new account has no password, until its owner sets one through a link.
+    """
     user = User.objects.filter(username=_checked(name)).first()
     return require_active(user) if user else create(name)
 
@@ -72,7 +75,9 @@ def set_site_admin(user: User, is_site_admin: bool) -> None:
 
 
 def set_active(user: User, is_active: bool) -> None:
-    """An inactive account keeps its roles, its history and its tokens, but none of them works.
+    """Deactivate an account, or restore it.
+
+    An inactive account keeps its roles, its history and its tokens, but none of them works.
 
     Its sessions end for good. Restoring ends them too, in case one began during the deactivation.
     """

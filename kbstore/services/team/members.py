@@ -16,7 +16,7 @@ INVITATION_LIFE = timedelta(days=7)
 
 
 def set_role(kb: KnowledgeBase, user: User, role: Role | None) -> None:
-    """With no role, the user is no longer a member. Their decisions and votes stay."""
+    """Give the user a role or, with None, end their membership. Decisions and votes stay."""
     with transaction.atomic():
         if role:
             Membership.objects.update_or_create(kb=kb, user=user, defaults={"role": role})
@@ -28,7 +28,7 @@ def set_role(kb: KnowledgeBase, user: User, role: Role | None) -> None:
 
 
 def change_role(kb: KnowledgeBase, user: User, role: Role | None, by: User) -> None:
-    """An admin may step down only once there is another to take over."""
+    """Like `set_role`, but an admin may step down only once there is another to take over."""
     others = kb.memberships.filter(role=Role.ADMIN, user__is_active=True).exclude(user=user)
     if user == by and role is not Role.ADMIN and not by.is_superuser and not others.exists():
         raise Conflict(f"You are the only admin of {kb}. Make someone else an admin first.")
@@ -36,7 +36,10 @@ def change_role(kb: KnowledgeBase, user: User, role: Role | None, by: User) -> N
 
 
 def invite(kb: KnowledgeBase, recipient: str, role: Role, inviter: User) -> str:
-    """The secret part of the link. `recipient` only reminds the admins whom it was for."""
+    """Make an invitation, and return the secret part of its link.
+
+    `recipient` only reminds the admins whom it was for.
+    """
     secret, now = new_secret(), timezone.now()
     Invitation.objects.filter(expires__lte=now).delete()
     Invitation.objects.create(
@@ -65,7 +68,10 @@ def gains_by(invitation: Invitation, user: User) -> bool:
 
 
 def accept(invitation: Invitation, user: User) -> None:
-    """It never lowers a role, and one who gains nothing by it does not use it up."""
+    """Give the user an invitation's role, and use the invitation up.
+
+    It never lowers a role, and one who gains nothing by it does not use it up.
+    """
     if not gains_by(invitation, user):
         return
     with transaction.atomic():

@@ -20,14 +20,20 @@ def set_picture_hosts(kb: KnowledgeBase, hosts: list[str]) -> None:
 
 
 def set_votes_needed(kb: KnowledgeBase, needed: int, caller: Caller) -> Changeset | None:
-    """Lowering it applies the open votes that are now enough. Disputes stay with the reviewers."""
+    """Set how many votes a decision needs.
+
+    Lowering it applies the open votes that are now enough. Disputes stay with the reviewers.
+    """
     with writing(kb, caller, exclusive=True) as store:
         KnowledgeBase.objects.filter(pk=kb.pk).update(votes_needed=needed)
         return _apply_agreed(store, needed) if needed < store.kb.votes_needed else None
 
 
 def _apply_agreed(store: Transaction, needed: int) -> Changeset | None:
-    """Their voters will not be asked again, so nothing else would ever apply them."""
+    """Apply the open votes on which so many agree.
+
+    Their voters will not be asked again, so nothing else would ever apply them.
+    """
     ballots = ballots_of(store, open_votes(store)).values()
     batch = store.batch(ballot.triple for ballot in ballots)
     return apply_agreed(store, batch, ballots, needed)

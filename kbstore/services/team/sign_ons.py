@@ -30,7 +30,7 @@ class Person(NamedTuple):
 
 
 def account_of(person: Person) -> User:
-    """Their account. A newcomer gets one that has no role and no password."""
+    """The person's account. A newcomer gets one that has no role and no password."""
     if known := _known(person):
         return accounts.require_active(known)
     if person.email and User.objects.filter(email__iexact=person.email).exists():

@@ -16,7 +16,10 @@ def new_secret() -> str:
 
 
 def digest_of(secret: str) -> str:
-    """A fast hash will do: 256 random bits cannot be guessed as a password can."""
+    """The hash under which a secret is stored.
+
+    A fast one will do: 256 random bits cannot be guessed as a password can.
+    """
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -27,7 +30,7 @@ def issue(user: User, name: str) -> str:
 
 
 def revoke(user: User, token_id: int) -> bool:
-    """False if the user has no such token."""
+    """Delete one of the user's tokens. False if they have no such token."""
     return bool(ApiToken.objects.filter(user=user, pk=token_id).delete()[0])
 
 
