@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import BigIntegerField, Exists, ExpressionWrapper, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from kbstore.db import bulk
 from kbstore.models import Instance, Link, Value
@@ -20,7 +20,7 @@ _INSTANCES_TO_A_PROFILE = 4
 
 
 def has_refinement(store: Snapshot, class_: Term | None = None) -> Q:
-    """Of instances: this class is a refinement, or any is.
+    """The condition that this class is a refinement for an instance, or that any is.
 
     Where most have a profile of their own, looking at each one's lets a page stop when it is full.
     SQLite would first list all the profiles.
@@ -34,7 +34,10 @@ def has_refinement(store: Snapshot, class_: Term | None = None) -> Q:
 def with_class_refinement(
     store: Snapshot, term: Term, stated: Term, reach: Reach | None
 ) -> QuerySet[Instance]:
-    """`term` may be empty, for any class. `stated` and `reach` are those of a `Selection`."""
+    """The instances for which this class is a refinement or, if `term` is empty, any is.
+
+    `stated` and `reach` are those of a `Selection`.
+    """
     if not stated and not reach:
         return Instance.objects.filter(has_refinement(store, term or None))
     schema = store.schema
@@ -49,7 +52,7 @@ def with_class_refinement(
 def with_property_refinement(
     store: Snapshot, term: Term, stated: Term, reach: Reach | None
 ) -> QuerySet[Any]:
-    """The same for links."""
+    """The links for which this property is a refinement or, if `term` is empty, any is."""
     properties = store.schema.properties
     if stated or reach:
         asked = [
@@ -70,7 +73,7 @@ def with_property_refinement(
 def with_value_refinement(
     store: Snapshot, predicate: Term, term: Term, stated: Term, reach: Reach | None
 ) -> QuerySet[Instance]:
-    """The same for the values of one property."""
+    """The instances for which this value of a property is a refinement, or any is."""
     schema, table = store.schema, store.value_profiles
     concepts, parts = schema.concepts, table.under(predicate)
     if stated:
@@ -99,7 +102,10 @@ def with_possible_class(store: Snapshot, bit: Mask, kind: Kind) -> QuerySet[Inst
 
 
 def possible_subjects(store: Snapshot, bit: Mask, other: int) -> QuerySet[Any]:
-    """Of an unrelated property: with the instance of this number or, for 0, with any."""
+    """The instances that may have an unrelated property, with the numbered instance or any.
+
+    `other` is 0 for any.
+    """
     rows = Instance.objects.filter(_subject_fits(store, bit, other and store.kb.base + other))
     if other and store.may_overlap and store.schema.is_concept(store.compiled.terms.get(other, "")):
         properties, ids = store.schema.properties, bulk.fetch(rows, "term")[:, 0].tolist()
@@ -109,21 +115,19 @@ def possible_subjects(store: Snapshot, bit: Mask, other: int) -> QuerySet[Any]:
 
 
 def _without_covered(store: Snapshot, links: QuerySet[Any], property_: Term) -> QuerySet[Any]:
-    """Without the links for which this refinement is a value, and is listed or settled as that."""
+    """These links, without those for which the refinement is a value and is asked as that."""
     if not store.may_overlap or not store.tally().covered_refinements[property_]:
         return links
     schema, terms, base = store.schema, store.compiled.terms, store.kb.base
     rows = bulk.fetch(links, "subject", "object", "profile").tolist()
     held, bit = store.held({row[0] for row in rows}), schema.properties.bit(property_)
     pairs = [
-        (s - base) << 32 | o - base
+        (s, o)
         for s, o, link in rows
         if schema.is_concept(concept := terms.get(o - base, ""))
         and covered(schema, held.get(s, {}), concept, store.link_profiles[link]) & bit
     ]
-    key = (F("subject") - base) * (1 << 32) + F("object") - base
-    keyed: QuerySet[Any] = links.alias(pair=ExpressionWrapper(key, BigIntegerField()))
-    return keyed.exclude(pair__among=pairs)
+    return links.exclude(propagated.is_among(store, pairs))
 
 
 def _refining(table: ProfileTable[Any], term: Term) -> dict[int, Any]:
