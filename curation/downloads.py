@@ -14,7 +14,9 @@ _CHUNK_BYTES = 1 << 20
 def download(
     chunks: Iterable[bytes], filename: str, media_type: str, *, spool: bool = False
 ) -> StreamingHttpResponse:
-    """An attachment. A refusal before the first chunk is raised here, ahead of the headers.
+    """A response that streams the chunks as a file to save.
+
+    A refusal before the first chunk is raised here, ahead of the headers.
 
     `spool` is for sources that can refuse later than that; RDF/XML always can.
     """
@@ -27,9 +29,10 @@ def download(
 
 
 class _Stream:
-    """Django calls `close` when the response ends, even if the client left before its start.
+    """Chunks of which the first has been read already, and whose source can be closed.
 
-    That ends the read transaction that the source may hold.
+    Django calls `close` when the response ends, even if the client left before its start. That ends
+    the read transaction that the source may hold.
     """
 
     def __init__(self, chunks: Iterable[bytes]) -> None:

@@ -25,7 +25,7 @@ def file_lock(name: str) -> Iterator[None]:
 
 
 def secret_key() -> str:
-    """Generated on first use. Processes that start together agree on one."""
+    """The site's secret key, made on first use. Processes that start together agree on one."""
     path = home() / "secret-key"
     if not path.exists():
         with file_lock(path.name):

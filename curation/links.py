@@ -10,14 +10,20 @@ from curation.home import last_address
 
 
 def site_address(request: HttpRequest | None = None) -> str:
-    """Give the request only for a link that goes back to its sender, who chooses its Host."""
+    """The address at which people reach the site.
+
+    Give the request only for a link that goes back to its sender, who chooses its Host.
+    """
     if settings.SITE_URL:
         return str(settings.SITE_URL)
     return f"{request.scheme}://{request.get_host()}" if request else last_address()
 
 
 def password_link(user: User, request: HttpRequest | None = None) -> str:
-    """Works until it expires, the password changes, or the user signs in."""
+    """A link that sets the user's password.
+
+    It works until it expires, the password changes, or the user signs in.
+    """
     who = urlsafe_base64_encode(str(user.pk).encode())
     token = default_token_generator.make_token(user)
     # Not by `reverse`, which would make a command load every view.

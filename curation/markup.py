@@ -30,7 +30,7 @@ _markdown = MarkdownIt("commonmark").disable(
 
 
 def _tag_or_text(renderer: Any, tokens: Sequence[Token], at: int, *_: Any) -> str:
-    """What only looks like a tag, as in "<surname>, <first name>", stays visible."""
+    """Keep a known tag, and escape what only looks like one, as in "<surname>, <first name>"."""
     name = _TAG_NAME.match(source := tokens[at].content)
     return source if name and name[1].lower() in _TAGS else escape(source)
 
@@ -40,7 +40,10 @@ _markdown.add_render_rule("html_inline", _tag_or_text)
 
 @lru_cache(2_048)
 def as_html(definition: str) -> str:
-    """Paragraphs, lists, emphasis and links to the web. Nothing in it runs or loads anything."""
+    """A definition as HTML with paragraphs, lists, emphasis and links to the web.
+
+    Nothing in it runs or loads anything.
+    """
     text = _SPELLED_BREAKS.sub(lambda found: found[0].replace("\\n", "\n"), definition)
     text = _ASTERISK_IN_A_WORD.sub(lambda found: r"\*" if found[1] else found[0], text)
     text = _TERM_REFERENCE.sub(r"<i>\1</i>", _INDENT.sub("", text))
@@ -60,6 +63,9 @@ def as_text(definition: str) -> str:
 
 
 def _web_links_only(tag: str, attribute: str, value: str) -> str | None:
-    """A relative link is meant for the ontology's own site, and would lead into this one."""
+    """Drop a link's address unless it is http or https.
+
+    A relative link is meant for the ontology's own site, and would lead into this one.
+    """
     is_web = value.lower().startswith(("http://", "https://"))
     return value if attribute != "href" or is_web else None

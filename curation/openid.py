@@ -99,7 +99,7 @@ def _configuration() -> tuple[str, str, str]:
 
 @cache
 def _client(issuer: str, client_id: str, secret: str) -> Any:
-    """It keeps the provider's description and keys, once it has fetched them."""
+    """The OAuth client, which keeps the provider's description and keys once it has them."""
     from authlib.integrations.django_client import OAuth
 
     return OAuth().register(

@@ -34,7 +34,9 @@ class Request(HttpRequest):
 
 
 def needs(role: Role) -> Callable[[View], View]:
-    """For a view under `/kb/<name>/`. To a non-member the knowledge base does not exist.
+    """Let only members with this role open a view under `/kb/<name>/`.
+
+    To a non-member the knowledge base does not exist.
 
     Its pages may load pictures from the hosts that it allows.
     """

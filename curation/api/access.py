@@ -11,7 +11,7 @@ from kbstore.services.team.tokens import owner_of
 
 
 class Token(HttpBearer):
-    """Any valid token. A session never counts, so the API needs no defence against CSRF."""
+    """Lets in any valid token. A session never counts, so the API needs no defence against CSRF."""
 
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         if user := owner_of(token.strip()):
@@ -29,7 +29,10 @@ class SiteAdmin(Token):
 
 
 class Member(Token):
-    """`auth=Member(Role.X)`, for a route under `/kbs/{kb}`. The view finds it in `request.kb`."""
+    """Lets in the members with a role, as in `auth=Member(Role.X)`, for a route under `/kbs/{kb}`.
+
+    The view finds the knowledge base in `request.kb`.
+    """
 
     def __init__(self, role: Role) -> None:
         super().__init__()

@@ -35,7 +35,7 @@ class Statement(Body):
 
 
 class Asked(Body):
-    """With both `retract` and `state` it is a replacement."""
+    """A triple to `retract`, a triple to `state`, or both, which makes it a replacement."""
 
     retract: Statement | None = None
     state: Statement | None = None
@@ -75,7 +75,7 @@ class Previewed(Schema):
 
 
 class NewRule(Body):
-    """Either a preset, or both properties. `^` before a property turns it round."""
+    """A preset to add, or the two properties of a rule. `^` before a property turns it round."""
 
     preset: Text = ""
     passes: TermText = ""
@@ -113,7 +113,7 @@ def correct(request: Request, asked: Confirmed) -> dict[str, Any]:
 
 @router.post("/corrections/preview", auth=Member(Role.CURATOR), response=Previewed)
 def preview_correction(request: Request, asked: Asked) -> dict[str, Any]:
-    """All that the correction would change. Nothing is changed."""
+    """List all that a correction would change, without making it."""
     found = corrections.preview(request.kb, asked.parsed(request))
     return {**found._asdict(), "effects": asdict(found.effects), "token": found.fingerprint}
 
@@ -143,7 +143,7 @@ def add_rules(request: Request, new: NewRule) -> list[dict[str, Any]]:
 
 @router.delete("/rules/{path:name}", auth=Member(Role.ADMIN), response=list[RuleOut])
 def remove_rule(request: Request, name: str) -> list[dict[str, Any]]:
-    """Returns the rules that are left."""
+    """Remove a propagation rule. Returns the rules that are left."""
     rules.remove_rule(request.kb, name, Caller.of(request.user))
     return _rules(request.kb)
 

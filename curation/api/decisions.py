@@ -17,7 +17,10 @@ router = Router(tags=["Curating"])
 
 
 class Answer(BaseModel):
-    """Other fields are ignored, so an item of `possible` can be sent back with its decision."""
+    """A triple with its decision.
+
+    Other fields are ignored, so an item of `possible` can be sent back with its decision.
+    """
 
     subject: TermText
     predicate: TermText
@@ -51,7 +54,10 @@ class Outcomes(Schema):
 
 @router.post("/decisions", auth=Member(Role.CURATOR), response=Outcomes, openapi_extra=IDEMPOTENT)
 def decide(request: Request, batch: Batch) -> dict[str, Any]:
-    """All of them in one changeset or, on a conflict, none. Repeating a decision is harmless."""
+    """Accept and reject triples, all in one changeset or, on a conflict, none.
+
+    Repeating a decision is harmless.
+    """
     kb = request.kb
     decisions = [each.parsed(kb, f"decisions[{n}]") for n, each in enumerate(batch.decisions)]
     caller = api_caller(request, batch.reason)

@@ -73,7 +73,7 @@ def _invalid(faults: Sequence[tuple[str, str]]) -> JsonResponse:
 
 
 def _field(location: Sequence[str | int]) -> str:
-    """`("body", "batch", "decisions", 0, "subject")` is `decisions[0].subject`."""
+    """A field's name for the caller, such as `decisions[0].subject`, from pydantic's location."""
     # Within a body, the first name is that of the view's parameter, which the caller never sees.
     steps = location[2:] if location[0] == "body" else location[1:]
     path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)

@@ -28,7 +28,7 @@ Number = Annotated[int, Field(ge=1, lt=LARGEST_NUMBER + 1)]
 
 
 class Body(BaseModel):
-    """A misspelt filter must not silently widen what is decided, so unknown fields are refused."""
+    """The body of a request. Unknown fields are refused, so a misspelt one cannot go unnoticed."""
 
     model_config = ConfigDict(extra="forbid")
 

@@ -96,7 +96,7 @@ def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str
 
 @router.post("/matches", auth=Member(Role.VIEWER), response=Matches)
 def count_matches(request: Request, group: Group) -> dict[str, Any]:
-    """How many a bulk decision with these filters would decide. Changes nothing."""
+    """Count the rows that a bulk decision with these filters would decide. Changes nothing."""
     with reading(request.kb) as store:
         selection = Resolver(store, group).selection()
         size, held, fingerprint = offered_by_rows(store, selection)
@@ -106,7 +106,7 @@ def count_matches(request: Request, group: Group) -> dict[str, Any]:
 
 @router.post("/facets", auth=Member(Role.VIEWER), response=list[FacetOut])
 def list_facets(request: Request, group: FacetSearch) -> list[dict[str, Any]]:
-    """The filters that split those that match best. Changes nothing."""
+    """List the filters that best split the matching rows. Changes nothing."""
     with reading(request.kb) as store:
         groups = facets(store, Resolver(store, group).selection(), group.find).groups
         found = [facet for each in groups for facet in each]
@@ -130,7 +130,7 @@ def list_facets(request: Request, group: FacetSearch) -> list[dict[str, Any]]:
     openapi_extra=IDEMPOTENT,
 )
 def decide_in_bulk(request: Request, answer: BulkAnswer) -> dict[str, Any]:
-    """One verdict, in one changeset, for all that match."""
+    """Accept or reject a term for all matching rows, in one changeset."""
     kb, caller = request.kb, api_caller(request, answer.reason)
     with reading(kb) as store:
         selection = Resolver(store, answer).selection()

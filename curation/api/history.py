@@ -154,7 +154,10 @@ def affected_terms(request: Request, number: int, paging: Query[AffectedPaging])
 
 @router.get("/log/{int:number}/rollback", auth=_VIEWER, response=Prospect)
 def check_rollback(request: Request, number: int) -> dict[str, Any]:
-    """Whether it is still compatible. 409 if it is undone already, or is the creation."""
+    """Say whether a changeset can be undone, and which later ones are in its way.
+
+    The answer is 409 if it is undone already, or is the creation.
+    """
     with reading(request.kb) as store:
         found = obstacles(store, target_of(store, _changeset(store, number).number))
         return {
@@ -172,7 +175,7 @@ def check_rollback(request: Request, number: int) -> dict[str, Any]:
     openapi_extra=IDEMPOTENT,
 )
 def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, Any]] | Status[Job]:
-    """Undo it with all that is in its way, or nothing. Answers with the new changesets."""
+    """Undo a changeset with all that is in its way, or nothing. Returns the new changesets."""
     with reading(request.kb) as store:
         _changeset(store, number)
     caller = api_caller(request, wish.reason)
@@ -192,7 +195,7 @@ def roll_back(request: Request, number: int, wish: Rollback) -> list[dict[str, A
 def apply_patch(
     request: Request, options: Form[PatchUpload], patch: UploadedFile = _PATCH
 ) -> dict[str, Any] | Status[Job]:
-    """409, with the reason, if it does not fit."""
+    """Apply an RDF Patch, or check it with `dry_run`. If it does not fit, 409 gives the reason."""
     # A misspelt or misplaced `dry_run` must not lead to the real thing.
     for name in (*request.GET, *(request.POST.keys() - PatchUpload.model_fields.keys())):
         raise BadField(name, "there is no such field, or it belongs in the form.")

@@ -30,7 +30,10 @@ class JobState(Schema):
 
 @site_router.get("/jobs/{int:job}", response=JobState)
 def follow_job(request: Request, job: int) -> Job:
-    """Ask until its status is done, failed or cancelled. Unless it is done, nothing changed."""
+    """How a job stands. Ask until its status is done, failed or cancelled.
+
+    Unless it is done, it has changed nothing.
+    """
     found = _visible(request, job)
     queue.mark_seen(found, request.user)
     return found
@@ -38,7 +41,7 @@ def follow_job(request: Request, job: int) -> Job:
 
 @site_router.post("/jobs/{int:job}/cancel", response=JobState)
 def cancel_job(request: Request, job: int) -> Job:
-    """409 if it has ended in another way, or is committing."""
+    """Cancel a job. The answer is 409 if it has ended in another way, or is committing."""
     queue.cancel(_visible(request, job))
     ended = _visible(request, job)
     if ended.unfinished:

@@ -33,11 +33,11 @@ class KnowledgeBaseStatus(Schema):
 
 @site_router.get("/kbs", response=list[KnowledgeBaseStatus])
 def list_knowledge_bases(request: Request) -> list[dict[str, Any]]:
-    """Those in which the token's owner has a role."""
+    """The knowledge bases in which the token's owner has a role."""
     return [knowledge_bases.status(kb) for kb in visible_to(request.user)]
 
 
 @router.get("", auth=Member(Role.VIEWER), response=KnowledgeBaseStatus)
 def status(request: Request) -> dict[str, Any]:
-    """The same as `narrower kb status --json`."""
+    """A knowledge base's version and counts, as `narrower kb status --json` prints them."""
     return knowledge_bases.status(request.kb)

@@ -83,7 +83,10 @@ def log(request: Request, paging: Query[Paging]) -> dict[str, Any]:
 
 @router.post("/undo", auth=Member(Role.CURATOR), response=Undone, openapi_extra=IDEMPOTENT)
 def undo(request: Request, wish: Undo) -> dict[str, str]:
-    """409, with `in_the_way`, if later changesets build on it."""
+    """Undo a changeset or, if none is named, your own last action.
+
+    The answer is 409, with `in_the_way`, if later changesets build on it.
+    """
     kb, caller = request.kb, api_caller(request, wish.reason)
     if wish.changeset is None:
         return {"summary": take_back(kb, None, caller).summary}

@@ -42,7 +42,7 @@ class Remedied(Schema):
 
 @router.get("/misfits", auth=Member(Role.VIEWER), response=list[MisfitGroup])
 def list_misfits(request: Request) -> list[dict[str, Any]]:
-    """The same as `narrower kb misfits --json`."""
+    """The statements that no longer fit, by cause, as `narrower kb misfits --json` prints them."""
     with reading(request.kb) as store:
         return [each.to_json(_LISTED) for each in misfit_groups(store)]
 

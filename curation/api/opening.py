@@ -62,7 +62,7 @@ def open_terms(request: Request, asked: ConfirmedOpening) -> dict[str, Any]:
 
 @router.post("/open/preview", auth=Member(Role.CURATOR), response=PreviewedOpening)
 def preview_opening(request: Request, asked: AskedOpening) -> dict[str, Any]:
-    """How much that would open. Nothing is changed."""
+    """Count what opening the terms would make possible, without changing anything."""
     with reading(request.kb) as store:
         found = preview(store, asked.parsed(request))
         return {**found.figures(), "fingerprint": found.fingerprint}

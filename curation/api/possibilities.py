@@ -56,9 +56,10 @@ class PossiblePage(Schema):
 
 @router.get("/possible", auth=Member(Role.VIEWER), response=PossiblePage)
 def possible(request: Request, filters: Query[Filters]) -> dict[str, Any]:
-    """A page never splits one instance's classes or one pair's properties.
+    """List the possible triples, a page at a time.
 
-    So it can be shorter than `limit`, and is longer if the first of those alone is.
+    A page never splits one instance's classes or one pair's properties. So it can be shorter than
+    `limit`, and is longer if the first of those alone is.
     """
     with reading(request.kb) as store:
         instance = None

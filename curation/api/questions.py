@@ -69,7 +69,7 @@ class AdviserState(Schema):
 
 @router.get("/queue", auth=Member(Role.VIEWER), response=list[QueueQuestion])
 def list_queue(request: Request) -> list[dict[str, Any]]:
-    """In the page's order, long shots last.
+    """List the questions in the page's order, with the long shots last.
 
     The counts are exact at once. Expected numbers come from the scores that workers have stored,
     and `queue/totals` says when they have caught up.

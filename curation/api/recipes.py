@@ -79,7 +79,7 @@ def list_recipes(request: Request) -> list[dict[str, Any]]:
 
 @router.post("/recipes", auth=Member(Role.CURATOR), response=SavedOut)
 def save_recipe(request: Request, new: NewRecipe) -> dict[str, Any]:
-    """Save one. This decides nothing."""
+    """Save a recipe. This decides nothing."""
     with reading(request.kb) as store:
         recipe = Recipe(Resolver(store, new).selection(), Verdict(new.decision))
     row = service.save(request.kb, new.name, recipe, Caller.of(request.user))
@@ -88,7 +88,7 @@ def save_recipe(request: Request, new: NewRecipe) -> dict[str, Any]:
 
 @router.get("/recipes/proposed", auth=Member(Role.CURATOR), response=list[Proposed])
 def proposed_recipes(request: Request) -> list[dict[str, Any]]:
-    """From what you accepted last, and from the evidence."""
+    """Propose recipes, from what you accepted last and from the evidence."""
     with reading(request.kb) as store:
         return [
             {**report(store, recipe), "group": written(store, recipe.selection), "why": why}
@@ -111,14 +111,14 @@ def apply_recipes(request: Request, asked: Applying) -> dict[str, Any]:
 
 @router.patch("/recipes/{int:recipe}", auth=Member(Role.CURATOR), response=SavedOut)
 def rename_recipe(request: Request, recipe: int, new: NewName) -> dict[str, Any]:
-    """Your own or, if you are a reviewer, anyone's."""
+    """Rename a recipe: your own or, if you are a reviewer, anyone's."""
     service.rename(request.kb, recipe, new.name, Caller.of(request.user))
     return _saved(request, [recipe])[0]
 
 
 @router.delete("/recipes/{int:recipe}", auth=Member(Role.CURATOR), response={204: None})
 def delete_recipe(request: Request, recipe: int) -> tuple[int, None]:
-    """Your own or, if you are a reviewer, anyone's. What it has decided stays."""
+    """Delete a recipe: your own or, if you are a reviewer, anyone's. What it has decided stays."""
     service.delete(request.kb, recipe, Caller.of(request.user))
     return 204, None
 

@@ -78,14 +78,17 @@ def show_remote(request: Request) -> ConnectionState | None:
 
 @router.post("/remote", auth=SiteAdminHere(), response=ConnectionState)
 def connect(request: Request, connection: NewConnection) -> ConnectionState | None:
-    """For site admins. It takes the place of any earlier connection. No request is made."""
+    """Connect the knowledge base to a SPARQL store, in place of any earlier connection.
+
+    This is for site admins. No request is made to the store.
+    """
     connections.connect(request.kb, Endpoint(**connection.model_dump()))
     return show_remote(request)
 
 
 @router.delete("/remote", auth=SiteAdminHere(), response=Disconnected)
 def disconnect(request: Request) -> Disconnected:
-    """For site admins. The store's credentials are forgotten."""
+    """Remove the connection, and forget the store's credentials. This is for site admins."""
     return Disconnected(was_connected=connections.disconnect(request.kb))
 
 

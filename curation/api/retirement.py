@@ -25,7 +25,7 @@ def list_retirement_properties(request: Request) -> dict[str, str]:
 
 @router.post("/retirement", auth=Member(Role.ADMIN), response=dict[str, Sign])
 def set_retirement_property(request: Request, asked: RetirementProperty) -> dict[str, str]:
-    """It holds from the next upgrade on. Returns all that were added."""
+    """Set what a property means, from the next upgrade on. Returns all that were added."""
     term = term_in(request.kb, asked.property, "property")
     with blamed_on("property"):
         set_sign(request.kb, term, asked.meaning)

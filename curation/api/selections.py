@@ -43,7 +43,10 @@ class Ends(Body):
 
 
 class PathFilter(Body):
-    """Give at most one of `value`, `class` and `words`. With none, the path must lead anywhere."""
+    """A condition on what lies at the end of a path.
+
+    Give at most one of `value`, `class` and `words`. With none, the path must lead anywhere.
+    """
 
     path: Text = Field(
         "",
@@ -68,7 +71,7 @@ class PathFilter(Body):
 
 
 class Group(Body):
-    """Those for which the term is possible, narrowed by filters that must all hold."""
+    """The instances or pairs for which a term is possible, and which pass all the filters."""
 
     term: TermText
     of: Literal["class", "property"] | None = Field(None, description="For a term that is both.")

@@ -77,7 +77,10 @@ def create_knowledge_base(
     possible: UploadedFile | None = _TABLE,
     context: Many = _CONTEXTS,
 ) -> Status[Job]:
-    """For site admins. `possible` is a table of the triples that start as possible."""
+    """Make a knowledge base from an ontology and data. This is for site admins.
+
+    `possible` is a table of the triples that start as possible.
+    """
     with blamed_on("name"):
         check_name(options.name)
     files = {"schema": ontology, "data": data, "possible": [possible] if possible else []}
@@ -127,7 +130,7 @@ def _submit(
 
 
 def _refuse_strays(request: Request, options: Reading, files: dict[str, Many]) -> None:
-    """A misspelt or misplaced `dry_run` must not lead to the real thing."""
+    """Refuse unknown fields, so that a misspelt `dry_run` cannot lead to the real thing."""
     for name in request.GET:
         raise BadField(name, "send it in the form, not in the address.")
     for name in request.POST.keys() - type(options).model_fields.keys():

@@ -26,7 +26,7 @@ class ClassifyingProperty(Schema):
 
 
 class ValueChoices(Body):
-    """A choice that is left out stays as it is."""
+    """New settings for one classifying property. One that is left out stays as it is."""
 
     property: TermText
     refine: bool | None = Field(None, description="False turns the property off.")
@@ -37,7 +37,7 @@ class ValueChoices(Body):
 
 @router.get("/values", auth=Member(Role.VIEWER), response=list[ClassifyingProperty])
 def list_values(request: Request) -> list[dict[str, Any]]:
-    """The same as `narrower kb values --json`."""
+    """The classifying properties and their settings, as `narrower kb values --json` has them."""
     with reading(request.kb) as store:
         return [each.to_json() for each in classifying_properties(store)]
 

@@ -1,3 +1,5 @@
+"""Runs the command for `python -m curation.cli`."""
+
 from curation.cli import main
 
 main(prog_name="narrower")

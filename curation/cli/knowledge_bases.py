@@ -181,7 +181,7 @@ def map_(
 @options.KB
 @click.option("--json", "as_json", is_flag=True)
 def status(name: str, as_json: bool) -> None:
-    """Show its version and counts."""
+    """Show a knowledge base's version and counts."""
     kb = knowledge_base(name)
     from kbstore.queries import knowledge_bases
     from kbstore.queries.values import uncounted_in
@@ -214,7 +214,7 @@ def list_() -> None:
 @options.KB
 @click.option("--yes", is_flag=True, help="Do not ask.")
 def delete(name: str, yes: bool) -> None:
-    """Delete it with its whole history. This cannot be undone."""
+    """Delete a knowledge base with its whole history. This cannot be undone."""
     kb = knowledge_base(name)
     from kbstore.services.data import creation
 

@@ -87,7 +87,7 @@ def _rows(question: "Question") -> str:
 
 
 def _under(question: "Question", glossary: "Glossary") -> str:
-    """Values are told from classes by their property."""
+    """The words that name a question's property if it is about values, and otherwise nothing."""
     from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 
     is_value = question.dimension not in (CLASSES, PROPERTIES)

@@ -37,7 +37,10 @@ ENDPOINT: Callable[[Any], Any] = options.together(
 
 
 def endpoint_from(given: dict[str, Any]) -> "Endpoint | None":
-    """From the options of `ENDPOINT`. No option takes a secret, since others can read those."""
+    """The store that the options of `ENDPOINT` name, or None if none is given.
+
+    No option takes a secret, since others can read those.
+    """
     chosen = {name: value for name, value in given.items() if value}
     if not chosen:
         return None
@@ -60,7 +63,7 @@ def endpoint_from(given: dict[str, Any]) -> "Endpoint | None":
 @ENDPOINT
 @click.option("--disconnect", is_flag=True, help="Forget the store and its credentials.")
 def remote(name: str, disconnect: bool, **given: Any) -> None:
-    """Connect it to a SPARQL store or, without options, show the connection."""
+    """Connect a knowledge base to a SPARQL store or, without options, show its connection."""
     kb, endpoint = knowledge_base(name), endpoint_from(given)
     from kbstore.queries.data.remotes import connection_of
     from kbstore.services.remote import connections

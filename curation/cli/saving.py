@@ -11,7 +11,10 @@ from narrower.errors import Refusal
 
 
 def save(chunks: Generator[bytes, None, None], file: str) -> None:
-    """What lay there stays until the new file is whole. `-` is standard output."""
+    """Write the chunks to a file or, for `-`, to standard output.
+
+    A file that was there stays until the new one is whole.
+    """
     with closing(chunks):
         if file == "-":
             print_bytes(chunks)

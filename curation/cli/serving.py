@@ -65,7 +65,11 @@ def serve(demo: bool, host: str, port: int, threads: int) -> None:
 
 
 def _allow(host: str) -> None:
-    """Before the settings are read. On every interface, who knows by what name people come?"""
+    """Allow the host that the server listens on. Call it before the settings are read.
+
+    On every interface the name by which people come is unknown, so any is allowed unless one is
+    set.
+    """
     given = os.environ.get("NARROWER_ALLOWED_HOSTS", "")
     if host not in _EVERY_INTERFACE:
         os.environ["NARROWER_ALLOWED_HOSTS"] = f"{given} {_bracketed(host)}"

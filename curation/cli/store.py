@@ -34,7 +34,10 @@ def knowledge_base(name: str) -> "KnowledgeBase":
 
 
 def caller(reason: str = "", progress: Progress = silent) -> "Caller":
-    """Whoever can run commands holds the store itself, so needs no account."""
+    """The caller of a command, named after the system's user.
+
+    Whoever can run commands holds the store itself, and so needs no account.
+    """
     from kbstore.caller import Caller
 
     try:

@@ -71,7 +71,10 @@ def read_ontology(
     progress: Progress = silent,
     span: tuple[float, float] = (0, 1),
 ) -> "Files":
-    """For a store that is open. Each file is kept apart, so that it can later be replaced alone."""
+    """Read ontology files for a store that is open.
+
+    Each file is kept apart, so that it can later be replaced alone.
+    """
     from kbstore.files import Files
     from narrower.rdf.reading import read_each
 
@@ -92,7 +95,7 @@ def read_files(
 
 
 def say(text: str) -> None:
-    """A result for people. Labels from files must not steer the terminal."""
+    """Print a result for people, with whatever could steer the terminal escaped."""
     click.echo(harmless(text))
 
 
@@ -106,7 +109,7 @@ def print_json(value: object) -> None:
 
 
 def print_bytes(chunks: Iterable[bytes]) -> None:
-    """A file's content. It is exact in a file or a pipe, and harmless on a terminal."""
+    """Print a file's content: exact in a file or a pipe, and harmless on a terminal."""
     if sys.stdout.isatty():
         texts = codecs.iterdecode(chunks, "utf-8", "replace")
         chunks = (harmless(text.replace("\r\n", "\n")).encode() for text in texts)
@@ -115,7 +118,7 @@ def print_bytes(chunks: Iterable[bytes]) -> None:
 
 
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Tab-separated and unquoted. Rows are harmless in a pipe too, since it may end at `head`."""
+    """Print rows tab-separated and unquoted, and escaped even in a pipe, as to `head`."""
     print_bytes(map(_line, chain([header], rows)))
 
 

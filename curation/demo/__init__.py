@@ -18,7 +18,9 @@ FIRST_THESAURUS, CURRENT_THESAURUS = (FOLDER / f"subjects-{n}.ttl" for n in (1, 
 
 
 def load(name: str = "demo", *, subjects: bool = False) -> KnowledgeBase:
-    """Leaves it at the second version, with work waiting. One that exists is left as it is.
+    """Make the demo's knowledge base, at its second version and with work waiting.
+
+    One that exists is left as it is.
 
     With `subjects` it has the thesaurus too, as `narrower serve --demo` shows it.
     """

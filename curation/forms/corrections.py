@@ -67,7 +67,7 @@ class CorrectionForm(forms.Form):
             raise BadInput(str(errors[0]))
 
     def value(self, *, is_class: bool) -> Term:
-        """The empty string until one is given."""
+        """The term that the form gives as the object, or the empty string until it has one."""
         given = self.cleaned_data
         if is_class or given["kind"] != "literal":
             return str(given["object"])

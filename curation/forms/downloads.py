@@ -14,7 +14,7 @@ from narrower.rdf.writing import FORMATS
 
 
 class DownloadForm(forms.Form):
-    """Whatever an address leaves out has its field's initial value."""
+    """A form for a download. What its address leaves out has the field's initial value."""
 
     use_required_attribute = False
 

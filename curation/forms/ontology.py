@@ -15,7 +15,7 @@ _MOST_CHOICES = 12
 
 
 def parameters(form: type[forms.Form], query: QueryDict) -> dict[str, Any]:
-    """For what our own pages send, so that a mistake in it is a bad request."""
+    """The checked parameters that one of our own pages sent. A mistake is a bad request."""
     bound = form(query)
     if not bound.is_valid():
         raise BadRequest(bound.errors.as_text())

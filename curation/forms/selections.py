@@ -36,12 +36,12 @@ def text_in(query: QueryDict, name: str) -> str:
 
 
 def numbers_in(query: QueryDict, name: str) -> tuple[int, ...]:
-    """Written as `3.14.15`."""
+    """The numbers in a parameter that is written as `3.14.15`."""
     return tuple(_number(name, part) for part in _parts(query, name))
 
 
 def rows_in(query: QueryDict, name: str) -> tuple[Row, ...]:
-    """Written as `3-14.15-0`."""
+    """The rows in a parameter that is written as `3-14.15-0`."""
     return tuple(row_from(name, part) for part in _parts(query, name))
 
 
@@ -51,7 +51,7 @@ def row_from(name: str, text: str) -> Row:
 
 
 def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
-    """None if the address names no question."""
+    """The selection that an address names, or None if it names no question."""
     dimension = _dimension_in(store, query)
     if dimension is None:
         return None
@@ -88,7 +88,7 @@ def query_of(store: Snapshot, selection: Selection) -> str:
 
 
 def fields_of(store: Snapshot, selection: Selection) -> QueryDict:
-    """The same, for the hidden fields of a form."""
+    """A selection's parameters, for the hidden fields of a form."""
     term, stated = selection.term, selection.stated
     under = selection.dimension.of_values and selection.dimension.predicate
     values = {
@@ -128,7 +128,7 @@ def written(rows: tuple[Row, ...]) -> str:
 
 
 def _dimension_in(store: Snapshot, query: QueryDict) -> Dimension | None:
-    """Values are named with their property, as in `value=12&under=3`."""
+    """The dimension that an address names. Values have their property: `value=12&under=3`."""
     if not query.get("value"):
         return next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
     predicate = schema_term_numbered(store, number_in(query, "under"))
@@ -138,7 +138,7 @@ def _dimension_in(store: Snapshot, query: QueryDict) -> Dimension | None:
 
 
 def _released_filters(store: Snapshot, query: QueryDict) -> list[Filter]:
-    """Those of release 0.1.0's addresses: by a class, a statement, and a link to the instance."""
+    """The filters in an address of release 0.1.0: by class, by statement and by incoming link."""
     written = [f"~class~{number}" for number in numbers_in(query, "is")[:MOST_FILTERS]]
     for name, sign in (("has", ""), ("of", "-")):
         written += [f"{sign}{p}~value~{end}" for p, end in rows_in(query, name)[:MOST_FILTERS]]

@@ -35,7 +35,10 @@ def triples_from(keys: list[str]) -> Numbers:
 
 
 def packed(triples: Numbers) -> str:
-    """The differences down each column, compressed: two or three characters a row."""
+    """Triples of numbers as text for a form, at two or three characters a row.
+
+    It holds the differences down each column, compressed.
+    """
     steps = np.diff(triples, axis=0, prepend=0).T.astype("<i4")
     return urlsafe_b64encode(zlib.compress(steps.tobytes())).decode()
 

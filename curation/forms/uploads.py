@@ -31,7 +31,7 @@ class FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    """Each file field's name is the purpose of its files in the job."""
+    """A form whose files go to a job. Each file field's name is the purpose of its files there."""
 
     files_of: Job | None = None
     """The job whose files stand in for those that are not chosen anew."""

@@ -98,7 +98,7 @@ def _check_role(request: Request, route: ResolverMatch | None) -> None:
 
 
 def _refuse_files(request: Request, limits: Limits) -> HttpResponse | None:
-    """The limit of one file applies to each file, however many come together."""
+    """A refusal if the form cannot be read, or if any one of its files is over the limit."""
     try:
         for _, uploads in request.FILES.lists():
             for upload in uploads:

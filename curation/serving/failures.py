@@ -67,7 +67,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def refusal(request: HttpRequest, status: int, message: str) -> HttpResponse:
-    """This message for any sender. It is made without the database."""
+    """A response with this message, as JSON, a notice or a page. It needs no database."""
     if is_api(request.path_info):
         return problem(status, message)
     if request.headers.get("HX-Request"):
@@ -95,7 +95,7 @@ def _explained(request: HttpRequest, outage: Outage, *, resend: bool = False) ->
 
 
 def _as_json(request: HttpRequest, response: HttpResponse) -> HttpResponse:
-    """Django answers some errors itself, such as a method that a route does not have."""
+    """Turn one of Django's own errors, such as that for a wrong method, into the API's JSON."""
     status = response.status_code
     if status < 400 or "json" in response.get("Content-Type", ""):
         return response

@@ -42,7 +42,7 @@ class HtmxResponses(Middleware):
 
 
 class ReaderLanguages(Middleware):
-    """Labels follow the languages that the browser asks for."""
+    """Makes labels follow the languages that the browser asks for."""
 
     def __call__(self, request: Request) -> HttpResponse:
         asked = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
@@ -71,7 +71,7 @@ class SignInRequired(LoginRequiredMiddleware):
 
 
 class Refusals(Middleware):
-    """A refusal that a view does not show in place becomes a notice, or a page of its own."""
+    """Turns a refusal that a view does not show in place into a notice, or a page of its own."""
 
     def __call__(self, request: Request) -> HttpResponse:
         response = self.get_response(request)

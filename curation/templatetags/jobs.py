@@ -13,7 +13,7 @@ register = template.Library()
 
 @register.inclusion_tag("jobs/notices.html")
 def job_notices(request: Request, besides: object = "") -> dict[str, Any]:
-    """`besides` is the id of a job that the page shows itself."""
+    """Notices of the user's jobs, except the one `besides`, which the page shows itself."""
     jobs = [live.current(job) for job in unseen(request.user) if str(job.pk) != str(besides)]
     jobs = [job for job in jobs if job.notify]
     polling = any(job.unfinished for job in jobs)

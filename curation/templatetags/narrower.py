@@ -30,7 +30,7 @@ def counted(number: int, noun: str) -> str:
 
 @register.filter
 def rough(number: int) -> str:
-    """Exact below a million, and "4.4 billion" above."""
+    """A number for people: exact below a million, and like "4.4 billion" above."""
     size, word = next(((size, word) for size, word in _LARGE if number >= size), (1, ""))
     return f"{number / size:,.1f} {word}" if word else f"{number:,}"
 
@@ -43,7 +43,7 @@ def about(estimate: float) -> str:
 
 @register.filter
 def percent(share: float) -> str:
-    """Rounded down, so that 100% means all."""
+    """A share as a percentage, rounded down so that 100% means all."""
     return f"{int(share * 100)}%"
 
 

@@ -18,7 +18,7 @@ def uncounted_notices(context: template.Context) -> dict[str, Any]:
 
 @register.inclusion_tag("parts/uncounted_of_record.html", takes_context=True)
 def uncounted_notices_of(context: template.Context, number: int) -> dict[str, Any]:
-    """The same for one record."""
+    """The notices of retired terms, and of properties that are off, for one record."""
     with reading(context["kb"]) as store:
         retired, turned_off = uncounted_of(store, number)
     return {"kb": context["kb"], "retired": retired, "turned_off": turned_off}

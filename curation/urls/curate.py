@@ -1,3 +1,5 @@
+"""The routes for curating and reviewing."""
+
 from django.urls import path
 
 from curation.views import misfits, progress, review

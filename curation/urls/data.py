@@ -1,3 +1,5 @@
+"""The routes of the Data tab."""
+
 from django.urls import path
 
 from curation.views.data import advice, files_out, loads, remotes, tab, worksheets

@@ -1,3 +1,5 @@
+"""The routes of the History tab."""
+
 from django.urls import path
 
 from curation.views.history import changesets, log, patches, rollback, states

@@ -1,3 +1,5 @@
+"""The routes of the Instances tab."""
+
 from django.urls import path
 
 from curation.views import rules

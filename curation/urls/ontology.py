@@ -1,3 +1,5 @@
+"""The routes of the Ontology tab."""
+
 from django.urls import URLPattern, URLResolver, include, path
 
 from curation.views.curate import opening

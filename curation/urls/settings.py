@@ -1,3 +1,5 @@
+"""The routes of the Settings tab."""
+
 from django.urls import path
 
 from curation.views import members, preferences, retirement, values

@@ -20,7 +20,10 @@ _CONNECTING = "connect-%s"
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def account(request: Request) -> HttpResponse:
-    """A POST makes a token. It is shown in the response, so that it is never stored."""
+    """Show the account's page or, on a POST, make an API token.
+
+    The token is shown in the response, so that it is never stored.
+    """
     if request.method != "POST":
         return _page(request)
     form = TokenForm(request.POST)

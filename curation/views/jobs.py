@@ -157,7 +157,10 @@ def _question_page(job: Job) -> str:
 
 
 def _is_first_look(request: Request, job: Job) -> bool:
-    """For someone who follows another's job. Back leads to a job's page again."""
+    """Whether this session sees the job's end for the first time, which it then remembers.
+
+    It is for someone who follows another's job, since Back leads to the job's page again.
+    """
     seen: list[int] = request.session.get("jobs_seen", [])
     request.session["jobs_seen"] = [*seen[-_REMEMBERED:], job.pk]
     return job.pk not in seen

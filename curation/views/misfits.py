@@ -24,7 +24,10 @@ _STATEMENT = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 @needs(Role.CURATOR)
 @require_http_methods(["GET", "HEAD", "POST"])
 def misfits(request: Request) -> HttpResponse:
-    """The query names a `group`, and whether to show what was `kept` of it."""
+    """List the statements that no longer fit or, on a POST, correct or keep some.
+
+    The query names a `group`, and whether to show what was `kept` of it.
+    """
     key, kept = request.GET.get("group", ""), "kept" in request.GET
     if request.method == "POST":
         try:

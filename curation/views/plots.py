@@ -16,7 +16,7 @@ class StepPlot(NamedTuple):
 
 
 def step_plot(points: Sequence[tuple[datetime, int]], until: datetime) -> StepPlot:
-    """Each value holds until the next one's time, and the last one `until` then."""
+    """The line and area of values over time. Each holds until the next, and the last `until`."""
     start, top = points[0][0], max(value for _, value in points)
     seconds = max((until - start).total_seconds(), 1)
     line = f"M0 {HEIGHT}"

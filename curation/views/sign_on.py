@@ -31,7 +31,10 @@ def start(request: HttpRequest) -> HttpResponse:
 
 
 def start_connecting(request: HttpRequest, user: User) -> HttpResponse:
-    """For someone who has shown that the account is theirs, by its password or by a link."""
+    """Send the browser to the provider, to connect this account to a sign-on.
+
+    The person must have shown that the account is theirs, by its password or by a link.
+    """
     token = default_token_generator.make_token(user)
     return _to_provider(request, {"next": reverse("account"), "user": user.pk, "token": token})
 
@@ -63,7 +66,10 @@ def _to_provider(request: HttpRequest, purpose: Mapping[str, Any]) -> HttpRespon
 
 
 def _still_proved(purpose: Mapping[str, Any]) -> User:
-    """The proof lapses as a password link does, when the password changes or its owner signs in."""
+    """The account that was being connected, or a refusal if the proof has lapsed.
+
+    It lapses as a password link does, when the password changes or its owner signs in.
+    """
     user = User.objects.filter(pk=purpose["user"]).first()
     if user is None or not default_token_generator.check_token(user, purpose["token"]):
         raise Refusal("The account has been used since you began to connect it. Begin again.")

@@ -73,7 +73,7 @@ class SetPassword(auth.PasswordResetConfirmView):
         return user if user and user.is_active else None
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        """The link shows whose account it is, so it can also connect that to the provider."""
+        """Set the password or, since the link proves the account, connect it to the provider."""
         if "connect" in request.POST and self.user:
             return start_connecting(request, self.user)
         require_passwords()

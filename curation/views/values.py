@@ -38,7 +38,7 @@ def values(request: Request) -> HttpResponse:
 
 
 def _change(request: Request) -> None:
-    """Each button sets one choice, so a stale page cannot put another back."""
+    """Set the one choice that a button names, so that a stale page cannot put another back."""
     asked = parameters(ValueChoiceForm, request.POST)
     with reading(request.kb) as store:
         term = schema_term_numbered(store, asked["property"])

@@ -45,7 +45,7 @@ _ROWS = 25
 
 
 class Ticks(NamedTuple):
-    """All rows that match are ticked but the flipped ones or, starting from `none`, only those."""
+    """Which rows of a table are ticked: all but the `flipped` ones or, with `none`, only those."""
 
     none: bool
     flipped: tuple[Row, ...]
@@ -55,7 +55,10 @@ class Ticks(NamedTuple):
         return cls(query.get("ticked", usual) == "none", rows_in(query, "flipped"))
 
     def applied_to(self, selection: Selection) -> Selection:
-        """Rows that were ticked one by one count, whichever filter is in force by now."""
+        """The selection of the ticked rows.
+
+        Rows that were ticked one by one count, whichever filter is in force by now.
+        """
         if self.none:
             return replace(selection.whole, only=self.flipped)
         return replace(selection, without=self.flipped)
@@ -149,7 +152,7 @@ def _ticked_elsewhere(
 
 
 def _address(request: Request, ticks: Ticks, usual: str) -> str:
-    """The form's address has no ticks. The page's has, so that they outlive a reload."""
+    """The page's address with the ticks in it, so that they outlive a reload."""
     query, ticked = request.GET.copy(), "none" if ticks.none else "all"
     for name, value, default in (
         ("ticked", ticked, usual),
@@ -176,7 +179,7 @@ def _act(request: Request, caller: Caller) -> DecisionNotice:
 
 
 def _ends(store: Snapshot, selection: Selection) -> list[tuple[Any, str]]:
-    """Where the other end is yet to be chosen, the candidates that the search finds."""
+    """The candidates for an other end that is yet to be chosen, each with its query."""
     if not selection.lacks_other_end:
         return []
     return [

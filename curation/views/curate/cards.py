@@ -43,7 +43,10 @@ def predicate_of(store: Snapshot, dimension: Dimension) -> Name | None:
 
 
 def card_of(store: Snapshot, question: Question, text: str = "") -> dict[str, Any]:
-    """Options with evidence get a bar. Of the others a few are named, and the rest counted."""
+    """What a question's card shows.
+
+    Options with evidence get a bar. Of the others a few are named, and the rest counted.
+    """
     options = found_options(store, question, text) or question.options
     supported = [option for option in options if option.with_evidence][:_ON_A_CARD]
     lines = _lines(store, question, supported)
@@ -112,12 +115,12 @@ def _option(store: Snapshot, question: Question, term: Term) -> dict[str, Any]:
 
 
 def _width(part: int, whole: int) -> int:
-    """In hundredths of a bar. One of thousands still shows."""
+    """A part's width in hundredths of a bar, at least 2, so that one of thousands shows."""
     return part and max(round(100 * part / whole), 2)
 
 
 def _unlike(rows: Sequence[tuple[Name, Name | None, Any]]) -> list[tuple[Name, Name | None, Any]]:
-    """Those with different labels: several that are called the same would tell nothing."""
+    """The first row with each label, since several that are called the same tell nothing."""
     first: dict[str, tuple[Name, Name | None, Any]] = {}
     for row in rows:
         first.setdefault(row[0].label.casefold(), row)

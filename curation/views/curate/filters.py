@@ -25,7 +25,7 @@ _KINDS = {Test.WORDS: "word", Test.CLASS: "class"}
 
 
 def filter_context(store: Snapshot, namer: Namer, selection: Selection) -> dict[str, Any]:
-    """For `curate/sidebar.html` and `curate/filters.html`."""
+    """The context for `curate/sidebar.html` and `curate/filters.html`."""
     return {
         "selection": selection,
         "filtered_query": query_of(store, selection),

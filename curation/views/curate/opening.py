@@ -25,7 +25,10 @@ _TERMS_SHOWN = 12
 @needs(Role.CURATOR)
 @require_http_methods(["GET", "HEAD", "POST"])
 def opening(request: Request, number: int) -> HttpResponse:
-    """The preview reads every instance concerned, so it loads after the page."""
+    """Show what looking again below a term would open or, on a POST, open it.
+
+    The preview reads every instance concerned, so it loads after the page.
+    """
     policy_of(request).require_reopen()
     with reading(request.kb) as store:
         asked = _asked(request, store, number)

@@ -139,7 +139,10 @@ def decided_as_listed(
 
 
 def announced(response: HttpResponse, outcome: DecisionNotice | None) -> HttpResponse:
-    """Counts elsewhere on the page refresh on the event."""
+    """The response with the outcome's status and the event on which counts refresh.
+
+    If the outcome is a job, it leads to the job's page instead.
+    """
     if outcome and outcome.job:
         response["HX-Redirect"] = reverse("job", args=[outcome.job])
     elif outcome:

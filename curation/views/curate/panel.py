@@ -107,7 +107,10 @@ def panel_of(
     typed: Typed,
     reviewing: bool = False,
 ) -> dict[str, Any]:
-    """A reviewer who is `reviewing` sees all votes, and their answers are rulings."""
+    """The context for the panel of one instance's suggestions.
+
+    A reviewer who is `reviewing` sees all votes, and their answers are rulings.
+    """
     by_distance = request.GET.get("order") == "distance"
     found = offers.offers_of(
         store,
@@ -182,7 +185,10 @@ def act_on(request: Request, instance: int, *, ruling: bool = False) -> Decision
 def answer(
     request: Request, instance: int, caller: Caller, *, text: str = "", ruling: bool
 ) -> DecisionNotice:
-    """`do` is an action, or an action and the key of the row or the list whose button it is."""
+    """Carry out the action that the panel's form names, and say what came of it.
+
+    `do` is an action, or an action and the key of the row or the list whose button it is.
+    """
     kb, form = request.kb, request.POST
     action, _, key = form.get("do", "").partition(" ")
     if action in ("comment", "skip"):

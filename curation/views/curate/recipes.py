@@ -75,7 +75,7 @@ def due(request: Request) -> HttpResponse:
 @needs(Role.CURATOR)
 @require_safe
 def proposed(request: Request) -> HttpResponse:
-    """For the whole queue or, if the address has one, for a question or a term."""
+    """Show proposed recipes for the whole queue, or for the address's question or term."""
     with reading(request.kb) as store:
         within, namer = selection_in(store, request.GET), Namer(store)
         found = proposals.proposed(store, request.user, within)
@@ -116,7 +116,7 @@ def save(request: Request) -> HttpResponse:
 
 
 def _sentence(store: Snapshot, recipe: Recipe) -> str:
-    """Its name, unless someone gives it one. A long one keeps its end, which names the decision."""
+    """A recipe's default name. A long one keeps its end, which names the decision."""
     text, half = recipe.readable(store, short_labels(Namer(store))), RecipeRow.LONGEST_NAME // 2
     return text if len(text) <= 2 * half else f"{text[: half - 1]}…{text[-half:]}"
 
@@ -170,7 +170,7 @@ def _act(request: Request, caller: Caller) -> DecisionNotice:
 
 
 def _shown_in(form: QueryDict, written: Iterable[str]) -> dict[int, Shown]:
-    """Each is a recipe's id, with the count and the fingerprint that the page showed for it."""
+    """The count and the fingerprint that the page showed for each recipe, by its id."""
     found = [_SHOWN.fullmatch(text) for text in written]
     if not found or not all(found):
         raise BadInput("shown must name the recipes to apply, as the page showed them.")

@@ -64,7 +64,10 @@ def _unsure(store: Snapshot, question: Selection | None) -> int:
 
 
 def _question_in(store: Snapshot, query: QueryDict) -> Selection | None:
-    """An address that names no question must not be taken for all long shots."""
+    """The question that the address names, or None for all long shots if it has no query.
+
+    A query that names no question is refused, so that it is not taken for all long shots.
+    """
     if not query:
         return None
     question = selection_in(store, query)

@@ -29,7 +29,7 @@ def data(request: Request) -> HttpResponse:
 
 
 def data_page(request: Request, **refused: Any) -> HttpResponse:
-    """`refused` holds a form with errors, which takes the place of its blank self."""
+    """Render the Data tab. A `refused` form, with its errors, takes the place of its blank self."""
     for form in refused.values():
         # This scrolls to the message, which may lie far down the page.
         form.fields[next(iter(form.errors))].widget.attrs["autofocus"] = True

@@ -20,7 +20,10 @@ from narrower.errors import Conflict, Refusal
 @needs(Role.ADMIN)
 @require_http_methods(["GET", "HEAD", "POST"])
 def patch(request: Request) -> HttpResponse:
-    """Through htmx the form stays as it is, so a checked patch need not be chosen again."""
+    """Check an uploaded patch, or apply it.
+
+    Through htmx the form stays as it is, so a checked patch need not be chosen again.
+    """
     if "job" in request.GET:
         return _checked_by_job(request)
     form = PatchForm(request.POST, request.FILES) if request.method == "POST" else PatchForm()

@@ -28,7 +28,10 @@ _PICKED = ("predicate", "object")
 @needs(Role.CURATOR)
 @require_http_methods(["GET", "HEAD", "POST"])
 def correct(request: Request, number: int) -> HttpResponse:
-    """The query names the statement to retract (`s`, `p`, `o`), and whether to `replace` it."""
+    """Show the form for a correction, preview it, or make it.
+
+    The query names the statement to retract (`s`, `p`, `o`), and whether to `replace` it.
+    """
     policy_of(request).require_correct()
     with reading(request.kb) as store:
         name = name_at(store, number)
@@ -61,7 +64,7 @@ def correct(request: Request, number: int) -> HttpResponse:
 
 
 def _asked(form: CorrectionForm, mode: str, name: Name, old: list[Name]) -> Correction | None:
-    """None until the form says enough."""
+    """The correction that the form asks for, or None until it says enough."""
     if not form.is_bound:
         return None
     form.check()

@@ -25,7 +25,7 @@ from narrower.text import counted
 @needs(Role.VIEWER)
 @require_http_methods(["GET", "HEAD", "POST"])
 def editor(request: Request) -> HttpResponse:
-    """Only admins change the text. The others read it."""
+    """Show the definitions, and let an admin try or save them."""
     choices = _versions(request)
     if request.method == "POST":
         require(request, Role.ADMIN)
@@ -83,7 +83,7 @@ def _show(
 
 
 def _versions(request: Request) -> list[tuple[str, str]]:
-    """Newest first."""
+    """The versions to try definitions on, newest first, beginning with any under review."""
     with reading(request.kb) as store:
         stored = [(str(v.pk), f"Version {v.number}: {v.title}") for v in versions(store.version)]
         current = UnderReview.of(store)

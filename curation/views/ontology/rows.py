@@ -24,7 +24,10 @@ _OPTIONS = 20
 
 
 def shown(step: Step, name_of: Callable[[Term], Any]) -> dict[str, Any]:
-    """For `ontology/row.html`. `name_of` gives something with a `label` and a `short` name."""
+    """The context for `ontology/row.html`.
+
+    `name_of` gives something with a `label` and a `short` name.
+    """
     action = ACTIONS[step.action]
     return {
         "step": step,

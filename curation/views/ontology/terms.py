@@ -126,7 +126,7 @@ def term(request: Request, number: int) -> HttpResponse:
 
 
 def _other_names(entry: GlossaryEntry) -> list[tuple[str, list[str]]]:
-    """By language tag, without the hidden ones."""
+    """A term's other names by language tag, without the hidden ones."""
     if not entry.translations:
         names = [name for name in entry.synonyms if name not in entry.hidden]
         return [("", names)] if names else []
