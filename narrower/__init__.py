@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from narrower.changes.compare import diff
     from narrower.decisions.decision import Standing
     from narrower.knowledge_base import KnowledgeBase
+    from narrower.pipeline import CheckReport, check
     from narrower.plans import Plan, Preview, Step
     from narrower.plans.texts import rewrite_files
     from narrower.possibilities.kinds import Kind
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BadInput",
     "Change",
+    "CheckReport",
     "Conflict",
     "Dataset",
     "Diff",
@@ -39,6 +41,7 @@ __all__ = [
     "Standing",
     "Step",
     "Suggestion",
+    "check",
     "diff",
     "read",
     "rewrite_files",
@@ -48,6 +51,7 @@ _HOMES = {
     "changes": ("Change", "Diff"),
     "changes.compare": ("diff",),
     "knowledge_base": ("KnowledgeBase",),
+    "pipeline": ("CheckReport", "check"),
     "plans": ("Plan", "Preview", "Step"),
     "plans.texts": ("rewrite_files",),
     "decisions.decision": ("Standing",),

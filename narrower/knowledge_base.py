@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal, cast
 from narrower.corrections.correction import Correction
 from narrower.corrections.in_memory import corrected
 from narrower.decisions.decision import Decision, Standing, Verdict
+from narrower.dependents import Dependent, with_dependents
 from narrower.errors import BadInput
 from narrower.plans import Plan, Preview, plan_from_table, preview, propose
 from narrower.plans.rewrite import Rewrite
@@ -119,10 +120,17 @@ class KnowledgeBase:
         plan: Plan | File | None = None,
         direct: bool = False,
         keep_others: bool = False,
+        dependents: Sequence[Dependent] = (),
     ) -> Preview:
-        """Say what `upgrade` would do with the same arguments, without changing anything."""
+        """Say what `upgrade` would do with the same arguments, without changing anything.
+
+        `dependents` are shapes and queries, as `narrower.check` reads them.
+        """
+        before = self._state
         after, chosen, rewrite = self._upgraded(self._next(schema, keep_others), plan, direct)
-        return preview(self._state, after, chosen, rewrite)
+        seen = preview(before, after, chosen, rewrite)
+        extension = Usage.of(before.data, before.ontology).extension
+        return with_dependents(seen, before, after, chosen.routes, extension, dependents)
 
     def upgrade(
         self,

@@ -14,6 +14,10 @@ _ACCENTS = re.compile("[\u0300-\u036f]")
 _APOSTROPHES = dict.fromkeys(map(ord, "`\u00b4\u02bb\u02bc\u2018\u2019\u201b\u2032"), "'")
 # Unicode does not take these letters apart, though people leave their strokes out too.
 _STROKES = str.maketrans("øłđħ\u0131", "oldhi")
+# Control characters, line separators and the marks that reorder text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# An underscore inside a word is no markup. The last three would let a renderer make a link.
+_MARKUP = re.compile(r"[\\`*\[\]<>&|~#!$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -39,6 +43,16 @@ def folded(text: str) -> str:
     if text.isascii():
         return text.lower().replace("`", "'")
     return without_accents(text.translate(_APOSTROPHES)).casefold().translate(_STROKES)
+
+
+def printable(text: str) -> str:
+    """The text on one line, with escapes for what is invisible. JSON reads them too."""
+    return _UNPRINTABLE.sub(lambda char: f"\\u{ord(char[0]):04X}", text)
+
+
+def without_markup(text: str) -> str:
+    """The text with escapes, so that Markdown shows it as it is."""
+    return _MARKUP.sub(r"\\\g<0>", text)
 
 
 def section(title: str, lines: Iterable[str]) -> str:

@@ -94,6 +94,15 @@ def cli(db):
 
 
 @pytest.fixture
+def validating_here(monkeypatch):
+    """pySHACL runs in this process, unconfined, which saves a second each time."""
+    from narrower.dependents import shacl, validator
+
+    monkeypatch.setattr(validator, "_confine", lambda: None)
+    monkeypatch.setattr(shacl, "run_isolated", lambda work, *rest: work(progress=rest[-1]))
+
+
+@pytest.fixture
 def installation(tmp_path):
     with Installation(tmp_path) as made:
         yield made

@@ -16,6 +16,7 @@ from django.views.generic import RedirectView
 from curation.api import (
     corrections,
     decisions,
+    dependents,
     exports,
     groups,
     history,
@@ -58,6 +59,7 @@ for router in (
     questions.router,
     misfits.router,
     retirement.router,
+    dependents.router,
     decisions.router,
     groups.router,
     recipes.router,

@@ -3,13 +3,12 @@
 Each command imports what it needs when it runs, so that `--help` need not load Django or numpy.
 """
 
-import os
-import sys
 from typing import Any
 
 import click
 
 from curation.cli import (
+    checking,
     correcting,
     curating,
     exporting,
@@ -26,7 +25,7 @@ from curation.cli import (
     users,
     values,
 )
-from curation.cli.terminal import harmless, prepare_streams
+from curation.cli.terminal import discard_output, harmless, prepare_streams
 from kbstore.db.failures import outage_behind
 from narrower.errors import Refusal
 
@@ -41,7 +40,7 @@ class Refusing(click.Group):
             raise click.ClickException(harmless(str(refusal))) from None
         except BrokenPipeError:
             # The reader, such as `head`, has all that it wants.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output()
             return None
         except Exception as error:
             if outage := outage_behind(error):
@@ -61,9 +60,17 @@ def kb() -> None:
     """Work on the knowledge bases in the store."""
 
 
-for command in (serving.serve, files.suggest, files.diff, rewriting.rewrite, users.user):
+for command in (
+    serving.serve,
+    files.suggest,
+    files.diff,
+    checking.check,
+    rewriting.rewrite,
+    users.user,
+):
     main.add_command(command)
 for module in (
+    checking,
     knowledge_bases,
     upgrading,
     values,

@@ -16,6 +16,8 @@ UPLOADS: Mapping[str, Role | None] = {
     "supply-import": Role.ADMIN,
     "upgrade-plan": Role.ADMIN,
     "definitions": Role.ADMIN,
+    "settings-dependents": Role.ADMIN,
+    "api:list_checks": Role.ADMIN,
     "load": Role.ADMIN,
     "history-patch": Role.ADMIN,
     "worksheet-upload": Role.CURATOR,

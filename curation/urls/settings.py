@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from curation.views import members, preferences, retirement, values
+from curation.views import dependents, members, preferences, retirement, values
 from curation.views.data import remotes
 
 patterns = [
@@ -16,6 +16,7 @@ patterns = [
     ),
     path("settings/general", preferences.general, name="settings-general"),
     path("settings/retirement", retirement.retirement, name="settings-retirement"),
+    path("settings/checks", dependents.held_files, name="settings-dependents"),
     path("settings/values", values.values, name="settings-values"),
     path("settings/store", remotes.settings, name="settings-store"),
     path("settings/delete", preferences.delete, name="settings-delete"),

@@ -332,6 +332,18 @@ TABLES = (
         since=2,
     ),
     ArchiveTable(
+        "shapes_and_queries",
+        models.DependentFile,
+        "kb",
+        {
+            **_same(TEXT, "name", "kind", "author"),
+            "created": ("created", TIME),
+            "content": ("content", values.Bytes()),
+        },
+        {"kb": _own},
+        since=2,
+    ),
+    ArchiveTable(
         "members",
         models.Membership,
         "kb",

@@ -4,6 +4,7 @@ Reading raises ValueError for what its kind does not allow. The large tables hav
 so a number out of range would otherwise land in another knowledge base.
 """
 
+from base64 import b64decode, b64encode
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -66,6 +67,16 @@ class Identity(ColumnType):
 
     def read(self, values: Values, numbering: Numbering) -> Values:
         return [None if text is None else UUID(text) for text in values]
+
+
+class Bytes(ColumnType):
+    """A file's content, in Base64."""
+
+    def write(self, values: Values, numbering: Numbering) -> Values:
+        return [b64encode(content).decode() for content in values]
+
+    def read(self, values: Values, numbering: Numbering) -> Values:
+        return [b64decode(text, validate=True) for text in _checked(values, str)]
 
 
 class Packed(ColumnType):

@@ -10,6 +10,7 @@ from kbstore.queries.ontology.drafts import scope_of_draft
 from kbstore.services.ontology import drafts
 from kbstore.services.ontology.upgrades import Upgrade
 from narrower.plans import Plan
+from narrower.progress import part_of
 
 
 def review(attempt: Attempt) -> None:
@@ -63,7 +64,8 @@ def upgrade(attempt: Attempt) -> None:
         attempt.notes["files"] = candidate.file_changes
     if arguments.get("dry_run"):
         attempt.progress("Previewing", 0.6)
-        figures, scope, _ = candidate.preview(plan, direct=direct)
+        waiting = part_of(attempt.progress, 0.7, 1)
+        figures, scope, _ = candidate.preview(plan, direct=direct, progress=waiting)
         previewed = {"preview": figures.to_json(), "fingerprint": scope.fingerprint}
         attempt.finish(previewed | attempt.notes)
         return

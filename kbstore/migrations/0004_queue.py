@@ -189,6 +189,30 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="DependentFile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=200)),
+                ("kind", models.CharField(max_length=10)),
+                ("content", models.BinaryField()),
+                ("author", models.CharField(max_length=150)),
+                ("created", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "kb",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="kbstore.knowledgebase",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="MisfitRow",
             fields=[
                 (
@@ -366,6 +390,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="adviser",
             constraint=models.UniqueConstraint(fields=("kb", "name"), name="adviser_by_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="dependentfile",
+            constraint=models.UniqueConstraint(fields=("kb", "name"), name="dependent_by_name"),
         ),
         migrations.AddConstraint(
             model_name="reciperow",

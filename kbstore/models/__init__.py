@@ -1,5 +1,6 @@
 """The tables. `docs/architecture.md` explains how they fit together."""
 
+from kbstore.models.dependents import DependentFile
 from kbstore.models.history import (
     Changeset,
     Entry,
@@ -37,6 +38,7 @@ __all__ = [
     "ApiToken",
     "Changeset",
     "Comment",
+    "DependentFile",
     "Document",
     "Draft",
     "Entry",

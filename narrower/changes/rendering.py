@@ -1,7 +1,6 @@
 """A diff as text, Markdown or JSON."""
 
 import json
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
@@ -14,15 +13,11 @@ from narrower.changes.phrases import Argument
 from narrower.changes.result import Diff
 from narrower.rdf.terms import Term, is_blank, local_name, value_of
 from narrower.rdf.vocabulary import STANDARD_PREFIXES
-from narrower.text import NameOf, counted
+from narrower.text import NameOf, counted, printable, without_markup
 
 Format = Literal["text", "markdown", "json"]
 
 _JSON = json.JSONEncoder(ensure_ascii=False, check_circular=False)
-# Control characters, line separators and the marks that reorder text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-# An underscore inside a word is no markup. The last three would let a renderer make a link.
-_MARKUP = re.compile(r"[\\`*\[\]<>&|~#!$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
 
 
 class Containing(Protocol):
@@ -48,11 +43,11 @@ def render(
         objects = (
             _json(change) for changes in (complex_changes, diff.changes) for change in changes
         )
-        lines = ",\n".join(_printable(_JSON.encode(item)) for item in objects)
+        lines = ",\n".join(printable(_JSON.encode(item)) for item in objects)
         return f"[\n{lines}\n]\n" if lines else "[]\n"
     layout = _markdown if format == "markdown" else _text
     sections = _sections(diff, complex_changes, _shortener(diff, prefixes))
-    return "".join(f"{_printable(line)}\n" for line in layout(diff, sections))
+    return "".join(f"{printable(line)}\n" for line in layout(diff, sections))
 
 
 _Entry = tuple[str, str]
@@ -92,8 +87,7 @@ def _markdown(diff: Diff, sections: _Sections) -> Iterator[str]:
     for title, entries in sections:
         yield from ("", f"## {title} ({len(entries):,})", "")
         for name, sentence in entries:
-            escaped = _MARKUP.sub(r"\\\g<0>", sentence)
-            yield f"- `{name}` {escaped}"
+            yield f"- `{name}` {without_markup(sentence)}"
 
 
 def _heading(diff: Diff) -> Iterator[str]:
@@ -111,11 +105,6 @@ def _json(change: Change | Containing) -> dict[str, object]:
     item["added"] = [f"{s} {p} {o} ." for s, p, o in change.added]
     item["deleted"] = [f"{s} {p} {o} ." for s, p, o in change.deleted]
     return item | {"evidence": change.evidence} if change.evidence else item
-
-
-def _printable(text: str) -> str:
-    """The text with its unprintable characters as escapes, which JSON reads back too."""
-    return _UNPRINTABLE.sub(lambda char: f"\\u{ord(char[0]):04X}", text)
 
 
 def _shortener(diff: Diff, prefixes: Mapping[str, str]) -> NameOf:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from narrower.checks.clashes import Clash
+from narrower.checks.dependents import DependentFindings
 from narrower.checks.import_report import near_namespaces
 from narrower.checks.term_uses import described_terms
 from narrower.plans import consequences, notices
@@ -43,6 +44,21 @@ class Leftover(Serializable):
     records: int = 0
     """Those that carry it, if it is only used as a value."""
 
+    def describe(self, name_of: NameOf) -> str:
+        fate = "an alias" if self.status is Status.ALIAS else self.status
+        offer = " and ".join(map(name_of, self.ancestors))
+        size = (
+            counted(self.records, "record")
+            if self.records
+            else counted(self.statements, "statement")
+        )
+        line = f"{name_of(self.term)} is {fate}: {size}"
+        if self.preferred:
+            return (
+                f"{line}, which replace could move to {' or '.join(map(name_of, self.preferred))}"
+            )
+        return f"{line}, which generalize would move to {offer}" if offer else line
+
 
 @dataclass(frozen=True)
 class Preview(Serializable):
@@ -75,6 +91,8 @@ class Preview(Serializable):
     """Whether the new version is backward compatible, in one sentence."""
     values: Mapping[Term, int] = field(default_factory=dict)
     """For each classifying property, how many refinements its values will have."""
+    dependents: DependentFindings = field(default_factory=DependentFindings)
+    """What it does to shapes, queries and the data's own extension of the ontology."""
 
     @property
     def affects_instances(self) -> bool:
@@ -95,7 +113,9 @@ class Preview(Serializable):
             section("Rows that change no statement", (_row(s, name_of) for s in self.idle)),
             section("To look at", (_finding(f, name_of) for f in self.findings)),
             section("No longer fitting", (misfit.describe(name_of) for misfit in self.misfits)),
-            section("Still in use", (_leftover(left, name_of) for left in self.leftovers)),
+            section("Still in use", (left.describe(name_of) for left in self.leftovers)),
+            *(section(*each) for each in self.dependents.sections(name_of).items()),
+            "\n".join(self.dependents.notes),
             section("Inferred types lost", largest_first(self.types_lost, "instance", name_of)),
             section("Inferred types gained", largest_first(self.types_gained, "instance", name_of)),
             section("New disjointness clashes", (c.describe(name_of) for c in self.clashes)),
@@ -219,15 +239,3 @@ def _effect(effect: Effect, name_of: NameOf) -> str:
 def _finding(finding: Finding, name_of: NameOf) -> str:
     instances = f"{counted(finding.count, 'instance')} {finding.message}"
     return f"{_row(finding.step, name_of)}: {instances}, {such_as(finding.examples, name_of)}"
-
-
-def _leftover(left: Leftover, name_of: NameOf) -> str:
-    fate = "an alias" if left.status is Status.ALIAS else left.status
-    offer = " and ".join(map(name_of, left.ancestors))
-    size = (
-        counted(left.records, "record") if left.records else counted(left.statements, "statement")
-    )
-    line = f"{name_of(left.term)} is {fate}: {size}"
-    if left.preferred:
-        return f"{line}, which replace could move to {' or '.join(map(name_of, left.preferred))}"
-    return f"{line}, which generalize would move to {offer}" if offer else line

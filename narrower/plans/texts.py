@@ -3,13 +3,9 @@
 Only the terms change. Comments, strings, order and spacing stay as they are.
 """
 
-import codecs
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from io import BytesIO
+from collections.abc import Mapping, Sequence
 from itertools import count
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from narrower.errors import BadInput
@@ -20,18 +16,11 @@ from narrower.plans.plan_tables import read_plan
 from narrower.plans.rewrite import Rewrite
 from narrower.rdf.dataset import OBJECT, PREDICATE, Dataset
 from narrower.rdf.grammar import PLAIN_NAME
-from narrower.rdf.mentions import Mention, Role, is_sparql, line_of, mentions
-from narrower.rdf.reading import DEFAULT_BASE, File, NamedFile, read
-from narrower.rdf.reading.documents import OpenedFile
-from narrower.rdf.reading.sniffing import Syntax, syntax_of
-from narrower.rdf.reading.sources import opened
+from narrower.rdf.mentions import Mention, Role, line_of
+from narrower.rdf.reading import File
+from narrower.rdf.source_text import FileContent, SourceText
 from narrower.rdf.terms import Term, split_iri, value_of
 
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 _NEEDING_NO_CHANGE = ("rename", "replace", "keep", "open", "cardinality")
 _LOCAL_NAME = re.compile(PLAIN_NAME)
 _APART = frozenset(" \t\r\n[](){},;^/|!=>\"'")
@@ -64,44 +53,25 @@ def rewrite_files(plan: Plan | File, *files: File, base: str | None = None) -> l
     A plan's table may use the prefixes that the files declare. `base` is what relative IRIs
     resolve against. Raises BadInput for a plan or a file that is broken.
     """
-    texts = [_Text(file, base) for file in files]
+    texts = [_rewritable(file, base) for file in files]
     if not isinstance(plan, Plan):
-        plan = read_plan(plan, _agreed_prefixes(texts))
+        plan = read_plan(plan, _agreed_prefixes([text for text, _ in texts]))
     checking.check_alone(plan.steps)
-    return [_Rewriting(text, plan).result() for text in texts]
+    return [_Rewriting(*each, plan).result() for each in texts]
 
 
-class _Text:
-    def __init__(self, file: File, base: str | None) -> None:
-        with opened(file) as document:
-            self.name, content = document.name, document.rewound().read()
-        self.mark = next((mark for mark in _MARKS if content.startswith(mark)), b"")
-        self.encoding = _MARKS.get(self.mark) or _unmarked_encoding(content)
-        try:
-            self.text = content[len(self.mark) :].decode(self.encoding)
-        except UnicodeDecodeError:
-            raise BadInput(f"{self.name} is not a text file. {_ONLY_THESE}") from None
-        self.base = base or DEFAULT_BASE
-        self.data = None if is_sparql(self.text) else self._parsed(content, base)
-
-    def mentions(self) -> Iterator[Mention]:
-        return mentions(self.text, self.name, self.base)
-
-    def _parsed(self, content: bytes, base: str | None) -> Dataset:
-        plain = OpenedFile(self.name, BytesIO(self.text.encode()))
-        if content.startswith((b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ")):
-            raise BadInput(f"{self.name} is compressed. {_ONLY_THESE}")
-        if syntax_of(plain) is not Syntax.TURTLE_FAMILY:
-            raise BadInput(f"{self.name} is in another syntax. {_ONLY_THESE}")
-        with TemporaryDirectory() as folder:
-            copy = Path(folder, "copy")
-            copy.write_bytes(content)
-            return read(NamedFile(self.name, copy), base=base)
+def _rewritable(file: File, base: str | None) -> tuple[SourceText, Dataset | None]:
+    """The file's text and, unless it is SPARQL, its statements."""
+    source = FileContent.of(file)
+    text = SourceText(source, base)
+    if why := text.why_unreadable:
+        raise BadInput(f"{source.name} {why}. {_ONLY_THESE}")
+    return text, None if text.is_sparql else source.statements(base)
 
 
 class _Rewriting:
-    def __init__(self, text: _Text, plan: Plan) -> None:
-        self._text, self._routes = text, plan.routes
+    def __init__(self, text: SourceText, data: Dataset | None, plan: Plan) -> None:
+        self._text, self._data, self._routes = text, data, plan.routes
         self._not_in_place = {
             s.old: s.action for s in plan.steps if s.action not in _NEEDING_NO_CHANGE
         }
@@ -153,9 +123,9 @@ class _Rewriting:
 
     def _under_negation(self, plan: Plan) -> set[tuple[Term, Term]]:
         """The predicates and objects of the statements that a replacement must leave alone."""
-        if self._text.data is None:
+        if self._data is None:
             return set()
-        rewrite = Rewrite(self._text.data, plan.steps)
+        rewrite = Rewrite(self._data, plan.steps)
         replaced = (old for old in self._routes.moves if not self._routes.is_renamed(old))
         rows = under_negation(rewrite, rewrite.rows(objects=rewrite.numbers(replaced)))
         texts = rewrite.terms.texts
@@ -199,15 +169,7 @@ class _Rewriting:
         return text.isascii() or self._text.encoding.startswith("utf")
 
 
-def _unmarked_encoding(content: bytes) -> str:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
-
-
-def _agreed_prefixes(texts: Sequence[_Text]) -> Mapping[str, str]:
+def _agreed_prefixes(texts: Sequence[SourceText]) -> Mapping[str, str]:
     """The prefixes that mean one namespace wherever the files use them."""
     meanings: dict[str, set[str]] = {}
     for text in texts:

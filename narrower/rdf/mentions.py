@@ -127,10 +127,7 @@ def mentions(text: str, name: str, base: str) -> Iterator[Mention]:
         kind, word = token.lastgroup, token[0].lower()
         if kind == "stray":
             what = "a string is not closed" if word in "\"'" else f"{token[0]!r} cannot stand here"
-            raise BadInput(
-                f"{name}, line {line_of(text, token.start())}: {what}. "
-                "Only Turtle, TriG, N-Triples, N-Quads and SPARQL can be rewritten."
-            )
+            raise BadInput(f"{name}, line {line_of(text, token.start())}: {what}.")
         is_keyword = kind == "word" or (kind == "tag" and previous != "string")
         if is_keyword and (count := _DIRECTIVES.get(word.lstrip("@"), 0)):
             given = [each for _, each in zip(range(count), tokens, strict=False)]

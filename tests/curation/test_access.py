@@ -41,7 +41,7 @@ TABLE = {
         api:provenance api:past_state api:affected_instances api:affected_terms
         api:check_rollback retired api:list_values
         recipes recipes-due api:list_recipes api:list_misfits api:list_retirement_properties
-        api:list_queue api:queue_totals api:list_advisers""",
+        api:list_checks api:download_check api:list_queue api:queue_totals api:list_advisers""",
     ("POST", "viewer"): "group-rows api:count_matches api:list_facets",
     ("GET", "curator"): """recipe-save recipes-proposed api:proposed_recipes correct picker-options
         opening sweep row-options misfits""",
@@ -57,7 +57,7 @@ TABLE = {
     ("GET", "admin"): """job settings settings-general rules archive load-preview history-patch
         upgrade-changes upgrade-change upgrade-hierarchy upgrade-plan upgrade-fields upgrade-terms
         upgrade-plan-file upgrade-preview
-        settings-store push-preview api:show_remote
+        settings-dependents settings-store push-preview api:show_remote
         job-question settings-values settings-retirement api:follow_job""",
     ("POST", "admin"): """job-cancel job-context job-restart job-question load-again
         settings settings-general member-role member-remove invitation-withdraw rules
@@ -66,9 +66,9 @@ TABLE = {
         load load-apply load-follow-plans load-discard map-namespace history-patch
         settings-values api:change_values settings-retirement api:set_retirement_property
         pull push push-check api:pull api:push
-        advice-upload advice-withdraw api:upload_advice
+        settings-dependents api:save_checks advice-upload advice-withdraw api:upload_advice
         api:cancel_job api:upload_version api:upload_data api:apply_patch api:add_rules""",
-    ("DELETE", "admin"): "api:remove_rule api:withdraw_advice",
+    ("DELETE", "admin"): "api:remove_check api:remove_rule api:withdraw_advice",
     ("GET", "root"): "create users",
     ("POST", "root"): """create user-change settings-delete settings-store
         api:create_knowledge_base api:connect""",

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -24,9 +25,11 @@ from narrower.plans.review.agenda import Topic
 from narrower.plans.review.term_index import IndexedTerm
 from narrower.plans.rewrite import Effect
 from narrower.possibilities.kinds import Kind
+from narrower.rdf.names import shorten
 from narrower.rdf.terms import Term
 
 _EXAMPLES = 10
+_ROWS = 200
 
 
 @needs(Role.ADMIN)
@@ -53,7 +56,8 @@ def compute(request: Request) -> HttpResponse:
         drafts.set_direct(request.kb, draft_id, "direct" in request.POST)
     with reading(request.kb) as store:
         current = posted_draft(request, store)
-        if current.is_outdated or (current.scope and not current.changes_since_preview):
+        is_fresh = not (current.changes_since_preview or current.has_other_dependents)
+        if current.is_outdated or (current.scope and is_fresh):
             return redirect("upgrade-preview", request.kb.name)
         if current.faults:
             return redirect("upgrade-plan", request.kb.name)
@@ -82,10 +86,13 @@ def _ways_out(
 def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
     look_up = current.review.term_index.__getitem__
     misfitting = [[*dict.fromkeys(s for s, *_ in m.examples)][:_EXAMPLES] for m in seen.misfits]
+    violations, outdated = seen.dependents.violations[:_ROWS], seen.dependents.names[:_ROWS]
+    short = partial(shorten, prefixes=current.review.prefixes)
     examples = [
         *(f.examples for f in seen.findings),
         *(c.examples for c in seen.clashes),
         *misfitting,
+        *(v.examples for v in violations),
     ]
     namer = Namer(current.store).load(term for some in examples for term in some)
 
@@ -128,6 +135,16 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
             for misfit, some in zip(seen.misfits, misfitting, strict=True)
         ],
         "misfitting": sum(misfit.statements for misfit in seen.misfits),
+        "violations": [
+            (
+                v,
+                v.place(seen.dependents.prefixes),
+                v.sentence(short),
+                [*map(namer.name, v.examples)],
+            )
+            for v in violations
+        ],
+        "outdated": [(name, name.place(short), name.sentence(short)) for name in outdated],
         "idle": [shown(step, look_up) for step in seen.idle[:_EXAMPLES]],
         "asked": current.plan.mapping.asks,
         "leftovers": [

@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from kbstore.db.packing import unpack
 from kbstore.files import Files
 from kbstore.models import Draft, Job, KnowledgeBase
+from kbstore.queries.ontology.dependents import held_digest
 from kbstore.scope import Scope
 from kbstore.storage.documents import keeping_others, ontology_of, replacing_all
 from kbstore.storage.snapshot import Snapshot
@@ -67,6 +68,12 @@ class UnderReview:
     @property
     def changes_since_preview(self) -> int:
         return self.store.kb.head - self.draft.preview["head"] if self.draft.preview else 0
+
+    @cached_property
+    def has_other_dependents(self) -> bool:
+        """Whether shapes or queries were saved or removed since the preview."""
+        preview = self.draft.preview
+        return bool(preview) and preview.get("held", "") != held_digest(self.store.kb)
 
     @property
     def has_old_counts(self) -> bool:

@@ -13,13 +13,14 @@ from kbstore.confirmation import NotAsShown, refuse_repeat
 from kbstore.db.packing import pack, unpack
 from kbstore.files import Files
 from kbstore.models import Changeset, Document, Draft, KnowledgeBase
+from kbstore.queries.ontology.dependents import held_digest
 from kbstore.services.ontology.upgrades import Upgrade
 from kbstore.storage.documents import save_document
 from narrower.errors import Conflict
 from narrower.plans import BadPlan, Plan
 from narrower.plans.notices import NoticeKind, about_upload
 from narrower.plans.review import review
-from narrower.progress import Progress
+from narrower.progress import Progress, part_of
 
 Finish = Callable[[], None]
 """Runs inside the transaction that writes: a job marks itself done there, or stops the write."""
@@ -92,7 +93,8 @@ def preview(kb: KnowledgeBase, draft_id: int, progress: Progress, finish: Finish
         fields = _reviewed_again(draft, candidate, progress)
     else:
         progress("Trying the plan on the data", 0.1)
-        fields = {"preview": _previewed(candidate, Plan.from_json(draft.plan), draft.direct)}
+        plan = Plan.from_json(draft.plan)
+        fields = {"preview": _previewed(kb, candidate, plan, draft.direct, progress)}
     _update(draft, fields, finish)
 
 
@@ -166,7 +168,7 @@ def _reviewed(
     progress("Trying the plan on the data", 0.6)
     plan = proposal.plan if edited is None else edited
     try:
-        figures = _previewed(candidate, plan, direct)
+        figures = _previewed(kb, candidate, plan, direct, progress)
     except BadPlan:
         figures = None  # The plan's page marks the rows that no longer fit.
     return {
@@ -184,9 +186,14 @@ def _reviewed(
     }
 
 
-def _previewed(candidate: Upgrade, plan: Plan, direct: bool) -> dict[str, object]:
-    figures, scope, head = candidate.preview(plan, direct=direct)
-    return {"figures": figures.to_json(), "scope": scope.to_json(), "head": head}
+def _previewed(
+    kb: KnowledgeBase, candidate: Upgrade, plan: Plan, direct: bool, progress: Progress
+) -> dict[str, object]:
+    held = held_digest(kb)
+    figures, scope, head = candidate.preview(
+        plan, direct=direct, progress=part_of(progress, 0.7, 1)
+    )
+    return {"figures": figures.to_json(), "scope": scope.to_json(), "head": head, "held": held}
 
 
 def _candidate(draft: Draft) -> Upgrade:

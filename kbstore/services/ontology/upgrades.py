@@ -20,6 +20,7 @@ from kbstore.models import Changeset, Document, KnowledgeBase, Version
 from kbstore.queries.history.refusals import kept_false
 from kbstore.queries.ontology.earlier_plans import ADDS_FILES
 from kbstore.scope import Scope, StatementSet, plan_digest
+from kbstore.services.ontology.dependents import checked
 from kbstore.storage.documents import (
     dropped_after,
     keeping_others,
@@ -119,13 +120,14 @@ class Upgrade:
         return [*(notice.message for notice in found), *missing]
 
     @collector_paused()
-    def preview(self, plan: Plan, *, direct: bool = False) -> UpgradePreview:
+    def preview(
+        self, plan: Plan, *, direct: bool = False, progress: Progress = silent
+    ) -> UpgradePreview:
         with self.contents() as before:
             rewrite, after = self._computed(before, plan, direct)
             scope = self._scope(rewrite, after, plan, direct)
-            return UpgradePreview(
-                preview(before, after, plan, rewrite), scope, before.store.kb.head
-            )
+            seen = checked(preview(before, after, plan, rewrite), before, after, plan, progress)
+            return UpgradePreview(seen, scope, before.store.kb.head)
 
     @collector_paused()
     def apply(

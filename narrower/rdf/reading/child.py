@@ -1,7 +1,7 @@
-"""The process that `read_isolated` starts.
+"""The process that `run_isolated` starts.
 
 It takes one pickled request from standard input, and writes pickled messages to standard output:
-any number of progress reports, and then a list of datasets or a refusal.
+any number of progress reports, and then a list with the result, or a refusal.
 """
 
 import os
@@ -10,13 +10,12 @@ from contextlib import suppress
 
 from narrower.errors import BadInput
 from narrower.processes import exit_with_parent, pipe_from_parent
-from narrower.rdf.reading.reader import read, read_each
 
 
 def serve() -> None:
     requests, messages = pipe_from_parent(), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must go to the log, and not among the messages.
-    sources, base, contexts, limits, apart = pickle.load(requests)
+    work, limits = pickle.load(requests)
     exit_with_parent(requests)
     _lower_limit("RLIMIT_CORE", 0)
     _lower_limit("RLIMIT_DATA", limits.memory_bytes)
@@ -28,13 +27,12 @@ def serve() -> None:
     def progress(stage: str, done: float) -> None:
         send((stage, done))
 
-    options = {"base": base, "contexts": contexts, "limits": limits, "progress": progress}
     try:
-        datasets = read_each(*sources, **options) if apart else [read(*sources, **options)]
+        result = work(progress=progress)
     except BadInput as refusal:
         send(refusal)
     else:
-        send(datasets)
+        send([result])
 
 
 def _lower_limit(name: str, ceiling: int) -> None:

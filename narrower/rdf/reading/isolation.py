@@ -7,26 +7,29 @@ import pickle
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory, TemporaryFile
 from threading import Thread
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias, TypeVar, cast
 
 from narrower.errors import BadInput
 from narrower.processes import start_module
 from narrower.progress import Progress, silent
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading.limits import Limits
-from narrower.rdf.reading.reader import read
+from narrower.rdf.reading.reader import read, read_each
 from narrower.rdf.reading.sources import STANDARD_INPUT, File, NamedFile, Source, is_file, name_of
 
 _QUIET_SECONDS = 1
 
-_Outcome: TypeAlias = list[Dataset] | BadInput | None
-"""What the child ends with, or None if it dies first."""
+T = TypeVar("T")
+
+_Outcome: TypeAlias = list[Any] | BadInput | None
+"""A list that holds the child's result, or its refusal, or None if it dies first."""
 _Messages: TypeAlias = SimpleQueue[tuple[str, float] | _Outcome]
 
 
@@ -41,8 +44,7 @@ def read_isolated(
 
     `progress` is called at least once a second, and ends the process by raising.
     """
-    [dataset] = _in_child(sources, base, contexts, limits, progress, apart=False)
-    return dataset
+    return _read_in_child(read, sources, base, contexts, limits, progress)
 
 
 def read_each_isolated(
@@ -53,28 +55,33 @@ def read_each_isolated(
     progress: Progress = silent,
 ) -> list[Dataset]:
     """As `read_isolated`, with a dataset for each source."""
-    return _in_child(sources, base, contexts, limits, progress, apart=True)
+    return _read_in_child(read_each, sources, base, contexts, limits, progress)
 
 
-def _in_child(
+def run_isolated(work: Callable[..., T], names: str, limits: Limits, progress: Progress) -> T:
+    """What `work(progress=…)` gives in a process of its own. `names` are those of its files."""
+    with TemporaryFile() as log:
+        with _child((work, limits), log) as messages:
+            outcome = _outcome(messages, progress)
+        if isinstance(outcome, list):
+            return cast(T, outcome[0])
+        raise outcome or _explain_death(names, log, limits)
+
+
+def _read_in_child(
+    reader: Callable[..., T],
     sources: Sequence[Source],
     base: str | None,
     contexts: Mapping[str, File] | None,
     limits: Limits | None,
     progress: Progress,
-    *,
-    apart: bool,
-) -> list[Dataset]:
+) -> T:
     limits = limits or Limits.from_environment()
+    names = ", ".join(name_of(source) for source in sources if is_file(source))
     with ExitStack() as stack:
         portable = [_for_child(source, stack) for source in sources]
-        log = stack.enter_context(TemporaryFile())
-        with _child((portable, base, dict(contexts or {}), limits, apart), log) as messages:
-            outcome = _outcome(messages, progress)
-        if isinstance(outcome, list):
-            return outcome
-        names = ", ".join(name_of(source) for source in sources if is_file(source))
-        raise outcome or _explain_death(names, log, limits)
+        work = partial(reader, *portable, base=base, contexts=dict(contexts or {}), limits=limits)
+        return run_isolated(work, names, limits, progress)
 
 
 def _for_child(source: Source, stack: ExitStack) -> File | Dataset:

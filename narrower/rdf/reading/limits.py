@@ -27,6 +27,8 @@ class Limits:
     """The characters in one term."""
     memory_bytes: int = 4 * 2**30
     """The memory of the process that `read_isolated` starts, where the system can cap it."""
+    validation_seconds: int = 900
+    """How long checking data against shapes may take."""
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -57,6 +59,11 @@ class Limits:
                 "literal_length",
                 f"{name} has a value of over {self.literal_length:,} characters ({term[:40]}…)",
             )
+
+    def check_validation_time(self, names: str, seconds: float) -> None:
+        if seconds > self.validation_seconds:
+            finding = f"Checking the shapes in {names} takes over {self.validation_seconds:,} s"
+            raise _past("validation_seconds", finding)
 
     def out_of_memory(self, name: str) -> BadInput:
         return _past("memory_bytes", f"Reading {name} takes over {self.memory_bytes:,} bytes")

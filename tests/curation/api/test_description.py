@@ -5,7 +5,7 @@ from collections import defaultdict
 from ninja.openapi.schema import OpenAPISchema
 
 from curation.api import api
-from kbstore.models import Job
+from kbstore.models import DependentFile, Job
 from tests.curation.api.conftest import Script
 from tests.curation.api.description import operations
 
@@ -26,6 +26,7 @@ def test_every_route_that_reads_answers_as_it_declares(script, demo, cast):
     oil = {"subject": "c:storm", "predicate": "a", "object": "m:OilPainting", "decision": "accept"}
     script("root").send("decisions", {"decisions": [oil]})
     job = Job.objects.create(kb=demo, author=cast["root"], kind=Job.Kind.UPGRADE)
+    DependentFile.objects.create(kb=demo, name=1, kind="query", content=b"ASK {}")
     root, answered = script("root"), set()
     for method, path, operation in operations():
         for address, query in requests_of(path, operation, {**VALUES, "job": job.pk}):

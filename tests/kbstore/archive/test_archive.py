@@ -99,6 +99,8 @@ def lived(demo, cast):
     number = stores.number(demo, stores.item("storm"))
     comments.flag(demo, number, "A tab\there,\na line \\N and 絵", Caller.of(cast["curator"]))
     stores.advise(demo, {refinements[-1]: 0.75})
+    query = "ASK { ?s ?p 'é' }".encode("utf-16")
+    models.DependentFile.objects.create(kb=demo, name="é.rq", kind="query", content=query)
     score_all(demo)
     demo.refresh_from_db()
     return demo
