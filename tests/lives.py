@@ -8,7 +8,7 @@ from narrower import KnowledgeBase
 from narrower.possibilities.opening import Opening
 from narrower.possibilities.profiles import Assumption
 from tests import scenarios, stores
-from tests.oracle import NAMESPACES, TYPE, World, built_in, term_in, w3c
+from tests.oracle import BROADER, NAMESPACES, NARROWER, TYPE, World, built_in, term_in, w3c
 from tests.oracle_records import Records, Vote, live_terms, triples_of
 from tests.scenarios import GRAPHS, awkward_triples, random_data, random_ontology
 
@@ -117,6 +117,8 @@ class Life:
             pool = {t for t in pool if self._retired().isdisjoint(t[1:])}
         elif self.thesaurus and self.rng.random() < 0.6:
             pool = oracle.value_refinements() or pool
+        if verdict == "accept":
+            pool = self._without_broader_links(pool)
         if triple := self._one_of(pool - self.records.propagated()):
             self._say(verdict, triple)
             stores.decide(self.kb, verdict, triple)
@@ -149,6 +151,10 @@ class Life:
         refused = {term for triple in self.records.refused()[0] for term in triple[1:]}
         chosen = self._some(terms & refused, 0.8) | self._some(terms, 0.2)
         self._upgrade([("open", term, "") for term in sorted(chosen)], ontology)
+
+    def _without_broader_links(self, triples):
+        """An accepted one joins the hierarchy at the next upgrade, and the oracle's at once."""
+        return {triple for triple in triples if triple[1] not in (BROADER, NARROWER)}
 
     def _retired(self):
         """Names that were renamed away, on which a decision is refused unless they are reused."""
@@ -183,7 +189,9 @@ class Life:
             return
         busy = {triple[0] for _, triple, _ in records.open_votes()}
         busy |= {vote.triple.terms[0] for _, settled in records.earlier for vote in settled}
-        pool = {t for t in records.oracle.offered() if t[0] not in busy}
+        pool = {
+            t for t in self._without_broader_links(records.oracle.offered()) if t[0] not in busy
+        }
         # A vote on what a rule comes to propagate is closed only when its pair next changes.
         if "rule" in self.steps or self.rng.random() < 0.6:
             values = records.oracle.value_refinements()

@@ -114,7 +114,7 @@ def rewritten(plan, statements):
     return {
         (renamed([plan], s), moved([plan], p), moved([plan], o), *graph)
         for s, p, o, *graph in statements
-        if term_in((s, p, o)) not in deleted
+        if term_in((s, p, o)) not in deleted and (o not in deleted or built_in(p) or SKOS in p)
     }
 
 

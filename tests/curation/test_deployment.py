@@ -75,7 +75,8 @@ def test_every_setting_is_documented():
         ROOT / "docker-compose.yml",
     ]
     names = {name for path in sources for name in re.findall(r"NARROWER_\w+", path.read_text())}
-    assert names <= set(re.findall(r"`(NARROWER_\w+)`", (ROOT / "docs/deployment.md").read_text()))
+    docs = "".join(path.read_text() for path in ROOT.glob("docs/*.md"))
+    assert names <= set(re.findall(r"\| `(NARROWER_\w+)`", docs))
 
 
 @pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")

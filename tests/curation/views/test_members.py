@@ -99,6 +99,7 @@ def test_the_only_admin_cannot_step_down(signed_in, cast, demo):
 @pytest.mark.parametrize("path", [SETTINGS, "/users"])
 def test_more_members_take_no_more_queries(signed_in, demo, django_assert_num_queries, path):
     root = signed_in("root")
+    root.get(path)  # The first request fills the caches.
     with django_assert_num_queries(99, exact=False) as few:
         root.get(path)
     expected = len(few)

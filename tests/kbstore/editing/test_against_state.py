@@ -107,8 +107,13 @@ def test_a_load_reports_what_the_engine_reports(seed):
     for _ in range(3):
         data, assume = Dataset.of(sorted(random_quads(rng))), rng.choice(list(Assumption))
         expected = refreshes.add(loaded(kb), data, assume)
+        before = stores.possible(kb, "refinement")
         done = load_data(kb, data, stores.TESTER, assume=assume)
-        assert done.summary == expected.summary
+        after = stores.possible(kb, "refinement")
+        gained, lost = len(after - before), len(before - after)
+        assert done.summary == replace(
+            expected.summary, refinements_gained=gained, refinements_lost=lost
+        )
         assert without_examples(done.report) == without_examples(
             import_report(expected.state, data)
         )

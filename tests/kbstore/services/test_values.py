@@ -284,3 +284,12 @@ def test_several_curators_accept_a_concept_that_is_no_instance_yet_at_once():
     with ThreadPoolExecutor(len(works)) as pool:
         list(pool.map(accept, works))
     assert [possible(kb, work) for work in works] == [set()] * len(works)
+
+
+def test_an_accepted_broader_link_joins_the_hierarchy_at_the_next_upgrade():
+    data = f"{DATA} :mine {BROADER} :prints . :new a :Thing ."
+    kb = stores.create(dataset(OLD), dataset(data), assume="open")
+    decide(kb, "accept", f":new {BROADER} :mine")
+    stores.upgrade(kb, dataset(NEW))
+    stores.assert_consistent(kb)
+    assert triple(":a :about :new") in stores.possible(kb, "refinement")

@@ -51,7 +51,11 @@ def test_the_same_version_is_told_whatever_its_blank_nodes_are_called():
 
 def test_an_unrelated_ontology_and_a_missing_import_are_pointed_out():
     _, seen = upgrade(STATE, ":Pump a owl:Class . :o owl:imports :units .")
-    assert notices(seen) == {NoticeKind.UNRELATED, NoticeKind.MISSING_IMPORT}
+    assert notices(seen) == {
+        NoticeKind.UNRELATED,
+        NoticeKind.DROPPED_FILE,
+        NoticeKind.MISSING_IMPORT,
+    }
 
 
 def test_only_new_clashes_are_shown():
