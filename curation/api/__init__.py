@@ -29,6 +29,7 @@ from curation.api import (
     questions,
     recipes,
     remotes,
+    reports,
     retirement,
     uploads,
     values,
@@ -70,6 +71,7 @@ for router in (
     remotes.router,
     log.router,
     history.router,
+    reports.router,
     exports.router,
 ):
     # A route that forgets to name a role is for admins only.

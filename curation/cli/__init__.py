@@ -19,6 +19,7 @@ from curation.cli import (
     questions,
     recipes,
     remotes,
+    reports,
     rewriting,
     serving,
     upgrading,
@@ -80,6 +81,7 @@ for module in (
     correcting,
     misfits,
     history,
+    reports,
     exporting,
     remotes,
 ):

@@ -67,5 +67,6 @@ def kb_path(name: str) -> str:
 
 @register.filter
 def tab_of(path: str) -> str:
-    """`/kb/museum/history/7` belongs to the tab `history`."""
-    return "".join(path.split("/")[3:4]) if path.startswith("/kb/") else "none"
+    """`/kb/museum/history/7` belongs to the tab `history`. The Overview's is empty."""
+    tab = "".join(path.split("/")[3:4]) if path.startswith("/kb/") else "none"
+    return "" if tab in ("progress", "report") else tab

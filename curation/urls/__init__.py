@@ -4,10 +4,13 @@ from django.urls import include, path
 
 from curation import api
 from curation.urls import accounts, curate, data, history, instances, ontology, settings
-from curation.views import home, jobs, overview, questions
+from curation.views import home, jobs, overview, progress, questions, report
 
 knowledge_base = [
     path("", overview.overview, name="overview"),
+    path("progress", progress.progress, name="progress"),
+    path("report", report.report, name="report"),
+    path("report/<int:number>", report.report, name="report-of-version"),
     *curate.patterns,
     *instances.patterns,
     *ontology.patterns,

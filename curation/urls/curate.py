@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from curation.views import misfits, progress, review
+from curation.views import misfits, review
 from curation.views.curate import (
     bulk,
     filters,
@@ -40,5 +40,4 @@ patterns = [
     path("curate/suggestions/<int:number>/options", panel.options, name="browsed-options"),
     path("review", review.review, name="review"),
     path("review/misfits", misfits.misfits, name="misfits"),
-    path("progress", progress.progress, name="progress"),
 ]

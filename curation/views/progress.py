@@ -29,4 +29,4 @@ def progress(request: Request) -> HttpResponse:
             "curators": query.decisions_by_curator(store),
             "agreement": query.agreement(store),
         }
-        return page(request, "progress.html", context, part="plots")
+        return page(request, "overview/progress.html", context, part="plots")

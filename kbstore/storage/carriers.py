@@ -81,6 +81,11 @@ class Carriers:
         """How many carry the concept itself."""
         return self._distinct(self._subjects(self._concepts.bit(concept), property_))
 
+    def under(self, property_: Term) -> Numbers:
+        """Of each of the property's values, the numbers of its concept and of its subject."""
+        chosen = self._columns[_PREDICATE] == self._numbers[property_]
+        return self._columns[:_PREDICATE, chosen]
+
     def examples(self, concept: Term, most: int) -> list[int]:
         """The term numbers of some records that carry it, or else a narrower one."""
         subjects = self._subjects(self._concepts.bit(concept), "")[:_FEW].tolist()

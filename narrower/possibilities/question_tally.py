@@ -142,6 +142,9 @@ class QuestionTally:
         codes: Numbers = self._codes[places]
         return codes
 
+    def refinements_at(self, places: Numbers) -> Numbers:
+        return self._sizes[places, 1]
+
     def places_naming(self, named: Callable[[Vocabulary], Numbers]) -> Numbers:
         """Of the questions that state or offer one of the terms whose numbers `named` gives."""
         codes = np.concatenate([self.stated.keys, self._offered])
@@ -255,6 +258,17 @@ class Questions(Sequence[Question]):
             numbers = own_terms_in(codes[dimensions_in(codes) == code]).tolist()
             found[dimension] = dimension.vocabulary(self.tally.codes.schema).of_numbers(numbers)
         return found
+
+    def by_dimension(self) -> Counter[Dimension]:
+        """How many refinements they hold in each."""
+        dimensions = dimensions_in(self.tally.codes_at(self.places))
+        sizes = self.tally.refinements_at(self.places)
+        return Counter(
+            {
+                self.tally.codes.dimension(code): int(sizes[dimensions == code].sum())
+                for code in distinct(dimensions).tolist()
+            }
+        )
 
     def naming(self, named: Callable[[Vocabulary], Numbers]) -> "Questions":
         """Those that state or offer one of the terms whose numbers `named` gives."""

@@ -52,6 +52,7 @@ document.addEventListener("error", ({ target }) => target.tagName === "IMG" && m
 for (const image of document.images) if (image.complete && !image.naturalWidth) markMissing(image);
 
 document.addEventListener("click", (event) => {
+  if (event.target.closest("[data-print]")) print();
   if (event.target.closest("[data-back]") && history.length > 1) {
     event.preventDefault();
     history.back();
@@ -77,8 +78,9 @@ addEventListener("pageshow", ({ persisted }) => {
 });
 
 // On a narrow screen the tabs scroll, and the current one may lie beyond the edge.
-const tab = document.querySelector(".tabs [aria-current]");
-if (tab) tab.parentNode.scrollLeft = tab.offsetLeft - (tab.parentNode.clientWidth - tab.clientWidth) / 2;
+const tabs = document.querySelector(".tabs");
+const tab = tabs?.querySelector("[aria-current]");
+if (tab) tabs.scrollLeft = tab.offsetLeft - (tabs.clientWidth - tab.clientWidth) / 2;
 
 // There a table with several columns of text stacks each row's cells, which then need their headings.
 function markForStacking(table) {

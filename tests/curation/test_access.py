@@ -29,7 +29,7 @@ TABLE = {
         "outsider",
     ): """sign-out account account-password account-email token-revoke
         account-sign-on job-dismiss""",
-    ("GET", "viewer"): """overview progress
+    ("GET", "viewer"): """overview progress report report-of-version api:report
         scoring likely question question-options
         curate work-left unrelated look-alikes open-instances group group-facets focus suggestions
         standings browsed-options

@@ -19,6 +19,7 @@ from kbstore.jobs import deciding, sizes
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
+from kbstore.queries.numbers import schema_term_numbered
 from kbstore.queries.workbench import questions as asked
 from kbstore.queries.workbench import queue, sweeps
 from kbstore.queries.workbench.open_instances import page_after
@@ -40,8 +41,11 @@ def questions(request: Request) -> HttpResponse:
     outcome = acted(request, partial(_act, request))
     with reading(request.kb) as store:
         text, totals = text_in(request.GET, "q"), asked.totals(store)
+        branch = schema_term_numbered(store, number_in(request.GET, "branch"))
         paged, shots = (
-            Paginator(asked.searched(store, found, text), size).get_page(request.GET.get(name))
+            Paginator(asked.searched(store, asked.in_branch(found, branch), text), size).get_page(
+                request.GET.get(name)
+            )
             for found, size, name in (
                 (asked.questions(store), _QUESTIONS, "page"),
                 (asked.long_shots(store), _LONG_SHOTS, "shots"),
@@ -50,6 +54,7 @@ def questions(request: Request) -> HttpResponse:
         context = {
             "paged": paged,
             "cards": [card_of(store, question, text) for question in paged],
+            "branch": branch and Namer(store).name(branch),
             "shots": shots,
             "long_shots": [heading_of(store, each) for each in shots],
             "searchable": text or totals.questions + totals.long_shots > _AT_A_GLANCE,
@@ -94,7 +99,7 @@ def instances(request: Request) -> HttpResponse:
 @needs(Role.VIEWER)
 @require_safe
 def work_left(request: Request) -> HttpResponse:
-    return page(request, "parts/tab_counts.html", {"polled": True})
+    return page(request, "parts/tab_counts.html", {"polled": True, "tab": request.GET.get("tab")})
 
 
 @needs(Role.VIEWER)

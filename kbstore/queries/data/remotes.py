@@ -76,6 +76,18 @@ def connection_of(kb: KnowledgeBase) -> Connection | None:
     return Connection(*settings, row.synced, row.synced_by, rows.exclude(sent=None).exists())
 
 
+def has_unpushed(store: Snapshot) -> bool:
+    """Whether statements have changed here since the last push. Only a preview tells how many."""
+    connection = connection_of(store.kb)
+    if not connection or not connection.update:
+        return False
+    loads = (Changeset.Action.CREATE, Changeset.Action.REPLACE)
+    changes = store.changesets.exclude(added=0, removed=0).exclude(action__in=loads)
+    if connection.synced and connection.synced_by == "push":
+        return changes.filter(time__gt=connection.synced).exists()
+    return changes.filter(undone=False).exclude(action=Changeset.Action.UNDO).exists()
+
+
 def remote_of(kb: KnowledgeBase) -> Remote:
     if (remote := Remote.objects.filter(kb=kb).first()) is None:
         raise Conflict(f"{kb.name} is not connected to a store. A site admin can connect it.")

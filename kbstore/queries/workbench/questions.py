@@ -77,6 +77,16 @@ def searched(store: Snapshot, found: Questions, text: str) -> Questions:
     return found.naming(named)
 
 
+def in_branch(found: Questions, term: Term) -> Questions:
+    """Those that state or offer a term at or below this one. The empty term keeps all."""
+
+    @cache
+    def named(vocabulary: Vocabulary) -> Numbers:
+        return np.fromiter(bits(vocabulary.below(vocabulary.bit(term))), np.int64)
+
+    return found.naming(named) if term else found
+
+
 def selection_of(key: QuestionKey, term: Term = "") -> Selection:
     """The question's rows for which the option is possible or, without one, all its rows."""
     if key.reach is Reach.SIBLING:

@@ -105,6 +105,12 @@ class QueueIndex:
         found = self._profiles.get(key if key.reach is Reach.NARROWER else key.dimension, {}).copy()
         return [id_ for id_, asked in found.items() if is_asked(codes.schema, asked, key)]
 
+    def asked_in(self, dimension: Dimension) -> Iterator[tuple[int, Asked]]:
+        """All that is asked in the dimension, with the profiles' ids. Some may be out of use."""
+        for key, found in self._profiles.copy().items():
+            if dimension == (key.dimension if isinstance(key, QuestionKey) else key):
+                yield from found.copy().items()
+
     def scores(self, key: QuestionKey) -> Numbers:
         """The best scores of one question that still stand."""
         code, blocks = self.tally.codes.of(key), self._blocks.values()
