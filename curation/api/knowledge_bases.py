@@ -25,7 +25,7 @@ class KnowledgeBaseStatus(Schema):
     instances: int
     profiles: int
     possible: dict[Kind, int]
-    on_retired_terms: int = Field(description="Records that use a deprecated or dropped term.")
+    on_retired_terms: int = Field(description="Instances that use a deprecated or dropped term.")
     turned_off: list[str] = Field(description="Classifying properties that are not counted.")
     missing_imports: list[str]
     votes_needed: int

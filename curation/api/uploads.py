@@ -63,7 +63,7 @@ class NewData(Previewable):
     replace: bool = Field(False, description="The files are a fresh export of all the data.")
     follow_plans: bool = Field(False, description="Apply the plans of earlier upgrades first.")
     ask_new: bool = Field(
-        False, description="With `follow_plans`: ask new records what the upgrades asked."
+        False, description="With `follow_plans`: ask new instances what the upgrades asked."
     )
 
 

@@ -38,7 +38,7 @@ def retract(
     shown: str | None,
     reason: str,
 ) -> None:
-    """Take back a certain triple, by removing all that implies it."""
+    """Take back a certain statement, by removing all that implies it."""
     kb = knowledge_base(name)
     from narrower.corrections.correction import Correction
 

@@ -24,7 +24,7 @@ def possible(
     count: bool,
     **filters: Any,
 ) -> None:
-    """List the triples that are possible."""
+    """List the statements that are possible."""
     kb = knowledge_base(name)
     from kbstore.queries import listing, reading
     from narrower.rdf.names import parse_term
@@ -45,7 +45,7 @@ def possible(
 @click.argument("table")
 @options.REASON
 def decide(name: str, table: str, reason: str) -> None:
-    """Accept and reject the triples in TABLE: all of them, or none."""
+    """Accept and reject the statements in TABLE: all of them, or none."""
     kb = knowledge_base(name)
     from kbstore.services.curating.worksheets import read_worksheet, take
 
@@ -59,7 +59,7 @@ def decide(name: str, table: str, reason: str) -> None:
 @click.argument("triple", metavar="SUBJECT PREDICATE OBJECT", nargs=3)
 @options.REASON
 def reopen(name: str, triple: tuple[str, str, str], reason: str) -> None:
-    """Make a false triple possible again, with whatever lies above it."""
+    """Make a false statement possible again, with whatever lies above it."""
     kb = knowledge_base(name)
     from kbstore.services.curating import decisions
     from narrower.decisions.decision import Decision, Verdict
@@ -104,7 +104,7 @@ def open_(
         say(NOTHING_TO_OPEN)
         return
     if kept_false:
-        say(f"Rejections and retractions keep {counted(kept_false, 'triple')} false.")
+        say(f"Rejections and retractions keep {counted(kept_false, 'statement')} false.")
     warn(f"Warning: {UNLOGGED_REJECTIONS}")
 
 

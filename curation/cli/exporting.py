@@ -20,7 +20,9 @@ from narrower.text import counted
     default="nt",
     show_default=True,
 )
-@click.option("--inferred", is_flag=True, help="Add the triples that follow from the stated ones.")
+@click.option(
+    "--inferred", is_flag=True, help="Add the statements that follow from the stated ones."
+)
 @click.option("--at", type=int, metavar="ID", help="As it stood just after this changeset.")
 def export(name: str, format: str, inferred: bool, at: int | None) -> None:
     """Print the data, without the ontology."""

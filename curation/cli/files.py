@@ -14,7 +14,7 @@ from curation.cli.terminal import print_bytes, print_listing, progress_bar, read
 @click.argument("new")
 @click.argument("data", nargs=-1, required=True)
 @options.ASSUME
-@click.option("--possible", metavar="TABLE", help="Triples that are possible under OLD already.")
+@click.option("--possible", metavar="TABLE", help="Statements that are possible under OLD already.")
 @click.option("--plan", metavar="auto|TABLE", help="How the data follows. Without it, it stays.")
 @options.LISTING
 @options.READING

@@ -21,7 +21,7 @@ from narrower.text import counted
 @click.option("--data", metavar="FILE", multiple=True, help="The data, unless --query gives it.")
 @ENDPOINT
 @options.ASSUME
-@click.option("--possible", metavar="TABLE", help="Triples that start as possible.")
+@click.option("--possible", metavar="TABLE", help="Statements that start as possible.")
 @click.option("--title", default="", help="What the site calls it.")
 @options.STRICT
 @options.READING
@@ -98,7 +98,7 @@ def create(
 @click.option(
     "--ask-new",
     is_flag=True,
-    help="With --follow-plans: ask new records what earlier upgrades asked of their fellows.",
+    help="With --follow-plans: ask new instances what earlier upgrades asked of their fellows.",
 )
 @options.PREVIEWING
 @options.REASON
@@ -190,7 +190,8 @@ def status(name: str, as_json: bool) -> None:
     if as_json:
         print_json(found)
         return
-    sizes = (counted(found[f"{noun}s"], noun) for noun in ("triple", "instance", "profile"))
+    nouns = {"triples": "statement", "instances": "instance", "profiles": "profile"}
+    sizes = (counted(found[key], noun) for key, noun in nouns.items())
     possible = (f"{size:,} {kind}" for kind, size in found["possible"].items())
     say(f"{kb}: version {found['version']} ({found['ontology']}), changeset {found['changeset']}")
     say(f"{', '.join(sizes)}\nPossible: {', '.join(possible)}")

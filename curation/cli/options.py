@@ -74,8 +74,8 @@ READING: Callable[[Any], Any] = together(
     ),
 )
 FILTERING: Callable[[Any], Any] = together(
-    click.option("--predicate", metavar="IRI", help="Only triples with this predicate."),
-    click.option("--object", metavar="IRI", help="Only triples with this object."),
+    click.option("--predicate", metavar="IRI", help="Only statements with this predicate."),
+    click.option("--object", metavar="IRI", help="Only statements with this object."),
     click.option(
         "--reach",
         type=click.Choice(["narrower", "sibling"]),
@@ -89,7 +89,7 @@ LISTING: Callable[[Any], Any] = together(
         default="refinement",
         show_default=True,
     ),
-    click.option("--instance", metavar="IRI", help="Only triples with this subject."),
+    click.option("--instance", metavar="IRI", help="Only statements with this subject."),
     FILTERING,
     click.option(
         "--top",

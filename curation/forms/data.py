@@ -27,10 +27,10 @@ class LoadForm(UploadForm):
         help_text="Needed as long as the system that it comes from uses the old terms.",
     )
     ask_new = forms.BooleanField(
-        label="Ask about new records as the upgrades asked about the others",
+        label="Ask about new instances as the upgrades asked about the others",
         required=False,
         initial=True,
-        help_text="For records that were catalogued under the old version. It needs the plans.",
+        help_text="For instances that were catalogued under the old version. It needs the plans.",
     )
     assume = assume_field("How specific is what is new?")
     base = base_field()

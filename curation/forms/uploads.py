@@ -105,7 +105,7 @@ class CreateForm(UploadForm):
     data = FilesField(help_text="One file or several.")  # type: ignore[assignment]
     assume = assume_field("How specific is the data now?")
     possible = forms.FileField(
-        label="Triples that are possible already",
+        label="Statements that are possible already",
         required=False,
         help_text="A table with the columns subject, predicate and object.",
     )

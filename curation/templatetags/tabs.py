@@ -27,7 +27,12 @@ def worth_doing(kb: KnowledgeBase) -> str:
     return counted(found.long_shots, "long shot")
 
 
-@register.simple_tag
-def to_review(kb: KnowledgeBase, is_reviewer: bool) -> int:
+@register.filter
+def to_review(kb: KnowledgeBase) -> int:
+    return len(review.waiting_in(kb)) + groups_waiting(kb)
+
+
+@register.filter
+def has_misfits(kb: KnowledgeBase) -> bool:
     """Curators come to Review only for the statements that no longer fit."""
-    return groups_waiting(kb) + (len(review.waiting_in(kb)) if is_reviewer else 0)
+    return bool(groups_waiting(kb))

@@ -16,6 +16,7 @@ from kbstore.queries.misfits import misfit_groups
 from kbstore.queries.workbench import review
 from kbstore.queries.workbench.progress import specificity
 from kbstore.queries.workbench.questions import questions, totals
+from kbstore.queries.workbench.succeeded import succeeded
 
 _RECENT, _QUESTIONS = 6, 3
 
@@ -32,6 +33,7 @@ def overview(request: Request) -> HttpResponse:
             "picture": picture_in(store, request.GET),
             "cards": [heading_of(store, each) for each in questions(store)[:_QUESTIONS]],
             "misfits": sum(group.waiting for group in misfit_groups(store)),
+            "succeeded": len(succeeded(store).quads),
             "unpushed": has_unpushed(store),
             "possible": kb.counts["possible"],
             "totals": totals(store),

@@ -21,7 +21,7 @@ class Job(models.Model):
         MAP = "map", "Mapping a namespace"
         TRY = "try", "Trying the definitions"
         WORKSHEET = "worksheet", "Taking a worksheet's decisions"
-        ROLLBACK = "rollback", "Rolling back"
+        ROLLBACK = "rollback", "Undoing"
         CHECK_PATCH = "check", "Checking a patch"
         PATCH = "patch", "Applying a patch"
         PUSH = "push", "Pushing to the store"

@@ -56,7 +56,7 @@ class Uncounted(NamedTuple):
     def sentences(self) -> list[str]:
         found = []
         if size := self.on_retired_terms:
-            found.append(f"Still on retired terms: {counted(size, 'record')}.")
+            found.append(f"Still on retired terms: {counted(size, 'instance')}.")
         if self.turned_off:
             names = ", ".join(name.short for name in self.turned_off)
             found.append(f"Turned off, and so not counted: the values of {names}.")

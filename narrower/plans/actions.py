@@ -87,7 +87,7 @@ ACTIONS: Mapping[str, Action] = {
     ),
     "delete": Action(
         "Delete statements",
-        "The statements that use it are deleted; the rest of each record stays.",
+        "The statements that use it are deleted; the rest of each instance stays.",
         _CLASS + _PROPERTY + _CONCEPT,
         deletes=True,
     ),
@@ -122,7 +122,7 @@ ACTIONS: Mapping[str, Action] = {
     ),
     "move_property": Action(
         "Move along a link",
-        "Each value of this property moves from its record to the record that it is linked to.",
+        "Each value of this property moves from its instance to the instance that it is linked to.",
         _PROPERTY,
         (
             Argument("link", "Link to follow", Takes.PROPERTY),
@@ -135,11 +135,11 @@ ACTIONS: Mapping[str, Action] = {
     ),
     "split": Action(
         "Split class",
-        "Each instance gets a linked record of a second class, which takes over some properties.",
+        "Each instance gets a linked instance of a second class, which takes over some properties.",
         _CLASS,
         (
-            Argument("new", "Class of the new records", Takes.CLASS),
-            Argument("link", "Link to the new record", Takes.PROPERTY),
+            Argument("new", "Class of the new instances", Takes.CLASS),
+            Argument("link", "Link to the new instance", Takes.PROPERTY),
             Argument("property", "Property to move", Takes.PROPERTY, required=False),
         ),
         is_fate=False,
@@ -148,7 +148,7 @@ ACTIONS: Mapping[str, Action] = {
     ),
     "join": Action(
         "Join classes",
-        "Each instance is folded into the record that links to it, which takes over its values.",
+        "Each instance is folded into the instance that links to it, which takes over its values.",
         _CLASS,
         (
             Argument("new", "Class that remains", Takes.CLASS),
@@ -164,7 +164,7 @@ ACTIONS: Mapping[str, Action] = {
         _CLASS,
         (
             Argument("new", "Class of the entries", Takes.CLASS),
-            Argument("property", "Property from a record to its entry", Takes.PROPERTY),
+            Argument("property", "Property from an instance to its entry", Takes.PROPERTY),
             Argument("link", "Link to the broader entry", Takes.PROPERTY, required=False),
         ),
         is_fate=False,
@@ -172,11 +172,11 @@ ACTIONS: Mapping[str, Action] = {
     ),
     "to_classes": Action(
         "Instances into subclasses",
-        "Its instances become classes, and the records that point to one become its instances.",
+        "Its instances become classes, and the instances that point to one become its instances.",
         _CLASS,
         (
             Argument("new", "Parent of the new classes", Takes.CLASS),
-            Argument("property", "Property from a record to its entry", Takes.PROPERTY),
+            Argument("property", "Property from an instance to its entry", Takes.PROPERTY),
             Argument("link", "Link to the broader entry", Takes.PROPERTY, required=False),
         ),
         is_fate=False,
@@ -184,7 +184,7 @@ ACTIONS: Mapping[str, Action] = {
     ),
     "cardinality": Action(
         "Check the number of values",
-        "Records with too many or too few values are listed for a person; nothing is changed.",
+        "Instances with too many or too few values are listed for a person; nothing is changed.",
         _PROPERTY,
         (
             Argument("class", "Only for instances of", Takes.CLASS, required=False),

@@ -35,7 +35,7 @@ _SENTENCES = {
     Reason.DATATYPE: "{term} now takes {any}, and these have another datatype",
     Reason.DOMAIN: "{term} is now said of {any}, and these subjects have unrelated classes",
     Reason.RANGE: "{term} now points to {any}, and these objects have unrelated classes",
-    Reason.TOO_MANY: "{term} now takes at most {most}, and these records have more",
+    Reason.TOO_MANY: "{term} now takes at most {most}, and these instances have more",
     Reason.NO_CLASS: "{term} is no longer a class, and these use it as one",
     Reason.NO_PROPERTY: "{term} is no longer a property, and these use it as one",
     Reason.MOVED_CLASS: "{term} has moved, so these become instances of {all}",

@@ -79,11 +79,9 @@ class Caution(Serializable):
     statements: int
     instances: int
     """The subjects of those statements."""
-    noun: str = "instance"
-    """What they are to the term: a concept is carried by records."""
 
     def describe(self, name_of: NameOf = str) -> str:
-        instances = counted(self.instances, self.noun)
+        instances = counted(self.instances, "instance")
         explanation = self.problem.explanation(self.successor, name_of)
         return f"{name_of(self.term)} ({instances}): {explanation}."
 

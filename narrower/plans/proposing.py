@@ -23,7 +23,6 @@ from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.ontology import Ontology
 
 _USED_EARLY = "the data used it before any version defined it"
-_NOUNS = {False: "instance", True: "record"}
 
 
 @collector_paused()
@@ -95,13 +94,12 @@ def propose(
         )
 
     troubled = [term for term in order if term in uses and advice[term].problems]
-    records, classes = used.records(troubled), data.term_counts().classes
-    values = {t for t in troubled if t not in schema.properties and t not in classes}
+    records = used.records(troubled)
     return Proposal(
         Plan((*plan.steps, *narrowed_bounds(contents, versions))),
         tuple(map(case, order)),
         tuple(
-            Caution(term, *problem, uses[term], records[term], _NOUNS[term in values])
+            Caution(term, *problem, uses[term], records[term])
             for term in troubled
             for problem in advice[term].problems
         ),

@@ -110,7 +110,7 @@ class Placements:
         return spans
 
     def _weight(self, number: int) -> tuple[int, ...]:
-        """For choosing among many, heaviest first. It counts a holder once for each row, which is quick."""
+        """For choosing among many, heaviest first. To be quick it counts rows, not holders."""
         starts, stops = self._spans(number).T
         return tuple((self._running[starts] - self._running[stops]).sum(axis=0).tolist())
 

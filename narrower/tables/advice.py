@@ -36,8 +36,8 @@ def read_advice(source: File, prefixes: Mapping[str, str]) -> list[AdviceLine]:
             line = AdviceLine(row.place, triple_in(row, prefixes, parsed), _score(row))
             if (first := lines.setdefault(line.triple, line)).score != line.score:
                 raise BadInput(
-                    f"{row.place}: this triple has the score {line.score:g} here, and "
-                    f"{first.score:g} in {first.place}. Give each triple one score."
+                    f"{row.place}: this statement has the score {line.score:g} here, and "
+                    f"{first.score:g} in {first.place}. Give each statement one score."
                 )
     if not lines:
         raise BadInput(f"{table.name} has no row with a score.")

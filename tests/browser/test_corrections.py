@@ -4,15 +4,25 @@ from playwright.sync_api import expect
 
 from tests.browser.visits import visit
 
+SKETCHBOOK = """<https://harbour.example/collection/sketchbook>
+    a <https://harbour.example/ontology#Painting> ;
+    <http://www.w3.org/2000/01/rdf-schema#label> "Sketchbook" ."""
+
 
 def serious_findings(page):
     found = Axe().run(page).response["violations"]
     return [finding["id"] for finding in found if finding["impact"] in ("serious", "critical")]
 
 
+def listed(preview, title):
+    return preview.locator(f"h3:has-text('{title}') + ul")
+
+
 @pytest.mark.slow
-def test_finding_an_instance_and_correcting_it(browser, installation):
+def test_finding_an_instance_and_correcting_it(browser, installation, tmp_path):
     installation.start_server("--demo")
+    (sketchbook := tmp_path / "sketchbook.ttl").write_text(SKETCHBOOK)
+    installation.run("kb", "add", "demo", sketchbook, "--assume", "open")
     with visit(browser, installation) as page:
         page.goto("/kb/demo/instances")
         page.get_by_label("Search instances").fill("storm")
@@ -31,12 +41,24 @@ def test_finding_an_instance_and_correcting_it(browser, installation):
         page.get_by_role("button", name="Add", exact=True).click()
         expect(page.locator("#outgoing")).to_contain_text("by a curator")
 
+        # Its links would imply that it is an artwork even so. This one has only its class.
+        page.goto("/kb/demo/instances?q=sketchbook")
+        page.get_by_role("link", name="Sketchbook").click()
         page.get_by_role("link", name="Retract is a Painting").click()
-        expect(page.locator("#preview")).to_contain_text("Refinements dropped")
+        preview = page.locator("#preview")
+        expect(preview).to_contain_text("Refinements dropped")
+        expect(listed(preview, "No longer inferred")).to_contain_text("Artwork")
+        expect(preview).not_to_contain_text("Statements added")
         page.get_by_label("Is stated and stays").check()
+        expect(listed(preview, "Statements added")).to_contain_text("Artwork")
+        expect(preview).not_to_contain_text("No longer inferred")
+        assert not serious_findings(page)
         page.get_by_role("button", name="Retract").click()
         expect(page.get_by_text("keeping its consequences")).to_be_visible()
         expect(page.get_by_role("link", name="Retract is a Painting")).to_have_count(0)
+    exported = installation.run("kb", "export", "demo").stdout.splitlines()
+    [class_] = [line for line in exported if "/sketchbook>" in line and "#type>" in line]
+    assert "#Artwork>" in class_
 
 
 def press_now(page, button):

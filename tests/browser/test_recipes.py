@@ -42,10 +42,10 @@ def test_a_recipe_is_used_again_after_a_fresh_export(browser, tmp_path):
             page.goto("/kb/demo/data")
             page.get_by_label("Data files").set_input_files(export)
             page.get_by_label("A fresh export").check()
-            expect(page.get_by_label("Ask about new records")).to_be_checked()
+            expect(page.get_by_label("Ask about new instances")).to_be_checked()
             page.get_by_role("button", name="Preview").click()
             page.get_by_role("button", name="Replace the data").click()
-            expect(page.get_by_text("1 saved recipe can decide 1 open suggestion")).to_be_visible()
+            expect(page.get_by_text("1 saved recipe can decide 1 open refinement")).to_be_visible()
             assert oil_paintings(site) == first
 
             page.get_by_role("link", name="See the recipe").click()

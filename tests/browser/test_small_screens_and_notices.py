@@ -13,6 +13,7 @@ PAGES = (
     *("curate", "curate/unrelated", "curate/instances", "curate/focus", "review", "instances"),
     *("ontology", "ontology/upgrade/changes", "ontology/upgrade/plan", "ontology/upgrade/preview"),
     *("data", "history", "history/2", "progress", "settings", "settings/general", "settings/rules"),
+    "report",
 )
 # Cells that lie beyond the window's edge, or whose words are squeezed into a thin column.
 UNREADABLE = """() => [...document.querySelectorAll("main tbody :is(th, td)")].filter((cell) => {

@@ -40,7 +40,7 @@ def test_a_subject_is_refined_in_the_demo(browser, installation, tmp_path):
     with visit(browser, installation) as page:
         before = downloaded(page, "demo", tmp_path)
         open_concept(page, "demo", "fog")
-        page.get_by_role("link", name="It is possible for 2 more records").click()
+        page.get_by_role("link", name="It is possible for 2 more instances").click()
         page.get_by_role("checkbox", name="Storm off the breakwater").uncheck()
         page.get_by_role("button", name="Accept 1").click()
         expect(page.get_by_role("status")).to_contain_text("Accepted “fog”")
@@ -70,11 +70,11 @@ def test_tate_gains_a_finer_thesaurus_and_some_subjects_are_refined(
         expect(page.get_by_role("main")).to_contain_text("8,438,341 refinements left")
 
         open_concept(page, "tate", "bridges and viaducts")
-        page.get_by_role("link", name="207 records could have a narrower one").click()
+        page.get_by_role("link", name="207 instances could have a narrower one").click()
         expect(page.get_by_role("heading", level=1)).to_contain_text("bridges and viaducts")
         for label in NARROWER:
             open_concept(page, "tate", label)
-            page.get_by_role("link", name="It is possible for 207 more records").click()
+            page.get_by_role("link", name="It is possible for 207 more instances").click()
             page.get_by_label("Name has").fill(label)
             page.get_by_role("button", name="Search", exact=True).click()
             page.get_by_role("button", name="Accept 2", exact=True).click()

@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.visits import upgrade_through_the_pages, visit
@@ -159,41 +158,6 @@ def test_two_browsers_in_crowd_mode(browser, site):
         reviewer.get_by_role("button", name="Accept").click()
         expect(reviewer.get_by_role("heading", name="Nothing waits")).to_be_visible()
     assert len(exported(site, "crowd") - before) == 2
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_every_page_is_accessible_and_fits_a_tablet(browser, site, scheme):
-    """Follows links from the front page, with a version under review, to one page of each kind."""
-    tablet = {"width": 800, "height": 1100}
-    with visit(browser, site, viewport=tablet, color_scheme=scheme) as page:
-        if scheme == "light":
-            page.goto("/kb/demo/ontology")
-            page.get_by_label("New version").set_input_files(f"{DEMO}/museum-3.ttl")
-            page.get_by_role("button", name="Upload and review").click()
-            page.wait_for_url("**/upgrade/changes*")
-        axe = Axe()
-        waiting, seen, faults = ["/", "/kb/demo/", "/nowhere"], set(), []
-        while waiting:
-            address = waiting.pop(0)
-            kind = re.sub(r"\d+", "N", address.partition("=")[0])
-            if kind in seen or re.match("/kb/(?!demo)|/api", address):
-                continue
-            seen.add(kind)
-            if "text/html" not in page.request.get(address).headers["content-type"]:
-                continue
-            response = page.goto(address)
-            expect(page.locator(".htmx-request")).to_have_count(0)
-            assert response.status == (404 if address == "/nowhere" else 200), address
-            for violation in axe.run(page).response["violations"]:
-                if violation["impact"] in ("serious", "critical"):
-                    faults.append((address, violation["id"], violation["nodes"][0]["html"]))
-            if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-                faults.append((address, "wider than a tablet"))
-            links = "links => links.filter(a => a.origin == origin).map(a => a.pathname + a.search)"
-            waiting += page.locator("a[href]").evaluate_all(links)
-        assert not faults, "\n".join(map(str, faults))
-        assert len(seen) > 30
 
 
 @needs_shared

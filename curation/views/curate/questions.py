@@ -99,7 +99,7 @@ def instances(request: Request) -> HttpResponse:
 @needs(Role.VIEWER)
 @require_safe
 def work_left(request: Request) -> HttpResponse:
-    return page(request, "parts/tab_counts.html", {"polled": True, "tab": request.GET.get("tab")})
+    return page(request, "parts/tab_counts.html", {"polled": True})
 
 
 @needs(Role.VIEWER)

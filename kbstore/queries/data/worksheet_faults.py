@@ -72,7 +72,7 @@ class WorksheetFaults:
                 f"{self._quoted(node)} is gone. {changeset.author} removed it in changeset "
                 f"{changeset.number} ({changeset.summary})"
             )
-        return f"there is no record {self._namer.name(node).short} in {self._store.kb}"
+        return f"there is no instance {self._namer.name(node).short} in {self._store.kb}"
 
     def _refused(self, decision: Decision, cause: str) -> str:
         return f"{decision.place} says {self._answer(decision)}, but {cause}."

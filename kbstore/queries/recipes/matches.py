@@ -107,7 +107,7 @@ def _unused(store: Snapshot, recipe: Recipe, label: Callable[[Term], str]) -> st
     for each in recipe.selection.filters:
         for predicate, _ in () if each.absent else each.path.steps:
             if not Statement.objects.filter(predicate=store.term_id(predicate)).exists():
-                return f"No record has the property {label(predicate)} now."
+                return f"No instance has the property {label(predicate)} now."
     return ""
 
 
@@ -121,5 +121,5 @@ def _caution(store: Snapshot, recipe: Recipe, label: Callable[[Term], str]) -> s
             each.absent
             and not store.instances.filter(passing(store, each.opposite, "term")).exists()
         ):
-            return f"Every record now passes the filter {each.readable(label)}."
+            return f"Every instance now passes the filter {each.readable(label)}."
     return ""

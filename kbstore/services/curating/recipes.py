@@ -150,8 +150,9 @@ def _refuse_disagreement(batch: StoredBatch, decisions: Mapping[str, Sequence[De
             trial.decide(its)
         except DecisionConflict:
             raise Conflict(
-                f"“{name}” contradicts an earlier recipe about some records. Nothing was decided. "
-                "Apply them one at a time, beginning with the one that is right about those."
+                f"“{name}” contradicts an earlier recipe about some instances. Nothing was "
+                "decided. Apply them one at a time, beginning with the one that is right about "
+                "those."
             ) from None
 
 

@@ -21,7 +21,7 @@ class InTheWay(Conflict):
         more = f"; and {len(later) - _NAMED:,} more" if len(later) > _NAMED else ""
         super().__init__(
             f"Changeset {target.number} cannot be undone, because later work builds on it: "
-            f"{named}{more}. Undo that first, or roll them back together."
+            f"{named}{more}. Undo that first, or undo them together."
         )
         self.later = later
 
@@ -65,7 +65,7 @@ def _roll_back(
             expected,
             found.fingerprint,
             f"What is in the way of changeset {target.number} has changed since it was shown. "
-            "Nothing was rolled back. Look at it again.",
+            "Nothing was undone. Look at it again.",
         )
         chosen = [*numbered(store, found.later), found.reverted]
         Policy.of(store.kb, caller.user).require_undo(chosen)

@@ -83,7 +83,7 @@ def load_data(
         raise BadInput("The export holds no statement, so it cannot replace the data.")
     if ask_new and not follow_plans:
         raise BadInput(
-            "New records can be asked only if the plans of earlier upgrades are followed."
+            "New instances can be asked only if the plans of earlier upgrades are followed."
         )
     load = partial(
         _loaded,

@@ -80,7 +80,7 @@ def _checked(kb: KnowledgeBase, found: Comparison) -> Update:
     name_of: NameOf = partial(shorten, prefixes=kb.prefixes)
     lacking = [
         _named(update.missing, "statement", "would remove", name_of),
-        _named([(node,) for node in update.gone], "record", "would add to", name_of),
+        _named([(node,) for node in update.gone], "instance", "would add to", name_of),
     ]
     if any(lacking):
         raise Conflict(

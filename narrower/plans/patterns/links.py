@@ -56,7 +56,7 @@ def join(rewrite: Rewrite, step: Step, versions: Versions) -> None:
     links = rewrite.rows(all_wholes, named(rewrite, step["link"], versions), all_parts)
     wholes, parts = _joinable(rewrite, links)
     left = np.setdiff1d(all_parts, parts)
-    rewrite.report(step, "left unjoined, as no single record can take their place", left)
+    rewrite.report(step, "left unjoined, as no single instance can take their place", left)
 
     rewrite.remove(step, links[np.isin(rewrite.quads[links, OBJECT], parts)])
     rewrite.remove(step, typing_as(rewrite, parts, step.old, versions))

@@ -133,7 +133,7 @@ def test_a_cancelled_job_starts_again_with_its_files(admin, run_jobs):
 
 def test_a_rollback_with_much_in_its_way_is_a_job(much_in_the_way, admin, run_jobs):
     kb, before = much_in_the_way
-    form = form_with(admin.get("/kb/test/history/2/rollback"), "Roll back all 61 together")
+    form = form_with(admin.get("/kb/test/history/2/rollback"), "Undo all 61 together")
     started = form.send(reason="The wrong version")
     assert (started.url, kb.changesets.count()) == (f"/jobs/{Job.objects.get().pk}", 62)
     assert run_jobs().stage == "Undid 61 of 61 changes"
@@ -145,8 +145,8 @@ def test_a_rollback_with_much_in_its_way_is_a_job(much_in_the_way, admin, run_jo
 
 def test_a_queued_rollback_takes_no_work_that_came_after_it(much_in_the_way, admin, run_jobs):
     kb, _ = much_in_the_way
-    form_with(admin.get("/kb/test/history/2/rollback"), "Roll back all 61 together").send()
-    form_with(admin.get("/kb/test/history/62/rollback"), "Roll back").send()
+    form_with(admin.get("/kb/test/history/2/rollback"), "Undo all 61 together").send()
+    form_with(admin.get("/kb/test/history/62/rollback"), "Undo").send()
     before = stores.whole(kb)
     assert "has changed since it was shown" in run_jobs().error
     assert stores.whole(kb) == before

@@ -86,11 +86,11 @@ def test_a_refused_rule_keeps_its_properties_its_direction_and_its_name(signed_i
 
 def test_a_refused_rollback_keeps_its_reason(demo, signed_in):
     page = signed_in("admin").get("/kb/demo/history/2/rollback")
-    form = form_with(page, "Roll back")
+    form = form_with(page, "Undo")
     stores.decide(demo, "accept", min(stores.possible(demo, "refinement")))
     answer = form.send(reason="The wrong file")
     assert answer.status_code == 409
-    assert form_with(answer, "Roll back all 2 together").fields["reason"] == "The wrong file"
+    assert form_with(answer, "Undo all 2 together").fields["reason"] == "The wrong file"
 
 
 @pytest.mark.parametrize("who", ["admin", "root"])

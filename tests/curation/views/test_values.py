@@ -77,7 +77,7 @@ def test_records_on_retired_terms_stand_beside_the_all_clear(kb, read, cli):
         kb, turtle(":Print a owl:Class . c:ships a skos:Concept ; owl:deprecated true .")
     )
     for path in SAYING_IT:
-        assert "3 records" in read(path), path
+        assert "3 instances" in read(path), path
     assert "It still uses Map, nets, which the ontology has retired" in read(panel_of(kb, "b"))
     listed = read("/kb/kb/ontology/retired")
     for row in ("nets dropped None named 2", "Map dropped None named 1", "ships deprecated None"):

@@ -254,7 +254,7 @@ def test_27_curators_are_asked_about_a_concept_that_is_split():
     proposal, after, seen = as_proposed(27)
     assert rows(proposal.plan.steps) == {"ask c1 c3", "ask c1 c4", "rename c2 c6", "keep c5"}
     assert {"a subject c1", "b subject c6"} < triples(after)
-    assert proposal.warnings[0].describe(local_name).startswith("c5 (1 record)")
+    assert proposal.warnings[0].describe(local_name).startswith("c5 (1 instance)")
     asked = {brief(line.split()) for line in possible(after)}
     assert {line.split()[0] + line[-3:] for line in asked} == {"a c3", "a c4"}
     assert [left.records for left in seen.leftovers] == [1, 1]

@@ -92,7 +92,7 @@ def test_after_a_fresh_export_it_shows_what_it_matches_now(kb, ann):
 
     export = dataset(records(range(18)))
     stores.load(kb, export, replace=True, follow_plans=True, ask_new=True)
-    assert "1 saved recipe can decide 2 open suggestions" in ann.open("curate/recipes/due").text
+    assert "1 saved recipe can decide 2 open refinements" in ann.open("curate/recipes/due").text
     for path in ("", "curate", "data"):
         assert "curate/recipes/due" in ann.open(path).response.text, path
     before = stated(kb)
@@ -179,8 +179,8 @@ def test_it_warns_once_an_export_has_put_the_data_elsewhere(kb, ann):
     save(ann)
     assert "Check it" not in ann.open("curate/recipes").text
     stores.load(kb, dataset(records(range(6)).replace(":medium", ":how")), replace=True)
-    assert "Every record now passes the filter medium does" in ann.open("curate/recipes").text
-    assert "No record has the property medium now" in ann.open("curate/recipes").text
+    assert "Every instance now passes the filter medium does" in ann.open("curate/recipes").text
+    assert "No instance has the property medium now" in ann.open("curate/recipes").text
 
 
 def test_in_crowd_mode_it_casts_votes(kb, ann, bob):

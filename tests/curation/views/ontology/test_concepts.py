@@ -67,11 +67,11 @@ def test_a_concepts_page(admin, start):
         "navires fr",
     ):
         assert text in ships
-    assert "Records3 Of them stated1" in ships
+    assert "Instances3 Of them stated1" in ships
     assert "Two boats" in ships
     assert "shps" not in ships
-    assert "2 records could have a narrower one" in page_of(admin, kb, "barges")
-    assert "It is possible for 2 more records" in page_of(admin, kb, "lighters")
+    assert "2 instances could have a narrower one" in page_of(admin, kb, "barges")
+    assert "It is possible for 2 more instances" in page_of(admin, kb, "lighters")
 
 
 def test_a_retired_concept_says_what_became_of_it(admin, start):
