@@ -83,7 +83,7 @@ class Migration(migrations.Migration):
                     ("map", "Mapping a namespace"),
                     ("try", "Trying the definitions"),
                     ("worksheet", "Taking a worksheet's decisions"),
-                    ("rollback", "Rolling back"),
+                    ("rollback", "Undoing"),
                     ("check", "Checking a patch"),
                     ("patch", "Applying a patch"),
                     ("push", "Pushing to the store"),
