@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from narrower.arrays import NONE, Numbers, positions_in
 from narrower.ranking.background import Peers
 from narrower.ranking.options import Options
 from narrower.ranking.outcomes import Outcome
 from narrower.ranking.records import Record
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 T = TypeVar("T")
 
@@ -111,11 +113,11 @@ class Examples:
         return Comparison(traits, *((theirs @ own).toarray() for theirs, own in pairs))
 
     @cached_property
-    def _own_vectors(self) -> list[csr_array]:
+    def _own_vectors(self) -> list["csr_array"]:
         vectors = self._vectors(self._traits_of(self.records), len(self.records))
         return [each.T.tocsr() for each in vectors]
 
-    def _vectors(self, traits: Traits, size: int) -> list[csr_array]:
+    def _vectors(self, traits: Traits, size: int) -> list["csr_array"]:
         """Of the whole records, and of their names."""
         weights = (traits.weights, traits.weights * traits.in_name)
         return [self._unit_vectors(traits, each, size) for each in weights]
@@ -137,13 +139,13 @@ class Examples:
         )
         return Traits(rows, positions_in(self._keys, keys), weights, steps == 0)
 
-    def _unit_vectors(self, traits: Traits, weights: Numbers, size: int) -> csr_array:
+    def _unit_vectors(self, traits: Traits, weights: Numbers, size: int) -> "csr_array":
         """A record with no telling trait is short, and so like no other."""
         lengths = np.sqrt(np.bincount(traits.rows, weights**2, size) + 0.01)
         shared = (traits.columns != NONE) & (weights > 0)
         values = (weights / lengths[traits.rows])[shared].astype(np.float32)
         cells = traits.rows[shared], traits.columns[shared]
-        return csr_array((values, cells), (size, len(self._keys)))
+        return sparse(values, *cells, (size, len(self._keys)))
 
     def _telling(self, shares: Numbers) -> Numbers:
         telling: Numbers = ((1 - shares) / _ORDINARY).clip(max=1)
@@ -169,5 +171,12 @@ def rows_of(records: Sequence[Record]) -> Numbers:
     return np.repeat(np.arange(len(records)), [len(record.traits) for record in records])
 
 
-def ones(rows: Numbers, columns: Numbers, height: int, width: int) -> csr_array:
-    return csr_array((np.ones(len(rows), np.float32), (rows, columns)), (height, width))
+def ones(rows: Numbers, columns: Numbers, height: int, width: int) -> "csr_array":
+    return sparse(np.ones(len(rows), np.float32), rows, columns, (height, width))
+
+
+def sparse(values: Numbers, rows: Numbers, columns: Numbers, shape: tuple[int, int]) -> "csr_array":
+    # SciPy takes longer to import than most commands take to run.
+    from scipy.sparse import csr_array
+
+    return csr_array((values, (rows, columns)), shape)

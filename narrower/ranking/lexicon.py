@@ -11,7 +11,7 @@ import numpy as np
 
 from narrower.arrays import NONE, Numbers
 from narrower.ranking.grounds import GroundKind
-from narrower.ranking.records import Record, Source, Trait
+from narrower.ranking.records import Record, Source, Text, Trait
 from narrower.ranking.spelling import INITIALS, SHORTEST_PART, Speller, Style, initialisms
 from narrower.ranking.words import substance, without_number, words_of
 from narrower.rdf.terms import Term, local_name
@@ -30,6 +30,7 @@ MATCH = np.dtype(
         ("length", np.int32),  # The number of the text's words that say anything.
         ("text", np.int32),  # The text's place in the record.
         ("source", np.int32),
+        ("is_proper", np.bool_),  # Whether the text is a neighbour's proper name.
         ("via", np.int64),  # A hash of the property, if the text names one of the record's values.
     ]
 )
@@ -38,7 +39,6 @@ OWN_PROPERTY = 1
 _OPENING = 200
 """The characters of a definition that say what a term is. The rest tends to say what it is not."""
 _LONGEST_FUNCTION_WORD = 4
-_CODE = re.compile(r"[\d_]|^\S*$")
 _ASIDE = re.compile(r"\s*\([^()]*\)")
 
 
@@ -65,6 +65,9 @@ class Lexicon:
             ]
         )
         """By word number: from 1 for a word in one term's names, towards 0 for a word in all."""
+        terms_named = Counter(names[0] for names in self.names)
+        self.namesakes = [terms_named[names[0]] for names in self.names]
+        """By term number, how many terms people see under the same name."""
         self._speller = Speller(every_name, set().union(*prose))
         self._in_text = lru_cache(65_536)(self._matches_in_text)
 
@@ -75,9 +78,9 @@ class Lexicon:
         """An array of `MATCH`, for the ontology's words that the record's texts may stand for."""
         if self not in record.matches:
             rows = [
-                (*match, place, text.source, via)
+                (*match, place, text.source, is_proper, via)
                 for place, text in enumerate(record.texts)
-                for via in [_via(text.trait)]
+                for via, is_proper in [(_via(text.trait), _is_proper_name(text))]
                 for match in self._in_text(text.text, text.source in _NAMES)
             ]
             record.matches[self] = np.array(rows, MATCH)
@@ -89,7 +92,7 @@ class Lexicon:
 
     def _matches_in_text(self, text: str, is_name: bool) -> list[tuple[int, float, int, int, int]]:
         words, number = words_of(text), self.number
-        style = (Style.CODE if _CODE.search(text) else Style.LABEL) if is_name else Style.PROSE
+        style = Style.of_name(text) if is_name else Style.PROSE
         best: dict[str, tuple[float, int]] = {}
         for position, word, strength in self._readings(words, style):
             if word in number and strength > best.get(word, (0,))[0]:
@@ -112,6 +115,9 @@ class Lexicon:
             elif word not in self.function_words:
                 for other, strength in self._speller.matches(word, style).items():
                     yield position, other, strength
+                if style is Style.LABEL:
+                    beside = set(words) - self.function_words
+                    yield from ((position, *m) for m in self._speller.completions(word, beside))
         # The ontology may write as one word, or as initials, what the data spells out.
         for position, (first, second) in enumerate(pairwise(words)):
             if min(len(first), len(second)) >= SHORTEST_PART:
@@ -129,6 +135,11 @@ class Lexicon:
 
 
 _NAMES = (Source.NAME, Source.CONTEXT)
+
+
+def _is_proper_name(text: Text) -> bool:
+    """Francis Hill names a person, and says nothing of hills."""
+    return text.source in (Source.LINKED, Source.DISTANT) and text.text.istitle()
 
 
 def _via(trait: Trait) -> int:
@@ -175,7 +186,8 @@ def _function_words(names: Collection[Name], prose: Collection[Name]) -> frozens
         if len(word) <= SHORTEST_PART and variety >= (3 if len(word) == SHORTEST_PART else 1)
         if variety > 10 * ending[word] + starting[word]
     }
-    in_names = Counter(word for name in names for word in name)
+    # Longer words count for their beginnings: heat is no function word where names have heating.
+    in_names = Counter(word[:_LONGEST_FUNCTION_WORD] for name in names for word in name)
     in_prose = Counter(word for words in prose for word in words)
     filling = {
         word

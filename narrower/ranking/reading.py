@@ -14,6 +14,7 @@ from narrower.ranking.evidence import Evidence
 from narrower.ranking.grounds import GroundKind
 from narrower.ranking.names import folder_of, name_of, name_words
 from narrower.ranking.records import Record, Source, Steps, Surroundings, Text, Trait
+from narrower.ranking.spelling import Style
 from narrower.ranking.words import plain_words, words_of
 from narrower.rdf.paths import Step
 from narrower.rdf.terms import Term, is_blank, is_iri, is_literal, value_of
@@ -164,13 +165,17 @@ class _Reading:
         others = {name_words(other) for _, other in links if is_iri(other)}
         where, name, label = Trait(_WORDS, ()), name_of(node), around.labels.get(node, "")
         texts, traits = [], []
-        for whole, dropped in ((name, common), (label[:_LONGEST_TEXT], frozenset[str]())):
+        names = [(name, common), (label[:_LONGEST_TEXT], frozenset[str]())]
+        # A name that is only its label without the spaces is no identifier.
+        is_slug = " " in label and words_of(name) == ("".join(words_of(label)),)
+        for whole, dropped in names[is_slug:]:
+            space = "_" if Style.of_name(whole) is Style.CODE else " "
             words = words_of(whole)
             own, borrowed = _apart(words, others)
             own = [word for word in own if word not in dropped]
-            text = whole if len(own) == len(words) else ("_" if whole is name else " ").join(own)
+            text = whole if len(own) == len(words) else space.join(own)
             texts += [Text(Source.NAME, text, where, whole)] if own else []
-            texts += [Text(Source.CONTEXT, "_".join(borrowed), where, whole)] if borrowed else []
+            texts += [Text(Source.CONTEXT, space.join(borrowed), where, whole)] if borrowed else []
             traits += [Trait(_WORDS, (), word) for word in plain_words(whole)]
         folder = folder_of(node)
         if words := tuple(word for word in words_of(folder) if word not in common):

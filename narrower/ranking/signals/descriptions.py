@@ -13,6 +13,7 @@ from narrower.ranking.quotes import reason_from
 from narrower.ranking.records import Record, Source, Text
 from narrower.ranking.signals.signal import Signal
 from narrower.ranking.words import plain_words
+from narrower.rdf.paths import Step
 
 _SHORTEST_WORD = 4
 _RARE = 0.5
@@ -27,7 +28,7 @@ class Descriptions(Signal):
             return {}
         described = np.zeros((len(self.batch.records), len(self.batch.options)), np.float32)
         for row, record in enumerate(self.batch.records):
-            for word in dict.fromkeys(word for word, _ in _words(record) if word in index):
+            for word in dict.fromkeys(word for word, _ in self._words(record) if word in index):
                 rarity, columns = index[word]
                 described[row, columns] += rarity
         return {"described": np.tanh(described)}
@@ -39,7 +40,7 @@ class Descriptions(Signal):
         if self.measures and self.measures["described"][row, column]:
             word, text = next(
                 (word, text)
-                for word, text in _words(self.batch.records[row])
+                for word, text in self._words(self.batch.records[row])
                 if word in self._index and column in self._index[word][1]
             )
             trait = text.trait
@@ -47,11 +48,15 @@ class Descriptions(Signal):
             found = reason_from(trait, text.quote or text.text, self.batch.options.terms.glossary)
             yield found._replace(text=f'{found.text}, and the definition mentions "{word}"')
 
-
-def _words(record: Record) -> Iterator[tuple[str, Text]]:
-    for text in record.texts:
-        if text.source <= Source.CONTEXT and len(words := plain_words(text.text)) <= _SHORT_TEXT:
-            yield from ((word, text) for word in words if "://" not in text.text)
+    def _words(self, record: Record) -> Iterator[tuple[str, Text]]:
+        """A record's other values do not say which narrower value it has."""
+        dimension = self.batch.options.dimension
+        stating = (Step(dimension.predicate or ""),) if dimension.of_values else None
+        for text in record.texts:
+            if text.source <= Source.CONTEXT and text.trait.steps != stating:
+                words = plain_words(text.text)
+                if len(words) <= _SHORT_TEXT and "://" not in text.text:
+                    yield from ((word, text) for word in words)
 
 
 def _rarities(terms: Terms) -> dict[str, float]:

@@ -16,7 +16,7 @@ from narrower.ranking.records import Trait
 from narrower.ranking.signals.signal import Signal
 from narrower.rdf.paths import Step
 from narrower.schema.class_expressions import restricted_properties
-from narrower.schema.masks import Mask, bits
+from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema
 
 
@@ -131,13 +131,19 @@ class _Hints:
         measures[:3] = np.log1p(measures[:3])
 
     def _of_pair(self, measures: Numbers, *bases: Basis) -> Iterator[tuple[float, int, Trait]]:
-        """A property that was made for just these classes is likelier than one for anything."""
+        """A property that was made for just these classes is likelier than one for anything.
+
+        A class that the stated property asks for already does not tell the two apart.
+        """
         classes, properties = self._schema.classes, self._schema.properties
         for inverse, basis in enumerate(bases):
             certain = basis.certain(self._schema)
+            steps = (Step(p, bool(inverse)) for p in properties.members(self._options.certain))
+            given = classes.above(union(self._expected.classes.get(s, 0) for s in steps) & certain)
             for column, number in enumerate(self._options.numbers):
                 step = Step(properties.terms[number], bool(inverse))
-                if met := self._expected.classes.get(step, 0) & certain & ~self._schema.universal:
+                met = self._expected.classes.get(step, 0) & certain
+                if met := met & ~given & ~self._schema.universal:
                     lowest = classes.in_order(met)[-1]
                     share = classes.up[lowest].bit_count() / certain.bit_count()
                     measures[-1, column] += share / 2

@@ -52,6 +52,10 @@ class Names:
         order = np.argsort(slots, kind="stable")
         self.word_of_slot = slots[order]
         self.name_of_slot = np.repeat(np.arange(len(names)), self.sizes)[order]
+        short = [len(word) < 3 and word.isascii() for word in lexicon.words]
+        is_short = np.array(short, bool)[self.word_of_slot]
+        self.is_particle = is_short & (self.sizes[self.name_of_slot] > 1)
+        """By slot, whether it is a very short word in a longer name."""
         self.worth_of_slot = lexicon.rarity[self.word_of_slot]
         self.worth = np.bincount(self.name_of_slot, self.worth_of_slot, len(names))
         self.plainness = np.zeros(len(options), np.float32)
@@ -110,6 +114,11 @@ class NameMatches:
             matches["length"][hits] <= names.sizes[name]
         )
         counts_for = names.is_qualified[name] | ~(is_had | _OF_CLASSES[matches["source"][hits]])
+        # A part of a proper name is no word, and nor is a particle without the rest: looking up.
+        _, phrase, sizes = np.unique(texts[hits] << 32 | name, False, True, True)
+        words = matches["length"][hits] - given[texts[hits]]
+        counts_for &= ~matches["is_proper"][hits] | (sizes[phrase] >= words)
+        counts_for &= ~names.is_particle[slots] | (sizes[phrase] > 1)
         hits, slots = hits[counts_for], slots[counts_for]
         name, strength = names.name_of_slot[slots], matches["strength"][hits]
         worth, source = strength * names.worth_of_slot[slots], matches["source"][hits]
@@ -121,6 +130,10 @@ class NameMatches:
         found = found.reshape(len(Source), size)
         named = np.bincount(pair, strength * best * (source == Source.NAME), size)
         claimed = names.worth[name_of_pair]
+        is_echoed = np.isin(
+            rows[hits] << 32 | slots, (rows[hits] << 32 | slots)[_OF_CLASSES[source]]
+        )
+        echoed = np.bincount(pair, worth * best * is_echoed * (source <= Source.CONTEXT), size)
         missing = names.sizes[name_of_pair] - np.bincount(pair, best * np.sqrt(strength), size)
 
         # The same for each text alone: a name that one text has whole is no accident.
@@ -128,7 +141,7 @@ class NameMatches:
         share = np.bincount(phrase, worth, len(one)) / names.worth[name[one]]
         length = matches["length"][hits[one]] - given[texts[hits[one]]]
         filled = (np.bincount(phrase, minlength=len(one)) / length.clip(min=1)).clip(max=1)
-        phrases = np.zeros((4, size))
+        phrases = np.zeros((5, size))
         is_near = source[one] <= Source.TEXT
         is_text = is_near | (source[one] == Source.LINKED)
         np.maximum.at(phrases[0], pair[one], share**3 * is_near)
@@ -140,6 +153,8 @@ class NameMatches:
         np.maximum.at(high, phrase, positions)
         in_a_row = (words > 1) & (high - low < words) & is_text
         np.maximum.at(phrases[3], pair[one], share**3 * in_a_row)
+        has_rest = is_text & names.is_qualified[name[one]] & (given[texts[hits[one]]] > 0)
+        np.maximum.at(phrases[4], pair[one], share**3 * has_rest)
         merit = share * _CREDIT[source[one]]
         order = np.lexsort((-merit, pair[one]))
         leading = hits[one[order[_starts(pair[one][order])]]]
@@ -156,6 +171,8 @@ class NameMatches:
         self.hits = matches["word"][hits[best]], (strength * (source == Source.NAME))[best]
         """The words that count for any name, with their strength in the record's own name."""
         self._pair_of_hit, self._chosen, self._pairs = pair[best], chosen, size
+        self.confirmed = echoed[chosen]
+        """The worth of the record's own words that a neighbour's class has too."""
         self.missing = missing[chosen]
         """How many of the name's words the record lacks."""
         self.coverage = self.found.sum(axis=0) / self.claimed

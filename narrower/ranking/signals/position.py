@@ -19,6 +19,15 @@ def distances(options: Options) -> Numbers:
     return np.array([options.vocabulary.distance(n, options.certain) for n in options.numbers])
 
 
+def joined(options: Options, number: int) -> int:
+    v = options.vocabulary
+    above = v.up[number] & ~v.equivalents[number]
+    if above & ~options.certain:
+        return 0
+    parents = v.one_of_each(v.lowest(above) & most_specific(v, options.certain), 0)
+    return parents if parents.bit_count() > 1 else 0
+
+
 def _measures(options: Options) -> dict[str, Numbers]:
     vocabulary, certain = options.vocabulary, options.certain
     lowest = most_specific(vocabulary, certain)
@@ -37,6 +46,14 @@ def _measures(options: Options) -> dict[str, Numbers]:
                 for n in options.numbers
             ]
         ),
+        "has narrower": np.array(
+            [
+                bool(vocabulary.down[n] & ~vocabulary.equivalents[n] & options.mask)
+                for n in options.numbers
+            ],
+            np.float32,
+        ),
+        "joins": np.array([bool(joined(options, n)) for n in options.numbers], np.float32),
         "deprecated": options.flags(vocabulary.deprecated),
         "openness": np.array([(options.mask & below).bit_count() / max(below.bit_count(), 1)]).clip(
             max=1

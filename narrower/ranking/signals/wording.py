@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from narrower.arrays import Numbers, positions_in
 from narrower.ranking.examples import Comparison, Examples
+from narrower.ranking.examples import sparse as sparse_matrix
 from narrower.ranking.grounds import GroundKind, Reason
+from narrower.ranking.options import Options
 from narrower.ranking.quotes import reason_from
 from narrower.ranking.records import Source
 from narrower.ranking.signals.name_matches import NameMatches, Names
@@ -40,6 +41,9 @@ class Wording(Signal):
             "phrase": found.phrases[1],
             "whole text": found.phrases[2],
             "in a row": found.phrases[3],
+            "full name": found.phrases[4],
+            "confirmed": found.confirmed,
+            "ambiguous": coverage * options.kept(_ambiguity)[found.columns],
             "unexplained": np.log1p(found.unexplained) * coverage,
         }
         if examples := self.batch.examples:
@@ -106,6 +110,12 @@ class Wording(Signal):
         return dict(zip(cells, entries.tolist(), strict=True))
 
 
+def _ambiguity(options: Options) -> Numbers:
+    """A name that several terms have does not say which of them is meant."""
+    namesakes, equivalents = options.terms.lexicon.namesakes, options.vocabulary.equivalents
+    return np.log([max(namesakes[n] / equivalents[n].bit_count(), 1) for n in options.numbers])
+
+
 class _Tally(NamedTuple):
     keys: Numbers
     right: Numbers
@@ -141,7 +151,7 @@ class _Outcomes:
         right = examples.is_accepted(rows, columns) * examples.weights[rows]
         known = examples.known[examples.pattern[rows], columns] * examples.weights[rows]
         shape = len(named), len(examples.options)
-        self._right, self._known = (csr_array((v, (rows, columns)), shape) for v in (right, known))
+        self._right, self._known = (sparse_matrix(v, rows, columns, shape) for v in (right, known))
         accepted = examples.votes(examples.weights[None])[0][0]
         self.coverage = np.bincount(columns, right * percent / 100, shape[1]) / (accepted + 0.2)
         """For each option, how well the examples that have it name it."""
