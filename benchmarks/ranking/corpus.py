@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from benchmarks.ranking.inputs import Inputs, cut, deep_terms, some_leaves
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, values_of
+from benchmarks.ranking.inputs import Inputs, cut, deep_terms, leaves_as_records, some_leaves
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, values_of
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import DCTERMS, RDF, Namespace
@@ -23,6 +23,8 @@ def everything(folder: Path) -> list[Inputs]:
         *schema_org(folder),
         *amon_carter(folder),
         bibframe(folder),
+        *astronomy(folder),
+        *qualities(folder),
         tate(folder),
     ]
 
@@ -86,6 +88,26 @@ def bibframe(folder: Path) -> Inputs:
         if (owner, RDF.type, owners) in triples
     }
     return replace(inputs, hidden=inputs.hidden | titles)
+
+
+def astronomy(folder: Path) -> list[Inputs]:
+    """The thesaurus's leaves are the records, and their broader concepts are their subjects."""
+    whole, dimension = ontology(folder / "trials/uat/uat-5.1.rdf.gz"), values_of(DCTERMS.subject)
+    return _leaves_as_records("Astronomy", whole, dimension, 2)
+
+
+def qualities(folder: Path) -> list[Inputs]:
+    """PATO's leaves are the records, and are instances of their superclasses."""
+    return _leaves_as_records("Qualities", ontology(folder / "data/pato/pato-2025.owl"), CLASSES, 4)
+
+
+def _leaves_as_records(
+    field: str, whole: Ontology, dimension: Dimension, depth: int
+) -> list[Inputs]:
+    rest, data = leaves_as_records(whole, dimension)
+    cuts = {field: deep_terms(rest, dimension, depth)}
+    cuts[f"{field}, thinned"] = some_leaves(rest, 0, dimension=dimension)
+    return [cut(name, field, rest, data, terms, dimension) for name, terms in cuts.items()]
 
 
 def tate(folder: Path) -> Inputs:

@@ -12,7 +12,8 @@ from functools import cache, cached_property
 from narrower.possibilities.dimensions import CLASSES, Dimension, dimension_of
 from narrower.possibilities.state import State
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.terms import Term, Triple
+from narrower.rdf.terms import Term, Triple, iri, literal
+from narrower.rdf.vocabulary import RDFS
 from narrower.schema.glossary import Glossary
 from narrower.schema.ontology import Ontology, Usage
 from narrower.schema.schema import Schema
@@ -50,9 +51,11 @@ def deep_terms(ontology: Ontology, dimension: Dimension, ancestors: int) -> froz
     )
 
 
-def some_leaves(ontology: Ontology, seed: int, share: float = 0.3) -> frozenset[Term]:
-    """A random share of the classes that have a parent and no child, each with its equivalents."""
-    classes = _schema(ontology).classes
+def some_leaves(
+    ontology: Ontology, seed: int, share: float = 0.3, dimension: Dimension = CLASSES
+) -> frozenset[Term]:
+    """A random share of the terms that have a parent and no child, each with its equivalents."""
+    classes = dimension.vocabulary(_schema(ontology))
     leaves = {
         tuple(sorted(classes.members(classes.equivalents[number])))
         for number in range(len(classes))
@@ -60,6 +63,19 @@ def some_leaves(ontology: Ontology, seed: int, share: float = 0.3) -> frozenset[
     }
     drawn = random.Random(seed).sample(sorted(leaves), round(share * len(leaves)))
     return frozenset(term for terms in drawn for term in terms)
+
+
+def leaves_as_records(ontology: Ontology, dimension: Dimension) -> tuple[Ontology, Dataset]:
+    """The ontology without its leaves, and a record for each: its name, definition and parents."""
+    schema, leaves = _schema(ontology), some_leaves(ontology, 0, 1, dimension)
+    terms, glossary, triples = dimension.vocabulary(schema), ontology.glossary(schema), []
+    for number, leaf in enumerate(sorted(leaves)):
+        record, entry = iri(f"http://example.org/{number}"), glossary[leaf]
+        texts = (RDFS.label, entry.label), (RDFS.comment, entry.definition)
+        triples += [(record, predicate, literal(text)) for predicate, text in texts if text]
+        parents = terms.lowest(terms.above(terms.bit(leaf)) & ~terms.mask(leaves))
+        triples += [dimension.triple((record,), parent) for parent in terms.members(parents)]
+    return _without(ontology, leaves), Dataset.of(triples)
 
 
 def cut(
