@@ -46,7 +46,7 @@ from narrower.rdf.prefixes import disagreements, in_library, with_new_version
 from narrower.rdf.reading import File, NamedFile, Source, read, read_each
 from narrower.rdf.reading.sources import is_file, name_of
 from narrower.rdf.terms import Quad, Term, Triple
-from narrower.rdf.writing import write
+from narrower.rdf.writing import write_export
 from narrower.schema.deprecation import Sign, checked_sign
 from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, Usage
@@ -403,7 +403,7 @@ class KnowledgeBase:
         inferred: bool = False,
     ) -> str:
         """The data as the text of an RDF file. `inferred` adds what follows from it."""
-        return b"".join(write(self.quads(inferred=inferred), format, self.prefixes)).decode()
+        return b"".join(write_export(self.quads(inferred=inferred), format, self.prefixes)).decode()
 
     def to_rdflib(self, *, inferred: bool = False) -> "rdflib.Graph":
         from narrower.rdf.rdflib_graphs import to_rdflib_graph

@@ -17,7 +17,7 @@ from narrower.arrays import Numbers, distinct
 from narrower.possibilities.inference import by_subject, with_inferred
 from narrower.rdf.dataset import Ids, among, without_repeats
 from narrower.rdf.terms import Quad, Term
-from narrower.rdf.writing import write
+from narrower.rdf.writing import write_export
 from narrower.schema.masks import Mask
 
 _SUBJECTS_AT_ONCE = 50_000
@@ -29,7 +29,7 @@ def export(
 ) -> Iterator[bytes]:
     """The data without the ontology; with `at`, as it stood just after that changeset."""
     with reading(kb) as store:
-        yield from write(Past(store, at).quads(inferred=inferred), format, store.kb.prefixes)
+        yield from write_export(Past(store, at).quads(inferred=inferred), format, store.kb.prefixes)
 
 
 def net_change(store: Snapshot, since: int, until: int | None = None) -> tuple[Ids, Ids]:

@@ -9,6 +9,7 @@ from narrower.rdf.writing.chunks import in_chunks
 from narrower.rdf.writing.jsonld import write_jsonld
 from narrower.rdf.writing.nquads import write_nquads
 from narrower.rdf.writing.rdfxml import write_rdfxml
+from narrower.rdf.writing.sorting import in_order
 from narrower.rdf.writing.trig import write_trig
 
 
@@ -50,6 +51,15 @@ def write(
     chosen = FORMATS[format]
     statements = quads if chosen.keeps_graphs else _in_default_graph(quads)
     return in_chunks(chosen.writer(statements, prefixes or {}))
+
+
+def write_export(
+    quads: Iterable[Quad], format: str, prefixes: Mapping[str, str] | None = None
+) -> Iterator[bytes]:
+    """As `write`, but Turtle and TriG are sorted, since people compare those in git."""
+    if format in ("ttl", "trig"):
+        quads = in_order(quads if FORMATS[format].keeps_graphs else _in_default_graph(quads))
+    return write(quads, format, prefixes)
 
 
 def _in_default_graph(quads: Iterable[Quad]) -> Iterator[Quad]:
