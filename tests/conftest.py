@@ -1,4 +1,6 @@
+import os
 import shutil
+from collections import defaultdict
 
 import pytest
 from click.testing import CliRunner
@@ -7,6 +9,8 @@ from narrower.schema import hierarchy
 from tests.servers import Installation
 
 pytest.register_assert_rewrite("tests.lives", "tests.stores")
+
+QUICK_SEEDS = 1
 
 
 def pytest_addoption(parser):
@@ -20,6 +24,19 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     if config.getoption("--large-sets"):
         hierarchy.LARGEST_SMALL = 0
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks all but the first seeds of a test that needs the database as slow. CI runs them all."""
+    seeds = defaultdict(list)
+    for item in items:
+        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+        if seed is not None and (item.get_closest_marker("django_db") or "db" in item.fixturenames):
+            known = seeds[item.function]
+            known += [] if seed in known else [seed]
+            if known.index(seed) >= QUICK_SEEDS and "NARROWER_LIVES" not in os.environ:
+                item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(params=["small", "large"])

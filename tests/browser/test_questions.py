@@ -1,5 +1,6 @@
 """A question in Chromium, from its card to the download, with scores from the real worker."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.visits import visit
@@ -17,6 +18,7 @@ def answered(page, button):
     expect(page.locator(".htmx-settling")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_question_from_its_card_to_the_download(browser, installation, tmp_path):
     for name, text in (("1", gallery.FIRST), ("2", gallery.SECOND), ("data", gallery.DATA)):
         (tmp_path / f"{name}.ttl").write_text(_HEAD + text)

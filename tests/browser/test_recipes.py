@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -21,6 +22,7 @@ def oil_paintings(site):
     return {line.split()[0].rpartition("/")[2][:-1] for line in lines if OIL in line}
 
 
+@pytest.mark.slow
 def test_a_recipe_is_used_again_after_a_fresh_export(browser, tmp_path):
     (export := tmp_path / "export.ttl").write_text(COLLECTION.read_text() + LATER)
     with Installation(tmp_path) as site:

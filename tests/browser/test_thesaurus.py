@@ -35,6 +35,7 @@ def open_concept(page, name, label):
     expect(page.get_by_role("heading", level=1)).to_contain_text(label)
 
 
+@pytest.mark.slow
 def test_a_subject_is_refined_in_the_demo(browser, installation, tmp_path):
     installation.serve("--demo")
     with visit(browser, installation) as page:

@@ -72,6 +72,7 @@ def test_the_whole_loop_from_sign_in_to_download(browser, site):
         assert download.value.path().read_text().count("OilPainting") == 1
 
 
+@pytest.mark.slow
 def test_bulk_decisions_on_the_demo(browser, site):
     before = exported(site, "bulk")
     with visit(browser, site) as page:
@@ -104,6 +105,7 @@ def test_bulk_decisions_on_the_demo(browser, site):
     assert not any("regatta" in line or "storm" in line for line in gained)
 
 
+@pytest.mark.slow
 def test_the_queue_can_be_emptied_by_keyboard_alone(browser, site):
     before = exported(site, "keys")
     with visit(browser, site) as page:

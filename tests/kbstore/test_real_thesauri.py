@@ -50,6 +50,7 @@ def as_classes(thesaurus):
     )
 
 
+@pytest.mark.slow
 def test_the_astronomy_thesaurus_gives_what_it_would_as_classes():
     old, new = read(UAT / "uat-3.1.rdf.gz"), read(UAT / "uat-5.1.rdf.gz")
     classes = as_classes(old)

@@ -62,6 +62,7 @@ QUERIES = {
         ("brick", "brick/brick-1.2.ttl", "brick/brick-1.4.ttl"),
     ],
 )
+@pytest.mark.slow
 def test_counts_agree_with_sparql(name: str, old: str, new: str) -> None:
     store = Store()
     for graph, file in (("old", old), ("new", new)):
