@@ -128,7 +128,7 @@ MIDDLEWARE = [
     "curation.serving.middleware.ReaderLanguages",
     "curation.serving.middleware.SignInRequired",
     "curation.serving.admission.Admission",
-    "curation.serving.middleware.Refusals",
+    "curation.serving.middleware.RefusalResponses",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "curation.urls"

@@ -3,10 +3,9 @@
 from datetime import datetime
 
 from ninja import Field, Router, Schema, Status
-from pydantic import ConfigDict
 
 from curation.api.access import Member
-from curation.api.fields import Text
+from curation.api.fields import Body, Text
 from curation.api.idempotency import IDEMPOTENT, api_caller
 from curation.api.jobs import JobState
 from curation.pages import Request, require_site_admin
@@ -30,13 +29,7 @@ class SiteAdminHere(Member):
         require_site_admin(request)
 
 
-class Strict(Schema):
-    """A misspelt `dry_run` must not lead to the real thing."""
-
-    model_config = ConfigDict(extra="forbid")
-
-
-class Addresses(Strict):
+class Addresses(Body):
     query: Text
     update: Text = ""
     graph: Text = ""
@@ -59,7 +52,7 @@ class Disconnected(Schema):
     was_connected: bool
 
 
-class Push(Strict):
+class Push(Body):
     dry_run: bool = False
     fingerprint: Text = Field("", description="A dry run's. If it no longer holds, the job fails.")
 

@@ -70,7 +70,7 @@ class SignInRequired(LoginRequiredMiddleware):
         return redirect_to_login(urlsplit(page)._replace(scheme="", netloc="").geturl())
 
 
-class Refusals(Middleware):
+class RefusalResponses(Middleware):
     """Turns a refusal that a view does not show in place into a notice, or a page of its own."""
 
     def __call__(self, request: Request) -> HttpResponse:

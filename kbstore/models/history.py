@@ -36,6 +36,8 @@ class Changeset(models.Model):
     DECISIONS = (Action.DECIDE, Action.BULK, Action.REOPEN)
     """These add no term and no record, and remove only the values that narrower ones replace."""
     CURATION = (*DECISIONS, Action.CORRECT, Action.RETRACT)
+    BY_HAND = (*CURATION, Action.PATCH)
+    """What people did statement by statement, which teaches ranking and outlives a fresh export."""
 
     id = models.BigIntegerField(primary_key=True)
     kb = models.ForeignKey(KnowledgeBase, models.CASCADE, related_name="changesets", db_index=False)

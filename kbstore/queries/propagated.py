@@ -28,7 +28,7 @@ from narrower.schema.masks import Mask
 _CHANGESETS_TO_CATCH_UP = 1_000
 
 
-class Settled(NamedTuple):
+class SplitRefinements(NamedTuple):
     """A link's refinements: those that are propagated, and those that are still to be asked."""
 
     propagated: Mask
@@ -38,7 +38,7 @@ class Settled(NamedTuple):
 class _Known(NamedTuple):
     head: int
     time: datetime
-    links: dict[Ends, Settled]
+    links: dict[Ends, SplitRefinements]
 
 
 _known: WeakKeyDictionary[Rulebook, _Known] = WeakKeyDictionary()
@@ -124,7 +124,7 @@ def left_to_ask(store: Snapshot) -> dict[Ends, Mask]:
     return {ends: settled.left for ends, settled in _settled_links(store).items()}
 
 
-def _settled_links(store: Snapshot) -> dict[Ends, Settled]:
+def _settled_links(store: Snapshot) -> dict[Ends, SplitRefinements]:
     """The links to which a rule propagates one of their refinements.
 
     They are found once in each process, and then kept in step with the log.
@@ -149,7 +149,7 @@ def _settled_links(store: Snapshot) -> dict[Ends, Settled]:
     return links
 
 
-def _caught_up(store: Snapshot, known: _Known) -> dict[Ends, Settled]:
+def _caught_up(store: Snapshot, known: _Known) -> dict[Ends, SplitRefinements]:
     base = store.kb.base
     later = LinkMove.objects.filter(
         changeset__gt=base + known.head, changeset__lte=base + store.kb.head
@@ -166,11 +166,13 @@ def _caught_up(store: Snapshot, known: _Known) -> dict[Ends, Settled]:
     return kept | _settled(store, now.items())
 
 
-def _settled(store: Snapshot, propagated: Iterable[tuple[Ends, Mask]]) -> dict[Ends, Settled]:
+def _settled(
+    store: Snapshot, propagated: Iterable[tuple[Ends, Mask]]
+) -> dict[Ends, SplitRefinements]:
     found = dict(propagated)
     refinements = {e: p.link.refinements(store.schema) for e, p in pairs_of(store, found).items()}
     return {
-        ends: Settled(asked & found[ends], asked & ~found[ends])
+        ends: SplitRefinements(asked & found[ends], asked & ~found[ends])
         for ends, asked in refinements.items()
         if asked & found[ends]
     }

@@ -7,13 +7,13 @@ from narrower.changes import Match, match_terms
 from narrower.collector import collector_paused
 from narrower.plans import strays
 from narrower.plans.actions import TermRole
-from narrower.plans.advice import Advice, Adviser
 from narrower.plans.bounds import narrowed_bounds
 from narrower.plans.checking import namespaces_of
 from narrower.plans.plan import Plan
 from narrower.plans.proposal import Case, Caution, Problem, Proposal
 from narrower.plans.statuses import Status, Statuses
 from narrower.plans.steps import Step
+from narrower.plans.term_proposals import Proposer, TermProposal
 from narrower.plans.uses import Uses
 from narrower.plans.versions import Roles, Versions
 from narrower.possibilities.contents import Contents
@@ -46,7 +46,7 @@ def propose(
     uses = used.counts(term for term in vocabulary if not is_built_in(term))
     matches = _matches(contents, ontology, uses) if matches is None else list(matches)
     statuses = Statuses(contents.ontology, ontology)
-    adviser = Adviser(Roles(schema.axioms), statuses, matches, asked, data.term_counts().classes)
+    proposer = Proposer(Roles(schema.axioms), statuses, matches, asked, data.term_counts().classes)
 
     ready = list(strays.stray_individuals(contents, ontology, matches, statuses))
     ready += strays.undefined_terms(uses.keys() - used.literals.keys(), contents, matches, statuses)
@@ -58,28 +58,32 @@ def propose(
         if term in matched or statuses.old_roles[term] != statuses.new_roles[term]
     } | (statuses.retired() & schema.individuals.keys())
     uses |= used.counts(individuals.union(step.old for step in ready))
-    advice = {s.old: Advice(s.new, s.evidence, steps=[s]) for s in ready if s.old in uses}
+    proposals = {s.old: TermProposal(s.new, s.evidence, steps=[s]) for s in ready if s.old in uses}
 
     # Unused terms of a hierarchy count too, or their new names would look like news. The
     # ontology's own terms go first, and so have the first claim on a name.
     unused = {t for t in matched if schema.defines(t) or t in schema.axioms.concepts}
-    terms = (unused | uses.keys()) - advice.keys()
+    terms = (unused | uses.keys()) - proposals.keys()
     for term in sorted(terms, key=lambda term: (statuses[term] is Status.UNKNOWN, term)):
-        advice[term] = adviser.advise(term, is_used=term in uses)
-    _note_those_left_behind(advice, uses, statuses)
-    for term, each in advice.items():
+        proposals[term] = proposer.propose(term, is_used=term in uses)
+    _note_those_left_behind(proposals, uses, statuses)
+    for term, each in proposals.items():
         waits = term in uses and (statuses[term].is_retired or each.problems)
         if not each.steps and (each.suggestions or waits):
             each.evidence = _reason_to_keep(each)
             each.steps.append(Step("keep", term, evidence=each.evidence))
-    _open_those_used_early(advice, uses.keys() - ontology.added, contents, statuses, never_defined)
+    _open_those_used_early(
+        proposals, uses.keys() - ontology.added, contents, statuses, never_defined
+    )
 
-    order = sorted((t for t in advice if advice[t].steps), key=lambda term: (-uses[term], term))
-    plan = Plan(tuple(step for term in order for step in advice[term].steps))
+    order = sorted(
+        (t for t in proposals if proposals[t].steps), key=lambda term: (-uses[term], term)
+    )
+    plan = Plan(tuple(step for term in order for step in proposals[term].steps))
     versions = Versions(schema, ontology, plan.routes)
 
     def case(term: Term) -> Case:
-        role, each = min(adviser.roles(term)), advice[term]
+        role, each = min(proposer.roles(term)), proposals[term]
         has_place = term in uses and role is not TermRole.INDIVIDUAL
         return Case(
             term,
@@ -93,7 +97,7 @@ def propose(
             statuses.retirement(term).advice or statuses.retirement(each.name).advice,
         )
 
-    troubled = [term for term in order if term in uses and advice[term].problems]
+    troubled = [term for term in order if term in uses and proposals[term].problems]
     records = used.records(troubled)
     return Proposal(
         Plan((*plan.steps, *narrowed_bounds(contents, versions))),
@@ -101,22 +105,22 @@ def propose(
         tuple(
             Caution(term, *problem, uses[term], records[term])
             for term in troubled
-            for problem in advice[term].problems
+            for problem in proposals[term].problems
         ),
     )
 
 
 def _note_those_left_behind(
-    advice: Mapping[Term, Advice], uses: Collection[Term], statuses: Statuses
+    proposals: Mapping[Term, TermProposal], uses: Collection[Term], statuses: Statuses
 ) -> None:
     """Warn of each used term that is dropped while its neighbours move to another namespace.
 
     The data would otherwise end up half in one namespace and half in the next, without a word.
     """
-    moves = (namespaces_of(step) for each in advice.values() for step in each.steps)
+    moves = (namespaces_of(step) for each in proposals.values() for step in each.steps)
     left = {_site(source) for source, _ in set(filter(None, moves))}
     for term in uses if left else ():
-        each = advice[term]
+        each = proposals[term]
         is_alone = statuses[term] is Status.DROPPED and not (each.steps or each.problems)
         if is_alone and _site(split_iri(term)[0]) in left:
             each.problems.append((Problem.LEFT_BEHIND, ""))
@@ -128,7 +132,7 @@ def _site(namespace: str) -> str:
 
 
 def _open_those_used_early(
-    advice: Mapping[Term, Advice],
+    proposals: Mapping[Term, TermProposal],
     uses: Collection[Term],
     contents: Contents,
     statuses: Statuses,
@@ -143,12 +147,12 @@ def _open_those_used_early(
         term
         for term in uses
         if schema.defines(term) or term in schema.axioms.concepts
-        if not statuses.old_roles[term] and not statuses.old_roles[name := advice[term].name]
+        if not statuses.old_roles[term] and not statuses.old_roles[name := proposals[term].name]
         if statuses[name] is Status.KEPT and statuses.new_roles[name] != {TermRole.INDIVIDUAL}
-        if all(step.action == "rename" for step in advice[term].steps)
+        if all(step.action == "rename" for step in proposals[term].steps)
     }
     for term in never_defined(early) if early else ():
-        each = advice[term]
+        each = proposals[term]
         each.steps.append(Step("open", each.name, evidence=_USED_EARLY))
         each.evidence = each.evidence or _USED_EARLY
 
@@ -159,6 +163,8 @@ def _matches(contents: Contents, ontology: Ontology, used: Iterable[Term]) -> li
     return match_terms(old, ontology.graph, also_old=used, prefixes=prefixes, signs=signs)
 
 
-def _reason_to_keep(advice: Advice) -> str:
-    reasons = (problem.explanation(successor, local_name) for problem, successor in advice.problems)
-    return "; ".join(reasons) or advice.evidence or "the new version does not have it"
+def _reason_to_keep(proposal: TermProposal) -> str:
+    reasons = (
+        problem.explanation(successor, local_name) for problem, successor in proposal.problems
+    )
+    return "; ".join(reasons) or proposal.evidence or "the new version does not have it"

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 import rdflib
-from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 from rdflib.term import Node
 
 from narrower.errors import BadInput
@@ -31,22 +30,6 @@ def to_rdflib_graph(
         graph.add((node(subject), node(predicate), node(object_)))
     _bind(graph, prefixes or {})
     return graph
-
-
-def to_rdflib_dataset(
-    quads: Iterable[Quad], prefixes: Mapping[str, str] | None = None
-) -> rdflib.Dataset:
-    dataset = rdflib.Dataset()
-    node = cache(to_rdflib_term)
-
-    @cache
-    def graph(name: Term) -> rdflib.Graph:
-        return dataset.graph(_resource(name) if name else DATASET_DEFAULT_GRAPH_ID)
-
-    for subject, predicate, object_, name in quads:
-        graph(name).add((node(subject), node(predicate), node(object_)))
-    _bind(dataset, prefixes or {})
-    return dataset
 
 
 def to_rdflib_term(term: Term) -> Node:

@@ -17,7 +17,7 @@ from kbstore.jobs import queue
 from kbstore.models import Job, Role
 from kbstore.queries import reading
 from kbstore.queries.data.load_previews import open_loads, preview_in, previews
-from kbstore.queries.data.reports import Report, Uses, latest_report
+from kbstore.queries.data.reports import Report, UsedTerms, latest_report
 from kbstore.queries.names import Namer
 from narrower.errors import Conflict
 
@@ -51,7 +51,7 @@ def preview(request: Request) -> HttpResponse:
             "preview": found,
             "is_outdated": found.scope.version != store.version.pk,
             "report": Report.of(found.report, namer),
-            "outdated": Uses.of(found.outdated.terms, namer),
+            "outdated": UsedTerms.of(found.outdated.terms, namer),
             "unmatched": [
                 (verdict, list(map(namer.name, triple)))
                 for verdict, triple in found.refresh.unmatched_decisions

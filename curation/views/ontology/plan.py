@@ -29,7 +29,7 @@ from kbstore.services.ontology import drafts
 from narrower.errors import BadInput, Conflict
 from narrower.plans import Plan, Step, editing
 from narrower.plans.namespace_moves import Move, folded
-from narrower.plans.review.agenda import Topic
+from narrower.plans.review.agenda import AgendaItem
 from narrower.plans.review.term_index import TermIndex
 from narrower.rdf.reading import NamedFile
 from narrower.schema.search import Search
@@ -37,12 +37,12 @@ from narrower.text import counted
 
 _PAGE = 50
 _IRI = re.compile(r"<[^<>]*>")
-_FILTERS: dict[str, tuple[str, Callable[[Topic], object]]] = {
-    "": ("All", lambda topic: True),
-    "faults": ("To be mended", lambda topic: topic.faults),
-    "used": ("In your data", lambda topic: topic.about.statements),
-    "open": ("Worth a look", lambda topic: topic.needs_a_look),
-    "unused": ("Not in your data", lambda topic: not topic.about.statements),
+_FILTERS: dict[str, tuple[str, Callable[[AgendaItem], object]]] = {
+    "": ("All", lambda item: True),
+    "faults": ("To be mended", lambda item: item.faults),
+    "used": ("In your data", lambda item: item.about.statements),
+    "open": ("Worth a look", lambda item: item.needs_a_look),
+    "unused": ("Not in your data", lambda item: not item.about.statements),
 }
 
 Edit = Callable[[Plan], Plan]
@@ -94,9 +94,9 @@ def _show(
         raise Http404
     moves, listed = _unfolded(filters[asked["show"]], asked)
     paged = Paginator(listed, _PAGE).get_page(asked["page"])
-    topics = [_topic(topic, index) for topic in paged]
+    items = [_item(item, index) for item in paged]
     key = request.GET.get("edit", "")
-    edited = next((r["step"] for t in topics for r in t["rows"] if r["key"] == key), None)
+    edited = next((r["step"] for t in items for r in t["rows"] if r["key"] == key), None)
     if not form and edited:
         form = RowForm.of(index, edited)
     elif not form and key == "new":
@@ -108,18 +108,18 @@ def _show(
         "show": asked["show"],
         "q": asked["q"],
         "moves": [
-            (*move, _key_of(move), len(moved), sum(topic.about.statements for topic in moved))
+            (*move, _key_of(move), len(moved), sum(item.about.statements for item in moved))
             for move, moved in moves.items()
         ],
         "opened": asked["move"],
         "paged": paged,
-        "topics": topics,
+        "items": items,
         "actions": actions_in(current.plan),
         "form": form,
         "edited": edited and key,
         "refusal": refusal,
     }
-    return page(request, "ontology/plan.html", context, part="topics", status=status)
+    return page(request, "ontology/plan.html", context, part="items", status=status)
 
 
 def _offer_as_new_row(request: Request, current: UnderReview, form: RowForm) -> HttpResponse:
@@ -131,19 +131,19 @@ def _offer_as_new_row(request: Request, current: UnderReview, form: RowForm) -> 
     return _show(request, current, form, refusal, status=409)
 
 
-def _filtered(current: UnderReview, query: str) -> dict[str, list[Topic]]:
+def _filtered(current: UnderReview, query: str) -> dict[str, list[AgendaItem]]:
     search = Search(query)
-    topics = [t for t in current.agenda() if search.matches(t.about.spelled)]
-    return {name: list(filter(test, topics)) for name, (_, test) in _FILTERS.items()}
+    items = [t for t in current.agenda() if search.matches(t.about.spelled)]
+    return {name: list(filter(test, items)) for name, (_, test) in _FILTERS.items()}
 
 
 def _unfolded(
-    topics: list[Topic], asked: Mapping[str, Any]
-) -> tuple[dict[Move, list[Topic]], list[Topic]]:
-    """The namespace moves to show as one row each, and the topics to list. A search opens all."""
+    items: list[AgendaItem], asked: Mapping[str, Any]
+) -> tuple[dict[Move, list[AgendaItem]], list[AgendaItem]]:
+    """The namespace moves to show as one row each, and the items to list. A search opens all."""
     if asked["q"]:
-        return {}, topics
-    moves, others = folded(topics, lambda topic: topic.routine_step)
+        return {}, items
+    moves, others = folded(items, lambda item: item.routine_step)
     for move, moved in moves.items():
         if _key_of(move) == asked["move"]:
             return {move: moved}, moved
@@ -154,25 +154,25 @@ def _key_of(move: Move) -> str:
     return editing.key_of(Step("", *move))
 
 
-def _topic(topic: Topic, index: TermIndex) -> dict[str, Any]:
+def _item(item: AgendaItem, index: TermIndex) -> dict[str, Any]:
     def row(step: Step) -> dict[str, Any]:
-        fault = _IRI.sub(lambda iri: index[iri[0]].short, topic.faults.get(step, ""))
+        fault = _IRI.sub(lambda iri: index[iri[0]].short, item.faults.get(step, ""))
         return shown(step, index.__getitem__) | {"fault": fault}
 
-    case = topic.case
+    case = item.case
     return {
-        "topic": topic,
-        "anchor": _anchor(topic),
-        "rows": [*map(row, topic.steps)],
-        "offers": [*map(row, topic.offers)],
+        "item": item,
+        "anchor": _anchor(item),
+        "rows": [*map(row, item.steps)],
+        "offers": [*map(row, item.offers)],
         "chain": [index[term].label for term in case.chain] if case else [],
         "ancestors": [index[term].label for term in case.ancestors] if case else [],
-        "cautions": [c.describe(lambda term: index[term].label) for c in topic.cautions],
+        "cautions": [c.describe(lambda term: index[term].label) for c in item.cautions],
     }
 
 
-def _anchor(topic: Topic) -> str:
-    return f"term-{editing.key_of(Step('', topic.about.term))}"
+def _anchor(item: AgendaItem) -> str:
+    return f"term-{editing.key_of(Step('', item.about.term))}"
 
 
 def _saving(key: str, step: Step) -> Edit:
@@ -186,7 +186,7 @@ def _edit(request: Request, current: UnderReview) -> tuple[Edit, Step | None]:
     if key := request.POST.get("remove"):
         return partial(editing.without, key=key), editing.row_of(current.plan, key)
     if key := request.POST.get("adopt"):
-        offers = (offer for topic in current.agenda() for offer in topic.offers)
+        offers = (offer for item in current.agenda() for offer in item.offers)
         if offer := next((offer for offer in offers if editing.key_of(offer) == key), None):
             return partial(editing.adopted, new=offer), offer
         raise Conflict("That is no longer on offer: the plan was changed meanwhile.")
@@ -225,11 +225,11 @@ def _back_to(request: Request, current: UnderReview, step: Step | None) -> HttpR
     for done in ("edit", "old"):
         query.pop(done, None)
     anchor = ""
-    topics = _filtered(current, asked["q"]).get(asked["show"], [])
-    moves, others = _unfolded(topics, {**asked, "move": ""})
+    items = _filtered(current, asked["q"]).get(asked["show"], [])
+    moves, others = _unfolded(items, {**asked, "move": ""})
     for move, listed in (("", others), *((_key_of(move), moves[move]) for move in moves)):
-        for position, topic in enumerate(listed):
-            if not anchor and (step in topic.steps or step.old == topic.about.term):
-                query["page"], anchor = str(position // _PAGE + 1), f"#{_anchor(topic)}"
+        for position, item in enumerate(listed):
+            if not anchor and (step in item.steps or step.old == item.about.term):
+                query["page"], anchor = str(position // _PAGE + 1), f"#{_anchor(item)}"
                 query.setlist("move", [move] if move else [])
     return redirect(f"{request.path}?{query.urlencode()}{anchor}")

@@ -21,7 +21,7 @@ from kbstore.queries.ontology.drafts import UnderReview
 from kbstore.services.ontology import drafts
 from narrower.plans import NoticeKind, Preview
 from narrower.plans.namespace_moves import folded
-from narrower.plans.review.agenda import Topic
+from narrower.plans.review.agenda import AgendaItem
 from narrower.plans.review.term_index import IndexedTerm
 from narrower.plans.rewrite import Effect
 from narrower.possibilities.kinds import Kind
@@ -72,12 +72,12 @@ def apply(request: Request) -> HttpResponse:
 
 
 def _ways_out(
-    topic: Topic | None, look_up: Callable[[Term], IndexedTerm]
+    item: AgendaItem | None, look_up: Callable[[Term], IndexedTerm]
 ) -> tuple[list[str], list[str]]:
     """The successors and the broader terms that the plan's page offers for a term."""
-    offers = topic.offers if topic else []
+    offers = item.offers if item else []
     generalizes = any(step.action == "generalize" for step in offers)
-    broader = topic.case.ancestors if topic and topic.case and generalizes else ()
+    broader = item.case.ancestors if item and item.case and generalizes else ()
     return [look_up(step.new).label for step in offers if step.new], [
         look_up(t).label for t in broader
     ]
@@ -99,10 +99,10 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
     def largest_first(counts: Mapping[Term, int]) -> list[tuple[Any, int]]:
         return [(look_up(term), counts[term]) for term in sorted(counts, key=lambda t: -counts[t])]
 
-    topics = {
-        current.plan.routes.end(topic.about.term): topic
-        for topic in current.agenda()
-        if topic.about.statements
+    items = {
+        current.plan.routes.end(item.about.term): item
+        for item in current.agenda()
+        if item.about.statements
     }
     moves, others = folded(seen.effects, lambda effect: effect.step)
 
@@ -148,7 +148,7 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         "idle": [shown(step, look_up) for step in seen.idle[:_EXAMPLES]],
         "asked": current.plan.mapping.asks,
         "leftovers": [
-            (look_up(left.term), left, *_ways_out(topics.get(left.term), look_up))
+            (look_up(left.term), left, *_ways_out(items.get(left.term), look_up))
             for left in seen.leftovers
         ],
         "types_lost": largest_first(seen.types_lost),

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, KnowledgeBase, Remote
+from kbstore.models import Changeset, Entry, KnowledgeBase, Remote, Statement
 from kbstore.queries.data.export import Past
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import Conflict
@@ -13,7 +13,6 @@ from narrower.rdf.terms import Quad, Term
 from narrower.serializing import Serializable
 from narrower.text import NameOf, counted, paragraphs, section
 
-_QUAD = ("subject", "predicate", "object", "graph")
 _LINES = 10
 
 
@@ -111,7 +110,7 @@ def last_loaded(store: Snapshot) -> LastLoaded:
 
     def logged(effect: Entry.Effect, **which: object) -> set[Quad]:
         rows = Entry.objects.filter(effect=effect, changeset__undone=False, **which)
-        return set(store.spelled(bulk.fetch(rows, *_QUAD).tolist()))
+        return set(store.spelled(bulk.fetch(rows, *Statement.QUAD).tolist()))
 
     before = {"changeset__gte": store.kb.base, "changeset__lt": whole.id}
     by_hand = (*Changeset.CURATION, action.PATCH)

@@ -26,7 +26,7 @@ _SHOWN = 25
 _NameNow = Callable[[Term], Term]
 
 
-class Uses(NamedTuple):
+class UsedTerms(NamedTuple):
     """Some terms, the most used first, each with its number of statements."""
 
     shown: list[tuple[Name, int]]
@@ -34,7 +34,7 @@ class Uses(NamedTuple):
     statements: int
 
     @classmethod
-    def of(cls, uses: Mapping[Term, int], namer: Namer) -> "Uses":
+    def of(cls, uses: Mapping[Term, int], namer: Namer) -> "UsedTerms":
         first = sorted(uses, key=lambda term: (-uses[term], term))[:_SHOWN]
         namer.load(first)
         return cls([(namer.name(t), uses[t]) for t in first], len(uses), sum(uses.values()))
@@ -53,11 +53,11 @@ class NamedClash(NamedTuple):
 
 class Report(NamedTuple):
     found: ImportReport
-    unknown: Uses
+    unknown: UsedTerms
     """Apart from those that mapping a namespace would settle."""
-    deprecated: Uses
-    undefined_values: Uses
-    classifying: Uses
+    deprecated: UsedTerms
+    undefined_values: UsedTerms
+    classifying: UsedTerms
     clashes: list[NamedClash]
     changeset: Changeset | None = None
     """The load that it is about. In a preview there is none yet."""
@@ -71,10 +71,10 @@ class Report(NamedTuple):
         name = namer.load(t for c in clashes for t in (c.first, c.second, *c.examples)).name
         return cls(
             found,
-            Uses.of(found.unmatched, namer),
-            Uses.of(found.deprecated, namer),
-            Uses.of(found.undefined_values, namer),
-            Uses.of(found.classifying, namer),
+            UsedTerms.of(found.unmatched, namer),
+            UsedTerms.of(found.deprecated, namer),
+            UsedTerms.of(found.undefined_values, namer),
+            UsedTerms.of(found.classifying, namer),
             [
                 NamedClash(name(c.first), name(c.second), c.instances, [*map(name, c.examples)])
                 for c in clashes

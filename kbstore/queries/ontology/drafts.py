@@ -19,7 +19,7 @@ from narrower.plans import Plan, Preview, Step
 from narrower.plans.editing import faults
 from narrower.plans.plan_tables import TablePlan, plan_from_table
 from narrower.plans.review import Review
-from narrower.plans.review.agenda import Topic, agenda
+from narrower.plans.review.agenda import AgendaItem, agenda
 from narrower.plans.versions import Versions
 from narrower.rdf.reading import File
 from narrower.schema.ontology import Ontology
@@ -95,20 +95,20 @@ class UnderReview:
         schema, data = self.store.schema, StoredData(self.store)
         return plan_from_table(table, self.review.prefixes, schema, self.ontology, data)
 
-    def agenda(self) -> list[Topic]:
-        topics = agenda(self.review, self.plan, self.faults)
+    def agenda(self) -> list[AgendaItem]:
+        items = agenda(self.review, self.plan, self.faults)
         if not self.is_edited or self.faults:
-            return topics
+            return items
         # Where `generalize` leads depends on the other rows, and the review has the proposal's.
         versions = Versions(self.store.schema, self.ontology, self.plan.routes)
 
-        def as_edited(topic: Topic) -> Topic:
-            if not topic.case or not topic.case.ancestors:
-                return topic
-            ancestors = tuple(versions.nearest_survivors(topic.case.term))
-            return replace(topic, case=replace(topic.case, ancestors=ancestors))
+        def as_edited(item: AgendaItem) -> AgendaItem:
+            if not item.case or not item.case.ancestors:
+                return item
+            ancestors = tuple(versions.nearest_survivors(item.case.term))
+            return replace(item, case=replace(item.case, ancestors=ancestors))
 
-        return list(map(as_edited, topics))
+        return list(map(as_edited, items))
 
 
 def scope_of_draft(draft_id: int) -> Scope | None:

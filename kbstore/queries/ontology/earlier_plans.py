@@ -23,9 +23,6 @@ from narrower.schema.schema import Schema
 ADDS_FILES = "adds_files"
 """In an upgrade's details: it added a file beside those that it kept."""
 
-# What people did statement by statement outlives a fresh export, whichever door it came through.
-_BY_HAND = (*Changeset.CURATION, Changeset.Action.PATCH)
-
 
 def standing_upgrades(store: Snapshot) -> QuerySet[Changeset]:
     upgrades = store.changesets.filter(action=Changeset.Action.UPGRADE, undone=False)
@@ -79,7 +76,7 @@ def logged(store: Snapshot, effect: Entry.Effect) -> dict[VersionKey, set[Triple
     entries = Entry.objects.filter(
         changeset__gte=first,
         changeset__lte=last,
-        changeset__action__in=_BY_HAND,
+        changeset__action__in=Changeset.BY_HAND,
         changeset__undone=False,
         effect=effect,
     )

@@ -23,7 +23,7 @@ Ids = list[tuple[int, int]]
 """Of subject and other end."""
 
 
-class Settled(NamedTuple):
+class SettledRows(NamedTuple):
     """The rows that pass a recipe's filters, and for which its term is no longer open."""
 
     agreeing: Ids
@@ -35,7 +35,7 @@ class Settled(NamedTuple):
     """Whether there are more than were read."""
 
 
-def settled(store: Snapshot, recipe: Recipe) -> Settled:
+def settled(store: Snapshot, recipe: Recipe) -> SettledRows:
     selection = recipe.selection
     certain, false = (
         [(s, o) for s, o in bulk.fetch(rows[:_MOST_READ], "s", "o").tolist()]
@@ -46,7 +46,7 @@ def settled(store: Snapshot, recipe: Recipe) -> Settled:
     agreeing, against = (
         (certain, rejected) if recipe.verdict is Verdict.ACCEPT else (rejected, certain)
     )
-    return Settled(agreeing, against, unasked, _MOST_READ in (len(certain), len(false)))
+    return SettledRows(agreeing, against, unasked, _MOST_READ in (len(certain), len(false)))
 
 
 def first_named(store: Snapshot, namer: Namer, rows: Ids) -> list[list[Name]]:

@@ -46,7 +46,6 @@ class Node(NamedTuple):
     classes: tuple[Name, ...] = ()
     """The most specific of its certain classes, if it is unfolded."""
     facts: tuple[Fact, ...] = ()
-    is_unfolded: bool = False
     is_cut: bool = False
     """Whether it is a part for whose statements there was no room."""
     picture: Picture | None = None
@@ -148,7 +147,7 @@ class _Unfolding:
             key=lambda fact: (fact.is_bulky, fact.predicate.label.casefold()),
         )
         picture = picture_at(self._store.kb, name.term, predicate, is_described=bool(shown))
-        return Node(name, self._classes.get(node, ()), tuple(shown), True, picture=picture)
+        return Node(name, self._classes.get(node, ()), tuple(shown), picture=picture)
 
     def _fact(self, root: int, node: int, predicate: int, ends: Ends) -> Fact:
         """One property of a node with its values, except one that only repeats its label."""

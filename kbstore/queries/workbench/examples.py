@@ -21,7 +21,6 @@ _OF_A_BULK_REJECTION = 60
 _MOST_PAIRS = 10
 """Of one subject."""
 _MOST_NEW_CHANGESETS = 200
-_TEACHING = (*Changeset.CURATION, Changeset.Action.PATCH)
 _VERDICTS = {
     Entry.Effect.ADDED.value: Verdict.ACCEPT,
     Entry.Effect.REJECTED.value: Verdict.REJECT,
@@ -51,7 +50,7 @@ _entries = Prepared(
         Q(curated=True) | ~Q(effect=Entry.Effect.ADDED),
         subject__among=subjects,
         changeset__lte=last,
-        changeset__action__in=_TEACHING,
+        changeset__action__in=Changeset.BY_HAND,
         changeset__undone=False,
         effect__in=_VERDICTS,
     ).values_list(
@@ -69,8 +68,9 @@ class StoredExamples:
 
     @classmethod
     def read(cls, store: Snapshot) -> "StoredExamples":
-        standing = store.changesets.filter(action__in=_TEACHING, undone=False).order_by("-id")
-        changes = list(standing.values_list("id", "action", "added", "decided")[:MOST_EXAMPLES])
+        standing = store.changesets.filter(action__in=Changeset.BY_HAND, undone=False)
+        newest = standing.order_by("-id")[:MOST_EXAMPLES]
+        changes = list(newest.values_list("id", "action", "added", "decided"))
         # Rejections come by the thousand, and must not crowd out what was accepted.
         accepting = _sampled([change for change in changes if change[2]], MOST_EXAMPLES * 2 // 3)
         others = _sampled(changes, MOST_EXAMPLES)

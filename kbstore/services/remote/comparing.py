@@ -16,7 +16,7 @@ from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, iri
 from narrower.remote.content import Content
 
 
-class Comparison(NamedTuple):
+class RemoteComparison(NamedTuple):
     head: int
     ours: set[Quad]
     """The knowledge base's statements just after that changeset."""
@@ -27,7 +27,7 @@ class Comparison(NamedTuple):
 
 def compared(
     kb: KnowledgeBase, remote: Remote, progress: Progress, head: int | None = None
-) -> Comparison:
+) -> RemoteComparison:
     """Read the SPARQL store, and set its content beside ours and what it was known to hold.
 
     The store's graph, if one is set, stands for the one graph that the knowledge base has.
@@ -53,8 +53,8 @@ def compared(
     if remote.sent is not None:
         after_push = Content(held, unpacked(remote.sent), ours)
         if after_push.has_all_of(known):
-            return Comparison(head, ours, after_push, True)
-    return Comparison(
+            return RemoteComparison(head, ours, after_push, True)
+    return RemoteComparison(
         head, ours, Content(held, known, ours), not (loaded and loaded.followed_plans)
     )
 

@@ -15,7 +15,7 @@ from kbstore.confirmation import NotAsShown, fingerprint
 from kbstore.models import KnowledgeBase, Remote
 from kbstore.queries.data.remotes import PushPreview, remote_of
 from kbstore.services.remote import connections
-from kbstore.services.remote.comparing import Comparison, compared, in_graph
+from kbstore.services.remote.comparing import RemoteComparison, compared, in_graph
 from narrower.errors import Conflict
 from narrower.progress import part_of, silent
 from narrower.rdf.dataset import Dataset
@@ -70,7 +70,7 @@ def push(
     return preview
 
 
-def _checked(kb: KnowledgeBase, found: Comparison) -> Update:
+def _checked(kb: KnowledgeBase, found: RemoteComparison) -> Update:
     if not found.is_known:
         raise Conflict(
             "Plans rewrote the files that were last loaded, so what the store holds of them is not "
@@ -107,7 +107,9 @@ def _written(remote: Remote, update: Update, theirs: Content) -> bytes:
     return b"".join(sparql_patch(placed(update.removed), placed(update.added), before))
 
 
-def _send(kb: KnowledgeBase, remote: Remote, text: bytes, content: bytes, found: Comparison) -> int:
+def _send(
+    kb: KnowledgeBase, remote: Remote, text: bytes, content: bytes, found: RemoteComparison
+) -> int:
     """Note what is being sent before it goes, so that a crash leaves that on record."""
     endpoint = connections.endpoint_of(remote)
     until = timezone.now() + timedelta(seconds=endpoint.timeout) + _SLACK

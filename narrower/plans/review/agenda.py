@@ -13,7 +13,7 @@ from narrower.rdf.terms import Term
 
 
 @dataclass(frozen=True)
-class Topic:
+class AgendaItem:
     """A term that the plan or the proposal has something to say about."""
 
     about: IndexedTerm
@@ -51,7 +51,7 @@ class Topic:
                 yield Step("generalize", case.term)
 
 
-def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic]:
+def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[AgendaItem]:
     """The most used terms first, except that those which only change their namespace come last.
 
     The order does not depend on the plan, so editing moves none.
@@ -69,8 +69,8 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
     cautions: dict[Term, list[Caution]] = defaultdict(list)
     for caution in review.proposal.warnings:
         cautions[caution.term].append(caution)
-    topics = (
-        Topic(
+    items = (
+        AgendaItem(
             review.term_index[term],
             rows,
             cases.get(term),
@@ -81,7 +81,7 @@ def agenda(review: Review, plan: Plan, faults: Mapping[Step, str]) -> list[Topic
     )
     routine = _only_moved(review.proposal.plan)
     return sorted(
-        topics,
+        items,
         key=lambda t: (t.about.term in routine, -t.about.statements, t.about.label, t.about.term),
     )
 

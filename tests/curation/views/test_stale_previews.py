@@ -164,16 +164,16 @@ def test_rewritten_statements_and_decisions_do_not_stop_an_upgrade(admin, demo):
 
 @pytest.mark.parametrize("button", ["Continue to the preview", "Count again"])
 def test_the_plans_counts_and_rows_follow_the_data(admin, demo, button):
-    def topics():
+    def items():
         page = admin.client.get(f"{UPGRADE}/plan")
-        return {each["topic"].about.term: each["topic"] for each in page.context["topics"]}
+        return {each["item"].about.term: each["item"] for each in page.context["items"]}
 
     admin.preview_upgrade()
     row = form_with(admin.client.get(f"{UPGRADE}/plan?edit=new"), "Save the row")
     add(demo, f":shell a m:Curio . :sketch a <{NEAR}Painting> .")
     admin.press(admin.client.get(f"{UPGRADE}/plan"), button)
-    assert topics()[museum("Curio")].about.statements == 2
-    assert [step.new for step in topics()[f"<{NEAR}Painting>"].steps] == [museum("Painting")]
+    assert items()[museum("Curio")].about.statements == 2
+    assert [step.new for step in items()[f"<{NEAR}Painting>"].steps] == [museum("Painting")]
     assert row.send(action="delete", old="Curio").status_code == 302
 
 

@@ -1,7 +1,7 @@
 import pytest
 import rdflib
 
-from narrower.rdf.rdflib_graphs import from_rdflib, to_rdflib_dataset, to_rdflib_graph
+from narrower.rdf.rdflib_graphs import from_rdflib, to_rdflib_graph, to_rdflib_term
 from narrower.rdf.reading import read
 from narrower.rdf.terms import literal
 from narrower.rdf.vocabulary import XSD
@@ -22,7 +22,11 @@ def test_a_graph_keeps_literals_and_prefixes():
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
 def test_a_dataset_keeps_its_graphs():
-    assert set(from_rdflib(to_rdflib_dataset(QUADS))) == QUADS
+    dataset = rdflib.Dataset()
+    for *triple, name in QUADS:
+        graph = dataset.graph(to_rdflib_term(name)) if name else dataset
+        graph.add(tuple(map(to_rdflib_term, triple)))
+    assert set(from_rdflib(dataset)) == QUADS
 
 
 def test_a_label_that_no_file_could_hold_is_replaced():

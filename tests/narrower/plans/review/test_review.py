@@ -73,19 +73,19 @@ def test_a_move_bears_on_the_statements_below_it_and_wording_on_none():
 def test_an_aliass_preferred_name_is_on_offer_until_the_plan_takes_it():
     old = ":AHU rdfs:subClassOf :Unit . :Handler rdfs:subClassOf :Unit ."
     found = reviewed(old, ":x a :AHU .", old + ":AHU brick:aliasOf :Handler .")
-    (topic,) = agenda(found, found.proposal.plan, {})
-    assert topic.needs_a_look
-    assert lines_of(Plan(topic.offers)) == {"replace :AHU :Handler"}
-    (topic,) = agenda(found, plan_of("replace :AHU :Handler"), {})
-    assert (topic.needs_a_look, topic.offers) == (False, [])
+    (item,) = agenda(found, found.proposal.plan, {})
+    assert item.needs_a_look
+    assert lines_of(Plan(item.offers)) == {"replace :AHU :Handler"}
+    (item,) = agenda(found, plan_of("replace :AHU :Handler"), {})
+    assert (item.needs_a_look, item.offers) == (False, [])
 
 
 def test_terms_that_only_change_their_namespace_come_last_however_much_they_are_used():
     tree = "{0}:Fan rdfs:subClassOf {0}:Device . {0}:Pump rdfs:subClassOf {0}:Device ."
     old = tree.format("v1") + "v1:Valve rdfs:subClassOf v1:Device ."
     found = reviewed(old, ":x a v1:Fan . :y a v1:Fan . :z a v1:Valve .", tree.format("v2"))
-    topics = agenda(found, found.proposal.plan, {})
-    assert [topic.about.label for topic in topics] == ["Valve", "Fan", "Device", "Pump"]
+    items = agenda(found, found.proposal.plan, {})
+    assert [item.about.label for item in items] == ["Valve", "Fan", "Device", "Pump"]
 
 
 def test_terms_are_found_by_label_and_never_guessed():

@@ -22,7 +22,7 @@ _PROBLEMS = {
 
 
 @dataclass
-class Advice:
+class TermProposal:
     name: Term
     """What the term is called once its steps are taken."""
     evidence: str = ""
@@ -32,7 +32,7 @@ class Advice:
     problems: list[tuple[Problem, Term]] = field(default_factory=list)
 
 
-class Adviser:
+class Proposer:
     """Proposes the steps of a plan for one term at a time.
 
     It remembers the new names that it has given out, so the first term to ask has the claim.
@@ -52,22 +52,22 @@ class Adviser:
         self._matches = {term: match for match in matches for term in match.old}
         self._names_taken: set[Term] = set()
 
-    def advise(self, term: Term, *, is_used: bool) -> Advice:
-        advice = Advice(term)
+    def propose(self, term: Term, *, is_used: bool) -> TermProposal:
+        proposal = TermProposal(term)
         if match := self._matches.get(term):
-            advice.evidence = match.evidence
+            proposal.evidence = match.evidence
             is_held_back = match.mismatch and (is_used or not match.strong)
             if is_held_back and not self._problem_with(term, match.new[0]):
-                self._follow_mismatch(term, match, advice)
+                self._follow_mismatch(term, match, proposal)
             elif match.matcher is Matcher.DECLARED:
-                self._follow_declaration(term, match, advice, is_used)
+                self._follow_declaration(term, match, proposal, is_used)
             else:
-                self._follow_resemblance(term, match, advice)
+                self._follow_resemblance(term, match, proposal)
         if is_used:
-            self._note_inverse(term, advice)
-            self._note_retirement(term, advice)
-            self._note_kind(term, advice)
-        return advice
+            self._note_inverse(term, proposal)
+            self._note_retirement(term, proposal)
+            self._note_kind(term, proposal)
+        return proposal
 
     def roles(self, term: Term) -> set[TermRole]:
         if roles := self._current[term]:
@@ -76,84 +76,88 @@ class Adviser:
         match = self._matches.get(term)
         return (match and self._statuses.new_roles[match.new[0]]) or {TermRole.INDIVIDUAL}
 
-    def _follow_mismatch(self, term: Term, match: Match, advice: Advice) -> None:
-        """Advise on a term whose statements would mean something else under its successor."""
+    def _follow_mismatch(self, term: Term, match: Match, proposal: TermProposal) -> None:
+        """Handle a term whose statements would mean something else under its successor."""
         [successor] = match.new
         if match.mismatch is Mismatch.INVERSE:
-            advice.steps.append(_step("invert", term, successor, match.evidence))
-            advice.name = successor
+            proposal.steps.append(_step("invert", term, successor, match.evidence))
+            proposal.name = successor
             return
         if (name := self._name_in_new_namespace(term, match)) != term:
-            self._move(advice, name, "it moves with its namespace", is_rename=True)
-        advice.problems.append((_PROBLEMS[match.mismatch], successor))
+            self._move(proposal, name, "it moves with its namespace", is_rename=True)
+        proposal.problems.append((_PROBLEMS[match.mismatch], successor))
         if match.mismatch is Mismatch.REVERSED:
-            advice.suggestions.append(_step("invert", advice.name, successor, match.evidence))
+            proposal.suggestions.append(_step("invert", proposal.name, successor, match.evidence))
         elif match.mismatch in (Mismatch.DOMAIN, Mismatch.RANGE):
-            advice.suggestions.append(_step("replace", advice.name, successor, match.evidence))
+            proposal.suggestions.append(_step("replace", proposal.name, successor, match.evidence))
 
-    def _follow_resemblance(self, term: Term, match: Match, advice: Advice) -> None:
+    def _follow_resemblance(self, term: Term, match: Match, proposal: TermProposal) -> None:
         successors = [new for new in match.new if new != term and self._is_alike(term, new)]
         is_rename = match.kind is MatchKind.RENAME
         if len(match.new) > 1:
             askable = (new for new in successors if self._can_be_asked(term, new))
-            advice.suggestions += [_step("ask", term, new, match.evidence) for new in askable]
+            proposal.suggestions += [_step("ask", term, new, match.evidence) for new in askable]
         elif not match.strong:
             action = "rename" if is_rename else "replace"
-            advice.suggestions += [_step(action, term, new, match.evidence) for new in successors]
+            proposal.suggestions += [_step(action, term, new, match.evidence) for new in successors]
         elif successors:
-            self._move(advice, successors[0], match.evidence, is_rename=is_rename)
+            self._move(proposal, successors[0], match.evidence, is_rename=is_rename)
         else:
-            advice.problems.append((Problem.UNLIKE_SUCCESSOR, match.new[0]))
+            proposal.problems.append((Problem.UNLIKE_SUCCESSOR, match.new[0]))
 
-    def _follow_declaration(self, term: Term, match: Match, advice: Advice, is_used: bool) -> None:
+    def _follow_declaration(
+        self, term: Term, match: Match, proposal: TermProposal, is_used: bool
+    ) -> None:
         name = self._name_in_new_namespace(term, match)
-        advice.chain = tuple(t for t in self._statuses.onward(name) if t in match.via)
+        proposal.chain = tuple(t for t in self._statuses.onward(name) if t in match.via)
         ends = dict.fromkeys(end for new in match.new for end in self._ends(new))
         problems = {end: self._problem_with(term, end) for end in ends}
-        advice.problems += [(problem, end) for end, problem in problems.items() if problem]
+        proposal.problems += [(problem, end) for end, problem in problems.items() if problem]
         sound = [end for end, problem in problems.items() if not problem]
 
         is_choice = match.kind in (MatchKind.CHOICE, MatchKind.SPLIT)
         # A successor that could not be read may be a rival of the one that could.
         if len(sound) == 1 and not (is_choice or self._statuses.retirement(name).unresolved):
-            self._move(advice, sound[0], match.evidence, is_rename=match.kind is MatchKind.RENAME)
+            self._move(proposal, sound[0], match.evidence, is_rename=match.kind is MatchKind.RENAME)
             return
         if name != term:
-            self._move(advice, name, "it moves with its namespace", is_rename=True)
+            self._move(proposal, name, "it moves with its namespace", is_rename=True)
         if is_used:
-            self._ask(term, [end for end in sound if self._can_be_asked(term, end)], advice)
+            self._ask(term, [end for end in sound if self._can_be_asked(term, end)], proposal)
             # Curators cannot be asked about a plain individual, so the admin must choose.
             unaskable = (end for end in sound if not self._can_be_asked(term, end))
-            advice.suggestions += [
-                _step("replace", advice.name, e, match.evidence) for e in unaskable
+            proposal.suggestions += [
+                _step("replace", proposal.name, e, match.evidence) for e in unaskable
             ]
 
-    def _ask(self, term: Term, successors: Iterable[Term], advice: Advice) -> None:
+    def _ask(self, term: Term, successors: Iterable[Term], proposal: TermProposal) -> None:
         earlier = set(self._asked.get(term, ()))
         earlier |= {new for t in earlier & self._matches.keys() for new in self._matches[t].new}
         for successor in successors:
             if successor in earlier:
                 evidence = "curators were asked this before"
-                advice.suggestions.append(_step("ask", advice.name, successor, evidence))
+                proposal.suggestions.append(_step("ask", proposal.name, successor, evidence))
             else:
-                advice.steps.append(_step("ask", advice.name, successor, advice.evidence))
+                proposal.steps.append(_step("ask", proposal.name, successor, proposal.evidence))
 
-    def _move(self, advice: Advice, successor: Term, evidence: str, *, is_rename: bool) -> None:
+    def _move(
+        self, proposal: TermProposal, successor: Term, evidence: str, *, is_rename: bool
+    ) -> None:
         # Rejections may follow only to a name that has no past of its own, nor another term's.
         has_past = self._statuses.old_roles[successor] or successor in self._names_taken
-        roles = self._current[advice.name] or self._statuses.new_roles[advice.name]
+        roles = self._current[proposal.name] or self._statuses.new_roles[proposal.name]
         is_alike = not roles or is_same_kind(roles, self._statuses.new_roles[successor])
         if is_rename and is_alike and not has_past:
             self._names_taken.add(successor)
-            advice.steps.append(_step("rename", advice.name, successor, evidence))
+            proposal.steps.append(_step("rename", proposal.name, successor, evidence))
         else:
-            advice.steps.append(_step("replace", advice.name, successor, evidence))
-        advice.name = successor
+            proposal.steps.append(_step("replace", proposal.name, successor, evidence))
+        proposal.name = successor
 
-    def _note_inverse(self, term: Term, advice: Advice) -> None:
+    def _note_inverse(self, term: Term, proposal: TermProposal) -> None:
         """Propose to invert the statements of a retired property whose inverse stays."""
         statuses = self._statuses
-        if advice.steps or advice.problems or statuses[term] is Status.KEPT:
+        if proposal.steps or proposal.problems or statuses[term] is Status.KEPT:
             return
         names = {self._new_name(inverse) for inverse in statuses.inverses(term)}
         live = sorted(name for name in names if statuses[name] is Status.KEPT)
@@ -161,37 +165,37 @@ class Adviser:
         evidence = "the new version retires it, and keeps its inverse"
         inversions = [_step("invert", term, inverse, evidence) for inverse in live]
         if len(live) == 1 and statuses[term].is_retired and statuses[term] is not Status.ALIAS:
-            advice.steps, advice.name, advice.evidence = inversions, live[0], evidence
+            proposal.steps, proposal.name, proposal.evidence = inversions, live[0], evidence
         elif statuses[term].is_retired:
-            advice.suggestions += inversions
+            proposal.suggestions += inversions
 
     def _new_name(self, term: Term) -> Term:
         match = self._matches.get(term)
         return match.new[0] if match and match.strong and match.kind is MatchKind.RENAME else term
 
-    def _note_kind(self, term: Term, advice: Advice) -> None:
+    def _note_kind(self, term: Term, proposal: TermProposal) -> None:
         before, after = self._statuses.old_roles[term], self._statuses.new_roles[term]
-        stays = not advice.steps and self._statuses[term] is Status.KEPT
+        stays = not proposal.steps and self._statuses[term] is Status.KEPT
         if stays and before and after and not self._is_alike(term, term):
-            advice.problems.append((Problem.CHANGED_KIND, ""))
+            proposal.problems.append((Problem.CHANGED_KIND, ""))
 
-    def _note_retirement(self, term: Term, advice: Advice) -> None:
-        said = self._statuses.retirement(advice.name)
-        advice.problems += [(Problem.UNRESOLVED_SUCCESSOR, literal(t)) for t in said.unresolved]
+    def _note_retirement(self, term: Term, proposal: TermProposal) -> None:
+        said = self._statuses.retirement(proposal.name)
+        proposal.problems += [(Problem.UNRESOLVED_SUCCESSOR, literal(t)) for t in said.unresolved]
         if said.deprecated and not any(
             (said.replaced_by, said.consider, said.alias_of, said.unresolved)
         ):
-            advice.problems.append((Problem.NO_SUCCESSOR, ""))
+            proposal.problems.append((Problem.NO_SUCCESSOR, ""))
             for other in said.see_also:
                 if self._is_alike(term, other):
                     evidence = f"the ontology points from it to {local_name(other)}"
-                    advice.suggestions.append(_step("replace", advice.name, other, evidence))
+                    proposal.suggestions.append(_step("replace", proposal.name, other, evidence))
         # An alias is not wrong to use, so to leave it is the admin's choice.
         for preferred in said.alias_of:
             if self._is_alike(term, preferred):
                 evidence = f"it is an alias of {local_name(preferred)}"
-                advice.evidence = advice.evidence or evidence
-                advice.suggestions.append(_step("replace", term, preferred, evidence))
+                proposal.evidence = proposal.evidence or evidence
+                proposal.suggestions.append(_step("replace", term, preferred, evidence))
 
     def _name_in_new_namespace(self, term: Term, match: Match) -> Term:
         """The term's name after a namespace move, or the term itself if it did not move.
