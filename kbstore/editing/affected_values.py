@@ -19,7 +19,7 @@ from narrower.schema.schema import Schema
 def affected_subjects(
     context: Context, old: Schema, classifying: Collection[Term], born_or_gone: Numbers
 ) -> Numbers | None:
-    """Their numbers in the change's data, or None for all instances.
+    """The instances whose values a change may bear on, by number in its data. None means all.
 
     `old` is the schema that the change starts from, and `classifying` holds after it.
     """

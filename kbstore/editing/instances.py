@@ -17,7 +17,10 @@ from narrower.rdf.indexed import nodes_in
 
 
 def instances_changed(context: Context) -> tuple[Repointing[Profile], Groups[ProfileChange]]:
-    """Also gives each touched instance's profile at the origin with its next one, for its links."""
+    """The next profiles of the instances that the change touches.
+
+    It also gives each one's profile at the origin with its next one, which its links need.
+    """
     store, data, origin = context.store, context.change.data, context.origin
     losing, gaining = (
         context.stored(nodes_in(part.quads, data.terms)) for part in (data.removed, data.added)

@@ -19,7 +19,7 @@ T = TypeVar("T", bound=Hashable)
 
 
 def gained_and_lost(outcome: Outcome) -> tuple[int, int]:
-    """Their difference is that of the totals before and after."""
+    """The numbers of refinements gained and lost, which differ as the totals do."""
     store, old, new = outcome.store, outcome.store.schema, outcome.schema
     ignored = store.value_settings.ignored
 

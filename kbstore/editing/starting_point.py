@@ -50,7 +50,7 @@ class StartingPoint(NamedTuple):
         return cls(then.schema, then.encoding, *tables, *before_moves(store, since.number))
 
     def renamed(self, store: Snapshot, names: Mapping[int, int]) -> "StartingPoint":
-        """The same with instances and their links under new term numbers, where those are free."""
+        """This starting point with instances and links under new term numbers, where free."""
         olds, news = (np.array(list(part), np.int64) for part in (names, names.values()))
         was, taken = (self.instances.at(n, instances_at(store, n).at(n)) for n in (olds, news))
         moving = (was != NO_PROFILE) & (taken == NO_PROFILE)

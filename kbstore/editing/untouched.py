@@ -72,7 +72,10 @@ class Untouched:
         return self._transition.profile(self._origin.profiles[profile_id], basis)
 
     def rows(self, profile_ids: Iterable[int], encoding: Encoding) -> Iterator[tuple[int, Row]]:
-        """The same for many, written in the next revision. What they state is written as it was."""
+        """Yield the next profile of each of these, as a row of the next revision.
+
+        What they state is written as it was.
+        """
         ids = list(profile_ids)
         groups = self.groups(ids)
         possible = {n: encoding.write_profile(self.changes[n][1])[STATED:] for n in set(groups)}

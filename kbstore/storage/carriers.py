@@ -47,7 +47,7 @@ class Carriers:
         return cls(store, places, _values(store, places, None))
 
     def brought_to(self, store: Snapshot) -> "Carriers":
-        """As this later snapshot has them."""
+        """The carriers as a later snapshot has them, found from the log where that is short."""
         if self.properties != frozenset(store.classifying):
             return self.read(store)
         base = store.kb.base
@@ -115,7 +115,7 @@ _changing = Lock()
 
 
 def carriers(store: Snapshot) -> Carriers:
-    """At least as new as this snapshot, which must be one that only reads."""
+    """The carriers, at least as new as this snapshot, which must be one that only reads."""
     with _changing:
         held = _held.get(store.compiled)
     if held and held.head >= store.kb.head:
@@ -127,7 +127,7 @@ def carriers(store: Snapshot) -> Carriers:
 
 
 def _values(store: Snapshot, places: Numbers, subjects: Numbers | None) -> Numbers:
-    """Of these subject ids, or of all."""
+    """The values of these subject ids, or of all, in the columns that `Carriers` holds."""
     predicates = list(map(store.term_id, store.classifying))
     columns = ("object", "subject", "predicate")
     if subjects is None:

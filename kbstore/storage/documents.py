@@ -68,14 +68,17 @@ def dropped_by(version: Version) -> set[Term]:
 
 
 def dropped_after(version: Version, its_ontology: Ontology, following: Ontology) -> set[Term]:
-    """The same for the version that follows this one."""
+    """What `dropped_by` will give for the version that follows this one."""
     had = dropped_by(version).union(*(m.classes | m.properties for m in its_ontology.modules))
     had = had.difference(*(module.classes | module.properties for module in following.modules))
     return had.difference(*(module.concepts for module in following.modules)) if had else had
 
 
 def replacing_all(version: Version, uploads: Files) -> NextFiles:
-    """The imports supplied to the version stay, unless the uploads bring their own."""
+    """The next version's files when the uploads replace the whole ontology.
+
+    The imports supplied to the version stay, unless the uploads bring their own.
+    """
     names = uploads.ontology().names if version.imports.exists() else ()
     imports = [
         document
@@ -86,7 +89,10 @@ def replacing_all(version: Version, uploads: Files) -> NextFiles:
 
 
 def keeping_others(version: Version, current: Ontology, uploads: Files, chosen: str) -> NextFiles:
-    """`current` is the version's ontology, and `chosen` may name the file to replace."""
+    """The next version's files when the uploads replace only some, or are added.
+
+    `current` is the version's ontology, and `chosen` may name the file to replace.
+    """
     documents = _imports_of(version)
     imports = dict(zip(current.modules[::-1], documents[::-1], strict=False))
     offered = uploads.modules()
@@ -118,7 +124,7 @@ def _imports_of(version: Version) -> list[Document]:
 
 
 def _with_imports(files: Files, imports: Sequence[Document]) -> Ontology:
-    """Each import is one module, and they come last."""
+    """The ontology of these files, with one module for each import after theirs."""
     if not imports:
         return files.ontology()
     supplied = (Module(str(document), Files.of(document).dataset) for document in imports)

@@ -26,5 +26,5 @@ def _first_graphs(nodes: Numbers, column: int) -> Iterable[tuple[int, int]]:
 
 
 def in_no_graph(store: Snapshot, triples: Numbers) -> Numbers:
-    """As quads, for log entries about triples that are not stated."""
+    """The triples as quads in the default graph, for log entries on what is not stated."""
     return np.column_stack([triples, np.full(len(triples), store.kb.base)])

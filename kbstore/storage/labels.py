@@ -28,13 +28,13 @@ _values = Prepared(
 
 
 def labels_of(store: Snapshot, ids: Iterable[int], languages: Sequence[str] = ()) -> dict[int, str]:
-    """For those that have one."""
+    """The labels of those of these instances that have one, by id."""
     predicates = store.label_properties
     return _preferred(_values(ids, predicates), predicates, languages)
 
 
 def refresh_likeness(store: Snapshot, earlier: Schema, moves: Numbers, changed: Numbers) -> None:
-    """Renew it for the instances that are new, have other labels, or may be of another sort now.
+    """Renew the likeness of instances that are new, relabelled, or perhaps of another sort.
 
     `moves` are rows of an instance and its profile before, and `changed` the quads edited.
     """
@@ -60,7 +60,7 @@ def refresh_likeness(store: Snapshot, earlier: Schema, moves: Numbers, changed: 
 
 
 def likenesses(state: State) -> Numbers:
-    """By term number, for a knowledge base that is not stored yet."""
+    """The likeness of each instance by term number, in a state that is not stored yet."""
     terms, quads, instances = state.data.terms, state.data.quads, state.population.instances
     predicates = {terms.get(predicate, NONE): predicate for predicate in INSTANCE_LABELS}
     nodes = np.flatnonzero(instances.where(p.basis.sort is Sort.RESOURCE for p in instances.values))

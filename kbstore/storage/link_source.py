@@ -18,7 +18,10 @@ _PARTS_AT_ONCE = 100
 
 
 class LinkSource:
-    """Nodes are ids. It sees the link profiles that are in use when it is first asked."""
+    """Finds stored links for propagation rules. Its nodes are ids.
+
+    It sees the link profiles that are in use when it is first asked.
+    """
 
     def __init__(
         self, table: ProfileTable[LinkProfile], carried: Callable[[Mask], Mask] = lambda mask: mask

@@ -37,7 +37,7 @@ class StoredCause(NamedTuple):
 
     @property
     def rows(self) -> QuerySet[MisfitRow]:
-        """Those whose statement is still stated."""
+        """This cause's rows whose statement is still stated."""
         stated = Statement.objects.filter(**{column: OuterRef(column) for column in COLUMNS})
         return MisfitRow.objects.filter(Exists(stated), changeset=self.upgrade, cause=self.number)
 
@@ -45,7 +45,10 @@ class StoredCause(NamedTuple):
         return self.rows.exclude(kept_by="")
 
     def waiting(self, store: Snapshot) -> QuerySet[MisfitRow]:
-        """A statement also comes to fit when another value goes, or its node gets a class."""
+        """The rows that nobody has kept, and that still do not fit.
+
+        A statement also comes to fit when another value goes, or its node gets a class.
+        """
         rows, (reason, wanted, most) = self.rows.filter(kept_by=""), self.cause.demand
         if reason is Reason.TOO_MANY:
             values = Statement.objects.filter(
@@ -69,7 +72,7 @@ class StoredCause(NamedTuple):
 
 
 def causes_in(kb_ids: tuple[int, int]) -> list[StoredCause]:
-    """Those of the newest upgrade that stands, in the knowledge base with this range of ids."""
+    """The causes of misfits in the newest upgrade that stands, within this range of ids."""
     upgrades = Changeset.objects.filter(
         id__range=kb_ids, action=Changeset.Action.UPGRADE, undone=False
     )
@@ -82,7 +85,7 @@ def causes_in(kb_ids: tuple[int, int]) -> list[StoredCause]:
 
 
 def waiting_misfits(store: Snapshot, data: StoredData) -> Misfits:
-    """As statements of the data, for the next upgrade to carry on."""
+    """The misfits that still wait, as statements of the data, for the next upgrade to carry on."""
     found = {
         each.cause: quads_of(each.waiting(store), store, data) for each in causes_in(store.kb.ids)
     }
@@ -104,7 +107,7 @@ def in_details(misfits: Misfits) -> dict[str, object]:
 
 
 def save_misfits(store: Transaction, upgrade: Changeset, data: Dataset, misfits: Misfits) -> None:
-    """`data` gives the terms of their rows."""
+    """Store an upgrade's misfits by cause. `data` gives the terms of their rows."""
     for number, cause in enumerate(_in_order(misfits), start=1):
         triples = sorted(data.with_quads(misfits[cause]).triples())
         rows = ((upgrade.id, number, *ids, "") for ids in _ids_of(store, triples))

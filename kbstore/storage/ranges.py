@@ -12,7 +12,7 @@ from narrower.rdf.vocabulary import RDFS
 
 
 def declared_ranges(store: Snapshot, property_: Term) -> set[Term]:
-    """Those of the current version, and those that the data itself declares."""
+    """A property's ranges in the current version, and those that the data itself declares."""
     found = {*_ranges(store.version.pk, store.version.created).get(property_, ())}
     ids = store.terms.ids([property_, RDFS.range])
     if len(ids) == 2:

@@ -76,7 +76,7 @@ class CompiledRevision:
         return unpack_glossary(stored)
 
     def name_index(self, vocabulary: Vocabulary) -> NameIndex:
-        """For one of the schema's vocabularies. It is made when it is first asked for."""
+        """The name index of one of the schema's vocabularies, made when first asked for."""
         with self._indexing:
             if vocabulary not in self._name_indexes:
                 self._name_indexes[vocabulary] = NameIndex(vocabulary, self.glossary)
@@ -92,7 +92,7 @@ class CompiledRevision:
 
     @cached_property
     def retired(self) -> Numbers:
-        """Their numbers."""
+        """The numbers of `retired_terms`, in order."""
         return np.array(sorted(map(self.numbers.__getitem__, self.retired_terms)), np.int64)
 
     @cached_property
@@ -101,7 +101,10 @@ class CompiledRevision:
 
 
 def pack_schema(schema: Schema, numbers: Mapping[Term, int]) -> bytes:
-    """The axioms are stored, not read again, so that a later release cannot read them otherwise."""
+    """A schema's axioms and its terms' numbers, as a revision stores them.
+
+    The axioms are stored, not read again, so that a later release cannot read them otherwise.
+    """
     return pack({"axioms": schema.axioms.to_json(), "numbers": numbers})
 
 

@@ -30,12 +30,12 @@ _MARKS = {"<": _IRI, "_": _BLANK}
 
 
 def add(first: int, terms: Iterable[Term]) -> None:
-    """For terms that have the ids from `first` on."""
+    """Store the search texts of terms that have the ids from `first` on."""
     bulk.insert_rows(SearchBlock, ("id", "text"), blocks(first, terms))
 
 
 def blocks(first: int, terms: Iterable[Term]) -> Iterator[tuple[int, str]]:
-    """Each with the id of its first term."""
+    """Yield the terms' search texts in blocks, each with the id of its first term."""
     rest = iter(terms)
     while some := list(islice(rest, _TERMS)):
         lines = [_MARKS.get(term[:1], "") + search_text(term) for term in some]
@@ -75,8 +75,11 @@ def with_parts(
 
 
 class _Lines:
-    """The lines of some blocks as one array of bytes. A common word is in every block, and making
-    a string of each line would then take several times as long as all the rest."""
+    """The lines of some blocks as one array of bytes.
+
+    A common word is in every block, and making a string of each line would then take several times
+    as long as all the rest.
+    """
 
     def __init__(self, blocks: Sequence[tuple[int, str]]) -> None:
         encoded = [text.encode() + b"\n" for _, text in blocks]

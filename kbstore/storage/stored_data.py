@@ -34,7 +34,7 @@ _FEW_PREDICATES = 16
 
 
 class StoredData:
-    """It is valid while the knowledge base stays as the snapshot has it.
+    """A snapshot's statements as `IndexedData`, valid for as long as they stay the same.
 
     Its term table holds only what has been asked for, so its numbers are its own. `stored` and
     `numbered` convert them to the store's term numbers and back.

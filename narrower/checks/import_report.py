@@ -95,7 +95,9 @@ class ImportReport(Serializable):
 
 
 def import_report(contents: Contents, loaded: Dataset | None = None) -> ImportReport:
-    """`loaded` is what has just been loaded, if that is not all the data.
+    """The report on a knowledge base's data.
+
+    `loaded` is what has just been loaded, if that is not all the data.
 
     Only its values are looked at, since there are no counts by concept to tell of the others'.
     """
@@ -125,7 +127,7 @@ def import_report(contents: Contents, loaded: Dataset | None = None) -> ImportRe
 
 
 def near_namespaces(contents: Contents) -> tuple[NearNamespace, ...]:
-    """That part of the report alone."""
+    """The namespaces in the data that nearly match the ontology's, without the whole report."""
     strays = _stray_concepts(contents, map(other_scheme, contents.schema.axioms.concepts))
     return _near_namespaces(_unknown_terms(contents), strays, contents.ontology.axioms)
 
@@ -148,7 +150,10 @@ def _unknown_terms(contents: Contents) -> dict[Term, int]:
 
 
 def _undefined_values(contents: Contents, values: Mapping[Term, int]) -> Counter[Term]:
-    """A subject may well be a person whom the data describes, and that is no finding."""
+    """The values that neither the ontology nor the data describes, with their uses.
+
+    A subject may well be a person whom the data describes, and that is no finding.
+    """
     foreign = sorted(term for term in values if not is_defined_value(contents.schema, term))
     own = described_terms(contents.data, foreign)
     return Counter({term: values[term] for term in foreign if term not in own})

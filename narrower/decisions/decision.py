@@ -8,7 +8,7 @@ from narrower.rdf.terms import Triple
 
 
 class Verdict(StrEnum):
-    """In the order in which a batch applies them."""
+    """What a decision does to a triple. A batch applies them in this order."""
 
     ACCEPT = "accept"
     REJECT = "reject"

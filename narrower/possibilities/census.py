@@ -30,7 +30,7 @@ class NodeFacts(NamedTuple):
 
     @classmethod
     def stated_in(cls, data: Dataset) -> "NodeFacts":
-        """Those of every node."""
+        """The facts of every node in the data."""
         subjects, predicates, objects, _ = data.quads.T
         typing = predicates == data.terms.get(RDF.type, NONE)
         properties = predicates[~typing]
@@ -42,7 +42,7 @@ class NodeFacts(NamedTuple):
 
     @classmethod
     def about(cls, data: IndexedData, nodes: Numbers) -> "NodeFacts":
-        """Those of these nodes. Their links are counted and not read, since a hub has many."""
+        """The facts of these nodes. Their links are counted and not read, since a hub has many."""
         typing = data.numbers([RDF.type])
         types = data.match(nodes, typing)
         outgoing, incoming = data.degrees(nodes, SUBJECT), data.degrees(nodes, OBJECT)

@@ -29,7 +29,7 @@ class HeldValues:
 
     @classmethod
     def specific(cls, terms: TermTable, census: Census) -> "HeldValues":
-        """Nothing is possible."""
+        """The values that the census found, with nothing possible for any of them."""
         of_instances = census.bases.index[census.values[:, SUBJECT]] != NONE
         return cls(census.values[of_instances], by_property(terms, census.values))
 
@@ -48,12 +48,12 @@ class HeldValues:
         return replace(now, rows=transition.parts(terms, held, self.rows, opened))
 
     def renamed(self, numbers: Numbers) -> "HeldValues":
-        """The same parts, with each instance under the number that stands at its present one."""
+        """These parts, with each instance moved to the number that `numbers` gives it."""
         rows = PartRows(numbers[self.rows.subjects], self.rows.parts)
         return replace(self, rows=rows.joined(NO_PARTS))
 
     def without(self, predicates: Collection[Term]) -> "HeldValues":
-        """The same with nothing possible under these properties."""
+        """These values, with nothing possible under the given properties."""
         kept = self.rows.parts.where(p.predicate not in predicates for p in self.rows.parts.values)
         return replace(self, rows=self.rows.only(kept))
 

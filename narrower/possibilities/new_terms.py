@@ -9,7 +9,7 @@ _FEW = 1_000
 
 
 class NewTerms:
-    """It finds those that are open to an instance without looking at the others."""
+    """An index that finds the new terms open to an instance, without looking at the others."""
 
     def __init__(self, hierarchy: Hierarchy, old: Mask) -> None:
         new = hierarchy.everything & ~old

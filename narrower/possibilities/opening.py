@@ -38,7 +38,7 @@ class Opening(NamedTuple):
     """`rdf:type` or a classifying property. Without it, every dimension that has the term."""
 
     def dimensions(self, schema: Schema, classifying: Collection[Term]) -> list[Dimension]:
-        """Those that it covers. Raises `BadInput` if it can cover none."""
+        """The dimensions that it covers. Raises `BadInput` if it can cover none."""
         found = dimensions(schema, sorted(classifying))
         if self.property:
             found = [dimension for dimension in found if dimension.predicate == self.property]
@@ -68,7 +68,10 @@ class Opened(NamedTuple):
 def opened(
     dimension: Dimension, schema: Schema, profile: Any, under: Term, refused: Mask
 ) -> Opened:
-    """`refused` has the terms that people have rejected or retracted here."""
+    """What becomes possible for one profile when the terms below `under` are opened.
+
+    `refused` has the terms that people have rejected or retracted here.
+    """
     vocabulary = dimension.vocabulary(schema)
     certain, possible = dimension.certain_and_possible(schema, profile)
     within = vocabulary.below(vocabulary.bit(under))
@@ -111,14 +114,14 @@ def open_in_batch(
 
 
 def _covering(dimension: Dimension, schema: Schema) -> list[Dimension]:
-    """Those in which a rejection holds for this one too: for values, the properties above."""
+    """The dimensions whose rejections hold in this one: for values, the properties above too."""
     if not dimension.of_values:
         return [dimension]
     return [*map(values_of, concerned(schema, str(dimension.predicate), Verdict.REOPEN))]
 
 
 def renamed_dimension(dimension: Dimension, plan: TermMapping) -> Dimension:
-    """What it is once a plan has renamed its property."""
+    """The dimension after a plan has renamed its property."""
     return dimension_with(dimension.predicate and plan.name(dimension.predicate))
 
 

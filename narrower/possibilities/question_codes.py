@@ -87,7 +87,7 @@ class Codes:
         return values_of(self.schema.properties.terms[place - len(_FIXED)])
 
     def key(self, code: int) -> QuestionKey:
-        """Of the question that has this code, or this option."""
+        """The key of the question that has this code, or this option."""
         dimension = self.dimension(code)
         term = dimension.vocabulary(self.schema).terms[code % _SIBLING // TERMS]
         return QuestionKey(dimension, term, Reach.SIBLING if code & _SIBLING else Reach.NARROWER)

@@ -64,7 +64,10 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class QuestionTally:
-    """It is additive and never changes, so a decision costs only the profiles that it resizes."""
+    """The counts and expected numbers of all questions, by option.
+
+    It is additive and never changes, so a decision costs only the profiles that it resizes.
+    """
 
     codes: Codes
     options: Sums = field(default_factory=partial(Sums.none, len(Column)))
@@ -94,7 +97,7 @@ class QuestionTally:
 
     @cached_property
     def questions(self) -> "Questions":
-        """The highest expected number first. Without scores, the largest first."""
+        """The questions, with the highest expected number first or, without scores, the largest."""
         return Questions(self, self._order[~self._is_long_shot[self._order]])
 
     @cached_property
@@ -146,7 +149,7 @@ class QuestionTally:
         return self._sizes[places, 1]
 
     def places_naming(self, named: Callable[[Vocabulary], Numbers]) -> Numbers:
-        """Of the questions that state or offer one of the terms whose numbers `named` gives."""
+        """The places of the questions that state or offer a term whose number `named` gives."""
         codes = np.concatenate([self.stated.keys, self._offered])
         dimensions, naming = dimensions_in(codes), np.zeros(len(codes), bool)
         for code in distinct(dimensions_in(self._codes)).tolist():

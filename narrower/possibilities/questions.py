@@ -88,7 +88,7 @@ class Question:
 
     @cached_property
     def options(self) -> list[Option]:
-        """Those with the highest expected number come first."""
+        """The terms that it offers, with the highest expected number first."""
         return self._options()
 
     @property

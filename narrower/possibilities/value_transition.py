@@ -43,7 +43,7 @@ class PartRows:
         return PartRows(self.subjects[chosen], Groups(self.parts.values, self.parts.index[chosen]))
 
     def joined(self, others: "PartRows") -> "PartRows":
-        """Both together, in order of subject."""
+        """These rows and the others together, in order of subject."""
         subjects = np.concatenate([self.subjects, others.subjects])
         index = np.concatenate([self.parts.index, others.parts.index + len(self.parts.values)])
         parts = Groups.merging([*self.parts.values, *others.parts.values], index)
@@ -68,7 +68,10 @@ class ValueTransition:
 
     @cached_property
     def _concepts(self) -> HierarchyTransition:
-        """It takes time in the number of concepts, so it is made only where there are values."""
+        """The transition of the concepts' hierarchy.
+
+        It takes time in the number of concepts, so it is made only where there are values.
+        """
         old, new = self.old.concepts, self.new.concepts
         return HierarchyTransition(old, new, self._mapping, self._new_terms_open)
 

@@ -46,7 +46,7 @@ class ValueSettings(NamedTuple):
 
 
 class Values(NamedTuple):
-    """Both are sets of `schema.concepts`."""
+    """The concepts that are stated, and those that are possible, as sets of `schema.concepts`."""
 
     stated: Mask = 0
     """Under the property or under one of its subproperties."""
@@ -69,7 +69,7 @@ class ValuePart(NamedTuple):
     """Those of the possible concepts that have several parents, and are counted in another part."""
 
     def refinements(self, schema: Schema) -> Mask:
-        """The shared ones included."""
+        """The part's refinements, including those that it shares with another part."""
         return self.possible & schema.concepts.live if self.concept else 0
 
     def counted(self, schema: Schema) -> Mask:

@@ -65,7 +65,7 @@ class Assessment:
         return self._scored(row, column, float(self.scores[row, column]))[0]._replace(term=term)
 
     def _scored(self, row: int, column: int, score: float) -> list[Scored]:
-        """One for each of the option's equivalent terms."""
+        """An option's score with its confidence and reasons, once for each equivalent term."""
         found: dict[object, Reason] = {}
         for signal in self._signals:
             for reason in signal.reasons(row, column):

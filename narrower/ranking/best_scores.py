@@ -137,7 +137,7 @@ class BestScores:
         return np.ascontiguousarray(self.rows["option"])
 
     def with_rows(self, subjects: Numbers, rows: Numbers | None = None) -> "BestScores":
-        """The same, with these rows or none in place of all that these subjects have."""
+        """These scores, with the given rows or none in place of all that the subjects have."""
         others = self.rows.compress(~np.isin(self.rows["subject"], subjects))
         return replace(self, rows=others if rows is None else _in_order(joined([others, rows])))
 
@@ -161,7 +161,10 @@ def are_likely(rows: Numbers) -> Numbers:
 
 
 def joined(blocks: Iterable[Numbers]) -> Numbers:
-    """Copying whole rows as bytes is several times faster than field by field."""
+    """The rows of several blocks in one array.
+
+    Copying whole rows as bytes is several times faster than field by field.
+    """
     return np.concatenate([np.zeros(0, _BYTES), *(each.view(_BYTES) for each in blocks)]).view(_ROW)
 
 

@@ -56,13 +56,13 @@ class Advice(NamedTuple):
 
 
 class Evidence(Protocol):
-    """All terms have the names that they have now."""
+    """What ranking reads of a knowledge base. All terms have the names that they have now."""
 
     def model(self, ranker: "Ranker") -> "Model":
         """What the ranker learns from this evidence. A store keeps it between calls."""
 
     def nodes(self, terms: Collection[Term]) -> Mapping[Term, Node]:
-        """For each of these that is an instance. Literals are never asked for."""
+        """The node of each of these terms that is an instance. Literals are never asked for."""
 
     def statements(
         self, nodes: Collection[Term], *, inverse: bool, most: int
@@ -73,13 +73,13 @@ class Evidence(Protocol):
         """Up to `MOST_SAMPLED` resources in a random order, the same each time."""
 
     def examples(self) -> Sequence[Example]:
-        """Up to `MOST_EXAMPLES`, from decisions that still stand: not those undone or reopened."""
+        """Up to `MOST_EXAMPLES` examples, from decisions that were not undone or reopened."""
 
     def precedents(self, dimension: Dimension, terms: Collection[Term]) -> Iterable[Triple]:
         """Up to `MOST_PRECEDENTS` statements of each term, of those that no curator made."""
 
     def advice(self, subjects: Collection[Term]) -> Iterable[Advice]:
-        """All that there is on the triples of these subjects."""
+        """All the advice on the triples of these subjects."""
 
 
 def by_topic(

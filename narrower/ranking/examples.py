@@ -48,7 +48,10 @@ class Comparison(NamedTuple):
 
 
 class Examples:
-    """A row for each example. `chosen` are the columns of the options that any of them has."""
+    """The examples that bear on some options, as matrices with a row for each example.
+
+    `chosen` are the columns of the options that any of them has.
+    """
 
     def __init__(
         self, options: Options, peers: Peers, records: Sequence[Record], outcomes: Sequence[Outcome]

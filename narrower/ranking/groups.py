@@ -23,7 +23,7 @@ class ScoreGroup(NamedTuple):
 
 
 def firsts(rows: Numbers) -> Numbers:
-    """Of the best scores within one question, that of each instance's or pair's best option."""
+    """The score of each instance's or pair's best option, among one question's best scores."""
     pairs = pair_keys(rows["subject"], rows["other"])
     order = np.lexsort((rows["place"], pairs))
     best: Numbers = rows.take(order[np.diff(pairs[order], prepend=-1) != 0])
@@ -31,7 +31,10 @@ def firsts(rows: Numbers) -> Numbers:
 
 
 def grouped(best: Numbers) -> list[ScoreGroup]:
-    """From `firsts`. The likely groups come first, and then the highest expected numbers."""
+    """Group what `firsts` gives by option, ground and whether it is likely.
+
+    The likely groups come first, and then the highest expected numbers.
+    """
     if not len(best):
         return []
     terms, likely = terms_in(best["option"]), are_likely(best)

@@ -99,7 +99,7 @@ class MemoryEvidence:
 
     @cached_property
     def _examples(self) -> list[Example]:
-        """The newest. One that repeats the outcome of many others gives way to rarer ones."""
+        """The newest examples. One that repeats a common outcome gives way to rarer ones."""
         schema, seen, places = self._population.schema, Counter[object](), []
         for topic, verdicts in reversed(by_topic(schema, self._verdicts).items()):
             if example := example_of(schema, topic, verdicts):

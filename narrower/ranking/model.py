@@ -22,7 +22,7 @@ _CELLS_AT_ONCE = 150_000
 
 
 class Model:
-    """Serves one state of the decisions. Threads may share it."""
+    """Scores cases by what one state of the decisions teaches. Threads may share it."""
 
     def __init__(self, ranker: "Ranker", evidence: Evidence, earlier: "Model | None") -> None:
         self._ranker = ranker
@@ -116,7 +116,10 @@ class Model:
 
 
 def _merged(found: list[Placed], top: int | None) -> list[Scored]:
-    """A value with two parents has been scored under each, and keeps its better score."""
+    """The `top` best options, each once.
+
+    A value with two parents has been scored under each, and keeps its better score.
+    """
     options: dict[Term, list[Scored]] = {}
     for _, scored in sorted(found, key=lambda option: option[0]):
         options.setdefault(scored[0].term, scored)

@@ -81,7 +81,7 @@ class Options:
         return len(self.members)
 
     def columns(self, terms: Mask) -> list[int]:
-        """Of those of these terms that are among the options."""
+        """The columns of those of these terms that are among the options."""
         return sorted({self.column[number] for number in bits(terms & self.mask)})
 
     def flags(self, terms: Mask) -> Numbers:

@@ -21,7 +21,10 @@ class Outcome(NamedTuple):
 
 
 def outcomes_of(examples: Sequence[Example], options: Options) -> Iterator[Outcome | None]:
-    """None for an example that says nothing of them. Most do not, so all are tried at once."""
+    """Yield what each example says of the options, or None where it says nothing.
+
+    Most say nothing, so all are tried at once.
+    """
     if not examples:
         return
     column = np.full(len(options.vocabulary), NONE, np.int32)
@@ -42,7 +45,7 @@ def outcomes_of(examples: Sequence[Example], options: Options) -> Iterator[Outco
 
 
 def _numbers(example: Example) -> tuple[list[int], Numbers]:
-    """Of the terms that it accepts, and of all that it settles."""
+    """The numbers of the terms that an example accepts, and of all that it settles."""
     if not example.numbers:
         settled = _listed(example.accepted | example.rejected)
         example.numbers.append((list(bits(example.accepted)), settled))
@@ -51,5 +54,5 @@ def _numbers(example: Example) -> tuple[list[int], Numbers]:
 
 @lru_cache(64)
 def _listed(terms: Mask) -> Numbers:
-    """The instances of a bulk decision share one array."""
+    """A set's numbers as an array, which the instances of a bulk decision share."""
     return np.fromiter(bits(terms), np.int32)

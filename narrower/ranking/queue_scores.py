@@ -18,7 +18,7 @@ def scored_rows(
     asked: Mapping[Row, Sequence[Asked]],
     nodes: Mapping[Row, Nodes],
 ) -> Iterator[ScoredRow]:
-    """One for each thing that each row is asked."""
+    """Yield the scores for each thing that each row is asked."""
     if not asked:
         return
     contests = [each for row, its in asked.items() for each in _contests(row, nodes[row], its)]
@@ -36,7 +36,10 @@ def scored_rows(
 def _contests(
     row: Row, nodes: Nodes, asked: Sequence[Asked]
 ) -> Iterator[tuple[Row, Sequence[Asked], Case]]:
-    """All classes of an instance compete, but each of its values has narrower ones of its own."""
+    """Yield the sets of terms that compete for a row, each as a case.
+
+    All classes of an instance compete, but each of its values has narrower ones of its own.
+    """
     certain = union(each.certain for each in asked)
     if row.dimension.of_values:
         for each in asked:

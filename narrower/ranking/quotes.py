@@ -12,7 +12,7 @@ _MORE = "\N{HORIZONTAL ELLIPSIS}"
 
 
 def reason_from(trait: Trait, text: str, glossary: Glossary) -> Reason:
-    """For a trait with the text that it was found in: `medium: "Gelatin silver print"`."""
+    """The reason that a trait gives, quoting its text: `medium: "Gelatin silver print"`."""
     ground = shown = trait.ground
     if trait.kind not in (GroundKind.WORDS, GroundKind.VALUE):
         return Reason(ground, ground.readable(glossary.label))

@@ -22,7 +22,10 @@ _LISTS_AT_ONCE = 500
 
 
 class Ranker:
-    """Serves one version of the ontology. It holds nothing that a decision can change."""
+    """Ranks possibilities under one version of the ontology.
+
+    It holds nothing that a decision can change.
+    """
 
     def __init__(self, schema: Schema, glossary: Glossary, weights: Weights | None = None) -> None:
         self.schema, self.glossary, self.weights = schema, glossary, weights or shipped()
@@ -31,7 +34,10 @@ class Ranker:
         self._options = lru_cache(512)(self._options_of)
 
     def model(self, evidence: Evidence, earlier: Model | None = None) -> Model:
-        """With an `earlier` model of the same data, only the new decisions' records are read."""
+        """The model that this evidence teaches.
+
+        With an `earlier` model of the same data, only the new decisions' records are read.
+        """
         return Model(self, evidence, earlier)
 
     def _contests(self, dimension: Dimension, certain: Mask, candidates: Mask) -> list[Options]:

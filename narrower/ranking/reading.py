@@ -151,7 +151,10 @@ class _Reading:
         )
 
     def _object(self, node: Term) -> list[_Part]:
-        """A property is mostly named for its object: has title, author, birth place."""
+        """The texts and traits of a pair's object, whose classes count as its names.
+
+        A property is mostly named for its object: has title, author, birth place.
+        """
         if is_literal(node):
             return [_literal((), node, Source.LINKED)]
         name, classes = self._own(node)
@@ -251,7 +254,10 @@ def _literal(steps: Steps, term: Term, source: Source) -> _Part:
 
 
 def _of_subject(part: _Part) -> _Part:
-    """What is around one end of a pair says little of the property between the two."""
+    """A part with only its names as texts, and those only as context.
+
+    What is around one end of a pair says little of the property between the two.
+    """
     return [t._replace(source=Source.CONTEXT) for t in part[0] if t.source is Source.NAME], part[1]
 
 

@@ -33,7 +33,9 @@ class AffectedTerm(NamedTuple):
 def affected_instances(
     store: Snapshot, changeset: Changeset, limit: int, after: int = 0
 ) -> list[AffectedInstance]:
-    """By term number. For the next page, give the last one's as `after`.
+    """The instances that a changeset affected, before and after, in order of term number.
+
+    For the next page, give the last one's number as `after`.
 
     An upgrade may give any instance new refinements, so lists only those whose statements changed.
     """
@@ -69,7 +71,7 @@ def affected_instances(
 def affected_terms(
     store: Snapshot, changeset: Changeset, limit: int, after: int = 0
 ) -> list[AffectedTerm]:
-    """The terms that came, went, or got another name or place. Paged likewise."""
+    """The terms that came, went, or got another name or place, paged like the instances."""
     if not changeset.revision_before_id or not changeset.touches_everything:
         return []
     base, history = (
@@ -82,7 +84,7 @@ def affected_terms(
     )
 
     def is_other_name(term: Term, before: TermState) -> bool:
-        """A renamed term is mentioned under both names, and is given under the one it had."""
+        """Whether this is a renamed term's second mention. It is given under the name it had."""
         if before.exists:
             return term in history.former_names
         return bool(history.names({term}, until, since) - {term})

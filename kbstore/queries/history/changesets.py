@@ -37,7 +37,7 @@ def counts_before(store: Snapshot, changeset: Changeset) -> dict[str, Any] | Non
 
 
 def numbered(store: Snapshot, numbers: Iterable[int]) -> list[Changeset]:
-    """Newest first."""
+    """The changesets with these numbers, newest first."""
     ids = [id_of(store.kb, number) for number in numbers]
     rows = Changeset.objects.filter(id__among=ids).select_related("undoes")
     return list(rows.prefetch_related("voters").order_by("-id"))

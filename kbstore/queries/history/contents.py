@@ -55,7 +55,10 @@ class ChangesetPart(NamedTuple):
 
 
 class ChangesetContents:
-    """With `step`, the old term of a step of its plan, it is narrowed to what that step did."""
+    """The plan, the changes and the triples of one changeset.
+
+    With `step`, the old term of a step of its plan, it is narrowed to what that step did.
+    """
 
     def __init__(self, store: Snapshot, changeset: Changeset, step: Term = "") -> None:
         self._store, self._changeset, self._step = store, changeset, step
@@ -103,7 +106,7 @@ class ChangesetContents:
         return sorted(found, key=lambda step: -step.statements)
 
     def closed(self) -> list[Name]:
-        """Closing a term rejects too many triples to log. The term itself is logged."""
+        """The terms that the changeset closed, which are logged in place of their many triples."""
         if self._changeset.original.action != Changeset.Action.BULK or self._entries.exists():
             return []
         mentions = Mention.objects.filter(changeset=self._changeset)
@@ -163,12 +166,15 @@ class ChangesetContents:
         )
 
     def _ontology(self) -> Iterator[Triple]:
-        """Lazy, since only complex changes need it."""
+        """Yield the triples of the changeset's ontology, which only complex changes need."""
         version = PastSnapshot(self._store, self._changeset.revision_id).version
         yield from ontology_of(version).dataset.triples()
 
     def _with_whole_groups(self, rows: list[Row]) -> dict[Row, Triple]:
-        """A group of blank nodes stays whole: it goes with the part that has its first row."""
+        """The triples of these rows, with each group of blank nodes kept whole.
+
+        A group goes with the part that has its first row.
+        """
         own = self._spelled(rows)
         stating = self.entries().filter(effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED))
         grouped: dict[Row, Triple] = {}

@@ -15,7 +15,7 @@ NamesByVersion = dict[VersionKey, set[Term]]
 
 
 class Lineage:
-    """It covers all the versions that the knowledge base has had, the undone ones too."""
+    """Follows terms through all versions that a knowledge base has had, the undone ones too."""
 
     def __init__(self, store: Snapshot) -> None:
         self._store, self._history = store, store.compiled.renames
@@ -29,7 +29,7 @@ class Lineage:
         return self._everywhere(self._meant_by(term))
 
     def names_in(self, at: VersionKey, term: Term, since: VersionKey | None = None) -> list[Term]:
-        """The same for one version. With `since`, the name is meant as that version has it."""
+        """A term's names in one version. With `since`, its name is meant as that version has it."""
         return sorted(self._in(at, {since: {term}} if since else self._meant_by(term)))
 
     def family(self, term: Term) -> NamesByVersion:

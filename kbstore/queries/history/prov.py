@@ -10,7 +10,10 @@ from narrower.rdf.writing import write
 
 
 def log_as_turtle(kb: KnowledgeBase, wanted: log.Filter) -> Iterator[bytes]:
-    """The IRIs name no host, so that they are the same from the site and the command line."""
+    """Yield the changesets that pass the filter as PROV-O in Turtle.
+
+    The IRIs name no host, so that they are the same from the site and the command line.
+    """
     with reading(kb) as store:
         revisions = Revision.objects.filter(version__kb=kb).order_by("version_id")
         keys: dict[int, int] = {}

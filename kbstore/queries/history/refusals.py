@@ -44,7 +44,7 @@ class Refusals(Rejections):
 
     @classmethod
     def about(cls, store: Snapshot, terms: Collection[Term]) -> "Refusals":
-        """For all subjects of which one of these terms may have been refused, under any name."""
+        """The refusals of all subjects for which one of these terms may have been refused."""
         history, curation = store.compiled.renames, store.changesets.filter(undone=False)
         versions = set(curation.values_list("revision__version", flat=True))
         names = {n for v in versions for n in history.names(set(terms), history.current, v)}
@@ -68,7 +68,10 @@ class Refusals(Rejections):
         return union(self._of(each, *nodes) for each in dimensions) if self._events else 0
 
     def topics(self) -> Iterator[tuple[Dimension, tuple[int, ...]]]:
-        """All that have any. A property that was closed for every object has only its subject."""
+        """Yield the topics that have a refusal.
+
+        A property that was closed for every object has only its subject.
+        """
         for dimension, subject, end in self._events:
             yield dimension, (subject,) if end == ANY_OBJECT else (subject, end)
 

@@ -81,7 +81,10 @@ class Rejections:
         return {triple for triple in triples if self._covers(triple, ids)}
 
     def _covers(self, triple: Triple, ids: dict[Term, int]) -> bool:
-        """The last word holds: a rejection at or above the term, or a reopening at or below it."""
+        """Whether a standing rejection covers the triple.
+
+        The last word holds: a rejection at or above the term, or a reopening at or below it.
+        """
         dimension = dimension_of(self._store.schema, triple)
         subject, *other = (ids.get(node, 0) for node in dimension.nodes(triple))
         keys = [(dimension, subject, end) for end in (*other, ANY_OBJECT)]

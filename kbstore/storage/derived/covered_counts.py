@@ -57,7 +57,10 @@ class Watch:
             self._before += _holdings(store, unseen) if self._active and unseen else []
 
     def adjust(self, store: Snapshot, tally: Tally, moves: Numbers) -> None:
-        """`moves` are rows of an instance, and its profile ids before and after."""
+        """Correct the tally's covered links for what the transaction has changed.
+
+        `moves` are rows of an instance, and its profile ids before and after.
+        """
         schema = store.schema
         is_same = schema is self._schema and store.classifying.keys() == self._classifying
         if not (self._active and is_same and tally.may_overlap(schema, self._classifying)):

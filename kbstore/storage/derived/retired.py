@@ -12,7 +12,7 @@ from narrower.rdf.vocabulary import RDF
 
 
 def records(store: Snapshot) -> int:
-    """The subjects of such statements. A changeset that has one of the terms counts them again."""
+    """The number of subjects that have a statement with a retired term."""
     first, *others = (rows.values("subject") for rows in _statements(store))
     return first.union(*others).count() if len(store.compiled.retired) else 0
 

@@ -19,7 +19,10 @@ _IN_FAVOUR = 0.5
 
 
 class Advisers(Signal):
-    """No trial can say how good a stranger's advice is, so its measures have no fitted weights."""
+    """The signal from outside advice.
+
+    No trial can say how good a stranger's advice is, so its measures have no fitted weights.
+    """
 
     def measure(self) -> dict[str, Numbers]:
         self._cells: dict[tuple[int, int], list[Advice]] = defaultdict(list)

@@ -97,7 +97,10 @@ class _Hints:
         self.of = lru_cache(64)(self._of)
 
     def _often(self, background: Background) -> Numbers:
-        """A class that many records hint at is a common one, also where a record does not."""
+        """For each option, how often the sampled records hint at it, as a logarithm.
+
+        A class that many records hint at is a common one, also where a record does not.
+        """
         options, counts = self._options, np.zeros(len(self._options))
         if options.dimension == CLASSES:
             for number, count in self._expected.in_sample(background).items():
@@ -112,7 +115,10 @@ class _Hints:
         return measures, {column: trait for _, column, trait in sorted(find(measures, *bases))}
 
     def _of_instance(self, measures: Numbers, *bases: Basis) -> Iterator[tuple[float, int, Trait]]:
-        """A property that expects one of some classes hints at each: the fewer, the more."""
+        """Fill in an instance's measures, and yield the hints that its properties give.
+
+        A property that expects one of some classes hints at each: the fewer, the more.
+        """
         options, schema, [basis] = self._options, self._schema, bases
         expected, expected_too, explains, explains_all, _ = measures
         unmet = 0

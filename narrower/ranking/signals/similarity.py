@@ -59,7 +59,7 @@ class Similarity(Signal):
         return self.measures["near share"] > 0.1 if self.measures else np.zeros(1, bool)
 
     def settles(self, row: int, column: int) -> bool:
-        """Two records just like it were accepted, or very many and none was rejected."""
+        """Whether two records just like it were accepted, or very many and none was rejected."""
         if not (examples := self.batch.examples) or not (place := _place(examples, column)):
             return False
         same = (self._cosines[row] >= _SAME) & examples.is_decided
@@ -93,12 +93,15 @@ class Similarity(Signal):
 
 
 def _kept(weights: Numbers) -> Numbers:
-    """Without those that are so small that arithmetic on them is slow."""
+    """The weights, with 0 for those that are so small that arithmetic on them is slow."""
     return np.where(weights > 1e-6, weights, 0)
 
 
 def _overall(examples: Examples) -> tuple[Numbers, Numbers]:
-    """Precedents are drawn term by term, so they do not say how common a term is."""
+    """The sums for and against each option among the decisions alone.
+
+    Precedents are drawn term by term, so they do not say how common a term is.
+    """
     return examples.votes(examples.is_decided[None].astype(np.float32))
 
 
