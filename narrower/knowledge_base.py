@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal, cast
 
 from narrower.corrections.correction import Correction
 from narrower.corrections.in_memory import corrected
+from narrower.decisions.batch import DecisionBatch
 from narrower.decisions.decision import Decision, Standing, Verdict
 from narrower.dependents import Dependent, with_dependents
 from narrower.errors import BadInput
@@ -82,11 +83,15 @@ class KnowledgeBase:
         *,
         assume: str = "specific",
         possible: Iterable[Statement] | File | None = None,
+        conditional: bool = True,
     ) -> None:
+        """Without `conditional`, a property that needs a possible class is false, and stays so."""
         if assume not in list(Assumption):
             raise BadInput(f"assume must be 'specific' or 'open', not {assume!r}.")
         self._assume = Assumption(assume)
-        self._state = State.start(Ontology.of(_modules(schema)), read(*_each(data)), self._assume)
+        self._state = State.start(
+            Ontology.of(_modules(schema)), read(*_each(data)), self._assume, conditional=conditional
+        )
         self._signs: dict[Term, Sign] = {}
         self._renames = RenameHistory.start(self._state.ontology.axioms)
         self._decisions: list[tuple[Decision, VersionKey]] = []
@@ -97,12 +102,15 @@ class KnowledgeBase:
         """Like the decisions, each has the version whose names it uses."""
         self._value_settings = ValueSettings(), self._renames.current
         self._replaced: list[tuple[Triple, VersionKey]] = []
-        self._settle()
         if isinstance(possible, str | PathLike):
-            rows = read_triples(possible, self.prefixes)
-            self._decide([Decision(row.triple, Verdict.REOPEN, row.place) for row in rows])
-        elif possible is not None:
-            self.decide(reopen=cast(Iterable[Statement], possible))
+            given = [(row.triple, row.place) for row in read_triples(possible, self.prefixes)]
+        else:
+            listed = () if possible is None else possible
+            given = [(self._triple(t), "") for t in cast(Iterable[Statement], listed)]
+        if given:
+            reopened = (Decision(triple, Verdict.REOPEN, place) for triple, place in given)
+            self._state = self._state.with_possible(reopened)
+        self._settle()
 
     @property
     def prefixes(self) -> Mapping[str, str]:
@@ -233,10 +241,11 @@ class KnowledgeBase:
         predicate: object = None,
         object: object = None,
         with_reach: bool = False,
+        with_conditions: bool = False,
     ) -> Listing:
         """The possibilities as a table, which has scores if it is ordered by them."""
         choices = self._choices(kind, instance, self._filter(kind, reach, predicate, object))
-        return Listing(choices, self._rank(), top, order, with_reach)
+        return Listing(choices, self._rank(), top, order, with_reach, with_conditions)
 
     def count(
         self,
@@ -251,7 +260,7 @@ class KnowledgeBase:
         """The exact number of rows that `listing` would give, worked out without listing them."""
         population, only = self._as_listed, self._filter(kind, reach, predicate, object)
         schema = population.schema
-        if instance is None and top is None and not any(only):
+        if instance is None and top is None and not any(only) and kind != Kind.CONDITIONAL:
             totals = population.listed_tally().totals(schema)
             return sum(totals.values()) if kind == "all" else totals[Kind(kind)]
         objects = everyone = population.instances.sizes()
@@ -298,12 +307,20 @@ class KnowledgeBase:
     def standing(self, *triple: object) -> Standing:
         """Whether the triple is certain, possible or false."""
         terms = self._triple(triple)
-        batch = self._state.population.batch([terms])
-        batch.propagate = self._propagation.for_batch([terms])
-        return batch.standing(terms)
+        return self._batch(terms).standing(terms)
+
+    def conditions(self, *triple: object) -> list[Triple]:
+        """The classes of its ends that a conditional triple waits for. Any other has none."""
+        terms = self._triple(triple)
+        return self._batch(terms).conditions(terms)
+
+    def _batch(self, triple: Triple) -> DecisionBatch:
+        batch = self._state.population.batch([triple])
+        batch.propagate = self._propagation.for_batch([triple])
+        return batch
 
     def accept(self, *triple: object) -> None:
-        """State the triple. It and all above it become certain."""
+        """State the triple. It, all above it and its conditions become certain."""
         self.decide(accept=[triple])
 
     def reject(self, *triple: object) -> None:
@@ -472,7 +489,10 @@ class KnowledgeBase:
             gone = self._removed_since(before)
             self._replaced = [*self._replaced, *((t, self._renames.current) for t in gone)]
         if self._state is not before:
-            self._decisions += [(decision, self._renames.current) for decision in decisions]
+            accepted = [each.triple for each in decisions if each.verdict is Verdict.ACCEPT]
+            needed = map(before.batch(accepted).conditions, accepted)
+            implied = (Decision(triple, Verdict.ACCEPT) for some in needed for triple in some)
+            self._decisions += [(each, self._renames.current) for each in (*implied, *decisions)]
             for verdict in (Verdict.REJECT, Verdict.REOPEN):
                 triples = (each.triple for each in decisions if each.verdict is verdict)
                 self._note_refusals(triples, verdict is Verdict.REJECT)

@@ -38,7 +38,7 @@ class Library(KnowledgeBase):
 class Life:
     """Each step is a method that makes one change, or none if it finds nothing to do."""
 
-    def __init__(self, seed, steps, thesaurus=False):
+    def __init__(self, seed, steps, thesaurus=False, conditional=True):
         """`steps` gives the name of each kind of step with its weight."""
         self.rng = rng = random.Random(seed)
         self.thesaurus = thesaurus
@@ -48,9 +48,11 @@ class Life:
         ontology |= self._concepts()
         quads = self._file() | self._file()
         self._say("create", ontology, quads, assume)
-        self.records = Records(ontology, quads, assume)
-        self.library = Library(stores.dataset(ontology), stores.dataset(quads), assume=assume)
-        self.kb = stores.create(ontology, quads, assume=assume)
+        self.records = Records(ontology, quads, assume, conditional)
+        options = {"assume": assume, "conditional": conditional}
+        self.library = Library(stores.dataset(ontology), stores.dataset(quads), **options)
+        self.kb = stores.create(ontology, quads, **options)
+        self.conditional_seen = set()
         self._libraries, self._exports = [], [quads]
 
     def live(self, length, opening=()):
@@ -76,6 +78,11 @@ class Life:
             assert {found.triple for found in library.possible(kind)} == expected
             assert stores.possible(kb, kind) == expected
             assert stores.count(kb, kind) == library.count(kind) == len(expected)
+        expected = records.oracle.listed_conditional() - propagated
+        assert {found.triple for found in library.possible("conditional")} == expected
+        assert stores.possible(kb, "conditional") == expected
+        assert stores.count(kb, "conditional") == library.count("conditional") == len(expected)
+        self.conditional_seen |= expected
         certain = world.certain | propagated & world.base
         assert triples_of(library.quads(inferred=True)) & world.base == certain
         assert stores.triples(kb, inferred=True) & world.base == certain
@@ -84,6 +91,43 @@ class Life:
 
     def upgrade(self):
         self._upgrade([], random_ontology(self.rng, self.records.world.ontology) | self._concepts())
+
+    def upgrade_with_conditions(self):
+        """Now and then the plan asks about, or opens, a property that needs a class."""
+        world, rows = self.records.world, []
+        ontology = scenarios.waiting_version(self.rng, world)
+        later = World(ontology, ())
+        needing = {p for p, _ in later.pairs("rdfs:domain", "rdfs:range")} - later.deprecated
+        new = self._one_of(needing - self._retired())
+        old = self._one_of({p for _, p, _ in world.data if not built_in(p)} - self._retired())
+        if new and old and new != old and self.rng.random() < 0.25:
+            rows = [("ask", old, new)]
+        self._upgrade(rows, ontology)
+
+    def decide_conditional(self):
+        """A conditional triple, or a class that one waits for."""
+        oracle, verdict = self.records.oracle, self.rng.choice(["accept", "reject", "reopen"])
+        pool = oracle.would_wait() if verdict == "reopen" else oracle.conditional
+        pool = {
+            t for t in pool if t[:2] not in oracle.holders and self._retired().isdisjoint(t[1:])
+        }
+        if not (triple := self._one_of(pool - self.records.propagated())):
+            return
+        lacking, conditions = oracle.world.lacking(triple), []
+        if verdict != "reopen" and self.rng.random() < 0.5:
+            triple = self._one_of(lacking)
+        elif verdict == "accept":
+            # Of equivalent classes either may be stated, so the library is asked.
+            conditions = self.library.conditions(*triple)
+            implied = {above for t in conditions for above in oracle.world.supertriples(t)}
+            assert lacking <= implied <= {a for t in lacking for a in oracle.world.supertriples(t)}
+            own = {class_ for node, _, class_ in implied if node == triple[0] == triple[2]}
+            if any(own.issuperset(pair) for pair in oracle.world.disjoint):
+                return
+        self._say(verdict, triple)
+        stores.decide(self.kb, verdict, triple)
+        stated = stores.triples(self.kb)
+        self._decided(verdict, triple, [(*t, self._graph_of(t)) for t in conditions if t in stated])
 
     def _concepts(self):
         return scenarios.random_thesaurus(self.rng) if self.thesaurus else set()
@@ -164,9 +208,9 @@ class Life:
             retired |= {old for action, old, _ in plan if action == "rename"}
         return retired
 
-    def _decided(self, verdict, triple):
+    def _decided(self, verdict, triple, conditions=()):
         graph = self._graph_of(triple) if verdict == "accept" else ""
-        self.records.decide(verdict, triple, graph)
+        self.records.decide(verdict, triple, graph, conditions)
         self.library.decide(**{verdict: [triple]})
 
     def _graph_of(self, triple):

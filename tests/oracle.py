@@ -268,6 +268,27 @@ class World:
             found |= {(s, TYPE, c) for c in self.classes if self.superclasses[c] & against}
         return found - self.certain
 
+    def lacking(self, triple):
+        """For each end of a link, the classes that the property needs and it does not have.
+
+        None if classes cannot make it fit: a union is not met, it has the wrong sort of object,
+        or the classes that it needs of an end are disjoint.
+        """
+        s, p, o = triple
+        wrong = self.declared("owl:ObjectProperty" if o[0] == '"' else "owl:DatatypeProperty")
+        if self.superproperties[p] & wrong:
+            return None
+        found = set()
+        for node, name in ((s, "rdfs:domain"), (o, "rdfs:range")):
+            ends = self.ends(p, name)
+            unmet = {end for end in ends if not self.fits(node, end)}
+            implied = {above for end in ends & self.classes for above in self.superclasses[end]}
+            clash = any(implied.issuperset(pair) for pair in self.disjoint)
+            if unmet and (clash or unmet - self.classes or any(map(built_in, unmet))):
+                return None
+            found |= {(node, TYPE, class_) for class_ in unmet}
+        return found
+
     def supertriples(self, triple):
         s, p, o = triple
         if p == TYPE:
@@ -284,7 +305,7 @@ class World:
 class Oracle:
     """Its sets are replaced and never changed, so a shallow copy keeps a state."""
 
-    def __init__(self, ontology, data, assume="specific"):
+    def __init__(self, ontology, data, assume="specific", conditional=True):
         self.world = world = World(ontology, data)
         self.false = world.base - world.certain if assume == "specific" else world.invalid()
         self.roles = set() if assume == "specific" else world.fitting()
@@ -294,6 +315,30 @@ class Oracle:
         self.before_upgrades = None
         self.asks = set()
         """(retired term, successor) for the rows of all plans so far, in today's names."""
+        self.has_conditional, self.conditional = conditional, set()
+        """The false triples that wait for possible classes."""
+        self.settle(self.false if assume == "open" else ())
+
+    def settle(self, allowed):
+        """Of the triples that meet the rule in all but the fit, find those that are conditional."""
+        if not self.has_conditional:
+            return
+        world, possible = self.world, self.possible
+        known = self.with_successors(world.certain)
+        self.conditional = {
+            triple
+            for triple in self.false.intersection(allowed)
+            if triple[1] != TYPE and not built_in(triple[1]) and world.supertriples(triple) & known
+            if (lacking := world.lacking(triple)) and lacking <= possible
+        }
+
+    def waiting(self):
+        """The conditional triples, with all above them that are not certain."""
+        world = self.world
+        return {above for t in self.conditional for above in world.supertriples(t)} - world.certain
+
+    def listed_conditional(self):
+        return {triple for triple in self.conditional if triple[1] not in self.world.deprecated}
 
     @property
     def possible(self):
@@ -348,11 +393,16 @@ class Oracle:
         if not direct:
             start, plans = copy(self), [plan]
         self.follow(start, self.next_world(ontology, plan), plans)
+        allowed = self.meeting_the_rule
         self.asks = {(renamed(plans, old), renamed(plans, new)) for old, new in start.asks}
         for n, earlier in enumerate(plans, 1):
             for action, old, new in earlier:
                 if action == "ask":
-                    self.ask(renamed(plans[n:], old), renamed(plans[n:], moved([earlier], new)))
+                    old, new = renamed(plans[n:], old), renamed(plans[n:], moved([earlier], new))
+                    self.ask(old, new)
+                    allowed = allowed | {saying(t, new) for t in self.world.data if t[1] == old}
+        self.settle(allowed)
+        self.follow_conditions()
 
     def next_world(self, ontology, plan):
         data = rewritten(plan, self.world.data)
@@ -409,7 +459,7 @@ class Oracle:
         links = {pair for pair in links if new.instances.issuperset(pair)}
         new_links = new.pairs_with_triples() - links
         links |= new_links
-        allowed = {carried(*triple) for triple in start.possible} & new.base
+        allowed = {carried(*triple) for triple in start.possible | start.waiting()} & new.base
         allowed |= {
             above
             for triple in allowed
@@ -426,6 +476,8 @@ class Oracle:
         false = {t for t in new.base - new.certain - allowed if term_in(t) in existed}
         self.world, self.links = new, links
         self.false = new.subtriples(false) | new.invalid()  # R3
+        self.meeting_the_rule = new.base - new.subtriples(false)
+        self.settle(self.meeting_the_rule)
         self.roles = {
             (i, role, p)
             for i, role, p in new.fitting()
@@ -437,13 +489,31 @@ class Oracle:
         self.decided(triple, self.false | self.world.invalid())
 
     def reject(self, triple):
+        self.conditional = self.conditional - self.world.subtriples({triple})
         self.decided(triple, self.false | self.world.subtriples({triple}))
 
     def reopen(self, triple):
-        self.decided(triple, self.false - self.world.supertriples(triple))
+        if triple in self.world.invalid():
+            self.conditional = self.conditional | {triple}
+            self.decided(triple, self.false)
+        else:
+            self.decided(triple, self.false - self.world.supertriples(triple))
+
+    def would_wait(self):
+        """The false triples that reopening makes conditional."""
+        trial = copy(self)
+        trial.settle(self.false)
+        return trial.conditional - self.conditional
+
+    def follow_conditions(self):
+        """What was waiting is possible once it fits, and false once a class that it needs is."""
+        if waiting := self.waiting():
+            self.false = self.false - (waiting - self.world.invalid())
+            self.settle(waiting)
 
     def decided(self, triple, false):
         self.false, self.before_upgrades = false, None
+        self.follow_conditions()
         if triple[1] != TYPE:
             self.links = self.links | {(triple[0], triple[2])}
 

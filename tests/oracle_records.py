@@ -81,8 +81,9 @@ def name_now(term, then, now):
 
 
 class Records:
-    def __init__(self, ontology, quads, assume):
-        self.state = State(OracleWithValues(ontology, triples_of(quads), assume), frozenset(quads))
+    def __init__(self, ontology, quads, assume, conditional=True):
+        oracle = OracleWithValues(ontology, triples_of(quads), assume, conditional)
+        self.state = State(oracle, frozenset(quads))
         self.earlier = []
         """For each change that stands, the state before it and the votes that it settled."""
         self.votes, self.rules = [], []
@@ -122,10 +123,13 @@ class Records:
     def open_votes(self):
         return {(vote.voter, self.now(vote.triple), vote.accept) for vote in self.votes}
 
-    def decide(self, verdict, triple, graph=""):
+    def decide(self, verdict, triple, graph="", conditions=()):
+        """`conditions` are the quads that are accepted with a conditional triple."""
         oracle = copy(self.oracle)
+        for quad in conditions:
+            oracle.accept(quad[:3])
         getattr(oracle, verdict)(triple)
-        added = {(*triple, graph)} if verdict == "accept" else set()
+        added = {(*triple, graph), *conditions} if verdict == "accept" else set()
         replaced = {quad for quad in self.state.quads if quad[:3] not in oracle.world.data}
         self._commit(
             oracle,

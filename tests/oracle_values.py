@@ -41,9 +41,9 @@ def restated(world):
 
 
 class OracleWithValues(Oracle):
-    def __init__(self, ontology, data, assume="specific"):
-        super().__init__(ontology, data, assume)
-        self.values = Oracle(*restated(self.world), assume)
+    def __init__(self, ontology, data, assume="specific", conditional=True):
+        super().__init__(ontology, data, assume, conditional)
+        self.values = Oracle(*restated(self.world), assume, conditional=False)
         self.replacing = set()
 
     @property
@@ -76,7 +76,7 @@ class OracleWithValues(Oracle):
         return _Plain(self)
 
     def decidable(self):
-        return self.possible - self.covered(self.possible) | self.possible_values
+        return self.possible - self.covered(self.possible) | self.possible_values | self.conditional
 
     def reopenable(self):
         links = {t for t in self.false - self.world.invalid() if not self.is_value(t)}
@@ -150,8 +150,10 @@ class OracleWithValues(Oracle):
 
     def keep_false(self, links, values):
         """Take these triples out of what an upgrade has just made possible."""
-        links &= self.possible
+        links &= self.possible | self.waiting()
         self.false = self.false | self.world.subtriples(links)
+        self.conditional = self.conditional - self.world.subtriples(links)
+        self.follow_conditions()
         self.links = self.links | {(s, o) for s, p, o in links if p != TYPE}
         above, self.values = self.world.superproperties, copy(self.values)
         for s, p, o in values:
@@ -178,6 +180,7 @@ class OracleWithValues(Oracle):
 
     def _decide(self, verdict, triple, concerns):
         is_value, was_link = self.is_value(triple), triple in self.without_values().refinements()
+        was_link |= triple in self.waiting()
         if not is_value or (verdict == "reject" and was_link):
             getattr(super(), verdict)(triple)
         if is_value:

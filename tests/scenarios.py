@@ -60,6 +60,28 @@ def random_ontology(rng, previous=()):
     return triples
 
 
+def waiting_version(rng, world):
+    """The present version with new classes, and properties below those in use that need them."""
+    triples = set(world.ontology)
+    used = sorted({p for _, p, _ in world.data if p in PROPERTIES + SPARE_PROPERTIES}) or PROPERTIES
+    classes = [c for c in CLASSES + SPARE_CLASSES if c not in world.classes] or SPARE_CLASSES
+    properties = [p for p in PROPERTIES + SPARE_PROPERTIES if p not in world.properties]
+    classes = rng.sample(classes, min(3, len(classes)))
+    typed = sorted({o for _, p, o in world.certain if p == TYPE}) or CLASSES
+    for class_ in classes:
+        triples.add(declaration(rng, class_))
+        if rng.random() < 0.6:
+            triples.add((class_, w3c("rdfs:subClassOf"), rng.choice(typed + classes)))
+    if rng.random() < 0.2:
+        triples.add((rng.choice(classes), w3c("owl:disjointWith"), rng.choice(classes)))
+    for property_ in rng.choices(properties or SPARE_PROPERTIES, k=3):
+        parents = used * 3 + properties
+        triples.add((property_, w3c("rdfs:subPropertyOf"), rng.choice(parents)))
+        for end in rng.choice([["domain"], ["range"], ["domain", "range"], []]):
+            triples.add((property_, w3c(f"rdfs:{end}"), rng.choice(classes)))
+    return triples
+
+
 def random_data(rng):
     triples = {(rng.choice(RESOURCES), TYPE, rng.choice(CLASSES)) for _ in range(rng.randint(1, 5))}
     predicates = [*PROPERTIES, w3c("rdfs:label")]

@@ -58,9 +58,9 @@ def files(source):
     return Files(["ontology.ttl"], dataset(source))
 
 
-def create(ontology, data, name="test", assume="specific"):
+def create(ontology, data, name="test", assume="specific", **options):
     return creation.create(
-        name, files(ontology), dataset(data), TESTER, assume=Assumption(assume)
+        name, files(ontology), dataset(data), TESTER, assume=Assumption(assume), **options
     ).kb
 
 
@@ -190,6 +190,8 @@ def assert_consistent(kb):
         # What rules propagate is not in the profiles. The lives check it against the oracle.
         tally.propagated = store.tally().propagated
         tally.propagated_refinements = store.tally().propagated_refinements
+        tally.propagated_conditional = store.tally().propagated_conditional
+        assert counts.get("conditional", 0) == tally.conditional_total
         assert store.tally().counters() == tally.counters()
         assert counts["possible"] == tally.totals(state.schema)
         assert (counts["triples"], counts["instances"]) == (len(state.data), tally.instances)

@@ -23,7 +23,7 @@ class BadField(BadInput):
 
 Text = Annotated[str, Field(max_length=2000)]
 TermText = Annotated[str, Field(description="N-Triples syntax, a bare IRI or a prefixed name.")]
-KindOrAll = Literal["refinement", "unrelated", "deprecated", "all"]
+KindOrAll = Literal["refinement", "unrelated", "deprecated", "conditional", "all"]
 Number = Annotated[int, Field(ge=1, lt=LARGEST_NUMBER + 1)]
 
 

@@ -25,6 +25,7 @@ class KnowledgeBaseStatus(Schema):
     instances: int
     profiles: int
     possible: dict[Kind, int]
+    conditional: int = Field(description="Properties that wait for a possible class of a link.")
     on_retired_terms: int = Field(description="Instances that use a deprecated or dropped term.")
     turned_off: list[str] = Field(description="Classifying properties that are not counted.")
     missing_imports: list[str]

@@ -36,6 +36,12 @@ class Filters(Schema):
     )
 
 
+class Condition(Schema):
+    subject: str
+    predicate: str
+    object: str
+
+
 class Possible(Schema):
     subject: str
     predicate: str
@@ -46,6 +52,9 @@ class Possible(Schema):
     confidence: Confidence
     why: str
     reach: Reach | None = Field(description="Null unless it is a refinement.")
+    conditions: list[Condition] = Field(
+        description="The classes that it waits for. Empty unless it is conditional."
+    )
 
 
 class PossiblePage(Schema):
@@ -81,5 +90,12 @@ def possible(request: Request, filters: Query[Filters]) -> dict[str, Any]:
             store, filters.kind, instance, filters.top, filters.order, start, filters.limit, only
         )
     cursor = following and f"{following.subject}-{following.other}"
-    rows = [item._asdict() | {"reach": reach} for item, reach in items]
+    rows = [
+        item._asdict()
+        | {
+            "reach": reach,
+            "conditions": [{"subject": s, "predicate": p, "object": o} for s, p, o in conditions],
+        }
+        for item, reach, conditions in items
+    ]
     return {"count": count, "items": rows, "next": cursor}

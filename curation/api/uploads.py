@@ -38,6 +38,9 @@ class NewKnowledgeBase(Reading):
     name: Text
     title: Text = Field("", max_length=200)
     assume: Assumption = Assumption.SPECIFIC
+    no_conditional: bool = Field(
+        False, description="A property that needs a possible class is false, and does not wait."
+    )
     strict: bool = Field(
         False, description="Fail, and not only warn, if the files seem to be the wrong ones."
     )

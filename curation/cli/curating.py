@@ -21,6 +21,7 @@ def possible(
     top: int | None,
     order: Any,
     with_reach: bool,
+    with_conditions: bool,
     count: bool,
     **filters: Any,
 ) -> None:
@@ -35,9 +36,8 @@ def possible(
         if count:
             click.echo(listing.count(store, kind, subject, top, only))
         else:
-            print_listing(
-                listing.listing(store, kind, subject, top, order, only, with_reach=with_reach)
-            )
+            columns = {"with_reach": with_reach, "with_conditions": with_conditions}
+            print_listing(listing.listing(store, kind, subject, top, order, only, **columns))
 
 
 @click.command()

@@ -14,6 +14,7 @@ from curation.cli.terminal import print_bytes, print_listing, progress_bar, read
 @click.argument("new")
 @click.argument("data", nargs=-1, required=True)
 @options.ASSUME
+@options.NO_CONDITIONAL
 @click.option("--possible", metavar="TABLE", help="Statements that are possible under OLD already.")
 @click.option("--plan", metavar="auto|TABLE", help="How the data follows. Without it, it stays.")
 @options.LISTING
@@ -23,6 +24,7 @@ def suggest(
     new: str,
     data: tuple[str, ...],
     assume: str,
+    no_conditional: bool,
     possible: str | None,
     plan: str | None,
     count: bool,
@@ -30,6 +32,7 @@ def suggest(
     contexts: dict[str, str],
     order: Any,
     with_reach: bool,
+    with_conditions: bool,
     **filters: Any,
 ) -> None:
     """List what becomes possible for DATA when its ontology goes from OLD to NEW."""
@@ -39,14 +42,20 @@ def suggest(
         versions = [read_files([path], base, contexts, progress, (0, 0)) for path in (old, new)]
         dataset = read_files(data, base, contexts, progress, (0, 0.8))
         progress("Computing what is possible", 0.8)
-        kb = KnowledgeBase(versions[0], dataset, assume=assume, possible=possible)
+        kb = KnowledgeBase(
+            versions[0], dataset, assume=assume, possible=possible, conditional=not no_conditional
+        )
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
             kb.upgrade(versions[1], plan=plan)
     warn(*dataset.warnings, *(str(each.message) for each in caught))
     if count:
         click.echo(kb.count(**filters))
     else:
-        print_listing(kb.listing(order=order, with_reach=with_reach, **filters))
+        print_listing(
+            kb.listing(
+                order=order, with_reach=with_reach, with_conditions=with_conditions, **filters
+            )
+        )
 
 
 @click.command()

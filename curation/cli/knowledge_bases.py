@@ -21,6 +21,7 @@ from narrower.text import counted
 @click.option("--data", metavar="FILE", multiple=True, help="The data, unless --query gives it.")
 @ENDPOINT
 @options.ASSUME
+@options.NO_CONDITIONAL
 @click.option("--possible", metavar="TABLE", help="Statements that start as possible.")
 @click.option("--title", default="", help="What the site calls it.")
 @options.STRICT
@@ -30,6 +31,7 @@ def create(
     schema: tuple[str, ...],
     data: tuple[str, ...],
     assume: str,
+    no_conditional: bool,
     possible: str | None,
     title: str,
     strict: bool | None,
@@ -75,6 +77,7 @@ def create(
             title=title,
             assume=Assumption(assume),
             possible=read_triples(possible, prefixes) if possible else (),
+            conditional=not no_conditional,
         )
     report = ImportReport.from_json(changeset.details["report"])
     warn(report.describe(partial(shorten, prefixes=prefixes)))
@@ -195,6 +198,8 @@ def status(name: str, as_json: bool) -> None:
     possible = (f"{size:,} {kind}" for kind, size in found["possible"].items())
     say(f"{kb}: version {found['version']} ({found['ontology']}), changeset {found['changeset']}")
     say(f"{', '.join(sizes)}\nPossible: {', '.join(possible)}")
+    if found["conditional"]:
+        say(f"Conditional: {found['conditional']:,}, each waiting for a possible class")
     for sentence in uncounted_in(kb).sentences():
         say(sentence)
     for missing in found["missing_imports"]:

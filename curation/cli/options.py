@@ -46,6 +46,11 @@ ASSUME = click.option(
     show_default=True,
     help="specific: nothing else is true of the data. open: whatever is valid may be.",
 )
+NO_CONDITIONAL = click.option(
+    "--no-conditional",
+    is_flag=True,
+    help="A property that needs a possible class is false, and does not wait for it.",
+)
 REASON = click.option("--reason", default="", help="Why, for the history.")
 DRY_RUN = click.option(
     "--dry-run", is_flag=True, help="Show what would change, and change nothing."
@@ -85,7 +90,7 @@ FILTERING: Callable[[Any], Any] = together(
 LISTING: Callable[[Any], Any] = together(
     click.option(
         "--kind",
-        type=click.Choice(["refinement", "unrelated", "deprecated", "all"]),
+        type=click.Choice(["refinement", "unrelated", "deprecated", "conditional", "all"]),
         default="refinement",
         show_default=True,
     ),
@@ -103,5 +108,10 @@ LISTING: Callable[[Any], Any] = together(
         help="What is best. With --top it is the score; without, the distance.",
     ),
     click.option("--with-reach", is_flag=True, help="Add a last column with the reach."),
+    click.option(
+        "--with-conditions",
+        is_flag=True,
+        help="Add a last column with the classes that a conditional possibility waits for.",
+    ),
     click.option("--count", is_flag=True, help="Print how many there are, and list nothing."),
 )

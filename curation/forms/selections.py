@@ -15,7 +15,7 @@ from kbstore.queries.workbench.selections import Row, Selection
 from kbstore.queries.workbench.shown import Shown
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import Dimension, dimensions, values_of
-from narrower.possibilities.kinds import Kind
+from narrower.possibilities.kinds import POSSIBLE_KINDS, Kind
 from narrower.possibilities.reach import Reach
 from narrower.rdf.filters import MOST_FILTERS, Filter
 
@@ -64,8 +64,8 @@ def selection_in(store: Snapshot, query: QueryDict) -> Selection | None:
     stated = schema_term_numbered(store, number_in(query, "stated")) if query.get("stated") else ""
     if query.get("stated") and stated not in vocabulary:
         raise Http404
-    if (kind := query.get("kind") or Kind.REFINEMENT) not in list(Kind):
-        raise BadInput(f"kind must be one of {', '.join(Kind)}.")
+    if (kind := query.get("kind") or Kind.REFINEMENT) not in POSSIBLE_KINDS:
+        raise BadInput(f"kind must be one of {', '.join(POSSIBLE_KINDS)}.")
     if (reach := query.get("reach")) and reach not in list(Reach):
         raise BadInput(f"reach must be one of {', '.join(Reach)}.")
     words: dict[str, Any] = {field: text_in(query, name) for name, field in _WORDS.items()}

@@ -109,6 +109,11 @@ class CreateForm(UploadForm):
         required=False,
         help_text="A table with the columns subject, predicate and object.",
     )
+    no_conditional = forms.BooleanField(
+        label="Never suggest a property that needs a class which is only possible",
+        required=False,
+        help_text="Otherwise it waits for that class, as in “drives, if Adult”.",
+    )
     base = base_field()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

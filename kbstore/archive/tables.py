@@ -165,8 +165,9 @@ TABLES = (
         "link_profiles",
         models.LinkProfileRow,
         "revision__version__kb",
-        {**_SHARED, **_same(TEXT, "stated", "added", "removed", "refinements")},
-        {"digest": _digests(Encoding.LINK_COLUMNS)},
+        {**_SHARED, **_same(TEXT, "stated", "added", "removed", "refinements", "conditional")},
+        {"digest": _digests(Encoding.DIGESTED_LINK_COLUMNS)},
+        added={"conditional": (2, "")},
     ),
     ArchiveTable(
         "value_profiles",
@@ -393,8 +394,10 @@ KNOWLEDGE_BASE = ArchiveTable(
         "language": ("language", TEXT),
         "picture_hosts": ("picture_hosts", LIST),
         "signs": ("signs", OBJECT),
+        "conditional": ("conditional", BOOLEAN),
     },
     added={
+        "conditional": (2, True),
         "value_settings": (2, {}),
         "language": (2, ""),
         "picture_hosts": (2, []),

@@ -7,7 +7,7 @@ from kbstore.editing.instances import instances_changed
 from kbstore.editing.links import links_changed
 from kbstore.editing.next_schema import next_schema
 from kbstore.editing.outcome import Outcome
-from kbstore.editing.refused import without_refused
+from kbstore.editing.refused import without_refused, without_refused_classes
 from kbstore.editing.values import values_changed
 from narrower.collector import collector_paused
 from narrower.progress import Progress, silent
@@ -28,6 +28,6 @@ def outcome_of(
     progress("Computing what is possible for instances", 0.2)
     instances, changes = instances_changed(context)
     progress("Computing what is possible for links", 0.6)
-    links = links_changed(context, instances, changes)
+    links = links_changed(context, instances, without_refused_classes(context, instances, changes))
     progress("Computing what is possible for values", 0.8)
     return without_refused(Outcome(context, instances, links, values_changed(context, instances)))

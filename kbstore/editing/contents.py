@@ -136,6 +136,7 @@ class StoredContents(ProfileLookup):
 
     def tally(self) -> Tally:
         tally = replace(self.store.tally(), propagated=Counter(), propagated_refinements=Counter())
+        tally.propagated_conditional.clear()
         tally.take_covered(Tally())
         return tally
 

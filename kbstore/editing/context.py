@@ -45,6 +45,7 @@ class Context:
             new_terms_open=change.new_terms_open,
             mapping=change.mapping,
             assume=change.assume,
+            conditional=store.kb.conditional,
         )
         self.by_name = Transition(store.schema, after.schema, new_terms_open=False)
         """Carries what is stated into the next schema. A plan has touched all that it renames."""

@@ -11,7 +11,9 @@ from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
 from kbstore.models import Instance, Link
 from kbstore.models.history import NO_PROFILE
+from kbstore.storage import conditions
 from kbstore.storage.pointers import (
+    NO_POINTERS,
     Pointers,
     links_around,
     links_at,
@@ -67,6 +69,7 @@ def links_changed(
         stale = _array(store.link_profiles.naming(context.passing_terms))
         links = links.overlaid(links_with(store, "profile", stale))
         links = links.overlaid(_fitting_less(context, changes, instances.keys))
+        links = links.overlaid(_waiting(context, changes, instances.keys))
 
     present = store.link_profiles.groups(links.profiles)
     carried = [context.by_name.carried_properties(link.stated) for link in present.values]
@@ -148,6 +151,18 @@ def _fitting_less(context: Context, changes: Groups[ProfileChange], nodes: Numbe
         return links_with(store, end, nodes[narrowed] + store.kb.base, profile__in=departing)
 
     return at("subject", Basis.fits_as_subject).overlaid(at("object", Basis.fits_as_object))
+
+
+def _waiting(context: Context, changes: Groups[ProfileChange], nodes: Numbers) -> Pointers:
+    """The links with conditional properties at whose ends the classes change."""
+    waiting = conditions.waiting_profiles(context.store)
+    if not waiting:
+        return NO_POINTERS
+    schema, carried = context.after.schema, context.by_name.carried_profile
+    changed = changes.where(
+        bool(old and conditions.differ(schema, carried(old), new)) for old, new in changes.values
+    )
+    return links_around(context.store, nodes[changed], profile__among=waiting)
 
 
 def _profiles_after(

@@ -6,11 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from kbstore.editing.context import Context
 from kbstore.editing.outcome import Outcome
 from kbstore.editing.repointing import Repointing
 from narrower.arrays import NONE, Groups, positions_in
 from narrower.decisions.decision import Verdict
-from narrower.possibilities.dimensions import CLASSES
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES
+from narrower.possibilities.grouped_transition import ProfileChange
 from narrower.possibilities.profiles import LinkProfile, Profile
 from narrower.possibilities.values import ValuePart, concerned, without
 from narrower.schema.masks import Mask, union
@@ -26,6 +28,24 @@ def without_refused(outcome: Outcome) -> Outcome:
     links = _amended(outcome.links, _links(outcome, instances))
     parts = _amended(outcome.value_changes.parts, _parts(outcome))
     return Outcome(outcome.context, instances, links, outcome.value_changes._replace(parts=parts))
+
+
+def without_refused_classes(
+    context: Context, instances: Repointing[Profile], changes: Groups[ProfileChange]
+) -> Groups[ProfileChange]:
+    """The touched instances as their links are to see them: nothing waits for a refused class."""
+    refused = {nodes[0]: terms for (d, nodes), terms in context.refused.items() if d == CLASSES}
+    if not refused:
+        return changes
+    schema, values, index = context.after.schema, list(changes.values), changes.index.copy()
+    rows = positions_in(instances.keys, np.array(list(refused), np.int64)).tolist()
+    for row, terms in zip(rows, refused.values(), strict=True):
+        if change := changes.get(row):
+            old, new = change
+            rejected = schema.classes.mask(terms) & new.classes
+            index[row] = len(values)
+            values.append((old, CLASSES.decided(schema, new, Verdict.REJECT, rejected)))
+    return Groups(values, index)
 
 
 def _instances(outcome: Outcome) -> dict[int, Profile]:
@@ -59,12 +79,15 @@ def _links(outcome: Outcome, instances: Repointing[Profile]) -> dict[int, LinkPr
     nodes = np.array([subject - base for subject, _ in pairs], np.int64)
     subjects, found = positions_in(instances.keys, nodes).tolist(), {}
     for row, ((subject, object_), pair) in zip(subjects, pairs.items(), strict=True):
-        rejected = schema.properties.mask(refused[subject, object_]) & pair.possible
+        waiting = schema.properties.above(pair.link.conditional) & ~pair.certain(schema)
+        rejected = schema.properties.mask(refused[subject, object_]) & (pair.possible | waiting)
         ends = pair._replace(subject=instances.after.get(row) or pair.subject)
         if rejected or ends != pair:
-            possible = pair.possible & ~schema.properties.below(rejected)
+            left = pair._replace(link=PROPERTIES.decided(schema, pair, Verdict.REJECT, rejected))
             key = subject - base << 32 | object_ - base
-            found[key] = ends.linked(schema, pair.link.stated, possible)
+            found[key] = ends._replace(link=left.link).linked(
+                schema, pair.link.stated, left.possible
+            )
     return found
 
 

@@ -42,6 +42,7 @@ def create(attempt: Attempt) -> None:
             title=arguments.get("title", ""),
             assume=Assumption(arguments["assume"]),
             possible=possible,
+            conditional=not arguments.get("no_conditional"),
             on_doubt=partial(on_doubt, attempt),
         )
         connections.discard_draft(draft or 0)

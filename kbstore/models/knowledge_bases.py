@@ -9,6 +9,8 @@ class KnowledgeBase(models.Model):
     name = models.SlugField(max_length=60, unique=True)
     title = models.CharField(max_length=200, blank=True)
     assume = models.CharField(max_length=10)
+    conditional = models.BooleanField(default=True)
+    """Whether a property that needs a possible class waits for it. If not, it is false."""
     created = models.DateTimeField(auto_now_add=True)
 
     head = models.PositiveIntegerField(default=0)

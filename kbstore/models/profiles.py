@@ -43,6 +43,7 @@ class LinkProfileRow(SharedRow):
     stated = models.TextField()
     added = models.TextField()
     removed = models.TextField()
+    conditional = models.TextField(default="")
 
     class Meta:
         db_table = "kbstore_linkprofile"

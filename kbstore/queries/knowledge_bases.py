@@ -26,6 +26,7 @@ def status(kb: KnowledgeBase) -> dict[str, Any]:
         "ontology": version.title,
         "changeset": kb.head,
         **{key: kb.counts[key] for key in ("triples", "instances", "profiles", "possible")},
+        "conditional": kb.counts.get("conditional", 0),
         "on_retired_terms": beside.on_retired_terms,
         "turned_off": [name.term for name in beside.turned_off],
         "missing_imports": version.missing_imports,

@@ -26,7 +26,7 @@ from narrower.possibilities.listing import (
     values_length,
 )
 from narrower.possibilities.listing_filter import UNFILTERED, ListingFilter
-from narrower.possibilities.profiles import Pair, Profile, Sort
+from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.possibilities.reach import Reach
 from narrower.possibilities.value_transition import PartRows
 from narrower.ranking import Suggestion
@@ -144,9 +144,10 @@ def listing(
     only: ListingFilter = UNFILTERED,
     *,
     with_reach: bool = False,
+    with_conditions: bool = False,
 ) -> Listing:
     found = choices(store, kind, instance, only)
-    return Listing(found, partial(ranked, store), top, order, with_reach)
+    return Listing(found, partial(ranked, store), top, order, with_reach, with_conditions)
 
 
 def count(
@@ -158,6 +159,8 @@ def count(
 ) -> int:
     """The listing's length, found without making it."""
     if instance is None and top is None and not any(only):
+        if kind == Kind.CONDITIONAL:
+            return int(store.kb.counts.get("conditional", 0))
         totals: dict[str, int] = store.kb.counts["possible"]
         return sum(totals.values()) if kind == "all" else totals[kind]
     if instance is None:
@@ -184,7 +187,7 @@ def _link_groups(store: Snapshot, object_: Term | None) -> Counter[Pair]:
 
     `object_` limits them to the links to one instance.
     """
-    departing = store.link_profiles.where(lambda link: link.added | link.removed)
+    departing = store.link_profiles.where(lambda link: link.added | link.removed | link.conditional)
     groups = _links_to(store, object_).filter(profile__among=departing)
     links = propagated.regrouped(store, object_)
     columns = "subject__profile", "object__profile", "profile"
@@ -228,12 +231,13 @@ def subject_pages(
             or kept(PROPERTIES, 0, profile.as_subject)
         )
 
+    def of_link(link: LinkProfile) -> Mask:
+        if kind == Kind.CONDITIONAL:
+            return only.conditional(schema, link)
+        return kept(PROPERTIES, schema.properties.above(link.stated), link.added)
+
     instances = Instance.objects.filter(profile__among=store.profiles.where(has_any))
-    links = _links_to(store, only.object).filter(
-        profile__among=store.link_profiles.where(
-            lambda link: kept(PROPERTIES, schema.properties.above(link.stated), link.added)
-        )
-    )
+    links = _links_to(store, only.object).filter(profile__among=store.link_profiles.where(of_link))
     ids = {*instances.filter(term__gte=first).values_list("term", flat=True)}
     ids.update(links.filter(subject__gte=first).values_list("subject", flat=True))
     if store.classifying and kind in (Kind.REFINEMENT, "all"):

@@ -4,7 +4,7 @@ A page holds whole choices (all that is listed for one instance, or one pair), a
 a choice, not an offset. So deciding one page does not shift the next.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from heapq import merge
 from operator import itemgetter
@@ -20,7 +20,7 @@ from narrower.possibilities.profiles import Pair
 from narrower.possibilities.reach import Reach
 from narrower.ranking import Suggestion
 from narrower.ranking.listing import Order, best_of, by_score
-from narrower.rdf.terms import Term
+from narrower.rdf.terms import Term, Triple
 
 _AT_ONCE = 250
 
@@ -36,7 +36,8 @@ class Position(NamedTuple):
 
 
 class ListingPage(NamedTuple):
-    suggestions: list[tuple[Suggestion, Reach | None]]
+    suggestions: list[tuple[Suggestion, Reach | None, Sequence[Triple]]]
+    """Each with its reach and its conditions."""
     next: Position | None
 
 
@@ -70,7 +71,9 @@ def listing_page(
             scored = {suggestion.triple: suggestion for suggestion in best}
             best = [scored[possibility.triple] for possibility in choice[:top]]
         reaches = choice.reaches()
-        found += [(each, reaches.get(choice.dimension.term(each.triple))) for each in best]
+        for each in best:
+            term = choice.dimension.term(each.triple)
+            found.append((each, reaches.get(term), choice.conditions.get(term, ())))
     return ListingPage(found, following)
 
 

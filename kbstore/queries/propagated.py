@@ -45,13 +45,12 @@ _known: WeakKeyDictionary[Rulebook, _Known] = WeakKeyDictionary()
 
 
 def settled_terms(store: Snapshot, *, refining: bool = False) -> Mask:
-    """The properties that are possible, or refinements, for a pair that they are propagated to."""
+    """The properties that are undecided, or refinements, for a pair that they are propagated to."""
     if not store.kb.rules:
         return 0
     tally = store.tally()
-    return store.schema.properties.mask(
-        +(tally.propagated_refinements if refining else tally.propagated)
-    )
+    undecided = tally.propagated + tally.propagated_conditional
+    return store.schema.properties.mask(+tally.propagated_refinements if refining else undecided)
 
 
 def as_listed(
@@ -70,7 +69,7 @@ def as_listed(
     listed = links | {
         ends: without_propagated(schema, pairs[ends], properties)
         for ends, properties in found.items()
-        if pairs[ends].possible & properties
+        if pairs[ends].undecided & properties
     }
     return {e: pair for e, pair in listed.items() if not refining or pair.link.refinements(schema)}
 

@@ -92,7 +92,9 @@ class Encoding:
         *("sort", "types", "subject_of", "object_of"),
         *("classes", "as_subject", "as_object"),
     )
-    LINK_COLUMNS = ("stated", "added", "removed")
+    LINK_COLUMNS = ("stated", "added", "removed", "conditional")
+    DIGESTED_LINK_COLUMNS = LINK_COLUMNS[:3]
+    """Those that release 0.1.0 had, so that the digests which it stored still find their rows."""
     VALUE_COLUMNS = ("predicate", "concept", "narrower", "possible", "shared")
 
     def __init__(self, schema: Schema, numbers: Mapping[Term, int]) -> None:
@@ -160,13 +162,16 @@ class Encoding:
             self.properties.write_list(link.stated),
             self.properties.write_intervals(link.added),
             self.properties.write_intervals(link.removed),
+            self.properties.write_list(link.conditional),
             self.properties.write_list(link.refinements(self._schema)),
         )
 
     def read_link(self, row: Sequence[Any]) -> LinkProfile:
-        stated, added, removed = row
-        intervals = self.properties.read_intervals
-        return LinkProfile(self.properties.read_list(stated), intervals(added), intervals(removed))
+        stated, added, removed, conditional = row
+        listed, intervals = self.properties.read_list, self.properties.read_intervals
+        return LinkProfile(
+            listed(stated), intervals(added), intervals(removed), listed(conditional)
+        )
 
     def write_part(self, part: ValuePart) -> Row:
         """The values of `VALUE_COLUMNS`, and then the number of refinements."""

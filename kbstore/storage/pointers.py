@@ -64,10 +64,11 @@ def links_with(store: Snapshot, column: str, values: Numbers, **only: object) ->
     return Pointers.of(rows, store.kb.base)
 
 
-def links_around(store: Snapshot, nodes: Numbers) -> Pointers:
+def links_around(store: Snapshot, nodes: Numbers, **only: object) -> Pointers:
     """The links that have one of these term numbers at either end."""
     ids = nodes + store.kb.base
-    return links_with(store, "subject", ids).overlaid(links_with(store, "object", ids))
+    outgoing, incoming = (links_with(store, end, ids, **only) for end in ("subject", "object"))
+    return outgoing.overlaid(incoming)
 
 
 def before_moves(store: Snapshot, number: int) -> tuple[Pointers, Pointers]:

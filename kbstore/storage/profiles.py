@@ -32,6 +32,11 @@ class Codec(NamedTuple, Generic[T]):
     columns: tuple[str, ...]
     read: Callable[[Sequence[Any]], T]
     write: Callable[[T], tuple[Any, ...]]
+    digested: int | None = None
+    """How many of the columns the digest is of, if not all."""
+
+    def digest(self, content: Row) -> int:
+        return content_digest(content[: self.digested])
 
 
 class ProfileTable(Generic[T]):
@@ -158,7 +163,7 @@ class ProfileTable(Generic[T]):
         wanted = {self._codec.write(value)[:-1]: value for value in values}
         if not wanted:
             return {}
-        rows = self._among("digest", [content_digest(content) for content in wanted])
+        rows = self._among("digest", {self._codec.digest(content) for content in wanted})
         largest_last = sorted(rows, key=lambda row: (row[1], -row[0]))
         found = {wanted[row[2:]]: row[0] for row in largest_last if row[2:] in wanted}
         self._values |= {id_: value for value, id_ in found.items()}
@@ -179,7 +184,7 @@ class ProfileTable(Generic[T]):
             self._codec.model,
             ("revision_id", "id", "size", "digest", *self._codec.columns, "refinements"),
             (
-                (revision, id_, sizes.get(id_, 0), content_digest(row[:-1]), *row)
+                (revision, id_, sizes.get(id_, 0), self._codec.digest(row[:-1]), *row)
                 for id_, row in written
             ),
         )
@@ -209,7 +214,8 @@ def profile_table(kb: KnowledgeBase, compiled: CompiledRevision) -> ProfileTable
 
 def link_profile_table(kb: KnowledgeBase, compiled: CompiledRevision) -> ProfileTable[LinkProfile]:
     encoding = compiled.encoding
-    codec = Codec(LinkProfileRow, Encoding.LINK_COLUMNS, encoding.read_link, encoding.write_link)
+    columns, digested = Encoding.LINK_COLUMNS, len(Encoding.DIGESTED_LINK_COLUMNS)
+    codec = Codec(LinkProfileRow, columns, encoding.read_link, encoding.write_link, digested)
     return ProfileTable(kb, compiled, codec)
 
 

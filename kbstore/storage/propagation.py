@@ -41,7 +41,7 @@ def all_propagated(store: Snapshot) -> Iterator[dict[Ends, Mask]]:
     """Of every subject that may have a possibility among them, in bounded memory."""
     gives = store.rulebook.gives
     profiles = store.profiles.where(lambda profile: profile.as_subject & gives)
-    adding = store.link_profiles.where(lambda link: link.added & gives)
+    adding = store.link_profiles.where(lambda link: (link.added | link.conditional) & gives)
     subjects = np.union1d(
         bulk.fetch(Instance.objects.filter(profile__among=profiles), "term"),
         bulk.fetch(Link.objects.filter(profile__among=adding), "subject"),

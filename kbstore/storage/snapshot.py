@@ -261,6 +261,7 @@ class StoredBatch(DecisionBatch):
                 self.stated_values,
                 ((valued[subject], part) for subject, _, part in parts),
             ),
+            reopens_conditional=store.kb.conditional,
         )
 
 

@@ -31,7 +31,7 @@ from kbstore.models import (
 )
 from kbstore.models.history import NO_PROFILE
 from kbstore.models.statements import QUAD_COLUMNS
-from kbstore.storage import revisions
+from kbstore.storage import conditions, revisions
 from kbstore.storage.derived import ballots, counts, precedents, retired, term_counts
 from kbstore.storage.derived.covered_counts import Watch
 from kbstore.storage.revisions import CompiledRevision
@@ -232,6 +232,8 @@ class Transaction(Snapshot):
 
     def commit(self, action: Changeset.Action, summary: str, **fields: Any) -> Changeset:
         """Append the changeset. It must be the transaction's last change to the knowledge base."""
+        if self.kb.conditional and self.kb.revision_id == self._revision_before:
+            self.move_links(*conditions.moves_after(self, self._moved(InstanceMove)))
         counter = KnowledgeBase.objects.filter(pk=self.kb.pk)
         # A sequence would not give the numbers in commit order. This row's lock does.
         counter.update(head=F("head") + 1)

@@ -12,7 +12,7 @@ def rivals(vocabulary: Vocabulary, chosen: Mask, possible: Mask) -> Mask:
 
 def reject_refinements(schema: Schema, link: LinkProfile) -> LinkProfile:
     """The ends do not matter: all that lies below a certain property is the link's own."""
-    return link._replace(added=link.added & ~schema.properties.below(link.refinements(schema)))
+    return link.without(schema.properties.below(link.refinements(schema)))
 
 
 def as_subject_of(profile: Profile, property_: Mask) -> Profile:
@@ -44,7 +44,7 @@ def close_link(schema: Schema, link: LinkProfile, properties: Mask) -> LinkProfi
     hierarchy = schema.properties
     certain, closed = hierarchy.above(link.stated), hierarchy.below(properties)
     spared = hierarchy.above(link.refinements(schema))
-    rejected = hierarchy.below(properties & ~certain & ~spared)
+    rejected = hierarchy.below(properties & ~certain & ~spared & ~hierarchy.above(link.conditional))
     # What is spared can no longer come from the default, so the link must hold it itself.
     added = link.added & ~rejected | spared & closed & ~certain
-    return LinkProfile(link.stated, added, link.removed & ~closed)
+    return LinkProfile(link.stated, added, link.removed & ~closed, link.conditional)

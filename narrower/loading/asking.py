@@ -27,7 +27,12 @@ class Asked:
 
     @classmethod
     def of(
-        cls, stages: Sequence[Dataset], migrations: Sequence[Migration], labels: Mapping[Term, Term]
+        cls,
+        stages: Sequence[Dataset],
+        migrations: Sequence[Migration],
+        labels: Mapping[Term, Term],
+        *,
+        conditional: bool = True,
     ) -> "Asked":
         """Take a file's instances through the earlier upgrades, to find what is possible for them.
 
@@ -41,7 +46,9 @@ class Asked:
             if population is None:
                 population = Population.specific(old, before.terms, census)
             else:
-                unopened = Transition(population.schema, old, new_terms_open=False)
+                unopened = Transition(
+                    population.schema, old, new_terms_open=False, conditional=conditional
+                )
                 population = population.after(unopened, census)
             # An export that has taken accepted terms in must not make those look old.
             mapping, early = migration.plan.mapping, old.axioms.terms_not_shared_with(stored.axioms)
@@ -51,7 +58,9 @@ class Asked:
             own = new.axioms.terms_not_shared_with(next_stored.axioms)
             settled = migration.settled() | own
             mapping = replace(mapping, opened=mapping.opened | news - settled, settled=settled)
-            transition = Transition(old, new, new_terms_open=True, mapping=mapping)
+            transition = Transition(
+                old, new, new_terms_open=True, mapping=mapping, conditional=conditional
+            )
             population = population.renamed(mapping.renames)
             population = population.after(transition, Census.take(new, after, frozenset()))
         assert population is not None

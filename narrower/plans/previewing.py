@@ -21,7 +21,7 @@ from narrower.plans.steps import Step
 from narrower.plans.uses import Uses
 from narrower.plans.versions import Versions
 from narrower.possibilities.contents import Contents
-from narrower.possibilities.kinds import Kind
+from narrower.possibilities.kinds import POSSIBLE_KINDS, Kind
 from narrower.rdf.terms import Term
 from narrower.serializing import Serializable
 from narrower.text import NameOf, counted, largest_first, paragraphs, section, such_as
@@ -93,6 +93,8 @@ class Preview(Serializable):
     """For each classifying property, how many refinements its values will have."""
     dependents: DependentFindings = field(default_factory=DependentFindings)
     """What it does to shapes, queries and the data's own extension of the ontology."""
+    conditional: Mapping[Term, int] = field(default_factory=dict)
+    """For each property that will wait for a possible class, on how many links it will."""
 
     @property
     def affects_instances(self) -> bool:
@@ -122,6 +124,7 @@ class Preview(Serializable):
             section("Possible triples", self._totals()),
             section("Largest questions", largest_first(self.questions, "refinement", name_of)),
             section("Values to refine", largest_first(self.values, "refinement", name_of)),
+            section("Waiting for a class", largest_first(self.conditional, "link", name_of)),
         )
 
     def _effects(self, name_of: NameOf) -> Iterator[str]:
@@ -132,7 +135,7 @@ class Preview(Serializable):
         yield from (_effect(effect, name_of) for effect in others)
 
     def _totals(self) -> Iterator[str]:
-        for kind in Kind:
+        for kind in POSSIBLE_KINDS:
             yield f"{kind}: {self.possible_before[kind]:,} now, {self.possible_after[kind]:,} after"
 
 
@@ -161,6 +164,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
         any((effects, rewrite.findings, *types, clashes, misfits, newly_retired, near))
         or followed != set(questions)
         or {routes.end(p): size for p, size in (+earlier.values).items()} != +later.values
+        or {routes.end(p): size for p, size in (+earlier.conditional).items()} != +later.conditional
         or consequences.inferred_links_change(
             old, new, before.data.term_counts().properties, routes
         )
@@ -184,6 +188,7 @@ def preview(before: Contents, after: Contents, plan: Plan, rewrite: Rewrite) -> 
         notices=tuple(found),
         misfits=misfits,
         values=dict(+later.values),
+        conditional=dict(+later.conditional),
         compatibility=compatibility(before.ontology.axioms, after.ontology.axioms, new, routes),
         idle=tuple(_idle(plan, rewrite, effects, before)),
     )

@@ -153,7 +153,12 @@ class _Properties(Dimension):
 
     def decided(self, schema: Schema, profile: Pair, verdict: Verdict, terms: Mask) -> LinkProfile:
         stated = profile.link.stated | terms if verdict is Verdict.ACCEPT else profile.link.stated
-        return profile.linked(schema, stated, self._possible_after(schema, profile, verdict, terms))
+        link = profile.linked(schema, stated, self._possible_after(schema, profile, verdict, terms))
+        if not link.conditional or verdict is Verdict.REOPEN:
+            return link
+        properties = schema.properties
+        decided = properties.above(terms) if verdict is Verdict.ACCEPT else properties.below(terms)
+        return link._replace(conditional=link.conditional & ~decided)
 
     def apply(self, profiles: Profiles, nodes: Nodes, verdict: Verdict, term: Mask) -> None:
         (subject, object_), instances = nodes, profiles.instances

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.arrays import NONE, Groups, Numbers, combinations
+from narrower.possibilities.conditions import awaited
 from narrower.possibilities.profiles import Basis, LinkProfile, Pair, Profile, Sort
 from narrower.possibilities.transition import Transition
 from narrower.schema.masks import Mask
@@ -133,8 +134,12 @@ class _Kind(NamedTuple):
 
 def _seen_as_subject(transition: Transition, old: Profile | None, new: Profile) -> Hashable:
     """All of a subject that makes a difference to its links."""
-    return old and old.as_subject, new.as_subject, new.basis.fits_as_subject(transition.new)
+    schema = transition.new
+    waiting = transition.conditional and awaited(schema.domains, schema, new)
+    return old and old.as_subject, new.as_subject, new.basis.fits_as_subject(schema), waiting
 
 
 def _seen_as_object(transition: Transition, old: Profile | None, new: Profile) -> Hashable:
-    return old and old.as_object, new.as_object, new.basis.fits_as_object(transition.new)
+    schema = transition.new
+    waiting = transition.conditional and awaited(schema.ranges, schema, new)
+    return old and old.as_object, new.as_object, new.basis.fits_as_object(schema), waiting

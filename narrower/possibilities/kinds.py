@@ -1,4 +1,4 @@
-"""The three kinds of possibility."""
+"""The kinds of possibility."""
 
 from enum import StrEnum
 from typing import Literal
@@ -16,9 +16,14 @@ class Kind(StrEnum):
     """Nothing above it is certain."""
     DEPRECATED = "deprecated"
     """The term is deprecated or an alias, whatever is above it."""
+    CONDITIONAL = "conditional"
+    """A property that will be possible once some possible classes of the link's ends are true."""
 
 
-Kinds = Kind | Literal["refinement", "unrelated", "deprecated", "all"]
+POSSIBLE_KINDS = (Kind.REFINEMENT, Kind.UNRELATED, Kind.DEPRECATED)
+"""Those of the triples that are possible now, which "all" stands for."""
+
+Kinds = Kind | Literal["refinement", "unrelated", "deprecated", "conditional", "all"]
 
 
 def of_kind(kind: Kinds, possible: Mask, certain: Mask, vocabulary: Vocabulary) -> Mask:
@@ -27,6 +32,8 @@ def of_kind(kind: Kinds, possible: Mask, certain: Mask, vocabulary: Vocabulary) 
         return possible & vocabulary.candidates
     if Kind(kind) is Kind.DEPRECATED:
         return possible & vocabulary.deprecated
+    if kind == Kind.CONDITIONAL:
+        return 0
     related = vocabulary.refining(certain)
     return possible & vocabulary.live & (related if kind == Kind.REFINEMENT else ~related)
 

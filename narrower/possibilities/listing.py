@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.arrays import pair_keys
+from narrower.possibilities.conditions import conditions
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, Nodes, values_of
 from narrower.possibilities.kinds import Kind, Kinds, kind_of, of_kind
 from narrower.possibilities.listing_filter import UNFILTERED, ListingFilter
@@ -20,6 +21,8 @@ from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema, Vocabulary
+
+_NO_CONDITIONS: Mapping[Term, Sequence[Triple]] = MappingProxyType({})
 
 
 class Possibility(NamedTuple):
@@ -39,7 +42,7 @@ class Possibility(NamedTuple):
 class Choice(list[Possibility]):
     """What is listed for one instance or pair in one dimension, or below one of its values."""
 
-    __slots__ = ("dimension", "nodes", "reaches", "stated", "whole")
+    __slots__ = ("conditions", "dimension", "nodes", "reaches", "stated", "whole")
 
     def __init__(
         self,
@@ -58,6 +61,8 @@ class Choice(list[Possibility]):
         """Gives the reach of each of its terms that is a refinement."""
         self.whole: Callable[[], Choice] | None = None
         """If a filter has left some out, this gives them all, since scores depend on rivals."""
+        self.conditions: Mapping[Term, Sequence[Triple]] = _NO_CONDITIONS
+        """The classes that each of its conditional properties waits for."""
 
 
 class Record(NamedTuple):
@@ -89,6 +94,8 @@ class Lister:
 
     def of(self, dimension: Dimension, nodes: Nodes, profile: Profile | Pair) -> Choice:
         """The possibilities of one instance, or one pair, in one dimension."""
+        if self._kind == Kind.CONDITIONAL and isinstance(profile, Pair):
+            return self._conditional(nodes, profile)
         certain, possible = dimension.certain_and_possible(self._schema, profile)
         kept = self._only.terms(dimension, self._schema, certain, possible)
         if dimension.of_pairs and not self._only.has_object(nodes[1]):
@@ -96,6 +103,29 @@ class Lister:
         vocabulary = dimension.vocabulary(self._schema)
         reaches = partial(self._reaches, vocabulary, certain, possible)
         return self._choice(Choice(dimension, nodes, reaches=reaches), certain, possible, kept)
+
+    def _conditional(self, nodes: Nodes, pair: Pair) -> Choice:
+        """They are scored as the refinements that they would be."""
+        schema, properties = self._schema, self._schema.properties
+        if not pair.link.conditional or not self._only.has_object(nodes[1]):
+            return Choice(PROPERTIES, nodes)
+        certain = pair.certain(schema)
+
+        def listed(terms: Mask) -> Choice:
+            choice = Choice(PROPERTIES, nodes)
+            steps = {properties.terms[n]: properties.distance(n, certain) for n in bits(terms)}
+            for term in sorted(steps, key=lambda term: (steps[term], term)):
+                choice.append(Possibility(nodes[0], term, nodes[1], Kind.CONDITIONAL, steps[term]))
+            return choice
+
+        choice = listed(self._only.conditional(schema, pair.link))
+        rivals = pair.link.refinements(schema) | pair.link.conditional & properties.live
+        choice.whole = partial(listed, rivals)
+        choice.conditions = {
+            each.predicate: conditions(schema, nodes, pair, properties.bit(each.predicate))
+            for each in choice
+        }
+        return choice
 
     def of_pair(self, record: Record, object_: Term, pair: Pair) -> Choice:
         """The possible properties of a pair, without those that the record's values cover."""
@@ -242,6 +272,9 @@ def listing_length(
         found = of_kind(kind, possible, certain, vocabulary).bit_count() if possible else 0
         return found if top is None else min(found, top)
 
+    if kind == Kind.CONDITIONAL:
+        sizes = ((only.conditional(schema, p.link).bit_count(), n) for p, n in links.items())
+        return sum(n * min(found, top or found) for found, n in sizes)
     total = 0
     as_subject, as_object = Counter[Mask](), Counter[Mask]()
     for profile, size in subjects.items():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.kinds import Kind, Kinds
+from narrower.possibilities.profiles import LinkProfile
 from narrower.possibilities.reach import Reach, of_reach
 from narrower.possibilities.values import ValuePart
 from narrower.rdf.terms import Term
@@ -49,6 +50,11 @@ class ListingFilter(NamedTuple):
             return 0
         counted = part.counted(schema)
         return counted & schema.concepts.bit(self.object) if self.object else counted
+
+    def conditional(self, schema: Schema, link: LinkProfile) -> Mask:
+        """Those that it keeps of a link's conditional properties. It lists only live ones."""
+        live = link.conditional & schema.properties.live
+        return live & schema.properties.bit(self.predicate) if self.predicate else live
 
     def has_object(self, instance: Term) -> bool:
         return self.object in (None, instance)

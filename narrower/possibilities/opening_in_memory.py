@@ -55,7 +55,8 @@ class Refusals:
         before = upgraded.batch(triple for _, triple in renamed)
         after = before.copy()
         for dimension, triple in renamed:
-            if _standing(after, dimension, triple) is Standing.POSSIBLE:
+            waits = dimension.of_pairs and after.has_conditional_below(triple)
+            if waits or _standing(after, dimension, triple) is Standing.POSSIBLE:
                 term = dimension.vocabulary(after.schema).bit(dimension.term(triple))
                 dimension.apply(after, dimension.nodes(triple), Verdict.REJECT, term)
         return replace(upgraded, population=upgraded.population.decided(before, after, ()))

@@ -56,5 +56,6 @@ def uncovered(schema: Schema, held: Held, object_: Term, pair: Pair) -> Pair:
     """The pair as it is listed: nothing that the subject's values cover is possible for it."""
     if not held or not schema.is_concept(object_):
         return pair
-    (stated, added, removed), taken = pair.link, covered(schema, held, object_, pair.link)
-    return pair._replace(link=LinkProfile(stated, added & ~taken, removed | pair.default & taken))
+    link, taken = pair.link, covered(schema, held, object_, pair.link)
+    added, removed = link.added & ~taken, link.removed | pair.default & taken
+    return pair._replace(link=link._replace(added=added, removed=removed))

@@ -21,6 +21,7 @@ from narrower.arrays import (
 from narrower.decisions.batch import DecisionBatch
 from narrower.possibilities.census import Census
 from narrower.possibilities.claims import Named
+from narrower.possibilities.conditions import settled
 from narrower.possibilities.contents import InstanceGroup, InstanceGroups
 from narrower.possibilities.dimensions import is_value
 from narrower.possibilities.grouped_transition import instances_after, links_after
@@ -172,7 +173,30 @@ class Population:
         stated = [triple for triple in accepted if is_value(self.schema, triple)]
         parts = dict(changed_parts(self.schema, before.values, after.values))
         values = self.values.decided(self.terms, stated, parts)
-        return replace(self.with_profiles(after.instances, after.links), values=values)
+        return replace(self.with_profiles(after.instances, after.links), values=values)._settled()
+
+    def _settled(self) -> "Population":
+        """The same once the conditional properties have followed the classes of their ends."""
+        waits = [bool(link.conditional) for link in self.links.values]
+        if not any(waits):
+            return self
+        rows = np.flatnonzero(self.links.where(waits))
+        (subjects, objects), ends = ends_of(self.pairs[rows]), self.instances.index
+        examples, combination = combinations(self.links.index[rows], ends[subjects], ends[objects])
+        links = [
+            settled(
+                self.schema,
+                Pair(
+                    self._profile_of(subjects[n]),
+                    self._profile_of(objects[n]),
+                    self.links.values[self.links.index[rows[n]]],
+                ),
+            )
+            for n in examples.tolist()
+        ]
+        index = self.links.index.copy()
+        index[rows] = combination + len(self.links.values)
+        return replace(self, links=Groups.merging([*self.links.values, *links], index))
 
     def with_profiles(
         self, instances: Mapping[Term, Profile], links: Mapping[tuple[Term, Term], LinkProfile]

@@ -87,6 +87,12 @@ class LinkProfile(NamedTuple):
     """Possible, and either refining a certain property or not in the default."""
     removed: Mask = 0
     """In the default, and either certain, or refining a certain property, or not possible."""
+    conditional: Mask = 0
+    """Not possible, but waiting for possible classes of its ends (see `conditions`)."""
+
+    def without(self, terms: Mask) -> "LinkProfile":
+        """Once these are false. They must refine certain ones, and include all below them."""
+        return self._replace(added=self.added & ~terms, conditional=self.conditional & ~terms)
 
     def refinements(self, schema: Schema) -> Mask:
         properties = schema.properties
@@ -108,6 +114,11 @@ class Pair(NamedTuple):
     def possible(self) -> Mask:
         return self.default & ~self.link.removed | self.link.added
 
+    @property
+    def undecided(self) -> Mask:
+        """What is possible or conditional."""
+        return self.possible | self.link.conditional
+
     def certain(self, schema: Schema) -> Mask:
         return schema.properties.above(self.link.stated)
 
@@ -115,7 +126,11 @@ class Pair(NamedTuple):
         return self.subject.basis.fits_as_subject(schema) & self.object.basis.fits_as_object(schema)
 
     def linked(self, schema: Schema, stated: Mask, possible: Mask) -> LinkProfile:
-        """The link profile that gives these ends exactly these possible properties."""
+        """The link profile that gives these ends exactly these possible properties.
+
+        The conditional ones stay as they are.
+        """
         related = schema.properties.refining(schema.properties.above(stated))
         shared = possible & self.default & ~related
-        return LinkProfile(stated, possible & ~shared, self.default & ~shared)
+        added, removed = possible & ~shared, self.default & ~shared
+        return LinkProfile(stated, added, removed, self.link.conditional)

@@ -35,16 +35,27 @@ class State:
     population: Population
     earlier: Population | None = None
     """The population before the upgrade or the change of data that led to this state."""
+    conditional: bool = True
+    """Whether properties may wait for classes. If not, it follows the paper to the letter."""
 
     @classmethod
     def start(
-        cls, ontology: Ontology, data: Dataset, assume: Assumption = Assumption.SPECIFIC
+        cls,
+        ontology: Ontology,
+        data: Dataset,
+        assume: Assumption = Assumption.SPECIFIC,
+        *,
+        conditional: bool = True,
     ) -> "State":
         schema, census = _survey(ontology, data)
         if assume is Assumption.SPECIFIC:
-            return cls(ontology, data, Population.specific(schema, data.terms, census))
-        transition = Transition(schema, schema, new_terms_open=False, assume=assume)
-        return cls(ontology, data, Population.empty(schema, data.terms).after(transition, census))
+            population = Population.specific(schema, data.terms, census)
+        else:
+            transition = Transition(
+                schema, schema, new_terms_open=False, assume=assume, conditional=conditional
+            )
+            population = Population.empty(schema, data.terms).after(transition, census)
+        return cls(ontology, data, population, conditional=conditional)
 
     @property
     def schema(self) -> Schema:
@@ -85,8 +96,15 @@ class State:
         schema, census = _survey(
             ontology, data, lambda new: with_concepts_in_use(new, self.schema, data).with_asks(asks)
         )
-        transition = Transition(before.schema, schema, new_terms_open=True, mapping=mapping)
-        return State(ontology, data, before.after(transition, census), self.population)
+        transition = Transition(
+            before.schema,
+            schema,
+            new_terms_open=True,
+            mapping=mapping,
+            conditional=self.conditional,
+        )
+        after = before.after(transition, census)
+        return State(ontology, data, after, self.population, self.conditional)
 
     def with_data(self, data: Dataset, assume: Assumption | None = None) -> "State":
         """The state once the data is this. Only new instances and links start as assumed."""
@@ -94,10 +112,11 @@ class State:
         schema, census = _survey(
             self.ontology, data, lambda new: new.with_dropped(was.dropped).with_asks(was.asks)
         )
-        transition = Transition(self.schema, schema, new_terms_open=False, assume=assume)
-        return State(
-            self.ontology, data, self.population.after(transition, census), self.population
+        transition = Transition(
+            self.schema, schema, new_terms_open=False, assume=assume, conditional=self.conditional
         )
+        after = self.population.after(transition, census)
+        return State(self.ontology, data, after, self.population, self.conditional)
 
     def decided(
         self,
@@ -110,6 +129,7 @@ class State:
         decisions = list(decisions)
         batch = self.population.batch(decision.triple for decision in decisions)
         batch.renamed, batch.propagate = renamed or {}, propagate
+        batch.reopens_conditional = self.conditional
         before = batch.copy()
         effective = batch.decide(decisions)
         if not effective:
@@ -125,6 +145,10 @@ class State:
         if going := replaced(self.schema, narrower, (quad[:3] for quad in stated)):
             return state.with_data(data.edited(quad for quad in stated if quad[:3] in going))
         return state
+
+    def with_possible(self, rows: Iterable[Decision]) -> "State":
+        """A first state with these reopened. They are to be possible, so each must fit as it is."""
+        return replace(replace(self, conditional=False).decided(rows), conditional=self.conditional)
 
     def in_home_graphs(self, triples: Iterable[Triple]) -> Ids:
         quads = encode(triples, self.data.terms)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.possibilities.dimensions import Dimension, dimensions
-from narrower.possibilities.kinds import Kind
+from narrower.possibilities.kinds import POSSIBLE_KINDS, Kind
 from narrower.possibilities.overlap import Holding, covered
 from narrower.possibilities.profiles import LinkProfile, Pair, Profile, Sort
 from narrower.possibilities.values import ValuePart
@@ -54,6 +54,9 @@ class Tally:
     concepts: Counter[Term] = field(default_factory=Counter)
     covered_departures: Counter[Term] = field(default_factory=Counter)
     covered_refinements: Counter[Term] = field(default_factory=Counter)
+    conditional: Counter[Term] = field(default_factory=Counter)
+    """For how many links each live property is conditional."""
+    propagated_conditional: Counter[Term] = field(default_factory=Counter)
 
     def add(
         self,
@@ -69,17 +72,19 @@ class Tally:
             classes[profile.classes] += size
             subjects[profile.as_subject] += size
             objects[profile.as_object] += size
-        link_refinements, departures = Counter[Mask](), Counter[Mask]()
+        link_refinements, departures, conditional = (Counter[Mask]() for _ in range(3))
         for link, size in links:
             link_refinements[link.refinements(schema)] += size
             departures[link.added] += size
             departures[link.removed] -= size
+            conditional[link.conditional & schema.properties.live] += size
         self.class_refinements.update(by_term(refinements, schema.classes))
         self.classes.update(by_term(classes, schema.classes))
         self.subjects.update(by_term(subjects, schema.properties))
         self.objects.update(by_term(objects, schema.properties))
         self.link_refinements.update(by_term(link_refinements, schema.properties))
         self.link_departures.update(by_term(departures, schema.properties))
+        self.conditional.update(by_term(conditional, schema.properties))
         return self
 
     def add_values(
@@ -132,12 +137,18 @@ class Tally:
 
     def add_propagated(self, schema: Schema, groups: Iterable[tuple[Pair, Mask, int]]) -> None:
         """Count in, or out, so many pairs to which rules propagate these properties."""
-        possible, refinements = Counter[Mask](), Counter[Mask]()
+        possible, refinements, conditional = (Counter[Mask]() for _ in range(3))
         for pair, properties, size in groups:
             possible[pair.possible & properties & schema.properties.candidates] += size
             refinements[pair.link.refinements(schema) & properties] += size
+            conditional[pair.link.conditional & properties & schema.properties.live] += size
         self.propagated.update(by_term(possible, schema.properties))
         self.propagated_refinements.update(by_term(refinements, schema.properties))
+        self.propagated_conditional.update(by_term(conditional, schema.properties))
+
+    @property
+    def conditional_total(self) -> int:
+        return self.conditional.total() - self.propagated_conditional.total()
 
     def pairs(self, property_: Term) -> int:
         """For how many pairs the profiles make the property possible."""
@@ -153,7 +164,7 @@ class Tally:
         return sorted(self._possible_terms(schema), key=lambda each: (-each.size, each.term))
 
     def totals(self, schema: Schema) -> dict[Kind, int]:
-        totals = dict.fromkeys(Kind, 0)
+        totals = dict.fromkeys(POSSIBLE_KINDS, 0)
         for each in self._possible_terms(schema):
             totals[each.kind] += each.size
         totals[Kind.REFINEMENT] += self.values.total()

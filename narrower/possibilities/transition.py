@@ -4,11 +4,14 @@ It is what Algorithms 1 and 2 of the specificity paper come down to. A term is p
 
 1. it is in the new schema, is not certain, and fits; and
 2. every term at or above it that existed before is certain now or was possible before.
+
+A conditional property counts as possible before, and so do those above it.
 """
 
 from functools import cache
 
 from narrower.caching import cached
+from narrower.possibilities.conditions import may_wait
 from narrower.possibilities.new_terms import NewTerms
 from narrower.possibilities.profiles import Assumption, Basis, LinkProfile, Pair, Profile, Sort
 from narrower.schema.hierarchy import Hierarchy
@@ -72,6 +75,7 @@ class Transition:
 
     `new_terms_open` is true of an upgrade, and false of a change to the data alone. `assume` is
     how new instances and new links start; without it a new link keeps what its pair had.
+    Without `conditional`, a property that does not fit is false, as in the paper.
     """
 
     def __init__(
@@ -82,9 +86,10 @@ class Transition:
         new_terms_open: bool,
         mapping: TermMapping | None = None,
         assume: Assumption | None = None,
+        conditional: bool = False,
     ) -> None:
         mapping = mapping or TermMapping()
-        self.old, self.new = old, new
+        self.old, self.new, self.conditional = old, new, conditional
         self.new_terms_open, self.mapping, self.assume = new_terms_open, mapping, assume
         self._classes = HierarchyTransition(old.classes, new.classes, mapping, new_terms_open)
         self._properties = HierarchyTransition(
@@ -120,12 +125,21 @@ class Transition:
         `before` is None if either end is new, and `is_new` says that the pair was no link.
         """
         unknown = before is None or (is_new and self.assume is not None)
-        was_possible = self._start() if before is None or unknown else before.possible
+        was_possible = self._start()
+        if before is not None and not unknown:
+            was_possible = before.possible | self._waiting(before.link)
         certain = self.new.properties.above(stated)
         fits = ends.fits(self.new)
-        asked = self._properties.asked(stated, fits)
-        possible = self._properties.possible(certain, was_possible) & fits | asked & ~certain
-        return ends.linked(self.new, stated, possible)
+        allowed = self._properties.possible(certain, was_possible)
+        waiting = may_wait(self.new, ends, certain) if self.conditional else 0
+        allowed |= self._properties.asked(stated, fits | waiting) & ~certain
+        link = ends.linked(self.new, stated, allowed & fits)
+        return link._replace(conditional=allowed & waiting) if waiting else link
+
+    def _waiting(self, link: LinkProfile) -> Mask:
+        """The conditional properties, with all above them that were not certain."""
+        above = self.old.properties.above
+        return above(link.conditional) & ~above(link.stated) if link.conditional else 0
 
     def _start(self) -> Mask | None:
         return None if self.assume is Assumption.OPEN else 0
@@ -155,9 +169,10 @@ class Transition:
         stated = passage.carried(link.stated)
         certain = new.above(stated)
         default = widest & ~(old.refining(old.above(link.stated)) & ~link.removed)
+        own = link.added | self._waiting(link)
         reachable = passage.possible(0, default)
-        reachable |= passage.possible(certain, default & ~link.removed | link.added)
-        departing = new.refining(certain) | new.below(passage.carried(link.added | link.removed))
+        reachable |= passage.possible(certain, default & ~link.removed | own)
+        departing = new.refining(certain) | new.below(passage.carried(own | link.removed))
         if reachable & departing or passage.asked(stated, new.everything):
             return None
         return LinkProfile(stated)

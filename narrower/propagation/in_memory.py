@@ -54,7 +54,7 @@ class Propagation:
             assert subject
             assert object_
             pair = Pair(subject, object_, population.link(s, o) or LinkProfile())
-            if pair.possible & properties:
+            if pair.undecided & properties:
                 links[s, o] = without_propagated(population.schema, pair, properties).link
         return population.with_profiles({}, links) if links else population
 

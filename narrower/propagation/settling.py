@@ -14,9 +14,10 @@ from narrower.schema.schema import Schema
 
 def without_propagated(schema: Schema, pair: Pair, propagated: Mask) -> Pair:
     """The pair as listings see it."""
-    if not pair.possible & propagated:
+    if not pair.undecided & propagated:
         return pair
-    return pair._replace(link=pair.linked(schema, pair.link.stated, pair.possible & ~propagated))
+    link = pair.linked(schema, pair.link.stated, pair.possible & ~propagated)
+    return pair._replace(link=link._replace(conditional=link.conditional & ~propagated))
 
 
 def propagator(

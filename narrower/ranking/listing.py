@@ -58,6 +58,8 @@ class Listing:
     order: Order | None = None
     with_reach: bool = False
     """Whether its rows have a last column for the reach, which is empty but for refinements."""
+    with_conditions: bool = False
+    """Whether they end with the triples that a conditional possibility waits for."""
 
     @property
     def is_scored(self) -> bool:
@@ -66,18 +68,26 @@ class Listing:
     @property
     def header(self) -> tuple[str, ...]:
         scores = ("score", "confidence", "why") if self.is_scored else ()
-        return (*Possibility._fields, *scores, *(("reach",) if self.with_reach else ()))
+        more = ("reach",) * self.with_reach + ("conditions",) * self.with_conditions
+        return (*Possibility._fields, *scores, *more)
 
     def __iter__(self) -> Iterator["Possibility | Suggestion"]:
         return chain.from_iterable(items for _, items in self._lists())
 
     def rows(self) -> Iterator[tuple[str, ...]]:
-        if not self.with_reach:
+        if not self.with_reach and not self.with_conditions:
             yield from map(_row, self)
             return
         for choice, items in self._lists():
             reaches, term = choice.reaches(), choice.dimension.term
-            yield from ((*_row(item), reaches.get(term(item.triple), "")) for item in items)
+            for item in items:
+                row = _row(item)
+                if self.with_reach:
+                    row += (reaches.get(term(item.triple), ""),)
+                if self.with_conditions:
+                    needed = choice.conditions.get(item.predicate, ())
+                    row += (" ".join(f"{' '.join(triple)} ." for triple in needed),)
+                yield row
 
     def _lists(self) -> Iterator[tuple[Choice, Sequence["Possibility | Suggestion"]]]:
         if self.is_scored:

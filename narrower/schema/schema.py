@@ -80,8 +80,15 @@ class End:
     """One end of the properties: their domains, or their ranges, with all that are inherited."""
 
     def __init__(
-        self, classes: Hierarchy, properties: Hierarchy, required: Pairs, choices: Choices
+        self,
+        classes: Vocabulary,
+        properties: Vocabulary,
+        required: Pairs,
+        choices: Choices,
+        disjoint: Mapping[int, Mask],
     ) -> None:
+        self._classes, self._properties, self._disjoint = classes, properties, disjoint
+        self._required, self._choices = required, choices
         self._everything = properties.everything
         self._implied: list[Mask] = [0] * len(properties)
         for property_, class_ in required:
@@ -107,14 +114,48 @@ class End:
         unmet = union(needing for one_of, needing in self._needing.items() if not one_of & certain)
         return self._everything & ~unmet
 
+    @cached_property
+    def required(self) -> Mask:
+        """The classes that a property may wait for: those that one needs outright."""
+        return self._classes.mask(class_ for _, class_ in self._required) & self._classes.candidates
+
+    def awaiting(self, certain: Mask, possible: Mask) -> Mask:
+        """The subproperties that do not fit these certain classes, and would with the possible.
+
+        A choice among classes names none to wait for, so the certain ones must meet it.
+        """
+        found = self.fitting(certain | possible) & ~self.fitting(certain) & self._may_wait
+        for one_of, needing in self._needing_a_choice.items() if found else ():
+            if not one_of & certain:
+                found &= ~needing
+        return found
+
+    @cached_property
+    def _needing_a_choice(self) -> dict[Mask, Mask]:
+        properties, found = self._properties, defaultdict[Mask, Mask](int)
+        for property_, *one_of in self._choices:
+            found[self._classes.mask(one_of)] |= properties.below(properties.bit(property_))
+        return found
+
+    @cached_property
+    def _may_wait(self) -> Mask:
+        """The properties that can refine another, and whose classes can all be true together."""
+        properties = self._properties
+        successors = properties.below(properties.successors(properties.succeeded))
+        with_disjoints = self._classes.of_numbers(self._disjoint)
+        return properties.of_numbers(
+            n
+            for n in bits(self._implying & properties.candidates)
+            if properties.up[n].bit_count() > 1 or has(successors, n)
+            if not self._implied[n] & image(self._implied[n] & with_disjoints, self._disjoint)
+        )
+
 
 class Schema:
     def __init__(self, axioms: Axioms) -> None:
         self.axioms = axioms
         self.classes = classes = Vocabulary(axioms.classes, axioms.subclasses, axioms)
         self.properties = properties = Vocabulary(axioms.properties, axioms.subproperties, axioms)
-        self.domains = End(classes, properties, axioms.domains, axioms.domain_choices)
-        self.ranges = End(classes, properties, axioms.ranges, axioms.range_choices)
         self.universal = classes.above(classes.mask(axioms.universal))
         self.taking_literals = self._properties_except(axioms.no_literals)
         self.taking_resources = self._properties_except(axioms.literals_only)
@@ -126,6 +167,10 @@ class Schema:
                 disjoint[classes.number[second]].append(first)
         self._disjoint = {number: classes.mask(others) for number, others in disjoint.items()}
         self._with_disjoints = classes.of_numbers(disjoint)
+        self.domains = End(
+            classes, properties, axioms.domains, axioms.domain_choices, self._disjoint
+        )
+        self.ranges = End(classes, properties, axioms.ranges, axioms.range_choices, self._disjoint)
 
     @cached_property
     def concepts(self) -> Vocabulary:

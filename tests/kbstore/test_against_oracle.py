@@ -56,6 +56,7 @@ def assert_agrees(kb, oracle):
     offered = oracle.offered()
     assert stores.possible(kb) == offered
     assert stores.possible(kb, "refinement") == oracle.refinements()
+    assert stores.possible(kb, "conditional") == oracle.listed_conditional()
     assert stores.triples(kb) == oracle.world.data
     assert stores.triples(kb, inferred=True) & oracle.world.base == oracle.world.certain
     with reading(kb) as store:
@@ -130,6 +131,8 @@ def test_closing_rejects_all_that_no_refinement_needs(seed):
     closing.close_terms(kb, terms & world.classes, terms & world.properties, stores.TESTER)
     links = oracle.without_values()
     needed = {above for triple in links.refinements() for above in world.supertriples(triple)}
+    needed |= oracle.waiting()
     oracle.false |= world.subtriples({t for t in links.offered() - needed if term_of(t) in terms})
+    oracle.follow_conditions()
     assert oracle.refinements() == refinements
     assert_agrees(kb, oracle)

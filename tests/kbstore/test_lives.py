@@ -6,6 +6,7 @@ A failure prints the life so far. `NARROWER_LIVES=200` runs so many of each kind
 import pytest
 
 from kbstore.editing import links
+from kbstore.services.data import creation
 from tests.lives import Life
 from tests.scenarios import seeds
 
@@ -48,3 +49,37 @@ def test_all_three_agree_on_opening_old_terms(thesaurus, seed, either_form):
     steps |= {"plan": 2, "undo": 1}
     life = Life(f"opening {thesaurus} {seed} {either_form}", steps, thesaurus)
     life.live(12, ["open", "decide", "decide", "retract"])
+
+
+WAITING = {"upgrade_with_conditions": 3, "decide_conditional": 6, "decide": 2, "undo": 1}
+WITH_CONDITIONS = {
+    "plans": {"plan": 2, "upgrade": 1, "reuse": 1},
+    "edits": EDITS,
+    "opening": {"plan_opening": 4, "open": 1, "retract": 1},
+    "rules": {"rule": 3, "add": 1},
+}
+
+
+@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("kind", WITH_CONDITIONS)
+def test_all_three_agree_on_conditional_possibilities(kind, seed, either_form, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(links, "_LINKS_PER_TRY", 0.001)
+    name, steps = f"conditional {kind} {seed} {either_form}", WAITING | WITH_CONDITIONS[kind]
+    Life(name, steps, thesaurus=seed % 3 == 1).live(10, ["upgrade_with_conditions"])
+
+
+@pytest.mark.parametrize("seed", seeds(2))
+def test_without_conditional_possibilities_all_three_follow_the_paper(seed):
+    """The oracle then has nothing but rules R1 to R5. The same life with them has some."""
+    for attempt in range(20):
+        name, opening = f"paper {seed} {attempt}", ["upgrade_with_conditions"]
+        life = Life(name, WAITING)
+        life.live(1, opening)
+        creation.delete(life.kb)
+        if life.conditional_seen:
+            break
+    assert life.conditional_seen
+    life = Life(name, {"upgrade_with_conditions": 1, "decide": 4, "state": 1}, conditional=False)
+    life.live(8, opening)
+    assert not life.conditional_seen

@@ -24,7 +24,7 @@ from narrower.plans.namespace_moves import folded
 from narrower.plans.review.agenda import AgendaItem
 from narrower.plans.review.term_index import IndexedTerm
 from narrower.plans.rewrite import Effect
-from narrower.possibilities.kinds import Kind
+from narrower.possibilities.kinds import POSSIBLE_KINDS
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import Term
 
@@ -119,7 +119,9 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
             if notice.message not in current.draft.notices
             and notice.kind is not NoticeKind.MISSING_IMPORT
         ],
-        "possible": {kind.value: {"now": before[kind], "after": after[kind]} for kind in Kind},
+        "possible": {
+            kind.value: {"now": before[kind], "after": after[kind]} for kind in POSSIBLE_KINDS
+        },
         "questions": largest_first(seen.questions),
         "values": [(namer.name(term), size) for term, size in Counter(seen.values).most_common()],
         "moves": [

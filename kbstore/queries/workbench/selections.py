@@ -61,6 +61,11 @@ class Selection:
     without: tuple[Row, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.kind is Kind.CONDITIONAL:
+            raise BadInput(
+                "Conditional possibilities are decided one by one. In bulk, decide the classes "
+                "that they wait for: each then becomes a refinement, or false."
+            )
         if self.kind is not Kind.REFINEMENT and (self.stated or self.reach or not self.term):
             raise BadInput("Only refinements have a question and a reach.")
         if any(each.of_other for each in self.filters) and not self.of_links:

@@ -62,7 +62,8 @@ def decide_all(
     if also and not (selection.dimension == CLASSES and verdict is Verdict.REJECT):
         raise BadInput("Other classes can be rejected only together with a class.")
     try:
-        with writing(kb, caller, exclusive=False) as store:
+        # Closing a property moves links without a lock on their objects.
+        with writing(kb, caller, exclusive=selection.lacks_other_end) as store:
             decided = _decide_all(store, selection, verdict, shown, only, also)
             record_outcome(kb, caller, counts=decided[1:])
             return decided

@@ -110,7 +110,7 @@ def _move(store: Transaction, part: SweptRows) -> None:
             reject_values(store, subjects, dimension.predicate, mask)
     elif dimension.of_pairs:
         links = {
-            id_: link._replace(added=link.added & ~schema.properties.below(terms[id_]))
+            id_: link.without(schema.properties.below(terms[id_]))
             for id_, link in store.link_profiles.get(terms).items()
         }
         ids = store.link_profiles.intern(links.values())

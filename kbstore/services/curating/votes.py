@@ -16,7 +16,7 @@ from kbstore.storage.derived.ballots import ballots_of, mark_disputes, open_vote
 from kbstore.storage.snapshot import StoredBatch
 from kbstore.storage.transaction import Transaction
 from narrower.decisions import voting
-from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
+from narrower.decisions.decision import Decision, DecisionConflict, Verdict
 from narrower.decisions.voting import Ballot
 from narrower.possibilities.claims import Topic, topic_of
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES, Dimension, values_of
@@ -55,7 +55,7 @@ def cast_votes(
     concerned = [b for b in ballots.values() if topic_of(store.schema, b.triple) in voted_on]
     changeset = apply_agreed(store, batch, concerned, store.kb.votes_needed)
     _mark_complete(store, [b for b in ballots.values() if b.voter == store.caller.name])
-    return changeset, [d for d in decisions if batch.standing(d.triple) is Standing.POSSIBLE]
+    return changeset, [d for d in decisions if batch.is_undecided(d.triple)]
 
 
 def apply_agreed(
@@ -68,7 +68,7 @@ def apply_agreed(
         for decision in voting.agreed(store.schema, group, batch.possible(group[0].triple), needed)
     ]
     store.details["agreed"] = True
-    return apply_decisions(store, batch, agreed)
+    return apply_decisions(store, batch, batch.without_unmet(agreed))
 
 
 def _record(store: Transaction, cast: Sequence[Ballot], votes: QuerySet[Vote]) -> None:

@@ -86,6 +86,7 @@ def create(
     title: str = "",
     assume: Assumption = Assumption.SPECIFIC,
     possible: Iterable[TripleRow] = (),
+    conditional: bool = True,
     on_doubt: Callable[[Sequence[str]], None] | None = None,
 ) -> Changeset:
     """Make a knowledge base from an ontology and data, and return its first changeset.
@@ -100,13 +101,13 @@ def create(
     ontology = schema.ontology()
     if on_doubt and (doubts := wrong_files.about_creation(ontology, data)):
         on_doubt(doubts)
-    state = State.start(ontology, data, assume)
+    state = State.start(ontology, data, assume, conditional=conditional)
     if given := [Decision(row.triple, Verdict.REOPEN, row.place) for row in possible]:
-        state = state.decided(given)
+        state = state.with_possible(given)
     report = import_report(state).to_json()
 
     with transaction.atomic():
-        kb = new_knowledge_base(name, title=title, assume=assume)
+        kb = new_knowledge_base(name, title=title, assume=assume, conditional=conditional)
         version = Version.objects.create(
             kb=kb,
             number=1,

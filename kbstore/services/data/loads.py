@@ -159,7 +159,7 @@ def _loaded(
     asked = None
     if ask_new and migrations and len(edit.added) and assume is Assumption.SPECIFIC:
         progress("Finding what earlier upgrades would have asked", 0.2)
-        asked = Asked.of(stages, migrations, edit.labels)
+        asked = Asked.of(stages, migrations, edit.labels, conditional=store.kb.conditional)
     change = ChangeRequest(edit, assume=assume, asked=asked)
     after = outcome_of(before, change, part_of(progress, 0.4, 1))
     summary = loading.summarise(before, after, edit, decided, gained_and_lost(after))

@@ -55,8 +55,11 @@ def close_answered(store: Snapshot, changeset: Changeset) -> None:
         deciding = store.changesets.filter(id=original.id, undone=False).exists()
     ballots = ballots_of(store, votes)
     batch = Snapshot(store.kb).batch(ballot.triple for ballot in ballots.values())
-    standings = {id_: batch.standing(ballot.triple) for id_, ballot in ballots.items()}
-    closed = {id_: s for id_, s in standings.items() if s is not Standing.POSSIBLE}
+    closed = {
+        id_: batch.standing(ballot.triple)
+        for id_, ballot in ballots.items()
+        if not batch.is_undecided(ballot.triple)
+    }
     if deciding:
         upheld = {
             id_ for id_, s in closed.items() if ballots[id_].accept == (s is Standing.CERTAIN)
@@ -105,7 +108,7 @@ def _bring_back(store: Snapshot, replaced: QuerySet[Vote], later: QuerySet[Vote]
     back = [
         id_
         for id_, old in ballots.items()
-        if batch.standing(old.triple) is Standing.POSSIBLE
+        if batch.is_undecided(old.triple)
         and not any(
             replaces(schema, new, old) for new in newer.get(topic_of(schema, old.triple), ())
         )

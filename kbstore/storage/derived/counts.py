@@ -60,4 +60,5 @@ def _saved(store: Snapshot, tally: Tally, profiles: int) -> dict[str, Any]:
         "instances": tally.instances,
         "profiles": profiles,
         "possible": {kind.value: total for kind, total in tally.totals(store.schema).items()},
+        **({"conditional": tally.conditional_total} if tally.conditional_total else {}),
     }

@@ -29,6 +29,7 @@ def adjust(store: Snapshot, tally: Tally, instances: Numbers, links: Numbers) ->
     if not may_overlap(store.rulebook, tally):
         tally.propagated.clear()
         tally.propagated_refinements.clear()
+        tally.propagated_conditional.clear()
         return
     gives = store.rulebook.gives
     profiles = store.profiles.get(np.unique(instances[:, 1:]).tolist())
@@ -46,9 +47,10 @@ def adjust(store: Snapshot, tally: Tally, instances: Numbers, links: Numbers) ->
 
 
 def may_overlap(rulebook: Rulebook, tally: Tally) -> bool:
-    """Whether anything that rules can give is possible anywhere. Mostly it is not."""
+    """Whether anything that rules can give is undecided anywhere. Mostly it is not."""
     properties = rulebook.schema.properties
-    return any(map(tally.pairs, properties.members(rulebook.gives & properties.candidates)))
+    given = properties.members(rulebook.gives & properties.candidates)
+    return any(tally.pairs(term) or tally.conditional[term] for term in given)
 
 
 def count(

@@ -51,6 +51,7 @@ def test_random_lives(seed):
         offered = listed(kb, "all")
         assert offered == oracle.offered()
         assert listed(kb, "refinement") == oracle.refinements()
+        assert listed(kb, "conditional") == oracle.listed_conditional()
         assert oracle.lemma_1_holds(oracle.possible)
         certain = {quad[:3] for quad in kb.quads(inferred=True)}
         assert certain & oracle.world.base == oracle.world.certain
@@ -73,7 +74,7 @@ def test_every_possible_set_survives_as_intervals(seed):
         population, schema = state.population, state.schema
         sets = [(schema.classes, profile.classes) for profile in population.instances.values]
         sets += [(schema.properties, m) for p in population.instances.values for m in p[2:]]
-        sets += [(schema.properties, m) for link in population.links.values for m in link[1:]]
+        sets += [(schema.properties, m) for link in population.links.values for m in link[1:3]]
         for hierarchy, mask in sets:
             intervals = to_intervals(mask, hierarchy)
             assert from_intervals(intervals, hierarchy) == mask
