@@ -17,6 +17,19 @@ from kbstore.queries.knowledge_bases import named
 with reading(named("museum")) as store:
     print(*(row.name.label for row in search(store, "BREAKWÄTER", None, 0, 5).rows))
 """
+CONDITIONAL = """
+from pathlib import Path
+from curation import demo
+from kbstore.queries.knowledge_bases import named
+from tests import stores
+from tests.turtle import dataset
+kb, second = named("museum"), Path(demo.NEXT_VERSION).with_name("museum-2.ttl").read_text()
+print(bool(stores.possible(kb, "conditional")))
+more = "m:glazedWith rdfs:subPropertyOf m:madeOf ; rdfs:domain m:Glazed ."
+stores.upgrade(kb, dataset(second + more))
+print(bool(stores.possible(kb, "conditional")))
+stores.assert_consistent(kb)
+"""
 
 
 def released_part(answer, released):
@@ -33,6 +46,7 @@ def assert_whole(installation, release):
     installation.run("kb", "undo", "museum", 4, "--together")
     rolled_back = installation.run("kb", "export", "museum", "--format", "nq").stdout
     assert set(expected["export museum --format nq --at 3"]) < set(rolled_back.splitlines())
+    assert installation.python(CONDITIONAL).split() == ["False", "True"]
 
 
 def test_its_store(release, tmp_path):

@@ -25,7 +25,7 @@ from kbstore.queries.names import Namer
 from kbstore.queries.numbers import (
     is_instance,
 )
-from kbstore.queries.workbench import offers, option_lists
+from kbstore.queries.workbench import conditional_offers, offers, option_lists
 from kbstore.queries.workbench.alike_offers import named_like
 from kbstore.queries.workbench.review import comments_on, fingerprint_of_flag, flag_on
 from kbstore.queries.workbench.term_search import search_standings
@@ -135,7 +135,13 @@ def panel_of(
     for digit, offer in enumerate((offer for offer in in_view if offer.key in numbered), 1):
         offer.digit = digit
     others = chain.from_iterable(waiting([*aside, *found.incoming]))
-    chosen = min((*best, *others), key=lambda offer: offer.key != typed.chosen, default=None)
+    listed = [offer for tree in (*trees, *aside) for offer in tree.offers]
+    apart = conditional_offers.placed(
+        store, instance, listed, voter=request.user.username, ruling=reviewing
+    )
+    conditional = [*(each for offer in listed for each in offer.waiting), *apart.offers]
+    choices = (*best, *others, *(each for each in conditional if reviewing or not each.answered))
+    chosen = min(choices, key=lambda offer: offer.key != typed.chosen, default=None)
     flag = flag_on(store.kb, instance)
     retired, turned_off = ([], []) if found.size else option_lists.reservations(store, instance)
     return {
@@ -146,8 +152,14 @@ def panel_of(
         "turned_off": [*map(Namer(store).name, turned_off)],
         "trees": trees,
         "aside": aside,
+        "apart": apart,
         "aside_size": sum(tree.size for tree in aside),
-        "aside_is_open": any(offer is chosen for tree in aside for offer in tree.offers),
+        "aside_is_open": any(
+            each is chosen
+            for tree in aside
+            for offer in tree.offers
+            for each in (offer, *offer.waiting)
+        ),
         "only_long_shots": only_long_shots,
         "has_more": found.size > sum(len(tree.offers) for tree in trees),
         "chosen": chosen,
@@ -227,6 +239,7 @@ def answer(
         only_among=rivals,
         ruling=ruling,
         as_votes=as_votes_in(form),
+        conditions_shown=form.get(f"if-{key}", "").split(),
     )
     return DecisionNotice.of(caller, changeset, len(pending))
 

@@ -122,6 +122,7 @@ def _figures(current: UnderReview, seen: Preview) -> dict[str, Any]:
         "possible": {
             kind.value: {"now": before[kind], "after": after[kind]} for kind in POSSIBLE_KINDS
         },
+        "conditional": largest_first(seen.conditional),
         "questions": largest_first(seen.questions),
         "values": [(namer.name(term), size) for term, size in Counter(seen.values).most_common()],
         "moves": [

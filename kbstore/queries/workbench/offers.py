@@ -33,6 +33,15 @@ _WORTH_A_LOOK = 0.2
 """A long shot with a reason and this score stands among the others."""
 
 
+class Condition(NamedTuple):
+    """A class that a conditional offer waits for."""
+
+    instance: Name | None
+    """The link's other end, or None for the instance in view."""
+    name: Name
+    fingerprint: str
+
+
 @dataclass
 class Offer:
     name: Name
@@ -49,6 +58,13 @@ class Offer:
     """Whether the viewer's own votes cover it."""
     votes: list[Ballot] = field(default_factory=list)
     digit: int | None = None
+    waiting: list["Offer"] = field(default_factory=list)
+    """For a class, the conditional offers that stand under it."""
+    has_more_waiting: bool = False
+    conditions: Sequence[Condition] = ()
+    end: Name | None = None
+    is_incoming: bool = False
+    """For a conditional offer: what it waits for, its link's other end, and which way that goes."""
 
 
 class Tree(NamedTuple):

@@ -8,8 +8,11 @@ from kbstore.queries.workbench.option_lists import key_of
 from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
+from narrower.possibilities.conditions import may_wait
 from narrower.possibilities.dimensions import of_instances
+from narrower.possibilities.profiles import Pair
 from narrower.rdf.terms import Term, Triple
+from narrower.schema.masks import Mask
 from narrower.schema.schema import Vocabulary
 from narrower.schema.search import Search
 
@@ -28,6 +31,8 @@ class StandingFound(NamedTuple):
     standing: Standing
     obstacle: str
     """Why it cannot be reopened, if it cannot."""
+    conditions: list[Name]
+    """The classes that it waits for, if it is conditional."""
 
 
 class Standings(NamedTuple):
@@ -43,11 +48,15 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
     id_ = id_of(store.kb, number)
     [record] = records(store, [id_])
     properties = _search(store, schema.properties, text)
+
+    def waiting(pair: Pair) -> Mask:
+        return may_wait(schema, pair, pair.certain(schema)) if store.kb.conditional else 0
+
     pairs = [
         (record.term, term, other)
         for term in properties
         for other, pair in record.links.items()
-        if schema.properties.bit(term) & pair.fits(schema)
+        if schema.properties.bit(term) & (pair.fits(schema) | waiting(pair))
     ]
     triples = [
         dimension.triple([record.term], term)
@@ -72,9 +81,9 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
         other = namer.name(triple[2]) if dimension.of_pairs else None
         name = namer.name(dimension.term(triple))
         predicate = namer.name(triple[1]) if dimension.of_values else None
-        return StandingFound(
-            name, other, predicate, key_of(store, triple), batch.standing(triple), obstacle
-        )
+        conditions = [namer.name(class_) for _, _, class_ in batch.conditions(triple)]
+        key, standing = key_of(store, triple), batch.standing(triple)
+        return StandingFound(name, other, predicate, key, standing, obstacle, conditions)
 
     unlinked = [t for t in properties if schema.properties.bit(t) & record.profile.as_subject]
     return Standings([*map(found, triples)], [*map(namer.name, unlinked)])

@@ -3,11 +3,11 @@
 Every door comes here. The policy says whether the caller may, and whether the answers are votes.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from kbstore.caller import Caller
-from kbstore.confirmation import AlreadyDone, NotAsShown, record_outcome
+from kbstore.confirmation import AlreadyDone, NotAsShown, fingerprint, record_outcome
 from kbstore.models import Changeset, KnowledgeBase
 from kbstore.policy import Policy
 from kbstore.queries.workbench import review
@@ -39,17 +39,19 @@ def decide(
     only_among: Sequence[Triple] = (),
     ruling: bool = False,
     as_votes: bool | None = None,
+    conditions_shown: Collection[str] | None = None,
 ) -> Decided:
     """Make all of the decisions in one changeset or, raising a `Conflict`, none.
 
     `only_among` are the suggestions that were shown: the accepted triple's rivals among them are
     rejected. A `ruling` is a reviewer's word on instances that wait for one, and needs no votes.
-    `as_votes` is whether the page said that the answers would be votes.
+    `as_votes` is whether the page said that the answers would be votes. `conditions_shown`
+    has the fingerprints of the classes that it said would be accepted too.
     """
     decisions = list(decisions)
     try:
         with writing(kb, caller, exclusive=False) as store:
-            decided = _decide(store, decisions, only_among, ruling, as_votes)
+            decided = _decide(store, decisions, only_among, ruling, as_votes, conditions_shown)
             pending = [[*each.triple, each.verdict, each.place] for each in decided.pending]
             record_outcome(kb, caller, pending=pending)
             return decided
@@ -66,10 +68,13 @@ def _decide(
     only_among: Sequence[Triple],
     ruling: bool,
     as_votes: bool | None,
+    conditions_shown: Collection[str] | None,
 ) -> Decided:
     policy = Policy.of(store.kb, store.caller.user)
     policy.require_decide()
     batch = store.batch(decision.triple for decision in decisions)
+    if conditions_shown is not None:
+        _confirm_conditions(store, batch, decisions, conditions_shown)
     decisions = [*decisions, *_rivals(batch, decisions, only_among)]
     if ruling:
         policy.require_review()
@@ -83,6 +88,19 @@ def _decide(
     if policy.votes:
         return Decided(*cast_votes(store, batch, decisions))
     return Decided(apply_decisions(store, batch, decisions), [])
+
+
+def _confirm_conditions(
+    store: Transaction, batch: StoredBatch, decisions: Sequence[Decision], shown: Collection[str]
+) -> None:
+    """An undo or an upgrade may have given a suggestion a condition since it was shown."""
+    for accepted in (each.triple for each in decisions if each.verdict is Verdict.ACCEPT):
+        for condition in batch.conditions(accepted):
+            if fingerprint(condition) not in shown:
+                property_, class_ = map(store.glossary.label, (accepted[1], condition[2]))
+                raise NotAsShown(
+                    f"Accepting “{property_}” would now accept “{class_}” too. Nothing was decided."
+                )
 
 
 def _rule(store: Transaction, batch: StoredBatch, decisions: Sequence[Decision]) -> Decided:
@@ -102,7 +120,7 @@ def _rivals(
     """Rejections of those shown triples that are rivals of an accepted one."""
     found = []
     for chosen in (each.triple for each in decisions if shown and each.verdict is Verdict.ACCEPT):
-        if batch.standing(chosen) is Standing.FALSE:
+        if batch.standing(chosen) is Standing.FALSE and not batch.conditions(chosen):
             continue
         dimension, _ = topic = topic_of(batch.schema, chosen)
         terms = dimension.vocabulary(batch.schema)

@@ -29,7 +29,7 @@ def pages(store, kind, top, only):
     start = Position()
     while start:
         found, start = listing_page(store, kind, None, top, "distance", start, 3, only)
-        yield from ((each.triple, reach or "") for each, reach in found)
+        yield from ((each.triple, reach or "") for each, reach, _ in found)
 
 
 @pytest.mark.parametrize("seed", seeds(8))
