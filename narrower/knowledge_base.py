@@ -47,6 +47,7 @@ from narrower.rdf.prefixes import disagreements, in_library, with_new_version
 from narrower.rdf.reading import File, NamedFile, Source, read, read_each
 from narrower.rdf.reading.sources import is_file, name_of
 from narrower.rdf.terms import Quad, Term, Triple
+from narrower.rdf.vocabulary import RDF
 from narrower.rdf.writing import write_export
 from narrower.schema.deprecation import Sign, checked_sign
 from narrower.schema.modules import Module
@@ -490,7 +491,8 @@ class KnowledgeBase:
             self._replaced = [*self._replaced, *((t, self._renames.current) for t in gone)]
         if self._state is not before:
             accepted = [each.triple for each in decisions if each.verdict is Verdict.ACCEPT]
-            needed = map(before.batch(accepted).conditions, accepted)
+            links = [triple for triple in accepted if triple[1] != RDF.type]
+            needed = map(before.batch(links).conditions, links)
             implied = (Decision(triple, Verdict.ACCEPT) for some in needed for triple in some)
             self._decisions += [(each, self._renames.current) for each in (*implied, *decisions)]
             for verdict in (Verdict.REJECT, Verdict.REOPEN):

@@ -45,6 +45,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="knowledgebase",
+            name="conditional",
+            field=models.BooleanField(default=True),
+        ),
+        migrations.AddField(
+            model_name="knowledgebase",
             name="language",
             field=models.CharField(blank=True, default="", max_length=35),
         ),
@@ -57,6 +62,11 @@ class Migration(migrations.Migration):
             model_name="knowledgebase",
             name="signs",
             field=models.JSONField(default=dict),
+        ),
+        migrations.AddField(
+            model_name="linkprofilerow",
+            name="conditional",
+            field=models.TextField(default=""),
         ),
         migrations.AddField(
             model_name="version",

@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db import connection
 from django.test import Client
 
-from kbstore.models import Membership
+from kbstore.models import Membership, Vote
 from kbstore.queries.workbench.selections import Selection
 from kbstore.services.curating import bulk_decisions, undo
 from kbstore.services.team import tokens
@@ -145,6 +145,16 @@ def test_votes_for_it_do_not_overrule_a_dispute_about_its_class(kb):
     stores.decide(kb, "accept", triple(CHILD))
     assert not stores.open_votes(kb)
     assert of(kb) == set()
+
+
+def test_a_voter_who_had_finished_is_asked_what_another_end_releases(kb):
+    stores.decide(kb, "accept", triple(ADULT))
+    stores.decide(kb, "accept", triple(DRIVES))
+    stores.upgrade(kb, dataset(f"{SECOND} :Pilot rdfs:subClassOf :Adult ."))
+    stores.vote(kb, "ann", triple(":bob a :Pilot"), False)
+    assert Vote.objects.get().complete
+    stores.decide(kb, "accept", triple(LORRY))
+    assert not Vote.objects.get().complete
 
 
 def test_votes_against_it_leave_its_class(kb):

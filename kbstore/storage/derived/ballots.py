@@ -6,6 +6,7 @@ from functools import cache, partial
 from django.db.models import Count, Q, QuerySet
 
 from kbstore.models import Changeset, InstanceMove, LinkMove, ValueMove, Vote, Voter
+from kbstore.storage.conditions import waiting_profiles
 from kbstore.storage.renames import version_after
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Standing
@@ -69,6 +70,10 @@ def close_answered(store: Snapshot, changeset: Changeset) -> None:
             Vote.objects.filter(id__among=ids).update(outcome=outcome, closed_by=changeset.number)
         if closed and not changeset.undoes:
             _name_voters(changeset, Vote.objects.filter(id__among=closed))
+        if waiting := waiting_profiles(store):
+            # A conditional property may have become a refinement for the voters to answer.
+            settled = LinkMove.objects.filter(changeset=changeset, before__among=waiting)
+            votes.filter(subject__in=settled.values("subject")).update(complete=False)
     else:
         Vote.objects.filter(id__among=closed).delete()
         # There may be new refinements for the voters to answer.
