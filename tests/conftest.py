@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from narrower.schema import hierarchy
 from tests.servers import Installation
 
-pytest.register_assert_rewrite("tests.lives", "tests.stores")
+pytest.register_assert_rewrite("tests.lives", "tests.release.stores", "tests.stores")
 
 QUICK_SEEDS = 1
 

@@ -1,8 +1,12 @@
 """A person at a browser."""
 
+import re
 from contextlib import contextmanager
 
 from playwright.sync_api import expect
+
+from narrower.rdf.reading import read
+from narrower.rdf.vocabulary import DCTERMS
 
 expect.set_options(timeout=60_000)
 
@@ -37,3 +41,33 @@ def upgrade_through_the_pages(page, version, leave_data=False, seconds=60):
     page.get_by_role("button", name="Continue to the preview").click()
     page.get_by_role("button", name="Apply").click()
     expect(page.locator("#notices")).to_contain_text("Upgraded to", timeout=seconds * 1000)
+
+
+def downloaded(page, name, folder):
+    page.goto(f"/kb/{name}/data")
+    page.locator("select[name=format]").first.select_option("nt")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=True).click()
+    download.value.save_as(folder / "download.nt")
+    return read(folder / "download.nt").triples()
+
+
+def open_concept(page, name, label):
+    page.goto(f"/kb/{name}/ontology?of=concepts")
+    page.get_by_role("searchbox").fill(label)
+    expect(page).to_have_url(re.compile("q="))
+    page.get_by_role("link", name=label, exact=True).first.click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text(label)
+
+
+def refine_a_subject_of_the_demo(page, folder):
+    """Accepts one narrower subject, and finds it in the download."""
+    before = downloaded(page, "demo", folder)
+    open_concept(page, "demo", "fog")
+    page.get_by_role("link", name="It is possible for 2 more instances").click()
+    page.get_by_role("checkbox", name="Storm off the breakwater").uncheck()
+    page.get_by_role("button", name="Accept 1").click()
+    expect(page.get_by_role("status")).to_contain_text("Accepted “fog”")
+    [added] = downloaded(page, "demo", folder) - before
+    lighthouse = "<https://harbour.example/collection/lighthouse>"
+    assert added == (lighthouse, DCTERMS.subject, "<https://harbour.example/subject/fog>")

@@ -22,6 +22,8 @@ QUESTIONS = (
     "possible museum --kind all",
     "rules museum --json",
     "definitions museum",
+    "values museum --json",
+    "recipes museum --json",
 )
 
 _LIFE = """
@@ -29,14 +31,23 @@ from django.contrib.auth.models import User
 from curation import demo
 from kbstore.caller import Caller
 from kbstore.models import Membership
-from kbstore.services.curating import comments, undo
+from kbstore.queries.recipes.saved import Recipe
+from kbstore.queries.workbench.selections import Selection
+from kbstore.services.curating import comments, recipes, undo
 from kbstore.services.data.loads import load_data
+from kbstore.services.ontology.values import set_values
+from narrower.decisions.decision import Verdict
+from narrower.possibilities.dimensions import values_of
+from narrower.rdf.vocabulary import DCTERMS
 from tests import stores
 from tests.oracle import TYPE
 from tests.stores import item, museum
 from tests.turtle import dataset
 
-kb = demo.load("museum")
+def subject(name):
+    return f"<https://harbour.example/subject/{name}>"
+
+kb = demo.load("museum", subjects=True)
 user = User.objects.create_user("curator")
 Membership.objects.create(kb=kb, user=user, role="curator")
 curator = Caller.of(user, "seen in the store room")
@@ -46,10 +57,18 @@ stores.decide(kb, "accept", (item("chart"), TYPE, museum("Woodcut")), caller=cur
 undo.undo(kb, None, curator)
 loan = f':loans {{ [] a {museum("Print")} ; :inventory "007"^^xsd:integer . }}'
 load_data(kb, dataset(loan), stores.TESTER)
-stores.upgrade(kb, demo.NEXT_VERSION, "auto")
+set_values(kb, DCTERMS.subject, stores.TESTER, replace_broader=True)
+stores.decide(kb, "accept", (item("storm"), DCTERMS.subject, subject("storms")), caller=curator)
+stores.decide(kb, "reject", (item("storm"), DCTERMS.subject, subject("fog")), caller=curator)
+quays = Recipe(Selection(subject("quays"), values_of(DCTERMS.subject)), Verdict.ACCEPT)
+recipes.save(kb, "Quays", quays, stores.TESTER)
+third = dataset(demo.NEXT_VERSION.read_text() + demo.CURRENT_THESAURUS.read_text())
+stores.upgrade(kb, third, "auto")
+stores.advise(kb, {(item("lighthouse"), DCTERMS.subject, subject("fog")): 0.9})
 comments.flag(kb, stores.number(kb, item("bottle")), "Is it a replica?", curator)
 type(kb).objects.update(votes_needed=2)
 stores.decide(kb, "accept", (item("compass"), TYPE, museum("Compass")), caller=curator)
+stores.decide(kb, "accept", (item("old_quay"), DCTERMS.subject, subject("quays")), caller=curator)
 """
 _TEAMWORK = """
 from kbstore import models
@@ -58,14 +77,28 @@ for model in (models.Membership, models.Vote, models.Comment, models.Flag):
 """
 
 
-def answers(installation):
+def answers(installation, questions=QUESTIONS):
     """Lines in order, since no release promises the order of an export."""
-    found = {q: installation.run("kb", *q.split()).stdout for q in QUESTIONS}
+    found = {q: installation.run("kb", *q.split()).stdout for q in questions if q != "teamwork"}
     found["teamwork"] = installation.python(_TEAMWORK)
     return {
         question: json.loads(text) if "--json" in question else sorted(text.splitlines())
         for question, text in found.items()
     }
+
+
+def assert_answers(installation, released):
+    """The installation still says all that a release said."""
+    assert _released_part(answers(installation, released), released) == released
+
+
+def _released_part(answer, released):
+    """A JSON answer may gain keys, and must keep those that it had."""
+    if isinstance(answer, dict) and isinstance(released, dict):
+        return {key: _released_part(answer[key], released[key]) for key in released}
+    if isinstance(answer, list) and isinstance(released, list) and len(answer) == len(released):
+        return list(map(_released_part, answer, released))
+    return answer
 
 
 def _make(folder, installation):

@@ -6,10 +6,12 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from types import SimpleNamespace
 from urllib.request import urlopen
 
 import pytest
 
+from tests.browser.visits import refine_a_subject_of_the_demo, visit
 from tests.servers import ROOT, wait_for
 
 pytestmark = pytest.mark.install
@@ -52,7 +54,10 @@ def serving(run, log, *command):
     try:
         wait_for(lambda: "Sign in" in log.read_text() or server.poll() is not None, seconds=900)
         assert "with the password" in log.read_text(), log.read_text()
-        yield re.search(r"running at (\S+)", log.read_text())[1]
+        yield SimpleNamespace(
+            url=re.search(r"running at (\S+)", log.read_text())[1],
+            password=re.search(r"with the password (\S+)", log.read_text())[1],
+        )
     finally:
         if server.poll() is None:
             os.killpg(server.pid, signal.SIGTERM)
@@ -68,7 +73,7 @@ def assert_site_has_its_styles(url):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installing_with_pip(run, tmp_path, source):
+def test_installing_with_pip(run, browser, tmp_path, source):
     programs, requirement = tmp_path / "environment/bin", f"git+file://{ROOT}"
     run(sys.executable, "-m", "venv", programs.parent)
     if source == "wheel":
@@ -82,15 +87,17 @@ def test_installing_with_pip(run, tmp_path, source):
     assert "Organization" in run(programs / "narrower", "diff", *versions, "--definitions", "obo")
     with serving(
         run, tmp_path / "log", programs / "narrower", "serve", "--demo", "--port", 0
-    ) as url:
-        assert_site_has_its_styles(url)
-    assert run(programs / "narrower", "kb", "possible", "demo", "--count") == "76\n"
+    ) as site:
+        assert_site_has_its_styles(site.url)
+        with visit(browser, site) as page:
+            refine_a_subject_of_the_demo(page, tmp_path)
+    assert run(programs / "narrower", "kb", "possible", "demo", "--count") == "75\n"
 
 
 def test_make_run_in_a_fresh_clone(run, tmp_path):
     run("git", "clone", "--quiet", ROOT, "clone")
-    with serving(run, tmp_path / "log", "make", "-C", "clone", "run", "PORT=0") as url:
-        assert_site_has_its_styles(url)
+    with serving(run, tmp_path / "log", "make", "-C", "clone", "run", "PORT=0") as site:
+        assert_site_has_its_styles(site.url)
 
 
 def test_the_readmes_two_commands_without_make(run, tmp_path):
@@ -100,5 +107,5 @@ def test_the_readmes_two_commands_without_make(run, tmp_path):
     run(sys.executable, "-m", "venv", ".venv")
     python = tmp_path / ".venv/bin/python"
     run(python, *install.split())
-    with serving(run, tmp_path / "log", python, *serve.split(), "--port", 0) as url:
-        assert_site_has_its_styles(url)
+    with serving(run, tmp_path / "log", python, *serve.split(), "--port", 0) as site:
+        assert_site_has_its_styles(site.url)

@@ -8,7 +8,7 @@ from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
-from tests.release.stores import answers
+from tests.release.stores import assert_answers
 from tests.release.unfinished import (
     new_installation,
     old_installation,
@@ -65,7 +65,7 @@ def test_a_migration_killed_at_any_step_leaves_the_store_as_it_was(database, tmp
         steps = killed_steps(installation, "CREATE|ALTER|DROP|INSERT|UPDATE|DELETE")
         for step in ("DROP TABLE", "CREATE INDEX", "INTO kbstore_termcount", "django_migrations"):
             assert step in steps
-        assert answers(installation) == release_answers(database)
+        assert_answers(installation, release_answers(database))
 
 
 @pytest.mark.slow

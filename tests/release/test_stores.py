@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.release.stores import RELEASES, answers
+from tests.release.stores import RELEASES, assert_answers
 from tests.servers import Installation
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES, ids=lambda r: r.name)]
@@ -32,16 +32,9 @@ stores.assert_consistent(kb)
 """
 
 
-def released_part(answer, released):
-    """A JSON answer may gain keys, and must keep those that it had."""
-    if isinstance(answer, dict) and isinstance(released, dict):
-        return {key: released_part(answer[key], released[key]) for key in released}
-    return answer
-
-
 def assert_whole(installation, release):
     expected = json.loads(gzip.decompress((release / "answers.json.gz").read_bytes()))
-    assert released_part(answers(installation), expected) == expected
+    assert_answers(installation, expected)
     assert "Storm off the breakwater" in installation.python(SEARCH)
     installation.run("kb", "undo", "museum", 4, "--together")
     rolled_back = installation.run("kb", "export", "museum", "--format", "nq").stdout

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.release.stores import answers
+from tests.release.stores import assert_answers
 from tests.release.unfinished import (
     FOLDER,
     new_installation,
@@ -23,7 +23,7 @@ def carry_on(installation, *calls):
 def test_its_store(database, tmp_path):
     expected = release_answers(database)
     with old_installation(database, tmp_path) as installation:
-        assert answers(installation) == expected
+        assert_answers(installation, expected)
         carry_on(installation, "make_jobs_recent()")
         worker = installation.start_worker()
         carry_on(installation, "wait_for_the_worker()")
@@ -37,7 +37,7 @@ def test_its_archive(database, tmp_path):
     expected = release_answers("sqlite")
     with new_installation(database, tmp_path) as installation:
         installation.run("kb", "restore", "museum", FOLDER / "archive.zip", "--members")
-        assert answers(installation) == expected
+        assert_answers(installation, expected)
         carry_on(
             installation,
             "kb = named('museum')",
