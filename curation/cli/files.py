@@ -62,7 +62,10 @@ def suggest(
 @click.argument("old")
 @click.argument("new")
 @click.option(
-    "--format", type=click.Choice(["text", "markdown", "json"]), default="text", show_default=True
+    "--format",
+    type=click.Choice(["text", "markdown", "json", "ttl"]),
+    default="text",
+    show_default=True,
 )
 @click.option("--no-matching", is_flag=True, help="Do not look for renames, merges and splits.")
 @click.option(

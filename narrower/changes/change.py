@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence, Set
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from narrower.changes.catalogue import CATALOGUE, Category
 from narrower.changes.phrases import Argument, phrase, telling_apart
@@ -80,6 +80,20 @@ class Change(NamedTuple):
 
     def _named_arguments(self) -> dict[str, Argument]:
         return dict(zip(CATALOGUE[self.name].parameters, self.arguments, strict=True))
+
+
+class Containing(Protocol):
+    """What is needed here of a complex change."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def arguments(self) -> tuple[Argument, ...]: ...
+    @property
+    def parameters(self) -> tuple[str, ...]: ...
+    @property
+    def contains(self) -> "Sequence[Change | Containing]": ...
+    def details(self, name_of: NameOf) -> str: ...
 
 
 def combined(

@@ -1,4 +1,4 @@
-"""A diff as text, Markdown or JSON."""
+"""A diff as text, Markdown, JSON or Turtle."""
 
 import json
 from collections import Counter
@@ -6,30 +6,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain, groupby
 from types import MappingProxyType
-from typing import Literal, Protocol
+from typing import Literal
 
-from narrower.changes.change import Change, resources_in
-from narrower.changes.phrases import Argument
+from narrower.changes.as_rdf import turtle
+from narrower.changes.change import Change, Containing, resources_in
 from narrower.changes.result import Diff
 from narrower.rdf.terms import Term, is_blank, local_name, value_of
 from narrower.rdf.vocabulary import STANDARD_PREFIXES
 from narrower.text import NameOf, counted, printable, without_markup
 
-Format = Literal["text", "markdown", "json"]
+Format = Literal["text", "markdown", "json", "ttl"]
 
 _JSON = json.JSONEncoder(ensure_ascii=False, check_circular=False)
-
-
-class Containing(Protocol):
-    """What is needed here of a complex change."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def arguments(self) -> tuple[Argument, ...]: ...
-    @property
-    def contains(self) -> "Sequence[Change | Containing]": ...
-    def details(self, name_of: NameOf) -> str: ...
 
 
 def render(
@@ -39,6 +27,8 @@ def render(
     complex_changes: Sequence[Containing] = (),
 ) -> str:
     """The whole report, ending in a line break. Complex changes come first."""
+    if format == "ttl":
+        return turtle([*complex_changes, *diff.changes], prefixes)
     if format == "json":
         objects = (
             _json(change) for changes in (complex_changes, diff.changes) for change in changes
