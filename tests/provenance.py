@@ -1,5 +1,7 @@
 """The provenance paper's running example, and a plain reading of rules to check against."""
 
+from itertools import pairwise
+
 from narrower.propagation.rules import PathStep, Rule
 from narrower.rdf.vocabulary import OWL, RDF, RDFS
 
@@ -49,6 +51,11 @@ def random_case(rng):
         Rule(*(PathStep(rng.choice(PROPERTIES), rng.random() < 0.3) for _ in range(2)))
         for _ in range(rng.randint(1, 3))
     ]
+    if rng.random() < 0.5:
+        # One that makes a property transitive, with a chain for it to work on.
+        step = rng.choice(rng.choice(rules)[:2])
+        rules.append(Rule(step._replace(backwards=not step.backwards), step))
+        data |= {(s, step.property, o) for s, o in pairwise(rng.sample(NODES, 4))}
     return ontology, data, rules
 
 

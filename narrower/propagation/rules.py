@@ -15,9 +15,14 @@ PRESETS = {
         ("R1", "P14_carried_out_by", "P9_consists_of"),
         ("R2", "P16i_was_used_for", "P46_is_composed_of"),
         ("R3", "P12i_was_present_at", "P128_carries"),
+        ("P9 transitive", "^P9_consists_of", "P9_consists_of"),
+        ("P46 transitive", "^P46_is_composed_of", "P46_is_composed_of"),
     )
 }
-"""Each rule's name, with the local names of what passes and of what it passes along."""
+"""Each rule's name, with the local names of what passes and of what it passes along.
+
+`^` turns a property round. One that passes backwards along itself is transitive.
+"""
 
 
 class PathStep(NamedTuple):
@@ -58,6 +63,11 @@ class Rule(NamedTuple):
     def properties(self) -> tuple[Term, Term]:
         return self.passes.property, self.along.property
 
+    @property
+    def is_transitive(self) -> bool:
+        """Whether it says just that one property is transitive."""
+        return self.passes == PathStep(self.along.property, not self.along.backwards)
+
     def says_the_same_as(self, other: "Rule") -> bool:
         return self._replace(name="") == other._replace(name="")
 
@@ -93,9 +103,9 @@ def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule
     known = sorted({*schema.properties.terms, *renamed})
 
     def found(wanted: str) -> dict[str, PathStep]:
-        steps = {
-            split_iri(t)[0]: PathStep(t).renamed(renamed) for t in known if local_name(t) == wanted
-        }
+        terms = (term for term in known if local_name(term) == wanted.removeprefix("^"))
+        backwards = wanted.startswith("^")
+        steps = {split_iri(t)[0]: PathStep(t, backwards).renamed(renamed) for t in terms}
         return {space: step for space, step in steps.items() if step.property in schema.properties}
 
     rules = []

@@ -143,11 +143,11 @@ def test_rules_are_set_by_admins_and_show_on_the_page(signed_in):
     assert signed_in("reviewer").get("/kb/demo/settings/rules").status_code == 403
     kb, root = stores.create(dataset(CRM), dataset(ASSEMBLY)), signed_in("root")
     url, part = "/kb/test/settings/rules", address(kb, term(":MastCam34"))
-    assert "Added 3 rules" in words(root.post(url, {"preset": "cidoc-provenance"}, follow=True))
+    assert "Added 5 rules" in words(root.post(url, {"preset": "cidoc-provenance"}, follow=True))
     source = "propagated by R1 from Cameras P14 carried out by NASA"
     assert source in words(root.get(part))
     root.post(url, {"remove": "R1"})
-    assert "propagated" not in words(root.get(part))
+    assert "propagated by R1" not in words(root.get(part))
 
     assert "Choose the property" in words(root.post(url, {"name": "Own"}), 422)
     own = {"passes": term(":P14_carried_out_by"), "along": term(":P9i_forms_part_of")}

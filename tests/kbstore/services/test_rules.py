@@ -123,6 +123,17 @@ def test_removing_a_rule_brings_its_possibilities_back(assembly):
     stores.assert_consistent(assembly)
 
 
+def test_a_knowledge_base_with_the_earlier_preset_keeps_its_rules_until_it_is_added_again(assembly):
+    whole = triple(":Cameras :P9_consists_of :MastCam34")
+    for name in ("P9 transitive", "P46 transitive"):
+        rules.remove_rule(assembly, name, TESTER)
+    stores.upgrade(assembly, dataset(f"{CRM} :E5_Event a rdfs:Class ."))
+    assert whole not in stores.triples(assembly, inferred=True)
+    assert len(rules.add_preset(assembly, "cidoc-provenance", TESTER)) == 2
+    assert whole in stores.triples(assembly, inferred=True)
+    stores.assert_consistent(assembly)
+
+
 def test_rules_follow_a_rename_and_its_undo(assembly):
     old, new = ":P14_carried_out_by", ":P14_was_carried_out_by"
     stores.upgrade(assembly, dataset(CRM.replace(old, new)), plan="auto")

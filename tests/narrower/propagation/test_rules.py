@@ -60,16 +60,27 @@ def test_a_subproperty_passes_as_the_property_and_a_cycle_ends():
     assert not given(data, ":B a"), "a propagated statement gives no class"
 
 
+@pytest.mark.parametrize(
+    ("has", "part_of"),
+    [(":P9_consists_of", ":P9i_forms_part_of"), (":P46_is_composed_of", ":P46i_forms_part_of")],
+)
+def test_a_part_of_a_part_is_a_part_of_the_whole(has, part_of):
+    data = f":A {has} :B . :C {part_of} :B . :C {has} :D ."
+    assert given(data, has) == {f":{whole} {has} :{part}" for whole, part in ("AC", "AD", "BD")}
+    assert f":D {part_of} :A" in given(data, part_of)
+
+
 def test_a_long_chain_needs_no_recursion():
     chain = " ".join(f":n{n} :P9_consists_of :n{n + 1} ." for n in range(1500))
     kb = with_preset(f":n0 :P14_carried_out_by :X . {chain}")
     assert kb.standing(":n1500", ":P14_carried_out_by", ":X") == "certain"
+    assert kb.standing(":n0", ":P9_consists_of", ":n1500") == "certain"
 
 
 def test_what_is_propagated_is_not_asked_and_cannot_be_rejected():
     kb, part = with_preset(ASSEMBLY, assume="open"), (":MastCam34", ":P14_carried_out_by", ":NASA")
     without = KnowledgeBase(dataset(CRM), dataset(ASSEMBLY), assume="open")
-    assert kb.count("all") == len(list(kb.possible("all"))) == without.count("all") - 6
+    assert kb.count("all") == len(list(kb.possible("all"))) == without.count("all") - 10
     with pytest.raises(Conflict, match=r"propagates it from \S+Cameras> \S+P14_\S+ \S+NASA>"):
         kb.reject(*part)
     kb.accept(*part)
