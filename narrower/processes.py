@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from threading import Thread
 from typing import Any, BinaryIO
 
@@ -40,3 +41,14 @@ def exit_with_parent(pipe: BinaryIO) -> None:
         os._exit(0)
 
     Thread(target=watch, daemon=True).start()
+
+
+def lower_limit(name: str, ceiling: int) -> None:
+    """Lower a limit where the system can. Windows has no limits, and macOS refuses some."""
+    with suppress(ImportError, AttributeError, OSError, ValueError, OverflowError):
+        import resource
+
+        kind = getattr(resource, name)
+        soft, hard = resource.getrlimit(kind)
+        if soft == resource.RLIM_INFINITY or ceiling < soft:
+            resource.setrlimit(kind, (ceiling, hard))

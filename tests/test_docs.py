@@ -25,7 +25,9 @@ def flags(command):
     return {flag for option in command.params for flag in option.opts if flag.startswith("--")}
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "values.md", "rewriting.md", "checking.md"])
+@pytest.mark.parametrize(
+    "page", ["tutorial.md", "values.md", "rewriting.md", "checking.md", "querying-history.md"]
+)
 def test_a_pages_commands_print_what_it_says(installation, tmp_path, page):
     (tmp_path / "curation").mkdir()
     (tmp_path / "curation/demo").symlink_to(ROOT / "curation/demo")

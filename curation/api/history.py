@@ -1,6 +1,6 @@
 """Questions to the history, rollbacks and patches."""
 
-from typing import Any
+from typing import Any, Literal
 
 from django.http import Http404, StreamingHttpResponse
 from ninja import Field, Form, Query, Router, Schema, Status, UploadedFile
@@ -18,8 +18,9 @@ from curation.serving.incoming import on_disk
 from kbstore.jobs import queue
 from kbstore.models import Changeset, Job, Role
 from kbstore.queries import Snapshot, reading
-from kbstore.queries.history import affected, answers, changesets, log
+from kbstore.queries.history import affected, answers, changesets, evolution, log
 from kbstore.queries.history.obstacles import obstacles, target_of
+from kbstore.queries.history.past import is_term
 from kbstore.queries.history.prov import log_as_turtle
 from kbstore.services.curating import undo
 from kbstore.services.data import patches
@@ -62,6 +63,30 @@ class State(Schema):
 class Moment(Schema):
     of: Text = Field(description="An instance, class or property.")
     at: Text = Field("", description="A changeset's number, a date or a time. By default, now.")
+
+
+class Subject(Schema):
+    of: Text = Field(description="An instance, or a term with all below it.")
+
+
+class EvoPathQuery(Subject):
+    expression: Text = Field("/*", description="In Evo-path. By default, all its versions.")
+
+
+class EvoNode(Schema):
+    kind: Literal["data", "change"]
+    label: str
+    id: int = Field(description="Its `evo:id` in the evoXML.")
+    ts: int | None = Field(None, description="The first changeset after which a data node holds.")
+    te: int | Literal["now"] | None = Field(None, description="The last.")
+    tt: int | None = Field(None, description="A change node's changeset.")
+    previous: int | None = Field(None, description="The id of a data node's previous version.")
+    before: int | None = Field(None, description="The id of the version that a change replaced.")
+    after: int | None = Field(None, description="The id of the version that it made.")
+    value: str | None = None
+    of: str | None = Field(None, description="The record, blank node or term that it lies below.")
+    summary: str
+    attributes: dict[str, str]
 
 
 class AffectedPaging(Schema):
@@ -125,6 +150,25 @@ def provenance(request: Request, conditions: Query[Conditions]) -> StreamingHttp
     with reading(request.kb) as store:
         wanted = conditions.filter(store)
     return download(log_as_turtle(request.kb, wanted), f"{request.kb.name}-log.ttl", "text/turtle")
+
+
+@router.get("/log/evoxml", auth=_VIEWER, openapi_extra=downloads("application/xml"))
+def evoxml(request: Request, subject: Query[Subject]) -> StreamingHttpResponse:
+    """The history of an instance or a term as evoXML."""
+    term = term_in(request.kb, subject.of, "of")
+    with reading(request.kb) as store, blamed_on("of"):
+        xml = evolution.evo_graph(store, term).xml(indented=True)
+    return download([xml], f"{request.kb.name}-history.xml", "application/xml")
+
+
+@router.get("/log/query", auth=_VIEWER, response=list[EvoNode], exclude_none=True)
+def query_history(request: Request, asked: Query[EvoPathQuery]) -> list[dict[str, Any]]:
+    """The nodes of that history which an expression selects. 422 if malformed or too costly."""
+    term = term_in(request.kb, asked.of, "of")
+    with reading(request.kb) as store, blamed_on("of"):
+        is_term(store, term)
+    with blamed_on("expression"):
+        return evolution.query(request.kb, term, asked.expression)
 
 
 @router.get("/state", auth=_VIEWER, response=State)

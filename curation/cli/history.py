@@ -17,7 +17,11 @@ _AT_ONCE = 500
 @click.command()
 @options.KB
 @_JSON
-@click.option("--format", type=click.Choice(["text", "json", "prov"]), help="prov is PROV-O.")
+@click.option(
+    "--format",
+    type=click.Choice(["text", "json", "prov", "evoxml"]),
+    help="prov is PROV-O. evoxml is the history of one --term or --instance.",
+)
 @click.option("--author", default="", metavar="NAME")
 @click.option("--action", default="", help="Such as decide, bulk, upgrade or undo.")
 @click.option("--since", default="", metavar="TIME", help="2025-03-14, or 2025-03-14T16:30.")
@@ -26,9 +30,11 @@ _AT_ONCE = 500
 @click.option("--instance", default="", metavar="IRI")
 def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None:
     """List the changesets, newest first."""
+    if format == "evoxml":
+        _only_one_subject(conditions)
     kb = knowledge_base(name)
     from kbstore.queries import reading
-    from kbstore.queries.history import changesets, prov
+    from kbstore.queries.history import changesets, evolution, prov
     from kbstore.queries.history import log as query
 
     with reading(kb) as store:
@@ -36,11 +42,44 @@ def log(name: str, as_json: bool, format: str | None, **conditions: str) -> None
         found = map(changesets.as_json, query.every(store, wanted))
         if format == "prov":
             print_bytes(prov.log_as_turtle(kb, wanted))
+        elif format == "evoxml":
+            graph = evolution.evo_graph(store, wanted.term or wanted.instance, bounded=False)
+            print_bytes([graph.xml(indented=True)])
         elif as_json or format == "json":
             print_json(list(found))
         else:
             columns = ("id", "time", "author", "action", "summary")
             print_rows(columns, ([_cell(c[key]) for key in columns] for c in found))
+
+
+@click.command()
+@options.KB
+@click.argument("expression")
+@click.option("--term", default="", metavar="IRI", help="With all below it, across renames.")
+@click.option("--instance", default="", metavar="IRI")
+@_JSON
+def query(name: str, expression: str, as_json: bool, **about: str) -> None:
+    """Ask the history of a term or an instance, in Evo-path.
+
+    \b
+    /*[ts() not covers 'now']               its earlier versions
+    <//*[evo-after(/*[tend() = 'now'])]>    the changes that led to the present one
+    //*[evo-before(</*[last()]//.>)]        all that the latest change replaced
+    """
+    _only_one_subject(about)
+    kb = knowledge_base(name)
+    from kbstore.queries import reading
+    from kbstore.queries.history import evolution
+    from kbstore.queries.history.log import Filter
+
+    with reading(kb) as store:
+        wanted = Filter.parse(store, "", "", "", "", **about)
+    nodes = evolution.query(kb, wanted.term or wanted.instance, expression)
+    if as_json:
+        print_json(nodes)
+    else:
+        columns = ("kind", "label", "ts", "te", "tt", "summary")
+        print_rows(columns, ([_cell(node.get(key, "")) for key in columns] for node in nodes))
 
 
 @click.command()
@@ -141,6 +180,11 @@ def apply(name: str, file: str, dry_run: bool, shown: str | None, reason: str) -
         offer(patched.fingerprint)
 
 
+def _only_one_subject(conditions: Mapping[str, str]) -> None:
+    if [key for key, value in conditions.items() if value] not in (["term"], ["instance"]):
+        raise click.UsageError("Give either --term or --instance, and no other filter.")
+
+
 def _cell(value: object) -> str:
     return " ".join(str(value).split())
 
@@ -163,4 +207,4 @@ def _changed(affected: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
         yield from ((affected["name"], when, *row) for row in own if row not in other)
 
 
-COMMANDS = (log, stood, show, undo, apply)
+COMMANDS = (log, query, stood, show, undo, apply)

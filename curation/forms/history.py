@@ -83,6 +83,13 @@ class StateParameters(Parameters):
     page = _number()
 
 
+class QueryParameters(Parameters):
+    about = forms.CharField(required=False, max_length=2000)
+    q = forms.CharField(required=False, strip=False)
+    example = forms.CharField(required=False)
+    page = _number()
+
+
 class PatchForm(forms.Form):
     patch = forms.FileField(
         label="RDF Patch", help_text="From the Data tab of another copy, or from any other tool."

@@ -36,8 +36,9 @@ CREATING = frozenset({"create", "api:list_knowledge_bases"})
 DOWNLOADS = frozenset(
     {"export", "patch", "archive", "worksheet", "history-prov"}
     | {"api:export", "api:patch", "api:provenance"}
+    | {"history-query", "history-evoxml", "api:query_history", "api:evoxml"}
 )
-"""The routes whose answer takes as long to make as the knowledge base is large."""
+"""The routes whose answer can take long to make: large files, and queries that people write."""
 
 CANCELLING = frozenset({"job-cancel", "api:cancel_job"})
 """The routes that write without waiting, and so need not queue behind those that wait."""

@@ -2,11 +2,13 @@
 
 from django.urls import path
 
-from curation.views.history import changesets, log, patches, rollback, states
+from curation.views.history import changesets, log, patches, queries, rollback, states
 
 patterns = [
     path("history", log.history, name="history"),
     path("history/prov", log.provenance, name="history-prov"),
+    path("history/query", queries.query, name="history-query"),
+    path("history/evoxml/<int:number>", queries.evoxml, name="history-evoxml"),
     path("history/patch", patches.patch, name="history-patch"),
     path("history/state/<int:number>", states.state, name="history-state"),
     path("history/<int:number>", changesets.changeset, name="changeset"),

@@ -127,6 +127,8 @@ class Entry(models.Model):
         """A plan moved a curator's statement onto one that was imported, which became theirs."""
         UNMARKED_CURATED = -3
 
+    STATING = (Effect.ADDED, Effect.REMOVED)
+
     pk = models.CompositePrimaryKey(
         "changeset", "subject", "object", "predicate", "graph", "effect"
     )

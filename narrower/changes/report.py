@@ -94,7 +94,7 @@ class ChangeReport(Serializable):
         `name_of` will be asked for. `weigh` counts the statements that a change bears on, and
         the heaviest of each group come first. `most` bounds only the changes of each group.
         """
-        complex_changes, problem = _detected(definitions, diff, ontology)
+        complex_changes, problem = detected(definitions, diff, ontology)
         groups = [*_grouped(complex_changes, diff.changes)]
         weights = weigh or (lambda change: 0)
         shown = [
@@ -121,7 +121,8 @@ class ChangeReport(Serializable):
         )
 
 
-def _detected(text: str, diff: Diff, ontology: Iterable[Triple]) -> tuple[list[ComplexChange], str]:
+def detected(text: str, diff: Diff, ontology: Iterable[Triple]) -> tuple[list[ComplexChange], str]:
+    """The complex changes that the text defines, or else why it cannot be used."""
     if not text.strip():
         return [], ""
     try:

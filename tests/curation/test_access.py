@@ -36,7 +36,7 @@ TABLE = {
         instances instance ontology term-tree term version version-plan definitions
         data export patch worksheet
         history history-prov history-state changeset changeset-plan changeset-ontology
-        changeset-affected rollback
+        changeset-affected rollback history-query history-evoxml api:query_history api:evoxml
         api:status api:possible api:questions api:log api:export api:patch api:list_rules
         api:provenance api:past_state api:affected_instances api:affected_terms
         api:check_rollback retired api:list_values
@@ -125,7 +125,9 @@ class Walk:
         oil = (stores.item("storm"), RDF.type, stores.museum("OilPainting"))
         decision = stores.decide(kb, "accept", oil, caller=caller).number
         self._numbers = {
-            **dict.fromkeys(("term", "opening"), stores.number(kb, stores.museum("Painting"))),
+            **dict.fromkeys(
+                ("term", "opening", "history-evoxml"), stores.number(kb, stores.museum("Painting"))
+            ),
             **dict.fromkeys(("rollback", "api:roll_back"), decision),
             **dict.fromkeys(
                 ("instance", "correct", "suggestions", "standings", "browsed-options"),

@@ -12,6 +12,7 @@ from curation.forms.selections import number_in, text_in
 from curation.pages import Request, needs, page, policy_of
 from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
+from kbstore.queries.history.records import timeline
 from kbstore.queries.instances import search as finding
 from kbstore.queries.instances.descriptions import Description, Line
 from kbstore.queries.names import Name, Namer
@@ -23,6 +24,7 @@ from narrower.possibilities.profiles import Sort
 
 _INSTANCES = 50
 _PAIRS = 40
+_EVENTS = 10
 
 
 class InstancePart(NamedTuple):
@@ -73,6 +75,7 @@ def instance(request: Request, number: int) -> HttpResponse:
             "is_curated": about.sort is Sort.RESOURCE,
             "classes": classes,
             "pictures": pictures_of(store, number),
+            "timeline": timeline(store, number, _EVENTS, number_in(request.GET, "before") or 0),
             "clashes": about.clashes(),
             "is_mentioned": bool(classes) or any(part.lines for part in parts),
             "may_correct": policy_of(request).may_correct,

@@ -176,7 +176,7 @@ def _meaning_them(family: NamesByVersion, ids: Mapping[Term, int]) -> Q:
 def _touching(store: Snapshot, instance: Term) -> set[int]:
     names = Lineage(store).names(instance)
     ids = set(store.terms.ids(set().union(*names.values())).values())
-    nodes = _with_blank_nodes(ids)
+    nodes = with_blank_nodes(ids)
     sources = (
         Entry.objects.filter(subject__among=nodes),
         InstanceMove.objects.filter(term__among=nodes),
@@ -193,7 +193,7 @@ def _touching(store: Snapshot, instance: Term) -> set[int]:
     return found
 
 
-def _with_blank_nodes(ids: set[int]) -> set[int]:
+def with_blank_nodes(ids: set[int]) -> set[int]:
     """Also those that hung from them once."""
     found, newest = set(ids), ids
     while newest:

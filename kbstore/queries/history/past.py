@@ -1,8 +1,10 @@
 """How an instance or a term stood just after a changeset."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from copy import copy
+from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
@@ -30,8 +32,6 @@ from narrower.schema.renames import VersionKey
 
 Fact = tuple[Term, Term]
 """A predicate and an object."""
-
-_STATING = (Entry.Effect.ADDED, Entry.Effect.REMOVED)
 
 
 class InstanceState(NamedTuple):
@@ -119,13 +119,13 @@ def term_states(
     The terms have the names of version `since`. Without it, a name has its latest meaning.
     """
     then, lineage = PastSnapshot(store, revision_id), Lineage(store)
-    version, states = then.compiled.renames.current, {}
+    version, states, state_of = then.compiled.renames.current, {}, term_reader(then)
     for term in terms:
         names = lineage.names_in(version, term, since)
         # A former name may linger in a version, beside the one that took its place.
         names.sort(key=lambda name: (name in then.compiled.renames.former_names, name != term))
         name = next(filter(then.schema.has_term, names), None)
-        states[term] = _term_state(then, name) if name else TermState(False, term)
+        states[term] = state_of(name) if name else TermState(False, term)
     return states
 
 
@@ -169,33 +169,43 @@ def _unlinked(name: Name) -> Name:
     return name._replace(number=None)
 
 
-def _term_state(then: PastSnapshot, term: Term) -> TermState:
+def term_reader(then: PastSnapshot) -> Callable[[Term], TermState]:
+    """Gives the state of any of that revision's terms, by the name that it has there."""
     axioms, glossary = then.schema.axioms, then.glossary
-    is_concept = term in axioms.classes or term in axioms.concepts
-    edges = (axioms.subclasses, axioms.broader) if is_concept else (axioms.subproperties,)
 
-    def said(*relations: Iterable[tuple[Term, ...]]) -> tuple[Term, ...]:
-        rows = (row for relation in relations for row in relation if row[0] == term)
-        return tuple(sorted({other for row in rows for other in row[1:]}))
+    def index(*relations: Iterable[tuple[Term, ...]]) -> Callable[[Term], tuple[Term, ...]]:
+        found = defaultdict(list)
+        for first, *others in chain(*relations):
+            found[first] += others
+        return lambda term: tuple(sorted(set(found.get(term, ()))))
 
-    return TermState(
-        True,
-        term,
-        glossary.label(term),
-        glossary[term].definition,
-        term in axioms.deprecated,
-        said(*edges),
-        tuple(sorted({child for some in edges for child, parent in some if parent == term})),
-        said(axioms.domains, axioms.domain_choices),
-        said(axioms.ranges, axioms.range_choices),
-    )
+    @cache
+    def hierarchy(of_concepts: bool) -> list[Callable[[Term], tuple[Term, ...]]]:
+        edges = (axioms.subclasses, axioms.broader) if of_concepts else (axioms.subproperties,)
+        return [index(*edges), index((parent, child) for child, parent in chain(*edges))]
+
+    domains = index(axioms.domains, axioms.domain_choices)
+    ranges = index(axioms.ranges, axioms.range_choices)
+
+    def state(term: Term) -> TermState:
+        parents, children = hierarchy(term in axioms.classes or term in axioms.concepts)
+        return TermState(
+            True,
+            term,
+            glossary.label(term),
+            glossary[term].definition,
+            term in axioms.deprecated,
+            *(related(term) for related in (parents, children, domains, ranges)),
+        )
+
+    return state
 
 
 def _stated(store: Snapshot, ids: Collection[int], later: Q) -> dict[int, set[Fact]]:
     columns = ("subject", "predicate", "object")
     # A triple may be in several graphs, so count it.
     copies = Counter(Statement.objects.filter(subject__among=ids).values_list(*columns))
-    entries = Entry.objects.filter(later, subject__among=ids, effect__in=_STATING)
+    entries = Entry.objects.filter(later, subject__among=ids, effect__in=Entry.STATING)
     for subject, predicate, object_, effect in entries.values_list(*columns, "effect"):
         copies[subject, predicate, object_] -= effect
     texts = store.terms.texts(id_ for triple in +copies for id_ in triple[1:])

@@ -46,3 +46,14 @@ def test_a_patch(demo, script):
     assert send(dry_run=True).json()["changeset"] is None
     assert OIL not in stores.triples(demo)
     assert (send().json()["changeset"], send().status_code) == (3, 409)
+
+
+def test_querying(demo, script):
+    decide(demo, "accept", OIL)
+    viewer = script("viewer")
+    [node] = viewer.ask("log/query", of="c:storm", expression="//type[tstart() > 1]")
+    assert (node["kind"], node["ts"], node["te"], node["value"]) == ("data", 3, "now", OIL[2][1:-1])
+    [error] = viewer.ask("log/query", 422, of="c:storm", expression="//type[")["errors"]
+    assert (error["field"], "position 8" in error["message"]) == ("expression", True)
+    assert viewer.ask("log/query", 422, of="c:strom")["errors"][0]["field"] == "of"
+    assert b"<OilPainting " in viewer.get("log/evoxml", {"of": "m:Painting"}).getvalue()

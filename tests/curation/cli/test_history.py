@@ -54,3 +54,14 @@ def test_a_patch_carries_work_to_another_copy(demo, cli):
     cli("kb", "apply", "copy", "-", stdin=patch)
     assert stores.whole(copy)[:3] == stores.whole(demo)[:3]
     assert "does not fit" in cli("kb", "apply", "copy", "-", stdin=patch, status=1).stderr
+
+
+def test_a_query_is_about_one_term_or_one_instance(demo, cli):
+    query = ("kb", "query", "demo", "</*>")
+    found = json.loads(cli(*query, "--term", "m:Painting", "--json").stdout)
+    assert [(node["kind"], node["tt"]) for node in found] == [("change", 1), ("change", 2)]
+    assert "is a term" in cli(*query, "--instance", "m:Painting", status=1).stderr
+    cli(*query, status=2)
+    evoxml = ("kb", "log", "demo", "--format", "evoxml", "--instance", "c:storm")
+    assert '<storm evo:id="1" evo:ts="1" evo:te="now"' in cli(*evoxml).stdout
+    cli(*evoxml, "--author", "demo", status=2)

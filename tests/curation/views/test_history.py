@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from curation.demo import NEXT_VERSION
 from kbstore.caller import Caller
 from kbstore.queries.history.contents import PART
+from kbstore.services.curating.undo import undo
 from kbstore.services.data.loads import load_data
 from narrower.rdf.vocabulary import RDF
 from tests import stores
@@ -145,3 +146,38 @@ def test_checking_and_applying_a_patch(demo, signed_in):
     assert "Applied a patch: 1 statement added" in text(send("apply"))
     assert "does not fit" in text(send("apply"), 409)
     assert "mine.rdfp" in text(send("apply", "INSERT DATA {}"), 422)
+
+
+def test_each_example_of_the_query_box_finds_something(worked, signed_in):
+    client = signed_in("viewer")
+    examples = re.findall(r'name="example" value="([^"]*)"', client.get(HISTORY).text)
+    assert len(examples) == 3
+    for example in examples:
+        asked = {"about": "storm off the breakwater", "q": "/*", "example": example}
+        response = client.get(f"{HISTORY}/query", asked)
+        assert response.context["expression"] == example
+        assert response.context["rows"], example
+    assert "<b>See" not in response.text
+
+
+def test_the_query_page_says_what_is_wrong(demo, signed_in):
+    def ask(about, q="/*"):
+        return signed_in("viewer").get(f"{HISTORY}/query", {"about": about, "q": q})
+
+    assert "Which one do you mean?" in text(ask("paint"))
+    assert "No record or term has that label" in text(ask("c:strom"))
+    refused = ask("c:storm", "//type[tt() = 3]")
+    assert "position 8: a data node has no tt()" in text(refused, 422)
+    assert "//type[<mark>t</mark>t() = 3]" in refused.text
+
+
+def test_a_records_page_tells_its_life(worked, signed_in):
+    for number in (4, 3):
+        undo(worked, number, TESTER)
+    address = f"/kb/demo/instances/{stores.number(worked, OIL[0])}"
+    told = text(signed_in("viewer").get(address)).partition("Timeline")[2]
+    assert re.search(
+        r"tester · .* changeset \d Removed is a Oil painting .* undone curator · .* changeset 3 · "
+        r"“&lt;b&gt;See the file&lt;/b&gt;” Stated is a Oil painting .* changeset 1 Stated is a",
+        told,
+    ), told

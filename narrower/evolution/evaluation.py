@@ -1,0 +1,169 @@
+"""Running a translated expression on evoXML, with lxml.
+
+Nothing can interrupt libxml2, so `evaluate` runs it in a child process that it can end. That
+process is given one document and one expression, and has no database.
+"""
+
+import pickle
+import subprocess
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from faulthandler import dump_traceback_later
+from typing import Any
+
+from lxml import etree
+
+from narrower.evolution import evoxml
+from narrower.evolution.evoxml import ID, NAMESPACE, NOW, REF, TE, TS, TT, Element, TooCostly
+from narrower.evolution.translation import END_OF_TIME, Translation
+from narrower.processes import lower_limit, start_module
+
+SECONDS = 5.0
+_MEMORY_BYTES = 1 << 30
+_SUMMARISED = 12
+_EVO = f"{{{NAMESPACE}}}"
+_LINKS = (evoxml.PREVIOUS, evoxml.BEFORE, evoxml.AFTER)
+
+Node = dict[str, Any]
+"""One node of an answer, as JSON values."""
+
+
+def evaluate(translation: Translation, xml: bytes) -> list[Node]:
+    """The nodes that it selects, oldest first. Raises `TooCostly` if it has to be stopped."""
+    request = pickle.dumps((translation, xml, SECONDS))
+    with start_module(__name__, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            answer, log = process.communicate(request, SECONDS)
+        except subprocess.TimeoutExpired:
+            raise _stopped(f"after {SECONDS:g} seconds") from None
+        finally:
+            process.kill()
+    if process.returncode > 0:
+        raise RuntimeError(f"The evaluation failed: {log.decode(errors='replace')[-4000:]}")
+    if not answer or process.returncode:
+        raise _stopped("because it needs too much memory")
+    nodes: list[Node] = pickle.loads(answer)
+    return nodes
+
+
+def _stopped(when: str) -> TooCostly:
+    return TooCostly(
+        f"The expression is too costly, and was stopped {when}. Use names in place of *, fewer // "
+        "inside predicates, or ask about a narrower term."
+    )
+
+
+class Document:
+    """evoXML made ready for XPath: each reference has the attributes and value of its original."""
+
+    def __init__(self, xml: bytes) -> None:
+        parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
+        self._root = etree.fromstring(xml, parser)
+        elements = list(self._root.iterdescendants())
+        self._originals = {each.attrib[ID]: each for each in elements if ID in each.attrib}
+        self._parents: dict[str, list[Element]] = defaultdict(list)
+        for original in self._originals.values():
+            if end := original.get(TE):
+                original.set(f"{_EVO}end", str(END_OF_TIME) if end == NOW else end)
+        for parent in self._originals.values():
+            for child in parent:
+                if ref := child.get(REF):
+                    child.attrib.update(self._originals[ref].attrib)
+                    child.text = self._originals[ref].text
+                self._parents[child.attrib[ID]].append(parent)
+
+    def select(self, translation: Translation) -> list[Node]:
+        sets: list[set[str | None]] = []
+        functions: dict[str, Callable[..., object]] = {
+            "originals": lambda _, nodes: self._distinct(nodes),
+            "parent": lambda _, nodes: self._distinct(p for n in nodes for p in self._above(n)),
+            "ancestor": lambda _, nodes: self._reached(nodes, self._above),
+            "descendant": lambda _, nodes: self._reached(nodes, iter),
+            "descendant-or-self": lambda _, nodes: self._distinct(
+                [*nodes, *self._reached(nodes, iter)]
+            ),
+            "among": lambda _, id_, number: id_ in sets[int(number)],
+            "order": lambda _, first, second: (first > second) - (first < second) + 0.0,
+        }
+        extensions = {(NAMESPACE, name): function for name, function in functions.items()}
+        data, change = self._root
+
+        def found(xpath: str) -> list[Element]:
+            compiled = etree.XPath(
+                xpath, namespaces={"evo": NAMESPACE}, extensions=extensions, regexp=False
+            )
+            return self._distinct(
+                compiled(self._root, data=data, change=change, **translation.variables)
+            )
+
+        for xpath, names in translation.lookups:
+            sets.append({node.get(_EVO + name) for node in found(xpath) for name in names})
+        nodes = (node for node in found(translation.xpath) if node not in (data, change))
+        return sorted(map(self._described, nodes), key=lambda node: node["id"])
+
+    def _distinct(self, nodes: Iterable[Element]) -> list[Element]:
+        return list(dict.fromkeys(self._originals[node.attrib[ID]] for node in nodes))
+
+    def _above(self, node: Element) -> list[Element]:
+        return self._parents[node.attrib[ID]]
+
+    def _reached(
+        self, nodes: list[Element], step: Callable[[Element], Iterable[Element]]
+    ) -> list[Element]:
+        found: dict[Element, None] = {}
+        newest = self._distinct(nodes)
+        while newest:
+            ends = self._distinct(end for node in newest for end in step(node))
+            newest = [node for node in ends if node not in found]
+            found |= dict.fromkeys(newest)
+        return list(found)
+
+    def _described(self, element: Element) -> Node:
+        given = element.attrib
+        kind = "change" if TT in given else "data"
+        node: Node = {"kind": kind, "label": element.tag, "id": int(given[ID])}
+        for name in (TS, TE, TT, *_LINKS):
+            if name in given:
+                node[name.removeprefix(_EVO)] = NOW if given[name] == NOW else int(given[name])
+        own = {name: text for name, text in given.items() if not name.startswith(_EVO)}
+        if kind == "change":
+            return node | {"summary": own.pop("summary", ""), "attributes": own}
+        if element.text is not None:
+            node["value"] = element.text
+        if owner := next((a.get("iri") for a in element.iterancestors() if a.get("iri")), None):
+            node["of"] = owner
+        return node | {"summary": _summary(element), "attributes": own}
+
+
+def _summary(version: Element) -> str:
+    """Its value, or its children as they were when it began."""
+
+    def value(node: Element) -> str:
+        return node.get("title") or node.text or ""
+
+    start = int(version.attrib[TS])
+    children = [
+        f"{child.tag}: {value(child)[:100]}" if value(child) else str(child.tag)
+        for child in version
+        if int(child.attrib[TS]) <= start <= int(child.attrib[f"{_EVO}end"])
+    ]
+    if len(children) > _SUMMARISED + 1:
+        children[_SUMMARISED:] = [f"and {len(children) - _SUMMARISED:,} more"]
+    return "; ".join(children) or value(version)
+
+
+def _serve() -> None:
+    """The child. It answers nothing if the expression exceeds its memory or libxml2's limits."""
+    translation, xml, seconds = pickle.load(sys.stdin.buffer)
+    # If the parent has died, nothing else would end this process.
+    dump_traceback_later(2 * seconds, exit=True)
+    lower_limit("RLIMIT_CORE", 0)
+    lower_limit("RLIMIT_DATA", _MEMORY_BYTES)
+    with suppress(MemoryError, etree.XPathError):
+        sys.stdout.buffer.write(pickle.dumps(Document(xml).select(translation)))
+
+
+if __name__ == "__main__":
+    _serve()
