@@ -15,6 +15,7 @@ from tests.release.interface import commands
 from tests.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WHOLE_SESSIONS = {"tutorial.md", "values.md", "rewriting.md", "checking.md", "querying-history.md"}
 
 
 def blocks(page, language):
@@ -25,16 +26,24 @@ def flags(command):
     return {flag for option in command.params for flag in option.opts if flag.startswith("--")}
 
 
-@pytest.mark.parametrize(
-    "page", ["tutorial.md", "values.md", "rewriting.md", "checking.md", "querying-history.md"]
-)
+def sessions():
+    """Every page that shows commands with their output."""
+    for page in PAGES:
+        if page.name in WHOLE_SESSIONS or blocks(page, "console"):
+            marks = () if page.name in WHOLE_SESSIONS else pytest.mark.slow
+            yield pytest.param(page, id=page.name, marks=marks)
+
+
+@pytest.mark.parametrize("page", list(sessions()))
 def test_a_pages_commands_print_what_it_says(installation, tmp_path, page):
     (tmp_path / "curation").mkdir()
     (tmp_path / "curation/demo").symlink_to(ROOT / "curation/demo")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    session = "".join(blocks(ROOT / "docs" / page, "console"))
+    session = "".join(blocks(page, "console"))
+    if re.search(r" demo\b", session):
+        installation.python("from curation import demo; demo.load(subjects=True)")
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.M)
-    assert len(steps) > 5
+    assert len(steps) > (5 if page.name in WHOLE_SESSIONS else 0)
     for command, expected in steps:
         printed = subprocess.check_output(
             command,
