@@ -14,6 +14,7 @@ from kbstore.models import KnowledgeBase, Revision
 from kbstore.queries.workbench import sweeps
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Offering, Shown
+from kbstore.queries.workbench.table import first_ends
 from kbstore.services.curating import bulk_decisions, closing, undo
 from kbstore.services.data.loads import load_data
 from kbstore.services.ontology.values import set_values
@@ -21,7 +22,7 @@ from kbstore.storage.snapshot import reading
 from narrower import KnowledgeBase as Library
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput, Conflict
-from narrower.possibilities.dimensions import values_of
+from narrower.possibilities.dimensions import PROPERTIES, values_of
 from tests import stores
 from tests.stores import TESTER
 from tests.turtle import dataset, short, term, triple
@@ -293,3 +294,13 @@ def test_an_accepted_broader_link_joins_the_hierarchy_at_the_next_upgrade():
     stores.upgrade(kb, dataset(NEW))
     stores.assert_consistent(kb)
     assert triple(":a :about :new") in stores.possible(kb, "refinement")
+
+
+def test_a_refinement_that_is_also_a_value_is_not_asked_of_the_link_too():
+    schema = f"{OLD} :mainlyAbout rdfs:subPropertyOf :about ."
+    data = ":a :about :prints ; :mainlyAbout :works . :b :about :prints ."
+    kb = stores.create(dataset(schema), dataset(data), assume="open")
+    with reading(kb) as store:
+        as_links = first_ends(store, Selection(term(":mainlyAbout"), PROPERTIES), 10)
+        assert list(as_links) == [(term(":b"), term(":prints"))]
+    assert "prints" in possible(kb, ":a")
