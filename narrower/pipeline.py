@@ -26,6 +26,8 @@ _LONGEST_IN_MARKDOWN = 400
 
 @dataclass(frozen=True)
 class CheckReport:
+    """What `check` found to be broken by a new version, as values, text or Markdown."""
+
     preview: Preview
     """All that the upgrade would do. The findings are a part of it."""
     prefixes: Mapping[str, str]

@@ -48,7 +48,10 @@ def list_checks(request: Request) -> dict[str, Any]:
 def save_checks(
     request: Request, shapes: list[UploadedFile] = _SHAPES, queries: list[UploadedFile] = _QUERIES
 ) -> dict[str, Any]:
-    """Each file replaces the one of its name. If any is broken, none is saved."""
+    """Save files of shapes and queries, each in place of the one of its name.
+
+    If any is broken, none is saved.
+    """
     with ExitStack() as stack:
         given = (
             [stack.enter_context(on_disk(f)) for f in each or ()] for each in (shapes, queries)

@@ -77,7 +77,7 @@ class BulkOutcome(Schema):
 
 @router.get("/questions", auth=Member(Role.VIEWER), response=list[Question])
 def questions(request: Request, kind: KindOrAll = "refinement") -> list[dict[str, Any]]:
-    """Each term that is possible somewhere, largest first."""
+    """List the terms that are possible somewhere, with the largest number first."""
     with reading(request.kb) as store:
         glossary = store.glossary
         return [

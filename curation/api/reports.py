@@ -13,6 +13,9 @@ router = Router(tags=["History"])
 
 @router.get("/report", auth=Member(Role.VIEWER), response=UpgradeReport)
 def report(request: Request, version: int | None = None) -> UpgradeReport:
-    """The same as `narrower kb report --json`. Without a version, it is of the current one."""
+    """The report of an upgrade, as `narrower kb report --json` prints it.
+
+    Without a version, it is of the upgrade to the current one.
+    """
     with reading(request.kb) as store:
         return upgrade_report(store, version)

@@ -46,7 +46,7 @@ def prepare_streams() -> None:
 
 
 def discard_output() -> None:
-    """For a pipe that was closed, to which Python would otherwise flush again when it exits."""
+    """Send standard output nowhere, so that Python does not flush to a closed pipe as it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

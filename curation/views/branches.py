@@ -19,7 +19,7 @@ _DEEPEST = 5
 
 
 def picture_in(store: Snapshot, query: QueryDict) -> dict[str, Any]:
-    """The address names a dimension in `of`, and may name a branch in `branch`."""
+    """The context for the picture that an address names with `of`, and perhaps `branch`."""
     keys = {_key(store, each): each for each in dimensions_by_work(store)}
     dimension = keys.get(query.get("of", "")) or next(iter(keys.values()))
     under = schema_term_numbered(store, number_in(query, "branch")) if query.get("branch") else ""
@@ -63,13 +63,16 @@ def picture_of(
 
 
 def _parent(branches: list[Branch], place: int, namer: Namer) -> str:
-    """For those who hear the page, and cannot see the indentation."""
+    """The label of the branch above, for those who hear the page and cannot see the indentation."""
     above = (each for each in reversed(branches[:place]) if each.depth < branches[place].depth)
     return next((namer.label(each.term) for each in above), "")
 
 
 def _segments(branch: Branch, largest: int) -> list[tuple[str, int, int]]:
-    """Each with its kind, start and width. One instance among thousands still shows."""
+    """The segments of a branch's bar, each with its kind, start and width.
+
+    One instance among thousands still shows.
+    """
     sizes = {
         "specific": branch.specific,
         "long-shots": branch.with_long_shots,

@@ -1,3 +1,5 @@
+"""The shapes and saved queries that a knowledge base holds."""
+
 from django.db import models
 from django.utils import timezone
 

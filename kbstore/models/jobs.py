@@ -10,6 +10,8 @@ _NOTICED_SILENCE_SECONDS = 5
 
 
 class Job(models.Model):
+    """A piece of long work with its arguments, its progress and its result. A worker claims it."""
+
     class Kind(models.TextChoices):
         CREATE = "create", "Creating the knowledge base"
         REVIEW = "review", "Comparing the new version"

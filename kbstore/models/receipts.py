@@ -34,7 +34,7 @@ class Receipt(models.Model):
 
     @property
     def changesets(self) -> models.QuerySet[Changeset]:
-        """Those that it made, oldest first."""
+        """The changesets that the action made, oldest first."""
         if self.first is None or self.last is None:
             return Changeset.objects.none()
         base = self.kb_id * IDS_PER_KNOWLEDGE_BASE

@@ -79,6 +79,8 @@ class TermCount(models.Model):
 
 
 class Instance(models.Model):
+    """The profile that an instance points to, and its likeness."""
+
     term = models.OneToOneField(TermRow, primary_key=True, related_name="+", **UNCHECKED)
     profile = models.BigIntegerField()
     likeness = models.BigIntegerField()

@@ -8,6 +8,8 @@ from kbstore.models.statements import UNCHECKED, TermRow
 
 
 class Vote(models.Model):
+    """One curator's answer on one triple in crowd mode, which is open until it is settled."""
+
     class Outcome(models.TextChoices):
         OPEN = "open"
         UPHELD = "upheld"

@@ -25,6 +25,8 @@ from narrower.schema.glossary import Glossary, plain_name
 
 
 class Name(NamedTuple):
+    """A term with all that a page needs to show it and to link to it."""
+
     term: Term
     number: int | None
     """Its number in the knowledge base, by which pages refer to it."""

@@ -82,7 +82,7 @@ class Carriers:
         return self._distinct(self._subjects(self._concepts.bit(concept), property_))
 
     def under(self, property_: Term) -> Numbers:
-        """Of each of the property's values, the numbers of its concept and of its subject."""
+        """The numbers of the concept and of the subject, for each of the property's values."""
         chosen = self._columns[_PREDICATE] == self._numbers[property_]
         return self._columns[:_PREDICATE, chosen]
 

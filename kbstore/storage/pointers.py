@@ -19,7 +19,10 @@ class Pointers(NamedTuple):
 
     @classmethod
     def of(cls, rows: Numbers, base: int) -> "Pointers":
-        """From rows of one or two term ids and a profile id. Of equal keys, the first wins."""
+        """Pointers from rows of one or two term ids and a profile id.
+
+        Of equal keys, the first wins.
+        """
         numbers = rows[:, :-1] - base
         keys = numbers[:, 0] if rows.shape[1] == 2 else pair_keys(numbers[:, 0], numbers[:, 1])
         keys, first = np.unique(keys, return_index=True)

@@ -67,6 +67,11 @@ _with_token = Prepared(
 
 
 class Snapshot:
+    """One consistent view of a knowledge base: its row, its schema, its terms and its profiles.
+
+    Open one with `reading`. Code calls it `store`.
+    """
+
     def __init__(self, kb: KnowledgeBase, languages: Languages = ()) -> None:
         self.kb = fresh = _as_it_stands(kb)
         self.languages = (*languages, fresh.language) if fresh.language else languages

@@ -75,7 +75,10 @@ GROUPED = {sort: PLURALS[sort] for sort in PARENT} | {TermSort.PROPERTY: "Proper
 def _type(
     signature: str, category: Category, tally: str, sentence: str, reverse: str | None = None
 ) -> ChangeType:
-    """From a signature such as `Add_Label(*term, label)`, where stars mark what it is about."""
+    """A type of change from its signature, such as `Add_Label(*term, label)`.
+
+    Stars mark the parameters that it is about.
+    """
     name, _, rest = signature.partition("(")
     marked = rest.removesuffix(")").split(", ")
     noun, _, verb = tally.partition(": ")

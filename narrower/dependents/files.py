@@ -42,7 +42,10 @@ def read_dependent(
     base: str | None = None,
     contexts: Mapping[str, File] | None = None,
 ) -> Dependent:
-    """Raises BadInput for a broken file. Only `verify` tells whether shapes are well formed."""
+    """Read a file of shapes or a query, or raise `BadInput` if it is broken.
+
+    Only `verify` tells whether shapes are well formed.
+    """
     text = SourceText(file, base)
     if kind is DependentKind.QUERY:
         return _query(text)
@@ -52,7 +55,7 @@ def read_dependent(
 
 
 def declared_prefixes(shapes: Graph) -> dict[str, str]:
-    """Those that the shapes declare for their queries."""
+    """The prefixes that the shapes declare for their queries."""
     return {
         value_of(prefix): value_of(namespace)
         for node, prefix in shapes.pairs(SH.prefix)

@@ -55,7 +55,10 @@ def in_files(files: Iterable[Dependent], fates: Fates) -> Iterator[OutdatedName]
 
 
 def in_extension(extension: Collection[Triple], fates: Fates) -> Iterator[OutdatedName]:
-    """Labels and declarations aside: a copy of those does not build on the term."""
+    """Yield the renamed or retired terms that the data's own terms build on.
+
+    Labels and declarations do not count, since a copy of those does not build on the term.
+    """
     links = [(s, o) for s, p, o in extension if p != RDF.type and not is_literal(o)]
     holders = {o: s for s, o in sorted(links) if is_blank(o)}
     pairs = {(named_holder(s, holders) or s, o) for s, o in links}

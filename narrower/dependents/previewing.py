@@ -29,7 +29,9 @@ def with_dependents(
     *,
     lenient: bool = False,
 ) -> Preview:
-    """`extension` is the data's before the plan, and `former` is as `Fates` takes it.
+    """The preview with what the upgrade does to shapes, queries and the data's extension.
+
+    `extension` is the data's before the plan, and `former` is as `Fates` takes it.
 
     Without shapes no statement is read. If the shapes cannot be used it raises BadInput or, if
     `lenient`, says so in a note.

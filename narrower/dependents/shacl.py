@@ -51,7 +51,7 @@ def prefixes_of(files: Sequence[Dependent]) -> dict[str, str]:
 def validate(
     validations: Sequence[Validation], files: Sequence[Dependent], progress: Progress = silent
 ) -> list[list[Result]]:
-    """The results of each. Raises BadInput if the shapes are malformed, or pass a limit."""
+    """The results of each validation. Malformed shapes, or a passed limit, raise `BadInput`."""
     names = _names(files)
     return _isolated(partial(_validate, validations, names), names, progress)
 

@@ -41,7 +41,10 @@ def new_violations(
     routes: Routes,
     progress: Progress,
 ) -> tuple[Violation, ...]:
-    """The largest first. Raises BadInput if the shapes cannot be used."""
+    """The violations that there are after an upgrade and not before it, the largest first.
+
+    It raises `BadInput` if the shapes cannot be used.
+    """
     sources = shapes_of(files)
     shapes = Graph(sources)
     prefixes = {**after.ontology.prefixes, **after.data.prefixes}
@@ -88,7 +91,10 @@ def _seen_by(shapes: Collection[Triple], contents: Contents) -> tuple[set[Triple
 def _in_old_names(
     shapes: Graph, prefixes: Mapping[str, str], before: Contents, routes: Routes
 ) -> Collection[Triple]:
-    """Shapes that follow the plan already would otherwise find no old violation, or only those."""
+    """The shapes with the names that their terms had before the plan.
+
+    Shapes that follow the plan already would otherwise find no old violation, or only those.
+    """
     sources = defaultdict(list)
     for old in routes.moves:
         sources[routes.end(old)].append(old)

@@ -35,6 +35,8 @@ class Argument:
 
 @dataclass(frozen=True)
 class Action:
+    """One thing that a row of a plan can do, such as to rename, with the columns that it takes."""
+
     label: str
     help: str
     applies_to: tuple[TermRole, ...]

@@ -10,6 +10,8 @@ from narrower.schema.renames import TermMapping
 
 
 class Routes:
+    """The steps of a plan by term, which say under what name each term's statements end up."""
+
     def __init__(self, steps: Iterable[Step]) -> None:
         self._steps = tuple(steps)
         self.fates = {s.old: s for s in reversed(self._steps) if ACTIONS[s.action].is_fate}

@@ -24,6 +24,8 @@ class Status(StrEnum):
 
 
 class Statuses:
+    """Says of any term whether a new version keeps or retires it, and what succeeds it."""
+
     def __init__(self, old: Ontology, new: Ontology) -> None:
         self.old_roles, self.new_roles = Roles(old.axioms), Roles(new.axioms)
         self._retirements = retirements(new.graph, new.prefixes, new.signs)

@@ -28,6 +28,8 @@ class Step(Serializable):
 
 
 class BadPlan(BadInput):
+    """A plan that cannot be carried out, with the step that is at fault."""
+
     def __init__(self, step: Step, reason: str) -> None:
         place = step.place or f"The plan's row for {step.old or step.action}"
         super().__init__(f"{place}: {reason}.")

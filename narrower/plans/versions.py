@@ -62,6 +62,8 @@ class Roles:
 
 @dataclass(frozen=True, eq=False)
 class Versions:
+    """The current schema and the new ontology, with the routes of the plan between them."""
+
     schema: Schema
     """The current one, with the terms that the data uses."""
     ontology: Ontology

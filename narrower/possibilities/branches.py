@@ -110,7 +110,10 @@ class Placements:
         return spans
 
     def _weight(self, number: int) -> tuple[int, ...]:
-        """For choosing among many, heaviest first. To be quick it counts rows, not holders."""
+        """A sort key that puts the heaviest branch first.
+
+        To be quick it counts rows, not holders.
+        """
         starts, stops = self._spans(number).T
         return tuple((self._running[starts] - self._running[stops]).sum(axis=0).tolist())
 

@@ -274,7 +274,7 @@ class Questions(Sequence[Question]):
         )
 
     def naming(self, named: Callable[[Vocabulary], Numbers]) -> "Questions":
-        """Those that state or offer one of the terms whose numbers `named` gives."""
+        """The questions that state or offer one of the terms whose numbers `named` gives."""
         kept = np.isin(self.places, self.tally.places_naming(named))
         return Questions(self.tally, self.places[kept])
 

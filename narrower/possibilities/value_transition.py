@@ -138,7 +138,10 @@ class Holders:
     def of(
         cls, schema: Schema, terms: TermTable, statements: Numbers, classifying: Collection[Term]
     ) -> "Holders":
-        """From statements that give values. Each also counts under the properties above its own."""
+        """The holders in statements that give values.
+
+        Each statement also counts under the properties above its own.
+        """
         keys, concepts = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         for number in distinct(statements[:, PREDICATE]).tolist():
             rows = statements[statements[:, PREDICATE] == number]

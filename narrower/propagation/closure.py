@@ -105,6 +105,8 @@ class _Walks:
 
 
 class Closure:
+    """What rules propagate over some links. It reads and derives only what it is asked for."""
+
     def __init__(self, rulebook: Rulebook, links: Links) -> None:
         self.rulebook = rulebook
         self._links = links
@@ -139,7 +141,7 @@ class Closure:
         return {ends: properties for ends, properties in found.items() if properties}
 
     def outgoing(self, subjects: Collection[Node]) -> dict[Ends, Mask]:
-        """The same for the pairs that start at one of these nodes."""
+        """The propagated properties of the pairs that start at one of these nodes."""
         chosen = set(subjects)
         return {ends: found for ends, found in self.about(chosen).items() if ends[0] in chosen}
 

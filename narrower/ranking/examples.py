@@ -121,7 +121,7 @@ class Examples:
         return [each.T.tocsr() for each in vectors]
 
     def _vectors(self, traits: Traits, size: int) -> list["csr_array"]:
-        """Of the whole records, and of their names."""
+        """Unit vectors of the whole records, and of their names alone."""
         weights = (traits.weights, traits.weights * traits.in_name)
         return [self._unit_vectors(traits, each, size) for each in weights]
 
@@ -143,7 +143,10 @@ class Examples:
         return Traits(rows, positions_in(self._keys, keys), weights, steps == 0)
 
     def _unit_vectors(self, traits: Traits, weights: Numbers, size: int) -> "csr_array":
-        """A record with no telling trait is short, and so like no other."""
+        """The records' weighted traits as vectors of about length 1.
+
+        A record with no telling trait stays short, and so is like no other.
+        """
         lengths = np.sqrt(np.bincount(traits.rows, weights**2, size) + 0.01)
         shared = (traits.columns != NONE) & (weights > 0)
         values = (weights / lengths[traits.rows])[shared].astype(np.float32)

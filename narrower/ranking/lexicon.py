@@ -138,7 +138,7 @@ _NAMES = (Source.NAME, Source.CONTEXT)
 
 
 def _is_proper_name(text: Text) -> bool:
-    """Francis Hill names a person, and says nothing of hills."""
+    """Whether a linked text looks like a proper name: Francis Hill says nothing of hills."""
     return text.source in (Source.LINKED, Source.DISTANT) and text.text.istitle()
 
 

@@ -162,7 +162,7 @@ class _Reading:
         return [name, (named, classes[1]), *map(_of_subject, self._near(node, deep=False))]
 
     def _own(self, node: Term) -> tuple[_Part, _Part]:
-        """Its names, and its classes."""
+        """The texts and traits of a node's own names, and those of its classes."""
         around, common = self._around, self._reader.common
         links = chain(around.outgoing.get(node, ()), around.incoming.get(node, ()))
         others = {name_words(other) for _, other in links if is_iri(other)}

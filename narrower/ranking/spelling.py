@@ -175,14 +175,17 @@ class Speller:
         return runs
 
     def _corrections(self, word: str) -> Iterator[tuple[str, float]]:
-        """A slip seldom changes the first letter, and another word often does: reheat, preheat."""
+        """Yield the ontology's words that are one slip away, and begin with the same letter.
+
+        A slip seldom changes the first letter, and another word often does: reheat, preheat.
+        """
         if len(word) >= _SHORTEST_MISSPELT:
             others = self._starting.get(word[0], ())
             near = process.extract(word, others, scorer=OSA.distance, score_cutoff=1)
             yield from ((other, _MISSPELT) for other, _, _ in near)
 
     def _heads(self, word: str) -> Iterator[tuple[str, float]]:
-        """A known word still says a little for the word that it ends in: reheat, heating."""
+        """Yield the forms of the known words that this one ends in: reheat, heating."""
         for start in range(2, len(word) - _SHORTEST_STEM + 1):
             if word[start:] in self._known:
                 yield from ((other, _SHORT_PART * s) for other, s in self._forms(word[start:]))

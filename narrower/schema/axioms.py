@@ -16,6 +16,8 @@ Choices = frozenset[tuple[Term, ...]]
 
 @dataclass(frozen=True)
 class Axioms:
+    """The terms of one version, with their hierarchies, domains, ranges and other constraints."""
+
     classes: frozenset[Term]
     properties: frozenset[Term]
     subclasses: Pairs

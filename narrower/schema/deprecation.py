@@ -95,6 +95,8 @@ _COMMON_ID_SPACES = frozenset(
 
 @dataclass(frozen=True, slots=True)
 class Retirement:
+    """What an ontology says of a term that should no longer be used, and of its successors."""
+
     deprecated: bool = False
     """Having a replacement counts. An alias alone does not."""
     replaced_by: tuple[Term, ...] = ()

@@ -97,6 +97,8 @@ _UNDESCRIBED = GlossaryEntry()
 
 @dataclass(frozen=True)
 class Glossary:
+    """The labels and definitions of a version's terms, in a reader's languages."""
+
     entries: Mapping[Term, GlossaryEntry]
     languages: tuple[str, ...] = ()
     """The reader's, best first. After them come English, untagged text and any language."""

@@ -109,6 +109,8 @@ def _declarations(
 
 
 class Ontology:
+    """The statements of one version's files, from which its axioms and its glossary are read."""
+
     def __init__(
         self,
         dataset: Dataset,

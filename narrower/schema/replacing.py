@@ -16,6 +16,8 @@ _LEAST_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Replacement:
+    """Which of the current files some uploads replace, which stay, and which uploads are added."""
+
     current: Sequence[Module]
     uploads: Sequence[Module]
     replacing: Sequence[tuple[Module, Module]]

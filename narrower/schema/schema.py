@@ -152,6 +152,8 @@ class End:
 
 
 class Schema:
+    """Axioms compiled into hierarchies of classes, properties and concepts, and what fits where."""
+
     def __init__(self, axioms: Axioms) -> None:
         self.axioms = axioms
         self.classes = classes = Vocabulary(axioms.classes, axioms.subclasses, axioms)

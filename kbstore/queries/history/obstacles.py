@@ -117,7 +117,7 @@ class _Touches:
         self._meetings = ((nodes, (nodes, ends)), (ends, (nodes,)), (pairs, (pairs,)))
 
     def building_on(self, numbers: Numbers) -> Numbers:
-        """Those that touched what one of these had touched before them, in order."""
+        """The changesets that touched what one of these had touched before them, in order."""
         found = []
         for earlier, others in self._meetings:
             chosen = earlier[np.isin(earlier[:, 0], numbers)]

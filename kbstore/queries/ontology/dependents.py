@@ -10,7 +10,7 @@ from narrower.rdf.source_text import FileContent
 
 
 def held(kb: KnowledgeBase) -> QuerySet[DependentFile]:
-    """Shapes first. Their content is not read."""
+    """The files that a knowledge base holds, shapes first, without their content."""
     return DependentFile.objects.filter(kb=kb).defer("content").order_by("-kind", "name")
 
 
@@ -30,6 +30,9 @@ def named(kb: KnowledgeBase, name: str) -> DependentFile:
 
 
 def held_digest(kb: KnowledgeBase) -> str:
-    """It changes whenever a file is saved or removed, and is empty while there is none."""
+    """A fingerprint of the held files, which is empty while there is none.
+
+    It changes whenever a file is saved or removed.
+    """
     rows = [(name, time.isoformat()) for name, time in held(kb).values_list("name", "created")]
     return fingerprint(rows) if rows else ""

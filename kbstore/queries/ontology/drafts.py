@@ -28,6 +28,8 @@ _JOBS = (Job.Kind.REVIEW, Job.Kind.PREVIEW, Job.Kind.APPLY, Job.Kind.UPGRADE, Jo
 
 
 class UnderReview:
+    """A draft with its review, plan and preview, and whether those are still up to date."""
+
     def __init__(self, store: Snapshot, draft: Draft) -> None:
         self.store, self.draft = store, draft
         self.plan = Plan.from_json(draft.plan)

@@ -23,6 +23,8 @@ _KEPT = ("filters", "text", "other", "other_text")
 
 
 class Recipe(NamedTuple):
+    """A selection of rows, with the verdict to give them."""
+
     selection: Selection
     verdict: Verdict
 

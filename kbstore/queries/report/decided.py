@@ -62,7 +62,10 @@ class Decided(Serializable):
 
 
 def decided(then: Snapshot, span: QuerySet[Changeset]) -> Decided:
-    """`then` has the schema under which the decisions were made."""
+    """What people decided in a span of the log, in total, by person and by term.
+
+    `then` has the schema under which the decisions were made.
+    """
     standing = span.filter(undone=False)
     decisions = standing.filter(action__in=Changeset.DECISIONS)
     accepted = Entry.objects.filter(changeset__in=decisions.values("id"), effect=Entry.Effect.ADDED)
@@ -118,7 +121,10 @@ def _people(standing: QuerySet[Changeset]) -> tuple[Share, ...]:
 
 
 def _gains(then: Snapshot, accepted: QuerySet[Entry]) -> Counter[tuple[Term, Term]]:
-    """By the classifying property, which is empty for classes and links, and the term."""
+    """The number of accepted statements, by classifying property and term.
+
+    The property is empty for classes and links.
+    """
     base, terms, gains = then.kb.base, then.compiled.terms, Counter[tuple[Term, Term]]()
     for p, o, size in accepted.values_list("predicate", "object").annotate(Count("subject")):
         predicate, object_ = terms.get(p - base, ""), terms.get(o - base, "")

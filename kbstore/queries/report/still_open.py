@@ -28,7 +28,10 @@ class OpenQuestion(Serializable):
 
 @dataclass(frozen=True)
 class StillOpen(Serializable):
-    """Of an earlier version, the log knows only the refinements and the retired terms."""
+    """The work that is left under one version.
+
+    Of an earlier version, the log knows only the refinements and the retired terms.
+    """
 
     refinements: int
     on_retired_terms: int
@@ -43,7 +46,7 @@ class StillOpen(Serializable):
 
 
 def open_then(counts: dict[str, Any]) -> StillOpen:
-    """From a changeset's counts."""
+    """What was still open just after a changeset, read from its counts."""
     on_retired = counts.get("on_retired_terms", 0)
     besides = (f"{counted(on_retired, 'instance')} still used retired terms.",) * bool(on_retired)
     refinements = counts["possible"]["refinement"]

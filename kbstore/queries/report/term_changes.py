@@ -13,7 +13,10 @@ from narrower.serializing import Serializable
 
 @dataclass(frozen=True)
 class TermChanges(Serializable):
-    """Of one sort of term. Retired ones do not count: `before + added - retired` is `after`."""
+    """How many terms of one sort a version added, retired, renamed and moved.
+
+    Retired terms do not count in the totals: `before + added - retired` is `after`.
+    """
 
     sort: str
     before: int
@@ -29,7 +32,7 @@ class TermChanges(Serializable):
 def term_changes(
     before: Snapshot, after: Snapshot, renamed: Mapping[Term, Term]
 ) -> list[TermChanges]:
-    """For classes, properties and concepts, where either version has any."""
+    """The changes to classes, properties and concepts, where either version has any."""
     found, following = [], _live(after)
     for sort, (old, old_edges) in _live(before).items():
         new, new_edges = following[sort]

@@ -64,7 +64,7 @@ class UpgradeReport(Serializable):
 
 
 def upgrade_report(store: Snapshot, number: int | None = None) -> UpgradeReport:
-    """Of the upgrade that brought this version, or the current one."""
+    """The report of the upgrade that brought this version or, by default, the current one."""
     entries = version_entries(store)[::-1]
     number = len(entries) if number is None else number
     if len(entries) == 1:
@@ -110,7 +110,7 @@ def upgrade_report(store: Snapshot, number: int | None = None) -> UpgradeReport:
 
 
 def _once_each(steps: list[LoggedStep]) -> list[LoggedStep]:
-    """The log counts by term, so a term with several rows stands once, without a successor."""
+    """One step for each term, since the log counts by term. With several, it has no successor."""
     rows, first = Counter(step.old.term for step in steps), dict[Term, LoggedStep]()
     for step in steps:
         first.setdefault(

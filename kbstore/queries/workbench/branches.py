@@ -33,7 +33,7 @@ class _Holder(NamedTuple):
 
 
 def dimensions_by_work(store: Snapshot) -> list[Dimension]:
-    """Those that are refined. The one whose questions hold most refinements comes first."""
+    """The dimensions that are refined, first the one whose questions hold most refinements."""
     off, sizes = store.value_settings.ignored, store.classifying
     values = [values_of(p) for p in sorted(sizes, key=lambda p: -sizes[p]) if p not in off]
     tally = index_of(store).tally
@@ -44,7 +44,10 @@ def dimensions_by_work(store: Snapshot) -> list[Dimension]:
 
 
 def outline(store: Snapshot, dimension: Dimension, under: Term = "") -> Outline:
-    """It reads the profiles or, for a classifying property, the values that can be refined."""
+    """The branches of a dimension's hierarchy below a term, with where the data stands in each.
+
+    It reads the profiles or, for a classifying property, the values that can be refined.
+    """
     placed = _of_values if dimension.of_values else _of_profiles
     placements = Placements(dimension.vocabulary(store.schema), *placed(store, dimension))
     return placements.outline(_MOST_BRANCHES, under)

@@ -117,6 +117,8 @@ def _for_each(template: str, ids: Collection[int], **numbers: int) -> list[Any]:
 
 
 class StoredEvidence:
+    """The engine's `Evidence`, read from a snapshot."""
+
     def __init__(self, store: Snapshot) -> None:
         self._store = store
 

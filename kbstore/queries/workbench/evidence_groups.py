@@ -23,6 +23,8 @@ _FEW = 5_000
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """The rows of a question that have the same best option, for the same reason."""
+
     term: Term | None
     """Its members' best option. None for the group of those that have no evidence for any."""
     confidence: Confidence

@@ -78,7 +78,7 @@ def searched(store: Snapshot, found: Questions, text: str) -> Questions:
 
 
 def in_branch(found: Questions, term: Term) -> Questions:
-    """Those that state or offer a term at or below this one. The empty term keeps all."""
+    """The questions that state or offer a term at or below this one. The empty term keeps all."""
 
     @cache
     def named(vocabulary: Vocabulary) -> Numbers:

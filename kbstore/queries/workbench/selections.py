@@ -92,7 +92,7 @@ class Selection:
         return self.dimension.of_pairs and not self.of_links and not self.other
 
     def narrowed(self, *filters: Filter) -> Self:
-        """With these filters too. Each takes the place of its opposite."""
+        """This selection with these filters too. Each takes the place of its opposite."""
         kept = (each for each in self.filters if each.opposite not in filters)
         return replace(self, filters=tuple(dict.fromkeys((*kept, *filters))))
 

@@ -34,7 +34,7 @@ class InstanceSummary(NamedTuple):
 
     @property
     def text(self) -> str:
-        """For a worksheet's cell."""
+        """The summary as one line of text, for a worksheet's cell."""
         linked = (
             f"{value.name.label} ({fact.predicate.label})"
             for fact in self.linked_from

@@ -57,6 +57,8 @@ class Feature(NamedTuple):
 
 
 class Survey:
+    """What lies within two steps of a sample of rows, from which filters are proposed."""
+
     def __init__(
         self, store: Snapshot, rows: Sequence[Sequence[int]], of_pairs: bool, most: int = STATEMENTS
     ) -> None:

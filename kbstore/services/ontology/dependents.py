@@ -28,7 +28,9 @@ _LARGEST_BYTES = 10 << 20
 def save_files(
     kb: KnowledgeBase, caller: Caller, shapes: Sequence[File] = (), queries: Sequence[File] = ()
 ) -> list[str]:
-    """Each replaces the one of its name. If any is broken, none is saved.
+    """Save files of shapes and queries, each in place of the one of its name.
+
+    If any is broken, none is saved.
 
     Returns what in them will not be checked.
     """
@@ -79,7 +81,10 @@ def checked(
 
 
 def _as_dependent(kind: DependentKind, file: FileContent) -> Dependent:
-    """It was sound when it was saved, but the limits may have been lowered since."""
+    """Read a held file or, if it cannot be read, stand in for it with a note that says so.
+
+    It was sound when it was saved, but the limits may have been lowered since.
+    """
     try:
         return read_dependent(kind, file)
     except BadInput as refusal:

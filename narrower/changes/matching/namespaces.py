@@ -206,5 +206,5 @@ def _namespaces_by_name(terms: Iterable[Term]) -> dict[str, list[str]]:
 
 
 def _plain(namespace: str) -> str:
-    """Without what differs between spellings and releases of one namespace."""
+    """The namespace without what differs between its spellings and releases."""
     return _VERSION.sub("", _SCHEME.sub("", namespace)).rstrip("/#")

@@ -78,7 +78,7 @@ def _individuals_made_classes(step: Step, versions: Versions) -> list[Term]:
 def _links_to_subclasses(
     rewrite: Rewrite, step: Step, entries: Numbers, versions: Versions
 ) -> Numbers:
-    """Returns the entries that now have a parent."""
+    """Turn the links between entries into subclass links, and return those with a parent now."""
     if not step["link"]:
         return entries[:0]
     rows = rewrite.rows(entries, named(rewrite, step["link"], versions), entries)

@@ -23,6 +23,8 @@ _SAYING_NOTHING = TOPS | {RDFS.Class, OWL.Class, RDF.Property, OWL.NamedIndividu
 
 
 class Impact:
+    """Counts the statements and the records that each change of the ontology bears on."""
+
     def __init__(
         self,
         contents: Contents,

@@ -22,6 +22,8 @@ class Mark(StrEnum):
 
 @dataclass(frozen=True)
 class Node(Serializable):
+    """One term in the drawing of two versions of a hierarchy, with marks for how it changed."""
+
     term: Term
     parent: int
     """The position of the one parent that it is drawn under, which is an earlier one, or `TOP`."""

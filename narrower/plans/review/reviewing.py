@@ -31,6 +31,8 @@ _MOST_CONCEPTS_INDEXED = 50_000
 
 @dataclass(frozen=True)
 class Review(Serializable):
+    """All that an admin reads of a new version: its changes, hierarchies and proposed plan."""
+
     changes: ChangeReport
     classes: tuple[Node, ...]
     properties: tuple[Node, ...]

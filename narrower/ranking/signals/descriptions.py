@@ -49,7 +49,10 @@ class Descriptions(Signal):
             yield found._replace(text=f'{found.text}, and the definition mentions "{word}"')
 
     def _words(self, record: Record) -> Iterator[tuple[str, Text]]:
-        """A record's other values do not say which narrower value it has."""
+        """Yield the words of a record's short texts, each with its text.
+
+        Its other values are left out, since they do not say which narrower value it has.
+        """
         dimension = self.batch.options.dimension
         stating = (Step(dimension.predicate or ""),) if dimension.of_values else None
         for text in record.texts:

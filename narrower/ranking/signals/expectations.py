@@ -137,7 +137,9 @@ class _Hints:
         measures[:3] = np.log1p(measures[:3])
 
     def _of_pair(self, measures: Numbers, *bases: Basis) -> Iterator[tuple[float, int, Trait]]:
-        """A property that was made for just these classes is likelier than one for anything.
+        """Fill in a pair's measures, and yield the hints that its ends' classes give.
+
+        A property that was made for just these classes is likelier than one for anything.
 
         A class that the stated property asks for already does not tell the two apart.
         """

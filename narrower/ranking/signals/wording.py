@@ -111,7 +111,10 @@ class Wording(Signal):
 
 
 def _ambiguity(options: Options) -> Numbers:
-    """A name that several terms have does not say which of them is meant."""
+    """For each option, how many terms share its name, as a logarithm.
+
+    A name that several terms have does not say which of them is meant.
+    """
     namesakes, equivalents = options.terms.lexicon.namesakes, options.vocabulary.equivalents
     return np.log([max(namesakes[n] / equivalents[n].bit_count(), 1) for n in options.numbers])
 
