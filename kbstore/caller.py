@@ -12,6 +12,8 @@ from narrower.progress import Progress, silent
 
 @dataclass(frozen=True)
 class Caller:
+    """The person who asks for a change, with their reason and the identity of their action."""
+
     name: str
     user: User | None = None
     reason: str = ""

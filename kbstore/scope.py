@@ -54,6 +54,8 @@ class StatementSet(Serializable):
 
 @dataclass(frozen=True)
 class Scope(Serializable):
+    """What a preview of a load or an upgrade showed, which must still hold when it is applied."""
+
     files: str
     """The digest of their statements."""
     plan: str

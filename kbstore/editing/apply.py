@@ -20,7 +20,10 @@ def outcome_of(
     progress: Progress = silent,
     earlier: Outcome | None = None,
 ) -> Outcome:
-    """Nothing is written. `earlier` is the outcome before curators went on, and saves work."""
+    """Work out the knowledge base as a change would leave it. Nothing is written.
+
+    `earlier` is the outcome before curators went on, and saves work.
+    """
     progress("Finding what the change touches", 0)
     context = Context(
         contents, change, next_schema(contents, change), earlier.context if earlier else None

@@ -13,6 +13,8 @@ from narrower.schema.renames import TermMapping
 
 @dataclass(frozen=True, eq=False)
 class ChangeRequest:
+    """A change to a knowledge base's statements, to its ontology, or to both."""
+
     data: EditedData
     """The statements to remove and to add, as an edit of the stored data."""
     ontology: Ontology | None = None

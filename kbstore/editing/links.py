@@ -53,7 +53,10 @@ class _Stated(NamedTuple):
 def links_changed(
     context: Context, instances: Repointing[Profile], changes: Groups[ProfileChange]
 ) -> Repointing[LinkProfile]:
-    """`changes` has the profiles of the touched instances, at the origin and after the change."""
+    """The next profiles of the links that the change can make a difference to.
+
+    `changes` has the profiles of the touched instances, at the origin and after the change.
+    """
     store, read = context.store, _stated(context, instances)
     named = np.union1d(read.pairs, context.origin.links.keys)
     named = np.union1d(named, pair_keys(*context.refusing(2).T))
@@ -81,7 +84,10 @@ def links_changed(
 
 
 def _stated(context: Context, instances: Repointing[Profile]) -> _Stated:
-    """The pairs of a term that becomes an instance are read too, as they were no links."""
+    """Read the properties of the pairs whose statements change.
+
+    The pairs of a term that becomes an instance are read too, as they were no links.
+    """
     data, stored = context.change.data, context.contents.data
     is_born = (instances.before == NO_PROFILE) & (instances.after.index != NONE)
     born = context.numbered(instances.keys[is_born])

@@ -68,7 +68,10 @@ def _instances(outcome: Outcome) -> dict[int, Profile]:
 
 
 def _links(outcome: Outcome, instances: Repointing[Profile]) -> dict[int, LinkProfile]:
-    """A link says how it departs from its subject's default, which may just have changed."""
+    """The profiles of the links that have refused terms, once those are rejected.
+
+    A link says how it departs from its subject's default, which may just have changed.
+    """
     schema, base = outcome.schema, outcome.store.kb.base
     refused = {
         (base + nodes[0], base + nodes[1]): terms
@@ -92,7 +95,10 @@ def _links(outcome: Outcome, instances: Repointing[Profile]) -> dict[int, LinkPr
 
 
 def _parts(outcome: Outcome) -> dict[int, ValuePart | None]:
-    """An instance for which a concept became possible is among those that the change looked at."""
+    """The parts of the instances that have refused values, once those are rejected.
+
+    An instance for which a concept became possible is among those that the change looked at.
+    """
     schema, (_, keys, parts) = outcome.schema, outcome.value_changes
     refused: dict[tuple[int, str], Mask] = {}
     for (dimension, nodes), terms in outcome.context.refused.items():
@@ -115,7 +121,7 @@ def _parts(outcome: Outcome) -> dict[int, ValuePart | None]:
 
 
 def _amended(repointing: Repointing[T], profiles: Mapping[int, T | None]) -> Repointing[T]:
-    """The same with these next profiles for some of its keys."""
+    """The repointing with these next profiles for some of its keys."""
     after, given = repointing.after, [value for value in profiles.values() if value is not None]
     index = after.index.copy()
     rows = positions_in(repointing.keys, np.array(list(profiles), np.int64))

@@ -27,6 +27,8 @@ class Stopped(Exception):
 
 
 class Attempt:
+    """A job as its work sees it: its arguments and files, and how to report and to finish."""
+
     def __init__(self, job: Job, folder: Path) -> None:
         self.job = job
         self.arguments: dict[str, Any] = job.arguments

@@ -38,7 +38,7 @@ class Pointers(NamedTuple):
         return Pointers(keys, others.at(keys, self.at(keys)))
 
     def existing(self) -> "Pointers":
-        """Without the keys that point to no profile."""
+        """These pointers without the keys that point to no profile."""
         return Pointers(*(part[self.profiles != NO_PROFILE] for part in self))
 
 

@@ -40,7 +40,10 @@ class Codec(NamedTuple, Generic[T]):
 
 
 class ProfileTable(Generic[T]):
-    """Two ids may have equal content: an upgrade does not repoint things just to merge them."""
+    """One revision's profiles of one kind, read from their table as they are asked for.
+
+    Two ids may have equal content: an upgrade does not repoint things just to merge them.
+    """
 
     def __init__(self, kb: KnowledgeBase, compiled: CompiledRevision, codec: Codec[T]) -> None:
         self._kb = kb

@@ -90,7 +90,7 @@ class Snapshot:
 
     @property
     def glossary(self) -> Glossary:
-        """For display. `compiled.glossary` is the same for every reader."""
+        """The glossary in the reader's languages. `compiled.glossary` is the same for all."""
         glossary = self.compiled.glossary
         return glossary.in_languages(self.languages) if self.languages else glossary
 
@@ -158,7 +158,7 @@ class Snapshot:
 
     @property
     def label_properties(self) -> dict[int, Term]:
-        """By id. The schema has every property that the data uses."""
+        """The properties that give instances their labels, by id, as far as the schema has them."""
         numbers = self.compiled.numbers
         return {self.term_id(term): term for term in INSTANCE_LABELS if term in numbers}
 
@@ -278,6 +278,6 @@ def _as_it_stands(kb: KnowledgeBase) -> KnowledgeBase:
 
 @contextmanager
 def reading(kb: KnowledgeBase) -> Iterator[Snapshot]:
-    """Readers see the state before a change or after it, never a mixture."""
+    """Open a snapshot, which shows the state before a change or after it, never a mixture."""
     with consistent_reads():
         yield Snapshot(kb, reader_languages())

@@ -11,6 +11,8 @@ from narrower.rdf.terms import Term, Triple
 
 @dataclass(frozen=True)
 class Delta:
+    """The triples, and the groups of blank nodes, that only one of two versions has."""
+
     added: Set[Triple]
     deleted: Set[Triple]
     """Both without blank nodes, which come and go in whole groups."""

@@ -123,7 +123,7 @@ class DecisionBatch:
         return bool(bit & may_wait(self.schema, pair, pair.certain(self.schema)))
 
     def _apply(self, decision: Decision, claim: _Claim) -> None:
-        """A triple that is both a value and a link is accepted, or rejected, as both."""
+        """Apply one checked decision. A triple that is a value and a link is decided as both."""
         (triple, verdict, _), (dimension, nodes, bit) = decision, claim
         as_value = dimension_of(self.schema, triple)
         if verdict is Verdict.ACCEPT and as_value.of_values:

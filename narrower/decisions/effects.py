@@ -11,7 +11,10 @@ def rivals(vocabulary: Vocabulary, chosen: Mask, possible: Mask) -> Mask:
 
 
 def reject_refinements(schema: Schema, link: LinkProfile) -> LinkProfile:
-    """The ends do not matter: all that lies below a certain property is the link's own."""
+    """The link's profile with all its refinements rejected.
+
+    The ends do not matter: all that lies below a certain property is the link's own.
+    """
     return link.without(schema.properties.below(link.refinements(schema)))
 
 

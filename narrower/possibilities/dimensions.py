@@ -94,7 +94,10 @@ class Dimension(ABC):
         """Change the nodes' profiles as the verdict does."""
 
     def _possible_after(self, schema: Schema, profile: Any, verdict: Verdict, terms: Mask) -> Mask:
-        """This trusts that the terms are possible or, if they are reopened, false."""
+        """The terms that are still possible after the verdict.
+
+        It trusts that the given terms are possible or, if they are reopened, false.
+        """
         vocabulary = self.vocabulary(schema)
         certain, possible = self.certain_and_possible(schema, profile)
         if verdict is Verdict.REJECT:
@@ -170,7 +173,10 @@ class _Properties(Dimension):
 
 
 class _Values(Dimension):
-    """Disjointness, domains and ranges play no part in what is possible here."""
+    """The dimension of one classifying property's values.
+
+    Disjointness, domains and ranges play no part in what is possible here.
+    """
 
     def vocabulary(self, schema: Schema) -> Vocabulary:
         return schema.concepts
@@ -244,7 +250,10 @@ def is_value(schema: Schema, triple: Triple) -> bool:
 
 
 def dimension_of(schema: Schema, triple: Triple) -> Dimension:
-    """A value may be possible as a link instead. Only `DecisionBatch.dimension` can tell that."""
+    """The dimension that a triple belongs to by its terms alone.
+
+    A value may be possible as a link instead. Only `DecisionBatch.dimension` can tell that.
+    """
     if is_value(schema, triple):
         return values_of(triple[1])
     return of_instances(schema).get(triple[1], PROPERTIES)

@@ -99,7 +99,7 @@ class KindsOfEnd:
         """
 
         def able(kinds: Iterable[_Kind], end: End) -> list[_Kind]:
-            """An end has the classes that the link implies, and fits what it may become."""
+            """The kinds that can be this end: they have what it implies, and fit what it adds."""
             implied = end.implied(link.stated)
             return [k for k in kinds if not implied & ~k.classes and not link.added & ~k.fits]
 

@@ -14,7 +14,7 @@ from narrower.schema.schema import Schema
 
 
 class ListingFilter(NamedTuple):
-    """What is None does not filter."""
+    """The reach, predicate and object that a listing is limited to. None stands for any."""
 
     reach: Reach | None = None
     predicate: Term | None = None
@@ -31,7 +31,7 @@ class ListingFilter(NamedTuple):
         return cls(Reach(reach) if reach else None, predicate, object_)
 
     def terms(self, dimension: Dimension, schema: Schema, certain: Mask, possible: Mask) -> Mask:
-        """Those that it keeps of an instance's possible terms, or a pair's that `has_object`."""
+        """The possible terms that it keeps, of an instance or of a pair that `has_object`."""
         if not possible or not any(self):
             return possible
         vocabulary, named = dimension.vocabulary(schema), self.object
@@ -44,7 +44,7 @@ class ListingFilter(NamedTuple):
         return of_reach(self.reach, vocabulary, certain, possible) if self.reach else possible
 
     def values(self, schema: Schema, part: ValuePart) -> Mask:
-        """Those that it keeps of the refinements that are counted in this part."""
+        """The refinements that it keeps, of those that are counted in this part."""
         other_reach = self.reach and part.narrower != (self.reach is Reach.NARROWER)
         if other_reach or self.predicate not in (None, part.predicate):
             return 0

@@ -33,6 +33,8 @@ Refused = Mapping[tuple[Dimension, Nodes], Set[Term]]
 
 
 class Opening(NamedTuple):
+    """A request to make possible the old terms below one term."""
+
     under: Term
     property: Term | None = None
     """`rdf:type` or a classifying property. Without it, every dimension that has the term."""

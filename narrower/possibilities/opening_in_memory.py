@@ -63,7 +63,7 @@ class Refusals:
 
 
 def _standing(batch: DecisionBatch, dimension: Dimension, triple: Triple) -> Standing:
-    """In this dimension alone, for a triple that may be both a value and a link."""
+    """A triple's standing in one dimension, though it may be both a value and a link."""
     nodes, schema = dimension.nodes(triple), batch.schema
     if not all(node in batch.instances for node in nodes):
         return Standing.FALSE
@@ -77,7 +77,10 @@ def _standing(batch: DecisionBatch, dimension: Dimension, triple: Triple) -> Sta
 def opened_in(
     state: State, opening: Opening, refusals: Refusals, ignored: Collection[Term]
 ) -> State:
-    """The same state if nothing becomes possible. `ignored` are the properties that are off."""
+    """The state after an opening, which is the same object if nothing becomes possible.
+
+    `ignored` are the properties that are off.
+    """
     dimensions = opening.dimensions(state.schema, state.classifying.keys() - ignored)
     before = _batch(state, dimensions)
     after = before.copy()
@@ -89,7 +92,7 @@ def opened_in(
 
 
 def _batch(state: State, dimensions: list[Dimension]) -> DecisionBatch:
-    """All that these dimensions are about."""
+    """A batch with all the instances, and the links or values if these dimensions need them."""
     population, batch = state.population, DecisionBatch(state.schema, {}, {})
     has_pairs = any(dimension.of_pairs for dimension in dimensions)
     for record in population.records():

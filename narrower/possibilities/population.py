@@ -41,6 +41,8 @@ from narrower.schema.schema import Schema
 
 @dataclass(frozen=True, eq=False)
 class Population:
+    """The profiles of all instances and links, and the parts of all values, under one schema."""
+
     schema: Schema
     terms: TermTable
     instances: Groups[Profile]
@@ -52,7 +54,7 @@ class Population:
 
     @classmethod
     def specific(cls, schema: Schema, terms: TermTable, census: Census) -> "Population":
-        """Nothing is possible."""
+        """The population that the census found, with nothing possible for any of it."""
         instances = Groups([Profile(basis) for basis in census.bases.values], census.bases.index)
         links = Groups([LinkProfile(mask) for mask in census.stated.values], census.stated.index)
         return cls(
@@ -67,7 +69,7 @@ class Population:
         )
 
     def renamed(self, names: Mapping[Term, Term]) -> "Population":
-        """The same with the ontology's individuals, and their links, under their new names."""
+        """This population with the ontology's individuals, and their links, under new names."""
         moved = {
             self.terms[new]: self.terms[old]
             for old, new in names.items()
@@ -132,7 +134,7 @@ class Population:
         return tally.add_values(self.schema, self.values.rows.parts.sizes().items())
 
     def listed_tally(self) -> Tally:
-        """The same without the links that values cover."""
+        """The tally without the links that values cover."""
         if not self.may_overlap:
             return self.tally()
         holdings = (record.holding(self.schema) for record in self.records() if record.held)

@@ -17,6 +17,8 @@ class Assumption(StrEnum):
 
 
 class Sort(IntEnum):
+    """What sort of instance something is. Only resources are curated."""
+
     RESOURCE = 0
     LITERAL = 1
     INDIVIDUAL = 2
@@ -61,6 +63,8 @@ class Basis(NamedTuple):
 
 
 class Profile(NamedTuple):
+    """A basis with what is possible for it. All instances that agree in both share one."""
+
     basis: Basis
     classes: Mask = 0
     """Its possible classes."""

@@ -28,7 +28,10 @@ from narrower.schema.schema import Schema
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Its data, and that of every state that follows from it, share one term table."""
+    """An ontology, its data, and the profile of every instance and link.
+
+    Its data, and that of every state that follows from it, share one term table.
+    """
 
     ontology: Ontology
     data: Dataset
@@ -125,7 +128,10 @@ class State:
         propagate: Propagate | None = None,
         replacing: Collection[Term] = (),
     ) -> "State":
-        """`replacing` has the properties whose accepted values remove the broader ones."""
+        """The state after these decisions.
+
+        `replacing` has the properties whose accepted values remove the broader ones.
+        """
         decisions = list(decisions)
         batch = self.population.batch(decision.triple for decision in decisions)
         batch.renamed, batch.propagate = renamed or {}, propagate
@@ -159,7 +165,10 @@ class State:
 def _survey(
     ontology: Ontology, data: Dataset, keeping: Callable[[Axioms], Axioms] = lambda axioms: axioms
 ) -> tuple[Schema, Census]:
-    """`keeping` adds what outlives a version: concepts in use, and successors."""
+    """The schema that an ontology makes with some data, and the data's census under it.
+
+    `keeping` adds what outlives a version: concepts in use, and successors.
+    """
     usage = Usage.of(data, ontology)
     schema = Schema(keeping(ontology.axioms_with(usage)))
     return schema, Census.take(schema, data, usage.extension)

@@ -93,7 +93,7 @@ class Tally:
         parts: Iterable[tuple[ValuePart, int]],
         ignored: Collection[Term] = (),
     ) -> "Tally":
-        """The same for the parts of values, but for those of properties that are turned off."""
+        """Count parts of values in or out, except those of properties that are turned off."""
         for part, size in parts:
             if part.predicate not in ignored:
                 self.values[part.predicate] += size * part.counted(schema).bit_count()
@@ -156,7 +156,7 @@ class Tally:
 
     @property
     def instances(self) -> int:
-        """Without literals and the ontology's own individuals."""
+        """The number of instances, without literals and the ontology's own individuals."""
         return self.sorts[Sort.RESOURCE.name]
 
     def possible_terms(self, schema: Schema) -> list[PossibleTerm]:

@@ -49,7 +49,9 @@ class HierarchyTransition:
         return old if self._unmoved else self._translated(old)
 
     def possible_once(self, certain: Mask, before: Mask | None) -> Mask:
-        """The rule, except for what must fit. With `before` None, nothing was false.
+        """The terms that are possible once these are certain, whether or not they fit.
+
+        `before` is what was possible. With None, nothing was false.
 
         All above a certain term must be certain too. This looks only at the terms that were not
         false and at those above them, since for any one instance nearly all terms are false.
@@ -106,7 +108,10 @@ class Transition:
     def _possible_sets(
         self, sort: Sort, types: Mask, certain: Mask, before: tuple[Mask | None, ...]
     ) -> tuple[Mask, Mask, Mask]:
-        """Many profiles differ only in their properties, and share these."""
+        """The next possible classes, properties as subject, and properties as object.
+
+        Many profiles differ only in their stated properties, and share these.
+        """
         classes, as_subject, as_object = before
         return (
             self._possible_classes(types, certain, classes) if sort is Sort.RESOURCE else 0,

@@ -50,7 +50,10 @@ def _batches(choices: Choices) -> Iterator[list[tuple[Choice, Choice | None]]]:
 
 @dataclass(frozen=True)
 class Listing:
-    """Can be read once. Without `top` or an `order` it is by distance, which costs no scoring."""
+    """Possibilities as a table, with a `header` and `rows`. It can be read once.
+
+    Without `top` or an `order` it is by distance, which costs no scoring.
+    """
 
     choices: Choices
     rank: Rank

@@ -82,6 +82,8 @@ class Prefix(NamedTuple):
 
 
 class Mention(NamedTuple):
+    """One place in a text where an IRI is named."""
+
     term: Term
     """Empty if its prefix is not declared, as a store may allow in a query."""
     start: int

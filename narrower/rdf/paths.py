@@ -43,7 +43,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, order=True)
 class Path:
-    """The path with no steps leads to the node itself. It has no text form."""
+    """A sequence of steps from a node to others.
+
+    The path with no steps leads to the node itself, and has no text form.
+    """
 
     steps: tuple[Step, ...] = ()
 

@@ -30,6 +30,8 @@ class AnswerLost(StoreFailed):
 
 @dataclass(frozen=True)
 class Endpoint:
+    """The addresses of a SPARQL store, and how to sign in to it."""
+
     query: str
     update: str = ""
     graph: str = ""

@@ -82,7 +82,10 @@ def close_answered(store: Snapshot, changeset: Changeset) -> None:
 
 
 def mark_disputes(store: Snapshot, ballots: dict[int, Ballot]) -> None:
-    """`ballots` must hold all open votes on each instance or pair that it has one on."""
+    """Mark the votes that another's contradicts as disputed, and the others as not.
+
+    `ballots` must hold all open votes on each instance or pair that it has one on.
+    """
     groups = by_topic(store.schema, ballots.values()).values()
     contested = {ballot for group in groups for ballot in disputed(store.schema, group)}
     ids = {id_ for id_, ballot in ballots.items() if ballot in contested}

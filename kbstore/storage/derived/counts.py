@@ -11,7 +11,10 @@ from narrower.possibilities.tally import Tally
 
 
 def afresh(store: Snapshot, tally: Tally | None = None) -> dict[str, Any]:
-    """From the revision's profiles. `tally` spares reading them, where it is known already."""
+    """Store a tally made from the revision's profiles, and return the counts drawn from it.
+
+    `tally` spares reading the profiles, where it is known already.
+    """
     if tally is None:
         tally = Tally().add(
             store.schema, store.profiles.sizes().items(), store.link_profiles.sizes().items()
@@ -32,7 +35,10 @@ def adjusted(
     moves: Callable[[], tuple[Numbers, Numbers]],
     watch: covered_counts.Watch | None,
 ) -> dict[str, Any]:
-    """After these moves have resized the profiles of instances, links and values by so much."""
+    """Adjust the stored tally to a changeset, and return the counts drawn from it.
+
+    The mappings say by how much the moves resized the profiles of instances, links and values.
+    """
     sizes = store.profiles.sizes_of(profiles) if profiles else {}
     in_use = store.kb.counts["profiles"] + sum(
         (sizes[id_] > 0) - (sizes[id_] - change > 0)

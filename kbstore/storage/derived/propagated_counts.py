@@ -18,14 +18,17 @@ from narrower.schema.schema import Schema
 
 
 def afresh(store: Snapshot, tally: Tally) -> None:
-    """For a tally that has none counted yet."""
+    """Count all that rules settle into a tally that has none of it yet."""
     if may_overlap(store.rulebook, tally):
         for propagated in all_propagated(store):
             count(store.schema, tally, propagated, pairs_of(store, propagated), 1)
 
 
 def adjust(store: Snapshot, tally: Tally, instances: Numbers, links: Numbers) -> None:
-    """After these moves, which end with the profile ids before and after, have been made."""
+    """Correct the tally for moves that have been made.
+
+    Each row of the moves ends with the profile ids before and after.
+    """
     if not may_overlap(store.rulebook, tally):
         tally.propagated.clear()
         tally.propagated_refinements.clear()

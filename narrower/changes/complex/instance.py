@@ -14,6 +14,8 @@ EMPTY: Term = ""
 
 
 class ComplexChange(NamedTuple):
+    """A change that one of a team's definitions found, with the changes that it contains."""
+
     name: str
     arguments: tuple[Argument, ...]
     contains: "tuple[Change | ComplexChange, ...]"

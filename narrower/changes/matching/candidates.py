@@ -11,6 +11,8 @@ from narrower.rdf.vocabulary import OWL, is_built_in
 
 
 class Candidates:
+    """The terms that are gone and those that are new, which the matchers pair off in turn."""
+
     def __init__(self, old: ComparedVersion, new: ComparedVersion, also_old: Set[Term]) -> None:
         self.old, self.new = old, new
         self.gone = {term for term in old.described - new.described if not is_built_in(term)}

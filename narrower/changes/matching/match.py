@@ -47,6 +47,8 @@ class Mismatch(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Match:
+    """Some old terms, the new ones in which they live on, and the evidence for that."""
+
     kind: MatchKind
     old: tuple[Term, ...]
     new: tuple[Term, ...]
