@@ -4,13 +4,11 @@ Nothing can interrupt libxml2, so `evaluate` runs it in a child process that it 
 process is given one document and one expression, and has no database.
 """
 
-import pickle
-import subprocess
-import sys
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from faulthandler import dump_traceback_later
+from functools import partial
+from math import inf
 from typing import Any
 
 from lxml import etree
@@ -18,10 +16,13 @@ from lxml import etree
 from narrower.evolution import evoxml
 from narrower.evolution.evoxml import ID, NAMESPACE, NOW, REF, TE, TS, TT, Element, TooCostly
 from narrower.evolution.translation import END_OF_TIME, Translation
-from narrower.processes import lower_limit, start_module
+from narrower.progress import Progress
+from narrower.rdf.reading.isolation import run_isolated
+from narrower.rdf.reading.limits import Limits
 
 SECONDS = 5.0
 _MEMORY_BYTES = 1 << 30
+_EVALUATING = "Evaluating"
 _SUMMARISED = 12
 _EVO = f"{{{NAMESPACE}}}"
 _LINKS = (evoxml.PREVIOUS, evoxml.BEFORE, evoxml.AFTER)
@@ -32,20 +33,27 @@ Node = dict[str, Any]
 
 def evaluate(translation: Translation, xml: bytes) -> list[Node]:
     """The nodes that it selects, oldest first. Raises `TooCostly` if it has to be stopped."""
-    request = pickle.dumps((translation, xml, SECONDS))
-    with start_module(__name__, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        try:
-            answer, log = process.communicate(request, SECONDS)
-        except subprocess.TimeoutExpired:
-            raise _stopped(f"after {SECONDS:g} seconds") from None
-        finally:
-            process.kill()
-    if process.returncode > 0:
-        raise RuntimeError(f"The evaluation failed: {log.decode(errors='replace')[-4000:]}")
-    if not answer or process.returncode:
-        raise _stopped("because it needs too much memory")
-    nodes: list[Node] = pickle.loads(answer)
-    return nodes
+    deadline = inf
+
+    def watch(stage: str, done: float) -> None:
+        nonlocal deadline
+        if stage == _EVALUATING:
+            deadline = min(deadline, time.monotonic() + SECONDS)
+        if time.monotonic() > deadline:
+            raise _stopped(f"after {SECONDS:g} seconds")
+
+    limits = Limits(memory_bytes=_MEMORY_BYTES)
+    return run_isolated(partial(_selected, translation, xml), "this history", limits, watch)
+
+
+def _selected(translation: Translation, xml: bytes, progress: Progress) -> list[Node]:
+    document = Document(xml)
+    progress(_EVALUATING, 0)
+    try:
+        return document.select(translation)
+    except (MemoryError, etree.XPathError):
+        # A translation is well formed, so it can only have met one of libxml2's own limits.
+        raise _stopped("because it needs too much memory") from None
 
 
 def _stopped(when: str) -> TooCostly:
@@ -152,18 +160,3 @@ def _summary(version: Element) -> str:
     if len(children) > _SUMMARISED + 1:
         children[_SUMMARISED:] = [f"and {len(children) - _SUMMARISED:,} more"]
     return "; ".join(children) or value(version)
-
-
-def _serve() -> None:
-    """The child. It answers nothing if the expression exceeds its memory or libxml2's limits."""
-    translation, xml, seconds = pickle.load(sys.stdin.buffer)
-    # If the parent has died, nothing else would end this process.
-    dump_traceback_later(2 * seconds, exit=True)
-    lower_limit("RLIMIT_CORE", 0)
-    lower_limit("RLIMIT_DATA", _MEMORY_BYTES)
-    with suppress(MemoryError, etree.XPathError):
-        sys.stdout.buffer.write(pickle.dumps(Document(xml).select(translation)))
-
-
-if __name__ == "__main__":
-    _serve()

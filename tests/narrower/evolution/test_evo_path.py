@@ -10,6 +10,7 @@ from narrower.evolution import evaluation
 from narrower.evolution.evaluation import Document, evaluate
 from narrower.evolution.evoxml import TOP, DataNode, EvoGraph, TooCostly
 from narrower.evolution.translation import Malformed, translate
+from narrower.rdf.reading import isolation
 from tests.narrower.evolution import diabetes
 
 XML = diabetes.evo_graph().xml()
@@ -47,7 +48,7 @@ def test_the_evoxml_after_the_first_change_has_the_shape_of_table_15():
 
 
 def test_q1_the_previous_structure_of_the_categories():
-    [node] = evaluate(translate("//Diabetes/categories[ts() not covers 'now']"), XML)
+    [node] = DOCUMENT.select(translate("//Diabetes/categories[ts() not covers 'now']"))
     assert (node["kind"], node["id"], node["ts"], node["te"]) == ("data", 2, 0, 5)
 
 
@@ -173,10 +174,10 @@ def test_a_mistyped_expression_is_answered_or_refused():
 
 
 def test_a_costly_expression_is_stopped_and_its_process_ended(monkeypatch):
-    started, start = [], evaluation.start_module
+    started, start = [], isolation.start_module
     monkeypatch.setattr(evaluation, "SECONDS", 0.5)
     monkeypatch.setattr(
-        evaluation, "start_module", lambda *a, **k: started.append(start(*a, **k)) or started[0]
+        isolation, "start_module", lambda *a, **k: started.append(start(*a, **k)) or started[0]
     )
     with pytest.raises(TooCostly, match=r"stopped after 0\.5 seconds"):
         evaluate(translate("//*" + "[//*" * 12 + "[nothing]" + "]" * 12), XML)
