@@ -98,11 +98,12 @@ def load(kb, quads, assume="specific", **options):
     return load_data(kb, dataset(quads), TESTER, assume=Assumption(assume), **options).changeset
 
 
-def patch(kb, removed, added):
+def patch(kb, removed, added, author=""):
     changes = [("D", quad) for quad in sorted(removed)] + [("A", quad) for quad in sorted(added)]
     with TemporaryDirectory() as folder:
         path = Path(folder, "changes.rdfp")
-        path.write_text("".join(f"{sign} {' '.join(quad)} .\n" for sign, quad in changes))
+        rows = "".join(f"{sign} {' '.join(quad)} .\n" for sign, quad in changes)
+        path.write_text(f'H author "{author}" .\n{rows}')
         return patches.apply_patch(kb, path, TESTER).changeset
 
 

@@ -25,6 +25,13 @@ class LoggedVoter(Schema):
     overruled: int
 
 
+class LoggedCredit(Schema):
+    author: str
+    reason: str
+    time: str
+    summary: str
+
+
 class Logged(Schema):
     id: int
     action: str
@@ -38,6 +45,7 @@ class Logged(Schema):
     undoes: int | None
     undone: bool
     voters: list[LoggedVoter] = Field([], description="Whose votes it settled, by reason, if any.")
+    credits: list[LoggedCredit] = Field([], description="For a patch, whose work it brought.")
 
 
 class LogPage(Schema):

@@ -262,6 +262,18 @@ TABLES = (
         since=2,
     ),
     ArchiveTable(
+        "credits",
+        models.CreditRow,
+        "changeset",
+        {
+            **_IN_CHANGESET,
+            **_same(INTEGER, "ordinal"),
+            **_same(TEXT, "author", "reason", "time", "summary"),
+            **_same(LIST, "subjects"),
+        },
+        since=2,
+    ),
+    ArchiveTable(
         "misfits",
         models.MisfitRow,
         "changeset",

@@ -199,6 +199,41 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="CreditRow",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "changeset",
+                        "ordinal",
+                        blank=True,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                ("ordinal", models.BigIntegerField()),
+                ("author", models.CharField(max_length=150)),
+                ("reason", models.TextField(blank=True)),
+                ("time", models.TextField(blank=True)),
+                ("summary", models.TextField(blank=True)),
+                ("subjects", models.JSONField(default=list)),
+                (
+                    "changeset",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="credits",
+                        to="kbstore.changeset",
+                    ),
+                ),
+            ],
+            options={
+                "db_table": "kbstore_credit",
+            },
+        ),
+        migrations.CreateModel(
             name="DependentFile",
             fields=[
                 (
@@ -400,6 +435,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="adviser",
             constraint=models.UniqueConstraint(fields=("kb", "name"), name="adviser_by_name"),
+        ),
+        migrations.AddIndex(
+            model_name="creditrow",
+            index=models.Index(fields=["author", "changeset"], name="credit_by_author"),
         ),
         migrations.AddConstraint(
             model_name="dependentfile",

@@ -3,6 +3,7 @@
 from kbstore.models.dependents import DependentFile
 from kbstore.models.history import (
     Changeset,
+    CreditRow,
     Entry,
     InstanceMove,
     LinkMove,
@@ -38,6 +39,7 @@ __all__ = [
     "ApiToken",
     "Changeset",
     "Comment",
+    "CreditRow",
     "DependentFile",
     "Document",
     "Draft",

@@ -1,5 +1,7 @@
 """The log. Undo, history, patches and past states are all read from it."""
 
+from datetime import datetime
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -104,9 +106,17 @@ class Changeset(models.Model):
         return sorted(self.voters.all(), key=lambda voter: voter.ordinal)
 
     @property
+    def credited(self) -> list["CreditRow"]:
+        """For a patch, the work that it brought. Their subjects are read only when asked for."""
+        if self.action != self.Action.PATCH:
+            return []
+        return list(self.credits.defer("subjects").order_by("ordinal"))
+
+    @property
     def people(self) -> list[str]:
-        """Its author, and the voters whose votes it upheld."""
-        return [*dict.fromkeys([self.author, *(v.name for v in self.voted_by if v.upheld)])]
+        """Its author, the voters whose votes it upheld, and those whose work a patch brought."""
+        voters = (voter.name for voter in self.voted_by if voter.upheld)
+        return [*dict.fromkeys([self.author, *voters, *(each.author for each in self.credited)])]
 
     @property
     def touches_everything(self) -> bool:
@@ -198,6 +208,37 @@ class Voter(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class CreditRow(models.Model):
+    """Someone's work in another copy that a patch brought here, as the patch tells it."""
+
+    pk = models.CompositePrimaryKey("changeset", "ordinal")
+    changeset = models.ForeignKey(Changeset, related_name="credits", **UNCHECKED)
+    ordinal = models.BigIntegerField()
+    author = models.CharField(max_length=150)
+    reason = models.TextField(blank=True)
+    time = models.TextField(blank=True)
+    """In ISO 8601, if the patch has it."""
+    summary = models.TextField(blank=True)
+    subjects = models.JSONField(default=list)
+    """The term numbers of the records that it is about. None are listed if the patch names none."""
+
+    class Meta:
+        db_table = "kbstore_credit"
+        indexes = (models.Index(fields=["author", "changeset"], name="credit_by_author"),)
+
+    def __str__(self) -> str:
+        return self.author
+
+    @property
+    def when(self) -> datetime | None:
+        try:
+            moment = datetime.fromisoformat(self.time)
+        except ValueError:
+            return None
+        # At the calendar's very ends, a change of zone overflows.
+        return moment if 1 < moment.year < 9999 else None
 
 
 class PrecedentRow(models.Model):

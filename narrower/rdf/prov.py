@@ -27,7 +27,7 @@ class Activity(NamedTuple):
     """The key and title of the version that was in force after it."""
     undoes: int | None
     voters: Sequence[tuple[str, str]] = ()
-    """The names and reasons of those whose votes it upheld."""
+    """The names and reasons of those whose votes it upheld, or whose work a patch brought."""
 
 
 def provenance(base: str, activities: Iterable[Activity]) -> Iterator[Quad]:

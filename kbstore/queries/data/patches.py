@@ -1,16 +1,19 @@
 """All that has changed since a changeset, as a file that brings another store up to date."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from kbstore.models import KnowledgeBase
+from kbstore.db import bulk
+from kbstore.models import Entry, KnowledgeBase
 from kbstore.queries.data.export import Past, net_change
-from kbstore.queries.history.changesets import changeset_numbered
+from kbstore.queries.history.changesets import changeset_numbered, numbered
 from kbstore.storage.snapshot import Snapshot, reading
 from narrower.errors import BadInput
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.patches import rdf_patch, sparql_patch
-from narrower.rdf.terms import Quad, is_blank
+from narrower.rdf.patches.rdf_patches import Credit
+from narrower.rdf.terms import Quad, Term, is_blank
 
 
 class PatchFormat(NamedTuple):
@@ -41,7 +44,7 @@ def patch(
             for quads in net_change(store, since, until)
         )
         if format == "rdf-patch":
-            return rdf_patch(removed, added)
+            return rdf_patch(removed, added, _credits(store, since, until, [*removed, *added]))
         # The earlier data serves only to tell blank nodes apart.
         needed = any(map(_has_blank_node, (*removed, *added)))
         before = filter(_has_blank_node, Past(store, since).quads()) if needed else ()
@@ -64,6 +67,36 @@ def why_empty(kb: KnowledgeBase, since: int, until: int | None = None) -> str:
         f"The statements are the same after changeset {last} as after changeset {since}. "
         "A rejection changes no statement, and an undo cancels what it takes back."
     )
+
+
+def _credits(store: Snapshot, since: int, until: int | None, quads: list[Quad]) -> list[Credit]:
+    """Who changed these statements' subjects, oldest first. A change and its undo cancel out."""
+    base = store.kb.base
+    subjects = {id_: term for term, id_ in store.terms.ids({quad[0] for quad in quads}).items()}
+    entries = Entry.objects.filter(
+        changeset__gt=base + since,
+        changeset__lte=base + (until or store.kb.head),
+        effect__in=Entry.STATING,
+    )
+    changed: dict[int, set[Term]] = defaultdict(set)
+    for changeset_id, subject in bulk.fetch(entries, "changeset", "subject").tolist():
+        if subject in subjects:
+            changed[changeset_id - base].add(subjects[subject])
+    credits: list[Credit] = []
+    for changeset in numbered(store, list(changed)):
+        own = changed.pop(changeset.number, None)
+        if not own or (changeset.undoes and changed.pop(changeset.undoes.number, None)):
+            continue
+        people = [(changeset.author, changeset.reason)]
+        people += [(voter.name, voter.reason) for voter in changeset.voted_by if voter.upheld]
+        time = changeset.time.isoformat(timespec="seconds")
+        found = [Credit(*each, time, changeset.summary, own) for each in dict.fromkeys(people)]
+        for row in changeset.credits.order_by("ordinal") if changeset.credited else ():
+            named = {subjects.get(base + number) for number in row.subjects}
+            if about := own & named if named else own:
+                found.append(Credit(row.author, row.reason, row.time, row.summary, about))
+        credits += reversed(found)
+    return credits[::-1]
 
 
 def _check_span(store: Snapshot, since: int, until: int | None) -> None:

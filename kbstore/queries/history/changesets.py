@@ -49,6 +49,10 @@ def as_json(changeset: Changeset) -> dict[str, Any]:
         {"name": v.name, "reason": v.reason, "upheld": v.upheld, "overruled": v.overruled}
         for v in changeset.voted_by
     ]
+    credits = [
+        {"author": c.author, "reason": c.reason, "time": c.time, "summary": c.summary}
+        for c in changeset.credited
+    ]
     return {
         "id": changeset.number,
         "action": changeset.action,
@@ -62,6 +66,7 @@ def as_json(changeset: Changeset) -> dict[str, Any]:
         "undoes": changeset.undoes_id and changeset.undoes_id - base,
         "undone": changeset.undone,
         **({"voters": voters} if voters else {}),
+        **({"credits": credits} if credits else {}),
     }
 
 

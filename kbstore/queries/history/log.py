@@ -12,6 +12,7 @@ from django.utils import timezone
 from kbstore.db import bulk
 from kbstore.models import (
     Changeset,
+    CreditRow,
     Entry,
     InstanceMove,
     LinkMove,
@@ -78,10 +79,14 @@ def newest(store: Snapshot, wanted: Filter, limit: int, before: int = 0) -> list
     rows = Changeset.objects.filter(id__range=(first, last)).defer("details", "counts")
     rows = rows.prefetch_related("voters")
     if wanted.author:
-        voted = Voter.objects.filter(name=wanted.author, upheld__gt=0)
-        voted = voted.filter(changeset__gte=first, changeset__lte=last)
-        own = Q(author=wanted.author)
-        rows = rows.filter(own | Q(id__in=voted.values("changeset")) if voted.exists() else own)
+        by = Q(author=wanted.author)
+        for parts in (
+            Voter.objects.filter(name=wanted.author, upheld__gt=0),
+            CreditRow.objects.filter(author=wanted.author),
+        ):
+            within = parts.filter(changeset__gte=first, changeset__lte=last).values("changeset")
+            by |= Q(id__in=within) if within.exists() else Q()
+        rows = rows.filter(by)
     if wanted.action:
         rows = rows.filter(action=wanted.action)
     if wanted.instance:

@@ -26,7 +26,8 @@ def log_as_turtle(kb: KnowledgeBase, wanted: log.Filter) -> Iterator[bytes]:
                 *(c.number, c.action, c.author, c.time, c.summary, c.reason),
                 ontologies[c.revision_id],
                 c.undoes_id and c.undoes_id - kb.base,
-                [(voter.name, voter.reason) for voter in c.voted_by if voter.upheld],
+                [(voter.name, voter.reason) for voter in c.voted_by if voter.upheld]
+                + [(credit.author, credit.reason) for credit in c.credited],
             )
             for c in log.every(store, wanted)
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, InstanceMove, Statement
+from kbstore.models import Changeset, CreditRow, Entry, InstanceMove, Statement
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.log import with_blank_nodes
@@ -82,6 +82,8 @@ class Event(NamedTuple):
     changeset: Changeset
     lines: list[Line]
     left_out: int
+    credits: list[CreditRow]
+    """For a patch, the latest work on this record that it brought."""
 
 
 class Timeline(NamedTuple):
@@ -106,7 +108,7 @@ def timeline(store: Snapshot, number: int, limit: int, before: int = 0) -> Timel
             predicates.insert(0, row[1])
         return predicates
 
-    events = []
+    events, own = [], {node - store.kb.base for node in life.nodes}
     for changeset in numbered(store, numbers[:limit]):
         step = life.steps[changeset.number]
         rows = [(False, row) for row in step.removed] + [(True, row) for row in step.added]
@@ -121,7 +123,9 @@ def timeline(store: Snapshot, number: int, limit: int, before: int = 0) -> Timel
         texts = store.terms.texts({term for _, ids, end in shown for term in (*ids, end)})
         names = names_around(store, changeset, texts.values())
         named = [Line(a, [names[texts[p]] for p in ids], names[texts[o]]) for a, ids, o in shown]
-        events.append(Event(changeset, named, len(lines) - len(shown)))
+        brought = changeset.credits.order_by("ordinal") if changeset.credited else ()
+        credits = [each for each in brought if not each.subjects or own.intersection(each.subjects)]
+        events.append(Event(changeset, named, len(lines) - len(shown), credits[-_LINES:]))
     return Timeline(events, numbers[limit - 1] if len(numbers) > limit else None)
 
 

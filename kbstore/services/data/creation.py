@@ -44,6 +44,7 @@ _RANGED = (
             models.Entry,
             models.PrecedentRow,
             models.Voter,
+            models.CreditRow,
             models.MisfitRow,
             models.InstanceMove,
             models.LinkMove,

@@ -1,24 +1,27 @@
 """Applying an RDF Patch from another copy."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from kbstore.caller import Caller
 from kbstore.confirmation import AlreadyDone, confirm, fingerprint, record_outcome
-from kbstore.models import Changeset, KnowledgeBase
+from kbstore.models import Changeset, CreditRow, KnowledgeBase
 from kbstore.services.curating import corrections
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.stored_data import StoredData
 from kbstore.storage.transaction import Transaction, writing
+from narrower.changes.phrases import listed
 from narrower.errors import Conflict
 from narrower.rdf.names import shorten
-from narrower.rdf.patches import read_rdf_patch
 from narrower.rdf.patches.compatibility import Fit, fit
+from narrower.rdf.patches.rdf_patches import Credit, read_with_credits
 from narrower.rdf.reading.sources import File
 from narrower.rdf.terms import Quad
 from narrower.text import counted
 
 _NAMED = 3
 _LONGEST = 300
+_LONGEST_NAME = 150
 _SHOWN = 20
 _LONGEST_LINE = 1000
 _NOT_AS_SHOWN = (
@@ -51,12 +54,17 @@ class Patched(NamedTuple):
     """None in a dry run, and for an empty patch."""
     fingerprint: str
     """Stands for the patch, the current version and the statements that it removes here."""
+    credits: Sequence[Credit] = ()
 
     @property
     def summary(self) -> str:
         if not self.fit.added and not self.fit.removed:
             return "The patch is empty."
-        done = self.changeset.summary if self.changeset else f"The patch fits: {_size(self.fit)}"
+        done = (
+            self.changeset.summary
+            if self.changeset
+            else f"The patch fits: {_size(self.fit, self.credits)}"
+        )
         if not self.fit.relabelled:
             return f"{done}."
         nodes = counted(self.fit.relabelled, "new blank node")
@@ -92,10 +100,10 @@ def apply_patch(
     `shown` is the fingerprint of a dry run.
     """
     caller.progress("Reading the patch", 0.05)
-    removed, added = read_rdf_patch(file)
+    removed, added, credits = read_with_credits(file)
     caller.progress(f"Comparing {counted(len(removed) + len(added), 'statement')}", 0.4)
     try:
-        return _patched(kb, removed, added, caller, dry_run, shown)
+        return _patched(kb, removed, added, credits, caller, dry_run, shown)
     except AlreadyDone as repeat:
         relabelled, now = (repeat.receipt.outcome[key] for key in ("relabelled", "fingerprint"))
         return Patched(Fit(removed, added, [], [], relabelled), repeat.changeset, now)
@@ -105,6 +113,7 @@ def _patched(
     kb: KnowledgeBase,
     removed: list[Quad],
     added: list[Quad],
+    credits: list[Credit],
     caller: Caller,
     dry_run: bool,
     shown: str | None,
@@ -115,16 +124,46 @@ def _patched(
             raise DoesNotFit(store, found)
         now = fingerprint(set(removed), set(added), store.version.pk, set(found.removed))
         if not isinstance(store, Transaction):
-            return Patched(found, None, now)
+            return Patched(found, None, now, credits)
         confirm(shown, now, _NOT_AS_SHOWN)
         caller.progress("Storing the changes", 0.6)
         record_outcome(kb, caller, relabelled=found.relabelled, fingerprint=now)
-        action, summary = Changeset.Action.PATCH, f"Applied a patch: {_size(found)}"
+        action, summary = Changeset.Action.PATCH, f"Applied a patch: {_size(found, credits)}"
         changeset = corrections.edit_within(
             store, {*found.removed}, {*found.added}, action, summary
         )
-        return Patched(found, changeset, now)
+        if changeset:
+            _keep(store, changeset, credits)
+        return Patched(found, changeset, now, credits)
 
 
-def _size(found: Fit) -> str:
-    return f"{counted(len(found.added), 'statement')} added, {len(found.removed):,} removed"
+def _keep(store: Transaction, changeset: Changeset, credits: Sequence[Credit]) -> None:
+    ids = store.terms.ids({subject for credit in credits for subject in credit.subjects})
+    CreditRow.objects.bulk_create(
+        CreditRow(
+            changeset=changeset,
+            ordinal=ordinal,
+            author=_name(credit),
+            reason=_storable(credit.reason),
+            time=_storable(credit.time),
+            summary=_storable(credit.summary),
+            subjects=sorted(ids[term] - store.kb.base for term in credit.subjects if term in ids),
+        )
+        for ordinal, credit in enumerate(credits)
+    )
+
+
+def _storable(text: str) -> str:
+    """PostgreSQL refuses NUL."""
+    return text.replace("\0", "\ufffd")
+
+
+def _name(credit: Credit) -> str:
+    return " ".join(_storable(credit.author).split())[:_LONGEST_NAME]
+
+
+def _size(found: Fit, credits: Sequence[Credit]) -> str:
+    size = f"{counted(len(found.added), 'statement')} added, {len(found.removed):,} removed"
+    names = tuple(dict.fromkeys(map(_name, credits)))
+    shown = [*names[:_NAMED], *([f"{len(names) - _NAMED:,} more"] if len(names) > _NAMED else [])]
+    return f"{size} (the work of {listed(shown)})" if names else size

@@ -1,8 +1,21 @@
-"""RDF Patch, https://afs.github.io/rdf-delta/rdf-patch.html. Blank nodes go by their labels."""
+"""RDF Patch, https://afs.github.io/rdf-delta/rdf-patch.html. Blank nodes go by their labels.
+
+Headers say whose work a patch holds. A comment names those who worked on the rows after it:
+
+    H author_1 "ann" .
+    H reason_1 "Seen in raking light" .
+    TX .
+    # by 1
+    A <http://example.org/quay> <http://example.org/technique> "etching" .
+    TC .
+"""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence, Set
+from contextlib import suppress
+from itertools import groupby
+from typing import NamedTuple
 
 from narrower.errors import BadInput
 from narrower.rdf.grammar import QUOTED
@@ -28,6 +41,8 @@ from narrower.rdf.writing.nquads import write_nquads
 
 _TOKEN = re.compile(rf"#.*|(?:{QUOTED}\^\^)?<[^<>]*>|{QUOTED}(?:[@^]\S*[^\s.])?|\S*[^\s.]|\.")
 _CODES = frozenset({"A", "D", "H", "PA", "PD", "TX", "TB", "TC", "TA"})
+_CREDIT_HEADER = re.compile(r"(author|reason|time|summary)(?:_([0-9]{1,9}))?")
+_CREDIT_COMMENT = re.compile(r"# by(?: [0-9]{1,9})*")
 _UNWRITABLE = re.compile(r"^[.-]|[^\w.-]|\.$")
 # Jena, the main writer of patches, shortens these as Turtle does.
 _BARE_LITERALS = {
@@ -38,10 +53,47 @@ _BARE_LITERALS = {
 }
 
 
-def rdf_patch(removed: Iterable[Quad], added: Iterable[Quad]) -> Iterator[bytes]:
-    deletions = (f"D {line}" for line in write_nquads(map(_labelled, removed), {}))
-    additions = (f"A {line}" for line in write_nquads(map(_labelled, added), {}))
-    return in_chunks(chain(["TX .\n"], deletions, additions, ["TC .\n"]))
+class Credit(NamedTuple):
+    """One person's part in a changeset that a patch comes from."""
+
+    author: str
+    reason: str = ""
+    time: str = ""
+    """In ISO 8601."""
+    summary: str = ""
+    subjects: Set[Term] = frozenset()
+    """Those of the patch's subjects that it is about. It is empty if the patch does not say."""
+
+
+class Patch(NamedTuple):
+    removed: list[Quad]
+    added: list[Quad]
+    credits: list[Credit]
+
+
+def rdf_patch(
+    removed: Iterable[Quad], added: Iterable[Quad], credits: Sequence[Credit] = ()
+) -> Iterator[bytes]:
+    return in_chunks(_lines(removed, added, credits))
+
+
+def _lines(
+    removed: Iterable[Quad], added: Iterable[Quad], credits: Sequence[Credit]
+) -> Iterator[str]:
+    numbers: dict[Term, list[str]] = defaultdict(list)
+    for number, credit in enumerate(credits, 1):
+        for key, text in zip(Credit._fields, credit[:-1], strict=False):
+            yield from [f"H {key}_{number} {literal(text)} .\n"] if text else []
+        for subject in credit.subjects:
+            numbers[subject].append(str(number))
+    yield "TX .\n"
+    by: list[str] = []
+    for code, quads in (("D", removed), ("A", added)):
+        for own, run in groupby(quads, lambda quad: numbers.get(quad[0], [])):
+            if own != by:
+                yield " ".join(["# by", *(by := own)]) + "\n"
+            yield from (f"{code} {line}" for line in write_nquads(map(_labelled, run), {}))
+    yield "TC .\n"
 
 
 def _labelled(quad: Quad) -> Quad:
@@ -55,18 +107,28 @@ def _labelled(quad: Quad) -> Quad:
 
 def read_rdf_patch(source: File) -> tuple[list[Quad], list[Quad]]:
     """What the patch removes and adds in all. A change and its reverse cancel out."""
-    patch = _Patch()
+    removed, added, _ = read_with_credits(source)
+    return removed, added
+
+
+def read_with_credits(source: File) -> Patch:
+    patch = _Reader()
     with opened(source) as packed:
         for unpacked in Unpacker(packed, Limits.from_environment()).documents():
             with decoded(unpacked) as document:
                 patch.read(document)
     removed = [quad for quad, adds in patch.changes.items() if not adds]
-    return removed, [quad for quad, adds in patch.changes.items() if adds]
+    added = [quad for quad, adds in patch.changes.items() if adds]
+    return Patch(removed, added, [credit for credit in patch.credits if credit.author])
 
 
-class _Patch:
+class _Reader:
     def __init__(self) -> None:
         self.changes: dict[Quad, bool] = {}
+        self.credits: list[Credit] = []
+        self._numbered: dict[str, tuple[int, set[Term]]] = {}
+        """By the number that the patch gives a credit: its place in the list, and its subjects."""
+        self._by: list[str] = []
         self._prefixes: dict[str, str] = {}
         self._transaction: list[tuple[Quad, bool]] | None = None
 
@@ -81,6 +143,12 @@ class _Patch:
 
     def _take(self, tokens: list[str]) -> None:
         match tokens:
+            case ["#", "by", *numbers]:
+                self._by = numbers
+            case ["H", key, value, *_] if header := _CREDIT_HEADER.fullmatch(key):
+                # Other tools may mean something else by these keys, which must not stop the patch.
+                with suppress(BadInput):
+                    self._credit(header[1], header[2] or "", value_of(self._term(value)))
             case ["."] | ["H" | "PD", *_]:
                 pass
             case ["PA", prefix, namespace, *_]:
@@ -96,6 +164,8 @@ class _Patch:
                 raise BadInput(f"{code} is out of place: each TX needs one TC or TA after it")
             case ["A" | "D" as code, *terms, "."] if len(terms) in (3, 4):
                 change = self._quad(terms), code == "A"
+                for number in self._numbered.keys() & self._by:
+                    self._numbered[number][1].add(change[0][0])
                 if self._transaction is None:
                     self._commit([change])
                 else:
@@ -104,6 +174,14 @@ class _Patch:
                 raise BadInput(f"{code} needs three or four terms and a full stop")
             case _:
                 raise BadInput(f"this is not RDF Patch, where no row begins {tokens[0][:40]!r}")
+
+    def _credit(self, field: str, number: str, text: str) -> None:
+        """A header that comes again begins a new credit, as where patches are joined."""
+        known = self._numbered.get(number)
+        if not known or getattr(self.credits[known[0]], field):
+            known = self._numbered[number] = len(self.credits), set()
+            self.credits.append(Credit("", subjects=known[1]))
+        self.credits[known[0]] = Credit(**{**self.credits[known[0]]._asdict(), field: text})
 
     def _commit(self, changes: Iterable[tuple[Quad, bool]]) -> None:
         for quad, adds in changes:
@@ -133,7 +211,10 @@ def _rows(document: OpenedFile) -> Iterator[tuple[int, list[str]]]:
     """
     start, row = 0, list[str]()
     for number, line in enumerate(document.rewound(), start=1):
-        tokens = [token for token in _TOKEN.findall(line.decode()) if token[0] != "#"]
+        text = line.decode()
+        if not row and text.startswith("#") and _CREDIT_COMMENT.fullmatch(text.rstrip()):
+            yield number, text.split()
+        tokens = [token for token in _TOKEN.findall(text) if token[0] != "#"]
         if row and tokens and (tokens[0] in _CODES or row[0] not in _CODES):
             yield start, row
             row = []

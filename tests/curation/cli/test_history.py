@@ -65,3 +65,25 @@ def test_a_query_is_about_one_term_or_one_instance(demo, cli):
     evoxml = ("kb", "log", "demo", "--format", "evoxml", "--instance", "c:storm")
     assert '<storm evo:id="1" evo:ts="1" evo:te="now"' in cli(*evoxml).stdout
     cli(*evoxml, "--author", "demo", status=2)
+
+
+def test_a_copy_keeps_a_patchs_authors_and_reasons_and_hands_them_on(demo, cli, signed_in):
+    def carry(source, target):
+        patch = cli("kb", "patch", source, "--since", 2, "--format", "rdf-patch").stdout
+        cli("kb", "apply", target, "-", stdin=patch)
+        [logged] = json.loads(cli("kb", "log", target, "--author", "ann", "--json").stdout)
+        assert logged["author"] not in ("ann", "bob")
+        return [(credit["author"], credit["reason"]) for credit in logged["credits"]]
+
+    first, _ = demonstration.load("first"), demonstration.load("second")
+    decide(first, "accept", OIL, caller=Caller("ann", reason="The file\nsays so"))
+    decide(first, "accept", (item("net_menders"), *OIL[1:]), caller=Caller("cy"))
+    cli("kb", "undo", "first")
+    decide(first, "accept", (item("regatta"), *OIL[1:]), caller=Caller("bob", reason="Seen"))
+    work = [("ann", "The file\nsays so"), ("bob", "Seen")]
+    assert carry("first", "second") == work
+    assert carry("second", "demo")[1:] == work
+    viewer = signed_in("viewer")
+    assert "“Seen”" in viewer.get("/kb/demo/history/3").text
+    page = viewer.get(f"/kb/demo/instances/{stores.number(demo, OIL[0])}").text
+    assert ("says so" in page, "“Seen”" in page) == (True, False)

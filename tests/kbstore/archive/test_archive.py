@@ -35,7 +35,7 @@ from kbstore.services.ontology.values import set_values
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput, Conflict
 from narrower.propagation.rules import PathStep, Rule
-from narrower.rdf.vocabulary import RDF
+from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores
 from tests.servers import ROOT, Installation, needs_postgresql
 from tests.turtle import dataset
@@ -77,6 +77,7 @@ def lived(demo, cast):
     value = next(triple for triple in refinements if triple[1] == SUBJECT)
     set_values(demo, SUBJECT, stores.TESTER, replace_broader=True)
     stores.decide(demo, "accept", value)
+    stores.patch(demo, [], [(stores.item("storm"), RDFS.comment, '"Relined"')], author="ann")
     stricter = "[] owl:imports :more . rdfs:label rdfs:range xsd:integer ."
     stores.upgrade(
         demo,

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from narrower.errors import BadInput
 from narrower.rdf.patches import rdf_patch, read_rdf_patch
+from narrower.rdf.patches.rdf_patches import Credit, read_with_credits
 from narrower.rdf.vocabulary import XSD
 from tests.narrower.rdf.files import upload
 from tests.narrower.rdf.strategies import quads, seeded
@@ -61,3 +62,29 @@ def test_only_the_net_effect_of_committed_transactions_counts():
 def test_faults(content, message):
     with pytest.raises(BadInput, match=message):
         read_content(content)
+
+
+def read_credits(content):
+    with upload(content, "change.rdfp") as file:
+        return read_with_credits(file).credits
+
+
+def test_credits_read_back_with_their_subjects_also_from_joined_patches():
+    one, two, three = ((f"<s:{n}>", "<p:p>", '"# by 2"', "") for n in range(3))
+    credits = [
+        Credit("Zoë", 'A "file"\nsays so . TC .', "2025-03-14T16:30:00+00:00", "Did", {one[0]}),
+        Credit("bob", subjects={one[0], three[0]}),
+    ]
+    written = b"".join(rdf_patch([one], [two, three], credits))
+    assert read_content(written) == ([one], [two, three])
+    assert read_credits(written) == credits
+    assert read_credits(written.replace(b"\n", b"\r\n")) == credits
+    later = [Credit("cy", subjects={two[0]})]
+    assert read_credits(written + b"".join(rdf_patch([two], [], later))) == credits + later
+
+
+def test_another_tools_headers_never_stop_a_patch():
+    patch = (
+        'H author_1 unknown:x . H reason_2 "alone" . H author "ann" .\n# by 7\nA <s:s> <p:p> 1 .'
+    )
+    assert read_credits(patch) == [Credit("ann")]
