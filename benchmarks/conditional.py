@@ -10,6 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 from narrower import KnowledgeBase, read
+from narrower.plans import Plan
 from narrower.rdf.dataset import Dataset
 from narrower.rdf.names import shorten
 
@@ -20,15 +21,15 @@ UPGRADES = (
     ("brick", "brick-1.2.ttl", "brick-1.4.ttl", "soda-1.2.ttl"),
     ("brick", "brick-1.2.ttl", "brick-1.4.ttl", "gtc-1.2.ttl"),
     ("schemaorg", "schemaorg-3.1.ttl", "schemaorg-9.0.ttl", "examples.nt"),
+    ("music", "mo-2008-10-28.rdf", "mo-2010-02-13.rdf", "example-*"),
 )
 
 
 def upgraded(
-    old: Dataset, new: Dataset, data: Dataset, conditional: bool
+    old: Dataset, new: Dataset, data: Dataset, plan: Plan, conditional: bool
 ) -> tuple[KnowledgeBase, float]:
-    """The knowledge base after the upgrade with its proposed plan, and the upgrade's CPU time."""
+    """The knowledge base after the upgrade, and the upgrade's CPU time."""
     kb = KnowledgeBase(old, data, conditional=conditional)
-    plan = kb.plan(new)
     gc.collect()
     start = time.process_time()
     kb.upgrade(new, plan=plan)
@@ -41,16 +42,20 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3, help="the best of so many is timed")
     arguments = parser.parse_args()
     for folder, *names in UPGRADES:
-        old, new, data = (read(arguments.data / folder / name) for name in names)
+        old, new, data = (read(*sorted((arguments.data / folder).glob(name))) for name in names)
+        opened = KnowledgeBase(old, data, assume="open")
+        plan = opened.plan(new)
+        opened.upgrade(new, plan=plan)
         seconds: dict[bool, list[float]] = {False: [], True: []}
         for conditional in [False, True] * arguments.runs:
-            kb, taken = upgraded(old, new, data, conditional)
+            kb, taken = upgraded(old, new, data, plan, conditional)
             seconds[conditional].append(taken)
         found = Counter(each.predicate for each in kb.possible("conditional"))
         with_them, without = min(seconds[True]), min(seconds[False])
         print("{} to {}, {}".format(*names))
         print(f"  {kb.count():,} refinements, {found.total():,} conditional")
         print(f"  {with_them:.2f} s, which is {with_them / without:.2f} times that without them")
+        print(f"  {opened.count('conditional'):,} conditional if the data starts open")
         for property_, size in found.most_common(5):
             print(f"  {size:9,} {shorten(property_, kb.prefixes)}")
 
