@@ -61,7 +61,10 @@ WITH_CONDITIONS = {
 
 
 @pytest.mark.parametrize("seed", seeds(2))
-@pytest.mark.parametrize("kind", WITH_CONDITIONS)
+@pytest.mark.parametrize(
+    "kind",
+    ["edits", *(pytest.param(k, marks=pytest.mark.slow) for k in ("plans", "opening", "rules"))],
+)
 def test_all_three_agree_on_conditional_possibilities(kind, seed, either_form, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(links, "_LINKS_PER_TRY", 0.001)
@@ -69,6 +72,7 @@ def test_all_three_agree_on_conditional_possibilities(kind, seed, either_form, m
     Life(name, steps, thesaurus=seed % 3 == 1).live(10, ["upgrade_with_conditions"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(2))
 def test_without_conditional_possibilities_all_three_follow_the_paper(seed):
     """The oracle then has nothing but rules R1 to R5. The same life with them has some."""
