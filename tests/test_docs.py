@@ -7,15 +7,23 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urlsplit
 
+import httpx
 import pytest
 
 from curation.cli import main
+from curation.demo import COLLECTION
+from tests.providers import provider
 from tests.release.interface import commands
 from tests.servers import ROOT
+from tests.sparql_stores import oxigraph
+from tests.stores import museum
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 WHOLE_SESSIONS = {"tutorial.md", "values.md", "rewriting.md", "checking.md", "querying-history.md"}
+WITH_A_SERVER = {"triple-stores.md", "sign-on.md"}
+"""Their sessions have tests of their own."""
 
 
 def blocks(page, language):
@@ -29,13 +37,15 @@ def flags(command):
 def sessions():
     """Every page that shows commands with their output."""
     for page in PAGES:
+        if page.name in WITH_A_SERVER:
+            continue
         if page.name in WHOLE_SESSIONS or blocks(page, "console"):
             marks = () if page.name in WHOLE_SESSIONS else pytest.mark.slow
             yield pytest.param(page, id=page.name, marks=marks)
 
 
-@pytest.mark.parametrize("page", list(sessions()))
-def test_a_pages_commands_print_what_it_says(installation, tmp_path, page):
+def run_session(installation, tmp_path, page):
+    """Runs the commands of a page in a shell. Each must print what the page says."""
     (tmp_path / "curation").mkdir()
     (tmp_path / "curation/demo").symlink_to(ROOT / "curation/demo")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -53,6 +63,40 @@ def test_a_pages_commands_print_what_it_says(installation, tmp_path, page):
             text=True,
         )
         assert printed.split() == expected.split(), command
+
+
+@pytest.mark.parametrize("page", list(sessions()))
+def test_a_pages_commands_print_what_it_says(installation, tmp_path, page):
+    run_session(installation, tmp_path, page)
+
+
+@pytest.mark.slow
+def test_the_session_with_a_triple_store(installation, tmp_path):
+    with oxigraph() as store:
+        store.load(COLLECTION.read_bytes())
+        installation.environment["STORE"] = store.root
+        run_session(installation, tmp_path, ROOT / "docs/triple-stores.md")
+        classes = {quad[2] for quad in store.endpoint.quads()}
+    assert {museum("Portrait"), museum("Organization")} < classes
+    assert museum("Organisation") not in classes
+
+
+@pytest.mark.slow
+def test_the_session_without_passwords(installation, tmp_path):
+    [shown] = blocks(ROOT / "docs/sign-on.md", "text")
+    settings = dict(line.split("=", 1) for line in shown.splitlines())
+    del settings["NARROWER_URL"]
+    with provider() as local, httpx.Client(trust_env=False, follow_redirects=True) as http:
+        settings |= {"NARROWER_OIDC_ISSUER": local.issuer, "NARROWER_PASSWORDS": "off"}
+        installation.environment |= settings
+        run_session(installation, tmp_path, ROOT / "docs/sign-on.md")
+        installation.serve()
+        link, token = ((tmp_path / name).read_text().strip() for name in ("link.txt", "token.txt"))
+        page = http.get(installation.url + urlsplit(link).path).text
+        assert "Connect" in page
+        assert 'type="password"' not in page
+        signed = {"Authorization": f"Bearer {token}"}
+        assert http.get(f"{installation.url}/api/kbs/museum", headers=signed).is_success
 
 
 def test_the_librarys_examples(monkeypatch):

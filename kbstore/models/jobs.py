@@ -64,7 +64,8 @@ class Job(models.Model):
     """Whether its author has yet to see how it ended."""
 
     def __str__(self) -> str:
-        return self.get_kind_display()
+        is_pull = self.kind == self.Kind.ADD and self.arguments.get("pull")
+        return "Pulling from the store" if is_pull else self.get_kind_display()
 
     @property
     def unfinished(self) -> bool:

@@ -33,7 +33,7 @@ class OutdatedName(Serializable):
     """Renamed, replaced, inverted, dropped, deprecated or alias."""
     successors: tuple[Term, ...] = ()
     is_target: bool = False
-    """Whether a shape finds its records by this term."""
+    """Whether a shape finds its instances by this term."""
 
     def place(self, name_of: NameOf = str) -> str:
         if self.kind is DependentKind.EXTENSION:
@@ -56,7 +56,7 @@ class OutdatedName(Serializable):
 
 @dataclass(frozen=True)
 class Violation(Serializable):
-    """The records that come to break one constraint of one shape."""
+    """The instances that come to break one constraint of one shape."""
 
     source: str
     """The file that has the shape."""
@@ -69,7 +69,7 @@ class Violation(Serializable):
     severity: str
     message: str
     """That of the first example."""
-    records: int
+    instances: int
     examples: tuple[Term, ...]
 
     def place(self, prefixes: Mapping[str, str]) -> str:
@@ -85,7 +85,7 @@ class Violation(Serializable):
         examples = ", ".join(dict.fromkeys(_node(term, name_of) for term in self.examples[:3]))
         return (
             f"{self.place(prefixes)}: {self.sentence(name_of)} fails for "
-            f"{counted(self.records, 'record')}, such as {examples}. {self.message}"
+            f"{counted(self.instances, 'instance')}, such as {examples}. {self.message}"
         ).rstrip()
 
 
@@ -99,6 +99,10 @@ class DependentFindings(Serializable):
     """The names of the shapes and queries that were read."""
     prefixes: Mapping[str, str] = field(default_factory=dict)
     """Those of the shapes' files, for the shapes' own names."""
+
+    @property
+    def has_extensions(self) -> bool:
+        return any(name.kind is DependentKind.EXTENSION for name in self.names)
 
     def sections(self, name_of: NameOf = str) -> dict[str, list[str]]:
         """The lines of a report, by their titles."""

@@ -33,7 +33,7 @@ class Dependent:
     notes: tuple[str, ...] = ()
     shapes: Dataset = field(default_factory=lambda: Dataset.of([]))
     targets: frozenset[Term] = frozenset()
-    """The terms by which its shapes find their records."""
+    """The terms by which its shapes find their instances."""
 
 
 def read_dependent(

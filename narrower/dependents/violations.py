@@ -67,7 +67,7 @@ def new_violations(
         _violation(file_of[shape], named_holder(shape, holders), path, results)
         for (shape, path, *_), results in groups.items()
     )
-    return tuple(sorted(found, key=lambda each: (-each.records, each.describe(str, {}))))
+    return tuple(sorted(found, key=lambda each: (-each.instances, each.describe(str, {}))))
 
 
 def _seen_by(shapes: Collection[Triple], contents: Contents) -> tuple[set[Triple], set[Term]]:

@@ -141,7 +141,7 @@ class Endpoint:
                 f"{address} cannot be reached: {error or 'it does not answer'}."
             ) from None
         except httpx.TimeoutException:
-            raise lost(f"{address} was silent for {self.timeout:g} seconds.") from None
+            raise lost(f"{address} was silent for {self.timeout:g} s.") from None
         except httpx.HTTPError:
             raise lost(f"The connection to {address} broke before its answer was whole.") from None
 
@@ -153,6 +153,8 @@ class Endpoint:
         if answer.status_code in (401, 403):
             wanted = "does not take these credentials" if self.secret else "needs credentials"
             return f"{address} {wanted} ({status})."
+        if answer.status_code == 404:
+            return f"There is no SPARQL store at {address} ({status}). Check the address."
         is_text = answer.headers.get("Content-Type", "").startswith("text/plain")
         said = self._harmless(next(answer.iter_text(), "")) if is_text else ""
         return f"{address} refused with {status}{f': {said}' if said else '.'}"

@@ -59,14 +59,18 @@ def test_an_admin_pulls_and_pushes_by_way_of_previews(run_jobs, store, demo, sig
     assert {OIL, NEWCOMER} <= stores.triples(demo)
 
     admin.post(f"{pages}/data/push/check")
-    preview = admin.get(f"/jobs/{run_jobs().pk}", follow=True).text
+    checked = f"/jobs/{run_jobs().pk}"
+    preview = admin.get(checked, follow=True).text
+    assert "c:storm rdf:type m:OilPainting" in preview
     assert not holds(store, OIL)
     admin.post(f"{pages}/data/push")
-    assert (run_jobs().status, holds(store, OIL)) == (Job.Status.FAILED, False)
+    assert ((failed := run_jobs()).status, holds(store, OIL)) == (Job.Status.FAILED, False)
+    assert "Nothing was changed here" in admin.get(f"/jobs/{failed.pk}").text
     fingerprint = re.search(r'name="fingerprint" value="([^"]+)"', preview)[1]
     admin.post(f"{pages}/data/push", {"fingerprint": fingerprint})
     assert "Pushed all up to" in admin.get(f"/jobs/{run_jobs().pk}", follow=True).text
     assert holds(store, OIL)
+    assert "There has been a push since" in admin.get(checked, follow=True).text
 
     shown = [root.get(f"{pages}/{page}").text for page in ("settings/store", "data")]
     archive = zipfile.ZipFile(

@@ -11,10 +11,9 @@ from curation.pages import Request, caller_of, needs, page, require_site_admin
 from kbstore.jobs import queue
 from kbstore.jobs.syncing import PULL
 from kbstore.models import Job, Role
-from kbstore.queries import reading
 from kbstore.queries.data.remotes import PushPreview, connection_of
-from kbstore.queries.names import Namer
 from kbstore.services.remote import connections
+from narrower.rdf.names import shorten
 
 
 @sensitive_post_parameters()
@@ -61,16 +60,16 @@ def push_preview(request: Request) -> HttpResponse:
     if not (number.isascii() and number.isdecimal() and len(number) < 10):
         raise Http404
     checks = request.kb.jobs.filter(kind=Job.Kind.CHECK_PUSH, status=Job.Status.DONE)
-    found = PushPreview.from_json(get_object_or_404(checks, pk=int(number)).result)
-    examples = {"added": found.added_examples, "removed": found.removed_examples}
-    with reading(request.kb) as store:
-        namer = Namer(store).load(t for quads in examples.values() for q in quads for t in q[:3])
-        named = {
-            kind: [("", [*map(namer.name, quad[:3])]) for quad in quads]
-            for kind, quads in examples.items()
-        }
-        context = {"preview": found, "connection": connection_of(store.kb), **named}
-        return page(request, "data/push.html", context)
+    job, connection = get_object_or_404(checks, pk=int(number)), connection_of(request.kb)
+    found = PushPreview.from_json(job.result)
+    is_outdated = bool(connection and connection.synced and connection.synced > job.created)
+    context = {"preview": found, "connection": connection, "is_outdated": is_outdated}
+    if not is_outdated:
+        # Labels would hide a rename, which changes only the IRI.
+        for kind, quads in (("added", found.added_examples), ("removed", found.removed_examples)):
+            lines = ([shorten(term, request.kb.prefixes) for term in quad] for quad in quads)
+            context[kind] = [f"{s} {p} {o}{graph and f' in {graph}'}" for s, p, o, graph in lines]
+    return page(request, "data/push.html", context)
 
 
 @require_POST

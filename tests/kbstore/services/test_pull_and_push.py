@@ -201,7 +201,7 @@ class TestAStoreThatMisbehaves:
     @pytest.mark.parametrize(
         ("faults", "words"),
         [
-            (["hang"], "silent for 1 seconds"),
+            (["hang"], "silent for 1 s"),
             (["page"], "answered with a web page"),
             (["refuse"], "400 Bad Request: No. Bearer …"),
             (["redirect"], "redirects to .*/elsewhere"),
@@ -251,6 +251,9 @@ def test_a_store_that_is_down_or_empty_never_looks_like_a_deletion(store):
     kb = from_files(store)
     store.update("DROP ALL")
     with pytest.raises(BadInput, match="holds no statement"):
+        pull(kb)
+    connections.connect(kb, Endpoint(f"{store.root}/elsewhere"))
+    with pytest.raises(StoreFailed, match="Check the address"):
         pull(kb)
     connections.connect(kb, Endpoint(f"http://127.0.0.1:{free_port()}/query"))
     with pytest.raises(StoreFailed, match="cannot be reached"):
