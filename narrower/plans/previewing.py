@@ -48,7 +48,7 @@ class Leftover(Serializable):
         fate = "an alias" if self.status is Status.ALIAS else self.status
         offer = " and ".join(map(name_of, self.ancestors))
         size = (
-            counted(self.records, "record")
+            counted(self.records, "instance")
             if self.records
             else counted(self.statements, "statement")
         )
