@@ -216,7 +216,10 @@ class Curator:
             for button in self._page(opener.get("hx-get").removeprefix(self._root)).buttons(
                 "Accept"
             ):
-                triple = tuple(map(int, button.get("value").split()[1].split("-")))
+                verb, *keys = button.get("value").split()
+                triple, *own = (tuple(map(int, key.split("-"))) for key in keys)
+                # Where the row's own option is true too, the button beside it leaves that open.
+                do = f"{verb} {keys[0]}" if any(map(self._truth.gain, own)) else button.get("value")
                 if self._truth.gain(triple):
                     press = page.request_of(opener)
                     form = page.root.find(".//form[@id='groups']")
@@ -224,9 +227,7 @@ class Curator:
                     actions = self._to(address, label) + Counter(
                         {"open a row's options": 1, "accept": 1}
                     )
-                    yield Plan(
-                        1, actions, partial(press.send, do=button.get("value")), [triple], address
-                    )
+                    yield Plan(1, actions, partial(press.send, do=do), [triple], address)
                     return
 
     def _in_table(self, address: str, actions: Counter[str], price: float) -> Plan:

@@ -94,7 +94,7 @@ ACTIONS: Mapping[str, Action] = {
         deletes=True,
     ),
     "open": Action(
-        "Open",
+        "Treat as new",
         "It counts as new in this upgrade, so curators are asked about it wherever it may hold.",
         _CLASS + _PROPERTY + _CONCEPT,
         is_fate=False,

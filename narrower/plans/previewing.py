@@ -118,11 +118,15 @@ class Preview(Serializable):
             section("Still in use", (left.describe(name_of) for left in self.leftovers)),
             *(section(*each) for each in self.dependents.sections(name_of).items()),
             "\n".join(self.dependents.notes),
-            section("Inferred types lost", largest_first(self.types_lost, "instance", name_of)),
-            section("Inferred types gained", largest_first(self.types_gained, "instance", name_of)),
+            section("Inferred classes lost", largest_first(self.types_lost, "instance", name_of)),
+            section(
+                "Inferred classes gained", largest_first(self.types_gained, "instance", name_of)
+            ),
             section("New disjointness clashes", (c.describe(name_of) for c in self.clashes)),
             section("Possible triples", self._totals()),
-            section("Largest questions", largest_first(self.questions, "refinement", name_of)),
+            section(
+                "Terms with most to decide", largest_first(self.questions, "refinement", name_of)
+            ),
             section("Values to refine", largest_first(self.values, "refinement", name_of)),
             section("Waiting for a class", largest_first(self.conditional, "link", name_of)),
         )

@@ -44,6 +44,12 @@ document.addEventListener("htmx:beforeOnLoad", ({ detail }) => {
   else notice.remove();
 });
 
+// A part that has sent the browser on stops polling. Each further answer would start the next page anew.
+document.addEventListener("htmx:beforeOnLoad", ({ detail }) => {
+  const polls = detail.elt.getAttribute("hx-trigger")?.startsWith("every");
+  if (polls && detail.xhr.getResponseHeader("HX-Redirect")) detail.elt.addEventListener("htmx:confirm", (event) => event.preventDefault());
+});
+
 document.addEventListener("htmx:beforeRequest", ({ detail }) => isAction(detail) && clearNotices());
 
 // A picture that its host does not deliver gives way to a note.

@@ -79,3 +79,19 @@ def test_a_refused_creation_keeps_the_chosen_files(browser, site):
         page.get_by_role("button", name="Create").click()
         expect(page.get_by_role("link", name="Upload a new version")).to_be_visible()
         assert "/kb/second/" in page.url
+
+
+def test_a_finished_job_leads_on_once_though_the_next_page_is_slow(browser, site):
+    with visit(browser, site) as page:
+        held = []
+        page.route("**/kb/slow/", lambda route: held.append(route))
+        page.goto("/new")
+        page.get_by_label("Short name").fill("slow")
+        page.get_by_label("Ontology", exact=True).set_input_files(f"{DEMO}/museum-1.ttl")
+        page.get_by_label("Data", exact=True).set_input_files(f"{DEMO}/collection.ttl")
+        with page.expect_request("**/kb/slow/"):
+            page.get_by_role("button", name="Create").click()
+        page.wait_for_timeout(2000)
+        assert len(held) == 1
+        held[0].continue_()
+        expect(page.get_by_role("link", name="Upload a new version")).to_be_visible()

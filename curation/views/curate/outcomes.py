@@ -20,7 +20,7 @@ from kbstore.queries.workbench.actions import name_of, summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating.bulk_decisions import BulkDecided, decide_all
-from kbstore.services.curating.group_decisions import decide_ticked
+from kbstore.services.curating.group_decisions import accept_instead, decide_ticked
 from kbstore.services.curating.taking_back import take_back
 from narrower.arrays import Numbers
 from narrower.decisions.decision import DecisionConflict, Verdict
@@ -117,9 +117,15 @@ def decided_in_bulk(
 
 
 def accepted_instead(request: Request, caller: Caller) -> DecisionNotice:
-    """Accept for one row the triple that the button names, as in `instead 3-14-15`."""
-    triples = triples_from([request.POST.get("do", "").removeprefix(INSTEAD)])
-    return decided_as_listed(request, caller, triples, "accept")
+    """Accept for one row the triple that the button names, as in `instead 3-14-15`.
+
+    A second triple, as in `instead 3-14-15 3-14-9`, is the row's own option, and is rejected.
+    """
+    triples = triples_from(request.POST.get("do", "").removeprefix(INSTEAD).split(" ", 1))
+    if len(triples) == 1:
+        return decided_as_listed(request, caller, triples, "accept")
+    done = accept_instead(request.kb, triples[0], triples[1], caller, shown_in(request.POST))
+    return DecisionNotice.of(caller, done.changeset, done.pending)
 
 
 def decided_as_listed(

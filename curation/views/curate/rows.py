@@ -22,7 +22,15 @@ def options_of_row(request: Request) -> HttpResponse:
             raise Http404
         found, total = row_options(store, selection, row, text, _OPTIONS)
         context = {
-            "options": [each._asdict() | {"key": key_of(each.numbers)} for each in found],
+            "options": [
+                each._asdict()
+                | {
+                    "key": key_of(each.numbers),
+                    "own": each.in_place_of is not None and key_of(each.in_place_of),
+                }
+                for each in found
+            ],
+            "own": selection.term and store.glossary.label(selection.term),
             "total": total,
             "more": total - len(found),
             "searched": text,

@@ -8,10 +8,12 @@ from kbstore.queries.records.naming import is_part
 from kbstore.queries.records.neighbours import Ends, by_predicate
 from kbstore.queries.records.pictures import Picture, picture_at, shows_pictures
 from kbstore.storage.snapshot import Snapshot
-from narrower.rdf.terms import Term, is_iri, language_of
+from narrower.rdf.terms import Term, is_blank, is_iri, language_of
+from narrower.rdf.vocabulary import RDF
 from narrower.schema.glossary import language_rank
 
 _BULKY = 20
+_LONGEST_LIST = 12
 
 
 class Limits(NamedTuple):
@@ -101,6 +103,7 @@ class _Unfolding:
         level = [(root, root) for root in ids]
         for depth in range(limits.depth + 1):
             self._read({node for _, node in level}, limits.values)
+            level += self._further_cells(level, limits)
             if depth < limits.depth:
                 level = [
                     (root, part)
@@ -121,8 +124,23 @@ class _Unfolding:
             {id_ for its in found.values() for p, ends in its.items() for id_ in (p, *ends.first)}
         )
 
-    def _claim_parts(self, root: int, node: int, most: int) -> Iterator[int]:
-        """Yield the parts that unfold at this node.
+    def _further_cells(self, level: list[tuple[int, int]], limits: Limits) -> list[tuple[int, int]]:
+        """The cells of the RDF lists that begin here. All of a list lies at one depth."""
+        found: list[tuple[int, int]] = []
+        for _ in range(_LONGEST_LIST - 1):
+            level = [
+                (root, cell)
+                for root, node in level
+                for cell in self._claim_parts(root, node, limits.parts, RDF.rest)
+            ]
+            if not level:
+                break
+            self._read({cell for _, cell in level}, limits.values)
+            found += level
+        return found
+
+    def _claim_parts(self, root: int, node: int, most: int, along: Term = "") -> Iterator[int]:
+        """Yield the parts that unfold at this node, along any property or along one.
 
         Each part unfolds once, at the nearest place, so that a cycle ends.
         """
@@ -131,6 +149,7 @@ class _Unfolding:
         values = sorted(
             (turn, predicate, other)
             for predicate, ends in self._statements[node].items()
+            if along in ("", terms[predicate])
             for turn, other in enumerate(ends.first)
         )
         for _, predicate, other in values:
@@ -158,6 +177,8 @@ class _Unfolding:
             for other in _in_language_order(self._store, ends.first, self._terms)
             if not (names[other].is_literal and names[other].label.strip() == label)
         ]
+        if names[predicate].term != RDF.rest:
+            values = [member for value in values for member in _members(value)]
         return Fact(names[predicate], values, ends.size - len(ends.first))
 
     def _value(self, root: int, node: int, predicate: int, other: int) -> Node:
@@ -167,6 +188,16 @@ class _Unfolding:
         is_cut = other != root and other not in places and is_part(terms[other], terms[node])
         picture = picture_at(self._store.kb, terms[other], terms[predicate])
         return Node(self._names[other], is_cut=is_cut, picture=picture)
+
+
+def _members(node: Node) -> list[Node]:
+    """Of an RDF list, in order, and then any cell that was not read. Any other node is itself."""
+    facts = {fact.predicate.term: fact for fact in node.facts}
+    is_cell = facts.keys() == {RDF.first, RDF.rest} and is_blank(node.name.term)
+    if not is_cell or any(len(fact.values) != 1 or fact.left_out for fact in node.facts):
+        return [node]
+    [first], [rest] = facts[RDF.first].values, facts[RDF.rest].values
+    return [first] if rest.name.term == RDF.nil else [first, *_members(rest)]
 
 
 def _unfolds(owner: Term, predicate: Term, other: Term) -> bool:

@@ -1,12 +1,12 @@
-"""What a version did to the terms, counted from the two stored schemas and with no diff."""
+"""What a version did to the terms, counted from the two versions and with no diff."""
 
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from kbstore.storage.documents import ontology_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Term
-from narrower.rdf.vocabulary import is_built_in
 from narrower.schema.axioms import Pairs
 from narrower.serializing import Serializable
 
@@ -54,16 +54,15 @@ def term_changes(
 
 def _live(store: Snapshot) -> dict[str, tuple[set[Term], Pairs]]:
     axioms = store.schema.axioms
-    gone = store.compiled.retired_terms | axioms.datatypes
+    # The schema also has the terms that only the data uses, and those that files only refer to.
+    defined = set[Term]().union(*(each.terms for each in ontology_of(store.version).modules))
+    live = defined - axioms.deprecated - axioms.datatypes
     sorts = {
         "classes": (axioms.classes, axioms.subclasses),
         "properties": (axioms.properties, axioms.subproperties),
         "concepts": (axioms.concepts - axioms.classes, axioms.broader),
     }
-    return {
-        sort: ({term for term in terms - gone if not is_built_in(term)}, edges)
-        for sort, (terms, edges) in sorts.items()
-    }
+    return {sort: (live & terms, edges) for sort, (terms, edges) in sorts.items()}
 
 
 def _parents(edges: Pairs, names: Mapping[Term, Term]) -> defaultdict[Term, set[Term]]:

@@ -12,6 +12,7 @@ from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.ranking import Case, Scored
+from narrower.rdf.terms import Term
 from narrower.schema.search import Search
 
 
@@ -20,6 +21,8 @@ class RowOption(NamedTuple):
     numbers: Numbers
     """Those of its triple's terms."""
     suggestion: Scored
+    in_place_of: Numbers | None
+    """The triple of the row's own option, unless this one implies it."""
 
 
 def row_options(
@@ -52,11 +55,19 @@ def row_options(
     if search:
         best.sort(key=lambda each: not search.equals(store.glossary.label(each.term)))
     ids, namer = np.array([row]) + base, Namer(store)
+
+    def triple(term: Term) -> Numbers:
+        found: Numbers = dimension.rows(ids, store.term_id(term), store.term_id)[0] - base
+        return found
+
+    own = vocabulary.bit(selection.term) & possible
+    rivals = own and wanted & ~vocabulary.below(own)
     return [
         RowOption(
             namer.name(each.term),
-            dimension.rows(ids, store.term_id(each.term), store.term_id)[0] - base,
+            triple(each.term),
             each,
+            triple(selection.term) if vocabulary.bit(each.term) & rivals else None,
         )
         for each in best[:most]
     ], len(best)

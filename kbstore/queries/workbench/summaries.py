@@ -1,6 +1,8 @@
 """What is known of instances, for a curator who must judge them."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from kbstore.queries.names import Name, Namer
@@ -69,10 +71,15 @@ class WholeRecord(NamedTuple):
 
 
 def summaries(
-    store: Snapshot, ids: Collection[int], most: int | None = None, about: Iterable[Term] = ()
+    store: Snapshot,
+    ids: Collection[int],
+    most: int | None = None,
+    about: Iterable[Term] = (),
+    own: Mapping[int, Collection[Term]] = MappingProxyType({}),
 ) -> dict[int, InstanceSummary]:
     """The summaries of these instances by id, for a page that asks `about` these terms.
 
+    A row with terms of its `own` is asked only about those.
     With `most=0` they have only their names and classes.
     """
     ids, namer = set(ids), Namer(store)
@@ -80,7 +87,12 @@ def summaries(
         names, classes = namer.by_id(ids), most_specific_classes(store, namer, ids)
         return {id_: InstanceSummary(names[id_], its) for id_, its in classes.items()}
     records = unfolded(store, ids, _IN_A_ROW)
-    lines = briefs(records, stems_of(store.glossary, about))
+    by_terms = defaultdict[frozenset[Term], dict[int, Node]](dict)
+    for id_, record in records.items():
+        by_terms[frozenset(own.get(id_, ()))][id_] = record
+    lines: dict[int, Brief] = {}
+    for terms, alike in by_terms.items():
+        lines |= briefs(alike, stems_of(store.glossary, terms or about))
     incoming = first_statements(store, ids, _LINKED_FROM_IN_A_ROW + 1, incoming=True)
     shown = {id_: rows[:_LINKED_FROM_IN_A_ROW] for id_, rows in incoming.items()}
     names = namer.by_id({id_ for rows in shown.values() for row in rows for id_ in row})

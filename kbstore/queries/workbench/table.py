@@ -1,5 +1,6 @@
 """The rows of a table or of a group, with all that is shown beside each."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -106,9 +107,10 @@ def _rows(
     store: Snapshot, asked: Sequence[_Asked], voter: str, cases: Mapping[_Asked, Case]
 ) -> list[TableRow]:
     subjects = [each.subject for each in asked]
-    known = summaries(
-        store, subjects, about=[*dict.fromkeys(each.term for each in asked if each.term)]
-    )
+    own = defaultdict[int, set[Term]](set)
+    for each in asked:
+        own[each.subject].update(filter(None, [each.term]))
+    known = summaries(store, subjects, own=own)
     others = Namer(store).by_id(each.other for each in asked if number_of(store.kb, each.other))
     flags = Flag.objects.in_bulk(subjects)
     judged = dict(

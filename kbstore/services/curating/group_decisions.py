@@ -33,16 +33,33 @@ def decide_ticked(
 ) -> BulkDecided:
     """Decide, or vote on, the triples with these term numbers. Raises `NotAsShown` unless all are
     as open as the page showed them."""
+    numbers = np.unique(numbers, axis=0)
+    return _once(kb, numbers, [verdict] * len(numbers), caller, shown)
+
+
+def accept_instead(
+    kb: KnowledgeBase, accepted: Numbers, rejected: Numbers, caller: Caller, shown: Shown
+) -> BulkDecided:
+    """The same for one triple that is accepted in place of another, which is rejected."""
+    verdicts = [Verdict.ACCEPT, Verdict.REJECT]
+    return _once(kb, np.stack([accepted, rejected]), verdicts, caller, shown)
+
+
+def _once(
+    kb: KnowledgeBase, numbers: Numbers, verdicts: Sequence[Verdict], caller: Caller, shown: Shown
+) -> BulkDecided:
     try:
         with writing(kb, caller, exclusive=False) as store:
-            decided = _decide(store, np.unique(numbers, axis=0) + kb.base, verdict, shown)
+            decided = _decide(store, numbers + kb.base, verdicts, shown)
             record_outcome(kb, caller, counts=decided[1:])
             return decided
     except AlreadyDone as done:
         return BulkDecided(done.changeset, *done.outcome["counts"])
 
 
-def _decide(store: Transaction, ids: Numbers, verdict: Verdict, shown: Shown) -> BulkDecided:
+def _decide(
+    store: Transaction, ids: Numbers, verdicts: Sequence[Verdict], shown: Shown
+) -> BulkDecided:
     policy = Policy.of(store.kb, store.caller.user)
     policy.require_decide()
     confirm_voting(policy, shown.as_votes)
@@ -56,7 +73,7 @@ def _decide(store: Transaction, ids: Numbers, verdict: Verdict, shown: Shown) ->
             "Some of the ticked rows are no longer as they were shown. Nothing was decided.",
             differences=differences,
         )
-    decisions = [Decision(triple, verdict) for triple in triples]
+    decisions = list(map(Decision, triples, verdicts))
     if policy.votes:
         changeset, pending = cast_votes(store, batch, decisions)
         return BulkDecided(changeset, len(triples), len(pending))

@@ -110,7 +110,7 @@ PATTERNS = [
     ),
     Pattern(
         *(LOANS, LOAN_DATA, SALES, "delete_subtree :Loan"),
-        ("0 rewritten, 0 added, 3 removed", "Inferred types lost"),
+        ("0 rewritten, 0 added, 3 removed", "Inferred classes lost"),
         {':u rdfs:label "u"', ":e a :Event"},
         {":e a :Sale"},
     ),

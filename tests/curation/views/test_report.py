@@ -15,13 +15,16 @@ from tests import stores
 from tests.forms import text_of
 from tests.thesauri import concept, term, turtle
 
-FIRST = """:Print rdfs:subClassOf :Work . :Chart a owl:Class . :Curio a owl:Class .
+FIRST = """:Work a owl:Class .
+    :Print rdfs:subClassOf :Work . :Chart a owl:Class . :Curio a owl:Class .
     c:ships a skos:Concept ."""
-SECOND = """:Print rdfs:subClassOf :Work . :Map rdfs:subClassOf :Work .
+SECOND = """:Work a owl:Class .
+    c:ships a skos:Concept . :Print rdfs:subClassOf :Work . :Map rdfs:subClassOf :Work .
     c:barges skos:broader c:ships .
     :Etching rdfs:subClassOf :Print ; rdfs:label "<b>Etching</b>" .
     :Woodcut rdfs:subClassOf :Print ."""
-DATA = ":a a :Print ; dct:subject c:ships . :b a :Print . :c a :Print . :d a :Chart . :e a :Curio ."
+DATA = """:a a :Print ; dct:subject c:ships . :b a :Print . :c a :Print . :d a :Chart .
+    :e a :Curio, :OnlyInTheData ."""
 
 
 def typed(name, class_):

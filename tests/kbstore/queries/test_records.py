@@ -179,3 +179,22 @@ def test_no_part_of_a_library_record_is_unnamed(db):
     kb = stores.create(folder / "bibframe-2.6.rdf", file)
     assert [name for name in names(kb) if name.startswith("unnamed")] == []
     assert record(kb, "<http://id.loc.gov/resources/instances/19537131>").name.label == "Hamilton"
+
+
+def test_a_list_shows_its_members_in_order(db):
+    kb = stored(':a :subject [ :components ("Piano" "Methods" "History" "Europe" "Sources") ] .')
+    members = ["Piano", "Methods", "History", "Europe", "Sources"]
+    assert outline(record(kb, ":a").outgoing) == {"subject": [{"components": members}]}
+    [row] = rows(kb, ":a")
+    assert "components: Piano, Methods, History, Europe and 1 more" in row.text
+
+
+def test_each_row_marks_the_words_of_its_own_option(db):
+    kb = stored(':a :note "etching on albumen" . :b :note "albumen, not an etching" .')
+    with reading(kb) as store:
+        own = {
+            store.terms.id(term(s)): [term(t)] for s, t in ((":a", ":Etching"), (":b", ":Albumen"))
+        }
+        found = summaries(store, own, own=own)
+    marked = [[p.text for p in found[id_].brief.lines[0].values[0] if p.is_match] for id_ in own]
+    assert marked == [["etching"], ["albumen"]]

@@ -74,4 +74,4 @@ def test_lost_types_and_the_work_to_come_survive_json():
     assert seen.questions == {term(":Kitten"): 1}
     restored = Preview.from_json(json.loads(json.dumps(seen.to_json())))
     assert restored == seen
-    assert "Inferred types lost:\n  :Animal: 1 instance" in restored.describe(short)
+    assert "Inferred classes lost:\n  :Animal: 1 instance" in restored.describe(short)

@@ -183,6 +183,17 @@ class TestGroups:
         assert stated(kb) - before == typed("Tintype", ["Moss"])
         assert "checked" not in after.box("Kelp").attrib
 
+    @pytest.mark.parametrize(("button", "stays"), [("Accept Tintype", 0), ("Or as well: Tin", 1)])
+    def test_another_option_takes_the_place_of_the_rows_own(self, kb, ann, button, stays):
+        [own], before = typed("Albumen", ["Moss"]), stores.possible(kb)
+        table = ann.open("curate").follow("Albumen print")
+        table.unfold("Another option for Moss")
+        after = table.press(button)
+        assert own in before
+        assert (own in stores.possible(kb)) == stays
+        after.press("Undo")
+        assert stores.possible(kb) == before
+
     def test_a_value_is_accepted_like_a_class(self, kb, ann):
         page, before = question(ann, ANIMALS), stated(kb)
         page.unfold("Choose for Larch")
