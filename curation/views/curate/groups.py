@@ -95,7 +95,9 @@ def more_rows(request: Request) -> HttpResponse:
     triples = unpacked(request.POST.get(field, ""))
     ticks = np.full(len(triples), field in request.POST.getlist("rest"))
     with reading(request.kb) as store:
-        request.kb, (selection, _) = store.kb, _question(store, request)
+        request.kb = store.kb
+        if not (selection := selection_in(store, request.GET)):
+            raise Http404
         [group] = _with_rows(request, store, [(selection.dimension, triples, ticks, _MORE_ROWS)])
         context = {"group": group | {"field": field}, "asked": query_of(store, selection)}
         return page(request, "curate/groups.html#rows", context)
@@ -178,6 +180,7 @@ def _listed(
                 "found": group,
                 "card": heading_of(store, question_),
                 "query": query_of(store, table),
+                "option": query_of(store, asked.selection_of(question_.key, group.term)),
                 "flagged": group.size - len(decidable),
                 "later": len(decidable) - len(triples),
                 "field": f"rest-{place}",

@@ -123,12 +123,20 @@ def _by_way(record: Node) -> dict[Way, _Found]:
                 if value.picture and value.picture.is_allowed:
                     continue
                 if not value.is_only_its_facts:
-                    names[way].setdefault(value.name.label, value.name)
+                    name = _with_kind(value, predicate)
+                    names[way].setdefault(name.label, name)
                 walk(value, way)
 
     walk(record, ())
     ways = dict.fromkeys((*names, *+unread))
     return {way: _Found([*names[way].values()], unread[way]) for way in ways}
+
+
+def _with_kind(part: Node, predicate: Name) -> Name:
+    """ "0009-2258 (ISSN)" says what a bare identifier would not."""
+    if part.kind.casefold() in ("", predicate.label.casefold()):
+        return part.name
+    return part.name._replace(label=f"{part.name.label} ({part.kind})")
 
 
 def _line(way: Way, found: _Found, stems: frozenset[str], is_telling: bool) -> BriefLine:

@@ -185,10 +185,10 @@ class TestGroups:
 
     @pytest.mark.parametrize(("button", "stays"), [("Accept Tintype", 0), ("Or as well: Tin", 1)])
     def test_another_option_takes_the_place_of_the_rows_own(self, kb, ann, button, stays):
-        [own], before = typed("Albumen", ["Moss"]), stores.possible(kb)
-        table = ann.open("curate").follow("Albumen print")
-        table.unfold("Another option for Moss")
-        after = table.press(button)
+        [own], before = typed("Albumen", ["Hazel"]), stores.possible(kb)
+        page = ann.open("curate/likely")
+        page.unfold("Another option for Hazel")
+        after = page.press(button)
         assert own in before
         assert (own in stores.possible(kb)) == stays
         after.press("Undo")
