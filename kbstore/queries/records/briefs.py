@@ -133,7 +133,7 @@ def _by_way(record: Node) -> dict[Way, _Found]:
 
 
 def _with_kind(part: Node, predicate: Name) -> Name:
-    """ "0009-2258 (ISSN)" says what a bare identifier would not."""
+    """The name of a part with its class, as in "0009-2258 (ISSN)"."""
     if part.kind.casefold() in ("", predicate.label.casefold()):
         return part.name
     return part.name._replace(label=f"{part.name.label} ({part.kind})")
