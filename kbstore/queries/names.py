@@ -62,6 +62,13 @@ class Name(NamedTuple):
         return address if address.lower().startswith(("http://", "https://")) else ""
 
 
+def told_apart(first: Name, second: Name) -> tuple[Name, Name]:
+    """Both by their prefixed names if their labels read alike, as "Is part of" and "isPartOf"."""
+    if len({"".join(filter(str.isalnum, each.label.casefold())) for each in (first, second)}) > 1:
+        return first, second
+    return first._replace(label=first.short), second._replace(label=second.short)
+
+
 class Namer:
     """Finds the names under which a page shows terms.
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from curation.forms.selections import query_of
 from kbstore.queries import Snapshot
-from kbstore.queries.names import Name, Namer
+from kbstore.queries.names import Name, Namer, told_apart
 from kbstore.queries.workbench.option_trees import found_options, option_tree
 from kbstore.queries.workbench.questions import ends_named, examples, rows_of, selection_of
 from narrower.possibilities.dimensions import CLASSES, Dimension
@@ -20,13 +20,15 @@ _DEEPEST = 4
 def heading_of(store: Snapshot, question: Question) -> dict[str, Any]:
     """What `curate/question_title.html` needs, with the address of the question's page."""
     namer = Namer(store)
+    asked = question.highest or (question.options[0].term if question.option_count == 1 else "")
+    stated, option = namer.name(question.above), namer.name(asked) if asked else None
+    if option:
+        stated, option = told_apart(stated, option)
     return {
         "question": question,
-        "stated": namer.name(question.above),
-        "highest": question.highest and namer.name(question.highest),
-        "only": question.option_count == 1
-        and not question.highest
-        and namer.name(question.options[0].term),
+        "stated": stated,
+        "highest": question.highest and option,
+        "only": not question.highest and option,
         "predicate": predicate_of(store, question.dimension),
         "unit": "link" if question.dimension.of_pairs else "instance",
         "query": query_of(store, selection_of(question.key)),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from kbstore.queries.misfits import misfit_groups
-from kbstore.queries.names import Namer
+from kbstore.queries.names import Namer, told_apart
 from kbstore.queries.ontology.retired import retired_in_use
 from kbstore.queries.values import uncounted
 from kbstore.queries.workbench import review
@@ -40,6 +40,8 @@ class StillOpen(Serializable):
     questions: int = 0
     long_shots: int = 0
     likely: int = 0
+    scored: bool = False
+    """Whether all has been scored. Until then too few are known to be likely."""
     best_questions: tuple[OpenQuestion, ...] = ()
     besides: tuple[str, ...] = ()
     """Sentences on all else that waits for a person."""
@@ -63,6 +65,7 @@ def open_now(store: Snapshot) -> StillOpen:
         found.questions,
         found.long_shots,
         found.likely,
+        found.scored,
         tuple(_worded(each, namer) for each in questions(store)[:_MOST_LISTED]),
         tuple(_besides(store, namer)),
     )
@@ -71,9 +74,14 @@ def open_now(store: Snapshot) -> StillOpen:
 def _worded(question: Question, namer: Namer) -> OpenQuestion:
     dimension = question.dimension
     under = f" ({namer.label(question.predicate)})" if dimension.of_values else ""
-    asked = f"also {namer.label(question.highest)}" if question.highest else "which kind"
+    stated, asked = namer.name(question.above), "which kind"
+    if question.highest or question.option_count == 1:
+        stated, option = told_apart(
+            stated, namer.name(question.highest or question.options[0].term)
+        )
+        asked = f"also {option.label}" if question.highest else option.label
     size = counted(question.size, "link" if dimension.of_pairs else "instance")
-    return OpenQuestion(f"{namer.label(question.above)}{under}: {asked}?", size, question.likely)
+    return OpenQuestion(f"{stated.label}{under}: {asked}?", size, question.likely)
 
 
 def _besides(store: Snapshot, namer: Namer) -> list[str]:

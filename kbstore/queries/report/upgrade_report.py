@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from kbstore.queries.history.contents import ChangesetContents, LoggedStep
 from kbstore.queries.history.past import PastSnapshot
+from kbstore.queries.names import told_apart
 from kbstore.queries.ontology.versions import version_entries
 from kbstore.queries.report.decided import Decided, decided
 from kbstore.queries.report.still_open import StillOpen, open_now, open_then
@@ -120,9 +121,7 @@ def _once_each(steps: list[LoggedStep]) -> list[LoggedStep]:
 
 
 def _moved(step: LoggedStep) -> MovedTerm:
-    old, new = step.old, step.new
-    # "Floor became Floor" would say nothing.
-    alike = new is not None and old.label.casefold() == new.label.casefold()
-    labels = [(name and (name.short if alike else name.label)) or "" for name in (old, new)]
-    successor = new.term if new else ""
-    return MovedTerm(step.action, old.term, labels[0], successor, labels[1], step.statements)
+    if step.new is None:
+        return MovedTerm(step.action, step.old.term, step.old.label, "", "", step.statements)
+    old, new = told_apart(step.old, step.new)
+    return MovedTerm(step.action, old.term, old.label, new.term, new.label, step.statements)

@@ -125,8 +125,12 @@ def _still_open(report: UpgradeReport) -> str:
         for size, noun in ((left.questions, "question"), (left.long_shots, "long shot"))
         if size
     ]
+    likely = (
+        f"The evidence makes {f'{left.likely:,}' if left.likely else 'none'} of them likely."
+        if left.scored
+        else "The evidence for them is still being gathered."
+    )
     return (
-        f"Left to decide: {counted(left.refinements, 'refinement')} in {_listed(where)}, "
-        f"{left.likely:,} of them likely. Fully specific: {left.fully_specific:,} of "
-        f"{counted(left.instances, 'instance')}."
+        f"Left to decide: {counted(left.refinements, 'refinement')} in {_listed(where)}. {likely} "
+        f"Fully specific: {left.fully_specific:,} of {counted(left.instances, 'instance')}."
     )

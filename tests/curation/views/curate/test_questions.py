@@ -185,9 +185,9 @@ class TestGroups:
 
     @pytest.mark.parametrize(("button", "stays"), [("Accept Tintype", 0), ("Or as well: Tin", 1)])
     def test_another_option_takes_the_place_of_the_rows_own(self, kb, ann, button, stays):
-        [own], before = typed("Albumen", ["Hazel"]), stores.possible(kb)
+        [own], before = typed("Albumen", ["Ash"]), stores.possible(kb)
         page = ann.open("curate/likely")
-        page.unfold("Another option for Hazel")
+        page.unfold("Another option for Ash")
         after = page.press(button)
         assert own in before
         assert (own in stores.possible(kb)) == stays

@@ -4,7 +4,10 @@ from kbstore.caller import Caller
 from kbstore.services.curating.decisions import decide
 from narrower.decisions.decision import Decision, Verdict
 from narrower.rdf.vocabulary import RDF
+from tests import stores
 from tests.curators import Curator, item, museum, words
+from tests.forms import text_of
+from tests.thesauri import turtle
 
 
 def test_the_review_tab_counts_what_waits(ann, reviewer):
@@ -44,3 +47,10 @@ def test_a_conflict_in_the_table_names_everyone_whose_votes_settled_it(crowd, an
     for voter in (ann, bob):
         voter.focus("storm").press("Reject Oil painting")
     assert "by colleague and curator" in table.press("Accept 7").notice
+
+
+def test_a_question_tells_terms_apart_whose_labels_read_alike(cast, signed_in):
+    first = ':partOf a rdf:Property ; rdfs:label "Is part of" .'
+    kb = stores.create(turtle(first), turtle(":a :partOf :b ."), "kb")
+    stores.upgrade(kb, turtle(f"{first} c:isPartOf rdfs:subPropertyOf :partOf ."))
+    assert ":partOf: c:isPartOf?" in text_of(signed_in("root").get("/kb/kb/curate"))
