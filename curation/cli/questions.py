@@ -83,7 +83,7 @@ def _say_question(question: "Question", glossary: "Glossary") -> None:
 
 
 def _rows(question: "Question") -> str:
-    return counted(question.size, "pair" if question.dimension.of_pairs else "instance")
+    return counted(question.size, "link" if question.dimension.of_pairs else "instance")
 
 
 def _under(question: "Question", glossary: "Glossary") -> str:

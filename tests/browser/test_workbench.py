@@ -88,7 +88,7 @@ def test_bulk_decisions_on_the_demo(browser, site):
         page.get_by_role("button", name="Accept 6").click()
         expect(page.get_by_role("status")).to_contain_text("would now decide 5, not 6")
         page.get_by_role("button", name="Accept 5").click()
-        expect(page.get_by_role("status")).to_contain_text("Accepted “painted by” for 5 pairs")
+        expect(page.get_by_role("status")).to_contain_text("Accepted “painted by” for 5 links")
 
         page.goto("/kb/bulk/curate/unrelated")
         page.get_by_role("row", name="pupil of").get_by_role("link", name="Search in it").click()

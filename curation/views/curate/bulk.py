@@ -17,7 +17,7 @@ from curation.forms.selections import (
     written,
 )
 from curation.pages import Request, needs, page
-from curation.views.curate.cards import sidebar_of
+from curation.views.curate.cards import next_question, sidebar_of
 from curation.views.curate.filters import filter_context
 from curation.views.curate.outcomes import (
     BULK_ACTIONS,
@@ -127,7 +127,7 @@ def _its_question(store: Snapshot, selection: Selection) -> dict[str, Any]:
         "asked": query_of(store, selection.whole),
     }
     if not question:
-        return found
+        return found | {"next": key and next_question(store, None)}
     in_groups = replace(
         questions.selection_of(question.key), filters=selection.filters, text=selection.text
     )

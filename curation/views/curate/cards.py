@@ -7,7 +7,13 @@ from curation.forms.selections import query_of
 from kbstore.queries import Snapshot
 from kbstore.queries.names import Name, Namer, told_apart
 from kbstore.queries.workbench.option_trees import found_options, option_tree
-from kbstore.queries.workbench.questions import ends_named, examples, rows_of, selection_of
+from kbstore.queries.workbench.questions import (
+    ends_named,
+    examples,
+    questions,
+    rows_of,
+    selection_of,
+)
 from narrower.possibilities.dimensions import CLASSES, Dimension
 from narrower.possibilities.questions import Question
 from narrower.rdf.terms import Term
@@ -33,6 +39,19 @@ def heading_of(store: Snapshot, question: Question) -> dict[str, Any]:
         "unit": "link" if question.dimension.of_pairs else "instance",
         "query": query_of(store, selection_of(question.key)),
     }
+
+
+def next_question(store: Snapshot, current: Question | None) -> dict[str, Any] | None:
+    """The question after this one or, at the end and after a settled one, the first."""
+    found, first = iter(questions(store)), None
+    for each in found:
+        if current and each.key == current.key:
+            first = next(found, first)
+            break
+        first = first or each
+        if not current or current.is_long_shot:
+            break
+    return heading_of(store, first) if first else None
 
 
 def predicate_of(store: Snapshot, dimension: Dimension) -> Name | None:

@@ -4,6 +4,7 @@ The likely groups of all questions make a page of the same kind.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -17,7 +18,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from curation.forms.selections import number_in, query_of, selection_in, text_in
 from curation.forms.ticked import MOST_PACKED, Ticked, key_of, packed, unpacked
 from curation.pages import Request, needs, page
-from curation.views.curate.cards import heading_of, sidebar_of
+from curation.views.curate.cards import heading_of, next_question, sidebar_of
 from curation.views.curate.filters import filter_context
 from curation.views.curate.outcomes import (
     INSTEAD,
@@ -56,7 +57,7 @@ def question(request: Request) -> HttpResponse:
             "outcome": outcome,
             "selection": selection,
             "name": namer.name(key.term),
-            "next": _next(store, found),
+            "next": next_question(store, found),
         }
         if found:
             among = None if selection == selection.whole else row_ids(store, selection)
@@ -64,6 +65,8 @@ def question(request: Request) -> HttpResponse:
             context |= {
                 "card": sidebar_of(store, found, ""),
                 "size": sum(each.size for each in all_groups),
+                "table": found.option_count == 1
+                and query_of(store, replace(selection, term=found.options[0].term)),
                 "totals": asked.totals(store),
                 **_listed(request, store, ((found, g) for g in all_groups if g.term), selection),
                 **_without_evidence(request, store, selection, all_groups),
@@ -131,19 +134,6 @@ def _question(store: Snapshot, request: Request) -> tuple[Selection, QuestionKey
     if selection and is_question(selection) and (key := asked.key_of(selection)):
         return selection, key
     raise Http404
-
-
-def _next(store: Snapshot, current: Question | None) -> dict[str, Any] | None:
-    """The question after this one or, at the end and after a settled one, the first."""
-    found, first = iter(asked.questions(store)), None
-    for each in found:
-        if current and each.key == current.key:
-            first = next(found, first)
-            break
-        first = first or each
-        if not current or current.is_long_shot:
-            break
-    return heading_of(store, first) if first else None
 
 
 def _likely_groups(store: Snapshot) -> Iterator[tuple[Question, Group]]:

@@ -32,7 +32,7 @@ from narrower.possibilities.kinds import Kind
 from narrower.possibilities.tally import PossibleTerm
 from narrower.schema.search import Search
 
-_QUESTIONS, _LONG_SHOTS, _UNRELATED, _INSTANCES, _AT_A_GLANCE = 12, 15, 50, 50, 8
+_QUESTIONS, _LONG_SHOTS, _UNRELATED, _INSTANCES, _AT_A_GLANCE = 12, 30, 50, 50, 8
 
 
 @needs(Role.VIEWER)

@@ -84,7 +84,9 @@ class Selection:
     @property
     def unit(self) -> str:
         """What its rows are called."""
-        return "pair" if self.dimension.of_pairs and not self.lacks_other_end else "instance"
+        if not self.dimension.of_pairs or self.lacks_other_end:
+            return "instance"
+        return "link" if self.kind is Kind.REFINEMENT else "pair"
 
     @property
     def lacks_other_end(self) -> bool:

@@ -206,6 +206,9 @@ class TestGroups:
             (term(":Kelp"), term(":subject"), term(":horse")),
         }
 
+    def test_a_question_with_one_option_leads_to_its_table(self, kb, ann):
+        assert question(ann, LINKS).follow("Decide them in a table").buttons("Accept 2")
+
     def test_a_link_is_given_an_option_like_a_class(self, kb, ann):
         page, before = question(ann, LINKS), stated(kb)
         page.unfold("", page.part("tr", "Birch"))
