@@ -123,8 +123,9 @@ class Policy:
 
         def changesets() -> Iterator[Changeset]:
             yield found.reverted
-            for start in range(0, len(found.later), _AT_ONCE):
-                yield from numbered(store, found.later[start : start + _AT_ONCE])
+            others = [*found.later, *found.together]
+            for start in range(0, len(others), _AT_ONCE):
+                yield from numbered(store, others[start : start + _AT_ONCE])
 
         return self.why_not_undo(changesets())
 

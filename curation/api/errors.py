@@ -47,7 +47,7 @@ def _response(request: HttpRequest, error: Any) -> JsonResponse:
         case AlreadyDone():
             return problem(409, error, changesets=[done.number for done in error.changesets])
         case InTheWay():
-            return problem(409, error, in_the_way=[later.number for later in error.later])
+            return problem(409, error, in_the_way=error.later, reasons=error.reasons)
         case Conflict():
             return problem(409, error)
         case ValidationError():

@@ -29,6 +29,7 @@ from narrower.errors import BadInput
 router = Router(tags=["History"])
 
 _VIEWER = Member(Role.VIEWER)
+_REASONS = 100
 _AS_JOB: Any = Field(
     False, description="Answer 202 with a job, which can be followed and cancelled."
 )
@@ -40,6 +41,11 @@ class InstanceState(Schema):
     stated: list[tuple[str, str]] = Field(description="Predicates and objects.")
     classes: list[str] = Field(description="All that were certain, stated or inferred.")
     refinements: list[tuple[str, str]]
+
+
+class InstanceWithLinks(InstanceState):
+    propagated: list[tuple[str, str]] = Field(description="What today's rules gave it then.")
+    incoming: list[tuple[str, str]] = Field(description="Subjects and predicates of links to it.")
 
 
 class TermState(Schema):
@@ -56,7 +62,7 @@ class TermState(Schema):
 
 class State(Schema):
     changeset: int
-    instance: InstanceState | None
+    instance: InstanceWithLinks | None
     term: TermState | None
 
 
@@ -119,6 +125,9 @@ class AffectedTerms(Schema):
 class Prospect(Schema):
     compatible: bool
     in_the_way: list[int] = Field(description="All that must be undone with it, newest first.")
+    reasons: dict[int, str] = Field(description="Why, for the hundred oldest of those.")
+    together: list[int] = Field(description="For an undo, the others of its rollback. They go too.")
+    kept: list[int] = Field(description="The later changes to the same instances, which stay.")
     fingerprint: str
     forbidden: str = Field(description="Why you may not roll these back; empty if you may.")
 
@@ -207,6 +216,9 @@ def check_rollback(request: Request, number: int) -> dict[str, Any]:
         return {
             "compatible": not found.later,
             "in_the_way": found.later,
+            "reasons": found.reasons(store, found.later[-_REASONS:]),
+            "together": found.together,
+            "kept": found.kept,
             "fingerprint": found.fingerprint,
             "forbidden": policy_of(request).why_not_roll_back(store, found),
         }

@@ -137,9 +137,11 @@ def show(name: str, number: int, as_json: bool) -> None:
 @options.KB
 @click.argument("number", metavar="[ID]", type=int, required=False)
 @click.option("--together", is_flag=True, help="Also undo the later changes that are in its way.")
-@options.DRY_RUN
+@options.PREVIEWING
 @options.REASON
-def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: str) -> None:
+def undo(
+    name: str, number: int | None, together: bool, dry_run: bool, shown: str | None, reason: str
+) -> None:
     """Take back changeset ID, or the newest that is neither an undo nor undone."""
     kb = knowledge_base(name)
     from kbstore.queries import reading
@@ -150,16 +152,20 @@ def undo(name: str, number: int | None, together: bool, dry_run: bool, reason: s
     if dry_run:
         with reading(kb) as store:
             target = target_of(store, number)
-            later = numbered(store, obstacles(store, target).later)
-        if later and not together:
-            raise service.InTheWay(target, later)
-        for changeset in (*later, target):
-            say(f"Would undo {changeset}.")
+            found = obstacles(store, target)
+            if found.later and not together:
+                raise service.InTheWay(store, target, found)
+            reasons = found.reasons(store, found.later)
+            rows = {each.number: each for each in numbered(store, found.numbers)}
+            kept = numbered(store, found.kept)
+        for each in found.numbers:
+            changeset = target if each == found.reverted.number else rows[each]
+            say(f"Would undo {changeset}. {reasons.get(each, '')}".strip())
+        for changeset in kept:
+            say(f"Would keep {changeset}.")
+        offer(found.fingerprint)
         return
-    if together:
-        done = service.roll_back(kb, number, caller(reason))
-    else:
-        done = [service.undo(kb, number, caller(reason))]
+    done = service.roll_back(kb, number, caller(reason), expected=shown, together=together)
     for changeset in done:
         say(f"{changeset.summary} (now changeset {changeset.number}).")
 

@@ -59,6 +59,13 @@ class Lines(Mapping[str, Any]):
             start, end = self._starts[first], self._starts[min(first + _LINES_AT_ONCE, len(self))]
             yield from json.loads(b"{%b}" % self._text[start:end].rstrip(b",\n")).items()
 
+    def differing_from(self, other: "Lines") -> list[str]:
+        """Its keys for which the other has not the same value. Equal members are not decoded."""
+        own, others = (
+            {*each._text.replace(b",\n", b"\n").split(b"\n")[1:-1]} for each in (self, other)
+        )
+        return list(json.loads(b"{%b}" % b",".join(own - others)))
+
 
 def _in_lines(members: Mapping[str, Any]) -> bytes:
     lines = sorted(b"%b:%b" % (_encoded(key), _encoded(value)) for key, value in members.items())

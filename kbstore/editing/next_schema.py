@@ -44,12 +44,9 @@ class NextSchema(NamedTuple):
 def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
     """The ontology's files are read only if the change can make a difference to what they say."""
     data, was = change.data, contents.schema.axioms
-    extension = changes = frozenset[Triple]()
     if change.keeps_schema:
-        return NextSchema(contents.schema, False, extension, changes)
-    if len(data.changed) and _may_concern_extension(contents, data):
-        extension = extension_of(data, was.broader_properties)
-        changes = extension ^ extension_of(contents.data, was.broader_properties)
+        return NextSchema(contents.schema, False, frozenset(), frozenset())
+    extension, changes = extension_changes(contents, data)
     if change.ontology or changes:
         ontology = change.ontology or contents.ontology
         usage = Usage.of(data, ontology)
@@ -64,6 +61,20 @@ def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
     connections = replace(axioms, classes=was.classes, properties=was.properties)
     schema = contents.schema if axioms == was else Schema(axioms)
     return NextSchema(schema, bool(change.ontology) or connections != was, extension, changes)
+
+
+def extension_changes(
+    contents: StoredContents, data: EditedData, *, certainly: bool = False
+) -> tuple[frozenset[Triple], frozenset[Triple]]:
+    """The data's own schema triples after the edit, and those that it removes or adds.
+
+    Unless they are `certainly` wanted, they are read only if the edit may concern them.
+    """
+    if not certainly and not (len(data.changed) and _may_concern_extension(contents, data)):
+        return frozenset(), frozenset()
+    broader = contents.schema.axioms.broader_properties
+    extension = extension_of(data, broader)
+    return extension, extension ^ extension_of(contents.data, broader)
 
 
 def _asks(contents: StoredContents, change: ChangeRequest) -> Mapping[Term, Iterable[Term]]:

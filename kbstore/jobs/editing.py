@@ -51,7 +51,7 @@ def roll_back(attempt: Attempt) -> None:
     number, expected = attempt.arguments["number"], attempt.arguments["fingerprint"]
     attempt.progress("Finding what is in the way", 0)
     with reading(attempt.kb) as store:
-        total = len(obstacles(store, target_of(store, number)).later) + 1
+        total = len(obstacles(store, target_of(store, number)).numbers)
     counter = count(1)
 
     def report(_: Changeset) -> None:
@@ -62,7 +62,7 @@ def roll_back(attempt: Attempt) -> None:
     caller = replace(attempt.caller(), before_commit=report)
     with transaction.atomic():
         made = undo.roll_back(attempt.kb, number, caller, expected=expected)
-        numbers = {"first_changeset": made[0].number, "changeset": made[-1].number}
+        numbers = {"first_changeset": made[0].number, "changeset": undo.principal(made).number}
         attempt.finish({**numbers, "summary": undo.summary_of(made)})
 
 

@@ -40,9 +40,9 @@ def is_large_rollback(kb: KnowledgeBase, number: int) -> bool:
             found = obstacles(store, target_of(store, number))
         except Conflict:
             return False
-        if len(found.later) > _CHANGESETS:
+        if len(found.numbers) > _CHANGESETS or len(found.kept) > _VOTES:
             return True
-        ids = [found.reverted.id, *(kb.base + later for later in found.later)]
+        ids = [kb.base + each for each in (*found.numbers, *found.kept)]
         chosen = store.changesets.filter(id__among=ids)
         if any(each.touches_everything for each in chosen) and is_large_knowledge_base(store.kb):
             return True

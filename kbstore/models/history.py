@@ -158,7 +158,7 @@ class Entry(models.Model):
 
 
 class Mention(models.Model):
-    """A class or property that a changeset is about, to find changesets by term."""
+    """A term that a changeset is about, or an instance that rules carry it to. It is an index."""
 
     pk = models.CompositePrimaryKey("term", "changeset")
     term = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)

@@ -20,6 +20,19 @@ def unpack_glossary(packed: bytes | memoryview) -> Glossary:
     return Glossary(_StoredEntries(Lines(packed)))
 
 
+def reworded(before: Glossary, after: Glossary) -> set[Term]:
+    """The terms whose labels, synonyms or definition differ between two stored glossaries."""
+    was, now = before.entries, after.entries
+    assert isinstance(was, _StoredEntries)
+    assert isinstance(now, _StoredEntries)
+
+    def wording(entry: GlossaryEntry) -> tuple[object, ...]:
+        return entry.label, entry.definition, {*entry.synonyms}
+
+    terms = {*now.lines.differing_from(was.lines), *was.lines.differing_from(now.lines)}
+    return {term for term in terms if wording(before[term]) != wording(after[term])}
+
+
 class _StoredEntries(Mapping[Term, GlossaryEntry]):
     """Decoded as they are asked for, so a page costs the same whatever the thesaurus's size."""
 

@@ -68,6 +68,16 @@ def after_moves(store: Snapshot, links: Numbers, nodes: Collection[int] = ()) ->
     return difference(rulebook, LinkSource(store.link_profiles), restated, nodes)
 
 
+def propagated_to(store: Snapshot, links: Numbers) -> set[int]:
+    """The instances that have gained or lost a propagated statement by these moves of links."""
+    before, after = after_moves(store, links) if len(links) else ({}, {})
+    return {
+        ends[0]
+        for ends in before.keys() | after.keys()
+        if before.get(ends, 0) != after.get(ends, 0)
+    }
+
+
 def pairs_of(
     store: Snapshot,
     pairs: Collection[Ends],

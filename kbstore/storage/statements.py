@@ -9,6 +9,7 @@ from kbstore.models import Changeset, Entry, Statement
 from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage.link_source import LinkSource, keys_of
 from kbstore.storage.ranges import declared_ranges
+from kbstore.storage.replaced_values import amendments
 from kbstore.storage.snapshot import Snapshot
 from kbstore.storage.stored_data import StoredData
 from narrower.corrections.statements import Statements
@@ -62,7 +63,9 @@ class StoredStatements(Statements):
             and action in Changeset.DECISIONS
             for s, p, o, version, effect, action in rows
         }
-        return [triple for triple, is_replaced in by_a_decision.items() if triple and is_replaced]
+        logged = {triple for triple, is_replaced in by_a_decision.items() if triple and is_replaced}
+        amended = amendments(self._store, self.nodes([instance]).values())
+        return sorted(logged - amended.never_there | amended.replaced)
 
     def curated_between(self, pairs: Collection[tuple[Term, Term]]) -> dict[Quad, bool]:
         """The statements of these pairs, and whether a curator made each."""

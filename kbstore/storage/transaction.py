@@ -34,6 +34,7 @@ from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage import conditions, revisions
 from kbstore.storage.derived import ballots, counts, precedents, retired, term_counts
 from kbstore.storage.derived.covered_counts import Watch
+from kbstore.storage.propagation import propagated_to
 from kbstore.storage.revisions import CompiledRevision
 from kbstore.storage.rules import date_rules
 from kbstore.storage.snapshot import Snapshot, profiles_of
@@ -122,8 +123,14 @@ class Transaction(Snapshot):
             self._curated.append((effect, quads[np.broadcast_to(curated, len(quads))]))
             terms, _ = claims_in(self.schema, quads, self.term_id)
             self._mentioned.update(distinct(terms).tolist())
+            self._mention_described(distinct(quads[:, 0]))
             if self.classifying or self._values:
                 self._mention_concepts(distinct(quads[:, 2]))
+
+    def _mention_described(self, subjects: Numbers) -> None:
+        """A statement about a term, such as its label, belongs to that term's history."""
+        base, terms = self.kb.base, self.compiled.terms
+        self._mentioned.update(id_ for id_ in subjects.tolist() if id_ - base in terms)
 
     def _mention_concepts(self, ids: Numbers) -> None:
         base, terms, is_concept = self.kb.base, self.compiled.terms, self.schema.is_concept
@@ -266,6 +273,8 @@ class Transaction(Snapshot):
             removed=removed,
             **fields,
         )
+        if self.kb.rules and not changeset.touches_everything:
+            self._mentioned |= propagated_to(self, self._moved(LinkMove))
         mentioned = np.array(sorted(self._mentioned), np.int64)
         self._log.append((Mention, {"term_id": mentioned}))
         for log, keys in _KEYS.items():

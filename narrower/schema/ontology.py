@@ -91,6 +91,14 @@ def has_declarations(counts: TermCounts, broader: Collection[Term]) -> bool:
     )
 
 
+def connects_terms(triple: Triple, broader: Collection[Term]) -> bool:
+    """Whether the statement extends the schema by more than an unconnected class or property."""
+    _, predicate, object_ = triple
+    if predicate == RDF.type:
+        return object_ in (SKOS.Concept, OWL.AllDisjointClasses)
+    return predicate in _SCHEMA_PREDICATES or predicate in broader
+
+
 def declarations(data: IndexedData, subjects: Numbers, broader: Collection[Term]) -> Ids:
     """The statements about these subjects that extend the schema."""
     predicates, types = (*_SCHEMA_PREDICATES, *broader), (*_SCHEMA_TYPES, SKOS.Concept)

@@ -37,12 +37,13 @@ def test_finding_a_wrong_bulk_decision_and_rolling_it_back(browser, installation
         page.get_by_role("link", name="Oil painting", exact=True).click()
         expect(page.get_by_role("link", name="Etching")).to_have_count(0)
         page.get_by_role("link", name=re.compile("Rejected “Oil painting”")).click()
-        page.get_by_role("link", name="Undo them together").click()
+        expect(page.get_by_text("to the same instances will stay")).to_be_visible()
         expect(page.get_by_role("link", name="Accepted “Watercolour”")).to_be_visible()
         page.get_by_label("Reason").fill("Most of these are oils")
-        page.get_by_role("button", name="Undo all 2 together").click()
+        page.get_by_role("button", name="Undo", exact=True).click()
         expect(page.get_by_role("heading", name="Undid changeset 3")).to_be_visible()
 
         page.get_by_role("link", name="Curate").click()
         expect(question.first).to_be_visible()
-    assert "#Etching>" in installation.run("kb", "export", "demo").stdout
+    exported = installation.run("kb", "export", "demo").stdout
+    assert ("#Etching>" in exported, "#Watercolour>" in exported) == (True, True)

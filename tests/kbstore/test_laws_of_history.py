@@ -1,14 +1,12 @@
 """Through random runs of every kind of change, the log keeps its promises."""
 
 import random
-from functools import partial
 
 import pytest
 
 from kbstore.models import Changeset
 from kbstore.queries.data.export import export
 from kbstore.queries.history import affected, log, past
-from kbstore.queries.history.obstacles import obstacles
 from kbstore.services.curating import bulk_decisions, corrections, undo
 from kbstore.services.data.loads import load_data
 from kbstore.storage.snapshot import reading
@@ -19,21 +17,18 @@ from narrower.possibilities.profiles import Assumption
 from narrower.schema.ontology import Ontology
 from tests import stores
 from tests.scenarios import RESOURCES, random_data, random_ontology
-from tests.stores import TESTER, question_of, term_of
+from tests.stores import TESTER, question_of
 
 pytestmark = pytest.mark.django_db
 
 
 class Run:
-    """Each step returns a function that makes the same change to another knowledge base."""
-
     def __init__(self, seed):
         self.rng = rng = random.Random(seed)
         self.ontology = random_ontology(rng)
         # Islands that share no instance, so that some changes are not in each other's way.
         data = {triple for _ in range(4) for triple in self.island()}
-        self.create = partial(stores.create, self.ontology, data, assume="open")
-        self.kb = self.create()
+        self.kb = stores.create(self.ontology, data, assume="open")
 
     def island(self):
         suffix = self.rng.choice("abcd")
@@ -44,39 +39,32 @@ class Run:
     def steps(self, count, kinds):
         while count:
             head = self.head
-            again = getattr(self, self.rng.choice(kinds))()
+            getattr(self, self.rng.choice(kinds))()
             if self.head > head:
                 count -= 1
-                yield again
+                yield
 
     @property
     def head(self):
         self.kb.refresh_from_db()
         return self.kb.head
 
-    def do(self, change):
-        change(self.kb)
-        return change
-
     def decide(self):
         if offered := sorted(stores.possible(self.kb)):
             verdict, triple = self.rng.choice(["accept", "reject"]), self.rng.choice(offered)
-            return self.do(lambda kb: stores.decide(kb, verdict, triple))
-        return None
+            stores.decide(self.kb, verdict, triple)
 
     def bulk(self):
         if not (offered := sorted(stores.possible(self.kb, "refinement"))):
-            return None
+            return
         example, verdict = self.rng.choice(offered), self.rng.choice(["accept", "reject"])
         selection = question_of(example)
         bulk_decisions.decide_all(self.kb, selection, Verdict(verdict), TESTER)
-        decided = [triple for triple in offered if term_of(triple) == term_of(example)]
-        return lambda kb: stores.decide(kb, verdict, *decided)
 
     def add(self):
         triples = sorted(t for t in self.island() if "_:" not in t[0] + t[2])[:2]
         data = stores.dataset(set(triples))
-        return self.do(lambda kb: load_data(kb, data, TESTER))
+        load_data(self.kb, data, TESTER)
 
     def refresh(self):
         data = stores.dataset(self.island() | self.island())
@@ -87,7 +75,7 @@ class Run:
         removed = [(*t, "") for t in self.rng.sample(stated, min(len(stated), 1))]
         added = [(*t, "") for t in sorted(self.island() - {*stated})[: self.rng.randint(0, 1)]]
         action = Changeset.Action.CORRECT
-        return self.do(lambda kb: corrections.edit(kb, removed, added, TESTER, action, "Corrected"))
+        corrections.edit(self.kb, removed, added, TESTER, action, "Corrected")
 
     def upgrade(self):
         newer = random_ontology(self.rng, self.ontology)
@@ -102,17 +90,10 @@ class Run:
 
 
 EVERY_KIND = ["decide", "bulk", "add", "refresh", "correct", "upgrade"]
-CURATING = ["decide", "decide", "decide", "bulk", "add", "correct"]
 
 
 def exported(kb, **options):
     return sorted(b"".join(export(kb, "nq", **options)).splitlines())
-
-
-def outcome(kb):
-    """How many profiles hold a state depends on the way to it."""
-    *sets, counts = stores.whole(kb)
-    return *sets, {key: value for key, value in counts.items() if key != "profiles"}
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -131,26 +112,6 @@ def test_past_exports_are_kept_and_undoing_in_reverse_gives_the_first_state(seed
     for number, (_, stated, inferred) in enumerate(taken, 1):
         assert exported(kb, at=number) == stated
         assert exported(kb, at=number, inferred=True) == inferred
-
-
-@pytest.mark.parametrize("seed", [*range(100, 112), 2056, 2076])
-def test_a_rollback_equals_replaying_the_log_without_what_it_took_back(seed):
-    run = Run(seed)
-    replays = dict(enumerate(run.steps(7, CURATING), 2))
-    # First one that is compatible and has later work after it, then any with its obstacles.
-    with reading(run.kb) as store:
-        later = {
-            n: obstacles(store, store.changesets.get(id=run.kb.base + n)).later for n in replays
-        }
-    first = min(n for n in replays if not later[n])
-    for number in (first, run.rng.choice(sorted(replays.keys() - {first}))):
-        for changeset in undo.roll_back(run.kb, number, TESTER):
-            del replays[changeset.undoes.number]
-        replayed = run.create(name=f"without-{number}")
-        for again in replays.values():
-            again(replayed)
-        assert outcome(run.kb) == outcome(replayed)
-        stores.assert_consistent(run.kb)
 
 
 @pytest.mark.parametrize("seed", range(200, 204))

@@ -66,6 +66,8 @@ def _term_lines(state: TermState, other: TermState) -> Iterator[Line]:
         return
     if other.exists:
         yield "named", (literal(value_of(state.name)),)
+        yield "labelled", (literal(state.label),)
+        yield from [("defined as", (literal(state.definition),))] if state.definition else ()
     if state.deprecated:
         yield "deprecated", ()
     yield from ((word, (term,)) for word, terms in state.relations.items() for term in terms)

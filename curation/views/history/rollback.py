@@ -17,10 +17,11 @@ from kbstore.queries import reading
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.contents import ChangesetContents
 from kbstore.queries.history.obstacles import obstacles, target_of
-from kbstore.services.curating.undo import roll_back, summary_of
+from kbstore.services.curating.undo import principal, roll_back, summary_of
 from narrower.errors import Conflict
 
 _PAGE = 50
+_KEPT_SHOWN = 5
 
 
 @needs(Role.VIEWER)
@@ -41,7 +42,7 @@ def rollback(request: Request, number: int) -> HttpResponse:
         messages.error(request, str(conflict))
         return _prospect(request, number, status=409)
     messages.success(request, summary_of(made))
-    return redirect("changeset", kb.name, made[-1].number)
+    return redirect("changeset", kb.name, principal(made).number)
 
 
 def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
@@ -59,11 +60,16 @@ def _prospect(request: Request, number: int, status: int = 200) -> HttpResponse:
             may_redo = shown.undone and bool(undo) and not policy_of(request).why_not_undo([undo])
             context |= {"never": never, "may_redo": may_redo}
         else:
-            paged = Paginator(found.later, _PAGE).get_page(asked.value("page"))
+            listed = [*reversed(found.later), *found.together]
+            paged = Paginator(listed, _PAGE).get_page(asked.value("page"))
+            rows = {each.number: each for each in numbered(store, paged)}
+            for number_, why in found.reasons(store, rows.keys() & found.causes.keys()).items():
+                vars(rows[number_])["why"] = why
             context |= {
                 "obstacles": found,
                 "paged": paged,
-                "changesets": numbered(store, paged),
+                "changesets": [rows[each] for each in paged],
+                "kept": numbered(store, found.kept[:_KEPT_SHOWN]),
                 "forbidden": policy_of(request).why_not_roll_back(store, found),
             }
     return page(request, "history/rollback.html", context, part="verdict", status=status)

@@ -10,7 +10,7 @@ from curation.forms.history import StateParameters
 from curation.pages import Request, needs, page
 from kbstore.models import Changeset, Role
 from kbstore.queries import Snapshot, reading
-from kbstore.queries.history import log, past
+from kbstore.queries.history import log, past, past_links
 from kbstore.queries.numbers import (
     term_numbered,
 )
@@ -60,11 +60,18 @@ def _term(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
 
 def _instance(store: Snapshot, term: Term, moment: Changeset, page: int | None) -> dict[str, Any]:
     found = past.instance_state(store, term, moment)
-    paged = Paginator(found.facts, _PAGE).get_page(page)
+    id_ = store.terms.ids([term])[term]
+    given = [fact for fact in past_links.propagated(store, id_, moment) if fact not in found.stated]
+    facts = [row for row in found.facts if row[0] != "possible"]
+    facts += [("propagated", fact) for fact in given]
+    facts += [row for row in found.facts if row[0] == "possible" and row[1] not in given]
+    facts += [("incoming", link) for link in past_links.incoming(store, id_, moment)]
+    paged = Paginator(facts, _PAGE).get_page(page)
     names = past.names_around(store, moment, {term, *(t for _, fact in paged for t in fact)})
     return {
         "name": names[term],
         "state": found,
         "paged": paged,
-        "facts": [(word, names[p], names[o]) for word, (p, o) in paged],
+        "facts": [(word, names[p], names[o]) for word, (p, o) in paged if word != "incoming"],
+        "incoming": [(names[s], names[p]) for word, (s, p) in paged if word == "incoming"],
     }

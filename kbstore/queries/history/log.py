@@ -1,8 +1,9 @@
 """Finding changesets. Each filter follows an index, so a page costs the same in any size of log."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Self
 
 from django.contrib.auth.models import User
@@ -62,7 +63,7 @@ class Filter:
                 other = "an instance" if key == "term" else "a term"
                 raise BadInput(f"{term} is {other}, so ask for it as that.")
         first = parse_time(since) if since else None
-        last = parse_time(until, end_of_day=True) if until else None
+        last = parse_time(until, at_its_end=True) if until else None
         return cls(author, action, first, last, **terms)
 
 
@@ -114,26 +115,40 @@ def changeset_at(store: Snapshot, moment: str) -> Changeset:
     moment = moment.strip()
     if not moment or (moment.isdecimal() and len(moment) < 20):
         return changeset_numbered(store, int(moment or store.kb.head))
-    if id_ := _last_until(store, parse_time(moment, end_of_day=True)):
+    if id_ := _last_until(store, parse_time(moment, at_its_end=True)):
         return Changeset.objects.get(id=id_)
     raise BadInput(f"{store.kb.name} did not exist yet at {moment}.")
 
 
-def parse_time(text: str, *, end_of_day: bool = False) -> datetime:
-    """ISO 8601. A time with no zone is in the site's."""
+def parse_time(text: str, *, at_its_end: bool = False) -> datetime:
+    """Read a date or a time in ISO 8601. One with no zone is in the site's.
+
+    `at_its_end` takes the last moment of the day, minute or second that it names. So the time that
+    the log shows for a changeset includes that changeset.
+    """
     try:
         if len(text) <= len("2025-03-14"):
             moment = datetime.combine(
-                date.fromisoformat(text), time.max if end_of_day else time.min
+                date.fromisoformat(text), time.max if at_its_end else time.min
             )
         else:
             moment = datetime.fromisoformat(text)
+            if at_its_end and (unit := _last_unit(text)):
+                moment += unit - timedelta.resolution
         # At the calendar's very ends, a change of zone overflows.
         if 1 < moment.year < 9999:
             return moment if moment.tzinfo else timezone.make_aware(moment)
-    except ValueError:
+    except (ValueError, OverflowError):
         pass
     raise BadInput(f"{text[:40]!r} is no date or time. Write 2025-03-14, or 2025-03-14T16:30.")
+
+
+def _last_unit(text: str) -> timedelta | None:
+    """The smallest unit that a time names. None if it has fractions of a second."""
+    clock = re.match(r"\d\d(:?\d\d)?(:?\d\d)?([.,])?", re.split("[Tt ]", text, maxsplit=1)[-1])
+    if not clock or clock[3]:
+        return None
+    return timedelta(seconds=1 if clock[2] else 60 if clock[1] else 3600)
 
 
 def _last_until(store: Snapshot, moment: datetime) -> int | None:
@@ -186,8 +201,16 @@ def _touching(store: Snapshot, instance: Term) -> set[int]:
         Entry.objects.filter(subject__among=nodes),
         InstanceMove.objects.filter(term__among=nodes),
         LinkMove.objects.filter(object__among=ids),
+        Mention.objects.filter(term__among=ids),
     )
     found = {id_ for rows in sources for id_ in bulk.fetch(rows, "changeset")[:, 0].tolist()}
+    # Release 0.1.0 did not mention the instances to which a change was propagated.
+    if store.kb.rules:
+        retractions = store.changesets.filter(
+            action__in=(Changeset.Action.RETRACT, Changeset.Action.CORRECT)
+        )
+        asked = retractions.values_list("id", "details__correction__retract")
+        found.update(id_ for id_, triple in asked if triple and instance in triple[::2])
     # An upgrade counts as touching every instance that there is, and so does the creation.
     moves = InstanceMove.objects.filter(term__among=ids).order_by("changeset_id")
     first = moves.values_list("changeset", "before").first()

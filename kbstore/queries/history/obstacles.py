@@ -1,41 +1,80 @@
-"""Which later changes are in the way of undoing a changeset.
+"""Which later changes are in the way of undoing a changeset, and why.
 
-A later change is in the way if it touched the same instance or pair, or if one of the two touched
-an instance and the other a pair with that instance at one end. An upgrade touches everything.
-A change and its undo cancel out: neither is in the way of anything.
+A later upgrade is in the way of any earlier change. Any other later change is in the way only if,
+replayed as its logged triples without the one that is undone, it would be refused.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-from django.db.models import Exists, OuterRef, Q, QuerySet
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
 
 from kbstore.confirmation import fingerprint
-from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, InstanceMove, LinkMove, Mention, ValueMove
-from kbstore.models.history import NO_PROFILE, TOUCHES_EVERYTHING
+from kbstore.models import Changeset
 from kbstore.queries.history.changesets import changeset_numbered
+from kbstore.queries.names import Namer
+from kbstore.replay.replaying import Replayed, replayed
+from kbstore.replay.steps import Refusal
+from kbstore.replay.timeline import Timeline, forms_of
 from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import Numbers, distinct, pair_keys
 from narrower.errors import Conflict
+from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 
-_NEVER = np.iinfo(np.int64).max
+_LONGEST_LABEL = 60
+_UPGRADE = "It changes the ontology or its hierarchy, and all that came before it went into that."
+_PAST = "It changes what changeset {} was made on."
 
 
-class Obstacles(NamedTuple):
-    """Changesets by their numbers."""
+@dataclass(frozen=True)
+class Obstacles:
+    """Changesets are given by their numbers, newest first."""
 
     reverted: Changeset
     """The changeset itself or, if it was undone and redone, the redo that now has its effect."""
-    later: list[int]
-    """All that must be undone first, newest first: what is in its way, what is in theirs, ..."""
-    direct: frozenset[int]
+    together: list[int]
+    """If it is an undo or a redo, the others that were made with it. They are taken back too."""
+    causes: dict[int, Refusal | str]
+    """For each that is in the way, what it would be refused for, or a sentence."""
+    kept: list[int]
+    """The later changes to the same instances that stay."""
+    replay: Replayed | None
+    """What was found with all of them left out, if anything had to be replayed."""
+
+    @property
+    def later(self) -> list[int]:
+        """All that is in the way, and so must be undone with it."""
+        return sorted(self.causes, reverse=True)
+
+    @property
+    def numbers(self) -> list[int]:
+        """All that a rollback takes back, in the order in which it does."""
+        return [*self.later, *sorted([self.reverted.number, *self.together], reverse=True)]
+
+    @property
+    def restated(self) -> int:
+        """How many of its statements stay all the same, since a later change states them too."""
+        return len(self.replay.restated) if self.replay else 0
+
+    @property
+    def redoes(self) -> bool:
+        """Whether taking the changeset back lets an undone change stand again."""
+        return self.reverted.original.undone
 
     @property
     def fingerprint(self) -> str:
         """By which to tell that the set is still the one that somebody agreed to."""
-        return fingerprint(self.reverted.number, self.later)
+        return fingerprint(self.reverted.number, self.later, *self.together)
+
+    def reasons(self, store: Snapshot, numbers: Iterable[int]) -> dict[int, str]:
+        """Why each of these is in the way, as a sentence."""
+        namer = Namer(store)
+        causes = {number: self.causes[number] for number in numbers}
+        namer.load(t for its in causes.values() if not isinstance(its, str) for t in its.triple)
+        return {
+            number: cause if isinstance(cause, str) else _in_words(namer, cause)
+            for number, cause in causes.items()
+        }
 
 
 def target_of(store: Snapshot, number: int | None) -> Changeset:
@@ -54,125 +93,93 @@ def target_of(store: Snapshot, number: int | None) -> Changeset:
 
 
 def obstacles(store: Snapshot, target: Changeset) -> Obstacles:
-    reverted = latest_form(target)
-    standing = _standing_after(store, reverted)
-    if reverted.touches_everything or not len(standing):
-        later = standing[::-1].tolist()
-        return Obstacles(reverted, later, frozenset(later))
-
-    switching = Changeset.objects.filter(
-        TOUCHES_EVERYTHING, id__range=(reverted.id, store.kb.ids[1])
-    )
-    upgrades = np.intersect1d(bulk.fetch(switching, "id")[:, 0] - store.kb.base, standing)
-    # From the first upgrade on, everything is in the way, so no more need be read.
-    end = int(upgrades.min(initial=store.kb.head + 1))
-    touches = _Touches(store, np.append(reverted.number, standing[standing < end]))
-    direct = found = touches.building_on(np.array([reverted.number]))
-    while len(more := touches.building_on(np.append(found, reverted.number))) > len(found):
-        found = more
-    later = np.concatenate([found, standing[standing >= end]])[::-1].tolist()
-    return Obstacles(reverted, later, frozenset([*direct.tolist(), *upgrades.tolist()]))
-
-
-def latest_form(changeset: Changeset) -> Changeset:
-    while following := Changeset.objects.filter(undoes=changeset).first():
-        changeset = following
-    return changeset
-
-
-def _standing_after(store: Snapshot, target: Changeset) -> Numbers:
-    """The numbers of the later changesets that are not cancelled by another later one."""
-    undos = Changeset.objects.filter(undoes__gt=target.id, undoes__lte=store.kb.ids[1])
-    cancelled: set[int] = set()
-    for undo, undone in sorted((bulk.fetch(undos, "id", "undoes") - store.kb.base).tolist()):
-        if undone not in cancelled:
-            cancelled |= {undo, undone}
-    later = np.arange(target.number + 1, store.kb.head + 1)
-    return later[~np.isin(later, list(cancelled))]
-
-
-class _Touches:
-    """What some changesets touched, as rows of a changeset's number and a key."""
-
-    def __init__(self, store: Snapshot, numbers: Numbers) -> None:
-        base = store.kb.base
-        first, last = base + int(numbers[0]), base + int(numbers[-1])
-        span = Q(changeset__gte=first, changeset__lte=last)
-        edits = Changeset.objects.filter(
-            action__in=set(Changeset.Action) - {*Changeset.DECISIONS}, id__range=(first, last)
-        )
-        moves = _without_concepts(store, span, first, last)
-        values = bulk.fetch(ValueMove.objects.filter(span).distinct(), "changeset", "subject")
-        terms = [*_statements_about_terms(store, edits), _terms_of_the_data(store, edits)]
-        nodes = np.concatenate([moves, values, *terms]) - base
-        links = bulk.fetch(LinkMove.objects.filter(span), "changeset", "subject", "object") - base
-        nodes, links = (rows[np.isin(rows[:, 0], numbers)] for rows in (nodes, links))
-        ends = np.concatenate([links[:, [0, 1]], links[:, [0, 2]]])
-        pairs = np.column_stack([links[:, 0], pair_keys(links[:, 1], links[:, 2])])
-        # Keys become positions, so that each round is a few array look-ups.
-        keys = distinct(np.concatenate([nodes[:, 1], ends[:, 1], pairs[:, 1]]))
-        for rows in (nodes, ends, pairs):
-            rows[:, 1] = np.searchsorted(keys, rows[:, 1])
-        self._size = len(keys)
-        self._meetings = ((nodes, (nodes, ends)), (ends, (nodes,)), (pairs, (pairs,)))
-
-    def building_on(self, numbers: Numbers) -> Numbers:
-        """The changesets that touched what one of these had touched before them, in order."""
-        found = []
-        for earlier, others in self._meetings:
-            chosen = earlier[np.isin(earlier[:, 0], numbers)]
-            first = np.full(self._size, _NEVER)
-            np.minimum.at(first, chosen[:, 1], chosen[:, 0])
-            found += [rows[rows[:, 0] > first[rows[:, 1]], 0] for rows in others]
-        return distinct(np.concatenate(found))
-
-
-def _without_concepts(store: Snapshot, span: Q, first: int, last: int) -> Numbers:
-    """The instances' moves, but for the concepts that decisions only stated as values."""
+    reverted = forms_of(target)[-1]
+    together = _made_with(store, reverted) if target.undoes_id else []
+    asked = Timeline(store, [reverted, *together])
+    timeline, causes, found = _attempt(asked, {})
+    while found and (unfounded := sorted(found.refusals.keys() & timeline.toggled.keys())):
+        timeline, causes, found = _with_its_past(timeline, causes, found, unfounded[0])
+    latest = _latest_forms(store)
+    refusals = {latest(id_): refusal for id_, refusal in (found.refusals if found else {}).items()}
     base = store.kb.base
-    moves = bulk.fetch(InstanceMove.objects.filter(span), "changeset", "term", "after")
-    deciding = Changeset.objects.filter(id__range=(first, last), details__has_key="concepts")
-    shared = [
-        (id_ - base) << 32 | number
-        for id_, numbers in deciding.values_list("id", "details__concepts")
-        for number in numbers
-    ]
-    is_shared = np.isin(pair_keys(moves[:, 0] - base, moves[:, 1] - base), shared)
-    return moves[~is_shared | (moves[:, 2] == NO_PROFILE), :2]
-
-
-def _statements_about_terms(store: Snapshot, edits: QuerySet[Changeset]) -> list[Numbers]:
-    """The subjects and objects that are no instances, and so have no moves."""
-    own = {"changeset": OuterRef("changeset")}
-    linked = LinkMove.objects.filter(subject=OuterRef("subject"), object=OuterRef("object"), **own)
-    entries = Entry.objects.filter(changeset__in=edits.values("id")).exclude(Exists(linked))
-    subjects = entries.exclude(Exists(InstanceMove.objects.filter(term=OuterRef("subject"), **own)))
-    objects = entries.exclude(predicate=store.term_id(RDF.type))
-    return [
-        bulk.fetch(subjects, "changeset", "subject"),
-        bulk.fetch(objects, "changeset", "object"),
-    ]
-
-
-def _terms_of_the_data(store: Snapshot, edits: QuerySet[Changeset]) -> Numbers:
-    """The terms that came with their first statement or went with their last.
-
-    A term's last statement is its last only because of the changes that removed the others.
-    """
-    changes = edits.filter(details__has_key="terms_added")
-    came, went = (
-        [
-            (id_, term)
-            for id_, terms in changes.values_list("id", f"details__{key}")
-            for term in (*terms["classes"], *terms["properties"])
-        ]
-        for key in ("terms_added", "terms_removed")
+    return Obstacles(
+        reverted,
+        [each.number for each in together],
+        {id_ - base: cause for id_, cause in (causes | refusals).items()},
+        sorted((id_ - base for id_ in (found.kept if found else ())), reverse=True),
+        found,
     )
-    ids = store.terms.ids(term for _, term in (*came, *went))
-    rows = [(id_, ids[term]) for id_, term in (*came, *went)]
-    if went:
-        rows += Mention.objects.filter(
-            term__among={ids[term] for _, term in went},
-            changeset__in=edits.filter(removed__gt=0).values("id"),
-        ).values_list("changeset", "term")
-    return np.array(rows, np.int64).reshape(-1, 2)
+
+
+_Attempt = tuple[Timeline, dict[int, Refusal | str], Replayed | None]
+
+
+def _made_with(store: Snapshot, undo: Changeset) -> list[Changeset]:
+    """The other changesets of its rollback that have not been taken back."""
+    first, last = (store.kb.base + n for n in undo.details.get("together", (undo.number,) * 2))
+    others = Changeset.objects.filter(id__range=(first, last), undo__isnull=True)
+    return list(others.exclude(id=undo.id).order_by("-id"))
+
+
+def _attempt(timeline: Timeline, causes: dict[int, Refusal | str]) -> _Attempt:
+    """Leave out the upgrades that are in the way, and replay what is left."""
+    while upgrades := timeline.upgrades_in_the_way():
+        forms = [forms_of(each)[-1] for each in upgrades]
+        if any(form.original.id in timeline.toggled for form in forms):
+            raise Conflict("These changes cannot be taken back together. Take them one by one.")
+        redone = max(
+            (each.number for each in timeline.redone if each.touches_everything), default=0
+        )
+        causes = causes | {
+            form.id: _PAST.format(redone) if each.undoes_id else _UPGRADE
+            for each, form in zip(upgrades, forms, strict=True)
+        }
+        timeline = timeline.also(upgrades)
+    return timeline, causes, replayed(timeline, strict=True) if timeline.has_later_changes else None
+
+
+def _with_its_past(
+    timeline: Timeline, causes: dict[int, Refusal | str], found: Replayed, id_: int
+) -> _Attempt:
+    """A change cannot be redone if what it builds on has been undone since. That is in its way."""
+    forms = timeline.toggled[id_]
+    since = [
+        each
+        for each in timeline.overturning(forms[-1].id - 1).order_by("-id")
+        if each.original.id < id_ and each.original.id not in timeline.toggled
+    ]
+    near = {number for rows in found.tables for number in rows[:, 0].tolist()}
+    likely = [each for each in since if each.id in near or each.touches_everything]
+    for some in (*([each] for each in likely), likely, since):
+        if some:
+            reasons = {forms_of(each)[-1].id: _PAST.format(forms[0].number) for each in some}
+            tried = _attempt(timeline.also(some), causes | reasons)
+            if not tried[2] or id_ not in tried[2].refusals:
+                return tried
+    reason = _in_words(Namer(timeline.store), found.refusals[id_])
+    raise Conflict(f"Changeset {forms[0].number} cannot be redone. {reason}")
+
+
+def _latest_forms(store: Snapshot) -> Callable[[int], int]:
+    """From the id of an original that stands to that of its last redo, or its own."""
+    undos = store.changesets.filter(action=Changeset.Action.UNDO)
+    following = cache(lambda: dict(undos.values_list("undoes", "id")))
+
+    def latest(id_: int) -> int:
+        while id_ in following():
+            id_ = following()[id_]
+        return id_
+
+    return latest
+
+
+def _in_words(namer: Namer, refusal: Refusal) -> str:
+    def label(term: Term) -> str:
+        text = " ".join(namer.label(term).split())
+        return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+
+    subject, predicate, object_ = refusal.triple
+    said = label(object_) if predicate == RDF.type else f"{label(predicate)} {label(object_)}"
+    reason = re.sub(r"<[^<>\s]*>", lambda term: f"“{label(term[0])}”", refusal.reason)
+    reason = reason.replace("the current ontology", "that version of the ontology")
+    return f"It could not {refusal.verb} “{said}” for {label(subject)}, because {reason}."

@@ -22,7 +22,9 @@ from kbstore.models import (
 )
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.lineage import Lineage
+from kbstore.queries.history.past_labels import labels_then
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.records.naming import bare_name
 from kbstore.storage import revisions
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
@@ -148,7 +150,7 @@ def is_term(store: Snapshot, term: Term) -> bool:
 
 
 def names_around(store: Snapshot, changeset: Changeset, terms: Iterable[Term]) -> dict[Term, Name]:
-    """Classes and properties as they were called then. Only present instances keep a link."""
+    """The terms and instances as they were called then. Only present instances keep a link."""
     wanted = set(terms)
     names: dict[Term, Name] = {}
     if changeset.revision_before_id and changeset.touches_everything:
@@ -159,8 +161,13 @@ def names_around(store: Snapshot, changeset: Changeset, terms: Iterable[Term]) -
     namer = Namer(after).load(wanted)
     ids = store.terms.ids(term for term in wanted if not namer.name(term).in_schema)
     present = store.profile_ids(ids.values())
+    own = store.terms.ids(term for term in wanted if not is_literal(term))
+    labels = labels_then(store, own.values(), changeset.id)
     for term in wanted:
         name = namer.name(term)
+        if (label := labels.get(own.get(term, 0))) is not None:
+            fallback = name.label if name.in_schema else bare_name(term)
+            name = name._replace(label=label or fallback)
         names[term] = name if name.in_schema or ids.get(term) in present else _unlinked(name)
     return names
 

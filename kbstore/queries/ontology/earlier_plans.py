@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from kbstore.models import Changeset, Entry, Version
 from kbstore.storage import revisions
 from kbstore.storage.documents import ontology_of
+from kbstore.storage.replaced_values import amendments
 from kbstore.storage.snapshot import Snapshot
 from narrower.loading.earlier_plans import Migration
 from narrower.plans import Plan
@@ -89,8 +90,11 @@ def logged(store: Snapshot, effect: Entry.Effect) -> dict[VersionKey, set[Triple
 
 def retracted(store: Snapshot, curated: Set[Triple]) -> dict[VersionKey, set[Triple]]:
     """What curators removed, except what they have stated again since, which is in `curated`."""
-    now = store.compiled.renames.triple
+    history, amended = store.compiled.renames, amendments(store)
+    removed, others = logged(store, Entry.Effect.REMOVED), {*curated, *amended.never_there}
+    if amended.replaced:
+        removed[history.current] = removed.get(history.current, set()) | amended.replaced
     return {
-        version: {triple for triple in triples if now(triple, version) not in curated}
-        for version, triples in logged(store, Entry.Effect.REMOVED).items()
+        version: {triple for triple in triples if history.triple(triple, version) not in others}
+        for version, triples in removed.items()
     }

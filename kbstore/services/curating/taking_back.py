@@ -10,7 +10,7 @@ from kbstore.models import Changeset, Entry, KnowledgeBase, Vote
 from kbstore.policy import Policy
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.workbench.actions import changeset_named, last_action, votes_of
-from kbstore.services.curating.undo import undo_in
+from kbstore.services.curating.undo import roll_back_in
 from kbstore.services.curating.votes import apply_agreed
 from kbstore.storage.derived.ballots import ballots_of, open_votes, withdraw
 from kbstore.storage.transaction import Transaction, writing
@@ -52,7 +52,7 @@ def _take_back(store: Transaction, name: str) -> TakenBack:
     about = Entry.objects.filter(changeset=changeset) if changeset else votes
     first = about.order_by("subject_id").values_list("subject", flat=True).first()
     if changeset:
-        summary = undo_in(store, changeset.number).summary
+        summary = roll_back_in(store, changeset.number)[-1].summary
         summary += f", and withdrew {withdrawn}" if size else ""
     elif size:
         withdraw(store, votes)

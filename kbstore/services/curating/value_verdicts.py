@@ -86,7 +86,9 @@ def note_accepted(store: Transaction, batch: StoredBatch, accepted: Sequence[Tri
     """Count these values, which have just been stated, and remove those that they replace."""
     for _, predicate, _ in accepted:
         store.count_values({predicate: 1})
-    replacing = store.value_settings.replacing
+    replacing = store.value_settings.replacing & {predicate for _, predicate, _ in accepted}
+    if replacing:
+        store.details["replacing"] = sorted(replacing)
     going = replaced(store.schema, (t for t in accepted if t[1] in replacing), batch.stated_values)
     _note_concepts(store, {concept for _, _, concept in (*accepted, *going)})
     if going:

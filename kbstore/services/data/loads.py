@@ -121,6 +121,8 @@ def load_data(
             return unapplied(outcome, loaded)
         save(store, outcome)
         store.details |= {"report": loaded.report.to_json(), "refresh": summary.to_json()}
+        if not ask_new or assume is Assumption.OPEN:
+            store.details["assume"] = assume.value
         if follow_plans:
             store.details["followed_plans"] = loaded.outdated.to_json()
         added = counted(summary.added, "statement")

@@ -28,6 +28,7 @@ from kbstore.storage.documents import (
     replacing_all,
     save_document,
 )
+from kbstore.storage.glossaries import reworded
 from kbstore.storage.misfits import in_details, save_misfits, waiting_misfits
 from kbstore.storage.snapshot import Snapshot, reading
 from kbstore.storage.stored_data import StoredData
@@ -174,6 +175,7 @@ class Upgrade:
             followed = rewrite.descendants(removed[before.data.curated(removed)])
             save(store, outcome, followed, version)
             changed = before.schema.axioms.terms_differing_from(store.schema.axioms)
+            changed |= reworded(before.store.compiled.glossary, store.compiled.glossary)
             store.mention(changed | {step.old for step in plan.steps})
             store.details |= {
                 "version": version.number,

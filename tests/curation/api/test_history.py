@@ -30,6 +30,8 @@ def test_a_rollback_needs_the_role_and_the_fingerprint(demo, script):
     admin = script("admin")
     prospect = admin.ask("log/2/rollback")
     assert (prospect["compatible"], prospect["in_the_way"]) == (False, [3])
+    assert "could not accept “Oil painting”" in prospect["reasons"]["3"]
+    assert admin.send("undo", {"changeset": 2}, 409)["reasons"] == prospect["reasons"]
     wish = {"fingerprint": prospect["fingerprint"]}
     script("reviewer").send("log/2/rollback", wish, 403)
     admin.send("log/2/rollback", {"fingerprint": "stale"}, 409)

@@ -41,8 +41,11 @@ def test_the_log_as_prov(demo, cli):
 def test_undoing_until_nothing_is_left(demo, cli):
     decide(demo, "accept", OIL)
     assert "later work builds on it" in cli("kb", "undo", "demo", 2, status=1).stderr
-    assert cli("kb", "undo", "demo", 2, "--together", "--dry-run").stdout.count("Would undo") == 2
-    assert cli("kb", "undo", "demo", 2, "--together").stdout.count("Undid") == 2
+    together = "kb", "undo", "demo", 2, "--together"
+    shown = cli(*together, "--dry-run")
+    assert (shown.stdout.count("Would undo"), shown.stdout.count("could not accept")) == (2, 1)
+    assert "has changed since" in cli(*together, "--fingerprint", "stale", status=1).stderr
+    assert cli(*together, "--fingerprint", shown.stderr.split()[-1]).stdout.count("Undid") == 2
     assert "nothing left to undo" in cli("kb", "undo", "demo", status=1).stderr
 
 

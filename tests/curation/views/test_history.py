@@ -4,15 +4,20 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils.timezone import localtime
 
 from curation.demo import NEXT_VERSION
 from kbstore.caller import Caller
+from kbstore.queries.history import answers, log
 from kbstore.queries.history.contents import PART
-from kbstore.services.curating.undo import undo
+from kbstore.services.curating import corrections, undo
 from kbstore.services.data.loads import load_data
-from narrower.rdf.vocabulary import RDF
+from kbstore.storage.snapshot import reading
+from narrower.corrections.correction import Correction
+from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores
 from tests.stores import TESTER, decide, item, museum
+from tests.turtle import dataset, term, triple
 
 HISTORY = "/kb/demo/history"
 OIL = (item("storm"), RDF.type, museum("OilPainting"))
@@ -53,7 +58,73 @@ def test_filters_and_pickers(worked, signed_in):
         assert listed(client.get(f"{HISTORY}?{query}")) == expected, query
     found = client.get(f"{HISTORY}?author=curator&find=painting", headers={"HX-Request": "true"})
     assert f'href="?author=curator&amp;term={painting}"' in found.text
-    assert "Storm off the breakwater" in text(client.get(f"{HISTORY}?find=breakwater"))
+
+
+def test_filtering_by_a_typed_name_never_gives_the_whole_log(worked, signed_in):
+    client = signed_in("viewer")
+    paintings(worked, "sketch", 9)
+    assert listed(client.get(f"{HISTORY}?find=storm+breakwater", follow=True)) == [4, 3, 2, 1]
+    assert listed(client.get(f"{HISTORY}?find=oil+painting&action=decide", follow=True)) == [3]
+    assert "No change matches" in text(client.get(f"{HISTORY}?find=zebra"))
+    assert "Show more" in text(client.get(f"{HISTORY}?find=sketch", headers={"HX-Request": "true"}))
+    several = client.get(f"{HISTORY}?find=sketch")
+    assert (listed(several), "Choose one" in text(several)) == ([], True)
+    assert len(several.context["instances"]) >= 9
+
+
+def test_a_record_is_found_by_a_label_that_it_has_lost(demo, signed_in):
+    client, label = signed_in("viewer"), (item("x1"), RDFS.label, '"Zebra crossing"')
+    stores.load(demo, {label, (item("unlabelled_yak"), RDF.type, museum("Painting"))})
+    stores.correct(demo, label, (*label[:2], '"Crosswalk"'))
+    assert "Changes to Crosswalk" in text(client.get(f"{HISTORY}?find=zebra", follow=True))
+    undo.roll_back(demo, 3, TESTER)
+    for words, name in (("zebra", "Zebra crossing"), ("yak", "unlabelled.yak")):
+        found = client.get(f"{HISTORY}?find={words}", follow=True)
+        assert re.search(f"Changes to {name}", text(found))
+        assert 3 in listed(found)
+
+
+def test_a_past_state_has_the_labels_and_the_links_of_its_time(demo, signed_in):
+    label = item("storm"), RDFS.label, '"Storm off the breakwater"'
+    stores.correct(demo, label, (*label[:2], '"Tempête"@fr'))
+    stores.correct(demo, retract=(item("storm"), museum("madeBy"), item("marsh")))
+
+    def stood(name, at):
+        address = f"{HISTORY}/state/{stores.number(demo, item(name))}"
+        return text(signed_in("viewer").get(address, {"at": at}))
+
+    assert "Tempête" not in stood("storm", 2)
+    assert re.search("Tempête fr .*1874 gYear|1874 gYear .*Tempête fr", stood("storm", 3))
+    assert re.search("Links to it .*Storm off the breakwater made by", stood("marsh", 2))
+    assert "Tempête made by" in stood("marsh", 3)
+    assert "Tempête made by" not in stood("marsh", 4)
+    minute = localtime(demo.changesets.latest("id").time).strftime("%Y-%m-%d %H:%M")
+    assert "Just after changeset 4" in stood("storm", minute)
+
+
+def test_a_propagated_statement_is_in_the_state_and_its_retraction_in_the_history(db):
+    data = dataset(":jar :madeBy :ann ; :part :lid . :lid :part :knob .")
+    kb = stores.create(dataset(":madeBy a rdf:Property . :part a rdf:Property ."), data)
+    stores.add_rule(kb, term(":madeBy"), term(":part"))
+    stores.correct(kb, retract=triple(":lid :madeBy :ann"))
+    with reading(kb) as store:
+        for name in (":lid", ":knob"):
+            newest = log.newest(store, log.Filter(instance=term(name)), 9)
+            assert [changeset.number for changeset in newest] == [2, 1]
+            states = (answers.state(store, term(name), each)["instance"] for each in newest)
+            made = [(term(":madeBy"), term(":ann"))]
+            assert [state["propagated"] for state in states] == [[], made]
+
+
+def test_a_terms_history_has_the_changes_to_its_label(db):
+    ontology = ':A a owl:Class ; rdfs:label "{}" . :B a owl:Class ; rdfs:label "Bee" .'
+    kb = stores.create(dataset(ontology.format("Ant")), dataset(":x a :A, :B, :Own ."))
+    stores.upgrade(kb, dataset(ontology.format("Emmet")))
+    stores.correct(kb, state=triple(':Own rdfs:label "Ours"'))
+    with reading(kb) as store:
+        for name, expected in {":A": [2], ":B": [], ":Own": [3]}.items():
+            found = log.newest(store, log.Filter(term=term(name)), 9)
+            assert [each.number for each in found if each.number > 1] == expected
 
 
 def test_malformed_addresses_and_outsiders_are_refused(demo, signed_in):
@@ -116,21 +187,37 @@ def test_a_large_changeset_is_paged_and_takes_no_more_queries(demo, signed_in):
     assert client.get(f"{HISTORY}/4?page=2").context["part"].report.groups[0].count == 5
 
 
-def test_rolling_back_together(worked, signed_in):
+def test_an_undo_says_which_later_work_stays(worked, signed_in):
+    address, curator = f"{HISTORY}/3/rollback", signed_in("curator")
+    shown = curator.get(address)
+    assert "1 later change to the same instances will stay: Rejected “Highlight”" in text(shown)
+    curator.post(address, {"expected": shown.context["obstacles"].fingerprint})
+    assert stores.possible(worked) & {OIL, (*OIL[:2], museum("Highlight"))} == {OIL}
+
+
+def test_undoing_together_and_redoing_together(worked, signed_in, cast):
+    corrections.correct(worked, Correction(OIL, None), Caller.of(cast["colleague"]))
     address, reviewer = f"{HISTORY}/3/rollback", signed_in("reviewer")
     assert "work of colleague" in text(signed_in("curator").get(address))
     shown = reviewer.get(address)
-    assert listed(shown) == [4]
+    assert listed(shown) == [5]
+    assert "could not remove “Oil painting” for Storm off the breakwater, because" in text(shown)
     form = {"expected": shown.context["obstacles"].fingerprint, "reason": "Wrong file"}
     for who in ("viewer", "curator"):
         assert signed_in(who).post(address, form).status_code == 403
     assert "has changed since" in text(reviewer.post(address, {"expected": "stale"}), 409)
-    assert OIL in stores.triples(worked)
+    assert not worked.changesets.filter(undone=True)
     assert re.search(
         "Undid changeset 3.*Wrong file", text(reviewer.post(address, form, follow=True))
     )
     assert OIL in stores.possible(worked)
     assert "undone already" in text(reviewer.post(address, form), 409)
+
+    redo = reviewer.get(f"{HISTORY}/7/rollback")
+    assert (listed(redo), "Redo all 2" in text(redo)) == ([6], True)
+    form = {"expected": redo.context["obstacles"].fingerprint}
+    done = reviewer.post(f"{HISTORY}/7/rollback", form, follow=True)
+    assert re.search("Redid changeset 3.* It also redid 1 other change", text(done))
 
 
 def test_checking_and_applying_a_patch(demo, signed_in):
@@ -173,7 +260,7 @@ def test_the_query_page_says_what_is_wrong(demo, signed_in):
 
 def test_a_records_page_tells_its_life(worked, signed_in):
     for number in (4, 3):
-        undo(worked, number, TESTER)
+        undo.undo(worked, number, TESTER)
     address = f"/kb/demo/instances/{stores.number(worked, OIL[0])}"
     told = text(signed_in("viewer").get(address)).partition("Timeline")[2]
     assert re.search(

@@ -176,7 +176,8 @@ def test_scripts_get_the_result_at_once_unless_they_ask_for_a_job(
     route = "/api/kbs/test/log/2/rollback"
     wish = {"fingerprint": script.get(route).json()["fingerprint"], "as_job": True}
     assert script.post(route, wish, "application/json").status_code == 202
-    assert (run_jobs().result["changeset"], stores.whole(kb)) == (125, before)
+    assert run_jobs().result["changeset"] == 124
+    assert stores.triples(kb) == before[0] | stores.triples(kb, at=63) - stores.triples(kb, at=62)
 
 
 def test_deleting_a_large_knowledge_base_is_a_job(signed_in, run_jobs):

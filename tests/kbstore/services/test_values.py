@@ -104,11 +104,27 @@ def test_others_who_accepted_the_same_concept_are_not_in_the_way_of_an_undo(kb):
     assert stores.whole(kb) == before
 
 
-def test_a_later_decision_on_the_same_values_is_in_the_way(kb):
+def test_a_later_decision_on_the_same_values_stays(kb):
     first = decide(kb, "reject", ":a :about :woodcuts")
     decide(kb, "reject", ":a :about :etchings")
-    with pytest.raises(undo.InTheWay):
-        undo.undo(kb, first.number, TESTER)
+    undo.undo(kb, first.number, TESTER)
+    assert possible(kb, ":a") == {"intaglio", "woodcuts"}
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_a_link_with_no_statement_outlives_its_concepts_absence(order):
+    """The concept is an instance, then none, and then one again through another record."""
+    data = dataset(":a :about :prints, :works . :b :about :prints . :c :shows :maps .")
+    kb = stores.create(dataset(NEW), data, assume="open")
+    set_values(kb, ABOUT, TESTER, replace_broader=True)
+    decide(kb, "reject", ":c :about :prints")
+    before = stores.whole(kb)
+    made = [decide(kb, "accept", f"{each} :about :woodcuts") for each in (":a", ":b")]
+    for position in order:
+        undo.undo(kb, made[position].number, TESTER)
+        stores.assert_consistent(kb)
+        assert triple(":c :about :prints") not in stores.possible(kb)
+    assert stores.whole(kb) == before
 
 
 @pytest.mark.parametrize("replace_broader", [False, True])
@@ -124,13 +140,8 @@ def test_undoing_in_any_order_leads_back_even_through_the_upgrade(seed, replace_
         pool = [t for t in sorted(stores.possible(kb, "refinement")) if t[1] == ABOUT]
         chosen = rng.choice([t for t in pool if t[2] == term(":woodcuts")] or pool)
         standing.append(stores.decide(kb, "accept", chosen).number)
-    while standing:
-        number = rng.choice(standing)
-        try:
-            undo.undo(kb, number, TESTER)
-        except undo.InTheWay:
-            continue
-        standing.remove(number)
+    for number in rng.sample(standing, len(standing)):
+        undo.undo(kb, number, TESTER)
         stores.assert_consistent(kb)
     undo.undo(kb, 2, TESTER)
     stores.assert_consistent(kb)
@@ -157,6 +168,28 @@ class TestReplacingBroaderValues:
         stores.undo_newest(kb)
         stores.assert_consistent(kb)
         assert stores.whole(kb) == before
+
+    def test_a_later_decision_replaces_what_the_undone_one_had(self, kb):
+        first = decide(kb, "accept", ":a :about :intaglio")
+        second = decide(kb, "accept", ":a :about :etchings")
+        undo.undo(kb, first.number, TESTER)
+        assert (stated(kb, ":a"), possible(kb, ":a")) == ({"etchings"}, {"woodcuts"})
+
+        stores.correct(kb, retract=triple(":a :about :etchings"))
+        assert stated(kb, ":a") == {"prints"}
+        stores.undo_newest(kb)
+        load_data(kb, dataset(DATA + " :a :about :intaglio ."), TESTER, replace=True)
+        assert stated(kb, ":a") == {"etchings", "intaglio"}
+        stores.undo_newest(kb)
+        undo.undo(kb, second.number, TESTER)
+        assert (stated(kb, ":a"), len(possible(kb, ":a"))) == ({"prints"}, 3)
+
+    def test_a_decision_is_replayed_with_the_setting_of_its_time(self, kb):
+        first = decide(kb, "accept", ":a :about :intaglio")
+        decide(kb, "accept", ":a :about :woodcuts")
+        set_values(kb, ABOUT, TESTER, replace_broader=False)
+        undo.undo(kb, first.number, TESTER)
+        assert stated(kb, ":a") == {"woodcuts"}
 
     def test_a_fresh_export_does_not(self, kb):
         decide(kb, "accept", ":a :about :woodcuts")
