@@ -34,7 +34,7 @@ Row = tuple[int, int, int]
 
 
 def ontology() -> Dataset:
-    """As much of CIDOC CRM as the three rules touch."""
+    """As much of CIDOC CRM as the preset's rules touch."""
     chains = (
         ("P14_carried_out_by", "P11_had_participant", "P12_occurred_in_the_presence_of"),
         ("P14i_performed", "P11i_participated_in", "P12i_was_present_at"),

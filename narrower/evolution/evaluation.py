@@ -85,13 +85,12 @@ class Document:
     def select(self, translation: Translation) -> list[Node]:
         sets: list[set[str | None]] = []
         functions: dict[str, Callable[..., object]] = {
-            "originals": lambda _, nodes: self._distinct(nodes),
+            # Only nodes with children, as libxml2 takes quadratic time to receive a list.
+            "complex": lambda _, nodes, deep: list(filter(len, self._from(nodes, deep))),
             "parent": lambda _, nodes: self._distinct(p for n in nodes for p in self._above(n)),
             "ancestor": lambda _, nodes: self._reached(nodes, self._above),
             "descendant": lambda _, nodes: self._reached(nodes, iter),
-            "descendant-or-self": lambda _, nodes: self._distinct(
-                [*nodes, *self._reached(nodes, iter)]
-            ),
+            "descendant-or-self": lambda _, nodes: self._from(nodes, deep=True),
             "among": lambda _, id_, number: id_ in sets[int(number)],
             "order": lambda _, first, second: (first > second) - (first < second) + 0.0,
         }
@@ -113,6 +112,10 @@ class Document:
 
     def _distinct(self, nodes: Iterable[Element]) -> list[Element]:
         return list(dict.fromkeys(self._originals[node.attrib[ID]] for node in nodes))
+
+    def _from(self, nodes: list[Element], deep: bool) -> list[Element]:
+        """The originals of these nodes, and if `deep` of all below them."""
+        return self._distinct([*nodes, *self._reached(nodes, iter)] if deep else nodes)
 
     def _above(self, node: Element) -> list[Element]:
         return self._parents[node.attrib[ID]]
@@ -153,7 +156,9 @@ def _summary(version: Element) -> str:
 
     start = int(version.attrib[TS])
     children = [
-        f"{child.tag}: {value(child)[:100]}" if value(child) else str(child.tag)
+        f"child: {child.tag!s}"
+        if child.get("iri") and not child.get("property")
+        else f"{child.tag!s}: {value(child)[:100] or '…'}"
         for child in version
         if int(child.attrib[TS]) <= start <= int(child.attrib[f"{_EVO}end"])
     ]

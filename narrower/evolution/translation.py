@@ -106,15 +106,13 @@ class _Translator:
         separator = self._skip("/", "//")
         path = f"${kind}" if separator else path
         while True:
-            if separator == "//":
-                path = _along("descendant-or-self", path)
-            path = self._step(kind, path)
+            path = self._step(kind, path, deep=separator == "//")
             if self._sees("/") and self._sees("@", ahead=1) and self._depth:
                 return path
             if not (separator := self._skip("/", "//")):
                 return path
 
-    def _step(self, kind: Kind, path: str) -> str:
+    def _step(self, kind: Kind, path: str, deep: bool) -> str:
         if dots := self._skip(".", ".."):
             axis, test = "self" if dots == "." else "parent", ""
         else:
@@ -123,7 +121,7 @@ class _Translator:
                 axis = self._take(*_AXES)
                 self._take("::")
             test = self._node_test()
-        return f"{_along(axis, path)}{test}{''.join(self._predicates(kind, axis))}"
+        return f"{_along(axis, path, deep)}{test}{''.join(self._predicates(kind, axis))}"
 
     def _node_test(self) -> str:
         if self._skip("*"):
@@ -293,12 +291,12 @@ class _Translator:
         return Malformed(self._next.position, f"expected {wanted} but found {found}")
 
 
-def _along(axis: str, path: str) -> str:
-    at_root = path in ("$data", "$change")
-    if axis == "self":
-        return f"{path}/self::*"
-    if axis == "child":
+def _along(axis: str, path: str, deep: bool) -> str:
+    """The nodes on an axis from those of the path, and if `deep` from all below them too."""
+    if axis == "child" and path in ("$data", "$change"):
         # Every original lies below its root, so from there no reference needs to be followed.
-        direct = at_root or re.fullmatch(r"\$\w+/descendant-or-self::\*", path)
-        return f"{path}/*" if direct else f"evo:originals({path})/*"
-    return f"{path}/{axis}::*" if at_root and axis.startswith("desc") else f"evo:{axis}({path})"
+        return f"{path}//*" if deep else f"{path}/*"
+    if axis == "child":
+        return f"evo:complex({path}, {int(deep)})/*"
+    path = f"evo:descendant-or-self({path})" if deep else path
+    return f"{path}/self::*" if axis == "self" else f"evo:{axis}({path})"

@@ -81,8 +81,8 @@ def change_nodes(
         return ChangeNode(change.name, {"summary": change.describe(name_of)}, on, parts)
 
     contained = {part for change in complex_changes for part in change.contains}
-    outermost = (each for each in (*complex_changes, *diff.changes) if each not in contained)
-    return list(filter(None, map(node_of, outermost)))
+    changes: list[Change | ComplexChange] = [*complex_changes, *diff.changes]
+    return list(filter(None, (node_of(each) for each in changes if each not in contained)))
 
 
 def _statement_changes(change: Change, keys: Keys, name_of: NameOf) -> Iterator[ChangeNode]:

@@ -1,7 +1,7 @@
 """How an instance or a term stood just after a changeset."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Set
 from copy import copy
 from functools import cache
 from itertools import chain
@@ -121,14 +121,14 @@ def term_states(
     The terms have the names of version `since`. Without it, a name has its latest meaning.
     """
     then, lineage = PastSnapshot(store, revision_id), Lineage(store)
-    version, states, state_of = then.compiled.renames.current, {}, term_reader(then)
+    version, called = then.compiled.renames.current, {}
     for term in terms:
         names = lineage.names_in(version, term, since)
         # A former name may linger in a version, beside the one that took its place.
         names.sort(key=lambda name: (name in then.compiled.renames.former_names, name != term))
-        name = next(filter(then.schema.has_term, names), None)
-        states[term] = state_of(name) if name else TermState(False, term)
-    return states
+        called[term] = next(filter(then.schema.has_term, names), "")
+    state_of = term_reader(then, {*called.values()})
+    return {t: state_of(name) if name else TermState(False, t) for t, name in called.items()}
 
 
 def is_term(store: Snapshot, term: Term) -> bool:
@@ -176,14 +176,18 @@ def _unlinked(name: Name) -> Name:
     return name._replace(number=None)
 
 
-def term_reader(then: PastSnapshot) -> Callable[[Term], TermState]:
-    """Gives the state of any of that revision's terms, by the name that it has there."""
+def term_reader(then: PastSnapshot, among: Set[Term] | None = None) -> Callable[[Term], TermState]:
+    """Gives the state of any of that revision's terms, by the name that it has there.
+
+    It is quicker if it will be asked only for terms `among` some.
+    """
     axioms, glossary = then.schema.axioms, then.glossary
 
     def index(*relations: Iterable[tuple[Term, ...]]) -> Callable[[Term], tuple[Term, ...]]:
-        found = defaultdict(list)
-        for first, *others in chain(*relations):
-            found[first] += others
+        found: dict[Term, list[Term]] = defaultdict(list)
+        for row in chain(*relations):
+            if among is None or row[0] in among:
+                found[row[0]] += row[1:]
         return lambda term: tuple(sorted(set(found.get(term, ()))))
 
     @cache

@@ -10,8 +10,7 @@ from kbstore.models import Changeset, CreditRow, Entry, InstanceMove, Statement
 from kbstore.models.history import NO_PROFILE
 from kbstore.queries.history.changesets import numbered
 from kbstore.queries.history.log import with_blank_nodes
-from kbstore.queries.history.past import names_around
-from kbstore.queries.names import Name
+from kbstore.queries.names import Name, Namer
 from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Triple
 from narrower.rdf.vocabulary import RDF
@@ -94,7 +93,7 @@ class Timeline(NamedTuple):
 
 
 def timeline(store: Snapshot, number: int, limit: int, before: int = 0) -> Timeline:
-    """For the record with this term number. Terms have the labels that they had at the time."""
+    """For the record with this term number. Labels are today's, so no old schema is read."""
     id_ = store.kb.base + number
     life = Life(store, id_)
     numbers = [each for each in life.steps if not before or each < before]
@@ -108,24 +107,25 @@ def timeline(store: Snapshot, number: int, limit: int, before: int = 0) -> Timel
             predicates.insert(0, row[1])
         return predicates
 
-    events, own = [], {node - store.kb.base for node in life.nodes}
-    for changeset in numbered(store, numbers[:limit]):
-        step = life.steps[changeset.number]
+    def lines(step: Step) -> list[tuple[bool, list[int], int]]:
         rows = [(False, row) for row in step.removed] + [(True, row) for row in step.added]
         # A blank node shows as its own statements, where it has any.
         subjects = {row[0] for _, row in rows} & described
         rows = [each for each in rows if each[1][2] not in subjects] or rows
-        lines = sorted(
-            ((added, path(row), row[2]) for added, row in rows),
-            key=lambda line: (line[1] != [typing], line[1], line[0], line[2]),
-        )
-        shown = lines[:_LINES]
-        texts = store.terms.texts({term for _, ids, end in shown for term in (*ids, end)})
-        names = names_around(store, changeset, texts.values())
-        named = [Line(a, [names[texts[p]] for p in ids], names[texts[o]]) for a, ids, o in shown]
+        found = ((added, path(row), row[2]) for added, row in rows)
+        return sorted(found, key=lambda line: (line[1] != [typing], line[1], line[0], line[2]))
+
+    told = {each: lines(life.steps[each]) for each in numbers[:limit]}
+    names = Namer(store).by_id(
+        {term for some in told.values() for _, ids, end in some[:_LINES] for term in (*ids, end)}
+    )
+    events, own = [], {node - store.kb.base for node in life.nodes}
+    for changeset in numbered(store, told):
+        some = told[changeset.number]
+        shown = [Line(a, [names[p] for p in ids], names[o]) for a, ids, o in some[:_LINES]]
         brought = changeset.credits.order_by("ordinal") if changeset.credited else ()
         credits = [each for each in brought if not each.subjects or own.intersection(each.subjects)]
-        events.append(Event(changeset, named, len(lines) - len(shown), credits[-_LINES:]))
+        events.append(Event(changeset, shown, len(some) - len(shown), credits[-_LINES:]))
     return Timeline(events, numbers[limit - 1] if len(numbers) > limit else None)
 
 

@@ -87,7 +87,9 @@ def test_downloads(demo, signed_in):
     past = b"".join(export(demo, "nt", inferred=True, at=2))
     assert fetched("export?format=nt&at=2&inferred=on") == ("demo-at-2-inferred.nt", past)
     assert line not in past
-    assert fetched("patch?since=2&format=rdf-patch")[1] == b"TX .\nA %b .\nTC .\n" % line
+    headers, _, rows = fetched("patch?since=2&format=rdf-patch")[1].partition(b"TX .\n")
+    assert headers.startswith(b'H author_1 "tester" .\n')
+    assert rows == b"# by 1\nA %b .\nTC .\n" % line
     assert b"INSERT DATA" in fetched("patch")[1]
     assert "manifest.json" in ZipFile(BytesIO(fetched("archive")[1])).namelist()
 
