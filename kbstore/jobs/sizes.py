@@ -82,5 +82,7 @@ def is_large_undo(kb: KnowledgeBase, user: User | None, action: str) -> bool:
     with reading(kb) as store:
         if changeset := changeset_named(store, action):
             moved = (log.objects.filter(changeset=changeset) for log in (InstanceMove, ValueMove))
-            return changeset.decided > _DECISIONS or any(m[_DECISIONS:].exists() for m in moved)
+            # Later work on the same instances is replayed one triple at a time.
+            most = _DECISIONS if changeset.number == store.kb.head else min(_DECISIONS, _STATEMENTS)
+            return changeset.decided > most or any(m[most:].exists() for m in moved)
         return votes_of(store, user, action)[_VOTES:].exists()

@@ -22,7 +22,7 @@ from narrower.rdf.terms import Term
 from narrower.rdf.vocabulary import RDF
 
 _LONGEST_LABEL = 60
-_UPGRADE = "It changes the ontology or its hierarchy, and all that came before it went into that."
+_UPGRADE = "It changes the ontology or its hierarchy, which cannot be replayed."
 _PAST = "It changes what changeset {} was made on."
 
 
@@ -181,5 +181,5 @@ def _in_words(namer: Namer, refusal: Refusal) -> str:
     subject, predicate, object_ = refusal.triple
     said = label(object_) if predicate == RDF.type else f"{label(predicate)} {label(object_)}"
     reason = re.sub(r"<[^<>\s]*>", lambda term: f"“{label(term[0])}”", refusal.reason)
-    reason = reason.replace("the current ontology", "that version of the ontology")
-    return f"It could not {refusal.verb} “{said}” for {label(subject)}, because {reason}."
+    reason = reason.replace("the current ontology", "the ontology then")
+    return f"Replayed, it could not {refusal.verb} “{said}” for {label(subject)}, because {reason}."
