@@ -11,7 +11,8 @@ from django.test import Client
 
 from kbstore.models import Membership, Vote
 from kbstore.queries.workbench.selections import Selection
-from kbstore.services.curating import bulk_decisions, undo
+from kbstore.queries.workbench.shown import Shown
+from kbstore.services.curating import bulk_decisions, closing, undo
 from kbstore.services.team import tokens
 from kbstore.storage import conditions
 from narrower.decisions.decision import Verdict
@@ -125,6 +126,12 @@ def test_it_follows_a_bulk_decision_and_its_undo(kb, verdict, name, refinements)
     assert of(kb) == ({":hauls"} if refinements else set())
     stores.undo_newest(kb)
     assert (of(kb), of(kb, "refinement")) == ({":drives", ":hauls"}, set())
+
+
+def test_rejecting_all_that_is_left_takes_them_along(kb):
+    stores.decide(kb, "accept", triple(ADULT))
+    closing.reject_remaining(kb, stores.TESTER, Shown())
+    assert of(kb) == of(kb, "refinement") == of(kb, subject=":eve") == set()
 
 
 def test_a_vote_for_it_is_one_for_its_conditions_and_outlives_a_rename(kb):

@@ -23,6 +23,7 @@ from tests.scenarios import (
     random_thesaurus,
     random_values,
     seeds,
+    waiting_version,
 )
 from tests.stores import question_of, term_of
 
@@ -50,6 +51,12 @@ def follow(kb, action, argument):
     if action in ("upgrade", "direct"):
         return stores.upgrade(kb, argument, direct=action == "direct")
     return stores.decide(kb, action, argument)
+
+
+def bring_conditions(rng, oracle, kb):
+    ontology = waiting_version(rng, oracle.world)
+    oracle.upgrade(ontology)
+    stores.upgrade(kb, ontology)
 
 
 def assert_agrees(kb, oracle):
@@ -98,6 +105,8 @@ def test_a_bulk_decision_equals_deciding_each_triple(seed):
     rng, oracle, kb = begin(seed)
     for action, argument in live(rng, oracle, 3, has_thesaurus(seed)):
         follow(kb, action, argument)
+    if seed % 2:
+        bring_conditions(rng, oracle, kb)
     for _ in range(3):
         refining = rng.random() < 0.6 and oracle.refinements()
         if not (pool := sorted(refining or oracle.offered() - oracle.refinements())):
@@ -125,6 +134,8 @@ def test_closing_rejects_all_that_no_refinement_needs(seed):
     rng, oracle, kb = begin(seed)
     for action, argument in live(rng, oracle, 4, has_thesaurus(seed)):
         follow(kb, action, argument)
+    if seed % 2:
+        bring_conditions(rng, oracle, kb)
     world, refinements = oracle.world, oracle.refinements()
     terms = sorted({term_of(triple) for triple in oracle.offered()})
     terms = set(rng.sample(terms, (len(terms) + 1) // 2))
