@@ -199,3 +199,27 @@ def test_two_curators_accept_its_two_conditions_at_once(kb, monkeypatch):
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(accept, (ADULT, LORRY)))
     assert of(kb, "refinement") == {":drives", ":hauls"}
+
+
+class TestRollback:
+    def test_an_accepted_one_goes_with_its_conditions_and_later_work_stays(self, kb):
+        accepted = stores.decide(kb, "accept", triple(DRIVES))
+        stores.decide(kb, "accept", triple(LORRY))
+        assert of(kb, "refinement") == {":hauls"}
+        undo.undo(kb, accepted.number, stores.TESTER)
+        assert stores.triples(kb) - dataset(DATA).triples() == {triple(LORRY)}
+        assert (of(kb), of(kb, "refinement")) == ({":drives", ":hauls"}, set())
+
+    def test_a_later_accept_keeps_the_class_that_it_needs(self, kb):
+        everyone = Selection(term(":Adult"), CLASSES)
+        wrong = bulk_decisions.decide_all(kb, everyone, Verdict.ACCEPT, stores.TESTER).changeset
+        stores.decide(kb, "accept", triple(DRIVES))
+        undo.undo(kb, wrong.number, stores.TESTER)
+        assert stores.triples(kb) - dataset(DATA).triples() == {triple(DRIVES), triple(ADULT)}
+        assert of(kb, subject=":eve") == {":drives", ":hauls"}
+
+    def test_what_a_rejected_class_took_along_comes_back(self, kb):
+        wrong = stores.decide(kb, "reject", triple(LORRY))
+        stores.decide(kb, "accept", triple(ADULT))
+        undo.undo(kb, wrong.number, stores.TESTER)
+        assert (of(kb), of(kb, "refinement")) == ({":hauls"}, {":drives"})

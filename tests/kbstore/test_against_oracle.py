@@ -124,8 +124,11 @@ def test_a_bulk_decision_equals_deciding_each_triple(seed):
             selection = Selection(example[2], values_of(example[1]))
             chosen = [triple for triple in values if triple[1:] == example[1:]]
         bulk_decisions.decide_all(kb, selection, verdict, stores.TESTER, shown=Shown(len(chosen)))
-        for triple in chosen:
-            getattr(oracle, verdict)(triple)
+        stated = stores.triples(kb)
+        for triple in sorted(chosen, key=lambda triple: triple not in stated):
+            # A narrower value that was accepted with it may have made it certain first.
+            if triple in stated or triple not in oracle.certain_values:
+                getattr(oracle, verdict)(triple)
         assert_agrees(kb, oracle)
 
 
