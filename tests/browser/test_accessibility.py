@@ -19,7 +19,7 @@ LINKS = "links => links.filter(a => a.origin == origin).map(a => a.pathname + a.
 PAGES = """home create account users overview progress report report-of-version
     curate likely question group recipes focus open-instances unrelated review misfits
     instances instance correct history changeset changeset-ontology changeset-affected rollback
-    history-state history-patch ontology term opening version definitions retired
+    history-state history-query history-patch ontology term opening version definitions retired
     upgrade-changes upgrade-hierarchy upgrade-plan upgrade-preview data
     settings settings-general settings-values settings-retirement settings-store rules"""
 # Here the value of a parameter, and not only its name, makes another page.

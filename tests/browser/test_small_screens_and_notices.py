@@ -12,6 +12,7 @@ DEMO = "curation/demo"
 PAGES = (
     *("curate", "curate/unrelated", "curate/instances", "curate/focus", "review", "instances"),
     *("ontology", "ontology/upgrade/changes", "ontology/upgrade/plan", "ontology/upgrade/preview"),
+    "history/query?about=Painting&q=//*",
     *("data", "history", "history/2", "progress", "settings", "settings/general", "settings/rules"),
     "report",
 )

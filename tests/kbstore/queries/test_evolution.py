@@ -86,20 +86,18 @@ def assert_equal_to_stood(store, subject):
         moment, reduced = changeset_numbered(store, time), Reduction(root, time)
         stood = answers.state(store, subject, moment)
         assert len(reduced.top) == (stood["term"] or stood["instance"])["exists"], (subject, time)
-        version = past.PastSnapshot(store, moment.revision_id).version.pk
-        for place, (name, children) in enumerate(reduced.subjects().items()):
-            if stood["instance"]:
+        subjects = reduced.subjects()
+        if stood["instance"]:
+            ids = store.terms.ids(subjects)
+            states = past.instance_states(store, list(ids.values()), moment)
+            for name, children in subjects.items():
                 facts = [(iri(child.get("property")), reduced.value(child)) for child in children]
-                assert sorted(facts) == sorted(past.instance_state(store, name, moment).stated)
-            elif place:
-                below = past.term_states(store, [name], moment.revision_id, version)[name]
-                # A former name that lingers beside its successor is asked for as itself.
-                then = past.term_reader(past.PastSnapshot(store, moment.revision_id))
-                assert reduced.term_state(name, children) == (
-                    below if below.name == name else then(name)
-                )
-            else:
-                assert reduced.term_state(name, children)._asdict() == stood["term"]
+                assert sorted(facts) == sorted(states[ids[name]].stated)
+        elif subjects:
+            found = [reduced.term_state(*each) for each in subjects.items()]
+            assert found[0]._asdict() == stood["term"]
+            state_of = past.term_reader(past.PastSnapshot(store, moment.revision_id))
+            assert found == list(map(state_of, subjects))
     versions = {element.get(ID): element for element in root[0].iter()}
     for change in root[1].iterdescendants():
         time, before, after = int(change.get(TT)), change.get(BEFORE), change.get(AFTER)
