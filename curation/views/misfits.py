@@ -41,6 +41,7 @@ def misfits(request: Request) -> HttpResponse:
         if group := next((each for each in groups if each.key == key), None):
             paged = Paginator(group.rows(kept=kept), _PAGE).get_page(request.GET.get("page"))
             context |= {"group": group, "paged": paged, "rows": group.listed(paged)}
+            context["following"] = next((g for g in groups if g.waiting and g is not group), None)
             context["fingerprint"] = group.fingerprint(kept=kept)
         return page(request, "curate/misfits.html", context)
 

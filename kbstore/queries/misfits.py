@@ -23,6 +23,9 @@ class ListedMisfit(NamedTuple):
     predicate: Name
     object: Name
     kept_by: str
+    subject_classes: tuple[Name, ...]
+    object_classes: tuple[Name, ...]
+    """The stated ones, since those are what a domain or a range may not fit."""
 
     @property
     def key(self) -> str:
@@ -75,8 +78,19 @@ class MisfitGroup:
 
     def listed(self, rows: Iterable[MisfitRow]) -> list[ListedMisfit]:
         found = [(r.subject_id, r.predicate_id, r.object_id, r.kept_by) for r in rows]
-        names = Namer(self.store).by_id(id_ for row in found for id_ in row[:3])
-        return [ListedMisfit(names[s], names[p], names[o], who) for s, p, o, who in found]
+        store, namer = self.store, Namer(self.store)
+        names = namer.by_id(id_ for row in found for id_ in row[:3])
+        pointers = store.profile_ids({id_ for s, _, o, _ in found for id_ in (s, o)})
+        profiles = store.profiles.get(pointers.values())
+
+        def classes(id_: int) -> tuple[Name, ...]:
+            stated = profiles[pointers[id_]].basis.types if id_ in pointers else 0
+            return tuple(map(namer.name, store.schema.classes.members(stated)))
+
+        return [
+            ListedMisfit(names[s], names[p], names[o], who, classes(s), classes(o))
+            for s, p, o, who in found
+        ]
 
     def to_json(self, most: int) -> dict[str, Any]:
         term, demand = self.stored.cause

@@ -54,7 +54,7 @@ def test_finding_an_instance_and_correcting_it(browser, installation, tmp_path):
         expect(preview).not_to_contain_text("No longer inferred")
         assert not serious_findings(page)
         page.get_by_role("button", name="Retract").click()
-        expect(page.get_by_text("keeping its consequences")).to_be_visible()
+        expect(page.locator("#notices")).to_contain_text("keeping its consequences")
         expect(page.get_by_role("link", name="Retract is a Painting")).to_have_count(0)
     exported = installation.run("kb", "export", "demo").stdout.splitlines()
     [class_] = [line for line in exported if "/sketchbook>" in line and "#type>" in line]
