@@ -127,7 +127,7 @@ def test_a_curator_deals_with_them_on_their_page_unless_votes_are_needed(kb, cas
     assert address in client.get(f"/kb/{kb.name}/").text
     page = client.get(address, {"group": groups(kb)["domain"]["key"]})
     assert "Note is now said of Work" in text_of(page)
-    assert '<small class="muted">Person</small>' in page.text
+    assert '<small class="muted">Sheet</small>' in page.text
     form_with(page, "Use it instead").send(which="all", successor="Code")
     assert triple(':e :code "n"') in stores.triples(kb)
 
