@@ -146,7 +146,8 @@ class QuestionTally:
         return codes
 
     def refinements_at(self, places: Numbers) -> Numbers:
-        return self._sizes[places, 1]
+        sizes: Numbers = self._sizes[places, 1]
+        return sizes
 
     def places_naming(self, named: Callable[[Vocabulary], Numbers]) -> Numbers:
         """The places of the questions that state or offer a term whose number `named` gives."""
