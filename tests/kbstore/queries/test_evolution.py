@@ -109,9 +109,7 @@ STEPS = {"plan": 4, "reuse": 1, "upgrade": 1, "decide": 4, "undo": 3, "add": 1, 
 STEPS |= {"patch": 1, "retract": 1}
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(s, marks=[pytest.mark.slow] * (s != 1)) for s in seeds(8)]
-)
+@pytest.mark.parametrize("seed", seeds(7, first=1))
 def test_the_evoxml_reduced_to_a_time_is_how_it_stood_then(seed, monkeypatch):
     life = Life(f"evolution {seed}", STEPS, thesaurus=seed % 2)
     monkeypatch.setattr(life, "check", lambda: None)
