@@ -31,6 +31,9 @@ def check_grammar(text: str, name: str) -> None:
             reached = max(reached, getattr(error, "loc", 0))
         else:
             return
+    if "\xa0" in text[max(reached - 20, 0) : reached + 20]:
+        cause = "SPARQL allows no no-break space, such as text from a web page has"
+        raise BadInput(f"{name}, line {line_of(text, reached)}: {cause}.")
     found = " ".join(text[reached:].split())[:40]
     where = f"from {found!r} on" if found else "at its end"
     raise BadInput(f"{name}, line {line_of(text, reached)}: this is not SPARQL 1.1 {where}.")

@@ -195,6 +195,7 @@ class TestShapes:
         ("<html></html>", "not a SPARQL query"),
         ("SELECT * {\n ?s ?p 'open }", "line 2: a string is not closed"),
         ("ASK { ?s ?p ?o }\n\nLIMIT many", "line 3: this is not SPARQL 1.1"),
+        ("SELECT\xa0?s { ?s ?p ?o }", "line 1: .* no-break space"),
         ("ASK " + "{" * 2000 + "}" * 2000, "nested too deeply"),
     ],
 )
