@@ -12,6 +12,7 @@ from narrower.rdf.terms import Term, split_iri
 from narrower.tables import write_table
 
 _WRITTEN_AS = {"rename": "skos:exactMatch", "replace": "IAO:0100001", "ask": "oboInOwl:consider"}
+_UP_TO_LAST_NON_ASCII = re.compile(r"""[^\s"',}]*[^\s\x00-\x7f]""")
 _PREFIX = re.compile(r"[A-Za-z_][\w.-]*")
 
 
@@ -28,7 +29,7 @@ def write_sssom(plan: Plan, prefixes: Mapping[str, str] | None = None) -> str:
     metadata = [
         "curie_map:",
         *(
-            f"  {json.dumps(prefix)}: {json.dumps(base)}"
+            f"  {json.dumps(prefix)}: {json.dumps(base, ensure_ascii=False)}"
             for prefix, base in sorted(curies.used.items())
         ),
         f"license: {SSSOM}license/unspecified",
@@ -52,6 +53,9 @@ class _Curies:
 
     def of(self, term: Term) -> str:
         base, name = split_iri(term)
+        # The sssom package drops a row whose CURIE is not ASCII, but takes any namespace.
+        if found := _UP_TO_LAST_NON_ASCII.match(name):
+            base, name = base + found[0], name[found.end() :]
         if base not in self._prefixes:
             names = (f"ns{number}" for number in count(1))
             self._prefixes[base] = next(n for n in names if n not in self._known | self.used)

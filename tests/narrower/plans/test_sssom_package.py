@@ -23,10 +23,18 @@ for number, embedded in enumerate((True, False)):
 """
 STEPS = (
     Step("rename", "<http://e.org/v1#Café>", "<https://e.org/Heat%20Pump>", evidence='a "b"\tc'),
+    Step("rename", "<http://e.org/größe/Stück_1>", "<https://e.org/Piece>"),
     Step("replace", "<http://purl.obolibrary.org/obo/HP_0000001>", "<urn:x:1>"),
     Step("ask", "<http://e.org/v1#Model>", "<https://e.org/Replica>", evidence="# 1, or = 2"),
     Step("ask", "<http://e.org/v1#Model>", "<https://e.org/Design.Model>"),
 )
+
+
+def test_a_curie_is_ascii_whatever_its_term(tmp_path):
+    text = write_sssom(Plan(STEPS))
+    assert text.partition("subject_id")[2].isascii()
+    (tmp_path / "ours.sssom.tsv").write_text(text, encoding="utf-8")
+    assert read_plan(tmp_path / "ours.sssom.tsv", {}).steps == STEPS
 
 
 @pytest.mark.install
