@@ -42,7 +42,10 @@ class NextSchema(NamedTuple):
 
 
 def next_schema(contents: StoredContents, change: ChangeRequest) -> NextSchema:
-    """The ontology's files are read only if the change can make a difference to what they say."""
+    """The schema after a change, and whether it needs a new revision.
+
+    The ontology's files are read only if the change can make a difference to what they say.
+    """
     data, was = change.data, contents.schema.axioms
     if change.keeps_schema:
         return NextSchema(contents.schema, False, frozenset(), frozenset())
@@ -78,7 +81,10 @@ def extension_changes(
 
 
 def _asks(contents: StoredContents, change: ChangeRequest) -> Mapping[Term, Iterable[Term]]:
-    """They are read from the plans, since the axioms that release 0.1.0 stored have none."""
+    """The successors that earlier plans and this one ask about.
+
+    They are read from the plans, since the axioms that release 0.1.0 stored have none.
+    """
     since = change.since
     history = rename_history(since.revision_id) if since else contents.store.compiled.renames
     return change.mapping.asks_after(history.asks)

@@ -63,7 +63,7 @@ class Name(NamedTuple):
 
 
 def told_apart(first: Name, second: Name) -> tuple[Name, Name]:
-    """Both by their prefixed names if their labels read alike, as "Is part of" and "isPartOf"."""
+    """The two names, prefixed if their labels read alike, as "Is part of" and "isPartOf" do."""
     if len({"".join(filter(str.isalnum, each.label.casefold())) for each in (first, second)}) > 1:
         return first, second
     return first._replace(label=first.short), second._replace(label=second.short)

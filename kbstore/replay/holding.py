@@ -54,7 +54,7 @@ def pairs_around(store: Snapshot, excerpt: Excerpt, nodes: Numbers) -> Numbers:
 
 
 def waiting_pairs(store: Snapshot, excerpt: Excerpt, nodes: Numbers, revision: int) -> Numbers:
-    """The same for those of their links that had conditional properties at the checkpoint."""
+    """The ends of these nodes' links that have, or had, conditional properties."""
     rows = LinkProfileRow.objects.filter(revision=revision).exclude(conditional="")
     waiting = bulk.fetch(rows, "id")[:, 0] if store.kb.conditional and len(nodes) else nodes[:0]
     found = [excerpt.links[np.isin(excerpt.links[:, 3], waiting), 1:3]]
@@ -69,7 +69,7 @@ def waiting_pairs(store: Snapshot, excerpt: Excerpt, nodes: Numbers, revision: i
 
 
 def with_the_present(store: Snapshot, excerpt: Excerpt, held: Held) -> Tables:
-    """What has not changed since the checkpoint is not in the excerpt."""
+    """The excerpt's tables, filled up from the present with what has not changed since."""
     base, quad = store.kb.base, (*QUAD_COLUMNS, "curated")
     keys = distinct(pair_keys(*(held.pairs - base).T))
     statements = bulk.fetch_among(Statement.objects.all(), "subject", held.described, *quad)

@@ -30,7 +30,7 @@ from narrower.schema.schema import Schema
 
 
 class Role(Enum):
-    """The first two are named as the fields of `Axioms` and `Schema` are."""
+    """What a term is used as. The first two are named as the fields of `Axioms` are."""
 
     CLASS = "classes"
     PROPERTY = "properties"

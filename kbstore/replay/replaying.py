@@ -60,7 +60,9 @@ class Replayed:
 
 @collector_paused()
 def replayed(timeline: Timeline, *, strict: bool, also: Iterable[Changeset] = ()) -> Replayed:
-    """If `strict`, a changeset that is refused is left out whole, and else does what it can.
+    """Replay a timeline, taking in more instances until it has all that it needs.
+
+    If `strict`, a changeset that is refused is left out whole, and else does what it can.
 
     The instances that the changesets in `also` name are worked out too.
     """
@@ -91,7 +93,7 @@ class _Replay:
         return excerpts.everything(self._store, Q(changeset__among=changesets))
 
     def attempt(self) -> Replayed | None:
-        """None if it found that it needs more instances."""
+        """Replay once for the instances known so far. None means that it needs more."""
         if self._whole and not self._timeline.has_later_changes:
             tables = Tables(self._whole.statements, *self._whole[2:])
             return Replayed(self._timeline, self._passing.schema, tables)
@@ -151,13 +153,13 @@ class _Replay:
         return excerpts.about(self._timeline, self._nodes, self._ids(passing).tolist())
 
     def _steps(self, changesets: Numbers) -> dict[int, Step]:
-        """For those of them that would stand."""
+        """The steps for those of these changesets that would stand, by id."""
         standing = self._timeline.standing_after(self._timeline.checkpoint.id)
         rows = standing.filter(id__among=changesets.astype(np.int64)).values_list(*Step.COLUMNS)
         return {row[0]: Step(*row) for row in (rows if len(changesets) else ())}
 
     def _held(self, excerpt: Excerpt, steps: dict[int, Step]) -> Held:
-        """Only what a step touches need be worked out. All else is as at the checkpoint."""
+        """The ids that the steps touch, and so must be worked out. All else is as it was."""
         entries, instances, links, values = (
             rows[np.isin(rows[:, 0], [*steps])] for rows in excerpt[1:]
         )

@@ -69,7 +69,10 @@ class Step:
 
 
 class Redoing:
-    """One step. If `strict`, it changes nothing where it is refused, and else does what it can."""
+    """Does one step again.
+
+    If `strict`, it changes nothing where it is refused, and else does what it can.
+    """
 
     def __init__(
         self, step: Step, records: Records, logged: LoggedProfiles, counted: Counted, strict: bool
@@ -123,7 +126,10 @@ class Redoing:
         self._decide_unlisted()
 
     def _in_its_graph(self, triple: Triple) -> Quad:
-        """For a class that an accepted property waits for now, and did not the first time."""
+        """The triple in a graph that its subject has statements in.
+
+        It is for a class that an accepted property waits for now, and did not the first time.
+        """
         stated = self._records.statements[triple[0]]
         typings = [quad for quad in stated if quad[1] == triple[1]]
         return *triple, min((quad[3] for quad in typings or stated), default=DEFAULT_GRAPH)

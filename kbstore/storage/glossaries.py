@@ -34,7 +34,10 @@ def reworded(before: Glossary, after: Glossary) -> set[Term]:
 
 
 class _StoredEntries(Mapping[Term, GlossaryEntry]):
-    """Decoded as they are asked for, so a page costs the same whatever the thesaurus's size."""
+    """A stored glossary's entries, each decoded when it is asked for.
+
+    A page therefore costs the same whatever the thesaurus's size.
+    """
 
     def __init__(self, lines: Lines) -> None:
         self.lines = lines
@@ -57,7 +60,7 @@ class _StoredEntries(Mapping[Term, GlossaryEntry]):
 
 
 class _AllEntries(ItemsView[Term, GlossaryEntry]):
-    """Going through them all neither searches for each nor fills the cache."""
+    """A view that goes through all entries, without searching for each or filling the cache."""
 
     _mapping: _StoredEntries
 

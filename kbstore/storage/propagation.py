@@ -27,7 +27,10 @@ def closure_of(store: Snapshot) -> Closure:
 
 
 def closure_then(store: Snapshot, compiled: CompiledRevision, moved: Pointers) -> Closure:
-    """Under an earlier revision, given where the links that have moved since stood then."""
+    """What rules propagate under an earlier revision.
+
+    `moved` says where the links that have moved since stood then.
+    """
     table, base = link_profile_table(store.kb, compiled), store.kb.base
     profiles = table.get(moved.profiles.tolist())
     subjects, objects = (ends + base for ends in ends_of(moved.keys))
@@ -38,7 +41,7 @@ def closure_then(store: Snapshot, compiled: CompiledRevision, moved: Pointers) -
 
 
 def all_propagated(store: Snapshot) -> Iterator[dict[Ends, Mask]]:
-    """Of every subject that may have a possibility among them, in bounded memory."""
+    """Yield what rules propagate, some subjects at a time, wherever it may be a possibility."""
     gives = store.rulebook.gives
     profiles = store.profiles.where(lambda profile: profile.as_subject & gives)
     adding = store.link_profiles.where(lambda link: (link.added | link.conditional) & gives)
@@ -84,7 +87,10 @@ def pairs_of(
     instances: Mapping[int, int] | None = None,
     links: Mapping[Ends, int] | None = None,
 ) -> dict[Ends, Pair]:
-    """As they are or, given the earlier profile ids of what has moved since, as they were."""
+    """The profiles of these pairs as they are, or as they were.
+
+    For the past, `instances` and `links` give the earlier profile ids of what has moved since.
+    """
     if not pairs:
         return {}
     nodes = Instance.objects.filter(term__among={node for ends in pairs for node in ends})

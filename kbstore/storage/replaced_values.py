@@ -19,7 +19,7 @@ from narrower.rdf.terms import Triple
 
 
 class Amendments(NamedTuple):
-    """Triples under today's names."""
+    """Corrections to what the log says of replaced values, as triples under today's names."""
 
     replaced: set[Triple]
     """No entry that stands says so, but a decision has taken their place."""
@@ -28,7 +28,7 @@ class Amendments(NamedTuple):
 
 
 def amendments(store: Snapshot, subjects: Collection[int] | None = None) -> Amendments:
-    """For these instances' ids, or for all."""
+    """The amendments for the instances with these ids, or for all."""
     found = Amendments(set(), set())
     histories = _histories(store, _with_undone_values(store, subjects))
     ids = store.terms.ids(subject for subject, _, _ in histories).values()

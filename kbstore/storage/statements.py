@@ -44,7 +44,10 @@ class StoredStatements(Statements):
         return declared_ranges(self._store, property_)
 
     def replaced(self, instance: Term) -> list[Triple]:
-        """A decision removes nothing else. Of a triple's entries in the log, the last one holds."""
+        """The instance's values that narrower ones replaced, found in the log.
+
+        A decision removes nothing else. Of a triple's entries in the log, the last one holds.
+        """
         entries = Entry.objects.filter(
             subject__among=self.nodes([instance]).values(),
             effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED),

@@ -86,11 +86,14 @@ class Transaction(Snapshot):
         self._uses = Counter[tuple[int, int]]()
 
     def profile_ids(self, instances: Iterable[int]) -> dict[int, int]:
-        """Locks the instances, and with them the pairs that they are the subject of."""
+        """Lock these instances, and with them their pairs, and return their profile ids."""
         return dict(_locked_profiles(instances))
 
     def reserve(self, concepts: Collection[int]) -> None:
-        """One that is no instance yet has no row to lock, and two curators must not add two."""
+        """Take the lock for new instances, if one of these concepts is no instance yet.
+
+        It has no row to lock then, and two curators must not add two.
+        """
         if len(profiles_of(concepts)) < len(concepts):
             lock(Lock.NEW_INSTANCES, self.kb.pk)
 
@@ -146,7 +149,10 @@ class Transaction(Snapshot):
         self._move(Link, LinkMove, pairs, before, after, {})
 
     def move_values(self, triples: Numbers, before: Numbers, after: Numbers) -> None:
-        """Each row has an instance, a property, and the concept that the part lies below."""
+        """Point values at other parts, and log that.
+
+        Each row has an instance, a property, and the concept that the part lies below.
+        """
         self._move(Value, ValueMove, triples, before, after, {})
 
     def _move(
@@ -172,7 +178,7 @@ class Transaction(Snapshot):
         self._resized[log].subtract(_sizes(before[moved]))
 
     def _touch(self, subjects: Numbers) -> None:
-        """Call it before anything of these instances is written."""
+        """Note what these instances' values cover. Call it before anything of them is written."""
         if not self._recount:
             self._watch = self._watch or Watch(self)
             self._watch.touch(self, subjects)
@@ -291,7 +297,10 @@ class Transaction(Snapshot):
         return changeset
 
     def _on_retired_terms(self) -> dict[str, Any]:
-        """The records are counted again only if the schema or one of their statements changes."""
+        """The count of records on retired terms, as an entry for the knowledge base's counts.
+
+        They are counted again only if the schema or one of their statements changes.
+        """
         key, ids = "on_retired_terms", self.compiled.retired + self.kb.base
         logged = (columns for model, columns in self._log if model is Entry and len(ids))
         if self._has_other_schema or any(

@@ -95,7 +95,7 @@ class DecisionBatch:
         return conditions(self.schema, triple[::2], pair, bit)
 
     def without_unmet(self, decisions: Sequence[Decision]) -> list[Decision]:
-        """These, but for the conditional accepts whose conditions the others do not make true."""
+        """The decisions, without conditional accepts whose conditions the others do not meet."""
         waiting = {
             d for d in decisions if d.verdict is Verdict.ACCEPT and self.conditions(d.triple)
         }

@@ -103,14 +103,17 @@ class Records:
         }
 
     def decide(self, decisions: Sequence[Decision]) -> list[Decision]:
-        """All or, raising `DecisionConflict`, none. The caller states what was accepted."""
+        """Make all the decisions, or raise `DecisionConflict` and make none.
+
+        It returns those that changed something. The caller states what was accepted.
+        """
         batch = self._batch(Named.by(self.schema, (each.triple for each in decisions)))
         effective = batch.decide(sorted(decisions, key=self._broadest_first))
         self._take(batch)
         return effective
 
     def decide_each(self, decisions: Sequence[Decision]) -> list[Decision]:
-        """The same for as many of them as can be made."""
+        """Make as many of the decisions as can be made, and return those that changed something."""
         effective = []
         order = list(Verdict)
         for each in sorted(
@@ -142,7 +145,10 @@ class Records:
         ]
 
     def _broadest_first(self, decision: Decision) -> tuple[int, int]:
-        """The log has no order within a changeset. In any other, some would be certain already."""
+        """A sort key that puts broader terms first.
+
+        The log has no order within a changeset. In any other, some would be certain already.
+        """
         dimension, predicate = dimension_of(self.schema, decision.triple), decision.triple[1]
         numbers = dimension.vocabulary(self.schema).number
         return (

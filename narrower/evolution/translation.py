@@ -268,7 +268,7 @@ class _Translator:
         return self._take(*texts) if self._sees(*texts) else ""
 
     def _calls(self, *names: str) -> str:
-        """The same for a function's name with its opening bracket."""
+        """Pass a call of one of these functions with its opening bracket, and return its name."""
         name = self._skip(*names) if self._sees("(", ahead=1) else ""
         self._at += bool(name)
         return name

@@ -105,7 +105,7 @@ class Lister:
         return self._choice(Choice(dimension, nodes, reaches=reaches), certain, possible, kept)
 
     def _conditional(self, nodes: Nodes, pair: Pair) -> Choice:
-        """They are scored as the refinements that they would be."""
+        """A pair's conditional properties, to be scored as the refinements that they would be."""
         schema, properties = self._schema, self._schema.properties
         if not pair.link.conditional or not self._only.has_object(nodes[1]):
             return Choice(PROPERTIES, nodes)

@@ -52,7 +52,7 @@ class ListingFilter(NamedTuple):
         return counted & schema.concepts.bit(self.object) if self.object else counted
 
     def conditional(self, schema: Schema, link: LinkProfile) -> Mask:
-        """Those that it keeps of a link's conditional properties. It lists only live ones."""
+        """The live conditional properties of a link that it keeps."""
         live = link.conditional & schema.properties.live
         return live & schema.properties.bit(self.predicate) if self.predicate else live
 

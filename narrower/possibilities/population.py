@@ -178,7 +178,7 @@ class Population:
         return replace(self.with_profiles(after.instances, after.links), values=values)._settled()
 
     def _settled(self) -> "Population":
-        """The same once the conditional properties have followed the classes of their ends."""
+        """This population once its conditional properties have followed their ends' classes."""
         waits = [bool(link.conditional) for link in self.links.values]
         if not any(waits):
             return self

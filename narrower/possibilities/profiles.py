@@ -95,7 +95,10 @@ class LinkProfile(NamedTuple):
     """Not possible, but waiting for possible classes of its ends (see `conditions`)."""
 
     def without(self, terms: Mask) -> "LinkProfile":
-        """Once these are false. They must refine certain ones, and include all below them."""
+        """The link's profile once these properties are false.
+
+        They must refine certain ones, and include all below them.
+        """
         return self._replace(added=self.added & ~terms, conditional=self.conditional & ~terms)
 
     def refinements(self, schema: Schema) -> Mask:

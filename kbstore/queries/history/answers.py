@@ -10,7 +10,7 @@ from narrower.rdf.terms import Term
 
 
 def state(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
-    """With `instance` or `term`, whichever it is."""
+    """How something stood at a moment, under the key `instance` or `term`, whichever it is."""
     found: dict[str, Any] = {"changeset": moment.number, "instance": None, "term": None}
     if past.is_term(store, term):
         stood = past.term_states(store, [term], moment.revision_id)[term]

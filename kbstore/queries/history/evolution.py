@@ -48,7 +48,10 @@ def query(kb: KnowledgeBase, term: Term, expression: str) -> list[Node]:
 
 
 def evo_graph(store: Snapshot, term: Term, *, bounded: bool = True) -> EvoGraph:
-    """If `bounded`, a history that is too large or takes too long raises `TooCostly`."""
+    """The history of a record or a term as an evo-graph.
+
+    If `bounded`, a history that is too large or takes too long raises `TooCostly`.
+    """
     reader = _Reader(store, bounded)
     graph = EvoGraph()
     earlier: Tree = {}

@@ -37,7 +37,7 @@ _RECENT = 200
 
 @dataclass(frozen=True)
 class Filter:
-    """All that are given must hold. Both ends of the period belong to it."""
+    """Conditions on changesets, which must all hold. Both ends of the period belong to it."""
 
     author: str = ""
     action: str = ""
@@ -52,7 +52,7 @@ class Filter:
     def parse(
         cls, store: Snapshot, author: str, action: str, since: str, until: str, **about: str
     ) -> Self:
-        """From text, as people write it. `about` is `term` and `instance`."""
+        """Read a filter from text, as people write it. `about` is `term` and `instance`."""
         if action and action not in Changeset.Action.values:
             known = ", ".join(Changeset.Action.values)
             raise BadInput(f"There is no action {action!r}. Choose one of {known}.")
@@ -68,7 +68,10 @@ class Filter:
 
 
 def newest(store: Snapshot, wanted: Filter, limit: int, before: int = 0) -> list[Changeset]:
-    """Newest first. For the next page, give the last one's number as `before`."""
+    """The changesets that pass the filter, newest first.
+
+    For the next page, give the last one's number as `before`.
+    """
     base = store.kb.base
     first, last = base + 1, base + (min(before - 1, store.kb.head) if before else store.kb.head)
     if wanted.since:
@@ -222,7 +225,7 @@ def _touching(store: Snapshot, instance: Term) -> set[int]:
 
 
 def with_blank_nodes(ids: set[int]) -> set[int]:
-    """Also those that hung from them once."""
+    """These ids, with the blank nodes that hang from them or ever did."""
     found, newest = set(ids), ids
     while newest:
         below = {"subject__among": newest, "object__text__startswith": "_:"}

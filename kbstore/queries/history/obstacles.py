@@ -28,7 +28,10 @@ _PAST = "It changes what changeset {} was made on."
 
 @dataclass(frozen=True)
 class Obstacles:
-    """Changesets are given by their numbers, newest first."""
+    """What stands in the way of taking a changeset back, and which later changes stay.
+
+    Changesets are given by their numbers, newest first.
+    """
 
     reverted: Changeset
     """The changeset itself or, if it was undone and redone, the redo that now has its effect."""
@@ -63,7 +66,7 @@ class Obstacles:
 
     @property
     def fingerprint(self) -> str:
-        """By which to tell that the set is still the one that somebody agreed to."""
+        """A fingerprint that tells whether these are still the ones that somebody agreed to."""
         return fingerprint(self.reverted.number, self.later, *self.together)
 
     def reasons(self, store: Snapshot, numbers: Iterable[int]) -> dict[int, str]:

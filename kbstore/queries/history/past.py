@@ -45,7 +45,7 @@ class InstanceState(NamedTuple):
 
     @property
     def facts(self) -> list[tuple[str, Fact]]:
-        """Each with its standing."""
+        """What was stated, inferred and possible, each fact after that word."""
         stated = set(self.stated)
         typings = ((RDF.type, class_) for class_ in self.classes)
         return [
@@ -74,7 +74,7 @@ class TermState(NamedTuple):
 
 
 class PastSnapshot(Snapshot):
-    """Has the schema, labels and profiles of an earlier revision, and the rows of today."""
+    """A snapshot with an earlier revision's schema, labels and profiles, and today's rows."""
 
     def __init__(self, store: Snapshot, revision_id: int) -> None:
         self.kb, self.terms, self._token = copy(store.kb), store.terms, None
@@ -116,7 +116,7 @@ def instance_states(
 def term_states(
     store: Snapshot, terms: Iterable[Term], revision_id: int, since: VersionKey | None = None
 ) -> dict[Term, TermState]:
-    """Each under the name that it had in that revision.
+    """How these terms stood in a revision, each under the name that it had there.
 
     The terms have the names of version `since`. Without it, a name has its latest meaning.
     """

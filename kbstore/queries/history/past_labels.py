@@ -17,7 +17,7 @@ def naming_ids(store: Snapshot) -> dict[int, Term]:
 
 
 def labels_then(store: Snapshot, ids: Collection[int], changeset: int) -> dict[int, str]:
-    """For those whose labels have changed in or since the changeset with this id.
+    """The earlier labels of those nodes whose labels changed in or since this changeset.
 
     Each is the label just after it or, if it took the last one away, that one. It may be empty.
     """
@@ -48,7 +48,7 @@ def labels_then(store: Snapshot, ids: Collection[int], changeset: int) -> dict[i
 
 
 def last_labels(store: Snapshot, ids: Collection[int]) -> dict[int, str]:
-    """For those that have lost a label, the one that they lost last."""
+    """The label that each of these nodes lost last, if it has lost any."""
     naming, found = naming_ids(store), {}
     entries = Entry.objects.filter(
         subject__among=ids, predicate__among=naming, effect=Entry.Effect.REMOVED

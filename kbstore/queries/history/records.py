@@ -29,7 +29,10 @@ class Step(NamedTuple):
 
 
 class Life:
-    """It covers the blank nodes that have hung from the record, and takes all graphs together."""
+    """The statements that each changeset gave one record and took from it.
+
+    It covers the blank nodes that have hung from the record, and takes all graphs together.
+    """
 
     def __init__(self, store: Snapshot, id_: int) -> None:
         self._store, self._id = store, id_
@@ -93,7 +96,10 @@ class Timeline(NamedTuple):
 
 
 def timeline(store: Snapshot, number: int, limit: int, before: int = 0) -> Timeline:
-    """For the record with this term number. Labels are today's, so no old schema is read."""
+    """A page of the changes to the record with this term number.
+
+    Labels are today's, so no old schema is read.
+    """
     id_ = store.kb.base + number
     life = Life(store, id_)
     numbers = [each for each in life.steps if not before or each < before]

@@ -21,7 +21,10 @@ _MOST_FOUND = 500
 
 
 def terms_named(store: Snapshot, text: str, limit: int) -> list[Name]:
-    """Classes, properties and concepts, also by a former name. The shortest labels come first."""
+    """The classes, properties and concepts that the text finds, also by a former name.
+
+    The shortest labels come first.
+    """
     schema, glossary = store.schema, store.glossary
     search, former_names = Search(text), store.compiled.renames.former_names
     trees = [(each, each.candidates) for each in (schema.classes, schema.properties)]

@@ -24,7 +24,7 @@ MOST_APART = 10
 
 
 class Apart(NamedTuple):
-    """Those that wait for no class that is in view, such as one of the link's other end."""
+    """The conditional offers that wait for no class in view, such as one of the other end."""
 
     offers: list[Offer]
     has_more: bool
@@ -50,7 +50,10 @@ def placed(
 
 
 def _triples(store: Snapshot, id_: int, ruling: bool) -> tuple[list[Triple], bool]:
-    """Those of its own links, and those of links to it that wait for one of its classes."""
+    """An instance's conditional triples, and whether there are more than were read.
+
+    They are those of its own links, and of links to it that wait for one of its classes.
+    """
     schema, table = store.schema, store.link_profiles
     properties, waiting = schema.properties, table.load(table.rows.exclude(conditional=""))
     wanted = {"subject": properties.live}
@@ -71,7 +74,10 @@ def _triples(store: Snapshot, id_: int, ruling: bool) -> tuple[list[Triple], boo
 def _offers(
     store: Snapshot, number: int, triples: Sequence[Triple], voter: str, ruling: bool
 ) -> Iterator[tuple[Offer, list[Triple]]]:
-    """Each with its conditions. What a rule propagates has none, and is left out."""
+    """Yield an offer for each triple, with its conditions.
+
+    What a rule propagates has none, and is left out.
+    """
     if not triples:
         return
     schema, batch, id_ = store.schema, store.batch(triples), id_of(store.kb, number)

@@ -93,7 +93,10 @@ def _decide(
 def _confirm_conditions(
     store: Transaction, batch: StoredBatch, decisions: Sequence[Decision], shown: Collection[str]
 ) -> None:
-    """An undo or an upgrade may have given a suggestion a condition since it was shown."""
+    """Refuse to accept a triple that has a condition which the page did not show.
+
+    An undo or an upgrade may have given it one since.
+    """
     for accepted in (each.triple for each in decisions if each.verdict is Verdict.ACCEPT):
         for condition in batch.conditions(accepted):
             if fingerprint(condition) not in shown:

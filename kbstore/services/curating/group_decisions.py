@@ -40,7 +40,7 @@ def decide_ticked(
 def accept_instead(
     kb: KnowledgeBase, accepted: Numbers, rejected: Numbers, caller: Caller, shown: Shown
 ) -> BulkDecided:
-    """The same for one triple that is accepted in place of another, which is rejected."""
+    """Accept one triple and reject the one that it takes the place of, as one action."""
     verdicts = [Verdict.ACCEPT, Verdict.REJECT]
     return _once(kb, np.stack([accepted, rejected]), verdicts, caller, shown)
 

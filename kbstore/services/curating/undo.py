@@ -70,7 +70,7 @@ def roll_back(
 def roll_back_in(
     store: Transaction, number: int | None, *, expected: str | None = None, together: bool = False
 ) -> list[Changeset]:
-    """The same, in a transaction that holds the exclusive lock."""
+    """Like `roll_back`, in a transaction that holds the exclusive lock already."""
     target, policy = target_of(store, number), Policy.of(store.kb, store.caller.user)
     found = obstacles(store, target)
     confirm(

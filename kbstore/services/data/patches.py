@@ -154,7 +154,7 @@ def _keep(store: Transaction, changeset: Changeset, credits: Sequence[Credit]) -
 
 
 def _storable(text: str) -> str:
-    """PostgreSQL refuses NUL."""
+    """The text with a replacement character for NUL, which PostgreSQL refuses."""
     return text.replace("\0", "\ufffd")
 
 
