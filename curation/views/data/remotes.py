@@ -63,7 +63,11 @@ def push_preview(request: Request) -> HttpResponse:
     job, connection = get_object_or_404(checks, pk=int(number)), connection_of(request.kb)
     found = PushPreview.from_json(job.result)
     is_outdated = bool(connection and connection.synced and connection.synced > job.created)
-    context = {"preview": found, "connection": connection, "is_outdated": is_outdated}
+    context: dict[str, object] = {
+        "preview": found,
+        "connection": connection,
+        "is_outdated": is_outdated,
+    }
     if not is_outdated:
         # Labels would hide a rename, which changes only the IRI.
         for kind, quads in (("added", found.added_examples), ("removed", found.removed_examples)):
