@@ -41,9 +41,6 @@ class SearchBlock(models.Model):
 class Statement(models.Model):
     """A stated triple. Its key and its two indexes find it from any of its three terms."""
 
-    QUAD = ("subject", "predicate", "object", "graph")
-    """Its columns in the order of a quad. The log's entries have them too."""
-
     pk = models.CompositePrimaryKey("subject", "object", "predicate", "graph")
     subject = models.ForeignKey(TermRow, related_name="statements", **UNCHECKED)
     predicate = models.ForeignKey(TermRow, related_name="+", **UNCHECKED)

@@ -7,6 +7,7 @@ import numpy as np
 from kbstore.db import bulk
 from kbstore.models import Entry, Instance, KnowledgeBase, Statement, TermRow
 from kbstore.models.history import NO_PROFILE
+from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.queries.history.changesets import changeset_numbered
 from kbstore.storage import revisions
 from kbstore.storage.pointers import Pointers, before_moves
@@ -39,7 +40,7 @@ def net_change(store: Snapshot, since: int, until: int | None = None) -> tuple[I
         changeset__lte=store.kb.ids[1] if until is None else base + until,
         effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED),
     )
-    rows = bulk.fetch(entries, *Statement.QUAD, "effect")
+    rows = bulk.fetch(entries, *QUAD_COLUMNS, "effect")
     quads, which = np.unique(rows[:, :4] - base, axis=0, return_inverse=True)
     balance = np.bincount(which.ravel(), rows[:, 4], len(quads))
     return quads[balance < 0].astype(np.int32), quads[balance > 0].astype(np.int32)
@@ -72,7 +73,7 @@ class Past:
     def _stated(self, first: int, end: int) -> Ids:
         base = self._store.kb.base
         page = Statement.objects.filter(subject__gte=base + first, subject__lt=base + end)
-        rows = (bulk.fetch(page, *Statement.QUAD) - base).astype(np.int32)
+        rows = (bulk.fetch(page, *QUAD_COLUMNS) - base).astype(np.int32)
         restored = self._removed[(self._removed[:, 0] >= first) & (self._removed[:, 0] < end)]
         return without_repeats(np.concatenate([rows[~among(rows, self._added)], restored]))
 

@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from kbstore.db import bulk
-from kbstore.models import Changeset, Entry, KnowledgeBase, Remote, Statement
+from kbstore.models import Changeset, Entry, KnowledgeBase, Remote
+from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.queries.data.export import Past
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import Conflict
@@ -110,7 +111,7 @@ def last_loaded(store: Snapshot) -> LastLoaded:
 
     def logged(effect: Entry.Effect, **which: object) -> set[Quad]:
         rows = Entry.objects.filter(effect=effect, changeset__undone=False, **which)
-        return set(store.spelled(bulk.fetch(rows, *Statement.QUAD).tolist()))
+        return set(store.spelled(bulk.fetch(rows, *QUAD_COLUMNS).tolist()))
 
     before = {"changeset__gte": store.kb.base, "changeset__lt": whole.id}
     by_hand = (*Changeset.CURATION, action.PATCH)

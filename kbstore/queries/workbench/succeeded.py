@@ -8,7 +8,7 @@ from django.db.models import OuterRef, Subquery
 
 from kbstore.confirmation import fingerprint
 from kbstore.db import bulk
-from kbstore.models import Statement
+from kbstore.models.statements import QUAD_COLUMNS
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers
 from narrower.rdf.vocabulary import RDF
@@ -57,7 +57,7 @@ def _rows(store: Snapshot) -> Iterator[Numbers]:
             found = statements.filter(**{column: retired}).annotate(
                 successor=Subquery(accepted.order_by(f"{column}_id").values(column)[:1])
             )
-            yield bulk.fetch(found.filter(successor__isnull=False), *Statement.QUAD, "successor")
+            yield bulk.fetch(found.filter(successor__isnull=False), *QUAD_COLUMNS, "successor")
 
 
 def _successors(store: Snapshot, vocabulary: Vocabulary) -> dict[int, list[int]]:
