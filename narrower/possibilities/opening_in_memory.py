@@ -23,8 +23,12 @@ class Refusals:
         """`log` has triples in today's names, oldest first: true if refused, false if reopened."""
         self._state, schema = state, state.schema
         events = defaultdict(list)
+        self._of_absent_terms: dict[Triple, bool] = {}
+        """The last word on triples whose term has left the schema. An upgrade may bring it back."""
         for triple, rejected in log:
             dimension = dimension_of(schema, triple)
+            if not dimension.vocabulary(schema).bit(dimension.term(triple)):
+                self._of_absent_terms[triple] = rejected
             # A value may have been decided as a link.
             for each in (dimension, PROPERTIES) if dimension.of_values else (dimension,):
                 term = each.vocabulary(schema).bit(each.term(triple))
@@ -52,6 +56,11 @@ class Refusals:
             for dimension, (s, p, o) in refused
             if _standing(was, dimension, (s, p, o)) is Standing.FALSE
         ]
+        for (s, p, o), rejected in self._of_absent_terms.items():
+            triple = plan.name(s), plan.name(p), plan.name(o)
+            dimension = dimension_of(upgraded.schema, triple)
+            if rejected and dimension.term(triple) in opened:
+                renamed.append((dimension, triple))
         before = upgraded.batch(triple for _, triple in renamed)
         after = before.copy()
         for dimension, triple in renamed:

@@ -13,7 +13,7 @@ from kbstore.queries.history.rejections import ANY_OBJECT, ENTRY_COLUMNS, Reject
 from kbstore.storage.snapshot import Snapshot, StoredBatch
 from narrower.arrays import distinct
 from narrower.possibilities.claims import Named
-from narrower.possibilities.dimensions import PROPERTIES, Dimension, Nodes
+from narrower.possibilities.dimensions import PROPERTIES, Dimension, Nodes, dimension_with
 from narrower.possibilities.opening import Refused, renamed_dimension, still_refused
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask, union
@@ -75,6 +75,17 @@ class Refusals(Rejections):
         for dimension, subject, end in self._events:
             yield dimension, (subject,) if end == ANY_OBJECT else (subject, end)
 
+    def of_absent(self, terms: Set[Term]) -> Iterator[tuple[Dimension, Triple]]:
+        """The refused triples with those of these terms that have left the schema."""
+        schema = self._store.schema
+        absent = {t for t in terms if not schema.is_concept(t) and t not in schema.properties}
+        last_word = {triple: refused for _, refused, triple in sorted(self._logged)}
+        for triple in filter(last_word.get, last_word):
+            if triple[1] in absent:
+                yield PROPERTIES, triple
+            elif triple[2] in absent:
+                yield dimension_with(triple[1]), triple
+
     def _of(self, dimension: Dimension, subject: int, *other: int) -> Mask:
         keys = [(dimension, subject, end) for end in (*other, ANY_OBJECT)]
         events = [event for key in keys for event in self._events.get(key, ())]
@@ -115,12 +126,19 @@ def kept_false(store: Snapshot, plan: TermMapping, opened: Set[Term]) -> Refused
     links = bulk.fetch(Link.objects.filter(subject__among=closed), "subject", "object")
     for pair in map(tuple, links.tolist()):
         found[PROPERTIES, pair] = refusals.of([PROPERTIES], pair) & masks(PROPERTIES)
-    return _renamed_if_false(store, plan, found)
+    kept = _renamed_if_false(store, plan, found)
+    for dimension, (s, p, o) in refusals.of_absent(terms):
+        triple, renamed = (
+            (plan.name(s), plan.name(p), plan.name(o)),
+            renamed_dimension(dimension, plan),
+        )
+        kept[renamed, renamed.nodes(triple)].add(renamed.term(triple))
+    return kept
 
 
 def _renamed_if_false(
     store: Snapshot, plan: TermMapping, found: Mapping[tuple[Dimension, tuple[int, ...]], Mask]
-) -> Refused:
+) -> defaultdict[tuple[Dimension, Nodes], set[Term]]:
     schema, texts = store.schema, store.terms.texts({id_ for _, nodes in found for id_ in nodes})
     named = Named(set(texts.values()), set(), set())
     for dimension, nodes in found:
@@ -129,7 +147,7 @@ def _renamed_if_false(
         elif dimension.of_values:
             named.valued.add(texts[nodes[0]])
     batch = StoredBatch(store, named)
-    result: dict[tuple[Dimension, Nodes], set[Term]] = defaultdict(set)
+    result: defaultdict[tuple[Dimension, Nodes], set[Term]] = defaultdict(set)
     for (dimension, ids), refused in found.items():
         names = tuple(texts[id_] for id_ in ids)
         if dimension.of_pairs and len(ids) == 1:

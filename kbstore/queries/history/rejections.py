@@ -57,6 +57,8 @@ class Rejections:
     def __init__(self, store: Snapshot, subjects: Collection[int]) -> None:
         self._store = store
         self._events: dict[Key, list[Event]] = defaultdict(list)
+        self._logged: list[tuple[int, bool, Triple]] = []
+        """Each entry's changeset, whether it refuses, and its triple in today's names."""
         self._read_entries(subjects)
         for changeset in sweeps(store):
             then = PastSnapshot(store, changeset.revision_id)
@@ -115,6 +117,7 @@ class Rejections:
         for changeset, version, effect, subject, predicate, object_ in rows:
             triple = texts[subject], texts[predicate], texts[object_]
             today = self._store.compiled.renames.triple(triple, version) or triple
+            self._logged.append((changeset, effect != Entry.Effect.REOPENED, today))
             dimension = dimension_of(self._store.schema, today)
             # A value may have been decided as a link.
             for each in (dimension, PROPERTIES) if dimension.of_values else (dimension,):

@@ -9,6 +9,7 @@ from kbstore.services.curating import closing
 from kbstore.services.curating.opening import open_under
 from kbstore.storage.snapshot import reading
 from narrower import KnowledgeBase
+from narrower import KnowledgeBase as Library
 from narrower.errors import BadInput
 from narrower.possibilities.opening import Opening
 from tests import stores
@@ -181,3 +182,16 @@ def test_a_plan_does_not_open_a_term_where_it_was_closed():
     stores.upgrade(both.kb, dataset(more + ":near rdfs:subPropertyOf :by ."), plan)
     assert stores.possible(both.kb) == before
     stores.assert_consistent(both.kb)
+
+
+def test_a_retraction_outlasts_a_class_that_only_the_data_had(db):
+    old, data = dataset(":Thing a owl:Class ."), dataset(":a a :Thing, :Own . :b a :Thing .")
+    new = dataset(":Own rdfs:subClassOf :Thing .")
+    plan = stores.plan_of([("open", term(":Own"), "")])
+    kb, library = stores.create(old, data), Library(old, data)
+    stores.correct(kb, retract=triple(":a a :Own"))
+    library.retract(*triple(":a a :Own"))
+    stores.upgrade(kb, new, plan)
+    library.upgrade(new, plan=plan)
+    assert stores.possible(kb, "refinement") == {triple(":b a :Own")}
+    assert [found.triple for found in library.possible()] == [triple(":b a :Own")]
