@@ -21,7 +21,8 @@ PAGES = """home create account users overview progress report report-of-version
     instances instance correct history changeset changeset-ontology changeset-affected rollback
     history-state history-query history-patch ontology term opening version definitions retired
     upgrade-changes upgrade-hierarchy upgrade-plan upgrade-preview data
-    settings settings-general settings-values settings-retirement settings-store rules"""
+    settings settings-general settings-values settings-retirement settings-store rules
+    settings-dependents history-query"""
 # Here the value of a parameter, and not only its name, makes another page.
 CHOICES = ("of", "kind", "reach")
 TEAMWORK = """
