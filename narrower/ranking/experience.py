@@ -27,7 +27,7 @@ _MOST_OPTIONS = 512
 
 @dataclass
 class _Learned:
-    """For one set of options."""
+    """The precedents, outcomes and examples that are kept for one set of options."""
 
     precedents: list[Example]
     given: Sequence[Example] | None = None
@@ -38,7 +38,10 @@ class _Learned:
 
 
 class Experience:
-    """An example is read once, when options that it bears on are first scored."""
+    """The records that ranking has read: a sample of the data, and the examples.
+
+    An example is read once, when options that it bears on are first scored.
+    """
 
     def __init__(self, schema: Schema, glossary: Glossary, evidence: Evidence) -> None:
         sample = evidence.sample()

@@ -126,7 +126,10 @@ class Lexicon:
             yield words.index(run[0]), initials, INITIALS * (min(map(len, run)) >= SHORTEST_PART)
 
     def _split_compounds(self) -> None:
-        """A Restroom is a Room, so its name is read as rest and room, of which only rest is new."""
+        """Add names in which a word that ends in a parent's word is split there.
+
+        A Restroom is a Room, so its name is read as rest and room, of which only rest is new.
+        """
         for number, names in enumerate(self.names):
             parents = self.words_in(self.hierarchy.parents[number])
             heads = sorted((w for w in parents if len(w) > SHORTEST_PART), key=lambda w: -len(w))

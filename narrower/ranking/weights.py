@@ -44,7 +44,7 @@ class Weights(NamedTuple):
         return self.chances(softmax(weighted(self.which, measures, shape)), measures)
 
     def chances(self, share: Numbers, measures: Measures) -> Numbers:
-        """The second step, and then what no trial can fit: advice and definitions."""
+        """The scores: the second step, and then what no trial can fit, advice and definitions."""
         logits = weighted(
             self.whether, {**measures, **share_measures(share, measures)}, share.shape
         )
@@ -63,7 +63,7 @@ class Weights(NamedTuple):
 
 @cache
 def shipped() -> Weights:
-    """Those that `python -m benchmarks.ranking` fitted on all its trials."""
+    """The weights that `python -m benchmarks.ranking` fitted on all its trials."""
     return Weights(**json.loads(files(__package__).joinpath("weights.json").read_text("utf-8")))
 
 

@@ -85,7 +85,7 @@ class Definitions(Signal):
         return bool(basis and number is not None and has(basis.certain(schema), number))
 
     def _along(self, record: Record, node: Term, step: Step) -> Iterator[tuple[Step, Term]]:
-        """A statement of a subproperty counts too."""
+        """Yield the steps and ends of a node's statements with this property or one below it."""
         properties, around = self.batch.options.terms.schema.properties, record.surroundings
         assert around is not None
         wanted = properties.bit(step.predicate)

@@ -77,7 +77,9 @@ class Names:
 
 
 class NameMatches:
-    """Each array has an entry for every record and option that have a word in common.
+    """How well some records bear out the options' names.
+
+    Each array has an entry for every record and option that have a word in common.
 
     The entry is about the option's name that the record bears out best.
     """

@@ -65,7 +65,10 @@ class Wording(Signal):
         }
 
     def _often_named(self) -> Numbers:
-        """An option that many records name is a common one, also where a record does not."""
+        """For each option, how often the sampled records name it, as a logarithm.
+
+        An option that many records name is a common one, also where a record does not.
+        """
         names, mentions = self._names, self.batch.background.mentions(self._names.lexicon)
         by_name, by_column = np.ones(len(names.words)), np.zeros(len(self.batch.options))
         np.minimum.at(by_name, names.name_of_slot, mentions[names.word_of_slot])
@@ -103,7 +106,7 @@ class Wording(Signal):
 
     @cached_property
     def _entries(self) -> dict[tuple[int, int], int]:
-        """Of the matches that are worth saying, by row and column."""
+        """The positions of the matches that are worth saying, by row and column."""
         found = self._found
         entries = np.flatnonzero(found.are_telling)
         cells = zip(found.rows[entries].tolist(), found.columns[entries].tolist(), strict=True)
@@ -131,7 +134,7 @@ class _Tally(NamedTuple):
         return cls(distinct, *sums)
 
     def doubt(self, keys: Numbers) -> Numbers:
-        """From 0, where such matches were right as often as not, towards 1."""
+        """How much to doubt such matches: 0 if they were right as often as not, up to 1."""
         places = positions_in(self.keys, keys)
         right, wrong = self.right[places], self.wrong[places]
         doubt: Numbers = ((wrong - right) / (wrong + right + 2)).clip(min=0)
@@ -162,7 +165,10 @@ class _Outcomes:
         self._by_path = _Tally.of(places, right, known)
 
     def overruled(self, found: NameMatches, comparison: Comparison) -> Numbers:
-        """However well a name fits, it is no evidence if it was wrong for records like this one."""
+        """For each match, how far decisions on like records speak against it.
+
+        However well a name fits, it is no evidence if it was wrong for records like this one.
+        """
         weights = np.maximum(comparison.whole**10, comparison.names**12)
         right, known = (
             (weights @ m)[found.rows, found.columns] for m in (self._right, self._known)
