@@ -3,14 +3,14 @@
 import argparse
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.ranking import corpus
 from benchmarks.ranking.baselines import by_ngrams
-from benchmarks.ranking.fitting import Observed, fit, observations
+from benchmarks.ranking.fitting import fitted
 from benchmarks.ranking.measures import (
     First,
     accuracy,
@@ -20,21 +20,19 @@ from benchmarks.ranking.measures import (
     recall,
 )
 from benchmarks.ranking.plot import FEWEST, plot
-from benchmarks.ranking.quick import sampled_firsts
 from benchmarks.ranking.timing import timings
 from benchmarks.ranking.trials import Trial
 from narrower import ranking
 from narrower.ranking import Confidence, Ranker
 from narrower.ranking.weights import Weights, shipped
 
-_SEEDS = range(5)
+_TENTHS = 5
 
 
 class Result(NamedTuple):
     before: list[First]
     after: list[list[First]]
     """Once a tenth is decided, for each seed."""
-    ngrams: tuple[float | None, float | None]
 
 
 def main() -> None:
@@ -42,45 +40,39 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="the folder with data/ and trials/")
     parser.add_argument("--fit", action="store_true", help="write narrower/ranking/weights.json")
     parser.add_argument("--plot", type=Path, help="where to write the plot of calibration")
-    parser.add_argument("--quick", action="store_true", help="one tenth, no peer and no timing")
+    parser.add_argument("--quick", action="store_true", help="one tenth instead of five")
+    parser.add_argument("--shipped", action="store_true", help="judge the shipped weights")
+    parser.add_argument("--peer", action="store_true", help="compare with n-grams, and time Tate")
     arguments = parser.parse_args()
     trials = [Trial.of(inputs) for inputs in corpus.everything(arguments.folder)]
-    by_trial = {trial.inputs.name: observations(trial) for trial in trials}
-    observed = [each for some in by_trial.values() for each in some]
+    fits = fitted(trials) if arguments.fit or not arguments.shipped else {}
     if arguments.fit:
-        text = json.dumps(fit(observed)._asdict(), indent=2)
+        text = json.dumps(fits[None]._asdict(), indent=2)
         Path(ranking.__file__).with_name("weights.json").write_text(f"{text}\n", encoding="utf-8")
-    held_out = {
-        field: fit([each for each in observed if each[0].field != field])
-        for field in {trial.inputs.field for trial in trials}
-    }
-    for title, weights, picture in (
-        ("Fitted without the field", held_out, arguments.plot),
-        ("Shipped", dict.fromkeys(held_out, shipped()), None),
-    ):
-        print(f"{title}:\n")
-        if arguments.quick:
-            report({name: quick_result(some, weights) for name, some in by_trial.items()}, picture)
-        else:
-            report({t.inputs.name: result_of(t, weights[t.inputs.field]) for t in trials}, picture)
-    if not arguments.quick:
+    if arguments.shipped:
+        fits = {trial.inputs.field: fits.get(None) or shipped() for trial in trials}
+    tenths = 1 if arguments.quick else _TENTHS
+    report(
+        {t.inputs.name: result_of(t, fits[t.inputs.field], tenths) for t in trials}, arguments.plot
+    )
+    if arguments.peer:
+        table(("N-grams: first right", "No decisions", "A tenth"), map(_peer, trials))
         table(("Tate", "Processor time"), timings(trials[-1]))
 
 
-def quick_result(some: Sequence[tuple[Observed, float]], weights: Mapping[str, Weights]) -> Result:
-    before, after = (sampled_firsts(each, weights[each.field]) for each, _ in some[:2])
-    return Result(before, [after], (None, None))
-
-
-def result_of(trial: Trial, weights: Weights) -> Result:
+def result_of(trial: Trial, weights: Weights, tenths: int) -> Result:
+    """Each tenth is judged on another sample, and no decisions on one as large as all together."""
     ranker = Ranker(trial.inputs.state.schema, trial.inputs.glossary, weights)
-    tenths = [trial.after_a_share(seed) for seed in _SEEDS]
-    model, most = ranker.model(trial.evidence), trial.sample_size
-    return Result(
-        first_suggestions(model, trial, most),
-        [first_suggestions(ranker.model(t.evidence, model), t, most) for t in tenths],
-        (by_ngrams(trial, most), by_ngrams(tenths[0], most)),
-    )
+    model, most, after = ranker.model(trial.evidence), trial.sample_size, []
+    for seed in range(tenths):
+        taught = trial.after_a_share(seed)
+        after.append(first_suggestions(ranker.model(taught.evidence, model), taught, most, seed))
+    return Result(first_suggestions(model, trial, most * tenths), after)
+
+
+def _peer(trial: Trial) -> list[str]:
+    states = trial, trial.after_a_share(seed=0)
+    return [trial.inputs.name, *(_percent(by_ngrams(each, trial.sample_size)) for each in states)]
 
 
 def report(results: dict[str, Result], picture: Path | None) -> None:
@@ -91,7 +83,7 @@ def report(results: dict[str, Result], picture: Path | None) -> None:
         groups[kind if is_building else name].append(result)
     buildings = {name: [results[name]] for name in corpus.BUILDINGS}
     table(
-        ("First right", "N-grams", "Narrower", "A tenth: n-grams", "Narrower"),
+        ("First right", "No decisions", "A tenth"),
         ([name, *_accuracies(each)] for name, each in (groups | buildings).items()),
     )
     before = {name: [f for r in each for f in r.before] for name, each in groups.items()}
@@ -110,9 +102,7 @@ def report(results: dict[str, Result], picture: Path | None) -> None:
 
 def _accuracies(results: Sequence[Result]) -> list[str]:
     columns = (
-        [result.ngrams[0] for result in results],
         [accuracy(result.before) for result in results],
-        [result.ngrams[1] for result in results],
         [accuracy(run) for result in results for run in result.after],
     )
     known = ([share for share in shares if share is not None] for shares in columns)

@@ -1,23 +1,27 @@
-"""Fitting the two steps of `narrower.ranking.weights` by penalised maximum likelihood."""
+"""Fitting the three steps of `narrower.ranking.weights` by penalised maximum likelihood."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import lsq_linear
+from scipy.optimize import lsq_linear, minimize
 from scipy.special import expit
 
-from benchmarks.ranking.priors import MEASURES, SHARES, Prior
+from benchmarks.ranking.priors import LEARNING, MEASURES, SHARES, Prior
 from benchmarks.ranking.trials import Trial
 from narrower.arrays import Numbers
 from narrower.ranking import Model, Ranker
+from narrower.ranking.learning import BANDS, CIRCLES, Tally, learned
 from narrower.ranking.weights import Weights, share_measures
 
 _BEST, _OTHERS = 10, 10
 """A question keeps its true options, its best ones, and a sample that stands for the rest."""
 _NEWTON_STEPS = 9
-SHRINKAGE = {"which": 2e-3, "whether": 2e-3}
+SHRINKAGE = {"which": 2e-3, "whether": 2e-3, "learning": 2e-3}
+_ROWS_FOR_LEARNING = 20_000
+_LEARNED = ["prior", "outcomes", "marked", "lacking"]
+_LEARNED += [f"{name} {part}" for name in (*BANDS, *CIRCLES) for part in Tally._fields]
 
 
 class Observed(NamedTuple):
@@ -33,36 +37,61 @@ class Observed(NamedTuple):
     """For each question. They add up to 1."""
 
 
+def fitted(trials: Sequence[Trial]) -> dict[str | None, Weights]:
+    """For each field the weights that are fitted without it, and under None those fitted on all."""
+    fields = [*dict.fromkeys(trial.inputs.field for trial in trials), None]
+    before = [before_decisions(trial) for trial in trials]
+    fits = {field: fit([each for each in before if each[0].field != field]) for field in fields}
+    after = [each for t in trials for each in after_decisions(t, fits[t.inputs.field])]
+    return {
+        field: weights._replace(learning=fit_learning([e for e in after if e[0].field != field]))
+        for field, weights in fits.items()
+    }
+
+
 def situations(trial: Trial) -> Iterator[tuple[Trial, float]]:
-    """The states of a queue that the weights are fitted on, each with how much it counts."""
-    yield trial, 0.4
-    yield trial.after_a_share(seed=100), 0.25
-    yield trial.after_a_share(seed=101, share=0.02), 0.15
-    yield trial.after_accepts(seed=102), 0.13
-    yield trial.after_accepts(seed=103, as_precedents=True), 0.07
+    """The states of a queue that learning is fitted on, each with how much it counts."""
+    yield trial.after_a_share(seed=100), 0.5
+    if trial.inputs.field != "buildings" or "thinned" not in trial.inputs.name:
+        yield trial.after_a_share(seed=101, share=0.02), 0.25
+        yield trial.after_accepts(seed=102), 0.25
 
 
-def observations(trial: Trial) -> list[tuple[Observed, float]]:
+def importance(trial: Trial) -> float:
     """Each field counts about the same, however many trials it has."""
     inputs = trial.inputs
     share = 0.12 if inputs.field == "buildings" else 0.5 if "thinned" in inputs.name else 1
-    share *= 0.2 if inputs.dimension.of_pairs else 1
-    most = trial.sample_size
-    ranker = Ranker(inputs.state.schema, inputs.glossary)
-    model = ranker.model(trial.evidence)
-    return [(observe(ranker, each, most, model), share * part) for each, part in situations(trial)]
+    return share * (0.2 if inputs.dimension.of_pairs else 1)
 
 
-def observe(ranker: Ranker, trial: Trial, most: int, earlier: Model | None = None) -> Observed:
+def before_decisions(trial: Trial) -> tuple[Observed, float]:
+    model = Ranker(trial.inputs.state.schema, trial.inputs.glossary).model(trial.evidence)
+    return observe(model, trial, trial.sample_size, list(MEASURES)), importance(trial)
+
+
+def after_decisions(trial: Trial, weights: Weights) -> list[tuple[Observed, float]]:
+    """The weights give the priors, which should be no better than they would be in a new field."""
+    ranker = Ranker(trial.inputs.state.schema, trial.inputs.glossary, weights)
+    first, most = ranker.model(trial.evidence), trial.sample_size // 2
+    return [
+        (
+            observe(ranker.model(each.evidence, first), each, most, _LEARNED),
+            importance(trial) * part,
+        )
+        for each, part in situations(trial)
+    ]
+
+
+def observe(model: Model, trial: Trial, most: int, names: Sequence[str]) -> Observed:
     """An outcome that many questions share counts for less than all of them would."""
     cases, draw = trial.questions(most), np.random.default_rng(0)
     rows, true, stands_for, outcomes = [], [], [], []
-    has_precedents = any(example.is_precedent for example in trial.examples)
-    model = ranker.model(trial.evidence, None if has_precedents else earlier)
     for places, assessment in model.assess(cases, trial.evidence):
         options, scores = assessment.batch.options, assessment.scores
-        measures = [np.broadcast_to(assessment.measures.get(m, 0), scores.shape) for m in MEASURES]
-        measures = np.array(measures, np.float32)
+        found = assessment.measures | {"prior": assessment.priors}
+        measures = np.array(
+            [np.broadcast_to(found.get(m, 0), scores.shape) for m in names], np.float32
+        )
         for row, place in enumerate(places):
             right = options.flags(trial.truth.get(cases[place].nodes, 0))
             order = np.argsort(-scores[row] - right, kind="stable")
@@ -82,11 +111,11 @@ def observe(ranker: Ranker, trial: Trial, most: int, earlier: Model | None = Non
     return Observed(trial.inputs.field, *arrays, weights / weights.sum())
 
 
-def fit(observed: Sequence[tuple[Observed, float]]) -> Weights:
+def _joined(observed: Sequence[tuple[Observed, float]]) -> Observed:
     """Each set of questions comes with how much it counts."""
     total = sum(share for _, share in observed)
     offsets = np.cumsum([0, *(len(each.weights) for each, _ in observed)])
-    data = Observed(
+    return Observed(
         "",
         *(np.concatenate([each[part] for each, _ in observed]) for part in (1, 2, 3)),
         np.concatenate(
@@ -94,9 +123,42 @@ def fit(observed: Sequence[tuple[Observed, float]]) -> Weights:
         ),
         np.concatenate([each.weights * share / total for each, share in observed]),
     )
+
+
+def fit(observed: Sequence[tuple[Observed, float]]) -> Weights:
+    """The first two steps. Learning keeps its starting values."""
+    data = _joined(observed)
     which = _newton(_which(data), {m: p[0] for m, p in MEASURES.items()}, SHRINKAGE["which"])
     priors = {m: p[1] for m, p in MEASURES.items()} | SHARES
-    return Weights(which, _newton(_whether(data, which), priors, SHRINKAGE["whether"]))
+    return Weights(which, _newton(_whether(data, which), priors, SHRINKAGE["whether"]), LEARNING)
+
+
+def fit_learning(observed: Sequence[tuple[Observed, float]]) -> dict[str, float]:
+    """The third step, whose few weights are all above 0."""
+    data = _joined(observed)
+    weights = data.weights[data.question] * data.stands_for
+    # Most options are plainly false, so a sample stands for them.
+    columns = dict(zip(_LEARNED, data.measures.T, strict=True))
+    interest = weights * np.maximum(learned(columns["prior"], columns, LEARNING), data.true).clip(
+        0.01
+    )
+    chance = (interest * _ROWS_FOR_LEARNING / interest.sum()).clip(max=1)
+    rows = np.random.default_rng(0).random(len(chance)) < chance
+    columns = {name: values[rows] for name, values in columns.items()}
+    true, weights, start = (
+        data.true[rows] > 0,
+        (weights / chance)[rows],
+        np.log([*LEARNING.values()]),
+    )
+
+    def loss(logarithms: Numbers) -> float:
+        tried = dict(zip(LEARNING, np.exp(logarithms).tolist(), strict=True))
+        scores = learned(columns["prior"], columns, tried)
+        penalty = SHRINKAGE["learning"] * ((logarithms - start) ** 2).sum() / 2
+        return float(penalty - weights @ np.log(np.where(true, scores, 1 - scores)))
+
+    best = minimize(loss, start, method="L-BFGS-B", options={"eps": 0.01, "maxiter": 10}).x
+    return dict(zip(LEARNING, np.exp(best).round(3).tolist(), strict=True))
 
 
 Objective = Callable[[Numbers, bool], tuple[float, Numbers, Numbers]]

@@ -19,12 +19,17 @@ class First(NamedTuple):
     is_right: bool
     has_truth: bool
     """Whether any of its options is right."""
+    stands_for: float = 1
+    """So many of the queue's questions, if these are a sample."""
 
 
-def first_suggestions(model: Model, trial: Trial, most: int | None = None) -> list[First]:
-    cases, bit = trial.questions(most), trial.vocabulary.bit
+def first_suggestions(
+    model: Model, trial: Trial, most: int | None = None, seed: int = 0
+) -> list[First]:
+    cases, bit = trial.questions(most, seed), trial.vocabulary.bit
+    stands_for = max(len(trial.queue) / most, 1) if most else 1
     return [
-        First(best.score, best.confidence, bool(bit(best.term) & true), bool(true))
+        First(best.score, best.confidence, bool(bit(best.term) & true), bool(true), stands_for)
         for case, (best, *_) in zip(cases, model.score(cases, trial.evidence, 1), strict=True)
         for true in [trial.truth.get(case.nodes, 0) & case.candidates]
     ]
@@ -32,28 +37,29 @@ def first_suggestions(model: Model, trial: Trial, most: int | None = None) -> li
 
 def accuracy(firsts: Iterable[First]) -> float | None:
     """How often the first suggestion is right, where any is."""
-    return _mean([first.is_right for first in firsts if first.has_truth])
+    return _mean([(first.is_right, first) for first in firsts if first.has_truth])
 
 
 def precision(firsts: Iterable[First], marks: Sequence[Confidence] = MARKED) -> float | None:
     """How many of those with these marks are right. Where nothing is true, all are wrong."""
-    return _mean([first.is_right for first in firsts if first.confidence in marks])
+    return _mean([(first.is_right, first) for first in firsts if first.confidence in marks])
 
 
 def recall(firsts: Iterable[First]) -> float | None:
     """The share of the questions with a truth whose first suggestion is marked and right."""
-    return _mean([f.is_right and f.confidence in MARKED for f in firsts if f.has_truth])
+    return _mean([(f.is_right and f.confidence in MARKED, f) for f in firsts if f.has_truth])
 
 
 def calibration(firsts: Sequence[First]) -> list[tuple[float, float, int]]:
     """For each band of scores that has any: the mean score, the share that is right, the size."""
     bands = ([f for f in firsts if int(f.score * BANDS) == band] for band in range(BANDS))
     return [
-        (fmean(f.score for f in band), fmean(f.is_right for f in band), len(band))
+        (fmean([f.score for f in band], sizes), fmean([f.is_right for f in band], sizes), len(band))
         for band in bands
-        if band
+        if (sizes := [f.stands_for for f in band])
     ]
 
 
-def _mean(values: Sequence[bool]) -> float | None:
-    return fmean(values) if values else None
+def _mean(values: Sequence[tuple[bool, First]]) -> float | None:
+    sizes = [first.stands_for for _, first in values]
+    return fmean([value for value, _ in values], sizes) if values else None

@@ -62,7 +62,7 @@ class Trial:
 
     @property
     def sample_size(self) -> int:
-        """The instances, or pairs, that are scored. Each counts, with a truth or without."""
+        """The instances, or pairs, that are scored at a time. Each counts, with a truth or without."""
         if self.inputs.field == "buildings":
             return 120 if "thinned" in self.inputs.name else 300
         usual = {"Tate": 350, "Amon Carter": 250}.get(self.inputs.field, 500)
@@ -76,17 +76,18 @@ class Trial:
             for term in self._lowest(example.accepted)
         ]
         state = self.inputs.state.decided(accepts)
-        decided = [example for example in self.examples if not example.is_precedent]
-        return _Decided(state, accepts if decided else [], decided)
+        return _Decided(state, accepts, self.examples)
 
     def _lowest(self, terms: Mask) -> list[Term]:
         return self.vocabulary.members(
             self.vocabulary.one_of_each(self.vocabulary.lowest(terms), 0)
         )
 
-    def questions(self, most: int | None = None) -> list[Case]:
+    def questions(self, most: int | None = None, seed: int = 0) -> list[Case]:
         """A case for each first suggestion: a value has one under each stated concept."""
-        sample = random.Random(0).sample(self.queue, min(most or len(self.queue), len(self.queue)))
+        sample = random.Random(seed).sample(
+            self.queue, min(most or len(self.queue), len(self.queue))
+        )
         return [
             case._replace(certain=certain, candidates=candidates)
             for case in sample
@@ -105,7 +106,7 @@ class Trial:
                 examples.append(Example(case.dimension, case.nodes, true, false))
         return self._after(examples)
 
-    def after_accepts(self, seed: int, *, as_precedents: bool = False) -> "Trial":
+    def after_accepts(self, seed: int) -> "Trial":
         """As curators begin: some instances of a few common terms accepted, none rejected."""
         draw, examples = random.Random(seed), {}
         sizes = Counter(number for true in self.truth.values() for number in bits(true))
@@ -114,7 +115,7 @@ class Trial:
             term = self.vocabulary.equivalents[number]
             having = [nodes for nodes, true in self.truth.items() if true & term]
             for nodes in draw.sample(having, min(draw.choice((1, 3, 30)), len(having) // 2)):
-                examples[nodes] = Example(self.inputs.dimension, nodes, term, 0, as_precedents)
+                examples[nodes] = Example(self.inputs.dimension, nodes, term)
         return self._after(examples.values())
 
     def _after(self, examples: Iterable[Example]) -> "Trial":

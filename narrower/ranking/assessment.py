@@ -19,11 +19,17 @@ from narrower.schema.masks import union
 LIKELY = 0.75
 SURE = 0.97
 _MOST_REASONS = 3
+_CELLS_AT_ONCE = 150_000
 _DIGITS = 6
 """Sums in another order differ in their last digits, which must not decide a tie."""
 
 Placed = tuple[tuple[float, int], list[Scored]]
 """A key to sort an option by, and its equivalent terms."""
+
+
+def rows_at_once(columns: int) -> int:
+    """The size of a batch whose arrays stay small."""
+    return max(_CELLS_AT_ONCE // columns, 1)
 
 
 class Assessment:
@@ -36,9 +42,14 @@ class Assessment:
         self.measures["openness"] = self.measures["openness"] * supported
 
     @cached_property
-    def scores(self) -> Numbers:
+    def priors(self) -> Numbers:
+        """The scores from the records and the ontology alone."""
         shape = len(self.batch.records), len(self.batch.options)
-        return self._weights.scores(self.measures, shape).round(_DIGITS)
+        return self._weights.priors(self.measures, shape)
+
+    @cached_property
+    def scores(self) -> Numbers:
+        return self._weights.scores(self.priors, self.measures).round(_DIGITS)
 
     def best(self, top: int | None, per_stated: bool, least: float) -> Iterator[list[Placed]]:
         """For each record its best options. The nearer wins a tie."""

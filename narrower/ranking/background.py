@@ -1,14 +1,16 @@
 """What is usual in the data, from a sample. What nearly all records have tells nothing."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from narrower.arrays import Numbers, positions_in
 from narrower.possibilities.dimensions import CLASSES
+from narrower.ranking.evidence import Node
 from narrower.ranking.lexicon import Lexicon
+from narrower.ranking.mentions import Mentions
 from narrower.ranking.names import folder_of, likeness, name_words
 from narrower.ranking.options import Options
 from narrower.ranking.records import Record, Source, Text
@@ -57,14 +59,15 @@ class Peers:
 
 
 class Background:
-    def __init__(self, schema: Schema, records: Sequence[Record], labels: Sequence[str]) -> None:
-        """`labels` are those of a larger sample."""
-        self.records, self._labels = records, labels
+    def __init__(
+        self, schema: Schema, records: Sequence[Record], sample: Mapping[Term, Node]
+    ) -> None:
+        """The `records` are the first of the `sample`."""
+        self.records, self.mentions = records, Mentions(schema, sample)
         self._schema = schema
         self.uses = Counter(record.bases[0] for record in records)
         self._peers = lru_cache(256)(self._having)
         self.surprise = lru_cache(8)(self._surprise)
-        self.mentions = lru_cache(8)(self._mentions)
 
     def peers(self, options: Options) -> Peers:
         """The sampled records of which the same may be asked."""
@@ -90,10 +93,3 @@ class Background:
         shares = (counts / (len(self.records) + 20)).clip(0.02, 1)
         surprise: Numbers = np.log(shares) / np.log(0.02)
         return surprise
-
-    def _mentions(self, lexicon: Lexicon) -> Numbers:
-        """For each of the lexicon's words, the share of the labels that have it."""
-        counts = np.zeros(len(lexicon.words))
-        for label in self._labels:
-            counts[lexicon.words_of(label)] += 1
-        return counts / max(len(self._labels), 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from narrower.arrays import NONE, Numbers, positions_in
 from narrower.ranking.background import Peers
+from narrower.ranking.learning import Tally
 from narrower.ranking.options import Options
 from narrower.ranking.outcomes import Outcome
 from narrower.ranking.records import Record
@@ -21,6 +22,8 @@ _PASSED_OVER = 0.5
 """How much it counts against a term that another was accepted, where a rejection counts 1."""
 _PRECEDENT = 0.5
 """How much a precedent counts, where a decision counts 1."""
+_UNOPPOSED = 0.35
+"""How much an accept with no rejection says of how common a term is."""
 _BY_STEPS = np.array([1.0, 0.8, 0.35])
 """How much a trait counts before anything is learned, by the length of its path."""
 _ORDINARY = 0.25
@@ -54,11 +57,20 @@ class Examples:
     """
 
     def __init__(
-        self, options: Options, peers: Peers, records: Sequence[Record], outcomes: Sequence[Outcome]
+        self,
+        options: Options,
+        peers: Peers,
+        records: Sequence[Record],
+        outcomes: Sequence[Outcome],
+        priors: Numbers,
     ) -> None:
+        self.priors = priors
+        """For each example and option, its score from the record and the ontology alone."""
         self.options, self.peers, self.records = options, peers, records
         self.is_decided = np.array([not outcome.is_precedent for outcome in outcomes])
         self.weights = np.where(self.is_decided, 1, _PRECEDENT).astype(np.float32)
+        self.as_sample = np.array(list(map(_as_sample, outcomes)), np.float32)
+        """How far each example says how common the options are."""
         cells = [(row, column) for row, each in enumerate(outcomes) for column in each.accepted]
         rows, columns = np.array(cells, np.intp).reshape(-1, 2).T
         self.chosen, places = np.unique(columns, return_inverse=True)
@@ -74,6 +86,7 @@ class Examples:
         for known, (settled, accepts_any) in zip(self.known, patterns, strict=True):
             known[:] = _PASSED_OVER * accepts_any
             known[np.frombuffer(settled, np.int32)] = 1
+        self._expected = priors * self.known[self.pattern]
         self._of_pattern = ones(np.arange(len(records)), self.pattern, len(records), len(patterns))
 
         self._keys, first, self._columns = np.unique(
@@ -92,12 +105,19 @@ class Examples:
         found: T = self._kept[make]
         return found
 
-    def votes(self, weights: Numbers) -> tuple[Numbers, Numbers]:
-        """For rows of a weight for each example, the sums for and against each option."""
-        total = (weights @ self._of_pattern) @ self.known
-        in_favour = np.zeros_like(total)
-        in_favour[:, self.chosen] = weights @ self.accepted
-        return in_favour, (total - in_favour).clip(min=0)
+    def tally(self, weights: Numbers) -> Tally:
+        """For rows of a weight for each example, the sums for each option."""
+        decided = (weights @ self._of_pattern) @ self.known
+        accepted = np.zeros_like(decided)
+        accepted[:, self.chosen] = weights @ self.accepted
+        return Tally(accepted, weights @ self._expected, decided)
+
+    def tally_of(self, weights: Numbers) -> Tally:
+        """For a weight for each example and option, the sums for each option."""
+        accepted = np.zeros(len(self.options), np.float32)
+        accepted[self.chosen] = (weights[:, self.chosen] * self.accepted).sum(axis=0)
+        expected, decided = (weights * self._expected, weights * self.known[self.pattern])
+        return Tally(accepted, expected.sum(axis=0), decided.sum(axis=0))
 
     def is_accepted(self, rows: Numbers, columns: Numbers) -> Numbers:
         places, found = positions_in(self.chosen, columns), np.zeros(len(rows), np.float32)
@@ -171,6 +191,13 @@ class Examples:
         usual = max((gains @ shared) / max(shared.sum(), 1), 0.02)
         learned = np.bincount(place, gains * shared) + _DOUBT * usual
         return known, np.sqrt((learned / (np.bincount(place, shared) + _DOUBT) / usual).clip(0.05))
+
+
+def _as_sample(outcome: Outcome) -> float:
+    """Precedents are drawn term by term, and curators accept the clear cases first."""
+    if outcome.is_precedent or not outcome.is_peer:
+        return 0
+    return 1 if outcome.rejects_any else _UNOPPOSED
 
 
 def rows_of(records: Sequence[Record]) -> Numbers:

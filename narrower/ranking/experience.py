@@ -1,12 +1,16 @@
 """What has been read of one knowledge base's data, kept from one decision to the next."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from threading import RLock
 from weakref import WeakKeyDictionary
 
-from narrower.possibilities.dimensions import Dimension, Nodes
+import numpy as np
+
+from narrower.possibilities.dimensions import CLASSES, Dimension, Nodes
+from narrower.possibilities.reach import most_specific
+from narrower.ranking.assessment import Assessment, rows_at_once
 from narrower.ranking.background import Background, common_words, usual_texts
 from narrower.ranking.evidence import Evidence, Example
 from narrower.ranking.examples import Examples
@@ -14,15 +18,20 @@ from narrower.ranking.options import Options
 from narrower.ranking.outcomes import Outcome, outcomes_of
 from narrower.ranking.reading import Reader, kept
 from narrower.ranking.records import Record
+from narrower.ranking.signals import Batch
+from narrower.ranking.weights import Weights
 from narrower.rdf.terms import Term
 from narrower.schema.glossary import Glossary
+from narrower.schema.masks import Mask
 from narrower.schema.schema import Schema
 
 _MOST_READ = 500
-"""Of the sample. Of the others only the labels are read."""
+"""Of the sample."""
 _MOST_PRECEDENTS = 300
 """For one set of options."""
 _MOST_OPTIONS = 512
+_MOST_CELLS, _FEWEST_EXAMPLES = 1_000_000, 500
+"""Each example is scored for each option, so very many options learn from fewer examples."""
 
 
 @dataclass
@@ -43,20 +52,22 @@ class Experience:
     An example is read once, when options that it bears on are first scored.
     """
 
-    def __init__(self, schema: Schema, glossary: Glossary, evidence: Evidence) -> None:
-        sample = evidence.sample()
-        self.reader = Reader(schema, glossary, common_words(sample))
-        known = evidence.nodes(sample)
-        # What is only pointed to, such as a picture's address, is read last.
-        sample = sorted(
-            (term for term in sample if term in known),
-            key=lambda term: not (known[term].basis.types or known[term].basis.subject_of),
-        )
+    def __init__(
+        self, schema: Schema, glossary: Glossary, evidence: Evidence, weights: Weights
+    ) -> None:
+        known = evidence.nodes(sample := evidence.sample())
+        sample = [term for term in sample if term in known]
+        # What is only pointed to, such as a picture's address, says little of what is usual.
+        described = [t for t in sample if known[t].basis.types or known[t].basis.subject_of]
+        self.reader = Reader(schema, glossary, common_words(described or sample))
+        sample = list(dict.fromkeys([*described, *sample]))
         records = self.reader.read([(term,) for term in sample[:_MOST_READ]], evidence)
         self.reader.usual = usual_texts(records)
-        labels = [node.label for node in known.values() if node.label]
-        self.background = Background(schema, [kept(record) for record in records], labels)
+        nodes = {term: known[term] for term in sample}
+        self.background = Background(schema, [kept(record) for record in records], nodes)
+        self._weights = weights
         self._records: WeakKeyDictionary[Example, Record] = WeakKeyDictionary()
+        self._stated: WeakKeyDictionary[Example, Mask] = WeakKeyDictionary()
         self._precedents: dict[Dimension, dict[Term, list[Example]]] = defaultdict(dict)
         self._learned: dict[Options, _Learned] = {}
         self._lock = RLock()
@@ -66,6 +77,7 @@ class Experience:
     ) -> Examples | None:
         """Those of the decisions, and of the data's precedents, that bear on the options."""
         with self._lock:
+            self.background.mentions.read(options, evidence)
             learned = self._learned.pop(options, None)
             learned = learned or _Learned(self._precedents_for(options, evidence))
             self._learned[options] = learned
@@ -81,20 +93,53 @@ class Experience:
         known, predicate = learned.outcomes, options.dimension.predicate
         given = [e for e in (*decided, *learned.precedents) if e.dimension.predicate == predicate]
         new = [example for example in given if example not in known]
-        known.update(zip(new, outcomes_of(new, options), strict=True))
-        learned.outcomes = {example: known[example] for example in given}
+        found = {e: o for e, o in zip(new, outcomes_of(new, options), strict=True) if o}
+        unread = [example for example in found if example not in self._records]
+        records = (
+            self.reader.read([example.nodes for example in unread], evidence) if unread else []
+        )
+        for example, record in zip(unread, records, strict=True):
+            self._records[example] = kept(record, {*options.vocabulary.members(example.accepted)})
+            self._stated[example] = self._stated_of(example, record)
+        stated = most_specific(options.vocabulary, options.certain)
+        for example, outcome in found.items():
+            if not self._stated[example] or self._stated[example] & stated:
+                known[example] = outcome
+            elif options.dimension == CLASSES and (outcome.accepted or not stated):
+                known[example] = outcome._replace(is_peer=not stated)
+        learned.outcomes = {example: known.get(example) for example in given}
         outcomes = {example: found for example, found in learned.outcomes.items() if found}
+        most = max(_MOST_CELLS // len(options), _FEWEST_EXAMPLES)
+        for example in [example for example in outcomes if not example.is_precedent][most:]:
+            del outcomes[example]
         if list(outcomes) != learned.relevant:
-            new = [example for example in outcomes if example not in self._records]
-            records = self.reader.read([example.nodes for example in new], evidence)
-            for example, record in zip(new, records, strict=True):
-                self._records[example] = kept(
-                    record, {*options.vocabulary.members(example.accepted)}
-                )
-            records, peers = [self._records[e] for e in outcomes], self.background.peers(options)
-            examples = Examples(options, peers, records, [*outcomes.values()]) if records else None
-            learned.relevant, learned.examples = list(outcomes), examples
+            learned.examples = self._examples(options, outcomes, learned) if outcomes else None
+            learned.relevant = list(outcomes)
         learned.given = decided
+
+    def _stated_of(self, example: Example, record: Record) -> Mask:
+        """An instance's classes or a pair's other properties. Those with none in common differ."""
+        schema = self.reader.schema
+        if not example.dimension.of_pairs:
+            return record.bases[0].certain(schema) if example.dimension == CLASSES else 0
+        links = record.surroundings.outgoing.get(record.nodes[0], ()) if record.surroundings else ()
+        used = schema.properties.mask(p for p, other in links if other == record.nodes[1])
+        return schema.properties.above(used & ~example.accepted)
+
+    def _examples(
+        self, options: Options, outcomes: Mapping[Example, Outcome], learned: _Learned
+    ) -> Examples:
+        """Each is scored once, as it would have been before any decision."""
+        priors = {}
+        if learned.examples:
+            priors.update(zip(learned.relevant, learned.examples.priors, strict=True))
+        new, size = [e for e in outcomes if e not in priors], rows_at_once(len(options))
+        for part in (new[start : start + size] for start in range(0, len(new), size)):
+            batch = Batch([self._records[e] for e in part], options, self.background, None, {})
+            priors.update(zip(part, Assessment(batch, self._weights).priors, strict=True))
+        records, peers = [self._records[e] for e in outcomes], self.background.peers(options)
+        table = np.array([priors[example] for example in outcomes], np.float32)
+        return Examples(options, peers, records, [*outcomes.values()], table)
 
     def _precedents_for(self, options: Options, evidence: Evidence) -> list[Example]:
         dimension, vocabulary = options.dimension, options.vocabulary

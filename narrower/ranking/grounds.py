@@ -21,6 +21,8 @@ class GroundKind(StrEnum):
     """The record has the path at all."""
     SIMILAR = "similar"
     DEFINITION = "definition"
+    PARENTS = "parents"
+    """It has each of the term's several parents."""
     ADVICE = "advice"
     """The value is the adviser's name."""
 
@@ -37,7 +39,12 @@ class Ground(NamedTuple):
     @property
     def is_in_record(self) -> bool:
         """Whether a filter can select the records that have it."""
-        return self.kind not in (GroundKind.SIMILAR, GroundKind.DEFINITION, GroundKind.ADVICE)
+        return self.kind in (
+            GroundKind.WORDS,
+            GroundKind.VALUE,
+            GroundKind.CLASS,
+            GroundKind.PRESENT,
+        )
 
     @property
     def text(self) -> str:
@@ -73,6 +80,8 @@ class Ground(NamedTuple):
                 return "like records that have it"
             case GroundKind.DEFINITION:
                 return "meets the definition"
+            case GroundKind.PARENTS:
+                return "has all of its parents"
             case GroundKind.ADVICE:
                 return f"advised by {self.value}"
 

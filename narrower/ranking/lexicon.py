@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from narrower.arrays import NONE, Numbers
+from narrower.arrays import Numbers
 from narrower.ranking.grounds import GroundKind
 from narrower.ranking.records import Record, Source, Text, Trait
 from narrower.ranking.spelling import INITIALS, SHORTEST_PART, Speller, Style, initialisms
@@ -20,14 +20,16 @@ from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, bits
 
 Name = tuple[str, ...]
+_Match = tuple[int, float, int, int, bool]
+"""The first fields of a `MATCH`, which depend on the text alone."""
 
 MATCH = np.dtype(
     [
         ("word", np.int32),  # The ontology's word.
         ("strength", np.float32),
-        ("read", np.int32),  # The text's own word, if the ontology has that too.
-        ("position", np.int32),  # Of that word in the text.
+        ("position", np.int32),  # Of the text's own word for it.
         ("length", np.int32),  # The number of the text's words that say anything.
+        ("is_code", np.bool_),  # Whether the text is an identifier of several words.
         ("text", np.int32),  # The text's place in the record.
         ("source", np.int32),
         ("is_proper", np.bool_),  # Whether the text is a neighbour's proper name.
@@ -90,7 +92,7 @@ class Lexicon:
         """The numbers of the ontology's words that a label has, in any of their forms."""
         return [match[0] for match in self._in_text(text, False) if match[1] > 0.9]
 
-    def _matches_in_text(self, text: str, is_name: bool) -> list[tuple[int, float, int, int, int]]:
+    def _matches_in_text(self, text: str, is_name: bool) -> list[_Match]:
         words, number = words_of(text), self.number
         style = Style.of_name(text) if is_name else Style.PROSE
         best: dict[str, tuple[float, int]] = {}
@@ -100,7 +102,7 @@ class Lexicon:
         plain = {without_number(word) for word in words} - self.function_words
         length = sum(len(word) > 1 or not word.isascii() for word in plain)
         return [
-            (number[word], strength, number.get(words[position], NONE), position, length)
+            (number[word], strength, position, length, style is Style.CODE and length > 1)
             for word, (strength, position) in best.items()
             if word not in self.function_words
         ]

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from narrower.possibilities.dimensions import PROPERTIES, Dimension, Nodes, dimension_of
-from narrower.ranking.assessment import Assessment, Placed
+from narrower.ranking.assessment import Assessment, Placed, rows_at_once
 from narrower.ranking.evidence import Advice, Evidence
 from narrower.ranking.experience import Experience
 from narrower.ranking.options import Case, Options
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from narrower.ranking.ranker import Ranker
 
 _CASES_AT_ONCE = 4000
-_CELLS_AT_ONCE = 150_000
 
 
 class Model:
@@ -27,7 +26,9 @@ class Model:
     def __init__(self, ranker: "Ranker", evidence: Evidence, earlier: "Model | None") -> None:
         self._ranker = ranker
         self.experience: Experience = (
-            earlier.experience if earlier else Experience(ranker.schema, ranker.glossary, evidence)
+            earlier.experience
+            if earlier
+            else Experience(ranker.schema, ranker.glossary, evidence, ranker.weights)
         )
         self._examples = evidence.examples()
 
@@ -95,7 +96,7 @@ class Model:
                     advice[dimension].setdefault(nodes, each)
         for options, places in alike.items():
             taught = examples[options]
-            size = max(_CELLS_AT_ONCE // max(len(options), len(taught.records) if taught else 0), 1)
+            size = rows_at_once(max(len(options), len(taught.records) if taught else 0))
             for start in range(0, len(places), size):
                 part = places[start : start + size]
                 rows = [records[cases[place].nodes] for place in part]

@@ -18,6 +18,10 @@ class Outcome(NamedTuple):
     settled: bytes
     """The columns that were accepted or rejected, as an array of 32-bit numbers."""
     is_precedent: bool
+    rejects_any: bool
+    """Of any terms, and not only of these options."""
+    is_peer: bool = True
+    """False for a record of another class, which says nothing of how common the options are."""
 
 
 def outcomes_of(examples: Sequence[Example], options: Options) -> Iterator[Outcome | None]:
@@ -41,7 +45,12 @@ def outcomes_of(examples: Sequence[Example], options: Options) -> Iterator[Outco
             continue
         settled = columns[found[start:stop]].tobytes()
         own = sorted({options.column[number] for number in accepted if number in options.column})
-        yield Outcome(tuple(own), shared.setdefault(settled, settled), example.is_precedent)
+        yield Outcome(
+            tuple(own),
+            shared.setdefault(settled, settled),
+            example.is_precedent,
+            bool(example.rejected),
+        )
 
 
 def _numbers(example: Example) -> tuple[list[int], Numbers]:

@@ -2,7 +2,8 @@
 
 The first step asks *which* option it is, if it is any: a softmax over a weighted sum. The second
 asks *whether* each option is true: a logistic function of that share and of the same measures. So
-several options can be likely at once, and most often none is.
+several options can be likely at once, and most often none is. These two see only the record
+and the ontology, and give the **prior**. The third step is `learning` from decisions.
 """
 
 import json
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from narrower.arrays import Numbers
+from narrower.ranking.learning import learned
 
 Measures = Mapping[str, Numbers]
 
@@ -23,15 +25,16 @@ _WITH_SHARE = (
     "complete",
     "borne out",
     "whole text",
+    "full name",
     "explains all",
+    "joins",
+    "breadth",
     "of a pair",
 )
-"""Measures that count again for the leading option, unless records like this one were decided."""
-_LIKE = ("alike", "namesakes")
+"""Measures that count again for the leading option."""
 _DEFINED = 0.999
 _HIGHEST = 0.995
-_DOUBT = 3
-"""So many decisions on records just like one count as much as all other evidence together."""
+_SPREAD = 0.15
 _ADVICE_AGAINST = 0.7
 """The share of its score that a term loses if its advisers give it no chance at all."""
 
@@ -39,19 +42,22 @@ _ADVICE_AGAINST = 0.7
 class Weights(NamedTuple):
     which: Mapping[str, float]
     whether: Mapping[str, float]
+    learning: Mapping[str, float]
 
-    def scores(self, measures: Measures, shape: tuple[int, int]) -> Numbers:
+    def priors(self, measures: Measures, shape: tuple[int, int]) -> Numbers:
         return self.chances(softmax(weighted(self.which, measures, shape)), measures)
 
     def chances(self, share: Numbers, measures: Measures) -> Numbers:
-        """The scores: the second step, and then what no trial can fit, advice and definitions."""
-        logits = weighted(
-            self.whether, {**measures, **share_measures(share, measures)}, share.shape
-        )
-        scores = _HIGHEST / (1 + np.exp(-logits.clip(-30, 30)))
-        if "alike for" in measures:
-            in_favour, against = (np.expm1(measures[f"alike {s}"]) / 10 for s in ("for", "against"))
-            scores = (_DOUBT * scores + _HIGHEST * in_favour) / (_DOUBT + in_favour + against)
+        """The second step."""
+        both = {**measures, **share_measures(share, measures)}
+        return logistic(weighted(self.whether, both, share.shape))
+
+    def scores(self, priors: Numbers, measures: Measures) -> Numbers:
+        """The third step, and then what no trial can fit: advice and definitions."""
+        scores = priors
+        if "outcomes" in measures:
+            scores = _spread(priors, learned(priors, measures, self.learning))
+        scores = _HIGHEST * scores
         if "advised" in measures:
             scores *= 1 - _ADVICE_AGAINST * measures["advised against"]
             scores = np.maximum(scores, measures["advised"].clip(max=_HIGHEST))
@@ -75,6 +81,19 @@ def weighted(weights: Mapping[str, float], measures: Measures, shape: tuple[int,
     return total
 
 
+def _spread(priors: Numbers, scores: Numbers) -> Numbers:
+    """Where decisions refute the leading option and favour no other, the others gain a little."""
+    lost = (priors.max(axis=1) - scores.max(axis=1)).clip(min=0)[:, None]
+    unrefuted = (scores / priors).clip(max=1) ** 2
+    spread: Numbers = scores + _SPREAD * lost / priors.shape[1] * unrefuted * (1 - scores)
+    return spread
+
+
+def logistic(logits: Numbers) -> Numbers:
+    chances: Numbers = 1 / (1 + np.exp(-logits.clip(-14, 14)))
+    return chances
+
+
 def softmax(merits: Numbers) -> Numbers:
     odds = np.exp((merits - merits.max(axis=1, keepdims=True)).clip(min=-60))
     shares: Numbers = odds / odds.sum(axis=1, keepdims=True)
@@ -84,15 +103,4 @@ def softmax(merits: Numbers) -> Numbers:
 def share_measures(share: Numbers, measures: Measures) -> dict[str, Numbers]:
     """What the first step hands to the second. Winning says most where there is evidence."""
     found = {"log share": np.log(share), "share": share, "constant": np.ones(1)}
-    unguided = share
-    if "rejected" in measures:
-        like = (measures[f"{k} share for"] + measures[f"{k} share against"] for k in _LIKE)
-        unguided = share * (1 - np.maximum(*like))
-        found["share, near share"] = share * measures["near share"]
-        found["share, marked"] = share * measures.get("marked", 0) ** 2
-        typical = 1 - np.minimum(measures.get("lacking", 0), 1)
-        found["share, usual"] = share * measures["share accepted"] ** 4 * typical
-        # Curators accept the clear cases first, so a few accepts say little of the rest.
-        few = (measures["accepted"] > 0) / (1 + np.expm1(measures["accepted"]) / 20)
-        found["unopposed"] = np.exp(-measures["rejected"]) * few
-    return found | {f"share, {m}": unguided * measures[m] for m in _WITH_SHARE if m in measures}
+    return found | {f"share, {m}": share * measures[m] for m in _WITH_SHARE if m in measures}

@@ -4,6 +4,7 @@ from narrower.ranking.signals.advice import Advisers
 from narrower.ranking.signals.definitions import Definitions
 from narrower.ranking.signals.descriptions import Descriptions
 from narrower.ranking.signals.expectations import Expectations
+from narrower.ranking.signals.intersections import Intersections
 from narrower.ranking.signals.position import Position
 from narrower.ranking.signals.shared_traits import SharedTraits
 from narrower.ranking.signals.signal import Batch, Signal
@@ -15,6 +16,7 @@ SIGNALS: tuple[type[Signal], ...] = (
     Wording,
     SharedTraits,
     Expectations,
+    Intersections,
     Similarity,
     Advisers,
     Descriptions,

@@ -24,6 +24,8 @@ class Definitions(Signal):
         self._proofs: dict[tuple[int, int], tuple[bool, list[Trait]]] = {}
         conditions = options.kept(_conditions)
         for row, record in enumerate(records if conditions else ()):
+            if record.surroundings is None:
+                continue
             used = record.bases[0].subject_of | record.bases[0].object_of
             for needed, each in conditions.items():
                 if needed is None or options.terms.schema.properties.above(used) & needed:

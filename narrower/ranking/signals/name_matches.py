@@ -1,25 +1,23 @@
 """Finding the options' names in records, by the words that tell them from what is known."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from narrower.arrays import NONE, Numbers
+from narrower.arrays import Numbers
 from narrower.ranking.lexicon import MATCH, OWN_PROPERTY
 from narrower.ranking.options import Options
 from narrower.ranking.records import Record, Source
+from narrower.ranking.words import substance
 
 _CREDIT = np.array([1, 0.8, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.3])
 """By source. A word that a record has in several places counts where this makes it strongest."""
 _OF_CLASSES = np.isin(list(Source), (Source.OWNERS, Source.TARGETS, Source.KINDS))
 _WHOLE_WORD = 0.82
 """A stronger match is of a whole word, and not of a part of a compound."""
-_TELLING, _TELLING_NEARBY = 0.25, 0.55
-"""The share of a name that a reason needs: in the record's own texts, and around it."""
-_NAMED = 0.6
-"""A record names an option if it bears out this share of one of its names."""
+_TELLING_IN_CODE, _TELLING, _TELLING_NEARBY = 0.25, 0.4, 0.55
+"""The share of a name that a reason needs: in the record's identifier, its texts, and around it."""
 
 
 class Names:
@@ -48,6 +46,7 @@ class Names:
         self.words = [words for _, words in names]
         self.columns = np.array([column for column, _ in names], np.intp)
         self.sizes = np.array([len(words) for words in self.words], np.intp)
+        self.substance = np.array([substance(lexicon.words[words[0]]) for words in self.words])
         slots = np.array([word for words in self.words for word in words], np.intp)
         order = np.argsort(slots, kind="stable")
         self.word_of_slot = slots[order]
@@ -61,19 +60,8 @@ class Names:
         self.plainness = np.zeros(len(options), np.float32)
         """From 0 to 1, high for an option whose name is short and made of common words."""
         np.maximum.at(self.plainness, self.columns, np.exp(-self.worth))
-        self._named: WeakKeyDictionary[Record, Numbers] = WeakKeyDictionary()
-
-    def named_by(self, records: Sequence[Record]) -> list[Numbers]:
-        """For each record, rows of a column that it names, where, and how well in %."""
-        if new := [record for record in records if record not in self._named]:
-            found = NameMatches(self, new)
-            named = found.coverage >= _NAMED
-            table = np.column_stack(
-                [found.columns, found.places, (100 * found.coverage).astype(int)]
-            )[named]
-            parts = np.split(table, found.rows[named].searchsorted(np.arange(1, len(new))))
-            self._named.update(zip(new, parts, strict=True))
-        return [self._named[record] for record in records]
+        self.usual: WeakKeyDictionary[object, tuple[Numbers, Numbers]] = WeakKeyDictionary()
+        """Where `Wording` keeps what a knowledge base's sample says of these names."""
 
 
 class NameMatches:
@@ -85,7 +73,6 @@ class NameMatches:
     """
 
     def __init__(self, names: Names, records: Sequence[Record]) -> None:
-        self._records = records
         each = [names.lexicon.matches(record) for record in records]
         matches = np.frombuffer(b"".join(found.tobytes() for found in each), MATCH)
         rows = np.repeat(np.arange(len(records)), [len(found) for found in each])
@@ -137,6 +124,7 @@ class NameMatches:
         )
         echoed = np.bincount(pair, worth * best * is_echoed * (source <= Source.CONTEXT), size)
         missing = names.sizes[name_of_pair] - np.bincount(pair, best * np.sqrt(strength), size)
+        missing *= names.substance[name_of_pair]
 
         # The same for each text alone: a name that one text has whole is no accident.
         _, one, phrase = np.unique(texts[hits] << 32 | name, True, True)
@@ -178,8 +166,11 @@ class NameMatches:
         self.missing = missing[chosen]
         """How many of the name's words the record lacks."""
         self.coverage = self.found.sum(axis=0) / self.claimed
+        self.in_code = matches["is_code"][leading[chosen]]
+        """Whether an identifier bears the name out best. It leaves out more than a label does."""
         is_own = self.found[: Source.CONTEXT + 1].any(axis=0)
-        self.are_telling = self.coverage >= np.where(is_own, _TELLING, _TELLING_NEARBY)
+        least = np.where(self.in_code, _TELLING_IN_CODE, _TELLING * names.substance[self.names])
+        self.are_telling = self.coverage >= np.where(is_own, least, _TELLING_NEARBY)
         """Whether the match is worth giving as a reason."""
         self.phrases = phrases[:, chosen]
         self.unexplained = (own[self.rows] - self.named).clip(min=0)
@@ -190,18 +181,6 @@ class NameMatches:
         """The sum of these values over the words that the record's own name has."""
         words, strengths = self.hits
         return np.bincount(self._pair_of_hit, by_word[words] * strengths, self._pairs)[self._chosen]
-
-    @cached_property
-    def places(self) -> Numbers:
-        """A number for the path of the text that bears the name out best."""
-        pairs = zip(self.rows.tolist(), self.leading_texts.tolist(), self.are_named, strict=True)
-        texts = (self._records[row].texts[text] if named else None for row, text, named in pairs)
-        return np.array([hash((t.source, t.trait.steps)) if t else NONE for t in texts], np.int64)
-
-    @property
-    def are_named(self) -> Numbers:
-        named: Numbers = self.coverage >= _NAMED
-        return named
 
 
 def _starts(keys: Numbers) -> Numbers:

@@ -19,15 +19,6 @@ def distances(options: Options) -> Numbers:
     return np.array([options.vocabulary.distance(n, options.certain) for n in options.numbers])
 
 
-def joined(options: Options, number: int) -> int:
-    v = options.vocabulary
-    above = v.up[number] & ~v.equivalents[number]
-    if above & ~options.certain:
-        return 0
-    parents = v.one_of_each(v.lowest(above) & most_specific(v, options.certain), 0)
-    return parents if parents.bit_count() > 1 else 0
-
-
 def _measures(options: Options) -> dict[str, Numbers]:
     vocabulary, certain = options.vocabulary, options.certain
     lowest = most_specific(vocabulary, certain)
@@ -36,28 +27,17 @@ def _measures(options: Options) -> dict[str, Numbers]:
     is_unknown = not lowest and not options.dimension.of_pairs
     narrower = options.mask if is_unknown else vocabulary.refining(lowest)
     below = narrower & ~certain
+    is_new = (options.mask & below).bit_count()
+    openness = min(is_new / max(below.bit_count(), 1), 1)
+    under = [vocabulary.down[n] & ~vocabulary.equivalents[n] for n in options.numbers]
     return {
         "sibling": 1 - options.flags(narrower),
         "distance": np.log(options.kept(distances).clip(min=1)),
         "footing": np.array(above) / certain.bit_count() if certain else np.ones(1),
-        "breadth": np.log(
-            [
-                vocabulary.down[n].bit_count() / vocabulary.equivalents[n].bit_count()
-                for n in options.numbers
-            ]
-        ),
-        "has narrower": np.array(
-            [
-                bool(vocabulary.down[n] & ~vocabulary.equivalents[n] & options.mask)
-                for n in options.numbers
-            ],
-            np.float32,
-        ),
-        "joins": np.array([bool(joined(options, n)) for n in options.numbers], np.float32),
+        "breadth": np.log1p([terms.bit_count() for terms in under]),
         "deprecated": options.flags(vocabulary.deprecated),
-        "openness": np.array([(options.mask & below).bit_count() / max(below.bit_count(), 1)]).clip(
-            max=1
-        ),
+        "openness": np.array([openness]),
+        "new level": options.flags(narrower) * openness**2 * min(math.log(max(is_new, 1)), 3),
         "of a pair": np.array([float(options.dimension.of_pairs)]),
         "options": np.array([math.log(len(options))]),
     }

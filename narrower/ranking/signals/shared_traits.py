@@ -21,7 +21,7 @@ class SharedTraits(Signal):
         self._traits = traits = self.batch.comparison.traits
         shared = traits.columns != NONE
         rows, columns = traits.rows[shared], traits.columns[shared]
-        measures = np.zeros((3, len(records), len(self.batch.options)), np.float32)
+        measures = np.zeros((2, len(records), len(self.batch.options)), np.float32)
         if len(rows):
             having, starts = np.unique(rows, return_index=True)
             best = np.maximum.reduceat(marks.strength[columns], starts)
@@ -30,8 +30,7 @@ class SharedTraits(Signal):
         typical = marks.typical.sum(axis=0)
         lacking = (typical - has).clip(min=0)
         measures[1][:, examples.chosen] = lacking / (typical + 1e-6) * marks.sureness
-        measures[2][:, examples.chosen] = lacking.clip(max=1) * marks.sureness
-        return dict(zip(("marked", "share lacking", "lacking"), measures, strict=True))
+        return dict(zip(("marked", "lacking"), measures, strict=True))
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         examples = self.batch.examples

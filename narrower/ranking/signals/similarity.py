@@ -7,6 +7,7 @@ import numpy as np
 from narrower.arrays import Numbers
 from narrower.ranking.examples import Examples
 from narrower.ranking.grounds import Ground, GroundKind, Reason
+from narrower.ranking.learning import BANDS, Tally
 from narrower.ranking.signals.signal import Signal
 from narrower.text import counted
 
@@ -14,6 +15,8 @@ _ALIKE = 0.7
 """From this cosine on, two records are called alike."""
 _SAME = 0.85
 _VERY_MANY = 20
+_HIGH = 0.3
+_ENOUGH = 3
 _SIMILAR = Ground(GroundKind.SIMILAR)
 
 
@@ -24,42 +27,16 @@ class Similarity(Signal):
             return {}
         _, whole, name = self.batch.comparison
         self._cosines = np.maximum(whole, name)
-        accepted, rejected = self._overall = examples.kept(_overall)
-        measures = {
-            "accepted": np.log1p(2 * accepted),
-            "rejected": np.log1p(2 * rejected),
-            "share accepted": accepted / (accepted + rejected + 2),
-            "taught": np.minimum(accepted + rejected, 5) / 5,
-        }
-        # The nearest examples speak even if none is very near, though less loudly.
-        nearest = whole.max(axis=1, keepdims=True).clip(min=0.05)
-        for kind, power in (("near", 2), ("nearest", 6)):
-            in_favour, against = examples.votes(
-                _kept((whole / nearest) ** power) * examples.weights
-            )
-            share = in_favour / (in_favour + against + 0.1 / nearest)
-            measures |= {f"{kind} for": np.log1p(50 * share), f"{kind} share": share}
+        self._overall = examples.kept(_overall)
         # Powers keep the near and silence the far.
-        for kind, weights, doubt in (
-            ("similar", whole**3, 0.05),
-            ("alike", whole**10, 0.1),
-            ("namesakes", name**12, 0.1),
-        ):
-            in_favour, against = examples.votes(_kept(weights) * examples.weights)
-            total = in_favour + against + doubt
-            measures |= {
-                f"{kind} for": np.log1p(in_favour / doubt),
-                f"{kind} against": np.log1p(against / doubt),
-                f"{kind} share for": in_favour / total,
-                f"{kind} share against": against / total,
-            }
+        circles = {"similar": whole**2, "alike": np.maximum(whole**10, name**12)}
+        measures = dict(examples.kept(_of_peers))
+        for circle, weights in circles.items():
+            measures |= examples.tally(_kept(weights) * examples.weights).named(circle)
         return measures
 
-    def support(self) -> Numbers:
-        return self.measures["near share"] > 0.1 if self.measures else np.zeros(1, bool)
-
     def settles(self, row: int, column: int) -> bool:
-        """Whether two records just like it were accepted, or very many and none was rejected."""
+        """Two records just like it were accepted, or very many and none was rejected."""
         if not (examples := self.batch.examples) or not (place := _place(examples, column)):
             return False
         same = (self._cosines[row] >= _SAME) & examples.is_decided
@@ -76,11 +53,15 @@ class Similarity(Signal):
             yield Reason(_SIMILAR, f"{decided:,} like it {_were(decided)} accepted")
         elif stated := int(alike.sum()):
             yield Reason(_SIMILAR, f"like {counted(stated, 'record')} that came with it")
-        elif self.measures["similar share for"][row, column] >= 0.2:
+        elif self._are_some_similar(row, column):
             yield Reason(_SIMILAR, "somewhat like records that have it")
         elif accepted >= max(2, rejected / 4):
             total = examples.is_decided.sum()
             yield Reason(_SIMILAR, f"accepted for {accepted:,.0f} of {total:,} decided so far")
+
+    def _are_some_similar(self, row: int, column: int) -> bool:
+        accepted, _, decided = (sums[row, column] for sums in Tally.among(self.measures, "similar"))
+        return bool(accepted >= 0.2 * (decided + 0.25))
 
     def objections(self, row: int, column: int) -> Iterator[Reason]:
         if examples := self.batch.examples:
@@ -93,16 +74,29 @@ class Similarity(Signal):
 
 
 def _kept(weights: Numbers) -> Numbers:
-    """The weights, with 0 for those that are so small that arithmetic on them is slow."""
+    """Without those that are so small that arithmetic on them is slow."""
     return np.where(weights > 1e-6, weights, 0)
 
 
 def _overall(examples: Examples) -> tuple[Numbers, Numbers]:
-    """The sums for and against each option among the decisions alone.
+    """Precedents are drawn term by term, so they do not say how common a term is."""
+    accepted, _, decided = examples.tally(examples.is_decided[None].astype(np.float32))
+    return accepted, (decided - accepted).clip(min=0)
 
-    Precedents are drawn term by term, so they do not say how common a term is.
-    """
-    return examples.votes(examples.is_decided[None].astype(np.float32))
+
+def _of_peers(examples: Examples) -> dict[str, Numbers]:
+    """What all decisions say alike of every record."""
+    weights = examples.as_sample
+    measures = examples.tally(weights[None]).named("peers")
+    accepted = examples.accepted[weights > 0]
+    outcomes = accepted.any(axis=0).sum() + (~accepted.any(axis=1)).any()
+    is_high = examples.priors >= _HIGH
+    for band, cells in zip(BANDS, (~is_high, is_high), strict=True):
+        tally = examples.tally_of(weights[:, None] * cells)
+        # A thousand records with one name are one test of the scores, and not a thousand.
+        share = 1 / (1 + np.maximum(tally.accepted, tally.expected) / _ENOUGH)
+        measures |= Tally(*(share @ sums - share * sums for sums in tally)).named(band)
+    return measures | {"outcomes": np.array([outcomes], np.float32)}
 
 
 def _place(examples: Examples, column: int) -> list[int]:

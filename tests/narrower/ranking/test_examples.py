@@ -1,5 +1,7 @@
 """Learning from decisions over whole records, and from the data's own precedents."""
 
+import pytest
+
 from narrower.ranking import Confidence
 from tests.narrower.ranking.upgrades import TRUSTED, kinds, opened, suggested, upgraded
 from tests.turtle import term, triple
@@ -49,14 +51,31 @@ def test_three_accepts_make_nothing_sure_where_records_cannot_be_told_apart():
     assert suggested(kb, ":work9")["K2"].confidence is Confidence.UNSURE
 
 
-def test_which_path_tells_is_learned():
-    data = works(lambda n: f':by :artist{n % 3} ; :made [ :how "{"zyx" if n % 2 else "qrs"}" ]')
+@pytest.mark.parametrize(("decided", "is_likely"), [(10, False), (30, True)])
+def test_which_path_tells_is_learned(decided, is_likely):
+    """Among many traits, one that five records share may still be chance."""
+    data = "".join(
+        f""":work{n} a :Work ; rdfs:label "{TITLES[n // 3]}" ; :by :artist{n % 3} ;
+            :made [ :how "{"zyx" if n % 2 else "qrs"}" ] . """
+        for n in range(decided + 2)
+    )
     kb = upgraded(OLD, ADDED, data)
-    decide(kb, accept=(1, 3, 5, 7, 9), reject=(0, 2, 4, 6, 8))
-    alike, unlike = (suggested(kb, name)["K2"] for name in (":work11", ":work10"))
-    assert alike.confidence in TRUSTED
-    assert alike.why.startswith('made \u203a how: "zyx" (accepted for 5 of 5 such)')
+    decide(kb, accept=range(1, decided, 2), reject=range(0, decided, 2))
+    unlike, alike = (suggested(kb, f":work{decided + n}")["K2"] for n in (0, 1))
+    half = decided // 2
+    assert alike.why.startswith(f'made \u203a how: "zyx" (accepted for {half} of {half} such)')
+    assert (alike.confidence in TRUSTED) == is_likely
     assert unlike.score < alike.score / 3
+
+
+def test_rejections_for_records_of_another_class_say_nothing():
+    old = kinds("Thing", "Work", "Person")
+    data = works(lambda n: ':how "zyx"') + "".join(f":p{n} a :Person . " for n in range(20))
+    kb = upgraded(old, kinds("Work", "K1", "K2") + kinds("Person", "K3"), data)
+    decide(kb, accept=(0, 1, 2))
+    before = suggested(kb, ":work9")["K2"].score
+    kb.decide(reject=[triple(f":p{n} a :K2") for n in range(20)])
+    assert suggested(kb, ":work9")["K2"].score == before
 
 
 def test_rejections_of_a_match_count_against_it_in_other_records():

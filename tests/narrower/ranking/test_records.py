@@ -108,3 +108,34 @@ def test_a_sibling_scores_lower_than_a_narrower_term_on_the_same_evidence():
     narrower, sibling = (upgraded(old, kinds(p, "Pilot"), data) for p in ("Person", "Thing"))
     assert suggested(sibling, ":x")["Pilot"].score < suggested(narrower, ":x")["Pilot"].score
     assert suggested(sibling, ":x")["Pilot"].confidence is Confidence.UNSURE
+
+
+def test_what_has_all_parents_of_a_class_may_well_have_the_class():
+    old = kinds("Alarm", "Low", "Return")
+    added = kinds("Low", "K1", "K2") + kinds("Return", "K2")
+    ranked = suggested(upgraded(old, added, ":x a :Low, :Return ."), ":x")
+    assert [(name, s.why) for name, s in ranked.items()] == [
+        ("K2", "is both Low and Return"),
+        ("K1", "no evidence"),
+    ]
+
+
+def test_a_value_that_the_records_of_its_parent_often_name_comes_first_for_the_others():
+    old = ":transport a skos:Concept . :people a skos:Concept ."
+    added = kinds("transport", "cart", "van", "train", relation="skos:broader")
+    titles = [("transport", "A Train")] * 4 + [("transport", "After van Gogh")] * 6
+    titles += [("people", "After van Gogh")] * 60 + [("transport", "Untitled")]
+    data = "".join(
+        f':w{n} dct:subject :{subject} ; dct:title "{title}" . '
+        for n, (subject, title) in enumerate(titles)
+    )
+    assert next(iter(suggested(upgraded(old, added, data), ":w70"))) == "train"
+
+
+def test_a_name_that_several_values_have_counts_for_less():
+    old = ":adults a skos:Concept . :nudes a skos:Concept ."
+    added = kinds("adults", "figure", "woman", relation="skos:broader")
+    twin = ':c9 skos:broader :nudes ; skos:prefLabel "figure" .'
+    data = ':x dct:subject :adults ; dct:title "Reclining Figure" .'
+    alone, shared = (suggested(upgraded(old, added + more, data), ":x") for more in ("", twin))
+    assert shared["figure"].score < alone["figure"].score

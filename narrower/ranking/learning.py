@@ -1,0 +1,85 @@
+"""How decisions move a score: by what was accepted, against what the scores had expected.
+
+If ten records like this one had a score of 0.2 each and eight were accepted, its odds rise. If
+they all had 0.8, the decisions only bear the score out. Where all have the same score `p`, this is
+the usual estimate `(accepted + doubt * p) / (decided + doubt)`. It is applied to ever smaller
+**circles** of examples, and each circle starts from what the wider ones have taught.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from narrower.arrays import Numbers
+
+CIRCLES = ("peers", "similar", "alike")
+"""All decided records of the question, those somewhat like this one, and those just like it."""
+BANDS = ("low", "high")
+"""The other options with low and with high scores. They show how far scores hold in this data."""
+_LEAST = 1e-6
+
+
+class Tally(NamedTuple):
+    """Weighted sums over some examples."""
+
+    accepted: Numbers
+    expected: Numbers
+    decided: Numbers
+
+    def named(self, name: str) -> dict[str, Numbers]:
+        return {f"{name} {part}": sums for part, sums in self._asdict().items()}
+
+    @classmethod
+    def among(cls, measures: Mapping[str, Numbers], name: str) -> "Tally":
+        return cls(*(measures[f"{name} {part}"] for part in cls._fields))
+
+
+def learned(
+    priors: Numbers, measures: Mapping[str, Numbers], weights: Mapping[str, float]
+) -> Numbers:
+    """The weights are each circle's doubt, and the logarithms of the odds for shared traits."""
+    low, high = (_odds_ratio(Tally.among(measures, band), weights["bands"]) for band in BANDS)
+    steps: list[Callable[[Numbers], Numbers]] = [lambda p: _times(p, low * (high / low) ** p)]
+
+    def so_far(scores: Numbers) -> Numbers:
+        return reduce(lambda each, step: step(each), steps, scores.clip(_LEAST, 1 - _LEAST))
+
+    haste = weights["rising"], weights["falling"]
+    for circle in CIRCLES:
+        accepted, expected, decided = Tally.among(measures, circle)
+        tally = Tally(accepted, so_far(expected / (decided + 1e-9)) * decided, decided)
+        # The more different outcomes there have been, the likelier is yet another.
+        doubt = weights[circle] * (measures["outcomes"].clip(min=1) if circle == "peers" else 1)
+        steps.append(partial(_updated, tally=tally, doubt=doubt, haste=haste))
+    marked = measures.get("marked", 0)
+    traits = weights["marked"] * marked**2 + weights["plainly marked"] * marked**4
+    return _times(so_far(priors), np.exp(traits - weights["lacking"] * measures.get("lacking", 0)))
+
+
+def _updated(
+    scores: Numbers, tally: Tally, doubt: Numbers | float, haste: tuple[float, float]
+) -> Numbers:
+    # A high score rests on one piece of evidence, which a few decisions can refute.
+    rising, falling = haste
+    doubt = doubt / (1 + scores * np.where(tally.accepted < tally.expected, falling, rising))
+    (accepted, expected, decided), true, false = tally, doubt * scores, doubt * (1 - scores)
+    rejected, foreseen = ((decided - each).clip(min=0) for each in (accepted, expected))
+    ratio = (accepted + true) / (expected + true) * (foreseen + false) / (rejected + false)
+    return _times(scores, ratio)
+
+
+def _odds_ratio(tally: Tally, doubt: float) -> Numbers:
+    accepted, expected, decided = tally
+    rejected, foreseen = ((decided - each).clip(min=0) for each in (accepted, expected))
+    ratio: Numbers = (
+        (accepted + doubt) / (expected + doubt) * (foreseen + doubt) / (rejected + doubt)
+    )
+    return ratio
+
+
+def _times(scores: Numbers, ratio: Numbers) -> Numbers:
+    """The scores whose odds are so many times these."""
+    found: Numbers = (scores * ratio / (scores * ratio + (1 - scores))).clip(_LEAST, 1 - _LEAST)
+    return found
