@@ -69,8 +69,7 @@ class Examples:
         self.options, self.peers, self.records = options, peers, records
         self.is_decided = np.array([not outcome.is_precedent for outcome in outcomes])
         self.weights = np.where(self.is_decided, 1, _PRECEDENT).astype(np.float32)
-        self.as_sample = np.array(list(map(_as_sample, outcomes)), np.float32)
-        """How far each example says how common the options are."""
+        self.as_sample = _as_sample(outcomes)
         cells = [(row, column) for row, each in enumerate(outcomes) for column in each.accepted]
         rows, columns = np.array(cells, np.intp).reshape(-1, 2).T
         self.chosen, places = np.unique(columns, return_inverse=True)
@@ -193,11 +192,15 @@ class Examples:
         return known, np.sqrt((learned / (np.bincount(place, shared) + _DOUBT) / usual).clip(0.05))
 
 
-def _as_sample(outcome: Outcome) -> float:
-    """Precedents are drawn term by term, and curators accept the clear cases first."""
-    if outcome.is_precedent or not outcome.is_peer:
-        return 0
-    return 1 if outcome.rejects_any else _UNOPPOSED
+def _as_sample(outcomes: Sequence[Outcome]) -> Numbers:
+    """How far each example says how common the options are.
+
+    Precedents are drawn term by term. Curators who reject nothing have picked the clear cases.
+    """
+    counts = np.array([each.is_peer and not each.is_precedent for each in outcomes], np.float32)
+    rejects = np.array([each.rejects_any for each in outcomes])
+    opposed = min(3 * (counts @ rejects) / max(counts.sum(), 1), 1)
+    return counts * np.where(rejects, 1, _UNOPPOSED + (1 - _UNOPPOSED) * opposed).astype(np.float32)
 
 
 def rows_of(records: Sequence[Record]) -> Numbers:

@@ -18,7 +18,7 @@ CIRCLES = ("peers", "similar", "alike")
 """All decided records of the question, those somewhat like this one, and those just like it."""
 BANDS = ("low", "high")
 """The other options with low and with high scores. They show how far scores hold in this data."""
-_LEAST = 1e-6
+_LEAST, _MOST = 1e-9, 1 - 1e-6
 
 
 class Tally(NamedTuple):
@@ -44,7 +44,7 @@ def learned(
     steps: list[Callable[[Numbers], Numbers]] = [lambda p: _times(p, low * (high / low) ** p)]
 
     def so_far(scores: Numbers) -> Numbers:
-        return reduce(lambda each, step: step(each), steps, scores.clip(_LEAST, 1 - _LEAST))
+        return reduce(lambda each, step: step(each), steps, scores.clip(_LEAST, _MOST))
 
     haste = weights["rising"], weights["falling"]
     for circle in CIRCLES:
@@ -54,7 +54,7 @@ def learned(
         doubt = weights[circle] * (measures["outcomes"].clip(min=1) if circle == "peers" else 1)
         steps.append(partial(_updated, tally=tally, doubt=doubt, haste=haste))
     marked = measures.get("marked", 0)
-    traits = weights["marked"] * marked**2 + weights["plainly marked"] * marked**4
+    traits = weights["marked"] * marked**2 - weights["plainly marked"] * np.log1p(-(marked**2))
     return _times(so_far(priors), np.exp(traits - weights["lacking"] * measures.get("lacking", 0)))
 
 
@@ -81,5 +81,5 @@ def _odds_ratio(tally: Tally, doubt: float) -> Numbers:
 
 def _times(scores: Numbers, ratio: Numbers) -> Numbers:
     """The scores whose odds are so many times these."""
-    found: Numbers = (scores * ratio / (scores * ratio + (1 - scores))).clip(_LEAST, 1 - _LEAST)
+    found: Numbers = (scores * ratio / (scores * ratio + (1 - scores))).clip(_LEAST, _MOST)
     return found

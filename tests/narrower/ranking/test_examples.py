@@ -55,7 +55,7 @@ def test_three_accepts_make_nothing_sure_where_records_cannot_be_told_apart():
 def test_which_path_tells_is_learned(decided, is_likely):
     """Among many traits, one that five records share may still be chance."""
     data = "".join(
-        f""":work{n} a :Work ; rdfs:label "{TITLES[n // 3]}" ; :by :artist{n % 3} ;
+        f""":work{n} a :Work ; rdfs:label "{TITLES[n % 11] if n < decided else TITLES[-1]}" ; :by :artist{n % 3} ;
             :made [ :how "{"zyx" if n % 2 else "qrs"}" ] . """
         for n in range(decided + 2)
     )
