@@ -97,6 +97,7 @@ SHARES = {
     "share": Prior(0, -1, inf),
     "constant": Prior(-2, -inf, inf, 0.1),
 }
+# The starting values of `narrower.ranking.learning`.
 LEARNING = {
     "bands": 1,
     "peers": 3,

@@ -62,7 +62,7 @@ class Trial:
 
     @property
     def sample_size(self) -> int:
-        """The instances, or pairs, that are scored at a time. Each counts, with a truth or without."""
+        """The instances, or pairs, in one sample. Each counts, with a truth or without."""
         if self.inputs.field == "buildings":
             return 120 if "thinned" in self.inputs.name else 300
         usual = {"Tate": 350, "Amon Carter": 250}.get(self.inputs.field, 500)

@@ -15,7 +15,7 @@ import numpy as np
 from narrower.arrays import Numbers
 
 CIRCLES = ("peers", "similar", "alike")
-"""All decided records of the question, those somewhat like this one, and those just like it."""
+"""All decided records of the same class or value, those somewhat like this one, and those just like it."""
 BANDS = ("low", "high")
 """The other options with low and with high scores. They show how far scores hold in this data."""
 _LEAST, _MOST = 1e-9, 1 - 1e-6
@@ -39,30 +39,35 @@ class Tally(NamedTuple):
 def learned(
     priors: Numbers, measures: Mapping[str, Numbers], weights: Mapping[str, float]
 ) -> Numbers:
-    """The weights are each circle's doubt, and the logarithms of the odds for shared traits."""
+    """The scores after the decisions that the measures tally.
+
+    The weights are the doubt of the bands and of each circle, how much less a high score is held
+    to when it rises and when it falls, and the logarithms of the odds for shared traits.
+    """
     low, high = (_odds_ratio(Tally.among(measures, band), weights["bands"]) for band in BANDS)
     steps: list[Callable[[Numbers], Numbers]] = [lambda p: _times(p, low * (high / low) ** p)]
 
     def so_far(scores: Numbers) -> Numbers:
         return reduce(lambda each, step: step(each), steps, scores.clip(_LEAST, _MOST))
 
-    haste = weights["rising"], weights["falling"]
+    yielding = weights["rising"], weights["falling"]
     for circle in CIRCLES:
         accepted, expected, decided = Tally.among(measures, circle)
         tally = Tally(accepted, so_far(expected / (decided + 1e-9)) * decided, decided)
         # The more different outcomes there have been, the likelier is yet another.
         doubt = weights[circle] * (measures["outcomes"].clip(min=1) if circle == "peers" else 1)
-        steps.append(partial(_updated, tally=tally, doubt=doubt, haste=haste))
+        steps.append(partial(_updated, tally=tally, doubt=doubt, yielding=yielding))
     marked = measures.get("marked", 0)
     traits = weights["marked"] * marked**2 - weights["plainly marked"] * np.log1p(-(marked**2))
     return _times(so_far(priors), np.exp(traits - weights["lacking"] * measures.get("lacking", 0)))
 
 
 def _updated(
-    scores: Numbers, tally: Tally, doubt: Numbers | float, haste: tuple[float, float]
+    scores: Numbers, tally: Tally, doubt: Numbers | float, yielding: tuple[float, float]
 ) -> Numbers:
+    """The scores after one circle."""
     # A high score rests on one piece of evidence, which a few decisions can refute.
-    rising, falling = haste
+    rising, falling = yielding
     doubt = doubt / (1 + scores * np.where(tally.accepted < tally.expected, falling, rising))
     (accepted, expected, decided), true, false = tally, doubt * scores, doubt * (1 - scores)
     rejected, foreseen = ((decided - each).clip(min=0) for each in (accepted, expected))

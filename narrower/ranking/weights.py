@@ -48,12 +48,12 @@ class Weights(NamedTuple):
         return self.chances(softmax(weighted(self.which, measures, shape)), measures)
 
     def chances(self, share: Numbers, measures: Measures) -> Numbers:
-        """The second step."""
+        """The second step: from each option's share, the chance that it is true."""
         both = {**measures, **share_measures(share, measures)}
         return logistic(weighted(self.whether, both, share.shape))
 
     def scores(self, priors: Numbers, measures: Measures) -> Numbers:
-        """The third step, and then what no trial can fit: advice and definitions."""
+        """The priors after the third step, and then after what no trial can fit: advice and definitions."""
         scores = priors
         if "outcomes" in measures:
             scores = _spread(priors, learned(priors, measures, self.learning))

@@ -79,13 +79,16 @@ def _kept(weights: Numbers) -> Numbers:
 
 
 def _overall(examples: Examples) -> tuple[Numbers, Numbers]:
-    """Precedents are drawn term by term, so they do not say how common a term is."""
+    """The sums for and against each option among the decisions alone.
+
+    Precedents are drawn term by term, so they do not say how common a term is.
+    """
     accepted, _, decided = examples.tally(examples.is_decided[None].astype(np.float32))
     return accepted, (decided - accepted).clip(min=0)
 
 
 def _of_peers(examples: Examples) -> dict[str, Numbers]:
-    """What all decisions say alike of every record."""
+    """The tallies that are the same for every record: of its peers, and of the two bands."""
     weights = examples.as_sample
     measures = examples.tally(weights[None]).named("peers")
     accepted = examples.accepted[weights > 0]

@@ -54,8 +54,9 @@ def test_three_accepts_make_nothing_sure_where_records_cannot_be_told_apart():
 @pytest.mark.parametrize(("decided", "is_likely"), [(10, False), (30, True)])
 def test_which_path_tells_is_learned(decided, is_likely):
     """Among many traits, one that five records share may still be chance."""
+    titles = [TITLES[n % 11] for n in range(decided)] + [TITLES[-1]] * 2
     data = "".join(
-        f""":work{n} a :Work ; rdfs:label "{TITLES[n % 11] if n < decided else TITLES[-1]}" ; :by :artist{n % 3} ;
+        f""":work{n} a :Work ; rdfs:label "{titles[n]}" ; :by :artist{n % 3} ;
             :made [ :how "{"zyx" if n % 2 else "qrs"}" ] . """
         for n in range(decided + 2)
     )
