@@ -12,8 +12,8 @@
         scores[0].term, scores[0].reasons, scores.of_all()
 
 Records are read (`reading`), grouped by their `Options`, measured by each of the `signals`, and
-weighed (`weights`). Decisions then move the scores (`learning`). Give `top`: explaining a suggestion
-costs more than scoring it.
+weighed (`weights`). Decisions then move the scores (`learning`). Give `top`: explaining a
+suggestion costs more than scoring it.
 """
 
 from narrower.ranking.evidence import Advice, Evidence, Example, Node

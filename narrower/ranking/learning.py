@@ -15,7 +15,7 @@ import numpy as np
 from narrower.arrays import Numbers
 
 CIRCLES = ("peers", "similar", "alike")
-"""All decided records of the same class or value, those somewhat like this one, and those just like it."""
+"""All decided records of its class or value, those somewhat like it, and those just like it."""
 BANDS = ("low", "high")
 """The other options with low and with high scores. They show how far scores hold in this data."""
 _LEAST, _MOST = 1e-9, 1 - 1e-6

@@ -53,7 +53,7 @@ class Weights(NamedTuple):
         return logistic(weighted(self.whether, both, share.shape))
 
     def scores(self, priors: Numbers, measures: Measures) -> Numbers:
-        """The priors after the third step, and then after what no trial can fit: advice and definitions."""
+        """The priors after the third step, and what no trial can fit: advice and definitions."""
         scores = priors
         if "outcomes" in measures:
             scores = _spread(priors, learned(priors, measures, self.learning))

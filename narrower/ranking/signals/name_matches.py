@@ -124,7 +124,7 @@ class NameMatches:
         )
         echoed = np.bincount(pair, worth * best * is_echoed * (source <= Source.CONTEXT), size)
         missing = names.sizes[name_of_pair] - np.bincount(pair, best * np.sqrt(strength), size)
-        missing *= names.substance[name_of_pair]
+        missing = missing * names.substance[name_of_pair]
 
         # The same for each text alone: a name that one text has whole is no accident.
         _, one, phrase = np.unique(texts[hits] << 32 | name, True, True)

@@ -139,3 +139,8 @@ def test_a_name_that_several_values_have_counts_for_less():
     data = ':x dct:subject :adults ; dct:title "Reclining Figure" .'
     alone, shared = (suggested(upgraded(old, added + more, data), ":x") for more in ("", twin))
     assert shared["figure"].score < alone["figure"].score
+
+
+def test_a_word_that_counts_for_no_option_is_no_match_at_all():
+    kb = upgraded(*PAINTINGS, ':x a :Painting ; :by :p . :p a :Person ; rdfs:label "Ada Fresco" .')
+    assert {s.why for s in suggested(kb, ":x").values()} == {"no evidence"}
