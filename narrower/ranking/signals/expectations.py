@@ -35,11 +35,11 @@ class Expectations(Signal):
         }
 
     def support(self) -> Numbers:
-        return (
-            self.measures["explains"] + self.measures["meant for"] > 0
-            if self._found
-            else np.zeros(1, bool)
-        )
+        """That a property is meant for the subject's class only allows it: most are not used."""
+        if not self._found:
+            return np.zeros(1, bool)
+        supported: Numbers = self.measures["explains"] + self.measures["meant for the object"] > 0
+        return supported
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         if self._found and (trait := self._found[row][1].get(column)):
@@ -48,7 +48,14 @@ class Expectations(Signal):
             yield Reason(trait.ground, f"{found}, which is {aside}")
 
 
-_MEASURES = ("expected", "expected too", "explains", "explains all", "meant for")
+_MEASURES = (
+    "expected",
+    "expected too",
+    "explains",
+    "explains all",
+    "meant for",
+    "meant for the object",
+)
 
 
 class _Expected:
@@ -120,7 +127,7 @@ class _Hints:
         A property that expects one of some classes hints at each: the fewer, the more.
         """
         options, schema, [basis] = self._options, self._schema, bases
-        expected, expected_too, explains, explains_all, _ = measures
+        expected, expected_too, explains, explains_all, *_ = measures
         unmet = 0
         for step in _steps(schema, basis):
             one_of = self._expected.classes.get(step, 0)
@@ -144,6 +151,7 @@ class _Hints:
         A class that the stated property asks for already does not tell the two apart.
         """
         classes, properties = self._schema.classes, self._schema.properties
+        *_, meant_for, for_object = measures
         for inverse, basis in enumerate(bases):
             certain = basis.certain(self._schema)
             steps = (Step(p, bool(inverse)) for p in properties.members(self._options.certain))
@@ -154,6 +162,7 @@ class _Hints:
                 if met := met & ~given & ~self._schema.universal:
                     lowest = classes.in_order(met)[-1]
                     share = classes.up[lowest].bit_count() / certain.bit_count()
-                    measures[-1, column] += share / 2
+                    meant_for[column] += share / 2
+                    for_object[column] = inverse
                     trait = Trait(GroundKind.CLASS, (), classes.terms[lowest], bool(inverse))
                     yield share, column, trait

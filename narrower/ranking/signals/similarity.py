@@ -15,6 +15,8 @@ _ALIKE = 0.7
 """From this cosine on, two records are called alike."""
 _SAME = 0.85
 _VERY_MANY = 20
+_ENOUGH_FOR_A_VALUE = 8
+"""Records that are just alike have one class, but often differ in what they are about."""
 _HIGH = 0.3
 _ENOUGH = 3
 _SIMILAR = Ground(GroundKind.SIMILAR)
@@ -36,13 +38,14 @@ class Similarity(Signal):
         return measures
 
     def settles(self, row: int, column: int) -> bool:
-        """Two records just like it were accepted, or very many and none was rejected."""
+        """Some records just like it were accepted, or very many and none was rejected."""
         if not (examples := self.batch.examples) or not (place := _place(examples, column)):
             return False
         same = (self._cosines[row] >= _SAME) & examples.is_decided
         accepted, rejected = (float(sums[0, column]) for sums in self._overall)
         agreeing = examples.accepted[same, place[0]].sum()
-        return bool(agreeing >= 2 or (accepted >= _VERY_MANY and not rejected))
+        enough = _ENOUGH_FOR_A_VALUE if self.batch.options.dimension.of_values else 2
+        return bool(agreeing >= enough or (accepted >= _VERY_MANY and not rejected))
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         if not (examples := self.batch.examples) or not (place := _place(examples, column)):

@@ -101,3 +101,15 @@ def test_values_are_learned_too():
     kb.decide(accept=[triple(f":work{n} dct:subject :c{n % 2 + 1}") for n in range(8)])
     firsts = [next(kb.suggestions(instance=term(name))).object for name in (":work8", ":work9")]
     assert firsts == [term(":c1"), term(":c2")]
+
+
+@pytest.mark.parametrize(("accepted", "is_sure"), [(4, False), (12, True)])
+def test_a_value_is_sure_only_after_many_records_just_like_it(accepted, is_sure):
+    old, added = ":a a skos:Concept .", kinds("a", "mill", "quay", relation="skos:broader")
+    titles = ["Mill"] * 13 + ["Dawn"] * 13
+    data = "".join(f':w{n} dct:subject :a ; rdfs:label "{t}" . ' for n, t in enumerate(titles))
+    kb = upgraded(old, added, data)
+    kb.decide(accept=[triple(f":w{n} dct:subject :mill") for n in range(accepted)])
+    best = suggested(kb, ":w12")["mill"]
+    assert best.score > 0.97
+    assert (best.confidence is Confidence.SURE) == is_sure

@@ -144,3 +144,10 @@ def test_a_name_that_several_values_have_counts_for_less():
 def test_a_word_that_counts_for_no_option_is_no_match_at_all():
     kb = upgraded(*PAINTINGS, ':x a :Painting ; :by :p . :p a :Person ; rdfs:label "Ada Fresco" .')
     assert {s.why for s in suggested(kb, ":x").values()} == {"no evidence"}
+
+
+def test_a_property_that_is_meant_for_the_subjects_class_is_not_therefore_likely():
+    old = ":Media a owl:Class . :description a rdf:Property ."
+    added = ":sha256 rdfs:subPropertyOf :description ; rdfs:domain :Media ."
+    [only] = upgraded(old, added, ':x a :Media ; :description "A beach" .').suggestions()
+    assert only.confidence is Confidence.UNSURE
