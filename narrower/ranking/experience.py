@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from narrower.arrays import Numbers
 from narrower.possibilities.dimensions import CLASSES, Dimension, Nodes
 from narrower.possibilities.reach import most_specific
 from narrower.ranking.assessment import Assessment, rows_at_once
@@ -130,7 +131,7 @@ class Experience:
         self, options: Options, outcomes: Mapping[Example, Outcome], learned: _Learned
     ) -> Examples:
         """Each is scored once, as it would have been before any decision."""
-        priors = {}
+        priors: dict[Example, Numbers] = {}
         if learned.examples:
             priors.update(zip(learned.relevant, learned.examples.priors, strict=True))
         new, size = [e for e in outcomes if e not in priors], rows_at_once(len(options))

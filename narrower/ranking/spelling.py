@@ -108,7 +108,7 @@ class Speller:
     @cached_property
     def _beside(self) -> Mapping[str, set[str]]:
         """For each word, the words of the names that have it."""
-        beside = defaultdict(set)
+        beside: dict[str, set[str]] = defaultdict(set)
         for name in self._names:
             for word in name:
                 beside[word].update(name)
