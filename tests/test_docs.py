@@ -21,7 +21,7 @@ from tests.sparql_stores import oxigraph
 from tests.stores import museum
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-WHOLE_SESSIONS = {"tutorial.md", "values.md", "rewriting.md", "querying-history.md"}
+WHOLE_SESSIONS = {"tutorial.md", "values.md", "checking.md", "querying-history.md"}
 WITH_A_SERVER = {"triple-stores.md", "sign-on.md"}
 """Their sessions have tests of their own."""
 
