@@ -10,7 +10,7 @@ from tests.servers import Installation
 
 pytest.register_assert_rewrite("tests.lives", "tests.release.stores", "tests.stores")
 
-QUICK_SEEDS = 1
+QUICK_SEEDS, QUICK_SEEDS_IN_STORE = 10, 1
 
 
 def pytest_addoption(parser):
@@ -28,15 +28,19 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks all but the first seeds of a test that needs the database as slow. CI runs them all."""
+    """Marks repeats as slow: further seeds, and the store's tests again with large sets.
+
+    CI runs them all, and so does a run that sets NARROWER_LIVES.
+    """
     seeds = defaultdict(list)
-    for item in items:
-        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
-        if seed is not None and (item.get_closest_marker("django_db") or "db" in item.fixturenames):
-            known = seeds[item.function]
-            known += [] if seed in known else [seed]
-            if known.index(seed) >= QUICK_SEEDS and "NARROWER_LIVES" not in os.environ:
-                item.add_marker(pytest.mark.slow)
+    for item in () if "NARROWER_LIVES" in os.environ else items:
+        given = item.callspec.params if hasattr(item, "callspec") else {}
+        in_store = bool(item.get_closest_marker("django_db")) or "db" in item.fixturenames
+        known, seed = seeds[item.function], given.get("seed")
+        known += [] if seed in known else [seed]
+        is_further = known.index(seed) >= (QUICK_SEEDS_IN_STORE if in_store else QUICK_SEEDS)
+        if is_further or (in_store and given.get("either_form") == "large"):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(params=["small", "large"])

@@ -40,8 +40,7 @@ def sessions():
         if page.name in WITH_A_SERVER:
             continue
         if page.name in WHOLE_SESSIONS or blocks(page, "console"):
-            marks = () if page.name in WHOLE_SESSIONS else pytest.mark.slow
-            yield pytest.param(page, id=page.name, marks=marks)
+            yield pytest.param(page, id=page.name, marks=pytest.mark.slow)
 
 
 def run_session(installation, tmp_path, page):

@@ -47,3 +47,8 @@ def number_of_schema_term(store: Snapshot, term: Term) -> int:
 
 def is_instance(kb: KnowledgeBase, number: int) -> bool:
     return is_number(number) and Instance.objects.filter(term=id_of(kb, number)).exists()
+
+
+def id_of_term(store: Snapshot, term: Term) -> int:
+    """The id of a term that the knowledge base holds, to hand on to another query."""
+    return store.terms.ids([term])[term]

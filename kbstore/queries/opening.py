@@ -31,8 +31,8 @@ from narrower.schema.runs import runs_of
 from narrower.text import counted
 
 UNLOGGED_REJECTIONS = (
-    "Release 0.1.0 did not log every rejection. What was rejected with that release by closing a "
-    "term, or as the rival of an accepted one, may be asked again."
+    "Release 0.1.0 did not log every rejection. If this knowledge base was curated with it, "
+    "what was rejected by closing a term, or as the rival of an accepted one, may be asked again."
 )
 
 

@@ -13,6 +13,7 @@ from kbstore.queries.history import log
 from kbstore.queries.history.prov import log_as_turtle
 from kbstore.queries.history.search import instances_named, last_names, terms_named
 from kbstore.queries.names import Name, Namer
+from kbstore.queries.numbers import id_of_term
 from narrower.text import folded
 
 PAGE = 50
@@ -40,7 +41,7 @@ def history(request: Request) -> HttpResponse:
         if not wants_part(request):
             wanted, namer = asked.filter(store), Namer(store)
             found = [] if text else log.newest(store, wanted, PAGE + 1, asked.value("before") or 0)
-            about = [store.kb.base + asked.value("instance")] if wanted.instance else []
+            about = [id_of_term(store, wanted.instance)] if wanted.instance else []
             context |= {
                 "changesets": found[:PAGE],
                 "older": found[PAGE - 1].number if len(found) > PAGE else None,

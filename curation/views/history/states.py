@@ -12,6 +12,7 @@ from kbstore.models import Changeset, Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.history import log, past, past_links
 from kbstore.queries.numbers import (
+    id_of_term,
     term_numbered,
 )
 from narrower.errors import BadInput
@@ -60,7 +61,7 @@ def _term(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
 
 def _instance(store: Snapshot, term: Term, moment: Changeset, page: int | None) -> dict[str, Any]:
     found = past.instance_state(store, term, moment)
-    id_ = store.terms.ids([term])[term]
+    id_ = id_of_term(store, term)
     given = [fact for fact in past_links.propagated(store, id_, moment) if fact not in found.stated]
     facts = [row for row in found.facts if row[0] != "possible"]
     facts += [("propagated", fact) for fact in given]

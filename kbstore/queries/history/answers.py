@@ -5,6 +5,7 @@ from typing import Any
 from kbstore.models import Changeset
 from kbstore.queries.history import past, past_links
 from kbstore.queries.history.affected import AffectedInstance, AffectedTerm
+from kbstore.queries.numbers import id_of_term
 from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.terms import Term
 
@@ -15,7 +16,7 @@ def state(store: Snapshot, term: Term, moment: Changeset) -> dict[str, Any]:
     if past.is_term(store, term):
         stood = past.term_states(store, [term], moment.revision_id)[term]
         return found | {"term": stood._asdict()}
-    id_, state_ = store.terms.ids([term])[term], past.instance_state(store, term, moment)
+    id_, state_ = id_of_term(store, term), past.instance_state(store, term, moment)
     others = {
         "propagated": [
             f for f in past_links.propagated(store, id_, moment) if f not in state_.stated

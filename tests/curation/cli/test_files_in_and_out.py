@@ -113,7 +113,7 @@ def test_what_sparql_cannot_say_is_refused_and_rdf_patch_says_it(cli, create, fi
     assert subject in refused.stderr
     assert "--format rdf-patch" in refused.stderr
     patch = cli("kb", "patch", "k", "--since", 1, "--format", "rdf-patch").stdout
-    assert patch.splitlines()[1].startswith(f"A {subject} ")
+    assert f"\nA {subject} " in patch
 
 
 def test_a_namespace_that_nearly_matches_is_mapped_and_stays_so(cli, create, file):

@@ -11,6 +11,7 @@ from curation import demo as demo_files
 from kbstore.models import Flag, KnowledgeBase, Vote
 from kbstore.services.data.loads import load_data
 from tests import stores
+from tests.forms import text_of
 from tests.oracle import TYPE
 from tests.stores import item, museum
 from tests.turtle import dataset, term
@@ -229,11 +230,14 @@ class TestFocusView:
         self, workbench, workbench_of
     ):
         assert "no decision left" in workbench.look_at("chart").text
-        workbench.answer("chart", "accept", museum("IntaglioPrint"))
+        workbench.answer("chart", "reject", museum("Engraving"))
+        workbench.answer("chart", "reopen", museum("Engraving"))
         workbench_of("colleague").answer("chart", "accept", museum("Engraving"))
         response = workbench.undo()
         assert response.status_code == 409
-        assert re.search(r"changeset 4 .*Engraving.*colleague", response.text)
+        assert re.search(r"[Cc]hangeset 5\b.*colleague.*Engraving", text_of(response)), text_of(
+            response
+        )
 
     def test_curators_are_leased_different_instances_until_leases_expire(
         self, workbench, workbench_of, settings, monkeypatch

@@ -92,7 +92,8 @@ def test_just_the_changes_of_an_upload_are_one_click_away(kb, send):
     load_data(kb, dataset(":later a :Work ."), stores.TESTER)
     button = form_with(page, "Get them as RDF Patch")
     patch = page.client.get(button.action, button.fields).getvalue().decode()
-    assert patch == f"TX .\nA {' '.join(triple(':storm a :Oil'))} .\nTC .\n"
+    changes = [line for line in patch.splitlines() if not line.startswith(("H ", "#"))]
+    assert changes == ["TX .", f"A {' '.join(triple(':storm a :Oil'))} .", "TC ."]
 
 
 def test_a_patch_since_the_upload_itself_says_why_it_is_empty(kb, send):

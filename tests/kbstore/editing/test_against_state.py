@@ -11,11 +11,12 @@ from kbstore.services.ontology.upgrades import Upgrade
 from kbstore.storage.snapshot import reading
 from narrower.checks.import_report import import_report
 from narrower.corrections.correction import Correction
+from narrower.dependents import with_dependents
 from narrower.errors import Refusal
 from narrower.plans import ACTIONS, BadPlan, Plan, Step, Takes, TermRole, propose
 from narrower.possibilities.profiles import Assumption
 from narrower.rdf.dataset import Dataset
-from narrower.schema.ontology import Ontology
+from narrower.schema.ontology import Ontology, extension_of
 from tests import refreshes, scenarios, stores
 from tests.loaded import possible_triples, state_of
 from tests.narrower.plans.upgrades import follow, previewed
@@ -88,7 +89,8 @@ def test_every_action_is_proposed_previewed_and_applied_alike(action, seed):
             assert candidate.propose() == propose(state, version, never_defined=never_defined)
         plan = random_plan(rng, action, state, version)
         after = follow(state, version, plan)
-        expected = without_examples(previewed(state, after, plan))
+        seen, extension = previewed(state, after, plan), extension_of(state.data)
+        expected = without_examples(with_dependents(seen, state, after, plan.routes, extension))
         assert without_examples(candidate.preview(plan).figures) == expected
 
         before = stores.whole(kb)

@@ -85,7 +85,7 @@ def test_a_bad_score_refuses_the_table_and_keeps_the_earlier_advice(kb, send, wr
     ("rows", "cause"),
     [
         ([], "has no row with a score"),
-        ([":quay;a;:Etching;1", ":quay;a;:Etching;0"], "Give each triple one score"),
+        ([":quay;a;:Etching;1", ":quay;a;:Etching;0"], "Give each statement one score"),
         ([":pier;a;:Etching;1"], "row 2: <http://example.org/pier> is not an instance"),
         ([":quay;a;;1"], "the object is empty"),
     ],

@@ -102,6 +102,7 @@ SERIES = [
 
 @needs_shared
 @pytest.mark.parametrize(("old", "new"), [pair for series in SERIES for pair in pairwise(series)])
+@pytest.mark.slow
 def test_the_laws_hold_on_real_versions(old: str, new: str) -> None:
     assert_laws(real_diff(old, new), real(old), real(new))
 
