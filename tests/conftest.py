@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from collections import defaultdict
@@ -41,6 +42,11 @@ def pytest_collection_modifyitems(items):
         is_further = known.index(seed) >= (QUICK_SEEDS_IN_STORE if in_store else QUICK_SEEDS)
         if is_further or (in_store and given.get("either_form") == "large"):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector the thousands of collected tests, and all that they import."""
+    gc.freeze()
 
 
 @pytest.fixture(params=["small", "large"])
