@@ -42,6 +42,7 @@ def pytest_collection_modifyitems(items):
         is_further = known.index(seed) >= (QUICK_SEEDS_IN_STORE if in_store else QUICK_SEEDS)
         if is_further or (in_store and given.get("either_form") == "large"):
             item.add_marker(pytest.mark.slow)
+            item.add_marker(pytest.mark.repeat)
 
 
 def pytest_collection_finish():
