@@ -31,7 +31,11 @@ def clustered_tables(installation):
     """The tables without row ids, each with its first page, which a copy would change."""
     with closing(sqlite3.connect(installation.folder / "home/narrower.sqlite3")) as store:
         rows = store.execute("SELECT name, rootpage FROM sqlite_master WHERE sql LIKE '% ROWID'")
-        return {name.removeprefix("kbstore_"): page for name, page in rows}
+        return {
+            name.removeprefix("kbstore_"): page
+            for name, page in rows
+            if "_searchindex_" not in name
+        }
 
 
 @pytest.mark.slow

@@ -1,7 +1,6 @@
 """The Curate, Review and Progress tabs, through their forms."""
 
 import re
-import time
 
 import pytest
 from django.db import connection
@@ -240,13 +239,13 @@ class TestFocusView:
         )
 
     def test_curators_are_leased_different_instances_until_leases_expire(
-        self, workbench, workbench_of, settings, monkeypatch
+        self, workbench, workbench_of, settings
     ):
         first, colleague = workbench.get("curate/focus").url, workbench_of("colleague")
         assert colleague.get("curate/focus").url != first
         assert "curator has this one open too" in colleague.client.get(first).text
-        later = time.time() + settings.LEASE_SECONDS + 1
-        monkeypatch.setattr(time, "time", lambda: later)
+        settings.LEASE_SECONDS = 0
+        workbench.client.get(first)
         assert colleague.get("curate/focus").url == first
 
     def test_a_false_term_can_be_found_and_reopened(self, demo, workbench):

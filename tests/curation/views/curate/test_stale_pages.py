@@ -320,7 +320,10 @@ class Team:
         was, became = stale.undoes
         if "were then enough" not in notice:
             assert stated_now == stated - (became[0] - was[0]), notice
-            assert open_now == open_ | (was[1] - became[1]), notice
+            # What was accepted since stays, and may rule out what the undo would give back.
+            back, since = was[1] - became[1], {nodes_of(t) for t in stated - became[0]}
+            assert open_ | {t for t in back if nodes_of(t) not in since} <= open_now, notice
+            assert open_now <= open_ | back, notice
             assert {voter for voter, _, _ in votes - votes_now} <= {stale.voter}
         assert votes - votes_now <= became[2] or "were then enough" in notice
         if before == became:
