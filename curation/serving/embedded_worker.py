@@ -21,6 +21,7 @@ else:
 
 @contextmanager
 def embedded_worker() -> Iterator[None]:
+    _make_queue()
     over = Event()
     thread = Thread(target=_supervise, args=(over,))
     thread.start()
@@ -29,6 +30,14 @@ def embedded_worker() -> Iterator[None]:
     finally:
         over.set()
         thread.join()
+
+
+def _make_queue() -> None:
+    """Make the broker's queue now. If the server and the worker both made it, one would fail."""
+    from curation.celery import app
+
+    with app.connection_for_write() as connection:
+        app.amqp.queues[app.conf.task_default_queue](connection.default_channel).declare()
 
 
 def _supervise(over: Event) -> None:

@@ -174,7 +174,7 @@ def test_amon_carter_in_a_few_actions(browser, site):
         page.get_by_role("button", name="Create").click()
         page.get_by_role("link", name="Upload a new version").click()
         upgrade_through_the_pages(page, new, leave_data=True)
-        expect(page.locator("#notices")).to_contain_text("13,462 refinements to decide")
+        assert site.run("kb", "possible", "carter", "--count").stdout == "13462\n"
         site.run("kb", "undo", "carter")
         site.run("kb", "upgrade", "carter", new, "--plan", "auto")
         before = exported(site, "carter")
