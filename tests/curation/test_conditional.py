@@ -74,8 +74,9 @@ def test_the_commands(cli, tmp_path):
     cli("kb", "dump", "with-2", tmp_path / "later.zip")
     cli("kb", "restore", "later", tmp_path / "later.zip")
     assert cli("kb", "possible", "later", *listing).stdout == suggested
-    rows = cli("kb", "possible", "later", *listing, "--with-conditions", "--top", 1).stdout
-    assert rows.splitlines()[1].endswith(f"\t{' '.join(triple(ADULT))} .")
+    rows = cli("kb", "possible", "later", *listing, "--with-conditions", "--top", 2).stdout
+    [drives] = (row for row in rows.splitlines() if row.startswith("\t".join(triple(DRIVES))))
+    assert drives.endswith(f"\t{' '.join(triple(ADULT))} .")
 
 
 def test_the_api(kb, user):
