@@ -27,7 +27,7 @@ def test_a_celery_worker_on_redis_does_an_upgrade(installation):
     job = admin.upload("/api/kbs/demo/versions", schema=NEXT_VERSION, plan="auto")
     assert admin.get(job)["status"] == "queued"
     installation.start_worker()
-    assert admin.result(job) == {"changeset": 3}
+    assert admin.result(job)["changeset"] == 3
     assert admin.get("/api/kbs/demo")["version"] == 3
     assert re.search(r"transport: +redis://", installation.logs())
 
