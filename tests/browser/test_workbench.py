@@ -191,13 +191,15 @@ def test_amon_carter_in_a_few_actions(browser, site):
         page.goto("/kb/carter/curate")
         page.on("dialog", lambda dialog: actions.append("confirm") or dialog.accept())
         click("link", "Product Type", 1)
-        click("link", "female")
+        actions.append("a facet, which loads after the rows")
+        page.locator(".facets").get_by_role("link", name="female").first.click()
         click("button", "Accept 48")
         expect(page.get_by_role("status")).to_contain_text("for 48 instances")
         click("link", "Questions")
         click("link", "Linguistic Appellation")
         actions.append("its table")
         page.get_by_role("navigation", name="Options").get_by_role("link").click()
+        expect(page.get_by_role("button", name="Accept 6,328")).to_be_visible()
         spared = [page.locator("tbody th a").nth(n).get_attribute("title") for n in range(3)]
         for row in (1, 2, 3):
             click("checkbox", None, row)
