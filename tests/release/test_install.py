@@ -102,7 +102,7 @@ def test_make_run_in_a_fresh_clone(run, tmp_path):
 
 def test_the_readmes_two_commands_without_make(run, tmp_path):
     """`py` is Windows' name for Python, and here that of a new environment."""
-    install, serve = re.findall(r"^py (.*?) *(?:#.*)?$", (ROOT / "README.md").read_text(), re.M)
+    install, serve = re.findall(r"`py (.*?)`", (ROOT / "README.md").read_text())
     run("git", "clone", "--quiet", ROOT, ".")
     run(sys.executable, "-m", "venv", ".venv")
     python = tmp_path / ".venv/bin/python"
