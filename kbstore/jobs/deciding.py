@@ -40,13 +40,9 @@ def for_remaining(shown: Shown) -> Arguments:
     return {"work": "remaining", "shown": asdict(shown)}
 
 
-def for_ticked(numbers: Numbers, verdict: Verdict, shown: Shown) -> Arguments:
-    return {
-        "work": "ticked",
-        "triples": numbers.tolist(),
-        "verdict": verdict,
-        "shown": asdict(shown),
-    }
+def for_ticked(accepted: Numbers, rejected: Numbers, shown: Shown) -> Arguments:
+    triples = {"accepted": accepted.tolist(), "rejected": rejected.tolist()}
+    return {"work": "ticked", "shown": asdict(shown), **triples}
 
 
 def for_sweep(question: Selection | None, shown: Shown) -> Arguments:
@@ -107,8 +103,10 @@ def _remaining(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
 
 
 def _ticked(kb: KnowledgeBase, caller: Caller, given: Arguments) -> str:
-    numbers, verdict = np.array(given["triples"], np.int64), Verdict(given["verdict"])
-    done = decide_ticked(kb, numbers, verdict, caller, _shown(given))
+    accepted, rejected = (
+        np.array(given[key], np.int64).reshape(-1, 3) for key in ("accepted", "rejected")
+    )
+    done = decide_ticked(kb, accepted, rejected, caller, _shown(given))
     return summary_of(done.changeset, done.pending)
 
 

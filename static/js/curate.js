@@ -201,8 +201,12 @@ function showTicks(form) {
     box.checked = boxes.every((each) => each.checked);
     box.indeterminate = !box.checked && boxes.some((each) => each.checked);
   }
-  const ticked = rowBoxes(form).filter((box) => box.checked);
-  const count = ticked.reduce((sum, box) => sum + Number(box.dataset.size ?? 1), 0);
+  const [count, others] = [true, false].map((state) =>
+    rowBoxes(form).filter((box) => box.checked === state).reduce((sum, box) => sum + Number(box.dataset.size ?? 1), 0));
+  for (const shown of form.querySelectorAll("[data-unticked]")) {
+    shown.textContent = formatted(others);
+    shown.closest("button").hidden = !others;
+  }
   for (const shown of form.querySelectorAll("[data-ticked]")) shown.textContent = formatted(count);
   for (const button of form.querySelectorAll(".verdicts button")) button.disabled = !count;
 }

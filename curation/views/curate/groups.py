@@ -3,7 +3,7 @@
 The likely groups of all questions make a page of the same kind.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -34,16 +34,17 @@ from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import questions as asked
-from kbstore.queries.workbench.evidence_groups import Group, groups
+from kbstore.queries.workbench.evidence_groups import Group, groups, likely_groups
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.table import Answered, row_ids, rows_of_triples, rows_without_option
 from narrower.arrays import Numbers
+from narrower.errors import BadInput
 from narrower.possibilities.dimensions import Dimension
 from narrower.possibilities.questions import Question, QuestionKey
-from narrower.ranking import Confidence
 
 _ROWS, _FIRST_ROWS, _SMALL_GROUP, _MORE_ROWS, _PLAIN_ROWS = 50, 3, 5, 50, 10
-_TICKED_AT_FIRST = (Confidence.SURE, Confidence.LIKELY)
+_ANSWERS = ("accept", "reject", "both")
+"""What can be done with the ticks. The last accepts the ticked rows and rejects the others."""
 
 
 @needs(Role.VIEWER)
@@ -68,11 +69,15 @@ def question(request: Request) -> HttpResponse:
                 "table": found.option_count == 1
                 and query_of(store, replace(selection, term=found.options[0].term)),
                 "totals": asked.totals(store),
-                **_listed(request, store, ((found, g) for g in all_groups if g.term), selection),
+                **_listed(
+                    request, store, ((found, g) for g in all_groups if g.term), selection, outcome
+                ),
                 **_without_evidence(request, store, selection, all_groups),
                 **filter_context(store, namer, selection),
             }
-        return announced(page(request, "curate/question.html", context, part="work"), outcome)
+        return _answered(
+            request, page(request, "curate/question.html", context, part="work"), outcome
+        )
 
 
 @needs(Role.VIEWER)
@@ -85,9 +90,11 @@ def likely(request: Request) -> HttpResponse:
             "outcome": outcome,
             "totals": asked.totals(store),
             "possible": store.kb.counts["possible"],
-            **_listed(request, store, _likely_groups(store), None),
+            **_listed(request, store, likely_groups(store), None, outcome),
         }
-        return announced(page(request, "curate/likely.html", context, part="work"), outcome)
+        return _answered(
+            request, page(request, "curate/likely.html", context, part="work"), outcome
+        )
 
 
 @needs(Role.VIEWER)
@@ -136,23 +143,21 @@ def _question(store: Snapshot, request: Request) -> tuple[Selection, QuestionKey
     raise Http404
 
 
-def _likely_groups(store: Snapshot) -> Iterator[tuple[Question, Group]]:
-    for each in asked.questions(store):
-        if each.likely:
-            found = groups(store, each.key)
-            yield from ((each, g) for g in found if g.term and g.confidence in _TICKED_AT_FIRST)
-
-
 def _listed(
     request: Request,
     store: Snapshot,
     found: Iterable[tuple[Question, Group]],
     within: Selection | None,
+    outcome: DecisionNotice | None,
 ) -> dict[str, Any]:
-    """One page of groups. After a refusal, or another row's answer, the ticks stay as they were."""
+    """One page of groups. After a refusal, or another row's answer, the ticks stay as they were.
+
+    What has come onto the page with a refusal is not ticked, so a repeat takes nothing unseen.
+    """
     start, namer = number_in(request.GET, "from"), Namer(store)
     chosen, more = _one_page(islice(found, start, None))
     before, answered = Ticked.within(request.POST), Answered(store, request.user)
+    is_refused = bool(outcome and outcome.is_refusal) and not _is_kept(request)
     room, parts, views = MOST_PACKED, [], []
     for place, (question_, group) in enumerate(chosen):
         assert group.term
@@ -160,7 +165,7 @@ def _listed(
         decidable = answered.without_flagged(group.triples())
         triples = decidable[:room]
         room -= len(triples)
-        usual = (group.confidence in _TICKED_AT_FIRST) & ~answered.voted_on(triples)
+        usual = (group.is_likely and not is_refused) & ~answered.voted_on(triples)
         listed = _rows_listed(len(triples))
         parts.append((question_.dimension, triples, before.of(triples, usual), listed))
         table = group.selection.narrowed(*within.filters) if within else group.selection
@@ -182,9 +187,10 @@ def _listed(
     return {
         "groups": views,
         "ticked": sum(view["ticked"] for view in views),
+        "unticked": sum(int((~ticks).sum()) for _, _, ticks, _ in parts),
         "earlier": 0 if start else None,
         "later": start + len(chosen) if more else None,
-        "reason": request.POST.get("reason", "") if _is_kept(request) else "",
+        "reason": request.POST.get("reason", "") if is_refused or _is_kept(request) else "",
     }
 
 
@@ -205,7 +211,16 @@ def _rows_listed(size: int) -> int:
 
 
 def _is_kept(request: Request) -> bool:
-    return request.POST.get("do") not in ("accept", "reject")
+    return request.POST.get("do") not in _ANSWERS
+
+
+def _answered(
+    request: Request, response: HttpResponse, outcome: DecisionNotice | None
+) -> HttpResponse:
+    """The response. Once the ticks are decided, other groups take their place, from the top."""
+    if outcome and not outcome.is_refusal and not _is_kept(request):
+        response["HX-Reswap"] = "outerHTML show:window:top"
+    return announced(response, outcome)
 
 
 def _with_rows(
@@ -269,4 +284,9 @@ def _act(request: Request, caller: Caller) -> DecisionNotice:
         return swept(request, caller)
     if action.startswith(INSTEAD):
         return accepted_instead(request, caller)
-    return decided_as_listed(request, caller, Ticked.within(request.POST).yes, action)
+    if action not in _ANSWERS:
+        raise BadInput("do must name an action.")
+    yes, no = Ticked.within(request.POST)
+    if action == "reject":
+        return decided_as_listed(request, caller, yes[:0], yes)
+    return decided_as_listed(request, caller, yes, no if action == "both" else no[:0])

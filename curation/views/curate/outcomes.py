@@ -20,7 +20,7 @@ from kbstore.queries.workbench.actions import name_of, summary_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.queries.workbench.shown import Shown
 from kbstore.services.curating.bulk_decisions import BulkDecided, decide_all
-from kbstore.services.curating.group_decisions import accept_instead, decide_ticked
+from kbstore.services.curating.group_decisions import decide_ticked
 from kbstore.services.curating.taking_back import take_back
 from narrower.arrays import Numbers
 from narrower.decisions.decision import DecisionConflict, Verdict
@@ -122,25 +122,20 @@ def accepted_instead(request: Request, caller: Caller) -> DecisionNotice:
     A second triple, as in `instead 3-14-15 3-14-9`, is the row's own option, and is rejected.
     """
     triples = triples_from(request.POST.get("do", "").removeprefix(INSTEAD).split(" ", 1))
-    if len(triples) == 1:
-        return decided_as_listed(request, caller, triples, "accept")
-    done = accept_instead(request.kb, triples[0], triples[1], caller, shown_in(request.POST))
-    return DecisionNotice.of(caller, done.changeset, done.pending)
+    return decided_as_listed(request, caller, triples[:1], triples[1:])
 
 
 def decided_as_listed(
-    request: Request, caller: Caller, ticked: Numbers, action: str
+    request: Request, caller: Caller, accepted: Numbers, rejected: Numbers
 ) -> DecisionNotice:
-    """Accept or reject the triples of these term numbers."""
-    shown = shown_in(request.POST)
-    if action not in ("accept", "reject"):
-        raise BadInput("do must name an action.")
-    if not len(ticked):
+    """Accept and reject the triples of these term numbers, as one action."""
+    shown, size = shown_in(request.POST), len(accepted) + len(rejected)
+    if not size:
         return DecisionNotice("Nothing was ticked, so nothing was decided.", "info")
-    if sizes.is_large_list(len(ticked)):
-        work = deciding.for_ticked(ticked, Verdict(action), shown)
+    if sizes.is_large_list(size):
+        work = deciding.for_ticked(accepted, rejected, shown)
         return DecisionNotice.of_job(request, caller, work)
-    done = decide_ticked(request.kb, ticked, Verdict(action), caller, shown)
+    done = decide_ticked(request.kb, accepted, rejected, caller, shown)
     return DecisionNotice.of(caller, done.changeset, done.pending)
 
 

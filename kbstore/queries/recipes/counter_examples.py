@@ -10,7 +10,7 @@ from kbstore.models import Instance, Link, Statement
 from kbstore.queries.history.rejections import Rejections
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.recipes.saved import Recipe
-from kbstore.queries.workbench.selections import Selection, filtered, matching
+from kbstore.queries.workbench.selections import Selection, decidable, filtered, matching
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.kinds import Kind
@@ -107,6 +107,14 @@ def certain_and_false(store: Snapshot, selection: Selection) -> tuple[QuerySet[A
         and (certain & broader & ~schema.universal or selection.kind is not Kind.REFINEMENT)
     ]
     return rows.filter(profile__among=stating), rows.filter(profile__among=lacking)
+
+
+def answered_otherwise(store: Snapshot, selection: Selection) -> QuerySet[Any]:
+    """The open rows that have another value from among those that the term's question offers."""
+    concepts = selection.dimension.vocabulary(store.schema)
+    bit = concepts.bit(selection.term)
+    others = concepts.below(broader_than(store, selection)) & ~concepts.above(bit)
+    return decidable(store, selection).filter(s__in=_carrying(store, selection, others))
 
 
 def broader_than(store: Snapshot, selection: Selection) -> Mask:

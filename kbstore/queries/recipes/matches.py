@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef
 
 from kbstore.db import bulk
 from kbstore.models import Statement
-from kbstore.queries.recipes.counter_examples import Ids, broader_than
+from kbstore.queries.recipes.counter_examples import Ids, answered_otherwise, broader_than
 from kbstore.queries.recipes.saved import Recipe
 from kbstore.queries.workbench.path_filters import passing
 from kbstore.queries.workbench.queue_index import index_of
@@ -70,11 +70,12 @@ def _doubtful(store: Snapshot, recipe: Recipe) -> Ids:
     """The matching rows whose evidence speaks against the recipe.
 
     For an acceptance, they have a rival that is likely or certain. For a rejection, the term is
-    likely. Values have no rivals, since a record may well have several.
+    likely. A record may well have several values, so for those only a rival that is stated counts,
+    and only where the term is not likely too.
     """
     selection, index = recipe.selection, index_of(store)
     dimension, accepts = selection.dimension, recipe.verdict is Verdict.ACCEPT
-    if accepts and (dimension.of_values or selection.kind is not Kind.REFINEMENT):
+    if accepts and selection.kind is not Kind.REFINEMENT:
         return []
     likely, vocabulary = index.likely(), dimension.vocabulary(store.schema)
     likely = likely[dimensions_in(likely["option"]) == index.tally.codes.of_dimension(dimension)]
@@ -88,7 +89,10 @@ def _doubtful(store: Snapshot, recipe: Recipe) -> Ids:
 
     bit = vocabulary.bit(selection.term)
     against = with_one_of(vocabulary.below(bit))
-    if accepts:
+    if accepts and dimension.of_values:
+        answered = bulk.fetch_pair_keys(answered_otherwise(store, selection), store.kb.base)
+        against = np.setdiff1d(answered, against)
+    elif accepts:
         # A rival refines what the term refines. Any other likely term can be true beside it.
         rivals = vocabulary.below(broader_than(store, selection)) & ~vocabulary.above(bit)
         against = np.setdiff1d(with_one_of(rivals), against)

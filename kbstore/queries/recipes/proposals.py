@@ -13,7 +13,7 @@ from django.contrib.auth.models import User
 
 from kbstore.db import bulk
 from kbstore.models import Changeset, Entry
-from kbstore.queries.recipes.counter_examples import Ids, certain_and_false
+from kbstore.queries.recipes.counter_examples import Ids, answered_otherwise, certain_and_false
 from kbstore.queries.recipes.saved import Recipe, saved_recipes, why_no_recipe
 from kbstore.queries.workbench.facets import sample
 from kbstore.queries.workbench.group_members import ground_of_group
@@ -34,9 +34,10 @@ from narrower.text import counted
 
 _RECENT_CHANGESETS = 40
 _TERMS, _FOR_A_TERM = 3, 2
-_MOST_EXAMPLES = 100
+_FEW, _MOST_EXAMPLES = 10, 100
 _LEAST_SHARE = 0.3
 _LEAST_LIFT = 2.5
+_MOST_RIVALS = 0.5
 _STATEMENTS = 5_000
 _QUESTIONS = 20
 _LEAST_SCORE = 0.5
@@ -204,10 +205,25 @@ def _shared(store: Snapshot, selection: Selection, examples: Ids) -> Iterator[Pr
             len(places) < _FOR_A_TERM
             and place not in places
             and not _follows(store, selection, filter_)
+            and not _holds_for_rivals(store, selection.narrowed(filter_))
         ):
             places.add(place)
-            why = f"It holds for {count} of {counted(size, selection.unit)} that you just accepted."
+            whom = f"{count} of {counted(size, selection.unit)}"
+            if size > _FEW:
+                whom = f"{count} in a sample of {counted(size, selection.unit)}"
+            why = f"It holds for {whom} that you just accepted."
             yield Proposal(Recipe(selection.narrowed(filter_), Verdict.ACCEPT), why)
+
+
+def _holds_for_rivals(store: Snapshot, selection: Selection) -> bool:
+    """Whether many that pass the filter were given another value instead.
+
+    Portraits are common among the pictures of men, but they are so among those of women too.
+    """
+    if not selection.dimension.of_values:
+        return False
+    others = answered_otherwise(store, selection).count()
+    return bool(others) and others > _MOST_RIVALS * certain_and_false(store, selection)[0].count()
 
 
 def _follows(store: Snapshot, selection: Selection, filter_: Filter) -> bool:

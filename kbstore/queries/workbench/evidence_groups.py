@@ -1,7 +1,10 @@
 """A question's rows in groups, so that one answer settles all that share their evidence."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from heapq import heappop, heappush
+from itertools import count
 
 import numpy as np
 
@@ -11,8 +14,10 @@ from kbstore.queries.workbench.questions import rows_of, selection_of
 from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection
 from kbstore.storage.snapshot import Snapshot
-from narrower.arrays import NONE, Numbers, ends_of, pair_keys, positions_in
-from narrower.possibilities.questions import QuestionKey
+from narrower.arrays import NONE, Numbers, combinations, ends_of, pair_keys, positions_in
+from narrower.possibilities.question_codes import questions_in
+from narrower.possibilities.question_tally import WHOLE
+from narrower.possibilities.questions import Question, QuestionKey
 from narrower.ranking.groups import firsts, grouped
 from narrower.ranking.suggestion import Confidence
 from narrower.rdf.terms import Term
@@ -39,6 +44,10 @@ class Group:
     @property
     def size(self) -> int:
         return len(self.rows)
+
+    @property
+    def is_likely(self) -> bool:
+        return self.confidence in (Confidence.SURE, Confidence.LIKELY)
 
     def triples(self) -> Numbers:
         """What accepting the group would state, as the numbers of the terms."""
@@ -84,3 +93,31 @@ def groups(store: Snapshot, key: QuestionKey, among: Numbers | None = None) -> l
         rows = np.column_stack(ends_of(rest)) + base
         found.append(Group(None, Confidence.NO_EVIDENCE, 0, rows, None, "", store))
     return found
+
+
+def likely_groups(store: Snapshot) -> Iterator[tuple[Question, Group]]:
+    """Yield the likely groups of all questions, those with the highest expected number first.
+
+    A question is divided only when its best group may be the next, since a page takes few.
+    """
+    index = index_of(store)
+    likely, waiting, order = index.likely(), list[tuple[float, int, Question, Group]](), count()
+    if not len(likely):
+        return
+    asked = questions_in(likely["option"])
+    options, grounds = (np.unique(likely[n], return_inverse=True)[1] for n in ("option", "ground"))
+    examples, alike = combinations(options, grounds)
+    sums, divided = np.bincount(alike, likely["score"]) / WHOLE, set[int]()
+    ranked = np.argsort(-sums, kind="stable")
+    for code, most in zip(asked[examples][ranked].tolist(), sums[ranked].tolist(), strict=True):
+        while waiting and -waiting[0][0] >= most:
+            yield heappop(waiting)[2:]
+        if code not in divided and (question := index.tally.get(index.tally.codes.key(code))):
+            divided.add(code)
+            rows = likely.compress(asked == code)
+            among = np.column_stack([rows["subject"], rows["other"]]).astype(np.int64)
+            for group in groups(store, question.key, among + store.kb.base):
+                if group.is_likely:
+                    heappush(waiting, (-group.expected, next(order), question, group))
+    while waiting:
+        yield heappop(waiting)[2:]

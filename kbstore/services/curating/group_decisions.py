@@ -1,4 +1,4 @@
-"""One verdict for the rows that are ticked in several groups, each with an option of its own.
+"""Verdicts for the rows that are ticked in several groups, each with an option of its own.
 
 Groups follow the stored scores, which workers renew at any time. So a page's form names every
 triple that it offers, and those triples are its fingerprint: all of them must still be open.
@@ -22,32 +22,24 @@ from kbstore.services.curating.verdicts import apply_decisions
 from kbstore.services.curating.votes import cast_votes, confirm_voting
 from kbstore.storage.snapshot import StoredBatch
 from kbstore.storage.transaction import Transaction, writing
-from narrower.arrays import Numbers
+from narrower.arrays import Numbers, rows_among
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
 from narrower.errors import BadInput
 from narrower.rdf.terms import Triple
 
 
 def decide_ticked(
-    kb: KnowledgeBase, numbers: Numbers, verdict: Verdict, caller: Caller, shown: Shown
-) -> BulkDecided:
-    """Decide, or vote on, the triples with these term numbers. Raises `NotAsShown` unless all are
-    as open as the page showed them."""
-    numbers = np.unique(numbers, axis=0)
-    return _once(kb, numbers, [verdict] * len(numbers), caller, shown)
-
-
-def accept_instead(
     kb: KnowledgeBase, accepted: Numbers, rejected: Numbers, caller: Caller, shown: Shown
 ) -> BulkDecided:
-    """Accept one triple and reject the one that it takes the place of, as one action."""
-    verdicts = [Verdict.ACCEPT, Verdict.REJECT]
-    return _once(kb, np.stack([accepted, rejected]), verdicts, caller, shown)
+    """Decide, or vote on, the triples with these term numbers, as one action.
 
-
-def _once(
-    kb: KnowledgeBase, numbers: Numbers, verdicts: Sequence[Verdict], caller: Caller, shown: Shown
-) -> BulkDecided:
+    A triple can stand under two questions, and is accepted if it is in both lists. Raises
+    `NotAsShown` unless all are as open as the page showed them.
+    """
+    accepted = np.unique(accepted, axis=0)
+    rejected = np.unique(rejected[~rows_among(rejected, accepted)], axis=0)
+    numbers = np.concatenate([accepted, rejected])
+    verdicts = [Verdict.ACCEPT] * len(accepted) + [Verdict.REJECT] * len(rejected)
     try:
         with writing(kb, caller, exclusive=False) as store:
             decided = _decide(store, numbers + kb.base, verdicts, shown)

@@ -116,6 +116,7 @@ class TestFirstScreen:
         assert "Which are kind 1999x?" in found.follow("kind 1999x").text
         assert "kind 1999x" in ann.open("curate?q=1999x").text
         assert PHOTOGRAPHS not in ann.open("curate?q=1999x").text
+        assert not ann.open("curate?q=1999x").buttons("Reject the remaining")
 
     def test_a_viewer_is_offered_no_decision(self, kb):
         viewer = member(kb, "viewer", "viewer")
@@ -219,6 +220,31 @@ class TestGroups:
         likely, before = ann.open("curate").response.context["totals"].likely, stated(kb)
         ann.open("curate/likely").press(f"Accept {likely} ticked")
         assert len(stated(kb) - before) == likely
+
+    def test_the_likely_groups_come_by_their_yield_whatever_their_question(self, kb, ann):
+        shown = [each["found"] for each in ann.open("curate/likely").response.context["groups"]]
+        assert len({each.selection.stated for each in shown}) > 1
+        assert shown == sorted(shown, key=lambda each: -each.expected)
+
+    def test_the_unticked_can_be_rejected_in_the_same_action(self, kb, ann):
+        page, before = ann.open("curate/likely"), everything(kb)
+        page.tick("Ash", False)
+        done = page.request_of(page.root.find(".//button[@value='both']")).send()
+        assert typed("Albumen", ALBUMEN) - stated(kb) == typed("Albumen", ["Ash"])
+        assert not typed("Albumen", ALBUMEN) & possible(kb)
+        assert done.response["HX-Reswap"].endswith("show:window:top")
+        done.press("Undo")
+        assert everything(kb) == before
+
+    def test_what_comes_onto_the_page_with_a_refusal_is_not_ticked(self, kb, ann):
+        stale = question(ann, PHOTOGRAPHS).button("Accept 10")
+        stores.load(kb, dataset(files.photograph("Nettle", "Cyanotype")), "open")
+        stores.decide(kb, "reject", *typed("PaperPrint", ["Fir"]))
+        score_all(kb)
+        answer = stale.send(reason="Seen")
+        assert "checked" not in answer.part("tr", "Nettle").find(".//input[@name='row']").attrib
+        assert "checked" in answer.part("tr", "Ash").find(".//input[@name='row']").attrib
+        assert answer.root.find(".//input[@name='reason']").get("value") == "Seen"
 
     @pytest.mark.parametrize(
         ("meanwhile", "told"),

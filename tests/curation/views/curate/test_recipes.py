@@ -272,3 +272,27 @@ def test_the_command_lists_and_applies(kb, ann, cli):
     assert json.loads(cli("kb", "recipes", kb.name, "--json").stdout)[0]["count"] == 2
     assert "accepted “Etching” for 2" in cli("kb", "recipes", kb.name, "--apply", "Etchings").stdout
     assert Changeset.objects.filter(details__recipes={"Etchings": 2}).exists()
+
+
+def test_what_holds_for_another_value_too_is_not_proposed_and_is_doubted(demo, signed_in):
+    old = ":adults a skos:Concept . :subject a rdf:Property ."
+    rows = [("Portrait", "Oil")] * 6 + [("Portrait", "Chalk")] * 8 + [("View", "Chalk")] * 60
+    data = "".join(
+        f':p{n} :subject :adults ; :genre "{genre}" ; :medium "{medium}" .'
+        for n, (genre, medium) in enumerate(rows)
+    )
+    kb = stores.create(dataset(old), dataset(data))
+    stores.upgrade(kb, dataset(old + ":adults skos:narrower :man, :woman ."))
+    member = demo.memberships.get(user__username="curator")
+    kb.memberships.create(user=member.user, role=member.role)
+    ann = Curator(signed_in("curator"), kb)
+    men, women = (
+        {(term(f":p{n}"), term(":subject"), term(concept)) for n in numbers}
+        for concept, numbers in ((":man", range(5)), (":woman", range(5, 12)))
+    )
+    stores.decide(kb, "accept", *men, caller=stores.Caller.of(member.user))
+    assert "Portrait" in ann.open("curate/recipes/proposed").text
+    stores.decide(kb, "accept", *women)
+    page = ann.open("curate/recipes/proposed")
+    assert "Portrait" not in page.text
+    assert "1 in doubt Another option is likely, or is true already, for p5" in page.text
