@@ -36,13 +36,14 @@ from narrower.possibilities.state import State
 from narrower.possibilities.value_transition import PartRows
 from narrower.possibilities.values import ValueSettings
 from narrower.propagation.in_memory import Propagation
-from narrower.propagation.rules import PathStep, Rule, preset
+from narrower.propagation.rules import Rule, preset
 from narrower.ranking import Advice, MemoryEvidence, Ranker, Suggestion
 from narrower.ranking.listing import Choices, Listing, Order, Rank, best_of
 from narrower.ranking.question_list import question_list
 from narrower.rdf.dataset import among
 from narrower.rdf.indexed import whole
 from narrower.rdf.names import parse_term
+from narrower.rdf.paths import Step
 from narrower.rdf.prefixes import disagreements, in_library, with_new_version
 from narrower.rdf.reading import File, NamedFile, Source, read, read_each
 from narrower.rdf.reading.sources import is_file, name_of
@@ -384,9 +385,7 @@ class KnowledgeBase:
 
         A `^` before either property turns it round.
         """
-        first, second = (
-            PathStep.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along)
-        )
+        first, second = (Step.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along))
         rule = Rule(first, second).renamed(self._renames.former_names)
         rule.check(self._state.schema)
         self._rules.append((rule, self._renames.current))

@@ -2,7 +2,8 @@
 
 from itertools import pairwise
 
-from narrower.propagation.rules import PathStep, Rule
+from narrower.propagation.rules import Rule
+from narrower.rdf.paths import Step
 from narrower.rdf.vocabulary import OWL, RDF, RDFS
 
 CRM = """
@@ -48,14 +49,14 @@ def random_case(rng):
         }
     data = {random_triple(rng) for _ in range(rng.randint(8, 16))}
     rules = [
-        Rule(*(PathStep(rng.choice(PROPERTIES), rng.random() < 0.3) for _ in range(2)))
+        Rule(*(Step(rng.choice(PROPERTIES), rng.random() < 0.3) for _ in range(2)))
         for _ in range(rng.randint(1, 3))
     ]
     if rng.random() < 0.5:
         # One that makes a property transitive, with a chain for it to work on.
         step = rng.choice(rng.choice(rules)[:2])
-        rules.append(Rule(step._replace(backwards=not step.backwards), step))
-        data |= {(s, step.property, o) for s, o in pairwise(rng.sample(NODES, 4))}
+        rules.append(Rule(step._replace(inverse=not step.inverse), step))
+        data |= {(s, step.predicate, o) for s, o in pairwise(rng.sample(NODES, 4))}
     return ontology, data, rules
 
 
@@ -108,11 +109,11 @@ def propagated(ontology, data, rules):
         known, found = meant(ontology, data | derived), set()
         for passes, along, *_ in rules:
             values, heirs = (
-                [(o, s) if one.backwards else (s, o) for s, p, o in known if p == one.property]
+                [(o, s) if one.inverse else (s, o) for s, p, o in known if p == one.predicate]
                 for one in (passes, along)
             )
             for y, z in ((y, z) for x, z in values for whole, y in heirs if whole == x):
-                found.add((z, passes.property, y) if passes.backwards else (y, passes.property, z))
+                found.add((z, passes.predicate, y) if passes.inverse else (y, passes.predicate, z))
         return meant(ontology, found)
 
     return _fixed((), step)

@@ -29,8 +29,9 @@ from narrower.possibilities.census import Census
 from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.values import parts_of
-from narrower.propagation.rules import PathStep, Rule
+from narrower.propagation.rules import Rule
 from narrower.rdf.dataset import Dataset
+from narrower.rdf.paths import Step
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Usage
@@ -121,7 +122,7 @@ def correct(kb, retract=None, state=None):
 
 def rule(passes, along):
     """Each is a property, with `^` before it if it is followed backwards."""
-    return Rule(PathStep.parse(passes, {}), PathStep.parse(along, {}))
+    return Rule(Step.parse(passes, {}), Step.parse(along, {}))
 
 
 def add_rule(kb, passes, along):

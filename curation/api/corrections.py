@@ -18,7 +18,8 @@ from kbstore.services.curating import corrections
 from kbstore.services.ontology import rules
 from narrower.corrections.correction import Correction
 from narrower.errors import BadInput
-from narrower.propagation.rules import PathStep, Rule
+from narrower.propagation.rules import Rule
+from narrower.rdf.paths import Step
 from narrower.rdf.terms import Triple
 
 router = Router(tags=["Corrections"])
@@ -134,9 +135,9 @@ def add_rules(request: Request, new: NewRule) -> list[dict[str, Any]]:
         rules.add_preset(kb, new.preset, caller)
     else:
         with blamed_on("passes"):
-            passes = PathStep.parse(new.passes, kb.prefixes)
+            passes = Step.parse(new.passes, kb.prefixes)
         with blamed_on("along"):
-            along = PathStep.parse(new.along, kb.prefixes)
+            along = Step.parse(new.along, kb.prefixes)
         rules.add_rule(kb, Rule(passes, along, new.name), caller)
     return _rules(kb)
 

@@ -86,12 +86,13 @@ def rules(
     from kbstore.queries import reading
     from kbstore.queries.rules import described
     from kbstore.services.ontology import rules as service
-    from narrower.propagation.rules import PathStep, Rule
+    from narrower.propagation.rules import Rule
+    from narrower.rdf.paths import Step
 
     if preset is not None:
         service.add_preset(kb, preset, caller())
     elif add:
-        passes, along = (PathStep.parse(text, kb.prefixes) for text in add)
+        passes, along = (Step.parse(text, kb.prefixes) for text in add)
         service.add_rule(kb, Rule(passes, along, label), caller())
     elif remove is not None:
         service.remove_rule(kb, remove, caller())

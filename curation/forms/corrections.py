@@ -6,9 +6,10 @@ from django import forms
 from django.core.validators import RegexValidator
 
 from narrower.errors import BadInput
-from narrower.propagation.rules import PathStep, Rule
+from narrower.propagation.rules import Rule
 from narrower.rdf.grammar import LANGUAGE
 from narrower.rdf.names import parse_term
+from narrower.rdf.paths import Step
 from narrower.rdf.terms import Term, datatype_of, is_literal, language_of, literal, value_of
 from narrower.rdf.vocabulary import XSD
 
@@ -88,7 +89,5 @@ class RuleForm(forms.Form):
         for errors in self.errors.values():
             raise BadInput(str(errors[0]))
         given = self.cleaned_data
-        passes, along = (
-            PathStep(given[key], given[f"{key}_backwards"]) for key in ("passes", "along")
-        )
+        passes, along = (Step(given[key], given[f"{key}_backwards"]) for key in ("passes", "along"))
         return Rule(passes, along, given["name"])

@@ -7,7 +7,8 @@ from kbstore.queries.names import Name, Namer
 from kbstore.storage.rules import read_rules
 from kbstore.storage.snapshot import Snapshot
 from narrower.errors import BadInput
-from narrower.propagation.rules import PRESETS, PathStep, Rule, preset
+from narrower.propagation.rules import PRESETS, Rule, preset
+from narrower.rdf.paths import Step
 from narrower.rdf.terms import Term
 
 
@@ -20,8 +21,8 @@ class Described(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        def clause(step: PathStep, name: Name, first: str, second: str) -> str:
-            first, second = (second, first) if step.backwards else (first, second)
+        def clause(step: Step, name: Name, first: str, second: str) -> str:
+            first, second = (second, first) if step.inverse else (first, second)
             return f"{first} “{name.label}” {second}"
 
         passes = self.rule.passes, self.passes
@@ -41,11 +42,13 @@ def described(store: Snapshot) -> list[Described]:
     rules = rules_of(store)
     name = (
         Namer(store)
-        .load(step.property for rule in rules for step in (rule.passes, rule.along))
+        .load(step.predicate for rule in rules for step in (rule.passes, rule.along))
         .name
     )
     return [
-        Described(r, name(r.passes.property), name(r.along.property), r.missing_from(store.schema))
+        Described(
+            r, name(r.passes.predicate), name(r.along.predicate), r.missing_from(store.schema)
+        )
         for r in rules
     ]
 

@@ -9,7 +9,7 @@ from narrower.possibilities.profiles import Sort
 from narrower.propagation.closure import Closure
 from narrower.propagation.links import Ends, Node
 from narrower.propagation.rulebook import Spelling
-from narrower.propagation.rules import PathStep
+from narrower.rdf.paths import Step
 from narrower.rdf.terms import Quad, Term, Triple
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask, union
@@ -94,7 +94,7 @@ class Implying:
         rulebook, bit = statements.rulebook, properties.bit(triple[1])
         ends = self._nodes[triple[0]], self._nodes[triple[2]]
         if bit & rulebook.gives:
-            self._add(*ends, rulebook.saying(PathStep(triple[1])))
+            self._add(*ends, rulebook.saying(Step(triple[1])))
             for rule, holder, value in closure.causes(ends, bit):
                 self._add(holder, value, rulebook.passings[rule].value)
         else:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from narrower.propagation.rules import PathStep, Rule
+from narrower.propagation.rules import Rule
+from narrower.rdf.paths import Step
 from narrower.rdf.terms import Term, split_iri
 from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema
@@ -64,7 +65,7 @@ class Rulebook:
     def __bool__(self) -> bool:
         return bool(self.passings)
 
-    def saying(self, step: PathStep) -> Spelling:
+    def saying(self, step: Step) -> Spelling:
         """All that implies this property, by hierarchy and inverses."""
         return self._spelled(step, self.schema.properties.below)
 
@@ -72,9 +73,9 @@ class Rulebook:
         """All that these properties mean for their two nodes, by hierarchy and inverses."""
         return self._closed(said, self.schema.properties.above)
 
-    def _spelled(self, step: PathStep, widen: Callable[[Mask], Mask]) -> Spelling:
-        said = Spelling(self.schema.properties.bit(step.property), 0)
-        return self._closed(said.flipped if step.backwards else said, widen)
+    def _spelled(self, step: Step, widen: Callable[[Mask], Mask]) -> Spelling:
+        said = Spelling(self.schema.properties.bit(step.predicate), 0)
+        return self._closed(said.flipped if step.inverse else said, widen)
 
     def _closed(self, said: Spelling, widen: Callable[[Mask], Mask]) -> Spelling:
         while True:

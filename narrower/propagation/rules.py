@@ -5,7 +5,7 @@ from itertools import chain, count
 from typing import Any, NamedTuple
 
 from narrower.errors import BadInput
-from narrower.rdf.names import parse_term
+from narrower.rdf.paths import Step
 from narrower.rdf.terms import Term, local_name, split_iri
 from narrower.schema.renames import RenameHistory, VersionKey
 from narrower.schema.schema import Schema
@@ -25,26 +25,11 @@ PRESETS = {
 """
 
 
-class PathStep(NamedTuple):
-    """A property, followed from subject to object or else backwards."""
-
-    property: Term
-    backwards: bool = False
-
-    @classmethod
-    def parse(cls, text: str, prefixes: Mapping[str, str]) -> "PathStep":
-        """Read a step. As in SPARQL, `^ex:partOf` is `ex:partOf` backwards."""
-        return cls(parse_term(text.removeprefix("^"), prefixes), text.startswith("^"))
-
-    def renamed(self, names: Mapping[Term, Term]) -> "PathStep":
-        return PathStep(names.get(self.property, self.property), self.backwards)
-
-
 class Rule(NamedTuple):
     """A propagation rule: if `x passes z` and `x along y`, then `y passes z`."""
 
-    passes: PathStep
-    along: PathStep
+    passes: Step
+    along: Step
     name: str = ""
     displaced: tuple[Term, ...] = ()
     """Its properties whose names mean something else in this version, as after an undo."""
@@ -61,12 +46,12 @@ class Rule(NamedTuple):
 
     @property
     def properties(self) -> tuple[Term, Term]:
-        return self.passes.property, self.along.property
+        return self.passes.predicate, self.along.predicate
 
     @property
     def is_transitive(self) -> bool:
         """Whether it says just that one property is transitive."""
-        return self.passes == PathStep(self.along.property, not self.along.backwards)
+        return self.passes == Step(self.along.predicate, not self.along.inverse)
 
     def says_the_same_as(self, other: "Rule") -> bool:
         return self._replace(name="") == other._replace(name="")
@@ -89,11 +74,16 @@ class Rule(NamedTuple):
             raise BadInput(f"{missing[0]} is not a property of the current ontology.")
 
     def to_json(self) -> dict[str, Any]:
-        return {"name": self.name, "passes": self.passes._asdict(), "along": self.along._asdict()}
+        passes, along = ({"property": p, "backwards": way} for p, way in (self.passes, self.along))
+        return {"name": self.name, "passes": passes, "along": along}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Rule":
-        return cls(PathStep(**stored["passes"]), PathStep(**stored["along"]), stored["name"])
+        passes, along = (
+            Step(step["property"], step["backwards"])
+            for step in (stored["passes"], stored["along"])
+        )
+        return cls(passes, along, stored["name"])
 
 
 def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule]:
@@ -102,11 +92,11 @@ def preset(name: str, schema: Schema, renamed: Mapping[Term, Term]) -> list[Rule
         raise BadInput(f"There is no preset named {name!r}. There is: {', '.join(PRESETS)}.")
     known = sorted({*schema.properties.terms, *renamed})
 
-    def found(wanted: str) -> dict[str, PathStep]:
+    def found(wanted: str) -> dict[str, Step]:
         terms = (term for term in known if local_name(term) == wanted.removeprefix("^"))
         backwards = wanted.startswith("^")
-        steps = {split_iri(t)[0]: PathStep(t, backwards).renamed(renamed) for t in terms}
-        return {space: step for space, step in steps.items() if step.property in schema.properties}
+        steps = {split_iri(t)[0]: Step(t, backwards).renamed(renamed) for t in terms}
+        return {space: step for space, step in steps.items() if step.predicate in schema.properties}
 
     rules = []
     for label, passing, leading in PRESETS[name]:

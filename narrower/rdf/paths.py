@@ -28,6 +28,14 @@ class Step(NamedTuple):
     inverse: bool = False
     """Whether it leads from a statement's object to its subject."""
 
+    @classmethod
+    def parse(cls, text: str, prefixes: Mapping[str, str]) -> "Step":
+        """Read a step. As in SPARQL, `^ex:partOf` is `ex:partOf` backwards."""
+        return cls(parse_term(text.removeprefix("^"), prefixes), text.startswith("^"))
+
+    def renamed(self, names: Mapping[Term, Term]) -> "Step":
+        return Step(names.get(self.predicate, self.predicate), self.inverse)
+
     @property
     def text(self) -> str:
         return f"^{self.predicate}" if self.inverse else self.predicate

@@ -34,7 +34,8 @@ from kbstore.services.ontology.imports import supply_import
 from kbstore.services.ontology.values import set_values
 from narrower.decisions.decision import Decision, Verdict
 from narrower.errors import BadInput, Conflict
-from narrower.propagation.rules import PathStep, Rule
+from narrower.propagation.rules import Rule
+from narrower.rdf.paths import Step
 from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores
 from tests.servers import ROOT, Installation, needs_postgresql
@@ -86,7 +87,7 @@ def lived(demo, cast):
     )
     more = dataset(":more a owl:Ontology . :Extra a owl:Class .")
     supply_import(demo, stores.files(more), stores.TESTER)
-    rule = Rule(PathStep(stores.museum("madeBy")), PathStep(stores.museum("depicts")), "A rule")
+    rule = Rule(Step(stores.museum("madeBy")), Step(stores.museum("depicts")), "A rule")
     settings = {"votes_needed": 2, "rules": [rule.to_json()], "definitions": "# None yet é"}
     models.KnowledgeBase.objects.filter(pk=demo.pk).update(**settings)
     vote = Decision(max(stores.possible(demo, "refinement")), Verdict.ACCEPT)

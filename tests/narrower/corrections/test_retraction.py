@@ -165,7 +165,7 @@ def test_it_no_longer_follows_and_contraction_loses_only_what_implies_it(seed):
 
     # Where rules apply, a statement and its inverse are one fact.
     same = (lambda triples: provenance.meant(ontology, triples)) if rules else set
-    links = {t for t in same(before) if any(t[1] == rule.along.property for rule in rules)}
+    links = {t for t in same(before) if any(t[1] == rule.along.predicate for rule in rules)}
     for lost in before - same(after):
         alone = target in same(provenance.by_rdfs(ontology, {lost}))
         assert alone or (
