@@ -22,6 +22,7 @@ from kbstore.services.ontology.upgrades import Upgrade
 from kbstore.storage.derived import ballots, term_counts
 from kbstore.storage.labels import likenesses
 from kbstore.storage.snapshot import reading
+from kbstore.storage.transaction import writing
 from narrower.corrections.correction import Correction
 from narrower.decisions.decision import Decision, Verdict
 from narrower.plans import Plan, Step
@@ -30,8 +31,8 @@ from narrower.possibilities.dimensions import CLASSES, PROPERTIES
 from narrower.possibilities.profiles import Assumption
 from narrower.possibilities.values import parts_of
 from narrower.propagation.rules import Rule
+from narrower.rdf import paths
 from narrower.rdf.dataset import Dataset
-from narrower.rdf.paths import Step
 from narrower.rdf.reading import read
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.ontology import Usage
@@ -99,6 +100,12 @@ def load(kb, quads, assume="specific", **options):
     return load_data(kb, dataset(quads), TESTER, assume=Assumption(assume), **options).changeset
 
 
+def edit(kb, removed, added, caller, action, summary):
+    """Remove and add exactly these quads, in one changeset."""
+    with writing(kb, caller, exclusive=True) as store:
+        return corrections.edit_within(store, set(removed), set(added), action, summary)
+
+
 def patch(kb, removed, added, author=""):
     changes = [("D", quad) for quad in sorted(removed)] + [("A", quad) for quad in sorted(added)]
     with TemporaryDirectory() as folder:
@@ -122,7 +129,7 @@ def correct(kb, retract=None, state=None):
 
 def rule(passes, along):
     """Each is a property, with `^` before it if it is followed backwards."""
-    return Rule(Step.parse(passes, {}), Step.parse(along, {}))
+    return Rule(paths.Step.parse(passes, {}), paths.Step.parse(along, {}))
 
 
 def add_rule(kb, passes, along):

@@ -8,6 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import Http404, QueryDict
 from django.utils import timezone
 
+from curation.forms.parameters import check
 from kbstore.models import Changeset
 from kbstore.queries import Snapshot
 from kbstore.queries.history.log import Filter
@@ -30,13 +31,11 @@ def _day() -> forms.DateField:
 
 
 class Parameters(forms.Form):
-    """A query string. Only a link that was made by hand can be malformed."""
+    """A query string. A malformed one is answered with 422, as in release 0.1.0."""
 
     @classmethod
     def read(cls, query: QueryDict) -> Self:
-        form = cls(query)
-        for name, errors in form.errors.items():
-            raise BadInput(f"The parameter {name} cannot be used. {errors[0]}")
+        check(form := cls(query), BadInput)
         return form
 
     def value(self, name: str) -> Any:

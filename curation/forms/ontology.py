@@ -4,22 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.core.exceptions import BadRequest
-from django.http import QueryDict
 
 from curation.forms.uploads import SYNTAXES, FilesField, UploadForm, base_field
 from narrower.changes.complex import DefinitionError, parse_definitions
 
 _ALL, _MATCHING, _ONLY = "all", "matching", "only:"
 _MOST_CHOICES = 12
-
-
-def parameters(form: type[forms.Form], query: QueryDict) -> dict[str, Any]:
-    """The checked parameters that one of our own pages sent. A mistake is a bad request."""
-    bound = form(query)
-    if not bound.is_valid():
-        raise BadRequest(bound.errors.as_text())
-    return bound.cleaned_data
 
 
 class Browsing(forms.Form):

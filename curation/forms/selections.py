@@ -130,7 +130,7 @@ def written(rows: tuple[Row, ...]) -> str:
 def _dimension_in(store: Snapshot, query: QueryDict) -> Dimension | None:
     """The dimension that an address names. Values have their property: `value=12&under=3`."""
     if not query.get("value"):
-        return next((each for each in dimensions(store.schema) if query.get(each.noun)), None)
+        return next((each for each in dimensions() if query.get(each.noun)), None)
     predicate = schema_term_numbered(store, number_in(query, "under"))
     if predicate not in store.schema.properties or not store.schema.may_classify(predicate):
         raise Http404

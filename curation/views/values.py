@@ -5,7 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
-from curation.forms.ontology import parameters
+from curation.forms.parameters import parameters
 from curation.forms.settings import ValueChoiceForm
 from curation.pages import Request, caller_of, needs, page
 from kbstore.models import Role

@@ -51,7 +51,7 @@ class StoredStatements(Statements):
         entries = Entry.objects.filter(
             subject__among=self.nodes([instance]).values(),
             effect__in=(Entry.Effect.ADDED, Entry.Effect.REMOVED),
-            changeset__action__in=(*Changeset.CURATION, Changeset.Action.PATCH),
+            changeset__action__in=Changeset.BY_HAND,
             changeset__undone=False,
         )
         terms, now = (

@@ -124,7 +124,7 @@ class Transaction(Snapshot):
             self._log.append((Entry, {**_named(quads), "effect": int(effect), "curated": curated}))
             self._effects[effect] += len(quads)
             self._curated.append((effect, quads[np.broadcast_to(curated, len(quads))]))
-            terms, _ = claims_in(self.schema, quads, self.term_id)
+            terms, _ = claims_in(quads, self.term_id)
             self._mentioned.update(distinct(terms).tolist())
             self._mention_described(distinct(quads[:, 0]))
             if self.classifying or self._values:

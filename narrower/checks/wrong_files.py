@@ -4,17 +4,14 @@ Each sign is a sentence for the person who chose the files. None is proof, so th
 question or a warning.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from narrower.arrays import distinct
 from narrower.checks.term_uses import vocabulary_uses
 from narrower.rdf.dataset import OBJECT, PREDICATE, Dataset
-from narrower.rdf.terms import Term, is_iri, local_name, other_scheme, value_of
-from narrower.rdf.vocabulary import is_built_in
+from narrower.rdf.terms import Term, local_name, other_scheme, value_of
 from narrower.schema.concepts import is_structural
-from narrower.schema.modules import Module
+from narrower.schema.modules import Module, own_terms
 from narrower.schema.ontology import Ontology, Usage, declares, same_ontology
 from narrower.text import counted
 
@@ -99,11 +96,11 @@ def about_import(name: Term, supplied: Ontology, importing: Ontology) -> list[st
 
 def _vocabulary(ontology: Ontology) -> set[Term]:
     """The terms at either end of a statement that defines a class or a property."""
-    return _own(t for s, p, o, _ in ontology.dataset if declares(p, o) for t in (s, o))
+    return own_terms(t for s, p, o, _ in ontology.dataset if declares(p, o) for t in (s, o))
 
 
 def _declared(data: Dataset) -> set[Term]:
-    return _own(s for s, p, o in Usage.of(data).extension if declares(p, o))
+    return own_terms(s for s, p, o in Usage.of(data).extension if declares(p, o))
 
 
 def _concepts(data: Dataset) -> set[Term]:
@@ -121,15 +118,11 @@ def _values(data: Dataset, concepts: set[Term]) -> set[Term]:
 
 
 def _used(data: Dataset) -> set[Term]:
-    return _own(vocabulary_uses(data))
+    return own_terms(vocabulary_uses(data))
 
 
 def _subjects(data: Dataset) -> set[Term]:
-    return _own(data.terms.texts[number] for number in set(data.quads[:, 0].tolist()))
-
-
-def _own(terms: Iterable[Term]) -> set[Term]:
-    return {term for term in terms if is_iri(term) and not is_built_in(term)}
+    return own_terms(data.terms.texts[number] for number in set(data.quads[:, 0].tolist()))
 
 
 def _without_scheme(term: Term) -> str:

@@ -13,9 +13,9 @@ from narrower.possibilities.dimensions import (
     IdOf,
     Nodes,
     dimension_of,
-    of_instances,
 )
 from narrower.rdf.terms import Term, Triple
+from narrower.rdf.vocabulary import RDF
 from narrower.schema.schema import Schema, Vocabulary
 
 
@@ -67,9 +67,7 @@ def vocabulary_of(schema: Schema, triple: Triple) -> Vocabulary:
     return dimension_of(schema, triple).vocabulary(schema)
 
 
-def claims_in(schema: Schema, rows: Numbers, id_of: IdOf) -> tuple[Numbers, NDArray[np.bool_]]:
+def claims_in(rows: Numbers, id_of: IdOf) -> tuple[Numbers, NDArray[np.bool_]]:
     """For triples or quads of ids, each one's term, and whether it is about a pair."""
-    of_pair = np.ones(len(rows), np.bool_)
-    for predicate in of_instances(schema):
-        of_pair &= rows[:, 1] != id_of(predicate)
+    of_pair = rows[:, 1] != id_of(RDF.type)
     return np.where(of_pair, rows[:, 1], rows[:, 2]), of_pair

@@ -4,7 +4,7 @@ A dimension holds no masks, so it is the same value in every version of the onto
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -222,13 +222,6 @@ def link_value(profiles: Profiles, triple: Triple) -> None:
 CLASSES = _Classes(RDF.type, "class")
 PROPERTIES = _Properties(None, "property")
 
-_OF_INSTANCES: Mapping[Term, Dimension] = {RDF.type: CLASSES}
-
-
-def of_instances(schema: Schema) -> Mapping[Term, Dimension]:
-    """The dimensions whose predicate alone says that a triple is about one instance."""
-    return _OF_INSTANCES
-
 
 def values_of(predicate: Term) -> Dimension:
     return _Values(predicate, "value")
@@ -236,12 +229,14 @@ def values_of(predicate: Term) -> Dimension:
 
 def dimension_with(predicate: Term | None) -> Dimension:
     """The dimension that a job's arguments, or an address, name by its predicate."""
-    return _OF_INSTANCES.get(predicate) or values_of(predicate) if predicate else PROPERTIES
+    if predicate == CLASSES.predicate:
+        return CLASSES
+    return values_of(predicate) if predicate else PROPERTIES
 
 
-def dimensions(schema: Schema, classifying: Iterable[Term] = ()) -> list[Dimension]:
+def dimensions(classifying: Iterable[Term] = ()) -> list[Dimension]:
     """Classes and properties, and the values of these classifying properties."""
-    return [*of_instances(schema).values(), PROPERTIES, *map(values_of, classifying)]
+    return [CLASSES, PROPERTIES, *map(values_of, classifying)]
 
 
 def is_value(schema: Schema, triple: Triple) -> bool:
@@ -256,4 +251,4 @@ def dimension_of(schema: Schema, triple: Triple) -> Dimension:
     """
     if is_value(schema, triple):
         return values_of(triple[1])
-    return of_instances(schema).get(triple[1], PROPERTIES)
+    return CLASSES if triple[1] == CLASSES.predicate else PROPERTIES

@@ -41,7 +41,7 @@ class Opening(NamedTuple):
 
     def dimensions(self, schema: Schema, classifying: Collection[Term]) -> list[Dimension]:
         """The dimensions that it covers. Raises `BadInput` if it can cover none."""
-        found = dimensions(schema, sorted(classifying))
+        found = dimensions(sorted(classifying))
         if self.property:
             found = [dimension for dimension in found if dimension.predicate == self.property]
             if not found:

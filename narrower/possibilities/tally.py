@@ -187,7 +187,7 @@ class Tally:
         return by_default + self.covered_departures[property_]
 
     def _possible_terms(self, schema: Schema) -> Iterator[PossibleTerm]:
-        for dimension in dimensions(schema):
+        for dimension in dimensions():
             vocabulary, refinements = dimension.vocabulary(schema), self.refinements(dimension)
             for term, size in self._possible(dimension).items():
                 number = vocabulary.number[term]

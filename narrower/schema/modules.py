@@ -57,18 +57,20 @@ class Module:
     @cached_property
     def classes(self) -> set[Term]:
         related = self._ends(axiom_reader.CLASS_RELATIONS, SUBJECT)
-        return _own(self._typed(*axiom_reader.CLASS_TYPES) | related)
+        return own_terms(self._typed(*axiom_reader.CLASS_TYPES) | related)
 
     @cached_property
     def properties(self) -> set[Term]:
         predicates = (*axiom_reader.PROPERTY_RELATIONS, *axiom_reader.SIGNATURES)
-        return _own(self._typed(*axiom_reader.PROPERTY_TYPES) | self._ends(predicates, SUBJECT))
+        return own_terms(
+            self._typed(*axiom_reader.PROPERTY_TYPES) | self._ends(predicates, SUBJECT)
+        )
 
     @cached_property
     def concepts(self) -> set[Term]:
         placed = self._ends([*_STANDARD.upward, SKOS.topConceptOf], SUBJECT)
         placed |= self._ends([*_STANDARD.downward, SKOS.hasTopConcept], OBJECT)
-        return _own(self._typed(SKOS.Concept) | placed) - self.classes
+        return own_terms(self._typed(SKOS.Concept) | placed) - self.classes
 
     @cached_property
     def terms(self) -> set[Term]:
@@ -77,12 +79,12 @@ class Module:
 
     @cached_property
     def subjects(self) -> set[Term]:
-        return _own(self._texts(self.dataset.quads, SUBJECT))
+        return own_terms(self._texts(self.dataset.quads, SUBJECT))
 
     @cached_property
     def named(self) -> set[Term]:
         """Every IRI that it has as a subject or an object."""
-        return self.subjects | _own(self._texts(self.dataset.quads, OBJECT))
+        return self.subjects | own_terms(self._texts(self.dataset.quads, OBJECT))
 
     def describing(self, terms: Iterable[Term]) -> set[Term]:
         """Those of these terms of which it says more than their type.
@@ -129,5 +131,6 @@ def bare_iri(name: Term) -> str:
     return value_of(name).rstrip("/#").removeprefix("https:").removeprefix("http:")
 
 
-def _own(terms: Iterable[Term]) -> set[Term]:
+def own_terms(terms: Iterable[Term]) -> set[Term]:
+    """The IRIs among these that are not built in."""
     return {term for term in terms if is_iri(term) and not is_built_in(term)}

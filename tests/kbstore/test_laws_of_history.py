@@ -7,7 +7,7 @@ import pytest
 from kbstore.models import Changeset
 from kbstore.queries.data.export import export
 from kbstore.queries.history import affected, log, past
-from kbstore.services.curating import bulk_decisions, corrections, undo
+from kbstore.services.curating import bulk_decisions, undo
 from kbstore.services.data.loads import load_data
 from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
@@ -75,7 +75,7 @@ class Run:
         removed = [(*t, "") for t in self.rng.sample(stated, min(len(stated), 1))]
         added = [(*t, "") for t in sorted(self.island() - {*stated})[: self.rng.randint(0, 1)]]
         action = Changeset.Action.CORRECT
-        corrections.edit(self.kb, removed, added, TESTER, action, "Corrected")
+        stores.edit(self.kb, removed, added, TESTER, action, "Corrected")
 
     def upgrade(self):
         newer = random_ontology(self.rng, self.ontology)

@@ -19,7 +19,7 @@ from kbstore.editing.saving import save
 from kbstore.models import Changeset, Entry
 from kbstore.queries.history.obstacles import obstacles
 from kbstore.queries.workbench.shown import Shown
-from kbstore.services.curating import bulk_decisions, closing, corrections, decisions, undo
+from kbstore.services.curating import bulk_decisions, closing, decisions, undo
 from kbstore.services.curating.opening import open_under
 from kbstore.services.ontology.values import set_values
 from kbstore.storage.snapshot import Snapshot, reading
@@ -203,7 +203,7 @@ class Run:
         fresh = {(*triple, "") for triple in self.file()} - stated
         added = self.some(fresh, 2) if self.rng.random() < 0.6 else []
         action = self.rng.choice([Changeset.Action.CORRECT, Changeset.Action.PATCH])
-        corrections.edit(self.kb, removed, added, TESTER, action, "Corrected")
+        stores.edit(self.kb, removed, added, TESTER, action, "Corrected")
         return lambda changeset, kb: edit_again(changeset, None, kb)
 
     def upgrade(self):

@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from curation.forms.data import LoadForm
-from curation.forms.ontology import FingerprintForm, parameters
+from curation.forms.ontology import FingerprintForm
+from curation.forms.parameters import parameters
 from curation.forms.uploads import stopped_job
 from curation.pages import Request, caller_of, needs, page
 from curation.views.data.tab import data_page

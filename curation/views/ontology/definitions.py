@@ -7,7 +7,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods
 
-from curation.forms.ontology import Browsing, DefinitionsForm, parameters
+from curation.forms.ontology import Browsing, DefinitionsForm
+from curation.forms.parameters import parameters
 from curation.pages import Request, caller_of, needs, page, require
 from kbstore.jobs import live
 from kbstore.jobs.queue import mark_seen, submit_once

@@ -10,7 +10,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
-from curation.forms.ontology import AboutDraft, parameters
+from curation.forms.ontology import AboutDraft
+from curation.forms.parameters import parameters
 from curation.pages import Request, View, caller_of, needs
 from kbstore.jobs.queue import Attachment, submit_once
 from kbstore.models import Job, Role

@@ -16,7 +16,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_safe
 
-from curation.forms.ontology import Browsing, parameters
+from curation.forms.ontology import Browsing
+from curation.forms.parameters import parameters
 from curation.forms.plan_rows import RowForm
 from curation.pages import Request, needs, page
 from curation.views.ontology.flow import posted_draft, shows_draft

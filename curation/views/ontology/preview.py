@@ -9,7 +9,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
-from curation.forms.ontology import AboutDraft, FingerprintForm, parameters
+from curation.forms.ontology import AboutDraft, FingerprintForm
+from curation.forms.parameters import parameters
 from curation.pages import Request, caller_of, needs, page
 from curation.views.ontology.flow import begin, posted_draft, shows_draft
 from curation.views.ontology.rows import shown

@@ -9,7 +9,8 @@ from django.http import Http404, HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from curation.forms.ontology import Browsing, parameters
+from curation.forms.ontology import Browsing
+from curation.forms.parameters import parameters
 from curation.forms.selections import query_of
 from curation.pages import Request, needs, page
 from curation.views.ontology.trees import unfolded

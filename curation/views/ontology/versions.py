@@ -4,7 +4,8 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.views.decorators.http import require_safe
 
-from curation.forms.ontology import Browsing, parameters
+from curation.forms.ontology import Browsing
+from curation.forms.parameters import parameters
 from curation.pages import Request, needs, page
 from curation.views.ontology.rows import plan_file, shown
 from kbstore.models import Role

@@ -114,13 +114,12 @@ def last_loaded(store: Snapshot) -> LastLoaded:
         return set(store.spelled(bulk.fetch(rows, *QUAD_COLUMNS).tolist()))
 
     before = {"changeset__gte": store.kb.base, "changeset__lt": whole.id}
-    by_hand = (*Changeset.CURATION, action.PATCH)
     quads = set(Past(store, whole.number).quads()) - logged(
         Entry.Effect.ADDED, curated=True, **before
     )
     return LastLoaded(
         quads,
         logged(Entry.Effect.ADDED, changeset__in=added.values("id"))
-        | logged(Entry.Effect.REMOVED, changeset__action__in=by_hand, **before),
+        | logged(Entry.Effect.REMOVED, changeset__action__in=Changeset.BY_HAND, **before),
         any(each.details.get("followed_plans", {}).get("statements") for each in (whole, *added)),
     )

@@ -65,7 +65,7 @@ def worksheet(
 
 def _with_term(store: Snapshot, term: Term) -> list[Selection]:
     schema = store.schema
-    every = dimensions(schema, store.classifying)
+    every = dimensions(store.classifying)
     if selections := [Selection(term, each) for each in every if term in each.vocabulary(schema)]:
         return selections
     raise BadInput(f"{term} is not a class, a property or a concept in {store.kb.name}.")

@@ -139,7 +139,7 @@ def swept_among(store: Snapshot, triples: Iterable[Triple]) -> set[Triple]:
     if not terms and not has_values:
         return set()
     schema = store.schema
-    for vocabulary in (dimension.vocabulary(schema) for dimension in dimensions(schema)):
+    for vocabulary in (dimension.vocabulary(schema) for dimension in dimensions()):
         terms.update(vocabulary.members(vocabulary.below(vocabulary.mask(terms))))
     concerned = [
         t for t in triples if term_of(schema, t) in terms or (has_values and is_value(schema, t))

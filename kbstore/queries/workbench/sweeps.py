@@ -35,7 +35,7 @@ def remaining(store: Snapshot) -> Offered:
     waiting = records(store, list(all_flags(store).values_list("term", flat=True)), refining=True)
     held = {each.triple for r in waiting for choice in choices_of(store, r) for each in choice}
     tally = store.tally()
-    sizes = [+tally.refinements(dimension) for dimension in dimensions(store.schema)]
+    sizes = [+tally.refinements(dimension) for dimension in dimensions()]
     sizes.append(+tally.values)
     left = store.kb.counts["possible"]["refinement"]
     return Offered(left - len(held), len(held), fingerprint(sizes, held))

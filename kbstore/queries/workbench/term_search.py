@@ -9,7 +9,7 @@ from kbstore.storage.ids import id_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.decisions.decision import Decision, DecisionConflict, Standing, Verdict
 from narrower.possibilities.conditions import may_wait
-from narrower.possibilities.dimensions import of_instances
+from narrower.possibilities.dimensions import CLASSES
 from narrower.possibilities.profiles import Pair
 from narrower.rdf.terms import Term, Triple
 from narrower.schema.masks import Mask
@@ -58,11 +58,7 @@ def search_standings(store: Snapshot, number: int, text: str) -> Standings:
         for other, pair in record.links.items()
         if schema.properties.bit(term) & (pair.fits(schema) | waiting(pair))
     ]
-    triples = [
-        dimension.triple([record.term], term)
-        for dimension in of_instances(schema).values()
-        for term in _search(store, dimension.vocabulary(schema), text)
-    ]
+    triples = [CLASSES.triple([record.term], t) for t in _search(store, schema.classes, text)]
     valued = {predicate for _, predicate, _ in store.stated_values({id_: record.term})}
     if valued := valued - store.value_settings.ignored:
         concepts = _search(store, schema.concepts, text)

@@ -107,26 +107,13 @@ def _parts(effects: Effects) -> dict[str, object]:
     }
 
 
-def edit(
-    kb: KnowledgeBase,
-    removed: Iterable[Quad],
-    added: Iterable[Quad],
-    caller: Caller,
-    action: Changeset.Action,
-    summary: str,
+def edit_within(
+    store: Transaction, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
 ) -> Changeset | None:
     """Remove and add exactly these, in one changeset. None if the data is like that already.
 
     Removing what is not stated is a conflict. What is added counts as the curators' own.
     """
-    with writing(kb, caller, exclusive=True) as store:
-        return edit_within(store, set(removed), set(added), action, summary)
-
-
-def edit_within(
-    store: Transaction, removed: set[Quad], added: set[Quad], action: Changeset.Action, summary: str
-) -> Changeset | None:
-    """As `edit`, in a transaction that is open already."""
     return _commit(store, _outcome_of_edit(Snapshot(store.kb), removed, added), action, summary)
 
 

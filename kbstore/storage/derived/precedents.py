@@ -22,7 +22,7 @@ def record(store: Snapshot, changeset: Changeset, entries: list[tuple[int, Numbe
     if not len(quads):
         return
     effects = np.concatenate([np.full(len(rows), int(effect)) for effect, rows in entries])
-    terms, of_pair = claims_in(store.schema, quads, store.term_id)
+    terms, of_pair = claims_in(quads, store.term_id)
 
     # A decision on a property is a precedent for each of its two ends.
     rows = np.concatenate([np.arange(len(quads)), np.flatnonzero(of_pair)])

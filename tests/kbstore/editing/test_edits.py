@@ -21,7 +21,7 @@ from tests.stores import TESTER, item, museum
 
 def edit(kb, removed=(), added=()):
     quads = ([(*triple, "")[:4] for triple in triples] for triples in (removed, added))
-    return corrections.edit(kb, *quads, TESTER, Changeset.Action.CORRECT, "Edited")
+    return stores.edit(kb, *quads, TESTER, Changeset.Action.CORRECT, "Edited")
 
 
 def logged(changeset):

@@ -5,7 +5,7 @@ import pytest
 from kbstore.models import Changeset
 from kbstore.queries.data.reports import latest_report
 from kbstore.queries.workbench.selections import Selection
-from kbstore.services.curating import bulk_decisions, corrections, undo
+from kbstore.services.curating import bulk_decisions, undo
 from kbstore.services.data.loads import load_data
 from kbstore.storage.snapshot import reading
 from narrower.decisions.decision import Verdict
@@ -52,7 +52,7 @@ def replace(kb, text, **options):
 
 def retract(kb, text):
     action = Changeset.Action.RETRACT
-    return corrections.edit(kb, [(*triple(text), "")], [], stores.TESTER, action, "Retracted")
+    return stores.edit(kb, [(*triple(text), "")], [], stores.TESTER, action, "Retracted")
 
 
 @pytest.fixture

@@ -230,7 +230,7 @@ def test_a_term_whose_other_use_comes_back_never_left(demo):
     add(demo, *uses)
     decide(demo, "reopen", typed("low_tide", "Odd"))
     first, _ = (
-        corrections.edit(demo, [(*use, "")], [], TESTER, Changeset.Action.RETRACT, "Retracted")
+        stores.edit(demo, [(*use, "")], [], TESTER, Changeset.Action.RETRACT, "Retracted")
         for use in uses
     )
     undo.undo(demo, first.number, TESTER)
@@ -263,7 +263,7 @@ def test_who_may_undo_what(demo, cast, who, allowed):
     decide(demo, "accept", *oil("storm"), caller=Caller.of(cast["curator"]))
     decide(demo, "accept", *oil("regatta"))
     patch = [(*typed("newer", "Print"), "")]
-    corrections.edit(demo, [], patch, Caller.of(cast["curator"]), Changeset.Action.PATCH, "Patch")
+    stores.edit(demo, [], patch, Caller.of(cast["curator"]), Changeset.Action.PATCH, "Patch")
     for number in (6, 5, 4, 3):
         if number in allowed:
             undo.undo(demo, number, Caller.of(cast[who]))

@@ -24,7 +24,7 @@ SUBJECTS = values_of(term(":about"))
 def test_a_triple_is_taken_apart_and_built_alike_as_terms_and_as_ids(text, dimension, nodes, said):
     whole, nodes, said = triple(text), tuple(map(term, nodes.split())), term(said)
     assert dimension_of(SCHEMA, whole) == dimension
-    assert dimension in dimensions.dimensions(SCHEMA, [SUBJECTS.predicate])
+    assert dimension in dimensions.dimensions([SUBJECTS.predicate])
     assert (dimension.nodes(whole), dimension.term(whole)) == (nodes, said)
     assert dimension.triple(nodes, said) == whole
 
@@ -32,7 +32,7 @@ def test_a_triple_is_taken_apart_and_built_alike_as_terms_and_as_ids(text, dimen
     rows = dimension.rows(np.array([[*map(id_of, nodes)]] * 2), id_of(said), id_of)
     assert rows.tolist() == [[*map(id_of, whole)]] * 2
     if dimension != SUBJECTS:  # By its ids alone, a value looks like a link.
-        terms, of_pair = claims_in(SCHEMA, rows, id_of)
+        terms, of_pair = claims_in(rows, id_of)
         assert (terms.tolist(), of_pair.tolist()) == ([id_of(said)] * 2, [len(nodes) == 2] * 2)
 
 
