@@ -15,6 +15,7 @@ from narrower.decisions.batch import DecisionBatch
 from narrower.decisions.decision import Decision, Standing, Verdict
 from narrower.dependents import Dependent, with_dependents
 from narrower.errors import BadInput
+from narrower.memory_log import MemoryLog
 from narrower.plans import Plan, Preview, plan_from_table, preview, propose
 from narrower.plans.rewrite import Rewrite
 from narrower.possibilities.inference import by_subject, with_inferred
@@ -34,10 +35,9 @@ from narrower.possibilities.profiles import Assumption, Sort
 from narrower.possibilities.questions import Question
 from narrower.possibilities.state import State
 from narrower.possibilities.value_transition import PartRows
-from narrower.possibilities.values import ValueSettings
 from narrower.propagation.in_memory import Propagation
 from narrower.propagation.rules import Rule, preset
-from narrower.ranking import Advice, MemoryEvidence, Ranker, Suggestion
+from narrower.ranking import MemoryEvidence, Ranker, Suggestion
 from narrower.ranking.listing import Choices, Listing, Order, Rank, best_of
 from narrower.ranking.question_list import question_list
 from narrower.rdf.dataset import among
@@ -53,7 +53,7 @@ from narrower.rdf.writing import write_export
 from narrower.schema.deprecation import Sign, checked_sign
 from narrower.schema.modules import Module
 from narrower.schema.ontology import Ontology, Usage
-from narrower.schema.renames import RenameHistory, VersionKey
+from narrower.schema.renames import RenameHistory
 from narrower.schema.replacing import Replacement
 from narrower.tables import read_triples
 from narrower.tables.advice import adviser_name, read_advice, score_in
@@ -95,15 +95,7 @@ class KnowledgeBase:
             Ontology.of(_modules(schema)), read(*_each(data)), self._assume, conditional=conditional
         )
         self._signs: dict[Term, Sign] = {}
-        self._renames = RenameHistory.start(self._state.ontology.axioms)
-        self._decisions: list[tuple[Decision, VersionKey]] = []
-        self._advice: dict[str, tuple[dict[Triple, float], VersionKey]] = {}
-        self._refusals: list[tuple[Triple, bool, VersionKey]] = []
-        """What was rejected or retracted (true), and what was reopened (false)."""
-        self._rules: list[tuple[Rule, VersionKey]] = []
-        """Like the decisions, each has the version whose names it uses."""
-        self._value_settings = ValueSettings(), self._renames.current
-        self._replaced: list[tuple[Triple, VersionKey]] = []
+        self._log = MemoryLog(RenameHistory.start(self._state.ontology.axioms))
         if isinstance(possible, str | PathLike):
             given = [(row.triple, row.place) for row in read_triples(possible, self.prefixes)]
         else:
@@ -156,7 +148,7 @@ class KnowledgeBase:
         `keep_others`, each file replaces its earlier version or is added, and the others stay.
         """
         self._state, chosen, _ = self._upgraded(self._next(schema, keep_others), plan, direct)
-        self._renames = self._renames.then(chosen.mapping, self._state.ontology.axioms)
+        self._log.renames = self._log.renames.then(chosen.mapping, self._state.ontology.axioms)
         if self._state.ontology.added:
             self._settle()
 
@@ -168,7 +160,7 @@ class KnowledgeBase:
         return Ontology.of(uploads).with_signs(self._signs)
 
     def _proposed(self, ontology: Ontology) -> Plan:
-        asked, never_defined = self._renames.asks, self._renames.never_defined
+        asked, never_defined = self._log.renames.asks, self._log.renames.never_defined
         return propose(self._state, ontology, asked=asked, never_defined=never_defined).plan
 
     def _upgraded(
@@ -191,7 +183,7 @@ class KnowledgeBase:
         if self._assume is Assumption.SPECIFIC:
             mapping = replace(mapping, settled=ontology.added)
         if direct:
-            mapping = self._renames.mapping_since(self._settled_in).then(mapping)
+            mapping = self._log.renames.mapping_since(self._settled_in).then(mapping)
             since = self._settled
         after = state.upgraded(ontology, data, mapping, since)
         if mapping.opened:
@@ -302,9 +294,9 @@ class KnowledgeBase:
             rows = [(line.triple, line.score) for line in read_advice(scores, self.prefixes)]
         else:
             rows = [(self._triple(row), score_in(row)) for row in scores]
-        former = self._renames.former_names
+        former = self._log.renames.former_names
         named = {(former.get(s, s), former.get(p, p), former.get(o, o)): n for (s, p, o), n in rows}
-        self._advice = self._advice | {adviser_name(name): (named, self._renames.current)}
+        self._log.set_advice(adviser_name(name), named)
 
     def standing(self, *triple: object) -> Standing:
         """Whether the triple is certain, possible or false."""
@@ -350,7 +342,7 @@ class KnowledgeBase:
         """
         opening = Opening(*(self._term(term) for term in (under, property) if term is not None))
         state, before = self._state, self.count()
-        ignored = self._current_value_settings.ignored
+        ignored = self._log.value_settings().ignored
         self._state = opened_in(state, opening, self._standing_refusals, ignored)
         if self._state is not state:
             self._settle()
@@ -377,8 +369,8 @@ class KnowledgeBase:
     ) -> None:
         """Turn a classifying property off or on, or let accepted values replace broader ones."""
         schema, term = self._state.schema, self._term(property)
-        settings = self._current_value_settings.changed(schema, term, refine, replace_broader)
-        self._value_settings = settings, self._renames.current
+        settings = self._log.value_settings().changed(schema, term, refine, replace_broader)
+        self._log.set_value_settings(settings)
 
     def add_rule(self, passes: str, along: str) -> None:
         """Add a propagation rule: if `x passes z` and `x along y`, then `y passes z`.
@@ -386,9 +378,9 @@ class KnowledgeBase:
         A `^` before either property turns it round.
         """
         first, second = (Step.parse(t, self._prefixes_for(t.lstrip("^"))) for t in (passes, along))
-        rule = Rule(first, second).renamed(self._renames.former_names)
+        rule = Rule(first, second).renamed(self._log.renames.former_names)
         rule.check(self._state.schema)
-        self._rules.append((rule, self._renames.current))
+        self._log.add_rules([rule])
 
     def add_retirement_property(self, property_: object, meaning: str) -> None:
         """From the next upgrade on, read a publisher's own property as, say, "replaced-by"."""
@@ -397,8 +389,8 @@ class KnowledgeBase:
 
     def add_preset(self, name: str) -> None:
         """Add ready-made propagation rules: "cidoc-provenance"."""
-        rules = preset(name, self._state.schema, self._renames.former_names)
-        self._rules += [(rule, self._renames.current) for rule in rules]
+        rules = preset(name, self._state.schema, self._log.renames.former_names)
+        self._log.add_rules(rules)
 
     def quads(self, *, inferred: bool = False) -> Iterator[Quad]:
         """Yield the data's statements, without the ontology.
@@ -428,19 +420,9 @@ class KnowledgeBase:
         return to_rdflib_graph(self.quads(inferred=inferred), self.prefixes)
 
     @property
-    def _current_rules(self) -> list[Rule]:
-        return [rule.written_in(version, self._renames) for rule, version in self._rules]
-
-    @property
-    def _current_value_settings(self) -> ValueSettings:
-        settings, version = self._value_settings
-        names = (self._renames.names(each, version, self._renames.current) for each in settings)
-        return ValueSettings(*map(frozenset, names))
-
-    @property
     def _as_listed(self) -> Population:
         population = self._propagation.as_listed()
-        ignored = self._current_value_settings.ignored
+        ignored = self._log.value_settings().ignored
         return (
             replace(population, values=population.values.without(ignored))
             if ignored
@@ -449,15 +431,11 @@ class KnowledgeBase:
 
     @property
     def _propagation(self) -> Propagation:
-        return Propagation(self._state.population, self._current_rules)
+        return Propagation(self._state.population, self._log.rules())
 
     @property
     def _standing_refusals(self) -> Refusals:
-        named = ((self._renames.triple(t, version), how) for t, how, version in self._refusals)
-        return Refusals(self._state, ((triple, how) for triple, how in named if triple))
-
-    def _note_refusals(self, triples: Iterable[Triple], refused: bool = True) -> None:
-        self._refusals += [(triple, refused, self._renames.current) for triple in triples]
+        return Refusals(self._state, self._log.refusals())
 
     def _removed_since(self, earlier: State) -> set[Triple]:
         data = earlier.data
@@ -465,38 +443,31 @@ class KnowledgeBase:
 
     def _settle(self) -> None:
         """Make this the state from which a direct upgrade starts."""
-        self._settled, self._settled_in = self._state.population, self._renames.current
+        self._settled, self._settled_in = self._state.population, self._log.renames.current
 
     def _correct(self, correction: Correction) -> None:
-        former_names = self._renames.former_names
-        replaced = {
-            now for t, version in self._replaced if (now := self._renames.triple(t, version))
-        }
-        before = self._state
-        self._state = corrected(before, correction, self._current_rules, former_names, replaced)
-        self._note_refusals(filter(None, [correction.retract, *self._removed_since(before)]))
+        before, log, replaced = self._state, self._log, self._log.replaced()
+        self._state = corrected(before, correction, log.rules(), log.renames.former_names, replaced)
+        log.add_refusals(filter(None, [correction.retract, *self._removed_since(before)]))
         if replaced:
-            replaced -= self._state.data.triples()
-            self._replaced = [(triple, self._renames.current) for triple in replaced]
+            log.set_replaced(replaced - self._state.data.triples())
         self._settle()
 
     def _decide(self, decisions: list[Decision]) -> None:
         propagate = self._propagation.for_batch(decision.triple for decision in decisions)
         before = self._state
-        replacing = self._current_value_settings.replacing
-        self._state = before.decided(decisions, self._renames.former_names, propagate, replacing)
+        replacing = self._log.value_settings().replacing
+        self._state = before.decided(
+            decisions, self._log.renames.former_names, propagate, replacing
+        )
         if replacing:
-            gone = self._removed_since(before)
-            self._replaced = [*self._replaced, *((t, self._renames.current) for t in gone)]
+            self._log.add_replaced(self._removed_since(before))
         if self._state is not before:
             accepted = [each.triple for each in decisions if each.verdict is Verdict.ACCEPT]
             links = [triple for triple in accepted if triple[1] != RDF.type]
             needed = map(before.batch(links).conditions, links)
             implied = (Decision(triple, Verdict.ACCEPT) for some in needed for triple in some)
-            self._decisions += [(each, self._renames.current) for each in (*implied, *decisions)]
-            for verdict in (Verdict.REJECT, Verdict.REOPEN):
-                triples = (each.triple for each in decisions if each.verdict is verdict)
-                self._note_refusals(triples, verdict is Verdict.REJECT)
+            self._log.add_decisions([*implied, *decisions])
             self._settle()
 
     def _filter(
@@ -524,18 +495,8 @@ class KnowledgeBase:
         glossary = state.ontology.glossary(
             state.schema, Usage.of(state.data, state.ontology).extension
         )
-        decisions = (
-            decision._replace(triple=triple)
-            for decision, version in self._decisions
-            if (triple := self._renames.triple(decision.triple, version))
-        )
-        advice = (
-            Advice(triple, score, name)
-            for name, (scores, version) in self._advice.items()
-            for written, score in scores.items()
-            if (triple := self._renames.triple(written, version))
-        )
-        return Ranker(state.schema, glossary), MemoryEvidence(state, decisions, advice)
+        evidence = MemoryEvidence(state, self._log.decisions(), self._log.advice())
+        return Ranker(state.schema, glossary), evidence
 
     def _instance(self, instance: object) -> Term:
         term = self._term(instance)

@@ -24,14 +24,15 @@ class Library(KnowledgeBase):
 
     def saved(self):
         saved = copy(self)
-        saved._decisions, saved._rules = list(self._decisions), list(self._rules)
-        saved._refusals = list(self._refusals)
+        saved._log = copy(self._log)
+        vars(saved._log).update({name: copy(kept) for name, kept in vars(self._log).items()})
         return saved
 
     def restored(self, rules):
         """A saved library as an undo leaves it. Rules are a setting, so it has today's."""
         self._settle()
-        self._rules = [(stores.rule(*steps), self._renames.current) for steps in rules]
+        self._log._rules.clear()
+        self._log.add_rules(stores.rule(*steps) for steps in rules)
         return self
 
 
