@@ -377,6 +377,7 @@ class Migration(migrations.Migration):
                 ("sending_until", models.DateTimeField(null=True)),
                 ("synced", models.DateTimeField(null=True)),
                 ("synced_by", models.CharField(blank=True, max_length=4)),
+                ("pushed", models.DateTimeField(null=True)),
                 (
                     "kb",
                     models.OneToOneField(

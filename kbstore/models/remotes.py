@@ -29,6 +29,8 @@ class Remote(models.Model):
     synced = models.DateTimeField(null=True)
     synced_by = models.CharField(max_length=4, blank=True)
     """Whether that last exchange was a "pull" or a "push"."""
+    pushed = models.DateTimeField(null=True)
+    """The time of the last push, which a later pull leaves as it is."""
 
     def __str__(self) -> str:
         return self.query

@@ -78,13 +78,13 @@ def connection_of(kb: KnowledgeBase) -> Connection | None:
 
 def has_unpushed(store: Snapshot) -> bool:
     """Whether statements have changed here since the last push. Only a preview tells how many."""
-    connection = connection_of(store.kb)
-    if not connection or not connection.update:
+    pushes = Remote.objects.filter(kb=store.kb).exclude(update="").values_list("pushed", flat=True)
+    if not pushes:
         return False
     loads = (Changeset.Action.CREATE, Changeset.Action.REPLACE)
     changes = store.changesets.exclude(added=0, removed=0).exclude(action__in=loads)
-    if connection.synced and connection.synced_by == "push":
-        return changes.filter(time__gt=connection.synced).exists()
+    if pushed := pushes[0]:
+        return changes.filter(time__gt=pushed).exists()
     return changes.filter(undone=False).exclude(action=Changeset.Action.UNDO).exists()
 
 

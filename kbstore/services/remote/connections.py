@@ -79,11 +79,12 @@ def advance(kb: KnowledgeBase, serial: int, **changes: object) -> int:
 
 def in_step(by: str, content: bytes) -> dict[str, object]:
     """The changes to the row once the store is known to hold this, after a pull or a push."""
-    return {
+    now = timezone.now()
+    return ({"pushed": now} if by == "push" else {}) | {
         "known": content,
         "sent": None,
         "sending_until": None,
-        "synced": timezone.now(),
+        "synced": now,
         "synced_by": by,
     }
 

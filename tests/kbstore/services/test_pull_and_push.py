@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from kbstore.confirmation import NotAsShown
-from kbstore.queries.data.remotes import connection_of
+from kbstore.queries import Snapshot
+from kbstore.queries.data.remotes import connection_of, has_unpushed
 from kbstore.services.data import creation
 from kbstore.services.remote import connections, pulling, pushing
 from narrower.errors import BadInput, Conflict
@@ -117,8 +118,10 @@ def test_a_pull_before_the_push_keeps_the_work_and_the_push_keeps_what_others_ad
     assert pull(kb).summary.decisions_kept == 2
     assert triple(":c :madeBy :bob") in stores.triples(kb)
     store.update(PREFIX + "INSERT DATA { :d a :Work }")
+    assert has_unpushed(Snapshot(kb))
     push(kb)
     assert pull(kb).summary.added == 1
+    assert not has_unpushed(Snapshot(kb))
     assert_in_step(kb, store)
 
 
