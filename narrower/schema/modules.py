@@ -1,5 +1,6 @@
 """The files that an ontology is made of. Each is a module, which has releases of its own."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,8 @@ from narrower.schema.concepts import BroaderProperties
 from narrower.schema.glossary import entry_of
 
 _LONGEST_VERSION = 20
+_OBO_RELEASE = re.compile(r"\breleases/([^/\s]+)")
+"""OBO gives a version as a path, such as hp/releases/2020-10-12."""
 _STANDARD = BroaderProperties.declared_in()
 
 
@@ -48,6 +51,8 @@ class Module:
             name = entry_of(graph, header).label
             versions = graph.objects(header, OWL.versionInfo)
             version = next((value_of(v).strip() for v in versions if is_literal(v)), "")
+            if release := _OBO_RELEASE.search(version):
+                version = release[1]
             if len(version) > _LONGEST_VERSION or version in name:
                 version = ""
             if name or version:

@@ -36,7 +36,7 @@ from narrower.rdf.reading import NamedFile
 from narrower.schema.search import Search
 from narrower.text import counted
 
-_PAGE = 50
+_PAGE, _FEW_UNUSED = 50, 5
 _IRI = re.compile(r"<[^<>]*>")
 _FILTERS: dict[str, tuple[str, Callable[[AgendaItem], object]]] = {
     "": ("All", lambda item: True),
@@ -94,6 +94,7 @@ def _show(
     if asked["show"] not in filters:
         raise Http404
     moves, listed = _unfolded(filters[asked["show"]], asked)
+    listed, unused = _without_unused(current, listed, asked)
     paged = Paginator(listed, _PAGE).get_page(asked["page"])
     items = [_item(item, index) for item in paged]
     key = request.GET.get("edit", "")
@@ -113,6 +114,7 @@ def _show(
             for move, moved in moves.items()
         ],
         "opened": asked["move"],
+        "unused": unused,
         "paged": paged,
         "items": items,
         "actions": actions_in(current.plan),
@@ -151,6 +153,22 @@ def _unfolded(
     return moves, others
 
 
+def _without_unused(
+    current: UnderReview, items: list[AgendaItem], asked: Mapping[str, Any]
+) -> tuple[list[AgendaItem], int]:
+    """The items to list, and how many share one row since they are as proposed and unused."""
+    if asked["q"] or asked["show"] or asked["move"]:
+        return items, 0
+    proposed = set(current.review.proposal.plan.steps)
+    listed = [
+        item
+        for item in items
+        if item.about.statements or item.faults or not proposed.issuperset(item.steps)
+    ]
+    unused = len(items) - len(listed)
+    return (listed, unused) if unused > _FEW_UNUSED else (items, 0)
+
+
 def _key_of(move: Move) -> str:
     return editing.key_of(Step("", *move))
 
@@ -158,9 +176,10 @@ def _key_of(move: Move) -> str:
 def _item(item: AgendaItem, index: TermIndex) -> dict[str, Any]:
     def row(step: Step) -> dict[str, Any]:
         fault = _IRI.sub(lambda iri: index[iri[0]].short, item.faults.get(step, ""))
-        return shown(step, index.__getitem__) | {"fault": fault}
+        return shown(step, index.__getitem__, related) | {"fault": fault}
 
     case = item.case
+    related = [*(case.chain if case else ()), *(step.new for step in (*item.steps, *item.offers))]
     return {
         "item": item,
         "anchor": _anchor(item),
@@ -228,6 +247,7 @@ def _back_to(request: Request, current: UnderReview, step: Step | None) -> HttpR
     anchor = ""
     items = _filtered(current, asked["q"]).get(asked["show"], [])
     moves, others = _unfolded(items, {**asked, "move": ""})
+    others, _ = _without_unused(current, others, {**asked, "move": ""})
     for move, listed in (("", others), *((_key_of(move), moves[move]) for move in moves)):
         for position, item in enumerate(listed):
             if not anchor and (step in item.steps or step.old == item.about.term):

@@ -1,6 +1,7 @@
 """The rows of a plan on a page: shown, picked for, and downloaded."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 from typing import Any
 
@@ -17,23 +18,29 @@ from kbstore.queries.ontology.drafts import UnderReview
 from narrower.plans import ACTIONS, Plan, Step, Takes, write_sssom
 from narrower.plans.editing import key_of
 from narrower.plans.review.term_index import matching
-from narrower.rdf.terms import Term
+from narrower.rdf.terms import Term, local_name
 from narrower.tables import MEDIA_TYPES, write_table
 
 _OPTIONS = 20
+_NAMED = re.compile(r"(?<=\s)[^\s,]*[A-Z_\d][^\s,]*")
+"""A word of the evidence that is no plain English word."""
 
 
-def shown(step: Step, name_of: Callable[[Term], Any]) -> dict[str, Any]:
+def shown(
+    step: Step, name_of: Callable[[Term], Any], related: Iterable[Term] = ()
+) -> dict[str, Any]:
     """The context for `ontology/row.html`.
 
-    `name_of` gives something with a `label` and a `short` name.
+    `name_of` gives something with a `label` and a `short` name. The evidence names terms by the
+    ends of their IRIs, so the row's own and the `related` ones are given their labels there.
     """
     action = ACTIONS[step.action]
+    labels = {local_name(t): name_of(t).label for t in (*related, step.new) if t}
     return {
         "step": step,
         # A template would take `step.action` for a column of the step, and find it empty.
         "name": step.action,
-        "evidence": step.evidence,
+        "evidence": _NAMED.sub(lambda name: labels.get(name[0], name[0]), step.evidence),
         "key": key_of(step),
         "action": action,
         "old": name_of(step.old),

@@ -17,6 +17,7 @@ from narrower.schema.search import Search
 from narrower.serializing import Serializable
 from narrower.text import NameOf
 
+_OBSOLETE = "obsolete "
 _BRACKETED_END = re.compile(r".* \((<[^<>]*>|[^\s()]*:[^\s()]*)\)", re.S)
 
 
@@ -84,7 +85,10 @@ def matching(terms: Iterable[IndexedTerm], query: str) -> list[IndexedTerm]:
 
 
 def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:
-    """Names a term by its label in the first graph that gives one, after its code."""
+    """Names a term by its label in the first graph that gives one, after its code.
+
+    A term that OBO's custom has relabelled "obsolete …" keeps the label by which people know it.
+    """
 
     @cache
     def name_of(term: Term) -> str:
@@ -92,8 +96,11 @@ def labeller(graphs: Sequence[Graph], prefixes: Mapping[str, str]) -> NameOf:
             return "an unnamed node"
         if is_built_in(term):
             return shorten(term, prefixes)
-        labels = (preferred_text(graph.about(term), LABELS) for graph in graphs)
-        glossary = Glossary({term: GlossaryEntry(next(filter(None, labels), ""))})
+        labels = filter(None, (preferred_text(graph.about(term), LABELS) for graph in graphs))
+        label = next(labels, "")
+        if label.startswith(_OBSOLETE):
+            label = next(labels, label)
+        glossary = Glossary({term: GlossaryEntry(label)})
         return f"{glossary.code(term)} {glossary.label(term)}".strip()
 
     return name_of

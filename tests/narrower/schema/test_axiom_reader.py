@@ -149,3 +149,10 @@ def test_only_imports_that_the_files_lack_are_missing():
         <https://example.org/here#> a owl:Ontology .""")
     assert found.missing_imports == [term(":away")]
     assert found.title == "Main 2.1"
+
+
+def test_a_version_that_is_a_path_as_in_obo_gives_its_release():
+    found = ontology(
+        ':hp a owl:Ontology ; rdfs:label "HPO" ; owl:versionInfo "hp/releases/2020-10-12" .'
+    )
+    assert found.title == "HPO 2020-10-12"

@@ -123,3 +123,31 @@ def test_a_mapping_table_is_taken_and_its_skipped_rows_are_counted(admin):
     table = admin.file("map.csv", "from,to\nm:Curio,m:Replica\nm:Nothing,m:Replica\n")
     assert "skipped 1 row about a term" in admin.text_of(admin.post(PLAN, do="upload", table=table))
     assert admin.rows == {"rename Curio Replica"}
+
+
+def test_the_evidence_calls_terms_by_their_labels(admin):
+    page = admin.text(PLAN)
+    assert "naming Design model and Replica" in page
+    assert "DesignModel" not in page
+
+
+def test_proposed_rows_for_unused_terms_share_one_row(admin, demo):
+    names = [f"m:Spare{n}" for n in range(7)]
+    text = NEXT_VERSION.read_text()
+    admin.apply()
+    admin.upload(text + "".join(f"{name} a owl:Class ." for name in names))
+    admin.apply()
+    replaced = "owl:deprecated true ; <http://purl.org/dc/terms/isReplacedBy> m:Object"
+    admin.upload(text + "".join(f"{name} a owl:Class ; {replaced} ." for name in names))
+    page = admin.text(PLAN)
+    assert "7 other terms unused" in page
+    assert "Spare" not in page
+    assert "m:Spare6" in admin.text(PLAN, show="unused")
+    page = admin.text_of(admin.post(f"{PLAN}?edit=new", do="save", action="open", old="m:Spare1"))
+    assert "m:Spare1" in page
+
+
+def test_a_term_that_is_relabelled_as_obsolete_keeps_its_name_in_the_review(admin):
+    text = NEXT_VERSION.read_text() + 'm:Curio owl:deprecated true ; rdfs:label "obsolete Curio" .'
+    assert "Deprecated Curio." in admin.text_of(admin.upload(text))
+    assert "obsolete" not in admin.text(PLAN)
