@@ -4,7 +4,7 @@ A node is named by the first of these that it has.
 
 1. A title or a name, which may be a node with a text of its own: "Hamilton".
 2. If it is a blank node, its own text: "New York, NY · Atlantic Recording Corporation".
-3. The record that it is a part of: "contribution of Hamilton".
+3. The record that it is a part of, with what it links to: "contribution (Miranda) of Hamilton".
 """
 
 import re
@@ -30,7 +30,7 @@ from narrower.schema.masks import Mask
 
 _MOST_OWNERS = 3
 """As in "note of extent of Hamilton", which has two."""
-_MOST_TEXTS = 3
+_MOST_TEXTS, _MOST_LINKED = 3, 2
 _STATEMENTS_READ = 24
 _LONGEST_PART = 100
 _BLANK_DIGITS = 6
@@ -177,7 +177,8 @@ def _by_owner(store: Snapshot, nodes: Mapping[int, Term], owners: int) -> dict[i
         if links:
             owned[node] = min(links, key=lambda link: (is_blank(terms[link[0]]), link))
     names = names_of(store, {owner: terms[owner] for owner, _ in owned.values()}, owners - 1)
-    classes = _class_labels(store, [node for node in owned if is_blank(nodes[node])])
+    blank = {node: owner for node, (owner, _) in owned.items() if is_blank(nodes[node])}
+    classes, linked = _class_labels(store, blank), _linked_labels(store, blank)
 
     def role(node: int, predicate: Term) -> str:
         if is_iri(nodes[node]):
@@ -188,9 +189,26 @@ def _by_owner(store: Snapshot, nodes: Mapping[int, Term], owners: int) -> dict[i
         return _PROPERTY_CODE.sub("", store.glossary.label(predicate)).removeprefix("has ")
 
     return {
-        node: f"{role(node, terms[predicate])} of {_shortened(names[owner].text)}"
+        node: f"{role(node, terms[predicate])}{linked.get(node, '')} of "
+        + _shortened(names[owner].text)
         for node, (owner, predicate) in owned.items()
     }
+
+
+def _linked_labels(store: Snapshot, owners: Mapping[int, int]) -> dict[int, str]:
+    """For each of these parts, the labels of what it links to besides its owner, in brackets.
+
+    They tell the parts of one record apart, such as the contributions to a work.
+    """
+    statements = first_statements(store, owners, _STATEMENTS_READ)
+    ends = {other for rows in statements.values() for _, other in rows}
+    labels = labels_of(store, ends, store.languages) if ends else {}
+    found = {}
+    for node, rows in statements.items():
+        texts = dict.fromkeys(labels.get(other) for _, other in rows if other != owners[node])
+        if text := " · ".join([*filter(None, texts)][:_MOST_LINKED]):
+            found[node] = f" ({_shortened(text)})"
+    return found
 
 
 def naming_properties(store: Snapshot) -> list[Term]:

@@ -67,6 +67,11 @@ def rows(kb, *subjects, about=()):
             '<http://x.example/w/1> rdfs:label "Quay" ; :made <http://x.example/w/1/production> .',
             {"Quay", "production of Quay"},
         ),
+        (
+            ':w1 rdfs:label "Quay" ; :credit [ :by :ada ; :to :w1 ], [ :by [ rdfs:label "Bo" ] ] .'
+            ':ada rdfs:label "Ada" .',
+            {"Quay", "Ada", "Bo", "credit (Ada) of Quay", "credit (Bo) of Quay"},
+        ),
         ("<http://x.example> :owns <http://x.example/quay> .", {"x.example", "quay"}),
         ("[] a :Place .", {"unnamed Place"}),
         ("_:a a :Place ; :near _:a .", {"unnamed Place"}),
