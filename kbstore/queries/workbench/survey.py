@@ -4,6 +4,7 @@ It reads as many rows as a fixed number of statements allows, so its cost does n
 data. A set of rows is an integer, with a bit for each row that was read.
 """
 
+import re
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,7 +22,7 @@ from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.profiles import Sort
 from narrower.rdf.filters import Filter, Test
 from narrower.rdf.paths import Path, Step
-from narrower.rdf.terms import is_blank
+from narrower.rdf.terms import is_blank, is_iri
 from narrower.rdf.vocabulary import RDF
 from narrower.schema.function_words import function_words
 from narrower.schema.masks import Mask, union
@@ -33,6 +34,7 @@ _FIRST_ROWS = 250
 _HUB = 150
 """With more statements than this in one direction, a node is not followed further that way."""
 _LONGEST_TEXT, _LONGEST_WORD = 2_000, 60
+_ADDRESS = re.compile(r'"https?://\S*"')
 
 Rows = int
 Ends = dict[int, Rows]
@@ -269,7 +271,13 @@ class Survey:
         return found
 
     def _words_of(self, node: int) -> set[str]:
-        return {word for text in self._names[node] for word in whole_words(text)}
+        """The words of a node's names. An address has none, nor has the folder in `works/17`."""
+        names, text = self._names[node], self._texts[node]
+        if _ADDRESS.match(text):
+            return set()
+        if is_iri(text) and names[0] == search_text(text)[:_LONGEST_TEXT]:
+            names = [names[0].rpartition("/")[2], *names[1:]]
+        return {word for name in names for word in whole_words(name)}
 
     @cached_property
     def _profiles(self) -> dict[int, int]:

@@ -130,6 +130,19 @@ def test_words_that_say_nothing_are_no_facets_in_any_language(on, and_, the):
     assert len(words & {*media}) >= 4
 
 
+def test_the_words_of_addresses_and_of_the_folders_of_iris_are_no_facets():
+    lines = [
+        f":n{n} a :Thing ; :p <http://x.example/{('works', 'hubs')[n % 2]}/{n}> ; "
+        f':q "http://x.example/{("resources", "agents")[n < 5]}/{n}", <http://x.example/fan_{n}> .'
+        if n < 9
+        else f":n{n} a :Thing ; :q <http://x.example/pump_{n}> ."
+        for n in range(14)
+    ]
+    with reading(stored("".join(lines))) as store:
+        found = [facet.filter for group in facets(store, PRINTS).groups for facet in group]
+    assert {each.operand for each in found if each.test is Test.WORDS} == {"pump"}
+
+
 def test_what_tells_the_options_apart_comes_before_what_only_halves_the_rows():
     texts = ["letter", *["plain"] * 4]
     kb = stored("".join(f':n{n} a :Note ; :p {n % 2} ; :q "{texts[n % 5]}" .' for n in range(60)))
