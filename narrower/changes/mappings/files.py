@@ -46,6 +46,12 @@ class TableFile:
     def mappings(self, prefixes: Mapping[str, str]) -> MappingTable | None:
         if self.is_sssom:
             return self._sssom(prefixes)
+        filled = {n for row in self.cells for n, cell in enumerate(row) if cell}
+        if len(filled) == 1:
+            raise BadInput(
+                f"{self.copy.name}: the table has only one column. Put the old terms in one column "
+                "and the new ones in a second, with a tab or a comma between them."
+            )
         return read_two_columns(self.copy.name, self.cells, prefixes)
 
     def _sssom(self, prefixes: Mapping[str, str]) -> MappingTable:

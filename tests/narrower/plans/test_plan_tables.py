@@ -201,3 +201,9 @@ def test_a_diff_follows_a_table(tmp_path):
     found = narrower.diff(dataset(OLD), dataset(NEW), mappings=table)
     assert found.summary == "1 class renamed, 1 property added, 1 merge"
     assert "skipped 1 row" in found.notes[0]
+
+
+@pytest.mark.parametrize("text", [":A\n:B\n", "old\n:A\n", ":A :N\n", ":A\t\n:B\t\n"])
+def test_a_table_with_one_column_is_refused_as_such(planned, text):
+    with pytest.raises(BadInput, match="has only one column"):
+        planned(text)
