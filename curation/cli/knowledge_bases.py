@@ -188,6 +188,7 @@ def status(name: str, as_json: bool) -> None:
     kb = knowledge_base(name)
     from kbstore.queries import knowledge_bases
     from kbstore.queries.values import uncounted_in
+    from narrower.possibilities.kinds import Kind
 
     found = knowledge_bases.status(kb)
     if as_json:
@@ -195,7 +196,7 @@ def status(name: str, as_json: bool) -> None:
         return
     nouns = {"triples": "statement", "instances": "instance", "profiles": "profile"}
     sizes = (counted(found[key], noun) for key, noun in nouns.items())
-    possible = (f"{size:,} {kind}" for kind, size in found["possible"].items())
+    possible = (f"{size:,} {Kind(kind).named(size)}" for kind, size in found["possible"].items())
     say(f"{kb}: version {found['version']} ({found['ontology']}), changeset {found['changeset']}")
     say(f"{', '.join(sizes)}\nPossible: {', '.join(possible)}")
     if found["conditional"]:

@@ -21,7 +21,7 @@ class Category(StrEnum):
     MOVED = "moved"
     DOMAIN_AND_RANGE = "domain and range"
     ADDED = "added"
-    RETYPED = "retyped"
+    RETYPED = "reclassified"
     AXIOMS = "axioms"
     STATEMENTS = "statements"
     WORDING = "wording"
@@ -118,7 +118,7 @@ def _opposites(one: ChangeType, other: ChangeType) -> Iterator[ChangeType]:
 def _terms(sort: TermSort) -> Iterator[ChangeType]:
     noun = sort.lower()
     if sort is TermSort.INDIVIDUAL:
-        parameters, place = "Types", "{term}[, of type {Types}]"
+        parameters, place = "Types", "{term}[, of the class {Types}]"
     elif sort is TermSort.PROPERTY:
         parameters = "Parents, Children, Types, Linked, Domain, Range"
         place = "the property {term}[ under {Parents}][, from {Domain}][, to {Range}]"
@@ -184,7 +184,10 @@ def _types(sort: TermSort) -> Iterator[ChangeType]:
     )
     yield reclassify("", "")
     yield from _added_and_deleted(
-        f"Type_To_{sort}(*term, *type)", Category.RETYPED, "type", "the type {type} to/from {term}"
+        f"Type_To_{sort}(*term, *type)",
+        Category.RETYPED,
+        "classification",
+        "the class {type} to/from {term}",
     )
 
 
@@ -193,7 +196,7 @@ def _retypings() -> Iterator[ChangeType]:
         yield _type(
             f"Retype_{old}_To_{new}(*term)",
             Category.RETYPED,
-            "term: retyped",
+            "term: turned into another kind",
             f"Turned the {old.lower()} {{term}} into {_a(new.lower())}",
             reverse=f"Retype_{new}_To_{old}",
         )

@@ -19,6 +19,10 @@ class Kind(StrEnum):
     CONDITIONAL = "conditional"
     """A property that will be possible once some possible classes of the link's ends are true."""
 
+    def named(self, size: int) -> str:
+        """The word after a number of this kind. Only "refinement" is a noun."""
+        return f"{self}s" if self is Kind.REFINEMENT and abs(size) != 1 else self.value
+
 
 POSSIBLE_KINDS = (Kind.REFINEMENT, Kind.UNRELATED, Kind.DEPRECATED)
 """Those of the triples that are possible now, which "all" stands for."""

@@ -41,12 +41,12 @@ class Step(NamedTuple):
         return f"^{self.predicate}" if self.inverse else self.predicate
 
     def readable(self, label: Callable[[Term], str]) -> str:
-        """The predicate's label, after an arrow if the step goes backwards.
+        """The predicate's label or, for a step backwards, a phrase that has it in brackets.
 
-        No wording for "backwards" would fit every label and language.
+        No wording that inflects the label would fit every label and language.
         """
         name = label(self.predicate)
-        return f"\N{LEFTWARDS ARROW} {name}" if self.inverse else name
+        return f"linked from ({name})" if self.inverse else name
 
 
 @dataclass(frozen=True, order=True)

@@ -103,8 +103,6 @@ def facet_list(request: Request) -> HttpResponse:
 
 
 def _heading(filter_: Filter, label: Callable[[Term], str]) -> str:
-    if [step.inverse for step in filter_.path.steps] == [True]:
-        return f"{'other end: ' * filter_.of_other}linked from ({label(filter_.terms[0])})"
     if filter_.path.steps:
         return filter_.place(label)
     return "The other end" if filter_.of_other else "Name and class"

@@ -19,6 +19,7 @@ from narrower.possibilities.profiles import Sort
 from narrower.possibilities.question_codes import dimensions_in, terms_in
 from narrower.possibilities.questions import Asked
 from narrower.rdf.terms import Term
+from narrower.rdf.vocabulary import RDF
 from narrower.schema.masks import Mask, bits
 
 _MOST_BRANCHES = 16
@@ -38,9 +39,9 @@ def dimensions_by_work(store: Snapshot) -> list[Dimension]:
     values = [values_of(p) for p in sorted(sizes, key=lambda p: -sizes[p]) if p not in off]
     tally = index_of(store).tally
     in_questions, in_long_shots = tally.questions.by_dimension(), tally.long_shots.by_dimension()
-    return sorted(
-        [CLASSES, *values, PROPERTIES], key=lambda each: (-in_questions[each], -in_long_shots[each])
-    )
+    has_classes = store.statements.filter(predicate=store.term_id(RDF.type)).exists()
+    usual = [CLASSES, *values, PROPERTIES] if has_classes else [*values, PROPERTIES, CLASSES]
+    return sorted(usual, key=lambda each: (-in_questions[each], -in_long_shots[each]))
 
 
 def outline(store: Snapshot, dimension: Dimension, under: Term = "") -> Outline:

@@ -25,6 +25,7 @@ from narrower.corrections.correction import Correction
 from narrower.corrections.effects import Effects
 from narrower.corrections.statements import Edit
 from narrower.errors import Conflict
+from narrower.possibilities.kinds import Kind
 from narrower.rdf.dataset import Dataset, encode, without_repeats
 from narrower.rdf.indexed import EditedData, holds
 from narrower.rdf.terms import DEFAULT_GRAPH, Quad, Term, Triple
@@ -41,7 +42,9 @@ class CorrectionPreview(NamedTuple):
 
     @property
     def in_words(self) -> str:
-        changes = ", ".join(f"{n:+,} {kind}" for kind, n in self.possible.items() if n)
+        changes = ", ".join(
+            f"{n:+,} {Kind(kind).named(n)}" for kind, n in self.possible.items() if n
+        )
         return changes and f"Possibilities in all: {changes}."
 
 

@@ -46,7 +46,7 @@ def test_labels_meet_synonyms_in_any_language(synonym: str, label: str) -> None:
 @pytest.mark.parametrize(
     ("data", "why"),
     [
-        ([(ex("y"), ex("has"), ex("x")), *typed("Valve", "y")], "← has: Valve"),
+        ([(ex("y"), ex("has"), ex("x")), *typed("Valve", "y")], "linked from (has): Valve"),
         ([(ex("x"), ex("note"), literal("on the valve"))], 'note: "on the valve"'),
         ([(ex("x"), ex("valveSize"), literal("3"))], "has valveSize"),
     ],

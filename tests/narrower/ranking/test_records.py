@@ -28,7 +28,7 @@ def test_the_label_of_what_it_links_to_is_evidence():
     [
         (':x :medium "{}" .', "medium"),
         (':x :referredToBy [ :note "{}" ] .', "referredToBy \u203a note"),
-        ('[ :about :x ; :note "{}" ] .', "← about \u203a note"),
+        ('[ :about :x ; :note "{}" ] .', "linked from (about) \u203a note"),
     ],
 )
 def test_a_note_that_is_the_name_of_a_concept_makes_it_likely(statements, place):

@@ -22,7 +22,7 @@ def test_prefixed_names_are_read():
 
 def test_a_path_reads_as_labels():
     readable = Path.of(Step(ABOUT, inverse=True), NOTE).readable(local_name)
-    assert readable == "← about \N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK} note"
+    assert readable == "linked from (about) \N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK} note"
 
 
 def test_a_path_follows_a_rename():
