@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import Exists, OuterRef
 
+from kbstore.db import bulk
 from kbstore.editing.context import Context
 from kbstore.editing.repointing import Repointing, remaining
 from kbstore.models import Instance, Link
@@ -132,8 +133,9 @@ def _whatever_their_ends(
 
 
 def _has_literals(context: Context, link_profile: int) -> bool:
-    literals = context.store.profiles.rows.filter(sort=Sort.LITERAL).values("id")
-    objects = Instance.objects.filter(term=OuterRef("object"), profile__in=literals)
+    # As a subquery, PostgreSQL may read all the profiles again for each link.
+    literals = bulk.fetch(context.store.profiles.rows.filter(sort=Sort.LITERAL), "id")[:, 0]
+    objects = Instance.objects.filter(term=OuterRef("object"), profile__among=literals)
     return Link.objects.filter(Exists(objects), profile=link_profile).exists()
 
 
