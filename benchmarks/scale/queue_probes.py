@@ -19,6 +19,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.test import Client
 
+from curation import wsgi  # noqa: F401  The process is set up as a server's is.
 from curation.forms.selections import query_of
 from kbstore.db import bulk
 from kbstore.models import KnowledgeBase, ScoreBlock, TermRow
