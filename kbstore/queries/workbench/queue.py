@@ -111,7 +111,8 @@ def open_count(store: Snapshot, text: str = "") -> int:
         first, *more = (rows.values("s") for rows in _open_among(store, rest)[1:])
         return len(found) + (first.union(*more) if more else first.distinct()).count()
     refining = store.profiles.refining()
-    counted = Instance.objects.filter(has_refinement(store), term=OuterRef("s"))
+    # By the index on profiles, SQLite would try each of them for each link.
+    counted = Instance.objects.filter(within("profile", refining.values("id")), term=OuterRef("s"))
     first, *more = (rows.filter(~Exists(counted)).values("s") for rows in others)
     by_the_rest = (first.union(*more) if more else first.distinct()).count()
     return int(refining.aggregate(size=Sum("size"))["size"] or 0) + by_the_rest
