@@ -6,10 +6,7 @@ Case, accents and kinds of apostrophe make no difference.
 """
 
 import re
-from collections.abc import Callable, Iterable
-from functools import wraps
-from typing import TypeVar
-from weakref import WeakKeyDictionary
+from collections.abc import Iterable
 
 import numpy as np
 from django.db.models import Q
@@ -18,6 +15,7 @@ from kbstore.db import bulk
 from kbstore.db.lookups import one_of
 from kbstore.models import Statement, TermRow
 from kbstore.queries.records.naming import naming_properties
+from kbstore.queries.remembering import once_for_a_snapshot
 from kbstore.storage import search_texts
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import NONE, Numbers, distinct, positions_in
@@ -27,22 +25,6 @@ from narrower.schema.search_text import Word, label_text, search_text
 from narrower.text import folded
 
 _PART_OF_AN_IRI = re.compile("[/#:]")
-
-T = TypeVar("T")
-
-
-def _once_for_a_snapshot(find: Callable[[Snapshot, str], T]) -> Callable[[Snapshot, str], T]:
-    """Cache a search for each snapshot, since a page builds several queries from one."""
-    found = WeakKeyDictionary[Snapshot, dict[str, T]]()
-
-    @wraps(find)
-    def remembered(store: Snapshot, text: str) -> T:
-        known = found.setdefault(store, {})
-        if text not in known:
-            known[text] = find(store, text)
-        return known[text]
-
-    return remembered
 
 
 def named_with(store: Snapshot, text: str, column: str) -> Q:
@@ -54,7 +36,7 @@ def has_words(text: str) -> bool:
     return bool(typed_words(text))
 
 
-@_once_for_a_snapshot
+@once_for_a_snapshot
 def nodes_named(store: Snapshot, text: str) -> Numbers:
     """The ids, in order, of the nodes that have each typed word somewhere in a name.
 
@@ -83,12 +65,12 @@ def resources_named(store: Snapshot, text: str) -> Numbers:
     return nodes.compress(positions_in(literals, nodes) == NONE)
 
 
-@_once_for_a_snapshot
+@once_for_a_snapshot
 def _terms_with(store: Snapshot, word: str) -> search_texts.Found:
     return search_texts.with_parts(store.kb, [folded(word)])
 
 
-@_once_for_a_snapshot
+@once_for_a_snapshot
 def nodes_with_words(store: Snapshot, text: str) -> Numbers:
     """The ids, in order, of the nodes with a name in which all these are whole words."""
     words = Word.all_in(text)

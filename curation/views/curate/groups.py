@@ -35,8 +35,8 @@ from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import questions as asked
 from kbstore.queries.workbench.evidence_groups import Group, groups, likely_groups
-from kbstore.queries.workbench.selections import Selection
-from kbstore.queries.workbench.table import Answered, row_ids, rows_of_triples, rows_without_option
+from kbstore.queries.workbench.selections import Selection, row_ids
+from kbstore.queries.workbench.table import Answered, rows_of_triples, rows_without_option
 from narrower.arrays import Numbers
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import Dimension

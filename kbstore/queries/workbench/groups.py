@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 
 from kbstore.models import Instance, Link
 from kbstore.queries.word_search import named_with
-from kbstore.queries.workbench.selections import Selection, matching, term_bit
+from kbstore.queries.workbench.selections import Selection, matching, row_ids, term_bit
 from kbstore.queries.workbench.summaries import InstanceSummary, summaries
 from kbstore.storage.snapshot import Snapshot
 
@@ -17,6 +17,13 @@ def ordered(store: Snapshot, selection: Selection) -> QuerySet[Any, tuple[int, i
     """The ids of subject and other end of a selection's rows, in the table's order."""
     rows = matching(store, selection)
     return rows.order_by(*(("s", "o") if selection.of_links else ("s",))).values_list("s", "o")
+
+
+def rows_at(store: Snapshot, selection: Selection, span: range) -> list[tuple[int, int]]:
+    """Those of `ordered` at these positions. Filtered rows have been read to be counted."""
+    if selection == selection.whole:
+        return list(ordered(store, selection)[span.start : span.stop])
+    return [(s, o) for s, o in row_ids(store, selection)[span.start : span.stop].tolist()]
 
 
 def other_ends(store: Snapshot, selection: Selection) -> list[InstanceSummary]:

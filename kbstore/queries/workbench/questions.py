@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.db.models import Q, QuerySet
 
-from kbstore.db import bulk
 from kbstore.queries.names import Name, Namer
 from kbstore.queries.propagated import is_among
 from kbstore.queries.workbench.asked import asked_of_settled, source_of
 from kbstore.queries.workbench.group_members import reason_for
 from kbstore.queries.workbench.queue_index import index_of
-from kbstore.queries.workbench.selections import Selection, decidable, term_bit
+from kbstore.queries.workbench.selections import Selection, decidable_ids, term_bit
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import NONE, Numbers, distinct, pair_keys, positions_in
 from narrower.possibilities.question_codes import dimensions_in, questions_in, terms_in
@@ -158,5 +157,5 @@ def likely_in(store: Snapshot, selection: Selection) -> int:
         rows = rows[np.isin(terms, [n for n in distinct(terms).tolist() if has(below, n)])]
     if not len(rows):
         return 0
-    taken = bulk.fetch_pair_keys(decidable(store, selection), store.kb.base)
+    taken = pair_keys(*(decidable_ids(store, selection) - store.kb.base).T)
     return int((positions_in(taken, pair_keys(rows["subject"], rows["other"])) != NONE).sum())

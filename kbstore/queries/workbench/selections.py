@@ -6,16 +6,20 @@ from functools import reduce
 from operator import or_
 from typing import Any, Self
 
+import numpy as np
 from django.db.models import BigIntegerField, F, Q, QuerySet, Value
 
+from kbstore.db import bulk
 from kbstore.models import Instance
 from kbstore.queries.propagated import is_among
+from kbstore.queries.remembering import once_for_a_reader
 from kbstore.queries.word_search import named_with
 from kbstore.queries.workbench import possible_rows
 from kbstore.queries.workbench.group_members import members_of
 from kbstore.queries.workbench.path_filters import passing
 from kbstore.queries.workbench.review import all_flags
 from kbstore.storage.snapshot import Snapshot
+from narrower.arrays import Numbers
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.dimensions import Dimension, dimension_with
 from narrower.possibilities.kinds import Kind
@@ -126,7 +130,7 @@ def term_bit(store: Snapshot, selection: Selection) -> Mask:
 
 def matching(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     """Rows with the ids `s` and `o`. Without another end, `o` is the knowledge base's base."""
-    rows = _possible(store, selection)
+    rows = _possible(store, selection.whole)
     if selection.among:
         among = store.compiled.terms.get(selection.among, "")
         rows = rows.filter(possible_rows.has_refinement(store, among))
@@ -176,14 +180,34 @@ def flagged(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     return matching(store, selection).filter(s__in=all_flags(store).values("term"))
 
 
+@once_for_a_reader
+def row_ids(store: Snapshot, selection: Selection) -> Numbers:
+    """The ids of subject and other end of all rows that match, in order.
+
+    Working the filters out is what takes time, so a page's count, rows and offer all come from it.
+    """
+    rows = bulk.fetch_ends(matching(store, selection), store.kb.base)
+    rows.flags.writeable = False
+    return rows
+
+
+def decidable_ids(store: Snapshot, selection: Selection) -> Numbers:
+    """Those of `row_ids` that are `decidable`."""
+    rows = row_ids(store, selection)
+    return rows.compress(~np.isin(rows[:, 0], bulk.fetch(all_flags(store), "term")), axis=0)
+
+
 def size_of(store: Snapshot, selection: Selection) -> int:
     """How many rows match. For a question without filters, the tally knows."""
+    if selection != selection.whole:
+        return len(row_ids(store, selection))
     plain = selection == Selection(selection.term, selection.dimension)
     if not selection.term or not plain or selection.dimension.of_values:
         return matching(store, selection).count()
     return store.tally().refinements(selection.dimension)[selection.term]
 
 
+@once_for_a_reader
 def _possible(store: Snapshot, selection: Selection) -> QuerySet[Any]:
     bit = term_bit(store, selection) if selection.term else 0
     asked = selection.term, selection.stated, selection.reach

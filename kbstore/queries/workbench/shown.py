@@ -22,9 +22,11 @@ from kbstore.queries.workbench.selections import (
     Row,
     Selection,
     decidable,
+    decidable_ids,
     filtered,
     flagged,
     matching,
+    row_ids,
     term_bit,
 )
 from kbstore.queries.workbench.since import Since, Terms
@@ -77,15 +79,15 @@ class Offering:
         """The offer to decide a selection. `size` counts its rows, flagged ones included."""
         store = self._store
         if not _is_proved_by_log(store, selection):
-            return offered_by_rows(store, selection, any_flag=self._any_flag)
+            return offered_by_rows(store, selection)
         left_out = _flagged_rows(store, selection) if self._any_flag else np.zeros((0, 2), np.int64)
         return Offered(size - len(left_out), len(left_out), _brief(store, selection, left_out))
 
 
-def offered_by_rows(store: Snapshot, selection: Selection, *, any_flag: bool = True) -> Offered:
+def offered_by_rows(store: Snapshot, selection: Selection) -> Offered:
     """The offer whose fingerprint is a digest of its rows, and so holds without a page."""
-    rows = bulk.fetch_ends(decidable(store, selection), store.kb.base)
-    held = flagged(store, selection).count() if any_flag else 0
+    rows = decidable_ids(store, selection)
+    held = len(row_ids(store, selection)) - len(rows)
     return Offered(len(rows), held, fingerprint_of_rows(store, selection, rows))
 
 

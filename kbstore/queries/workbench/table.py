@@ -14,7 +14,7 @@ from kbstore.queries.names import Name, Namer
 from kbstore.queries.workbench import groups
 from kbstore.queries.workbench.evidence import judge
 from kbstore.queries.workbench.review import all_flags
-from kbstore.queries.workbench.selections import Row, Selection, decidable, matching
+from kbstore.queries.workbench.selections import Row, Selection, decidable
 from kbstore.queries.workbench.summaries import InstanceSummary, summaries
 from kbstore.storage.derived.ballots import ballots_of, open_votes
 from kbstore.storage.ids import number_of
@@ -71,7 +71,7 @@ class Answered:
 
 def table_rows(store: Snapshot, selection: Selection, span: range, voter: str) -> list[TableRow]:
     """The rows at these positions of the table, as `voter` may see them."""
-    ids = groups.ordered(store, selection)[span.start : span.stop]
+    ids = groups.rows_at(store, selection, span)
     asked = [_Asked(selection.dimension, *row, selection.term) for row in ids]
     rows = _rows(
         store, asked, voter, _cases(store, asked) if selection.kind is Kind.REFINEMENT else {}
@@ -172,11 +172,6 @@ def _votes_on(store: Snapshot, asked: Sequence[_Asked], voter: str) -> list[list
         others = [b for b in ballots if b.voter != voter and b.triple == triple]
         found.append(own + others if own else [])
     return found
-
-
-def row_ids(store: Snapshot, selection: Selection) -> Numbers:
-    """The ids of subject and other end of all rows that match."""
-    return bulk.fetch_ends(matching(store, selection), store.kb.base)
 
 
 def still_open(store: Snapshot, selection: Selection, rows: tuple[Row, ...]) -> tuple[Row, ...]:

@@ -9,12 +9,14 @@ from kbstore.confirmation import NotAsShown
 from kbstore.models import ScoreBlock
 from kbstore.queries.workbench import questions
 from kbstore.queries.workbench.evidence_groups import groups
-from kbstore.queries.workbench.selections import Selection, matching
+from kbstore.queries.workbench.groups import rows_at
+from kbstore.queries.workbench.selections import Selection, matching, size_of
 from kbstore.queries.workbench.shown import Shown, offered_by_rows
 from kbstore.services.curating.bulk_decisions import decide_all
 from kbstore.services.curating.opening import open_under
 from kbstore.services.curating.scoring import score_all
 from kbstore.storage.snapshot import reading
+from kbstore.storage.transaction import writing
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput
 from narrower.possibilities.dimensions import CLASSES
@@ -138,6 +140,18 @@ def test_a_group_is_decided_as_it_was_shown_or_not_at_all(scored):
     assert decide_all(scored, selection, Verdict.ACCEPT, stores.TESTER, shown=shown).matched == 2
     accepted = {short(s) for s, _, o in stores.triples(scored) if o == term(":Etching")}
     assert accepted == {":mill", ":quay"}
+
+
+def test_a_reader_works_filters_out_once_and_a_writer_each_time(kb, django_assert_num_queries):
+    selection = Selection(term(":Etching"), CLASSES, text="Etching")
+    with reading(kb) as store:
+        assert size_of(store, selection) == 2
+        with django_assert_num_queries(0):
+            assert len(rows_at(store, selection, range(1, 25))) == 1
+    with writing(kb, stores.TESTER, exclusive=True) as store:
+        assert size_of(store, selection) == 2
+        decide_all(kb, selection, Verdict.ACCEPT, stores.TESTER)
+        assert size_of(store, selection) == 0
 
 
 def test_a_name_that_is_no_groups_is_refused(scored):
