@@ -232,7 +232,15 @@ class QuestionTally:
 
     @cached_property
     def _order(self) -> Numbers:
-        return np.lexsort((-self._sizes[:, 0], -self._expected))
+        """A long shot that has joined the questions is worth what its evidence is.
+
+        Otherwise one stray word would bring the faint chances of thousands of rows to the top.
+        """
+        with_evidence = self._summed(self.options.values[:, Column.KEPT_SUM]) / WHOLE
+        has_joined = are_siblings(self._codes) & ~self._is_long_shot
+        return np.lexsort(
+            (-self._sizes[:, 0], -np.where(has_joined, with_evidence, self._expected))
+        )
 
 
 class Questions(Sequence[Question]):

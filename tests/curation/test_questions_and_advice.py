@@ -26,7 +26,7 @@ def test_the_command_scores_and_then_prints_what_the_route_does(demo, cli, scrip
 
     apart = [question["stated"] is None for question in found]
     assert apart == sorted(apart)
-    expected = [question["expected"] for question in found if question["stated"]]
+    expected = [question["expected"] for question in found if not question["highest"]]
     assert expected == sorted(expected, reverse=True)
     [paintings] = [
         q for q in found if q["stated"] == stores.museum("Painting") and not q["highest"]

@@ -72,6 +72,14 @@ def test_an_expected_number_is_the_sum_of_the_listings_scores():
     assert [o.expected for o in prints.options] == sorted(o.expected for o in prints.options)[::-1]
 
 
+def test_a_long_shot_that_joins_is_placed_by_its_evidence_and_not_by_its_size():
+    people = "".join(f":p{n} a :Person ." for n in range(3000))
+    prints = "".join(f":w{n} a :Print ." for n in range(20))
+    first, second, *_ = upgraded(f'{people} {prints} :p1 rdfs:label "A gene" .').questions()
+    assert (short(first.stated), short(second.highest)) == (":Print", ":Molecule")
+    assert second.expected > first.expected
+
+
 def test_a_long_shot_with_real_evidence_joins_the_questions():
     assert [q.is_long_shot for q in upgraded(DATA).questions()] == [False, False, False, True]
     found = upgraded(f'{DATA} :gene1 a :Person ; rdfs:label "Gene" .').questions()
