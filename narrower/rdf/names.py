@@ -11,7 +11,7 @@ from narrower.rdf.vocabulary import RDF, STANDARD_PREFIXES
 _BRACKETED = re.compile(r"<([^<>]*)>")
 _BLANK = re.compile(f"_:{PLAIN_NAME}")
 _LITERAL = re.compile(rf"({QUOTED})(?:@({LANGUAGE})|\^\^(<[^<>]*>|[^\s\"_<]*:.*))?", re.S)
-_PREFIXED = re.compile(r"([^\s:/<\"]*):(.*)", re.S)
+_PREFIXED = re.compile(r"([^\s:/<\"]*):([^\x00-\x1f]*)")
 _WITH_AUTHORITY = re.compile(rf"{SCHEME}//")
 _ESCAPED_PUNCTUATION = re.compile(r"\\([_~.!$&'()*+,;=/?#@%-])")
 # Schemes that are written with no //, and so look like prefixes.

@@ -36,6 +36,8 @@ def test_ways_to_write_a_term(text, term):
         ("Person", "not a term"),
         ("<http://e.org/a", "not a term"),
         ('"x"^^_:b', "not a term"),
+        ("e:a\nb", "not a term"),
+        ("e:a\0", "not a term"),
         (r'"\uD83D"', "stands for no character"),
         (r'"\UFFFFFFFF"', "stands for no character"),
         ("e:caf\udce9", "not text"),
