@@ -20,8 +20,10 @@ from kbstore.queries.names import Name, Namer
 from kbstore.queries.numbers import number_of_schema_term, schema_term_numbered, term_numbered
 from kbstore.queries.ontology.retired import retired_in_use
 from kbstore.queries.ontology.terms import Concepts, Terms, Tree, retirement_of, successor_of
+from kbstore.queries.workbench.questions import question, selection_of
 from kbstore.queries.workbench.selections import Selection
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, values_of
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, dimensions, values_of
+from narrower.possibilities.questions import QuestionKey
 from narrower.rdf.terms import Term, is_iri, value_of
 from narrower.schema.glossary import GlossaryEntry
 
@@ -93,8 +95,21 @@ def retired(request: Request) -> HttpResponse:
     with reading(request.kb) as store:
         number, name = parameters(Browsing, request.GET)["page"], Namer(store).name
         paged = Paginator(retired_in_use(store), _RESULTS).get_page(number)
-        rows = [(row, name(row.term), [*map(name, row.successors)]) for row in paged]
+        rows = [
+            (row, name(row.term), [*map(name, row.successors)], _question_about(store, row.term))
+            for row in paged
+        ]
     return page(request, "ontology/retired.html", {"paged": paged, "rows": rows})
+
+
+def _question_about(store: Snapshot, stated: Term) -> str:
+    """The query of a question that is put to the instances that have this term, if one is."""
+    keys = (
+        QuestionKey(dimension, stated)
+        for dimension in dimensions(store.classifying)
+        if stated in dimension.vocabulary(store.schema)
+    )
+    return next((query_of(store, selection_of(key)) for key in keys if question(store, key)), "")
 
 
 @needs(Role.VIEWER)

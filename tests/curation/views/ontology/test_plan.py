@@ -1,6 +1,7 @@
 """Editing the plan on its page."""
 
 import re
+from html import unescape
 
 import pytest
 
@@ -151,3 +152,9 @@ def test_a_term_that_is_relabelled_as_obsolete_keeps_its_name_in_the_review(admi
     text = NEXT_VERSION.read_text() + 'm:Curio owl:deprecated true ; rdfs:label "obsolete Curio" .'
     assert "Deprecated Curio." in admin.text_of(admin.upload(text))
     assert "obsolete" not in admin.text(PLAN)
+
+
+def test_a_retired_term_leads_to_the_question_about_its_successors(admin):
+    admin.apply()
+    [address] = re.findall(r'href="([^"]+)">Open its question', admin.get("/retired").text)
+    assert "Model: which kind?" in admin.text_of(admin.client.get(unescape(address)))
