@@ -297,7 +297,7 @@ class Life:
             self._say("patch", removed, added)
             self.records.edit(removed, added)
             self.library.change_data(self.records.state.quads, None)
-            self.library._note_refusals(triples_of(removed))
+            self.library._log.add_refusals(triples_of(removed))
             stores.patch(self.kb, removed, added)
 
     def state(self):
