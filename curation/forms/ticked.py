@@ -72,6 +72,10 @@ class Ticked(NamedTuple):
                 (yes if name in form.getlist("rest") else no).append(unpacked(str(form[name])))
         return cls(np.concatenate(yes), np.concatenate(no))
 
+    def has_any(self, triples: Numbers) -> bool:
+        """Whether the form showed any of these."""
+        return bool(rows_among(triples, np.concatenate(self)).any())
+
     def of(self, triples: Numbers, usual: Numbers) -> Numbers:
         """Whether each is ticked: as the form had it, or else as usual."""
         ticked: Numbers = rows_among(triples, self.yes) | usual & ~rows_among(triples, self.no)

@@ -34,7 +34,7 @@ from kbstore.models import Role
 from kbstore.queries import Snapshot, reading
 from kbstore.queries.names import Namer
 from kbstore.queries.workbench import questions as asked
-from kbstore.queries.workbench.evidence_groups import Group, groups, likely_groups
+from kbstore.queries.workbench.evidence_groups import LIKELY, Group, groups, likely_groups
 from kbstore.queries.workbench.selections import Selection, row_ids
 from kbstore.queries.workbench.table import Answered, rows_of_triples, rows_without_option
 from narrower.arrays import Numbers
@@ -158,7 +158,7 @@ def _listed(
     chosen, more = _one_page(islice(found, start, None))
     before, answered = Ticked.within(request.POST), Answered(store, request.user)
     is_refused = bool(outcome and outcome.is_refusal) and not _is_kept(request)
-    room, parts, views = MOST_PACKED, [], []
+    room, parts, views = MOST_PACKED, [], list[dict[str, Any]]()
     for place, (question_, group) in enumerate(chosen):
         assert group.term
         assert group.selection
@@ -181,16 +181,33 @@ def _listed(
                 "field": f"rest-{place}",
             }
         )
-    views = [
-        view | rows for view, rows in zip(views, _with_rows(request, store, parts), strict=True)
-    ]
+    for view, rows, part in zip(views, _with_rows(request, store, parts), parts, strict=True):
+        view |= rows
+        if view["found"].is_likely and _has_faded(rows["rows"]):
+            view["has_faded"] = True
+            if not before.has_any(part[1]):
+                view |= _unticked(rows)
     return {
         "groups": views,
         "ticked": sum(view["ticked"] for view in views),
-        "unticked": sum(int((~ticks).sum()) for _, _, ticks, _ in parts),
+        "unticked": sum(view["size"] - view["ticked"] for view in views),
         "earlier": 0 if start else None,
         "later": start + len(chosen) if more else None,
         "reason": request.POST.get("reason", "") if is_refused or _is_kept(request) else "",
+    }
+
+
+def _has_faded(rows: Sequence[dict[str, Any]]) -> bool:
+    """Whether a group's listed rows, which are scored afresh, belie its stored scores."""
+    scored = [row["suggestion"] for row in rows if row["suggestion"]]
+    return bool(scored) and not any(each.confidence in LIKELY for each in scored)
+
+
+def _unticked(group: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "rows": [row | {"ticked": False} for row in group["rows"]],
+        "rest": group["rest"] and group["rest"] | {"ticked": False},
+        "ticked": 0,
     }
 
 

@@ -22,6 +22,7 @@ from narrower.ranking.groups import firsts, grouped
 from narrower.ranking.suggestion import Confidence
 from narrower.rdf.terms import Term
 
+LIKELY = (Confidence.SURE, Confidence.LIKELY)
 _FEW = 5_000
 """So many rows are looked up one by one, and not among all of their question's."""
 
@@ -47,7 +48,7 @@ class Group:
 
     @property
     def is_likely(self) -> bool:
-        return self.confidence in (Confidence.SURE, Confidence.LIKELY)
+        return self.confidence in LIKELY
 
     def triples(self) -> Numbers:
         """What accepting the group would state, as the numbers of the terms."""

@@ -236,6 +236,14 @@ class TestGroups:
         done.press("Undo")
         assert everything(kb) == before
 
+    def test_a_group_whose_rows_are_no_longer_likely_is_not_ticked(self, kb, ann):
+        assert "no longer likely" not in question(ann, PHOTOGRAPHS).text
+        stores.decide(kb, "reject", *typed("Albumen", ALBUMEN[:6]))
+        page = question(ann, PHOTOGRAPHS)
+        group = page.part("section", "2 look like Albumen")
+        assert "no longer likely" in words(group)
+        assert not group.findall(".//input[@checked]")
+
     def test_what_comes_onto_the_page_with_a_refusal_is_not_ticked(self, kb, ann):
         stale = question(ann, PHOTOGRAPHS).button("Accept 10")
         stores.load(kb, dataset(files.photograph("Nettle", "Cyanotype")), "open")
