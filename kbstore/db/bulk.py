@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 
-from kbstore.db.lookups import id_list
+from kbstore.db.lookups import Many, id_list
 from narrower.arrays import Numbers, distinct, ends_of
 
 Columns = Mapping[str, Numbers | int]
@@ -33,16 +33,25 @@ def fetch(rows: QuerySet[Any, Any], *columns: str) -> Numbers:
     return _fetched(sql, params, len(columns))
 
 
+def fetch_ids(rows: QuerySet[Any, Any], column: str) -> Numbers:
+    """One column of integers, sorted."""
+    return _aggregated(rows.annotate(fetched=F(column)).values_list("fetched"), "fetched")
+
+
 def fetch_pair_keys(rows: QuerySet[Any, Any], base: int) -> Numbers:
-    """The sorted `pair_keys` of the rows' ids `s` and `o`, less `base`.
+    """The sorted `pair_keys` of the rows' ids `s` and `o`, less `base`."""
+    return _aggregated(rows.values_list("s", "o"), f"((s - {base}) * {1 << 32} + (o - {base}))")
+
+
+def _aggregated(rows: QuerySet[Any, Any], key: str) -> Numbers:
+    """The sorted values of an expression over the rows.
 
     They come as one text, which for many rows is several times faster than a tuple for each.
     """
     try:
-        sql, params = rows.values_list("s", "o").query.sql_with_params()
+        sql, params = rows.query.sql_with_params()
     except EmptyResultSet:
         return np.zeros(0, np.int64)
-    key = f"((s - {base}) * {1 << 32} + (o - {base}))"
     joined = (
         f"string_agg({key}::text, ',')"
         if connection.vendor == "postgresql"
@@ -61,7 +70,7 @@ def fetch_ends(rows: QuerySet[Any, Any], base: int) -> Numbers:
 
 def fetch_among(rows: QuerySet[Any, Any], column: str, ids: Numbers, *columns: str) -> Numbers:
     """As `fetch`, for the rows that have one of these ids in a column. There may be millions."""
-    blocks = (block[column] for block in _blocks({column: distinct(ids)}))
+    blocks = (Many(block[column]) for block in _blocks({column: distinct(ids)}))
     found = [fetch(rows.filter(**{f"{column}__among": block}), *columns) for block in blocks]
     return np.concatenate([np.zeros((0, len(columns)), np.int64), *found])
 

@@ -35,6 +35,16 @@ def id_list(ids: Iterable[int]) -> str:
     return f"{{{listed}}}" if connection.vendor == "postgresql" else f"[{listed}]"
 
 
+class Many:
+    """Thousands of ids for `among`, written out once.
+
+    Given them as a collection, the ORM would also check each one's type, for each query.
+    """
+
+    def __init__(self, ids: Iterable[int]) -> None:
+        self.parameter = id_list(ids)
+
+
 class Among(Lookup):
     """`id__among=ids` is `id__in=ids` with a single parameter, however many ids there are."""
 
@@ -42,7 +52,7 @@ class Among(Lookup):
     prepare_rhs = False
 
     def get_prep_lookup(self) -> str:
-        return id_list(self.rhs)
+        return self.rhs.parameter if isinstance(self.rhs, Many) else id_list(self.rhs)
 
     def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Sql:
         column, params = self.process_lhs(compiler, connection)

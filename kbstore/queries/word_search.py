@@ -9,10 +9,10 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from kbstore.db import bulk
-from kbstore.db.lookups import one_of
+from kbstore.db.lookups import Many, one_of
 from kbstore.models import Statement, TermRow
 from kbstore.queries.records.naming import naming_properties
 from kbstore.queries.remembering import once_for_a_snapshot
@@ -113,7 +113,7 @@ def _named_by(store: Snapshot, found: search_texts.Found) -> Numbers:
     """The nodes that have these terms as a name."""
     literals, iris = found
     labels = Statement.objects.filter(predicate__among=store.label_properties)
-    named = bulk.fetch_among(labels, "object", literals, "subject")[:, 0]
+    named = _subjects(labels, "object", literals)
     return distinct(np.concatenate([literals, named, _unlabelled(store, iris)]))
 
 
@@ -128,17 +128,24 @@ def _with_titled(store: Snapshot, literals: Numbers, named: Numbers) -> Numbers:
         naming |= Q(subject__text__startswith="_:")
     elif not titles:
         return named
-    near = bulk.fetch_among(Statement.objects.filter(naming), "object", literals, "subject")[:, 0]
+    near = _subjects(Statement.objects.filter(naming), "object", literals)
     titled = Statement.objects.filter(predicate__among=titles)
-    far = bulk.fetch_among(titled, "object", np.append(near, named), "subject")[:, 0]
+    far = _subjects(titled, "object", np.append(near, named))
     return distinct(np.append(named, _unlabelled(store, distinct(np.append(near, far)))))
 
 
 def _unlabelled(store: Snapshot, nodes: Numbers) -> Numbers:
     """Those of these nodes that have no label. The ids must be in order."""
     labels = Statement.objects.filter(predicate__among=store.label_properties)
-    labelled = bulk.fetch_among(labels, "subject", nodes, "subject")[:, 0]
+    labelled = _subjects(labels, "subject", nodes)
     return np.delete(nodes, np.searchsorted(nodes, labelled))
+
+
+def _subjects(statements: QuerySet[Statement], column: str, ids: Numbers) -> Numbers:
+    """The subjects of those statements that have one of these ids in a column."""
+    if not len(ids):
+        return ids
+    return bulk.fetch_ids(statements.filter(**{f"{column}__among": Many(ids)}), "subject")
 
 
 def _iris_with(store: Snapshot, word: str) -> list[int]:

@@ -10,7 +10,7 @@ from typing import Any
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from kbstore.db.lookups import one_of, within
+from kbstore.db.lookups import Many, one_of, within
 from kbstore.models import Instance, Statement
 from kbstore.queries.word_search import nodes_with_words
 from kbstore.storage.snapshot import Snapshot
@@ -59,7 +59,7 @@ def _tested(store: Snapshot, filter_: Filter, column: str) -> Q:
         return Q()
     if filter_.test is Test.CLASS:
         return Q(**{f"{column}__in": _of_class(store, filter_).values("term")})
-    return Q(**{f"{column}__among": _sought(store, filter_)})
+    return Q(**{f"{column}__among": Many(_sought(store, filter_))})
 
 
 def _sought(store: Snapshot, filter_: Filter) -> Collection[int] | Numbers:

@@ -9,7 +9,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet, Sum
 from django.db.models.expressions import BaseExpression
 
 from kbstore.db import bulk
-from kbstore.db.lookups import within
+from kbstore.db.lookups import Many, within
 from kbstore.models import Flag, Instance, Link, Value, Vote
 from kbstore.queries.propagated import unsettled
 from kbstore.queries.word_search import has_words, resources_named
@@ -70,13 +70,14 @@ def _open_among(store: Snapshot, named: Numbers | None) -> list[QuerySet[Any]]:
         values = store.values.filter(within("profile", parts.values("id")))
     if named is not None:
         # The rows are looked up by the nodes that were found, and not by their profiles.
+        found = Many(named)
         instances = Instance.objects.filter(
-            within("profile", store.profiles.refining().values("id")), term__among=named
+            within("profile", store.profiles.refining().values("id")), term__among=found
         )
         links = Link.objects.filter(
-            within("profile", store.link_profiles.refining().values("id")), subject__among=named
+            within("profile", store.link_profiles.refining().values("id")), subject__among=found
         )
-        values = Value.objects.filter(within("profile", parts.values("id")), subject__among=named)
+        values = Value.objects.filter(within("profile", parts.values("id")), subject__among=found)
     sources = [instances.annotate(s=F("term")), unsettled(store, links).annotate(s=F("subject"))]
     return [*sources, values.annotate(s=F("subject"))] if store.classifying else sources
 
@@ -106,7 +107,7 @@ def is_quick_to_count(store: Snapshot) -> bool:
 def open_count(store: Snapshot, text: str = "") -> int:
     instances, *others = open_instances(store, text)
     if has_words(text):
-        found = bulk.fetch(instances, "s")[:, 0]
+        found = bulk.fetch_ids(instances, "s")
         rest = np.setdiff1d(resources_named(store, text), found, assume_unique=True)
         first, *more = (rows.values("s") for rows in _open_among(store, rest)[1:])
         return len(found) + (first.union(*more) if more else first.distinct()).count()

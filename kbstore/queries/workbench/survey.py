@@ -16,6 +16,7 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef
 
 from kbstore.db import bulk
+from kbstore.db.lookups import Many
 from kbstore.models import Instance, Statement, TermRow
 from kbstore.queries.word_search import concept_names
 from kbstore.storage.snapshot import Snapshot
@@ -230,7 +231,7 @@ class Survey:
         unread = {node for way in ways for node in sources[way]} - edges.keys() - hubs
         many = Statement.objects.filter(**{here: OuterRef("id")})[_HUB:]
         if unread:
-            found = TermRow.objects.filter(Exists(many), id__among=unread)
+            found = TermRow.objects.filter(Exists(many), id__among=Many(unread))
             hubs.update(found.values_list("id", flat=True))
         for way in [way for way in ways if not hubs.isdisjoint(sources[way])]:
             if way.steps:
@@ -239,7 +240,7 @@ class Survey:
             else:
                 self._cut.add((way.of_other, inverse))
         unread = {node for way in ways for node in sources[way]} - edges.keys()
-        queries = [Statement.objects.filter(**{f"{here}__among": unread - hubs})]
+        queries = [Statement.objects.filter(**{f"{here}__among": Many(unread - hubs)})]
         queries += [Statement.objects.filter(**{here: hub})[:_HUB] for hub in unread & hubs]
         edges.update((node, []) for node in unread)
         for query in queries if unread else ():
@@ -260,7 +261,9 @@ class Survey:
         """The search texts of each node's names, as `word_search` understands those."""
         texts = self._texts
         resources = [node for node, text in texts.items() if not text.startswith('"')]
-        labels = Statement.objects.filter(subject__among=resources, predicate__among=self._labels)
+        labels = Statement.objects.filter(
+            subject__among=Many(resources), predicate__among=self._labels
+        )
         names = defaultdict[int, list[str]](list)
         for node, label in labels.values_list("subject", "object__text"):
             if label.startswith('"'):
@@ -282,7 +285,7 @@ class Survey:
     @cached_property
     def _profiles(self) -> dict[int, int]:
         resources = [node for node, text in self._texts.items() if not text.startswith('"')]
-        rows = Instance.objects.filter(term__among=resources).values_list("term", "profile")
+        rows = Instance.objects.filter(term__among=Many(resources)).values_list("term", "profile")
         self._store.profiles.get((found := dict(rows)).values())
         return found
 
