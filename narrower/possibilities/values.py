@@ -86,12 +86,13 @@ def parts_of(schema: Schema, predicate: Term, values: Values) -> list[ValuePart]
     concepts, possible = schema.concepts, values.possible
     if not possible:
         return []
-    certain = values.certain(schema)
-    specific = most_specific(concepts, certain)
+    certain = all_certain = values.certain(schema)
     if possible.bit_count() < certain.bit_count():
         # In a deep thesaurus a record has dozens of certain concepts, and few have a part.
         certain &= image(possible, concepts.parents) | concepts.succeeded
-        specific &= certain
+    # Only a stated concept can be most specific, and finding out takes all the certain ones.
+    has_stated = certain & image(values.stated, concepts.equivalents)
+    specific = most_specific(concepts, all_certain) & certain if has_stated else 0
     parts, taken = [], union(())
     for group, narrower in ((specific, True), (certain & ~specific, False)):
         for number in reversed(concepts.in_order(concepts.one_of_each(group, values.stated))):
