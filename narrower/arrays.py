@@ -159,8 +159,9 @@ def combinations(*columns: Numbers) -> tuple[Numbers, Numbers]:
 def collect(owners: Numbers, items: Numbers) -> tuple[Numbers, Groups[tuple[int, ...]]]:
     """The distinct owners, grouped by their items. Rows must be sorted, and have no repeats."""
     starts = np.flatnonzero(_starts_a_run(owners))
-    packed = items.astype(np.int64).tobytes()
-    bounds = (np.append(starts, len(owners)) * 8).tolist()
+    packed = items.astype(np.int64, copy=False).tobytes()
+    # As a list of integers, these would set the peak of an import's memory.
+    bounds = (np.append(starts, len(owners)) * 8).data
     positions: dict[bytes, int] = {}
     runs = map(packed.__getitem__, map(slice, bounds, bounds[1:]))
     index = np.fromiter((positions.setdefault(run, len(positions)) for run in runs), np.int32)

@@ -64,6 +64,7 @@ class NodeFacts(NamedTuple):
         for role, (nodes, its_terms) in zip((_TYPE, _SUBJECT_OF, _OBJECT_OF), self, strict=True):
             keys.append(_keys(nodes[has_facts[nodes]], role, its_terms[has_facts[nodes]]))
         facts = distinct(np.concatenate(keys))
+        del keys
         owners, groups = collect(facts >> 33, facts & (1 << 33) - 1)
         index = np.full(len(sorts), NONE, np.int32)
         index[owners] = groups.index
