@@ -77,6 +77,10 @@ class Ticked(NamedTuple):
         return bool(rows_among(triples, np.concatenate(self)).any())
 
     def of(self, triples: Numbers, usual: Numbers) -> Numbers:
-        """Whether each is ticked: as the form had it, or else as usual."""
-        ticked: Numbers = rows_among(triples, self.yes) | usual & ~rows_among(triples, self.no)
+        """Whether each is ticked: as the form had it, or else as usual.
+
+        A row that has joined a group of which all was unticked is unticked too.
+        """
+        yes, no = rows_among(triples, self.yes), rows_among(triples, self.no)
+        ticked: Numbers = yes | usual & ~no & (yes.any() or not no.any())
         return ticked

@@ -244,6 +244,16 @@ class TestGroups:
         assert "no longer likely" in words(group)
         assert not group.findall(".//input[@checked]")
 
+    def test_a_row_that_joins_an_unticked_group_is_not_ticked(self, kb, ann):
+        page = question(ann, PHOTOGRAPHS)
+        for name in CYANOTYPES:
+            page.tick(name, False)
+        stores.load(kb, dataset(files.photograph("Nettle", "Cyanotype")), "open")
+        score_all(kb)
+        group = page.press("Accept").part("section", "Nettle")
+        assert CYANOTYPES[0] in words(group)
+        assert not group.findall(".//input[@checked]")
+
     def test_what_comes_onto_the_page_with_a_refusal_is_not_ticked(self, kb, ann):
         stale = question(ann, PHOTOGRAPHS).button("Accept 10")
         stores.load(kb, dataset(files.photograph("Nettle", "Cyanotype")), "open")
