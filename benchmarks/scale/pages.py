@@ -50,13 +50,16 @@ class Browser:
     def finish(self, what: str, address: str, form: dict[str, object]) -> str:
         """Send a form and, if that starts a job, follow it to the page that tells of its end."""
         start, page = time.perf_counter(), self.visit(what, address, form)
-        address = self._job
+        address, headers = self._job, dict(self._headers)
         while address:
-            self._connection.request("GET", address, None, self._headers)
+            self._connection.request("GET", address, None, headers)
             response = self._connection.getresponse()
             page = response.read().decode()
             if response.status == 302:
                 address = response.getheader("Location")
+                # The job's outcome travels to the next page in a cookie.
+                for cookie in response.headers.get_all("Set-Cookie", ()):
+                    headers["Cookie"] += f"; {cookie.partition(';')[0]}"
             elif address.startswith("/jobs/"):
                 time.sleep(0.1)
             else:
