@@ -79,7 +79,7 @@ class Sums:
         if not len(keys):
             return cls.none(values.shape[1])
         order = np.argsort(keys, kind="stable")
-        starts = np.flatnonzero(_starts_a_run(keys[order]))
+        starts = np.flatnonzero(starts_a_run(keys[order]))
         sums = np.add.reduceat(values[order].astype(np.int64, copy=False), starts)
         kept = sums.any(axis=1)
         return cls(keys[order[starts[kept]]], sums[kept])
@@ -141,7 +141,7 @@ class Summing:
 def distinct(keys: Numbers) -> Numbers:
     """The keys in order, once each. Sorting is several times faster here than `np.unique`."""
     keys = np.sort(keys)
-    return keys[_starts_a_run(keys)]
+    return keys[starts_a_run(keys)]
 
 
 def combinations(*columns: Numbers) -> tuple[Numbers, Numbers]:
@@ -158,7 +158,7 @@ def combinations(*columns: Numbers) -> tuple[Numbers, Numbers]:
 
 def collect(owners: Numbers, items: Numbers) -> tuple[Numbers, Groups[tuple[int, ...]]]:
     """The distinct owners, grouped by their items. Rows must be sorted, and have no repeats."""
-    starts = np.flatnonzero(_starts_a_run(owners))
+    starts = np.flatnonzero(starts_a_run(owners))
     packed = items.astype(np.int64, copy=False).tobytes()
     # As a list of integers, these would set the peak of an import's memory.
     bounds = (np.append(starts, len(owners)) * 8).data
@@ -202,7 +202,7 @@ def ends_of(pairs: Numbers) -> tuple[Numbers, Numbers]:
     return pairs >> 32, pairs & 0xFFFFFFFF
 
 
-def _starts_a_run(keys: Numbers) -> Numbers:
+def starts_a_run(keys: Numbers) -> Numbers:
     first = np.ones(len(keys), bool)
     first[1:] = keys[1:] != keys[:-1]
     return first

@@ -18,6 +18,7 @@ from benchmarks.ranking.measures import (
     first_suggestions,
     precision,
     recall,
+    truthfulness,
 )
 from benchmarks.ranking.plot import FEWEST, plot
 from benchmarks.ranking.timing import timings
@@ -33,6 +34,8 @@ class Result(NamedTuple):
     before: list[First]
     after: list[list[First]]
     """Once a tenth is decided, for each seed."""
+    after_accepts: list[First]
+    """Once the right suggestions are accepted for some instances, and nothing is rejected."""
 
 
 def main() -> None:
@@ -67,7 +70,9 @@ def result_of(trial: Trial, weights: Weights, tenths: int) -> Result:
     for seed in range(tenths):
         taught = trial.after_a_share(seed)
         after.append(first_suggestions(ranker.model(taught.evidence, model), taught, most, seed))
-    return Result(first_suggestions(model, trial, most * tenths), after)
+    led = trial.after_suggestions(model, seed=0)
+    last = first_suggestions(ranker.model(led.evidence, model), led, most * min(tenths, 2))
+    return Result(first_suggestions(model, trial, most * tenths), after, last)
 
 
 def _peer(trial: Trial) -> list[str]:
@@ -89,8 +94,22 @@ def report(results: dict[str, Result], picture: Path | None) -> None:
     before = {name: [f for r in each for f in r.before] for name, each in groups.items()}
     after = {n: [f for r in each for run in r.after for f in run] for n, each in groups.items()}
     table(
-        ("Likely or sure", "Right", "Found", "A tenth: right", "Found", "Sure alone: right"),
+        (
+            "Likely or sure",
+            "True",
+            "Right",
+            "Found",
+            "A tenth: right",
+            "Found",
+            "Sure alone: right",
+        ),
         ([name, *_marks(before[name], after[name])] for name in groups),
+    )
+    led = {name: [f for r in each for f in r.after_accepts] for name, each in groups.items()}
+    measures = accuracy, precision, recall
+    table(
+        ("After accepts alone", "First right", "Likely or sure: right", "Found"),
+        ([name, *(_percent(measure(led[name])) for measure in measures)] for name in groups),
     )
     table(
         ("Largest miss of a band", "No decisions", "A tenth"),
@@ -111,7 +130,8 @@ def _accuracies(results: Sequence[Result]) -> list[str]:
 
 def _marks(before: Sequence[First], after: Sequence[First]) -> list[str]:
     shares = [measure(firsts) for firsts in (before, after) for measure in (precision, recall)]
-    return [*map(_percent, shares), _percent(precision([*before, *after], [Confidence.SURE]))]
+    sure = precision([*before, *after], [Confidence.SURE])
+    return [*map(_percent, (truthfulness(before), *shares, sure))]
 
 
 def _largest_miss(firsts: Sequence[First]) -> str:

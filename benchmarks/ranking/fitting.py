@@ -49,12 +49,13 @@ def fitted(trials: Sequence[Trial]) -> dict[str | None, Weights]:
     }
 
 
-def situations(trial: Trial) -> Iterator[tuple[Trial, float]]:
+def situations(trial: Trial, model: Model) -> Iterator[tuple[Trial, float]]:
     """The states of a queue that learning is fitted on, each with how much it counts."""
     yield trial.after_a_share(seed=100), 0.5
     if trial.inputs.field != "buildings" or "thinned" not in trial.inputs.name:
         yield trial.after_a_share(seed=101, share=0.02), 0.25
-        yield trial.after_accepts(seed=102), 0.25
+        yield trial.after_accepts(seed=102), 0.125
+        yield trial.after_suggestions(model, seed=103), 0.25
 
 
 def importance(trial: Trial) -> float:
@@ -78,7 +79,7 @@ def after_decisions(trial: Trial, weights: Weights) -> list[tuple[Observed, floa
             observe(ranker.model(each.evidence, first), each, most, _LEARNED),
             importance(trial) * part,
         )
-        for each, part in situations(trial)
+        for each, part in situations(trial, first)
     ]
 
 

@@ -19,6 +19,8 @@ class First(NamedTuple):
     is_right: bool
     has_truth: bool
     """Whether any of its options is right."""
+    is_true: bool
+    """Whether it is right, or lies above a term that is."""
     stands_for: float = 1
     """So many of the queue's questions, if these are a sample."""
 
@@ -26,12 +28,14 @@ class First(NamedTuple):
 def first_suggestions(
     model: Model, trial: Trial, most: int | None = None, seed: int = 0
 ) -> list[First]:
-    cases, bit = trial.questions(most, seed), trial.vocabulary.bit
+    cases, vocabulary = trial.questions(most, seed), trial.vocabulary
     stands_for = max(len(trial.queue) / most, 1) if most else 1
     return [
-        First(best.score, best.confidence, bool(bit(best.term) & true), bool(true), stands_for)
+        First(best.score, best.confidence, right, bool(true), above, stands_for)
         for case, (best, *_) in zip(cases, model.score(cases, trial.evidence, 1), strict=True)
         for true in [trial.truth.get(case.nodes, 0) & case.candidates]
+        for right in [bool(vocabulary.bit(best.term) & true)]
+        for above in [bool(vocabulary.bit(best.term) & vocabulary.above(true))]
     ]
 
 
@@ -43,6 +47,11 @@ def accuracy(firsts: Iterable[First]) -> float | None:
 def precision(firsts: Iterable[First], marks: Sequence[Confidence] = MARKED) -> float | None:
     """How many of those with these marks are right. Where nothing is true, all are wrong."""
     return _mean([(first.is_right, first) for first in firsts if first.confidence in marks])
+
+
+def truthfulness(firsts: Iterable[First]) -> float | None:
+    """How many of the marked ones would write no false statement, if perhaps too broad a one."""
+    return _mean([(first.is_true, first) for first in firsts if first.confidence in MARKED])
 
 
 def recall(firsts: Iterable[First]) -> float | None:

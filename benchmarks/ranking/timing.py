@@ -6,6 +6,7 @@ from time import process_time
 
 from benchmarks.ranking.trials import Trial
 from narrower.ranking import Ranker
+from narrower.ranking.best_scores import KEPT, LEAST_KEPT
 
 _SINGLES = 100
 
@@ -16,7 +17,9 @@ def timings(trial: Trial) -> Iterator[tuple[str, str]]:
         evidence, size = each.evidence, sum(case.candidates.bit_count() for case in each.queue)
         start = process_time()
         model = Ranker(inputs.state.schema, inputs.glossary).model(evidence)
-        for _ in model.score(each.queue, evidence, 3, per_stated=True, least=0.05):
+        for _ in model.score(
+            each.queue, evidence, KEPT, per_stated=True, least=LEAST_KEPT, briefly=True
+        ):
             pass
         yield f"All {size:,} refinements, {when}", f"{process_time() - start:.1f} s"
         times = []

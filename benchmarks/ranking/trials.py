@@ -12,7 +12,7 @@ from narrower.possibilities.dimensions import Dimension, Nodes
 from narrower.possibilities.kinds import Kind, of_kind
 from narrower.possibilities.listing import Record
 from narrower.possibilities.state import State
-from narrower.ranking import Case, Example, MemoryEvidence
+from narrower.ranking import Case, Example, MemoryEvidence, Model
 from narrower.ranking.options import contests
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask, bits, union
@@ -20,6 +20,7 @@ from narrower.schema.schema import Schema, Vocabulary
 
 _MOST_SUBJECTS = 3000
 """More than any building has. A larger queue of classes or properties is sampled."""
+_MOST_SUGGESTED = 1500
 
 
 class _Decided(MemoryEvidence):
@@ -117,6 +118,20 @@ class Trial:
             for nodes in draw.sample(having, min(draw.choice((1, 3, 30)), len(having) // 2)):
                 examples[nodes] = Example(self.inputs.dimension, nodes, term)
         return self._after(examples.values())
+
+    def after_suggestions(self, model: Model, seed: int) -> "Trial":
+        """As the pages lead curators: the right ones among the first suggestions with a reason
+        are accepted for some of the instances, and nothing is rejected."""
+        cases = self.questions(min(len(self.queue) // 2, _MOST_SUGGESTED), seed)
+        accepted: dict[Nodes, Mask] = defaultdict(int)
+        for case, (best, *_) in zip(cases, model.score(cases, self.evidence, 1), strict=True):
+            term = self.vocabulary.equivalents[self.vocabulary.number[best.term]]
+            if best.reasons and term & self.truth.get(case.nodes, 0):
+                accepted[case.nodes] |= term
+        dimension, seen = self.inputs.dimension, {case.nodes for case in cases}
+        after = self._after(Example(dimension, *each) for each in accepted.items())
+        # What was seen and left open would make the rest look harder than it is.
+        return replace(after, queue=[case for case in self.queue if case.nodes not in seen])
 
     def _after(self, examples: Iterable[Example]) -> "Trial":
         decided = {example.nodes: example for example in examples}

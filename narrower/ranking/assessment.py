@@ -1,6 +1,7 @@
 """All signals on one batch, weighed and explained."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -35,23 +36,28 @@ def rows_at_once(columns: int) -> int:
 class Assessment:
     def __init__(self, batch: Batch, weights: Weights) -> None:
         self.batch, self._weights = batch, weights
-        self._signals = [signal(batch) for signal in SIGNALS]
+        reading = {signal: signal(batch) for signal in SIGNALS if not signal.learns}
+        supported = reduce(np.logical_or, (signal.support() for signal in reading.values()))
+        self.supported = np.broadcast_to(supported, (len(batch.records), len(batch.options)))
+        """Where the record and the ontology alone speak for an option."""
+        told = replace(batch, supported=self.supported)
+        self._signals = [reading.get(signal) or signal(told) for signal in SIGNALS]
         self.measures = {k: v for signal in self._signals for k, v in signal.measures.items()}
-        supported = reduce(np.logical_or, (signal.support() for signal in self._signals))
         self.measures["no evidence"] = 1 - supported.astype(np.float32)
         self.measures["openness"] = self.measures["openness"] * supported
 
     @cached_property
     def priors(self) -> Numbers:
         """The scores from the records and the ontology alone."""
-        shape = len(self.batch.records), len(self.batch.options)
-        return self._weights.priors(self.measures, shape)
+        return self._weights.priors(self.measures, self.supported.shape)
 
     @cached_property
     def scores(self) -> Numbers:
         return self._weights.scores(self.priors, self.measures).round(_DIGITS)
 
-    def best(self, top: int | None, per_stated: bool, least: float) -> Iterator[list[Placed]]:
+    def best(
+        self, top: int | None, per_stated: bool, least: float, briefly: bool
+    ) -> Iterator[list[Placed]]:
         """For each record its best options. The nearer wins a tie."""
         options = self.batch.options
         steps = options.kept(distances).tolist()
@@ -62,7 +68,7 @@ class Assessment:
         for row, columns in enumerate(np.hstack(chosen).tolist()):
             scores = zip(columns, self.scores[row, columns].tolist(), strict=True)
             yield [
-                ((-score, steps[column]), self._scored(row, column, score))
+                ((-score, steps[column]), self._scored(row, column, score, briefly))
                 for column, score in dict(scores).items()
                 if score >= least
             ]
@@ -75,15 +81,17 @@ class Assessment:
             return None
         return self._scored(row, column, float(self.scores[row, column]))[0]._replace(term=term)
 
-    def _scored(self, row: int, column: int, score: float) -> list[Scored]:
+    def _scored(self, row: int, column: int, score: float, briefly: bool = False) -> list[Scored]:
         """An option's score with its confidence and reasons, once for each equivalent term."""
         found: dict[object, Reason] = {}
-        for signal in self._signals:
-            for reason in signal.reasons(row, column):
-                found.setdefault(reason.ground, reason)
-        reasons = tuple(found.values())[:_MOST_REASONS]
-        against = tuple(r for signal in self._signals for r in signal.objections(row, column))
-        kinds = {reason.ground.kind for reason in found.values()}
+        for reason in (each for signal in self._signals for each in signal.reasons(row, column)):
+            found.setdefault(reason.ground, reason)
+            if len(found) == (1 if briefly else _MOST_REASONS):
+                break
+        reasons, against = tuple(found.values()), tuple[Reason, ...]()
+        if not briefly or score >= SURE:
+            against = tuple(r for signal in self._signals for r in signal.objections(row, column))
+        kinds = {reason.ground.kind for reason in reasons}
         if GroundKind.DEFINITION in kinds:
             confidence = Confidence.SURE
         elif not reasons:

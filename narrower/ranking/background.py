@@ -22,6 +22,7 @@ from narrower.schema.schema import Schema
 _NEARLY_ALL = 0.9
 _MOST = 0.7
 _FEWEST = 5
+_ENOUGH_PEERS = 25
 
 
 def common_words(sample: Sequence[Term]) -> frozenset[str]:
@@ -46,16 +47,21 @@ def usual_texts(records: Sequence[Record]) -> frozenset[Text]:
 class Peers:
     """How many of some records have each trait."""
 
-    def __init__(self, records: Sequence[Record]) -> None:
-        self.size = len(records)
-        keys = np.concatenate([np.zeros(0, np.int64), *(record.keys for record in records)])
+    def __init__(self, records: Sequence[Record], given: Sequence[Record] = ()) -> None:
+        """All are taken to have the traits of the `given` records."""
+        keys, certain = _keys_of(records), _keys_of(given)
         # Either end of a pair is compared with the instances.
-        self._keys, counts = np.unique(np.concatenate([keys, ~keys]), return_counts=True)
-        self._counts = np.append(counts, 0)
+        self._keys, counts = np.unique(np.concatenate([keys, ~keys, certain]), return_counts=True)
+        self._shares = np.append(counts / max(len(records), 1), 0)
+        self._shares[self._keys.searchsorted(certain)] = 1
 
     def shares(self, keys: Numbers) -> Numbers:
-        shares: Numbers = self._counts[positions_in(self._keys, keys)] / max(self.size, 1)
+        shares: Numbers = self._shares[positions_in(self._keys, keys)]
         return shares
+
+
+def _keys_of(records: Sequence[Record]) -> Numbers:
+    return np.concatenate([np.zeros(0, np.int64), *(record.keys for record in records)])
 
 
 class Background:
@@ -69,19 +75,22 @@ class Background:
         self._peers = lru_cache(256)(self._having)
         self.surprise = lru_cache(8)(self._surprise)
 
-    def peers(self, options: Options) -> Peers:
-        """The sampled records of which the same may be asked."""
+    def peers(self, options: Options, given: Sequence[Record]) -> Peers:
+        """The sampled records of which the same may be asked. `given` stand for stated values."""
         dimension = options.dimension
         used = self._schema.properties.bit(dimension.predicate or "") if dimension.of_values else 0
-        return self._peers(options.certain if dimension == CLASSES else 0, used)
+        return self._peers(options.certain if dimension == CLASSES else 0, used, tuple(given))
 
-    def _having(self, classes: Mask, properties: Mask) -> Peers:
+    def _having(self, classes: Mask, properties: Mask, given: Sequence[Record]) -> Peers:
         fitting = {
             basis
             for basis in self.uses
             if not classes & ~basis.certain(self._schema) and not properties & ~basis.subject_of
         }
-        return Peers([record for record in self.records if record.bases[0] in fitting])
+        records = [record for record in self.records if record.bases[0] in fitting]
+        # The first trait of a given record is its value.
+        having = [r for r in records if any(each.keys[0] in r.keys for each in given)]
+        return Peers(having if len(having) >= _ENOUGH_PEERS else records, given)
 
     def _surprise(self, lexicon: Lexicon) -> Numbers:
         """For each of the lexicon's words, from 0 if every record's name has it to 1."""

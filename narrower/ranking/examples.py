@@ -12,6 +12,7 @@ from narrower.ranking.learning import Tally
 from narrower.ranking.options import Options
 from narrower.ranking.outcomes import Outcome
 from narrower.ranking.records import Record
+from narrower.ranking.selection import Selection
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -22,8 +23,6 @@ _PASSED_OVER = 0.5
 """How much it counts against a term that another was accepted, where a rejection counts 1."""
 _PRECEDENT = 0.5
 """How much a precedent counts, where a decision counts 1."""
-_UNOPPOSED = 0.35
-"""How much an accept with no rejection says of how common a term is."""
 _BY_STEPS = np.array([1.0, 0.8, 0.35])
 """How much a trait counts before anything is learned, by the length of its path."""
 _ORDINARY = 0.25
@@ -63,18 +62,20 @@ class Examples:
         records: Sequence[Record],
         outcomes: Sequence[Outcome],
         priors: Numbers,
+        supported: Numbers,
     ) -> None:
-        self.priors = priors
-        """For each example and option, its score from the record and the ontology alone."""
+        self.priors, self.supported = priors, supported
+        """For each example and option: its score from the record and the ontology alone, and
+        whether these gave a reason."""
         self.options, self.peers, self.records = options, peers, records
         self.is_decided = np.array([not outcome.is_precedent for outcome in outcomes])
         self.weights = np.where(self.is_decided, 1, _PRECEDENT).astype(np.float32)
-        self.as_sample = _as_sample(outcomes)
         cells = [(row, column) for row, each in enumerate(outcomes) for column in each.accepted]
         rows, columns = np.array(cells, np.intp).reshape(-1, 2).T
         self.chosen, places = np.unique(columns, return_inverse=True)
         self.accepted = np.zeros((len(records), len(self.chosen)), np.float32)
         self.accepted[rows, places] = 1
+        self.selection = Selection(outcomes, priors, supported)
 
         # Most examples settle the same options, so each such pattern is spelt out once.
         patterns: dict[tuple[bytes, bool], int] = {}
@@ -118,6 +119,11 @@ class Examples:
         expected, decided = (weights * self._expected, weights * self.known[self.pattern])
         return Tally(accepted, expected.sum(axis=0), decided.sum(axis=0))
 
+    def holders_of(self, trait: int) -> Numbers:
+        """The examples that have a trait. Indexing the matrix itself is slow."""
+        rows: Numbers = self.holders.indices[slice(*self.holders.indptr[trait : trait + 2])]
+        return rows
+
     def is_accepted(self, rows: Numbers, columns: Numbers) -> Numbers:
         places, found = positions_in(self.chosen, columns), np.zeros(len(rows), np.float32)
         is_chosen = places != NONE
@@ -125,9 +131,14 @@ class Examples:
         return found
 
     @cached_property
+    def shares(self) -> Numbers:
+        """For each trait of the examples, the share of their peers that have it."""
+        return self.peers.shares(self._keys)
+
+    @cached_property
     def tellingness(self) -> Numbers:
         """For each trait of the examples: 1, or less if nearly all their peers have it."""
-        return self._telling(self.peers.shares(self._keys))
+        return self._telling(self.shares)
 
     def compared_with(self, records: Sequence[Record]) -> Comparison:
         traits = self._traits_of(records)
@@ -190,17 +201,6 @@ class Examples:
         usual = max((gains @ shared) / max(shared.sum(), 1), 0.02)
         learned = np.bincount(place, gains * shared) + _DOUBT * usual
         return known, np.sqrt((learned / (np.bincount(place, shared) + _DOUBT) / usual).clip(0.05))
-
-
-def _as_sample(outcomes: Sequence[Outcome]) -> Numbers:
-    """How far each example says how common the options are.
-
-    Precedents are drawn term by term. Curators who reject nothing have picked the clear cases.
-    """
-    counts = np.array([each.is_peer and not each.is_precedent for each in outcomes], np.float32)
-    rejects = np.array([each.rejects_any for each in outcomes])
-    opposed = min(3 * (counts @ rejects) / max(counts.sum(), 1), 1)
-    return counts * np.where(rejects, 1, _UNOPPOSED + (1 - _UNOPPOSED) * opposed).astype(np.float32)
 
 
 def rows_of(records: Sequence[Record]) -> Numbers:

@@ -70,6 +70,7 @@ class Experience:
         self._records: WeakKeyDictionary[Example, Record] = WeakKeyDictionary()
         self._stated: WeakKeyDictionary[Example, Mask] = WeakKeyDictionary()
         self._precedents: dict[Dimension, dict[Term, list[Example]]] = defaultdict(dict)
+        self._bare: dict[tuple[Term, Term], Record] = {}
         self._learned: dict[Options, _Learned] = {}
         self._lock = RLock()
 
@@ -96,17 +97,18 @@ class Experience:
         new = [example for example in given if example not in known]
         found = {e: o for e, o in zip(new, outcomes_of(new, options), strict=True) if o}
         unread = [example for example in found if example not in self._records]
-        records = (
-            self.reader.read([example.nodes for example in unread], evidence) if unread else []
-        )
+        answers = [{*options.vocabulary.members(example.accepted)} for example in unread]
+        records = self.reader.read([e.nodes for e in unread], evidence, answers) if unread else []
         for example, record in zip(unread, records, strict=True):
-            self._records[example] = kept(record, {*options.vocabulary.members(example.accepted)})
+            self._records[example] = kept(record)
             self._stated[example] = self._stated_of(example, record)
         stated = most_specific(options.vocabulary, options.certain)
+        narrower = {*options.columns(options.vocabulary.refining(stated))} if found else set()
         for example, outcome in found.items():
             if not self._stated[example] or self._stated[example] & stated:
                 known[example] = outcome
-            elif options.dimension == CLASSES and (outcome.accepted or not stated):
+            # What another class's record was given says nothing of a sibling for this one.
+            elif options.dimension == CLASSES and (not stated or narrower & {*outcome.accepted}):
                 known[example] = outcome._replace(is_peer=not stated)
         learned.outcomes = {example: known.get(example) for example in given}
         outcomes = {example: found for example, found in learned.outcomes.items() if found}
@@ -114,7 +116,7 @@ class Experience:
         for example in [example for example in outcomes if not example.is_precedent][most:]:
             del outcomes[example]
         if list(outcomes) != learned.relevant:
-            learned.examples = self._examples(options, outcomes, learned) if outcomes else None
+            learned.examples = self._examples(options, outcomes, learned, evidence)
             learned.relevant = list(outcomes)
         learned.given = decided
 
@@ -128,19 +130,43 @@ class Experience:
         return schema.properties.above(used & ~example.accepted)
 
     def _examples(
-        self, options: Options, outcomes: Mapping[Example, Outcome], learned: _Learned
-    ) -> Examples:
+        self,
+        options: Options,
+        outcomes: Mapping[Example, Outcome],
+        learned: _Learned,
+        evidence: Evidence,
+    ) -> Examples | None:
         """Each is scored once, as it would have been before any decision."""
-        priors: dict[Example, Numbers] = {}
+        if not outcomes:
+            return None
+        before: dict[Example, tuple[Numbers, Numbers]] = {}
+
+        def keep(examples: Sequence[Example], scored: Examples | Assessment) -> None:
+            rows = zip(scored.priors, scored.supported, strict=True)
+            before.update(zip(examples, rows, strict=True))
+
         if learned.examples:
-            priors.update(zip(learned.relevant, learned.examples.priors, strict=True))
-        new, size = [e for e in outcomes if e not in priors], rows_at_once(len(options))
+            keep(learned.relevant, learned.examples)
+        new, size = [e for e in outcomes if e not in before], rows_at_once(len(options))
         for part in (new[start : start + size] for start in range(0, len(new), size)):
             batch = Batch([self._records[e] for e in part], options, self.background, None, {})
-            priors.update(zip(part, Assessment(batch, self._weights).priors, strict=True))
-        records, peers = [self._records[e] for e in outcomes], self.background.peers(options)
-        table = np.array([priors[example] for example in outcomes], np.float32)
-        return Examples(options, peers, records, [*outcomes.values()], table)
+            keep(part, Assessment(batch, self._weights))
+        records = [self._records[example] for example in outcomes]
+        priors, supported = zip(*map(before.__getitem__, outcomes), strict=True)
+        tables = np.array(priors, np.float32), np.array(supported)
+        peers = self.background.peers(options, self._given(options, evidence))
+        return Examples(options, peers, records, [*outcomes.values()], *tables)
+
+    def _given(self, options: Options, evidence: Evidence) -> list[Record]:
+        """For each stated value of the options, a record with nothing but that value."""
+        predicate, concepts = options.dimension.predicate, options.vocabulary
+        if not predicate or not options.dimension.of_values:
+            return []
+        links = [(predicate, t) for t in concepts.members(most_specific(concepts, options.certain))]
+        for link in links:
+            if link not in self._bare:
+                self._bare[link] = self.reader.bare(*link, evidence)
+        return [self._bare[link] for link in links]
 
     def _precedents_for(self, options: Options, evidence: Evidence) -> list[Example]:
         dimension, vocabulary = options.dimension, options.vocabulary

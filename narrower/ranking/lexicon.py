@@ -12,7 +12,7 @@ import numpy as np
 from narrower.arrays import Numbers
 from narrower.ranking.grounds import GroundKind
 from narrower.ranking.records import Record, Source, Text, Trait
-from narrower.ranking.spelling import INITIALS, SHORTEST_PART, Speller, Style, initialisms
+from narrower.ranking.spelling import INITIAL, INITIALS, SHORTEST_PART, Speller, Style, initialisms
 from narrower.ranking.words import substance, without_number, words_of
 from narrower.rdf.terms import Term, local_name
 from narrower.schema.glossary import Glossary, GlossaryEntry
@@ -20,7 +20,7 @@ from narrower.schema.hierarchy import Hierarchy
 from narrower.schema.masks import Mask, bits
 
 Name = tuple[str, ...]
-_Match = tuple[int, float, int, int, bool]
+_Match = tuple[int, float, int, int, bool, bool]
 """The first fields of a `MATCH`, which depend on the text alone."""
 
 MATCH = np.dtype(
@@ -30,6 +30,7 @@ MATCH = np.dtype(
         ("position", np.int32),  # Of the text's own word for it.
         ("length", np.int32),  # The number of the text's words that say anything.
         ("is_code", np.bool_),  # Whether the text is an identifier of several words.
+        ("is_initial", np.bool_),  # Whether one letter of the text's word stands for it.
         ("text", np.int32),  # The text's place in the record.
         ("source", np.int32),
         ("is_proper", np.bool_),  # Whether the text is a neighbour's proper name.
@@ -67,6 +68,7 @@ class Lexicon:
             ]
         )
         """By word number: from 1 for a word in one term's names, towards 0 for a word in all."""
+        self.is_short = np.array([len(w) < SHORTEST_PART and w.isascii() for w in self.words], bool)
         terms_named = Counter(names[0] for names in self.names)
         self.namesakes = [terms_named[names[0]] for names in self.names]
         """By term number, how many terms people see under the same name."""
@@ -101,9 +103,10 @@ class Lexicon:
                 best[word] = strength, position
         plain = {without_number(word) for word in words} - self.function_words
         length = sum(len(word) > 1 or not word.isascii() for word in plain)
+        is_code = style is Style.CODE and length > 1
         return [
-            (number[word], strength, position, length, style is Style.CODE and length > 1)
-            for word, (strength, position) in best.items()
+            (number[word], strength, at, length, is_code, strength == INITIAL)
+            for word, (strength, at) in best.items()
             if word not in self.function_words
         ]
 

@@ -4,6 +4,7 @@ Where the works on transport mention trains and the others do not, trains are a 
 transport, also in works that do not say so. Where all mention a van alike, it is mostly van Gogh.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from narrower.arrays import Numbers
 from narrower.ranking.evidence import Evidence, Node
 from narrower.ranking.options import Options
 from narrower.rdf.terms import Term, is_literal, value_of
-from narrower.schema.masks import Mask
+from narrower.schema.masks import bits
 from narrower.schema.schema import Schema
 
 _MOST_RECORDS = 2000
@@ -23,8 +24,9 @@ _LONGEST_TEXT = 160
 
 
 class _Table(NamedTuple):
-    certain: list[Mask]
-    """For each record, its values with those above them."""
+    size: int
+    having: Mapping[int, list[int]]
+    """For each concept's number, the records that have it or a narrower one."""
     rows: Numbers
     words: Numbers
     """A record and a word that it mentions."""
@@ -52,22 +54,24 @@ class Mentions:
         having = (term for term, node in self._sample.items() if node.basis.subject_of & used)
         some = list(islice(having, _MOST_RECORDS))
         found = evidence.statements(some, inverse=False, most=_MOST_STATEMENTS)
-        certain, cells = [], []
+        rows, cells = defaultdict(list), []
         for row, links in enumerate(found.get(term, ()) for term in some):
-            certain.append(concepts.above(concepts.mask(o for p, o in links if p == predicate)))
+            for number in bits(
+                concepts.above(concepts.mask(o for p, o in links if p == predicate))
+            ):
+                rows[number].append(row)
             texts = (value_of(o)[:_LONGEST_TEXT] for _, o in links if is_literal(o))
             words = {word for text in texts for word in options.terms.lexicon.words_of(text)}
             cells += [(row, word) for word in words]
-        self._tables[predicate] = _Table(certain, *np.array(cells, np.intp).reshape(-1, 2).T)
+        mentioned = np.array(cells, np.intp).reshape(-1, 2).T
+        self._tables[predicate] = _Table(len(some), dict(rows), *mentioned)
 
     def counts(self, options: Options) -> Counts:
-        table, size = (
-            self._tables[options.dimension.predicate or ""],
-            len(options.terms.lexicon.words),
-        )
-        is_peer = np.array(
-            [each & options.certain == options.certain for each in table.certain], bool
-        )
+        table = self._tables[options.dimension.predicate or ""]
+        size, met = len(options.terms.lexicon.words), np.zeros(table.size, int)
+        for number in bits(options.certain):
+            met[table.having.get(number, [])] += 1
+        is_peer = met == options.certain.bit_count()
         found, others = (
             np.bincount(table.words[side[table.rows]], minlength=size)
             for side in (is_peer, ~is_peer)

@@ -40,18 +40,22 @@ class Model:
         *,
         per_stated: bool = False,
         least: float = 0.0,
+        briefly: bool = False,
     ) -> Iterator[Scores]:
         """For each case its `top` best terms, best first. Equivalent terms count as one.
 
         With `per_stated` it has so many below each most specific certain term, and so many of the
         rest. Scores below `least` are left out. A case's scores do not depend on the other cases.
+        `briefly` gives only the first reason, and may leave out the objections: explaining takes
+        longer than scoring.
         """
         remaining = iter(cases)
         while chunk := list(islice(remaining, _CASES_AT_ONCE)):
             found: list[list[Placed]] = [[] for _ in chunk]
             results = [Scores() for _ in chunk]
             for places, assessment in self.assess(chunk, evidence):
-                options, best = assessment.batch.options, assessment.best(top, per_stated, least)
+                options = assessment.batch.options
+                best = assessment.best(top, per_stated, least, briefly)
                 every = assessment.scores[:, options.candidate_columns]
                 for place, some, scores in zip(places, best, every, strict=True):
                     found[place] += some

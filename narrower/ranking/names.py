@@ -48,6 +48,11 @@ def likeness(term: Term, label: str = "") -> int:
     return int.from_bytes(digest) >> 1
 
 
+def is_serial(term: Term) -> bool:
+    """Whether an IRI ends in no more than a word and a number, as `OMIM_129490` does."""
+    return _name_pattern(term)[1]
+
+
 @lru_cache(32_768)
 def _name_pattern(term: Term) -> tuple[str, bool]:
     name = name_of(term)

@@ -32,12 +32,17 @@ def contests(
 ) -> Iterator[tuple[Mask, Mask]]:
     """The sets of candidates that compete, each after what is certain for it.
 
-    A record is mostly of one class, but each of its values has a narrower one of its own.
+    A record is mostly of one class, but each of its values has a narrower one of its own. The
+    other values compete under their nearest certain concept, beside what is stated below that.
     """
     if dimension.of_values:
         parts = by_most_specific(vocabulary, certain, candidates)
         yield from ((vocabulary.up[stated], below) for stated, below in parts.items())
         candidates &= ~union(parts.values())
+        for number in reversed(vocabulary.in_order(certain)) if candidates else ():
+            if siblings := candidates & vocabulary.down[number]:
+                yield vocabulary.above(certain & vocabulary.down[number]), siblings
+                candidates &= ~siblings
     if candidates:
         yield certain, candidates
 

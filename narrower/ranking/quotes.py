@@ -30,4 +30,9 @@ def _excerpt(text: str, word: str) -> str:
     found = without_accents(text).lower().find(word)
     start = min(max(found - _BEFORE, 0), len(text) - _LONGEST)
     stop = start + _LONGEST
+    # The cuts move inwards to the ends of words, where there are any beside the match.
+    if start and (space := text.find(" ", start - 1, max(found, 0))) >= 0:
+        start = space + 1
+    if stop < len(text) and (space := text.rfind(" ", max(found + len(word), start), stop + 1)) > 0:
+        stop = space
     return f"{_MORE * (start > 0)}{text[start:stop].strip()}{_MORE * (stop < len(text))}"

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, zip_longest
 
 from narrower.collector import collector_paused
 from narrower.possibilities.dimensions import Nodes
 from narrower.possibilities.profiles import Basis, Sort
 from narrower.ranking.evidence import Evidence
 from narrower.ranking.grounds import GroundKind
-from narrower.ranking.names import folder_of, name_of, name_words
+from narrower.ranking.names import folder_of, is_serial, name_of, name_words
 from narrower.ranking.records import Record, Source, Steps, Surroundings, Text, Trait
 from narrower.ranking.spelling import Style
 from narrower.ranking.words import plain_words, words_of
@@ -53,11 +53,19 @@ class Reader:
         self.presence = lru_cache(_REMEMBERED)(self._presence)
 
     @collector_paused()
-    def read(self, wanted: Sequence[Nodes], evidence: Evidence) -> list[Record]:
+    def read(
+        self, wanted: Sequence[Nodes], evidence: Evidence, without: Sequence[Collection[Term]] = ()
+    ) -> list[Record]:
+        """With terms in `without` for each, the records as they were before they got these."""
         deep = {nodes[0] for nodes in wanted if len(nodes) == 1}
         around = _surroundings({node for nodes in wanted for node in nodes}, deep, evidence)
         reading = _Reading(self, around)
-        return [reading.record(nodes) for nodes in wanted]
+        return [reading.record(*each) for each in zip_longest(wanted, without, fillvalue=())]
+
+    def bare(self, predicate: Term, value: Term, evidence: Evidence) -> Record:
+        """A record with only the traits that this value gives to all that have it."""
+        reading = _Reading(self, _surroundings({value}, set(), evidence))
+        return Record((value,), [], [], reading.traits_through(Step(predicate), value))
 
     def _classes(self, basis: Basis) -> tuple[list[Term], list[Term]]:
         """The most specific classes, and the others that say anything."""
@@ -85,19 +93,9 @@ class Reader:
         return [named] if len(steps) == 1 else [], [present]
 
 
-def kept(record: Record, without: Collection[Term] = ()) -> Record:
-    """The record for keeping, as it was before it got these terms."""
-
-    def stays(trait: Trait) -> bool:
-        if len(record.nodes) == 2:
-            return not (trait.steps and trait.steps[0].predicate in without)
-        return trait.value not in without or len(trait.steps) > (trait.kind is _VALUE)
-
-    if not without:
-        return replace(record, surroundings=None)
-    texts = [text for text in record.texts if stays(text.trait)]
-    traits = list(filter(stays, record.traits))
-    return replace(record, texts=texts, traits=traits, surroundings=None, matches={})
+def kept(record: Record) -> Record:
+    """The record for keeping, without the rest of its batch."""
+    return replace(record, surroundings=None)
 
 
 def _surroundings(nodes: set[Term], deep: set[Term], evidence: Evidence) -> Surroundings:
@@ -135,10 +133,12 @@ class _Reading:
         self._ends: dict[tuple[Steps, Term], _Part] = {}
         self._beyond: dict[tuple[Step, Term], list[tuple[Term, _Part]]] = {}
 
-    def record(self, nodes: Nodes) -> Record:
-        parts = [*self._own(nodes[0]), *self._near(nodes[0], deep=len(nodes) == 1)]
+    def record(self, nodes: Nodes, without: Collection[Term]) -> Record:
+        name, (_, classes) = self._own(nodes[0])
+        parts = [name, ([], [trait for trait in classes if trait.value not in without])]
+        parts += self._near(nodes[0], without, deep=len(nodes) == 1)
         if len(nodes) == 2:
-            parts = [*map(_of_subject, parts), *map(_of_object, self._object(nodes[1]))]
+            parts = [*map(_of_subject, parts), *map(_of_object, self._object(nodes[1], without))]
         texts = dict.fromkeys(chain.from_iterable(part[0] for part in parts))
         traits = dict.fromkeys(chain.from_iterable(part[1] for part in parts))
         usual = self._reader.usual
@@ -146,11 +146,16 @@ class _Reading:
             Basis(Sort.LITERAL) if is_literal(node) else self._around.bases.get(node, _UNKNOWN)
             for node in nodes
         ]
-        return Record(
-            nodes, bases, [t for t in texts if t not in usual], list(traits), self._around
-        )
+        telling = [text for text in texts if text not in usual]
+        folders = _folder_words(nodes[0], self._around.labels.get(nodes[0], ""))
+        return Record(nodes, bases, telling, list(traits), self._around, folders)
 
-    def _object(self, node: Term) -> list[_Part]:
+    def traits_through(self, step: Step, node: Term) -> list[Trait]:
+        parts = [self._end((step,), node), *(part for _, part in self._further(step, node))]
+        traits = (trait for _, traits in parts for trait in traits)
+        return list(dict.fromkeys([Trait(_VALUE, (step,), node), *traits]))
+
+    def _object(self, node: Term, without: Collection[Term]) -> list[_Part]:
         """The texts and traits of a pair's object, whose classes count as its names.
 
         A property is mostly named for its object: has title, author, birth place.
@@ -159,7 +164,7 @@ class _Reading:
             return [_literal((), node, Source.LINKED)]
         name, classes = self._own(node)
         named = [Text(Source.NAME, self._label(trait.value), trait) for trait in classes[1]]
-        return [name, (named, classes[1]), *map(_of_subject, self._near(node, deep=False))]
+        return [name, (named, classes[1]), *map(_of_subject, self._near(node, without, deep=False))]
 
     def _own(self, node: Term) -> tuple[_Part, _Part]:
         """The texts and traits of a node's own names, and those of its classes."""
@@ -187,10 +192,12 @@ class _Reading:
         lowest, _ = self._reader.classes(around.bases.get(node, _UNKNOWN))
         return (texts, traits), ([], [Trait(_CLASS, (), class_) for class_ in lowest])
 
-    def _near(self, node: Term, *, deep: bool) -> Iterator[_Part]:
+    def _near(self, node: Term, without: Collection[Term], *, deep: bool) -> Iterator[_Part]:
         label = self._around.labels.get(node)
         for inverse, side in enumerate((self._around.outgoing, self._around.incoming)):
             links = side.get(node, ())
+            if without:
+                links = [(p, o) for p, o in links if p not in without and o not in without]
             for predicate, other in links:
                 # Its label has been read as its name.
                 if predicate not in _LABELS or value_of(other).strip() != label:
@@ -242,6 +249,13 @@ class _Reading:
                 texts.append(Text(source, name_of(node), Trait(_WORDS, steps)))
                 traits += [Trait(_WORDS, steps, word) for word in sorted(words) if is_near]
         return texts, traits
+
+
+def _folder_words(node: Term, label: str) -> set[str]:
+    folder, _, own = f"{folder_of(node)}/{name_of(node)}".rpartition("/")
+    if label and is_serial(node):
+        folder, own = f"{folder}/{own}", ""
+    return set(plain_words(folder)).difference(plain_words(own), plain_words(label))
 
 
 def _literal(steps: Steps, term: Term, source: Source) -> _Part:

@@ -1,6 +1,6 @@
 """An instance or a pair as a person reads it: its texts, and its traits along paths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -83,6 +83,9 @@ class Record:
     """Without repeats."""
     surroundings: Surroundings | None = None
     """Records that are kept have none, so that they do not keep their whole batch."""
+    folders: Collection[str] = ()
+    """The words of its IRI that say where it is filed, and not what it is called. `works/17` and
+    `works/18` are no namesakes."""
     matches: dict[object, Numbers] = field(default_factory=dict)
     """What each lexicon has found in its texts."""
 
@@ -104,5 +107,6 @@ class Record:
     @cached_property
     def steps(self) -> Numbers:
         """For each trait, how many steps away it is. The words of a name are at 0."""
-        words = GroundKind.WORDS
-        return np.array([len(t[1]) or t[0] is not words for t in self.traits], np.int8)
+        words, folders = GroundKind.WORDS, self.folders
+        steps = [len(t[1]) or t[0] is not words or t[2] in folders for t in self.traits]
+        return np.array(steps, np.int8)

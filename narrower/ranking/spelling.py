@@ -23,7 +23,8 @@ _MISSPELT = 0.7  # temprature
 _CONTRACTION = 0.6  # vlv, valve
 _PART = 0.8  # occsensor, sensor; vavrm, vav
 _SHORT_PART = 0.55  # beachwear, beach
-INITIALS = 0.75  # rat, return air temperature
+INITIALS = 0.75  # variable air volume, vav
+INITIAL = 0.74  # rat, return: no other match has this strength
 
 SHORTEST_PART = 3
 _SHORTEST_STEM = 4
@@ -163,7 +164,7 @@ class Speller:
             elif LCSseq.similarity(word, other) == len(word) <= _LONGEST_CONTRACTION:
                 yield other, _CONTRACTION
         if len(runs := self._runs.get(word, ())) <= _MOST_READINGS:
-            yield from ((other, INITIALS) for run in sorted(runs) for other in run)
+            yield from ((other, INITIAL) for run in sorted(runs) for other in run)
 
     @cached_property
     def _runs(self) -> Mapping[str, Collection[tuple[str, ...]]]:

@@ -34,6 +34,7 @@ _WITH_SHARE = (
 """Measures that count again for the leading option."""
 _DEFINED = 0.999
 _HIGHEST = 0.995
+_SUCCEEDED = 0.9
 _SPREAD = 0.15
 _ADVICE_AGAINST = 0.7
 """The share of its score that a term loses if its advisers give it no chance at all."""
@@ -44,8 +45,10 @@ class Weights(NamedTuple):
     whether: Mapping[str, float]
     learning: Mapping[str, float]
 
-    def priors(self, measures: Measures, shape: tuple[int, int]) -> Numbers:
-        return self.chances(softmax(weighted(self.which, measures, shape)), measures)
+    def priors(self, measures: Measures, shape: tuple[int, ...]) -> Numbers:
+        share = softmax(weighted(self.which, measures, shape))
+        # A record on a retired term needs one of its successors, with evidence or without.
+        return np.maximum(self.chances(share, measures), _SUCCEEDED * share * measures["successor"])
 
     def chances(self, share: Numbers, measures: Measures) -> Numbers:
         """The second step: from each option's share, the chance that it is true."""

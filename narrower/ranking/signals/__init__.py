@@ -11,6 +11,7 @@ from narrower.ranking.signals.signal import Batch, Signal
 from narrower.ranking.signals.similarity import Similarity
 from narrower.ranking.signals.wording import Wording
 
+# In the order in which their reasons are given. A definition, which makes it sure, comes first.
 SIGNALS: tuple[type[Signal], ...] = (
     Definitions,
     Wording,

@@ -11,11 +11,13 @@ from narrower.ranking.grounds import GroundKind, Reason
 from narrower.ranking.options import Options, Terms
 from narrower.ranking.quotes import reason_from
 from narrower.ranking.records import Record, Source, Text
+from narrower.ranking.signals.name_matches import Names
 from narrower.ranking.signals.signal import Signal
 from narrower.ranking.words import plain_words
 from narrower.rdf.paths import Step
 
 _SHORTEST_WORD = 4
+_STEM = 7
 _RARE = 0.5
 _SHORT_TEXT = 6
 """A longer text shares some word with some definition by chance."""
@@ -63,20 +65,27 @@ class Descriptions(Signal):
 
 
 def _rarities(terms: Terms) -> dict[str, float]:
-    uses = Counter(word for words in terms.lexicon.definitions for word in set(words))
-    scale = math.log(sum(map(bool, terms.lexicon.definitions)) + 20)
+    """A word is not rare if another form of it is common: resources, resource."""
+    definitions = terms.lexicon.definitions
+    uses = Counter(stem for words in definitions for stem in {word[:_STEM] for word in words})
+    scale = math.log(sum(map(bool, definitions)) + 20)
     return {
         word: rarity
-        for word, times in uses.items()
+        for word in set().union(*definitions)
         if len(word) >= _SHORTEST_WORD and word not in terms.lexicon.function_words
-        if (rarity := 1 - math.log(times) / scale) >= _RARE
+        if (rarity := 1 - math.log(uses[word[:_STEM]]) / scale) >= _RARE
     }
 
 
 def _index(options: Options) -> dict[str, tuple[float, list[int]]]:
-    """For each rare word, its rarity and the columns whose definitions have it."""
+    """For each rare word, its rarity and the columns whose definitions have it.
+
+    A word that is another option's whole name speaks for that one: a VAV has a damper.
+    """
     lexicon, rarities = options.terms.lexicon, options.terms.kept(_rarities)
     given, columns = lexicon.words_in(options.certain), defaultdict(set)
+    names = options.kept(Names)
+    given |= {lexicon.words[words[0]] for words in names.words if len(words) == 1}
     for number, column in options.column.items():
         for word in set(lexicon.definitions[number]).difference(given, *lexicon.names[number]):
             if word in rarities:

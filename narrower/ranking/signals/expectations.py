@@ -53,6 +53,7 @@ _MEASURES = (
     "expected too",
     "explains",
     "explains all",
+    "explains most",
     "meant for",
     "meant for the object",
 )
@@ -127,7 +128,7 @@ class _Hints:
         A property that expects one of some classes hints at each: the fewer, the more.
         """
         options, schema, [basis] = self._options, self._schema, bases
-        expected, expected_too, explains, explains_all, *_ = measures
+        expected, expected_too, explains, explains_all, most, *_ = measures
         unmet = 0
         for step in _steps(schema, basis):
             one_of = self._expected.classes.get(step, 0)
@@ -141,6 +142,8 @@ class _Hints:
                 yield from ((1 / len(below), column, trait) for column in below)
                 yield from ((1 + 1 / len(columns), column, trait) for column in columns)
         explains_all[:] = (explains / max(unmet, 1)) ** 2
+        if unmet:
+            most[:] = explains == explains.max()
         measures[:3] = np.log1p(measures[:3])
 
     def _of_pair(self, measures: Numbers, *bases: Basis) -> Iterator[tuple[float, int, Trait]]:

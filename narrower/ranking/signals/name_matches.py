@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from narrower.arrays import Numbers
+from narrower.arrays import Numbers, starts_a_run
 from narrower.ranking.lexicon import MATCH, OWN_PROPERTY
 from narrower.ranking.options import Options
 from narrower.ranking.records import Record, Source
@@ -16,6 +16,7 @@ _CREDIT = np.array([1, 0.8, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.3])
 _OF_CLASSES = np.isin(list(Source), (Source.OWNERS, Source.TARGETS, Source.KINDS))
 _WHOLE_WORD = 0.82
 """A stronger match is of a whole word, and not of a part of a compound."""
+_FEWEST_INITIALS = 3
 _TELLING_IN_CODE, _TELLING, _TELLING_NEARBY = 0.25, 0.4, 0.55
 """The share of a name that a reason needs: in the record's identifier, its texts, and around it."""
 
@@ -51,8 +52,7 @@ class Names:
         order = np.argsort(slots, kind="stable")
         self.word_of_slot = slots[order]
         self.name_of_slot = np.repeat(np.arange(len(names)), self.sizes)[order]
-        short = [len(word) < 3 and word.isascii() for word in lexicon.words]
-        is_short = np.array(short, bool)[self.word_of_slot]
+        is_short = lexicon.is_short[self.word_of_slot]
         self.is_particle = is_short & (self.sizes[self.name_of_slot] > 1)
         """By slot, whether it is a very short word in a longer name."""
         self.worth_of_slot = lexicon.rarity[self.word_of_slot]
@@ -83,6 +83,7 @@ class NameMatches:
         is_new = ~np.isin(spent, spent[is_given]) | (matches["strength"] == 1) & ~is_given
         size = int(texts.max(initial=0)) + 1
         given = np.bincount(np.unique(spent[is_given]) >> 12, minlength=size)
+        given_initials = np.sort(spent[names.is_given[matches["word"]] & matches["is_initial"]])
         is_own = is_new & (matches["source"] == Source.NAME) & (matches["strength"] > _WHOLE_WORD)
         own = np.bincount(rows[is_own][np.unique(spent[is_own], True)[1]], minlength=len(records))
 
@@ -108,6 +109,11 @@ class NameMatches:
         words = matches["length"][hits] - given[texts[hits]]
         counts_for &= ~matches["is_proper"][hits] | (sizes[phrase] >= words)
         counts_for &= ~names.is_particle[slots] | (sizes[phrase] > 1)
+        # Initials stand for a whole run of words or for none: act is no air temperature.
+        spent = spent[useful][hits]
+        _, run, sizes = np.unique(spent << 24 | name, False, True, True)
+        known = given_initials.searchsorted(spent + 1) - given_initials.searchsorted(spent)
+        counts_for &= ~matches["is_initial"][hits] | (sizes[run] + known >= _FEWEST_INITIALS)
         hits, slots = hits[counts_for], slots[counts_for]
         name, strength = names.name_of_slot[slots], matches["strength"][hits]
         worth, source = strength * names.worth_of_slot[slots], matches["source"][hits]
@@ -147,12 +153,12 @@ class NameMatches:
         np.maximum.at(phrases[4], pair[one], share**3 * has_rest)
         merit = share * _CREDIT[source[one]]
         order = np.lexsort((-merit, pair[one]))
-        leading = hits[one[order[_starts(pair[one][order])]]]
+        leading = hits[one[order[starts_a_run(pair[one][order])]]]
 
         merit = 1.5 * _CREDIT @ found - claimed + named - missing + phrases[1]
         cells = keys >> 32 << 32 | names.columns[name_of_pair]
         order = np.lexsort((-merit, cells))
-        chosen = order[_starts(cells[order])]
+        chosen = order[starts_a_run(cells[order])]
         self.rows, self.columns = cells[chosen] >> 32, cells[chosen] & 0xFFFFFFFF
         self.names = name_of_pair[chosen]
         self.found = found[:, chosen]
@@ -166,9 +172,10 @@ class NameMatches:
         self.missing = missing[chosen]
         """How many of the name's words the record lacks."""
         self.coverage = self.found.sum(axis=0) / self.claimed
-        self.in_code = matches["is_code"][leading[chosen]]
-        """Whether an identifier bears the name out best. It leaves out more than a label does."""
-        is_own = self.found[: Source.CONTEXT + 1].any(axis=0)
+        in_code = matches["is_code"][hits] & best & (source <= Source.CONTEXT)
+        self.in_code = np.bincount(pair, in_code, size)[chosen] > 0
+        """Whether an identifier bears the name out. It leaves out more than a label does."""
+        is_own = self.found[: Source.CONTEXT].any(axis=0)
         least = np.where(self.in_code, _TELLING_IN_CODE, _TELLING * names.substance[self.names])
         self.are_telling = self.coverage >= np.where(is_own, least, _TELLING_NEARBY)
         """Whether the match is worth giving as a reason."""
@@ -177,14 +184,13 @@ class NameMatches:
         """How many words of the record's name are the ontology's, and not this option's."""
         self.leading_texts = matches["text"][leading[chosen]]
 
+    def highest_in_name(self, by_word: Numbers) -> Numbers:
+        """The highest of these values among the words that the record's own name has."""
+        (words, strengths), found = self.hits, np.zeros(self._pairs)
+        np.maximum.at(found, self._pair_of_hit, by_word[words] * strengths)
+        return found[self._chosen]
+
     def in_name(self, by_word: Numbers) -> Numbers:
         """The sum of these values over the words that the record's own name has."""
         words, strengths = self.hits
         return np.bincount(self._pair_of_hit, by_word[words] * strengths, self._pairs)[self._chosen]
-
-
-def _starts(keys: Numbers) -> Numbers:
-    """For sorted keys, whether each is the first of its kind."""
-    first = np.ones(len(keys), bool)
-    first[1:] = keys[1:] != keys[:-1]
-    return first

@@ -1,6 +1,7 @@
 """Where an option stands in the hierarchy. This orders options, but is no reason for any."""
 
 import math
+import re
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from narrower.arrays import Numbers
 from narrower.possibilities.reach import most_specific
 from narrower.ranking.options import Options
 from narrower.ranking.signals.signal import Signal
+from narrower.rdf.terms import local_name
+
+_SERIAL = re.compile(r"[0-9]+$")
 
 
 class Position(Signal):
@@ -36,8 +40,22 @@ def _measures(options: Options) -> dict[str, Numbers]:
         "footing": np.array(above) / certain.bit_count() if certain else np.ones(1),
         "breadth": np.log1p([terms.bit_count() for terms in under]),
         "deprecated": options.flags(vocabulary.deprecated),
+        "successor": options.flags(vocabulary.below(vocabulary.successors(lowest))),
         "openness": np.array([openness]),
         "new level": options.flags(narrower) * openness**2 * min(math.log(max(is_new, 1)), 3),
         "of a pair": np.array([float(options.dimension.of_pairs)]),
         "options": np.array([math.log(len(options))]),
     }
+
+
+def seniority(options: Options) -> Numbers:
+    """Where terms are numbered, minus the logarithm of each option's place. The first has 0.
+
+    A vocabulary coins its terms as they are needed, so the early ones tend to be the usual ones.
+    """
+    serials = [_SERIAL.search(local_name(members[0])) for members in options.members]
+    numbers = np.array([float(serial[0]) for serial in serials if serial])
+    if len(numbers) < len(options):
+        return np.zeros(1)
+    found: Numbers = -np.log1p(np.sort(numbers).searchsorted(numbers))
+    return found

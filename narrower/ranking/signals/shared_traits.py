@@ -9,10 +9,13 @@ from narrower.ranking.examples import Examples, ones
 from narrower.ranking.grounds import Reason
 from narrower.ranking.signals.signal import Signal
 
-_WORTH_SAYING = 0.4
+_WORTH_SAYING = 0.35
+_LEAST_LIFT = 0.2
 
 
 class SharedTraits(Signal):
+    learns = True
+
     def measure(self) -> dict[str, Numbers]:
         examples, records = self.batch.examples, self.batch.records
         if not examples or not len(examples.chosen):
@@ -25,7 +28,8 @@ class SharedTraits(Signal):
         if len(rows):
             having, starts = np.unique(rows, return_index=True)
             best = np.maximum.reduceat(marks.strength[columns], starts)
-            measures[0][np.ix_(having, examples.chosen)] = best
+            cells = np.ix_(having, examples.chosen)
+            measures[0][cells] = best * np.where(self.batch.supported[cells], 1, marks.unprompted)
         has = ones(rows, columns, len(records), len(marks.strength)) @ marks.typical
         typical = marks.typical.sum(axis=0)
         lacking = (typical - has).clip(min=0)
@@ -45,11 +49,19 @@ class SharedTraits(Signal):
         columns = self._traits.columns[start:stop]
         # Of traits that do about equally well, the nearest is the one that a person would name.
         merit = marks.strength[columns, place] - 0.03 * self.batch.records[row].steps
-        best = int(np.where(columns == NONE, -1, merit).round(4).argmax())
-        holders = examples.holders[[columns[best]]].indices
+        record, idle = self.batch.records[row], self.batch.options.terms.lexicon.function_words
+        # The pages call a record by its label, so a curator would not find these words.
+        if record.surroundings and record.nodes[0] in record.surroundings.labels:
+            idle = idle.union(record.folders)
+        marking = np.flatnonzero((columns != NONE) & (marks.lift[columns, place] >= _LEAST_LIFT))
+        ordered = marking[np.argsort(-merit[marking].round(4), kind="stable")].tolist()
+        best = next((each for each in ordered if record.traits[each].value not in idle), None)
+        if best is None:
+            return
+        holders = examples.holders_of(columns[best])
         having = int(examples.accepted[holders, place].sum())
-        ground = self.batch.records[row].traits[best].ground
-        found = ground.readable(self.batch.records[row].label_of(self.batch.options.terms.glossary))
+        ground = record.traits[best].ground
+        found = ground.readable(record.label_of(self.batch.options.terms.glossary))
         verb = "accepted for" if examples.is_decided[holders].all() else "true of"
         yield Reason(ground, f"{found} ({verb} {having:,} of {len(holders):,} such)")
 
@@ -62,10 +74,17 @@ class _Marks:
         known = examples.known[:, examples.chosen][examples.pattern] * examples.weights[:, None]
         having, among = examples.holders @ accepted, examples.holders @ known
         totals = accepted.sum(axis=0)
-        usual = totals / (known.sum(axis=0) + 2)
+        # Where nothing is rejected, other records with the trait stand in for the rejections.
+        others = (examples.selection.unopposed @ accepted).astype(np.float32)
+        among += examples.shares[:, None].astype(np.float32) * others
+        usual = totals / (known.sum(axis=0) + others)
         telling = examples.tellingness[:, None].astype(np.float32)
         # Among many traits some agree by chance, so one example proves nothing.
         share = (having - 0.5).clip(min=0) / (among + 1)
-        self.strength: Numbers = share * telling * (share > usual / 2)
+        self.lift: Numbers = ((having + usual) / (among + 1) - usual) / (1.01 - usual) * telling
+        """How far a trait's records have the option more often than all do."""
+        self.strength: Numbers = share * telling * (self.lift / _LEAST_LIFT).clip(0, 1)
+        self.unprompted: Numbers = examples.selection.unprompted @ accepted / totals
         self.typical: Numbers = (having >= 0.95 * totals) * telling
-        self.sureness: Numbers = np.log(totals.clip(1, 30))
+        # What all unopposed accepts have in common is most likely what they were picked by.
+        self.sureness: Numbers = np.log(totals.clip(1, 30)) * (1 + others / totals)

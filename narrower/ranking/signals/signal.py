@@ -26,6 +26,8 @@ class Batch:
     examples: Examples | None
     advice: Mapping[Nodes, Sequence[Advice]]
     """On these records and on the examples, in the options' dimension."""
+    supported: Numbers | None = None
+    """Where the signals that do not learn speak for an option. Only those that learn are told."""
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -35,6 +37,9 @@ class Batch:
 
 class Signal:
     """One kind of evidence on a batch. It measures all at once, and explains when it is asked."""
+
+    learns = False
+    """Whether it reads decisions and precedents, and not only the record and the ontology."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch

@@ -17,12 +17,15 @@ _SAME = 0.85
 _VERY_MANY = 20
 _ENOUGH_FOR_A_VALUE = 8
 """Records that are just alike have one class, but often differ in what they are about."""
+_COMMON = 0.5
 _HIGH = 0.3
 _ENOUGH = 3
 _SIMILAR = Ground(GroundKind.SIMILAR)
 
 
 class Similarity(Signal):
+    learns = True
+
     def measure(self) -> dict[str, Numbers]:
         examples = self.batch.examples
         if not examples:
@@ -31,11 +34,22 @@ class Similarity(Signal):
         self._cosines = np.maximum(whole, name)
         self._overall = examples.kept(_overall)
         # Powers keep the near and silence the far.
-        circles = {"similar": whole**2, "alike": np.maximum(whole**10, name**12)}
+        circles = {
+            "peers": examples.selection.as_sample[None],
+            "similar": _kept(whole**2) * (examples.weights * examples.selection.in_bulk),
+            "alike": _kept(np.maximum(whole**10, name**12)) * examples.weights,
+        }
         measures = dict(examples.kept(_of_peers))
         for circle, weights in circles.items():
-            measures |= examples.tally(_kept(weights) * examples.weights).named(circle)
+            measures |= self._tally(examples, weights).named(circle)
         return measures
+
+    def _tally(self, examples: Examples, weights: Numbers) -> Tally:
+        tally, unprompted = examples.tally(weights), examples.selection.unprompted
+        if unprompted.min() == 1:
+            return tally
+        both = zip(tally, examples.tally(weights * unprompted), strict=True)
+        return Tally(*(np.where(self.batch.supported, *sums) for sums in both))
 
     def settles(self, row: int, column: int) -> bool:
         """Some records just like it were accepted, or very many and none was rejected."""
@@ -58,9 +72,14 @@ class Similarity(Signal):
             yield Reason(_SIMILAR, f"like {counted(stated, 'record')} that came with it")
         elif self._are_some_similar(row, column):
             yield Reason(_SIMILAR, "somewhat like records that have it")
-        elif accepted >= max(2, rejected / 4):
+        elif accepted >= max(2, rejected / 4) and self._is_common(row, column):
             total = examples.is_decided.sum()
             yield Reason(_SIMILAR, f"accepted for {accepted:,.0f} of {total:,} decided so far")
+
+    def _is_common(self, row: int, column: int) -> bool:
+        """Whether the decided records are enough of a sample to say so."""
+        accepted = self.measures["peers accepted"]
+        return bool(accepted[row % len(accepted), column] >= _COMMON)
 
     def _are_some_similar(self, row: int, column: int) -> bool:
         accepted, _, decided = (sums[row, column] for sums in Tally.among(self.measures, "similar"))
@@ -91,9 +110,8 @@ def _overall(examples: Examples) -> tuple[Numbers, Numbers]:
 
 
 def _of_peers(examples: Examples) -> dict[str, Numbers]:
-    """The tallies that are the same for every record: of its peers, and of the two bands."""
-    weights = examples.as_sample
-    measures = examples.tally(weights[None]).named("peers")
+    """The measures that are the same for every record: the two bands, and the outcomes."""
+    weights, measures = examples.selection.as_sample, dict[str, Numbers]()
     accepted = examples.accepted[weights > 0]
     outcomes = accepted.any(axis=0).sum() + (~accepted.any(axis=1)).any()
     is_high = examples.priors >= _HIGH
@@ -106,8 +124,11 @@ def _of_peers(examples: Examples) -> dict[str, Numbers]:
 
 
 def _place(examples: Examples, column: int) -> list[int]:
-    places: list[int] = np.flatnonzero(examples.chosen == column).tolist()
-    return places
+    return examples.kept(_places).get(column, [])
+
+
+def _places(examples: Examples) -> dict[int, list[int]]:
+    return {column: [place] for place, column in enumerate(examples.chosen.tolist())}
 
 
 def _were(count: int) -> str:

@@ -1,7 +1,7 @@
 """The record's words against the options' names."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from narrower.ranking.options import Options
 from narrower.ranking.quotes import reason_from
 from narrower.ranking.records import Source
 from narrower.ranking.signals.name_matches import NameMatches, Names
+from narrower.ranking.signals.position import seniority
 from narrower.ranking.signals.signal import Signal
 from narrower.ranking.words import without_number, words_of
 
 _MOST_TEXTS = 2
+_NAMED = 0.5
 
 
 class Wording(Signal):
@@ -49,6 +51,8 @@ class Wording(Signal):
             "ambiguous": coverage * options.kept(_ambiguity)[found.columns],
             "unexplained": np.log1p(found.unexplained) * coverage,
         }
+        if found.in_code.any():
+            sparse["narrows in code"] = found.highest_in_name(options.kept(_rarity)) * found.in_code
         dense = np.zeros((len(sparse), len(records), len(options)), np.float32)
         dense[:, found.rows, found.columns] = list(sparse.values())
         measures = dict(zip(sparse, dense, strict=True))
@@ -59,8 +63,23 @@ class Wording(Signal):
             measures["named by chance"] = usual[1] * measures["coverage"]
         return measures | {
             "echo": names.echoes,
+            "narrower named": self._narrower_named(),
             "plain name": names.plainness * (1 - measures["coverage"]),
+            "seniority": options.kept(seniority) * (1 - measures["coverage"]),
         }
+
+    def _narrower_named(self) -> Numbers:
+        """How fully the record names an option below this one: a pharmacy, for a business."""
+        found, above = self._found, self.batch.options.kept(_above)
+        named, phrases = (
+            np.zeros((len(self.batch.records), len(self.batch.options)), "f"),
+            found.phrases[0],
+        )
+        for entry in np.flatnonzero(phrases > _NAMED):
+            if columns := above(found.columns[entry]):
+                cells = found.rows[entry], columns
+                named[cells] = named[cells].clip(min=phrases[entry])
+        return named
 
     def _usual(self) -> tuple[Numbers, Numbers]:
         """For each option: how often the stated value's records name it, and how far by chance."""
@@ -89,7 +108,7 @@ class Wording(Signal):
         positions: dict[int, list[int]] = {int(leading): []}
         matches = [match for match in found.matches[start:stop].tolist() if match[0] in words]
         shown = set()
-        for word, _, position, _, _, text, *_ in sorted(matches, key=lambda m: m[5] != leading):
+        for word, _, position, _, _, _, text, *_ in sorted(matches, key=lambda m: m[6] != leading):
             if word not in shown:
                 shown.add(word)
                 positions.setdefault(text, []).append(position)
@@ -120,3 +139,18 @@ def _ambiguity(options: Options) -> Numbers:
     """
     namesakes, equivalents = options.terms.lexicon.namesakes, options.vocabulary.equivalents
     return np.log([max(namesakes[n] / equivalents[n].bit_count(), 1) for n in options.numbers])
+
+
+def _rarity(options: Options) -> Numbers:
+    """By word, the logarithm of how few of the options have it. Few setpoints are of dampers."""
+    names = options.kept(Names)
+    having = np.unique(names.word_of_slot << 32 | names.columns[names.name_of_slot]) >> 32
+    return np.log(len(options) / np.bincount(having, None, len(names.lexicon.words)).clip(min=1))
+
+
+def _above(options: Options) -> Callable[[int], list[int]]:
+    """Gives the columns of the options above a column's."""
+    up, equivalents = options.vocabulary.up, options.vocabulary.equivalents
+    return cache(
+        lambda c: options.columns(up[options.numbers[c]] & ~equivalents[options.numbers[c]])
+    )

@@ -2,9 +2,11 @@
 
 import pytest
 
+from narrower import KnowledgeBase
+from narrower.plans import Plan, Step
 from narrower.ranking import Confidence
 from tests.narrower.ranking.upgrades import TRUSTED, kinds, opened, suggested, upgraded
-from tests.turtle import term, triple
+from tests.turtle import dataset, term, triple
 
 OLD, ADDED = ":Work a owl:Class .", kinds("Work", "K1", "K2", "K3")
 TITLES = [
@@ -113,3 +115,48 @@ def test_a_value_is_sure_only_after_many_records_just_like_it(accepted, is_sure)
     best = suggested(kb, ":w12")["mill"]
     assert best.score > 0.97
     assert (best.confidence is Confidence.SURE) == is_sure
+
+
+def test_an_example_is_read_without_its_own_answer():
+    """Else it would seem to have named the value that it was given, and teach nothing."""
+    old, added = ":a a skos:Concept .", kinds("a", "mill", "quay", relation="skos:broader")
+    kb = upgraded(old, added, "".join(f":w{n} dct:subject :a . " for n in range(40)))
+    kb.decide(
+        accept=[triple(f":w{n} dct:subject :mill") for n in range(30)],
+        reject=[triple(f":w{n} dct:subject :quay") for n in range(30)],
+    )
+    assert suggested(kb, ":w35")["mill"].score > 0.6
+
+
+def test_a_word_of_a_serial_iri_is_no_reason_beside_a_label():
+    data = "".join(
+        f':{"OMIM" if n % 2 else "ORPHA"}_{n} a :Work ; rdfs:label "{title}" . '
+        for n, title in enumerate(TITLES)
+    )
+    kb = upgraded(OLD, ADDED, data)
+    kb.decide(
+        accept=[triple(f":OMIM_{n} a :K2") for n in (1, 3, 5, 7)],
+        reject=[triple(f":ORPHA_{n} a :K2") for n in (0, 2, 4, 6)],
+    )
+    alike, unlike = (suggested(kb, name)["K2"] for name in (":OMIM_9", ":ORPHA_8"))
+    assert alike.score > unlike.score
+    assert "omim" not in alike.why
+
+
+def test_a_record_on_a_retired_term_is_expected_to_have_one_of_its_successors():
+    kb = KnowledgeBase(dataset(kinds("Work", "Old")), dataset(":x a :Old ."))
+    plan = Plan(tuple(Step("ask", term(":Old"), term(new)) for new in (":K1", ":K2")))
+    kb.upgrade(dataset(kinds("Work", "K1", "K2", "K3")), plan=plan)
+    scores = {name: each.score for name, each in suggested(kb, ":x").items()}
+    assert scores["K1"] == scores["K2"] > 0.4
+
+
+def test_a_long_shot_has_the_same_score_in_its_question_as_on_its_row():
+    old = ":adults a skos:Concept ."
+    added = kinds("adults", "woman", "old", relation="skos:broader")
+    added += ':woman skos:prefLabel "woman" . :old skos:prefLabel "woman, old" .'
+    kb = upgraded(old, added, ':x dct:subject :adults ; rdfs:label "A Woman" .')
+    kb.decide(accept=[triple(":x dct:subject :woman")])
+    [question], on_row = kb.questions(), suggested(kb, ":x")["old"]
+    assert on_row.confidence is Confidence.NO_EVIDENCE
+    assert question.expected == pytest.approx(on_row.score, abs=0.001)

@@ -130,3 +130,11 @@ def test_ranking_only_orders() -> None:
         assert scores == sorted(scores, reverse=True)
         assert all(0 <= suggestion.score <= 1 and suggestion.why for suggestion in each)
     assert list(workshop.ranker.rank(choices, workshop.evidence, 2)) == [e[:2] for e in ranked]
+
+
+def test_initials_stand_for_a_whole_run_of_words_or_for_none() -> None:
+    ontology = [*SENSORS, *below("Temperature_Sensor", "Air_Temperature_Sensor")]
+    ontology += below("Sensor", "Air_Coil_Temperature_Sensor")
+    ranked = Workshop(ontology, typed("Sensor", "1_ActFlow")).ranked("1_ActFlow")
+    assert ranked["Air_Coil_Temperature_Sensor"].why == 'name: "1_ActFlow"'
+    assert ranked["Air_Temperature_Sensor"].why == "no evidence"

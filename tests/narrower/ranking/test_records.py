@@ -46,6 +46,7 @@ def test_a_long_text_is_quoted_around_the_match():
     why = suggested(kb, ":x")["Fresco"].why
     assert why.startswith('note: "…')
     assert "for a fresco by" in why
+    assert set(why.split("…")[1].strip('"').split()) <= {*text.split(), "who", "saw", "it", "hall"}
 
 
 def test_the_parts_of_a_compound_are_matched():
