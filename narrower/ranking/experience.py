@@ -169,6 +169,9 @@ class Experience:
         return [self._bare[link] for link in links]
 
     def _precedents_for(self, options: Options, evidence: Evidence) -> list[Example]:
+        """Sibling values have none: nearly every record has its own, and few are ever true."""
+        if options.are_sibling_values:
+            return []
         dimension, vocabulary = options.dimension, options.vocabulary
         known, terms = self._precedents[dimension], vocabulary.members(options.mask)
         if new := [term for term in terms if term not in known]:

@@ -197,10 +197,11 @@ def _function_words(names: Collection[Name], prose: Collection[Name]) -> frozens
     # Longer words count for their beginnings: heat is no function word where names have heating.
     in_names = Counter(word[:_LONGEST_FUNCTION_WORD] for name in names for word in name)
     in_prose = Counter(word for words in prose for word in words)
+    often = max(3, in_prose.total() / 250)
     filling = {
         word
         for word, times in in_prose.items()
-        if times >= max(3, in_prose.total() / 250) and len(word) <= _LONGEST_FUNCTION_WORD
+        if times >= often and len(word) <= _LONGEST_FUNCTION_WORD
         if times >= 5 * in_names[word] and 10 * ending[word] <= in_names[word]
     }
     return frozenset(w for w in joining | filling if w.isalpha() and substance(w) == 1)

@@ -1,13 +1,14 @@
 """The terms that compete for an instance or a pair, laid out for arithmetic."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from narrower.arrays import Numbers
 from narrower.possibilities.dimensions import Dimension, Nodes
-from narrower.possibilities.reach import by_most_specific
+from narrower.possibilities.reach import by_most_specific, most_specific
 from narrower.ranking.lexicon import Lexicon
 from narrower.rdf.terms import Term
 from narrower.schema.glossary import Glossary
@@ -15,6 +16,8 @@ from narrower.schema.masks import Mask, bits, union
 from narrower.schema.schema import Schema, Vocabulary
 
 T = TypeVar("T")
+
+_MANY_SIBLINGS = 60
 
 
 class Case(NamedTuple):
@@ -32,17 +35,23 @@ def contests(
 ) -> Iterator[tuple[Mask, Mask]]:
     """The sets of candidates that compete, each after what is certain for it.
 
-    A record is mostly of one class, but each of its values has a narrower one of its own. The
-    other values compete under their nearest certain concept, beside what is stated below that.
+    A record is mostly of one class, but each of its values has a narrower one of its own. Its
+    sibling values compete together, but for those of a concept with very many: other records have
+    the same ones, and laying them out again for each would take long.
     """
     if dimension.of_values:
         parts = by_most_specific(vocabulary, certain, candidates)
         yield from ((vocabulary.up[stated], below) for stated, below in parts.items())
         candidates &= ~union(parts.values())
+        few: Mask = 0
         for number in reversed(vocabulary.in_order(certain)) if candidates else ():
-            if siblings := candidates & vocabulary.down[number]:
+            siblings = candidates & vocabulary.down[number]
+            candidates &= ~siblings
+            if siblings.bit_count() < _MANY_SIBLINGS:
+                few |= siblings
+            else:
                 yield vocabulary.above(certain & vocabulary.down[number]), siblings
-                candidates &= ~siblings
+        candidates |= few
     if candidates:
         yield certain, candidates
 
@@ -84,6 +93,12 @@ class Options:
 
     def __len__(self) -> int:
         return len(self.members)
+
+    @cached_property
+    def are_sibling_values(self) -> bool:
+        """Whether these are values of which none lies below a most specific stated one."""
+        narrower = self.vocabulary.refining(most_specific(self.vocabulary, self.certain))
+        return self.dimension.of_values and bool(self.certain) and not self.mask & narrower
 
     def columns(self, terms: Mask) -> list[int]:
         """The columns of those of these terms that are among the options."""

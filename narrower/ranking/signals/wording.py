@@ -56,7 +56,7 @@ class Wording(Signal):
         dense = np.zeros((len(sparse), len(records), len(options)), np.float32)
         dense[:, found.rows, found.columns] = list(sparse.values())
         measures = dict(zip(sparse, dense, strict=True))
-        if options.dimension.of_values:
+        if options.dimension.of_values and not options.are_sibling_values:
             if (usual := names.usual.get(self.batch.background)) is None:
                 usual = names.usual[self.batch.background] = self._usual()
             measures["often named"] = usual[0]
