@@ -77,7 +77,7 @@ class Ground(NamedTuple):
             case GroundKind.PRESENT:
                 return f"has {place}"
             case GroundKind.SIMILAR:
-                return "like records that have it"
+                return "like instances that have it"
             case GroundKind.DEFINITION:
                 return "meets the definition"
             case GroundKind.PARENTS:

@@ -59,7 +59,11 @@ def learned(
         steps.append(partial(_updated, tally=tally, doubt=doubt, yielding=yielding))
     marked = measures.get("marked", 0)
     traits = weights["marked"] * marked**2 - weights["plainly marked"] * np.log1p(-(marked**2))
-    return _times(so_far(priors), np.exp(traits - weights["lacking"] * measures.get("lacking", 0)))
+    scores = _times(so_far(priors), np.exp(traits))
+    # To lack what the accepted records have in common takes back what they taught, and no more.
+    lowered = _times(scores, np.exp(-weights["lacking"] * measures.get("lacking", 0)))
+    found: Numbers = np.maximum(lowered, np.minimum(scores, priors))
+    return found
 
 
 def _updated(

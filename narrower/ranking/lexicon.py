@@ -29,7 +29,7 @@ MATCH = np.dtype(
         ("strength", np.float32),
         ("position", np.int32),  # Of the text's own word for it.
         ("length", np.int32),  # The number of the text's words that say anything.
-        ("is_code", np.bool_),  # Whether the text is an identifier of several words.
+        ("is_code", np.bool_),  # Whether the text is an identifier, and not a plain word.
         ("is_initial", np.bool_),  # Whether one letter of the text's word stands for it.
         ("text", np.int32),  # The text's place in the record.
         ("source", np.int32),
@@ -103,7 +103,7 @@ class Lexicon:
                 best[word] = strength, position
         plain = {without_number(word) for word in words} - self.function_words
         length = sum(len(word) > 1 or not word.isascii() for word in plain)
-        is_code = style is Style.CODE and length > 1
+        is_code = style is Style.CODE and (length > 1 or not text.isalpha())
         return [
             (number[word], strength, at, length, is_code, strength == INITIAL)
             for word, (strength, at) in best.items()

@@ -17,7 +17,7 @@ from narrower.schema.schema import Schema, Vocabulary
 
 T = TypeVar("T")
 
-_MANY_SIBLINGS = 60
+_MANY_SIBLINGS = 150
 
 
 class Case(NamedTuple):

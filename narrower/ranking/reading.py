@@ -182,6 +182,8 @@ class _Reading:
             own, borrowed = _apart(words, others)
             own = [word for word in own if word not in dropped]
             text = whole if len(own) == len(words) else space.join(own)
+            # What is left of an identifier is still one.
+            text += space.strip() * bool(borrowed)
             texts += [Text(Source.NAME, text, where, whole)] if own else []
             texts += [Text(Source.CONTEXT, space.join(borrowed), where, whole)] if borrowed else []
             traits += [Trait(_WORDS, (), word) for word in plain_words(whole)]

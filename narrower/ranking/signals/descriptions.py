@@ -25,7 +25,9 @@ _SHORT_TEXT = 6
 
 class Descriptions(Signal):
     def measure(self) -> dict[str, Numbers]:
-        self._index = index = self.batch.options.kept(_index)
+        # Among a record's many sibling values, some definition has one of its words by chance.
+        options = self.batch.options
+        self._index = index = {} if options.are_sibling_values else options.kept(_index)
         if not index:
             return {}
         described = np.zeros((len(self.batch.records), len(self.batch.options)), np.float32)

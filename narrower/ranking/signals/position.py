@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from narrower.arrays import Numbers
 from narrower.possibilities.reach import most_specific
-from narrower.ranking.options import Options
+from narrower.ranking.options import Options, Terms
 from narrower.ranking.signals.signal import Signal
 from narrower.rdf.terms import local_name
 
@@ -20,25 +22,26 @@ class Position(Signal):
 
 
 def distances(options: Options) -> Numbers:
+    """For each option, its steps from what is certain. Sibling values count as equally near."""
+    if options.are_sibling_values:
+        return np.ones(len(options), int)
     return np.array([options.vocabulary.distance(n, options.certain) for n in options.numbers])
 
 
 def _measures(options: Options) -> dict[str, Numbers]:
     vocabulary, certain = options.vocabulary, options.certain
     lowest = most_specific(vocabulary, certain)
-    above = [(vocabulary.up[number] & certain).bit_count() for number in options.numbers]
     # Of an instance with no class any class may be true, but few strangers are linked at all.
     is_unknown = not lowest and not options.dimension.of_pairs
     narrower = options.mask if is_unknown else vocabulary.refining(lowest)
     below = narrower & ~certain
     is_new = (options.mask & below).bit_count()
     openness = min(is_new / max(below.bit_count(), 1), 1)
-    under = [vocabulary.down[n] & ~vocabulary.equivalents[n] for n in options.numbers]
     return {
         "sibling": 1 - options.flags(narrower),
         "distance": np.log(options.kept(distances).clip(min=1)),
-        "footing": np.array(above) / certain.bit_count() if certain else np.ones(1),
-        "breadth": np.log1p([terms.bit_count() for terms in under]),
+        "footing": _footing(options),
+        "breadth": np.log1p([*map(options.terms.kept(_breadth), options.numbers)]),
         "deprecated": options.flags(vocabulary.deprecated),
         "successor": options.flags(vocabulary.below(vocabulary.successors(lowest))),
         "openness": np.array([openness]),
@@ -53,9 +56,33 @@ def seniority(options: Options) -> Numbers:
 
     A vocabulary coins its terms as they are needed, so the early ones tend to be the usual ones.
     """
-    serials = [_SERIAL.search(local_name(members[0])) for members in options.members]
-    numbers = np.array([float(serial[0]) for serial in serials if serial])
-    if len(numbers) < len(options):
+    numbers = np.array([*map(options.terms.kept(_serial), options.numbers)])
+    if np.isnan(numbers).any():
         return np.zeros(1)
     found: Numbers = -np.log1p(np.sort(numbers).searchsorted(numbers))
     return found
+
+
+def _footing(options: Options) -> Numbers:
+    """For each option, the share of what is certain that lies above it."""
+    up, certain = options.vocabulary.up, options.certain
+    if not certain or options.are_sibling_values:
+        return np.ones(1)
+    return np.array([(up[n] & certain).bit_count() for n in options.numbers]) / certain.bit_count()
+
+
+def _breadth(terms: Terms) -> Callable[[int], int]:
+    """Gives the number of terms below a term."""
+    down, equivalents = terms.vocabulary.down, terms.vocabulary.equivalents
+    return cache(lambda number: down[number].bit_count() - equivalents[number].bit_count())
+
+
+def _serial(terms: Terms) -> Callable[[int], float]:
+    """Gives the number that a term's IRI ends in, or else NaN."""
+
+    @cache
+    def serial(number: int) -> float:
+        found = _SERIAL.search(local_name(terms.vocabulary.terms[number]))
+        return float(found[0]) if found else math.nan
+
+    return serial

@@ -69,9 +69,9 @@ class Similarity(Signal):
         if decided := int((alike & examples.is_decided).sum()):
             yield Reason(_SIMILAR, f"{decided:,} like it {_were(decided)} accepted")
         elif stated := int(alike.sum()):
-            yield Reason(_SIMILAR, f"like {counted(stated, 'record')} that came with it")
+            yield Reason(_SIMILAR, f"like {counted(stated, 'instance')} that came with it")
         elif self._are_some_similar(row, column):
-            yield Reason(_SIMILAR, "somewhat like records that have it")
+            yield Reason(_SIMILAR, "somewhat like instances that have it")
         elif accepted >= max(2, rejected / 4) and self._is_common(row, column):
             total = examples.is_decided.sum()
             yield Reason(_SIMILAR, f"accepted for {accepted:,.0f} of {total:,} decided so far")
