@@ -143,7 +143,8 @@ def bulk_decision(store: Store, url: str) -> None:
         (f"Accept for {size:,}", address, "accept", f"for {size:,} instances"),
         ("Undo it", f"{_CURATE}/focus", "undo", "Undid changeset"),
     ):
-        form = dict(_HIDDEN.findall(browser.visit("Form", form_from)))
+        shown = browser.visit("Focus" if action == "undo" else "Table", form_from)
+        form = dict(_HIDDEN.findall(shown))
         page = browser.finish(work, address, {**form, "do": action})
         assert outcome in page
         [taken] = browser.times[work]
