@@ -61,8 +61,9 @@ def either_form(request, monkeypatch):
 def demo(db):
     """The demo at its second version, with work waiting."""
     from curation import demo
+    from tests.copies import copy_of
 
-    return demo.load()
+    return copy_of("demo", demo.load)
 
 
 @pytest.fixture

@@ -38,6 +38,7 @@ from narrower.propagation.rules import Rule
 from narrower.rdf.paths import Step
 from narrower.rdf.vocabulary import RDF, RDFS
 from tests import stores
+from tests.copies import copy_of
 from tests.servers import ROOT, Installation, needs_postgresql
 from tests.turtle import dataset
 
@@ -64,7 +65,7 @@ MADE_ANEW = {"KnowledgeBase.name", "Revision.token"}
 
 @pytest.fixture
 def demo(db):
-    return load_demo(subjects=True)
+    return copy_of("demo with subjects", lambda: load_demo(subjects=True))
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from narrower import KnowledgeBase
 from narrower.decisions.decision import Verdict
 from narrower.possibilities.dimensions import values_of
 from narrower.possibilities.questions import QuestionKey
-from tests import stores
+from tests import copies, stores
 from tests.turtle import dataset, short, term, triple
 
 pytestmark = pytest.mark.django_db
@@ -42,9 +42,7 @@ ASKED = {
 
 @pytest.fixture
 def kb(either_form):
-    made = stores.create(dataset(OLD), dataset(DATA))
-    stores.upgrade(made, dataset(NEW))
-    return made
+    return copies.upgraded(OLD, DATA, NEW)
 
 
 def outline(found):

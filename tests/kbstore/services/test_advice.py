@@ -10,7 +10,7 @@ from kbstore.storage.snapshot import reading
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.dimensions import CLASSES
 from narrower.possibilities.questions import QuestionKey
-from tests import stores
+from tests import copies, stores
 from tests.turtle import dataset, short, term, triple
 
 pytestmark = pytest.mark.django_db
@@ -23,9 +23,7 @@ ETCHING = triple(":quay a :Etching")
 
 @pytest.fixture
 def kb():
-    made = stores.create(dataset(OLD), dataset(":quay a :Print . :mill a :Print ."))
-    stores.upgrade(made, dataset(NEW))
-    return made
+    return copies.upgraded(OLD, ":quay a :Print . :mill a :Print .", NEW)
 
 
 @pytest.fixture

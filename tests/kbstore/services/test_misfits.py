@@ -15,7 +15,7 @@ from kbstore.queries import reading
 from kbstore.queries.misfits import misfit_groups
 from kbstore.services.curating.misfits import Remedy, remedy
 from narrower.errors import BadInput, Conflict
-from tests import stores
+from tests import copies, stores
 from tests.forms import form_with, text_of
 from tests.stores import TESTER
 from tests.turtle import dataset, short, term, triple
@@ -34,9 +34,7 @@ AT_FIRST = {"datatype": 2, "too_many": 2, "moved_class": 1, "domain": 1}
 
 @pytest.fixture
 def kb():
-    kb = stores.create(dataset(OLD), dataset(DATA))
-    stores.upgrade(kb, dataset(NEW))
-    return kb
+    return copies.upgraded(OLD, DATA, NEW)
 
 
 def groups(kb):

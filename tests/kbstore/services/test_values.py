@@ -23,7 +23,7 @@ from narrower import KnowledgeBase as Library
 from narrower.decisions.decision import Verdict
 from narrower.errors import BadInput, Conflict
 from narrower.possibilities.dimensions import PROPERTIES, values_of
-from tests import stores
+from tests import copies, stores
 from tests.stores import TESTER
 from tests.turtle import dataset, short, term, triple
 
@@ -39,9 +39,7 @@ ABOUT = term(":about")
 
 @pytest.fixture
 def kb():
-    kb = stores.create(dataset(OLD), dataset(DATA))
-    stores.upgrade(kb, dataset(NEW))
-    return kb
+    return copies.upgraded(OLD, DATA, NEW)
 
 
 def of(subject, triples):

@@ -1,4 +1,4 @@
-"""Curators accept the clear cases first, and reject little. That teaches less than a fair sample."""
+"""Curators accept the clear cases first, and reject little. That is no fair sample."""
 
 from tests.narrower.ranking.test_examples import TITLES
 from tests.narrower.ranking.upgrades import TRUSTED, kinds, suggested, upgraded

@@ -7,7 +7,7 @@ import pytest
 
 from kbstore.models import KnowledgeBase, Membership, Vote
 from kbstore.services.ontology.values import set_values
-from tests import stores
+from tests import copies, stores
 from tests.curators import Curator, words
 from tests.turtle import dataset, short, term, triple
 
@@ -32,8 +32,7 @@ DATA = """
 
 @pytest.fixture
 def kb(cast):
-    kb = stores.create(dataset(OLD), dataset(DATA))
-    stores.upgrade(kb, dataset(NEW))
+    kb = copies.upgraded(OLD, DATA, NEW)
     for name, role in (("curator", "curator"), ("colleague", "curator"), ("reviewer", "reviewer")):
         Membership.objects.create(kb=kb, user=cast[name], role=role)
     return kb

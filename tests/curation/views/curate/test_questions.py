@@ -12,7 +12,7 @@ from kbstore.queries.history.rejections import Rejections
 from kbstore.services.curating import sweeping
 from kbstore.services.curating.comments import flag
 from kbstore.services.curating.scoring import score_all
-from tests import stores
+from tests import copies, stores
 from tests.curation.views.curate import gallery as files
 from tests.curation.views.curate.gallery import (
     ALBUMEN,
@@ -35,7 +35,7 @@ PHOTOGRAPHS, LINKS, ANIMALS = (
 
 @pytest.fixture
 def kb(db):
-    return files.gallery()
+    return copies.copy_of("gallery", files.gallery)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from kbstore.models import Changeset, RecipeRow
 from kbstore.services.curating import comments
 from kbstore.services.curating.scoring import score_all
 from narrower.rdf.vocabulary import RDF
-from tests import stores
+from tests import copies, stores
 from tests.curators import Curator, Page, open_votes, stated
 from tests.turtle import dataset, term
 
@@ -32,8 +32,7 @@ def etchings(*numbers, class_=":Etching"):
 
 @pytest.fixture
 def kb(demo, cast):
-    kb = stores.create(dataset(OLD), dataset(records(range(6))))
-    stores.upgrade(kb, dataset(NEW))
+    kb = copies.upgraded(OLD, records(range(6)), NEW)
     for member in demo.memberships.all():
         kb.memberships.create(user=member.user, role=member.role)
     return kb
