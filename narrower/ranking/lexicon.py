@@ -42,6 +42,7 @@ OWN_PROPERTY = 1
 _OPENING = 200
 """The characters of a definition that say what a term is. The rest tends to say what it is not."""
 _LONGEST_FUNCTION_WORD = 4
+_COMMON = 0.6
 _ASIDE = re.compile(r"\s*\([^()]*\)")
 
 
@@ -69,6 +70,9 @@ class Lexicon:
         )
         """By word number: from 1 for a word in one term's names, towards 0 for a word in all."""
         self.is_short = np.array([len(w) < SHORTEST_PART and w.isascii() for w in self.words], bool)
+        common = np.flatnonzero(self.is_short & (self.rarity < _COMMON))
+        self.fillers = self.function_words.union(self.words[number] for number in common)
+        """The words that are never given as a reason: also *of*, where many names end in it."""
         terms_named = Counter(names[0] for names in self.names)
         self.namesakes = [terms_named[names[0]] for names in self.names]
         """By term number, how many terms people see under the same name."""

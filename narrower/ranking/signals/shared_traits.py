@@ -49,7 +49,7 @@ class SharedTraits(Signal):
         columns = self._traits.columns[start:stop]
         # Of traits that do about equally well, the nearest is the one that a person would name.
         merit = marks.strength[columns, place] - 0.03 * self.batch.records[row].steps
-        record, idle = self.batch.records[row], self.batch.options.terms.lexicon.function_words
+        record, idle = self.batch.records[row], self.batch.options.terms.lexicon.fillers
         # The pages call a record by its label, so a curator would not find these words.
         if record.surroundings and record.nodes[0] in record.surroundings.labels:
             idle = idle.union(record.folders)
