@@ -87,7 +87,7 @@ MEASURES = {
     "options": (NEVER, Prior(0, -inf, inf)),
 }
 SHARES = {
-    "share, no evidence": Prior(-2.7, -inf, -2.7),
+    "share, no evidence": Prior(-2.85, -inf, -2.85),
     "share, whole text": Prior(1.5, 0, inf, 5),
     "share, coverage": up(0.5),
     "share, complete": Prior(1.5, 0, inf, 5),

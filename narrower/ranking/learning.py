@@ -62,8 +62,10 @@ def learned(
     scores = _times(so_far(priors), np.exp(traits))
     # To lack what the accepted records have in common takes back what they taught, and no more.
     lowered = _times(scores, np.exp(-weights["lacking"] * measures.get("lacking", 0)))
-    found: Numbers = np.maximum(lowered, np.minimum(scores, priors))
-    return found
+    least = np.minimum(scores, priors)
+    # Accepts that were picked by a trait say nothing of the records that the picking passed over.
+    taught = _odds(np.maximum(lowered, least)) / _odds(least)
+    return _times(least, taught ** (1 - measures.get("passed over", 0)))
 
 
 def _updated(
@@ -86,6 +88,12 @@ def _odds_ratio(tally: Tally, doubt: float) -> Numbers:
         (accepted + doubt) / (expected + doubt) * (foreseen + doubt) / (rejected + doubt)
     )
     return ratio
+
+
+def _odds(scores: Numbers) -> Numbers:
+    within = scores.clip(_LEAST, _MOST)
+    found: Numbers = within / (1 - within)
+    return found
 
 
 def _times(scores: Numbers, ratio: Numbers) -> Numbers:

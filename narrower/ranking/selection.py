@@ -36,7 +36,7 @@ class Selection:
         """How much each example says of how common the options are. Precedents say nothing of
         that, since they are drawn term by term."""
 
-        was_led = (supported & (priors >= _SUGGESTED)).any(axis=1)
+        was_led = np.asarray((supported & (priors >= _SUGGESTED)).any(axis=1))
         for row, outcome in enumerate(outcomes):
             was_led[row] |= supported[row, list(outcome.accepted)].any()
         was_led &= is_decided

@@ -68,7 +68,7 @@ def _footing(options: Options) -> Numbers:
     up, certain = options.vocabulary.up, options.certain
     if not certain or options.are_sibling_values:
         return np.ones(1)
-    return np.array([(up[n] & certain).bit_count() for n in options.numbers]) / certain.bit_count()
+    return np.array([(up[n] & certain).bit_count() / certain.bit_count() for n in options.numbers])
 
 
 def _breadth(terms: Terms) -> Callable[[int], int]:

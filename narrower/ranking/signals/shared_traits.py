@@ -11,6 +11,7 @@ from narrower.ranking.signals.signal import Signal
 
 _WORTH_SAYING = 0.35
 _LEAST_LIFT = 0.2
+_MANY = 30
 
 
 class SharedTraits(Signal):
@@ -24,17 +25,19 @@ class SharedTraits(Signal):
         self._traits = traits = self.batch.comparison.traits
         shared = traits.columns != NONE
         rows, columns = traits.rows[shared], traits.columns[shared]
-        measures = np.zeros((2, len(records), len(self.batch.options)), np.float32)
+        measures = np.zeros((3, len(records), len(self.batch.options)), np.float32)
         if len(rows):
             having, starts = np.unique(rows, return_index=True)
             best = np.maximum.reduceat(marks.strength[columns], starts)
             cells = np.ix_(having, examples.chosen)
-            measures[0][cells] = best * np.where(self.batch.supported[cells], 1, marks.unprompted)
+            supported = self.batch.supported[cells]
+            measures[0][cells] = best * np.where(supported, 1, marks.unprompted)
         has = ones(rows, columns, len(records), len(marks.strength)) @ marks.typical
         typical = marks.typical.sum(axis=0)
-        lacking = (typical - has).clip(min=0)
-        measures[1][:, examples.chosen] = lacking / (typical + 1e-6) * marks.sureness
-        return dict(zip(("marked", "lacking"), measures, strict=True))
+        lacking = (typical - has).clip(min=0) / (typical + 1e-6)
+        measures[1][:, examples.chosen] = lacking * marks.sureness
+        measures[2][:, examples.chosen] = lacking * marks.picked
+        return dict(zip(("marked", "lacking", "passed over"), measures, strict=True))
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         examples = self.batch.examples
@@ -86,5 +89,6 @@ class _Marks:
         self.strength: Numbers = share * telling * (self.lift / _LEAST_LIFT).clip(0, 1)
         self.unprompted: Numbers = examples.selection.unprompted @ accepted / totals
         self.typical: Numbers = (having >= 0.95 * totals) * telling
-        # What all unopposed accepts have in common is most likely what they were picked by.
-        self.sureness: Numbers = np.log(totals.clip(1, 30)) * (1 + others / totals)
+        self.sureness: Numbers = np.log(totals.clip(1, _MANY))
+        self.picked: Numbers = self.sureness / np.log(_MANY) * (others / totals).clip(max=1)
+        """The chance that the accepted records were picked by their typical traits."""

@@ -1,7 +1,7 @@
 """What every signal is given, and what it answers."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +26,7 @@ class Batch:
     examples: Examples | None
     advice: Mapping[Nodes, Sequence[Advice]]
     """On these records and on the examples, in the options' dimension."""
-    supported: Numbers | None = None
+    supported: Numbers = field(default_factory=lambda: np.zeros((0, 0), bool))
     """Where the signals that do not learn speak for an option. Only those that learn are told."""
 
     @cached_property

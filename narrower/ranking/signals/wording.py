@@ -145,7 +145,9 @@ def _rarity(options: Options) -> Numbers:
     """By word, the logarithm of how few of the options have it. Few setpoints are of dampers."""
     names = options.kept(Names)
     having = np.unique(names.word_of_slot << 32 | names.columns[names.name_of_slot]) >> 32
-    return np.log(len(options) / np.bincount(having, None, len(names.lexicon.words)).clip(min=1))
+    counts = np.bincount(having, None, len(names.lexicon.words)).clip(min=1)
+    rarity: Numbers = np.log(len(options) / counts)
+    return rarity
 
 
 def _above(options: Options) -> Callable[[int], list[int]]:

@@ -28,7 +28,7 @@ def suggestion(expression, data, relation="owl:equivalentClass"):
         (
             "[ owl:onProperty [ owl:inverseOf :owns ] ; owl:hasValue :a ]",
             ":a :owns :x .",
-            "owns: a",
+            "linked from (owns): a",
         ),
         (BY_A_ROMAN, ":x :by :a . :a a :Person ; :from :rome .", "from: rome"),
     ],

@@ -145,10 +145,10 @@ def test_a_word_of_a_serial_iri_is_no_reason_beside_a_label():
 
 def test_a_record_on_a_retired_term_is_expected_to_have_one_of_its_successors():
     kb = KnowledgeBase(dataset(kinds("Work", "Old")), dataset(":x a :Old ."))
-    plan = Plan(tuple(Step("ask", term(":Old"), term(new)) for new in (":K1", ":K2")))
-    kb.upgrade(dataset(kinds("Work", "K1", "K2", "K3")), plan=plan)
+    plan = Plan(tuple(Step("ask", term(":Old"), term(new)) for new in (":Oil", ":Ink")))
+    kb.upgrade(dataset(kinds("Work", "Oil", "Ink", "Chalk")), plan=plan)
     scores = {name: each.score for name, each in suggested(kb, ":x").items()}
-    assert scores["K1"] == scores["K2"] > 0.4
+    assert scores["Oil"] == scores["Ink"] > 0.4
 
 
 def test_a_long_shot_has_the_same_score_in_its_question_as_on_its_row():

@@ -27,9 +27,10 @@ def subjects(term, *works):
 
 def test_accepts_that_a_title_led_to_make_nothing_likely_without_it():
     kb = gallery("Selfie")
+    before = max(suggested(kb, work)["selfie"].score for work in LEFT)
     kb.decide(accept=subjects(":selfie", *(f":named{n}" for n in range(50))))
     assert suggested(kb, ":named55")["selfie"].confidence in TRUSTED
-    assert max(suggested(kb, work)["selfie"].score for work in LEFT) < 0.1
+    assert max(suggested(kb, work)["selfie"].score for work in LEFT) <= before < 0.2
 
 
 def test_nor_do_they_with_rejections_among_the_same_titles():
