@@ -20,10 +20,9 @@ from kbstore.queries.names import Name, Namer
 from kbstore.queries.numbers import number_of_schema_term, schema_term_numbered, term_numbered
 from kbstore.queries.ontology.retired import retired_in_use
 from kbstore.queries.ontology.terms import Concepts, Terms, Tree, retirement_of, successor_of
-from kbstore.queries.workbench.questions import question, selection_of
+from kbstore.queries.workbench.questions import key_of_question_about, selection_of
 from kbstore.queries.workbench.selections import Selection
-from narrower.possibilities.dimensions import CLASSES, PROPERTIES, dimensions, values_of
-from narrower.possibilities.questions import QuestionKey
+from narrower.possibilities.dimensions import CLASSES, PROPERTIES, values_of
 from narrower.rdf.terms import Term, is_iri, value_of
 from narrower.schema.glossary import GlossaryEntry
 
@@ -104,12 +103,8 @@ def retired(request: Request) -> HttpResponse:
 
 def _question_about(store: Snapshot, stated: Term) -> str:
     """The query of a question that is put to the instances that have this term, if one is."""
-    keys = (
-        QuestionKey(dimension, stated)
-        for dimension in dimensions(store.classifying)
-        if stated in dimension.vocabulary(store.schema)
-    )
-    return next((query_of(store, selection_of(key)) for key in keys if question(store, key)), "")
+    key = key_of_question_about(store, stated)
+    return query_of(store, selection_of(key)) if key else ""
 
 
 @needs(Role.VIEWER)

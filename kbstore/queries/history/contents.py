@@ -77,7 +77,8 @@ class ChangesetContents:
     @cached_property
     def _plan(self) -> Plan:
         upgrading = self._changeset.action == Changeset.Action.UPGRADE
-        return Plan.from_json(self.versions[1].plan) if upgrading and self.versions else Plan()
+        stored = self.versions[1].plan if upgrading and self.versions else None
+        return Plan.from_json(stored) if stored else Plan()
 
     def steps(self) -> list[LoggedStep]:
         """An upgrade's plan, with the steps that did most to the data first."""

@@ -75,7 +75,7 @@ class UnderReview:
     def has_other_dependents(self) -> bool:
         """Whether shapes or queries were saved or removed since the preview."""
         preview = self.draft.preview
-        return bool(preview) and preview.get("held", "") != held_digest(self.store.kb)
+        return preview.get("held", "") != held_digest(self.store.kb) if preview else False
 
     @property
     def has_old_counts(self) -> bool:

@@ -18,6 +18,7 @@ from kbstore.queries.workbench.queue_index import index_of
 from kbstore.queries.workbench.selections import Selection, decidable_ids, term_bit
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import NONE, Numbers, distinct, pair_keys, positions_in
+from narrower.possibilities.dimensions import dimensions
 from narrower.possibilities.question_codes import dimensions_in, questions_in, terms_in
 from narrower.possibilities.question_tally import WHOLE, Questions, Totals
 from narrower.possibilities.questions import Question, QuestionKey, is_asked, representative
@@ -55,6 +56,16 @@ def everything(store: Snapshot) -> list[Question]:
 def question(store: Snapshot, key: QuestionKey) -> Question | None:
     """The question with this key, or None once nothing is left of it."""
     return index_of(store).tally.get(key)
+
+
+def key_of_question_about(store: Snapshot, stated: Term) -> QuestionKey | None:
+    """That of the first open question, in any dimension, to the instances that have this term."""
+    keys = (
+        QuestionKey(dimension, stated)
+        for dimension in dimensions(store.classifying)
+        if stated in dimension.vocabulary(store.schema)
+    )
+    return next((key for key in keys if question(store, key)), None)
 
 
 def totals(store: Snapshot) -> Totals:

@@ -105,7 +105,7 @@ def apply_patch(
     try:
         return _patched(kb, removed, added, credits, caller, dry_run, shown)
     except AlreadyDone as repeat:
-        relabelled, now = (repeat.receipt.outcome[key] for key in ("relabelled", "fingerprint"))
+        relabelled, now = (repeat.outcome[key] for key in ("relabelled", "fingerprint"))
         return Patched(Fit(removed, added, [], [], relabelled), repeat.changeset, now)
 
 
