@@ -17,6 +17,7 @@ from narrower.ranking.question_list import question_list
 from narrower.rdf.terms import Term, Triple
 
 _FIRST = 10
+_DRAWS = 3
 _GOAL = 0.85
 
 
@@ -71,15 +72,15 @@ def main() -> None:
     folder = parser.parse_args().folder
     print("| Trial | True | Highest expected | Largest | Best possible | Only in long shots |")
     print("|---|---|---|---|---|---|")
-    buildings = []
-    for inputs in corpus.thinned_buildings(folder):
-        buildings.append(measured(inputs))
-        print(row(inputs.name, *buildings[-1]), flush=True)
-    together = [*map(sum, zip(*buildings, strict=True))]
-    print(row("The six together", *together))
+    met = True
+    for seed in range(_DRAWS):
+        buildings = map(measured, corpus.thinned_buildings(folder, seed=seed))
+        together = [*map(sum, zip(*buildings, strict=True))]
+        met &= together[1] >= _GOAL * together[0]
+        print(row(f"Six buildings, thinned, draw {seed}", *together), flush=True)
     for inputs in (corpus.bibframe(folder), corpus.schema_org(folder)[0]):
         print(row(inputs.name, *measured(inputs)), flush=True)
-    print(f"\nBuildings, {_GOAL:.0%}: {'met' if together[1] >= _GOAL * together[0] else 'MISSED'}")
+    print(f"\nBuildings, {_GOAL:.0%} in every draw: {'met' if met else 'MISSED'}")
 
 
 if __name__ == "__main__":
