@@ -30,6 +30,14 @@ stores.upgrade(kb, dataset(second + more))
 print(bool(stores.possible(kb, "conditional")))
 stores.assert_consistent(kb)
 """
+# An undo keeps the later work that does not depend on it, such as a narrower value.
+REPLACED_LATER = {
+    "0.1.0": set(),
+    "0.2.0": {
+        "<https://harbour.example/collection/storm> <http://purl.org/dc/terms/subject>"
+        " <https://harbour.example/subject/weather> ."
+    },
+}
 
 
 def assert_whole(installation, release):
@@ -38,7 +46,9 @@ def assert_whole(installation, release):
     assert "Storm off the breakwater" in installation.python(SEARCH)
     installation.run("kb", "undo", "museum", 4, "--together")
     rolled_back = installation.run("kb", "export", "museum", "--format", "nq").stdout
-    assert set(expected["export museum --format nq --at 3"]) < set(rolled_back.splitlines())
+    earlier, now = set(expected["export museum --format nq --at 3"]), set(rolled_back.splitlines())
+    assert earlier - now == REPLACED_LATER[release.name]
+    assert now - earlier
     assert installation.python(CONDITIONAL).split() == ["False", "True"]
 
 
