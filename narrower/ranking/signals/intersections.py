@@ -37,7 +37,9 @@ def _parents(options: Options) -> dict[int, list[Term]]:
     """By column, of the options with several parents that are all most specific for the record."""
     vocabulary, found = options.vocabulary, {}
     lowest = most_specific(vocabulary, options.certain)
-    for column, number in enumerate(options.numbers if lowest.bit_count() > 1 else ()):
+    if lowest.bit_count() < 2 or options.are_sibling_values:
+        return {}
+    for column, number in enumerate(options.numbers):
         above = vocabulary.up[number] & ~vocabulary.equivalents[number]
         if not above & ~options.certain:
             parents = vocabulary.members(vocabulary.one_of_each(above & lowest, 0))
