@@ -1,4 +1,4 @@
-"""The geometry of the one plot that is drawn in SVG."""
+"""The geometry of the plots that are drawn in SVG."""
 
 from collections.abc import Sequence
 from datetime import datetime

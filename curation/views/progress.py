@@ -20,9 +20,12 @@ _QUESTIONS = 12
 def progress(request: Request) -> HttpResponse:
     with reading(request.kb) as store:
         request.kb, first = store.kb, questions(store)[:_QUESTIONS]
+        left, accepted = query.work_over_time(store), query.accepted_over_time(store)
+        (start, _), now = left[0], timezone.now()
         context = {
             "specificity": query.specificity(store),
-            "plot": step_plot(query.work_over_time(store), timezone.now()),
+            "plot": step_plot(left, now),
+            "accepted": step_plot([(start, 0), *accepted], now) if accepted else None,
             "totals": totals(store),
             "cards": [heading_of(store, question) for question in first],
             "most_expected": max((question.expected for question in first), default=0),

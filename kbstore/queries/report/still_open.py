@@ -36,6 +36,8 @@ class StillOpen(Serializable):
     refinements: int
     on_retired_terms: int
     instances: int
+    described: int = 0
+    """The instances that `fully_specific` is a share of."""
     fully_specific: int = 0
     questions: int = 0
     long_shots: int = 0
@@ -60,7 +62,8 @@ def open_now(store: Snapshot) -> StillOpen:
     return StillOpen(
         store.kb.counts["possible"]["refinement"],
         uncounted(store).on_retired_terms,
-        standing.instances,
+        store.kb.counts["instances"],
+        standing.described,
         standing.specific,
         found.questions,
         found.long_shots,

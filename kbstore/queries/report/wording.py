@@ -132,5 +132,6 @@ def _still_open(report: UpgradeReport) -> str:
     )
     return (
         f"Left to decide: {counted(left.refinements, 'refinement')} in {_listed(where)}. {likely} "
-        f"Fully specific: {left.fully_specific:,} of {counted(left.instances, 'instance')}."
+        f"Fully specific: {left.fully_specific:,} of "
+        f"{counted(left.described, 'described instance')}."
     )

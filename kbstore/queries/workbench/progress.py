@@ -2,14 +2,16 @@
 
 from collections import Counter
 from datetime import datetime
+from itertools import accumulate
 from typing import NamedTuple
 
-from django.db.models import Count, Exists, OuterRef, Q, Sum
+from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Sum
 
 from kbstore.models import Changeset, Vote, Voter
 from kbstore.queries.workbench.queue import open_count
 from kbstore.storage.derived.ballots import all_votes
 from kbstore.storage.snapshot import Snapshot
+from narrower.possibilities.profiles import Sort
 
 _MOST_POINTS = 200
 
@@ -27,19 +29,25 @@ class Agreement(NamedTuple):
 
 class Specificity(NamedTuple):
     open: int
-    instances: int
+    described: int
+    """The instances but for those that are only pointed to, and have nothing to decide.
+
+    A picture's address is one. With them, a gallery would be half done before anyone began.
+    """
 
     @property
     def specific(self) -> int:
-        return self.instances - self.open
+        return self.described - self.open
 
     @property
     def share(self) -> float:
-        return self.specific / self.instances if self.instances else 1
+        return self.specific / self.described if self.described else 1
 
 
 def specificity(store: Snapshot) -> Specificity:
-    return Specificity(open_count(store), store.kb.counts["instances"])
+    bare = store.profiles.rows.filter(sort=Sort.RESOURCE, types="", subject_of="", refinements="")
+    pointed_to, open_ = int(bare.aggregate(size=Sum("size"))["size"] or 0), open_count(store)
+    return Specificity(open_, max(store.kb.counts["instances"] - pointed_to, open_))
 
 
 def work_over_time(store: Snapshot) -> list[tuple[datetime, int]]:
@@ -52,12 +60,28 @@ def work_over_time(store: Snapshot) -> list[tuple[datetime, int]]:
     ]
 
 
+def accepted_over_time(store: Snapshot) -> list[tuple[datetime, int]]:
+    """How many of the accepts that still stand had been made by then, at evenly spaced changesets.
+
+    In a queue of millions, a week's work hardly lowers the refinements that are left.
+    """
+    step = store.kb.head // _MOST_POINTS + 1
+    spans = _standing(store).filter(added__gt=0).values(span=F("id") / step).order_by("span")
+    rows = list(spans.annotate(end=Max("time"), size=Sum("added")).values_list("end", "size"))
+    totals = accumulate(int(size) for _, size in rows)
+    return list(zip((time for time, _ in rows), totals, strict=True))
+
+
+def _standing(store: Snapshot) -> QuerySet[Changeset]:
+    return store.changesets.filter(action__in=Changeset.DECISIONS, undone=False)
+
+
 def decisions_by_curator(store: Snapshot) -> list[tuple[str, int]]:
     """How many decisions of each curator still stand, the most first.
 
     What votes settled counts for each voter whose vote it upheld.
     """
-    standing = store.changesets.filter(action__in=Changeset.DECISIONS, undone=False)
+    standing = _standing(store)
     voters = Voter.objects.filter(changeset__in=standing.values("id"))
     totals = Counter(dict(voters.values_list("name").annotate(Sum("upheld"))))
     own_vote = Voter.objects.filter(changeset=OuterRef("id"), name=OuterRef("author"), upheld__gt=0)

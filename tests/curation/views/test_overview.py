@@ -2,8 +2,11 @@
 
 import re
 
+from kbstore.services.curating.undo import undo
+from narrower.rdf.vocabulary import RDF
 from tests import stores
 from tests.forms import text_of
+from tests.turtle import dataset
 
 
 def tabs(client, path=""):
@@ -43,3 +46,24 @@ def test_the_next_steps_are_those_of_the_role(signed_in):
     step = "Answer the "
     assert step in text_of(signed_in("curator").get("/kb/demo/"))
     assert step not in text_of(signed_in("viewer").get("/kb/demo/"))
+
+
+def test_what_is_only_pointed_to_does_not_count_as_fully_specific(signed_in):
+    old = ":Print a owl:Class . :Artist a owl:Class . :here a :Room ."
+    prints = "".join(f":p{n} a :Print ; :by :ada ; :picture :file{n} ; :no {n} ." for n in range(3))
+    kb = stores.create(dataset(old), dataset(f"{prints} :ada a :Artist ; :in :here ."))
+    stores.upgrade(kb, dataset(f"{old} :Etching rdfs:subClassOf :Print ."))
+    client = signed_in("root")
+    assert "Fully specific25% Instances7" in text_of(client.get(f"/kb/{kb.name}/"))
+    assert "are fully specific 1 of 4" in text_of(client.get(f"/kb/{kb.name}/progress"))
+    assert "Fully specific: 1 of 4 described" in text_of(client.get(f"/kb/{kb.name}/report"))
+
+
+def test_progress_plots_the_accepts_that_stand(signed_in, demo):
+    client, oil = signed_in("viewer"), stores.museum("OilPainting")
+    stores.decide(demo, "reject", (stores.item("chart"), RDF.type, stores.museum("Woodcut")))
+    assert "Statements accepted" not in client.get("/kb/demo/progress").text
+    for name in ("storm", "regatta", "lighthouse"):
+        stores.decide(demo, "accept", (stores.item(name), RDF.type, oil))
+    undo(demo, None, stores.TESTER)
+    assert "Statements accepted over time2 now" in text_of(client.get("/kb/demo/progress"))
