@@ -24,6 +24,7 @@ from narrower.decisions.decision import Standing
 from narrower.possibilities.dimensions import values_of
 from narrower.possibilities.reach import Reach, reach_of
 from narrower.rdf.reading import read
+from tests import stores
 
 _VISITS = 5
 
@@ -56,10 +57,14 @@ def pages(kb: KnowledgeBase) -> dict[str, float]:
         "Focus": f"{home}/curate/focus?at={record_number}",
     }
     times = {page: [visit(a)[0] for _ in range(_VISITS)] for page, a in addresses.items()}
+    with reading(kb) as store:
+        triple = next(iter(listing.listing(store, "refinement"))).triple
+    stores.decide(kb, "accept", triple)
     return {
         "First page of a process": first,
         "First visits of the others, in all": sum(each[0] for each in times.values()),
         **{page: median(each[1:]) for page, each in times.items()},
+        "Overview after a decision": visit(addresses["Overview"])[0],
     }
 
 

@@ -8,6 +8,7 @@ done under *people* and still have a question under *transport*.
 from collections.abc import Iterator
 from enum import IntEnum
 from heapq import heappop, heappush
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,7 @@ class Placements:
         self._terms, self._holders, self._work = rows[np.argsort(rows[:, 0], kind="stable")].T
         used = vocabulary.of_numbers(distinct(self._terms).tolist())
         self._used = vocabulary.above(used) & vocabulary.candidates
+        self._known_spans: dict[int, Numbers] = {}
         weights = sizes[self._holders]
         by_work = [weights * (self._work == work) for work in reversed(Work)]
         self._running = np.cumsum(np.pad(np.stack(by_work, axis=1), ((1, 0), (0, 0))), axis=0)
@@ -106,8 +108,12 @@ class Placements:
         return sorted(self._distinct(terms), key=lambda n: (self._weight(n), names[n]))
 
     def _spans(self, number: int) -> Numbers:
-        spans: Numbers = self._terms.searchsorted(list(runs_of(self._vocabulary.down[number])))
-        return spans
+        """Where the branch's rows start and stop."""
+        if number not in self._known_spans:
+            bounds = chain.from_iterable(runs_of(self._vocabulary.down[number]))
+            found = self._terms.searchsorted(np.fromiter(bounds, self._terms.dtype))
+            self._known_spans[number] = found.reshape(-1, 2)
+        return self._known_spans[number]
 
     def _weight(self, number: int) -> tuple[int, ...]:
         """A sort key that puts the heaviest branch first.
@@ -118,7 +124,9 @@ class Placements:
         return tuple((self._running[starts] - self._running[stops]).sum(axis=0).tolist())
 
     def _counts(self, number: int) -> tuple[int, int, int]:
-        rows = np.concatenate([np.arange(*span) for span in self._spans(number).tolist()])
+        starts, stops = self._spans(number).T
+        sizes = stops - starts
+        rows = np.arange(sizes.sum()) + np.repeat(stops - np.cumsum(sizes), sizes)
         holders, work = self._holders[rows], self._work[rows]
         most = np.full(len(self._sizes), -1, np.int8)
         for each in Work:

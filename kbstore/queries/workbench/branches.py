@@ -9,7 +9,7 @@ import numpy as np
 from kbstore.db import bulk
 from kbstore.models import Value
 from kbstore.queries.workbench.asked import asked_of_settled
-from kbstore.queries.workbench.queue_index import index_of
+from kbstore.queries.workbench.queue_index import index_of, once_for_an_index
 from kbstore.storage.carriers import carriers
 from kbstore.storage.snapshot import Snapshot
 from narrower.arrays import Numbers, positions_in
@@ -44,6 +44,7 @@ def dimensions_by_work(store: Snapshot) -> list[Dimension]:
     return sorted(usual, key=lambda each: (-in_questions[each], -in_long_shots[each]))
 
 
+@once_for_an_index
 def outline(store: Snapshot, dimension: Dimension, under: Term = "") -> Outline:
     """The branches of a dimension's hierarchy below a term, with where the data stands in each.
 

@@ -9,6 +9,7 @@ from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Sum
 
 from kbstore.models import Changeset, Vote, Voter
 from kbstore.queries.workbench.queue import open_count
+from kbstore.queries.workbench.queue_index import once_for_an_index
 from kbstore.storage.derived.ballots import all_votes
 from kbstore.storage.snapshot import Snapshot
 from narrower.possibilities.profiles import Sort
@@ -44,6 +45,7 @@ class Specificity(NamedTuple):
         return self.specific / self.described if self.described else 1
 
 
+@once_for_an_index
 def specificity(store: Snapshot) -> Specificity:
     bare = store.profiles.rows.filter(sort=Sort.RESOURCE, types="", subject_of="", refinements="")
     pointed_to, open_ = int(bare.aggregate(size=Sum("size"))["size"] or 0), open_count(store)

@@ -7,10 +7,10 @@ from profiles alone, so they are exact whether scores are fresh, old or missing.
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from threading import Lock
-from typing import Any, NamedTuple
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -41,6 +41,9 @@ from narrower.propagation.links import Ends
 from narrower.ranking.best_scores import BestScores, joined, leaders, placed_again, sums_of
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 _AHEAD_SECONDS = 30
 """For this long, a reader whose snapshot is older than the index is given the index as it is."""
@@ -152,6 +155,24 @@ def index_of(store: Snapshot) -> QueueIndex:
     if store not in _given:
         _given[store] = _up_to_date(store)
     return _given[store]
+
+
+def once_for_an_index(
+    find: Callable[Concatenate[Snapshot, P], T],
+) -> Callable[Concatenate[Snapshot, P], T]:
+    """For what sums up the whole queue: it is worked out again only when the queue has changed."""
+    found = WeakKeyDictionary[QueueIndex, dict[object, T]]()
+
+    def remembered(store: Snapshot, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        index, key = index_of(store), (args, *kwargs.items())
+        if isinstance(store, Transaction) or index.head != store.kb.head:
+            return find(store, *args, **kwargs)
+        known = found.setdefault(index, {})
+        if key not in known:
+            known[key] = find(store, *args, **kwargs)
+        return known[key]
+
+    return remembered
 
 
 def _up_to_date(store: Snapshot) -> QueueIndex:

@@ -2,7 +2,14 @@
 
 import re
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from kbstore.queries import reading
+from kbstore.queries.workbench.branches import outline
+from kbstore.queries.workbench.progress import specificity
 from kbstore.services.curating.undo import undo
+from narrower.possibilities.dimensions import CLASSES
 from narrower.rdf.vocabulary import RDF
 from tests import stores
 from tests.forms import text_of
@@ -67,3 +74,22 @@ def test_progress_plots_the_accepts_that_stand(signed_in, demo):
         stores.decide(demo, "accept", (stores.item(name), RDF.type, oil))
     undo(demo, None, stores.TESTER)
     assert "Statements accepted over time2 now" in text_of(client.get("/kb/demo/progress"))
+
+
+def test_the_picture_and_the_share_are_kept_until_the_queue_changes(demo):
+    def standing():
+        with reading(demo) as store:
+            return outline(store, CLASSES), specificity(store)
+
+    before = standing()
+    with CaptureQueriesContext(connection) as captured:
+        assert standing() == before
+    assert not [query for query in captured if "kbstore_profile" in query["sql"]]
+    chart = [
+        row[:3] for row in stores.possible(demo, "refinement") if row[0] == stores.item("chart")
+    ]
+    stores.decide(demo, "reject", *chart)
+    picture, share = standing()
+    assert (picture != before[0], share.open) == (True, before[1].open - 1)
+    undo(demo, None, stores.TESTER)
+    assert standing() == before
