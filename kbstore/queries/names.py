@@ -9,6 +9,7 @@ from kbstore.queries.numbers import (
 )
 from kbstore.queries.records.naming import NameSource, NodeName, bare_name, names_of
 from kbstore.storage.ids import number_of
+from kbstore.storage.labels import labels_of
 from kbstore.storage.snapshot import Snapshot
 from narrower.rdf.names import shorten
 from narrower.rdf.terms import (
@@ -88,13 +89,15 @@ class Namer:
         wanted = {term for term in terms if term not in self._names}
         ids = store.terms.ids(term for term in wanted if term not in known)
         nodes = {id_: term for term, id_ in ids.items() if not is_literal(term)}
-        # The data may label a concept that no thesaurus does.
-        nodes |= {
-            store.term_id(term): term
-            for term in wanted
-            if term in known and not store.schema.defines(term) and not self._glossary[term].label
+        # The data may label a term that the ontology does not.
+        unlabelled = {
+            store.term_id(t): t for t in wanted if t in known and not self._glossary[t].label
         }
+        nodes |= {id_: term for id_, term in unlabelled.items() if not store.schema.defines(term)}
         found = {nodes[id_]: name for id_, name in names_of(store, nodes).items()} if nodes else {}
+        if others := unlabelled.keys() - nodes.keys():
+            for id_, label in labels_of(store, others, store.languages).items():
+                found[unlabelled[id_]] = NodeName(label, NameSource.LABEL)
         for term in wanted:
             number = number_of(store.kb, ids[term]) if term in ids else known.get(term)
             self._names[term] = self._named(term, number, found.get(term))

@@ -85,11 +85,18 @@ def test_the_picture_and_the_share_are_kept_until_the_queue_changes(demo):
     with CaptureQueriesContext(connection) as captured:
         assert standing() == before
     assert not [query for query in captured if "kbstore_profile" in query["sql"]]
-    chart = [
-        row[:3] for row in stores.possible(demo, "refinement") if row[0] == stores.item("chart")
-    ]
+    chart = [each for each in stores.possible(demo) if each[0] == stores.item("chart")]
     stores.decide(demo, "reject", *chart)
     picture, share = standing()
     assert (picture != before[0], share.open) == (True, before[1].open - 1)
     undo(demo, None, stores.TESTER)
     assert standing() == before
+
+
+def test_a_property_that_only_the_data_labels_goes_by_that_label(signed_in):
+    old = ":gait a skos:Concept ."
+    kb = stores.create(dataset(old), dataset(':RO_22 rdfs:label "has sign" . :x :RO_22 :gait .'))
+    stores.upgrade(kb, dataset(f"{old} :limp skos:broader :gait ."))
+    for path in ("", "curate"):
+        text = text_of(signed_in("root").get(f"/kb/{kb.name}/{path}"))
+        assert ("has sign" in text, "RO 22" in text) == (True, False), path
