@@ -4,6 +4,7 @@ from uuid import uuid4
 
 from django.apps import apps
 from django.db import connection, transaction
+from django.utils import timezone
 
 from kbstore.models import KnowledgeBase, Revision
 from narrower.schema import hierarchy
@@ -31,6 +32,8 @@ def copy_of(key, build):
         # A process keeps what it has worked out by these tokens, and tests must share none of it.
         for revision in Revision.objects.values_list("pk", flat=True):
             Revision.objects.filter(pk=revision).update(token=uuid4())
+        # Leases go by this time.
+        KnowledgeBase.objects.filter(pk=pk).update(created=timezone.now())
     return KnowledgeBase.objects.get(pk=pk)
 
 

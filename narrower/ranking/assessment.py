@@ -85,7 +85,8 @@ class Assessment:
         """An option's score with its confidence and reasons, once for each equivalent term."""
         found: dict[object, Reason] = {}
         for reason in (each for signal in self._signals for each in signal.reasons(row, column)):
-            found.setdefault(reason.ground, reason)
+            if all(reason.text != each.text for each in found.values()):
+                found.setdefault(reason.ground, reason)
             if len(found) == (1 if briefly else _MOST_REASONS):
                 break
         reasons, against = tuple(found.values()), tuple[Reason, ...]()

@@ -196,3 +196,10 @@ def test_a_preview_that_brings_only_values_says_so(kb, read, cli, run_jobs, tmp_
     assert "no refinement would be left" not in page
     same = written(tmp_path / "same.ttl", SECOND + "c:far a skos:Concept .")
     assert "No instance affected" in cli("kb", "upgrade", "kb", same, "--dry-run").stdout
+
+
+def test_a_reason_is_shown_once(db, signed_in):
+    kb = example.load("subjects", subjects=True)
+    number = stores.number(kb, stores.item("fishing_fleet"))
+    text = text_of(signed_in("root").get(f"/kb/subjects/curate/focus?at={number}", follow=True))
+    assert text.count('name: "fishing_fleet"') == 1
