@@ -8,6 +8,7 @@ from kbstore.queries.numbers import (
     terms_numbered,
 )
 from kbstore.queries.records.naming import NameSource, NodeName, bare_name, names_of
+from kbstore.queries.remembering import once_for_a_snapshot
 from kbstore.storage.ids import number_of
 from kbstore.storage.labels import labels_of
 from kbstore.storage.snapshot import Snapshot
@@ -70,6 +71,16 @@ def told_apart(first: Name, second: Name) -> tuple[Name, Name]:
     return first._replace(label=first.short), second._replace(label=second.short)
 
 
+@once_for_a_snapshot
+def _property_labels(store: Snapshot, languages: tuple[str, ...]) -> dict[Term, NodeName]:
+    """The data's labels for the properties that the ontology does not label."""
+    terms = {
+        store.term_id(t): t for t in store.schema.properties.terms if not store.glossary[t].label
+    }
+    labels = labels_of(store, terms, languages)
+    return {terms[id_]: NodeName(label, NameSource.LABEL) for id_, label in labels.items()}
+
+
 class Namer:
     """Finds the names under which a page shows terms.
 
@@ -89,15 +100,12 @@ class Namer:
         wanted = {term for term in terms if term not in self._names}
         ids = store.terms.ids(term for term in wanted if term not in known)
         nodes = {id_: term for term, id_ in ids.items() if not is_literal(term)}
-        # The data may label a term that the ontology does not.
-        unlabelled = {
-            store.term_id(t): t for t in wanted if t in known and not self._glossary[t].label
-        }
-        nodes |= {id_: term for id_, term in unlabelled.items() if not store.schema.defines(term)}
+        # The data may label a concept or a property that the ontology does not.
+        unlabelled = [term for term in wanted if term in known and not self._glossary[term].label]
+        nodes |= {store.term_id(t): t for t in unlabelled if not store.schema.defines(t)}
         found = {nodes[id_]: name for id_, name in names_of(store, nodes).items()} if nodes else {}
-        if others := unlabelled.keys() - nodes.keys():
-            for id_, label in labels_of(store, others, store.languages).items():
-                found[unlabelled[id_]] = NodeName(label, NameSource.LABEL)
+        if any(term in store.schema.properties for term in unlabelled):
+            found |= _property_labels(store, tuple(store.languages))
         for term in wanted:
             number = number_of(store.kb, ids[term]) if term in ids else known.get(term)
             self._names[term] = self._named(term, number, found.get(term))
