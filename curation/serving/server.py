@@ -93,6 +93,9 @@ class _Channel(HTTPChannel):
         return not self._asking and bool(super().readable())
 
     def writable(self) -> bool:
+        # Between requests waitress sends without its lock, and the site's thread may be sending.
+        if self._asking:
+            return False
         # waitress closes an idle connection when it can write, which a stalled one never can.
         if self.will_close and not self.requests:
             self.handle_close()

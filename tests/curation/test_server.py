@@ -5,9 +5,10 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, closing
 from http.client import HTTPResponse
-from threading import Thread
+from threading import Thread, current_thread
 from urllib.parse import urljoin, urlsplit
 
 import pytest
@@ -232,6 +233,24 @@ def test_a_reader_that_never_goes_on_is_dropped(bare_server, monkeypatch, free):
         client.sendall(b"GET / HTTP/1.1\r\n\r\n")
         client.recv(1)
         wait_for(lambda: not bare_server.active_channels, 30)
+
+
+def test_a_refusal_is_sent_once_though_the_loop_wakes_meanwhile(bare_server, monkeypatch):
+    channel, senders = bare_server.channel_class, []
+    send = channel.send
+
+    def send_slowly(self, data, **options):
+        senders.append(current_thread())
+        sent = send(self, data, **options)
+        bare_server.pull_trigger()
+        time.sleep(0.1)
+        return sent
+
+    monkeypatch.setattr(channel, "send", send_slowly)
+    monkeypatch.setattr(channel, "_call_site", lambda *_: ("403 Forbidden", {}, b"No."))
+    stranger = Remote(f"http://127.0.0.1:{bare_server.effective_port}")
+    assert stranger.request("POST", "/", bytes(20_000_000)).body == b"No."
+    assert len(senders) == 1
 
 
 def test_a_download_needs_no_room_on_a_full_disk(bare_server, monkeypatch):
