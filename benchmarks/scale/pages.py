@@ -43,7 +43,9 @@ class Browser:
         response = self._connection.getresponse()
         page = response.read().decode()
         self.times[what].append(time.perf_counter() - start)
-        assert response.status == 200, (address, response.status, page[:300])
+        # Two curators may get one instance, and the later is then told so with the next page.
+        answers = (200, 409) if what == "Decision" else (200,)
+        assert response.status in answers, (address, response.status, page[:300])
         self._job = response.getheader("HX-Redirect")
         return page
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from narrower.arrays import Numbers, positions_in
+from narrower.arrays import Numbers, distinct, positions_in
 from narrower.possibilities.dimensions import CLASSES
 from narrower.ranking.evidence import Node
 from narrower.ranking.lexicon import Lexicon
@@ -73,6 +73,7 @@ class Background:
         self._schema = schema
         self.uses = Counter(record.bases[0] for record in records)
         self._peers = lru_cache(256)(self._having)
+        self._fitting = lru_cache(8)(self._fitting_once)
         self.surprise = lru_cache(8)(self._surprise)
 
     def peers(self, options: Options, given: Sequence[Record]) -> Peers:
@@ -82,15 +83,25 @@ class Background:
         return self._peers(options.certain if dimension == CLASSES else 0, used, tuple(given))
 
     def _having(self, classes: Mask, properties: Mask, given: Sequence[Record]) -> Peers:
+        records, keys, rows = self._fitting(classes, properties)
+        # The first trait of a given record is its value.
+        having = distinct(rows[np.isin(keys, [each.keys[0] for each in given])])
+        if len(having) >= _ENOUGH_PEERS:
+            records = [records[row] for row in having.tolist()]
+        return Peers(records, given)
+
+    def _fitting_once(
+        self, classes: Mask, properties: Mask
+    ) -> tuple[list[Record], Numbers, Numbers]:
+        """The records with these classes and properties, all their traits, and whose each is."""
         fitting = {
             basis
             for basis in self.uses
             if not classes & ~basis.certain(self._schema) and not properties & ~basis.subject_of
         }
         records = [record for record in self.records if record.bases[0] in fitting]
-        # The first trait of a given record is its value.
-        having = [r for r in records if any(each.keys[0] in r.keys for each in given)]
-        return Peers(having if len(having) >= _ENOUGH_PEERS else records, given)
+        rows = np.repeat(np.arange(len(records)), [len(record.keys) for record in records])
+        return records, _keys_of(records), rows
 
     def _surprise(self, lexicon: Lexicon) -> Numbers:
         """For each of the lexicon's words, from 0 if every record's name has it to 1."""
