@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import ExitStack, closing
 from http.client import HTTPResponse
+from pathlib import Path
 from threading import Thread, current_thread
 from urllib.parse import urljoin, urlsplit
 
@@ -268,3 +269,10 @@ def test_the_routes_with_special_needs_exist():
     site, api = get_resolver(), get_resolver().namespace_dict["api"][1]
     names = {*site.reverse_dict, *(f"api:{name}" for name in api.reverse_dict)}
     assert {*routes.UPLOADS, *routes.CREATING, *routes.DOWNLOADS, *routes.CANCELLING} <= names
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="It counts threads as Linux does.")
+def test_numpy_starts_no_threads_of_its_own(monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    code = "import curation.cli, numpy, os; print(len(os.listdir('/proc/self/task')))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "1\n"
