@@ -194,7 +194,9 @@ def update(
     assignment = f'UPDATE {_table(model)} AS t SET "{name}" = ' + (f't."{name}" + ' if add else "")
     columns = {"value": values, **keys}
     if connection.vendor == "postgresql":
-        _join(f"{assignment} given.value FROM", columns, keys)
+        # Others may be adding to the same rows.
+        finding = _by_equality(keys) if add else _through_key(model, keys)
+        _join(f"{assignment} given.value FROM", columns, finding)
     else:
         _repeat(f"{assignment} %s", columns, keys)
 
@@ -217,7 +219,7 @@ def add_or_insert(
 
 def delete(model: type[Model], keys: Columns) -> None:
     if connection.vendor == "postgresql":
-        _join(f"DELETE FROM {_table(model)} AS t USING", keys, keys)
+        _join(f"DELETE FROM {_table(model)} AS t USING", keys, _through_key(model, keys))
     else:
         _repeat(f"DELETE FROM {_table(model)}", keys, keys)
 
@@ -229,13 +231,34 @@ def analyse(models: Iterable[type[Model]]) -> None:
             cursor.execute(f"ANALYZE (SKIP_LOCKED) {', '.join(map(_table, models))}")
 
 
-def _join(statement: str, columns: Columns, keys: Columns) -> None:
+def _through_key(model: type[Model], keys: Columns) -> str:
+    """The SQL that finds the rows `t` for `given`, through the primary key if these are all of it.
+
+    For equalities the planner may take an index on a part of the key, and then read all instances
+    of a class for each of them. Only the primary key has the order that is asked for here. A row's
+    `ctid` changes when it is written, so no other transaction may be writing these.
+    """
+    key = [str(field.column) for field in model._meta.pk_fields]
+    if len(key) == 1 or set(key) != set(keys):
+        return _by_equality(keys)
+    names, given = _names(key), ", ".join(f'given."{name}"' for name in key)
+    return (
+        f", LATERAL (SELECT ctid AS place, {names} FROM {_table(model)} "
+        f"WHERE ({names}) >= ({given}) ORDER BY {names} LIMIT 1) AS found "
+        f"{_by_equality(keys, 'found')} AND t.ctid = found.place"
+    )
+
+
+def _by_equality(keys: Columns, table: str = "t") -> str:
+    return "WHERE " + " AND ".join(f'{table}."{name}" = given."{name}"' for name in keys)
+
+
+def _join(statement: str, columns: Columns, finding: str) -> None:
     types = (
         "boolean" if np.asarray(values).dtype == bool else "bigint" for values in columns.values()
     )
     arrays = ", ".join(f"%s::{type_}[]" for type_ in types)
-    match = " AND ".join(f't."{name}" = given."{name}"' for name in keys)
-    sql = f"{statement} unnest({arrays}) AS given({_names(columns)}) WHERE {match}"
+    sql = f"{statement} unnest({arrays}) AS given({_names(columns)}) {finding}"
     for block in _blocks(columns):
         with connection.cursor() as cursor:
             cursor.execute(sql, [f"{{{str(values.tolist())[1:-1]}}}" for values in block.values()])
