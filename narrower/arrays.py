@@ -202,6 +202,12 @@ def ends_of(pairs: Numbers) -> tuple[Numbers, Numbers]:
     return pairs >> 32, pairs & 0xFFFFFFFF
 
 
+def ranges(starts: Numbers, sizes: Numbers) -> Numbers:
+    """So many consecutive numbers from each start, one range after the other."""
+    found: Numbers = np.arange(sizes.sum()) + np.repeat(starts - np.cumsum(sizes) + sizes, sizes)
+    return found
+
+
 def starts_a_run(keys: Numbers) -> Numbers:
     first = np.ones(len(keys), bool)
     first[1:] = keys[1:] != keys[:-1]

@@ -20,7 +20,7 @@ _BEST, _OTHERS = 10, 10
 _NEWTON_STEPS = 9
 SHRINKAGE = {"which": 2e-3, "whether": 2e-3, "learning": 2e-3}
 _ROWS_FOR_LEARNING = 20_000
-_LEARNED = ["prior", "outcomes", "marked", "lacking", "passed over"]
+_LEARNED = ["prior", "outcomes", "marked", "lacking", "not picked"]
 _LEARNED += [f"{name} {part}" for name in (*BANDS, *CIRCLES) for part in Tally._fields]
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from narrower.arrays import Numbers, distinct
+from narrower.arrays import Numbers, distinct, ranges
 from narrower.rdf.terms import Term
 from narrower.schema.masks import Mask, bits
 from narrower.schema.runs import runs_of
@@ -125,8 +125,7 @@ class Placements:
 
     def _counts(self, number: int) -> tuple[int, int, int]:
         starts, stops = self._spans(number).T
-        sizes = stops - starts
-        rows = np.arange(sizes.sum()) + np.repeat(stops - np.cumsum(sizes), sizes)
+        rows = ranges(starts, stops - starts)
         holders, work = self._holders[rows], self._work[rows]
         most = np.full(len(self._sizes), -1, np.int8)
         for each in Work:

@@ -16,6 +16,7 @@ from narrower.arrays import (
     ends_of,
     looked_up,
     pair_keys,
+    ranges,
 )
 from narrower.possibilities.transition import HierarchyTransition
 from narrower.possibilities.values import ValuePart, Values, classifying_above, parts_of
@@ -121,8 +122,8 @@ class ValueTransition:
 
         sizes = np.array(lengths, np.int64)
         repeats = sizes[combination]
-        first = (np.cumsum(sizes) - sizes)[combination] - (np.cumsum(repeats) - repeats)
-        index = np.array(found, np.int32)[np.repeat(first, repeats) + np.arange(repeats.sum())]
+        first = (np.cumsum(sizes) - sizes)[combination]
+        index = np.array(found, np.int32)[ranges(first, repeats)]
         return PartRows(np.repeat(subjects, repeats), Groups(list(positions), index))
 
 

@@ -60,6 +60,11 @@ class Peers:
         return shares
 
 
+def rows_of(records: Sequence[Record]) -> Numbers:
+    """For all traits of the records, one after the other, whose each is."""
+    return np.repeat(np.arange(len(records)), [len(record.traits) for record in records])
+
+
 def _keys_of(records: Sequence[Record]) -> Numbers:
     return np.concatenate([np.zeros(0, np.int64), *(record.keys for record in records)])
 
@@ -100,8 +105,7 @@ class Background:
             if not classes & ~basis.certain(self._schema) and not properties & ~basis.subject_of
         }
         records = [record for record in self.records if record.bases[0] in fitting]
-        rows = np.repeat(np.arange(len(records)), [len(record.keys) for record in records])
-        return records, _keys_of(records), rows
+        return records, _keys_of(records), rows_of(records)
 
     def _surprise(self, lexicon: Lexicon) -> Numbers:
         """For each of the lexicon's words, from 0 if every record's name has it to 1."""

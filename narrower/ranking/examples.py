@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from narrower.arrays import NONE, Numbers, positions_in
-from narrower.ranking.background import Peers
+from narrower.ranking.background import Peers, rows_of
 from narrower.ranking.learning import Tally
 from narrower.ranking.options import Options
 from narrower.ranking.outcomes import Outcome
@@ -201,10 +201,6 @@ class Examples:
         usual = max((gains @ shared) / max(shared.sum(), 1), 0.02)
         learned = np.bincount(place, gains * shared) + _DOUBT * usual
         return known, np.sqrt((learned / (np.bincount(place, shared) + _DOUBT) / usual).clip(0.05))
-
-
-def rows_of(records: Sequence[Record]) -> Numbers:
-    return np.repeat(np.arange(len(records)), [len(record.traits) for record in records])
 
 
 def ones(rows: Numbers, columns: Numbers, height: int, width: int) -> "csr_array":

@@ -65,7 +65,7 @@ def learned(
     least = np.minimum(scores, priors)
     # Accepts that were picked by a trait say nothing of the records that the picking passed over.
     taught = _odds(np.maximum(lowered, least)) / _odds(least)
-    return _times(least, taught ** (1 - measures.get("passed over", 0)))
+    return _times(least, taught ** (1 - measures.get("not picked", 0)))
 
 
 def _updated(

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from narrower.arrays import Numbers, starts_a_run
+from narrower.arrays import Numbers, ranges, starts_a_run
 from narrower.ranking.lexicon import MATCH, OWN_PROPERTY
 from narrower.ranking.options import Options
 from narrower.ranking.records import Record, Source
@@ -97,7 +97,7 @@ class NameMatches:
         texts, first, counts = texts[useful], first[useful], (last - first)[useful]
 
         hits = np.repeat(np.arange(len(matches)), counts)
-        slots = np.arange(len(hits)) + np.repeat(first - np.cumsum(counts) + counts, counts)
+        slots = ranges(first, counts)
         # What has a valve, or links to one, may be a valve sensor but is not therefore a valve.
         name = names.name_of_slot[slots]
         is_had = (matches["via"] == OWN_PROPERTY)[hits] & (

@@ -37,7 +37,7 @@ class SharedTraits(Signal):
         lacking = (typical - has).clip(min=0) / (typical + 1e-6)
         measures[1][:, examples.chosen] = lacking * marks.sureness
         measures[2][:, examples.chosen] = lacking * marks.picked
-        return dict(zip(("marked", "lacking", "passed over"), measures, strict=True))
+        return dict(zip(("marked", "lacking", "not picked"), measures, strict=True))
 
     def reasons(self, row: int, column: int) -> Iterator[Reason]:
         examples = self.batch.examples
