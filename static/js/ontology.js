@@ -26,7 +26,7 @@ document.addEventListener("htmx:beforeSwap", ({ detail: { target } }) => {
   if (target.id === "row-arguments") typedInRow = { fields: [...target.querySelectorAll("input")], focused: document.activeElement };
 });
 
-document.addEventListener("htmx:afterSwap", ({ target }) => {
+document.addEventListener("htmx:afterSettle", ({ target }) => {
   if (target.id !== "row-arguments" || !typedInRow) return;
   for (const old of typedInRow.fields) {
     const field = document.getElementById(old.id);
@@ -35,6 +35,8 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
     if (old !== typedInRow.focused) continue;
     field.focus();
     if (old.selectionStart !== null) field.setSelectionRange(old.selectionStart, old.selectionEnd);
+    // The list of terms that the old field asked for went with it.
+    field.dispatchEvent(new Event("input", { bubbles: true }));
   }
   typedInRow = null;
 });

@@ -106,8 +106,7 @@ function markForStacking(table) {
   }
 }
 
-// Again after settling, since htmx may put the classes back as the server sent them.
+// After settling, since htmx then puts the classes back as the server sent them.
 const markTables = () => document.querySelectorAll("table").forEach(markForStacking);
 markTables();
-document.addEventListener("htmx:afterSwap", markTables);
 document.addEventListener("htmx:afterSettle", markTables);

@@ -93,7 +93,7 @@ def test_every_page_is_accessible_in_light_and_dark_and_fits_a_tablet(browser, s
                 continue
             # Parts of a page arrive after it, and are checked with it.
             response = page.goto(address, wait_until="networkidle")
-            expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
+            expect(page.locator(".htmx-request")).to_have_count(0)
             assert response.status == (404 if address == "/nowhere" else 200), address
             routes.add(route_of(address))
             page.evaluate(

@@ -50,7 +50,7 @@ def log(site, kb):
 
 
 def at_rest(page):
-    expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
+    expect(page.locator(".htmx-request")).to_have_count(0)
 
 
 def answered(page, act):

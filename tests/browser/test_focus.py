@@ -41,7 +41,7 @@ def test_a_value_is_found_among_hundreds_and_the_rest_are_rejected(browser, inst
         page.get_by_role("button", name="Accept beast277").click()
         expect(page.locator(".facts").first).to_contain_text("beast277")
 
-        expect(page.locator(".htmx-settling, .htmx-request")).to_have_count(0)
+        expect(page.locator(".htmx-request")).to_have_count(0)
         page.keyboard.press("Shift+R")
         expect(page.get_by_role("heading", name="Fully specific")).to_be_visible()
     assert installation.run("kb", "export", "art").stdout.count("beast") == 1

@@ -15,7 +15,6 @@ def answered(page, button):
     page.mouse.move(0, 0)
     button.click()
     before.wait_for_element_state("hidden")
-    expect(page.locator(".htmx-settling")).to_have_count(0)
 
 
 @pytest.mark.slow

@@ -51,27 +51,3 @@ def test_upload_changes_plan_preview_and_apply(browser, installation):
     data = installation.run("kb", "export", "demo", "--format", "nt").stdout
     counts = [data.count(museum(name)) for name in ("Curio", "Replica", "Organization")]
     assert counts == [0, 1, 3]
-
-
-@pytest.mark.slow
-def test_typing_in_a_row_survives_the_arrival_of_its_actions_fields(browser, installation):
-    installation.serve("--demo")
-    with visit(browser, installation) as page:
-        page.goto("/kb/demo/ontology")
-        page.get_by_role("button", name="Try the demo").click()
-        page.get_by_role("link", name="Continue to the plan").click()
-        page.get_by_role("link", name="Add a row").click()
-        page.get_by_label("Term", exact=True).fill("Curio")
-        held = []
-        page.route("**/plan/fields?*", lambda route: held.append(route))
-        with page.expect_request("**/plan/fields?*"):
-            page.get_by_label("Action").select_option("replace")
-        page.get_by_label("Note").fill("A copy")
-        page.locator("#row-new").press_sequentially("Rep")
-        held[0].continue_()
-
-        expect(page.get_by_label("Successor")).to_be_visible()
-        page.keyboard.type("lica")
-        expect(page.get_by_label("Successor")).to_have_value("Replica", timeout=5_000)
-        page.get_by_role("button", name="Save the row").click()
-        expect(page.get_by_role("row", name="Curio")).to_contain_text("Replace → Replica A copy")

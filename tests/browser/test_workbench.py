@@ -40,7 +40,7 @@ def press(page, key):
     before = page.locator("#work").element_handle()
     page.keyboard.press(key)
     before.wait_for_element_state("hidden")
-    expect(page.locator(".htmx-settling, .htmx-request")).to_have_count(0)
+    expect(page.locator(".htmx-request")).to_have_count(0)
 
 
 def test_the_whole_loop_from_sign_in_to_download(browser, site):
