@@ -142,7 +142,7 @@ def test_the_readme_lists_every_page():
 def test_the_architecture_names_only_files_that_exist():
     source = [
         path.as_posix()
-        for top in ("narrower", "kbstore", "curation", "tests")
+        for top in ("narrower", "kbstore", "curation", "static", "tests")
         for path in (ROOT / top).rglob("*")
     ]
     named = re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "docs/architecture.md").read_text())
