@@ -71,15 +71,15 @@ class Installation:
         """Start servers there. As with the `narrower` script, Python does not import from it."""
         self._directory = directory
 
-    def serve(self, *arguments):
+    def serve(self, *arguments, module="curation.cli"):
         """Start the site, and on Redis a worker too."""
-        server = self.start_server(*arguments)
+        server = self.start_server(*arguments, module=module)
         if "REDIS_URL" in self.environment:
             self.start_worker()
         return server
 
-    def start_server(self, *arguments):
-        server, log = self._start("curation.cli", "serve", "--port", "0", *arguments)
+    def start_server(self, *arguments, module="curation.cli"):
+        server, log = self._start(module, "serve", "--port", "0", *arguments)
         found = wait_for(lambda: re.search(r"running at (\S+)\n", log.read_text()) or server.poll())
         assert server.poll() is None, log.read_text()
         self.url = found[1]

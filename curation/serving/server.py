@@ -1,6 +1,7 @@
 """The web server: waitress, arranged so that no client and no kind of request can hold it up.
 
 - Pages, writes and downloads have threads of their own, so a crowd of one kind delays only itself.
+- Pages and writes take turns at computing, since side by side they slow each other down.
 - An answer goes to a temporary file as fast as it is made, so a slow reader holds no thread.
   Only when the disk is nearly full is it made at the reader's pace.
 - The site sees a large request's headers first, and its body is stored only if the site agrees.
@@ -23,6 +24,7 @@ from waitress.task import ThreadedTaskDispatcher, WSGITask
 from curation.serving import routes
 from curation.serving.admission import ANYONE_BYTES, BODY_LIMIT, HEADERS_ONLY
 from curation.serving.failures import SAFE_METHODS
+from curation.serving.turns import Turns
 from kbstore.db.failures import outage_behind
 
 _CONNECTIONS = 400
@@ -57,16 +59,20 @@ class _Pools:
         self.pages, self._writes, self._downloads = self._all
         for pool, count in zip(self._all, (threads, threads, max(1, threads // 2)), strict=True):
             pool.set_thread_count(count)
+        self._turns = Turns()
 
     def add_task(self, channel: Any) -> None:
-        request, pool = channel.requests[0], self.pages
+        request, pool, task = channel.requests[0], self.pages, channel
         if not request.error:
             name = routes.name_of("/" + request.path.lstrip("/"))
             if name in routes.DOWNLOADS:
                 pool = self._downloads
             elif request.command.upper() not in SAFE_METHODS and name not in routes.CANCELLING:
                 pool = self._writes
-        pool.add_task(channel)
+            # What has no route is a static file or a refusal, and takes no time.
+            if name and pool is not self._downloads:
+                task = _Task(self._turns.taken()(channel.service), channel.cancel)
+        pool.add_task(task)
 
     def shutdown(self) -> None:
         for pool in self._all:
@@ -204,10 +210,7 @@ def _has_room_to_spool() -> bool:
 
 
 class _Task:
-    """A function in the shape that waitress's threads take."""
+    """Work in the shape that waitress's threads take. A server that stops first cancels it."""
 
-    def __init__(self, work: Callable[[], None]) -> None:
-        self.service = work
-
-    def cancel(self) -> None:
-        """The server is stopping, and closes the connection itself."""
+    def __init__(self, work: Callable[[], None], cancel: Callable[[], None] = lambda: None) -> None:
+        self.service, self.cancel = work, cancel

@@ -171,7 +171,7 @@ def test_no_decision_is_lost_and_the_log_replays(installation, files):
     installation.run("kb", "create", "race", "--schema", files["first"], "--data", files["data"])
     installation.run("kb", "upgrade", "race", files["second"])
     token = installation.run("user", "add", "boss", "--kb", "race", "--role", "admin").stdout
-    installation.serve("--threads", str(CLIENTS + 2))
+    installation.serve("--threads", str(CLIENTS + 2), module="tests.without_turns")
     admin = Remote(installation.url, token.strip())
     attempts, upgrade = race(installation, admin, files)
 
