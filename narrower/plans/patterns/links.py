@@ -4,7 +4,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from narrower.arrays import Numbers
+from narrower.arrays import Numbers, ranges
 from narrower.plans.patterns.matching import (
     curated,
     instances_of,
@@ -108,7 +108,7 @@ def _share(rewrite: Rewrite, step: Step, values: Numbers, wholes: Numbers, parts
     subjects = rewrite.quads[values, SUBJECT]
     starts = np.searchsorted(subjects, parts, "left")
     sizes = np.searchsorted(subjects, parts, "right") - starts
-    positions = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+    positions = ranges(starts, sizes)
     rewrite.copy(step, values[positions], SUBJECT, np.repeat(wholes, sizes))
 
 
