@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.visits import visit
+from tests.browser.visits import answered, at_rest, visit
 from tests.servers import Installation
 
 pytestmark = pytest.mark.slow
@@ -47,17 +47,6 @@ def log(site, kb):
         return [changeset["summary"] for changeset in changesets[::-1][2:]]
 
     return summaries
-
-
-def at_rest(page):
-    expect(page.locator(".htmx-request")).to_have_count(0)
-
-
-def answered(page, act):
-    before = page.locator("#work").element_handle()
-    act()
-    before.wait_for_element_state("hidden")
-    at_rest(page)
 
 
 def middle(button):

@@ -3,18 +3,16 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.visits import visit
+from tests.browser.visits import answered, visit
 from tests.curation.views.curate import gallery
 from tests.turtle import PREFIXES
 
 _HEAD = "".join(f"@prefix {prefix}: <{base}> .\n" for prefix, base in PREFIXES.items())
 
 
-def answered(page, button):
-    before = page.locator("#work").element_handle()
+def click(page, button):
     page.mouse.move(0, 0)
-    button.click()
-    before.wait_for_element_state("hidden")
+    answered(page, button.click)
 
 
 @pytest.mark.slow
@@ -58,23 +56,23 @@ def test_a_question_from_its_card_to_the_download(browser, installation, tmp_pat
         for rows in (1, 0, 1):
             other.click()
             expect(page.locator(".row-options")).to_have_count(rows)
-        answered(page, page.get_by_role("button", name="Accept Tintype"))
-        answered(page, page.get_by_role("button", name="Accept 7 ticked"))
+        click(page, page.get_by_role("button", name="Accept Tintype"))
+        click(page, page.get_by_role("button", name="Accept 7 ticked"))
         expect(page.get_by_role("status")).to_contain_text(
             "Accepted “Albumen print” for 7 instances"
         )
 
         page.get_by_role("button", name="None of these for the rest").click()
         expect(page.locator(".sweep")).to_contain_text("for 5 instances")
-        answered(page, page.locator(".sweep").get_by_role("button", name="Reject"))
+        click(page, page.locator(".sweep").get_by_role("button", name="Reject"))
         expect(page.get_by_role("heading", name="This question is settled")).to_be_visible()
 
         page.get_by_role("link", name="Back to the questions").click()
         page.get_by_role("button", name="Reject all").click()
-        answered(page, page.locator(".sweep").get_by_role("button", name="Reject"))
+        click(page, page.locator(".sweep").get_by_role("button", name="Reject"))
         expect(page.get_by_role("status")).to_contain_text("Rejected the long shots")
         page.once("dialog", lambda dialog: dialog.accept())
-        answered(page, page.get_by_role("button", name="Reject the remaining"))
+        click(page, page.get_by_role("button", name="Reject the remaining"))
         page.get_by_role("link", name="Download the data").click()
         page.locator("select[name=format]").first.select_option("nt")
         with page.expect_download() as download:

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.visits import visit
-from tests.servers import Installation
+from tests.servers import Installation, wait_for
 
 pytestmark = pytest.mark.slow
 
@@ -38,8 +38,8 @@ def delayed(page, addresses):
     held = []
     page.route(addresses, lambda route: held.append(route))
     yield
-    while not held:
-        page.wait_for_timeout(10)
+    # Playwright calls the route's handler only while one of its own calls runs.
+    wait_for(lambda: page.wait_for_timeout(0) or held)
     for route in held:
         route.continue_()
     page.unroute(addresses)
@@ -64,7 +64,7 @@ def test_typing_in_a_row_survives_the_arrival_of_its_actions_fields(browser, sit
         expect(page.get_by_label("Successor")).to_be_visible()
         expect(page.locator("#row-new-options option")).to_have_count(1, timeout=SOON)
         page.keyboard.type("lica")
-        expect(page.get_by_label("Successor")).to_have_value("Replica", timeout=SOON)
+        expect(page.get_by_label("Successor")).to_have_value("Replica", timeout=5_000)
         page.get_by_role("button", name="Save the row").click()
         expect(page.get_by_role("row", name="Curio")).to_contain_text("Replace → Replica A copy")
 

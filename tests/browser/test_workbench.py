@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.visits import upgrade_through_the_pages, visit
+from tests.browser.visits import answered, upgrade_through_the_pages, visit
 from tests.servers import Installation
 from tests.shared import DATA, needs_shared
 
@@ -36,11 +36,7 @@ def exported(site, name):
 
 
 def press(page, key):
-    """Press a key that asks the server, and wait until its answer is on the page."""
-    before = page.locator("#work").element_handle()
-    page.keyboard.press(key)
-    before.wait_for_element_state("hidden")
-    expect(page.locator(".htmx-request")).to_have_count(0)
+    answered(page, lambda: page.keyboard.press(key))
 
 
 def test_the_whole_loop_from_sign_in_to_download(browser, site):
@@ -149,9 +145,7 @@ def test_two_browsers_in_crowd_mode(browser, site):
             (second, "Reject painted by", "1 vote recorded"),
             (first, "Accept painted by", "1 vote recorded"),
         ):
-            answered = page.locator("#work").element_handle()
-            page.get_by_role("button", name=button).click()
-            answered.wait_for_element_state("hidden")
+            answered(page, page.get_by_role("button", name=button).click)
             expect(page.get_by_role("status")).to_contain_text(outcome)
     assert len(exported(site, "crowd") - before) == 1
     with visit(browser, site, "third", "x") as reviewer:

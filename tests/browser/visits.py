@@ -29,6 +29,18 @@ def visit(browser, installation, username="admin", password=None, **options):
         assert not errors, errors
 
 
+def at_rest(page):
+    expect(page.locator(".htmx-request")).to_have_count(0)
+
+
+def answered(page, act):
+    """Do something that asks the server, and wait until its answer is on the page."""
+    before = page.locator("#work").element_handle()
+    act()
+    before.wait_for_element_state("hidden")
+    at_rest(page)
+
+
 def upgrade_through_the_pages(page, version, leave_data=False, seconds=60):
     """From the Ontology tab to the overview, with the proposed plan or with none."""
     page.get_by_label("New version").set_input_files(version)
