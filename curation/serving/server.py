@@ -1,6 +1,6 @@
 """The web server: waitress, arranged so that no client and no kind of request can hold it up.
 
-- Pages, writes and downloads have threads of their own, so a crowd of one kind delays only itself.
+- Pages, writes and downloads have threads of their own, so a crowd of one kind cannot take all.
 - Pages and writes take turns at computing, since side by side they slow each other down.
 - An answer goes to a temporary file as fast as it is made, so a slow reader holds no thread.
   Only when the disk is nearly full is it made at the reader's pace.
